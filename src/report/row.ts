@@ -1,0 +1,22 @@
+/**
+ * The value of a report variable. 64-bit integers are `bigint`, tuples are arrays, and a `stack` is an array
+ * of function names, outermost first. A map iterates in the order of its keys.
+ */
+export type Value = number | bigint | boolean | string | readonly Value[] | ReadonlyMap<Value, Value>;
+
+/** One report variable. A script-level variable has no place and no probe. */
+export interface Row {
+  readonly name: string;
+  /** As declared, without spaces: `u32`, `(i32,str)`, `map<(u32,bool),u64>`, `max<f64>`, `hist`. */
+  readonly type: string;
+  readonly fid?: number;
+  readonly pc?: number;
+  /** The function's name, or `#<fid>`. */
+  readonly fname?: string;
+  /** For example `0_wasm:opcode:call:before`. */
+  readonly probe?: string;
+  /** Present if the module had source lines for the site. */
+  readonly file?: string;
+  readonly line?: number;
+  readonly value: Value;
+}

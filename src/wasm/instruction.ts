@@ -1,0 +1,114 @@
+import { OP, readOpcode, type Opcode } from "./opcodes/index.js";
+import type { Immediate } from "./opcodes/row.js";
+import type { Reader } from "./reader.js";
+import { readBlockType, readValType, type BlockType, type ValType } from "./types.js";
+
+export interface MemArg {
+  /** The exponent of two. */
+  readonly align: number;
+  readonly memory: number;
+  readonly offset: bigint;
+}
+
+export interface CatchClause {
+  readonly kind: number;
+  readonly tag?: number;
+  readonly label: number;
+}
+
+export interface Instruction {
+  readonly opcode: Opcode;
+  /** Indices, labels, lanes and constants in binary order: a script's `immN`. */
+  readonly values: number[];
+  /** The exact value of an `i64.const`. */
+  wide?: bigint;
+  memarg?: MemArg;
+  blockType?: BlockType;
+  types?: ValType[];
+  catches?: CatchClause[];
+}
+
+/** The bit of a memarg's alignment that announces a memory index. */
+export const HAS_MEMORY_INDEX = 64;
+
+export function readCatchClause(reader: Reader): CatchClause {
+  const kind = reader.byte();
+  return { kind, tag: kind < 2 ? reader.unsigned() : undefined, label: reader.unsigned() };
+}
+
+function readImmediate(reader: Reader, kind: Immediate, into: Instruction): unknown {
+  const view = (size: number): DataView => new DataView(new Uint8Array(reader.take(size)).buffer);
+  switch (kind) {
+    case "flags":
+      return reader.byte();
+    case "v128":
+      return reader.take(16);
+    case "i32":
+    case "heaptype":
+      return into.values.push(reader.signed());
+    case "i64":
+      return into.values.push(Number((into.wide = reader.big(true))));
+    case "f32":
+      return into.values.push(view(4).getFloat32(0, true));
+    case "f64":
+      return into.values.push(view(8).getFloat64(0, true));
+    case "labels":
+      reader.vector(() => into.values.push(reader.unsigned()));
+      return into.values.push(reader.unsigned());
+    case "blocktype":
+      return (into.blockType = readBlockType(reader));
+    case "valtypes":
+      return (into.types = reader.vector(() => readValType(reader)));
+    case "catches":
+      return (into.catches = reader.vector(() => readCatchClause(reader)));
+    case "memarg": {
+      const flags = reader.unsigned();
+      const memory = flags & HAS_MEMORY_INDEX ? reader.unsigned() : 0;
+      return (into.memarg = { align: flags & ~HAS_MEMORY_INDEX, memory, offset: reader.big(false) });
+    }
+    default:
+      return into.values.push(reader.unsigned());
+  }
+}
+
+export function readInstruction(reader: Reader): Instruction {
+  const instruction: Instruction = { opcode: readOpcode(reader), values: [] };
+  for (const kind of instruction.opcode.immediates) readImmediate(reader, kind, instruction);
+  return instruction;
+}
+
+/** A constant expression: its bytes, and its instructions without the `end`. */
+export interface ConstExpression {
+  readonly bytes: Uint8Array;
+  readonly instructions: readonly Instruction[];
+}
+
+export function readConstExpression(reader: Reader): ConstExpression {
+  const instructions: Instruction[] = [];
+  const bytes = reader.capture(() => {
+    for (let next; (next = readInstruction(reader)).opcode !== OP.end;) instructions.push(next);
+  });
+  return { bytes, instructions };
+}
+
+/** The value of an offset that is a plain constant. */
+export function constantOffset({ instructions }: ConstExpression): number | undefined {
+  if (instructions.length !== 1) return undefined;
+  const [{ opcode, values }] = instructions;
+  if (opcode === OP["i32.const"]) return values[0] >>> 0;
+  return opcode === OP["i64.const"] ? values[0] : undefined;
+}
+
+/** The values of the immediates of one kind, such as the two memories of a copy. */
+export function immediatesOfKind({ opcode, values, memarg }: Instruction, kind: Immediate): number[] {
+  if (memarg) return kind === "memory" ? [memarg.memory] : [];
+  const kinds = opcode.immediates.filter((each) => each !== "flags");
+  return values.filter((_, position) => kinds[position] === kind);
+}
+
+/** The labels, as depths, to which an instruction can branch. */
+export function branchLabels({ opcode, values, catches }: Instruction): readonly number[] {
+  if (opcode === OP.br_table) return values;
+  if (opcode === OP.br || opcode.flow === "branch") return [values[0]];
+  return catches?.map(({ label }) => label) ?? [];
+}

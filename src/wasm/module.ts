@@ -1,0 +1,112 @@
+import * as entry from "./entries.js";
+import { readConstExpression } from "./instruction.js";
+import { readNames, type Names } from "./names.js";
+import { MalformedError, type Reader } from "./reader.js";
+import { Sections } from "./sections.js";
+import type { FuncType } from "./types.js";
+
+export interface Import {
+  readonly module: string;
+  readonly name: string;
+  readonly kind: entry.ExternalKind;
+  /** The whole entry. */
+  readonly bytes: Uint8Array;
+}
+
+/** A decoded module. Each index space lists its imports first. Function bodies stay bytes. */
+export interface WasmModule {
+  readonly bytes: Uint8Array;
+  readonly custom: Sections["custom"];
+  readonly typeGroups: readonly entry.DefinedType[][];
+  readonly types: readonly entry.DefinedType[];
+  readonly imports: readonly Import[];
+  readonly imported: Readonly<Record<entry.ExternalKind, readonly Import[]>>;
+  /** Type indices. */
+  readonly functions: readonly number[];
+  readonly tags: readonly number[];
+  readonly tables: readonly entry.Table[];
+  readonly memories: readonly entry.Limits[];
+  readonly globals: readonly entry.Global[];
+  readonly exports: readonly entry.Export[];
+  readonly start?: number;
+  readonly elements: readonly entry.Element[];
+  readonly data: readonly entry.Data[];
+  readonly bodies: readonly Uint8Array[];
+  readonly names: Names;
+}
+
+export function readModule(bytes: Uint8Array): WasmModule {
+  const sections = new Sections(bytes);
+  const spaces = {
+    function: [] as number[],
+    table: [] as entry.Table[],
+    memory: [] as entry.Limits[],
+    global: [] as entry.Global[],
+    tag: [] as number[],
+  };
+  const readItem: Record<entry.ExternalKind, (reader: Reader) => unknown> = {
+    function: (reader) => spaces.function.push(reader.unsigned()),
+    table: (reader) => spaces.table.push(entry.readTable(reader)),
+    memory: (reader) => spaces.memory.push(entry.readLimits(reader)),
+    global: (reader) => spaces.global.push(entry.readField(reader)),
+    tag: (reader) => spaces.tag.push(entry.readTag(reader)),
+  };
+  const imports = sections.entries("import", (reader): Import => {
+    const start = reader.at;
+    const [module, name, kind] = [reader.name(), reader.name(), entry.readExternalKind(reader)];
+    readItem[kind](reader);
+    return { module, name, kind, bytes: reader.bytes.subarray(start, reader.at) };
+  });
+  for (const kind of ["function", "table", "memory", "tag"] as const) sections.entries(kind, readItem[kind]);
+  sections.entries("global", (reader) =>
+    spaces.global.push({ ...entry.readField(reader), init: readConstExpression(reader) }),
+  );
+
+  const typeGroups = sections.entries("type", entry.readTypeGroup);
+  const imported = Object.fromEntries(
+    entry.EXTERNAL_KINDS.map((kind) => [kind, imports.filter((each) => each.kind === kind)]),
+  ) as Record<entry.ExternalKind, Import[]>;
+  const bodies = sections.entries("code", (reader) => reader.sized());
+  if (imported.function.length + bodies.length !== spaces.function.length) {
+    throw new MalformedError("the function and code sections differ in length");
+  }
+  return {
+    bytes,
+    custom: sections.custom,
+    typeGroups,
+    types: typeGroups.flat(),
+    imports,
+    imported,
+    functions: spaces.function,
+    tags: spaces.tag,
+    tables: spaces.table,
+    memories: spaces.memory,
+    globals: spaces.global,
+    exports: sections.entries("export", entry.readExport),
+    start: sections.reader("start")?.unsigned(),
+    elements: sections.entries("element", entry.readElement),
+    data: sections.entries("data", entry.readData),
+    bodies,
+    names: readNames(sections.findCustom("name")),
+  };
+}
+
+export function funcTypeAt(module: WasmModule, typeIndex: number): FuncType {
+  const type = module.types[typeIndex];
+  if (type?.form !== "func") throw new MalformedError(`type ${typeIndex} is not a function type`);
+  return type;
+}
+
+export const typeOfFunction = (module: WasmModule, fid: number): FuncType =>
+  funcTypeAt(module, module.functions[fid]);
+
+export function findExport(module: WasmModule, name: string, kind: entry.ExternalKind): number | undefined {
+  return module.exports.find((each) => each.name === name && each.kind === kind)?.index;
+}
+
+export const WASI = "wasi_snapshot_preview1";
+
+export function importsWasi(module: WasmModule, fid: number, name: string): boolean {
+  const imported: Import | undefined = module.imported.function[fid];
+  return imported?.module === WASI && imported.name === name;
+}

@@ -1,0 +1,83 @@
+/** The bytes do not follow the binary format. */
+export class MalformedError extends Error {}
+
+const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
+
+export class Reader {
+  constructor(
+    readonly bytes: Uint8Array,
+    public at = 0,
+  ) {}
+
+  get done(): boolean {
+    return this.at >= this.bytes.length;
+  }
+
+  malformed(problem: string): never {
+    throw new MalformedError(problem);
+  }
+
+  peek(): number {
+    return this.at < this.bytes.length ? this.bytes[this.at] : this.malformed("unexpected end");
+  }
+
+  byte(): number {
+    const byte = this.peek();
+    this.at++;
+    return byte;
+  }
+
+  /** An unsigned LEB128, exact up to 2^53. */
+  unsigned(): number {
+    let value = 0;
+    for (let scale = 1; ; scale *= 128) {
+      const byte = this.byte();
+      value += (byte & 127) * scale;
+      if (byte < 128) return value;
+    }
+  }
+
+  signed(): number {
+    return Number(this.big(true));
+  }
+
+  big(signed: boolean): bigint {
+    let value = 0n;
+    for (let bits = 0; bits < 70; bits += 7) {
+      const byte = this.byte();
+      value |= BigInt(byte & 127) << BigInt(bits);
+      if (byte < 128) return signed ? BigInt.asIntN(bits + 7, value) : value;
+    }
+    return this.malformed("integer too long");
+  }
+
+  skipNumber(): void {
+    while (this.byte() >= 128);
+  }
+
+  take(length: number): Uint8Array {
+    if (!(this.at + length <= this.bytes.length)) this.malformed("unexpected end");
+    return this.bytes.subarray(this.at, (this.at += length));
+  }
+
+  sized(): Uint8Array {
+    return this.take(this.unsigned());
+  }
+
+  name(): string {
+    return utf8.decode(this.sized());
+  }
+
+  vector<T>(readItem: () => T): T[] {
+    const items: T[] = [];
+    for (let count = this.unsigned(); count > 0; count--) items.push(readItem());
+    return items;
+  }
+
+  /** The bytes that `read` consumes. */
+  capture(read: () => unknown): Uint8Array {
+    const start = this.at;
+    read();
+    return this.bytes.subarray(start, this.at);
+  }
+}

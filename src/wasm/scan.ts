@@ -1,0 +1,107 @@
+import { readLocalGroups, type LocalGroup } from "./entries.js";
+import { noteInstruction, noteValType, type FeatureSet } from "./features.js";
+import { HAS_MEMORY_INDEX, readInstruction, type Instruction } from "./instruction.js";
+import { typeOfFunction, type WasmModule } from "./module.js";
+import { OPCODES, readOpcode, type Opcode } from "./opcodes/index.js";
+import { Reader } from "./reader.js";
+import { EMPTY_BLOCK, type FuncType, type ValType } from "./types.js";
+
+/** The instructions of one function of the original binary, by `opidx`. */
+export class Code {
+  constructor(
+    readonly module: WasmModule,
+    readonly fid: number,
+    readonly body: Uint8Array,
+    private readonly locals: readonly LocalGroup[],
+    /** Ids into `OPCODES`. */
+    readonly opcodeIds: Uint16Array,
+    /** Each instruction's `pc`, and last the length of the body. */
+    readonly pcs: Uint32Array,
+  ) {}
+
+  get length(): number {
+    return this.opcodeIds.length;
+  }
+
+  get type(): FuncType {
+    return typeOfFunction(this.module, this.fid);
+  }
+
+  /** Parameters included. */
+  get localCount(): number {
+    return this.locals.reduce((sum, { count }) => sum + count, this.type.params.length);
+  }
+
+  opcode(index: number): Opcode {
+    return OPCODES[this.opcodeIds[index]];
+  }
+
+  instruction(index: number): Instruction {
+    return readInstruction(new Reader(this.body, this.pcs[index]));
+  }
+
+  localType(local: number): ValType | undefined {
+    const { params } = this.type;
+    if (local < params.length) return params[local];
+    let next = params.length;
+    return this.locals.find(({ count }) => (next += count) > local)?.type;
+  }
+
+  contains(test: (opcode: Opcode) => boolean): boolean {
+    for (const id of this.opcodeIds) if (test(OPCODES[id])) return true;
+    return false;
+  }
+}
+
+/** Passes over the common immediates. Returns false for those that need decoding. */
+function skipImmediates(reader: Reader, { immediates }: Opcode): boolean {
+  for (let i = 0; i < immediates.length; i++) {
+    switch (immediates[i]) {
+      case "memarg":
+        if (reader.unsigned() & HAS_MEMORY_INDEX) reader.skipNumber();
+        reader.skipNumber();
+        break;
+      case "blocktype":
+        if (reader.byte() !== EMPTY_BLOCK) return false;
+        break;
+      case "f32":
+      case "f64":
+      case "v128":
+      case "labels":
+      case "valtypes":
+      case "catches":
+      case "heaptype":
+        return false;
+      default:
+        reader.skipNumber();
+    }
+  }
+  return true;
+}
+
+/** Scans every function body, and adds the features that the code uses to `features`. */
+export function scanCode(module: WasmModule, features: FeatureSet): Code[] {
+  const longest = module.bodies.reduce((most, { length }) => Math.max(most, length), 0);
+  const [ids, pcs] = [new Uint16Array(longest), new Uint32Array(longest + 1)];
+  const seen = new Uint8Array(OPCODES.length);
+  const functions = module.bodies.map((body, position) => {
+    const reader = new Reader(body);
+    const locals = readLocalGroups(reader);
+    for (const { type } of locals) noteValType(features, type);
+    let count = 0;
+    for (; !reader.done; count++) {
+      pcs[count] = reader.at;
+      const opcode = readOpcode(reader);
+      ids[count] = opcode.id;
+      seen[opcode.id] = 1;
+      if (skipImmediates(reader, opcode)) continue;
+      reader.at = pcs[count];
+      noteInstruction(features, readInstruction(reader));
+    }
+    pcs[count] = body.length;
+    const fid = module.imported.function.length + position;
+    return new Code(module, fid, body, locals, ids.slice(0, count), pcs.slice(0, count + 1));
+  });
+  for (const { id, feature } of OPCODES) if (feature && seen[id]) features.add(feature);
+  return functions;
+}

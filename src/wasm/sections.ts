@@ -1,0 +1,112 @@
+import { Reader } from "./reader.js";
+import { encode, Writer } from "./writer.js";
+
+/** Section ids, in the order that a module must have. */
+export const SECTION = {
+  type: 1,
+  import: 2,
+  function: 3,
+  table: 4,
+  memory: 5,
+  tag: 13,
+  global: 6,
+  export: 7,
+  start: 8,
+  element: 9,
+  dataCount: 12,
+  code: 10,
+  data: 11,
+} as const;
+
+export type SectionName = keyof typeof SECTION;
+
+export interface CustomSection {
+  readonly name: string;
+  readonly payload: Uint8Array;
+  /** It precedes all other sections, as `dylink.0` must. */
+  readonly leading?: boolean;
+}
+
+export const HEADER = Uint8Array.of(0, 0x61, 0x73, 0x6d, 1, 0, 0, 0);
+const NAMES = Object.keys(SECTION) as SectionName[];
+
+/** A module as its sections' payloads, which can be replaced or added to without decoding the rest. */
+export class Sections {
+  private readonly payloads = new Map<SectionName, Uint8Array>();
+  private readonly additions = new Map<SectionName, Uint8Array[]>();
+  custom: CustomSection[] = [];
+
+  constructor(bytes: Uint8Array = HEADER) {
+    let previous = -1;
+    for (const reader = new Reader(bytes, HEADER.length); !reader.done;) {
+      const id = reader.byte();
+      const payload = new Reader(reader.sized());
+      if (id === 0) {
+        const name = payload.name();
+        this.custom.push({ name, payload: payload.bytes.subarray(payload.at), leading: previous < 0 });
+        continue;
+      }
+      const position = NAMES.findIndex((name) => SECTION[name] === id);
+      if (position <= previous) reader.malformed(`section ${id} is unknown or out of order`);
+      this.payloads.set(NAMES[(previous = position)], payload.bytes);
+    }
+  }
+
+  reader(name: SectionName): Reader | undefined {
+    const payload = this.payload(name);
+    return payload && new Reader(payload);
+  }
+
+  entries<T>(name: SectionName, readEntry: (reader: Reader) => T): T[] {
+    const reader = this.reader(name);
+    return reader?.vector(() => readEntry(reader)) ?? [];
+  }
+
+  findCustom(name: string): Uint8Array | undefined {
+    return this.custom.find((section) => section.name === name)?.payload;
+  }
+
+  set(name: SectionName, payload: Uint8Array | undefined): void {
+    this.additions.delete(name);
+    if (payload) this.payloads.set(name, payload);
+    else this.payloads.delete(name);
+  }
+
+  setEntries(name: SectionName, entries: readonly Uint8Array[]): void {
+    this.set(name, undefined);
+    if (entries.length > 0) this.additions.set(name, [...entries]);
+  }
+
+  append(name: SectionName, write: (out: Writer) => unknown): void {
+    if (!this.additions.has(name)) this.additions.set(name, []);
+    this.additions.get(name)!.push(encode(write));
+  }
+
+  private payload(name: SectionName): Uint8Array | undefined {
+    const added = this.additions.get(name);
+    if (added) {
+      const old = new Reader(this.payloads.get(name) ?? Uint8Array.of(0));
+      const out = new Writer(added.reduce((size, entry) => size + entry.length, old.bytes.length + 5));
+      out.unsigned(old.unsigned() + added.length).bytes(old.bytes.subarray(old.at));
+      for (const entry of added) out.bytes(entry);
+      this.set(name, out.finish());
+    }
+    return this.payloads.get(name);
+  }
+
+  toBytes(): Uint8Array<ArrayBuffer> {
+    const custom = (leading: boolean): [number, Uint8Array][] =>
+      this.custom
+        .filter((section) => Boolean(section.leading) === leading)
+        .map(({ name, payload }) => [0, encode((out) => out.name(name).bytes(payload))]);
+    const known = NAMES.flatMap((name): [number, Uint8Array][] => {
+      const payload = this.payload(name);
+      return payload ? [[SECTION[name], payload]] : [];
+    });
+    const all = [...custom(true), ...known, ...custom(false)];
+    const out = new Writer(all.reduce((size, [, payload]) => size + payload.length + 6, HEADER.length));
+    out.bytes(HEADER);
+    for (const [id, payload] of all) out.byte(id).sized(payload);
+    return out.finish().slice();
+  }
+}
