@@ -6,6 +6,8 @@ import { readModule, type WasmModule } from "./module.js";
 import { MalformedError } from "./reader.js";
 import { scanCode, type Code } from "./scan.js";
 import { HEADER } from "./sections.js";
+import { decodeText, normaliseText } from "./text-encoding.js";
+import { withPlainTypography } from "./typography.js";
 
 export interface ScannedModule {
   /** What messages call it. */
@@ -19,11 +21,11 @@ export interface ScannedModule {
 
 const REBUILD = "rebuild the module, or check it with `wasm-tools validate`";
 
-/** Other files by their first bytes, read as Latin-1. */
+/** Other files by their first bytes, read as Latin-1, or by how their text starts. */
 const IMPOSTORS: readonly (readonly [RegExp, string, string])[] = [
   [/^$/, "empty", "pass a .wasm or .wat file"],
   [
-    /^\0asm..\1\0/s,
+    /^\0asm..\x01\0/s,
     "a WebAssembly component",
     "extract its core modules with `wasm-tools component unbundle`",
   ],
@@ -42,10 +44,13 @@ export const looksLikeWat = (text: string): boolean => /^\s*(\(|;;)/.test(text);
 
 export async function toBinary(input: Uint8Array | string, label: string): Promise<Uint8Array> {
   if (typeof input !== "string" && HEADER.every((byte, at) => input[at] === byte)) return input;
-  const text = typeof input === "string" ? input : new TextDecoder().decode(input);
-  if (looksLikeWat(text)) return (await import("./text.js")).assemble({ name: label, text });
+  const text = normaliseText(typeof input === "string" ? input : decodeText(input));
+  if (looksLikeWat(text)) {
+    const { assemble } = await import("./text.js");
+    return assemble(withPlainTypography({ name: label, text }));
+  }
   const head = typeof input === "string" ? input : String.fromCharCode(...input.subarray(0, 64));
-  const [, kind, hint] = IMPOSTORS.find(([pattern]) => pattern.test(head)) ?? [];
+  const [, kind, hint] = IMPOSTORS.find(([pattern]) => pattern.test(head) || pattern.test(text.trim())) ?? [];
   fail(
     kind ? `${label} is ${kind}, not a WebAssembly module` : `${label} is not a WebAssembly module`,
     hint ?? "pass a .wasm binary, or a .wat text that starts with `(module`",
