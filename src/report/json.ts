@@ -1,0 +1,84 @@
+import { fail, messageOf, WhammError } from "../diagnostics/diagnostic.js";
+import { jsonString, readValue, valueJson } from "./json-value.js";
+import type { Row } from "./row.js";
+import { parseType } from "./type-text.js";
+
+const VERSION = 1;
+const HOW_TO_SAVE = "save a report with `whamm run --format json --report FILE.json`";
+
+/** Every field of a row but its value, in the order in which they are written. */
+const FIELDS = [
+  { field: "name", kind: "string", required: true },
+  { field: "type", kind: "string", required: true },
+  { field: "fid", kind: "index" },
+  { field: "pc", kind: "index" },
+  { field: "fname", kind: "string" },
+  { field: "probe", kind: "string" },
+  { field: "file", kind: "string" },
+  { field: "line", kind: "index" },
+] as const;
+
+/** One row on each line, for grep and diff. */
+export function* formatJson(rows: readonly Row[]): Iterable<string> {
+  yield `{"version":${VERSION},"rows":[`;
+  for (const [index, row] of rows.entries()) {
+    let text = index === 0 ? "\n{" : ",\n{";
+    for (const { field } of FIELDS) {
+      const item = row[field];
+      if (item !== undefined) text += `"${field}":${typeof item === "string" ? jsonString(item) : item},`;
+    }
+    yield `${text}"value":`;
+    yield* valueJson(row.value, parseType(row.type));
+    yield "}";
+  }
+  yield "\n]}\n";
+}
+
+function isObject(json: unknown): json is Record<string, unknown> {
+  return typeof json === "object" && json !== null && !Array.isArray(json);
+}
+
+function readRow(json: unknown): Row {
+  if (!isObject(json)) fail("it is not an object");
+  const row: Record<string, unknown> = {};
+  for (const description of FIELDS) {
+    const { field, kind } = description;
+    const item = json[field];
+    if (item === undefined && !("required" in description)) continue;
+    if (kind === "string" && typeof item !== "string") fail(`\`${field}\` must be a string`);
+    if (kind === "index" && !(Number.isSafeInteger(item) && (item as number) >= 0)) {
+      fail(`\`${field}\` must be a whole number`);
+    }
+    row[field] = item;
+  }
+  row.value = readValue(json.value, parseType(row.type as string));
+  return row as unknown as Row;
+}
+
+/** Reads what the `json` format wrote. `label` names the file in messages. */
+export function parseReport(text: string, label: string): Row[] {
+  let json: unknown;
+  try {
+    json = JSON.parse(text.replace(/^\ufeff/, ""));
+  } catch (error) {
+    fail(`${label} is not JSON: ${messageOf(error)}`, HOW_TO_SAVE);
+  }
+  const { version, rows }: Record<string, unknown> = isObject(json) ? json : {};
+  if (typeof version === "number" && version > VERSION) {
+    fail(
+      `${label} is a report of version ${version}, and this whamm reads version ${VERSION}`,
+      "update whamm-ts",
+    );
+  }
+  if (version !== VERSION || !Array.isArray(rows)) {
+    fail(`${label} is not a report: expected {"version": ${VERSION}, "rows": […]}`, HOW_TO_SAVE);
+  }
+  return rows.map((row, index) => {
+    try {
+      return readRow(row);
+    } catch (error) {
+      if (!(error instanceof WhammError)) throw error;
+      return fail(`${label} is damaged at rows[${index}]: ${error.message}`, HOW_TO_SAVE);
+    }
+  });
+}
