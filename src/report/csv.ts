@@ -1,0 +1,40 @@
+import { functionName, isPerSite, type FormatContext } from "./context.js";
+import type { Row, Value } from "./row.js";
+import { parseType, type ValueType } from "./type-text.js";
+import { printableLines, valueText } from "./value-text.js";
+import { asMapType, isNumeric, type MapValue } from "./values.js";
+
+const HEADER = "name,type,fid,pc,fname,probe,file,line,key,value\r\n";
+// Spreadsheets skip leading space, and some take the full-width forms too.
+const FORMULA_START = /^\s*[=+\-@\uff1d\uff0b\uff0d\uff20]/;
+// Where the list separator is a semicolon, a spreadsheet starts a cell after each one.
+const FORMULA_AFTER_SEMICOLON = /;(?=[\s"]*[=+\-@])/g;
+
+function textField(text = ""): string {
+  const inert = printableLines(text).replace(FORMULA_START, "'$&").replace(FORMULA_AFTER_SEMICOLON, ";'");
+  return /[",\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+}
+
+export function* formatCsv(rows: readonly Row[], { demangle }: FormatContext): Iterable<string> {
+  function valueField(value: Value, type: ValueType): string {
+    const text = valueText(value, type, demangle);
+    return isNumeric(value) && value !== -Infinity ? text : textField(text);
+  }
+
+  yield HEADER;
+  for (const row of rows) {
+    const fname = isPerSite(row) ? functionName(row, demangle) : "";
+    const variable = [textField(row.name), textField(row.type)];
+    const place = [row.fid, row.pc, textField(fname), textField(row.probe), textField(row.file), row.line];
+    const start = [...variable, ...place].join();
+    const type = parseType(row.type);
+    const types = asMapType(type);
+    if (!types) {
+      yield `${start},,${valueField(row.value, type)}\r\n`;
+      continue;
+    }
+    for (const [key, value] of row.value as MapValue) {
+      yield `${start},${valueField(key, types.key)},${valueField(value, types.value)}\r\n`;
+    }
+  }
+}

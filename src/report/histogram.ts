@@ -1,0 +1,36 @@
+import type { MapValue } from "./values.js";
+
+export const NEGATIVE_BUCKET = -1n;
+
+export interface Bucket {
+  readonly lower: bigint;
+  /** The lower bound of the next bucket. */
+  readonly end: bigint;
+  readonly count: bigint;
+}
+
+/** The buckets up to the last one used, empty ones included. `start` defaults to the first one used. */
+export function bucketsOf(histogram: MapValue, start?: bigint): Bucket[] {
+  const bounds = [...histogram.keys()] as bigint[];
+  if (bounds.length === 0) return [];
+  const last = bounds.reduce((left, right) => (left > right ? left : right));
+  const buckets: Bucket[] = [];
+  let lower = bounds.reduce((left, right) => (left < right ? left : right), start ?? last);
+  while (lower <= last) {
+    const end = lower < 1n ? lower + 1n : lower * 2n;
+    buckets.push({ lower, end, count: (histogram.get(lower) as bigint | undefined) ?? 0n });
+    lower = end;
+  }
+  return buckets;
+}
+
+function boundText(bound: bigint): string {
+  const power = Math.min(6, Math.floor((bound.toString(2).length - 1) / 10));
+  return `${bound >> BigInt(10 * power)}${["", "K", "M", "G", "T", "P", "E"][power]}`;
+}
+
+/** In bpftrace's notation. */
+export function bucketLabel({ lower, end }: Bucket): string {
+  if (lower === NEGATIVE_BUCKET) return "(..., 0)";
+  return lower < 2n ? `[${lower}]` : `[${boundText(lower)}, ${boundText(end)})`;
+}

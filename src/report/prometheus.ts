@@ -1,0 +1,112 @@
+import { functionName, isPerSite, type Demangle, type FormatContext } from "./context.js";
+import { groupBy, repeatCounter } from "./grouping.js";
+import { bucketsOf } from "./histogram.js";
+import type { Row, Value } from "./row.js";
+import { parseType, type ValueType } from "./type-text.js";
+import { printableLines, valueText } from "./value-text.js";
+import { isNumeric, lacksSample, leafValue, leavesOf, type MapValue } from "./values.js";
+
+const HISTOGRAM_SUFFIXES = ["", "_bucket", "_count", "_sum"];
+const INFINITIES = new Map([
+  ["Infinity", "+Inf"],
+  ["-Infinity", "-Inf"],
+]);
+
+interface Sample {
+  readonly labels: readonly string[];
+  readonly value: string;
+}
+
+function escaped(text: string): string {
+  // Lone surrogates all become U+FFFD on the way out, which must not create a duplicate series.
+  const wellFormed = text.replace(/\p{Cs}/gu, "\ufffd");
+  return printableLines(wellFormed).replaceAll("\\", "\\\\").replaceAll("\n", "\\n");
+}
+
+function label(name: string, value: string | number | bigint): string {
+  return `${name}="${typeof value === "string" ? escaped(value).replaceAll('"', '\\"') : value}"`;
+}
+
+function line(metric: string, labels: readonly string[], value: string | bigint): string {
+  return `${metric}${labels.length > 0 ? `{${labels.join()}}` : ""} ${value}\n`;
+}
+
+/** Reserves a name, with those that a histogram derives from it, so that no two variables share one. */
+function claimName(variable: string, suffixes: readonly string[], taken: Set<string>): string {
+  const base = `whamm_${variable.replace(/([a-z\d])([A-Z])/g, "$1_$2").replace(/\W/g, "_")}`.toLowerCase();
+  let name = base;
+  for (let attempt = 2; suffixes.some((suffix) => taken.has(name + suffix)); attempt++) {
+    name = `${base}_${attempt}`;
+  }
+  for (const suffix of suffixes) taken.add(name + suffix);
+  return name;
+}
+
+function siteLabels(row: Row, demangle: Demangle): string[] {
+  if (!isPerSite(row)) return [];
+  const { fid, pc, probe, file, line } = row;
+  return Object.entries({ fid, pc, fname: functionName(row, demangle), probe, file, line }).flatMap(
+    ([name, value]) => (value === undefined ? [] : [label(name, value)]),
+  );
+}
+
+function* samplesOf(value: Value, type: ValueType, labels: string[], demangle: Demangle): Iterable<Sample> {
+  for (const leaf of leavesOf(type)) {
+    const item = leafValue(value, leaf);
+    if (lacksSample(item, leaf.type)) continue;
+    const own = leaf.path.length > 0 ? [...labels, label("item", leaf.path.join("."))] : labels;
+    const text = valueText(item, leaf.type, demangle);
+    if (isNumeric(item)) yield { labels: own, value: INFINITIES.get(text) ?? text };
+    else if (typeof item === "boolean") yield { labels: own, value: item ? "1" : "0" };
+    else yield { labels: [...own, label("value", text)], value: "1" };
+  }
+}
+
+function* rowSamples(row: Row, type: ValueType, demangle: Demangle): Iterable<Sample> {
+  const site = siteLabels(row, demangle);
+  if (type.kind !== "map") return yield* samplesOf(row.value, type, site, demangle);
+  const keyLeaves = leavesOf(type.key);
+  for (const [key, value] of row.value as MapValue) {
+    const keyLabels = keyLeaves.map((leaf) =>
+      label(["key", ...leaf.path].join("_"), valueText(leafValue(key, leaf), leaf.type, demangle)),
+    );
+    yield* samplesOf(value, type.value, [...site, ...keyLabels], demangle);
+  }
+}
+
+/** There is no `_sum`, because a `hist` does not keep one. */
+function* histogramLines(metric: string, labels: readonly string[], histogram: MapValue): Iterable<string> {
+  let total = 0n;
+  for (const { end, count } of bucketsOf(histogram, 0n)) {
+    total += count;
+    yield line(`${metric}_bucket`, [...labels, label("le", end - 1n)], total);
+  }
+  yield line(`${metric}_bucket`, [...labels, label("le", "+Inf")], total);
+  yield line(`${metric}_count`, labels, total);
+}
+
+export function* formatPrometheus(rows: readonly Row[], { demangle }: FormatContext): Iterable<string> {
+  const taken = new Set<string>();
+  for (const family of groupBy(rows, (row) => `${isPerSite(row)} ${row.type} ${row.name}`).values()) {
+    const [first] = family;
+    const type = parseType(first.type);
+    const metric = claimName(first.name, type.kind === "hist" ? HISTOGRAM_SUFFIXES : [""], taken);
+    yield `# HELP ${metric} Report variable ${escaped(`${first.name}: ${first.type}`)}\n`;
+    // Only the script knows whether a number is a counter or a gauge.
+    yield `# TYPE ${metric} ${type.kind === "hist" ? "histogram" : "untyped"}\n`;
+
+    const repeats = repeatCounter();
+    const distinct = (labels: readonly string[]): readonly string[] => {
+      const earlier = repeats(labels.join());
+      return earlier === 0 ? labels : [...labels, label("occurrence", earlier + 1)];
+    };
+    for (const row of family) {
+      if (type.kind === "hist") {
+        yield* histogramLines(metric, distinct(siteLabels(row, demangle)), row.value as MapValue);
+        continue;
+      }
+      for (const { labels, value } of rowSamples(row, type, demangle))
+        yield line(metric, distinct(labels), value);
+    }
+  }
+}
