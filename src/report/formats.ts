@@ -1,0 +1,76 @@
+import { fail } from "../diagnostics/diagnostic.js";
+import { didYouMean } from "../diagnostics/suggest.js";
+import type { Demangle, FormatContext, ReportContext } from "./context.js";
+import { formatCsv } from "./csv.js";
+import { formatFolded } from "./folded.js";
+import { entryOf } from "./grouping.js";
+import { formatHtml } from "./html/document.js";
+import { formatJson } from "./json.js";
+import { formatLcov } from "./lcov.js";
+import { formatPrometheus } from "./prometheus.js";
+import type { Row } from "./row.js";
+import { formatTable } from "./table/table.js";
+import { formatWhamm } from "./whamm.js";
+
+export type { DisassembledInstruction, ReportContext } from "./context.js";
+
+const CHUNK_LENGTH = 64 * 1024;
+
+interface Writer {
+  readonly description: string;
+  readonly write: (rows: readonly Row[], context: FormatContext) => Iterable<string>;
+}
+
+const WRITERS = {
+  table: { description: "sorted tables with bars, for people", write: formatTable },
+  whamm: { description: "whamm's CSV text, as a WASI command prints it by itself", write: formatWhamm },
+  json: { description: "exact values, for jq and `whamm report`", write: formatJson },
+  csv: { description: "RFC 4180, for spreadsheets", write: formatCsv },
+  prometheus: { description: "the Prometheus text exposition format", write: formatPrometheus },
+  lcov: { description: "line and function counts, for coverage tools", write: formatLcov },
+  folded: { description: "folded stacks, for flame graph tools", write: formatFolded },
+  html: { description: "one offline page with tables, a flame graph and shaded code", write: formatHtml },
+} satisfies Record<string, Writer>;
+
+export type Format = keyof typeof WRITERS;
+
+export const FORMAT_NAMES = Object.keys(WRITERS) as readonly Format[];
+
+export const FORMATS: readonly { readonly name: Format; readonly description: string }[] = FORMAT_NAMES.map(
+  (name) => ({ name, description: WRITERS[name].description }),
+);
+
+function* inChunks(pieces: Iterable<string>): Iterable<string> {
+  let chunk = "";
+  for (const piece of pieces) {
+    chunk += piece;
+    if (chunk.length < CHUNK_LENGTH) continue;
+    yield chunk;
+    chunk = "";
+  }
+  if (chunk) yield chunk;
+}
+
+/** Demangling is slow, and all sites of a function share its name. */
+function oncePerName(demangle: Demangle | undefined): Demangle {
+  if (!demangle) return (name) => name;
+  const names = new Map<string, string>();
+  return (name) => entryOf(names, name, () => demangle(name));
+}
+
+/**
+ * The report's text, in chunks of about 64 KB that can be iterated once. A format that has nothing to work
+ * with throws from this call, so the caller need not open a file first.
+ */
+export function formatReport(
+  rows: readonly Row[],
+  format: Format,
+  context: ReportContext = {},
+): Iterable<string> {
+  if (!Object.hasOwn(WRITERS, format)) {
+    const hint = didYouMean(format, FORMAT_NAMES) ?? `the formats are ${FORMAT_NAMES.join(", ")}`;
+    fail(`\`${format}\` is not a report format`, hint);
+  }
+  const { write }: Writer = WRITERS[format];
+  return inChunks(write(rows, { ...context, demangle: oncePerName(context.demangle) }));
+}

@@ -1,0 +1,48 @@
+import type { Column } from "../view/section.js";
+
+/** A number that JSON cannot hold is the text of it. `null` is a missing value. */
+export type PageCell = string | number | null;
+
+export interface PageTable {
+  readonly title: string;
+  readonly columns: readonly Column[];
+  /** In a `text` or `path` column, a number is an index into `texts`. */
+  readonly rows: readonly (readonly PageCell[])[];
+  readonly texts: readonly string[];
+  readonly lead?: number;
+  readonly total?: number;
+  /** The order of its rows means something, so it cannot be sorted. */
+  readonly isHistogram: boolean;
+  readonly notes: readonly string[];
+}
+
+/** `start` and `weight` are in the unit of the profile. */
+export type PageFrame = readonly [name: string, depth: number, start: number, weight: number];
+
+export interface PageFlame {
+  readonly title: string;
+  /** In preorder. The first one spans the whole profile. */
+  readonly frames: readonly PageFrame[];
+}
+
+/** `label` is a line number or a pc. `count` is null where there is no site. */
+export type PageLine = readonly [label: number, count: PageCell, text: string];
+
+export interface PageListing {
+  readonly title: string;
+  readonly lines: readonly PageLine[];
+}
+
+/** What the page's script reads. */
+export interface PageData {
+  readonly title: string;
+  readonly flames: readonly PageFlame[];
+  readonly tables: readonly PageTable[];
+  readonly listings: readonly PageListing[];
+  readonly listingNotes: readonly string[];
+}
+
+export function pageNumber(value: number | bigint): PageCell {
+  const fits = typeof value === "bigint" ? Number.isSafeInteger(Number(value)) : Number.isFinite(value);
+  return fits ? Number(value) : String(value);
+}

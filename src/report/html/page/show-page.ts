@@ -1,0 +1,38 @@
+import type { PageData } from "../page-data.js";
+import type { Kit } from "./kit.js";
+
+export function showPage(kit: Kit): void {
+  const TABLES_AT_ONCE = 30;
+  const { element } = kit;
+  const data: PageData = JSON.parse(document.getElementById("report-data")!.textContent!);
+  const section = (title: string, view: HTMLElement, notes: readonly string[] = []): HTMLElement =>
+    element(
+      "section",
+      "",
+      element("h2", "", title),
+      view,
+      ...notes.map((note) => element("p", "note", note)),
+    );
+
+  document.title = data.title;
+  const main = element("main", "", element("h1", "", data.title));
+  document.body.append(main);
+  if (data.tables.length === 0) main.append(element("p", "note", "The script has no report variables."));
+  for (const flame of data.flames)
+    main.append(section(`Flame graph of ${flame.title}`, kit.flameView(flame, kit)));
+  if (data.listings.length > 0)
+    main.append(section("Code", kit.listingView(data.listings, kit), data.listingNotes));
+
+  // A histogram for each site can make thousands of tables.
+  const more = element("button", "more-tables");
+  let shown = 0;
+  more.onclick = () => {
+    for (const table of data.tables.slice(shown, (shown += TABLES_AT_ONCE))) {
+      more.before(section(table.title, kit.tableView(table, kit), table.notes));
+    }
+    more.hidden = shown >= data.tables.length;
+    more.textContent = `Show more tables (${kit.withCommas(data.tables.length - shown)} left)`;
+  };
+  main.append(more);
+  more.click();
+}
