@@ -1,0 +1,145 @@
+// `.debug_line`: programs for a small machine whose states are the rows of the line table.
+import { ATTRIBUTE, type Unit } from "./debug-info.js";
+import { DwarfReader, readValue, stringOf, unitsOf, unlessDamaged } from "./dwarf.js";
+import type { Dwarf, Encoding, RawUnit } from "./dwarf.js";
+import { joinPath } from "./paths.js";
+import { rowWithoutLine, type Row } from "./table.js";
+
+const STANDARD = {
+  extended: 0,
+  copy: 1,
+  advancePc: 2,
+  advanceLine: 3,
+  setFile: 4,
+  negateStatement: 6,
+  constAddPc: 8,
+  fixedAdvancePc: 9,
+} as const;
+const EXTENDED = { endSequence: 1, setAddress: 2 } as const;
+const CONTENT = { path: 1, directory: 2 } as const;
+const LAST_LINE = 2 ** 31 - 1;
+
+interface Header {
+  readonly addressStep: number;
+  readonly defaultIsStatement: boolean;
+  readonly lineBase: number;
+  readonly lineRange: number;
+  /** For each standard opcode from 1 on. The opcodes after them are special. */
+  readonly operandCounts: Uint8Array;
+  readonly files: readonly (string | undefined)[];
+}
+
+function readFilesBefore5(reader: DwarfReader, compDir: string): Header["files"] {
+  const [directories, files]: [string[], (string | undefined)[]] = [[""], [undefined]];
+  for (let directory; (directory = reader.string());) directories.push(directory);
+  for (let name; (name = reader.string());) {
+    files.push(joinPath(compDir, directories[reader.unsigned()] ?? "", name));
+    // The file's time and size.
+    reader.skipNumber();
+    reader.skipNumber();
+  }
+  return files;
+}
+
+function readFiles5(dwarf: Dwarf, reader: DwarfReader, encoding: Encoding): Header["files"] {
+  const readList = (): { path: string; directory: number }[] => {
+    const format = Array.from({ length: reader.byte() }, () => [reader.unsigned(), reader.unsigned()]);
+    return reader.vector(() => {
+      const fields = new Map(format.map(([content, form]) => [content, readValue(reader, form, encoding)]));
+      // Requiring a path also bounds the list: every entry then takes at least a byte.
+      const path = stringOf(dwarf, fields.get(CONTENT.path)) ?? reader.malformed("no path");
+      return { path, directory: Number(fields.get(CONTENT.directory) ?? 0) };
+    });
+  };
+  const [compDir = "", ...others] = readList().map(({ path }) => path);
+  return readList().map(({ path, directory }) => joinPath(compDir, others[directory - 1] ?? "", path));
+}
+
+function readHeader(dwarf: Dwarf, { start, offsetSize, reader }: RawUnit, compDir: string): Header {
+  const version = reader.fixed(2);
+  if (version < 2 || version > 5) reader.malformed("unknown version");
+  const addressSize = version === 5 ? reader.take(2)[0] : 4;
+  const header = new DwarfReader(reader.take(reader.fixed(offsetSize)));
+  const addressStep = header.byte();
+  // Operations per instruction, which only VLIW machines have.
+  if (version >= 4) header.byte();
+  return {
+    addressStep,
+    defaultIsStatement: header.byte() !== 0,
+    lineBase: (header.byte() << 24) >> 24,
+    lineRange: header.byte() || header.malformed("no line range"),
+    operandCounts: header.take((header.byte() || header.malformed("no opcode base")) - 1),
+    files:
+      version === 5
+        ? readFiles5(dwarf, header, { start, version, offsetSize, addressSize })
+        : readFilesBefore5(header, compDir),
+  };
+}
+
+/** Runs the program to the end of one sequence. Returns no rows for code that the linker dropped. */
+function runSequence({ codeStart, codeLength }: Dwarf, reader: DwarfReader, header: Header): Row[] {
+  const { addressStep, lineBase, lineRange, operandCounts, files } = header;
+  const firstSpecial = operandCounts.length + 1;
+  const rows: Row[] = [];
+  let [address, file, line, isStatement] = [0, 1, 1, header.defaultIsStatement];
+  // Linkers mark dropped code with the address 0, -1 or -2. The count of functions stands at 0.
+  let isDropped = false;
+  const addRow = (): void => {
+    if (isDropped || !(address > 0 && address <= codeLength)) return;
+    const [offset, path] = [codeStart + address, files[file]];
+    rows.push(
+      path && line > 0 && line <= LAST_LINE
+        ? { offset, file: path, line, isStatement }
+        : rowWithoutLine(offset),
+    );
+  };
+
+  for (;;) {
+    const opcode = reader.byte();
+    if (opcode >= firstSpecial) {
+      address += addressStep * Math.floor((opcode - firstSpecial) / lineRange);
+      line += lineBase + ((opcode - firstSpecial) % lineRange);
+      addRow();
+    } else if (opcode === STANDARD.extended) {
+      const operation = new DwarfReader(reader.sized());
+      const extended = operation.done ? undefined : operation.byte();
+      if (extended === EXTENDED.endSequence) break;
+      if (extended !== EXTENDED.setAddress) continue;
+      address = operation.fixed(operation.bytes.length - 1);
+      isDropped = address === 0;
+    } else if (opcode === STANDARD.copy) addRow();
+    else if (opcode === STANDARD.advancePc) address += addressStep * reader.unsigned();
+    else if (opcode === STANDARD.advanceLine) line += reader.signed();
+    else if (opcode === STANDARD.setFile) file = reader.unsigned();
+    else if (opcode === STANDARD.negateStatement) isStatement = !isStatement;
+    else if (opcode === STANDARD.constAddPc)
+      address += addressStep * Math.floor((255 - firstSpecial) / lineRange);
+    else if (opcode === STANDARD.fixedAdvancePc) address += reader.fixed(2);
+    else for (let count = operandCounts[opcode - 1]; count > 0; count--) reader.skipNumber();
+  }
+  if (rows.length === 0) return rows;
+  // An optimiser that moves code may leave the rows out of order.
+  rows.sort((left, right) => left.offset - right.offset);
+  const end = address <= codeLength ? codeStart + address : 0;
+  rows.push(rowWithoutLine(Math.max(end, rows.at(-1)!.offset)));
+  return rows;
+}
+
+/** The rows of all line programs, in ascending order. */
+export function readLineRows(dwarf: Dwarf, units: readonly Unit[]): Row[] {
+  const roots = new Map(units.map(({ root }) => [root.number(ATTRIBUTE.statementList), root]));
+  const readSequences = (unit: RawUnit): Row[][] => {
+    const compDir = unlessDamaged(() => roots.get(unit.start)?.string(ATTRIBUTE.compDir)) ?? "";
+    const header = readHeader(dwarf, unit, compDir);
+    const sequences = [];
+    while (!unit.reader.done) sequences.push(runSequence(dwarf, unit.reader, header));
+    return sequences.filter(({ length }) => length > 0);
+  };
+  const sequences = unitsOf(dwarf, "line").flatMap((unit) => unlessDamaged(() => readSequences(unit)) ?? []);
+  const rows: Row[] = [];
+  for (const sequence of sequences.sort(([left], [right]) => left.offset - right.offset)) {
+    // Where functions were merged, their sequences overlap, and the first one counts.
+    if (sequence[0].offset >= (rows.at(-1)?.offset ?? 0)) for (const row of sequence) rows.push(row);
+  }
+  return rows;
+}
