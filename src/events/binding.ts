@@ -1,0 +1,62 @@
+// What a bound variable is: the shape of the rows in `variables.ts` and `operands.ts`.
+import type { Event } from "./events.js";
+import type { Application, Constant, Place } from "./place.js";
+import type { Type } from "./types.js";
+
+/** How far a static value stays the same, from widest to narrowest. */
+export const EXTENT = { module: 0, event: 1, function: 2, site: 3 } as const;
+export type Extent = keyof typeof EXTENT;
+
+/** Values of the running program. `arg` and `res` count from the top of the stack. */
+export type Space = "arg" | "res" | "local" | "global" | "result";
+
+export type Origin =
+  | { readonly kind: "module"; readonly value: (app: Application) => Constant; readonly isAddress?: boolean }
+  | {
+      readonly kind: "static";
+      readonly extent: Extent;
+      readonly value: (place: Place, n: number) => Constant;
+    }
+  | { readonly kind: "state"; readonly space: Space; readonly index?: (event: Event) => number }
+  /** All values of a space, as a tuple in their natural order. */
+  | { readonly kind: "all"; readonly space: Space }
+  /** An expression of the probe language; names with `$` are internal. */
+  | { readonly kind: "derived"; readonly text: string; readonly support?: Support };
+
+/** Bookkeeping that the compiler adds for a script that needs it. */
+export type Support = "tables" | "caller" | "stack";
+
+export interface BoundVariable {
+  /** A final `N` stands for a number: `argN`. */
+  readonly name: string;
+  readonly doc: string;
+  readonly on: (event: Event, n: number) => boolean;
+  /** Its type as far as the event tells. `wide` asks for that with 64-bit addresses. */
+  readonly type: Type | ((event: Event, n: number, wide: boolean) => Type);
+  /** Its type at one place, where that can differ. A place that lacks the variable is no site. */
+  readonly typeAt?: (place: Place, n: number) => Type | undefined;
+  readonly origin: Origin;
+  /** Like a literal, it takes the integer type that its use asks for. */
+  readonly adapts?: boolean;
+}
+
+export const perSite = (value: (place: Place, n: number) => Constant): Origin => ({
+  kind: "static",
+  extent: "site",
+  value,
+});
+export const perFunction = (value: (place: Place) => Constant): Origin => ({
+  kind: "static",
+  extent: "function",
+  value,
+});
+export const perEvent = (value: (place: Place) => Constant): Origin => ({
+  kind: "static",
+  extent: "event",
+  value,
+});
+export const derived = (text: string, support?: Support): Origin => ({ kind: "derived", text, support });
+
+export function declaredType({ type }: BoundVariable, event: Event, n: number, wide = false): Type {
+  return typeof type === "function" ? type(event, n, wide) : type;
+}

@@ -1,0 +1,209 @@
+// From scripts to a checked program.
+import { fail, type DiagnosticLog, type Source } from "../../diagnostics/diagnostic.js";
+import { didYouMean } from "../../diagnostics/suggest.js";
+import { eventLabel, type Event } from "../../events/events.js";
+import { isMap, isTuple, leavesOf, VOID, type Type } from "../../events/types.js";
+import { parseExpression, parseScript } from "../parse.js";
+import type { LibraryInterface, Probe, ProbeRule, Program } from "../program.js";
+import type { Item, Of, Signature, Statement as StatementSyntax } from "../syntax.js";
+import { constant, CORE, newVariable, scalar, type ScriptFunction, type Statement } from "../tree.js";
+import { isStatic } from "../visit.js";
+import { checkAs } from "./expressions.js";
+import { INTERNAL } from "./names.js";
+import { checkProbe, type CheckedProbe } from "./probes.js";
+import { Scope, type ScriptNames, type Shared } from "./scope.js";
+import { checkBody } from "./statements.js";
+import { SUPPORT, SUPPORT_VARIABLES } from "./support.js";
+import { NO_EVENT } from "./surroundings.js";
+
+export interface CheckOptions {
+  /** The libraries on offer, `whamm_core` among them. */
+  readonly libraries: ReadonlyMap<string, LibraryInterface>;
+  /** Values for `param` declarations, as the user wrote them. */
+  readonly parameters: Readonly<Record<string, string>>;
+  readonly log: DiagnosticLog;
+}
+
+const isStatement = (item: Item): item is StatementSyntax =>
+  !["use", "fn", "param", "probe"].includes(item.kind);
+const itemsOf = <Kind extends Item["kind"]>(items: readonly Item[], kind: Kind): Of<Item, Kind>[] =>
+  items.filter((item): item is Of<Item, Kind> => item.kind === kind);
+
+function alwaysReturns(statements: readonly Statement[]): boolean {
+  return statements.some((each) => {
+    if (each.kind === "invoke")
+      return each.call.callee.kind === "builtin" && each.call.callee.builtin.escapes;
+    return (
+      each.kind === "return" ||
+      (each.kind === "if" && alwaysReturns(each.then) && alwaysReturns(each.otherwise))
+    );
+  });
+}
+
+class ProgramChecker {
+  readonly shared: Shared;
+  readonly functions: ScriptFunction[] = [];
+  readonly probes: (CheckedProbe & { rule: ProbeRule })[] = [];
+  readonly parameterNames = new Set<string>();
+
+  constructor(private readonly options: CheckOptions) {
+    this.shared = {
+      log: options.log,
+      libraries: new Map([[CORE, options.libraries.get(CORE)!]]),
+      variables: [],
+      startup: [],
+      frameVariables: new Map(),
+      sharedVariables: new Map(),
+      support: new Set(),
+    };
+  }
+
+  private use(scope: Scope, { name: { text, span }, imported }: Of<Item, "use">): void {
+    const wasmType = (syntax: NonNullable<Signature["result"]>): Type => {
+      const type = scope.resolveType(syntax);
+      return typeof type === "string"
+        ? type
+        : fail("the host's functions take and give single values", undefined, syntax.span);
+    };
+    const functions = imported?.map(
+      ({ name, params, result }) =>
+        [
+          name.text,
+          { params: params.map(({ type }) => wasmType(type)), results: result ? [wasmType(result)] : [] },
+        ] as const,
+    );
+    const offered = this.options.libraries;
+    if (functions && (offered.has(text) || this.shared.libraries.has(text)))
+      fail(`there is already a library \`${text}\``, undefined, span);
+    const library = functions
+      ? { functions: new Map(functions), hasMemory: false, fromHost: true }
+      : (offered.get(text) ?? this.shared.libraries.get(text));
+    if (!library)
+      fail(
+        `there is no library \`${text}\``,
+        didYouMean(text, offered.keys()) ?? `pass it with \`--user-libs ${text}=${text}.wasm\``,
+        span,
+      );
+    this.shared.libraries.set(text, library);
+    scope.script.libraries.add(text);
+  }
+
+  private parameter(scope: Scope, { name, type: written, value }: Of<Item, "param">): void {
+    const type = scope.resolveType(written);
+    const byDefault = checkAs(scope, value, type);
+    const text = Object.hasOwn(this.options.parameters, name.text)
+      ? this.options.parameters[name.text]
+      : undefined;
+    let given = byDefault;
+    if (text !== undefined) {
+      given =
+        type === "str"
+          ? scalar(constant(type, text))
+          : checkAs(scope, parseExpression({ name: `-D ${name.text}`, text }), type);
+    }
+    if (isMap(type) || !given.parts.every(isStatic))
+      fail(`the value of \`${name.text}\` must be a constant`, undefined, value.span);
+    this.parameterNames.add(name.text);
+    scope.script.values.set(name.text, given);
+  }
+
+  private declareFunction(scope: Scope, { name, params, result }: Of<Item, "fn">): ScriptFunction {
+    const variables = params.map((param) =>
+      newVariable({
+        name: param.name.text,
+        type: scope.resolveType(param.type),
+        storage: "local",
+        span: param.name.span,
+      }),
+    );
+    const type = result ? scope.resolveType(result) : VOID;
+    if (typeof type !== "string" && !isTuple(type))
+      fail("a function returns plain values", undefined, result!.span);
+    const fn = { name: name.text, params: variables, result: type, body: [] };
+    scope.script.functions.set(name.text, fn);
+    this.functions.push(fn);
+    return fn;
+  }
+
+  private defineFunction(
+    names: ScriptNames,
+    fn: ScriptFunction,
+    { name, params, body }: Of<Item, "fn">,
+  ): void {
+    const scope = new Scope(this.shared, names, NO_EVENT, fn);
+    params.forEach((param, at) => scope.declare(param.name, fn.params[at]));
+    fn.body = checkBody(scope, body);
+    if (leavesOf(fn.result).length > 0 && !alwaysReturns(fn.body))
+      fail(`\`${fn.name}\` can end without a result`, "end it with `return`", name.span);
+  }
+
+  /** A script sees the names of the one before it, and may declare them anew. */
+  script(source: Source, earlier?: ScriptNames): ScriptNames {
+    const { log } = this.options;
+    const internal = source.name === INTERNAL;
+    const items = parseScript(source, internal);
+    const names = {
+      values: new Map(earlier?.values),
+      functions: new Map(earlier?.functions),
+      libraries: new Set(earlier?.libraries),
+    };
+    if (internal) names.libraries.add(CORE);
+    const scope = new Scope(this.shared, names, NO_EVENT, "script");
+    for (const item of itemsOf(items, "use")) this.use(scope, item);
+    for (const item of itemsOf(items, "param")) this.parameter(scope, item);
+    const functions = itemsOf(items, "fn").map((item, at, all) => {
+      if (all.findIndex(({ name }) => name.text === item.name.text) < at)
+        fail(`\`${item.name.text}\` is already defined`, undefined, item.name.span);
+      return [this.declareFunction(scope, item), item] as const;
+    });
+    for (const statement of checkBody(scope, items.filter(isStatement))) this.shared.startup.push(statement);
+
+    for (const [fn, item] of functions) log.attempt(() => this.defineFunction(names, fn, item));
+    for (const item of itemsOf(items, "probe")) {
+      const rule = {
+        text: item.rule.parts.join(":"),
+        span: item.rule.span,
+        isEmpty: item.body.length === 0,
+        internal,
+      };
+      for (const probe of log.attempt(() => checkProbe(this.shared, names, item)) ?? [])
+        this.probes.push({ ...probe, rule });
+    }
+    return names;
+  }
+}
+
+/** whamm's order at one place: packages by first mention, then modes by first mention, then the script's order. */
+function rankProbes(probes: ProgramChecker["probes"]): Probe[] {
+  const groupOf = ({ package: name, mode, name: event }: Event): string => `${name}:${mode ?? event}`;
+  const packages = [...new Set(probes.map(({ event }) => event.package))];
+  const groups = [...new Set(["block:end", ...probes.map(({ event }) => groupOf(event))])];
+  return probes.map((probe, position) => {
+    const { event } = probe;
+    const rank =
+      (packages.indexOf(event.package) * groups.length + groups.indexOf(groupOf(event))) * probes.length +
+      position;
+    return { ...probe, rank, label: `${position}_${eventLabel(event)}` };
+  });
+}
+
+export function checkScripts(sources: readonly Source[], options: CheckOptions): Program {
+  const checker = new ProgramChecker(options);
+  const { shared, parameterNames } = checker;
+  const supportNames = checker.script({ name: INTERNAL, text: SUPPORT_VARIABLES });
+  sources.reduce<ScriptNames | undefined>((names, source) => checker.script(source, names), undefined);
+  for (const support of [...shared.support])
+    checker.script({ name: INTERNAL, text: SUPPORT[support] }, supportNames);
+  options.log.throwErrors();
+
+  for (const name of Object.keys(options.parameters)) {
+    if (parameterNames.has(name)) continue;
+    const known =
+      parameterNames.size > 0
+        ? `it has ${[...parameterNames].join(", ")}`
+        : `declare it, as in \`param ${name}: u32 = 0;\``;
+    fail(`the script has no parameter \`${name}\``, didYouMean(name, parameterNames) ?? known);
+  }
+  const { libraries, variables, startup } = shared;
+  return { libraries, variables, startup, functions: checker.functions, probes: rankProbes(checker.probes) };
+}

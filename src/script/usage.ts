@@ -1,0 +1,85 @@
+// What a program asks of the module around it, known before any site is matched.
+import { hasSites } from "../events/events.js";
+import { isMap } from "../events/types.js";
+import type { Program } from "./program.js";
+import { CORE, type Expr, type Variable } from "./tree.js";
+import { callOf, childrenOf, isStatic, nodesOf, type Tree } from "./visit.js";
+
+export interface Usage {
+  readonly needsCore: boolean;
+  /** For each library, the functions that the output calls. */
+  readonly calls: ReadonlyMap<string, ReadonlySet<string>>;
+  /** The libraries whose memory the script names. */
+  readonly memories: ReadonlySet<string>;
+  readonly builtins: ReadonlySet<string>;
+  readonly callsAtMatchTime: boolean;
+  readonly hasReportVariables: boolean;
+  /** Whether probes at sites only ever add to it. Its value is then needed only when the report or the host looks. */
+  readonly onlyAccumulates: (variable: Variable) => boolean;
+}
+
+function treesOf(program: Program, include: (atSites: boolean) => boolean): Tree[] {
+  const bodies = new Set(
+    program.probes.filter(({ event }) => include(hasSites(event))).map(({ body }) => body),
+  );
+  return [
+    ...[...bodies].flatMap(({ predicate, statements }): readonly Tree[] =>
+      predicate ? [predicate, ...statements] : statements,
+    ),
+    ...program.functions.flatMap(({ body }) => body),
+  ];
+}
+
+/** Strings and maps live in whamm_core, unless they fold away. */
+function touchesCore(node: Tree): boolean {
+  const callee = callOf(node)?.callee;
+  if (callee?.kind === "library" && callee.library === CORE) return true;
+  if (node.kind === "memory") return node.library === CORE;
+  if (node.kind === "bound") return node.origin.kind === "module" && node.origin.isAddress === true;
+  if (node.kind === "tally" || (node.kind === "cell" && isMap(node.variable.type))) return true;
+  const builtin = callee?.kind === "builtin" ? callee.builtin : undefined;
+  const hasText = [node, ...childrenOf(node)].some((each) => "type" in each && each.type === "str");
+  return (
+    (hasText || builtin?.core !== undefined || builtin?.usesCore === true) &&
+    !("type" in node && isStatic(node as Expr))
+  );
+}
+
+export function usageOf(program: Program): Usage {
+  const nodes = nodesOf([...program.startup, ...treesOf(program, () => true)]);
+  const calls = new Map<string, Set<string>>();
+  const [memories, builtins] = [new Set<string>(), new Set<string>()];
+  let callsAtMatchTime = false;
+  for (const node of nodes) {
+    const callee = callOf(node)?.callee;
+    if (node.kind === "memory") memories.add(node.library);
+    if (callee?.kind === "builtin") builtins.add(callee.builtin.name);
+    if (callee?.kind !== "library") continue;
+    if (callee.atMatchTime) callsAtMatchTime = true;
+    else calls.set(callee.library, (calls.get(callee.library) ?? new Set<string>()).add(callee.name));
+  }
+
+  const observed = new Set<Variable>();
+  let printsMaps = false;
+  for (const node of nodesOf(treesOf(program, (atSites) => atSites))) {
+    const cell = node.kind === "set" ? node.target : node;
+    if (cell.kind === "cell") observed.add(cell.variable);
+    const callee = callOf(node)?.callee;
+    printsMaps ||= callee?.kind === "library" && callee.name.startsWith("print_map");
+  }
+
+  const siteVariables = program.probes.flatMap(({ body }) => body.siteVariables);
+  const inMemory = program.variables.some(
+    ({ type, cells }) => isMap(type) || cells.some((cell) => cell.type === "str" || cell.type === "stack"),
+  );
+  return {
+    needsCore: inMemory || siteVariables.length > 0 || nodes.some(touchesCore),
+    calls,
+    memories,
+    builtins,
+    callsAtMatchTime,
+    hasReportVariables: [...program.variables, ...siteVariables].some(({ report }) => report),
+    onlyAccumulates: (variable) =>
+      !observed.has(variable) && variable.access !== "write" && !(printsMaps && isMap(variable.type)),
+  };
+}
