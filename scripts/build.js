@@ -17,7 +17,7 @@ function generateParser() {
 /** As a module and not a file, so that the library reads none. */
 async function compileCore() {
   let wasm;
-  const flags = "-O3 --noAssert --runtime stub --memoryBase 1024 --use abort= --outFile core.wasm";
+  const flags = "-O3 --noAssert --runtime stub --memoryBase 1280 --use abort= --outFile core.wasm";
   const { error, stderr } = await asc.main(["src/runtime/index.ts", ...flags.split(" ")], {
     writeFile: (_, contents) => void (wasm = contents),
   });

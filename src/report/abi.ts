@@ -13,27 +13,72 @@ export const TRAP_REASON_FIELD = 12;
 /** 1 once `exit` has been called, then its status. */
 export const EXITED_FIELD = 16;
 export const EXIT_STATUS_FIELD = 20;
-// The rest is private to the compiler and whamm_core. Each table starts with its number of entries.
 export const HEAP_FIELD = 24;
+// The addresses of tables, or 0. A table is its number of entries, then the entries, in 32-bit words.
+/** The static strings that a string made at run time may equal. */
 export const STRINGS_FIELD = 28;
 export const FUNCTION_NAMES_FIELD = 32;
+/** Two words for each map: its address and its shape. */
 export const MAPS_FIELD = 36;
+/** Two words for each table of the application: the address of its slots, which hold fid + 1, and their number. */
 export const SHADOW_TABLES_FIELD = 40;
-export const TALLIES_FIELD = 44;
-export const TALLY_CELLS_FIELD = 48;
-export const HEADER_SIZE = 52;
+/** The address of an i64, or that of a key record plus `TARGET_IS_KEY`. */
+export const TARGETS_FIELD = 44;
+/** The address of the stream that image-tallies.ts writes. */
+export const TALLIES_FIELD = 48;
+/** The address of an i64 for each tally: its counter when it was last settled. */
+export const TALLY_CELLS_FIELD = 52;
+export const HEADER_SIZE = 56;
+
+/** A string is its length, then its UTF-8. Address 0 is the empty string. */
+export const STRING_BYTES = 4;
 
 // A map is the address of its entries, their number less one as a mask, and the number in use.
 export const MAP_ENTRIES = 0;
 export const MAP_MASK = 4;
 export const MAP_COUNT = 8;
+/** 16 bits each: the bytes in a key, and in an entry. */
+export const MAP_KEY_SIZE = 12;
+export const MAP_STRIDE = 14;
 export const MAP_SIZE = 16;
 /** An entry is a word that is 0 if it is free, then the key, then the value. */
 export const ENTRY_KEY = 8;
 
+// A key record names one value in a map.
+export const TARGET_IS_KEY = 1;
+export const TARGET_MAP = 0;
+export const TARGET_IS_WIDE = 4;
+export const TARGET_KEY = 8;
+
 // A stack is the address of its innermost frame.
 export const FRAME_PARENT = 0;
 export const FRAME_FID = 4;
+export const FRAME_DEPTH = 8;
+export const FRAME_SIZE = 12;
+
+// A variable is four strings, the size of its value in bytes, and the bits of its first scalar.
+export const VARIABLE_NAME = 0;
+export const VARIABLE_TYPE = 4;
+export const VARIABLE_PROBE = 8;
+export const VARIABLE_SHAPE = 12;
+export const VARIABLE_VALUE_SIZE = 16;
+export const VARIABLE_BITS = 18;
+export const VARIABLE_SIZE = 20;
+
+// A column is what rows share: a variable, and the way to their values.
+export const COLUMN_VARIABLE = 0;
+/** The address of the initial value; 0 for zeros. */
+export const COLUMN_INITIAL = 4;
+export const COLUMN_FACTOR = 8;
+/** A byte each: one of the `ROW_` kinds, and the cursor that the addresses of its rows are relative to. */
+export const COLUMN_KIND = 16;
+export const COLUMN_LANE = 17;
+export const COLUMN_SIZE = 20;
+export const LANES = 3;
+
+// metadata.ts describes the stream of rows. The commonest steps have a code of one byte.
+export const SHORT_CODES = 224;
+export const LONG_CODE_STARTS = 32;
 
 // How a row gets its value.
 /** It lies at the row's address. */

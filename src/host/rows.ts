@@ -1,0 +1,98 @@
+// Expands the metadata of an image into the rows of its report.
+import * as abi from "../report/abi.js";
+import { decodeMetadata } from "../report/metadata.js";
+import type { Row, Value } from "../report/row.js";
+import { parseType, type ValueType } from "../report/type-text.js";
+import type { ImageReader } from "./image-reader.js";
+import { assemble, scalarsOf, valueReader, type ValueReader } from "./value-reader.js";
+
+interface Column {
+  readonly name: string;
+  readonly type: string;
+  readonly probe: string;
+  readonly lane: number;
+  readonly read: ValueReader;
+}
+
+function wrap(value: bigint, scalar: string): Value {
+  if (scalar === "bool") return value !== 0n;
+  const bits = Number(scalar.slice(1));
+  const wrapped = scalar.startsWith("i") ? BigInt.asIntN(bits, value) : BigInt.asUintN(bits, value);
+  return bits === 64 ? wrapped : Number(wrapped);
+}
+
+function columnReader(image: ImageReader, column: number, type: ValueType): ValueReader {
+  const read = valueReader(image, type);
+  const kind = image.narrow(column + abi.COLUMN_KIND, 8);
+  const initial = image.word(column + abi.COLUMN_INITIAL);
+  if (kind === abi.ROW_SLOT) return read;
+  if (kind === abi.ROW_CONSTANT) return () => read(initial);
+  const [start, factor] = [image.wide(initial), image.wide(column + abi.COLUMN_FACTOR)];
+  const [scalar] = scalarsOf(type);
+  // The rows of a straight-line run share their counter.
+  let [lastCounter, last]: [number, Value] = [0, 0];
+  return (counter) => {
+    if (counter !== lastCounter) {
+      const count = image.wide(counter);
+      lastCounter = counter;
+      last = wrap(kind === abi.ROW_COUNT ? start + factor * count : count ? factor : start, scalar);
+    }
+    return assemble(type, () => last);
+  };
+}
+
+function readColumn(image: ImageReader, column: number): Column {
+  const variable = image.word(column + abi.COLUMN_VARIABLE);
+  const [name, type, probe] = [abi.VARIABLE_NAME, abi.VARIABLE_TYPE, abi.VARIABLE_PROBE].map((field) =>
+    image.string(image.word(variable + field)),
+  );
+  return {
+    name,
+    type,
+    probe,
+    lane: image.narrow(column + abi.COLUMN_LANE, 8),
+    read: columnReader(image, column, parseType(type)),
+  };
+}
+
+export function readRows(image: ImageReader): Row[] {
+  const {
+    columns: table,
+    groups,
+    lines,
+  } = decodeMetadata(image.bytes(image.field(abi.METADATA_FIELD), image.field(abi.METADATA_LENGTH_FIELD)));
+  const columns: Column[] = [];
+  const cursors = new Array<number>(abi.LANES).fill(0);
+  const rows: Row[] = [];
+  let [run, runEnd] = [-1, 0];
+  for (const group of groups) {
+    const { fid } = group;
+    const fname = image.string(group.fname) || `#${fid}`;
+    let pc = 0;
+    for (const { column, pcChange, addressChange } of group.steps) {
+      const { name, type, probe, lane, read } = (columns[column] ??= readColumn(
+        image,
+        table + abi.COLUMN_SIZE * column,
+      ));
+      const value = read((cursors[lane] += addressChange));
+      pc += pcChange;
+      if (rows.length === runEnd) runEnd += lines[++run]?.rows ?? Infinity;
+      const source = run < lines.length && lines[run].file !== 0 ? lines[run] : undefined;
+      if (fid === undefined) rows.push({ name, type, value });
+      else if (!source) rows.push({ name, type, fid, pc, fname, probe, value });
+      else
+        rows.push({
+          name,
+          type,
+          fid,
+          pc,
+          fname,
+          probe,
+          file: image.string(source.file),
+          line: source.line,
+          value,
+        });
+    }
+  }
+  return rows;
+}

@@ -1,0 +1,46 @@
+// What a host can ask of a live instance.
+import { EXIT_STATUS_FIELD, EXITED_FIELD, TRAP_REASON_FIELD } from "../report/abi.js";
+import { HOST_EXPORT } from "../report/exports.js";
+import type { Row } from "../report/row.js";
+import { findExport, ImageReader, requireExport, type Instrumented } from "./image-reader.js";
+import { readRows } from "./rows.js";
+
+/** How a script ended the program, if it did. */
+export interface Ending {
+  /** What it gave to `trap`. */
+  readonly trapReason?: string;
+  /** What it gave to `exit`. */
+  readonly exitStatus?: number;
+}
+
+/** The report variables as they are now: those of sites first, then those of the script. */
+export function readReport(instance: Instrumented): Row[] {
+  const image = new ImageReader(instance);
+  requireExport(instance, HOST_EXPORT.snapshot)();
+  return readRows(image);
+}
+
+/** Gives the report variables their initial values again. */
+export function resetReport(instance: Instrumented): void {
+  requireExport(instance, HOST_EXPORT.reset)();
+}
+
+/** What the probes have printed since the last call, and WASI has not written. */
+export function takeOutput(instance: Instrumented): string {
+  const image = new ImageReader(instance);
+  return image.string((findExport(instance, HOST_EXPORT.takeOutput)?.() ?? 0) >>> 0);
+}
+
+export function readEnding(instance: Instrumented): Ending {
+  const image = new ImageReader(instance);
+  const reason = image.field(TRAP_REASON_FIELD);
+  return {
+    ...(reason !== 0 && { trapReason: image.string(reason) }),
+    ...(image.field(EXITED_FIELD) !== 0 && { exitStatus: image.field(EXIT_STATUS_FIELD) | 0 }),
+  };
+}
+
+/** The text of a `str` that a probe passed to its host. */
+export function readString(instance: Instrumented, address: number): string {
+  return new ImageReader(instance).string(address >>> 0);
+}

@@ -1,0 +1,87 @@
+// Turns values in the image into those of JavaScript.
+import * as abi from "../report/abi.js";
+import { layoutOf } from "../report/layout.js";
+import type { Value } from "../report/row.js";
+import type { MapType, ValueType } from "../report/type-text.js";
+import { asMapType, sortedMap } from "../report/values.js";
+import type { ImageReader } from "./image-reader.js";
+
+export type ValueReader = (address: number) => Value;
+
+const bits = new DataView(new ArrayBuffer(8));
+const HALF: ValueType = { kind: "scalar", name: "u64" };
+
+function itemsOf(type: ValueType): readonly ValueType[] | undefined {
+  if (type.kind === "v128") return [HALF, HALF];
+  return type.kind === "tuple" ? type.items : undefined;
+}
+
+export function scalarsOf(type: ValueType): string[] {
+  if (type.kind === "min" || type.kind === "max") return [type.of.name];
+  return itemsOf(type)?.flatMap(scalarsOf) ?? [type.kind === "scalar" ? type.name : type.kind];
+}
+
+function readStack(image: ImageReader, innermost: number): string[] {
+  const table = image.field(abi.FUNCTION_NAMES_FIELD);
+  const count = table && image.word(table);
+  const names: string[] = [];
+  for (let frame = innermost; frame !== 0; frame = image.word(frame + abi.FRAME_PARENT)) {
+    const fid = image.word(frame + abi.FRAME_FID);
+    names.push(fid < count ? image.string(image.word(table + 4 + 4 * fid)) : `#${fid}`);
+  }
+  return names.reverse();
+}
+
+function readScalar(image: ImageReader, name: string, address: number): Value {
+  switch (name) {
+    case "u64":
+      return image.wide(address);
+    case "i64":
+      return BigInt.asIntN(64, image.wide(address));
+    case "f64":
+      bits.setBigUint64(0, image.wide(address));
+      return bits.getFloat64(0);
+    case "f32":
+      bits.setUint32(0, image.word(address));
+      return bits.getFloat32(0);
+    case "bool":
+      return image.word(address) !== 0;
+    case "str":
+      return image.string(image.word(address));
+    case "stack":
+      return readStack(image, image.word(address));
+    default:
+      return name.startsWith("i") ? image.word(address) | 0 : image.word(address);
+  }
+}
+
+/** Builds a value of a type that is no map from its scalars, which `next` gives in order. */
+export function assemble(type: ValueType, next: () => Value): Value {
+  return itemsOf(type)?.map((item) => assemble(item, next)) ?? next();
+}
+
+function mapReader(image: ImageReader, type: MapType): ValueReader {
+  const [readKey, readValue] = [valueReader(image, type.key), valueReader(image, type.value)];
+  return (map) => {
+    const count = image.word(map + abi.MAP_COUNT);
+    const keySize = image.narrow(map + abi.MAP_KEY_SIZE, 16);
+    const stride = image.narrow(map + abi.MAP_STRIDE, 16);
+    const entries: [Value, Value][] = [];
+    for (let entry = image.word(map + abi.MAP_ENTRIES); entries.length < count; entry += stride) {
+      const key = entry + abi.ENTRY_KEY;
+      if (image.word(entry) !== 0) entries.push([readKey(key), readValue(key + keySize)]);
+    }
+    return sortedMap(entries);
+  };
+}
+
+export function valueReader(image: ImageReader, type: ValueType): ValueReader {
+  const map = asMapType(type);
+  if (map) return mapReader(image, map);
+  const scalars = scalarsOf(type);
+  const { offsets } = layoutOf(scalars);
+  return (address) => {
+    let at = 0;
+    return assemble(type, () => readScalar(image, scalars[at], address + offsets[at++]));
+  };
+}

@@ -1,0 +1,58 @@
+import { digitAt, findRounded, findShortest, highest, lowest, units } from "./decimals";
+import { puti32 } from "./integers";
+import { DIGIT_ZERO, printByte, printLiteral } from "./output";
+
+// As in JavaScript, other powers of ten are written with an exponent.
+const LOWEST_PLAIN_POWER = -6;
+const HIGHEST_PLAIN_POWER = 20;
+
+/** Prints the sign, and all of a value that has no digits. Tells whether digits must follow. */
+function printSign(value: f64, withPlus: bool): bool {
+  if (isNaN(value)) printLiteral("NaN");
+  else if (reinterpret<i64>(value) < 0) printLiteral("-");
+  else if (withPlus) printLiteral("+");
+  if (abs(value) == Infinity) printLiteral("inf");
+  return isFinite(value);
+}
+
+function printDigits(beforePoint: i32, last: i32): void {
+  for (let place = max(highest, beforePoint); place >= last; place--) {
+    printByte(DIGIT_ZERO + digitAt(place));
+    if (place == beforePoint && place > last) printLiteral(".");
+  }
+}
+
+function printScientific(): void {
+  printDigits(highest, lowest);
+  printLiteral("e");
+  puti32(highest - units);
+}
+
+/** As whamm prints it: `+2.5e0`. */
+export function printSigned(value: f64, isSingle: bool): void {
+  if (!printSign(value, true)) return;
+  findShortest(abs(value), isSingle);
+  printScientific();
+}
+
+export function putf32(value: f32): void {
+  printSigned(value, true);
+}
+
+export function putf64(value: f64): void {
+  printSigned(value, false);
+}
+
+/** A negative precision asks for the shortest form. */
+export function print_decimal(value: f64, bits: u32, precision: i32): void {
+  if (!printSign(value, false)) return;
+  if (precision >= 0) {
+    findRounded(abs(value), precision);
+    printDigits(units, units - precision);
+    return;
+  }
+  findShortest(abs(value), bits == 32);
+  const power = highest - units;
+  if (power < LOWEST_PLAIN_POWER || power > HIGHEST_PLAIN_POWER) printScientific();
+  else printDigits(units, min(lowest, units));
+}

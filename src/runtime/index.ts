@@ -1,0 +1,24 @@
+// whamm_core. It has no start function, and none of AssemblyScript's objects: the compiler lays out its memory.
+export { mem_alloc, mem_free, scratch } from "./heap";
+export { putc, puts, print_str, field_begin, field_end } from "./output";
+export { flush, go_offline, go_online, is_online, take_output } from "./output";
+export { puti8, puti16, puti32, puti64, putu8, putu16, putu32, putu64, putbool, print_hex } from "./integers";
+export { putf32, putf64, print_decimal } from "./floats";
+export { str_addr, str_contains, str_ends_with, str_intern, str_len, str_starts_with } from "./strings";
+export {
+  map_clear,
+  map_delete,
+  map_delete1,
+  map_entry,
+  map_entry1,
+  map_find,
+  map_find1,
+  map_key,
+} from "./maps";
+export { map_sorted } from "./sorting";
+export { function_name, print_stack, stack_child } from "./stacks";
+export { print_entries, print_map, print_map_as_csv } from "./value-text";
+export { shadow_copy, shadow_fill, shadow_get, table_at } from "./tables";
+export { bucket, now, random, seed_random } from "./numbers";
+export { settle } from "./tallies";
+export { report, reset } from "./report";

@@ -1,0 +1,185 @@
+// The buffer that everything is printed to. Online it goes to standard output; offline it waits for the host.
+import { PAD_LEFT_ALIGNED, PAD_WITH_ZEROS, STRING_BYTES } from "../report/abi";
+import { WASI_CELLS } from "./addresses";
+import { allocate, mem_free } from "./heap";
+import { fd_write } from "./wasi_snapshot_preview1";
+
+const STDOUT: u32 = 1;
+const ERRNO_AGAIN: u32 = 6;
+const ERRNO_INTERRUPTED: u32 = 27;
+/** A full pipe that does not block is tried this often, which takes many seconds. */
+const PATIENCE: u32 = 1 << 24;
+const BLOCK_SIZE: u32 = 1 << 16;
+const OFFLINE_LIMIT: u32 = 64 << 20;
+const NEWLINE: u32 = 10;
+const SPACE: u32 = 32;
+const MINUS: u32 = 45;
+export const DIGIT_ZERO: u32 = 48;
+export const LETTER_A: u32 = 97;
+
+/** The bytes follow a word for their length, so that the host reads them as a string. */
+let bytes: u32 = 0;
+let length: u32 = 0;
+let capacity: u32 = 0;
+let online = false;
+let isCut = false;
+let isStalled = false;
+let inBlocks = false;
+let inField = false;
+let fieldStart: u32 = 0;
+
+function grow(needed: u64): void {
+  const size = max(needed, max<u64>(2 * u64(capacity), 1024));
+  const larger = allocate(size + STRING_BYTES) + STRING_BYTES;
+  memory.copy(larger, bytes, length);
+  mem_free(bytes - STRING_BYTES);
+  bytes = larger;
+  capacity = u32(size);
+}
+
+/** Appends room for `count` bytes and gives its address, or 0 once the output has been cut. */
+export function extend(count: u32): u32 {
+  if (isCut) return 0;
+  const needed = u64(length) + count;
+  if (needed > OFFLINE_LIMIT && !online) {
+    online = true;
+    printLiteral("\n[whamm: output was cut here, because 64 MB of it were waiting]\n");
+    online = false;
+    isCut = true;
+    return 0;
+  }
+  if (needed > capacity) grow(needed);
+  length += count;
+  return bytes + length - count;
+}
+
+/** What cannot be written is dropped: a closed output must not stop the application. */
+export function flush(): void {
+  if (!online) return;
+  let failures: u32 = 0;
+  for (let done: u32 = 0; done < length;) {
+    store<u32>(WASI_CELLS, bytes + done);
+    store<u32>(WASI_CELLS, length - done, 4);
+    store<u32>(WASI_CELLS, 0, 8);
+    const errno = fd_write(STDOUT, WASI_CELLS, 1, WASI_CELLS + 8);
+    const written = errno ? 0 : load<u32>(WASI_CELLS, 8);
+    if (written) {
+      done += written;
+      failures = 0;
+      isStalled = false;
+    } else if (isStalled || ++failures > PATIENCE || (errno != ERRNO_AGAIN && errno != ERRNO_INTERRUPTED)) {
+      isStalled = true;
+      break;
+    }
+  }
+  empty();
+}
+
+function empty(): void {
+  length = 0;
+  fieldStart = 0;
+  isCut = false;
+}
+
+function afterText(endsLine: bool): void {
+  if (!inField && (length >= BLOCK_SIZE || (endsLine && !inBlocks))) flush();
+}
+
+/** For long texts: until it is switched off again, a line's end writes nothing. */
+export function bufferInBlocks(on: bool): void {
+  inBlocks = on;
+  if (!on) flush();
+}
+
+export function printByte(byte: u32): void {
+  const target = extend(1);
+  if (target) store<u8>(target, byte);
+}
+
+export function repeatByte(byte: u32, count: i32): void {
+  for (; count > 0; count--) printByte(byte);
+}
+
+/** The text must be ASCII. */
+export function printLiteral(text: string): void {
+  const count = text.length;
+  const target = extend(count);
+  if (!target) return;
+  for (let at = 0; at < count; at++) store<u8>(target + at, load<u8>(changetype<u32>(text) + 2 * at));
+}
+
+export function putc(byte: u32): void {
+  printByte(byte);
+  afterText(u8(byte) == NEWLINE);
+}
+
+export function endLine(): void {
+  putc(NEWLINE);
+}
+
+export function puts(start: u32, count: u32): void {
+  const target = extend(count);
+  if (!target) return;
+  memory.copy(target, start, count);
+  let endsLine = false;
+  if (online && !inBlocks) while (count && !endsLine) endsLine = load<u8>(target + --count) == NEWLINE;
+  afterText(endsLine);
+}
+
+export function print_str(text: u32): void {
+  puts(text + STRING_BYTES, load<u32>(text));
+}
+
+export function field_begin(): void {
+  inField = true;
+  fieldStart = length;
+}
+
+function isHexDigit(byte: u32): bool {
+  return byte - DIGIT_ZERO < 10 || byte - LETTER_A < 6;
+}
+
+/** Pads what was printed since `field_begin` to a width in characters. */
+export function field_end(width: u32, flags: u32): void {
+  const end = length;
+  let missing = i32(width);
+  let endsLine = false;
+  for (let at = fieldStart; at < end; at++) {
+    const byte = load<u8>(bytes + at);
+    if ((byte & 0xc0) != 0x80) missing--;
+    if (byte == NEWLINE) endsLine = true;
+  }
+  if (flags & PAD_LEFT_ALIGNED) repeatByte(SPACE, missing);
+  else if (missing > 0 && extend(missing)) {
+    // Zeros go between the sign and the digits. As in C, `inf` gets none.
+    const digits = fieldStart + u32(load<u8>(bytes + fieldStart) == MINUS);
+    const withZeros = (flags & PAD_WITH_ZEROS) != 0 && digits < end && isHexDigit(load<u8>(bytes + digits));
+    const gap = withZeros ? digits : fieldStart;
+    memory.copy(bytes + gap + missing, bytes + gap, end - gap);
+    memory.fill(bytes + gap, u8(withZeros ? DIGIT_ZERO : SPACE), missing);
+  }
+  inField = false;
+  afterText(endsLine);
+}
+
+export function go_online(): void {
+  online = true;
+  flush();
+}
+
+export function go_offline(): void {
+  flush();
+  online = false;
+}
+
+export function is_online(): bool {
+  return online;
+}
+
+/** A string that lasts until the next thing is printed. */
+export function take_output(): u32 {
+  if (!bytes) return 0;
+  store<u32>(bytes - STRING_BYTES, length);
+  empty();
+  return bytes - STRING_BYTES;
+}

@@ -1,0 +1,62 @@
+// Walks the rows of the report. src/report/metadata.ts describes their encoding.
+import {
+  COLUMN_LANE,
+  COLUMN_SIZE,
+  LANES,
+  LONG_CODE_STARTS,
+  METADATA_FIELD,
+  SHORT_CODES,
+} from "../report/abi";
+import { headerField, ROW_CURSORS } from "./addresses";
+import { allocate, mem_free } from "./heap";
+import { readByte, readSigned, readUnsigned, seek } from "./stream";
+
+// A decoded step is three words: the column's address, and what to add to the pc and to the row's address.
+const STEP_SIZE: u32 = 12;
+
+let steps: u32 = 0;
+let leftInGroup: u32 = 0;
+
+// The current row. A script-level one has the fid -1.
+export let column: u32 = 0;
+export let address: u32 = 0;
+export let fid = 0;
+export let fname: u32 = 0;
+export let pc: u32 = 0;
+
+export function beginRows(): void {
+  seek(headerField(METADATA_FIELD));
+  const columns = readUnsigned();
+  const size = STEP_SIZE * readUnsigned();
+  steps = allocate(size);
+  for (let step = steps; step < steps + size; step += STEP_SIZE) {
+    store<u32>(step, columns + COLUMN_SIZE * readUnsigned());
+    store<u32>(step, u32(readSigned()), 4);
+    store<u32>(step, u32(readSigned()), 8);
+  }
+  memory.fill(ROW_CURSORS, 0, 4 * LANES);
+  leftInGroup = 0;
+}
+
+export function nextRow(): bool {
+  if (!leftInGroup) {
+    leftInGroup = readUnsigned();
+    if (!leftInGroup) {
+      mem_free(steps);
+      return false;
+    }
+    fid = readUnsigned() - 1;
+    fname = readUnsigned();
+    pc = 0;
+  }
+  leftInGroup--;
+  let code = readByte();
+  if (code >= u32(SHORT_CODES)) code += LONG_CODE_STARTS * readUnsigned();
+  const step = steps + STEP_SIZE * code;
+  column = load<u32>(step);
+  pc += load<u32>(step, 4);
+  const cursor = ROW_CURSORS + 4 * u32(load<u8>(column, COLUMN_LANE));
+  address = load<u32>(cursor) + load<u32>(step, 8);
+  store<u32>(cursor, address);
+  return true;
+}

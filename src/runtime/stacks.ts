@@ -1,0 +1,85 @@
+// Call stacks form one tree of frames, so that equal stacks have one address. 0 is the empty stack.
+import {
+  ENTRY_KEY,
+  FRAME_DEPTH,
+  FRAME_FID,
+  FRAME_PARENT,
+  FRAME_SIZE,
+  FUNCTION_NAMES_FIELD,
+  MAP_KEY_SIZE,
+  MAP_STRIDE,
+} from "../report/abi";
+import { CALLS_MAP, headerField, tableWord } from "./addresses";
+import { allocate, allocateForever, mem_free } from "./heap";
+import { putu32 } from "./integers";
+import { map_entry1, map_find1 } from "./maps";
+import { print_str, printLiteral } from "./output";
+import { compareStrings } from "./strings";
+
+function depthOf(stack: u32): u32 {
+  return load<u32>(stack, FRAME_DEPTH);
+}
+
+function parentOf(stack: u32): u32 {
+  return load<u32>(stack, FRAME_PARENT);
+}
+
+export function stack_child(parent: u32, fid: u32): u32 {
+  const call = (u64(fid) << 32) | parent;
+  const known = inline.always(map_find1(CALLS_MAP, call));
+  if (known) return load<u32>(known);
+  const frame = allocateForever(FRAME_SIZE);
+  store<u32>(frame, parent, FRAME_PARENT);
+  store<u32>(frame, fid, FRAME_FID);
+  store<u32>(frame, depthOf(parent) + 1, FRAME_DEPTH);
+  store<u16>(CALLS_MAP, 8, MAP_KEY_SIZE);
+  store<u16>(CALLS_MAP, ENTRY_KEY + 16, MAP_STRIDE);
+  store<u32>(map_entry1(CALLS_MAP, call), frame);
+  return frame;
+}
+
+export function function_name(fid: u32): u32 {
+  const names = headerField(FUNCTION_NAMES_FIELD);
+  return fid < load<u32>(names) ? tableWord(names, fid) : 0;
+}
+
+export function printFunction(name: u32, fid: u32): void {
+  print_str(name);
+  if (name) return;
+  printLiteral("#");
+  putu32(fid);
+}
+
+export function printFrames(stack: u32, separator: string): void {
+  const depth = depthOf(stack);
+  const fids = allocate(4 * u64(depth));
+  for (; stack; stack = parentOf(stack))
+    store<u32>(fids + 4 * (depthOf(stack) - 1), load<u32>(stack, FRAME_FID));
+  for (let index: u32 = 0; index < depth; index++) {
+    if (index) printLiteral(separator);
+    const fid = load<u32>(fids + 4 * index);
+    printFunction(function_name(fid), fid);
+  }
+  mem_free(fids);
+}
+
+export function print_stack(stack: u32): void {
+  printFrames(stack, ";");
+}
+
+/** By names: the outermost difference decides, and then the depth. */
+export function compareStacks(left: u32, right: u32): i32 {
+  let order = i32(depthOf(left) - depthOf(right));
+  while (depthOf(left) > depthOf(right)) left = parentOf(left);
+  while (depthOf(right) > depthOf(left)) right = parentOf(right);
+  while (left != right) {
+    const byName = compareStrings(
+      function_name(load<u32>(left, FRAME_FID)),
+      function_name(load<u32>(right, FRAME_FID)),
+    );
+    if (byName) order = byName;
+    left = parentOf(left);
+    right = parentOf(right);
+  }
+  return order;
+}
