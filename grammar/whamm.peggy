@@ -28,6 +28,8 @@
   const span = () => ({ source: options.source, start: range().start, end: range().end });
   const node = (kind, fields) => ({ kind, ...fields, span: span() });
   const extend = (inner, outer) => ({ ...outer, span: { ...outer.span, start: inner.span.start } });
+  const refuse = (message, hint) => options.fail(message, hint, span());
+  let depth = 0;
 }
 
 Script = _ @(@Item _)*
@@ -57,9 +59,17 @@ Parameter
 
 TypedName = name:Name _ ":" _ type:Type { return { name, type }; }
 
-Type "a type"
-  = "(" _ items:Type|.., _ "," _| _ ")" { return node("tuple", { items }); }
-  / name:Word args:(_ "<" _ @Type|1.., _ "," _| _ ">")? { return node("named", { name, args: args ?? [] }); }
+Type = Enter @AnyType Leave / Retreat
+
+AnyType
+  = OpenType _ items:Type|.., _ "," _| _ ")" { return node("tuple", { items }); }
+  / name:TypeName args:(_ OpenAngle _ @Type|1.., _ "," _| _ ">")? { return node("named", { name, args: args ?? [] }); }
+
+OpenType "a type" = "("
+
+TypeName "a type" = Word
+
+OpenAngle "an operator" = "<"
 
 // Probes
 
@@ -69,7 +79,7 @@ Probe
     }
 
 Rule
-  = first:RulePart rest:(_ ":" _ @RulePart)|1..3| {
+  = first:RulePart rest:(_ Colon _ @RulePart)|1..3| {
       const parts = [first, ...rest];
       return {
         parts: parts.map(({ glob }) => glob),
@@ -81,8 +91,10 @@ Rule
 
 RulePart
   = glob:Glob
-    generics:(_ "<" _ @Generic|1.., _ "," _| _ ">")?
-    bounds:(_ "(" _ @TypedName|1.., _ "," _| _ ")")? { return { glob, generics, bounds }; }
+    generics:(_ OpenAngle _ @Generic|1.., _ "," _| _ ">")?
+    bounds:(_ OpenCall _ @TypedName|1.., _ "," _| _ ")")? { return { glob, generics, bounds }; }
+
+Colon "an operator" = ":"
 
 Glob = $GlobText?
 
@@ -94,7 +106,11 @@ Generic = name:Name constraint:(_ ":" _ @Name)? { return { name, constraint }; }
 
 Block = "{" _ @(@Statement _)* "}"
 
-Statement = @(If / While / For / Switch) (_ ";")? / @Simple _ ";"
+Statement = Enter @AnyStatement Leave / Retreat
+
+AnyStatement = @(If / While / For / Switch) (_ SpareSemicolon)? / @Simple _ ";"
+
+SpareSemicolon "space" = ";"
 
 Simple = Declaration / Return / Jump / Action
 
@@ -115,8 +131,10 @@ Action
     }
 
 Change
-  = sign:("++" / "--") { return { operator: sign[0], value: node("integer", { value: 1n }) }; }
+  = sign:Step { return { operator: sign[0], value: node("integer", { value: 1n }) }; }
   / operator:AssignmentSign _ value:Expression { return { operator, value }; }
+
+Step "an operator" = "++" / "--"
 
 AssignmentSign "`=`" = @$("<<" / ">>" / [-+*/%&|^])? "=" !"="
 
@@ -146,10 +164,14 @@ CaseBody = Block / statement:Statement { return [statement]; }
 
 // Expressions
 
-Expression
-  = condition:Chain arms:(_ "?" _ @Expression _ ":" _ @Expression)? {
+Expression = Enter @Choice Leave / Retreat
+
+Choice
+  = condition:Chain arms:(_ Question _ @Expression _ ":" _ @Expression)? {
       return arms ? node("choice", { condition, then: arms[0], otherwise: arms[1] }) : condition;
     }
+
+Question "an operator" = "?"
 
 Chain
   = first:Cast steps:(_ operator:Operator _ operand:Cast { return { operator, operand }; })* {
@@ -160,12 +182,13 @@ Operator "an operator" = "&&" / "||" / "<<" / ">>" / "==" / "!=" / "<=" / ">=" /
 
 // As in whamm, a cast binds more tightly than a prefix.
 Cast
-  = operand:Postfix casts:(_ As _ type:CastType { return node("cast", { type }); })* {
-      return casts.reduce((value, cast) => extend(value, { ...cast, value }), operand);
+  = prefixes:(@Prefix _)* base:Postfix casts:(_ As _ type:CastType { return node("cast", { type }); })* {
+      const converted = casts.reduce((value, cast) => extend(value, { ...cast, value }), base);
+      const { end } = range();
+      return prefixes.reduceRight((operand, unary) => ({ ...unary, operand, span: { ...unary.span, end } }), converted);
     }
-  / operator:Prefix _ operand:Cast { return node("unary", { operator, operand }); }
 
-Prefix "an expression" = [-!~]
+Prefix "an expression" = &[-!~] !Literal operator:. { return node("unary", { operator }); }
 
 As "an operator" = "as" End
 
@@ -194,7 +217,7 @@ Arguments = "(" _ @Expression|.., _ "," _| _ ")"
 
 Primary
   = Literal
-  / Quote parts:(Escape / $[^"\\]+)* '"' { return node("string", { value: parts.join("") }); }
+  / String
   / name:Operand args:(_ &OpenCall @Arguments)? { return args ? node("call", { name, args }) : node("name", name); }
   / OpenGroup _ items:Expression|.., _ "," _| _ ")" { return items.length === 1 ? items[0] : node("tuple", { items }); }
 
@@ -204,7 +227,10 @@ OpenCall "an operator" = "("
 
 OpenGroup "an expression" = "("
 
-Quote "an expression" = '"'
+String "an expression"
+  = '"' parts:(Escape / $[^"\\]+)* closed:'"'? {
+      return closed ? node("string", { value: parts.join("") }) : options.refuseOpenString(span());
+    }
 
 Literal "an expression"
   = value:("true" / "false") End { return node("boolean", { value: value === "true" }); }
@@ -226,10 +252,10 @@ Escape
   = "\\" letter:[nrt0"'\\] { return ESCAPES[letter]; }
   / "\\" digits:("x" @$[0-9a-f]i|2| / "u{" @$[0-9a-f]i+ "}") {
       const point = Number.parseInt(digits, 16);
-      if (point > 0x10ffff || (point >= 0xd800 && point <= 0xdfff)) error("this escape names no character");
+      if (point > 0x10ffff || (point >= 0xd800 && point <= 0xdfff)) refuse("this escape names no character");
       return String.fromCodePoint(point);
     }
-  / "\\" . { error("unknown escape; write `\\\\` for a backslash"); }
+  / "\\" . { refuse("this is not an escape", "write `\\\\` for a backslash"); }
 
 // Words and space
 
@@ -246,4 +272,11 @@ __ "space" = Space+
 
 Space = [ \t\n\r\f\u00a0\u2007\u202f\ufeff]+ / "//" [^\n]* / Comment
 
-Comment = "/*" (Comment / !"*/" .)* ("*/" / !. { error("this comment never ends; close it with `*/`"); })
+Comment = "/*" Enter (Comment / !"*/" .)* Leave closed:"*/"? { closed || refuse("this comment never ends", "close it with `*/`"); }
+
+// Each rule that can reach itself counts its depth, also when it fails, so that no script overflows the stack.
+Enter = &{ if (++depth > options.maxNesting) options.refuseNesting(span()); return true; }
+
+Leave = &{ depth--; return true; }
+
+Retreat = &{ depth--; return false; } .

@@ -43,10 +43,14 @@ const SLICE = tupleOf("i32", "i32");
 export const FUNCTIONS: readonly Builtin[] = [
   special(
     "printf(format: str, ...)",
-    "Prints to standard output. `%d`, `%u`, `%x`, `%f`, `%c`, `%s`, and `%v` for any value; with a width, `-`, `0` and, for `%f`, a precision.",
+    "Prints to standard output. `%d`, `%u`, `%x`, `%f`, `%c`, `%s`, and `%v` for any value (`%s` too, but without a tuple's parentheses); with a width, `-`, `0` and, for `%f`, a precision.",
   ),
   special("min(a: T, b: T) -> T", "The smaller number."),
   special("max(a: T, b: T) -> T", "The larger number."),
+  special(
+    "unsigned(integer) -> u64",
+    "The integer's bits with no sign, whether it has 32 or 64: for addresses and lengths.",
+  ),
   special("is_null(reference) -> bool", "Whether a reference is null."),
   fn(
     "bucket",

@@ -1,3 +1,4 @@
+import { disassemble, type DisassembledLine } from "../wasm/disassemble.js";
 import type { Instruction } from "../wasm/instruction.js";
 import type { SourceLines } from "../wasm/lines/index.js";
 import type { WasmModule } from "../wasm/module.js";
@@ -29,6 +30,13 @@ export interface Place {
   readonly instructionCount?: number;
 }
 
+const listings = new WeakMap<Code, DisassembledLine[]>();
+
+export function instructionText({ code, index }: Place): string {
+  if (!listings.has(code)) listings.set(code, disassemble(code));
+  return listings.get(code)![index].text;
+}
+
 /** The memory that a script means by `APP_MEMID`: the first that is not imported, else the first. */
 export function mainMemory({ memories, imported }: WasmModule): number {
   return memories.length > imported.memory.length ? imported.memory.length : 0;
@@ -38,9 +46,20 @@ export function functionName({ names }: WasmModule, fid: number): string {
   return names.functions.get(fid) ?? "";
 }
 
+const exportNames = new WeakMap<WasmModule, Map<number, string>>();
+
+/** The first, if there are several. A script may ask at every instruction, so the exports are searched once. */
+function exportName(module: WasmModule, fid: number): string | undefined {
+  if (!exportNames.has(module)) {
+    const functions = module.exports.filter(({ kind }) => kind === "function").reverse();
+    exportNames.set(module, new Map(functions.map(({ index, name }) => [index, name])));
+  }
+  return exportNames.get(module)!.get(fid);
+}
+
 /** The name for people: also imports and exports have one. */
 export function displayName(module: WasmModule, fid: number): string {
-  const exported = (): string | undefined =>
-    module.exports.find(({ kind, index }) => kind === "function" && index === fid)?.name;
-  return functionName(module, fid) || (module.imported.function[fid]?.name ?? exported() ?? `#${fid}`);
+  return (
+    functionName(module, fid) || (module.imported.function[fid]?.name ?? exportName(module, fid) ?? `#${fid}`)
+  );
 }

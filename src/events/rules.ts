@@ -3,20 +3,36 @@ import { fail, type Span } from "../diagnostics/diagnostic.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import { EVENTS, type Event } from "./events.js";
 
-/** whamm's rule grammar once needed these spellings. */
-const OLD_SPELLINGS: Readonly<Record<string, string>> = { _if: "if", _else: "else" };
+const isPlain = (glob: string): boolean => /^[\w.]+$/.test(glob);
 
-function globToPattern(glob: string): string {
-  return glob.replace(/\[(!?)([^\]]+)\]|[^\w]/g, (text: string, not?: string, set?: string) => {
-    if (set) return `[${not ? "^" : ""}${set.replace(/[\\[^]/g, "\\$&")}]`;
-    return text === "*" ? ".*" : text === "?" ? "." : `\\${text}`;
-  });
+/** Earlier releases of whamm wrote `_if` and `i32.atomic_rmw8_add_u`, and the monitors of its paper still do. */
+function respelt(name: string): string {
+  return name.replace(/^_(?=(if|else|loop|return)$)/, "").replace(/(atomic|rmw\d*)_/g, "$1.");
 }
 
+function globToPattern(glob: string): RegExp {
+  const pieces = [""];
+  for (const [text, not, set] of glob.matchAll(/\[(!?)([^\]]+)\]|\*+|./gs)) {
+    if (text[0] === "*") pieces.push("");
+    else if (set) pieces[pieces.length - 1] += `[${not ? "^" : ""}${set.replace(/\W/g, "\\$&")}]`;
+    else pieces[pieces.length - 1] += text === "?" ? "." : text.replace(/\W/, "\\$&");
+  }
+  // A piece between two stars keeps its first match, so that many stars cannot take exponential time.
+  const parts = pieces.map((piece, at) =>
+    at === 0 ? piece : at === pieces.length - 1 ? `.*${piece}` : `(?=(.*?${piece}))(?:\\${at})`,
+  );
+  return new RegExp(`^${parts.join("")}$`, "i");
+}
+
+const MAX_GLOB_LENGTH = 200;
+
 function matcherOf(part: string): (name: string) => boolean {
-  const alternatives = (part || "*").replace(/\*+/g, "*").split("|").map(globToPattern);
-  const pattern = new RegExp(`^(?:${alternatives.join("|")})$`, "i");
-  return (name) => pattern.test(name);
+  const globs = (part || "*").split("|");
+  if (globs.some((glob) => glob.length > MAX_GLOB_LENGTH))
+    fail(`a name in a rule has more than ${MAX_GLOB_LENGTH} characters`, "put `|` between names");
+  const names = new Set(globs.filter(isPlain).map((name) => respelt(name.toLowerCase())));
+  const patterns = globs.filter((glob) => !isPlain(glob)).map(globToPattern);
+  return (name) => names.has(name) || patterns.some((pattern) => pattern.test(name));
 }
 
 const spellsOut = (part: string | undefined, name: string): boolean =>
@@ -53,14 +69,18 @@ function explainMiss(parts: readonly string[], span?: Span): never {
   const choices = known.filter(Boolean);
   const what = ["provider", "package", "event", "mode"][depth];
   const listing = choices.length < 9 ? `choose from ${choices.join(", ")}` : "`whamm info` lists the events";
-  const respelt = OLD_SPELLINGS[parts[depth]] && `did you mean \`${OLD_SPELLINGS[parts[depth]]}\`?`;
   fail(
     `\`${parts[depth]}\` matches no ${what}${depth > 0 ? ` of \`${parts.slice(0, depth).join(":")}\`` : ""}`,
-    choices.length === 0
-      ? `leave the ${what} out`
-      : respelt || (didYouMean(parts[depth], choices) ?? listing),
+    choices.length === 0 ? `leave the ${what} out` : (didYouMean(parts[depth], choices) ?? listing),
     span,
   );
+}
+
+/** The alternatives among a rule's events that name none, as a misspelt one does. */
+export function idleAlternatives(parts: readonly string[]): string[] {
+  const alternatives = new Set(parts[2]?.split("|"));
+  if (alternatives.size < 2) return [];
+  return [...alternatives].filter((each) => eventsUnder([parts[0], parts[1], each]).length === 0);
 }
 
 export function expandRule(written: readonly string[], span?: Span): Event[] {

@@ -4,7 +4,7 @@ import { CATEGORIES } from "../wasm/opcodes/row.js";
 import { derived, perEvent, perFunction, perSite, type BoundVariable, type Origin } from "./binding.js";
 import { hasSites, type Event } from "./events.js";
 import { accessesMemory, OPERANDS } from "./operands.js";
-import { functionName, mainMemory, type Place } from "./place.js";
+import { functionName, instructionText, mainMemory, type Place } from "./place.js";
 import type { Type } from "./types.js";
 
 type Row = readonly [name: string, type: Type, origin: Origin, doc: string, adapts?: boolean];
@@ -134,6 +134,12 @@ export const VARIABLES: readonly BoundVariable[] = [
     (event) => event.package === "opcode",
     [
       ["opname", "str", mnemonic, "The instruction's name in the text format."],
+      [
+        "disassembly",
+        "str",
+        perSite(instructionText),
+        "The instruction in the text format, with its immediates.",
+      ],
       ["op_name", "str", mnemonic, "The older name of `opname`."],
       [
         "bytecode",

@@ -68,14 +68,18 @@ export class Folder {
   private logic(expr: Of<Expr, "chain">): Expr {
     let first = this.expression(expr.first);
     let steps: Step[] = [];
+    let hasEffects = false;
     for (const { operator, operand: unfolded } of expr.steps) {
       // Both sides are always folded, because whamm makes the `@static` calls of both.
       const operand = this.expression(unfolded);
       const decides = (side: Const): boolean => isTrue(side) === (operator === "||");
       if (steps.length === 0 && first.kind === "const") first = decides(first) ? first : operand;
       else if (operand.kind !== "const") steps.push({ operator, operand });
-      else if (decides(operand) && isPure({ ...expr, first, steps })) [first, steps] = [operand, []];
-      else if (decides(operand)) steps.push({ operator, operand });
+      else if (decides(operand)) {
+        hasEffects ||= !isPure({ ...expr, first, steps });
+        if (hasEffects) steps.push({ operator, operand });
+        else [first, steps] = [operand, []];
+      }
     }
     return steps.length === 0 ? first : { ...expr, first, steps };
   }

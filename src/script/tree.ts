@@ -3,7 +3,7 @@ import type { Span } from "../diagnostics/diagnostic.js";
 import type { Origin, Space } from "../events/binding.js";
 import type { Builtin } from "../events/functions.js";
 import type { Constant } from "../events/place.js";
-import { isFloat, leavesOf, type MapType, type Scalar, type Type } from "../events/types.js";
+import { bitsOf, isFloat, leavesOf, type MapType, type Scalar, type Type } from "../events/types.js";
 import type { Arithmetic, Of, Operator } from "./syntax.js";
 
 export type Storage = "script" | "site" | "frame" | "local";
@@ -144,6 +144,8 @@ export const set = (target: Target, value: Expr): Statement => ({ kind: "set", t
 export const not = (operand: Expr): Expr => ({ kind: "unary", type: "bool", operator: "!", operand });
 export const cast = (value: Expr, type: Scalar): Expr =>
   value.type === type ? value : { kind: "cast", type, value };
+
+export const unsigned = (value: Expr): Expr => cast(cast(value, `u${bitsOf(value.type)}` as Scalar), "u64");
 
 export const isComparison = (operator: Operator): boolean => /^([=!]=|[<>]=?)$/.test(operator);
 export const isArithmetic = (operator: Operator): operator is Arithmetic =>

@@ -58,16 +58,17 @@ function checkArguments(scope: Scope, syntax: CallSyntax, params: readonly Type[
   return syntax.args.flatMap((arg, at) => {
     const value = checkAs(scope, arg, params[at], loosely);
     if (isMap(value.type)) requireMap(value, arg);
+    if (value.effects) fail("this gives no value", undefined, arg.span);
     return value.parts;
   });
 }
 
-/** An address in the application's memory may be any integer, and is never negative. */
-function checkAddress(scope: Scope, syntax: Expression): Expr {
+/** An address or a length may be any integer, and is never negative. */
+function checkUnsigned(scope: Scope, syntax: Expression): Expr {
   const value = single(checkExpression(scope, syntax, "u64"), syntax.span);
   if (!isInteger(value.type) && value.type !== "unknown")
-    fail(`expected an address, found ${describe(value.type)}`, undefined, syntax.span);
-  return tree.cast(value.type === "i64" || value.type === "u64" ? value : tree.cast(value, "u32"), "u64");
+    fail(`expected an integer, found ${describe(value.type)}`, undefined, syntax.span);
+  return tree.unsigned(value);
 }
 
 function checkBuiltin(
@@ -80,7 +81,7 @@ function checkBuiltin(
   requireArity(syntax, params.length);
   const args = params.flatMap(([name, type], at) => {
     const arg = syntax.args[at];
-    return name === "address" ? [checkAddress(scope, arg)] : checkAs(scope, arg, type, true).parts;
+    return name === "address" ? [checkUnsigned(scope, arg)] : checkAs(scope, arg, type, true).parts;
   });
   return callValue({ kind: "builtin", builtin }, [...receiver, ...args], builtin.result, syntax.span);
 }
@@ -132,6 +133,9 @@ function checkSpecial(scope: Scope, builtin: Builtin, syntax: CallSyntax, wanted
     case "memid":
       requireArity(syntax, 1);
       return checkMemid(scope, syntax);
+    case "unsigned":
+      requireArity(syntax, 1);
+      return tree.scalar(checkUnsigned(scope, args[0]));
     case "is_null": {
       requireArity(syntax, 1);
       const value = single(checkExpression(scope, args[0]), args[0].span);

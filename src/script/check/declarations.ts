@@ -95,10 +95,10 @@ function declareFrameVariable(scope: Scope, { name, value, span }: Declaration, 
 }
 
 /** Rows and getters go by name, so two script-level variables never share one. */
-function unusedName(scope: Scope, name: string): string {
+function unusedName({ shared: { variableNames } }: Scope, name: string): string {
   let candidate = name;
-  for (let count = 2; scope.shared.variables.some((each) => each.name === candidate); count++)
-    candidate = `${name}_${count}`;
+  for (let count = 2; variableNames.has(candidate); count++) candidate = `${name}_${count}`;
+  variableNames.add(candidate);
   return candidate;
 }
 
@@ -157,10 +157,7 @@ export function checkDeclaration(scope: Scope, syntax: Declaration): Statement[]
     if (typeof scope.owner !== "string")
       fail("a function cannot have a map of its own", "pass one as a parameter", span);
     // No other code runs between the declaration and the end of the probe, so one emptied map serves every firing.
-    const variable =
-      scope.shared.sharedVariables.get(span) ??
-      newVariable({ name: name.text, type, storage: "script", span: name.span });
-    scope.shared.sharedVariables.set(span, variable);
+    const variable = newVariable({ name: name.text, type, storage: "script", span: name.span });
     scope.declare(name, variable);
     return [coreAction("map_clear", variable.cells[0])];
   }

@@ -3,9 +3,9 @@ import {
   bitsOf,
   isFloat,
   isInteger,
+  isMap,
   isNumeric,
   isTuple,
-  tupleOf,
   type Scalar,
   type Type,
 } from "../../events/types.js";
@@ -27,7 +27,7 @@ import { checkCall, checkMethod } from "./calls.js";
 import { checkLookup } from "./maps.js";
 import { adapts, checkName, specialFloat } from "./names.js";
 import { checkChain, checkUnary } from "./operators.js";
-import type { Scope } from "./scope.js";
+import { tupleAt, type Scope } from "./scope.js";
 import { after, describe, fit, hold, itemOf, readable, single, unknownFrom } from "./values.js";
 
 const isPlain = (type: Type | undefined): type is Scalar =>
@@ -83,9 +83,11 @@ const BY_BREADTH: readonly Type[] = ["f64", "u64", "i64", "u32", "u16"];
 /** Checks expressions that must have one type: that of the first that is not made of literals. */
 export function checkTogether(scope: Scope, syntaxes: readonly Expression[], wanted?: Type): Typed[] {
   const leader = syntaxes.findIndex((syntax) => !isFlexible(scope, syntax));
+  if (leader < 0) wanted ??= scope.literalTypes.get(syntaxes[0]);
   if (leader < 0 && !wanted) {
     const natural = syntaxes.map((syntax) => checkExpression(scope, syntax));
     const type = BY_BREADTH.find((each) => natural.some((value) => value.type === each)) ?? natural[0].type;
+    scope.literalTypes.set(syntaxes[0], type);
     return natural.map((value, at) => (value.type === type ? value : checkAs(scope, syntaxes[at], type)));
   }
   const lead = checkExpression(scope, syntaxes[Math.max(0, leader)], wanted);
@@ -98,6 +100,7 @@ function checkChoice(scope: Scope, syntax: Of<Expression, "choice">, wanted?: Ty
   const condition = checkCondition(scope, syntax.condition);
   const [then, otherwise] = checkTogether(scope, [syntax.then, syntax.otherwise], wanted);
   const { type } = then;
+  if (isMap(type)) fail("`?` cannot choose between maps", "use `if`", syntax.span);
   if (then.parts.length === 1) {
     return {
       type,
@@ -129,7 +132,7 @@ function checkCast(scope: Scope, syntax: Of<Expression, "cast">): Typed {
   return scalar(cast(value, type as Scalar));
 }
 
-function checkTuple(scope: Scope, { items }: Of<Expression, "tuple">, wanted?: Type): Typed {
+function checkTuple(scope: Scope, { items, span }: Of<Expression, "tuple">, wanted?: Type): Typed {
   const values = items.map((item, at) => {
     const value = checkExpression(
       scope,
@@ -139,7 +142,13 @@ function checkTuple(scope: Scope, { items }: Of<Expression, "tuple">, wanted?: T
     if (!isTuple(value.type) || value.parts.length === 0) single(value, item.span);
     return value;
   });
-  return { type: tupleOf(...values.map(({ type }) => type)), parts: values.flatMap(({ parts }) => parts) };
+  return {
+    type: tupleAt(
+      values.map(({ type }) => type),
+      span,
+    ),
+    parts: values.flatMap(({ parts }) => parts),
+  };
 }
 
 function checkItem(scope: Scope, { target, position, span }: Of<Expression, "item">): Typed {

@@ -2,14 +2,13 @@
 import { fail, type DiagnosticLog, type Source } from "../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
 import { eventLabel, type Event } from "../../events/events.js";
-import { isMap, isTuple, leavesOf, VOID, type Type } from "../../events/types.js";
-import { parseExpression, parseScript } from "../parse.js";
+import { isTuple, leavesOf, VOID, type Type } from "../../events/types.js";
+import { parseScript } from "../parse.js";
 import type { LibraryInterface, Probe, ProbeRule, Program } from "../program.js";
-import type { Item, Of, Signature, Statement as StatementSyntax } from "../syntax.js";
-import { constant, CORE, newVariable, scalar, type ScriptFunction, type Statement } from "../tree.js";
-import { isStatic } from "../visit.js";
-import { checkAs } from "./expressions.js";
+import type { Item, Name, Of, Signature, Statement as StatementSyntax } from "../syntax.js";
+import { CORE, newVariable, type ScriptFunction, type Statement } from "../tree.js";
 import { INTERNAL } from "./names.js";
+import { checkParameter } from "./parameters.js";
 import { checkProbe, type CheckedProbe } from "./probes.js";
 import { Scope, type ScriptNames, type Shared } from "./scope.js";
 import { checkBody } from "./statements.js";
@@ -24,10 +23,21 @@ export interface CheckOptions {
   readonly log: DiagnosticLog;
 }
 
+const MAX_ERRORS = 10;
+const MAX_PROBES = 500_000;
+
 const isStatement = (item: Item): item is StatementSyntax =>
   !["use", "fn", "param", "probe"].includes(item.kind);
 const itemsOf = <Kind extends Item["kind"]>(items: readonly Item[], kind: Kind): Of<Item, Kind>[] =>
   items.filter((item): item is Of<Item, Kind> => item.kind === kind);
+
+function requireDistinct(items: readonly { name: Name }[]): void {
+  const seen = new Set<string>();
+  for (const { text, span } of items.map(({ name }) => name)) {
+    if (seen.has(text)) fail(`\`${text}\` is already declared`, "choose another name", span);
+    seen.add(text);
+  }
+}
 
 function alwaysReturns(statements: readonly Statement[]): boolean {
   return statements.some((each) => {
@@ -45,17 +55,27 @@ class ProgramChecker {
   readonly functions: ScriptFunction[] = [];
   readonly probes: (CheckedProbe & { rule: ProbeRule })[] = [];
   readonly parameterNames = new Set<string>();
+  private errorCount = 0;
 
   constructor(private readonly options: CheckOptions) {
     this.shared = {
       log: options.log,
       libraries: new Map([[CORE, options.libraries.get(CORE)!]]),
       variables: [],
+      variableNames: new Set(),
       startup: [],
       frameVariables: new Map(),
       sharedVariables: new Map(),
       support: new Set(),
     };
+  }
+
+  /** One run shows several errors, but not screens of them. */
+  private attempt<T>(action: () => T): T | undefined {
+    const { log } = this.options;
+    const checked = log.attempt(() => ({ value: action() }));
+    if (!checked && ++this.errorCount === MAX_ERRORS) log.throwErrors();
+    return checked?.value;
   }
 
   private use(scope: Scope, { name: { text, span }, imported }: Of<Item, "use">): void {
@@ -86,25 +106,6 @@ class ProgramChecker {
       );
     this.shared.libraries.set(text, library);
     scope.script.libraries.add(text);
-  }
-
-  private parameter(scope: Scope, { name, type: written, value }: Of<Item, "param">): void {
-    const type = scope.resolveType(written);
-    const byDefault = checkAs(scope, value, type);
-    const text = Object.hasOwn(this.options.parameters, name.text)
-      ? this.options.parameters[name.text]
-      : undefined;
-    let given = byDefault;
-    if (text !== undefined) {
-      given =
-        type === "str"
-          ? scalar(constant(type, text))
-          : checkAs(scope, parseExpression({ name: `-D ${name.text}`, text }), type);
-    }
-    if (isMap(type) || !given.parts.every(isStatic))
-      fail(`the value of \`${name.text}\` must be a constant`, undefined, value.span);
-    this.parameterNames.add(name.text);
-    scope.script.values.set(name.text, given);
   }
 
   private declareFunction(scope: Scope, { name, params, result }: Of<Item, "fn">): ScriptFunction {
@@ -139,7 +140,6 @@ class ProgramChecker {
 
   /** A script sees the names of the one before it, and may declare them anew. */
   script(source: Source, earlier?: ScriptNames): ScriptNames {
-    const { log } = this.options;
     const internal = source.name === INTERNAL;
     const items = parseScript(source, internal);
     const names = {
@@ -150,15 +150,16 @@ class ProgramChecker {
     if (internal) names.libraries.add(CORE);
     const scope = new Scope(this.shared, names, NO_EVENT, "script");
     for (const item of itemsOf(items, "use")) this.use(scope, item);
-    for (const item of itemsOf(items, "param")) this.parameter(scope, item);
-    const functions = itemsOf(items, "fn").map((item, at, all) => {
-      if (all.findIndex(({ name }) => name.text === item.name.text) < at)
-        fail(`\`${item.name.text}\` is already defined`, undefined, item.name.span);
-      return [this.declareFunction(scope, item), item] as const;
-    });
+    requireDistinct(itemsOf(items, "param"));
+    for (const item of itemsOf(items, "param")) {
+      names.values.set(item.name.text, checkParameter(scope, item, this.options.parameters));
+      this.parameterNames.add(item.name.text);
+    }
+    requireDistinct(itemsOf(items, "fn"));
+    const functions = itemsOf(items, "fn").map((item) => [this.declareFunction(scope, item), item] as const);
     for (const statement of checkBody(scope, items.filter(isStatement))) this.shared.startup.push(statement);
 
-    for (const [fn, item] of functions) log.attempt(() => this.defineFunction(names, fn, item));
+    for (const [fn, item] of functions) this.attempt(() => this.defineFunction(names, fn, item));
     for (const item of itemsOf(items, "probe")) {
       const rule = {
         text: item.rule.parts.join(":"),
@@ -166,8 +167,14 @@ class ProgramChecker {
         isEmpty: item.body.length === 0,
         internal,
       };
-      for (const probe of log.attempt(() => checkProbe(this.shared, names, item)) ?? [])
+      for (const probe of this.attempt(() => checkProbe(this.shared, names, item)) ?? [])
         this.probes.push({ ...probe, rule });
+      if (this.probes.length > MAX_PROBES)
+        fail(
+          `the rules name more than ${MAX_PROBES} events in all`,
+          "join probes that share a rule",
+          rule.span,
+        );
     }
     return names;
   }

@@ -2,9 +2,8 @@
 import { fail, type Span } from "../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
 import type { Space } from "../../events/binding.js";
-import { EVENTS, eventText } from "../../events/events.js";
 import { isInteger, isMap, isTuple, type Scalar, type Type } from "../../events/types.js";
-import { findVariable, type BoundName } from "../../events/variables.js";
+import type { BoundName } from "../../events/variables.js";
 import { parseExpression } from "../parse.js";
 import type { Name } from "../syntax.js";
 import { cast, CORE, scalar, temporary, type State, type Typed } from "../tree.js";
@@ -66,10 +65,8 @@ function explainUnknown(scope: Scope, { text, span }: Name): never {
   const { description, hasSites } = scope.surroundings;
   if (scope.script.libraries.has(text))
     fail(`\`${text}\` is a library`, `call it, as in \`${text}.name()\``, span);
-  const elsewhere = EVENTS.find((event) => findVariable(text, event));
-  const hint = elsewhere
-    ? `it exists on other events, such as ${eventText(elsewhere)}`
-    : didYouMean(text, scope.visibleNames());
+  const elsewhere = scope.surroundings.whereBound(text);
+  const hint = elsewhere ?? didYouMean(text, scope.visibleNames());
   const where = hasSites || elsewhere ? ` ${description}` : "";
   fail(`\`${text}\` is not defined${where}`, hint ?? `declare it, as in \`var ${text}: u32;\``, span);
 }

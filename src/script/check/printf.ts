@@ -8,12 +8,21 @@ import {
   isReference,
   isSigned,
   isTuple,
-  type Scalar,
   type Type,
 } from "../../events/types.js";
 import { PAD_LEFT_ALIGNED, PAD_WITH_ZEROS } from "../../report/abi.js";
 import type { Expression } from "../syntax.js";
-import { cast, constant, coreAction, u32, when, type Expr, type Statement, type Typed } from "../tree.js";
+import {
+  cast,
+  constant,
+  coreAction,
+  u32,
+  unsigned,
+  when,
+  type Expr,
+  type Statement,
+  type Typed,
+} from "../tree.js";
 import { isNullCheck } from "./calls.js";
 import { checkExpression } from "./expressions.js";
 import { requireMap, shapeArgument } from "./maps.js";
@@ -25,7 +34,6 @@ const SHORTEST = -1;
 
 const printText = (text: string): Statement[] =>
   text ? [coreAction("print_str", constant("str", text))] : [];
-const unsigned = (value: Expr): Expr => cast(cast(value, `u${bitsOf(value.type)}` as Scalar), "u64");
 
 function printScalar(value: Expr, precision = SHORTEST): Statement {
   const { type } = value;
@@ -44,14 +52,14 @@ function printScalar(value: Expr, precision = SHORTEST): Statement {
   return coreAction(type === "bool" ? "putbool" : type === "stack" ? "print_stack" : "print_str", value);
 }
 
-function printValue({ type, parts }: Typed, span: Span): Statement[] {
+function printValue({ type, parts }: Typed, span: Span, bare = false): Statement[] {
   if (isMap(type)) return [coreAction("print_entries", parts[0], shapeArgument(type))];
   if (!isTuple(type)) return [printScalar(parts[0])];
   const items = type.items.flatMap((_, at) => [
     ...printText(at > 0 ? ", " : ""),
     ...printValue(itemOf(type, parts, at, span), span),
   ]);
-  return [...printText("("), ...items, ...printText(")")];
+  return bare ? items : [...printText("("), ...items, ...printText(")")];
 }
 
 function accepts(letter: string, type: Type): boolean {
@@ -67,7 +75,9 @@ function printAs(letter: string, precision: string | undefined, value: Typed, sp
   if (letter === "x") return [coreAction("print_hex", unsigned(part))];
   if (letter === "c") return [coreAction("putc", cast(part, "u8"))];
   if (letter === "f") return [printScalar(part, Number(precision ?? SHORTEST))];
-  return letter === "d" && part.type === "bool" ? [printScalar(cast(part, "u32"))] : printValue(value, span);
+  return letter === "d" && part.type === "bool"
+    ? [printScalar(cast(part, "u32"))]
+    : printValue(value, span, letter === "s");
 }
 
 export function checkPrintf(scope: Scope, [format, ...args]: readonly Expression[], span: Span): Statement[] {

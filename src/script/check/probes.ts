@@ -1,17 +1,18 @@
 // A probe is checked for each event that its rule names, and again for each set of types that its sites have.
 import { fail, WhammError } from "../../diagnostics/diagnostic.js";
-import { eventText, type Event } from "../../events/events.js";
+import { didYouMean } from "../../diagnostics/suggest.js";
+import { EVENTS, type Event } from "../../events/events.js";
 import type { Place } from "../../events/place.js";
-import { expandRule, namesOutright } from "../../events/rules.js";
+import { expandRule, idleAlternatives, namesOutright } from "../../events/rules.js";
 import { isTuple, typeText, type Type } from "../../events/types.js";
 import type { Body, Probe } from "../program.js";
 import type { Item, Of } from "../syntax.js";
 import { checkCondition } from "./expressions.js";
+import { requireRuledOut, type Misfit } from "./misfits.js";
 import { Scope, type ScriptNames, type Shared } from "./scope.js";
 import { checkBody } from "./statements.js";
 import {
   bindGenerics,
-  bindingsText,
   CONSTRAINTS,
   EventSurroundings,
   NO_EVENT,
@@ -22,11 +23,13 @@ import type { Bindings, SiteDependent } from "./surroundings.js";
 
 export type CheckedProbe = Pick<Probe, "event" | "body" | "bodyAt">;
 
+/** For the types of a real site: its code, why the code does not fit them, or nothing if they select no site. */
+type Outcome = Body | Misfit | undefined;
+
 interface Check {
   readonly surroundings: EventSurroundings;
   readonly body: Body;
-  /** Bodies for the types of real sites; `undefined` where they select none. */
-  readonly byTypes: Map<string, Body | undefined>;
+  readonly byTypes: Map<string, Outcome>;
 }
 
 function orError<T>(action: () => T): T | WhammError {
@@ -43,6 +46,7 @@ const isNewToGlobs = ({ opcode }: Event): boolean => /simd|legacy/.test(opcode?.
 
 class ProbeChecker {
   private readonly checks: Check[] = [];
+  private readonly failures: { widths: EventSurroundings[]; error: WhammError }[] = [];
   private readonly openGenerics: Bindings;
   private readonly bounds: Bindings;
 
@@ -90,20 +94,22 @@ class ProbeChecker {
   private checkAhead(event: Event): Check {
     const known = this.checks.find(({ surroundings }) => surroundings.answersAlike(event));
     if (known) return known;
-    const attempt = (wide: boolean): Check | WhammError =>
-      orError(() => this.check(new EventSurroundings(event, this.openGenerics, this.bounds, wide)));
-    const narrow = attempt(false);
-    const result = narrow instanceof WhammError ? attempt(true) : narrow;
-    if (result instanceof WhammError) throw narrow;
+    const failure = this.failures.find(({ widths }) => widths.every((each) => each.answersAlike(event)));
+    if (failure) throw failure.error;
+    const widths = [false, true].map(
+      (wide) => new EventSurroundings(event, this.openGenerics, this.bounds, wide),
+    );
+    const narrow = orError(() => this.check(widths[0]));
+    const result = narrow instanceof WhammError ? orError(() => this.check(widths[1])) : narrow;
+    if (result instanceof WhammError) {
+      this.failures.push({ widths, error: narrow as WhammError });
+      throw narrow;
+    }
     this.checks.push(result);
     return result;
   }
 
-  private checkFor(
-    place: Place,
-    dependents: readonly SiteDependent[],
-    found: readonly Type[],
-  ): Body | undefined {
+  private checkFor(place: Place, dependents: readonly SiteDependent[], found: readonly Type[]): Outcome {
     const { rule } = this.syntax;
     const types = new Map(dependents.map(({ name }, at) => [name, found[at]]));
     const generics = bindGenerics(rule, dependents, types);
@@ -111,18 +117,7 @@ class ProbeChecker {
     const result = orError(() => this.check(new EventSurroundings(place.event, generics, types)));
     if (!(result instanceof WhammError)) return result.body;
     // A generic without a constraint stands for the types that the body works with.
-    if (rule.generics.some(({ constraint }) => !constraint)) return undefined;
-    const where = `${eventText(place.event)} at fid ${place.code.fid}, pc ${place.code.pcs[place.index]}`;
-    const having = bindingsText(types);
-    throw new WhammError(
-      result.diagnostics.map((each) => ({
-        ...each,
-        message: `${each.message}, for ${where}${having && ` (${having})`}`,
-        hint: [each.hint, "select sites with a type bound, as in `(arg0: i32)`"]
-          .filter(Boolean)
-          .join(", or "),
-      })),
-    );
+    return rule.generics.some(({ constraint }) => !constraint) ? undefined : { error: result, types };
   }
 
   forEvent(event: Event): CheckedProbe {
@@ -134,7 +129,9 @@ class ProbeChecker {
       if (!types) return undefined;
       const key = types.length === 1 ? typeText(types[0]) : types.map(typeText).join();
       if (!byTypes.has(key)) byTypes.set(key, this.checkFor(place, dependents, types));
-      return byTypes.get(key);
+      const outcome = byTypes.get(key);
+      if (!outcome || !("error" in outcome)) return outcome;
+      return requireRuledOut(body, place, outcome);
     };
     return { event, body, bodyAt };
   }
@@ -144,6 +141,10 @@ export function checkProbe(shared: Shared, script: ScriptNames, syntax: Of<Item,
   const { parts, span } = syntax.rule;
   const checker = new ProbeChecker(shared, script, syntax);
   const events = expandRule(parts, span);
+  for (const name of idleAlternatives(parts)) {
+    const names = EVENTS.map((event) => event.name);
+    shared.log.warn(`\`${name}\` matches no event`, didYouMean(name, names), span);
+  }
   const isOptional = (event: Event): boolean =>
     isNewToGlobs(event) && !namesOutright(parts, event) && !events.every(isNewToGlobs);
   const unfit: Event[] = [];

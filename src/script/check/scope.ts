@@ -11,13 +11,12 @@ import {
   isReference,
   leavesOf,
   SCALARS,
-  tupleOf,
   V128,
 } from "../../events/types.js";
 import type { Scalar, Type } from "../../events/types.js";
 import type { BoundName } from "../../events/variables.js";
 import type { LibraryInterface } from "../program.js";
-import type { Name, TypeSyntax } from "../syntax.js";
+import type { Expression, Name, TypeSyntax } from "../syntax.js";
 import { set, zeroOf, type ScriptFunction, type Statement, type Typed, type Variable } from "../tree.js";
 
 /** What all scripts of a run share. */
@@ -25,6 +24,7 @@ export interface Shared {
   readonly log: DiagnosticLog;
   readonly libraries: Map<string, LibraryInterface>;
   readonly variables: Variable[];
+  readonly variableNames: Set<string>;
   readonly startup: Statement[];
   readonly frameVariables: Map<string, Variable>;
   /** By the place of their declaration, since a probe is checked once for each set of types. */
@@ -47,9 +47,17 @@ export interface Surroundings {
   variable(name: string): (BoundName & { readonly type: Type }) | undefined;
   allows(builtin: Builtin): boolean;
   variableNames(): string[];
+  /** Where else a bound variable exists, as a hint. */
+  whereBound(name: string): string | undefined;
 }
 
 const MAX_LEAVES = 64;
+
+export function tupleAt(items: readonly Type[], span: Span): Type {
+  const type: Type = { kind: "tuple", items };
+  if (leavesOf(type).length > MAX_LEAVES) fail(`a tuple holds at most ${MAX_LEAVES} values`, undefined, span);
+  return type;
+}
 
 export class Scope {
   readonly siteVariables: Variable[] = [];
@@ -59,6 +67,8 @@ export class Scope {
   readonly prelude: Statement[] = [];
   /** For each enclosing loop, what a `return` must do on its way out. */
   readonly loops: Statement[][] = [];
+  /** The common type of each group of literals, by its first member. Without it, nested groups take exponential time. */
+  readonly literalTypes = new Map<Expression, Type>();
   private readonly declared = new Map<string, Variable>();
   private readonly blocks: Variable[][] = [[]];
   private readonly closed = new Set<Variable>();
@@ -113,13 +123,11 @@ export class Scope {
   }
 
   resolveType(syntax: TypeSyntax): Type {
-    const type =
-      syntax.kind === "tuple"
-        ? tupleOf(...syntax.items.map((item) => this.plainType(item)))
-        : this.namedType(syntax);
-    if (leavesOf(type).length > MAX_LEAVES)
-      fail(`a tuple holds at most ${MAX_LEAVES} values`, undefined, syntax.span);
-    return type;
+    if (syntax.kind === "named") return this.namedType(syntax);
+    return tupleAt(
+      syntax.items.map((item) => this.plainType(item)),
+      syntax.span,
+    );
   }
 
   private plainType(syntax: TypeSyntax): Type {
@@ -153,7 +161,9 @@ export class Scope {
     const known: Record<string, Type> = { hist: HIST, v128: V128 };
     if (Object.hasOwn(known, name)) return known[name];
     if ((SCALARS as readonly string[]).includes(name)) return name as Scalar;
-    const hint = didYouMean(name, [...SCALARS, ...Object.keys(known)]);
+    const hint =
+      didYouMean(name, [...SCALARS, ...Object.keys(known)]) ??
+      "the types include `u32`, `i64`, `f64`, `bool`, `str` and `map<K, V>`";
     return this.surroundings.generics.get(name) ?? fail(`\`${name}\` is not a type`, hint, span);
   }
 }

@@ -1,5 +1,6 @@
 import { fail } from "../../diagnostics/diagnostic.js";
 import { leavesOf } from "../../events/types.js";
+import { MAX_NESTED_ARMS } from "../nesting.js";
 import type { Expression, Name, Of, Statement as Syntax } from "../syntax.js";
 import { newVariable, not, set, temporary, when, type Cell, type Expr, type Statement } from "../tree.js";
 import { checkAssignment } from "./assignment.js";
@@ -79,8 +80,6 @@ function checkFor(scope: Scope, syntax: Of<Syntax, "for">): Statement[] {
     return walkMap({ ...map, type }, cells, (onReturn) => checkLoopBody(scope, syntax.body, onReturn));
   });
 }
-
-const MAX_NESTED_ARMS = 32;
 
 /** The first arm whose condition holds. A long list is cut into pieces, so that it does not nest deeply. */
 function firstOf(arms: readonly (readonly [Expr, Statement[]])[], otherwise: Statement[]): Statement[] {

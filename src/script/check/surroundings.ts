@@ -4,15 +4,7 @@ import { declaredType } from "../../events/binding.js";
 import { EVENTS, eventText, hasSites, type Event } from "../../events/events.js";
 import type { Builtin } from "../../events/functions.js";
 import type { Place } from "../../events/place.js";
-import {
-  isFloat,
-  isInteger,
-  isNumeric,
-  sameCarrier,
-  sameType,
-  typeText,
-  type Type,
-} from "../../events/types.js";
+import { isFloat, isInteger, isNumeric, sameCarrier, sameType, type Type } from "../../events/types.js";
 import { findVariable, variablesNamed, variablesOf, type BoundName } from "../../events/variables.js";
 import type { Rule } from "../syntax.js";
 import type { Surroundings } from "./scope.js";
@@ -65,6 +57,21 @@ export class EventSurroundings implements Surroundings {
     return variablesOf(this.event).map(({ name }) => name.replace(/N$/, "0"));
   }
 
+  whereBound(name: string): string | undefined {
+    const owners = EVENTS.filter((event) => findVariable(name, event));
+    if (owners.length === 0) return undefined;
+    const { opcode, package: group } = this.event;
+    const mode = owners.find((event) => opcode && event.opcode === opcode)?.mode;
+    if (mode) return `it exists in the mode \`${mode}\``;
+    if (group === "func" && /^(arg|res)\d/.test(name))
+      return "a function has `paramN`, and `resultN` at its exit";
+    const rules = [...new Set(owners.map((event) => eventText({ ...event, mode: undefined })))];
+    if (rules.length <= 3) return `it exists on ${rules.join(", ")}`;
+    return this.hasSites
+      ? "other events have it; `whamm info --rule RULE --vars` lists the variables of each"
+      : "only a probe at a place in the code has it";
+  }
+
   answersAlike(other: Event): boolean {
     const sameVariable = (name: string): boolean => {
       const [mine, theirs] = [this.variable(name), this.variable(name, other)];
@@ -96,6 +103,7 @@ export const NO_EVENT: Surroundings = {
   variable: (name) => (name === "APP_MEMID" ? AT_START.variable(name) : undefined),
   allows: (builtin) => !builtin.on,
   variableNames: () => AT_START.variableNames(),
+  whereBound: (name) => AT_START.whereBound(name),
 };
 
 /** A variable whose type or presence differs between the sites of an event. */
@@ -162,9 +170,3 @@ export function bindGenerics(
   );
   return holds ? generics : undefined;
 }
-
-export const bindingsText = (types: Bindings): string =>
-  [...types]
-    .filter(([name]) => !name.startsWith("$"))
-    .map(([name, type]) => `${name}: ${typeText(type)}`)
-    .join(", ");

@@ -79,7 +79,8 @@ class CppParser extends Cursor {
     const isNested = this.eat("N");
     const qualifiers = isNested ? this.qualifiers() + this.referenceQualifier() : "";
     let [type, parameters]: [CppType?, (readonly Term[])?] = [];
-    let [isTemplate, lacksResult] = [false, false];
+    let isTemplate: boolean;
+    let lacksResult = false;
     if (this.eat("St")) type = named("std");
     for (;;) {
       const isSubstitution = !type && this.sees("S");

@@ -1,0 +1,55 @@
+// Makes runs repeatable: one kind of NaN, and a fixed clock and random source for WASI.
+//
+// Relaxed SIMD, threads, files and other imports can still differ between runs.
+//
+// Parameters:
+//   epoch   The first reading of the clock, in seconds since 1970 (946684800, the start of 2000).
+//   tick    The nanoseconds that pass with each reading (1000000).
+//   seed    The seed of the random bytes (0).
+//
+// Example: whamm run -p deterministic -D seed=7 app.wasm
+
+param epoch: u64 = 946_684_800;
+param tick: u64 = 1_000_000;
+param seed: u64 = 0;
+
+var clock_now = epoch * 1_000_000_000;
+seed_random(seed);
+
+// clock_time_get(clock, precision, result)
+wasm:opcode:call(arg0: u32, res0: u32):after / target_fn_name == "clock_time_get" && target_fn_type == "import" && res0 == 0 / {
+    store_u64(arg0, clock_now);
+    clock_now += tick;
+}
+
+// random_get(buffer, length)
+wasm:opcode:call(arg0: u32, arg1: u32, res0: u32):after / target_fn_name == "random_get" && target_fn_type == "import" && res0 == 0 / {
+    var done: u32;
+    while (done < arg0) {
+        store_u8(arg1 + done, random() as u8);
+        done++;
+    }
+}
+
+// Engines may choose the sign and payload of a NaN that arithmetic makes.
+fn plain_f32(bits: u64) -> u64 {
+    return (bits & 0x7fffffff) > 0x7f800000 ? 0x7fc00000 : bits & 0xffffffff;
+}
+
+fn plain_f64(bits: u64) -> u64 {
+    return (bits & 0x7fffffffffffffff) > 0x7ff0000000000000 ? 0x7ff8000000000000 : bits;
+}
+
+wasm:opcode:f*.add|f*.sub|f*.mul|f*.div|f*.sqrt|f*.min|f*.max|f*.ceil|f*.floor|f*.trunc|f*.nearest|f*mote_*<T: float>(res0: T):after
+/ res0 != res0 / {
+    res0 = nan;
+}
+
+wasm:opcode:f*.add|f*.sub|f*.mul|f*.div|f*.sqrt|f*.min|f*.max|f*.ceil|f*.floor|f*.trunc|f*.nearest|f*mote_*(res0: v128):after {
+    if (opname.starts_with("f64")) {
+        res0 = (plain_f64(res0.0), plain_f64(res0.1));
+    } else {
+        res0.0 = plain_f32(res0.0 >> 32) << 32 | plain_f32(res0.0);
+        res0.1 = plain_f32(res0.1 >> 32) << 32 | plain_f32(res0.1);
+    }
+}

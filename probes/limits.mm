@@ -1,0 +1,43 @@
+// Caps the depth of calls and the size of memory.
+//
+// A call past the cap traps. A `memory.grow` past it fails, as it does when the host has no more memory.
+// A host that calls again after another trap first resets the depth with `set_call_depth(0)`.
+//
+// Parameters:
+//   max_depth   Frames on the call stack (1000).
+//   max_pages   Pages of each memory; 16 pages are 1 MiB (4096).
+//
+// Example: whamm run -p limits -D max_depth=100 -D max_pages=64 app.wasm
+
+param max_depth: u32 = 1000;
+param max_pages: u64 = 4096;
+
+report var deepest: u32;
+report var refused_growths: u64;
+
+export var call_depth: u32;
+frame var own_depth: u32;
+
+wasm:func:entry {
+    own_depth = call_depth + 1;
+    if (own_depth > max_depth) {
+        call_depth = 0;
+        trap("the call depth is over its limit");
+    }
+    deepest = max(deepest, own_depth);
+}
+
+// Each caller states its own depth, which stays right when an exception skips frames.
+wasm:opcode:call|call_indirect|call_ref:before {
+    call_depth = own_depth;
+}
+
+wasm:func:exit {
+    call_depth = own_depth - 1;
+}
+
+wasm:opcode:memory.grow:before / arg0 > 0 && mem_size(imm0) as u64 + arg0 as u64 > max_pages / {
+    refused_growths++;
+    // No memory can grow by this much.
+    arg0 = -1;
+}
