@@ -1,5 +1,10 @@
 // whamm-ts/host. It runs in browsers too, so nothing here imports Binaryen or a module of Node.
 export { WhammError } from "../diagnostics/diagnostic.js";
 export type { Row, Value } from "../report/row.js";
+export type { AppMemory } from "./app-memory.js";
 export type { Instrumented } from "./image-reader.js";
-export { readEnding, readReport, readString, resetReport, takeOutput, type Ending } from "./state.js";
+export { instantiate, instantiateSides, type Instantiated, type InstantiateOptions } from "./instantiate.js";
+export { hostFunction, link, type HostFunction, type Library, type Link } from "./libraries.js";
+export { observeReport, type ObserveOptions } from "./opentelemetry.js";
+export { forwardOutput, takeOutput } from "./output.js";
+export { readEnding, readReport, readString, resetReport, type Ending } from "./state.js";

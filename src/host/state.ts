@@ -2,7 +2,7 @@
 import { EXIT_STATUS_FIELD, EXITED_FIELD, TRAP_REASON_FIELD } from "../report/abi.js";
 import { HOST_EXPORT } from "../report/exports.js";
 import type { Row } from "../report/row.js";
-import { findExport, ImageReader, requireExport, type Instrumented } from "./image-reader.js";
+import { ImageReader, requireExport, type Instrumented } from "./image-reader.js";
 import { readRows } from "./rows.js";
 
 /** How a script ended the program, if it did. */
@@ -23,12 +23,6 @@ export function readReport(instance: Instrumented): Row[] {
 /** Gives the report variables their initial values again. */
 export function resetReport(instance: Instrumented): void {
   requireExport(instance, HOST_EXPORT.reset)();
-}
-
-/** What the probes have printed since the last call, and WASI has not written. */
-export function takeOutput(instance: Instrumented): string {
-  const image = new ImageReader(instance);
-  return image.string((findExport(instance, HOST_EXPORT.takeOutput)?.() ?? 0) >>> 0);
 }
 
 export function readEnding(instance: Instrumented): Ending {

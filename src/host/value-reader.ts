@@ -21,7 +21,7 @@ export function scalarsOf(type: ValueType): string[] {
   return itemsOf(type)?.flatMap(scalarsOf) ?? [type.kind === "scalar" ? type.name : type.kind];
 }
 
-function readStack(image: ImageReader, innermost: number): string[] {
+export function readStack(image: ImageReader, innermost: number): string[] {
   const table = image.field(abi.FUNCTION_NAMES_FIELD);
   const count = table && image.word(table);
   const names: string[] = [];

@@ -17,7 +17,7 @@ function combineScalars(values: readonly Value[], type: ScalarType): Value {
 }
 
 /** Takes all values at once, so that a map is sorted once however many reports there are. */
-function combine(values: readonly Value[], type: ValueType): Value {
+export function combine(values: readonly Value[], type: ValueType): Value {
   if (values.length === 1) return values[0];
   switch (type.kind) {
     case "scalar":

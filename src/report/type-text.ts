@@ -52,7 +52,7 @@ export function isIntegerName(name: string): name is IntegerName {
   return Object.hasOwn(INTEGER_RANGES, name);
 }
 
-function isNumberName(name: string): name is NumberName {
+export function isNumberName(name: string): name is NumberName {
   return isIntegerName(name) || name === "f32" || name === "f64";
 }
 

@@ -1,0 +1,91 @@
+// Registers report variables with an OpenTelemetry `Meter`. Its types are repeated here, as far as they are
+// used, so that nobody needs `@opentelemetry/api` to import this package.
+import { fail } from "../diagnostics/diagnostic.js";
+import { didYouMean } from "../diagnostics/suggest.js";
+import { groupBy } from "../report/grouping.js";
+import type { Row } from "../report/row.js";
+import { parseType } from "../report/type-text.js";
+import type { Instrumented } from "./image-reader.js";
+import { SeriesSet, type Attributes } from "./series.js";
+import { readReport } from "./state.js";
+
+type BatchCallback<Observable> = (result: {
+  observe(metric: Observable, value: number, attributes?: Attributes): void;
+}) => void;
+
+export interface Meter<Observable> {
+  createObservableGauge(name: string, options?: { description?: string }): Observable;
+  createObservableCounter(name: string, options?: { description?: string }): Observable;
+  addBatchObservableCallback(callback: BatchCallback<Observable>, observables: Observable[]): void;
+  removeBatchObservableCallback(callback: BatchCallback<Observable>, observables: Observable[]): void;
+}
+
+export interface ObserveOptions {
+  /** Put before each variable's name. The default is `whamm.`. */
+  readonly prefix?: string;
+  /** The variables to register. The default is all. */
+  readonly variables?: readonly string[];
+  /** The variables that only grow. The others are gauges. */
+  readonly counters?: readonly string[];
+  /** How many sites and keys of a variable get series of their own; the rest share one. The default is 100. */
+  readonly limit?: number;
+  /** Added to every series, to tell instances apart. */
+  readonly attributes?: Attributes;
+  /** Applied to the names of functions. */
+  readonly demangle?: (name: string) => string;
+}
+
+const DEFAULT_LIMIT = 100;
+
+const familyOf = ({ name, type, fid }: Row): string => `${name} ${type} ${fid === undefined}`;
+
+/** Each collection reads the report once. Returns a function that ends this, and lets go of the instance. */
+export function observeReport<Observable>(
+  meter: Meter<Observable>,
+  instance: Instrumented,
+  options: ObserveOptions = {},
+): () => void {
+  const {
+    prefix = "whamm.",
+    variables,
+    counters = [],
+    limit = DEFAULT_LIMIT,
+    demangle = (name) => name,
+  } = options;
+  if (!Number.isInteger(limit) || limit < 1)
+    fail(`the limit of series cannot be ${limit}`, "give a whole number, 1 or more");
+  const firstRows = [...groupBy(readReport(instance), familyOf).values()].map(([first]) => first);
+  const names = new Set(firstRows.map(({ name }) => name));
+  for (const name of [...(variables ?? []), ...counters])
+    if (!names.has(name))
+      fail(
+        `there is no report variable \`${name}\``,
+        didYouMean(name, names) ?? "a probe that matched no site has none",
+      );
+
+  const taken = new Set<string>();
+  const metrics = firstRows
+    .filter(({ name }) => variables?.includes(name) ?? true)
+    .map((row) => {
+      const type = parseType(row.type);
+      const suffix = type.kind === "hist" ? ".bucket" : "";
+      // OpenTelemetry's names ignore case.
+      let name = prefix + row.name + suffix;
+      for (let count = 2; taken.has(name.toLowerCase()); count++)
+        name = `${prefix}${row.name}_${count}${suffix}`;
+      taken.add(name.toLowerCase());
+      const create = counters.includes(row.name) ? "createObservableCounter" : "createObservableGauge";
+      const observable = meter[create](name, { description: `Report variable ${row.name}: ${row.type}` });
+      return { family: familyOf(row), observable, series: new SeriesSet(type, limit, demangle) };
+    });
+
+  const collect: BatchCallback<Observable> = (result) => {
+    const families = groupBy(readReport(instance), familyOf);
+    for (const { family, observable, series } of metrics)
+      for (const [value, attributes] of series.collect(families.get(family)!))
+        result.observe(observable, value, { ...options.attributes, ...attributes });
+  };
+  const observables = metrics.map(({ observable }) => observable);
+  if (observables.length > 0) meter.addBatchObservableCallback(collect, observables);
+  return () => meter.removeBatchObservableCallback(collect, observables);
+}
