@@ -1,0 +1,86 @@
+// Writes docs/events.md from the tables of src/events. Run it after `npm run build`.
+import { writeFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import { format, resolveConfig } from "prettier";
+import { eventEntries, functionEntries, methodEntries, variableEntries } from "../dist/cli/reference.js";
+import { EVENTS, MODES } from "../dist/events/events.js";
+import { groupBy } from "../dist/report/grouping.js";
+
+export const REFERENCE_PATH = fileURLToPath(new URL("../docs/events.md", import.meta.url));
+
+const code = (text) => `\`${text}\``;
+const line = (cells) => `| ${cells.map((cell) => cell.replaceAll("|", "\\|")).join(" | ")} |`;
+
+/** Left unaligned: a few long cells would pad every line. */
+const table = (headings, rows) =>
+  ["<!-- prettier-ignore -->", ...[headings, headings.map(() => "---"), ...rows].map(line)].join("\n");
+
+function entryTable(heading, entries) {
+  const rows = entries.map(({ form, where = "all", doc }) => [code(form), where, doc]);
+  return table([heading, "Events", "Meaning"], rows);
+}
+
+function opcodeSections(entries) {
+  return [...groupBy(entries, ({ event }) => event.opcode.category)].map(([category, own]) => {
+    const alike = [...groupBy(own, ({ modes, doc }) => `${modes} ${doc}`).values()];
+    const rows = alike.map((same) => [
+      same.map(({ event }) => code(event.name)).join(" "),
+      code(same[0].doc),
+      same[0].modes.join(", "),
+    ]);
+    return `### ${category}\n\n${table(["Events", "Stack", "Modes"], rows)}`;
+  });
+}
+
+export async function eventsReference() {
+  const entries = eventEntries(EVENTS);
+  const others = entries.filter(({ event }) => event.package !== "opcode");
+  const variables = variableEntries(EVENTS);
+  const parts = [
+    "<!-- Written by `node scripts/events-reference.js` from src/events. -->",
+    "# Events, variables and functions",
+    "`whamm info --rule RULE --vars --functions` shows the part of this page that applies to one rule, with the types " +
+      "of its operands.",
+    "## Events",
+    "Each instruction is an event `wasm:opcode:NAME:MODE`; see [Opcodes](#opcodes). The others take no mode. A glob " +
+      "passes over those that must be named.",
+    table(
+      ["Rule", "Fires when", "Must be named"],
+      others.map(({ rule, doc, event }) => [code(rule), doc, event.byNameOnly ? "yes" : ""]),
+    ),
+    "## Modes",
+    table(
+      ["Mode", "The probe runs"],
+      Object.entries(MODES).map(([mode, doc]) => [code(mode), doc]),
+    ),
+    "## Variables known at match time",
+    "A predicate on these is decided for each site, and costs nothing at run time. Where no type is given, it " +
+      "depends on the event or the site.",
+    entryTable(
+      "Variable",
+      variables.filter(({ isStatic }) => isStatic),
+    ),
+    "## Variables of the running program",
+    "Addresses are `u64` in a 64-bit memory.",
+    entryTable(
+      "Variable",
+      variables.filter(({ isStatic }) => !isStatic),
+    ),
+    "## Functions",
+    entryTable("Function", functionEntries(EVENTS)),
+    "## Methods",
+    table(
+      ["Method", "Meaning"],
+      methodEntries().map(({ form, doc }) => [code(form), doc]),
+    ),
+    "## Opcodes",
+    "By `category_name`. Operands and results are listed from the bottom of the stack, so the last is `arg0` or `res0`. " +
+      "`address`, `index`, `source` and `length` are as wide as the addresses of the memory or table. `item` is the " +
+      "type of the local, global, table, field or element. `…` marks values that the immediates decide.",
+    ...opcodeSections(entries.filter(({ event }) => event.package === "opcode")),
+  ];
+  return format(parts.join("\n\n"), { ...(await resolveConfig(REFERENCE_PATH)), parser: "markdown" });
+}
+
+if (process.argv[1] === fileURLToPath(import.meta.url))
+  writeFileSync(REFERENCE_PATH, await eventsReference());

@@ -1,0 +1,40 @@
+// The call of `instrument` that the commands share.
+import { instrument } from "../index.js";
+import type { InstrumentOptions, InstrumentResult } from "../options.js";
+import { requireApp, type InputOptions, type Inputs } from "./inputs.js";
+import { progressBar } from "./progress.js";
+import { readSourceMap } from "./source-map.js";
+import { showDiagnostics } from "./streams.js";
+import { UsageError } from "./usage-error.js";
+
+function isOptimising({ O: level = "1" }: InputOptions): boolean {
+  if (!/^[0-3]$/.test(level))
+    throw new UsageError(`-O takes a digit, not \`${level}\``, "-O0 turns optimisation off");
+  return level !== "0";
+}
+
+/** Shows progress and warnings. */
+export async function instrumentInputs(
+  inputs: Inputs,
+  options: InputOptions,
+  more: Partial<InstrumentOptions>,
+): Promise<InstrumentResult> {
+  const { scripts, libraries, parameters } = inputs;
+  const app = requireApp(inputs);
+  const progress = progressBar(`instrumenting ${app.path}`);
+  const result = await instrument({
+    app: app.bytes,
+    appName: app.path,
+    script: scripts,
+    parameters,
+    libs: Object.fromEntries(libraries.map(({ name, bytes }) => [name, bytes])),
+    importNames: Object.fromEntries(libraries.map(({ name, importName }) => [name, importName])),
+    linkStrategy: options["link-strategy"],
+    optimize: isOptimising(options),
+    sourceMap: readSourceMap(app),
+    onProgress: progress?.update,
+    ...more,
+  }).finally(progress?.clear);
+  showDiagnostics(result.diagnostics);
+  return result;
+}

@@ -1,0 +1,8 @@
+#!/usr/bin/env node
+import module from "node:module";
+
+// Node 22 and later. Only what is imported after this call is cached.
+(module as { enableCompileCache?: () => void }).enableCompileCache?.();
+
+const { runCommandLine } = await import("./command-line.js");
+process.exitCode = await runCommandLine(process.argv.slice(2));

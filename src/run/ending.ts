@@ -1,0 +1,49 @@
+// What it means when a call into a module throws.
+import { messageOf, WhammError } from "../diagnostics/diagnostic.js";
+import { readEnding } from "../host/index.js";
+import { HOST_EXPORT } from "../report/exports.js";
+import { exitStatusOf } from "./wasi.js";
+
+/** 128 + SIGABRT, as Wasmtime has it. */
+export const TRAP_STATUS = 134;
+
+export interface Trap {
+  readonly kind: "trap" | "script" | "exception" | "stack overflow";
+  readonly reason: string;
+  /** The named functions that were running, innermost first. */
+  readonly frames: readonly string[];
+}
+
+export interface Ending {
+  readonly status: number;
+  readonly trap?: Trap;
+}
+
+export const isInstrumented = ({ exports }: WebAssembly.Instance): boolean => HOST_EXPORT.snapshot in exports;
+
+function framesOf({ stack = "" }: Error): string[] {
+  return [...stack.matchAll(/^ +at (.+) \(wasm:\/\/.*\)$/gm)].map(([, name]) => name);
+}
+
+/** Rethrows what is no doing of the module's. */
+export function trapOf(thrown: unknown): Trap {
+  if (thrown instanceof WhammError) throw thrown;
+  // A `WebAssembly.Exception` is no `Error`.
+  if (!(thrown instanceof Error)) return { kind: "exception", reason: "uncaught exception", frames: [] };
+  const overflowed = thrown instanceof RangeError && /call stack/.test(thrown.message);
+  return {
+    kind: overflowed ? "stack overflow" : "trap",
+    reason: messageOf(thrown),
+    frames: framesOf(thrown),
+  };
+}
+
+export function endingOf(thrown: unknown, instance: WebAssembly.Instance): Ending {
+  const status = exitStatusOf(thrown);
+  if (status !== undefined) return { status };
+  const trap = trapOf(thrown);
+  const { trapReason, exitStatus } = isInstrumented(instance) ? readEnding(instance) : {};
+  if (trapReason !== undefined)
+    return { status: TRAP_STATUS, trap: { ...trap, kind: "script", reason: trapReason } };
+  return exitStatus === undefined ? { status: TRAP_STATUS, trap } : { status: exitStatus };
+}

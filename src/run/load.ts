@@ -1,0 +1,143 @@
+// From bytes to an instance on this engine.
+import { diagnostic, fail, messageOf, WhammError } from "../diagnostics/diagnostic.js";
+import { compile, engineSupports } from "../wasm/engine.js";
+import { EXTERNAL_KINDS } from "../wasm/entries.js";
+import { refuseInvalid, scanModule } from "../wasm/input.js";
+import { findExport, readModule, WASI, type WasmModule } from "../wasm/module.js";
+import { MalformedError } from "../wasm/reader.js";
+import { Sections } from "../wasm/sections.js";
+import { lowerMemories } from "../wasm/single-memory.js";
+import { createWasi, type WasiSettings } from "./wasi.js";
+
+const START_EXPORT = "whamm:deferred-start";
+const IMPORTS_NAMED = 4;
+
+export interface Binary {
+  /** What messages call it. */
+  readonly label: string;
+  readonly bytes: Uint8Array;
+}
+
+export interface LoadOptions {
+  readonly wasi?: WasiSettings;
+  /** Offered besides WASI. */
+  readonly imports?: WebAssembly.Imports;
+  /** The way out, for a module that imports something else. */
+  readonly importHint?: string;
+}
+
+export interface LoadedModule {
+  readonly label: string;
+  /** As it was given, before any change that this engine needs. */
+  readonly module: WasmModule;
+  readonly instance: WebAssembly.Instance;
+  /** Runs the start function, if there is one. Call it before any export. */
+  start(): void;
+}
+
+/** Throws the reason why a module cannot be compiled here. */
+function explainRefusal({ label, bytes }: Binary, error: unknown): never {
+  if (!(error instanceof MalformedError || error instanceof WebAssembly.CompileError)) throw error;
+  const { features } = scanModule(bytes, label);
+  const missing = [...features].filter((feature) => feature !== "multi-memory" && !engineSupports(feature));
+  if (missing.length === 0) refuseInvalid(label, messageOf(error));
+  fail(
+    `${label} uses ${missing.join(", ")}, which Node ${process.versions.node} cannot run`,
+    "run it on Node 24 or later; `whamm instr` works on this version too",
+  );
+}
+
+/**
+ * Node's WASI cannot serve a start function, and a trap there would leave no instance to report from. So the
+ * function becomes an export.
+ */
+function deferStart(module: WasmModule, label: string): Uint8Array {
+  const { bytes, start } = module;
+  if (start === undefined) return bytes;
+  const type = module.types[module.functions[start]];
+  if (type?.form !== "func" || type.params.length + type.results.length > 0) {
+    refuseInvalid(label, "its start function must take and return nothing");
+  }
+  const sections = new Sections(bytes);
+  sections.set("start", undefined);
+  sections.append("export", (out) =>
+    out.name(START_EXPORT).byte(EXTERNAL_KINDS.indexOf("function")).unsigned(start),
+  );
+  return sections.toBytes();
+}
+
+interface Compiled {
+  readonly module: WasmModule;
+  readonly main: WebAssembly.Module;
+  readonly sides: readonly (readonly [name: string, WebAssembly.Module])[];
+}
+
+function compileForEngine(binary: Binary): Compiled {
+  try {
+    const module = readModule(binary.bytes);
+    // The scan refuses an object file by name.
+    if (module.custom.some(({ name }) => name === "linking")) scanModule(binary.bytes, binary.label);
+    const bytes = deferStart(module, binary.label);
+    const { main, sides } = engineSupports("multi-memory")
+      ? { main: bytes, sides: [] }
+      : lowerMemories(bytes, 1);
+    return { module, main: compile(main), sides: sides.map((side) => [side.name, compile(side.bytes)]) };
+  } catch (error) {
+    explainRefusal(binary, error);
+  }
+}
+
+function refuseUnknownImports(
+  label: string,
+  module: WasmModule,
+  offered: WebAssembly.Imports,
+  hint?: string,
+): void {
+  const unknown = module.imports
+    .filter(({ module: from, name }) => !Object.hasOwn(offered, from) || !Object.hasOwn(offered[from], name))
+    .map(({ module: from, name }) => `${from}.${name}`);
+  if (unknown.length === 0) return;
+  const more = unknown.length > IMPORTS_NAMED ? ` and ${unknown.length - IMPORTS_NAMED} more` : "";
+  fail(`${label} imports what nothing provides: ${unknown.slice(0, IMPORTS_NAMED).join(", ")}${more}`, hint);
+}
+
+function instantiate(
+  label: string,
+  module: WebAssembly.Module,
+  imports?: WebAssembly.Imports,
+): WebAssembly.Instance {
+  try {
+    return new WebAssembly.Instance(module, imports);
+  } catch (error) {
+    const reason = messageOf(error).replace(/^WebAssembly\.Instance\(\): /, "");
+    const hint =
+      error instanceof WebAssembly.LinkError ? "`whamm inspect` shows the types of its imports" : undefined;
+    const refusal = new WhammError([diagnostic("error", `${label} cannot be instantiated: ${reason}`, hint)]);
+    throw Object.assign(refusal, { cause: error });
+  }
+}
+
+/** Instantiates a module, with WASI ready to be called. None of its code has run yet. */
+export function loadModule(binary: Binary, options: LoadOptions = {}): LoadedModule {
+  const { label } = binary;
+  const { module, main, sides } = compileForEngine(binary);
+  const wasi = module.imports.some((each) => each.module === WASI)
+    ? createWasi(options.wasi ?? {})
+    : undefined;
+  const offered = { ...(wasi && { [WASI]: wasi.imports }), ...options.imports };
+  refuseUnknownImports(label, module, offered, options.importHint);
+
+  const sideExports = sides.map(([name, side]) => [name, instantiate(label, side).exports] as const);
+  const instance = instantiate(label, main, { ...offered, ...Object.fromEntries(sideExports) });
+  // Where the exported memory is not the first, it has moved to a side module.
+  const memoryIndex = findExport(module, "memory", "memory");
+  const owner = sideExports.find(([name]) => name.endsWith(`_${memoryIndex}`))?.[1] ?? instance.exports;
+  wasi?.useMemory(memoryIndex === undefined ? undefined : (owner.memory as WebAssembly.Memory));
+  return { label, module, instance, start: () => void callIfExported(instance, START_EXPORT) };
+}
+
+export function callIfExported(instance: WebAssembly.Instance, name: string): boolean {
+  const exported = instance.exports[name];
+  if (typeof exported === "function") exported();
+  return typeof exported === "function";
+}
