@@ -1,7 +1,7 @@
 import { branchLabels } from "./instruction.js";
 import { OP, type Opcode } from "./opcodes/index.js";
 import type { Code } from "./scan.js";
-import { simulateStack } from "./stack.js";
+import { findMisfits } from "./stack.js";
 
 /** The nesting and reachability of one function's instructions. */
 export interface Control {
@@ -13,7 +13,7 @@ export interface Control {
   readonly targeted: Uint8Array;
   /** Openers that never reach the code after their `end`, unless a probe replaces them. */
   readonly neverFinish: ReadonlySet<number>;
-  /** See `StackFacts`. The code after such a jump stays dead, but the end of its arm is live. */
+  /** See `findMisfits`. The code after such a jump stays dead, but the end of its arm is live. */
   readonly misfits: ReadonlyMap<number, number>;
   /** Whether the function throws under a handler of its own. */
   readonly throwsUnderHandler: boolean;
@@ -32,9 +32,7 @@ const isHandler = (opcode: Opcode): boolean => opcode === OP.try || opcode === O
 /** `isReplaceable` names the opcodes that an `alt` probe may take out, which brings dead code to life. */
 export function analyseControl(code: Code, isReplaceable: (opcode: Opcode) => boolean): Control {
   const isRemoved = (opcode: Opcode): boolean => opcode.flow === "leave" && isReplaceable(opcode);
-  const misfits = code.contains(isRemoved)
-    ? simulateStack(code, isRemoved).misfits
-    : new Map<number, number>();
+  const misfits = code.contains(isRemoved) ? findMisfits(code, isRemoved) : new Map<number, number>();
   const partner = new Int32Array(code.length);
   const [live, targeted] = [new Uint8Array(code.length), new Uint8Array(code.length)];
   const neverFinish = new Set<number>();
@@ -66,6 +64,7 @@ export function analyseControl(code: Code, isReplaceable: (opcode: Opcode) => bo
     } else if (flow === "arm") {
       current.arm = index;
       reachable = live[current.opener] === 1;
+      current.finishes ||= isReplaceable(opcode);
     } else if (flow === "close") {
       const { opener, arm, finishes } = open.pop()!;
       partner[index] = opener;

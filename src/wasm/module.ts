@@ -35,6 +35,28 @@ export interface WasmModule {
   readonly names: Names;
 }
 
+/** How to read the description of an item of each kind, as an import has it. */
+const READ_ITEM = {
+  function: (reader: Reader): number => reader.unsigned(),
+  table: entry.readTable,
+  memory: entry.readLimits,
+  global: entry.readField,
+  tag: entry.readTag,
+};
+
+export function readImports(
+  sections: Sections,
+  onItem?: (kind: entry.ExternalKind, item: unknown) => void,
+): Import[] {
+  return sections.entries("import", (reader) => {
+    const start = reader.at;
+    const [module, name, kind] = [reader.name(), reader.name(), entry.readExternalKind(reader)];
+    const item = READ_ITEM[kind](reader);
+    onItem?.(kind, item);
+    return { module, name, kind, bytes: reader.bytes.subarray(start, reader.at) };
+  });
+}
+
 export function readModule(bytes: Uint8Array): WasmModule {
   const sections = new Sections(bytes);
   const spaces = {
@@ -44,20 +66,11 @@ export function readModule(bytes: Uint8Array): WasmModule {
     global: [] as entry.Global[],
     tag: [] as number[],
   };
-  const readItem: Record<entry.ExternalKind, (reader: Reader) => unknown> = {
-    function: (reader) => spaces.function.push(reader.unsigned()),
-    table: (reader) => spaces.table.push(entry.readTable(reader)),
-    memory: (reader) => spaces.memory.push(entry.readLimits(reader)),
-    global: (reader) => spaces.global.push(entry.readField(reader)),
-    tag: (reader) => spaces.tag.push(entry.readTag(reader)),
-  };
-  const imports = sections.entries("import", (reader): Import => {
-    const start = reader.at;
-    const [module, name, kind] = [reader.name(), reader.name(), entry.readExternalKind(reader)];
-    readItem[kind](reader);
-    return { module, name, kind, bytes: reader.bytes.subarray(start, reader.at) };
-  });
-  for (const kind of ["function", "table", "memory", "tag"] as const) sections.entries(kind, readItem[kind]);
+  const add = (kind: entry.ExternalKind, item: unknown): number => (spaces[kind] as unknown[]).push(item);
+  const imports = readImports(sections, add);
+  for (const kind of ["function", "table", "memory", "tag"] as const) {
+    sections.entries(kind, (reader) => add(kind, READ_ITEM[kind](reader)));
+  }
   sections.entries("global", (reader) =>
     spaces.global.push({ ...entry.readField(reader), init: readConstExpression(reader) }),
   );

@@ -17,13 +17,17 @@ export class Relocator {
   /** Types only ever move as a whole. */
   private readonly typeOffset: number;
 
-  constructor(private readonly map: IndexMap) {
+  constructor(
+    private readonly map: IndexMap,
+    private readonly relabel: (label: number) => number = (label) => label,
+  ) {
     this.typeOffset = map("type", 0);
   }
 
   private immediate(reader: Reader, out: Writer, kind: Immediate): unknown {
     switch (kind) {
       case "label":
+        return out.unsigned(this.relabel(reader.unsigned()));
       case "local":
       case "count":
       case "lane":
@@ -39,9 +43,9 @@ export class Relocator {
         return out
           .vector(
             reader.vector(() => reader.unsigned()),
-            (label) => out.unsigned(label),
+            (label) => out.unsigned(this.relabel(label)),
           )
-          .unsigned(reader.unsigned());
+          .unsigned(this.relabel(reader.unsigned()));
       case "blocktype":
         return writeBlockType(out, readBlockType(reader), this.typeOffset);
       case "heaptype": {
@@ -59,7 +63,7 @@ export class Relocator {
           ({ kind: clause, tag, label }) => {
             out.byte(clause);
             if (tag !== undefined) out.unsigned(this.map("tag", tag));
-            out.unsigned(label);
+            out.unsigned(this.relabel(label));
           },
         );
       case "memarg": {
@@ -85,13 +89,17 @@ export class Relocator {
     }
   }
 
-  body(out: Writer, body: Uint8Array, rewrite?: Rewrite): void {
+  relocateBody(body: Uint8Array, rewrite?: Rewrite): Uint8Array {
     const [reader, copy] = [new Reader(body), new Writer(body.length + 16)];
     copy.vector(readLocalGroups(reader), ({ count, type }) =>
       writeValType(copy.unsigned(count), type, this.typeOffset),
     );
     this.instructions(copy, body.subarray(reader.at), rewrite);
-    out.sized(copy.finish());
+    return copy.finish();
+  }
+
+  body(out: Writer, body: Uint8Array, rewrite?: Rewrite): void {
+    out.sized(this.relocateBody(body, rewrite));
   }
 
   private field(out: Writer, { type, mutable }: Field): void {

@@ -17,6 +17,8 @@ export class Code {
     readonly opcodeIds: Uint16Array,
     /** Each instruction's `pc`, and last the length of the body. */
     readonly pcs: Uint32Array,
+    /** Whether some block has a type of the module, and so may take parameters. */
+    readonly hasTypedBlocks: boolean,
   ) {}
 
   get length(): number {
@@ -88,7 +90,7 @@ export function scanCode(module: WasmModule, features: FeatureSet): Code[] {
     const reader = new Reader(body);
     const locals = readLocalGroups(reader);
     for (const { type } of locals) noteValType(features, type);
-    let count = 0;
+    let [count, hasTypedBlocks] = [0, false];
     for (; !reader.done; count++) {
       pcs[count] = reader.at;
       const opcode = readOpcode(reader);
@@ -96,11 +98,13 @@ export function scanCode(module: WasmModule, features: FeatureSet): Code[] {
       seen[opcode.id] = 1;
       if (skipImmediates(reader, opcode)) continue;
       reader.at = pcs[count];
-      noteInstruction(features, readInstruction(reader));
+      const instruction = readInstruction(reader);
+      noteInstruction(features, instruction);
+      hasTypedBlocks ||= typeof instruction.blockType === "number";
     }
     pcs[count] = body.length;
     const fid = module.imported.function.length + position;
-    return new Code(module, fid, body, locals, ids.slice(0, count), pcs.slice(0, count + 1));
+    return new Code(module, fid, body, locals, ids.slice(0, count), pcs.slice(0, count + 1), hasTypedBlocks);
   });
   for (const { id, feature } of OPCODES) if (feature && seen[id]) features.add(feature);
   return functions;

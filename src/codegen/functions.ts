@@ -1,0 +1,67 @@
+// The code that belongs to no site: the script's functions, and probes such as `wasm:begin`.
+import type { Event } from "../events/events.js";
+import { leavesOf } from "../events/types.js";
+import type { Ops } from "../ir/assembler.js";
+import type { IrName } from "../ir/binaryen.js";
+import type { IrFunction } from "../ir/module.js";
+import { foldAlone, type World } from "../script/fold.js";
+import type { Program } from "../script/program.js";
+import { when, type ScriptFunction } from "../script/tree.js";
+import { emitGuarded, Emitter } from "./emitter.js";
+import { irTypeOf } from "./scalars.js";
+import type { Environment } from "./scene.js";
+
+/** Each is generated when it is first called. */
+export class ScriptFunctions {
+  private readonly names = new Map<ScriptFunction, IrName>();
+  private readonly undefined: [ScriptFunction, IrFunction][] = [];
+
+  constructor(
+    private readonly environment: Environment,
+    private readonly world: World,
+  ) {}
+
+  nameOf(source: ScriptFunction): IrName {
+    if (!this.names.has(source)) {
+      const params = source.params.flatMap(({ cells }) => cells.map(({ type }) => irTypeOf(type)));
+      const fn = this.environment.ir.addFunction(`whamm:${source.name}`, {
+        params,
+        results: leavesOf(source.result).map(irTypeOf),
+      });
+      this.names.set(source, fn.name);
+      this.undefined.push([source, fn]);
+    }
+    return this.names.get(source)!;
+  }
+
+  /** Not at the call: a long chain of calls would nest as deeply here. */
+  defineAll(): void {
+    for (let next; (next = this.undefined.pop());) {
+      const [source, fn] = next;
+      const params = source.params.flatMap(({ cells }) => cells);
+      const emitter = new Emitter(
+        this.environment,
+        { fn },
+        new Map(params.map((cell, local) => [cell, local])),
+      );
+      const body = emitter.statements(foldAlone(this.world, source.body, params));
+      fn.define([body, fn.results.length > 0 ? emitter.asm.trap : []]);
+    }
+  }
+}
+
+export function emitProbesOn(
+  event: Event["package"],
+  { probes }: Program,
+  environment: Environment,
+  world: World,
+  fn: IrFunction,
+): Ops {
+  return probes
+    .filter((probe) => probe.event.package === event)
+    .map(({ body: { predicate, statements } }) => {
+      // whamm ignores the predicate of `wasm:report`.
+      const guarded = predicate && event !== "report" ? [when(predicate, statements)] : statements;
+      return emitGuarded(environment, { fn }, foldAlone(world, guarded));
+    });
+}

@@ -1,0 +1,149 @@
+// The counters that straight-line runs share, and the sums that are worked out from them only when someone looks.
+import { kindOf, normalise } from "../codegen/scalars.js";
+import type { Environment } from "../codegen/scene.js";
+import type { Constant } from "../events/place.js";
+import type { MapType } from "../events/types.js";
+import type { Ops } from "../ir/assembler.js";
+import type { IrName } from "../ir/binaryen.js";
+import { IR_TYPE } from "../ir/types.js";
+import type { Cell, Variable } from "../script/tree.js";
+import type { Usage } from "../script/usage.js";
+
+/** A script-level integer, or the value at one key of a map. */
+export interface Sum {
+  readonly cell: Cell;
+  readonly key?: readonly Constant[];
+  /** No probe at a site reads it. */
+  readonly onlyAccumulates: boolean;
+  /** Its number as a target of tallies, once it has one. */
+  target?: number;
+}
+
+/** The merged updates of a stretch of one run. */
+export interface Group {
+  readonly sums: Map<Sum, bigint>;
+  counts: boolean;
+  flags: boolean;
+  readonly isInLoop: boolean;
+  /** The address of its counter, once a row or a tally needs that. */
+  counter?: number;
+}
+
+/** A global is the quickest counter, but costs code to copy into the image. Engines allow a million. */
+const MAX_GLOBAL_COUNTERS = 20_000;
+
+export class Counters {
+  private readonly sums = new Map<Cell, Map<string, Sum>>();
+  /** Where the additions to a scalar wait. */
+  private readonly pending = new Map<Cell, number>();
+  private readonly globals: (readonly [IrName, number])[] = [];
+  private hasTallies = false;
+
+  constructor(
+    private readonly environment: Environment,
+    private readonly usage: Usage,
+  ) {}
+
+  canDefer(variable: Variable): boolean {
+    return (
+      variable.storage === "script" &&
+      this.environment.linker.plan.hasCore &&
+      this.usage.onlyAccumulates(variable)
+    );
+  }
+
+  isDeferred(cell: Cell): boolean {
+    return this.pending.has(cell);
+  }
+
+  sum(cell: Cell, key?: readonly Constant[]): Sum {
+    if (!this.sums.has(cell)) this.sums.set(cell, new Map());
+    const byKey = this.sums.get(cell)!;
+    const text = JSON.stringify(key?.map((part) => (Object.is(part, -0) ? "-0" : `${part}`)));
+    if (!byKey.has(text))
+      byKey.set(text, { cell, key, onlyAccumulates: this.usage.onlyAccumulates(cell.variable) });
+    return byKey.get(text)!;
+  }
+
+  counterOf(group: Group): number {
+    return (group.counter ??= this.environment.image.allocate(8));
+  }
+
+  private targetOf({ cell, key }: Sum): number {
+    const { image, variables } = this.environment;
+    if (key) return image.keyTarget(variables.mapAddress(cell), cell.variable.type as MapType, key);
+    this.pending.set(cell, image.allocate(8));
+    return image.sumTarget(this.pending.get(cell)!);
+  }
+
+  private increment(group: Group, counts: boolean): Ops {
+    const { ir, linker } = this.environment;
+    const { asm } = ir;
+    const address = this.counterOf(group);
+    const plusOne = (value: Ops): Ops => [value, asm.i64(1n), asm.op("i64.add")];
+    if (group.isInLoop && this.globals.length < MAX_GLOBAL_COUNTERS) {
+      const global = ir.addGlobal(IR_TYPE.i64);
+      this.globals.push([global, address]);
+      return [counts ? plusOne(asm.globalGet(global)) : asm.i64(1n), asm.globalSet(global)];
+    }
+    const [zero, memory] = [asm.i32(0), linker.coreMemory];
+    if (!counts) return [zero, asm.i32(1), asm.store(memory, "i32", address, 1)];
+    return [zero, plusOne([zero, asm.load(memory, "i64", address)]), asm.store(memory, "i64", address)];
+  }
+
+  private addTo(cell: Cell, amount: Ops): Ops {
+    const {
+      ir: { asm },
+      variables,
+    } = this.environment;
+    const { get, set } = variables.access(cell);
+    return [get, amount, asm.op(`${kindOf(cell.type)}.add`), normalise(asm, cell.type), set!];
+  }
+
+  /** The code for a whole group. One sum is added at once; several cost less as tallies of one counter. */
+  emit(group: Group): Ops {
+    const { ir, image, linker } = this.environment;
+    const sums = [...group.sums];
+    const deferrable = linker.plan.hasCore ? sums.filter(([sum]) => sum.onlyAccumulates) : [];
+    const defers = deferrable.length > (group.counts ? 0 : 1) || deferrable[0]?.[0].key !== undefined;
+    if (defers) {
+      const terms = deferrable.map(
+        ([sum, amount]) => [(sum.target ??= this.targetOf(sum)), BigInt.asIntN(64, amount)] as const,
+      );
+      image.tally(this.counterOf(group), terms);
+      this.hasTallies = true;
+    }
+    const direct = defers ? sums.filter(([sum]) => !sum.onlyAccumulates) : sums;
+    return [
+      defers || group.counts || group.flags ? this.increment(group, defers || group.counts) : [],
+      direct.map(([{ cell }, amount]) => this.addTo(cell, ir.asm.number(kindOf(cell.type), amount))),
+    ];
+  }
+
+  /** Brings every counter in the image, and every sum, up to date. */
+  settle(): Ops {
+    const {
+      ir: { asm },
+      linker,
+    } = this.environment;
+    const [zero, memory] = [asm.i32(0), linker.coreMemory];
+    return [
+      this.globals.map(([global, address]) => [
+        zero,
+        asm.globalGet(global),
+        asm.store(memory, "i64", address),
+      ]),
+      this.hasTallies ? linker.core("settle") : [],
+      [...this.pending].map(([cell, address]) => [
+        this.addTo(cell, [zero, asm.load(memory, kindOf(cell.type), address)]),
+        [zero, asm.i64(0n), asm.store(memory, "i64", address)],
+      ]),
+    ];
+  }
+
+  /** whamm_core resets the counters in the image. */
+  resetGlobals(): Ops {
+    const { asm } = this.environment.ir;
+    return this.globals.map(([global]) => [asm.i64(0n), asm.globalSet(global)]);
+  }
+}

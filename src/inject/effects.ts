@@ -1,0 +1,48 @@
+// What a piece of probe code needs from its site, and what it can see.
+import type { Program } from "../script/program.js";
+import type { Cell, Variable } from "../script/tree.js";
+import { callOf, cellsWrittenBy, nodesOf, type Tree } from "../script/visit.js";
+
+export interface Effects {
+  /** How many operands and results, from the top of the stack, must be in locals. */
+  readonly args: number;
+  readonly results: number;
+  readonly writesStack: boolean;
+  readonly cells: ReadonlySet<Cell>;
+  readonly scriptVariables: readonly Variable[];
+  /** It may leave, or let the host or the application look at any variable. */
+  readonly isOpaque: boolean;
+}
+
+const NEED_ALL_OPERANDS = new Set(["alt_call_by_id", "alt_call_by_name", "dup_at"]);
+
+export function effectsOf(trees: readonly Tree[], { libraries }: Program): Effects {
+  const cells = new Set<Cell>();
+  const depths = { arg: 0, res: 0, local: 0, global: 0, result: 0 };
+  let [writesStack, isOpaque] = [false, false];
+  for (const node of nodesOf(trees)) {
+    for (const cell of node.kind === "cell" ? [node] : cellsWrittenBy(node)) cells.add(cell);
+    if (node.kind === "state") depths[node.space] = Math.max(depths[node.space], node.index + 1);
+    writesStack ||= node.kind === "set" && node.target.kind === "state";
+    const callee = callOf(node)?.callee;
+    if (callee?.kind === "builtin" && NEED_ALL_OPERANDS.has(callee.builtin.name)) depths.arg = Infinity;
+    if (callee?.kind === "library")
+      isOpaque ||= libraries.get(callee.library)!.fromHost === true || callee.name.startsWith("print_map");
+    else if (callee) isOpaque ||= callee.kind === "function" || callee.builtin.escapes === true;
+  }
+  const scriptVariables = [...new Set([...cells].map(({ variable }) => variable))].filter(
+    ({ storage }) => storage === "script",
+  );
+  return { args: depths.arg, results: depths.res, writesStack, cells, scriptVariables, isOpaque };
+}
+
+export function combine(one: Effects, other: Effects): Effects {
+  return {
+    args: Math.max(one.args, other.args),
+    results: Math.max(one.results, other.results),
+    writesStack: one.writesStack || other.writesStack,
+    cells: one.cells,
+    scriptVariables: [...one.scriptVariables, ...other.scriptVariables],
+    isOpaque: one.isOpaque || other.isOpaque,
+  };
+}

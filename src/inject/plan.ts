@@ -1,0 +1,186 @@
+// Splits an action into the updates that can be merged with those of its neighbours, and the rest.
+import type { Image } from "../codegen/image.js";
+import type { Constant } from "../events/place.js";
+import { bitsOf, isInteger, isMap, leavesOf, typeText } from "../events/types.js";
+import type { Action } from "../match/actions.js";
+import { ROW_CONSTANT, ROW_COUNT, ROW_FLAG, ROW_SLOT } from "../report/abi.js";
+import { isValue } from "../script/fold.js";
+import type { Program } from "../script/program.js";
+import type { Cell, Expr, Statement, Variable } from "../script/tree.js";
+import { combine, effectsOf, type Effects } from "./effects.js";
+import type { Counters, Sum } from "./counters.js";
+
+/** `merged` may share a counter; `plain` runs as written; `dead` never runs. */
+export type Treatment = "merged" | "plain" | "dead";
+
+export interface SiteVariable {
+  readonly variable: Variable;
+  /** One of the `ROW_` kinds. */
+  readonly kind: number;
+  readonly initial: readonly (Constant | undefined)[];
+  /** Absent if it is not reported. */
+  readonly column?: number;
+}
+
+export interface Plan {
+  readonly statements: readonly Statement[];
+  readonly effects: Effects;
+  readonly sums: readonly (readonly [Sum, bigint])[];
+  readonly siteVariables: readonly SiteVariable[];
+  /** Whether it has rows that count with the run's counter, and rows that only ask whether that moved. */
+  readonly counts: boolean;
+  readonly flags: boolean;
+  readonly hasSlots: boolean;
+  readonly merges: boolean;
+}
+
+interface Update {
+  readonly cell: Cell;
+  readonly amount: bigint;
+  readonly kind: "add" | "set" | "tally";
+  readonly key?: readonly Constant[];
+}
+
+export class Planner {
+  private readonly plans: Record<Treatment, WeakMap<Action, Plan>> = {
+    merged: new WeakMap(),
+    plain: new WeakMap(),
+    dead: new WeakMap(),
+  };
+  private readonly predicates = new WeakMap<Expr, Effects>();
+  private readonly columns = new Map<string, number>();
+
+  constructor(
+    private readonly program: Program,
+    private readonly image: Image,
+    private readonly counters: Counters,
+  ) {}
+
+  /** What the statement does, if that is only to add a constant or to set a flag. */
+  private updateOf(statement: Statement): Update | undefined {
+    if (statement.kind === "add" && isValue(statement.amount)) {
+      const { target: cell } = statement;
+      const { storage, cells } = cell.variable;
+      return storage === "script" || (storage === "site" && cells.length === 1)
+        ? { kind: "add", cell, amount: statement.amount.value as bigint }
+        : undefined;
+    }
+    if (statement.kind === "set" && statement.target.kind === "cell" && isValue(statement.value)) {
+      const { storage, type } = statement.target.variable;
+      const isFlag = storage === "site" && (type === "bool" || isInteger(type));
+      return isFlag
+        ? { kind: "set", cell: statement.target, amount: statement.value.value as bigint }
+        : undefined;
+    }
+    if (
+      statement.kind !== "tally" ||
+      statement.map.kind !== "cell" ||
+      !isValue(statement.amount) ||
+      !statement.key.every(isValue)
+    )
+      return undefined;
+    const canDefer =
+      this.counters.canDefer(statement.map.variable) && bitsOf(leavesOf(statement.mapType.value)[0]) >= 32;
+    return canDefer
+      ? {
+          kind: "tally",
+          cell: statement.map,
+          amount: statement.amount.value as bigint,
+          key: statement.key.map(({ value }) => value),
+        }
+      : undefined;
+  }
+
+  /** Updates can leave the code only if nothing else in it touches their variable. */
+  private split({ statements }: Action, startup: Effects): { updates: Update[]; rest: readonly Statement[] } {
+    const candidates = statements.map((statement) => this.updateOf(statement));
+    const others = effectsOf(
+      statements.filter((_, at) => !candidates[at]),
+      this.program,
+    );
+    if (others.isOpaque) return { updates: [], rest: statements };
+    const canLeave = (update?: Update): boolean =>
+      update !== undefined &&
+      !others.cells.has(update.cell) &&
+      (update.cell.variable.storage === "script" || !startup.cells.has(update.cell)) &&
+      candidates.every((other) => other?.cell !== update.cell || other.kind === update.kind);
+    const leaves = candidates.map(canLeave);
+    return {
+      updates: candidates.filter((_, at) => leaves[at]) as Update[],
+      rest: statements.filter((_, at) => !leaves[at]),
+    };
+  }
+
+  private siteVariable(
+    action: Action,
+    variable: Variable,
+    updates: readonly Update[],
+    isUsed: (cell: Cell) => boolean,
+  ): SiteVariable {
+    const { name, type, cells, report } = variable;
+    const own = updates.filter(({ cell }) => cell.variable === variable);
+    const initial = cells.map((cell) => action.initial.get(cell)?.value);
+    let [kind, factor] = [isMap(type) || cells.some(isUsed) ? ROW_SLOT : ROW_CONSTANT, 0n];
+    if (own[0]?.kind === "add")
+      [kind, factor] = [ROW_COUNT, own.reduce((sum, { amount }) => sum + amount, 0n)];
+    if (own[0]?.kind === "set") [kind, factor] = [ROW_FLAG, own.at(-1)!.amount];
+    if (!report) return { variable, kind, initial };
+    const probe = action.probe.label;
+    const key = JSON.stringify([
+      probe,
+      name,
+      typeText(type),
+      kind,
+      `${factor}`,
+      initial.map((value) => (Object.is(value, -0) ? "-0" : `${value}`)),
+    ]);
+    if (!this.columns.has(key))
+      this.columns.set(
+        key,
+        this.image.column({ name, type, probe, kind, factor: BigInt.asIntN(64, factor), initial }),
+      );
+    return { variable, kind, initial, column: this.columns.get(key) };
+  }
+
+  private make(action: Action, treatment: Treatment): Plan {
+    const startup = effectsOf(action.startup, this.program);
+    const { updates, rest } =
+      treatment === "merged"
+        ? this.split(action, startup)
+        : { updates: [], rest: treatment === "dead" ? [] : action.statements };
+    const effects = effectsOf(rest, this.program);
+    const isUsed = (cell: Cell): boolean => effects.cells.has(cell) || startup.cells.has(cell);
+    const siteVariables = action.siteVariables.map((variable) =>
+      this.siteVariable(action, variable, updates, isUsed),
+    );
+    const hasRow = (kind: number): boolean =>
+      siteVariables.some((each) => each.kind === kind && each.column !== undefined);
+    const sums = updates
+      .filter(({ cell }) => cell.variable.storage === "script")
+      .map(({ cell, key, amount }) => [this.counters.sum(cell, key), amount] as const);
+    const [counts, flags] = [hasRow(ROW_COUNT), hasRow(ROW_FLAG)];
+    const hasSlots = siteVariables.some(({ kind }) => kind === ROW_SLOT);
+    return {
+      statements: rest,
+      effects,
+      sums,
+      siteVariables,
+      counts,
+      flags,
+      hasSlots,
+      merges: counts || flags || sums.length > 0,
+    };
+  }
+
+  plan(action: Action, treatment: Treatment): Plan {
+    let plan = this.plans[treatment].get(action);
+    if (!plan) this.plans[treatment].set(action, (plan = this.make(action, treatment)));
+    return plan;
+  }
+
+  effects({ effects }: Plan, predicate?: Expr): Effects {
+    if (!predicate) return effects;
+    if (!this.predicates.has(predicate)) this.predicates.set(predicate, effectsOf([predicate], this.program));
+    return combine(effects, this.predicates.get(predicate)!);
+  }
+}

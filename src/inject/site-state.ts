@@ -1,0 +1,82 @@
+// Storage, report rows and start-up code for the variables of sites.
+import { emitGuarded } from "../codegen/emitter.js";
+import type { Address, Environment } from "../codegen/scene.js";
+import { leavesOf } from "../events/types.js";
+import type { Ops } from "../ir/assembler.js";
+import type { IrFunction } from "../ir/module.js";
+import { ROW_CONSTANT, ROW_SLOT } from "../report/abi.js";
+import { layoutOf } from "../report/layout.js";
+import type { Cell } from "../script/tree.js";
+import type { Code } from "../wasm/scan.js";
+import type { Counters } from "./counters.js";
+import type { Firing } from "./firing.js";
+
+/** Engines limit the size of a function. */
+const SITES_PER_STARTUP_FUNCTION = 1000;
+
+export class SiteState {
+  private readonly startups: { readonly fn: IrFunction; readonly sites: Ops[] }[] = [];
+
+  constructor(
+    private readonly environment: Environment,
+    private readonly counters: Counters,
+  ) {}
+
+  addressOf({ plan, slots }: Firing, cell: Cell): Address {
+    const { variable } = cell;
+    const slot = slots![plan.siteVariables.findIndex((each) => each.variable === variable)];
+    const within =
+      variable.cells.length === 1
+        ? 0
+        : layoutOf(leavesOf(variable.type)).offsets[variable.cells.indexOf(cell)];
+    return { base: this.environment.ir.asm.i32(0), offset: slot + within };
+  }
+
+  private addStartup(firing: Firing): void {
+    const { environment, startups } = this;
+    if ((startups.at(-1)?.sites.length ?? Infinity) >= SITES_PER_STARTUP_FUNCTION) {
+      startups.push({
+        fn: environment.ir.addFunction("whamm:start-sites", { params: [], results: [] }),
+        sites: [],
+      });
+    }
+    const { fn, sites } = startups.at(-1)!;
+    sites.push(
+      emitGuarded(
+        environment,
+        { fn, siteAddress: (cell) => this.addressOf(firing, cell) },
+        firing.action.startup,
+      ),
+    );
+  }
+
+  /** `firings` are in the order of the report. */
+  allocate(code: Code, firings: readonly Firing[]): void {
+    const { image, app } = this.environment;
+    image.beginFunction(code.fid, app.module.names.functions.get(code.fid) ?? "");
+    for (const firing of firings) {
+      const { siteVariables, hasSlots } = firing.plan;
+      if (hasSlots)
+        firing.slots = siteVariables.map(({ variable, kind, initial }) =>
+          kind === ROW_SLOT ? image.slot(variable.type, initial) : 0,
+        );
+      for (let at = 0; at < siteVariables.length; at++) {
+        const { kind, column } = siteVariables[at];
+        if (column === undefined) continue;
+        const address =
+          kind === ROW_SLOT
+            ? firing.slots![at]
+            : kind === ROW_CONSTANT
+              ? 0
+              : this.counters.counterOf(firing.group!);
+        const pc = code.pcs[firing.index];
+        image.row(column, pc, address, app.lines?.at(code.fid, pc));
+      }
+      if (firing.action.startup.length > 0) this.addStartup(firing);
+    }
+  }
+
+  startup(): Ops {
+    return this.startups.map(({ fn, sites }) => this.environment.ir.asm.call(fn.define(sites)));
+  }
+}

@@ -1,0 +1,36 @@
+import { OP } from "./opcodes/index.js";
+import type { Code } from "./scan.js";
+import { signatureOf } from "./signature.js";
+
+/** About how deeply a function nests as a tree of blocks and operands. */
+export function treeDepth(code: Code): number {
+  // The height of the tree behind each value on the stack.
+  const heights: number[] = [];
+  const outer: { base: number; deepest: number; results: number }[] = [];
+  let [base, deepest] = [0, 0];
+  for (let index = 0; index < code.length; index++) {
+    const opcode = code.opcode(index);
+    const shape =
+      opcode.takes || opcode.flow === "open" ? signatureOf(code, code.instruction(index)) : opcode;
+    let [height, results] = [1, shape.results.length];
+    for (let count = shape.operands.length; count > 0 && heights.length > base; count--) {
+      height = Math.max(height, heights.pop()! + 1);
+    }
+    if (opcode.flow === "open") {
+      outer.push({ base, deepest, results });
+      [base, deepest] = [heights.length, height];
+      continue;
+    }
+    if (opcode.flow === "arm" || opcode.flow === "close") heights.length = base;
+    if (opcode.flow === "close" && outer.length > 0) {
+      height = deepest + 1;
+      ({ base, deepest, results } = outer.pop()!);
+    }
+    // A statement between a value and its use ends up inside that value's tree.
+    if (results === 0 && heights.length > base && opcode !== OP.end)
+      [height, results] = [Math.max(heights.pop()!, height) + 1, 1];
+    deepest = Math.max(deepest, height);
+    while (results-- > 0) heights.push(height);
+  }
+  return deepest;
+}
