@@ -4,6 +4,7 @@ import { chmodSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import asc from "assemblyscript/asc";
 import peggy from "peggy";
+import { bundleCommandLine } from "./bundle-cli.js";
 
 function generateParser() {
   const source = "grammar/whamm.peggy";
@@ -31,4 +32,5 @@ writeFileSync("dist/generated/core.js", await compileCore());
 
 const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
 if (spawnSync(process.execPath, [tsc], { stdio: "inherit" }).status !== 0) process.exit(1);
+await bundleCommandLine();
 chmodSync("dist/cli/main.js", 0o755);

@@ -6,7 +6,7 @@ import { fail, WhammError } from "../diagnostics/diagnostic.js";
 import { printable, renderDiagnostic } from "../diagnostics/render.js";
 import type { Failure } from "../run/wast/index.js";
 import { readInput, sourceOf, statOf } from "./input-file.js";
-import { STDOUT, write } from "./streams.js";
+import { STDOUT, warn, write } from "./streams.js";
 import { reasonOf } from "./system-error.js";
 
 interface Options {
@@ -52,12 +52,14 @@ function failureText(file: string, { line, text, problem }: Failure): string {
 
 export async function handler({ paths }: Options): Promise<number> {
   const sources = paths.flatMap(filesAt).map((path) => sourceOf(readInput(path)));
-  const { runWast } = await import("../run/wast/index.js");
+  const { HOLDS_PLAIN, runWast } = await import("../run/wast/index.js");
   let [passed, failed] = [0, 0];
   for (const source of sources) {
     try {
       const result = await runWast(source);
       passed += result.passed;
+      for (const line of result.unmarkedLines)
+        warn(`${source.name}:${line}: ${HOLDS_PLAIN.message}`, HOLDS_PLAIN.hint);
       for (const failure of result.failures) {
         failed += failure.count;
         write(STDOUT, failureText(source.name, failure));

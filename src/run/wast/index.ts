@@ -20,13 +20,16 @@ export interface Failure {
 export interface WastResult {
   passed: number;
   readonly failures: Failure[];
+  /** The assertions that passed, but lack their `;; @passes_uninstr`. */
+  readonly unmarkedLines: number[];
 }
 
-const PASSES_PLAIN = diagnostic(
+export const HOLDS_PLAIN = diagnostic(
   "error",
   "the assertion also holds without the script",
   "if that is meant, put `;; @passes_uninstr` above it",
 );
+const NEEDS_NO_SCRIPT = { diagnostics: [HOLDS_PLAIN] };
 
 function problemOf(error: unknown): Problem {
   if (!(error instanceof WhammError)) throw error;
@@ -44,21 +47,16 @@ function attempt(store: Store, { form }: Command): Problem | undefined {
 const callsModule = (command: Command): boolean => isAssertion(command) && command.form[1]?.[0] !== "module";
 
 class SuiteRun {
-  readonly result: WastResult = { passed: 0, failures: [] };
+  readonly result: WastResult = { passed: 0, failures: [], unmarkedLines: [] };
   private readonly binaries = new Map<readonly SExpression[], Uint8Array>();
 
   constructor(private readonly suite: Suite) {}
 
   async run(): Promise<void> {
     const { setup, cases } = this.suite;
-    const isSound = this.check(this.newStore(), setup, () => false);
-    for (const each of cases) {
-      if (isSound) await this.runCase(each);
-      else
-        this.failCase(each, {
-          diagnostics: [diagnostic("error", "the commands ahead of the scripts failed")],
-        });
-    }
+    // Else it runs only under the scripts, which may be what keeps its start function from trapping.
+    if (cases.length === 0 || setup.some(isAssertion)) this.check(this.newStore(), setup);
+    for (const each of cases) await this.runCase(each);
   }
 
   private bytesOf(form: readonly SExpression[]): Uint8Array {
@@ -70,28 +68,20 @@ class SuiteRun {
     return new Store((form) => (form === this.suite.target?.form && instrumented) || this.bytesOf(form));
   }
 
-  /** Counts the assertions, and tells whether all other commands worked. */
-  private check(
-    store: Store,
-    commands: readonly Command[],
-    isVacuous: (command: Command) => boolean,
-  ): boolean {
-    let isSound = true;
+  private check(store: Store, commands: readonly Command[], refused: readonly Command[] = []): void {
     for (const command of commands) {
-      const problem =
-        attempt(store, command) ?? (isVacuous(command) ? { diagnostics: [PASSES_PLAIN] } : undefined);
-      if (problem) this.result.failures.push({ line: command.line, text: command.text, problem, count: 1 });
-      if (!isAssertion(command)) isSound &&= !problem;
-      else if (!problem) this.result.passed++;
+      const { line, text } = command;
+      const problem = attempt(store, command) ?? (refused.includes(command) ? NEEDS_NO_SCRIPT : undefined);
+      if (problem) this.result.failures.push({ line, text, problem, count: 1 });
+      else if (isAssertion(command)) this.result.passed++;
     }
-    return isSound;
   }
 
   /** As in whamm, the assertion is tried on a fresh module, without the assertions before it. */
   private holdsPlain(assertion: Command, { commands }: Case): boolean {
     const store = this.newStore();
     for (const command of [...this.suite.setup, ...commands.slice(0, commands.indexOf(assertion))]) {
-      if (!isAssertion(command)) attempt(store, command);
+      if (!isAssertion(command) && attempt(store, command)) return false;
     }
     return !attempt(store, assertion);
   }
@@ -120,9 +110,13 @@ class SuiteRun {
       const problem = isAssertion(command) ? undefined : attempt(store, command);
       if (problem) return this.failCase(each, problem);
     }
-    const isVacuous = (command: Command): boolean =>
-      callsModule(command) && !command.passesPlain && this.holdsPlain(command, each);
-    this.check(store, each.commands, isVacuous);
+    const assertions = each.commands.filter(callsModule);
+    const holding = assertions.filter((command) => this.holdsPlain(command, each));
+    const vacuous = holding.filter(({ passesPlain }) => !passesPlain);
+    // whamm's own suite has unmarked ones beside others that do test the script, so those only draw a warning.
+    const isTested = holding.length < assertions.length;
+    if (isTested) this.result.unmarkedLines.push(...vacuous.map(({ line }) => line));
+    this.check(store, each.commands, isTested ? [] : vacuous);
   }
 }
 
