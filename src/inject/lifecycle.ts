@@ -109,6 +109,8 @@ export class Lifecycle {
       begin,
     ];
     const { start } = app.module;
+    // A return to the start function is not the end of the program.
+    if (start !== undefined && linker.plan.reportAt !== undefined) startup.push(this.depth.raise);
     if (isEmpty(startup)) return ir.removeFunction(fn.name);
     if (readsClock && linker.plan.isCommand && start === undefined)
       this.deferredStartup = asm.call(fn.define(new Flag(environment).once(startup)));

@@ -71,10 +71,16 @@ export function warnOfIdleRules(
   progress: Matcher["progress"],
   log: DiagnosticLog,
 ): void {
-  for (const rule of new Set(probes.filter(({ event }) => hasSites(event)).map((probe) => probe.rule))) {
+  const rules = [...new Set(probes.filter(({ event }) => hasSites(event)).map((probe) => probe.rule))];
+  const matching = new Set(
+    rules.filter((rule) => progress.get(rule) === "site").map(({ span }) => span.source),
+  );
+  for (const rule of rules) {
     const stage = progress.get(rule) ?? "nothing";
-    if (stage === "site" || rule.internal) continue;
+    const { source } = rule.span;
+    if (stage === "site" || rule.internal || (rule.isOptional && matching.has(source))) continue;
     const [reason, hint] = REASONS[stage];
-    log.warn(`\`${rule.text}\` matches nothing: ${reason}`, hint, rule.span);
+    if (rule.isOptional) log.warn(`no probe of ${source.name} matches this module`, REASONS.types[1]);
+    else log.warn(`\`${rule.text}\` matches nothing: ${reason}`, hint, rule.span);
   }
 }
