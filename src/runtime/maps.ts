@@ -5,7 +5,7 @@ import { KEY_WORDS } from "./addresses";
 import { allocateZeros, mem_free } from "./heap";
 
 const GOLDEN_RATIO: u64 = 0x9e3779b97f4a7c15;
-const TAKEN: u32 = 0x80000000;
+const TAKEN: u32 = 1;
 const FIRST_CAPACITY: u32 = 8;
 /** `map_clear` keeps a table of up to this many entries. */
 const KEPT_CAPACITY: u32 = 64;
@@ -39,9 +39,15 @@ function hashOf(mixed: u64): u32 {
   return u32(mixed >> 32) | TAKEN;
 }
 
+/** Where a search starts. The top bits of a product are the ones that every bit of the key has stirred. */
+function homeOf(map: u32, hash: u32): u32 {
+  return hash >> clz(load<u32>(map, MAP_MASK));
+}
+
 function freeEntry(map: u32, hash: u32): u32 {
-  while (load<u32>(entryAt(map, hash))) hash++;
-  return entryAt(map, hash);
+  let index = homeOf(map, hash);
+  while (load<u32>(entryAt(map, index))) index++;
+  return entryAt(map, index);
 }
 
 function grow(map: u32): void {
@@ -79,7 +85,7 @@ function remove(map: u32, value: u32): u32 {
   const mask = load<u32>(map, MAP_MASK);
   let hole = (value - ENTRY_KEY - load<u32>(map, MAP_ENTRIES)) / stride;
   for (let index = hole + 1; load<u32>(entryAt(map, index)); index++) {
-    const home = load<u32>(entryAt(map, index));
+    const home = homeOf(map, load<u32>(entryAt(map, index)));
     if (((index - home) & mask) < index - hole) continue;
     copyWords(entryAt(map, hole), entryAt(map, index), stride);
     hole = index;
@@ -90,7 +96,8 @@ function remove(map: u32, value: u32): u32 {
 }
 
 export function map_find1(map: u32, key: u64): u32 {
-  let index = inline.always(hashOf(inline.always(mix(key))));
+  const hash = inline.always(hashOf(inline.always(mix(key))));
+  let index = inline.always(homeOf(map, hash));
   while (true) {
     const entry = inline.always(entryAt(map, index++));
     if (!load<u32>(entry)) return 0;
@@ -122,7 +129,8 @@ function longHash(size: u32, first: u64, second: u64): u32 {
 
 export function map_find(map: u32, first: u64, second: u64): u32 {
   const size = inline.always(keySizeOf(map));
-  let index = inline.always(longHash(size, first, second));
+  const hash = inline.always(longHash(size, first, second));
+  let index = inline.always(homeOf(map, hash));
   while (true) {
     const entry = inline.always(entryAt(map, index++));
     if (!load<u32>(entry)) return 0;
