@@ -33,6 +33,8 @@ export async function bundleCommandLine() {
     platform: "node",
     external: /^(binaryen|watr)\b/,
     resolve: { alias: { "string-width": PLAIN_WIDTH } },
+    // Asking would set up the stream as yargs loads. The command line tells it the width.
+    transform: { define: { "process.stdout.columns": "undefined" } },
     // In the same folder, so that paths from `import.meta.url` still hold.
     output: {
       dir: FOLDER,

@@ -73,9 +73,17 @@ async function runCommand(
 ): Promise<number> {
   const file = await load();
   const words = spellOut(given);
-  const parser = newParser().command(usage, summary, (each) => file.options(each).check(refuseRepeats));
+  const variadic = /(\w+)\.\./.exec(usage)?.[1] ?? [];
+  // For any but a default command, yargs lays out the help text on every run.
+  const parser = newParser()
+    .scriptName(`whamm ${name}`)
+    .command(
+      usage.replace(name, () => "$0"),
+      summary,
+      (each) => file.options(each.array(variadic)).check(refuseRepeats),
+    );
   let [problem, help] = ["", ""];
-  const argv = parser.parseSync([name, ...words], {}, (error, _, output) => {
+  const argv = parser.parseSync(words, {}, (error, _, output) => {
     [problem, help] = [error?.message ?? "", output];
   });
   if (problem) throw new UsageError(reword(problem, usage));

@@ -4,6 +4,7 @@ import { fail, type Source } from "../diagnostics/diagnostic.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import { decodeText, normaliseText } from "../wasm/text-encoding.js";
 import { codeOf, reasonOf } from "./system-error.js";
+import { STANDARD_INPUT } from "./words.js";
 
 export interface InputFile {
   readonly path: string;
@@ -31,7 +32,7 @@ function hintForMissing(path: string): string {
 
 export function readInput(path: string): InputFile {
   try {
-    return { path, bytes: readFileSync(path) };
+    return { path, bytes: readFileSync(path === STANDARD_INPUT || path === "-" ? 0 : path) };
   } catch (error) {
     const hint = codeOf(error) === "ENOENT" ? hintForMissing(path) : "pass a file that you may read";
     fail(`cannot read ${path}: ${reasonOf(error)}`, hint);

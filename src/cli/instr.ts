@@ -48,6 +48,7 @@ const WITHOUT_EFFECT = {
 export const options = (yargs: Argv): Argv<Options> => inputOptions(yargs).options(OWN_OPTIONS);
 
 function checkUsage(argv: Options, path: string): void {
+  if ("--" in argv) throw new UsageError("only `whamm run` takes words after --");
   // Operands are saved only for the code that reads them, so the other two flags do all the work.
   if (argv["no-bundle"] && !(argv["no-body"] && argv["no-pred"])) {
     throw new UsageError(

@@ -1,6 +1,6 @@
 // whamm run
 import type { Argv } from "yargs";
-import { WhammError } from "../diagnostics/diagnostic.js";
+import { diagnostic, WhammError } from "../diagnostics/diagnostic.js";
 import { chooseEntry, invocableNames, isCommand, listExports } from "../run/entry.js";
 import type { Binary } from "../run/load.js";
 import type { Outcome, Report } from "../run/program.js";
@@ -85,6 +85,15 @@ function requireCommand(app: Binary): void {
   }
 }
 
+/** Other runners take the program's arguments straight after the module. */
+function explainScriptError(error: unknown, { files = [] }: Options): never {
+  if (!(error instanceof WhammError)) throw error;
+  const file = error.diagnostics[0].position?.file ?? "";
+  if (!files.slice(1).includes(file) || /\.(mm|wat)$/i.test(file)) throw error;
+  const note = diagnostic("warning", `${file} was read as a script`, "the program's arguments go after --");
+  throw new WhammError([error.diagnostics[0], note]);
+}
+
 export async function handler(argv: Options, words: readonly string[]): Promise<number> {
   const settings = reportSettings(argv, argv.report);
   const inputs = readInputs(argv, words);
@@ -94,7 +103,11 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
   const given = programSettings(argv, app);
   if (argv.report !== undefined) checkOutputPath(argv.report, inputs.paths);
 
-  const instrumented = hasScript && (await instrumentInputs(inputs, argv, { wasi: true, report: false }));
+  const instrumented =
+    hasScript &&
+    (await instrumentInputs(inputs, argv, { wasi: true, report: false }).catch((error) =>
+      explainScriptError(error, argv),
+    ));
   const binary = instrumented ? { label: app.path, bytes: instrumented.wasm } : await binaryOf(app);
   const libraries = await importedLibraries(binary, inputs.libraries);
   if (!given.invocation) requireCommand(instrumented ? await binaryOf(app) : binary);

@@ -1,5 +1,5 @@
 // Standard output and error. Writes are synchronous, so they keep their order with those of a running program.
-import { writeSync } from "node:fs";
+import { fstatSync, writeSync } from "node:fs";
 import { fail, type Diagnostic } from "../diagnostics/diagnostic.js";
 import { renderDiagnostic } from "../diagnostics/render.js";
 import { codeOf, reasonOf } from "./system-error.js";
@@ -14,8 +14,11 @@ const CHUNK_LENGTH = 64 * 1024;
 const nodeStream = (stream: Stream): NodeJS.WriteStream =>
   stream === STDOUT ? process.stdout : process.stderr;
 
-export const isTerminal = (stream: Stream): boolean => nodeStream(stream).isTTY === true;
-export const terminalWidth = (stream: Stream): number | undefined => nodeStream(stream).columns || undefined;
+export const isTerminal = (stream: Stream): boolean =>
+  // Setting up Node's own stream takes milliseconds, so a file or a pipe is ruled out first.
+  fstatSync(stream).isCharacterDevice() && nodeStream(stream).isTTY === true;
+export const terminalWidth = (stream: Stream): number | undefined =>
+  (isTerminal(stream) && nodeStream(stream).columns) || undefined;
 
 /** Node makes a pipe non-blocking. A WASI program would then lose what a slow reader cannot take at once. */
 export function makeStreamsBlocking(): void {

@@ -3,6 +3,8 @@
 /** `name=path` or `name(import_name)=path`. */
 export const LIBRARY = /^([A-Za-z_]\w*)(?:\(([^)]*)\))?=(.*)$/s;
 
+export const STANDARD_INPUT = "/dev/stdin";
+
 const NEGATIVE_NUMBER = /^-(\.?\d|inf(inity)?$|nan$)/i;
 const FILE_NAME = /\.(wasm|wat|mm)$/i;
 
@@ -22,7 +24,9 @@ export function spellOut(words: readonly string[]): string[] {
   for (let at = 0; at < words.length; at++) {
     const word = words[at];
     if (word === "--") return [...spelt, ...words.slice(at)];
-    spelt.push(...(/^-D\w/.test(word) ? ["-D", word.slice(2)] : [word]));
+    // yargs drops a positional dash.
+    if (word === "-" && !/^-./.test(words[at - 1] ?? "")) spelt.push(STANDARD_INPUT);
+    else spelt.push(...(/^-D\w/.test(word) ? ["-D", word.slice(2)] : [word]));
     const [option] = word.split("=", 1);
     const takes = TAKES_MORE.get(option);
     if (!takes || at + 1 === words.length) continue;

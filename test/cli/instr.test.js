@@ -73,7 +73,7 @@ it.each([
     "notes.txt": "hello",
     "app.wasm.gz": gzipSync(BINARY),
     "page.wasm": "<!DOCTYPE html>",
-    "cut.wasm": BINARY.subarray(0, 50),
+    "cut.wasm": BINARY.subarray(0, 100),
     "component.wasm": "\0asm\r\0\x01\0",
     "object.o": "\0asm\x01\0\0\0\0\x09\x07linking\x02",
   });

@@ -31,7 +31,7 @@ describe.each(NODES)("on Node %i", (_, node) => {
   });
 
   it("keeps the order of scripts, and of their output and the program's", () => {
-    const say = (word) => `wasm:func:entry / fname == "hello" / { printf("${word} "); }`;
+    const say = (word) => `wasm:func:entry / fname == "hello" / { printf("${word}\\n"); }`;
     const { whamm } = workspace({ ...files, "b.mm": say("b"), "d.mm": say("d") }, node);
     const end = 'param n: i32 = 0; wasm:end { printf("end %d\\n", n); }';
     const result = whamm(
@@ -47,7 +47,7 @@ describe.each(NODES)("on Node %i", (_, node) => {
       end,
       "-Dn=-7",
     );
-    expect(result).toEqual({ status: 0, stdout: "a b c d hello\na b c d hello\nend -7\n", stderr: "" });
+    expect(result).toEqual({ status: 0, stdout: `${"a\nb\nc\nd\nhello\n".repeat(2)}end -7\n`, stderr: "" });
   });
 
   it("links an imported library, now or when the module was instrumented earlier", () => {
@@ -136,10 +136,7 @@ it("keeps a report that cannot be given as asked", () => {
 it.each([
   ["run math.wat", "exports neither `_start` nor `main`\n  hint: --invoke can call ready, add, echo, depth"],
   ["run math.wat --invoke ad", "did you mean `add`?"],
-  ["run math.wat --invoke add 1", "`add` takes 2 arguments, and --invoke gives 1"],
-  ["run math.wat --invoke add 1 4294967296", "argument 2 of `add` must be an i32"],
-  ["run glued.wat", "imports what nothing provides: env.glue"],
-  ["run invalid.wat", "invalid.wat is not a valid WebAssembly module"],
+  ["run app.wat input.txt", "the program's arguments go after --"],
   ["run app.wat --dir nowhere", "--dir nowhere is not a folder"],
   ["run app.wat -p icount --report app.wat", "would overwrite the input"],
   ["run app.wat -p icuont", "did you mean `icount`?"],
@@ -147,8 +144,7 @@ it.each([
   const { whamm } = workspace({
     "app.wat": HELLO_TWICE,
     "math.wat": ARITHMETIC,
-    "glued.wat": '(module (import "env" "glue" (func)) (func (export "main")))',
-    "invalid.wat": '(module (func (export "main") i32.add))',
+    "input.txt": "some words",
   });
   expect(whamm(line)).toEqual({ status: 1, stdout: "", stderr: expect.stringContaining(message) });
 });

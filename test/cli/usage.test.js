@@ -56,6 +56,7 @@ it.each([
   ["--invoke f 1 -2 -inf app.wasm", "--invoke f --invoke=1 --invoke=-2 --invoke=-inf app.wasm"],
   ["--invoke=f -1e3 -p icount", "--invoke=f --invoke=-1e3 -p icount"],
   ["-u a=a.wasm b(c)=b.wasm app.wasm", "-u a=a.wasm -u=b(c)=b.wasm app.wasm"],
+  ["- -o -", "/dev/stdin -o -"],
   ["-Dn=1 -- -Dn=1 --invoke f 1", "-D n=1 -- -Dn=1 --invoke f 1"],
 ])("spells out %s", (given, spelt) => {
   expect(spellOut(given.split(" "))).toEqual(spelt.split(" "));

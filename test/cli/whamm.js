@@ -25,8 +25,9 @@ export function workspace(files = {}, node = process.execPath) {
     mkdirSync(dirname(path(name)), { recursive: true });
     writeFileSync(path(name), content);
   }
-  const spawn = (command, args, options) => {
-    const { status, stdout, stderr } = spawnSync(command, args, { cwd, encoding: "utf8", ...options });
+  const env = { PATH: process.env.PATH, NODE: node, MAIN };
+  const spawn = (command, args) => {
+    const { status, stdout, stderr } = spawnSync(command, args, { cwd, encoding: "utf8", env });
     return { status, stdout, stderr };
   };
   return {
@@ -35,10 +36,7 @@ export function workspace(files = {}, node = process.execPath) {
     /** The words of a string are parted at spaces. Those that follow it are taken whole. */
     whamm: (line, ...more) => spawn(node, [MAIN, ...line.split(" ").filter(Boolean), ...more]),
     /** A line for `sh`, in which `whamm` is a command. */
-    shell: (line) =>
-      spawn("sh", ["-c", `whamm() { "$NODE" "$MAIN" "$@"; }; ${line}`], {
-        env: { ...process.env, NODE: node, MAIN },
-      }),
+    shell: (line) => spawn("sh", ["-c", `whamm() { "$NODE" "$MAIN" "$@"; }; ${line}`]),
   };
 }
 

@@ -74,6 +74,22 @@ it("serves WASI to a module that exports no memory", () => {
   expect(runPlain(app).status).toBe(2);
 });
 
+it.each([
+  [ARITHMETIC, "add 1", "`add` takes 2 arguments, and --invoke gives 1"],
+  [ARITHMETIC, "add 1 4294967296", "argument 2 of `add` must be an i32"],
+  ['(module (func (export "f") (param v128)))', "f 1", "no host can pass a v128"],
+  [
+    '(module (import "env" "glue" (func)) (func (export "f")))',
+    "f",
+    "imports what nothing provides: env.glue",
+  ],
+  ['(module (func (export "f") i32.add))', "f", "app is not a valid WebAssembly module"],
+  ['(module (memory 0) (data (i32.const 1) "a") (func (export "f")))', "f", "app cannot be instantiated"],
+])("refuses call %#", (app, call, message) => {
+  const [name, ...args] = call.split(" ");
+  expect(() => runPlain(app, { name, args })).toThrow(message);
+});
+
 it("reads and writes numbers", () => {
   const integers = ["-128", "255", "0x7f", "1_0", "256", "-129", "1.0", ""].map((text) =>
     parseInteger(text, 8),
