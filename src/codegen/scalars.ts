@@ -61,6 +61,44 @@ export function toBits(asm: Assembler, type: Scalar): Ops {
   ];
 }
 
+/** Long division, in which every step is exact. The result has the sign of the dividend. */
+function floatRemainder(asm: Assembler, fn: IrFunction, kind: NumberKind, left: Ops, right: Ops): Ops {
+  const op = (mnemonic: string): Ops => asm.op(`${kind}.${mnemonic}`);
+  const locals = [fn.borrow(IR_TYPE[kind]), fn.borrow(IR_TYPE[kind])];
+  const [rest, step] = locals.map((local) => asm.get(local));
+  const [setRest, setStep] = locals.map((local) => asm.set(local));
+  const divisor = [right, op("abs")];
+  const scaled = (factor: number): Ops => [step, asm.number(kind, factor), op("mul")];
+  const scaleIf = (test: Ops, factor: number): Ops => [
+    test,
+    asm.if([scaled(factor), setStep, asm.br("scale")]),
+  ];
+  const subtract = [rest, step, op("ge"), asm.if([rest, step, op("sub"), setRest])];
+  const divide = [
+    asm.loop("scale", scaleIf([scaled(2), rest, op("le")], 2)),
+    asm.loop("scale", [subtract, scaleIf([step, divisor, op("gt")], 0.5)]),
+    [rest, left, op("copysign")],
+  ];
+  const isDefined = [
+    rest,
+    asm.number(kind, Infinity),
+    op("lt"),
+    step,
+    asm.number(kind, 0),
+    op("gt"),
+    asm.op("i32.and"),
+  ];
+  return [
+    left,
+    op("abs"),
+    setRest,
+    divisor,
+    setStep,
+    isDefined,
+    asm.if(divide, asm.number(kind, NaN), IR_TYPE[kind]),
+  ];
+}
+
 /** Both operands are on the stack. `mayBeMinusOne` is false if the right one is known not to be -1. */
 export function operate(
   asm: Assembler,
@@ -85,7 +123,7 @@ export function operate(
   const locals = [fn.borrow(irTypeOf(type)), fn.borrow(irTypeOf(type))];
   const [left, right] = locals.map((local) => asm.get(local));
   const save = [asm.set(locals[1]), asm.set(locals[0])];
-  if (operator === "%") return [save, left, left, right, op("div"), op("trunc"), right, op("mul"), op("sub")];
+  if (operator === "%") return [save, floatRemainder(asm, fn, kind, left, right)];
   // Wasm traps where the quotient overflows; the language wraps.
   const negated = [asm.number(kind, 0), left, op("sub")];
   return [

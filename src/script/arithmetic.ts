@@ -44,7 +44,7 @@ function onIntegers(type: Scalar, operator: Operator, left: bigint, right: bigin
   }
 }
 
-function onFloats(type: Scalar, operator: Operator, left: number, right: number): number {
+function onFloats(operator: Operator, left: number, right: number): number {
   switch (operator) {
     case "+":
       return left + right;
@@ -55,7 +55,7 @@ function onFloats(type: Scalar, operator: Operator, left: number, right: number)
     case "/":
       return left / right;
     default:
-      return left - round(type, Math.trunc(round(type, left / right)) * right);
+      return left % right;
   }
 }
 
@@ -80,7 +80,7 @@ export function applyOperator(
     case ">=":
       return BigInt(left >= right);
   }
-  if (typeof left === "number") return round(type, onFloats(type, operator, left, right as number));
+  if (typeof left === "number") return round(type, onFloats(operator, left, right as number));
   const result = onIntegers(type, operator, left as bigint, right as bigint);
   return result === undefined ? undefined : wrap(type, result);
 }

@@ -1,0 +1,5 @@
+// How often each basic block runs.
+wasm:block:end {
+    report var runs: u64;
+    runs++;
+}

@@ -1,0 +1,5 @@
+// Which instructions run.
+wasm:opcode:*:before {
+    report var ran: bool;
+    ran = true;
+}

@@ -1,0 +1,5 @@
+// How often each instruction runs.
+wasm:opcode:*:before {
+    report var hits: u64;
+    hits++;
+}
