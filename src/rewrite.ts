@@ -68,7 +68,9 @@ function withoutParts(matches: Match[], { bodies = true, predicates = true }: In
 export function rewrite(compilation: Compilation): Rewritten {
   const { app, program, usage, plan, options, log, clock } = compilation;
   clock.time("validate", () =>
-    [app, ...plan.merged.slice(1).map(({ scanned }) => scanned)].forEach(requireValidInput),
+    [app, ...plan.merged.slice(plan.hasCore ? 1 : 0).map(({ scanned }) => scanned)].forEach(
+      requireValidInput,
+    ),
   );
   const probes = new ProbeIndex(program);
   const { ir, features, merged, functions, movedBody } = clock.time("load", () => load(compilation, probes));

@@ -124,7 +124,7 @@ export class Injector implements Environment {
     const { program, usage, log } = this.input;
     const { counters, sites } = this.services;
     const { plan } = linker;
-    lifecycle.defineStartup(sites.startup(), usage.builtins.has("now"));
+    lifecycle.defineStartup(sites.startup());
     lifecycle.defineEnding();
     if (movedBody !== undefined) lifecycle.wrapReportingFunction(plan.reportAt!, movedBody);
     this.functions.defineAll();

@@ -96,8 +96,8 @@ export class Lifecycle {
     return this.asm.call(this.conclusion.name);
   }
 
-  /** `readsClock`: Node's WASI has no clock during instantiation, so a command starts up at its first export. */
-  defineStartup(siteStartup: Ops, readsClock: boolean): void {
+  /** Node's WASI does not answer during instantiation, so a command that needs it starts up at its first export. */
+  defineStartup(siteStartup: Ops): void {
     const { environment, asm } = this;
     const { ir, linker, variables, app } = environment;
     const fn = ir.addFunction("whamm:start", NO_VALUES);
@@ -112,7 +112,7 @@ export class Lifecycle {
     // A return to the start function is not the end of the program.
     if (start !== undefined && linker.plan.reportAt !== undefined) startup.push(this.depth.raise);
     if (isEmpty(startup)) return ir.removeFunction(fn.name);
-    if (readsClock && linker.plan.isCommand && start === undefined)
+    if (linker.plan.startsWithWasi && linker.plan.isCommand && start === undefined)
       this.deferredStartup = asm.call(fn.define(new Flag(environment).once(startup)));
     else ir.setStart(fn.define([startup, start === undefined ? [] : asm.call(ir.function(start).name)]));
   }

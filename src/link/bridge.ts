@@ -3,7 +3,14 @@ import type { Assembler, Ops } from "../ir/assembler.js";
 import type { IrName } from "../ir/binaryen.js";
 import type { IrFunction, IrSignature, Memory } from "../ir/module.js";
 import { IR_TYPE } from "../ir/types.js";
-import { ERRNO, offlineErrno, parametersOf, STANDARD_ERROR, STANDARD_OUTPUT } from "./wasi-calls.js";
+import {
+  ERRNO,
+  isPlainValue,
+  offlineErrno,
+  parametersOf,
+  STANDARD_ERROR,
+  STANDARD_OUTPUT,
+} from "./wasi-calls.js";
 
 export interface WasiAccess {
   /** The memory that WASI sees, and the bytes in one of its pages. */
@@ -27,7 +34,8 @@ export interface BridgeSurroundings {
 /** The window starts with results of fixed size and one buffer's address and length. Buffers follow. */
 const [BUFFER_ENTRY, BUFFERS] = [120, 128];
 const RESULT_STRIDE = 8;
-const [WINDOW, SHARED_WINDOW] = [60 * 1024, 1024];
+const ITEM_COUNT = 2;
+const [WINDOW, SHARED_WINDOW] = [16 * 1024 * 1024, 1024];
 
 /** Builds the function that stands in for one WASI import of one library. */
 export class Bridge {
@@ -159,8 +167,7 @@ export class Bridge {
       if (returns) steps.drain.push(asm.copy(own, pointer, memory, place, length));
       return place;
     };
-    this.fn.params.forEach((_, param) => {
-      const word = this.words[param] ?? "-";
+    this.words.forEach((word, param) => {
       const value = asm.get(param);
       if (/^(read|write)$/.test(this.words[param - 1] ?? "")) steps.pass.push(asm.i32(1));
       else if (word === "in" || word === "out")
@@ -182,7 +189,9 @@ export class Bridge {
           this.countDown(count, [this.write(own, value, moved), this.increase(param, asm.i32(4))]),
         );
         steps.pass.push(list, text);
-      } else if (word === "-" || word === "") steps.pass.push(value);
+      } else if (isPlainValue(word)) steps.pass.push(value);
+      else if (word.endsWith("n"))
+        steps.pass.push(lend(value, [asm.get(ITEM_COUNT), asm.i32(parseInt(word)), asm.op("i32.mul")], true));
       else if (word !== "text")
         steps.pass.push(lend(value, asm.i32(Number(word)), true, inWindow(asm.i32(RESULT_STRIDE * param))));
     });
@@ -208,7 +217,7 @@ export class Bridge {
     const { asm, fn } = this;
     const { coreMemory, core } = this.around;
     const call = asm.call(wasi.real(this.name, { params: fn.params, results: fn.results }));
-    if (this.own === wasi.memory || this.words[0] === "")
+    if (this.own === wasi.memory || this.words.every(isPlainValue))
       return [fn.params.map((_, param) => asm.get(param)), call];
 
     const [base, used, room, spare] = [this.local(), this.local(), this.local(), this.local()];

@@ -1,6 +1,6 @@
 // The application's bytes with libraries appended to them: what Binaryen reads.
 import { fail } from "../diagnostics/diagnostic.js";
-import { WASI, type WasmModule } from "../wasm/module.js";
+import type { WasmModule } from "../wasm/module.js";
 import { encodeNameMap, encodeNames, NAME_SUBSECTION } from "../wasm/names.js";
 import { OP } from "../wasm/opcodes/index.js";
 import type { IndexSpace } from "../wasm/opcodes/row.js";
@@ -9,7 +9,7 @@ import { Sections } from "../wasm/sections.js";
 import { writeFuncType, type FuncType } from "../wasm/types.js";
 import { encode, Writer } from "../wasm/writer.js";
 import type { Library } from "./libraries.js";
-import { isBridged } from "./wasi-calls.js";
+import { isWasiFunction } from "./wasi-calls.js";
 
 export type Offsets = Readonly<Record<IndexSpace, number>>;
 
@@ -38,9 +38,9 @@ function countsOf(module: WasmModule): Record<IndexSpace, number> {
 }
 
 function requireMergeable({ name, scanned: { module } }: Library): void {
-  const unknown = module.imports.find(
-    (each) => each.kind !== "function" || each.module !== WASI || !isBridged(each.name),
-  );
+  const unknown =
+    module.imports.find(({ kind }) => kind !== "function") ??
+    module.imports.find((_, fid) => !isWasiFunction(module, fid));
   if (!unknown) return;
   fail(
     `the library \`${name}\` imports \`${unknown.module}.${unknown.name}\`, which a merged library cannot have`,

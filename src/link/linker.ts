@@ -16,6 +16,7 @@ import { memoryName, type Offsets } from "./combined.js";
 import { exportedMemory, type Library } from "./libraries.js";
 import type { LinkPlan } from "./plan.js";
 import { Reachability } from "./reachability.js";
+import { isWasiFunction } from "./wasi-calls.js";
 
 export interface MergedLibrary {
   readonly library: Library;
@@ -55,8 +56,8 @@ export class Linker {
     for (const { library, offsets } of merged) {
       this.memoryIds.set(library.name, offsets.memory + (exportedMemory(library.scanned.module)?.index ?? 0));
     }
-    app.imported.function.forEach(({ module, name }, fid) => {
-      if (module === WASI) this.functions.set(`${WASI} ${name}`, ir.function(fid).name);
+    app.imported.function.forEach(({ name }, fid) => {
+      if (isWasiFunction(app, fid)) this.functions.set(`${WASI} ${name}`, ir.function(fid).name);
     });
   }
 
@@ -111,14 +112,20 @@ export class Linker {
 
   /** The first address that whamm_core's own data leaves free. */
   get imageBase(): number {
-    const data = this.merged[0]?.library.scanned.module.data ?? [];
+    const data = this.plan.hasCore ? this.merged[0].library.scanned.module.data : [];
     const ends = data.map(({ offset, bytes }) => constantOffset(offset!)! + bytes.length + TRIMMED_ZEROS);
     return Math.max(HEADER_ADDRESS + HEADER_SIZE, ...ends);
   }
 
+  /** The application's if it can ever hold a byte, since that one stays in the module under `--single-memory`. */
+  private get memoryForWasi(): number {
+    const { app } = this;
+    return findExport(app, "memory", "memory") ?? (app.memories[0]?.maximum === 0n ? app.memories.length : 0);
+  }
+
   /** The import of a WASI function: the application's own if it has one. */
   readonly wasi = (name: string, signature: IrSignature): IrName => {
-    this.wasiMemory = findExport(this.app, "memory", "memory") ?? 0;
+    this.wasiMemory = this.memoryForWasi;
     return this.once(`${WASI} ${name}`, () => this.ir.importFunction(WASI, name, signature));
   };
 
@@ -156,7 +163,7 @@ export class Linker {
 
   private wasiAccess(): WasiAccess | undefined {
     if (!this.plan.usesWasi) return undefined;
-    const memory = this.memories[findExport(this.app, "memory", "memory") ?? 0];
+    const memory = this.memories[this.memoryForWasi];
     return { memory, pageSize: memory.limits.pageSize, isShared: memory.limits.shared, real: this.wasi };
   }
 

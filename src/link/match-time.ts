@@ -4,7 +4,7 @@ import { fail, messageOf, type Span } from "../diagnostics/diagnostic.js";
 import type { Const } from "../script/tree.js";
 import { compile } from "../wasm/engine.js";
 import { WASI } from "../wasm/module.js";
-import type { Library } from "./libraries.js";
+import { exportedMemory, type Library } from "./libraries.js";
 import { ERRNO, offlineErrno } from "./wasi-calls.js";
 
 type Exports = Record<string, (...args: (number | bigint)[]) => number | bigint | undefined>;
@@ -12,7 +12,7 @@ type Exports = Record<string, (...args: (number | bigint)[]) => number | bigint 
 /** For all the calls at the sites of one function: a timer for each call would cost more than most calls. */
 export const MATCH_TIME_LIMIT_SECONDS = 20;
 
-function sealedWasi(name: string, memory: () => DataView): (...args: number[]) => number {
+function sealedWasi(name: string, memory: () => DataView | undefined): (...args: number[]) => number {
   if (name === "proc_exit") {
     return (status) => {
       throw new Error(`it exits with status ${status}`);
@@ -20,21 +20,25 @@ function sealedWasi(name: string, memory: () => DataView): (...args: number[]) =
   }
   if (name === "fd_write") {
     return (_descriptor, list, count, written) => {
+      const view = memory();
+      if (!view) return ERRNO.badDescriptor;
       let total = 0;
-      for (let at = 0; at < count; at++) total += memory().getUint32(list + 8 * at + 4, true);
-      memory().setUint32(written, total, true);
+      for (let at = 0; at < count; at++) total += view.getUint32(list + 8 * at + 4, true);
+      view.setUint32(written, total, true);
       return ERRNO.success;
     };
   }
   return (...args) => {
-    if (name.endsWith("sizes_get")) for (const pointer of args) memory().setUint32(pointer, 0, true);
+    if (name.endsWith("sizes_get")) for (const pointer of args) memory()?.setUint32(pointer, 0, true);
     // The same input must give the same output, so time stands still and random bytes stay as they are.
     return /^(clock|random)_/.test(name) ? ERRNO.success : offlineErrno(name);
   };
 }
 
 function instantiate({ scanned: { module } }: Library): Exports {
-  const memory = (): DataView => new DataView((instance.exports.memory as WebAssembly.Memory).buffer);
+  // The memory is out of reach while the start function runs, and if the library does not export it.
+  let exported: WebAssembly.Memory | undefined = undefined;
+  const memory = (): DataView | undefined => exported && new DataView(exported.buffer);
   const imports: Record<string, Record<string, (...args: number[]) => number>> = Object.create(null);
   for (const { module: from, name } of module.imported.function) {
     const absent = (): never => {
@@ -43,6 +47,8 @@ function instantiate({ scanned: { module } }: Library): Exports {
     (imports[from] ??= Object.create(null))[name] = from === WASI ? sealedWasi(name, memory) : absent;
   }
   const instance = new WebAssembly.Instance(compile(module.bytes), imports);
+  const field = exportedMemory(module)?.name;
+  if (field !== undefined) exported = instance.exports[field] as WebAssembly.Memory;
   const exports = instance.exports as Exports;
   exports._initialize?.();
   return exports;

@@ -2,12 +2,14 @@
 import type { IrName } from "../ir/binaryen.js";
 import type { IrModule } from "../ir/module.js";
 import { EXTERNAL_KINDS, PAGE_SIZE, readLimits, type Export, type Limits } from "../wasm/entries.js";
-import { readImports, type WasmModule } from "../wasm/module.js";
+import { readLocalNames } from "../wasm/local-names.js";
+import { readImports, readModule, type WasmModule } from "../wasm/module.js";
 import { encodeNameMap, encodeNames, NAME_SUBSECTION, readNames } from "../wasm/names.js";
 import { Relocator } from "../wasm/relocate.js";
 import { Sections } from "../wasm/sections.js";
 import { encode } from "../wasm/writer.js";
 import { RENUMBERED_NAMES } from "./combined.js";
+import { fitFunctions } from "./function-limits.js";
 
 export interface MemoryContents {
   readonly segments: readonly { readonly address: number; readonly bytes: Uint8Array }[];
@@ -76,6 +78,11 @@ function addImage(
     );
 }
 
+function withoutLocalNames(module: WasmModule, functions: ReadonlySet<number>): Uint8Array {
+  const kept = [...readLocalNames(module)].filter(([index]) => !functions.has(index));
+  return encode((out) => out.vector(kept, ([index, map]) => out.unsigned(index).bytes(encodeNameMap(map))));
+}
+
 export function writeOutput(ir: IrModule, app: WasmModule, additions: Additions): Uint8Array<ArrayBuffer> {
   const { names } = app;
   const sections = new Sections(ir.write(RENUMBERED_NAMES.some((id) => names.subsections.has(id))));
@@ -83,6 +90,10 @@ export function writeOutput(ir: IrModule, app: WasmModule, additions: Additions)
   const functionIndex = (fid: number): number => order.get(ir.function(fid).name)!;
   const memoryIndex = (id: number): number =>
     id < app.imported.memory.length ? id : id + additions.importedMemories.length;
+  const packed = fitFunctions(sections, (index) => {
+    const fid = [...app.functions.keys()].find((each) => functionIndex(each) === index);
+    return fid === undefined ? `\`${ir.labels.get([...order.keys()][index])}\`` : `function ${fid}`;
+  });
   restoreImports(sections, app, additions.importedMemories);
   if (additions.image) {
     addImage(
@@ -111,6 +122,8 @@ export function writeOutput(ir: IrModule, app: WasmModule, additions: Additions)
   const renumbered = readNames(sections.findCustom("name")).subsections;
   for (const id of RENUMBERED_NAMES)
     if (subsections.delete(id) && renumbered.has(id)) subsections.set(id, renumbered.get(id)!);
+  if (packed.size > 0 && subsections.has(NAME_SUBSECTION.locals))
+    subsections.set(NAME_SUBSECTION.locals, withoutLocalNames(readModule(sections.toBytes()), packed));
   const functions = [...names.functions]
     .filter(([fid]) => fid < app.functions.length)
     .map(([fid, name]) => [functionIndex(fid), name] as const);

@@ -5,8 +5,9 @@ import type { InstrumentOptions } from "../options.js";
 import type { Program } from "../script/program.js";
 import { CORE } from "../script/tree.js";
 import type { Usage } from "../script/usage.js";
-import { findExport, WASI, type WasmModule } from "../wasm/module.js";
+import { findExport, type WasmModule } from "../wasm/module.js";
 import type { Library } from "./libraries.js";
+import { importsOnlyWasi } from "./wasi-calls.js";
 
 export type LinkOptions = Pick<
   InstrumentOptions,
@@ -23,6 +24,8 @@ export interface LinkPlan {
   readonly isCommand: boolean;
   readonly printsReport: boolean;
   readonly usesWasi: boolean;
+  /** Whether start-up code may ask WASI for something, and so must wait until WASI answers. */
+  readonly startsWithWasi: boolean;
   /** The function whose return is the time for the report. */
   readonly reportAt?: number;
 }
@@ -57,7 +60,7 @@ export function planLink(
   const hasEntry =
     reportAt !== undefined || ENTRY_POINTS.some((name) => findExport(app, name, "function") !== undefined);
   const canNameMemory = app.exports.every(({ name, kind }) => name !== "memory" || kind === "memory");
-  const isCommand = hasEntry && canNameMemory && app.imports.every(({ module }) => module === WASI);
+  const isCommand = hasEntry && canNameMemory && importsOnlyWasi(app);
 
   const used = [...libraries.values()].filter(
     ({ name }) => name !== CORE && (usage.calls.has(name) || usage.memories.has(name)),
@@ -83,6 +86,7 @@ export function planLink(
     isCommand,
     printsReport,
     usesWasi: speaks && canNameMemory && (isCommand || options.wasi === true),
+    startsWithWasi: needsBridge || usage.builtins.has("now"),
     reportAt,
   };
 }

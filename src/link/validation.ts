@@ -4,22 +4,19 @@ import { binaryenObjection } from "../ir/validate.js";
 import { engineObjection, engineSupports } from "../wasm/engine.js";
 import type { FeatureSet } from "../wasm/features.js";
 import { refuseInvalid, type ScannedModule } from "../wasm/input.js";
+import { FEWER_SITES } from "./function-limits.js";
 
 export function requireValidInput({ validated, module, features, label }: ScannedModule): void {
   const objection = validated ? undefined : binaryenObjection(module.bytes, features);
   if (objection) refuseInvalid(label, objection);
 }
 
-const ENGINE_LIMIT =
-  /exceeds internal limit|maximum function size|local count too large|larger than implementation limit|too many/i;
+const ENGINE_LIMIT = /exceeds internal limit|larger than implementation limit|too many/i;
 
 export function requireValidOutput(wasm: Uint8Array, features: FeatureSet): void {
   let objection = engineObjection(wasm);
   if (objection && ![...features].every(engineSupports)) objection = binaryenObjection(wasm, features);
   if (!objection) return;
   if (!ENGINE_LIMIT.test(objection)) throw new Error(`the instrumented module is not valid: ${objection}`);
-  fail(
-    `with these probes the module exceeds what engines allow: ${objection}`,
-    "probe fewer sites with a predicate, or move the probe's code into a `fn`",
-  );
+  fail(`with these probes the module exceeds what engines allow: ${objection}`, FEWER_SITES);
 }

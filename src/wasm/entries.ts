@@ -17,6 +17,7 @@ export type DefinedType = (
 
 export interface Limits {
   readonly initial: number;
+  readonly maximum?: bigint;
   readonly wide: boolean;
   readonly shared: boolean;
   readonly pageSize: number;
@@ -90,10 +91,10 @@ export function readLimits(reader: Reader): Limits {
   const start = reader.at;
   const flags = reader.byte();
   const initial = reader.unsigned();
-  if (flags & 1) reader.skipNumber();
+  const maximum = flags & 1 ? reader.big(false) : undefined;
   const pageSize = flags & 8 ? 2 ** reader.unsigned() : PAGE_SIZE;
   const bytes = reader.bytes.subarray(start, reader.at);
-  return { initial, shared: (flags & 2) !== 0, wide: (flags & 4) !== 0, pageSize, bytes };
+  return { initial, maximum, shared: (flags & 2) !== 0, wide: (flags & 4) !== 0, pageSize, bytes };
 }
 
 export const TABLE_WITH_INIT = [0x40, 0];
