@@ -36,7 +36,7 @@ Script = _ @(@Item _)*
 
 LoneExpression = _ @Expression _
 
-Item = Use / Function / Parameter / Probe / Statement
+Item = Use / Optional / Function / Parameter / Probe / Statement
 
 // Declarations
 
@@ -44,6 +44,8 @@ Use
   = "use" __ name:Name _ imported:("{" _ @(@Signature _ ";" _)* "}" / ";" { return null; }) {
       return node("use", { name, imported });
     }
+
+Optional = At "optional_probes" _ ";" { return node("optional", {}); }
 
 Signature
   = "fn" __ name:Name _ "(" _ params:TypedName|.., _ "," _| _ ")" result:(_ "->" _ @Type)? {

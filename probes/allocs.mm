@@ -4,6 +4,8 @@
 //
 // Example: whamm run -p allocs app.wasm
 
+@optional_probes;
+
 report var allocations: u64;
 report var frees: u64;
 report var peak_bytes: u64;

@@ -4,6 +4,8 @@
 //
 // Example: whamm run -p branches app.wasm
 
+@optional_probes;
+
 wasm:opcode:if|br_if:before {
     report var taken: u64;
     report var total: u64;

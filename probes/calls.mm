@@ -2,6 +2,8 @@
 //
 // Example: whamm run -p calls app.wasm
 
+@optional_probes;
+
 report var calls: map<(str, str), u64>;
 
 wasm:opcode:call|return_call:before {

@@ -9,6 +9,8 @@
 //
 // Example: whamm run -p deterministic -D seed=7 app.wasm
 
+@optional_probes;
+
 param epoch: u64 = 946_684_800;
 param tick: u64 = 1_000_000;
 param seed: u64 = 0;

@@ -12,6 +12,8 @@
 //
 // Example: whamm run -p faults -D fail=malloc -D value=0 -D nth=3 app.wasm
 
+@optional_probes;
+
 param fail: str = "";
 param value: i64 = -1;
 param nth: u64 = 0;

@@ -8,6 +8,8 @@
 //
 // Example: whamm run -p fuel -D fuel=1000000 app.wasm
 
+@optional_probes;
+
 param fuel: u64 = 1_000_000_000;
 
 export report var fuel_left: u64 = fuel;

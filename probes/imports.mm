@@ -4,6 +4,8 @@
 //
 // Example: whamm run -p imports app.wasm
 
+@optional_probes;
+
 report var import_calls: map<str, u64>;
 
 wasm:opcode:call|return_call:before / target_fn_type == "import" / {

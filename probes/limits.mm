@@ -9,6 +9,8 @@
 //
 // Example: whamm run -p limits -D max_depth=100 -D max_pages=64 app.wasm
 
+@optional_probes;
+
 param max_depth: u32 = 1000;
 param max_pages: u64 = 4096;
 

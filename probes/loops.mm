@@ -2,6 +2,8 @@
 //
 // Example: whamm run -p loops app.wasm
 
+@optional_probes;
+
 var entering: bool;
 
 // `before` runs on the way into a loop; `entry` at the start of every iteration.

@@ -5,6 +5,8 @@
 //
 // Example: whamm run -p memory -D region=4096 app.wasm
 
+@optional_probes;
+
 param region: u64 = 65536;
 
 report var bytes_read: map<u64, u64>;

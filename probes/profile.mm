@@ -2,10 +2,13 @@
 //
 // Example: whamm run -p profile app.wasm --format html --report profile.html
 
+@optional_probes;
+
 report var instructions: map<stack, u64>;
 
-// Adding to a frame variable is cheap, so the map is updated only when control leaves the function.
-frame var unbooked: u64;
+// Adding to a variable is cheap, so the map is updated only when control leaves a function.
+var unbooked: u64;
+var running: stack;
 
 wasm:run:start {
     unbooked += instr_count as u64;
@@ -19,4 +22,17 @@ wasm:opcode:call|call_indirect|call_ref:before {
 wasm:func:exit {
     instructions[stack] += unbooked;
     unbooked = 0;
+}
+
+// A trap leaves the last stretch unbooked.
+wasm:func:entry {
+    running = stack;
+}
+
+wasm:opcode:call|call_indirect|call_ref:after {
+    running = stack;
+}
+
+wasm:end / unbooked > 0 / {
+    instructions[running] += unbooked;
 }

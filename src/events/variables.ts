@@ -59,6 +59,16 @@ const throughTable = (names: string, table: string): BoundVariable[] =>
     ["$table", "u32", derived(table), ""],
   ]);
 
+export const PROBE_ID: BoundVariable = {
+  name: "probe_id",
+  doc: "Only with `--wei`: the engine's number for this probe at this site, for `dyninstr.remove_probe`.",
+  on: hasSites,
+  type: "i32",
+  origin: perSite(() => {
+    throw new Error("only an engine knows `probe_id`");
+  }),
+};
+
 export const VARIABLES: readonly BoundVariable[] = [
   ...group(
     () => true,
@@ -163,6 +173,7 @@ export const VARIABLES: readonly BoundVariable[] = [
       ],
     ],
   ),
+  PROBE_ID,
   ...OPERANDS,
   ...group(opcodes("call return_call"), [
     [

@@ -39,7 +39,7 @@ export function fixedCells(trees: readonly Tree[]): Set<Cell> {
 export const isValue = (expr: Expr): expr is Const & { value: bigint | number | string } =>
   expr.kind === "const" && !(expr.value instanceof Uint8Array);
 const isTrue = (expr: Const): boolean => expr.value !== 0n;
-const isPure = (expr: Expr): boolean =>
+export const isPure = (expr: Expr): boolean =>
   !nodesOf([expr]).some((node) => callOf(node) || node.kind === "sequence");
 
 export class Folder {
@@ -53,7 +53,7 @@ export class Folder {
 
   constructor(
     private readonly world: World,
-    private readonly fixed: ReadonlySet<Cell>,
+    protected readonly fixed: ReadonlySet<Cell>,
     private readonly place?: Place,
   ) {}
 
@@ -200,11 +200,14 @@ export class Folder {
     return target.variable.storage === "local" ? [] : [{ kind: "set", target, value }];
   }
 
+  protected hasValueAtStartup({ variable }: Cell): boolean {
+    return variable.name === "" || !/local|frame/.test(variable.storage);
+  }
+
   private hoist({ statements, span }: Of<Statement, "startup">): void {
     const folded = this.statements(statements);
     const needsSite = (node: Tree): boolean =>
-      node.kind === "state" ||
-      (node.kind === "cell" && node.variable.name !== "" && /local|frame/.test(node.variable.storage));
+      node.kind === "state" || (node.kind === "cell" && !this.hasValueAtStartup(node));
     if (nodesOf(folded).some(needsSite)) {
       fail(
         "this runs once, at start-up, when operands and locals have no values yet",
@@ -223,7 +226,7 @@ export class Folder {
     }
   }
 
-  private statement(statement: Statement): Statement[] {
+  protected statement(statement: Statement): Statement[] {
     switch (statement.kind) {
       case "set":
         return this.assignment(statement.target, statement.value);

@@ -1,8 +1,9 @@
 // A checked set of scripts.
-import type { Span } from "../diagnostics/diagnostic.js";
+import type { Span, WhammError } from "../diagnostics/diagnostic.js";
 import type { Event } from "../events/events.js";
 import type { Place } from "../events/place.js";
 import type { Type } from "../events/types.js";
+import type { BoundName } from "../events/variables.js";
 import type { Expr, ScriptFunction, Statement, Variable } from "./tree.js";
 
 export interface LibraryFunction {
@@ -25,6 +26,15 @@ export interface Body {
   readonly siteVariables: readonly Variable[];
 }
 
+/** A variable whose type or presence differs between the sites of an event. */
+export interface SiteDependent extends BoundName {
+  readonly name: string;
+  /** The type that a bound gives it, or the name of the generic. */
+  readonly bound?: { readonly type: Type; readonly generic?: string; readonly span: Span };
+  /** False if only a bound names it. */
+  readonly isUsed: boolean;
+}
+
 /** A probe on one of the events that its rule names. */
 export interface Probe {
   readonly event: Event;
@@ -37,12 +47,17 @@ export interface Probe {
   readonly body: Body;
   /** The code for one place, or nothing if the place lacks a variable or fails a bound. */
   readonly bodyAt: (place: Place) => Body | undefined;
+  readonly dependents: readonly SiteDependent[];
+  /** The code for these types of `dependents`, why it does not fit them, or nothing if they select no site. */
+  readonly bodyFor: (types: readonly Type[]) => Body | { readonly error: WhammError } | undefined;
 }
 
 export interface ProbeRule {
   readonly text: string;
   readonly span: Span;
   readonly isEmpty: boolean;
+  /** It may match nothing, as long as another probe of its script matches. */
+  readonly isOptional: boolean;
   /** The compiler's own bookkeeping. */
   readonly internal: boolean;
 }

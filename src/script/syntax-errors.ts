@@ -10,7 +10,7 @@ export interface Expectation {
 
 const CURLY_QUOTE = /[\u2018-\u201f]/;
 const STATEMENT_STARTS =
-  /^(`(use|fn|param|var|if|while|for|switch|return|break|continue|elif|else)`|an expression|a rule)$/;
+  /^(`(use|optional_probes|fn|param|var|if|while|for|switch|return|break|continue|elif|else)`|an expression|a rule)$/;
 
 function describeExpected(expected: readonly Expectation[]): string {
   const texts = expected.flatMap(({ text, description }) => description ?? (text ? `\`${text}\`` : []));

@@ -78,6 +78,7 @@ export interface Rule {
 export type Item =
   | Statement
   | Node<"use", { name: Name; imported: Signature[] | null }>
+  | Node<"optional">
   | Node<"fn", Signature & { body: Statement[] }>
   | Node<"param", TypedName & { value: Expression }>
   | Node<"probe", { rule: Rule; predicate: Expression | null; body: Statement[] }>;

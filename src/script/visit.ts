@@ -67,9 +67,10 @@ export function cellsWrittenBy(tree: Tree): readonly Cell[] {
   return target?.kind === "cell" ? [target] : [];
 }
 
-/** Whether an expression folds to a constant at every site. */
-export function isStatic(expr: Expr): boolean {
+/** Whether an expression folds to a constant at every site, given the cells that do. */
+export function isStatic(expr: Expr, isKnown: (cell: Cell) => boolean = () => false): boolean {
   return nodesOf([expr]).every((node) => {
+    if (node.kind === "cell") return isKnown(node);
     if (node.kind !== "call") return /^(const|bound|memory|unary|chain|cast|choice)$/.test(node.kind);
     const { callee } = node;
     return callee.kind === "builtin" ? callee.builtin.folds : callee.kind === "library" && callee.atMatchTime;

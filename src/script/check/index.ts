@@ -15,7 +15,7 @@ import { checkBody } from "./statements.js";
 import { SUPPORT, SUPPORT_VARIABLES } from "./support.js";
 import { NO_EVENT } from "./surroundings.js";
 
-export interface CheckOptions {
+export interface CheckOptions extends Pick<Shared, "admit"> {
   /** The libraries on offer, `whamm_core` among them. */
   readonly libraries: ReadonlyMap<string, LibraryInterface>;
   /** Values for `param` declarations, as the user wrote them. */
@@ -27,7 +27,7 @@ const MAX_ERRORS = 10;
 const MAX_PROBES = 500_000;
 
 const isStatement = (item: Item): item is StatementSyntax =>
-  !["use", "fn", "param", "probe"].includes(item.kind);
+  !["use", "optional", "fn", "param", "probe"].includes(item.kind);
 const itemsOf = <Kind extends Item["kind"]>(items: readonly Item[], kind: Kind): Of<Item, Kind>[] =>
   items.filter((item): item is Of<Item, Kind> => item.kind === kind);
 
@@ -67,6 +67,7 @@ class ProgramChecker {
       frameVariables: new Map(),
       sharedVariables: new Map(),
       support: new Set(),
+      admit: options.admit,
     };
   }
 
@@ -85,6 +86,9 @@ class ProgramChecker {
         ? type
         : fail("the host's functions take and give single values", undefined, syntax.span);
     };
+    for (const { result } of imported ?? [])
+      if (result && (wasmType(result) === "str" || wasmType(result) === "stack"))
+        fail(`the host cannot return a \`${wasmType(result)}\``, "return a number or a `bool`", result.span);
     const functions = imported?.map(
       ({ name, params, result }) =>
         [
@@ -160,11 +164,13 @@ class ProgramChecker {
     for (const statement of checkBody(scope, items.filter(isStatement))) this.shared.startup.push(statement);
 
     for (const [fn, item] of functions) this.attempt(() => this.defineFunction(names, fn, item));
+    const isOptional = itemsOf(items, "optional").length > 0;
     for (const item of itemsOf(items, "probe")) {
       const rule = {
         text: item.rule.parts.join(":"),
         span: item.rule.span,
         isEmpty: item.body.length === 0,
+        isOptional,
         internal,
       };
       for (const probe of this.attempt(() => checkProbe(this.shared, names, item)) ?? [])

@@ -3,7 +3,7 @@ import { fail, type Span } from "../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
 import type { Space } from "../../events/binding.js";
 import { isInteger, isMap, isTuple, type Scalar, type Type } from "../../events/types.js";
-import type { BoundName } from "../../events/variables.js";
+import { PROBE_ID, type BoundName } from "../../events/variables.js";
 import { parseExpression } from "../parse.js";
 import type { Name } from "../syntax.js";
 import { cast, CORE, scalar, temporary, type State, type Typed } from "../tree.js";
@@ -82,6 +82,9 @@ export function checkName(scope: Scope, name: Name, wanted?: Type): Typed {
   }
   if (found) return { type: found.type, parts: found.cells };
   const bound = scope.surroundings.variable(name.text) ?? explainUnknown(scope, name);
+  if (scope.shared.admit) scope.shared.admit(bound.variable, name);
+  else if (bound.variable === PROBE_ID)
+    fail("`probe_id` exists only where an engine attaches the probes", "add `--wei`", name.span);
   const value = boundValue(scope, bound, name.span);
   return bound.variable.adapts && wanted && isInteger(wanted) ? scalar(cast(value.parts[0], wanted)) : value;
 }

@@ -5,7 +5,7 @@ import { EVENTS, type Event } from "../../events/events.js";
 import type { Place } from "../../events/place.js";
 import { expandRule, idleAlternatives, namesOutright } from "../../events/rules.js";
 import { isTuple, typeText, type Type } from "../../events/types.js";
-import type { Body, Probe } from "../program.js";
+import type { Body, Probe, SiteDependent } from "../program.js";
 import type { Item, Of } from "../syntax.js";
 import { checkCondition } from "./expressions.js";
 import { requireRuledOut, type Misfit } from "./misfits.js";
@@ -19,9 +19,9 @@ import {
   siteDependents,
   typesAt,
 } from "./surroundings.js";
-import type { Bindings, SiteDependent } from "./surroundings.js";
+import type { Bindings } from "./surroundings.js";
 
-export type CheckedProbe = Pick<Probe, "event" | "body" | "bodyAt">;
+export type CheckedProbe = Pick<Probe, "event" | "body" | "bodyAt" | "dependents" | "bodyFor">;
 
 /** For the types of a real site: its code, why the code does not fit them, or nothing if they select no site. */
 type Outcome = Body | Misfit | undefined;
@@ -109,12 +109,12 @@ class ProbeChecker {
     return result;
   }
 
-  private checkFor(place: Place, dependents: readonly SiteDependent[], found: readonly Type[]): Outcome {
+  private checkFor(event: Event, dependents: readonly SiteDependent[], found: readonly Type[]): Outcome {
     const { rule } = this.syntax;
     const types = new Map(dependents.map(({ name }, at) => [name, found[at]]));
     const generics = bindGenerics(rule, dependents, types);
     if (!generics) return undefined;
-    const result = orError(() => this.check(new EventSurroundings(place.event, generics, types)));
+    const result = orError(() => this.check(new EventSurroundings(event, generics, types)));
     if (!(result instanceof WhammError)) return result.body;
     // A generic without a constraint stands for the types that the body works with.
     return rule.generics.some(({ constraint }) => !constraint) ? undefined : { error: result, types };
@@ -123,17 +123,19 @@ class ProbeChecker {
   forEvent(event: Event): CheckedProbe {
     const { surroundings, body, byTypes } = this.checkAhead(event);
     const dependents = siteDependents(event, this.syntax.rule, this.bounds, surroundings.names);
-    if (dependents.length === 0) return { event, body, bodyAt: () => body };
+    if (dependents.length === 0) return { event, body, dependents, bodyAt: () => body, bodyFor: () => body };
+    const bodyFor = (types: readonly Type[]): Outcome => {
+      const key = types.length === 1 ? typeText(types[0]) : types.map(typeText).join();
+      if (!byTypes.has(key)) byTypes.set(key, this.checkFor(event, dependents, types));
+      return byTypes.get(key);
+    };
     const bodyAt = (place: Place): Body | undefined => {
       const types = typesAt(place, dependents);
-      if (!types) return undefined;
-      const key = types.length === 1 ? typeText(types[0]) : types.map(typeText).join();
-      if (!byTypes.has(key)) byTypes.set(key, this.checkFor(place, dependents, types));
-      const outcome = byTypes.get(key);
+      const outcome = types && bodyFor(types);
       if (!outcome || !("error" in outcome)) return outcome;
       return requireRuledOut(body, place, outcome);
     };
-    return { event, body, bodyAt };
+    return { event, body, dependents, bodyAt, bodyFor };
   }
 }
 

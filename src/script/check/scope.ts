@@ -1,7 +1,7 @@
 // What names mean at one point of a script.
 import { fail, type DiagnosticLog, type Span } from "../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
-import type { Support } from "../../events/binding.js";
+import type { BoundVariable, Support } from "../../events/binding.js";
 import type { Builtin } from "../../events/functions.js";
 import {
   HIST,
@@ -30,6 +30,8 @@ export interface Shared {
   /** By the place of their declaration, since a probe is checked once for each set of types. */
   readonly sharedVariables: Map<Span, Variable>;
   readonly support: Set<Support>;
+  /** For the engine interface: fails for a bound variable that it lacks. */
+  readonly admit?: (variable: BoundVariable, name: Name) => void;
 }
 
 /** The script-level names of one script, which include those of the scripts before it. */

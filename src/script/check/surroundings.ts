@@ -6,6 +6,7 @@ import type { Builtin } from "../../events/functions.js";
 import type { Place } from "../../events/place.js";
 import { isFloat, isInteger, isNumeric, sameCarrier, sameType, type Type } from "../../events/types.js";
 import { findVariable, variablesNamed, variablesOf, type BoundName } from "../../events/variables.js";
+import type { SiteDependent } from "../program.js";
 import type { Rule } from "../syntax.js";
 import type { Surroundings } from "./scope.js";
 
@@ -106,18 +107,11 @@ export const NO_EVENT: Surroundings = {
   whereBound: (name) => AT_START.whereBound(name),
 };
 
-/** A variable whose type or presence differs between the sites of an event. */
-export interface SiteDependent extends BoundName {
-  readonly name: string;
-  /** The type that a bound gives it, or the name of the generic. */
-  readonly bound?: { readonly type: Type; readonly generic?: string };
-}
-
 export function siteDependents(
   event: Event,
   rule: Rule,
   bounds: Bindings,
-  used: Iterable<string>,
+  used: ReadonlySet<string>,
 ): SiteDependent[] {
   const bounded = rule.bounds.map(({ name: { text, span }, type }): SiteDependent => {
     // A bound on a result selects sites in every mode.
@@ -130,11 +124,16 @@ export function siteDependents(
       fail(`\`${text}\` has a fixed type, and takes no bound`, "remove the bound", span);
     const generic = rule.generics.find(({ name }) => type.kind === "named" && name.text === type.name)?.name
       .text;
-    return { ...found, name: text, bound: { type: bounds.get(text)!, generic } };
+    return {
+      ...found,
+      name: text,
+      bound: { type: bounds.get(text)!, generic, span },
+      isUsed: used.has(text),
+    };
   });
   const others = [...used].flatMap((name) => {
     const found = bounds.has(name) ? undefined : findVariable(name, event);
-    return found?.variable.typeAt ? [{ ...found, name }] : [];
+    return found?.variable.typeAt ? [{ ...found, name, isUsed: true }] : [];
   });
   return [...bounded, ...others];
 }
