@@ -137,6 +137,18 @@ test("mistakes of the host are named", async () => {
   expect(() => app.exports.store(0, 0)).toThrow("it has 2 parameters there and 1 here");
 });
 
+test.each(["str", "stack"])("a script cannot expect a %s from its host", async (type) => {
+  await expect(build(`use h { fn f() -> ${type}; }`)).rejects.toThrow(`the host cannot return a \`${type}\``);
+});
+
+test("the host decides when a module that is no command ends", async () => {
+  const printed = [];
+  const wasm = await build(`wasm:end { printf("end"); } wasm:report { printf("report"); }`);
+  const { exports } = await instantiate(wasm, { print: (text) => printed.push(text) });
+  for (const name of ["grow", "whamm:finish", "whamm:finish", "whamm:report"]) exports[name]();
+  expect(printed).toEqual(["end", "report"]);
+});
+
 test("the host's code bundles for browsers, without the compiler or any package", async () => {
   const { inputs } = await bundleHost();
   expect(inputs.filter((path) => !/^dist\/(host|report|diagnostics)\//.test(path))).toEqual([]);
