@@ -4,7 +4,15 @@ import { countSites, listSites } from "./match/sites.js";
 import type { InstrumentOptions, InstrumentResult, Site } from "./options.js";
 
 export { WhammError, type Diagnostic, type Position, type Source } from "./diagnostics/diagnostic.js";
-export type { InstrumentOptions, InstrumentResult, ModuleInput, Site } from "./options.js";
+export { compileMonitor } from "./monitor.js";
+export type {
+  InstrumentOptions,
+  InstrumentResult,
+  ModuleInput,
+  MonitorOptions,
+  MonitorResult,
+  Site,
+} from "./options.js";
 
 async function rewriteHere(compilation: Compilation): Promise<Outcome> {
   // Loading Binaryen takes most of a second, which a script error should not cost.

@@ -61,3 +61,11 @@ export interface InstrumentResult {
   /** The milliseconds that each stage took. */
   readonly timings: Readonly<Record<string, number>>;
 }
+
+/** What `compileMonitor` takes. A library whose import name starts with `whamm:` is the engine's, and is imported. */
+export type MonitorOptions = Pick<
+  InstrumentOptions,
+  "script" | "libs" | "importNames" | "linkStrategy" | "report" | "parameters" | "bodies" | "predicates"
+>;
+
+export type MonitorResult = Pick<InstrumentResult, "wasm" | "diagnostics" | "timings">;

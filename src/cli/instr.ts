@@ -1,19 +1,19 @@
 // whamm instr
 import type { Argv, InferredOptionTypes } from "yargs";
-import { fail } from "../diagnostics/diagnostic.js";
 import { printable } from "../diagnostics/render.js";
-import type { InstrumentResult } from "../options.js";
+import { compileMonitor } from "../monitor.js";
+import type { InstrumentResult, MonitorOptions, MonitorResult } from "../options.js";
 import { counted } from "../report/value-text.js";
 import { toBinary } from "../wasm/input.js";
 import { readModule } from "../wasm/module.js";
 import { columns } from "./columns.js";
 import type { InputFile } from "./input-file.js";
-import { inputOptions, readInputs, requireApp, type InputOptions } from "./inputs.js";
-import { instrumentInputs } from "./instrumenting.js";
+import { inputOptions, readInputs, requireApp, type InputOptions, type Inputs } from "./inputs.js";
+import { instrumentInputs, scriptOptions } from "./instrumenting.js";
 import { FLAG, ONE } from "./option-kinds.js";
 import { checkOutputPath, streamAt, writeOutputs, type OutputFile } from "./output-file.js";
 import { sidePath } from "./side-files.js";
-import { isTerminal, STDERR, STDOUT, warn, write } from "./streams.js";
+import { isTerminal, showDiagnostics, STDERR, STDOUT, warn, write } from "./streams.js";
 import { UsageError } from "./usage-error.js";
 
 const OWN_OPTIONS = {
@@ -56,6 +56,10 @@ function checkUsage(argv: Options, path: string): void {
       "bodies and predicates read the operands",
     );
   }
+  for (const flag of argv.wei ? (["dry-run", "report-at", "single-memory"] as const) : []) {
+    if (argv[flag])
+      throw new UsageError(`--${flag} does not go with --wei`, "a monitor is made without the module");
+  }
   const stream = argv["dry-run"] ? undefined : streamAt(path);
   if (stream && argv["single-memory"])
     throw new UsageError("--single-memory writes several files", "name one with -o");
@@ -80,14 +84,13 @@ function showSites({ sites }: InstrumentResult): void {
   write(STDOUT, `${counted(rows.length, "site")}\n`);
 }
 
-function showMetrics({ timings, siteCount, wasm }: InstrumentResult, app: InputFile): void {
+function showMetrics({ timings, wasm }: MonitorResult, ...more: (string | number)[][]): void {
   write(
     STDERR,
     columns(
       [
         ...Object.entries(timings).map(([stage, time]) => [stage, Math.round(time), "ms"]),
-        ["matched", siteCount, "sites"],
-        ["input", app.bytes.length, "bytes"],
+        ...more,
         ["output", wasm.length, "bytes"],
       ],
       "",
@@ -111,6 +114,19 @@ async function encode(binaries: Binaries, asText: boolean): Promise<OutputFile[]
   return files;
 }
 
+function partsToKeep(argv: Options): Partial<MonitorOptions> {
+  return { report: !argv["no-report"], bodies: !argv["no-body"], predicates: !argv["no-pred"] };
+}
+
+async function writeMonitor(argv: Options, inputs: Inputs, path: string): Promise<void> {
+  if (inputs.app) warn(`${inputs.app.path} is not used: with --wei, the engine is given the module`);
+  const result = await compileMonitor({ ...scriptOptions(inputs, argv), ...partsToKeep(argv) });
+  showDiagnostics(result.diagnostics);
+  if (argv.metrics) showMetrics(result);
+  writeOutputs(await encode([[path, result.wasm]], argv.emit === "wat"));
+  if (isTerminal(STDERR) && !streamAt(path)) write(STDERR, `wrote ${printable(path)}\n`);
+}
+
 export async function handler(argv: Options, words: readonly string[]): Promise<void> {
   const path = argv["output-path"] ?? (argv.emit === "wat" ? "-" : "output.wasm");
   checkUsage(argv, path);
@@ -118,17 +134,16 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
   if (inputs.scripts.length === 0)
     throw new UsageError("no script is given", "pass a .mm file, -e TEXT or -p NAME");
   if (!argv["dry-run"]) checkOutputPath(path, inputs.paths);
-  if (argv.wei) fail("this build cannot write monitors for --wei", "leave it out to rewrite the module");
+  if (argv.wei) return writeMonitor(argv, inputs, path);
 
   const app = requireApp(inputs);
   const result = await instrumentInputs(inputs, argv, {
     reportAt: argv["report-at"],
-    report: !argv["no-report"],
-    bodies: !argv["no-body"],
-    predicates: !argv["no-pred"],
+    ...partsToKeep(argv),
     dryRun: argv["dry-run"],
   });
-  if (argv.metrics) showMetrics(result, app);
+  if (argv.metrics)
+    showMetrics(result, ["matched", result.siteCount, "sites"], ["input", app.bytes.length, "bytes"]);
   if (argv["dry-run"]) return showSites(result);
 
   const binaries: Binaries = argv["single-memory"]

@@ -1,6 +1,6 @@
 // The call of `instrument` that the commands share.
 import { instrument } from "../index.js";
-import type { InstrumentOptions, InstrumentResult } from "../options.js";
+import type { InstrumentOptions, InstrumentResult, MonitorOptions } from "../options.js";
 import { requireApp, type InputOptions, type Inputs } from "./inputs.js";
 import { progressBar } from "./progress.js";
 import { readSourceMap } from "./source-map.js";
@@ -13,23 +13,32 @@ function isOptimising({ O: level = "1" }: InputOptions): boolean {
   return level !== "0";
 }
 
+/** What both targets take from a command line. */
+export function scriptOptions(
+  { scripts, libraries, parameters }: Inputs,
+  options: InputOptions,
+): MonitorOptions {
+  return {
+    script: scripts,
+    parameters,
+    libs: Object.fromEntries(libraries.map(({ name, bytes }) => [name, bytes])),
+    importNames: Object.fromEntries(libraries.map(({ name, importName }) => [name, importName])),
+    linkStrategy: options["link-strategy"],
+  };
+}
+
 /** Shows progress and warnings. */
 export async function instrumentInputs(
   inputs: Inputs,
   options: InputOptions,
   more: Partial<InstrumentOptions>,
 ): Promise<InstrumentResult> {
-  const { scripts, libraries, parameters } = inputs;
   const app = requireApp(inputs);
   const progress = progressBar(`instrumenting ${app.path}`);
   const result = await instrument({
     app: app.bytes,
     appName: app.path,
-    script: scripts,
-    parameters,
-    libs: Object.fromEntries(libraries.map(({ name, bytes }) => [name, bytes])),
-    importNames: Object.fromEntries(libraries.map(({ name, importName }) => [name, importName])),
-    linkStrategy: options["link-strategy"],
+    ...scriptOptions(inputs, options),
     optimize: isOptimising(options),
     sourceMap: readSourceMap(app),
     onProgress: progress?.update,

@@ -5,8 +5,8 @@ import type { Ops } from "../ir/assembler.js";
 import type { IrName } from "../ir/binaryen.js";
 import type { IrFunction } from "../ir/module.js";
 import { foldAlone, type World } from "../script/fold.js";
-import type { Program } from "../script/program.js";
-import { when, type ScriptFunction } from "../script/tree.js";
+import type { Probe, Program } from "../script/program.js";
+import { when, type ScriptFunction, type Statement } from "../script/tree.js";
 import { emitGuarded, Emitter } from "./emitter.js";
 import { irTypeOf } from "./scalars.js";
 import type { Environment } from "./scene.js";
@@ -50,6 +50,11 @@ export class ScriptFunctions {
   }
 }
 
+/** The body under its predicate, which whamm ignores on `wasm:report`. */
+export function statementsOf({ event, body: { predicate, statements } }: Probe): readonly Statement[] {
+  return predicate && event.package !== "report" ? [when(predicate, statements)] : statements;
+}
+
 export function emitProbesOn(
   event: Event["package"],
   { probes }: Program,
@@ -59,9 +64,5 @@ export function emitProbesOn(
 ): Ops {
   return probes
     .filter((probe) => probe.event.package === event)
-    .map(({ body: { predicate, statements } }) => {
-      // whamm ignores the predicate of `wasm:report`.
-      const guarded = predicate && event !== "report" ? [when(predicate, statements)] : statements;
-      return emitGuarded(environment, { fn }, foldAlone(world, guarded));
-    });
+    .map((probe) => emitGuarded(environment, { fn }, foldAlone(world, statementsOf(probe))));
 }

@@ -50,6 +50,13 @@ function cached<Key>(cache: Map<Key, number>, key: Key, create: () => number): n
   return value;
 }
 
+export function emptyMap(type: MapType): Uint8Array {
+  return bytesOf(abi.MAP_SIZE, (view) => {
+    view.setUint16(abi.MAP_KEY_SIZE, sizeOf(type.key), true);
+    view.setUint16(abi.MAP_STRIDE, abi.ENTRY_KEY + sizeOf(type.key) + sizeOf(type.value), true);
+  });
+}
+
 export class Image {
   private readonly space: AddressSpace;
   private readonly texts = new Map([["", 0]]);
@@ -85,11 +92,7 @@ export class Image {
   }
 
   private map(type: MapType): number {
-    const header = bytesOf(abi.MAP_SIZE, (view) => {
-      view.setUint16(abi.MAP_KEY_SIZE, sizeOf(type.key), true);
-      view.setUint16(abi.MAP_STRIDE, abi.ENTRY_KEY + sizeOf(type.key) + sizeOf(type.value), true);
-    });
-    const address = this.space.store(header);
+    const address = this.space.store(emptyMap(type));
     this.maps.push(address, this.text(shapeOf(type)));
     return address;
   }

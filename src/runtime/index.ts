@@ -1,5 +1,5 @@
 // whamm_core. It has no start function, and none of AssemblyScript's objects: the compiler lays out its memory.
-export { mem_alloc, mem_free, scratch } from "./heap";
+export { allocateForever as alloc_forever, mem_alloc, mem_free, scratch } from "./heap";
 export { putc, puts, print_str, field_begin, field_end } from "./output";
 export { flush, go_offline, go_online, is_online, take_output } from "./output";
 export { puti8, puti16, puti32, puti64, putu8, putu16, putu32, putu64, putbool, print_hex } from "./integers";
@@ -21,4 +21,5 @@ export { print_entries, print_map, print_map_as_csv } from "./value-text";
 export { shadow_copy, shadow_fill, shadow_get, table_at } from "./tables";
 export { bucket, now, random, seed_random } from "./numbers";
 export { settle } from "./tallies";
+export { add_row } from "./rows";
 export { report, reset } from "./report";

@@ -8,12 +8,19 @@ import {
   SHORT_CODES,
 } from "../report/abi";
 import { headerField, ROW_CURSORS } from "./addresses";
-import { allocate, mem_free } from "./heap";
+import { allocate, allocateForever, mem_free } from "./heap";
 import { readByte, readSigned, readUnsigned, seek } from "./stream";
 
 // A decoded step is three words: the column's address, and what to add to the pc and to the row's address.
 const STEP_SIZE: u32 = 12;
 
+/** A row of a site that an engine found is six words: the next such row, then the arguments of `add_row`. */
+const ADDED_ROW_SIZE: u32 = 24;
+
+let firstAdded: u32 = 0;
+let lastAdded: u32 = 0;
+let nextAdded: u32 = 0;
+let columns: u32 = 0;
 let steps: u32 = 0;
 let leftInGroup: u32 = 0;
 
@@ -24,9 +31,32 @@ export let fid = 0;
 export let fname: u32 = 0;
 export let pc: u32 = 0;
 
+/** `index` is that of the row's column. These rows precede those of the image. */
+export function add_row(index: u32, slot: u32, siteFid: u32, sitePc: u32, name: u32): void {
+  const row = allocateForever(ADDED_ROW_SIZE);
+  store<u32>(row, index, 4);
+  store<u32>(row, slot, 8);
+  store<u32>(row, siteFid, 12);
+  store<u32>(row, sitePc, 16);
+  store<u32>(row, name, 20);
+  if (lastAdded) store<u32>(lastAdded, row);
+  else firstAdded = row;
+  lastAdded = row;
+}
+
+function takeAddedRow(): void {
+  column = columns + COLUMN_SIZE * load<u32>(nextAdded, 4);
+  address = load<u32>(nextAdded, 8);
+  fid = load<i32>(nextAdded, 12);
+  pc = load<u32>(nextAdded, 16);
+  fname = load<u32>(nextAdded, 20);
+  nextAdded = load<u32>(nextAdded);
+}
+
 export function beginRows(): void {
+  nextAdded = firstAdded;
   seek(headerField(METADATA_FIELD));
-  const columns = readUnsigned();
+  columns = readUnsigned();
   const size = STEP_SIZE * readUnsigned();
   steps = allocate(size);
   for (let step = steps; step < steps + size; step += STEP_SIZE) {
@@ -39,6 +69,10 @@ export function beginRows(): void {
 }
 
 export function nextRow(): bool {
+  if (nextAdded) {
+    takeAddedRow();
+    return true;
+  }
   if (!leftInGroup) {
     leftInGroup = readUnsigned();
     if (!leftInGroup) {
