@@ -44,6 +44,8 @@ export const isStructural = ({ flow }: Opcode): boolean =>
 
 const CATCH_ALL_REF = 3;
 
+const isNonNull = (type: ValType): boolean => type.kind === "ref" && !type.nullable;
+
 class Anchoring {
   private readonly out: Writer;
   private readonly tokens: number[] = [];
@@ -55,6 +57,8 @@ class Anchoring {
   private readonly levels = [0];
   /** For each open construct, the guard's type where it or its arm has one. */
   private readonly guardTypes: (FuncType | undefined)[] = [];
+  /** A local that cannot be null must be set on every way to its use, which an `alt` probe may undo. */
+  private readonly loosensLocals: boolean;
   private depth = 0;
   /** Instructions from here up to the current one are yet to be copied. */
   private copied = 0;
@@ -69,6 +73,7 @@ class Anchoring {
     private readonly plan: AnchorPlan,
   ) {
     this.out = new Writer(code.body.length + 16);
+    this.loosensLocals = plan.isReplaceable(OP["local.set"]) || plan.isReplaceable(OP["local.tee"]);
   }
 
   /** Copies the instructions ahead of `index`, and passes over those up to `next`. */
@@ -100,9 +105,7 @@ class Anchoring {
 
   /** A reference that cannot be null has no value to stand in for it. */
   private resultLocals(use: string, types: readonly ValType[]): (number | undefined)[] {
-    return types.map((type, at) =>
-      type.kind === "ref" && !type.nullable ? undefined : this.local(use + at, type),
-    );
+    return types.map((type, at) => (isNonNull(type) ? undefined : this.local(use + at, type)));
   }
 
   private addGets(locals: readonly (number | undefined)[]): void {
@@ -193,6 +196,14 @@ class Anchoring {
     this.addGets(this.resultLocals("zero", constructType(this.code, this.openers.at(-1) ?? -1).results));
   }
 
+  private restoreNonNull(index: number, opcode: Opcode): void {
+    if (opcode !== OP["local.get"] && opcode !== OP["local.tee"]) return;
+    const [local] = this.code.instruction(index).values;
+    if (local < this.code.type.params.length || !isNonNull(this.code.localType(local)!)) return;
+    this.flush(index + 1);
+    this.add(OP["ref.as_non_null"]);
+  }
+
   private instructions(): void {
     const { code, plan } = this;
     const { live } = this.control;
@@ -219,6 +230,7 @@ class Anchoring {
       else if (flow !== "close") {
         followsNode = true;
         this.keep(index, opcode, true);
+        if (this.loosensLocals) this.restoreNonNull(index, opcode);
         if (opcode !== OP.drop || !plan.hasLookalikes) continue;
         this.flush(index + 1);
         this.add(OP.nop, TOKEN.dropMark);
@@ -251,7 +263,10 @@ class Anchoring {
     if (this.plan.handler) this.underHandler();
     else this.instructions();
     const groups = [
-      ...readLocalGroups(new Reader(this.code.body)),
+      ...readLocalGroups(new Reader(this.code.body)).map(({ count, type }) => ({
+        count,
+        type: this.loosensLocals && type.kind === "ref" ? refType(type.heap) : type,
+      })),
       ...this.locals.map((type) => ({ count: 1, type })),
     ];
     const body = new Writer(this.out.length + 16);

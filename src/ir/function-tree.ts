@@ -114,7 +114,9 @@ export class FunctionTree {
 
   /** `build` finds the inputs on the stack, and gets the instruction alone to use or to leave out. */
   replace(index: number, build: (instruction: Node) => Ops): void {
-    const [node, slot] = [this.nodes[index], this.pairing.slots[index]];
+    const [node, outer] = [this.nodes[index], this.pairing.slots[index]];
+    // Code ahead of an instruction without operands has wrapped it.
+    const slot = nodeIn(outer) === node ? outer : slotsOf(nodeIn(outer)).at(-1)!;
     const type = typeOf(node);
     const operands = this.operandSlots(index).map((each) => {
       const operand = nodeIn(each);
