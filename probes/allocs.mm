@@ -1,10 +1,18 @@
-// Follows malloc, calloc, realloc, aligned_alloc and free, and shows the call stacks that leak.
+// Follows malloc, calloc, realloc and free, and shows the call stacks that leak.
 //
 // It finds them by name, so the module needs its name section or must export them.
+//
+// Parameters:
+//   malloc, calloc, realloc, free   The names of these functions, as globs (those of common C libraries).
 //
 // Example: whamm run -p allocs app.wasm
 
 @optional_probes;
+
+param malloc: str = "malloc|dlmalloc|*builtin_malloc|c.malloc.malloc";
+param calloc: str = "calloc|dlcalloc|*builtin_calloc|c.malloc.calloc";
+param realloc: str = "realloc|dlrealloc|*builtin_realloc|c.malloc.realloc";
+param free: str = "free|dlfree|*builtin_free|c.malloc.free";
 
 report var allocations: u64;
 report var frees: u64;
@@ -23,6 +31,10 @@ frame var outermost: bool;
 frame var request: (u64, u64);
 
 fn acquire(block: u64, size: u64, origin: stack) {
+    in_allocator = false;
+    if (block == 0) {
+        return;
+    }
     allocations++;
     sizes.add(size);
     live_bytes += size;
@@ -32,6 +44,7 @@ fn acquire(block: u64, size: u64, origin: stack) {
 }
 
 fn release(block: u64) {
+    in_allocator = false;
     if (!blocks.has(block)) {
         return;
     }
@@ -45,35 +58,34 @@ fn release(block: u64) {
     }
 }
 
-wasm:func:entry / (func_name(fid) == "malloc" || func_name(fid) == "free") && !in_allocator / {
+wasm:func:entry / (func_name(fid).matches(malloc) || func_name(fid).matches(free)) && !in_allocator / {
     in_allocator = true;
     outermost = true;
-    request.0 = unsigned(param0);
+    request = (0, unsigned(param0));
 }
 
-wasm:func:entry / (func_name(fid) == "calloc" || func_name(fid) == "realloc" || func_name(fid) == "aligned_alloc")
-    && !in_allocator / {
+wasm:func:entry / (func_name(fid).matches(calloc) || func_name(fid).matches(realloc)) && !in_allocator / {
     in_allocator = true;
     outermost = true;
     request = (unsigned(param0), unsigned(param1));
 }
 
-wasm:func:exit / func_name(fid) == "free" && outermost / {
-    in_allocator = false;
-    release(request.0);
+wasm:func:exit / func_name(fid).matches(malloc) && outermost / {
+    acquire(unsigned(result0), request.1, stack);
 }
 
-wasm:func:exit / (func_name(fid) == "malloc" || func_name(fid) == "calloc" || func_name(fid) == "realloc"
-    || func_name(fid) == "aligned_alloc") && outermost / {
-    in_allocator = false;
-    var block = unsigned(result0);
-    var size = request.1;
-    switch (func_name(fid)) {
-        case "malloc" => size = request.0;
-        case "calloc" => size *= request.0;
-        case "realloc" => if (block != 0 || size == 0) { release(request.0); }
+wasm:func:exit / func_name(fid).matches(calloc) && outermost / {
+    acquire(unsigned(result0), request.0 * request.1, stack);
+}
+
+// If realloc fails, the old block stays.
+wasm:func:exit / func_name(fid).matches(realloc) && outermost / {
+    if (result0 != 0 || request.1 == 0) {
+        release(request.0);
     }
-    if (block != 0) {
-        acquire(block, size, stack);
-    }
+    acquire(unsigned(result0), request.1, stack);
+}
+
+wasm:func:exit / func_name(fid).matches(free) && outermost / {
+    release(request.1);
 }

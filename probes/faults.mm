@@ -3,7 +3,7 @@
 // The failing call does not run, and gives `value`. A host can pause the faults with `set_armed(0)`.
 //
 // Parameters:
-//   fail          The name of the import or function, or `memory.grow`.
+//   fail          The name of the import or function, or `memory.grow`. It may be a glob, such as `fd_*`.
 //   value         What it gives (-1). A WASI call gives an error number, such as 51 for a full disk.
 //   nth           Fail only this call, counted from 1 (every call).
 //   skip          Let this many calls succeed first (0).
@@ -39,20 +39,20 @@ fn is_due() -> bool {
     return due;
 }
 
-wasm:opcode:call<T: numeric>(res0: T):alt / target_fn_type == "import" && target_fn_name == fail && is_due() / {
+wasm:opcode:call<T: numeric>(res0: T):alt / target_fn_type == "import" && target_fn_name.matches(fail) && is_due() / {
     return value as T;
 }
 
-wasm:func:entry / func_name(fid) == fail && is_due() / {
+wasm:func:entry / func_name(fid).matches(fail) && is_due() / {
     failing = true;
     return_early();
 }
 
-wasm:func:exit<T: numeric>(result0: T) / func_name(fid) == fail && failing / {
+wasm:func:exit<T: numeric>(result0: T) / func_name(fid).matches(fail) && failing / {
     result0 = value as T;
 }
 
 // No memory can grow by this much.
-wasm:opcode:memory.grow:before / fail == "memory.grow" && is_due() / {
+wasm:opcode:memory.grow:before / opname.matches(fail) && is_due() / {
     arg0 = -1;
 }

@@ -6,7 +6,7 @@
 
 report var instructions: map<stack, u64>;
 
-// Adding to a variable is cheap, so the map is updated only when control leaves a function.
+// Adding to a variable is cheap, so the map is updated only when control passes to another function.
 var unbooked: u64;
 var running: stack;
 
@@ -14,9 +14,12 @@ wasm:run:start {
     unbooked += instr_count as u64;
 }
 
-wasm:opcode:call|call_indirect|call_ref:before {
-    instructions[stack] += unbooked;
-    unbooked = 0;
+wasm:func:entry {
+    if (unbooked > 0) {
+        instructions[running] += unbooked;
+        unbooked = 0;
+    }
+    running = stack;
 }
 
 wasm:func:exit {
@@ -24,15 +27,12 @@ wasm:func:exit {
     unbooked = 0;
 }
 
+// `after` sees a return, and `before` sets things right after an exception.
+wasm:opcode:call|call_indirect|call_ref:before|after {
+    running = stack;
+}
+
 // A trap leaves the last stretch unbooked.
-wasm:func:entry {
-    running = stack;
-}
-
-wasm:opcode:call|call_indirect|call_ref:after {
-    running = stack;
-}
-
 wasm:end / unbooked > 0 / {
     instructions[running] += unbooked;
 }

@@ -1,12 +1,12 @@
 // Prints each instruction as it executes, with its operands.
 //
 // Parameters:
-//   function   Trace only the functions whose name contains this text (all).
+//   function   The functions to trace: a name, or a glob such as `*parse*|main` (all).
 //
 // Example: whamm run -p trace -D function=fib app.wasm
 
-param function: str = "";
+param function: str = "*";
 
-wasm:opcode:*:before / func_name(fid).contains(function) / {
+wasm:opcode:*:before / func_name(fid).matches(function) / {
     printf("%s+%-5d %-28s [%s]\n", func_name(fid), pc, disassembly, args);
 }

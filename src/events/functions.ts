@@ -185,6 +185,13 @@ export const STRING_METHODS: readonly Builtin[] = [
     folds,
     core: "str_contains",
   }),
+  fn(
+    "matches",
+    { text: "str", glob: "str" },
+    "bool",
+    "Whether it fits a glob such as `fd_*|main`. Both must be known at match time.",
+    { folds },
+  ),
 ];
 
 /** Methods that the checker types by rules of its own. */

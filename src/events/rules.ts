@@ -2,37 +2,16 @@
 import { fail, type Span } from "../diagnostics/diagnostic.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import { EVENTS, type Event } from "./events.js";
-
-const isPlain = (glob: string): boolean => /^[\w.]+$/.test(glob);
+import { globMatcher, isPlain } from "./glob.js";
 
 /** Earlier releases of whamm wrote `_if` and `i32.atomic_rmw8_add_u`, and the monitors of its paper still do. */
 function respelt(name: string): string {
   return name.replace(/^_(?=(if|else|loop|return)$)/, "").replace(/(atomic|rmw\d*)_/g, "$1.");
 }
 
-function globToPattern(glob: string): RegExp {
-  const pieces = [""];
-  for (const [text, not, set] of glob.matchAll(/\[(!?)([^\]]+)\]|\*+|./gs)) {
-    if (text[0] === "*") pieces.push("");
-    else if (set) pieces[pieces.length - 1] += `[${not ? "^" : ""}${set.replace(/\W/g, "\\$&")}]`;
-    else pieces[pieces.length - 1] += text === "?" ? "." : text.replace(/\W/, "\\$&");
-  }
-  // A piece between two stars keeps its first match, so that many stars cannot take exponential time.
-  const parts = pieces.map((piece, at) =>
-    at === 0 ? piece : at === pieces.length - 1 ? `.*${piece}` : `(?=(.*?${piece}))(?:\\${at})`,
-  );
-  return new RegExp(`^${parts.join("")}$`, "i");
-}
-
-const MAX_GLOB_LENGTH = 200;
-
 function matcherOf(part: string): (name: string) => boolean {
-  const globs = (part || "*").split("|");
-  if (globs.some((glob) => glob.length > MAX_GLOB_LENGTH))
-    fail(`a name in a rule has more than ${MAX_GLOB_LENGTH} characters`, "put `|` between names");
-  const names = new Set(globs.filter(isPlain).map((name) => respelt(name.toLowerCase())));
-  const patterns = globs.filter((glob) => !isPlain(glob)).map(globToPattern);
-  return (name) => names.has(name) || patterns.some((pattern) => pattern.test(name));
+  const globs = (part || "*").toLowerCase().split("|");
+  return globMatcher(globs.map((glob) => (isPlain(glob) ? respelt(glob) : glob)));
 }
 
 const spellsOut = (part: string | undefined, name: string): boolean =>

@@ -1,5 +1,6 @@
 // The values of built-in functions whose arguments are known at match time.
 import { fail, type Span } from "../diagnostics/diagnostic.js";
+import { globMatcher } from "../events/glob.js";
 import { displayName, type Application, type Constant } from "../events/place.js";
 import { PAGE_SIZE } from "../wasm/entries.js";
 import { constantOffset } from "../wasm/instruction.js";
@@ -36,6 +37,8 @@ export function foldBuiltin(
       return BigInt(text.endsWith(part));
     case "contains":
       return BigInt(text.includes(part));
+    case "matches":
+      return BigInt(globMatcher(part.split("|"), span)(text));
     case "func_name":
       return index < module.functions.length ? displayName(module, index) : "";
     case "page_size":

@@ -122,6 +122,24 @@ describe("strings", () => {
     expect(await printed(`var s = "héllo"; ${statement}`)).toBe(expected);
   });
 
+  test("match globs, which heed case and take all other signs as they are", async () => {
+    const globs = [
+      "main",
+      "m*",
+      "*a*n",
+      "x|ma?n",
+      "[lm]ain",
+      "Main",
+      "mai",
+      "m.in",
+      "(main)",
+      "[a-z]ain",
+      "",
+    ];
+    const statements = globs.map((glob) => `printf("%d", fname.matches("${glob}"));`);
+    expect(await printed(statements.join(""))).toBe("11111000000");
+  });
+
   test("keep their escapes, at either end too", async () => {
     expect(await printed(String.raw`printf("%s", "\"a\t\x41\xe9\u{1F600}\\\"");`)).toBe('"a\tAé😀\\"');
   });

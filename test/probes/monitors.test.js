@@ -137,7 +137,7 @@ test("imports", async () => {
 });
 
 test("trace", async () => {
-  const { exports, output } = await startReady("trace", SUM, { function: "twi" });
+  const { exports, output } = await startReady("trace", SUM, { function: "twi*|none" });
   exports.sum(1);
   expect(output().replace(/ +/g, " ")).toBe(
     "twice+1 local.get 0 []\ntwice+3 i32.const 2 []\ntwice+5 i32.mul [1, 2]\ntwice+6 end []\n",

@@ -90,6 +90,7 @@ describe("errors in types", () =>
     ["param n: u8 = 1; «n» = 2;", "cannot be assigned"],
     ["var x: «int»;", "not a type", "`u32`"],
     ['var s = «"a" + "b"»;', "`+` does not apply to `str`"],
+    ['var s = "a"; var b = «s.matches("a*")»;', "known at match time", "`contains`"],
     ["var b = «1 < 2 < 3»;", "do not chain"],
     ["var x = «18446744073709551616»;", "does not fit in 64 bits"],
     ['var x = «"1" as u32»;', "cannot convert"],

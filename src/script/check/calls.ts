@@ -15,6 +15,7 @@ import {
 import type { Expression, Name, Of } from "../syntax.js";
 import * as tree from "../tree.js";
 import type { Callee, Expr, Statement, Typed } from "../tree.js";
+import { isStatic } from "../visit.js";
 import { assign, checkSample, locationOf } from "./assignment.js";
 import { checkAs, checkExpression, checkTogether } from "./expressions.js";
 import { checkMapMethod, MAP_METHODS, requireMap } from "./maps.js";
@@ -251,7 +252,12 @@ export function checkMethod(scope: Scope, syntax: Of<Expression, "method">, atMa
   }
   const receiver = checkExpression(scope, target);
   const method = receiver.type === "str" && STRING_METHODS.find((each) => each.name === name.text);
-  if (method) return checkBuiltin(scope, method, syntax, receiver.parts);
+  if (method) {
+    const value = checkBuiltin(scope, method, syntax, receiver.parts);
+    if (!method.core && !isStatic(value.parts[0]))
+      fail(`\`${name.text}\` needs strings that are known at match time`, "use `==` or `contains`", span);
+    return value;
+  }
   if (isMap(receiver.type) && Object.hasOwn(MAP_METHODS, name.text)) {
     requireArity(syntax, MAP_METHODS[name.text as keyof typeof MAP_METHODS]);
     return checkMapMethod(scope, receiver, syntax);

@@ -186,18 +186,27 @@ class ProgramChecker {
   }
 }
 
-/** whamm's order at one place: packages by first mention, then modes by first mention, then the script's order. */
+/**
+ * The order at one place. Scripts keep the order given. Within one it is whamm's: packages by first mention,
+ * then modes by first mention, then as written.
+ */
 function rankProbes(probes: ProgramChecker["probes"]): Probe[] {
   const groupOf = ({ package: name, mode, name: event }: Event): string => `${name}:${mode ?? event}`;
-  const packages = [...new Set(probes.map(({ event }) => event.package))];
-  const groups = [...new Set(["block:end", ...probes.map(({ event }) => groupOf(event))])];
-  return probes.map((probe, position) => {
-    const { event } = probe;
-    const rank =
-      (packages.indexOf(event.package) * groups.length + groups.indexOf(groupOf(event))) * probes.length +
-      position;
-    return { ...probe, rank, label: `${position}_${eventLabel(event)}` };
+  const sources = [...new Set(probes.map(({ rule }) => rule.span.source))];
+  const ordered = sources.flatMap((source) => {
+    const own = probes.filter(({ rule }) => rule.span.source === source);
+    const packages = [...new Set(own.map(({ event }) => event.package))];
+    const groups = [...new Set(["block:end", ...own.map(({ event }) => groupOf(event))])];
+    const keyOf = ({ event }: CheckedProbe): number =>
+      packages.indexOf(event.package) * groups.length + groups.indexOf(groupOf(event));
+    return own.sort((left, right) => keyOf(left) - keyOf(right));
   });
+  const ranks = new Map(ordered.map((probe, rank) => [probe, rank]));
+  return probes.map((probe, position) => ({
+    ...probe,
+    rank: ranks.get(probe)!,
+    label: `${position}_${eventLabel(probe.event)}`,
+  }));
 }
 
 export function checkScripts(sources: readonly Source[], options: CheckOptions): Program {
