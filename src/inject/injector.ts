@@ -28,7 +28,7 @@ import { HostExports } from "./host-exports.js";
 import { Lifecycle } from "./lifecycle.js";
 import { mergeUpdates } from "./merging.js";
 import { Planner, type Treatment } from "./plan.js";
-import { initialShadows } from "./shadow-tables.js";
+import { shadowsOf } from "./shadow-tables.js";
 import { SiteState } from "./site-state.js";
 
 export interface InjectorInput {
@@ -146,7 +146,7 @@ export class Injector implements Environment {
       functionNames: namesFunctions
         ? app.module.functions.map((_, fid) => displayName(app.module, fid))
         : undefined,
-      shadowTables: coreCalls?.has("shadow_get") ? initialShadows(app.module) : undefined,
+      shadowTables: coreCalls?.has("shadow_get") ? shadowsOf(app.module, plan.hasOpenHost, log) : undefined,
     });
     host.addLoad(image);
 

@@ -22,6 +22,8 @@ export interface LinkPlan {
   readonly hasCore: boolean;
   /** Whether the module ends its own run: with `wasm:end`, and the report. */
   readonly isCommand: boolean;
+  /** Whether its host may be any code, and not just a runner of WASI. */
+  readonly hasOpenHost: boolean;
   readonly printsReport: boolean;
   readonly usesWasi: boolean;
   /** Whether start-up code may ask WASI for something, and so must wait until WASI answers. */
@@ -84,6 +86,7 @@ export function planLink(
     importNames: options.importNames ?? {},
     hasCore,
     isCommand,
+    hasOpenHost: !isCommand && options.wasi !== true,
     printsReport,
     usesWasi: speaks && canNameMemory && (isCommand || options.wasi === true),
     startsWithWasi: needsBridge || usage.builtins.has("now"),

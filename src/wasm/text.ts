@@ -2,6 +2,7 @@
 import compileText from "watr/compile";
 import parseText from "watr/parse";
 import { fail, messageOf, type Source } from "../diagnostics/diagnostic.js";
+import { restoreStandIns, usesLegacyExceptions, withStandIns } from "./legacy-text.js";
 import { encodeNameMap, encodeNames, NAME_SUBSECTION } from "./names.js";
 import { Sections } from "./sections.js";
 import { encode } from "./writer.js";
@@ -26,28 +27,73 @@ function identifierOf(form: SExpression): string | undefined {
     : undefined;
 }
 
+const namesOf = (forms: readonly SExpression[]): [number, string][] =>
+  forms.flatMap((form, index): [number, string][] => {
+    const name = identifierOf(form);
+    return name === undefined ? [] : [[index, name]];
+  });
+
+const childrenOf = (form: SExpression | undefined, kind: string): SExpression[][] =>
+  Array.isArray(form) ? form.filter((child) => Array.isArray(child)).filter(([head]) => head === kind) : [];
+
+/** A declaration for each parameter and local, or nothing if the parameters cannot be counted. */
+function localsOf(func: SExpression, fields: SExpression[]): SExpression[] {
+  const declared = (form: SExpression | undefined, kind: string): SExpression[] =>
+    childrenOf(form, kind).flatMap((each) => (identifierOf(each) ? [each] : each.slice(1).map(() => [kind])));
+  // What follows the first instruction belongs to the code, such as the type of a block.
+  const code = [...func].findIndex((child, at) => at > 0 && typeof child === "string" && child[0] !== "$");
+  const header = code < 0 ? func : func.slice(0, code);
+  const [use] = childrenOf(header, "type");
+  if (!use || childrenOf(header, "param").length > 0)
+    return [...declared(header, "param"), ...declared(header, "local")];
+  const types = fields.flatMap((field) =>
+    field[0] === "rec" ? childrenOf(field, "type") : field[0] === "type" ? [field] : [],
+  );
+  const [signature] = childrenOf(
+    types.find((type, index) => type[1] === use[1] || String(index) === use[1]),
+    "func",
+  );
+  return signature
+    ? [...declared(signature, "param").map(() => ["param"]), ...declared(header, "local")]
+    : [];
+}
+
 /** watr writes no name section, and scripts select functions by name. */
 function nameSubsections(text: string): [number, Uint8Array][] {
   const forms = parseForms(text);
   const module = forms[0]?.[0] === "module" ? (forms[0] as SExpression[]) : undefined;
-  const functions = (module ?? forms)
+  const fields = (module ?? forms)
     .filter((field) => Array.isArray(field))
     .map((field) => (field[0] === "import" ? field[3] : field))
-    .filter((field) => field?.[0] === "func");
-  const names = functions.flatMap((form, fid) => {
-    const name = identifierOf(form);
-    return name === undefined ? [] : [[fid, name] as const];
-  });
+    .filter(Boolean);
+  const functions = childrenOf(fields, "func");
+  const [names, globals] = [namesOf(functions), namesOf(childrenOf(fields, "global"))];
+  const locals = [...functions.map((func) => namesOf(localsOf(func, fields))).entries()].filter(
+    ([, each]) => each.length > 0,
+  );
   const moduleName = module && identifierOf(module);
   const subsections: [number, Uint8Array][] = [];
   if (moduleName) subsections.push([NAME_SUBSECTION.module, encode((out) => out.name(moduleName))]);
   if (names.length > 0) subsections.push([NAME_SUBSECTION.functions, encodeNameMap(names)]);
+  if (locals.length > 0)
+    subsections.push([
+      NAME_SUBSECTION.locals,
+      encode((out) => out.vector(locals, ([fid, each]) => out.unsigned(fid).bytes(encodeNameMap(each)))),
+    ]);
+  if (globals.length > 0) subsections.push([NAME_SUBSECTION.globals, encodeNameMap(globals)]);
   return subsections;
+}
+
+function compileSections(text: string): Sections {
+  if (!usesLegacyExceptions(text)) return new Sections(compileText(text));
+  const sections = new Sections(compileText(withStandIns(parseForms(text))));
+  restoreStandIns(sections);
+  return sections;
 }
 
 export function assemble(source: Source): Uint8Array {
   try {
-    const sections = new Sections(compileText(source.text));
+    const sections = compileSections(source.text);
     const names = nameSubsections(source.text);
     if (names.length > 0 && !sections.findCustom("name"))
       sections.custom.push({ name: "name", payload: encodeNames(names) });

@@ -32,6 +32,7 @@ export function planMonitor(
     importNames: Object.fromEntries(importNames),
     hasCore: true,
     isCommand: false,
+    hasOpenHost: false,
     printsReport: report !== false,
     usesWasi: true,
     startsWithWasi: true,
