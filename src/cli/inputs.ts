@@ -83,7 +83,9 @@ function chooseApp(files: readonly InputFile[], named: string | undefined): Inpu
 function scriptIn(file: InputFile): Source {
   if (hasWasmMagic(file.bytes))
     fail(`${file.path} is a WebAssembly module, not a script`, "pass it with --app");
-  return sourceOf(file);
+  const source = sourceOf(file);
+  if (source.text.trim() === "") warn(`the script ${file.path} is empty`);
+  return source;
 }
 
 /** A comma parts two libraries only where another `name=` follows, since paths may hold commas too. */

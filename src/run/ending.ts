@@ -2,6 +2,7 @@
 import { messageOf, WhammError } from "../diagnostics/diagnostic.js";
 import { readEnding } from "../host/index.js";
 import { HOST_EXPORT } from "../report/exports.js";
+import type { LoadedModule } from "./load.js";
 import { exitStatusOf } from "./wasi.js";
 
 /** 128 + SIGABRT, as Wasmtime has it. */
@@ -38,10 +39,16 @@ export function trapOf(thrown: unknown): Trap {
   };
 }
 
-export function endingOf(thrown: unknown, instance: WebAssembly.Instance): Ending {
+export function endingOf(thrown: unknown, { module, instance }: LoadedModule): Ending {
   const status = exitStatusOf(thrown);
   if (status !== undefined) return { status };
-  const trap = trapOf(thrown);
+  // V8 puts the module's name before each function's.
+  const prefix = module.names.module && `${module.names.module}.`;
+  const { frames, ...cause } = trapOf(thrown);
+  const trap = {
+    ...cause,
+    frames: frames.map((name) => (name.startsWith(prefix) ? name.slice(prefix.length) : name)),
+  };
   const { trapReason, exitStatus } = isInstrumented(instance) ? readEnding(instance) : {};
   if (trapReason !== undefined)
     return { status: TRAP_STATUS, trap: { ...trap, kind: "script", reason: trapReason } };

@@ -75,7 +75,7 @@ export function runProgram(program: Program): Outcome {
       action();
     } catch (thrown) {
       // The first trap is the cause of whatever follows.
-      if (!ending.trap) ending = endingOf(thrown, instance);
+      if (!ending.trap) ending = endingOf(thrown, loaded);
     }
   };
   attempt(() => {

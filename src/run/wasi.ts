@@ -12,6 +12,8 @@ export interface WasiSettings {
   readonly env?: Readonly<Record<string, string>>;
   /** The host's folders, by the path that the program sees. */
   readonly folders?: Readonly<Record<string, string>>;
+  /** A file descriptor, in place of standard input. */
+  readonly stdin?: number;
 }
 
 export interface WasiSystem {
@@ -48,13 +50,21 @@ function withoutWarnings<T>(action: () => T): T {
   }
 }
 
-function startNodeWasi({ args = [], env, folders }: WasiSettings): NodeWasi {
+function startNodeWasi({ args = [], env, folders, stdin }: WasiSettings): NodeWasi {
   const { WASI } = createRequire(import.meta.url)("node:wasi") as { WASI: typeof NodeWasi };
   try {
-    return new WASI({ version: "preview1", args: [...args], env, preopens: folders });
+    return new WASI({ version: "preview1", args: [...args], env, preopens: folders, stdin });
   } catch (error) {
     fail(`WASI cannot start: ${messageOf(error)}`, "check that each --dir names a folder that you may open");
   }
+}
+
+/**
+ * Once a call is hot, V8 takes a fast path into Node's WASI, where a garbage collection aborts the process.
+ * Node 20 gets there with any program that writes while its memory grows. A proxy has no such path.
+ */
+function withoutFastCalls(calls: NodeWasi["wasiImport"]): WebAssembly.ModuleImports {
+  return Object.fromEntries(Object.entries(calls).map(([name, call]) => [name, new Proxy(call, {})]));
 }
 
 /** Each module needs a system of its own, since a system serves one memory. */
@@ -62,7 +72,7 @@ export function createWasi(settings: WasiSettings): WasiSystem {
   // Node warns on every run that its WASI is experimental.
   const wasi = withoutWarnings(() => startNodeWasi(settings));
   return {
-    imports: { ...wasi.wasiImport, proc_exit: exit },
+    imports: { ...withoutFastCalls(wasi.wasiImport), proc_exit: exit },
     // Node takes only the memory from an instance. Given the real one, it would also call into it.
     useMemory: (memory = new WebAssembly.Memory({ initial: 0 })) => wasi.initialize({ exports: { memory } }),
   };

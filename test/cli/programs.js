@@ -12,7 +12,7 @@ const WASI = Object.entries({
 }).map(([name, type]) => `(import "wasi_snapshot_preview1" "${name}" (func $${name} ${type}))`);
 
 /** A WASI command with this body. `$hello` prints "hello\n", and `$print` a range of memory. */
-export const command = (body, more = "") => `(module ${WASI.join("\n")}
+export const command = (body, more = "") => `(module $app ${WASI.join("\n")}
   (memory (export "memory") 1)
   (data (i32.const 100) "hello\\n")
   (func $print (param i32 i32)

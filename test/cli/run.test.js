@@ -107,6 +107,16 @@ describe.each(NODES)("on Node %i", (_, node) => {
     expect(whamm("run --dir data::/in open.wat").status).toBe(0);
   });
 
+  it("survives a program that calls WASI often while its memory grows", () => {
+    const grows = command(`(local $calls i32) (loop $more
+      (call $print (i32.const 0) (i32.const 0))
+      (local.set $calls (i32.add (local.get $calls) (i32.const 1)))
+      (drop (memory.grow (select (i32.const 0) (i32.const 500) (i32.and (local.get $calls) (i32.const 4095)))))
+      (br_if $more (i32.lt_u (local.get $calls) (i32.const 50000)))) (call $hello)`);
+    const { whamm } = workspace({ "app.wat": grows }, node);
+    expect(whamm("run app.wat")).toEqual({ status: 0, stdout: "hello\n", stderr: "" });
+  });
+
   it.skipIf(process.platform === "win32")("loses nothing to a slow reader, and reads its input", () => {
     const copies = command(`(loop $more
       (i32.store (i32.const 0) (i32.const 1024)) (i32.store (i32.const 4) (i32.const 4096))

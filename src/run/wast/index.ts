@@ -1,5 +1,5 @@
 // Runs a .wast file by whamm's conventions.
-import { diagnostic, WhammError, type Diagnostic, type Source } from "../../diagnostics/diagnostic.js";
+import { diagnostic, fail, WhammError, type Diagnostic, type Source } from "../../diagnostics/diagnostic.js";
 import { instrument } from "../../index.js";
 import type { SExpression } from "../../wasm/text.js";
 import { withPlainTypography } from "../../wasm/typography.js";
@@ -122,7 +122,9 @@ class SuiteRun {
 
 /** Rejects only for a file that cannot be split into commands. */
 export async function runWast(source: Source): Promise<WastResult> {
-  const run = new SuiteRun(parseSuite(withPlainTypography(source)));
+  const suite = parseSuite(withPlainTypography(source));
+  if (suite.setup.length + suite.cases.length === 0) fail(`${source.name} holds no command`);
+  const run = new SuiteRun(suite);
   await run.run();
   return run.result;
 }
