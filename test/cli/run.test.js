@@ -111,8 +111,8 @@ describe.each(NODES)("on Node %i", (_, node) => {
     const grows = command(`(local $calls i32) (loop $more
       (call $print (i32.const 0) (i32.const 0))
       (local.set $calls (i32.add (local.get $calls) (i32.const 1)))
-      (drop (memory.grow (select (i32.const 0) (i32.const 500) (i32.and (local.get $calls) (i32.const 4095)))))
-      (br_if $more (i32.lt_u (local.get $calls) (i32.const 50000)))) (call $hello)`);
+      (if (i32.eqz (i32.and (local.get $calls) (i32.const 8191))) (then (drop (memory.grow (i32.const 200)))))
+      (br_if $more (i32.lt_u (local.get $calls) (i32.const 200000)))) (call $hello)`);
     const { whamm } = workspace({ "app.wat": grows }, node);
     expect(whamm("run app.wat")).toEqual({ status: 0, stdout: "hello\n", stderr: "" });
   });
