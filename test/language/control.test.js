@@ -65,6 +65,11 @@ describe("functions", () => {
     expect(await printed(statements, functions)).toBe("1 2 5 0");
   });
 
+  test("need no `return` after a loop that only a `return` leaves", async () => {
+    const next = "fn next_odd(n: u32) -> u32 { while (true) { n++; if (n % 2 == 1) { return n; } } }";
+    expect(await printed('printf("%d", next_odd(7));', next)).toBe("9");
+  });
+
   test("run at script level", async () => {
     const { values } = await start(
       "report var n = twice(21); if (n > 0) { n++; } fn twice(x: i32) -> i32 { return 2 * x; }",

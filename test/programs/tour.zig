@@ -20,7 +20,7 @@ noinline fn make_row(length: usize) ?[*]u32 {
     return @ptrCast(@alignCast(std.c.malloc(length * @sizeOf(u32))));
 }
 
-export fn main(_: c_int, _: [*][*:0]u8) c_int {
+pub fn main() u8 {
     var sum: u32 = 0;
     for (0..30) |i| {
         const row = make_row(100) orelse {

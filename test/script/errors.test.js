@@ -90,7 +90,7 @@ describe("errors in types", () =>
     ["param n: u8 = 1; «n» = 2;", "cannot be assigned"],
     ["var x: «int»;", "not a type", "`u32`"],
     ['var s = «"a" + "b"»;', "`+` does not apply to `str`"],
-    ['var s = "a"; var b = «s.matches("a*")»;', "known at match time", "`contains`"],
+    ['var s = "a"; var b = «s.matches("a*")»;', "known when the module is rewritten", "`contains`"],
     ["var b = «1 < 2 < 3»;", "do not chain"],
     ["var x = «18446744073709551616»;", "does not fit in 64 bits"],
     ['var x = «"1" as u32»;', "cannot convert"],
@@ -107,6 +107,7 @@ describe("errors in types", () =>
     ["fn f() { } var x = «f()»;", "gives no value"],
     ["fn f(a: u8) { } «f()»;", "takes 1 argument, not 0"],
     ["fn «f»(a: bool) -> u8 { if (a) { return 1; } }", "can end without a result"],
+    ["fn «f»(a: bool) -> u8 { while (true) { if (a) { break; } return 1; } }", "can end without a result"],
     ["«break»;", "not inside a loop"],
     [onLoad("«return 1»;"), "`alt` probe", "return_early"],
     [onLoad("«pc»;"), "does nothing"],
@@ -122,6 +123,7 @@ describe("errors in types", () =>
 describe("warnings", () =>
   diagnoses("warning", [
     ["var x: u8 = «300»;", "does not fit in `u8`, and becomes 44"],
+    ["var x = 1 << «40»;", "a shift of `i32` by 40 is one by 8", "as u64"],
     ["var x: i32 = «2.5»;", "becomes 2"],
     ["var b = «true || false && false»;", "bind equally", "parentheses"],
     ["wasm:opcode:*:before { «return»; }", "does not leave a probe"],

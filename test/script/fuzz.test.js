@@ -3,10 +3,7 @@ import { expect, test } from "vitest";
 import { renderDiagnostic } from "../../src/diagnostics/render.js";
 import { usageOf } from "../../src/script/usage.js";
 import { check } from "./checking.js";
-import { generatedScript, mutatedScript } from "./random-scripts.js";
-
-// For a long run: FUZZ_RUNS=200000 FUZZ_SEED=7 npx vitest run test/script/fuzz
-const settings = { numRuns: Number(process.env.FUZZ_RUNS ?? 300), seed: Number(process.env.FUZZ_SEED ?? 1) };
+import { fuzzSettings, generatedScript, mutatedScript } from "./random-scripts.js";
 
 test.each([
   ["generated", generatedScript],
@@ -23,8 +20,8 @@ test.each([
       }
       if (program) accepted += Number(usageOf(program) !== undefined);
     });
-    fc.assert(property, settings);
-    expect(accepted).toBeGreaterThan(settings.numRuns / 50);
+    fc.assert(property, fuzzSettings);
+    expect(accepted).toBeGreaterThan(fuzzSettings.numRuns / 50);
   },
   0,
 );

@@ -5,6 +5,12 @@ import { FUNCTIONS } from "../../src/events/functions.js";
 import { SCALARS } from "../../src/events/types.js";
 import { VARIABLES } from "../../src/events/variables.js";
 
+// For a long run: FUZZ_RUNS=200000 FUZZ_SEED=7 npx vitest run test/script/fuzz
+export const fuzzSettings = {
+  numRuns: Number(process.env.FUZZ_RUNS ?? 300),
+  seed: Number(process.env.FUZZ_SEED ?? 1),
+};
+
 const words = (text) => fc.constantFrom(...text.split(" "));
 const joined = (...parts) =>
   fc

@@ -254,8 +254,13 @@ export function checkMethod(scope: Scope, syntax: Of<Expression, "method">, atMa
   const method = receiver.type === "str" && STRING_METHODS.find((each) => each.name === name.text);
   if (method) {
     const value = checkBuiltin(scope, method, syntax, receiver.parts);
-    if (!method.core && !isStatic(value.parts[0]))
-      fail(`\`${name.text}\` needs strings that are known at match time`, "use `==` or `contains`", span);
+    // A monitor for an engine is made without the application, so it knows no names then.
+    if (!method.core && (scope.shared.admit || !isStatic(value.parts[0])))
+      fail(
+        `\`${name.text}\` needs strings that are known when the module is rewritten`,
+        "use `==` or `contains`",
+        span,
+      );
     return value;
   }
   if (isMap(receiver.type) && Object.hasOwn(MAP_METHODS, name.text)) {

@@ -7,6 +7,7 @@ import { parseScript } from "../parse.js";
 import type { LibraryInterface, Probe, ProbeRule, Program } from "../program.js";
 import type { Item, Name, Of, Signature, Statement as StatementSyntax } from "../syntax.js";
 import { CORE, newVariable, type ScriptFunction, type Statement } from "../tree.js";
+import { nodesOf } from "../visit.js";
 import { INTERNAL } from "./names.js";
 import { checkParameter } from "./parameters.js";
 import { checkProbe, type CheckedProbe } from "./probes.js";
@@ -41,6 +42,7 @@ function requireDistinct(items: readonly { name: Name }[]): void {
 
 function alwaysReturns(statements: readonly Statement[]): boolean {
   return statements.some((each) => {
+    if (each.kind === "loop") return !nodesOf(each.body).some(({ kind }) => kind === "break");
     if (each.kind === "invoke")
       return each.call.callee.kind === "builtin" && each.call.callee.builtin.escapes;
     return (

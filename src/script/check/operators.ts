@@ -1,5 +1,6 @@
 import { fail, type Span } from "../../diagnostics/diagnostic.js";
 import {
+  bitsOf,
   isInteger,
   isMap,
   isNumeric,
@@ -94,6 +95,14 @@ export function checkOperand(scope: Scope, type: Type, operator: Arithmetic, ope
   if (operator !== "<<" && operator !== ">>") return checkAs(scope, operand, type).parts[0];
   const count = single(checkExpression(scope, operand, type), operand.span);
   requireOperator(operator, count.type, operand.span);
+  const width = isInteger(type) ? Math.max(32, bitsOf(type)) : Infinity;
+  if (operand.kind === "integer" && operand.value >= width) {
+    scope.shared.log.warn(
+      `a shift of ${describe(type)} by ${operand.value} is one by ${operand.value % BigInt(width)}`,
+      width === 32 ? "widen the left side first, with `as u64`" : undefined,
+      operand.span,
+    );
+  }
   return cast(count, leavesOf(type)[0]);
 }
 

@@ -129,8 +129,10 @@ function checkStatement(scope: Scope, syntax: Syntax): Statement[] {
       return firstOf(arms, checkNested(scope, syntax.otherwise));
     }
     case "while": {
-      const test = when(not(checkCondition(scope, syntax.condition)), [{ kind: "break" }]);
-      return [{ kind: "loop", body: [test, ...checkLoopBody(scope, syntax.body)] }];
+      const condition = checkCondition(scope, syntax.condition);
+      const isEndless = condition.kind === "const" && condition.value === 1n;
+      const test = isEndless ? [] : [when(not(condition), [{ kind: "break" }])];
+      return [{ kind: "loop", body: [...test, ...checkLoopBody(scope, syntax.body)] }];
     }
     case "for":
       return checkFor(scope, syntax);
