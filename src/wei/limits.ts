@@ -9,28 +9,28 @@ import { isSupplied } from "./values.js";
 
 const REWRITE = "leave out `--wei` to rewrite the module instead";
 const NO_MEMORY = "a monitor cannot reach the application's memory";
-const NO_CONTROL = "a monitor cannot change the application's course";
-const NO_TABLES = "a monitor cannot reach the application's tables";
 const NO_FRAMES = "a monitor keeps nothing in the application's frames";
 
-/** By a pattern of names, for variables and for functions. */
+const ON_MEMORY = /^(APP_MEMID|(load|store)_\w+|cstr|dup_at|page_size|active_data_\w+)$/;
+const ON_CONTROL = /^(exit|return_early|alt_call_by_\w+|\$replacement|\$results)$/;
+
+/** By a pattern of the names of variables and built-in functions. */
 const REASONS: readonly (readonly [names: RegExp, reason: string, hint?: string])[] = [
-  [/^(APP_MEMID|(load|store)_\w+|cstr|dup_at|page_size|active_data_\w+)$/, NO_MEMORY],
-  [/^(exit|return_early|alt_call_by_\w+)$/, NO_CONTROL],
-  [/^(resolved_fid|target_funcref|\$table)$/, NO_TABLES],
+  [ON_MEMORY, NO_MEMORY],
+  [ON_CONTROL, "a monitor cannot change the application's course"],
+  [/^(resolved_fid|target_funcref|\$table)$/, "a monitor cannot reach the application's tables"],
   [/^(stack|caller_fid|caller_pc)$/, NO_FRAMES],
   [/^(res\d+|result\d+|results|failed)$/, "the engine passes no results"],
   [/^(param\d+|params)$/, "the engine does not tell parameters from other locals", "use `localN`"],
   [/^args$/, "the engine passes operands one by one", "use `argN`"],
 ];
-const FUNCTIONS = new RegExp(`${REASONS[0][0].source}|${REASONS[1][0].source}|^func_name$`);
 
 export function cannotExpress(what: string, reason: string, span?: Span, hint = REWRITE): never {
   fail(`the engine interface cannot express ${what}: ${reason}`, hint, span);
 }
 
 function refuseName({ text, span }: Name): never {
-  const [, reason = "the engine does not tell it", hint] = REASONS.find(([names]) => names.test(text)) ?? [];
+  const [, reason = "the engine does not pass it", hint] = REASONS.find(([names]) => names.test(text)) ?? [];
   cannotExpress(text.startsWith("$") ? "this" : `\`${text}\``, reason, span, hint);
 }
 
@@ -60,7 +60,7 @@ function requireExpressibleCode(trees: readonly Tree[], log: DiagnosticLog): voi
   for (const node of nodesOf(trees)) {
     const call = callOf(node);
     const name = call?.callee.kind === "builtin" ? call.callee.builtin.name : "";
-    if (FUNCTIONS.test(name)) refuseName({ text: name, span: call!.span! });
+    if (ON_MEMORY.test(name) || ON_CONTROL.test(name)) refuseName({ text: name, span: call!.span! });
     if (name === "strcmp" || name === "strcontains")
       log.warn(`with \`--wei\`, \`${name}\` reads the monitor's own memory`, NO_MEMORY, call!.span);
     if (node.kind === "bound" && node.origin.kind === "module")

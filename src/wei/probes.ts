@@ -7,7 +7,7 @@ import type { MonitorOptions } from "../options.js";
 import { ROW_SLOT } from "../report/abi.js";
 import { fixedCells } from "../script/fold.js";
 import type { Body, Probe, ProbeRule } from "../script/program.js";
-import { not, sequence, when, type Expr } from "../script/tree.js";
+import { constant, not, sequence, when, type Expr } from "../script/tree.js";
 import { OP } from "../wasm/opcodes/index.js";
 import { addFilter, addProbe, addSiteMaker, SiteLayout, withColumn } from "./callbacks.js";
 import { allOf, splitPredicate } from "./predicate.js";
@@ -16,8 +16,19 @@ import { Stager, type Context } from "./staging.js";
 import { AT_FUNC_END, FID, passed, PC } from "./values.js";
 import { variantsOf, type Variant } from "./variants.js";
 
-/** Nothing where a probe would do nothing. */
+/** Nothing where no site can pass the predicate. */
 type Callbacks = Omit<Rule, "event"> | undefined;
+
+interface Found {
+  readonly source: ProbeRule;
+  readonly rule: Rule;
+}
+
+/** Whether the script's event is only a part of the engine's. */
+const isNarrower = ({ opcode, mode }: Event): boolean => opcode === OP.typed_select || mode === "after";
+
+const asksForId = ({ filter, site, probe }: Rule): boolean =>
+  [filter, site, probe].some((callback) => callback?.requests.includes("probe_id"));
 
 export class ProbeCompiler {
   /** For the code that is the same on every event that has it. */
@@ -30,26 +41,25 @@ export class ProbeCompiler {
     private readonly log: DiagnosticLog,
   ) {}
 
-  /** What narrows the engine's event to the script's. */
-  private narrowing({ opcode, mode }: Event): Expr | undefined {
-    if (opcode === OP.typed_select)
-      return this.context.lookups.call("is_typed_select", passed("opname", "str"), FID, PC);
-    return mode === "after" ? not(AT_FUNC_END) : undefined;
+  private narrowing({ mode }: Event): Expr {
+    if (mode === "after") return not(AT_FUNC_END);
+    return this.context.lookups.call("is_typed_select", passed("opname", "str"), FID, PC);
   }
 
   private compile(event: Event, { body, selectors }: Variant): Callbacks {
     const { environment, options } = this;
-    const narrowing = this.narrowing(event);
-    if (!narrowing && this.shared.has(body)) return this.shared.get(body);
+    if (!isNarrower(event) && this.shared.has(body)) return this.shared.get(body);
 
     const context = { ...this.context, event };
-    const { filter: selects, guard } = splitPredicate(body.predicate);
+    const { filter: selects = constant("bool", 1n), guard } = splitPredicate(body.predicate);
     const selector = new Stager(context, new Set(), "local");
-    const verdict = selects && selector.expression(selects);
-    const asked = selector.early();
-    if (verdict?.kind === "const" && verdict.value === 0n && asked.length === 0) return undefined;
-    const isOpen = !verdict || (verdict.kind === "const" && asked.length === 0);
-    const filter = allOf([...(narrowing ? [narrowing] : []), ...(isOpen ? [] : [sequence(asked, verdict)])]);
+    const folded = selector.expression(selects);
+    const verdict = sequence(selector.early(), folded);
+    if (verdict.kind === "const" && verdict.value === 0n) return undefined;
+    const filter = allOf([
+      ...(isNarrower(event) ? [this.narrowing(event)] : []),
+      ...(verdict.kind === "const" ? [] : [verdict]),
+    ]);
 
     const stager = new Stager(context, fixedCells([...(guard ? [guard] : []), ...body.statements]), "site");
     const condition = guard && stager.expression(guard);
@@ -60,15 +70,12 @@ export class ProbeCompiler {
     const variables = [...body.siteVariables, ...stager.kept];
     const layout = variables.length + early.length > 0 ? new SiteLayout(variables) : undefined;
 
-    const isIdle = !layout && body.statements.length === 0 && !body.predicate;
-    const callbacks = isIdle
-      ? undefined
-      : {
-          filter: filter && addFilter(environment, filter),
-          site: layout && addSiteMaker(environment, early, layout),
-          probe: addProbe(environment, statements, selectors, layout),
-        };
-    if (!narrowing && Math.max(selector.extent, stager.extent) < EXTENT.event)
+    const callbacks = {
+      filter: filter && addFilter(environment, filter),
+      site: layout && addSiteMaker(environment, early, layout),
+      probe: addProbe(environment, statements, selectors, layout),
+    };
+    if (!isNarrower(event) && Math.max(selector.extent, stager.extent) < EXTENT.event)
       this.shared.set(body, callbacks);
     return callbacks;
   }
@@ -101,27 +108,39 @@ export class ProbeCompiler {
     ];
   }
 
+  private warnOfSharedIds(found: readonly Found[]): void {
+    const firstAsker = new Map<string, ProbeRule>();
+    for (const { source, rule } of found) {
+      const asker = firstAsker.get(rule.event);
+      if (!asker && asksForId(rule)) firstAsker.set(rule.event, source);
+      if (!asker || asker === source) continue;
+      const hint = "Wizard has one for each instruction, so use it only in the last probe there";
+      this.log.warn("`probe_id` names a later probe where both match", hint, asker.span);
+    }
+  }
+
+  private warnOfIdleRules(probes: readonly Probe[], found: readonly Found[]): void {
+    const idle = new Set(probes.map(({ rule }) => rule));
+    for (const { source } of found) idle.delete(source);
+    for (const { text, span, isOptional } of idle) {
+      const hint = "its predicate, bounds or operands fit none of its events";
+      if (!isOptional) this.log.warn(`\`${text}\` can match nothing`, hint, span);
+    }
+  }
+
   rules(probes: readonly Probe[]): Rule[] {
     const isLater = ({ event }: Probe): number =>
       Number(event.opcode !== undefined && event.mode !== "before");
     const inOrder = probes
-      .filter(({ event }) => hasSites(event))
+      .filter(({ event, rule, body }) => hasSites(event) && (!rule.isEmpty || body.predicate))
       .sort((left, right) => isLater(left) - isLater(right) || left.rank - right.rank);
-    const idle = new Set<ProbeRule>(inOrder.map(({ rule }) => rule).filter(({ isEmpty }) => !isEmpty));
-    const rules = inOrder.flatMap((probe) => {
-      const found = this.log.attempt(() =>
-        variantsOf(probe, this.log).flatMap((each) => this.rule(probe, each)),
-      );
-      if (found?.length) idle.delete(probe.rule);
-      return found ?? [];
+    const found = inOrder.flatMap((probe): Found[] => {
+      const compile = (): Rule[] => variantsOf(probe, this.log).flatMap((each) => this.rule(probe, each));
+      return (this.log.attempt(compile) ?? []).map((rule) => ({ source: probe.rule, rule }));
     });
     this.log.throwErrors();
-    for (const { text, span } of idle)
-      this.log.warn(
-        `\`${text}\` can match nothing`,
-        "its predicate, bounds or operands fit none of its events",
-        span,
-      );
-    return [...this.watchers(), ...rules];
+    this.warnOfIdleRules(inOrder, found);
+    this.warnOfSharedIds(found);
+    return [...this.watchers(), ...found.map(({ rule }) => rule)];
   }
 }

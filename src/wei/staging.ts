@@ -77,10 +77,17 @@ export class Stager extends Folder {
     return { ...call, args, callee: { ...call.callee, atMatchTime: false } };
   }
 
+  private functionName(fid: Expr): Expr {
+    const name = this.context.lookups.call("display_name", fid);
+    return this.isEarly(fid) ? this.keep(name, this.sink) : name;
+  }
+
   override expression(expr: Expr): Expr {
     if (expr.kind === "bound") return this.bound(expr);
-    if (expr.kind !== "call" || !isStaticCall(expr)) return super.expression(expr);
-    return this.keep(this.staticCall(expr), this.sink);
+    if (expr.kind !== "call") return super.expression(expr);
+    if (expr.callee.kind === "builtin" && expr.callee.builtin.name === "func_name")
+      return this.functionName(this.expression(expr.args[0]));
+    return isStaticCall(expr) ? this.keep(this.staticCall(expr), this.sink) : super.expression(expr);
   }
 
   private copy(statement: Statement): void {

@@ -65,6 +65,7 @@ export const SITE_VALUES: Readonly<Record<string, (question: Question) => Expr>>
   tid: () => immediate(0),
   field_idx: () => immediate(1),
   opidx: ({ lookups }) => lookups.call("opidx", FID, PC),
+  exported: ({ lookups }) => lookups.call("exported", FID),
   target_fn_type: ofCallee("target_fn_type"),
   target_fn_name: ofCallee("target_fn_name"),
   target_imp_module: ofCallee("target_imp_module"),
