@@ -109,9 +109,9 @@ describe.each(NODES)("on Node %i", (_, node) => {
 
   it("survives a program that calls WASI often while its memory grows", () => {
     const grows = command(`(local $calls i32) (loop $more
-      (call $print (i32.const 0) (i32.const 0))
+      (drop (call $args_sizes_get (i32.const 0) (i32.const 4)))
       (local.set $calls (i32.add (local.get $calls) (i32.const 1)))
-      (if (i32.eqz (i32.and (local.get $calls) (i32.const 8191))) (then (drop (memory.grow (i32.const 200)))))
+      (if (i32.eqz (i32.and (local.get $calls) (i32.const 8191))) (then (drop (memory.grow (i32.const 500)))))
       (br_if $more (i32.lt_u (local.get $calls) (i32.const 200000)))) (call $hello)`);
     const { whamm } = workspace({ "app.wat": grows }, node);
     expect(whamm("run app.wat")).toEqual({ status: 0, stdout: "hello\n", stderr: "" });
