@@ -26,11 +26,13 @@ wasm:func:entry {
         call_depth = 0;
         trap("the call depth is over its limit");
     }
+    call_depth = own_depth;
     deepest = max(deepest, own_depth);
 }
 
 // Each caller states its own depth, which stays right when an exception skips frames.
-wasm:opcode:call|call_indirect|call_ref:before {
+// At a function's first instruction this would run ahead of `func:entry`.
+wasm:opcode:call|call_indirect|call_ref:before / opidx > 0 / {
     call_depth = own_depth;
 }
 

@@ -27,8 +27,12 @@ wasm:func:exit {
     unbooked = 0;
 }
 
-// `after` sees a return, and `before` sets things right after an exception.
-wasm:opcode:call|call_indirect|call_ref:before|after {
+wasm:opcode:call|call_indirect|call_ref:after {
+    running = stack;
+}
+
+// A caught exception passes over `after`. At a function's first instruction this would run ahead of `func:entry`.
+wasm:opcode:call|call_indirect|call_ref:before / opidx > 0 / {
     running = stack;
 }
 

@@ -55,6 +55,14 @@ describe("limits", () => {
     expect(values().deepest).toBe(5);
   });
 
+  test("stop a function whose first instruction calls itself", async () => {
+    const { exports, values } = await startReady("limits", '(module (func $f (export "f") call $f))', {
+      max_depth: 50,
+    });
+    expect(exports.f).toThrow(RuntimeError);
+    expect(values().deepest).toBe(50);
+  });
+
   test("cap the memory", async () => {
     const { exports, values } = await startReady("limits", APP, { max_pages: 4 });
     expect([2, 2, 1, 1, 0].map(exports.grow)).toEqual([1, -1, 3, -1, 4]);

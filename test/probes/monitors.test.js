@@ -79,6 +79,13 @@ test("profile", async () => {
   });
 });
 
+test("profile books calls that come first in a function, or in a row", async () => {
+  const app = '(module (func $c) (func $b call $c call $c) (func $a (export "run") nop nop call $b))';
+  const { exports, values } = await startReady("profile", app);
+  exports.run();
+  expect(byKey(values().instructions)).toEqual({ a: 4, "a > b": 3, "a > b > c": 2 });
+});
+
 test("profile keeps what ran ahead of an exception or a trap", async () => {
   const { exports, values } = await startReady(
     "profile",
