@@ -4,6 +4,7 @@ import type { Compilation } from "./compilation.js";
 import { fail, WhammError, type Diagnostic } from "./diagnostics/diagnostic.js";
 import type { Rewritten } from "./rewrite.js";
 import { treeDepth } from "./wasm/depth.js";
+import type { ScannedModule } from "./wasm/input.js";
 
 /** What Node's own stack holds with room to spare. */
 const SHALLOW = 1000;
@@ -20,9 +21,9 @@ export type WorkerMessage =
   | { readonly refusal: readonly Diagnostic[] }
   | { readonly outcome: Outcome };
 
-export function needsDeepStack({ app, plan }: Compilation): boolean {
+export function needsDeepStack(modules: readonly ScannedModule[]): boolean {
   let isDeep = false;
-  for (const { label, functions } of [app, ...plan.merged.map(({ scanned }) => scanned)]) {
+  for (const { label, functions } of modules) {
     for (const code of functions) {
       const depth = code.length > SHALLOW ? treeDepth(code) : 0;
       isDeep ||= depth > SHALLOW;

@@ -23,13 +23,14 @@ async function rewriteHere(compilation: Compilation): Promise<Outcome> {
 /** Adds a script's probes to a module. Bad input rejects with a `WhammError`. */
 export async function instrument(options: InstrumentOptions): Promise<InstrumentResult> {
   const compilation = await prepare(options);
-  const { app } = compilation;
+  const { app, plan } = compilation;
+  const isDeep = needsDeepStack([app, ...plan.merged.map(({ scanned }) => scanned)]);
   const {
     wasm,
     sites: table,
     diagnostics,
     timings,
-  } = await (needsDeepStack(compilation) ? rewriteInWorker : rewriteHere)(compilation);
+  } = await (isDeep ? rewriteInWorker : rewriteHere)(compilation);
   let sites: Site[] | undefined;
   return {
     wasm,

@@ -1,6 +1,7 @@
 // The pipeline for the engine interface: check, refuse what it cannot express, write.
 import { sourcesOf, StageClock } from "./compilation.js";
-import { DiagnosticLog } from "./diagnostics/diagnostic.js";
+import { needsDeepStack } from "./deep-stack.js";
+import { DiagnosticLog, fail } from "./diagnostics/diagnostic.js";
 import { loadLibraries } from "./link/libraries.js";
 import type { MonitorOptions, MonitorResult } from "./options.js";
 import { checkScripts } from "./script/check/index.js";
@@ -18,6 +19,9 @@ export async function compileMonitor(options: MonitorOptions): Promise<MonitorRe
   );
   requireExpressible(program, log);
   const plan = planMonitor(program, libraries, options);
+  const deep = plan.merged.find(({ scanned }) => needsDeepStack([scanned]));
+  if (deep)
+    fail(`${deep.scanned.label} nests too deeply to merge into a monitor`, "use `--link-strategy imported`");
   const lookups = new Lookups(libraries.get(CORE)!);
   // Loading Binaryen takes most of a second, which a script error should not cost.
   const { writeMonitor } = await import("./wei/monitor.js");

@@ -47,6 +47,15 @@ test("a monitor imports a library only if it is the engine's, or when asked", as
   expect(importedModules(wasm)).toEqual(["counter", ...always]);
 });
 
+test("a deeply nested library can only be imported", async () => {
+  const deep = `(module (func (export "f") ${"block ".repeat(1100)} ${"end ".repeat(1100)}))`;
+  const options = { script: "use deep; wasm:func:entry { deep.f(); }", libs: { deep } };
+  await expect(compileMonitor(options)).rejects.toThrow("nests too deeply");
+  expect(importedModules((await compileMonitor({ ...options, linkStrategy: "imported" })).wasm)).toContain(
+    "deep",
+  );
+});
+
 test("the same script gives the same bytes", async () => {
   const script = "wasm:opcode:call|br_if:before / fname != func_name(0) / { report var n = opidx; }";
   expect((await compileMonitor({ script })).wasm).toEqual((await compileMonitor({ script })).wasm);
