@@ -23,7 +23,7 @@ const F32_DIGITS = 9;
 
 const heapText = (heap: number): string => HEAP_NAMES[FIRST_HEAP - heap] ?? String(heap);
 
-function typeText(type: ValType): string {
+export function typeText(type: ValType): string {
   if (type.kind !== "ref") return type.kind;
   const heap = heapText(type.heap);
   if (type.nullable && type.heap < 0) return `${heap.replace(/^no(ne)?/, "null")}ref`;

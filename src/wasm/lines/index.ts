@@ -5,11 +5,11 @@ import { findDwarf, unlessDamaged } from "./dwarf.js";
 import { readLineRows } from "./line-program.js";
 import { readSourceMapRows } from "./source-map.js";
 import { LineTable, type Place, type Row, type SourceLine } from "./table.js";
-import { VariableIndex, type Variable } from "./variables.js";
+import { VariableIndex, type StaticVariable, type Variable } from "./variables.js";
 
 export { sourceMapUrl } from "./source-map.js";
 export type { Place, SourceLine } from "./table.js";
-export type { Slot, Variable, VariableLocation, VariableType } from "./variables.js";
+export type { Slot, StaticVariable, Variable, VariableLocation, VariableType } from "./variables.js";
 
 export interface SourceLines {
   /** Fastest when asked in ascending order. */
@@ -21,6 +21,11 @@ export interface SourceLines {
   placesOf(file: string, line: number): Place[];
   /** Only DWARF has them. Those that an optimiser moves from place to place are left out. */
   variablesOf(fid: number): Variable[];
+  /** The variables at fixed addresses: all, or those that were compiled together with a function. */
+  staticVariables(fid?: number): readonly StaticVariable[];
+  /** Where a function has set up its frame, if DWARF says so. */
+  afterPrologue(fid: number): number | undefined;
+  files(): ReadonlySet<string>;
 }
 
 const hasLines = (rows: readonly Row[]): boolean => rows.some(({ line }) => line > 0);
@@ -34,10 +39,14 @@ export function readSourceLines(module: WasmModule, sourceMap?: string): SourceL
   if (!hasLines(rows)) return undefined;
   const table = new LineTable(module, rows);
   let variables: VariableIndex | undefined;
+  const index = (): VariableIndex | undefined =>
+    dwarf && (variables ??= new VariableIndex(module, dwarf, units));
   return {
     at: (fid, pc) => table.at(fid, pc),
     placesOf: (file, line) => table.placesOf(file, line),
-    variablesOf: (fid) =>
-      dwarf ? (variables ??= new VariableIndex(module, dwarf, units)).variablesOf(fid) : [],
+    variablesOf: (fid) => index()?.variablesOf(fid) ?? [],
+    staticVariables: (fid) => index()?.staticVariables(fid) ?? [],
+    afterPrologue: (fid) => table.afterPrologue(fid),
+    files: () => table.files(),
   };
 }

@@ -14,6 +14,7 @@ const STANDARD = {
   negateStatement: 6,
   constAddPc: 8,
   fixedAdvancePc: 9,
+  setPrologueEnd: 10,
 } as const;
 const EXTENDED = { endSequence: 1, setAddress: 2 } as const;
 const CONTENT = { path: 1, directory: 2 } as const;
@@ -84,14 +85,16 @@ function runSequence({ codeStart, codeLength }: Dwarf, reader: DwarfReader, head
   let [address, file, line, isStatement] = [0, 1, 1, header.defaultIsStatement];
   // Linkers mark dropped code with the address 0, -1 or -2. The count of functions stands at 0.
   let isDropped = false;
+  let endsPrologue = false;
   const addRow = (): void => {
     if (isDropped || !(address > 0 && address <= codeLength)) return;
     const [offset, path] = [codeStart + address, files[file]];
     rows.push(
       path && line > 0 && line <= LAST_LINE
-        ? { offset, file: path, line, isStatement }
+        ? { offset, file: path, line, isStatement, endsPrologue }
         : rowWithoutLine(offset),
     );
+    endsPrologue = false;
   };
 
   for (;;) {
@@ -112,6 +115,7 @@ function runSequence({ codeStart, codeLength }: Dwarf, reader: DwarfReader, head
     else if (opcode === STANDARD.advanceLine) line += reader.signed();
     else if (opcode === STANDARD.setFile) file = reader.unsigned();
     else if (opcode === STANDARD.negateStatement) isStatement = !isStatement;
+    else if (opcode === STANDARD.setPrologueEnd) endsPrologue = true;
     else if (opcode === STANDARD.constAddPc)
       address += addressStep * Math.floor((255 - firstSpecial) / lineRange);
     else if (opcode === STANDARD.fixedAdvancePc) address += reader.fixed(2);

@@ -18,6 +18,7 @@ export interface Place {
 export interface Row extends SourceLine {
   readonly offset: number;
   readonly isStatement: boolean;
+  readonly endsPrologue?: boolean;
 }
 
 export const rowWithoutLine = (offset: number): Row => ({ offset, file: "", line: 0, isStatement: false });
@@ -32,6 +33,7 @@ export class LineTable {
   private readonly isStatement: Uint8Array;
   private readonly bodyStarts: Uint32Array;
   private readonly firstFid: number;
+  private readonly prologueEnds: number[] = [];
   private lastFound = 0;
 
   /** `rows` ascend. Of several at one offset, the last counts. */
@@ -47,6 +49,7 @@ export class LineTable {
       const continues = sameLine(row, previous);
       isStatement[index] = Number(row.isStatement) | (continues ? isStatement[index] : 0);
       offsets[index] = row.offset;
+      if (row.endsPrologue) this.prologueEnds.push(row.offset);
       this.lines[index] = continues
         ? previous
         : row.line > 0
@@ -81,10 +84,22 @@ export class LineTable {
     return this.lines[this.rowAt(this.bodyStarts[position] + pc)];
   }
 
-  placesOf(file: string, line: number): Place[] {
-    const wanted = joinPath(file);
+  afterPrologue(fid: number): number | undefined {
+    const position = fid - this.firstFid;
+    const start = this.bodyStarts[position];
+    const pc = (this.prologueEnds.find((offset) => offset >= start) ?? Infinity) - start;
+    return pc < this.module.bodies[position]?.length ? pc : undefined;
+  }
+
+  files(): Set<string> {
     const files = new Set<string>();
     for (const each of this.lines) if (each) files.add(each.file);
+    return files;
+  }
+
+  placesOf(file: string, line: number): Place[] {
+    const wanted = joinPath(file);
+    const files = this.files();
     // A full path names one file, even if it is also the end of another.
     const matching = files.has(wanted) ? [wanted] : [...files].filter((each) => sharesSuffix(each, wanted));
     const nearest = new Map(matching.map((each) => [each, { line: Infinity, places: [] as Place[] }]));

@@ -29,6 +29,12 @@ export interface Variable {
   readonly endPc: number;
 }
 
+export interface StaticVariable {
+  readonly name: string;
+  readonly address: number;
+  readonly type: VariableType;
+}
+
 const TAG = { parameter: 0x05, block: 0x0b, subprogram: 0x2e, variable: 0x34 } as const;
 /** Pointer, reference, rvalue reference. */
 const POINTER_TAGS = [0x0f, 0x10, 0x42];
@@ -45,7 +51,14 @@ const ENCODINGS: Partial<Record<number, VariableType["encoding"]>> = {
   0x08: "unsigned",
   0x10: "unsigned",
 };
-const OPERATION = { plusConstant: 0x23, frameOffset: 0x91, stackValue: 0x9f, wasmLocation: 0xed } as const;
+const OPERATION = {
+  address: 0x03,
+  addressIndex: 0xa1,
+  plusConstant: 0x23,
+  frameOffset: 0x91,
+  stackValue: 0x9f,
+  wasmLocation: 0xed,
+} as const;
 const WASM_LOCATION = { local: 0, global: 1, fixedGlobal: 3 } as const;
 
 function readSlot(reader: DwarfReader): Slot | undefined {
@@ -68,9 +81,29 @@ function locationOf(expression: Value | undefined, frameBase?: Slot): VariableLo
   return reader.done ? { kind: "memory", base, offset } : undefined;
 }
 
+/** Linkers give a dropped variable the address 0, -1 or -2. */
+function fixedAddress(entry: Entry): number | undefined {
+  const expression = entry.value(ATTRIBUTE.location);
+  if (!(expression instanceof Uint8Array) || expression.length === 0) return undefined;
+  const {
+    dwarf,
+    encoding: { addressSize },
+  } = entry.unit;
+  const reader = new DwarfReader(expression);
+  const operation = reader.byte();
+  if (operation !== OPERATION.address && operation !== OPERATION.addressIndex) return undefined;
+  const holder =
+    operation === OPERATION.address
+      ? reader
+      : dwarf.open("addr", entry.unit.base(ATTRIBUTE.addrBase) + reader.unsigned() * addressSize);
+  const address = holder.fixed(addressSize);
+  return reader.done && address > 0 && address < 256 ** addressSize - 2 ? address : undefined;
+}
+
 export class VariableIndex {
   /** By the address of their code. */
   private readonly subprograms = new Map<number, Entry>();
+  private readonly statics: (StaticVariable & { readonly unit: Unit })[] = [];
 
   constructor(
     private readonly module: WasmModule,
@@ -82,17 +115,35 @@ export class VariableIndex {
         for (const [entry] of unit.descendants(unit.root)) {
           const address = entry.tag === TAG.subprogram && entry.address(ATTRIBUTE.lowPc);
           if (address) this.subprograms.set(address, entry);
+          if (entry.tag === TAG.variable) this.addIfStatic(entry);
         }
       });
     }
   }
 
-  variablesOf(fid: number): Variable[] {
+  private addIfStatic(entry: Entry): void {
+    const address = fixedAddress(entry);
+    const name = address && entry.string(ATTRIBUTE.name);
+    if (name) this.statics.push({ name, address, type: this.typeOf(entry), unit: entry.unit });
+  }
+
+  private find(fid: number): { subprogram: Entry; start: number; length: number } | undefined {
     const body: Uint8Array | undefined = this.module.bodies[fid - this.module.imported.function.length];
-    if (!body) return [];
+    if (!body) return undefined;
     const start = body.byteOffset - this.module.bytes.byteOffset - this.dwarf.codeStart;
     const subprogram = this.subprograms.get(start);
-    return (subprogram && unlessDamaged(() => this.collect(subprogram, start, body.length))) ?? [];
+    return subprogram && { subprogram, start, length: body.length };
+  }
+
+  variablesOf(fid: number): Variable[] {
+    const found = this.find(fid);
+    return (found && unlessDamaged(() => this.collect(found.subprogram, found.start, found.length))) ?? [];
+  }
+
+  staticVariables(fid?: number): readonly StaticVariable[] {
+    if (fid === undefined) return this.statics;
+    const own = this.find(fid)?.subprogram.unit;
+    return this.statics.filter(({ unit }) => unit === own);
   }
 
   private collect(subprogram: Entry, start: number, length: number): Variable[] {

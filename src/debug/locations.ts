@@ -1,0 +1,89 @@
+// From what the user writes after `break` or `list` to instructions.
+import { posix } from "node:path";
+import { fail } from "../diagnostics/diagnostic.js";
+import { didYouMean } from "../diagnostics/suggest.js";
+import { OP } from "../wasm/opcodes/index.js";
+import type { Spot } from "./machine/frame.js";
+import type { Symbols } from "./symbols.js";
+
+const canRun = ({ build }: Symbols, { fid, index }: Spot): boolean =>
+  build.layout(fid).stacks[index] !== undefined;
+
+function findFunctions(symbols: Symbols, name: string): number[] {
+  const count = symbols.build.app.module.functions.length;
+  const named = [name, name.replace(/^\$/, "")]
+    .map((each) => symbols.functionsNamed(each))
+    .find(({ length }) => length > 0);
+  if (named) return named;
+  const fid = Number(/^#?(\d+)$/.exec(name)?.[1]);
+  if (fid < count) return [fid];
+  const hint = Number.isNaN(fid) ? didYouMean(name, symbols.allNames) : `the last is #${count - 1}`;
+  fail(`there is no function \`${name}\``, hint ?? "`info functions` lists them");
+}
+
+/** An import has no code, so its direct calls stand for it. */
+function callsOf(symbols: Symbols, callee: number): Spot[] {
+  const spots: Spot[] = [];
+  for (const code of symbols.build.app.functions) {
+    code.opcodeIds.forEach((id, index) => {
+      const isCall = id === OP.call.id || id === OP.return_call.id;
+      if (isCall && code.instruction(index).values[0] === callee) spots.push({ fid: code.fid, index });
+    });
+  }
+  return spots;
+}
+
+function atOffset(symbols: Symbols, fid: number, pc: number): Spot {
+  const name = symbols.name(fid);
+  const code = symbols.build.code(fid) ?? fail(`\`${name}\` is imported, and has no code here`);
+  const pcs = code.pcs.subarray(0, code.length);
+  // The declarations of the locals come first.
+  const index = pc < pcs[0] ? 0 : pcs.indexOf(pc);
+  if (index >= 0) return { fid, index };
+  const near = [pcs.findLast((each) => each < pc), pcs.find((each) => each > pc)].filter(Boolean);
+  fail(
+    `no instruction starts at ${name}+${pc}`,
+    `the nearest is at ${near.map((each) => `+${each}`).join(" or ")}`,
+  );
+}
+
+function onLine(symbols: Symbols, file: string, line: number): Spot[] {
+  const lines =
+    symbols.lines ??
+    fail(
+      `${symbols.build.app.label} has no source lines`,
+      "build it with -g, or name a function or `function+pc`",
+    );
+  const spots = lines.placesOf(file, line).map(({ fid, pc }) => {
+    const index = symbols.code(fid).pcs.findIndex((each) => each >= pc);
+    return {
+      fid,
+      index: symbols.isUnoptimised(fid) ? Math.max(index, symbols.afterPrologue(fid).index) : index,
+    };
+  });
+  if (spots.length === 0) {
+    if (lines.placesOf(file, 1).length > 0) fail(`${file} has no code at or after line ${line}`);
+    const names = [...lines.files()].map((each) => posix.basename(each));
+    fail(`there is no source file \`${file}\``, didYouMean(file, names) ?? "`info sources` lists them");
+  }
+  // Where nothing was copied, further places are only the later parts of a statement, such as the step of a `for`.
+  return spots.filter(({ fid }, at) => spots[at - 1]?.fid !== fid || !symbols.isUnoptimised(fid));
+}
+
+function find(symbols: Symbols, text: string, currentFile?: string): Spot[] {
+  if (symbols.functionsNamed(text).length === 0) {
+    const [, name, offset] = /^(.+?)\s*\+\s*(\d+|0x[\da-f]+)$/i.exec(text) ?? [];
+    if (name) return findFunctions(symbols, name).map((fid) => atOffset(symbols, fid, Number(offset)));
+    const [, file = currentFile, line] = /^(?:(.+):)?(\d+)$/.exec(text) ?? [];
+    if (file && line) return onLine(symbols, file, Number(line));
+  }
+  return findFunctions(symbols, text).flatMap((fid) =>
+    symbols.build.code(fid) ? symbols.afterPrologue(fid) : callsOf(symbols, fid),
+  );
+}
+
+/** A number alone is a line of `currentFile`, or without that the index of a function. */
+export function resolveLocation(symbols: Symbols, text: string, currentFile?: string): Spot[] {
+  const spots = find(symbols, text, currentFile).filter((spot) => canRun(symbols, spot));
+  return spots.length > 0 ? spots : fail(`no code that can run stands at \`${text}\``);
+}
