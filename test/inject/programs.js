@@ -1,0 +1,123 @@
+// Random programs that always end, with loops, branches, calls and exceptions, and random monitors for them.
+import fc from "fast-check";
+
+const next = "(global.set $x (i32.add (i32.mul (global.get $x) (i32.const 1103515245)) (i32.const 12345)))";
+const bits = (mask) =>
+  `(block (result i32) ${next} (i32.and (i32.shr_u (global.get $x) (i32.const 16)) (i32.const ${mask})))`;
+
+/** Labels 0 to `labels - 1` lead forwards. */
+function statements(depth, labels, callees) {
+  const label = fc.nat(labels - 1);
+  const simple = [
+    fc.constantFrom(
+      "(nop)",
+      next,
+      "(i32.store (i32.const 8) (global.get $x))",
+      `(drop (i32.load ${bits(12)}))`,
+      "(call $observe)",
+    ),
+    label.map((to) => `(br_if ${to} ${bits(1)})`),
+    label.map((to) => `(if ${bits(1)} (then (br ${to + 1}) (nop)))`),
+    fc.tuple(label, label).map(([one, other]) => `(block (br_table 0 ${one + 1} ${other + 1} ${bits(3)}))`),
+    fc.constantFrom(
+      `(if (i32.eqz ${bits(7)}) (then (return)))`,
+      `(if (i32.eqz ${bits(7)}) (then (throw $e)))`,
+    ),
+    ...(callees > 0
+      ? [
+          fc
+            .nat(callees - 1)
+            .chain((callee) =>
+              fc.constantFrom(`(call $f${callee})`, `(call_indirect (i32.const ${callee}))`),
+            ),
+        ]
+      : []),
+  ];
+  const inner = (count) => statements(depth - 1, count, callees);
+  const nested =
+    depth === 0
+      ? []
+      : [
+          inner(labels + 1).map((body) => `(block ${body})`),
+          fc
+            .tuple(inner(labels + 1), inner(labels + 1))
+            .map(([then, otherwise]) => `(if ${bits(1)} (then ${then}) (else ${otherwise}))`),
+          inner(1).map((body) => `(loop (block ${body}) (br_if 0 ${bits(1)}))`),
+          inner(labels + 2).map((body) => `(block (try_table (catch $e 0) ${body}))`),
+        ];
+  return fc.array(fc.oneof(...simple, ...nested), { maxLength: 4 }).map((list) => list.join(" "));
+}
+
+export const programs = fc.tuple(...[0, 1, 2].map((callees) => statements(2, 1, callees))).map(
+  (bodies) => `(module (import "host" "observe" (func $observe))
+    (memory 1) (tag $e) (global $x (mut i32) (i32.const 1)) (table funcref (elem $f0 $f1 $f2))
+    ${bodies.map((body, at) => `(func $f${at} ${body})`).join("\n")}
+    (func (export "run") (result i32) (local i32)
+      (loop (block (try_table (catch $e 0) (call $f2)))
+        (br_if 0 (i32.lt_u (local.tee 0 (i32.add (local.get 0) (i32.const 1))) (i32.const 6))))
+      (global.get $x)))`,
+);
+
+const RULES = [
+  "opcode:*:before",
+  "opcode:*:after",
+  "opcode:*:entry",
+  "opcode:*:exit",
+  "opcode:*:at_target",
+  "opcode:i32.*:before",
+  "opcode:call:before",
+  "opcode:end:after",
+  "block:start",
+  "block:end",
+  "run:start",
+  "func:entry",
+  "func:exit",
+  "func:unwind",
+];
+
+/** `#` stands for a suffix that keeps the names of two monitors apart. */
+const BODIES = [
+  "{ total#++; }",
+  "{ total# += 3; small# += 7; other#--; }",
+  "{ report var n#: u32; n#++; }",
+  "{ report var n#: u8 = 250; n# += 2; total#++; }",
+  "{ report var seen#: bool; seen# = true; }",
+  "{ report var last#: u64; last# = total#; }",
+  "{ keys#[fid]++; keys#[pc % 3] += 2; }",
+  "{ total# = total# * 3 + (pc as u64); }",
+  "/ total# % 2 == 0 / { report var n#: u32; n#++; other#++; }",
+  "{ other# += keys#[1] as i32; }",
+  "{ total#++; bump#(); }",
+];
+
+const WITH_VALUES = [
+  "opcode:i32.add:after { other# = other# * 31 + res0 - arg1; }",
+  "opcode:i32.and:before { other# = other# * 31 + arg1; }",
+  "opcode:global.get:after { other# ^= res0; }",
+  "opcode:if|br_if:before { report var taken#: u32; taken# += (arg0 != 0) as u32; }",
+  "opcode:if:after { keys#[arg0]++; }",
+  "opcode:i32.load:after { keys#[effective_addr]++; }",
+  "opcode:drop(arg0: i32):before { other# += arg0; }",
+  "opcode:drop(arg0: u32):before { keys#[arg0 & 7]++; }",
+  "opcode:br_table:before { report var slots#: map<u32, u32>; slots#[target]++; }",
+  "opcode:call_indirect:before { keys#[resolved_fid as u32]++; }",
+];
+
+const probes = fc.oneof(
+  {
+    weight: 3,
+    arbitrary: fc
+      .tuple(fc.constantFrom(...RULES), fc.constantFrom(...BODIES))
+      .map((parts) => parts.join(" ")),
+  },
+  fc.constantFrom(...WITH_VALUES),
+);
+
+const VARIABLES = `report var total#: u64; report var small#: u8; report var other#: i32; report var keys#: map<u32, u32>;`;
+
+/** Functions from a suffix to a script. */
+export const monitors = fc.array(probes, { minLength: 1, maxLength: 3 }).map((list) => {
+  const bump = list.some((probe) => probe.includes("bump")) ? "fn bump#() { small# += total# as u8; }" : "";
+  const text = [VARIABLES, bump, ...list.map((probe) => `wasm:${probe}`)].join("\n");
+  return Object.assign((suffix) => text.replaceAll("#", suffix), { toString: () => text });
+});

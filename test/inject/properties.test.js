@@ -1,0 +1,86 @@
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { resetReport } from "../../src/host/index.js";
+import { toBinary } from "../../src/wasm/input.js";
+import { readModule } from "../../src/wasm/module.js";
+import { load } from "../harness.js";
+import { monitors, programs } from "./programs.js";
+
+const SETTINGS = { seed: 2026, numRuns: Number(process.env.PROPERTY_RUNS ?? 60) };
+
+const plain = (rows) =>
+  rows.map(({ name, fid, pc, probe, value }) => [name, fid, pc, probe?.replace(/^\d+/, ""), value]);
+
+/** The result, and the report each time that the host could look. */
+async function observe(script, app, options) {
+  const reports = [];
+  const run = await load(script, app, {
+    ...options,
+    imports: { host: { observe: () => reports.push(plain(run.rows())) } },
+  });
+  const result = run.exports.run();
+  reports.push(plain(run.rows()));
+  resetReport(run.instance);
+  run.exports.run();
+  return { result, reports: [...reports, plain(run.rows())] };
+}
+
+it("merging changes no value that the host can see", async () => {
+  const property = fc.asyncProperty(programs, monitors, async (app, monitor) => {
+    expect(await observe(monitor(""), app)).toEqual(await observe(monitor(""), app, { optimize: false }));
+  });
+  await fc.assert(property, SETTINGS);
+});
+
+it("two monitors disturb neither each other nor the program", async () => {
+  const property = fc.asyncProperty(programs, monitors, monitors, async (app, one, other) => {
+    const together = await observe(
+      [
+        { name: "a", text: one("_a") },
+        { name: "b", text: other("_b") },
+      ],
+      app,
+    );
+    const { instance } = await WebAssembly.instantiate(await toBinary(app, "app"), {
+      host: { observe() {} },
+    });
+    expect(together.result).toBe(instance.exports.run());
+    for (const [monitor, suffix] of [
+      [one, "_a"],
+      [other, "_b"],
+    ]) {
+      const own = together.reports.map((rows) => rows.filter(([name]) => name.endsWith(suffix)));
+      expect(own).toEqual((await observe(monitor(suffix), app)).reports);
+    }
+  });
+  await fc.assert(property, SETTINGS);
+});
+
+it("the runs add up to the instructions", async () => {
+  const script =
+    "report var one: u64; report var other: u64; wasm:opcode:*:before { one++; } wasm:run:start { other += instr_count as u64; }";
+  const property = fc.asyncProperty(programs, async (app) => {
+    for (const [[, , , , one], [, , , , other]] of (await observe(script, app, { optimize: false })).reports)
+      expect(other).toBe(one);
+  });
+  await fc.assert(property, { ...SETTINGS, numRuns: 20 });
+});
+
+it("is exact at a trap with -O0", async () => {
+  const app = '(module (func (export "f") (drop (i32.div_u (i32.const 1) (i32.const 0))) (nop)))';
+  const { exports, value } = await load("report var n: u32; wasm:opcode:*:before { n++; }", app, {
+    optimize: false,
+  });
+  expect(exports.f).toThrow(WebAssembly.RuntimeError);
+  expect(value("n")).toBe(3);
+});
+
+it("adds no memory and no import for script-level scalars", async () => {
+  const script =
+    "report var a: u32; report var b: f64; report var c: i8; wasm:opcode:nop:before { a++; b += 0.5; c--; }";
+  const { exports, rows, wasm } = await load(script, '(module (func (export "f") (nop) (nop)))');
+  exports.f();
+  expect(rows().map(({ value }) => value)).toEqual([2, 1, -2]);
+  const { memories, imports } = readModule(wasm);
+  expect([memories, imports]).toEqual([[], []]);
+});
