@@ -8,6 +8,7 @@ import type { Memory } from "../ir/module.js";
 import type { Call, Expr } from "../script/tree.js";
 import type { Emitter } from "./emitter.js";
 import { kindOf } from "./scalars.js";
+import { stackChild } from "./stacks.js";
 
 const REINTERPRETED: Readonly<Record<string, string>> = {
   f32_bits: "i32",
@@ -159,6 +160,7 @@ class BuiltinCall {
 }
 
 export function callBuiltin(emitter: Emitter, { name, core }: Builtin, call: Call): Ops {
+  if (name === "$stack_child") return stackChild(emitter, call);
   if (core) return [call.args.map((arg) => emitter.value(arg)), emitter.environment.linker.core(core)];
   return new BuiltinCall(emitter, name, call).emit();
 }

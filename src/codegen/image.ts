@@ -61,6 +61,7 @@ export class Image {
   private readonly space: AddressSpace;
   private readonly texts = new Map([["", 0]]);
   private readonly interned = new Set<number>();
+  private readonly areas = new Map<string, number>();
   private readonly blobs = new Map<Uint8Array, number>();
   private readonly variables = new Map<string, number>();
   private readonly initials = new Map<string, number>();
@@ -81,6 +82,11 @@ export class Image {
   /** Zeroed and 8-aligned. As a rule, consecutive calls give adjacent addresses. */
   allocate(size: number): number {
     return this.space.allocate(size);
+  }
+
+  /** Zeroed storage that all who give this name share. */
+  shared(name: string, size: number): number {
+    return cached(this.areas, name, () => this.allocate(size));
   }
 
   /** Storage for one variable. For a map it is the map itself, and maps get their ids in this order. */

@@ -2,17 +2,21 @@
 import { kindOf, normalise } from "../codegen/scalars.js";
 import type { Environment } from "../codegen/scene.js";
 import type { Constant } from "../events/place.js";
-import type { MapType } from "../events/types.js";
+import { bitsOf, leavesOf, type MapType } from "../events/types.js";
 import type { Ops } from "../ir/assembler.js";
 import type { IrName } from "../ir/binaryen.js";
 import { IR_TYPE } from "../ir/types.js";
+import { FRAME_SUM } from "../report/abi.js";
 import type { Cell, Variable } from "../script/tree.js";
 import type { Usage } from "../script/usage.js";
+import type { Frame } from "./frame.js";
 
 /** A script-level integer, or the value at one key of a map. */
 export interface Sum {
   readonly cell: Cell;
   readonly key?: readonly Constant[];
+  /** Where the key is the current call stack: the cell that holds it. */
+  readonly stack?: Cell;
   /** No probe at a site reads it. */
   readonly onlyAccumulates: boolean;
   /** Its number as a target of tallies, once it has one. */
@@ -38,6 +42,8 @@ export class Counters {
   private readonly pending = new Map<Cell, number>();
   private readonly globals: (readonly [IrName, number])[] = [];
   private hasTallies = false;
+  /** A frame has room for one sum. */
+  private stackSum?: Sum;
 
   constructor(
     private readonly environment: Environment,
@@ -63,6 +69,12 @@ export class Counters {
     if (!byKey.has(text))
       byKey.set(text, { cell, key, onlyAccumulates: this.usage.onlyAccumulates(cell.variable) });
     return byKey.get(text)!;
+  }
+
+  /** The sum for a map's value at the current stack, unless another map has taken the frames' room. */
+  sumAtStack(cell: Cell, stack: Cell): Sum | undefined {
+    this.stackSum ??= { cell, stack, onlyAccumulates: true };
+    return this.stackSum.cell === cell ? this.stackSum : undefined;
   }
 
   counterOf(group: Group): number {
@@ -100,10 +112,34 @@ export class Counters {
     return [get, amount, asm.op(`${kindOf(cell.type)}.add`), normalise(asm, cell.type), set!];
   }
 
+  private addToStack({ sums }: Group, frame: Frame): Ops {
+    const amount = this.stackSum && sums.get(this.stackSum);
+    if (amount === undefined) return [];
+    const {
+      ir: { asm },
+      linker: { coreMemory },
+    } = this.environment;
+    const stack = asm.get(frame.localOf(this.stackSum!.stack!));
+    const sum = [stack, asm.load(coreMemory, "i64", FRAME_SUM), asm.i64(amount), asm.op("i64.add")];
+    return [stack, sum, asm.store(coreMemory, "i64", FRAME_SUM)];
+  }
+
+  private settleStacks(): Ops {
+    if (!this.stackSum) return [];
+    const {
+      ir: { asm },
+      linker,
+      variables,
+    } = this.environment;
+    const { cell } = this.stackSum;
+    const isWide = bitsOf(leavesOf((cell.variable.type as MapType).value)[0]) === 64;
+    return [variables.access(cell).get, asm.i32(Number(isWide)), linker.core("settle_stacks")];
+  }
+
   /** The code for a whole group. One sum is added at once; several cost less as tallies of one counter. */
-  emit(group: Group): Ops {
+  emit(group: Group, frame: Frame): Ops {
     const { ir, image, linker } = this.environment;
-    const sums = [...group.sums];
+    const sums = [...group.sums].filter(([sum]) => sum !== this.stackSum);
     const deferrable = linker.plan.hasCore ? sums.filter(([sum]) => sum.onlyAccumulates) : [];
     const defers = deferrable.length > (group.counts ? 0 : 1) || deferrable[0]?.[0].key !== undefined;
     if (defers) {
@@ -116,6 +152,7 @@ export class Counters {
     const direct = defers ? sums.filter(([sum]) => !sum.onlyAccumulates) : sums;
     return [
       defers || group.counts || group.flags ? this.increment(group, defers || group.counts) : [],
+      this.addToStack(group, frame),
       direct.map(([{ cell }, amount]) => this.addTo(cell, ir.asm.number(kindOf(cell.type), amount))),
     ];
   }
@@ -134,6 +171,7 @@ export class Counters {
         asm.store(memory, "i64", address),
       ]),
       this.hasTallies ? linker.core("settle") : [],
+      this.settleStacks(),
       [...this.pending].map(([cell, address]) => [
         this.addTo(cell, [zero, asm.load(memory, kindOf(cell.type), address)]),
         [zero, asm.i64(0n), asm.store(memory, "i64", address)],

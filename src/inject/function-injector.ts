@@ -78,7 +78,7 @@ export class FunctionInjector {
   private fire(firing: Firing, stack: Stack = {}): Ops {
     const { environment, counters } = this.services;
     const { plan, predicate } = firing;
-    const merged = firing.leadsGroup ? counters.emit(firing.group!) : [];
+    const merged = firing.leadsGroup ? counters.emit(firing.group!, this.frame) : [];
     if ((plan.statements.length === 0 && !predicate) || this.lacksValues(firing, stack)) return merged;
     return [merged, emitGuarded(environment, this.scene(firing, stack), plan.statements, predicate)];
   }

@@ -6,6 +6,7 @@ import type { Action } from "../match/actions.js";
 import { ROW_CONSTANT, ROW_COUNT, ROW_FLAG, ROW_SLOT } from "../report/abi.js";
 import { isValue } from "../script/fold.js";
 import type { Program } from "../script/program.js";
+import type { Of } from "../script/syntax.js";
 import type { Cell, Expr, Statement, Variable } from "../script/tree.js";
 import { combine, effectsOf, type Effects } from "./effects.js";
 import type { Counters, Sum } from "./counters.js";
@@ -38,7 +39,8 @@ interface Update {
   readonly cell: Cell;
   readonly amount: bigint;
   readonly kind: "add" | "set" | "tally";
-  readonly key?: readonly Constant[];
+  /** For a map. */
+  readonly sum?: Sum;
 }
 
 export class Planner {
@@ -72,23 +74,38 @@ export class Planner {
         ? { kind: "set", cell: statement.target, amount: statement.value.value as bigint }
         : undefined;
     }
-    if (
-      statement.kind !== "tally" ||
-      statement.map.kind !== "cell" ||
-      !isValue(statement.amount) ||
-      !statement.key.every(isValue)
-    )
-      return undefined;
-    const canDefer =
-      this.counters.canDefer(statement.map.variable) && bitsOf(leavesOf(statement.mapType.value)[0]) >= 32;
-    return canDefer
-      ? {
-          kind: "tally",
-          cell: statement.map,
-          amount: statement.amount.value as bigint,
-          key: statement.key.map(({ value }) => value),
-        }
-      : undefined;
+    return statement.kind === "tally" ? this.updateOfMap(statement) : undefined;
+  }
+
+  private updateOfMap({
+    map: cell,
+    mapType,
+    key,
+    amount: added,
+  }: Of<Statement, "tally">): Update | undefined {
+    if (cell.kind !== "cell" || !isValue(added) || !this.counters.canDefer(cell.variable)) return undefined;
+    if (bitsOf(leavesOf(mapType.value)[0]) < 32) return undefined;
+    const amount = added.value as bigint;
+    if (key.every(isValue))
+      return {
+        kind: "tally",
+        cell,
+        amount,
+        sum: this.counters.sum(
+          cell,
+          key.map(({ value }) => value),
+        ),
+      };
+    const [stack] = key;
+    // A frame's sum of 0 must mean that the key was never touched.
+    const isAtStack =
+      key.length === 1 &&
+      stack.kind === "cell" &&
+      stack.variable.name === "$stack" &&
+      amount > 0n &&
+      amount < 2n ** 31n;
+    const sum = isAtStack ? this.counters.sumAtStack(cell, stack) : undefined;
+    return sum && { kind: "tally", cell, amount, sum };
   }
 
   /** Updates can leave the code only if nothing else in it touches their variable. */
@@ -157,7 +174,7 @@ export class Planner {
       siteVariables.some((each) => each.kind === kind && each.column !== undefined);
     const sums = updates
       .filter(({ cell }) => cell.variable.storage === "script")
-      .map(({ cell, key, amount }) => [this.counters.sum(cell, key), amount] as const);
+      .map(({ cell, sum, amount }) => [sum ?? this.counters.sum(cell), amount] as const);
     const [counts, flags] = [hasRow(ROW_COUNT), hasRow(ROW_FLAG)];
     const hasSlots = siteVariables.some(({ kind }) => kind === ROW_SLOT);
     return {

@@ -16,7 +16,7 @@ export {
   map_key,
 } from "./maps";
 export { map_sorted } from "./sorting";
-export { function_name, print_stack, stack_child } from "./stacks";
+export { function_name, print_stack, settle_stacks, stack_child } from "./stacks";
 export { print_entries, print_map, print_map_as_csv } from "./value-text";
 export { shadow_copy, shadow_fill, shadow_get, table_at } from "./tables";
 export { bucket, now, random, seed_random } from "./numbers";

@@ -5,14 +5,16 @@ import {
   FRAME_FID,
   FRAME_PARENT,
   FRAME_SIZE,
+  FRAME_SUM,
   FUNCTION_NAMES_FIELD,
   MAP_KEY_SIZE,
+  MAP_MASK,
   MAP_STRIDE,
 } from "../report/abi";
 import { CALLS_MAP, headerField, tableWord } from "./addresses";
 import { allocate, allocateForever, mem_free } from "./heap";
 import { putu32 } from "./integers";
-import { map_entry1, map_find1 } from "./maps";
+import { entryAt, map_entry1, map_find1 } from "./maps";
 import { print_str, printLiteral } from "./output";
 import { compareStrings } from "./strings";
 
@@ -36,6 +38,20 @@ export function stack_child(parent: u32, fid: u32): u32 {
   store<u16>(CALLS_MAP, ENTRY_KEY + 16, MAP_STRIDE);
   store<u32>(map_entry1(CALLS_MAP, call), frame);
   return frame;
+}
+
+/** Moves the sum in each frame to the stack's value in the map. */
+export function settle_stacks(map: u32, isWide: bool): void {
+  for (let index: u32 = 0; index <= load<u32>(CALLS_MAP, MAP_MASK); index++) {
+    // A free entry holds 0, where the sum is 0 too.
+    const frame = load<u32>(entryAt(CALLS_MAP, index), ENTRY_KEY + 8);
+    const sum = load<u64>(frame, FRAME_SUM);
+    if (!sum) continue;
+    const value = map_entry1(map, frame);
+    if (isWide) store<u64>(value, load<u64>(value) + sum);
+    else store<u32>(value, load<u32>(value) + u32(sum));
+    store<u64>(frame, 0, FRAME_SUM);
+  }
 }
 
 export function function_name(fid: u32): u32 {

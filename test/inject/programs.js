@@ -88,6 +88,7 @@ const BODIES = [
   "/ total# % 2 == 0 / { report var n#: u32; n#++; other#++; }",
   "{ other# += keys#[1] as i32; }",
   "{ total#++; bump#(); }",
+  "{ stacks#[stack] += 2; total#++; }",
 ];
 
 const WITH_VALUES = [
@@ -113,7 +114,8 @@ const probes = fc.oneof(
   fc.constantFrom(...WITH_VALUES),
 );
 
-const VARIABLES = `report var total#: u64; report var small#: u8; report var other#: i32; report var keys#: map<u32, u32>;`;
+const VARIABLES = `report var total#: u64; report var small#: u8; report var other#: i32; report var keys#: map<u32, u32>;
+  report var stacks#: map<stack, u32>;`;
 
 /** Functions from a suffix to a script. */
 export const monitors = fc.array(probes, { minLength: 1, maxLength: 3 }).map((list) => {
