@@ -1,0 +1,17 @@
+// What the benchmark measures. whamm 1.0 can run those that are `shared`.
+import { fileURLToPath } from "node:url";
+
+const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
+const shared = (name, more) => [name, { script: path(`monitors/${name}.mm`), shared: true, ...more }];
+
+export const MONITORS = new Map([
+  ...["count", "mix", "hotness", "coverage", "blocks", "branches", "calls", "accesses"].map((name) =>
+    shared(name),
+  ),
+  shared("cache", { libraries: { cache: path("../examples/cache/cache.ts") } }),
+  shared("loops"),
+  ["profile", { script: path("../probes/profile.mm") }],
+  ["fuel", { script: path("../probes/fuel.mm"), flags: ["-D", `fuel=${2n ** 63n}`] }],
+]);
+
+export const COMMAND = path("../dist/cli/main.js");

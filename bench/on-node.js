@@ -1,0 +1,74 @@
+// Times variants of one program in this process. The argument and the output are JSON.
+import { readFileSync } from "node:fs";
+import { setFlagsFromString } from "node:v8";
+import { WASI } from "node:wasi";
+import { engineSupports } from "../dist/wasm/engine.js";
+import { lowerMemories } from "../dist/wasm/single-memory.js";
+import { REPORT_HEADER } from "./report-text.js";
+import { bestTimes } from "./rounds.js";
+
+// Only code from the optimising compiler is timed; the first round pays for compiling it.
+setFlagsFromString("--no-liftoff");
+
+function compile({ file, preloads = {}, outputFile }) {
+  const bytes = readFileSync(file);
+  const { main, sides } = engineSupports("multi-memory")
+    ? { main: bytes, sides: [] }
+    : lowerMemories(bytes, 1);
+  const others = [
+    ...Object.entries(preloads).map(([name, path]) => [name, readFileSync(path)]),
+    ...sides.map((side) => [side.name, side.bytes]),
+  ];
+  return {
+    main: new WebAssembly.Module(main),
+    others: others.map(([name, each]) => [name, new WebAssembly.Module(each)]),
+  };
+}
+
+/** Each module gets a WASI of its own, since WASI knows one memory. Standard output goes to `write`. */
+function instantiate(module, imports, write) {
+  const wasi = new WASI({ version: "preview1", env: { TO_CONSOLE: "true" } });
+  const fd_write = (descriptor, list, count, written) => {
+    const words = new Uint32Array(memory.buffer, list, 2 * count);
+    let total = 0;
+    for (let at = 0; at < 2 * count; total += words[at + 1], at += 2) {
+      if (descriptor === 1) write(Buffer.from(memory.buffer, words[at], words[at + 1]).toString("latin1"));
+    }
+    new DataView(memory.buffer).setUint32(written, total, true);
+    return 0;
+  };
+  const { exports } = new WebAssembly.Instance(module, {
+    ...imports,
+    wasi_snapshot_preview1: { ...wasi.wasiImport, fd_write },
+  });
+  const memory = exports.memory ?? new WebAssembly.Memory({ initial: 0 });
+  return { exports, start: (entry) => wasi.start({ exports: { memory, _start: entry } }) };
+}
+
+const REPORT_REACHED = Symbol("the report is next");
+
+function run({ main, others }, wantsReport) {
+  const pieces = [];
+  let ended;
+  const write = (text) => {
+    if (!ended && text.includes(REPORT_HEADER)) ended = performance.now();
+    if (ended && !wantsReport) throw REPORT_REACHED;
+    pieces.push(text);
+  };
+  const imports = {};
+  for (const [name, module] of others) {
+    const { exports, start } = instantiate(module, imports, write);
+    start(() => {});
+    imports[name] = exports;
+  }
+  const { exports, start } = instantiate(main, imports, write);
+  const began = performance.now();
+  try {
+    start(exports._start ?? exports.main);
+  } catch (thrown) {
+    if (thrown !== REPORT_REACHED) throw thrown;
+  }
+  return { ms: (ended ?? performance.now()) - began, output: pieces.join("") };
+}
+
+console.log(JSON.stringify(await bestTimes(JSON.parse(process.argv[2]).map(compile), run)));

@@ -1,0 +1,24 @@
+import { writeFileSync } from "node:fs";
+
+const ROUNDS = 5;
+/** A variant this slow is measured well enough by two rounds. */
+const ENOUGH_MS = 2000;
+
+/**
+ * Runs the variants in turn, several times, and gives each one's best time. Only the first round prints its
+ * report; `run(variant, wantsReport)` gives the time up to the report's first line, and the output.
+ */
+export async function bestTimes(variants, run) {
+  const results = variants.map(() => ({ ms: Infinity, spent: 0 }));
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [at, variant] of variants.entries()) {
+      const result = results[at];
+      if (round > 1 && result.spent > ENOUGH_MS) continue;
+      const { ms, output } = await run(variant, round === 0);
+      result.ms = Math.min(result.ms, ms);
+      result.spent += ms;
+      if (round === 0 && variant.outputFile) writeFileSync(variant.outputFile, output, "latin1");
+    }
+  }
+  return results;
+}

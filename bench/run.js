@@ -1,0 +1,98 @@
+// Measures monitors side by side: the original, our output and a baseline. docs/performance.md explains it.
+import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { basename, join } from "node:path";
+import { parseArgs } from "node:util";
+import { onNode, onWasmtime } from "./engines.js";
+import { MONITORS } from "./monitors.js";
+import { reportsAgree } from "./report-text.js";
+import { ourTool, whammTool } from "./tools.js";
+
+const USAGE = `usage: npm run bench -- FOLDER|PROGRAM.wasm... [options]
+  --whamm CHECKOUT   a checkout of whamm v1.0.0 with a release build; without it the baseline is -O0
+  --no-baseline      measure our output alone
+  --monitors A,B     of ${[...MONITORS.keys()].join(", ")}
+  --engine COMMAND   a node or a wasmtime; may be repeated (default: this Node, and wasmtime)`;
+
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: {
+    whamm: { type: "string" },
+    "no-baseline": { type: "boolean" },
+    monitors: { type: "string", default: [...MONITORS.keys()].join() },
+    engine: { type: "string", multiple: true, default: [process.execPath, "wasmtime"] },
+  },
+});
+const monitorNames = values.monitors.split(",");
+if (positionals.length === 0 || !monitorNames.every((name) => MONITORS.has(name))) {
+  console.error(USAGE);
+  process.exit(2);
+}
+
+const programsIn = (folder) =>
+  readdirSync(folder)
+    .filter((name) => name.endsWith(".wasm"))
+    .map((name) => join(folder, name));
+const programs = positionals.flatMap((path) => (statSync(path).isDirectory() ? programsIn(path) : [path]));
+const ours = ourTool("ours");
+const baselines = values["no-baseline"]
+  ? []
+  : [values.whamm ? whammTool(values.whamm) : ourTool("-O0", "-O0")];
+
+/** One row of figures, and whether all the reports agree. */
+async function measure(program, monitor, folder) {
+  const tools = [ours, ...(monitor.shared ? baselines : [])];
+  const built = [];
+  for (const tool of tools)
+    built.push(await tool.instrument(program, monitor, join(folder, `variant-${tool.name}.wasm`)));
+  const [row, outputs] = [{}, []];
+  for (const engine of values.engine) {
+    const run = basename(engine).startsWith("wasmtime") ? onWasmtime : onNode;
+    const [original, ...results] = await run(engine, [{ file: program }, ...built], folder);
+    results.forEach(({ ms }, at) => {
+      row[`${basename(engine)} ${tools[at].name}`] = ms / original.ms;
+      outputs.push(readFileSync(built[at].outputFile, "latin1"));
+    });
+  }
+  for (const [figure, column] of [
+    ["size", "size"],
+    ["seconds", "s"],
+    ["megabytes", "MB"],
+  ]) {
+    built.forEach((variant, at) => (row[`${column} ${tools[at].name}`] = variant[figure]));
+  }
+  return {
+    row,
+    agrees: outputs.slice(1).every((output) => reportsAgree(outputs[0], output, Boolean(values.whamm))),
+  };
+}
+
+const geometricMean = (numbers) =>
+  Math.exp(numbers.reduce((sum, each) => sum + Math.log(each), 0) / numbers.length);
+const mapValues = (object, change) =>
+  Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value, key)]));
+const rounded = (row) => mapValues(row, (figure) => Number(figure.toPrecision(3)));
+
+const summary = {};
+for (const name of monitorNames) {
+  const [rows, differing] = [[], []];
+  for (const program of programs) {
+    const folder = mkdtempSync(join(tmpdir(), "whamm-bench-"));
+    const { row, agrees } = await measure(program, MONITORS.get(name), folder).finally(() =>
+      rmSync(folder, { recursive: true }),
+    );
+    console.error(name, basename(program), JSON.stringify(rounded(row)), agrees ? "" : "REPORTS DIFFER");
+    rows.push(row);
+    if (!agrees) differing.push(basename(program));
+  }
+  const means = mapValues(rows[0], (_, column) => geometricMean(rows.map((row) => row[column])));
+  summary[name] = {
+    ...rounded(means),
+    reports: differing.length > 0 ? `differ: ${differing.join(" ")}` : "agree",
+  };
+  if (differing.length > 0) process.exitCode = 1;
+}
+console.log(
+  `Geometric means over ${programs.length} programs: run time and size over the original's, then the cost of instrumenting.`,
+);
+console.table(summary);
