@@ -96,6 +96,24 @@ const bulk: Guard = (site) => {
   });
 };
 
+const initialisation: Guard = (site) => {
+  const { out, support, instruction } = site;
+  const [segment, memory] = instruction.values;
+  const { data, memories } = support.app.module;
+  const extent = widened(site, 0, false);
+  guardRange(site, { memory, address: widened(site, 2, memories[memory].wide), extent, length: extent });
+  widened(site, 1, false)();
+  extent();
+  emit(out, "i64.add");
+  emitConstant(out, "i64", data[segment].offset ? 0 : data[segment].bytes.length);
+  emit(out, "i64.gt_u");
+  if (support.dropFlags.has(segment)) {
+    emit(out, "global.get", support.dropFlags.get(segment)!);
+    emit(out, "i32.or");
+  }
+  site.escapeIf();
+};
+
 const division: Guard = ({ out, instruction: { opcode }, operand, escapeIf }) => {
   const kind = opcode.name.startsWith("i64") ? "i64" : "i32";
   operand(0);
@@ -188,11 +206,9 @@ const globalWrite: Guard = ({ out, support, instruction, escapeIf }) => {
 
 /** `always` is for the rare instructions that are not worth a test. */
 const BY_NAME: readonly (readonly [RegExp, Guard | "always"])[] = [
-  [
-    /^unreachable$|\.wait|^(memory|table|array)\.init|^(table|array)\.(copy|fill)|^array\.new_(data|elem)/,
-    "always",
-  ],
+  [/^unreachable$|\.wait|^(table|array)\.init|^(table|array)\.(copy|fill)|^array\.new_(data|elem)/, "always"],
   [/^memory\.(copy|fill)$/, bulk],
+  [/^memory\.init/, initialisation],
   [/^i(32|64)\.(div|rem)_/, division],
   [/^i(32|64)\.trunc_f/, truncation],
   [/call_indirect$/, indirectCall],

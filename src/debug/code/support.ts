@@ -41,6 +41,8 @@ export class Support {
   readonly memory: number;
   /** What a frame throws to make its callers hand themselves over. */
   readonly unwinding: number;
+  /** For each data segment that the code drops, a global that tells whether it has. */
+  readonly dropFlags = new Map<number, number>();
   readonly globals;
   readonly routines;
 
@@ -148,6 +150,10 @@ export class Support {
     return this.additions.function(`${opcode.name} ${values}`, type, (out) => {
       operands.forEach((_, param) => emit(out, "local.get", param));
       emit(out, opcode.name, ...values);
+      if (opcode.name !== "data.drop") return;
+      this.dropFlags.set(values[0], this.additions.global("i32"));
+      emitConstant(out, "i32", 1);
+      emit(out, "global.set", this.dropFlags.get(values[0])!);
     });
   }
 }
