@@ -8,7 +8,7 @@ import type { ScannedModule } from "./wasm/input.js";
 
 /** What Node's own stack holds with room to spare. */
 const SHALLOW = 1000;
-export const MAX_DEPTH = 40_000;
+export const MAX_DEPTH = 30_000;
 const WORKER_STACK_MB = 256;
 
 export interface Outcome extends Rewritten {

@@ -46,6 +46,7 @@ export class Splicer {
     const hasHome = (at: number): boolean => tree.hasBefore(at) || this.isGuarded(at);
     if (!hasHome(index) && tree.hasAfter(index - 1)) return this.add(~(index - 1), ops);
     // A block has no node, and nothing branches to its start, so code ahead of it may as well go inside.
+    if (!hasHome(index)) index = Math.max(index, this.home);
     while (!hasHome(index) && this.code.opcode(index) === OP.block) index++;
     if (!hasHome(index)) throw new Error(`instruction ${index} of function ${this.code.fid} has no anchor`);
     this.add(index, ops);

@@ -153,6 +153,8 @@ class Anchoring {
     if (type) {
       this.flush(index);
       this.openGuard(index, type, type.results);
+      // Binaryen's writer searches all of a labelled block that is alone in an arm: quadratic, where they nest.
+      this.add(OP.nop);
     }
     this.keep(index, opcode, opcode !== OP.block);
     this.openers.push(index);

@@ -5,10 +5,14 @@ import { IrModule } from "../ir/module.js";
 import { analyseControl, type Control } from "../wasm/control.js";
 import type { FeatureSet } from "../wasm/features.js";
 import type { ScannedModule } from "../wasm/input.js";
+import { OP, OPCODES } from "../wasm/opcodes/index.js";
 import type { Code } from "../wasm/scan.js";
+import { requireLoadable, requireRoom } from "./capacity.js";
 import { CombinedModule } from "./combined.js";
 import type { MergedLibrary } from "./linker.js";
 import type { LinkPlan } from "./plan.js";
+
+const MANY_ARMS = 2000;
 
 /** What the probes need of the application's functions. */
 export interface Needs extends Pick<AnchorPlan, "anchors" | "isReplaceable"> {
@@ -35,7 +39,18 @@ export interface LoadedApp {
   readonly movedBody?: number;
 }
 
+/**
+ * Binaryen's writer searches all of a labelled block that is alone in an arm, which takes minutes where thousands
+ * nest. Anchors keep it company.
+ */
+function hasManyArms(code: Code): boolean {
+  if (code.length < MANY_ARMS) return false;
+  const hasArms = (id: number): boolean => OPCODES[id].flow === "open" && id !== OP.block.id;
+  return code.opcodeIds.filter(hasArms).length > MANY_ARMS;
+}
+
 export function loadApp(app: ScannedModule, plan: LinkPlan, needs: Needs): LoadedApp {
+  requireLoadable(app);
   const combined = new CombinedModule(app.module);
   const features = new Set(
     [app, ...plan.merged.map(({ scanned }) => scanned)].flatMap((each) => [...each.features]),
@@ -48,13 +63,20 @@ export function loadApp(app: ScannedModule, plan: LinkPlan, needs: Needs): Loade
     (["exnref", "legacy-exceptions"] as const).find((kind) => features.has(kind)) ?? needs.handler;
 
   const anchored = app.functions
-    .filter(needs.canMatch)
+    .filter((code) => needs.canMatch(code) || hasManyArms(code))
     .map((code): [Code, Control, AnchoredBody, boolean] => {
       const control = analyseControl(code, needs.isReplaceable);
       const handler = needs.needsHandler(code, control) ? handlerKind : undefined;
       const hasLookalikes =
         hasTuples || features.has("gc") || takesParams(code) || code.contains(needs.isReplaceable);
-      const body = anchor(code, control, { ...needs, hasLookalikes, handler, typeIndex: combined.typeIndex });
+      const anchors = needs.anchors || hasManyArms(code);
+      const body = anchor(code, control, {
+        ...needs,
+        anchors,
+        hasLookalikes,
+        handler,
+        typeIndex: combined.typeIndex,
+      });
       if (handler) features.add(handler);
       combined.setBody(code.fid, body.bytes);
       return [code, control, body, hasLookalikes];
@@ -74,7 +96,10 @@ export function loadApp(app: ScannedModule, plan: LinkPlan, needs: Needs): Loade
     return {
       code,
       control,
-      pair: () => new FunctionTree(ir.function(index), code, body, marksDrops, ir.asm),
+      pair() {
+        requireRoom();
+        return new FunctionTree(ir.function(index), code, body, marksDrops, ir.asm);
+      },
     };
   });
   return { ir, features, merged, functions, movedBody };

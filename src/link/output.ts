@@ -1,5 +1,6 @@
 // From what Binaryen wrote to the output: imports, exports, names and custom sections as the application had them.
-import type { IrName } from "../ir/binaryen.js";
+import { fail } from "../diagnostics/diagnostic.js";
+import { BinaryenFailure, type IrName } from "../ir/binaryen.js";
 import type { IrModule } from "../ir/module.js";
 import { EXTERNAL_KINDS, PAGE_SIZE, readLimits, type Export, type Limits } from "../wasm/entries.js";
 import { readLocalNames } from "../wasm/local-names.js";
@@ -78,6 +79,19 @@ function addImage(
     );
 }
 
+/** Binaryen's stack has a fixed size, and `alt` probes on constructs add to the depth that the scan has measured. */
+function write(ir: IrModule, withNames: boolean): Uint8Array {
+  try {
+    return ir.write(withNames);
+  } catch (error) {
+    if (!(error instanceof BinaryenFailure && /out of bounds/.test(error.message))) throw error;
+    return fail(
+      "with these probes a function nests too deeply to be written",
+      "probe fewer of its constructs",
+    );
+  }
+}
+
 function withoutLocalNames(module: WasmModule, functions: ReadonlySet<number>): Uint8Array {
   const kept = [...readLocalNames(module)].filter(([index]) => !functions.has(index));
   return encode((out) => out.vector(kept, ([index, map]) => out.unsigned(index).bytes(encodeNameMap(map))));
@@ -85,7 +99,12 @@ function withoutLocalNames(module: WasmModule, functions: ReadonlySet<number>): 
 
 export function writeOutput(ir: IrModule, app: WasmModule, additions: Additions): Uint8Array<ArrayBuffer> {
   const { names } = app;
-  const sections = new Sections(ir.write(RENUMBERED_NAMES.some((id) => names.subsections.has(id))));
+  const sections = new Sections(
+    write(
+      ir,
+      RENUMBERED_NAMES.some((id) => names.subsections.has(id)),
+    ),
+  );
   const order = new Map(ir.functionOrder().map((name, index) => [name, index]));
   const functionIndex = (fid: number): number => order.get(ir.function(fid).name)!;
   const memoryIndex = (id: number): number =>

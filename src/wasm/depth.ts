@@ -1,4 +1,3 @@
-import { OP } from "./opcodes/index.js";
 import type { Code } from "./scan.js";
 import { signatureOf } from "./signature.js";
 
@@ -6,6 +5,7 @@ import { signatureOf } from "./signature.js";
 export function treeDepth(code: Code): number {
   // The height of the tree behind each value on the stack.
   const heights: number[] = [];
+  const inBlock: boolean[] = [];
   const outer: { base: number; deepest: number; results: number }[] = [];
   let [base, deepest] = [0, 0];
   for (let index = 0; index < code.length; index++) {
@@ -26,9 +26,14 @@ export function treeDepth(code: Code): number {
       height = deepest + 1;
       ({ base, deepest, results } = outer.pop()!);
     }
-    // A statement between a value and its use ends up inside that value's tree.
-    if (results === 0 && heights.length > base && opcode !== OP.end)
-      [height, results] = [Math.max(heights.pop()!, height) + 1, 1];
+    // Binaryen takes the statements ahead of a tuple into the tree that takes it apart.
+    if (results > 1) height = Math.max(height, deepest + 1);
+    // The statements between a value and its use end up in one block with that value.
+    if (results === 0 && heights.length > base) {
+      const value = heights.pop()!;
+      [height, results] = [Math.max(value + Number(!inBlock[heights.length]), height + 1), 1];
+      inBlock[heights.length] = true;
+    } else inBlock.length = heights.length;
     deepest = Math.max(deepest, height);
     while (results-- > 0) heights.push(height);
   }
