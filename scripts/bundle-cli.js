@@ -9,13 +9,28 @@ const CHUNK_PREFIX = "bundle-";
 
 /** yargs measures only our help text, and the Unicode tables of string-width take 100 ms to set up. */
 const PLAIN_WIDTH = resolve("scripts/plain-width.js");
+/** yargs needs two comparisons of `assert`, which is slow to load and sets up standard error. */
+const PLAIN_ASSERT = resolve("scripts/plain-assert.js");
 
 /** Each file to load has its price, so these modules take all that they import into one, in this order. */
-const GROUPS = ["command-line", "info", "instr|run"].map((files, index) => ({
-  name: files.replace("|", "-"),
-  test: new RegExp(`dist.cli.(${files})\\.js$`),
-  priority: -index,
+const GROUPS = ["command-line", "info", "instr", "run"].map((name, index, { length }) => ({
+  name,
+  test: new RegExp(`dist.cli.${name}\\.js$`),
+  priority: length - index,
 }));
+
+/** An `import` of these modules of Node's reads their lazy properties, which loads streams and much else. */
+const REQUIRED_BUILTINS = {
+  name: "required-builtins",
+  resolveId(id, _, { kind }) {
+    const [, name] = /^(?:node:)?(fs|util)$/.exec(id) ?? [];
+    return name && kind === "import-statement" ? `\0required:${name}` : null;
+  },
+  load(id) {
+    const [, name] = /^\0required:(.*)/.exec(id) ?? [];
+    return name ? `module.exports = require("node:${name}");` : null;
+  },
+};
 
 function licenceNotices(chunks) {
   const ids = chunks.flatMap(({ moduleIds }) => moduleIds);
@@ -32,7 +47,8 @@ export async function bundleCommandLine() {
     input: `${FOLDER}/main.js`,
     platform: "node",
     external: /^(binaryen|watr)\b/,
-    resolve: { alias: { "string-width": PLAIN_WIDTH } },
+    plugins: [REQUIRED_BUILTINS],
+    resolve: { alias: { "string-width": PLAIN_WIDTH, assert: PLAIN_ASSERT } },
     // Asking would set up the stream as yargs loads. The command line tells it the width.
     transform: { define: { "process.stdout.columns": "undefined" } },
     // In the same folder, so that paths from `import.meta.url` still hold.

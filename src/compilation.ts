@@ -25,9 +25,10 @@ export class StageClock {
   readonly timings: Record<string, number> = {};
 
   time<T>(stage: string, action: () => T): T {
-    const start = performance.now();
+    // The global `performance` takes milliseconds to load.
+    const start = process.hrtime.bigint();
     const result = action();
-    this.timings[stage] = (this.timings[stage] ?? 0) + performance.now() - start;
+    this.timings[stage] = (this.timings[stage] ?? 0) + Number(process.hrtime.bigint() - start) / 1e6;
     return result;
   }
 }

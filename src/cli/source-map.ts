@@ -1,8 +1,8 @@
 import { dirname, join } from "node:path";
 import { hasWasmMagic } from "../wasm/input.js";
 import { sourceMapUrl } from "../wasm/lines/source-map.js";
-import { readModule } from "../wasm/module.js";
 import { MalformedError } from "../wasm/reader.js";
+import { Sections } from "../wasm/sections.js";
 import { readInput, sourceOf, statOf, type InputFile } from "./input-file.js";
 
 /** A scheme, a drive, or the root of this machine or another. */
@@ -10,7 +10,7 @@ const NOT_RELATIVE = /^([a-z][a-z\d+.-]*:|[\\/])/i;
 
 function linkedPath(bytes: Uint8Array): string | undefined {
   try {
-    const url = hasWasmMagic(bytes) ? sourceMapUrl(readModule(bytes)) : undefined;
+    const url = hasWasmMagic(bytes) ? sourceMapUrl(new Sections(bytes)) : undefined;
     return url && decodeURIComponent(url.replace(/[?#].*/s, ""));
   } catch (error) {
     // Whoever reads the module next says what is wrong with it.

@@ -62,12 +62,19 @@ const OTHER_EVENTS: Omit<Event, "id">[] = [
   { package: "report", name: "", doc: "Prints the report, in place of the default one." },
 ];
 
-export const EVENTS: readonly Event[] = [
-  ...OPCODES.flatMap((opcode) =>
-    modesOf(opcode).map((mode) => ({ package: "opcode" as const, name: opcode.name, mode, opcode })),
-  ),
-  ...OTHER_EVENTS,
-].map((event, id) => ({ ...event, id }));
+/** Every command starts with this, so each of the two thousand events is made once and not copied. */
+function listEvents(): Event[] {
+  const events: Event[] = [];
+  OPCODES.forEach((opcode) =>
+    modesOf(opcode).forEach((mode) =>
+      events.push({ id: events.length, package: "opcode", name: opcode.name, mode, opcode }),
+    ),
+  );
+  for (const event of OTHER_EVENTS) events.push({ id: events.length, ...event });
+  return events;
+}
+
+export const EVENTS: readonly Event[] = listEvents();
 
 /** Whether the event happens at a place in the application's code. */
 export const hasSites = (event: Event): boolean => event.name !== "";

@@ -20,9 +20,11 @@ function patternOf(glob: string): RegExp {
 }
 
 export function globMatcher(globs: readonly string[], span?: Span): (name: string) => boolean {
+  if (globs.length === 1 && globs[0] === "*") return () => true;
   const wild = globs.filter((glob) => !isPlain(glob));
   if (wild.some((glob) => glob.length > MAX_GLOB_LENGTH))
     fail(`a glob has more than ${MAX_GLOB_LENGTH} characters`, "put `|` between alternatives", span);
   const [names, patterns] = [new Set(globs.filter(isPlain)), wild.map(patternOf)];
+  if (patterns.length === 0) return (name) => names.has(name);
   return (name) => names.has(name) || patterns.some((pattern) => pattern.test(name));
 }

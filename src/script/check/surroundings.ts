@@ -59,7 +59,7 @@ export class EventSurroundings implements Surroundings {
   }
 
   whereBound(name: string): string | undefined {
-    const owners = EVENTS.filter((event) => findVariable(name, event));
+    const owners = variablesNamed(name).length > 0 ? EVENTS.filter((event) => findVariable(name, event)) : [];
     if (owners.length === 0) return undefined;
     const { opcode, package: group } = this.event;
     const mode = owners.find((event) => opcode && event.opcode === opcode)?.mode;

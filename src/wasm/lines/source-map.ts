@@ -63,7 +63,7 @@ export function readSourceMapRows(module: WasmModule, text: string): Row[] {
 }
 
 /** Where the module says that its source map is: a URL, often relative to the module. */
-export function sourceMapUrl(module: WasmModule): string | undefined {
+export function sourceMapUrl(module: Pick<WasmModule, "custom">): string | undefined {
   const section = module.custom.find(({ name }) => name === "sourceMappingURL");
   return (section && unlessDamaged(() => new Reader(section.payload).name())) || undefined;
 }
