@@ -8,6 +8,9 @@ import { exitStatusOf } from "./wasi.js";
 /** 128 + SIGABRT, as Wasmtime has it. */
 export const TRAP_STATUS = 134;
 
+/** What instrumenting adds, in the module or in whamm_core. */
+const ADDED_FUNCTION = /^whamm(:|_core\b)/;
+
 export interface Trap {
   readonly kind: "trap" | "script" | "exception" | "stack overflow";
   readonly reason: string;
@@ -39,16 +42,20 @@ export function trapOf(thrown: unknown): Trap {
   };
 }
 
+/** V8 puts the module's name before each function's, and in place of a missing one. */
+function programFrames(frames: readonly string[], moduleName: string): string[] {
+  const prefix = moduleName && `${moduleName}.`;
+  return frames
+    .filter((name) => name !== moduleName)
+    .map((name) => (name.startsWith(prefix) ? name.slice(prefix.length) : name))
+    .filter((name) => !ADDED_FUNCTION.test(name));
+}
+
 export function endingOf(thrown: unknown, { module, instance }: LoadedModule): Ending {
   const status = exitStatusOf(thrown);
   if (status !== undefined) return { status };
-  // V8 puts the module's name before each function's.
-  const prefix = module.names.module && `${module.names.module}.`;
   const { frames, ...cause } = trapOf(thrown);
-  const trap = {
-    ...cause,
-    frames: frames.map((name) => (name.startsWith(prefix) ? name.slice(prefix.length) : name)),
-  };
+  const trap = { ...cause, frames: programFrames(frames, module.names.module) };
   const { trapReason, exitStatus } = isInstrumented(instance) ? readEnding(instance) : {};
   if (trapReason !== undefined)
     return { status: TRAP_STATUS, trap: { ...trap, kind: "script", reason: trapReason } };

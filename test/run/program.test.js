@@ -57,6 +57,15 @@ it.each([
   });
 });
 
+it.each(["", "$app", '$"my app (2).wasm"'])(
+  "names only the program's functions in a trace: module %s",
+  async (id) => {
+    const app = `(module ${id} (func $inner nop) (func (call $inner)) (func $outer (export "_start") (call 1)))`;
+    const script = 'fn stop() { trap("enough"); } wasm:opcode:nop:before { stop(); } wasm:end { }';
+    expect((await runWith(`report var n: u32; ${script}`, app)).trap.frames).toEqual(["inner", "outer"]);
+  },
+);
+
 it("lets no handler catch an exit", () => {
   const outcome = runPlain(
     command("(block $caught (try_table (catch_all $caught) (call $proc_exit (i32.const 4))))"),
