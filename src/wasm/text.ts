@@ -84,6 +84,29 @@ function nameSubsections(text: string): [number, Uint8Array][] {
   return subsections;
 }
 
+const precedesAddressType = (node: SExpression): boolean =>
+  isComment(node) || /^(\$|@|(export|import)$)/.test(Array.isArray(node) ? String(node[0]) : node);
+
+/** Where each memory or table starts that spells out `i32` as its address type. */
+function withExplicitI32(form: SExpression & { loc?: number }): number[] {
+  if (!Array.isArray(form) || form[0] === "func") return [];
+  if (form[0] !== "memory" && form[0] !== "table") return form.flatMap(withExplicitI32);
+  const [type, next] = form.slice(1).filter((node) => !precedesAddressType(node));
+  return type === "i32" && next !== "i64" ? [form.loc!] : [];
+}
+
+/** watr knows only `i64` as an address type. Blanks stand for the default, so that errors keep their places. */
+function withoutDefaultAddressTypes(text: string): string {
+  const token = /"(?:[^"\\]|\\.)*"|;;.*|\(;[^]*?;\)|[^\s()";]+/g;
+  for (const start of withExplicitI32(parseText(text) as SExpression)) {
+    token.lastIndex = start;
+    let found = token.exec(text);
+    while (found && found[0] !== "i32") found = token.exec(text);
+    if (found) text = `${text.slice(0, found.index)}   ${text.slice(token.lastIndex)}`;
+  }
+  return text;
+}
+
 function compileSections(text: string): Sections {
   if (!usesLegacyExceptions(text)) return new Sections(compileText(text));
   const sections = new Sections(compileText(withStandIns(parseForms(text))));
@@ -93,7 +116,7 @@ function compileSections(text: string): Sections {
 
 export function assemble(source: Source): Uint8Array {
   try {
-    const sections = compileSections(source.text);
+    const sections = compileSections(withoutDefaultAddressTypes(source.text));
     const names = nameSubsections(source.text);
     if (names.length > 0 && !sections.findCustom("name"))
       sections.custom.push({ name: "name", payload: encodeNames(names) });

@@ -39,3 +39,20 @@ test("points at a mistake", async () => {
     diagnostics: [{ position: { file: "app.wat", line: 3 } }],
   });
 });
+
+test.each([
+  "(memory i32 1)",
+  '(memory $m (; narrow ;) (export "m") i32 1 2 shared)',
+  '(memory i32 (data "a"))',
+  '(memory (import "a" "b") i32 1)',
+  '(import "a" "b" (table $t i32 1 funcref))',
+  "(table i32 funcref (elem $f)) (func $f)",
+  "(table i32 1 2 externref) (func try catch_all end)",
+])("takes the default address type written out: %s", (fields) => {
+  const bytesOf = (text) => assemble({ name: "app.wat", text: `(module ${text})` });
+  expect(bytesOf(fields)).toEqual(bytesOf(fields.replace(" i32", "")));
+});
+
+test.each(["(memory i32 i32 1)", "(memory i32 i64 1)"])("refuses %s", (field) => {
+  expect(() => read(`(module ${field})`)).toThrow("not valid WebAssembly text");
+});
