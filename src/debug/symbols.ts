@@ -5,6 +5,7 @@ import { disassemble, type DisassembledLine } from "../wasm/disassemble.js";
 import { readSourceLines, type SourceLine, type SourceLines, type Variable } from "../wasm/lines/index.js";
 import { readGlobalNames, readLocalNames } from "../wasm/local-names.js";
 import type { NameMap } from "../wasm/names.js";
+import { OP } from "../wasm/opcodes/index.js";
 import type { Code } from "../wasm/scan.js";
 import type { Spot } from "./machine/frame.js";
 import type { DebugBuild } from "./code/build.js";
@@ -17,6 +18,8 @@ export interface SourceSettings {
 
 /** What clang renames a C program's `main` to. A `main` beside them is only a wrapper. */
 const MAIN_ALIASES = ["__main_argc_argv", "__original_main"];
+/** What parts a name in C++ and Rust, in Go and Zig, and in AssemblyScript. */
+const QUALIFIERS = ["::", ".", "/", "#"];
 
 function memoised<K, V>(make: (key: K) => V): (key: K) => V {
   const made = new Map<K, V>();
@@ -55,13 +58,29 @@ export class Symbols {
 
   /** Where the function's parameters have come to the places that the debug information gives. */
   readonly afterPrologue = memoised((fid: number): Spot => {
-    const pc = this.lines?.afterPrologue(fid) ?? 0;
-    return { fid, index: this.code(fid).pcs.findIndex((each) => each >= pc) };
+    const [code, pc] = [this.code(fid), this.lines?.afterPrologue(fid) ?? 0];
+    let index = code.pcs.findIndex((each) => each >= pc);
+    // Zig copies the parameters to the frame only after what it calls the prologue.
+    while (this.storesParameter(code, index)) index += 3;
+    return { fid, index };
   });
 
   readonly hasLines = memoised((fid: number): boolean =>
     this.code(fid).pcs.some((pc) => this.lines?.at(fid, pc)),
   );
+
+  private storesParameter(code: Code, index: number): boolean {
+    if (index + 3 >= code.length) return false;
+    const [base, value, store] = [0, 1, 2].map((at) => code.instruction(index + at));
+    if (base.opcode !== OP["local.get"] || value.opcode !== base.opcode || !store.opcode.writes) return false;
+    const { length } = code.type.params;
+    const isTarget = ({ isParameter, location }: Variable): boolean =>
+      isParameter &&
+      location.kind === "memory" &&
+      location.base.index === base.values[0] &&
+      BigInt(location.offset) === store.memarg!.offset;
+    return value.values[0] < length && this.variables(code.fid).some(isTarget);
+  }
 
   get allNames(): string[] {
     return this.build.app.module.functions.map((_, fid) => this.name(fid));
@@ -76,7 +95,7 @@ export class Symbols {
     const { module } = this.build.app;
     const fids = [...module.functions.keys()];
     const endsWith = (name: string): boolean =>
-      name === wanted || name.endsWith(`::${wanted}`) || name.endsWith(`.${wanted}`);
+      name === wanted || QUALIFIERS.some((mark) => name.endsWith(mark + wanted));
     const tests = [
       (fid: number) => displayName(module, fid) === (wanted === "main" ? this.mainAlias : undefined),
       (fid: number) => this.name(fid) === wanted || displayName(module, fid) === wanted,

@@ -48,6 +48,7 @@ describe.each(NODES)("on Node %i", (_, node) => {
     ];
     const { stdout, stderr } = whamm("debug app.wasm", ...commands.flatMap((each) => ["-x", each]));
     expect(stdout).toMatch(/Breakpoint 1, .*fib.*\n#1 +\S*fib.*status 0\.\n$/s);
+    expect(stdout).toMatch(source === "tour.zig" ? /fib\+\d+ \(n=10\)/ : /fib\+/);
     expect(stdout + stderr).toMatch(/fib 55, sum \d+/);
     expect(stderr).not.toContain("error");
   });

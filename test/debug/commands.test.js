@@ -55,6 +55,22 @@ describe("watch", () => {
     expect(send("delete", "watch load_i32(16)", "continue")).toContain("changed from 50 to 150");
   });
 
+  it("finds one write among many, and leaves breakpoints in place", () => {
+    const send = debug(
+      `(module (memory 1)
+        (func $fill (param $at i32)
+          (loop (i32.store8 (local.get $at) (i32.const 1))
+            (br_if 0 (i32.and (local.tee $at (i32.add (local.get $at) (i32.const 1))) (i32.const 0x3fff)))))
+        (func (export "f") (call $fill (i32.const 0)) (call $fill (i32.const 0x4000))))`,
+      "f",
+    );
+    expect(send("watch 0x7000, 1", "watch 0x9000", "break fill", "run", "continue")).toContain(
+      "fill+1 (at=16384)",
+    );
+    expect(send("delete 3", "continue")).toMatch(/^Watchpoint 1, .*\(at=28672\)/s);
+    expect(send("continue")).toBe("f returned.");
+  });
+
   it("sees bulk instructions and the host write", () => {
     const send = debug(
       `(module (import "wasi_snapshot_preview1" "args_sizes_get" (func $sizes (param i32 i32) (result i32)))
@@ -126,6 +142,17 @@ describe("looking", () => {
     expect(send("stack")).toBe("arg0  i32  = 150");
     expect(send("down", "info args")).toBe("local0  i32  whole = 100\nlocal1  i32  parts = 0");
     expect(send("globals")).toBe("global0  mut i32  calls = 3\nglobal1  f64      scale = 1.5");
+  });
+
+  it("names the locals of a text whose parameters stand in a type", () => {
+    const send = debug(
+      `(module (type $t (func (param i32 f64)))
+        (func (export "f") (type $t) (local i64 v128) (local $last externref) block (result i32) unreachable end drop))`,
+      "f 1 2.5",
+    );
+    expect(send("run", "set local3 = (1, 2)", "locals")).toMatch(
+      /= 2.5\n.*\n.*= \(0x1, 0x2\)\nlocal4 +externref +last = null$/,
+    );
   });
 
   it("lists instructions, with the position marked", () => {
@@ -212,6 +239,7 @@ describe("a mistake gets a message, and changes nothing", () => {
     ["step -1", "not a whole number"],
     ["continue 3", "takes no argument"],
     ["print 1 +", "expected an expression"],
+    ["print 1 2", "expected an operator"],
     ["print arg2", "`stack` lists the operands"],
     ["print load_u8(1 << 20)", "not in the memory"],
     ['print printf("a")', "`printf` is not defined"],

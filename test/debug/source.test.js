@@ -46,7 +46,7 @@ it("steps by lines, over calls and into them", () => {
   const lines = (...commands) => commands.map((command) => lineOf(send(command)));
   expect(lines("start", "next", "next", "next", "next")).toEqual([6, 7, 8, 9, 7]);
   expect(lines("step", "step", "step", "step", "step")).toEqual([8, 2, 3, 8, 9]);
-  expect(send("stepi 2")).toMatch(/^=> +9 +n--;\n=> +\+\d+ +i32.sub$/);
+  expect(send("tbreak share", "continue", "stepi 2")).toMatch(/^=> +2 .*parts;\n=> +\+\d+ +i32.div_s$/);
 });
 
 it("shows a trap in its source, and repairs it", () => {

@@ -1,13 +1,14 @@
 // The code by which a function hands its frame to the debugger, or takes it back.
 import { emit, emitConstant, open } from "../../wasm/lowering/emit.js";
-import { writeBlockType, writeValType, VAL, type ValType } from "../../wasm/types.js";
+import { writeBlockType, writeValType, VAL, type NumberKind, type ValType } from "../../wasm/types.js";
 import { Writer } from "../../wasm/writer.js";
-import { entriesOf, type Layout, type Stack } from "./layout.js";
+import { dropped, entriesOf, type Layout, type Stack } from "./layout.js";
 import { SITE_KINDS, type Support } from "./support.js";
 
 /** The blocks that `begin` opens: the way out to the debugger, and the function's own label. */
 const OUTER_BLOCKS = 2;
 const CATCH_TAG = 0;
+const ZERO_BYTES = { i32: [0], i64: [0], f32: Array(4).fill(0), f64: Array(8).fill(0) };
 
 /** A local that cannot be null could not be read on the way out, since it may not have been set. */
 const nullable = (type: ValType): ValType => (type.kind === "ref" ? { ...type, nullable: true } : type);
@@ -59,6 +60,19 @@ export class FrameWriter {
     for (const entry of entries.toReversed()) emit(this.out, "local.set", this.localOf(entry));
     for (const entry of entries) this.load(entry);
     this.saved = stack.height;
+  }
+
+  /**
+   * Zeroes the slots of the operands that an instruction has taken. Every way out reads every slot, so a stale copy
+   * would keep a register busy.
+   */
+  release(stack: Stack, kept: number): void {
+    for (const entry of entriesOf(dropped(stack, Math.max(0, stack.height - this.saved)), kept)) {
+      const { kind } = entry.type;
+      if (!(kind in ZERO_BYTES)) continue;
+      emit(this.out, `${kind}.const`, ...ZERO_BYTES[kind as NumberKind]);
+      emit(this.out, "local.set", this.localOf(entry));
+    }
   }
 
   /** Takes the locals and the operands from the debugger. The operands stay in their slots. */

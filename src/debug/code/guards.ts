@@ -12,6 +12,8 @@ export interface GuardSite {
   readonly out: Writer;
   readonly support: Support;
   readonly instruction: Instruction;
+  /** Whether to ask if a write matters, or else to hand the frame over at each while some memory is watched. */
+  readonly asksAboutWrites: boolean;
   /** Pushes a copy of an operand, counted from the top. */
   operand(position: number): void;
   /** Takes a condition. If it holds, and then `confirm` gives one that does, the frame is handed over. */
@@ -40,7 +42,10 @@ interface Range {
   readonly length?: () => void;
 }
 
-function guardRange({ out, support, escapeIf }: GuardSite, { memory, address, extent, length }: Range): void {
+function guardRange(
+  { out, support, escapeIf, asksAboutWrites }: GuardSite,
+  { memory, address, extent, length }: Range,
+): void {
   const mayBeWatched = length !== undefined && memory === support.memory;
   const exceedsLimit = (): void => {
     emit(out, "global.get", mayBeWatched ? support.globals.writeLimit : support.globals.limits[memory]);
@@ -56,7 +61,7 @@ function guardRange({ out, support, escapeIf }: GuardSite, { memory, address, ex
     exceedsLimit();
     emit(out, "i32.or");
   }
-  if (!mayBeWatched) return escapeIf();
+  if (!mayBeWatched || !asksAboutWrites) return escapeIf();
   escapeIf(() => {
     for (const part of [address, extent, length]) part();
     emit(out, "call", support.routines.stopsWrite);

@@ -22,6 +22,7 @@ export interface Construct {
   readonly opener: number;
   readonly type: FuncType;
   readonly isLoop: boolean;
+  readonly isInLoop?: boolean;
   /** The operands that wait outside it. */
   readonly base: Stack;
   readonly outer?: Construct;
@@ -154,7 +155,15 @@ export class Layout {
         const type = constructType(code, index);
         const base = dropped(stack, opcode.operands.length + type.params.length);
         const isLoop = opcode === OP.loop;
-        construct = { opener: index, type, isLoop, base, outer: construct, dividers: [] };
+        construct = {
+          opener: index,
+          type,
+          isLoop,
+          isInLoop: isLoop || construct.isInLoop,
+          base,
+          outer: construct,
+          dividers: [],
+        };
         stack = this.push(base, type.params);
       } else if (flow === "arm") {
         construct.dividers.push(index);

@@ -19,6 +19,8 @@ export interface Version {
   readonly entersCalls?: boolean;
   /** Whether the instruction at which it resumes runs even if it traps. */
   readonly isUnguarded?: boolean;
+  /** A call in a loop makes the engine spill registers, even if it is never made. So by default there is none. */
+  readonly asksAboutWrites?: boolean;
   /** Whether it passes each call on to its stand-in, while it has one. */
   readonly hasStandIn?: boolean;
 }
@@ -176,6 +178,7 @@ class Translator {
       out,
       support,
       instruction: layout.code.instruction(index),
+      asksAboutWrites: this.version.asksAboutWrites || !layout.constructs[index].isInLoop,
       operand: (position) => frame.load(dropped(stack, position)),
       escapeIf: (confirm) => frame.escapeIf(index, SITE.guard, confirm),
     });
@@ -201,6 +204,8 @@ class Translator {
       this.relocator.instructions(out, code.body.subarray(code.pcs[index], code.pcs[index + 1]));
     else if (namesSegment(opcode)) emit(out, "call", support.segmentRoutine(code, index));
     else for (let pc = code.pcs[index]; pc < code.pcs[index + 1]; pc++) out.byte(code.body[pc]);
+    if (!flow && frame.saved > layout.kept[index] && layout.constructs[index].isInLoop)
+      frame.release(layout.stacks[index]!, layout.kept[index]);
     frame.saved = Math.min(frame.saved, layout.kept[index]);
     this.isLive = flow !== "leave" && flow !== "tailcall";
 

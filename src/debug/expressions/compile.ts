@@ -29,6 +29,17 @@ function sourceOf(text: string, names: Names): Source {
   return { name: "command", text: plain };
 }
 
+/** The parser of scripts takes what follows a complete expression for part of a rule. */
+function parse(text: string, names: Names): Expression {
+  try {
+    return parseExpression(sourceOf(text, names));
+  } catch (error) {
+    if (!(error instanceof WhammError)) throw error;
+    const reword = (message: string): string => message.replace("the rest of a rule", "an operator");
+    throw new WhammError(error.diagnostics.map((each) => ({ ...each, message: reword(each.message) })));
+  }
+}
+
 /** What a script is only warned of, such as a literal that does not fit, is refused here. */
 function checked<T>(names: Names, check: (scope: Scope) => T): T {
   const log = new DiagnosticLog();
@@ -58,16 +69,16 @@ function checkFor(scope: Scope, syntax: Expression, type: Type): Typed {
 }
 
 export function compileExpression(text: string, names: Names): Typed {
-  return checked(names, (scope) => checkExpression(scope, parseExpression(sourceOf(text, names))));
+  return checked(names, (scope) => checkExpression(scope, parse(text, names)));
 }
 
 export function compileCondition(text: string, names: Names): Expr {
-  return checked(names, (scope) => checkCondition(scope, parseExpression(sourceOf(text, names))));
+  return checked(names, (scope) => checkCondition(scope, parse(text, names)));
 }
 
 /** Expressions between commas, with or without parentheses around them all. */
 export function parseList(text: string, names: Names): Expression[] {
-  const syntax = parseExpression(sourceOf(`(${text})`, names));
+  const syntax = parse(`(${text})`, names);
   return syntax.kind === "tuple" ? syntax.items : [syntax];
 }
 

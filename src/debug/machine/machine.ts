@@ -163,8 +163,13 @@ export class Machine {
       frame.operands = entries.map(({ slot }) => values[locals.length + slot]);
       frame.locals = values.slice(0, locals.length);
     }
-    if (departures.at(-1)!.site % SITE_KINDS === SITE.guard) return { kind: "guard" };
     const { extent, layout, index } = this.frames.at(-1)!;
+    if (departures.at(-1)!.site % SITE_KINDS === SITE.guard) {
+      const { writes, category } = layout.code.opcode(index);
+      if ((writes || category === "memory") && layout.constructs[index].isInLoop)
+        this.versions.askAboutWrites(layout.code.fid);
+      return { kind: "guard" };
+    }
     const overflows = index === 0 && extent + layout.frameSize > LARGEST_STACK;
     return overflows ? { kind: "trap", reason: "stack overflow" } : ARRIVAL;
   }

@@ -2,7 +2,6 @@
 import { emit, funcType } from "../../wasm/lowering/emit.js";
 import { encode, type Writer } from "../../wasm/writer.js";
 import type { DebugBuild } from "../code/build.js";
-import type { Layout } from "../code/layout.js";
 import { translate, type Version } from "../code/translate.js";
 import type { Frame } from "./frame.js";
 import type { LateFunction, Linker, WasmFunction } from "./linking.js";
@@ -17,7 +16,8 @@ const MOST_VERSIONS = 4000;
 
 export class Versions {
   private readonly compiled = new Map<string, WasmFunction>();
-  private readonly breaks = new Map<number, ReadonlySet<number>>();
+  private breaks: ReadonlyMap<number, ReadonlySet<number>> = new Map();
+  private readonly writers = new Set<number>();
 
   constructor(
     private readonly build: DebugBuild,
@@ -46,9 +46,9 @@ export class Versions {
     const { support, module } = this.build;
     const { fid, type } = layout.code;
     return this.cached(`${fid} ${index} ${plan.key}`, () => {
-      const breaks = this.breaks.get(fid);
-      const stopsAt = (at: number): boolean => breaks?.has(at) === true || plan.stopsAt?.(at) === true;
-      const body = translate(support, layout, { ...plan, stopsAt, resumesAt: index });
+      const traits = this.traitsOf(fid);
+      const stopsAt = (at: number): boolean => traits.stopsAt(at) || plan.stopsAt?.(at) === true;
+      const body = translate(support, layout, { ...plan, ...traits, stopsAt, resumesAt: index });
       const caller = this.routine((out) => {
         emit(out, "call", support.routines.measure);
         emit(out, "call", module.functions.length + 1);
@@ -71,25 +71,42 @@ export class Versions {
     return this.cached(`${access} ${global}`, () => [this.routine(write)]);
   }
 
-  private setStandIn({ code }: Layout, standIn: WasmFunction | null): void {
-    const { additions, globals } = this.build.support;
-    const word = this.linker.item("global", globals.standIns[code.fid >> 5]) as WebAssembly.Global;
-    word.value = standIn ? word.value | (1 << code.fid) : word.value & ~(1 << code.fid);
-    this.linker.table.set(additions.standInSlot(code.fid), standIn);
+  /** What all versions of a function have in common. */
+  private traitsOf(fid: number): Required<Pick<Version, "stopsAt" | "asksAboutWrites">> {
+    const breaks = this.breaks.get(fid);
+    return { stopsAt: (index) => breaks?.has(index) === true, asksAboutWrites: this.writers.has(fid) };
   }
 
-  /** From now on, frames stop at these instructions, by function. No frame is on the engine's stack to miss it. */
+  /** After a change of traits. No frame is on the engine's stack to miss it. */
+  private renew(fid: number): void {
+    const { build, linker } = this;
+    const { additions, globals } = build.support;
+    for (const key of this.compiled.keys()) if (key.startsWith(`${fid} `)) this.compiled.delete(key);
+    const isSpecial = this.breaks.has(fid) || this.writers.has(fid);
+    const body = isSpecial && translate(build.support, build.layout(fid), this.traitsOf(fid));
+    linker.table.set(
+      additions.standInSlot(fid),
+      body ? linker.link([{ type: build.module.functions[fid], body }]) : null,
+    );
+    const word = linker.item("global", globals.standIns[fid >> 5]) as WebAssembly.Global;
+    word.value = isSpecial ? word.value | (1 << fid) : word.value & ~(1 << fid);
+  }
+
+  /** From now on, frames stop at these instructions, by function. */
   setBreaks(wanted: ReadonlyMap<number, ReadonlySet<number>>): void {
-    const { build, breaks } = this;
-    for (const fid of new Set([...breaks.keys(), ...wanted.keys()])) {
-      const [old, indices] = [breaks.get(fid), wanted.get(fid)];
-      if (old && indices?.size === old.size && [...old].every((index) => indices.has(index))) continue;
-      for (const key of this.compiled.keys()) if (key.startsWith(`${fid} `)) this.compiled.delete(key);
-      const layout = build.layout(fid);
-      const body = indices && translate(build.support, layout, { stopsAt: (index) => indices.has(index) });
-      this.setStandIn(layout, body ? this.linker.link([{ type: build.module.functions[fid], body }]) : null);
-      if (indices) breaks.set(fid, indices);
-      else breaks.delete(fid);
+    const earlier = this.breaks;
+    this.breaks = wanted;
+    for (const fid of new Set([...earlier.keys(), ...wanted.keys()])) {
+      const [old, indices] = [earlier.get(fid), wanted.get(fid)];
+      if (!old || indices?.size !== old.size || [...old].some((index) => !indices.has(index)))
+        this.renew(fid);
     }
+  }
+
+  /** From now on, the function's loops hand their frame over only for the writes that matter. */
+  askAboutWrites(fid: number): void {
+    if (this.writers.has(fid)) return;
+    this.writers.add(fid);
+    this.renew(fid);
   }
 }
