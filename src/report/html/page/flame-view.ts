@@ -5,6 +5,7 @@ import type { Kit } from "./kit.js";
 export function flameView({ frames }: PageFlame, { element, withCommas, percent }: Kit): HTMLElement {
   const ROW_HEIGHT = 20;
   const NARROWEST = 0.001;
+  const NARROWEST_LABELLED = 0.02;
   const MOST_BOXES = 10_000;
   const HELP = "Click a frame to zoom.";
   const graph = element("div", "flame");
@@ -12,7 +13,7 @@ export function flameView({ frames }: PageFlame, { element, withCommas, percent 
 
   function box(index: number, left: number, width: number): HTMLElement {
     const [name, depth, , weight] = frames[index];
-    const view = element("button", "frame", name);
+    const view = element("button", width < NARROWEST_LABELLED ? "frame sliver" : "frame", name);
     const hash = [...name].reduce((sum, character) => (sum * 31 + character.charCodeAt(0)) % 9973, 0);
     view.style.background = `hsl(${10 + (hash % 40)} 85% ${66 + (hash % 11)}%)`;
     Object.assign(view.style, {

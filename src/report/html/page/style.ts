@@ -53,6 +53,7 @@ tbody tr:hover { background: rgb(128 128 128 / 0.1); }
   text-overflow: ellipsis;
   white-space: nowrap;
 }
+.sliver { color: transparent; }
 .frame:hover { filter: brightness(1.1); }
 .detail { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
 
