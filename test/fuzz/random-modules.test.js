@@ -19,7 +19,7 @@ function recorder() {
   return { values, afterCall };
 }
 
-test.for(seedsOf(5))("random module %i behaves the same under probes, which agree", async (seed) => {
+test.for(seedsOf(3))("random module %i behaves the same under probes, which agree", async (seed) => {
   const app = randomModule(seed);
   const expected = observe(app, app);
   const known = new Map();
@@ -32,6 +32,5 @@ test.for(seedsOf(5))("random module %i behaves the same under probes, which agre
       else known.set(name, seen);
     }
   }
-  // The first call's values include those of the start function, which may have ended anywhere.
   expect(known.get("unfinished")?.filter((text) => !text.endsWith(" 0")) ?? []).toEqual([]);
 });

@@ -49,7 +49,7 @@ const WRITES = `
   wasm:opcode:*:before { arg0 = arg0; }
   wasm:opcode:*:before { arg1 = arg1; }
   ${PRODUCERS}:after { res0 = res0; }
-  wasm:func:exit { result0 = result0; }
+  wasm:func<T: numeric>(result0: T):exit { result0 = result0; }
   wasm:func:entry { param0 = param0; }`;
 
 const NEVER_REPLACED = `

@@ -1,7 +1,6 @@
 import { expect, test } from "vitest";
 import { MAX_DEPTH } from "../../src/deep-stack.js";
 import { workspace } from "../cli/whamm.js";
-import { refusal } from "../harness.js";
 import { moduleOf, nested, NESTINGS } from "./large-modules.js";
 import { expectNestingToWork } from "./nesting.js";
 
@@ -9,11 +8,12 @@ test.for(Object.keys(NESTINGS))("%s nest up to the limit, with a probe on every 
   expectNestingToWork([kind], MAX_DEPTH - 10),
 );
 
-test("probes that nest it further than Binaryen can write are refused", async () => {
-  const script = "export var armed: bool; wasm:opcode:loop:alt / armed / { }";
-  const { message } = await refusal(script, moduleOf({ f: nested("loops", MAX_DEPTH - 10) }));
-  expect(message).toContain("nests too deeply");
-});
+test("loops nest up to the limit under probes that may replace them", () =>
+  expectNestingToWork(
+    ["loops"],
+    MAX_DEPTH - 10,
+    "export var armed: bool; wasm:opcode:loop:alt / armed / { }",
+  ));
 
 test("a million nested blocks are refused within caps on memory and processor time", () => {
   const { shell } = workspace({ "app.wasm": moduleOf({ f: nested("blocks", 1_000_000) }) });
