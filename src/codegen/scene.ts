@@ -1,7 +1,7 @@
 // What generated code can reach: from the whole module, and from the place where it runs.
 import type { Application } from "../events/place.js";
 import type { Assembler, Ops } from "../ir/assembler.js";
-import type { IrName, IrType } from "../ir/binaryen.js";
+import type { IrName, IrType, Node } from "../ir/binaryen.js";
 import type { IrFunction, IrModule } from "../ir/module.js";
 import type { Linker } from "../link/linker.js";
 import type { Call, Cell, ScriptFunction, State } from "../script/tree.js";
@@ -43,4 +43,10 @@ export interface Address {
 
 export function localAccess(asm: Assembler, local: number, type: IrType): Access {
   return { type, get: asm.get(local), set: asm.set(local) };
+}
+
+/** A mutable global that starts as zero, or as `initial`. */
+export function addGlobal(ir: IrModule, type: IrType, initial?: Node): Access {
+  const name = ir.addGlobal(type, initial);
+  return { type, get: ir.asm.globalGet(name), set: ir.asm.globalSet(name) };
 }

@@ -10,7 +10,7 @@ import { callOf, cellsWrittenBy, nodesOf } from "../script/visit.js";
 import { constantOps } from "./emitter.js";
 import type { Image } from "./image.js";
 import { irTypeOf, kindOf } from "./scalars.js";
-import type { Access } from "./scene.js";
+import { addGlobal, type Access } from "./scene.js";
 
 /** Takes the constant first values out of the start-up code, so that most scripts need no start function. */
 function splitInitialisers(statements: readonly Statement[]): {
@@ -87,8 +87,7 @@ export class ScriptVariables {
     const { asm } = this.ir;
     const type = irTypeOf(cell.type);
     if (isMap(cell.variable.type)) return { type, get: asm.i32(this.mapAddress(cell)) };
-    const name = this.ir.addGlobal(type, this.firstValue(cell) as number);
-    return { type, get: asm.globalGet(name), set: asm.globalSet(name) };
+    return addGlobal(this.ir, type, this.firstValue(cell) as number);
   }
 
   access(cell: Cell): Access {

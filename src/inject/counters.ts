@@ -1,12 +1,11 @@
 // The counters that straight-line runs share, and the sums that are worked out from them only when someone looks.
 import { kindOf, normalise } from "../codegen/scalars.js";
-import type { Environment } from "../codegen/scene.js";
+import { addGlobal, type Access, type Environment } from "../codegen/scene.js";
 import type { Constant } from "../events/place.js";
 import { bitsOf, leavesOf, type MapType } from "../events/types.js";
 import type { Ops } from "../ir/assembler.js";
-import type { IrName } from "../ir/binaryen.js";
 import { IR_TYPE } from "../ir/types.js";
-import { FRAME_SUM } from "../report/abi.js";
+import { FRAME_SUM_COUNT, FRAME_SUMS } from "../report/abi.js";
 import type { Cell, Variable } from "../script/tree.js";
 import type { Usage } from "../script/usage.js";
 import type { Frame } from "./frame.js";
@@ -36,11 +35,16 @@ export interface Group {
 /** A global is the quickest counter, but costs code to copy into the image. Engines allow a million. */
 const MAX_GLOBAL_COUNTERS = 20_000;
 
+/** Additions to one place wait for each other, so neighbouring runs add to different parts of a sum. */
+const PARTS = 8;
+
 export class Counters {
   private readonly sums = new Map<Cell, Map<string, Sum>>();
   /** Where the additions to a scalar wait. */
   private readonly pending = new Map<Cell, number>();
-  private readonly globals: (readonly [IrName, number])[] = [];
+  private readonly globals: (readonly [Access, number])[] = [];
+  private readonly parts = new Map<Cell, Access[]>();
+  private turn = 0;
   private hasTallies = false;
   /** A frame has room for one sum. */
   private stackSum?: Sum;
@@ -59,7 +63,7 @@ export class Counters {
   }
 
   isDeferred(cell: Cell): boolean {
-    return this.pending.has(cell);
+    return this.pending.has(cell) || this.parts.has(cell);
   }
 
   sum(cell: Cell, key?: readonly Constant[]): Sum {
@@ -81,6 +85,18 @@ export class Counters {
     return (group.counter ??= this.environment.image.allocate(8));
   }
 
+  /** The address of a count that is worked out from the counters of the groups. */
+  derive(groups: readonly Group[], factors: readonly bigint[]): number {
+    const { image } = this.environment;
+    const address = image.allocate(8);
+    const target = image.sumTarget(address);
+    groups.forEach((group, at) =>
+      image.tally(this.counterOf(group), [[target, BigInt.asIntN(64, factors[at])]]),
+    );
+    this.hasTallies = true;
+    return address;
+  }
+
   private targetOf({ cell, key }: Sum): number {
     const { image, variables } = this.environment;
     if (key) return image.keyTarget(variables.mapAddress(cell), cell.variable.type as MapType, key);
@@ -94,9 +110,9 @@ export class Counters {
     const address = this.counterOf(group);
     const plusOne = (value: Ops): Ops => [value, asm.i64(1n), asm.op("i64.add")];
     if (group.isInLoop && this.globals.length < MAX_GLOBAL_COUNTERS) {
-      const global = ir.addGlobal(IR_TYPE.i64);
+      const global = addGlobal(ir, IR_TYPE.i64);
       this.globals.push([global, address]);
-      return [counts ? plusOne(asm.globalGet(global)) : asm.i64(1n), asm.globalSet(global)];
+      return [counts ? plusOne(global.get) : asm.i64(1n), global.set!];
     }
     const [zero, memory] = [asm.i32(0), linker.coreMemory];
     if (!counts) return [zero, asm.i32(1), asm.store(memory, "i32", address, 1)];
@@ -112,6 +128,15 @@ export class Counters {
     return [get, amount, asm.op(`${kindOf(cell.type)}.add`), normalise(asm, cell.type), set!];
   }
 
+  private addDirectly({ cell, onlyAccumulates }: Sum, amount: bigint): Ops {
+    const { ir } = this.environment;
+    const kind = kindOf(cell.type);
+    if (!onlyAccumulates) return this.addTo(cell, ir.asm.number(kind, amount));
+    if (!this.parts.has(cell)) this.parts.set(cell, []);
+    const { get, set } = (this.parts.get(cell)![this.turn % PARTS] ??= addGlobal(ir, IR_TYPE[kind]));
+    return [get, ir.asm.number(kind, amount), ir.asm.op(`${kind}.add`), set!];
+  }
+
   private addToStack({ sums }: Group, frame: Frame): Ops {
     const amount = this.stackSum && sums.get(this.stackSum);
     if (amount === undefined) return [];
@@ -120,8 +145,9 @@ export class Counters {
       linker: { coreMemory },
     } = this.environment;
     const stack = asm.get(frame.localOf(this.stackSum!.stack!));
-    const sum = [stack, asm.load(coreMemory, "i64", FRAME_SUM), asm.i64(amount), asm.op("i64.add")];
-    return [stack, sum, asm.store(coreMemory, "i64", FRAME_SUM)];
+    const offset = FRAME_SUMS + 8 * (this.turn % FRAME_SUM_COUNT);
+    const sum = [stack, asm.load(coreMemory, "i64", offset), asm.i64(amount), asm.op("i64.add")];
+    return [stack, sum, asm.store(coreMemory, "i64", offset)];
   }
 
   private settleStacks(): Ops {
@@ -138,7 +164,8 @@ export class Counters {
 
   /** The code for a whole group. One sum is added at once; several cost less as tallies of one counter. */
   emit(group: Group, frame: Frame): Ops {
-    const { ir, image, linker } = this.environment;
+    const { image, linker } = this.environment;
+    this.turn++;
     const sums = [...group.sums].filter(([sum]) => sum !== this.stackSum);
     const deferrable = linker.plan.hasCore ? sums.filter(([sum]) => sum.onlyAccumulates) : [];
     const defers = deferrable.length > (group.counts ? 0 : 1) || deferrable[0]?.[0].key !== undefined;
@@ -153,7 +180,7 @@ export class Counters {
     return [
       defers || group.counts || group.flags ? this.increment(group, defers || group.counts) : [],
       this.addToStack(group, frame),
-      direct.map(([{ cell }, amount]) => this.addTo(cell, ir.asm.number(kindOf(cell.type), amount))),
+      direct.map(([sum, amount]) => this.addDirectly(sum, amount)),
     ];
   }
 
@@ -165,13 +192,12 @@ export class Counters {
     } = this.environment;
     const [zero, memory] = [asm.i32(0), linker.coreMemory];
     return [
-      this.globals.map(([global, address]) => [
-        zero,
-        asm.globalGet(global),
-        asm.store(memory, "i64", address),
-      ]),
+      this.globals.map(([global, address]) => [zero, global.get, asm.store(memory, "i64", address)]),
       this.hasTallies ? linker.core("settle") : [],
       this.settleStacks(),
+      [...this.parts].map(([cell, parts]) =>
+        Object.values(parts).map(({ type, get, set }) => [this.addTo(cell, get), asm.zero(type), set!]),
+      ),
       [...this.pending].map(([cell, address]) => [
         this.addTo(cell, [zero, asm.load(memory, kindOf(cell.type), address)]),
         [zero, asm.i64(0n), asm.store(memory, "i64", address)],
@@ -182,6 +208,6 @@ export class Counters {
   /** whamm_core resets the counters in the image. */
   resetGlobals(): Ops {
     const { asm } = this.environment.ir;
-    return this.globals.map(([global]) => [asm.i64(0n), asm.globalSet(global)]);
+    return this.globals.map(([global]) => [asm.i64(0n), global.set!]);
   }
 }

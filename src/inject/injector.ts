@@ -13,7 +13,7 @@ import type { IrModule } from "../ir/module.js";
 import type { Linker } from "../link/linker.js";
 import type { Additions } from "../link/output.js";
 import type { Match, ProbeIndex } from "../match/matcher.js";
-import { commit, instructionAt, POINT } from "../match/points.js";
+import { POINT } from "../match/points.js";
 import { HOST_EXPORT } from "../report/exports.js";
 import { foldAlone, type World } from "../script/fold.js";
 import type { Program } from "../script/program.js";
@@ -22,12 +22,12 @@ import type { Usage } from "../script/usage.js";
 import type { Control } from "../wasm/control.js";
 import type { Code } from "../wasm/scan.js";
 import { Counters } from "./counters.js";
-import { inOrderOfExecution, type Firing } from "./firing.js";
+import { planFirings } from "./firing.js";
 import { FunctionInjector, type Services } from "./function-injector.js";
 import { HostExports } from "./host-exports.js";
 import { Lifecycle } from "./lifecycle.js";
 import { mergeUpdates } from "./merging.js";
-import { Planner, type Treatment } from "./plan.js";
+import { Planner } from "./plan.js";
 import { shadowsOf } from "./shadow-tables.js";
 import { SiteState } from "./site-state.js";
 
@@ -65,7 +65,7 @@ export class Injector implements Environment {
     // First, so that all later calls of `proc_exit` from generated code reach the real one.
     this.lifecycle.wrapProcExit();
     const counters = new Counters(this, input.usage);
-    this.planner = new Planner(program, this.image, counters);
+    this.planner = new Planner(program, this.image, counters, world);
     const exiting = input.probes.hasFunctionEvent("unwind") ? this.lifecycle.exiting : undefined;
     this.services = { environment: this, counters, sites: new SiteState(this, counters), exiting };
   }
@@ -85,31 +85,8 @@ export class Injector implements Environment {
     return this.routines.get(name)!;
   }
 
-  private treatmentOf({ point, predicate, action }: Match): Treatment {
-    if (point === POINT.never) return "dead";
-    const alwaysRuns =
-      point >= 0 && !predicate && point !== commit(instructionAt(point)) && action.probe.event.mode !== "alt";
-    return alwaysRuns && this.input.merges ? "merged" : "plain";
-  }
-
   inject(code: Code, control: Control, tree: FunctionTree, matches: readonly Match[]): void {
-    const firings = matches.map((match): Firing => {
-      const { action, predicate, index, point } = match;
-      const plan = this.planner.plan(action, this.treatmentOf(match));
-      const effects = this.planner.effects(plan, predicate);
-      return {
-        action,
-        predicate,
-        index,
-        point,
-        plan,
-        effects,
-        group: undefined,
-        leadsGroup: false,
-        slots: undefined,
-      };
-    });
-    const placed = firings.filter(({ point }) => point >= 0).sort(inOrderOfExecution);
+    const { firings, placed } = planFirings(this.planner, matches, this.input.merges);
     mergeUpdates(placed, code, control, this.input.probes.isReplaceable);
     this.services.sites.allocate(code, firings);
     new FunctionInjector(this.services, tree, code, control).inject(

@@ -4,15 +4,20 @@ import type { Constant } from "../events/place.js";
 import { bitsOf, isInteger, isMap, leavesOf, typeText } from "../events/types.js";
 import type { Action } from "../match/actions.js";
 import { ROW_CONSTANT, ROW_COUNT, ROW_FLAG, ROW_SLOT } from "../report/abi.js";
-import { isValue } from "../script/fold.js";
+import { isValue, type World } from "../script/fold.js";
 import type { Program } from "../script/program.js";
 import type { Of } from "../script/syntax.js";
 import type { Cell, Expr, Statement, Variable } from "../script/tree.js";
+import { OP } from "../wasm/opcodes/index.js";
 import { combine, effectsOf, type Effects } from "./effects.js";
 import type { Counters, Sum } from "./counters.js";
+import { assumeCondition } from "./forks.js";
 
-/** `merged` may share a counter; `plain` runs as written; `dead` never runs. */
-export type Treatment = "merged" | "plain" | "dead";
+/**
+ * `merged` may share a counter; `forked` may also share that of the run after its `if` or `br_if`; `plain` runs as
+ * written; `dead` never runs.
+ */
+export type Treatment = "merged" | "forked" | "plain" | "dead";
 
 export interface SiteVariable {
   readonly variable: Variable;
@@ -21,6 +26,8 @@ export interface SiteVariable {
   readonly initial: readonly (Constant | undefined)[];
   /** Absent if it is not reported. */
   readonly column?: number;
+  /** For a count that depends on the way: what it gains from each start of its own run, and of the next. */
+  readonly factors?: readonly [own: bigint, next: bigint];
 }
 
 export interface Plan {
@@ -32,6 +39,8 @@ export interface Plan {
   readonly counts: boolean;
   readonly flags: boolean;
   readonly hasSlots: boolean;
+  /** Whether a row needs the counter of the next run too. */
+  readonly forks: boolean;
   readonly merges: boolean;
 }
 
@@ -43,9 +52,13 @@ interface Update {
   readonly sum?: Sum;
 }
 
+const total = (updates: readonly Update[], variable: Variable): bigint =>
+  updates.reduce((sum, { cell, amount }) => (cell.variable === variable ? sum + amount : sum), 0n);
+
 export class Planner {
   private readonly plans: Record<Treatment, WeakMap<Action, Plan>> = {
     merged: new WeakMap(),
+    forked: new WeakMap(),
     plain: new WeakMap(),
     dead: new WeakMap(),
   };
@@ -56,6 +69,7 @@ export class Planner {
     private readonly program: Program,
     private readonly image: Image,
     private readonly counters: Counters,
+    private readonly world: World,
   ) {}
 
   /** What the statement does, if that is only to add a constant or to set a flag. */
@@ -109,7 +123,10 @@ export class Planner {
   }
 
   /** Updates can leave the code only if nothing else in it touches their variable. */
-  private split({ statements }: Action, startup: Effects): { updates: Update[]; rest: readonly Statement[] } {
+  private split(
+    statements: readonly Statement[],
+    startup: Effects,
+  ): { updates: Update[]; rest: readonly Statement[] } {
     const candidates = statements.map((statement) => this.updateOf(statement));
     const others = effectsOf(
       statements.filter((_, at) => !candidates[at]),
@@ -138,8 +155,7 @@ export class Planner {
     const own = updates.filter(({ cell }) => cell.variable === variable);
     const initial = cells.map((cell) => action.initial.get(cell)?.value);
     let [kind, factor] = [isMap(type) || cells.some(isUsed) ? ROW_SLOT : ROW_CONSTANT, 0n];
-    if (own[0]?.kind === "add")
-      [kind, factor] = [ROW_COUNT, own.reduce((sum, { amount }) => sum + amount, 0n)];
+    if (own[0]?.kind === "add") [kind, factor] = [ROW_COUNT, total(own, variable)];
     if (own[0]?.kind === "set") [kind, factor] = [ROW_FLAG, own.at(-1)!.amount];
     if (!report) return { variable, kind, initial };
     const probe = action.probe.label;
@@ -159,34 +175,68 @@ export class Planner {
     return { variable, kind, initial, column: this.columns.get(key) };
   }
 
+  /** The plan for code that, whichever way the branch goes, only adds constants to its site's variables. */
+  private fork(action: Action, startup: Effects): Plan | undefined {
+    const entersNext = action.probe.event.opcode === OP.if;
+    const ways = [!entersNext, entersNext].map((isTrue) =>
+      this.split(assumeCondition(this.world, action.statements, isTrue), startup),
+    );
+    const isCount = ({ kind, cell }: Update): boolean => kind === "add" && cell.variable.storage === "site";
+    if (!ways.every(({ rest, updates }) => rest.length === 0 && updates.every(isCount))) return undefined;
+    const siteVariables = action.siteVariables.map((variable): SiteVariable => {
+      const [away, onward] = ways.map(({ updates }) => total(updates, variable));
+      const isUsed = (cell: Cell): boolean => startup.cells.has(cell);
+      if (away === onward) return this.siteVariable(action, variable, ways[0].updates, isUsed);
+      const byOne: Update = { kind: "add", cell: variable.cells[0], amount: 1n };
+      return { ...this.siteVariable(action, variable, [byOne], isUsed), factors: [away, onward - away] };
+    });
+    return this.assemble([], effectsOf([], this.program), siteVariables, []);
+  }
+
   private make(action: Action, treatment: Treatment): Plan {
     const startup = effectsOf(action.startup, this.program);
+    if (treatment === "forked") return this.fork(action, startup) ?? this.plan(action, "merged");
     const { updates, rest } =
       treatment === "merged"
-        ? this.split(action, startup)
+        ? this.split(action.statements, startup)
         : { updates: [], rest: treatment === "dead" ? [] : action.statements };
     const effects = effectsOf(rest, this.program);
     const isUsed = (cell: Cell): boolean => effects.cells.has(cell) || startup.cells.has(cell);
     const siteVariables = action.siteVariables.map((variable) =>
       this.siteVariable(action, variable, updates, isUsed),
     );
-    const hasRow = (kind: number): boolean =>
-      siteVariables.some((each) => each.kind === kind && each.column !== undefined);
     const sums = updates
       .filter(({ cell }) => cell.variable.storage === "script")
       .map(({ cell, sum, amount }) => [sum ?? this.counters.sum(cell), amount] as const);
+    return this.assemble(rest, effects, siteVariables, sums);
+  }
+
+  private assemble(
+    statements: readonly Statement[],
+    effects: Effects,
+    siteVariables: readonly SiteVariable[],
+    sums: Plan["sums"],
+  ): Plan {
+    const hasRow = (kind: number): boolean =>
+      siteVariables.some((each) => each.kind === kind && each.column !== undefined);
     const [counts, flags] = [hasRow(ROW_COUNT), hasRow(ROW_FLAG)];
     const hasSlots = siteVariables.some(({ kind }) => kind === ROW_SLOT);
     return {
-      statements: rest,
+      statements,
       effects,
       sums,
       siteVariables,
       counts,
       flags,
       hasSlots,
+      forks: siteVariables.some(({ factors, column }) => factors && column !== undefined),
       merges: counts || flags || sums.length > 0,
     };
+  }
+
+  /** For a firing that only gives its run a counter. */
+  counting(): Plan {
+    return { ...this.assemble([], effectsOf([], this.program), [], []), counts: true, merges: true };
   }
 
   plan(action: Action, treatment: Treatment): Plan {

@@ -50,6 +50,13 @@ export class SiteState {
     );
   }
 
+  private rowAddress({ plan, slots, group, next }: Firing, at: number): number {
+    const { kind, factors } = plan.siteVariables[at];
+    if (kind === ROW_SLOT) return slots![at];
+    if (kind === ROW_CONSTANT) return 0;
+    return factors ? this.counters.derive([group!, next!.group!], factors) : this.counters.counterOf(group!);
+  }
+
   /** `firings` are in the order of the report. */
   allocate(code: Code, firings: readonly Firing[]): void {
     const { image, app } = this.environment;
@@ -61,14 +68,9 @@ export class SiteState {
           kind === ROW_SLOT ? image.slot(variable.type, initial) : 0,
         );
       for (let at = 0; at < siteVariables.length; at++) {
-        const { kind, column } = siteVariables[at];
+        const { column } = siteVariables[at];
         if (column === undefined) continue;
-        const address =
-          kind === ROW_SLOT
-            ? firing.slots![at]
-            : kind === ROW_CONSTANT
-              ? 0
-              : this.counters.counterOf(firing.group!);
+        const address = this.rowAddress(firing, at);
         const pc = code.pcs[firing.index];
         image.row(column, pc, address, app.lines?.at(code.fid, pc));
       }

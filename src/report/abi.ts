@@ -54,9 +54,10 @@ export const TARGET_KEY = 8;
 export const FRAME_PARENT = 0;
 export const FRAME_FID = 4;
 export const FRAME_DEPTH = 8;
-/** An i64: what is yet to be added to this stack's value in one map. */
-export const FRAME_SUM = 16;
-export const FRAME_SIZE = 24;
+/** The i64 parts of what is yet to be added to this stack's value in one map. */
+export const FRAME_SUMS = 16;
+export const FRAME_SUM_COUNT = 4;
+export const FRAME_SIZE = 48;
 
 // A variable is four strings, the size of its value in bytes, and the bits of its first scalar.
 export const VARIABLE_NAME = 0;

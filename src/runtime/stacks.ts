@@ -5,7 +5,8 @@ import {
   FRAME_FID,
   FRAME_PARENT,
   FRAME_SIZE,
-  FRAME_SUM,
+  FRAME_SUM_COUNT,
+  FRAME_SUMS,
   FUNCTION_NAMES_FIELD,
   MAP_KEY_SIZE,
   MAP_MASK,
@@ -45,12 +46,13 @@ export function settle_stacks(map: u32, isWide: bool): void {
   for (let index: u32 = 0; index <= load<u32>(CALLS_MAP, MAP_MASK); index++) {
     // A free entry holds 0, where the sum is 0 too.
     const frame = load<u32>(entryAt(CALLS_MAP, index), ENTRY_KEY + 8);
-    const sum = load<u64>(frame, FRAME_SUM);
+    let sum: u64 = 0;
+    for (let part = 0; part < FRAME_SUM_COUNT; part++) sum += load<u64>(frame + 8 * part, FRAME_SUMS);
     if (!sum) continue;
     const value = map_entry1(map, frame);
     if (isWide) store<u64>(value, load<u64>(value) + sum);
     else store<u32>(value, load<u32>(value) + u32(sum));
-    store<u64>(frame, 0, FRAME_SUM);
+    memory.fill(frame + FRAME_SUMS, 0, 8 * FRAME_SUM_COUNT);
   }
 }
 

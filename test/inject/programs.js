@@ -96,6 +96,8 @@ const WITH_VALUES = [
   "opcode:i32.and:before { other# = other# * 31 + arg1; }",
   "opcode:global.get:after { other# ^= res0; }",
   "opcode:if|br_if:before { report var taken#: u32; taken# += (arg0 != 0) as u32; }",
+  "opcode:if|br_if:before { report var yes#: u8 = 9; report var no#: i64; if (arg0 == 0) { no#--; } else { yes# += 100; } }",
+  "opcode:if|br_if:before { report var all#: u32; report var yes#: u32; var way = arg0 as bool; all#++; yes# += way as u32; }",
   "opcode:if:after { keys#[arg0]++; }",
   "opcode:i32.load:after { keys#[effective_addr]++; }",
   "opcode:drop(arg0: i32):before { other# += arg0; }",
