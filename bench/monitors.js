@@ -12,6 +12,7 @@ export const MONITORS = new Map([
   shared("loops"),
   ["profile", { script: path("../probes/profile.mm") }],
   ["fuel", { script: path("../probes/fuel.mm"), flags: ["-D", `fuel=${2n ** 63n}`] }],
+  ["debug", { isDebugger: true }],
 ]);
 
 export const COMMAND = path("../dist/cli/main.js");

@@ -1,7 +1,9 @@
 // Times variants of one program in this process. The argument and the output are JSON.
-import { readFileSync } from "node:fs";
+import { openSync, readFileSync } from "node:fs";
+import { devNull } from "node:os";
 import { setFlagsFromString } from "node:v8";
 import { WASI } from "node:wasi";
+import { prepareDebugRuns } from "../dist/debug/index.js";
 import { engineSupports } from "../dist/wasm/engine.js";
 import { lowerMemories } from "../dist/wasm/single-memory.js";
 import { REPORT_HEADER } from "./report-text.js";
@@ -10,8 +12,9 @@ import { bestTimes } from "./rounds.js";
 // Only code from the optimising compiler is timed; the first round pays for compiling it.
 setFlagsFromString("--no-liftoff");
 
-function compile({ file, preloads = {}, outputFile }) {
+function compile({ file, preloads = {}, outputFile, isDebugger }) {
   const bytes = readFileSync(file);
+  if (isDebugger) return { debugRun: prepareDebugRuns(bytes) };
   const { main, sides } = engineSupports("multi-memory")
     ? { main: bytes, sides: [] }
     : lowerMemories(bytes, 1);
@@ -20,6 +23,7 @@ function compile({ file, preloads = {}, outputFile }) {
     ...sides.map((side) => [side.name, side.bytes]),
   ];
   return {
+    outputFile,
     main: new WebAssembly.Module(main),
     others: others.map(([name, each]) => [name, new WebAssembly.Module(each)]),
   };
@@ -45,13 +49,28 @@ function instantiate(module, imports, write) {
   return { exports, start: (entry) => wasi.start({ exports: { memory, _start: entry } }) };
 }
 
+/** Other work on the machine disturbs this less than it does the clock. */
+function processorMs() {
+  const { user, system } = process.threadCpuUsage?.() ?? process.cpuUsage();
+  return (user + system) / 1000;
+}
+
 const REPORT_REACHED = Symbol("the report is next");
 
-function run({ main, others }, wantsReport) {
+function runInDebugger(debugRun) {
+  const nowhere = openSync(devNull, "w");
+  const start = debugRun({ wasi: { stdout: nowhere, stderr: nowhere } });
+  const began = processorMs();
+  start();
+  return { ms: processorMs() - began };
+}
+
+function run({ main, others, debugRun }, wantsReport) {
+  if (debugRun) return runInDebugger(debugRun);
   const pieces = [];
   let ended;
   const write = (text) => {
-    if (!ended && text.includes(REPORT_HEADER)) ended = performance.now();
+    if (!ended && text.includes(REPORT_HEADER)) ended = processorMs();
     if (ended && !wantsReport) throw REPORT_REACHED;
     pieces.push(text);
   };
@@ -62,13 +81,13 @@ function run({ main, others }, wantsReport) {
     imports[name] = exports;
   }
   const { exports, start } = instantiate(main, imports, write);
-  const began = performance.now();
+  const began = processorMs();
   try {
     start(exports._start ?? exports.main);
   } catch (thrown) {
     if (thrown !== REPORT_REACHED) throw thrown;
   }
-  return { ms: (ended ?? performance.now()) - began, output: pieces.join("") };
+  return { ms: (ended ?? processorMs()) - began, output: pieces.join("") };
 }
 
 console.log(JSON.stringify(await bestTimes(JSON.parse(process.argv[2]).map(compile), run)));

@@ -39,15 +39,29 @@ const baselines = values["no-baseline"]
   ? []
   : [values.whamm ? whammTool(values.whamm) : ourTool("-O0", "-O0")];
 
+const isWasmtime = (engine) => basename(engine).startsWith("wasmtime");
+
+/** The debugger with no breakpoint, which runs on Node alone and has no report. */
+function measureDebugger(program) {
+  const ratios = values.engine
+    .filter((engine) => !isWasmtime(engine))
+    .map((engine) => {
+      const [original, debugged] = onNode(engine, [{ file: program }, { file: program, isDebugger: true }]);
+      return [`${basename(engine)} ours`, debugged.ms / original.ms];
+    });
+  return { row: Object.fromEntries(ratios), agrees: true };
+}
+
 /** One row of figures, and whether all the reports agree. */
 async function measure(program, monitor, folder) {
+  if (monitor.isDebugger) return measureDebugger(program);
   const tools = [ours, ...(monitor.shared ? baselines : [])];
   const built = [];
   for (const tool of tools)
     built.push(await tool.instrument(program, monitor, join(folder, `variant-${tool.name}.wasm`)));
   const [row, outputs] = [{}, []];
   for (const engine of values.engine) {
-    const run = basename(engine).startsWith("wasmtime") ? onWasmtime : onNode;
+    const run = isWasmtime(engine) ? onWasmtime : onNode;
     const [original, ...results] = await run(engine, [{ file: program }, ...built], folder);
     results.forEach(({ ms }, at) => {
       row[`${basename(engine)} ${tools[at].name}`] = ms / original.ms;
