@@ -1,5 +1,5 @@
 // Each engine gives the best time of each variant, `{ file, preloads, outputFile }`, and saves its output.
-import { execFileSync, spawn } from "node:child_process";
+import { execFileSync, spawn, spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -10,7 +10,12 @@ const ON_NODE = fileURLToPath(new URL("on-node.js", import.meta.url));
 
 export function onNode(executable, variants) {
   const args = ["--no-warnings", ON_NODE, JSON.stringify(variants)];
-  return JSON.parse(execFileSync(executable, args, { encoding: "utf8" }));
+  const { status, stderr, output } = spawnSync(executable, args, {
+    stdio: ["ignore", "ignore", "pipe", "pipe"],
+    maxBuffer: Infinity,
+  });
+  if (status !== 0) throw new Error(`${executable} failed:\n${String(stderr).slice(-2000)}`);
+  return JSON.parse(output[3]);
 }
 
 function precompile(executable, file, folder) {

@@ -1,6 +1,5 @@
-// Times variants of one program in this process. The argument and the output are JSON.
-import { openSync, readFileSync } from "node:fs";
-import { devNull } from "node:os";
+// Times variants of one program in this process. The argument and the results are JSON.
+import { readFileSync, writeFileSync } from "node:fs";
 import { setFlagsFromString } from "node:v8";
 import { WASI } from "node:wasi";
 import { prepareDebugRuns } from "../dist/debug/index.js";
@@ -8,6 +7,9 @@ import { engineSupports } from "../dist/wasm/engine.js";
 import { lowerMemories } from "../dist/wasm/single-memory.js";
 import { REPORT_HEADER } from "./report-text.js";
 import { bestTimes } from "./rounds.js";
+
+/** The programs keep the standard streams. */
+const RESULTS_DESCRIPTOR = 3;
 
 // Only code from the optimising compiler is timed; the first round pays for compiling it.
 setFlagsFromString("--no-liftoff");
@@ -58,8 +60,7 @@ function processorMs() {
 const REPORT_REACHED = Symbol("the report is next");
 
 function runInDebugger(debugRun) {
-  const nowhere = openSync(devNull, "w");
-  const start = debugRun({ wasi: { stdout: nowhere, stderr: nowhere } });
+  const start = debugRun();
   const began = processorMs();
   start();
   return { ms: processorMs() - began };
@@ -90,4 +91,5 @@ function run({ main, others, debugRun }, wantsReport) {
   return { ms: (ended ?? processorMs()) - began, output: pieces.join("") };
 }
 
-console.log(JSON.stringify(await bestTimes(JSON.parse(process.argv[2]).map(compile), run)));
+const results = await bestTimes(JSON.parse(process.argv[2]).map(compile), run);
+writeFileSync(RESULTS_DESCRIPTOR, JSON.stringify(results));
