@@ -59,14 +59,15 @@ async function measure(program, monitor, folder) {
   const built = [];
   for (const tool of tools)
     built.push(await tool.instrument(program, monitor, join(folder, `variant-${tool.name}.wasm`)));
-  const [row, outputs] = [{}, []];
+  const row = {};
+  let agrees = true;
   for (const engine of values.engine) {
     const run = isWasmtime(engine) ? onWasmtime : onNode;
     const [original, ...results] = await run(engine, [{ file: program }, ...built], folder);
-    results.forEach(({ ms }, at) => {
-      row[`${basename(engine)} ${tools[at].name}`] = ms / original.ms;
-      outputs.push(readFileSync(built[at].outputFile, "latin1"));
-    });
+    results.forEach(({ ms }, at) => (row[`${basename(engine)} ${tools[at].name}`] = ms / original.ms));
+    // Engines pass different arguments to a program, so reports are compared on each engine by itself.
+    const [own, ...others] = built.map(({ outputFile }) => readFileSync(outputFile, "latin1"));
+    agrees &&= others.every((other) => reportsAgree(own, other, Boolean(values.whamm)));
   }
   for (const [figure, column] of [
     ["size", "size"],
@@ -75,10 +76,7 @@ async function measure(program, monitor, folder) {
   ]) {
     built.forEach((variant, at) => (row[`${column} ${tools[at].name}`] = variant[figure]));
   }
-  return {
-    row,
-    agrees: outputs.slice(1).every((output) => reportsAgree(outputs[0], output, Boolean(values.whamm))),
-  };
+  return { row, agrees };
 }
 
 const geometricMean = (numbers) =>
@@ -102,7 +100,8 @@ for (const name of monitorNames) {
   const means = mapValues(rows[0], (_, column) => geometricMean(rows.map((row) => row[column])));
   summary[name] = {
     ...rounded(means),
-    reports: differing.length > 0 ? `differ: ${differing.join(" ")}` : "agree",
+    ...(MONITORS.get(name).shared &&
+      baselines.length > 0 && { reports: differing.length > 0 ? `differ: ${differing.join(" ")}` : "agree" }),
   };
   if (differing.length > 0) process.exitCode = 1;
 }
