@@ -32,11 +32,24 @@ function describe(name: string, bytes: Uint8Array): Library {
 }
 
 let core: Library | undefined;
+const scanCore = (): Library => (core ??= describe(CORE, Buffer.from(coreBase64, "base64")));
+
+/** Scanned when it is first needed, which a script error should not wait for. */
+const BUILT_IN: Library = {
+  name: CORE,
+  hasMemory: true,
+  get scanned() {
+    return scanCore().scanned;
+  },
+  get functions() {
+    return scanCore().functions;
+  },
+};
 
 export async function loadLibraries(
   inputs: Readonly<Record<string, ModuleInput>> = {},
 ): Promise<Map<string, Library>> {
-  const libraries = new Map([[CORE, (core ??= describe(CORE, Buffer.from(coreBase64, "base64")))]]);
+  const libraries = new Map([[CORE, BUILT_IN]]);
   for (const [name, input] of Object.entries(inputs)) {
     if (name === CORE) fail(`\`${CORE}\` is built in`, "leave it out of the libraries");
     libraries.set(name, describe(name, await toBinary(input, `the library \`${name}\``)));
