@@ -1,0 +1,14 @@
+// What users stored with a release must open in every later one. These files are never made again.
+import { readFileSync } from "node:fs";
+import { expect, it } from "vitest";
+import { readReport } from "../../src/host/index.js";
+import { parseReport } from "../../src/report/json.js";
+import { runWasi } from "../harness.js";
+
+const read = (name) => readFileSync(new URL(name, import.meta.url));
+
+it.each([1])("opens a module and a report of version %i", (version) => {
+  const stored = parseReport(read(`version-${version}.report`).toString(), "the report");
+  expect(stored.find(({ name }) => name === "instructions").value).toBe(42_700_614n);
+  expect(readReport(runWasi(read(`version-${version}.wasm`)).instance)).toEqual(stored);
+});
