@@ -2,7 +2,7 @@ import { localAccess, type Access } from "../codegen/scene.js";
 import type { Assembler, Ops } from "../ir/assembler.js";
 import type { IrType } from "../ir/binaryen.js";
 import type { IrFunction } from "../ir/module.js";
-import { IR_TYPE, isReferenceType, typeName } from "../ir/types.js";
+import { IR_TYPE, isReferenceType, storableType, typeName } from "../ir/types.js";
 
 /** Values from the top of the stack, in locals. Both lists start at the bottom. */
 export class SavedValues {
@@ -63,7 +63,7 @@ export class SavedValues {
   }
 
   access(at: number): Access {
-    return localAccess(this.asm, this.locals.at(at)!, this.types.at(at)!);
+    return localAccess(this.asm, this.locals.at(at)!, storableType(this.types.at(at)!));
   }
 }
 

@@ -73,3 +73,9 @@ it("takes `proc_exit` for an exit of its caller, and for no unwinding", async ()
   const { status, value } = await runCommand(script, app);
   expect([status, value("exits"), value("unwinds")]).toEqual([3, 1, 0]);
 });
+
+it("lets a probe assign a result that cannot be null where the function throws", async () => {
+  const app = '(module (type $s (struct)) (tag $e) (func (export "f") (result (ref $s)) (throw $e)))';
+  const { exports } = await load("wasm:func:exit { result0 = result0; }", app);
+  expect(exports.f).toThrow(WebAssembly.Exception);
+});
