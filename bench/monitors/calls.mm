@@ -13,4 +13,6 @@ wasm:opcode:call_indirect:before {
 wasm:func:entry / is_indirect / {
     calls[(from, fid)]++;
     is_indirect = false;
+    // whamm 1.0 takes a variable with only one assignment for a constant, and names the wrong caller.
+    from = 0;
 }
