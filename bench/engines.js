@@ -45,7 +45,7 @@ function runProcess(executable, args, wantsReport) {
 /** Compiled ahead of time, so that the times hold only the start of the process and the run. */
 export function onWasmtime(executable, variants, folder) {
   const commands = variants.map(({ file, preloads = {} }) => [
-    ...["run", "--allow-precompiled", "--env", "TO_CONSOLE=true"],
+    ...["run", "--allow-precompiled", "--argv0", "program", "--env", "TO_CONSOLE=true"],
     ...Object.entries(preloads).flatMap(([name, path]) => [
       "--preload",
       `${name}=${precompile(executable, path, folder)}`,
