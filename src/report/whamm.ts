@@ -45,9 +45,7 @@ function text(value: Value, type: ValueType, inKey = false): string {
     case "max":
       return text(value, type.of);
     case "tuple": {
-      const items = (value as Value[]).map((item, index) =>
-        inKey && typeof item === "boolean" ? Number(item) : text(item, type.items[index], inKey),
-      );
+      const items = (value as Value[]).map((item, index) => text(item, type.items[index], inKey));
       return `(${items.join(inKey ? "," : "; ")})`;
     }
     case "v128":

@@ -29,7 +29,7 @@ import { str_addr } from "./strings";
 
 enum Style {
   Report,
-  /** A tuple that is a key in a report: compact, with booleans as numbers. */
+  /** A tuple that is a key in a report, which has no spaces. */
   ReportKey,
   /** As whamm's `print_map_as_csv`, which knows no `u32`. */
   Csv,
@@ -62,7 +62,7 @@ function printScalar(letter: u32, address: u32, style: Style): void {
   else if (letter == I64) puti64(load<i64>(address));
   else if (letter == STR) print_str(word);
   else if (letter == STACK) printFrames(word, style == Style.Printf ? ";" : "/");
-  else if (letter == BOOL && style != Style.ReportKey) putbool(word);
+  else if (letter == BOOL) putbool(word);
   else if (letter == I32 || style == Style.Csv) puti32(word);
   else putu32(word);
 }

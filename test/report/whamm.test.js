@@ -19,7 +19,7 @@ id, id_type, name, whamm_type, wasm_type, script_id, fname, fid, pc, probe_id, v
 7, global_id, where, stack, i32, script0, , , , , main/fib
 8, global_id, least, min<u32>, i32, script0, , , , , 4294967295
 9, global_id, most, max<f64>, f64, script0, , , , , +2.5e0
-10, map_id, edges, map<(u32,bool),u64>, i32, script0, , , , , (5,0)->1;(5,1)->1152921504606846976
+10, map_id, edges, map<(u32,bool),u64>, i32, script0, , , , , (5,false)->1;(5,true)->1152921504606846976
 11, map_id, peaks, map<str,max<i64>>, i32, script0, , , , , __proto__->-3;b->4
 12, map_id, none, map<u32,u32>, i32, script0, , , , , empty map
 13, map_id, instructions, map<stack,u64>, i32, script0, , , , , main->100;main/fib->300;main/fib/fib/fib->500;main/puts->100

@@ -73,7 +73,7 @@ test("a map is printed for printf, for a report, and as whamm's CSV", () => {
   add(core.map_entry1(map, (1n << 32n) | 5n), 0xfffffffen);
   expect(texts()).toEqual([
     "{(5, true): 4294967294, (4294967295, false): 7}",
-    "(5,1)->4294967294;(4294967295,0)->7",
+    "(5,true)->4294967294;(4294967295,false)->7",
     "== map0 CSV FLUSH ==\nkey ((i32,bool)), val (i32)\n(-1,false), 7\n(5,true), -2\n",
   ]);
   expect(printed(() => core.print_map(1))).toBe("[whamm: there is no map with the id 1]\n");
