@@ -51,19 +51,13 @@ function instantiate(module, imports, write) {
   return { exports, start: (entry) => wasi.start({ exports: { memory, _start: entry } }) };
 }
 
-/** Other work on the machine disturbs this less than it does the clock. */
-function processorMs() {
-  const { user, system } = process.threadCpuUsage?.() ?? process.cpuUsage();
-  return (user + system) / 1000;
-}
-
 const REPORT_REACHED = Symbol("the report is next");
 
 function runInDebugger(debugRun) {
   const start = debugRun();
-  const began = processorMs();
+  const began = performance.now();
   start();
-  return { ms: processorMs() - began };
+  return { ms: performance.now() - began };
 }
 
 function run({ main, others, debugRun }, wantsReport) {
@@ -71,7 +65,7 @@ function run({ main, others, debugRun }, wantsReport) {
   const pieces = [];
   let ended;
   const write = (text) => {
-    if (!ended && text.includes(REPORT_HEADER)) ended = processorMs();
+    if (!ended && text.includes(REPORT_HEADER)) ended = performance.now();
     if (ended && !wantsReport) throw REPORT_REACHED;
     pieces.push(text);
   };
@@ -82,13 +76,13 @@ function run({ main, others, debugRun }, wantsReport) {
     imports[name] = exports;
   }
   const { exports, start } = instantiate(main, imports, write);
-  const began = processorMs();
+  const began = performance.now();
   try {
     start(exports._start ?? exports.main);
   } catch (thrown) {
     if (thrown !== REPORT_REACHED) throw thrown;
   }
-  return { ms: (ended ?? processorMs()) - began, output: pieces.join("") };
+  return { ms: (ended ?? performance.now()) - began, output: pieces.join("") };
 }
 
 const results = await bestTimes(JSON.parse(process.argv[2]).map(compile), run);

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 
-const ROUNDS = 5;
-/** A variant this slow is measured well enough by two rounds. */
+const ROUNDS = 9;
+/** A variant this slow is measured well enough by fewer rounds, but takes at least two. */
 const ENOUGH_MS = 2000;
 
 /**
