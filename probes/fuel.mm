@@ -14,11 +14,24 @@ param fuel: u64 = 1_000_000_000;
 
 export report var fuel_left: u64 = fuel;
 
+// Each function works on a copy, which stays in a register, and writes it through.
+frame var left: u64;
+frame var catches: bool;
+
+wasm:func:entry { left = fuel_left; }
+wasm:opcode:call|call_indirect|call_ref:after { left = fuel_left; }
+wasm:opcode:try|try_table:entry { catches = true; }
+
 wasm:run:start {
-    if (fuel_left < instr_count as u64) {
+    // A caught exception passes over `after`.
+    if (catches) {
+        left = fuel_left;
+    }
+    if (left < instr_count as u64) {
         trap("out of fuel");
     }
-    fuel_left -= instr_count as u64;
+    left -= instr_count as u64;
+    fuel_left = left;
 }
 
 wasm:opcode:*.copy|*.fill|*.init*|table.grow|array.new|array.new_d*|array.new_elem:before {
@@ -26,4 +39,5 @@ wasm:opcode:*.copy|*.fill|*.init*|table.grow|array.new|array.new_d*|array.new_el
         trap("out of fuel");
     }
     fuel_left -= unsigned(arg0);
+    left = fuel_left;
 }

@@ -1,14 +1,26 @@
 import { describe, expect, test } from "vitest";
+import { load } from "../harness.js";
 import { startReady } from "./ready.js";
 
 const { RuntimeError } = WebAssembly;
 
 describe("fuel", () => {
+  const COUNT = "var count: u64; wasm:opcode:*:before { count++; }";
   // `spin(n)` runs `loop`, n times the 9 instructions of its body, and two `end`s.
   const APP = `(module (memory (export "memory") 1) (global (export "turns") (mut i32) (i32.const 0))
     (func (export "spin") (param i32)
       loop global.get 0 i32.const 1 i32.add global.set 0 local.get 0 i32.const 1 i32.sub local.tee 0 br_if 0 end)
     (func (export "fill") (param i32) i32.const 0 i32.const 7 local.get 0 memory.fill))`;
+
+  test.each(["(block (try_table (catch_all 0) (call $work)))", "try (call $work) catch_all end"])(
+    "counts what a callee used before it threw: %s",
+    async (attempt) => {
+      const app = `(module (tag $e) (func $work nop nop nop (throw $e)) (func (export "f") ${attempt} nop))`;
+      const [fuel, counted] = [await startReady("fuel", app, { fuel: 100 }), await load(COUNT, app)];
+      for (const { exports } of [fuel, counted]) exports.f();
+      expect(fuel.exports.get_fuel_left()).toBe(100n - counted.exports.get_count());
+    },
+  );
 
   test("is enough to the last instruction", async () => {
     const { exports, ending } = await startReady("fuel", APP, { fuel: 93 });
