@@ -9,6 +9,10 @@ import type { Type } from "./types.js";
 /** Integers and booleans are `bigint`, floats are `number`. Bytes stand for their address in `whamm_core`. */
 export type Constant = bigint | number | string | Uint8Array;
 
+/** Text that tells lists of constants apart, for use as a key. */
+export const constantsKey = (values: readonly (Constant | undefined)[] = []): string =>
+  JSON.stringify(values.map((value) => (Object.is(value, -0) ? "-0" : `${value}`)));
+
 /** What is known about the application as a whole. */
 export interface Application {
   readonly module: WasmModule;

@@ -1,7 +1,7 @@
 // The counters that straight-line runs share, and the sums that are worked out from them only when someone looks.
 import { kindOf, normalise } from "../codegen/scalars.js";
 import { addGlobal, type Access, type Environment } from "../codegen/scene.js";
-import type { Constant } from "../events/place.js";
+import { constantsKey, type Constant } from "../events/place.js";
 import { bitsOf, leavesOf, type MapType } from "../events/types.js";
 import type { Ops } from "../ir/assembler.js";
 import { IR_TYPE } from "../ir/types.js";
@@ -69,7 +69,7 @@ export class Counters {
   sum(cell: Cell, key?: readonly Constant[]): Sum {
     if (!this.sums.has(cell)) this.sums.set(cell, new Map());
     const byKey = this.sums.get(cell)!;
-    const text = JSON.stringify(key?.map((part) => (Object.is(part, -0) ? "-0" : `${part}`)));
+    const text = constantsKey(key);
     if (!byKey.has(text))
       byKey.set(text, { cell, key, onlyAccumulates: this.usage.onlyAccumulates(cell.variable) });
     return byKey.get(text)!;

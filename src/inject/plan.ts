@@ -1,6 +1,6 @@
 // Splits an action into the updates that can be merged with those of its neighbours, and the rest.
 import type { Image } from "../codegen/image.js";
-import type { Constant } from "../events/place.js";
+import { constantsKey, type Constant } from "../events/place.js";
 import { bitsOf, isInteger, isMap, leavesOf, typeText } from "../events/types.js";
 import type { Action } from "../match/actions.js";
 import { ROW_CONSTANT, ROW_COUNT, ROW_FLAG, ROW_SLOT } from "../report/abi.js";
@@ -159,14 +159,7 @@ export class Planner {
     if (own[0]?.kind === "set") [kind, factor] = [ROW_FLAG, own.at(-1)!.amount];
     if (!report) return { variable, kind, initial };
     const probe = action.probe.label;
-    const key = JSON.stringify([
-      probe,
-      name,
-      typeText(type),
-      kind,
-      `${factor}`,
-      initial.map((value) => (Object.is(value, -0) ? "-0" : `${value}`)),
-    ]);
+    const key = JSON.stringify([probe, name, typeText(type), kind, `${factor}`, constantsKey(initial)]);
     if (!this.columns.has(key))
       this.columns.set(
         key,

@@ -1,5 +1,4 @@
 // The letters of a shape (src/script/shape.ts). A shape is passed around as the address of its first letter.
-export const U32: u32 = 0x49; // I
 export const I32: u32 = 0x69; // i
 export const U64: u32 = 0x4c; // L
 export const I64: u32 = 0x6c; // l
