@@ -9,31 +9,10 @@ import { FRAME_SUM_COUNT, FRAME_SUMS } from "../report/abi.js";
 import type { Cell, Variable } from "../script/tree.js";
 import type { Usage } from "../script/usage.js";
 import type { Frame } from "./frame.js";
-
-/** A script-level integer, or the value at one key of a map. */
-export interface Sum {
-  readonly cell: Cell;
-  readonly key?: readonly Constant[];
-  /** Where the key is the current call stack: the cell that holds it. */
-  readonly stack?: Cell;
-  /** No probe at a site reads it. */
-  readonly onlyAccumulates: boolean;
-  /** Its number as a target of tallies, once it has one. */
-  target?: number;
-}
-
-/** The merged updates of a stretch of one run. */
-export interface Group {
-  readonly sums: Map<Sum, bigint>;
-  counts: boolean;
-  flags: boolean;
-  readonly isInLoop: boolean;
-  /** The address of its counter, once a row or a tally needs that. */
-  counter?: number;
-}
+import type { Group, Sum } from "./group.js";
 
 /** A global is the quickest counter, but costs code to copy into the image. Engines allow a million. */
-const MAX_GLOBAL_COUNTERS = 20_000;
+const MAX_GLOBALS = { inLoops: 60_000, elsewhere: 40_000 };
 
 /** Additions to one place wait for each other, so neighbouring runs add to different parts of a sum. */
 const PARTS = 8;
@@ -85,16 +64,38 @@ export class Counters {
     return (group.counter ??= this.environment.image.allocate(8));
   }
 
-  /** The address of a count that is worked out from the counters of the groups. */
-  derive(groups: readonly Group[], factors: readonly bigint[]): number {
+  /** The address of a count that is a sum of other counters, each times a factor. */
+  derive(terms: readonly (readonly [counter: number, factor: bigint])[]): number {
     const { image } = this.environment;
+    if (terms.length === 1 && terms[0][1] === 1n) return terms[0][0];
     const address = image.allocate(8);
     const target = image.sumTarget(address);
-    groups.forEach((group, at) =>
-      image.tally(this.counterOf(group), [[target, BigInt.asIntN(64, factors[at])]]),
-    );
+    for (const [counter, factor] of terms) image.tally(counter, [[target, BigInt.asIntN(64, factor)]]);
     this.hasTallies = true;
     return address;
+  }
+
+  /** The sums of the group that can be tallies of its counter. */
+  deferrable({ sums }: Group): Sum[] {
+    if (!this.environment.linker.plan.hasCore || sums.size === 0) return [];
+    return [...sums.keys()].filter((sum) => sum.onlyAccumulates && !sum.stack);
+  }
+
+  private defer(group: Group): void {
+    const terms = this.deferrable(group).map((sum) => {
+      const amount = BigInt.asIntN(64, group.sums.get(sum)!);
+      group.sums.delete(sum);
+      return [(sum.target ??= this.targetOf(sum)), amount] as const;
+    });
+    this.environment.image.tally(this.counterOf(group), terms);
+    this.hasTallies ||= terms.length > 0;
+  }
+
+  /** Other code keeps the group's counter, which lies at `address`. */
+  assign(group: Group, address: number): void {
+    group.counter = address;
+    this.defer(group);
+    group.counts = group.flags = false;
   }
 
   private targetOf({ cell, key }: Sum): number {
@@ -109,7 +110,7 @@ export class Counters {
     const { asm } = ir;
     const address = this.counterOf(group);
     const plusOne = (value: Ops): Ops => [value, asm.i64(1n), asm.op("i64.add")];
-    if (group.isInLoop && this.globals.length < MAX_GLOBAL_COUNTERS) {
+    if (this.globals.length < MAX_GLOBALS[group.isInLoop ? "inLoops" : "elsewhere"]) {
       const global = addGlobal(ir, IR_TYPE.i64);
       this.globals.push([global, address]);
       return [counts ? plusOne(global.get) : asm.i64(1n), global.set!];
@@ -164,23 +165,14 @@ export class Counters {
 
   /** The code for a whole group. One sum is added at once; several cost less as tallies of one counter. */
   emit(group: Group, frame: Frame): Ops {
-    const { image, linker } = this.environment;
     this.turn++;
-    const sums = [...group.sums].filter(([sum]) => sum !== this.stackSum);
-    const deferrable = linker.plan.hasCore ? sums.filter(([sum]) => sum.onlyAccumulates) : [];
-    const defers = deferrable.length > (group.counts ? 0 : 1) || deferrable[0]?.[0].key !== undefined;
-    if (defers) {
-      const terms = deferrable.map(
-        ([sum, amount]) => [(sum.target ??= this.targetOf(sum)), BigInt.asIntN(64, amount)] as const,
-      );
-      image.tally(this.counterOf(group), terms);
-      this.hasTallies = true;
-    }
-    const direct = defers ? sums.filter(([sum]) => !sum.onlyAccumulates) : sums;
+    const deferrable = this.deferrable(group);
+    const defers = deferrable.length > (group.counts ? 0 : 1) || deferrable[0]?.key !== undefined;
+    if (defers) this.defer(group);
     return [
       defers || group.counts || group.flags ? this.increment(group, defers || group.counts) : [],
       this.addToStack(group, frame),
-      direct.map(([sum, amount]) => this.addDirectly(sum, amount)),
+      [...group.sums].map(([sum, amount]) => (sum.stack ? [] : this.addDirectly(sum, amount))),
     ];
   }
 

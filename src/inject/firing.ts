@@ -3,8 +3,9 @@ import type { Match } from "../match/matcher.js";
 import { arrival, commit, instructionAt, POINT } from "../match/points.js";
 import type { Probe } from "../script/program.js";
 import { OP } from "../wasm/opcodes/index.js";
-import type { Group } from "./counters.js";
 import type { Effects } from "./effects.js";
+import type { Meter } from "./flow-graph.js";
+import type { Group } from "./group.js";
 import type { Plan, Planner, Treatment } from "./plan.js";
 
 export interface Firing extends Match {
@@ -14,11 +15,18 @@ export interface Firing extends Match {
   group?: Group;
   /** Whether the code of that group goes here. */
   leadsGroup: boolean;
+  /** Whether its code runs only when the `br_if` branches. */
+  readonly isOnBranch: boolean;
   /** If its plan forks: the firing that counts the next run. */
   next?: Firing;
   /** The address of each of the plan's site variables that has a slot. */
   slots?: readonly number[];
 }
+
+export const isAlt = ({ action }: Firing): boolean => action.probe.event.mode === "alt";
+export const hasOwnCode = ({ plan, predicate }: Firing): boolean =>
+  plan.statements.length > 0 || predicate !== undefined;
+export const hasCode = (firing: Firing): boolean => firing.leadsGroup || hasOwnCode(firing) || isAlt(firing);
 
 /** Lower phases come first. Within a phase, the probes' ranks decide. */
 function phaseOf({ event, rule }: Probe): number {
@@ -51,6 +59,7 @@ function firingOf({ action, predicate, index, point }: Match, plan: Plan, planne
     effects,
     group: undefined,
     leadsGroup: false,
+    isOnBranch: false,
     next: undefined,
     slots: undefined,
   };
@@ -69,8 +78,8 @@ function mayFork({ action, plan, predicate, point }: Firing): boolean {
 
 /** Counts the ways of a branch with the counter of the run after it, where no probe can change the way or look in between. */
 function fork(firings: Firing[], planner: Planner): Firing[] {
-  const interferes = ({ effects, action }: Firing): boolean =>
-    effects.isOpaque || effects.writesStack || action.probe.event.mode === "alt";
+  const interferes = (firing: Firing): boolean =>
+    firing.effects.isOpaque || firing.effects.writesStack || isAlt(firing);
   if (!firings.some(mayFork)) return [];
   const disturbed = new Set(firings.filter(interferes).map(({ point }) => instructionAt(point)));
   const counting = planner.counting();
@@ -100,4 +109,23 @@ export function planFirings(
       .concat(added)
       .sort(inOrderOfExecution),
   };
+}
+
+/** `placed`, with a firing for each group at its meter. */
+export function withMeters(
+  placed: readonly Firing[],
+  metered: readonly (readonly [Meter, Group])[],
+  planner: Planner,
+): readonly Firing[] {
+  if (metered.length === 0) return placed;
+  const plan = planner.counting();
+  const { action } = placed.find((firing) => firing.plan.merges)!;
+  const sides: Record<Meter["side"], Firing[]> = { first: [], last: [], taken: [] };
+  for (const [{ point, side }, group] of metered) {
+    const firing = firingOf({ action, index: instructionAt(point), point }, plan, planner);
+    sides[side].push({ ...firing, group, leadsGroup: true, isOnBranch: side === "taken" });
+  }
+  return [...sides.first, ...placed.filter(hasCode), ...sides.last, ...sides.taken].sort(
+    (left, right) => left.point - right.point,
+  );
 }

@@ -14,7 +14,7 @@ import { signatureOf } from "../wasm/signature.js";
 import { HEAP } from "../wasm/types.js";
 import type { Counters } from "./counters.js";
 import { Exits, type ExitFlag } from "./exits.js";
-import type { Firing } from "./firing.js";
+import { hasCode, isAlt, type Firing } from "./firing.js";
 import { Frame } from "./frame.js";
 import { SavedValues, widened } from "./saved-values.js";
 import { SiteScene, type Stack } from "./site-scene.js";
@@ -35,10 +35,6 @@ interface Operands {
   until: number;
   saved?: SavedValues;
 }
-
-const isAlt = ({ action }: Firing): boolean => action.probe.event.mode === "alt";
-const hasCode = ({ leadsGroup, plan, predicate }: Firing): boolean =>
-  leadsGroup || plan.statements.length > 0 || predicate !== undefined;
 
 export class FunctionInjector {
   private readonly asm: Assembler;
@@ -226,6 +222,12 @@ export class FunctionInjector {
     if (this.code.opcode(index).flow === "leave") tree.before(index, committed);
   }
 
+  private onBranch(firing: Firing): void {
+    const { asm } = this;
+    this.splicer.flush();
+    this.tree.replace(firing.index, (branch) => asm.if([this.fire(firing), asm.i32(1), branch]));
+  }
+
   private noteOperands(firings: readonly Firing[]): void {
     for (const { effects, index, point } of firings) {
       if (effects.args === 0) continue;
@@ -249,7 +251,7 @@ export class FunctionInjector {
       this.services.exiting,
     );
     const exitPlaces = new Set(exits.instructions(this.control));
-    const firings = placed.filter((firing) => hasCode(firing) || isAlt(firing));
+    const firings = placed.filter(hasCode);
     this.noteOperands(firings);
     const stops = new Set([
       ...firings.map(({ point }) => instructionAt(point)),
@@ -268,9 +270,11 @@ export class FunctionInjector {
       const arriving = upTo(arrival(index));
       if (arriving.length > 0) this.onArrival(index, arriving);
       const here = upTo(commit(index));
+      const onBranch = here.at(-1)?.isOnBranch ? here.pop() : undefined;
       const leaves = exitPlaces.has(index);
       if (here.length > 0 || leaves || operands.has(index))
         this.atInstruction(index, here, () => (leaves ? exits.at(index) : []));
+      if (onBranch) this.onBranch(onBranch);
       if (operands.has(index)) held.push(operands.get(index)!);
       if (held.length === 0) continue;
       for (const { until, saved } of held) if (until <= index) saved!.release(tree.fn);

@@ -22,7 +22,8 @@ import type { Usage } from "../script/usage.js";
 import type { Control } from "../wasm/control.js";
 import type { Code } from "../wasm/scan.js";
 import { Counters } from "./counters.js";
-import { planFirings } from "./firing.js";
+import { deriveFromFlow } from "./derivation.js";
+import { planFirings, withMeters } from "./firing.js";
 import { FunctionInjector, type Services } from "./function-injector.js";
 import { HostExports } from "./host-exports.js";
 import { Lifecycle } from "./lifecycle.js";
@@ -87,10 +88,14 @@ export class Injector implements Environment {
 
   inject(code: Code, control: Control, tree: FunctionTree, matches: readonly Match[]): void {
     const { firings, placed } = planFirings(this.planner, matches, this.input.merges);
-    mergeUpdates(placed, code, control, this.input.probes.isReplaceable);
+    const { needsAnchors, isReplaceable } = this.input.probes;
+    mergeUpdates(placed, code, control, isReplaceable);
+    // A meter may need any place of the function, and `alt` changes where control goes.
+    const derives = needsAnchors && !code.contains(isReplaceable);
+    const metered = derives ? deriveFromFlow(code, control, placed, this.services.counters) : [];
     this.services.sites.allocate(code, firings);
     new FunctionInjector(this.services, tree, code, control).inject(
-      placed,
+      withMeters(placed, metered, this.planner),
       firings.filter(({ point }) => point < POINT.never),
     );
   }

@@ -5,8 +5,8 @@ import type { Variable } from "../script/tree.js";
 import type { Control } from "../wasm/control.js";
 import { OP, type Opcode } from "../wasm/opcodes/index.js";
 import type { Code } from "../wasm/scan.js";
-import type { Group } from "./counters.js";
 import type { Firing } from "./firing.js";
+import { emptyGroup, type Group } from "./group.js";
 
 /** `firings` are in the order of execution. */
 export function mergeUpdates(
@@ -37,7 +37,7 @@ export function mergeUpdates(
       )
         group = undefined;
       if (!group) {
-        group = { sums: new Map(), counts: false, flags: false, isInLoop: loops > 0 };
+        group = emptyGroup(loops > 0);
         firing.leadsGroup = true;
         if (seen.size > 0) seen.clear();
       }

@@ -10,8 +10,9 @@ import type { Of } from "../script/syntax.js";
 import type { Cell, Expr, Statement, Variable } from "../script/tree.js";
 import { OP } from "../wasm/opcodes/index.js";
 import { combine, effectsOf, type Effects } from "./effects.js";
-import type { Counters, Sum } from "./counters.js";
+import type { Counters } from "./counters.js";
 import { assumeCondition } from "./forks.js";
+import type { Sum } from "./group.js";
 
 /**
  * `merged` may share a counter; `forked` may also share that of the run after its `if` or `br_if`; `plain` runs as

@@ -54,7 +54,9 @@ export class SiteState {
     const { kind, factors } = plan.siteVariables[at];
     if (kind === ROW_SLOT) return slots![at];
     if (kind === ROW_CONSTANT) return 0;
-    return factors ? this.counters.derive([group!, next!.group!], factors) : this.counters.counterOf(group!);
+    const { counters } = this;
+    if (!factors) return counters.counterOf(group!);
+    return counters.derive([group!, next!.group!].map((each, at) => [counters.counterOf(each), factors[at]]));
   }
 
   /** `firings` are in the order of the report. */

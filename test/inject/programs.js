@@ -5,8 +5,18 @@ const next = "(global.set $x (i32.add (i32.mul (global.get $x) (i32.const 110351
 const bits = (mask) =>
   `(block (result i32) ${next} (i32.and (i32.shr_u (global.get $x) (i32.const 16)) (i32.const ${mask})))`;
 
-/** Labels 0 to `labels - 1` lead forwards. */
-function statements(depth, labels, callees) {
+/** These trap now and then, next to accesses that look alike and cannot. */
+const HAZARDS = [
+  `(drop (i32.div_u (i32.const 1) ${bits(15)}))`,
+  `(if (i32.eqz ${bits(31)}) (then (unreachable)))`,
+  `(local.set $p (i32.sub (i32.const 65536) ${bits(60)}))`,
+  "(local.set $p (i32.add (local.get $p) (i32.const 16)))",
+  "(drop (i32.load (local.get $p)))",
+  "(i32.store offset=4 (local.get $p) (i32.const 1))",
+];
+
+/** Labels 0 to `labels - 1` lead forwards. `more` are further statements to choose from. */
+function statements(depth, labels, callees, more) {
   const label = fc.nat(labels - 1);
   const simple = [
     fc.constantFrom(
@@ -16,6 +26,8 @@ function statements(depth, labels, callees) {
       `(drop (i32.load ${bits(12)}))`,
       "(call $observe)",
     ),
+    ...more,
+    fc.constant(`(drop (block (result i32) (drop (br_if 0 (i32.const 1) ${bits(1)})) (i32.const 2)))`),
     label.map((to) => `(br_if ${to} ${bits(1)})`),
     label.map((to) => `(if ${bits(1)} (then (br ${to + 1}) (nop)))`),
     fc.tuple(label, label).map(([one, other]) => `(block (br_table 0 ${one + 1} ${other + 1} ${bits(3)}))`),
@@ -33,7 +45,7 @@ function statements(depth, labels, callees) {
         ]
       : []),
   ];
-  const inner = (count) => statements(depth - 1, count, callees);
+  const inner = (count) => statements(depth - 1, count, callees, more);
   const nested =
     depth === 0
       ? []
@@ -43,20 +55,25 @@ function statements(depth, labels, callees) {
             .tuple(inner(labels + 1), inner(labels + 1))
             .map(([then, otherwise]) => `(if ${bits(1)} (then ${then}) (else ${otherwise}))`),
           inner(1).map((body) => `(loop (block ${body}) (br_if 0 ${bits(1)}))`),
+          inner(1).map((body) => `(block (loop (br_if 1 ${bits(1)}) (block ${body}) (br 0)))`),
           inner(labels + 2).map((body) => `(block (try_table (catch $e 0) ${body}))`),
         ];
   return fc.array(fc.oneof(...simple, ...nested), { maxLength: 4 }).map((list) => list.join(" "));
 }
 
-export const programs = fc.tuple(...[0, 1, 2].map((callees) => statements(2, 1, callees))).map(
-  (bodies) => `(module (import "host" "observe" (func $observe))
+const programsWith = (more) =>
+  fc.tuple(...[0, 1, 2].map((callees) => statements(2, 1, callees, more))).map(
+    (bodies) => `(module (import "host" "observe" (func $observe))
     (memory 1) (tag $e) (global $x (mut i32) (i32.const 1)) (table funcref (elem $f0 $f1 $f2))
-    ${bodies.map((body, at) => `(func $f${at} ${body})`).join("\n")}
+    ${bodies.map((body, at) => `(func $f${at} (local $p i32) ${body})`).join("\n")}
     (func (export "run") (result i32) (local i32)
       (loop (block (try_table (catch $e 0) (call $f2)))
         (br_if 0 (i32.lt_u (local.tee 0 (i32.add (local.get 0) (i32.const 1))) (i32.const 6))))
       (global.get $x)))`,
-);
+  );
+
+export const programs = programsWith([]);
+export const trappingPrograms = programsWith(HAZARDS.map((text) => fc.constant(text)));
 
 const RULES = [
   "opcode:*:before",
@@ -106,7 +123,16 @@ const WITH_VALUES = [
   "opcode:call_indirect:before { keys#[resolved_fid as u32]++; }",
 ];
 
+/** Updates that are worked out from the flow of control, at the places that it knows. */
+const COUNTING = fc
+  .tuple(
+    fc.constantFrom("opcode:*:before", "opcode:*:after", "opcode:i32.*:before", "block:start", "block:end"),
+    fc.constantFrom(...BODIES.slice(0, 5)),
+  )
+  .map((parts) => parts.join(" "));
+
 const probes = fc.oneof(
+  COUNTING,
   {
     weight: 3,
     arbitrary: fc

@@ -4,7 +4,7 @@ import { resetReport } from "../../src/host/index.js";
 import { toBinary } from "../../src/wasm/input.js";
 import { readModule } from "../../src/wasm/module.js";
 import { load } from "../harness.js";
-import { monitors, programs } from "./programs.js";
+import { monitors, programs, trappingPrograms } from "./programs.js";
 
 const SETTINGS = { seed: 2026, numRuns: Number(process.env.PROPERTY_RUNS ?? 60) };
 
@@ -64,6 +64,47 @@ it("the runs add up to the instructions", async () => {
       expect(other).toBe(one);
   });
   await fc.assert(property, { ...SETTINGS, numRuns: 20 });
+});
+
+/** The rows when `run` has ended, by a trap or not. */
+async function rowsAtEnd(script, app, options) {
+  const { exports, rows } = await load(script, app, { ...options, imports: { host: { observe() {} } } });
+  try {
+    exports.run();
+  } catch (error) {
+    if (!(error instanceof WebAssembly.RuntimeError)) throw error;
+  }
+  return rows();
+}
+
+const RUNS = "wasm:run:start { report var length: u32 = instr_count; }";
+
+it.each([
+  ["count", "report var n: i32; n++;"],
+  ["flag", "report var n: bool; n = true;"],
+])("a trap changes a site's %s only in the run that it cuts short", async (_, body) => {
+  const script = `wasm:opcode:*:before { ${body} }`;
+  const property = fc.asyncProperty(trappingPrograms, async (app) => {
+    const [merged, exact] = [await rowsAtEnd(script, app), await rowsAtEnd(script, app, { optimize: false })];
+    const starts = await rowsAtEnd(RUNS, app);
+    const runOf = ({ fid, pc }) => starts.findLast((start) => start.fid === fid && start.pc <= pc);
+    const errors = merged.map(({ value }, at) => Math.abs(value - exact[at].value));
+    expect(Math.max(...errors)).toBeLessThanOrEqual(1);
+    expect(new Set(merged.filter((_, at) => errors[at] > 0).map(runOf)).size).toBeLessThanOrEqual(1);
+  });
+  await fc.assert(property, SETTINGS);
+});
+
+it("after a trap, a sum lacks the run that was cut short or holds all of it", async () => {
+  const script = "report var n: i32; wasm:opcode:*:before { n++; }";
+  const bounds = `report var before: i32; report var after: i32;
+    wasm:run:start { before = after; after += instr_count as i32; }`;
+  const property = fc.asyncProperty(trappingPrograms, async (app) => {
+    const [{ value }] = await rowsAtEnd(script, app);
+    const allowed = await rowsAtEnd(bounds, app, { optimize: false });
+    expect(allowed.map((row) => row.value)).toContain(value);
+  });
+  await fc.assert(property, SETTINGS);
 });
 
 it("is exact at a trap with -O0", async () => {

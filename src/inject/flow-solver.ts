@@ -1,0 +1,113 @@
+// Chooses the edges of a flow graph to meter, so that the flows that are wanted follow from them at little cost.
+
+export class Junction<Meter> {
+  readonly edges: Edge<Meter>[] = [];
+  unknowns = 0;
+}
+
+export class Edge<Meter> {
+  isKnown = false;
+  /** Its flow is being asked for, so nothing may be worked out from it. */
+  isPending = false;
+
+  /** `cost` is that of metering it, which is possible only with a `meter`. */
+  constructor(
+    readonly from: Junction<Meter> | undefined,
+    readonly to: Junction<Meter> | undefined,
+    readonly cost: number,
+    readonly meter?: Meter,
+  ) {
+    // A run that is a whole loop flows out of the junction that it flows into.
+    for (const junction of from === to ? [] : [from, to]) {
+      junction?.edges.push(this);
+      if (junction) junction.unknowns++;
+    }
+  }
+}
+
+export type Term<Meter> = readonly [edge: Edge<Meter>, sign: 1 | -1];
+
+/** The edge is metered, or else it is what the other edges at `junction` leave over. */
+export interface Step<Meter> {
+  readonly edge: Edge<Meter>;
+  readonly junction?: Junction<Meter>;
+}
+
+/** The search for a cheaper way goes this many junctions far, and not through one with more unknown edges. */
+const DEPTH = 4;
+const MAX_UNKNOWNS = 4;
+/** A saving below this share is not worth the arithmetic. */
+const MARGIN = 0.95;
+
+export function termsOf<Meter>(edge: Edge<Meter>, junction: Junction<Meter>): Term<Meter>[] {
+  const flowsIn = edge.to === junction;
+  return junction.edges
+    .filter((other) => other !== edge)
+    .map((other) => [other, (other.to === junction) === flowsIn ? -1 : 1]);
+}
+
+export class FlowSolver<Meter> {
+  /** Each step needs only earlier ones. */
+  readonly steps: Step<Meter>[] = [];
+
+  /** The cost of the other edges at the junction, or infinity if that is above `limit`. */
+  private costVia(
+    edge: Edge<Meter>,
+    junction: Junction<Meter> | undefined,
+    limit: number,
+    depth: number,
+  ): number {
+    if (!junction || depth === 0 || junction.unknowns > MAX_UNKNOWNS) return Infinity;
+    let total = 0;
+    edge.isPending = true;
+    for (const other of junction.edges) {
+      if (other === edge || other.isKnown) continue;
+      total += other.isPending ? Infinity : this.cheapest(other, limit - total, depth - 1)[0];
+      if (total >= limit) break;
+    }
+    edge.isPending = false;
+    return total < limit ? total : Infinity;
+  }
+
+  private cheapest(edge: Edge<Meter>, limit: number, depth: number): [cost: number, via?: Junction<Meter>] {
+    let best: [number, Junction<Meter>?] = [edge.meter ? edge.cost : Infinity];
+    for (const junction of [edge.to, edge.from]) {
+      const cost = this.costVia(edge, junction, Math.min(limit, best[0] * MARGIN), depth);
+      if (cost < best[0]) best = [cost, junction];
+    }
+    return best;
+  }
+
+  /** Notes the step, and all that follows from it. */
+  private take(first: Step<Meter>): void {
+    const waiting = [first];
+    for (let step; (step = waiting.pop());) {
+      if (step.edge.isKnown) continue;
+      step.edge.isKnown = true;
+      this.steps.push(step);
+      for (const junction of [step.edge.from, step.edge.to]) {
+        if (junction && --junction.unknowns === 1)
+          waiting.push({ edge: junction.edges.find(({ isKnown }) => !isKnown)!, junction });
+      }
+    }
+  }
+
+  private learn(edge: Edge<Meter>, depth: number): void {
+    if (edge.isKnown) return;
+    const [, junction] = this.cheapest(edge, Infinity, depth);
+    edge.isPending = true;
+    for (const other of junction?.edges ?? [])
+      if (other !== edge && !edge.isKnown) this.learn(other, depth - 1);
+    edge.isPending = false;
+    this.take({ edge, junction });
+  }
+
+  /** Makes one of the edges known, and gives it. The first has a meter. Rare edges should be asked for first. */
+  require(first: Edge<Meter>, second?: Edge<Meter>): Edge<Meter> {
+    const costOf = (edge: Edge<Meter>): number =>
+      edge.isKnown ? 0 : this.cheapest(edge, Infinity, DEPTH)[0];
+    const chosen = second && second !== first && costOf(second) < costOf(first) * MARGIN ? second : first;
+    this.learn(chosen, DEPTH);
+    return chosen;
+  }
+}
