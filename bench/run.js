@@ -4,12 +4,14 @@ import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { parseArgs } from "node:util";
 import { onNode, onWasmtime } from "./engines.js";
+import { keeping } from "./kept.js";
 import { MONITORS } from "./monitors.js";
 import { reportsAgree } from "./report-text.js";
 import { ourTool, whammTool } from "./tools.js";
 
 const USAGE = `usage: npm run bench -- FOLDER|PROGRAM.wasm... [options]
   --whamm CHECKOUT   a checkout of whamm v1.0.0 with a release build; without it the baseline is -O0
+  --keep FOLDER      keep whamm's output there, and reuse it
   --no-baseline      measure our output alone
   --monitors A,B     of ${[...MONITORS.keys()].join(", ")}
   --engine COMMAND   a node or a wasmtime; may be repeated (default: this Node, and wasmtime)`;
@@ -18,6 +20,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     whamm: { type: "string" },
+    keep: { type: "string" },
     "no-baseline": { type: "boolean" },
     monitors: { type: "string", default: [...MONITORS.keys()].join() },
     engine: { type: "string", multiple: true, default: [process.execPath, "wasmtime"] },
@@ -35,9 +38,8 @@ const programsIn = (folder) =>
     .map((name) => join(folder, name));
 const programs = positionals.flatMap((path) => (statSync(path).isDirectory() ? programsIn(path) : [path]));
 const ours = ourTool("ours");
-const baselines = values["no-baseline"]
-  ? []
-  : [values.whamm ? whammTool(values.whamm) : ourTool("-O0", "-O0")];
+const peer = () => (values.keep ? keeping(whammTool(values.whamm), values.keep) : whammTool(values.whamm));
+const baselines = values["no-baseline"] ? [] : [values.whamm ? peer() : ourTool("-O0", "-O0")];
 
 const isWasmtime = (engine) => basename(engine).startsWith("wasmtime");
 

@@ -1,9 +1,11 @@
 // Measures the tool itself on one large module. docs/performance.md explains it.
-import { readFileSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { instrument } from "../dist/index.js";
 import { readBinary } from "../dist/ir/module.js";
 import { formatReport } from "../dist/report/formats.js";
-import { scanModule } from "../dist/wasm/input.js";
+import { scanModule, toBinary } from "../dist/wasm/input.js";
 import { COMMAND } from "./monitors.js";
 import { measureProcess } from "./process.js";
 
@@ -16,6 +18,16 @@ const app = readFileSync(path);
 const { features } = scanModule(app, path);
 const counterAt = (rule) => `wasm:opcode:${rule} { report var hits: u64; hits++; }`;
 const EVERYWHERE = counterAt("*:before");
+
+const SITES = 60_000;
+/** Ten instructions in two runs. */
+const PIECE =
+  "(if (i32.load (local.get 0)) (then (local.set 0 (i32.add (local.get 0) (i32.const 4))) (nop) (nop)))";
+const functionWith = (sites) => `(func (param i32) ${PIECE.repeat(sites / 10)})`;
+const SHAPES = {
+  "in functions of 200": (sites) => `(module (memory 1) ${functionWith(200).repeat(sites / 200)})`,
+  "in one function": (sites) => `(module (memory 1) ${functionWith(sites)})`,
+};
 
 /** The best of several interleaved rounds, in seconds. */
 async function bestOf(rounds, actions) {
@@ -55,20 +67,37 @@ show(
 const { wasm, siteCount } = await instrument({ app, script: EVERYWHERE });
 console.log(`Size with ${siteCount} counters: ${(wasm.length / app.length).toFixed(2)}x`);
 
-console.log("Ten times the sites, as commands");
-for (const script of [counterAt("*:before / fid % 10 == 0 /"), EVERYWHERE]) {
-  const { seconds, megabytes } = await measureProcess(process.execPath, [
+const folder = mkdtempSync(join(tmpdir(), "whamm-bench-"));
+const asCommand = (file) =>
+  measureProcess(process.execPath, [
     COMMAND,
     "instr",
     "-e",
-    script,
+    EVERYWHERE,
     "--app",
-    path,
+    file,
     "-o",
-    "/dev/null",
+    join(folder, "out.wasm"),
   ]);
-  console.log(`  ${script}: ${seconds.toFixed(1)} s, ${megabytes.toFixed(0)} MB`);
+const whole = await asCommand(path);
+console.log(`As a command: ${whole.seconds.toFixed(1)} s, ${whole.megabytes.toFixed(0)} MB`);
+
+/** The least time and memory that the command takes for a module. */
+async function costOf(text) {
+  const file = join(folder, "generated.wasm");
+  writeFileSync(file, await toBinary(text, "generated"));
+  const runs = [await asCommand(file), await asCommand(file)];
+  return ["seconds", "megabytes"].map((figure) => Math.min(...runs.map((run) => run[figure])));
 }
+
+console.log(`Ten times ${SITES} sites, beyond the cost of an empty function`);
+const fixed = await costOf("(module (func))");
+for (const [name, moduleWith] of Object.entries(SHAPES)) {
+  const [few, many] = [await costOf(moduleWith(SITES)), await costOf(moduleWith(10 * SITES))];
+  const [time, memory] = fixed.map((base, at) => ((many[at] - base) / (few[at] - base)).toFixed(1));
+  console.log(`  ${name.padEnd(34)}time ${time}x, memory ${memory}x`);
+}
+rmSync(folder, { recursive: true });
 
 const command = (args, status) => () => measureProcess(process.execPath, args, { status });
 show(
@@ -93,7 +122,9 @@ const rowsOf = (length) =>
   }));
 const [few, many] = [rowsOf(100_000), rowsOf(1_000_000)];
 for (const format of ["table", "whamm", "json"]) {
-  const print = (rows) => () => [...formatReport(rows, format)];
+  const print = (rows) => () => {
+    for (const chunk of formatReport(rows, format, { limit: 0 })) Buffer.from(chunk);
+  };
   show(
     `Printing as ${format}`,
     await bestOf(2, { "100,000 rows": print(few), "1,000,000 rows": print(many) }),
