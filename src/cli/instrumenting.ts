@@ -34,16 +34,17 @@ export async function instrumentInputs(
   more: Partial<InstrumentOptions>,
 ): Promise<InstrumentResult> {
   const app = requireApp(inputs);
-  const progress = progressBar(`instrumenting ${app.path}`);
-  const result = await instrument({
+  const settings = {
     app: app.bytes,
     appName: app.path,
     ...scriptOptions(inputs, options),
     optimize: isOptimising(options),
     sourceMap: readSourceMap(app),
-    onProgress: progress?.update,
     ...more,
-  }).finally(progress?.clear);
+  };
+  // Last, since whatever is printed before the bar is cleared would follow it on its line.
+  const progress = progressBar(`instrumenting ${app.path}`, app.bytes.length);
+  const result = await instrument({ ...settings, onProgress: progress?.update }).finally(progress?.clear);
   showDiagnostics(result.diagnostics);
   return result;
 }
