@@ -57,7 +57,7 @@ function readAndWrite() {
 
 show(
   "Instrumenting, in one process",
-  await bestOf(3, {
+  await bestOf(7, {
     "Binaryen's bare read and write": readAndWrite,
     "a counter at each call": () => instrument({ app, script: counterAt("call:before") }),
     "a counter at each instruction": () => instrument({ app, script: EVERYWHERE }),

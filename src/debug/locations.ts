@@ -27,7 +27,7 @@ function callsOf(symbols: Symbols, callee: number): Spot[] {
   for (const code of symbols.build.app.functions) {
     code.opcodeIds.forEach((id, index) => {
       const isCall = id === OP.call.id || id === OP.return_call.id;
-      if (isCall && code.instruction(index).values[0] === callee) spots.push({ fid: code.fid, index });
+      if (isCall && code.firstIndex(index) === callee) spots.push({ fid: code.fid, index });
     });
   }
   return spots;

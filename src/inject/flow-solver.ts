@@ -49,6 +49,8 @@ export function termsOf<Meter>(edge: Edge<Meter>, junction: Junction<Meter>): Te
 export class FlowSolver<Meter> {
   /** Each step needs only earlier ones. */
   readonly steps: Step<Meter>[] = [];
+  /** A second result of `cheapest`, which is called too often to make a pair each time. */
+  private via: Junction<Meter> | undefined = undefined;
 
   /** The cost of the other edges at the junction, or infinity if that is above `limit`. */
   private costVia(
@@ -62,20 +64,20 @@ export class FlowSolver<Meter> {
     edge.isPending = true;
     for (const other of junction.edges) {
       if (other === edge || other.isKnown) continue;
-      total += other.isPending ? Infinity : this.cheapest(other, limit - total, depth - 1)[0];
+      total += other.isPending ? Infinity : this.cheapest(other, limit - total, depth - 1);
       if (total >= limit) break;
     }
     edge.isPending = false;
     return total < limit ? total : Infinity;
   }
 
-  private cheapest(edge: Edge<Meter>, limit: number, depth: number): [cost: number, via?: Junction<Meter>] {
-    let best: [number, Junction<Meter>?] = [edge.meter ? edge.cost : Infinity];
-    for (const junction of [edge.to, edge.from]) {
-      const cost = this.costVia(edge, junction, Math.min(limit, best[0] * MARGIN), depth);
-      if (cost < best[0]) best = [cost, junction];
-    }
-    return best;
+  /** Gives the least cost of knowing the edge, and leaves the way there in `via`. */
+  private cheapest(edge: Edge<Meter>, limit: number, depth: number): number {
+    const direct = edge.meter ? edge.cost : Infinity;
+    const ahead = this.costVia(edge, edge.to, Math.min(limit, direct * MARGIN), depth);
+    const behind = this.costVia(edge, edge.from, Math.min(limit, Math.min(direct, ahead) * MARGIN), depth);
+    this.via = behind < Infinity ? edge.from : ahead < Infinity ? edge.to : undefined;
+    return Math.min(direct, ahead, behind);
   }
 
   /** Notes the step, and all that follows from it. */
@@ -94,7 +96,8 @@ export class FlowSolver<Meter> {
 
   private learn(edge: Edge<Meter>, depth: number): void {
     if (edge.isKnown) return;
-    const [, junction] = this.cheapest(edge, Infinity, depth);
+    this.cheapest(edge, Infinity, depth);
+    const junction = this.via;
     edge.isPending = true;
     for (const other of junction?.edges ?? [])
       if (other !== edge && !edge.isKnown) this.learn(other, depth - 1);
@@ -104,8 +107,7 @@ export class FlowSolver<Meter> {
 
   /** Makes one of the edges known, and gives it. The first has a meter. Rare edges should be asked for first. */
   require(first: Edge<Meter>, second?: Edge<Meter>): Edge<Meter> {
-    const costOf = (edge: Edge<Meter>): number =>
-      edge.isKnown ? 0 : this.cheapest(edge, Infinity, DEPTH)[0];
+    const costOf = (edge: Edge<Meter>): number => (edge.isKnown ? 0 : this.cheapest(edge, Infinity, DEPTH));
     const chosen = second && second !== first && costOf(second) < costOf(first) * MARGIN ? second : first;
     this.learn(chosen, DEPTH);
     return chosen;

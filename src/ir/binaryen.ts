@@ -36,6 +36,7 @@ export const api: Readonly<Record<string, RawFunction>> = Object.fromEntries(
 );
 
 export const { __i32_load: loadWord, __i32_load8_u: loadByte, __i32_store: storeWord } = exported;
+const { __i32_store8: storeByte } = exported;
 export const { _malloc: allocate, _free: free } = exported;
 
 /** Binaryen refused a module or gave up. */
@@ -57,13 +58,11 @@ export function quietly<T>(action: (complaints: readonly string[]) => T): T {
   }
 }
 
-const utf8 = new TextEncoder();
-
 /** A copy of the text, to be freed by the caller. */
 export function allocateText(text: string): IrName {
-  const bytes = utf8.encode(`${text}\0`);
+  const bytes = Buffer.from(`${text}\0`);
   const address = allocate(bytes.length);
-  bytes.forEach((byte, at) => exported.__i32_store8(address + at, byte));
+  for (let at = 0; at < bytes.length; at++) storeByte(address + at, bytes[at]);
   return address;
 }
 

@@ -130,7 +130,7 @@ export class IrModule {
   readonly labels = new Map<IrName, string>();
   private readonly names = new Map<string, IrName>();
   private readonly read: number[];
-  private added = 0;
+  private readonly freshNames: IrName[] = [];
 
   constructor(bytes: Uint8Array, features: ReadonlySet<Feature>) {
     this.wrapped = readBinary(bytes, features);
@@ -141,7 +141,7 @@ export class IrModule {
   }
 
   dispose(): void {
-    for (const name of this.names.values()) free(name);
+    for (const name of [...this.names.values(), ...this.freshNames]) free(name);
     this.wrapped.dispose();
   }
 
@@ -152,7 +152,9 @@ export class IrModule {
 
   /** Binaryen never forgets a name, so every module uses the same ones. */
   private freshName(): IrName {
-    return this.name(`whamm$${this.added++}`);
+    const name = allocateText(`whamm$${this.freshNames.length}`);
+    this.freshNames.push(name);
+    return name;
   }
 
   private functionPointers(): number[] {

@@ -23,7 +23,7 @@ interface Life {
 }
 
 const localAt = (code: Code, index: number): number | undefined =>
-  code.opcode(index).immediates[0] === "local" ? code.instruction(index).values[0] : undefined;
+  code.opcode(index).immediates[0] === "local" ? code.firstIndex(index) : undefined;
 
 /** In the order of first use. */
 function livesOf(code: Code): Map<number, Life> {

@@ -15,7 +15,7 @@ export type Boundaries = ReadonlyMap<number, Boundary>;
 
 export function callsProcExit(code: Code, index: number): boolean {
   const opcode = code.opcode(index);
-  return opcode === OP.call && importsWasi(code.module, code.instruction(index).values[0], "proc_exit");
+  return opcode === OP.call && importsWasi(code.module, code.firstIndex(index), "proc_exit");
 }
 
 const isTerminator = (opcode: Opcode): boolean =>

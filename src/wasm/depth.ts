@@ -33,7 +33,7 @@ export function treeDepth(code: Code): number {
       const value = heights.pop()!;
       [height, results] = [Math.max(value + Number(!inBlock[heights.length]), height + 1), 1];
       inBlock[heights.length] = true;
-    } else inBlock.length = heights.length;
+    } else while (inBlock.length > heights.length) inBlock.pop();
     deepest = Math.max(deepest, height);
     while (results-- > 0) heights.push(height);
   }

@@ -2,6 +2,8 @@
 export class MalformedError extends Error {}
 
 const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
+/** Seven bits in each: a `number` holds these exactly, and is much quicker than a `bigint`. */
+const EXACT_BYTES = 7;
 
 export class Reader {
   constructor(
@@ -37,7 +39,13 @@ export class Reader {
     }
   }
 
+  /** A signed LEB128, exact up to 2^53. */
   signed(): number {
+    const start = this.at;
+    const value = this.unsigned();
+    const length = this.at - start;
+    if (length <= EXACT_BYTES) return this.bytes[this.at - 1] & 64 ? value - 128 ** length : value;
+    this.at = start;
     return Number(this.big(true));
   }
 

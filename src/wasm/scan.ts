@@ -42,6 +42,13 @@ export class Code {
     return readInstruction(new Reader(this.body, this.pcs[index]));
   }
 
+  /** The first immediate of an instruction, where that is an index. Quicker than decoding it all. */
+  firstIndex(index: number): number {
+    const reader = new Reader(this.body, this.pcs[index]);
+    readOpcode(reader);
+    return reader.unsigned();
+  }
+
   localType(local: number): ValType | undefined {
     const { params } = this.type;
     if (local < params.length) return params[local];

@@ -43,12 +43,8 @@ class TrapFinder {
   ) {
     this.traps = new Uint8Array(code.length);
     for (let index = code.length - 1; index >= 0; index--) {
-      if (setsLocal(code.opcode(index))) (this.comingSets[this.localAt(index)] ??= []).push(index);
+      if (setsLocal(code.opcode(index))) (this.comingSets[code.firstIndex(index)] ??= []).push(index);
     }
-  }
-
-  private localAt(index: number): number {
-    return this.code.instruction(index).values[0];
   }
 
   /** Control joins here from a way that parted at `index`. */
@@ -92,15 +88,16 @@ class TrapFinder {
     const { code } = this;
     if (source === UNKNOWN || memarg!.memory !== 0 || opcode.category === "atomic") return false;
     const extent = Number(memarg!.offset) + opcode.bytes!;
-    const [value] = code.instruction(source).values;
     if (isConstant(code.opcode(source))) {
+      const [address] = code.instruction(source).values;
       const { initial, pageSize } = code.module.memories[0];
-      return value >= 0 && value + extent <= Math.min(initial * pageSize, Number.MAX_SAFE_INTEGER);
+      return address >= 0 && address + extent <= Math.min(initial * pageSize, Number.MAX_SAFE_INTEGER);
     }
-    if (this.lastSets[value] > source) return false;
-    const earlier = this.reaches[value];
+    const local = code.firstIndex(source);
+    if (this.lastSets[local] > source) return false;
+    const earlier = this.reaches[local];
     if (earlier && earlier.extent >= extent && this.stillHolds(earlier)) return true;
-    this.trail.push((this.reaches[value] = { local: value, extent, index, earlier }));
+    this.trail.push((this.reaches[local] = { local, extent, index, earlier }));
     return false;
   }
 
@@ -115,11 +112,11 @@ class TrapFinder {
 
   private followValues(index: number, opcode: Opcode): void {
     const { stack } = this;
-    stack.length = opcode.takes ? 0 : Math.max(0, stack.length - opcode.operands.length);
+    for (let count = opcode.takes ? stack.length : opcode.operands.length; count > 0; count--) stack.pop();
     const isTraceable = isConstant(opcode) || opcode.category === "local";
     for (let count = opcode.results.length; count > 0; count--) stack.push(isTraceable ? index : UNKNOWN);
     if (!setsLocal(opcode)) return;
-    const local = this.localAt(index);
+    const local = this.code.firstIndex(index);
     this.comingSets[local].pop();
     this.lastSets[local] = index;
     this.reaches[local] = undefined;

@@ -210,9 +210,9 @@ class Translator {
     this.isLive = flow !== "leave" && flow !== "tailcall";
 
     if (opcode.category === "local" && opcode.results.length > 0 && support.app.features.has("gc"))
-      frame.narrow(code.instruction(index).values[0]);
+      frame.narrow(code.firstIndex(index));
     else if (opcode.name === "memory.grow") emit(out, "call", support.routines.measure);
-    else if (opcode === OP.call && code.instruction(index).values[0] < code.module.imported.function.length) {
+    else if (opcode === OP.call && code.firstIndex(index) < code.module.imported.function.length) {
       // The host may have waited for long, or written to what is watched.
       frame.save(layout.stacks[index + 1]!);
       emit(out, "call", support.routines.poll);
