@@ -99,6 +99,8 @@ for (const [name, moduleWith] of Object.entries(SHAPES)) {
 }
 rmSync(folder, { recursive: true });
 
+// Node 20 reads these at every start, which would triple the bare time and flatter the ratios.
+delete process.env.NODE_EXTRA_CA_CERTS;
 const command = (args, status) => () => measureProcess(process.execPath, args, { status });
 show(
   "Starting",

@@ -1,10 +1,13 @@
-const ZERO_WIDTH = /[\p{Mn}\p{Me}\p{Cf}]/u;
-const DOUBLE_WIDTH =
-  /[\p{Emoji_Presentation}\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff01-\uff60\u{20000}-\u{3fffd}]/u;
+const ZERO_WIDTH = String.raw`[\p{Mn}\p{Me}\p{Cf}]`;
+const DOUBLE_WIDTH = String.raw`[\p{Emoji_Presentation}\u1100-\u115f\u2e80-\ua4cf\uac00-\ud7a3\uf900-\ufaff\uff01-\uff60\u{20000}-\u{3fffd}]`;
+
+/** Made on first use. As literals, their Unicode tables would be set up at each start of the command. */
+let patterns: { readonly zero: RegExp; readonly double: RegExp } | undefined;
 
 function characterWidth(character: string): number {
-  if (ZERO_WIDTH.test(character)) return 0;
-  return DOUBLE_WIDTH.test(character) ? 2 : 1;
+  patterns ??= { zero: new RegExp(ZERO_WIDTH, "u"), double: new RegExp(DOUBLE_WIDTH, "u") };
+  if (patterns.zero.test(character)) return 0;
+  return patterns.double.test(character) ? 2 : 1;
 }
 
 /** The terminal cells that printable text takes. */
