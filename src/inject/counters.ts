@@ -8,11 +8,9 @@ import { IR_TYPE } from "../ir/types.js";
 import { FRAME_SUM_COUNT, FRAME_SUMS } from "../report/abi.js";
 import type { Cell, Variable } from "../script/tree.js";
 import type { Usage } from "../script/usage.js";
+import type { CounterGlobals } from "./counter-globals.js";
 import type { Frame } from "./frame.js";
 import type { Group, Sum } from "./group.js";
-
-/** A global is the quickest counter, but costs code to copy into the image. Engines allow a million. */
-const MAX_GLOBALS = { inLoops: 60_000, elsewhere: 40_000 };
 
 /** Additions to one place wait for each other, so neighbouring runs add to different parts of a sum. */
 const PARTS = 8;
@@ -21,7 +19,6 @@ export class Counters {
   private readonly sums = new Map<Cell, Map<string, Sum>>();
   /** Where the additions to a scalar wait. */
   private readonly pending = new Map<Cell, number>();
-  private readonly globals: (readonly [Access, number])[] = [];
   private readonly parts = new Map<Cell, Access[]>();
   private turn = 0;
   private hasTallies = false;
@@ -31,6 +28,7 @@ export class Counters {
   constructor(
     private readonly environment: Environment,
     private readonly usage: Usage,
+    readonly globals: CounterGlobals,
   ) {}
 
   canDefer(variable: Variable): boolean {
@@ -110,11 +108,8 @@ export class Counters {
     const { asm } = ir;
     const address = this.counterOf(group);
     const plusOne = (value: Ops): Ops => [value, asm.i64(1n), asm.op("i64.add")];
-    if (this.globals.length < MAX_GLOBALS[group.isInLoop ? "inLoops" : "elsewhere"]) {
-      const global = addGlobal(ir, IR_TYPE.i64);
-      this.globals.push([global, address]);
-      return [counts ? plusOne(global.get) : asm.i64(1n), global.set!];
-    }
+    const global = this.globals.take(group, address);
+    if (global) return [counts ? plusOne(global.get) : asm.i64(1n), global.set!];
     const [zero, memory] = [asm.i32(0), linker.coreMemory];
     if (!counts) return [zero, asm.i32(1), asm.store(memory, "i32", address, 1)];
     return [zero, plusOne([zero, asm.load(memory, "i64", address)]), asm.store(memory, "i64", address)];
@@ -184,7 +179,7 @@ export class Counters {
     } = this.environment;
     const [zero, memory] = [asm.i32(0), linker.coreMemory];
     return [
-      this.globals.map(([global, address]) => [zero, global.get, asm.store(memory, "i64", address)]),
+      this.globals.publish(),
       this.hasTallies ? linker.core("settle") : [],
       this.settleStacks(),
       [...this.parts].map(([cell, parts]) =>
@@ -195,11 +190,5 @@ export class Counters {
         [zero, asm.i64(0n), asm.store(memory, "i64", address)],
       ]),
     ];
-  }
-
-  /** whamm_core resets the counters in the image. */
-  resetGlobals(): Ops {
-    const { asm } = this.environment.ir;
-    return this.globals.map(([global]) => [asm.i64(0n), global.set!]);
   }
 }

@@ -61,7 +61,8 @@ function moveAmounts(steps: readonly Step<Meter>[], groups: ReadonlyMap<Group, F
     if (!amount) continue;
     if (junction)
       for (const [other, sign] of termsOf(edge, junction)) add(other, sign > 0 ? amount : -amount);
-    else metered.push([edge.meter!, { ...emptyGroup(edge.meter!.isInLoop), sums: new Map([[sum, amount]]) }]);
+    else
+      metered.push([edge.meter!, { ...emptyGroup(edge.meter!.loopDepth), sums: new Map([[sum, amount]]) }]);
   }
   return metered;
 }
@@ -93,7 +94,7 @@ function deriveCounters(
       addresses.set(edge, counters.derive(terms));
       continue;
     }
-    const group = { ...emptyGroup(edge.meter!.isInLoop), counts: needs.get(edge)!, flags: true };
+    const group = { ...emptyGroup(edge.meter!.loopDepth), counts: needs.get(edge)!, flags: true };
     addresses.set(edge, counters.counterOf(group));
     metered.push([edge.meter!, group]);
   }

@@ -21,7 +21,7 @@ export interface Run {
 export interface Meter {
   readonly point: number;
   readonly side: "first" | "last" | "taken";
-  readonly isInLoop: boolean;
+  readonly loopDepth: number;
 }
 
 // The guesses at how often code runs decide only where the counters go.
@@ -46,15 +46,15 @@ function leakOf({ start, end, isLoopHead }: RunNode, leaks: Uint8Array): number 
 }
 
 /** The internal probes of a function's entry come ahead of its first run. */
-const meterAtStart = ({ start, isInLoop }: RunNode): Meter =>
+const meterAtStart = ({ start, loopDepth }: RunNode): Meter =>
   start === 0
-    ? { point: before(0), side: "last", isInLoop }
-    : { point: arrival(start), side: "first", isInLoop };
+    ? { point: before(0), side: "last", loopDepth }
+    : { point: arrival(start), side: "first", loopDepth };
 
-const meterAtEnd = ({ end, isInLoop }: RunNode, side: Meter["side"]): Meter => ({
+const meterAtEnd = ({ end, loopDepth }: RunNode, side: Meter["side"]): Meter => ({
   point: commit(end),
   side,
-  isInLoop,
+  loopDepth,
 });
 
 /** `leaks` has a `LEAK` for each instruction. No probe may replace an instruction of control. */

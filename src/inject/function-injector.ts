@@ -252,6 +252,9 @@ export class FunctionInjector {
     );
     const exitPlaces = new Set(exits.instructions(this.control));
     const firings = placed.filter(hasCode);
+    this.services.counters.globals.offerTo(
+      firings.filter(({ leadsGroup }) => leadsGroup).map(({ group }) => group!),
+    );
     this.noteOperands(firings);
     const stops = new Set([
       ...firings.map(({ point }) => instructionAt(point)),

@@ -19,16 +19,16 @@ export interface Group {
   readonly sums: Map<Sum, bigint>;
   counts: boolean;
   flags: boolean;
-  readonly isInLoop: boolean;
+  readonly loopDepth: number;
   /** The address of its counter, once a row or a tally needs that. */
   counter?: number;
 }
 
-export const emptyGroup = (isInLoop: boolean): Group => ({
+export const emptyGroup = (loopDepth: number): Group => ({
   sums: new Map(),
   counts: false,
   flags: false,
-  isInLoop,
+  loopDepth,
   counter: undefined,
 });
 

@@ -37,7 +37,7 @@ export class HostExports {
       HOST_EXPORT.reset,
       [],
       [],
-      [settle, hasCore ? linker.core("reset") : [], counters.resetGlobals(), variables.reset()],
+      [settle, hasCore ? linker.core("reset") : [], counters.globals.reset(), variables.reset()],
     );
     this.add(HOST_EXPORT.attach, [], [], [lifecycle.muted.raise, lifecycle.enter()]);
     this.functions.set(HOST_EXPORT.finish, lifecycle.finish.name);

@@ -21,6 +21,7 @@ import { CORE, type ScriptFunction } from "../script/tree.js";
 import type { Usage } from "../script/usage.js";
 import type { Control } from "../wasm/control.js";
 import type { Code } from "../wasm/scan.js";
+import { CounterGlobals } from "./counter-globals.js";
 import { Counters } from "./counters.js";
 import { deriveFromFlow } from "./derivation.js";
 import { planFirings, withMeters } from "./firing.js";
@@ -65,7 +66,7 @@ export class Injector implements Environment {
     this.lifecycle = new Lifecycle(this, program, world);
     // First, so that all later calls of `proc_exit` from generated code reach the real one.
     this.lifecycle.wrapProcExit();
-    const counters = new Counters(this, input.usage);
+    const counters = new Counters(this, input.usage, new CounterGlobals(this));
     this.planner = new Planner(program, this.image, counters, world);
     const exiting = input.probes.hasFunctionEvent("unwind") ? this.lifecycle.exiting : undefined;
     this.services = { environment: this, counters, sites: new SiteState(this, counters), exiting };

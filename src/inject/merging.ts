@@ -37,7 +37,7 @@ export function mergeUpdates(
       )
         group = undefined;
       if (!group) {
-        group = emptyGroup(loops > 0);
+        group = emptyGroup(loops);
         firing.leadsGroup = true;
         if (seen.size > 0) seen.clear();
       }

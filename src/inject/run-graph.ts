@@ -10,7 +10,7 @@ export interface RunNode {
   readonly start: number;
   /** Its last instruction. */
   readonly end: number;
-  readonly isInLoop: boolean;
+  readonly loopDepth: number;
   readonly isLoopHead: boolean;
   readonly successors: readonly Successor[];
   /** An exception may lead here. */
@@ -56,15 +56,15 @@ export function findRuns(code: Code, control: Control): Map<number, RunNode> {
     return opcode.flow === "branch" ? [next, ...taken] : taken;
   };
 
-  for (let [index, start, isInLoop] = [0, 0, false]; index < code.length; index++) {
+  for (let [index, start, loopDepth] = [0, 0, 0]; index < code.length; index++) {
     const opcode = code.opcode(index);
-    if (index === start) isInLoop = loops.length > 0;
+    if (index === start) loopDepth = loops.length;
     if (!control.live[index]) start = index + 1;
     else if (endsRun(code, control, index, () => false)) {
       nodes.set(start, {
         start,
         end: index,
-        isInLoop,
+        loopDepth,
         successors: successorsOf(index),
         isHandler: false,
         isDoomed: false,

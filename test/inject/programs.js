@@ -61,11 +61,11 @@ function statements(depth, labels, callees, more) {
   return fc.array(fc.oneof(...simple, ...nested), { maxLength: 4 }).map((list) => list.join(" "));
 }
 
-const programsWith = (more) =>
+const programsWith = (more, prelude = "") =>
   fc.tuple(...[0, 1, 2].map((callees) => statements(2, 1, callees, more))).map(
     (bodies) => `(module (import "host" "observe" (func $observe))
     (memory 1) (tag $e) (global $x (mut i32) (i32.const 1)) (table funcref (elem $f0 $f1 $f2))
-    ${bodies.map((body, at) => `(func $f${at} (local $p i32) ${body})`).join("\n")}
+    ${bodies.map((body, at) => `(func $f${at} (local $p i32) ${prelude} ${body})`).join("\n")}
     (func (export "run") (result i32) (local i32)
       (loop (block (try_table (catch $e 0) (call $f2)))
         (br_if 0 (i32.lt_u (local.tee 0 (i32.add (local.get 0) (i32.const 1))) (i32.const 6))))
@@ -74,6 +74,9 @@ const programsWith = (more) =>
 
 export const programs = programsWith([]);
 export const trappingPrograms = programsWith(HAZARDS.map((text) => fc.constant(text)));
+
+/** Each function has more counters than may be globals. */
+export const crowdedPrograms = programsWith([], `(if ${bits(1)} (then (nop)))`.repeat(300));
 
 const RULES = [
   "opcode:*:before",

@@ -3,8 +3,10 @@ import { expect, it } from "vitest";
 import { resetReport } from "../../src/host/index.js";
 import { toBinary } from "../../src/wasm/input.js";
 import { readModule } from "../../src/wasm/module.js";
+import { OP } from "../../src/wasm/opcodes/index.js";
+import { scanCode } from "../../src/wasm/scan.js";
 import { load } from "../harness.js";
-import { monitors, programs, trappingPrograms } from "./programs.js";
+import { crowdedPrograms, monitors, programs, trappingPrograms } from "./programs.js";
 
 const SETTINGS = { seed: 2026, numRuns: Number(process.env.PROPERTY_RUNS ?? 60) };
 
@@ -30,6 +32,29 @@ it("merging changes no value that the host can see", async () => {
     expect(await observe(monitor(""), app)).toEqual(await observe(monitor(""), app, { optimize: false }));
   });
   await fc.assert(property, SETTINGS);
+});
+
+it("counters in memory and in globals give the same values", async () => {
+  const property = fc.asyncProperty(crowdedPrograms, monitors, async (app, monitor) => {
+    const script = `${monitor("")} wasm:block:end { report var runs: u64; runs++; }`;
+    expect(await observe(script, app)).toEqual(await observe(script, app, { optimize: false }));
+  });
+  await fc.assert(property, { ...SETTINGS, numRuns: 3 });
+});
+
+it("gives no function more than 256 counters in globals, and those to its inner loops", async () => {
+  const branches = "(if (local.get 0) (then (nop)))".repeat(1000);
+  const app = `(module (func (export "f") (param i32) ${branches} (loop (br_if 0 (i32.const 0)))))`;
+  const { wasm } = await load("wasm:opcode:*:before { report var hits: u64; hits++; }", app);
+  const functions = scanCode(readModule(wasm), new Set()).map((code) =>
+    Array.from({ length: code.length }, (_, index) => code.instruction(index)),
+  );
+  const globalsSetBy = (instructions) =>
+    new Set(instructions.filter(({ opcode }) => opcode === OP["global.set"]).map(({ values }) => values[0]))
+      .size;
+  expect(Math.max(...functions.map(globalsSetBy))).toBe(256);
+  const loop = functions[0].findLastIndex(({ opcode }) => opcode === OP.loop);
+  expect(globalsSetBy(functions[0].slice(loop))).toBeGreaterThan(0);
 });
 
 it("two monitors disturb neither each other nor the program", async () => {
