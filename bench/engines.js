@@ -43,7 +43,12 @@ function runProcess(executable, args, wantsReport) {
 }
 
 /** Compiled ahead of time, so that the times hold only the start of the process and the run. */
-export function onWasmtime(executable, variants, folder) {
+export async function onWasmtime(executable, variants, folder) {
+  const compileTimes = variants.map(({ file }) => {
+    const began = performance.now();
+    precompile(executable, file, folder);
+    return performance.now() - began;
+  });
   const commands = variants.map(({ file, preloads = {} }) => [
     ...["run", "--allow-precompiled", "--argv0", "program", "--env", "TO_CONSOLE=true"],
     ...Object.entries(preloads).flatMap(([name, path]) => [
@@ -53,5 +58,8 @@ export function onWasmtime(executable, variants, folder) {
     precompile(executable, file, folder),
   ]);
   const runnable = variants.map((variant, at) => ({ ...variant, args: commands[at] }));
-  return bestTimes(runnable, ({ args }, wantsReport) => runProcess(executable, args, wantsReport));
+  const results = await bestTimes(runnable, ({ args }, wantsReport) =>
+    runProcess(executable, args, wantsReport),
+  );
+  return results.map((result, at) => ({ ...result, compileMs: compileTimes[at] }));
 }

@@ -66,7 +66,10 @@ async function measure(program, monitor, folder) {
   for (const engine of values.engine) {
     const run = isWasmtime(engine) ? onWasmtime : onNode;
     const [original, ...results] = await run(engine, [{ file: program }, ...built], folder);
-    results.forEach(({ ms }, at) => (row[`${basename(engine)} ${tools[at].name}`] = ms / original.ms));
+    for (const [at, { ms, compileMs }] of results.entries()) {
+      row[`${basename(engine)} ${tools[at].name}`] = ms / original.ms;
+      if (compileMs) row[`compile ${tools[at].name}`] = compileMs / original.compileMs;
+    }
     // Engines pass different arguments to a program, so reports are compared on each engine by itself.
     const [own, ...others] = built.map(({ outputFile }) => readFileSync(outputFile, "latin1"));
     agrees &&= others.every((other) => reportsAgree(own, other, Boolean(values.whamm)));
@@ -108,6 +111,6 @@ for (const name of monitorNames) {
   if (differing.length > 0) process.exitCode = 1;
 }
 console.log(
-  `Geometric means over ${programs.length} programs: run time and size over the original's, then the cost of instrumenting.`,
+  `Geometric means over ${programs.length} programs: run time, Wasmtime's compile time and size over the original's, then the cost of instrumenting.`,
 );
 console.table(summary);
