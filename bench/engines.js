@@ -42,24 +42,26 @@ function runProcess(executable, args, wantsReport) {
   });
 }
 
-/** Compiled ahead of time, so that the times hold only the start of the process and the run. */
-export async function onWasmtime(executable, variants, folder) {
-  const compileTimes = variants.map(({ file }) => {
-    const began = performance.now();
-    precompile(executable, file, folder);
-    return performance.now() - began;
-  });
-  const commands = variants.map(({ file, preloads = {} }) => [
+function prepare(executable, variant, folder) {
+  const began = performance.now();
+  const compiled = precompile(executable, variant.file, folder);
+  const compileMs = performance.now() - began;
+  const args = [
     ...["run", "--allow-precompiled", "--argv0", "program", "--env", "TO_CONSOLE=true"],
-    ...Object.entries(preloads).flatMap(([name, path]) => [
+    ...Object.entries(variant.preloads ?? {}).flatMap(([name, path]) => [
       "--preload",
       `${name}=${precompile(executable, path, folder)}`,
     ]),
-    precompile(executable, file, folder),
-  ]);
-  const runnable = variants.map((variant, at) => ({ ...variant, args: commands[at] }));
+    compiled,
+  ];
+  return { ...variant, args, compileMs };
+}
+
+/** Compiled ahead of time, so that the times hold only the start of the process and the run. */
+export async function onWasmtime(executable, variants, folder) {
+  const runnable = variants.map((variant) => prepare(executable, variant, folder));
   const results = await bestTimes(runnable, ({ args }, wantsReport) =>
     runProcess(executable, args, wantsReport),
   );
-  return results.map((result, at) => ({ ...result, compileMs: compileTimes[at] }));
+  return results.map((result, at) => ({ ...result, compileMs: runnable[at].compileMs }));
 }
