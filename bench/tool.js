@@ -3,7 +3,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { instrument } from "../dist/index.js";
-import { readBinary } from "../dist/ir/module.js";
+import { readBinary } from "../dist/compiler/ir/module.js";
 import { formatReport } from "../dist/report/formats.js";
 import { scanModule, toBinary } from "../dist/wasm/input.js";
 import { COMMAND } from "./monitors.js";

@@ -15,7 +15,7 @@ const PLAIN_ASSERT = resolve("scripts/plain-assert.js");
 /** Each file to load has its price, so these modules take all that they import into one, in this order. */
 const GROUPS = ["command-line", "info", "instr", "run"].map((name, index, { length }) => ({
   name,
-  test: new RegExp(`dist.cli.${name}\\.js$`),
+  test: new RegExp(`dist.cli.(commands.)?${name}\\.js$`),
   priority: length - index,
 }));
 

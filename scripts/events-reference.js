@@ -3,8 +3,8 @@ import { writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { format, resolveConfig } from "prettier";
 import { eventEntries, functionEntries, methodEntries, variableEntries } from "../dist/cli/reference.js";
-import { EVENTS, MODES } from "../dist/events/events.js";
-import { groupBy } from "../dist/report/grouping.js";
+import { EVENTS, MODES } from "../dist/compiler/events/events.js";
+import { groupBy } from "../dist/image/grouping.js";
 
 export const REFERENCE_PATH = fileURLToPath(new URL("../docs/events.md", import.meta.url));
 
@@ -37,7 +37,7 @@ export async function eventsReference() {
   const others = entries.filter(({ event }) => event.package !== "opcode");
   const variables = variableEntries(EVENTS);
   const parts = [
-    "<!-- Written by `node scripts/events-reference.js` from src/events. -->",
+    "<!-- Written by `node scripts/events-reference.js` from src/compiler/events. -->",
     "# Events, variables and functions",
     "`whamm info --rule RULE --vars --functions` shows the part of this page that applies to one rule, with the types " +
       "of its operands.",

@@ -1,10 +1,10 @@
-import { prepare, type Compilation } from "./compilation.js";
-import { needsDeepStack, rewriteInWorker, type Outcome } from "./deep-stack.js";
-import { countSites, listSites } from "./match/sites.js";
-import type { InstrumentOptions, InstrumentResult, Site } from "./options.js";
+import { prepare, type Compilation } from "./compiler/compilation.js";
+import { needsDeepStack, rewriteInWorker, type Outcome } from "./compiler/deep-stack.js";
+import { countSites, listSites } from "./compiler/match/sites.js";
+import type { InstrumentOptions, InstrumentResult, Site } from "./compiler/options.js";
 
 export { WhammError, type Diagnostic, type Position, type Source } from "./diagnostics/diagnostic.js";
-export { compileMonitor } from "./monitor.js";
+export { compileMonitor } from "./compiler/monitor.js";
 export type {
   InstrumentOptions,
   InstrumentResult,
@@ -12,11 +12,11 @@ export type {
   MonitorOptions,
   MonitorResult,
   Site,
-} from "./options.js";
+} from "./compiler/options.js";
 
 async function rewriteHere(compilation: Compilation): Promise<Outcome> {
   // Loading Binaryen takes most of a second, which a script error should not cost.
-  const { rewrite } = await import("./rewrite.js");
+  const { rewrite } = await import("./compiler/rewrite.js");
   return { ...rewrite(compilation), diagnostics: compilation.log.all, timings: compilation.clock.timings };
 }
 

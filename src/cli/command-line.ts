@@ -4,10 +4,10 @@ import yargs, { type Argv } from "yargs";
 import { diagnostic, messageOf, WhammError } from "../diagnostics/diagnostic.js";
 import { printable } from "../diagnostics/render.js";
 import { didYouMean } from "../diagnostics/suggest.js";
-import { COMMANDS, type Command } from "./commands.js";
-import { STDERR, STDOUT, showDiagnostics, terminalWidth, write } from "./streams.js";
-import { UsageError } from "./usage-error.js";
-import { spellOut } from "./words.js";
+import { COMMANDS, type Command } from "./commands/index.js";
+import { STDERR, STDOUT, showDiagnostics, terminalWidth, write } from "./terminal/streams.js";
+import { UsageError } from "./options/usage-error.js";
+import { spellOut } from "./options/words.js";
 
 const [BAD_INPUT, BAD_USAGE, INTERNAL_ERROR] = [1, 2, 70];
 const HELP_WIDTH = 100;

@@ -6,8 +6,8 @@ import { Session, type SessionSettings } from "../debug/session.js";
 import { serve, type ThreadData } from "../debug/thread.js";
 import type { Binary } from "../run/load.js";
 import { scanModule } from "../wasm/input.js";
-import { sourceFilesUnder } from "./source-files.js";
-import { showDiagnostics, STDOUT, write } from "./streams.js";
+import { sourceFilesUnder } from "./files/source-files.js";
+import { showDiagnostics, STDOUT, write } from "./terminal/streams.js";
 
 export interface ThreadSettings
   extends Binary, Pick<SessionSettings, "wasi" | "invocation" | "input" | "sourceMap"> {

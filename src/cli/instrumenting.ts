@@ -1,11 +1,11 @@
 // The call of `instrument` that the commands share.
 import { instrument } from "../index.js";
-import type { InstrumentOptions, InstrumentResult, MonitorOptions } from "../options.js";
-import { requireApp, type InputOptions, type Inputs } from "./inputs.js";
-import { progressBar } from "./progress.js";
-import { readSourceMap } from "./source-map.js";
-import { showDiagnostics } from "./streams.js";
-import { UsageError } from "./usage-error.js";
+import type { InstrumentOptions, InstrumentResult, MonitorOptions } from "../compiler/options.js";
+import { requireApp, type InputOptions, type Inputs } from "./options/inputs.js";
+import { progressBar } from "./terminal/progress.js";
+import { readSourceMap } from "./files/source-map.js";
+import { showDiagnostics } from "./terminal/streams.js";
+import { UsageError } from "./options/usage-error.js";
 
 function isOptimising({ O: level = "1" }: InputOptions): boolean {
   if (!/^[0-3]$/.test(level))

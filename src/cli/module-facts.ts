@@ -1,8 +1,8 @@
 // What `whamm inspect` tells about a module, as plain data.
-import { fromValType, typeText } from "../events/types.js";
-import { HOST_EXPORT } from "../report/exports.js";
-import { groupBy } from "../report/grouping.js";
-import { demangle } from "../wasm/demangle.js";
+import { fromValType, typeText } from "../compiler/events/types.js";
+import { HOST_EXPORT } from "../image/exports.js";
+import { groupBy } from "../image/grouping.js";
+import { demangle } from "../symbols/demangle.js";
 import type { ExternalKind, Limits } from "../wasm/entries.js";
 import type { ScannedModule } from "../wasm/input.js";
 import { findExport, funcTypeAt, type WasmModule } from "../wasm/module.js";

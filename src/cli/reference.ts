@@ -1,10 +1,16 @@
 // The tables of src/events as entries to show. `whamm info` and docs/events.md are both made of these.
-import { declaredType, type BoundVariable } from "../events/binding.js";
-import type { Event } from "../events/events.js";
-import { FUNCTIONS, functionsOf, OTHER_METHODS, STRING_METHODS, type Builtin } from "../events/functions.js";
-import { typeText, VOID } from "../events/types.js";
-import { VARIABLES, variablesOf } from "../events/variables.js";
-import { groupBy } from "../report/grouping.js";
+import { declaredType, type BoundVariable } from "../compiler/events/binding.js";
+import type { Event } from "../compiler/events/events.js";
+import {
+  FUNCTIONS,
+  functionsOf,
+  OTHER_METHODS,
+  STRING_METHODS,
+  type Builtin,
+} from "../compiler/events/functions.js";
+import { typeText, VOID } from "../compiler/events/types.js";
+import { VARIABLES, variablesOf } from "../compiler/events/variables.js";
+import { groupBy } from "../image/grouping.js";
 
 export interface EventEntry {
   /** The rule without its mode. */

@@ -1,18 +1,18 @@
 // Report rows to a stream or a file.
 import { basename, dirname } from "node:path";
-import { HOST_EXPORT } from "../report/exports.js";
+import { HOST_EXPORT } from "../image/exports.js";
 import { formatReport, type ReportContext } from "../report/formats.js";
-import type { Row } from "../report/row.js";
+import type { Row } from "../image/row.js";
 import { counted } from "../report/value-text.js";
-import { demangle } from "../wasm/demangle.js";
+import { demangle } from "../symbols/demangle.js";
 import { disassemble } from "../wasm/disassemble.js";
 import { scanModule, toBinary } from "../wasm/input.js";
 import { findExport } from "../wasm/module.js";
-import type { InputFile } from "./input-file.js";
-import { streamAt, writeOutputs } from "./output-file.js";
-import type { ReportSettings } from "./report-options.js";
-import { sourceFilesUnder } from "./source-files.js";
-import { STDERR, terminalWidth, warn, write, type Content } from "./streams.js";
+import type { InputFile } from "./files/input-file.js";
+import { streamAt, writeOutputs } from "./files/output-file.js";
+import type { ReportSettings } from "./options/report-options.js";
+import { sourceFilesUnder } from "./files/source-files.js";
+import { STDERR, terminalWidth, warn, write, type Content } from "./terminal/streams.js";
 
 /** Rows name places in the original module, so an instrumented one has no code to show for them. */
 async function disassemblerOf({ path, bytes }: InputFile): Promise<ReportContext["disassemble"]> {

@@ -1,6 +1,6 @@
 // The main memory of a stopped program.
 import { fail } from "../diagnostics/diagnostic.js";
-import { bitsOf, type Scalar } from "../events/types.js";
+import { bitsOf, type Scalar } from "../compiler/events/types.js";
 import { decodeText } from "../host/text.js";
 import type { Machine } from "./machine/machine.js";
 import { fromBits, hex, readBits, toBits, type Leaf } from "./values.js";

@@ -1,5 +1,5 @@
 // How far the stepping commands let a program go.
-import type { SourceLine } from "../wasm/lines/index.js";
+import type { SourceLine } from "../symbols/lines/index.js";
 import { spotOf, type Frame, type Spot } from "./machine/frame.js";
 import { FREELY, ONE_INSTRUCTION, type Machine } from "./machine/machine.js";
 import type { Plan } from "./machine/versions.js";

@@ -1,8 +1,8 @@
 // What the places and values of a module are called, with debug information or without.
-import { displayName } from "../events/place.js";
-import { demangle } from "../wasm/demangle.js";
+import { displayName } from "../compiler/events/place.js";
+import { demangle } from "../symbols/demangle.js";
 import { disassemble, type DisassembledLine } from "../wasm/disassemble.js";
-import { readSourceLines, type SourceLine, type SourceLines, type Variable } from "../wasm/lines/index.js";
+import { readSourceLines, type SourceLine, type SourceLines, type Variable } from "../symbols/lines/index.js";
 import { readGlobalNames, readLocalNames } from "../wasm/local-names.js";
 import type { NameMap } from "../wasm/names.js";
 import { OP } from "../wasm/opcodes/index.js";

@@ -48,7 +48,7 @@ export class SessionThread {
   private readonly waiting: { resolve(value: unknown): void; reject(error: unknown): void }[] = [];
 
   /** `script` calls `serve`. */
-  constructor(script: URL, settings: unknown) {
+  constructor(script: string, settings: unknown) {
     const workerData: ThreadData<unknown> = { settings, interrupt: this.interrupt };
     this.worker = new Worker(script, { workerData, resourceLimits: { stackSizeMb: STACK_MEGABYTES } });
     this.worker.on("error", (error) => this.waiting.splice(0).forEach(({ reject }) => reject(error)));

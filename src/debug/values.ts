@@ -10,9 +10,9 @@ import {
   leavesOf,
   type Scalar,
   type Type,
-} from "../events/types.js";
+} from "../compiler/events/types.js";
 import { floatText } from "../run/numbers.js";
-import { wrap } from "../script/arithmetic.js";
+import { wrap } from "../compiler/script/arithmetic.js";
 import { HEAP, type ValType } from "../wasm/types.js";
 import type { DebugBuild } from "./code/build.js";
 import type { Raw } from "./code/transfer.js";

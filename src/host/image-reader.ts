@@ -1,7 +1,7 @@
 // The memory of whamm_core, as far as the exports of an instrumented module show it.
 import { fail } from "../diagnostics/diagnostic.js";
-import { HEADER_ADDRESS, IMAGE_VERSION, STRING_BYTES, VERSION_FIELD } from "../report/abi.js";
-import { HOST_EXPORT } from "../report/exports.js";
+import { HEADER_ADDRESS, IMAGE_VERSION, STRING_BYTES, VERSION_FIELD } from "../image/abi.js";
+import { HOST_EXPORT } from "../image/exports.js";
 import { decodeText } from "./text.js";
 
 /** A `WebAssembly.Instance`, or anything else that has its exports. */

@@ -1,7 +1,7 @@
 // Libraries written in JavaScript, which a script declares as `use name { fn f(a: i32, s: str) -> i32; }`.
 import { fail } from "../diagnostics/diagnostic.js";
-import { HOST_EXPORT } from "../report/exports.js";
-import { isNumberName, type NumberName } from "../report/type-text.js";
+import { HOST_EXPORT } from "../image/exports.js";
+import { isNumberName, type NumberName } from "../image/type-text.js";
 import { AppMemory, type NumberOf } from "./app-memory.js";
 import { ImageReader, type Instrumented } from "./image-reader.js";
 import { readStack } from "./value-reader.js";

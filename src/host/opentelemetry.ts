@@ -2,9 +2,9 @@
 // used, so that nobody needs `@opentelemetry/api` to import this package.
 import { fail } from "../diagnostics/diagnostic.js";
 import { didYouMean } from "../diagnostics/suggest.js";
-import { groupBy } from "../report/grouping.js";
-import type { Row } from "../report/row.js";
-import { parseType } from "../report/type-text.js";
+import { groupBy } from "../image/grouping.js";
+import type { Row } from "../image/row.js";
+import { parseType } from "../image/type-text.js";
 import type { Instrumented } from "./image-reader.js";
 import { SeriesSet, type Attributes } from "./series.js";
 import { readReport } from "./state.js";

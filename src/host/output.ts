@@ -1,5 +1,5 @@
 // What probes print in a module without WASI waits in the module, because the module gains no import.
-import { HOST_EXPORT } from "../report/exports.js";
+import { HOST_EXPORT } from "../image/exports.js";
 import { findExport, ImageReader, type Instrumented } from "./image-reader.js";
 import { decodeText } from "./text.js";
 

@@ -1,8 +1,8 @@
 // Expands the metadata of an image into the rows of its report.
-import * as abi from "../report/abi.js";
-import { decodeMetadata } from "../report/metadata.js";
-import type { Row, Value } from "../report/row.js";
-import { parseType, type ValueType } from "../report/type-text.js";
+import * as abi from "../image/abi.js";
+import { decodeMetadata } from "../image/metadata.js";
+import type { Row, Value } from "../image/row.js";
+import { parseType, type ValueType } from "../image/type-text.js";
 import type { ImageReader } from "./image-reader.js";
 import { assemble, scalarsOf, valueReader, type ValueReader } from "./value-reader.js";
 

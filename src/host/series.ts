@@ -1,11 +1,11 @@
 // Report rows as metric series: a set of attributes and a number, with a bound on how many there ever are.
-import { entryOf } from "../report/grouping.js";
-import { bucketsOf } from "../report/histogram.js";
-import type { Row, Value } from "../report/row.js";
+import { entryOf } from "../image/grouping.js";
+import { bucketsOf } from "../image/histogram.js";
+import type { Row, Value } from "../image/row.js";
 import { combine } from "../report/sum.js";
-import type { ValueType } from "../report/type-text.js";
+import type { ValueType } from "../image/type-text.js";
 import { valueText } from "../report/value-text.js";
-import { isBlank, lacksSample, leafValue, leavesOf, type MapValue } from "../report/values.js";
+import { isBlank, lacksSample, leafValue, leavesOf, type MapValue } from "../image/values.js";
 
 export type Attributes = Record<string, string | number | boolean>;
 export type Point = readonly [value: number, attributes: Attributes];

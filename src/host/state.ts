@@ -1,7 +1,7 @@
 // What a host can ask of a live instance.
-import { EXIT_STATUS_FIELD, EXITED_FIELD, TRAP_REASON_FIELD } from "../report/abi.js";
-import { HOST_EXPORT } from "../report/exports.js";
-import type { Row } from "../report/row.js";
+import { EXIT_STATUS_FIELD, EXITED_FIELD, TRAP_REASON_FIELD } from "../image/abi.js";
+import { HOST_EXPORT } from "../image/exports.js";
+import type { Row } from "../image/row.js";
 import { ImageReader, requireExport, type Instrumented } from "./image-reader.js";
 import { readRows } from "./rows.js";
 

@@ -1,9 +1,9 @@
 // Turns values in the image into those of JavaScript.
-import * as abi from "../report/abi.js";
-import { layoutOf } from "../report/layout.js";
-import type { Value } from "../report/row.js";
-import type { MapType, ValueType } from "../report/type-text.js";
-import { asMapType, sortedMap } from "../report/values.js";
+import * as abi from "../image/abi.js";
+import { layoutOf } from "../image/layout.js";
+import type { Value } from "../image/row.js";
+import type { MapType, ValueType } from "../image/type-text.js";
+import { asMapType, sortedMap } from "../image/values.js";
 import type { ImageReader } from "./image-reader.js";
 
 export type ValueReader = (address: number) => Value;

@@ -1,4 +1,4 @@
-import type { Row } from "./row.js";
+import type { Row } from "../image/row.js";
 
 export interface DisassembledInstruction {
   readonly pc: number;

@@ -1,9 +1,9 @@
 import { fail } from "../diagnostics/diagnostic.js";
 import { printable } from "../diagnostics/render.js";
 import type { FormatContext } from "./context.js";
-import type { Row } from "./row.js";
+import type { Row } from "../image/row.js";
 import { profilesOf, type Profile } from "./stacks.js";
-import { addExactly, type Numeric } from "./values.js";
+import { addExactly, type Numeric } from "../image/values.js";
 
 // Flame graph tools read no exponents.
 const PLAIN_DECIMAL = { useGrouping: false, maximumSignificantDigits: 17 } as const;

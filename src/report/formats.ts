@@ -3,12 +3,12 @@ import { didYouMean } from "../diagnostics/suggest.js";
 import type { Demangle, FormatContext, ReportContext } from "./context.js";
 import { formatCsv } from "./csv.js";
 import { formatFolded } from "./folded.js";
-import { entryOf } from "./grouping.js";
+import { entryOf } from "../image/grouping.js";
 import { formatHtml } from "./html/document.js";
 import { formatJson } from "./json.js";
 import { formatLcov } from "./lcov.js";
 import { formatPrometheus } from "./prometheus.js";
-import type { Row } from "./row.js";
+import type { Row } from "../image/row.js";
 import { formatTable } from "./table/table.js";
 import { formatWhamm } from "./whamm.js";
 

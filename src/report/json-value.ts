@@ -1,9 +1,9 @@
 import { fail } from "../diagnostics/diagnostic.js";
-import type { Value } from "./row.js";
-import { HIST_AS_MAP, INTEGER_RANGES, isIntegerName, typeText } from "./type-text.js";
-import type { IntegerName, MapType, ScalarType, ValueType } from "./type-text.js";
+import type { Value } from "../image/row.js";
+import { HIST_AS_MAP, INTEGER_RANGES, isIntegerName, typeText } from "../image/type-text.js";
+import type { IntegerName, MapType, ScalarType, ValueType } from "../image/type-text.js";
 import { shortest } from "./value-text.js";
-import { asMapType, keyIdentity, sortedMap, type MapValue, type Numeric } from "./values.js";
+import { asMapType, keyIdentity, sortedMap, type MapValue, type Numeric } from "../image/values.js";
 
 const NON_FINITE: readonly unknown[] = ["NaN", "Infinity", "-Infinity"];
 const STR: ScalarType = { kind: "scalar", name: "str" };

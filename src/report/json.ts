@@ -1,7 +1,7 @@
 import { fail, messageOf, WhammError } from "../diagnostics/diagnostic.js";
 import { jsonString, readValue, valueJson } from "./json-value.js";
-import type { Row } from "./row.js";
-import { parseType } from "./type-text.js";
+import type { Row } from "../image/row.js";
+import { parseType } from "../image/type-text.js";
 
 const VERSION = 1;
 const HOW_TO_SAVE = "save a report with `whamm run --format json --report FILE.json`";

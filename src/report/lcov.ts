@@ -1,8 +1,8 @@
 import { fail } from "../diagnostics/diagnostic.js";
 import { printable } from "../diagnostics/render.js";
 import { functionName, type Demangle, type FormatContext } from "./context.js";
-import { groupBy, repeatCounter } from "./grouping.js";
-import type { Row } from "./row.js";
+import { groupBy, repeatCounter } from "../image/grouping.js";
+import type { Row } from "../image/row.js";
 import { hasSourceLine, lineCounts, siteCounts, type SiteCount } from "./site-counts.js";
 
 /** A function's first site stands for its entry. */

@@ -1,10 +1,10 @@
 import { functionName, isPerSite, type Demangle, type FormatContext } from "./context.js";
-import { groupBy, repeatCounter } from "./grouping.js";
-import { bucketsOf } from "./histogram.js";
-import type { Row, Value } from "./row.js";
-import { parseType, type ValueType } from "./type-text.js";
+import { groupBy, repeatCounter } from "../image/grouping.js";
+import { bucketsOf } from "../image/histogram.js";
+import type { Row, Value } from "../image/row.js";
+import { parseType, type ValueType } from "../image/type-text.js";
 import { printableLines, valueText } from "./value-text.js";
-import { isNumeric, lacksSample, leafValue, leavesOf, type MapValue } from "./values.js";
+import { isNumeric, lacksSample, leafValue, leavesOf, type MapValue } from "../image/values.js";
 
 const HISTOGRAM_SUFFIXES = ["", "_bucket", "_count", "_sum"];
 const INFINITIES = new Map([

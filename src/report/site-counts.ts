@@ -1,8 +1,8 @@
 import { isPerSite } from "./context.js";
-import { entryOf } from "./grouping.js";
-import type { Row } from "./row.js";
-import { parseType } from "./type-text.js";
-import { isAdditive, isBool, type Numeric } from "./values.js";
+import { entryOf } from "../image/grouping.js";
+import type { Row } from "../image/row.js";
+import { parseType } from "../image/type-text.js";
+import { isAdditive, isBool, type Numeric } from "../image/values.js";
 
 export interface SiteCount {
   readonly row: Row;

@@ -1,9 +1,9 @@
 import { functionName, isPerSite, type Demangle } from "./context.js";
-import { entryOf, groupBy } from "./grouping.js";
-import type { Row } from "./row.js";
-import { parseType } from "./type-text.js";
+import { entryOf, groupBy } from "../image/grouping.js";
+import type { Row } from "../image/row.js";
+import { parseType } from "../image/type-text.js";
 import { valueText } from "./value-text.js";
-import { addExactly, isAdditive, leafValue, leavesOf, type MapValue, type Numeric } from "./values.js";
+import { addExactly, isAdditive, leafValue, leavesOf, type MapValue, type Numeric } from "../image/values.js";
 
 export interface WeightedStack {
   /** Outermost first. */

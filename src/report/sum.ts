@@ -1,8 +1,8 @@
-import { entryOf, groupBy } from "./grouping.js";
-import type { Row, Value } from "./row.js";
-import { parseType, type ScalarType, type ValueType } from "./type-text.js";
-import { addExactly, asMapType, compareValues, isBlank, keyIdentity, sortedMap } from "./values.js";
-import type { MapValue, Numeric } from "./values.js";
+import { entryOf, groupBy } from "../image/grouping.js";
+import type { Row, Value } from "../image/row.js";
+import { parseType, type ScalarType, type ValueType } from "../image/type-text.js";
+import { addExactly, asMapType, compareValues, isBlank, keyIdentity, sortedMap } from "../image/values.js";
+import type { MapValue, Numeric } from "../image/values.js";
 
 /** For what cannot be added. */
 function firstNotBlank(values: readonly Value[], type: ValueType): Value {

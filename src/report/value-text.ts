@@ -1,8 +1,8 @@
 import { printable } from "../diagnostics/render.js";
 import type { Demangle } from "./context.js";
-import type { Value } from "./row.js";
-import type { ValueType } from "./type-text.js";
-import { asMapType, lacksSample, type MapValue, type Numeric } from "./values.js";
+import type { Value } from "../image/row.js";
+import type { ValueType } from "../image/type-text.js";
+import { asMapType, lacksSample, type MapValue, type Numeric } from "../image/values.js";
 
 const F32_DIGITS = 9;
 

@@ -1,8 +1,8 @@
 import { isPerSite } from "./context.js";
-import type { Row, Value } from "./row.js";
-import { parseType, type ValueType } from "./type-text.js";
+import type { Row, Value } from "../image/row.js";
+import { parseType, type ValueType } from "../image/type-text.js";
 import { shortest } from "./value-text.js";
-import { asMapType, type MapValue } from "./values.js";
+import { asMapType, type MapValue } from "../image/values.js";
 
 // This text must equal, byte for byte, what an instrumented WASI command prints by itself.
 const HEADER = `

@@ -1,7 +1,7 @@
 // What it means when a call into a module throws.
 import { messageOf, WhammError } from "../diagnostics/diagnostic.js";
 import { readEnding } from "../host/index.js";
-import { HOST_EXPORT } from "../report/exports.js";
+import { HOST_EXPORT } from "../image/exports.js";
 import type { LoadedModule } from "./load.js";
 import { exitStatusOf } from "./wasi.js";
 

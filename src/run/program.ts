@@ -1,8 +1,8 @@
 // One run of a program, from its bytes to its report.
 import { fail } from "../diagnostics/diagnostic.js";
 import { readReport, takeOutput } from "../host/index.js";
-import { HOST_EXPORT } from "../report/exports.js";
-import type { Row } from "../report/row.js";
+import { HOST_EXPORT } from "../image/exports.js";
+import type { Row } from "../image/row.js";
 import { endingOf, isInstrumented, trapOf, type Ending } from "./ending.js";
 import { callEntry, chooseEntry, type Invocation } from "./entry.js";
 import { callIfExported, loadModule, type Binary, type LoadedModule } from "./load.js";

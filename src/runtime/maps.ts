@@ -1,6 +1,6 @@
 // Hash tables with linear probing. An entry starts with its key's hash, which is never 0.
 // A map without a table has its entries at address 0, where they all look free.
-import { ENTRY_KEY, MAP_COUNT, MAP_ENTRIES, MAP_KEY_SIZE, MAP_MASK, MAP_STRIDE } from "../report/abi";
+import { ENTRY_KEY, MAP_COUNT, MAP_ENTRIES, MAP_KEY_SIZE, MAP_MASK, MAP_STRIDE } from "../image/abi";
 import { KEY_WORDS } from "./addresses";
 import { allocateZeros, mem_free } from "./heap";
 

@@ -1,5 +1,5 @@
 // The buffer that everything is printed to. Online it goes to standard output; offline it waits for the host.
-import { PAD_LEFT_ALIGNED, PAD_WITH_ZEROS, STRING_BYTES } from "../report/abi";
+import { PAD_LEFT_ALIGNED, PAD_WITH_ZEROS, STRING_BYTES } from "../image/abi";
 import { WASI_CELLS } from "./addresses";
 import { allocate, mem_free } from "./heap";
 import { fd_write } from "./wasi_snapshot_preview1";

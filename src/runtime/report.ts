@@ -13,7 +13,7 @@ import {
   VARIABLE_SHAPE,
   VARIABLE_TYPE,
   VARIABLE_VALUE_SIZE,
-} from "../report/abi";
+} from "../image/abi";
 import { ROW_VALUE } from "./addresses";
 import { putu32 } from "./integers";
 import { copyWords, map_clear } from "./maps";

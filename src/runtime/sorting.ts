@@ -1,5 +1,5 @@
 // The order of a map's keys. It equals that of `compareValues` in src/report/values.ts.
-import { ENTRY_KEY } from "../report/abi";
+import { ENTRY_KEY } from "../image/abi";
 import { allocate, mem_free } from "./heap";
 import { copyWords, countOf, entryAt, strideOf } from "./maps";
 import {

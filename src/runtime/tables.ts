@@ -1,5 +1,5 @@
 // Shadows of the application's tables tell which function a slot holds, which Wasm itself cannot.
-import { SHADOW_TABLES_FIELD } from "../report/abi";
+import { SHADOW_TABLES_FIELD } from "../image/abi";
 import { headerField } from "./addresses";
 import { allocateZeros, mem_free } from "./heap";
 

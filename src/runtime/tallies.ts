@@ -7,7 +7,7 @@ import {
   TARGET_KEY,
   TARGET_MAP,
   TARGETS_FIELD,
-} from "../report/abi";
+} from "../image/abi";
 import { headerField, tableWord } from "./addresses";
 import { entryForKeyAt } from "./maps";
 import { readSigned, readUnsigned, seek } from "./stream";

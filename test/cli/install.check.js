@@ -4,7 +4,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, it } from "vitest";
-import { scratchFolder } from "../consumers/scratch.js";
+import { scratchFolder } from "../report/consumers/scratch.js";
 import { COUNT_HELLOS, HELLO_TWICE } from "./programs.js";
 import { NODES, ROOT } from "./whamm.js";
 

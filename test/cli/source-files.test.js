@@ -1,8 +1,8 @@
 // A module names these files, so it must not be able to name just any.
 import { symlinkSync } from "node:fs";
 import { expect, it } from "vitest";
-import { sourceFilesUnder } from "../../src/cli/source-files.js";
-import { readSourceMap } from "../../src/cli/source-map.js";
+import { sourceFilesUnder } from "../../src/cli/files/source-files.js";
+import { readSourceMap } from "../../src/cli/files/source-map.js";
 import { Sections } from "../../src/wasm/sections.js";
 import { encode } from "../../src/wasm/writer.js";
 import { workspace } from "./whamm.js";

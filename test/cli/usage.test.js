@@ -1,5 +1,5 @@
 import { describe, expect, it } from "vitest";
-import { spellOut } from "../../src/cli/words.js";
+import { spellOut } from "../../src/cli/options/words.js";
 import { HELLO_TWICE } from "./programs.js";
 import { MAIN, NODES, workspace } from "./whamm.js";
 

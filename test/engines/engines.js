@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { scratchFolder } from "../consumers/scratch.js";
+import { scratchFolder } from "../report/consumers/scratch.js";
 import { runWasi } from "../harness.js";
 
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));

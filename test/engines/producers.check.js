@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
 import { MAIN } from "../cli/whamm.js";
-import { reportedValues } from "../link/wasi-text.js";
+import { reportedValues } from "../compiler/link/wasi-text.js";
 import { buildProgram } from "../programs/build.js";
 import { compileAssemblyScript } from "./assemblyscript.js";
 import { onNode, onWasm2c, onWasmtime, onWazero, shellWith } from "./engines.js";

@@ -2,7 +2,7 @@
 import { expect, test } from "vitest";
 import { instrument } from "../../src/index.js";
 import { lowerMemories } from "../../src/wasm/single-memory.js";
-import { openPage } from "../consumers/chromium.js";
+import { openPage } from "../report/consumers/chromium.js";
 import { bundleHost } from "./bundle.js";
 import { APP, SCRIPT } from "./samples.js";
 

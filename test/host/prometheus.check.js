@@ -2,7 +2,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { scratchFolder } from "../consumers/scratch.js";
+import { scratchFolder } from "../report/consumers/scratch.js";
 import { get, startServer, startService } from "./service.js";
 
 test("Prometheus scrapes the example service, and answers queries about it", async () => {

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { onTestFinished } from "vitest";
-import { scratchFolder } from "../consumers/scratch.js";
+import { scratchFolder } from "../report/consumers/scratch.js";
 
 /** Runs a server for the length of one test, and gives the first match of `ready` in what it prints. */
 export async function startServer(command, args, stream, ready) {

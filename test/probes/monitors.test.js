@@ -1,6 +1,6 @@
 // The expected values are counted from the text of each module.
 import { describe, expect, test } from "vitest";
-import { HOST_EXPORT } from "../../src/report/exports.js";
+import { HOST_EXPORT } from "../../src/image/exports.js";
 import { byKey, startReady } from "./ready.js";
 
 // `sum(n)` runs `loop`, n times the 11 instructions of its body, and then 3 more. `twice` has 4.

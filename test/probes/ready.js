@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { start } from "../language/running.js";
+import { start } from "../compiler/language/running.js";
 
 /** Starts `app` under the ready probes of these names, with `parameters` as `-D` gives them. */
 export function startReady(names, app, parameters = {}, imports = {}) {

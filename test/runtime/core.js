@@ -1,7 +1,7 @@
 // whamm_core on its own, with an image in its memory and a WASI that collects what is written.
 import encoded from "#core";
-import { Image } from "../../src/codegen/image.js";
-import { HEADER_ADDRESS } from "../../src/report/abi.js";
+import { Image } from "../../src/compiler/codegen/image.js";
+import { HEADER_ADDRESS } from "../../src/image/abi.js";
 
 const module = new WebAssembly.Module(Buffer.from(encoded, "base64"));
 const BASE = 8192;

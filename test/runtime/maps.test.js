@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { HIST, tupleOf } from "../../src/events/types.js";
-import { MAP_COUNT } from "../../src/report/abi.js";
-import { shapeOf } from "../../src/script/shape.js";
+import { HIST, tupleOf } from "../../src/compiler/events/types.js";
+import { MAP_COUNT } from "../../src/image/abi.js";
+import { shapeOf } from "../../src/compiler/script/shape.js";
 import { SEEDED, startCore } from "./core.js";
 
 const mapOf = (key, value) => ({ kind: "map", key, value });

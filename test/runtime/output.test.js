@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { takeOutput } from "../../src/host/index.js";
-import { PAD_LEFT_ALIGNED, PAD_WITH_ZEROS, ROW_CONSTANT } from "../../src/report/abi.js";
+import { PAD_LEFT_ALIGNED, PAD_WITH_ZEROS, ROW_CONSTANT } from "../../src/image/abi.js";
 import { startCore } from "./core.js";
 
 const [AGAIN, BROKEN_PIPE] = [6, 64];

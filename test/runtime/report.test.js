@@ -1,10 +1,19 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { bitsOf, HIST, INTEGERS, isMap, isSigned, leavesOf, tupleOf, V128 } from "../../src/events/types.js";
+import {
+  bitsOf,
+  HIST,
+  INTEGERS,
+  isMap,
+  isSigned,
+  leavesOf,
+  tupleOf,
+  V128,
+} from "../../src/compiler/events/types.js";
 import { readReport, resetReport } from "../../src/host/index.js";
-import { ROW_CONSTANT, ROW_COUNT, ROW_FLAG, ROW_SLOT } from "../../src/report/abi.js";
-import { layoutOf } from "../../src/report/layout.js";
-import { keyIdentity } from "../../src/report/values.js";
+import { ROW_CONSTANT, ROW_COUNT, ROW_FLAG, ROW_SLOT } from "../../src/image/abi.js";
+import { layoutOf } from "../../src/image/layout.js";
+import { keyIdentity } from "../../src/image/values.js";
 import { formatWhamm } from "../../src/report/whamm.js";
 import { SEEDED, startCore } from "./core.js";
 

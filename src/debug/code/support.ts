@@ -1,5 +1,5 @@
 // The globals and routines that the translated code relies on.
-import { mainMemory } from "../../events/place.js";
+import { mainMemory } from "../../compiler/events/place.js";
 import { engineSupports } from "../../wasm/engine.js";
 import type { ScannedModule } from "../../wasm/input.js";
 import { emit, emitConstant, funcType, open } from "../../wasm/lowering/emit.js";

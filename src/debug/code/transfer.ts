@@ -1,5 +1,5 @@
 // Code that hands a value of any type to the debugger, or takes one from it, with all of its bits.
-import { fromValType } from "../../events/types.js";
+import { fromValType } from "../../compiler/events/types.js";
 import type { FeatureSet } from "../../wasm/features.js";
 import { emit, emitConstant, funcType, open } from "../../wasm/lowering/emit.js";
 import { HEAP, refType, VAL, writeBlockType, type ValType } from "../../wasm/types.js";

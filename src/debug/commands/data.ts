@@ -1,7 +1,7 @@
 // The commands that show a value or a stretch of memory.
 import { fail } from "../../diagnostics/diagnostic.js";
-import { isInteger, typeText, type Scalar } from "../../events/types.js";
-import { unsigned, type Typed } from "../../script/tree.js";
+import { isInteger, typeText, type Scalar } from "../../compiler/events/types.js";
+import { unsigned, type Typed } from "../../compiler/script/tree.js";
 import { compileExpression } from "../expressions/compile.js";
 import { bytesAt, load, textAt } from "../memory.js";
 import type { Session } from "../session.js";

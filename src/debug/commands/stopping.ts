@@ -1,6 +1,6 @@
 // The commands that set and clear breakpoints and watchpoints.
 import { fail } from "../../diagnostics/diagnostic.js";
-import { bitsOf, type Scalar } from "../../events/types.js";
+import { bitsOf, type Scalar } from "../../compiler/events/types.js";
 import type { BreakSpot, Watchpoint } from "../breakpoints.js";
 import { entriesOf } from "../code/layout.js";
 import type { Raw } from "../code/transfer.js";

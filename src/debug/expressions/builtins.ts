@@ -1,9 +1,9 @@
 // The functions of the probe language that have a meaning in a stopped program.
 import { fail } from "../../diagnostics/diagnostic.js";
-import type { Application, Constant } from "../../events/place.js";
-import type { Scalar } from "../../events/types.js";
-import { foldBuiltin } from "../../script/fold-builtins.js";
-import type { Call } from "../../script/tree.js";
+import type { Application, Constant } from "../../compiler/events/place.js";
+import type { Scalar } from "../../compiler/events/types.js";
+import { foldBuiltin } from "../../compiler/script/fold-builtins.js";
+import type { Call } from "../../compiler/script/tree.js";
 import type { Machine } from "../machine/machine.js";
 import { load, store, textAt } from "../memory.js";
 import { fromBits, toBits, type Leaf } from "../values.js";

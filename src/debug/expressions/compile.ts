@@ -1,11 +1,11 @@
 // From the text of an expression to a typed tree, by the checker of scripts.
 import { DiagnosticLog, fail, WhammError, type Source } from "../../diagnostics/diagnostic.js";
-import { isReference, type Type } from "../../events/types.js";
-import { checkAs, checkCondition, checkExpression } from "../../script/check/expressions.js";
-import { Scope } from "../../script/check/scope.js";
-import { parseExpression, parseScript } from "../../script/parse.js";
-import type { Expression } from "../../script/syntax.js";
-import { scalar, zeroOf, type Expr, type Typed } from "../../script/tree.js";
+import { isReference, type Type } from "../../compiler/events/types.js";
+import { checkAs, checkCondition, checkExpression } from "../../compiler/script/check/expressions.js";
+import { Scope } from "../../compiler/script/check/scope.js";
+import { parseExpression, parseScript } from "../../compiler/script/parse.js";
+import type { Expression } from "../../compiler/script/syntax.js";
+import { scalar, zeroOf, type Expr, type Typed } from "../../compiler/script/tree.js";
 import type { Names } from "./names.js";
 
 export interface Assignment {

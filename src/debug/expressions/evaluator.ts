@@ -1,10 +1,10 @@
 // Runs a typed tree on a frame of a stopped program.
 import { fail } from "../../diagnostics/diagnostic.js";
-import type { Application, Constant } from "../../events/place.js";
-import { isReference, isTuple, type Scalar } from "../../events/types.js";
-import { applyOperator, applyUnary, convert } from "../../script/arithmetic.js";
-import type { Of } from "../../script/syntax.js";
-import type { Call, Cell, Expr, State, Statement, Typed } from "../../script/tree.js";
+import type { Application, Constant } from "../../compiler/events/place.js";
+import { isReference, isTuple, type Scalar } from "../../compiler/events/types.js";
+import { applyOperator, applyUnary, convert } from "../../compiler/script/arithmetic.js";
+import type { Of } from "../../compiler/script/syntax.js";
+import type { Call, Cell, Expr, State, Statement, Typed } from "../../compiler/script/tree.js";
 import type { Raw } from "../code/transfer.js";
 import type { Frame } from "../machine/frame.js";
 import type { Machine } from "../machine/machine.js";

@@ -1,11 +1,11 @@
 // The names that an expression can use at one place of a stopped program.
 import { didYouMean } from "../../diagnostics/suggest.js";
-import { derived, type Origin, type Space } from "../../events/binding.js";
-import type { Builtin } from "../../events/functions.js";
-import { sameCarrier, SCALARS, type Scalar, type Type } from "../../events/types.js";
-import type { BoundName } from "../../events/variables.js";
-import type { Surroundings } from "../../script/check/scope.js";
-import type { Slot, StaticVariable, Variable, VariableType } from "../../wasm/lines/index.js";
+import { derived, type Origin, type Space } from "../../compiler/events/binding.js";
+import type { Builtin } from "../../compiler/events/functions.js";
+import { sameCarrier, SCALARS, type Scalar, type Type } from "../../compiler/events/types.js";
+import type { BoundName } from "../../compiler/events/variables.js";
+import type { Surroundings } from "../../compiler/script/check/scope.js";
+import type { Slot, StaticVariable, Variable, VariableType } from "../../symbols/lines/index.js";
 import type { ValType } from "../../wasm/types.js";
 import { entriesOf } from "../code/layout.js";
 import type { Frame, Spot } from "../machine/frame.js";

@@ -1,7 +1,7 @@
 import { printable } from "../../diagnostics/render.js";
 import type { FormatContext } from "../context.js";
-import { entryOf } from "../grouping.js";
-import type { Row } from "../row.js";
+import { entryOf } from "../../image/grouping.js";
+import type { Row } from "../../image/row.js";
 import { profilesOf } from "../stacks.js";
 import type { Section } from "../view/section.js";
 import { notesOf, sectionsOf } from "../view/sections.js";

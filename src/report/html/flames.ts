@@ -1,5 +1,5 @@
 import { printable } from "../../diagnostics/render.js";
-import { entryOf } from "../grouping.js";
+import { entryOf } from "../../image/grouping.js";
 import type { Profile } from "../stacks.js";
 import type { PageFlame, PageFrame } from "./page-data.js";
 

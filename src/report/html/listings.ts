@@ -1,10 +1,10 @@
 import { printable } from "../../diagnostics/render.js";
 import { functionName, type FormatContext } from "../context.js";
-import { groupBy } from "../grouping.js";
-import type { Row } from "../row.js";
+import { groupBy } from "../../image/grouping.js";
+import type { Row } from "../../image/row.js";
 import { keepLargest, lineCounts, siteCounts, type SiteCount } from "../site-counts.js";
 import { counted } from "../value-text.js";
-import type { Numeric } from "../values.js";
+import type { Numeric } from "../../image/values.js";
 import { pageNumber, type PageData, type PageLine, type PageListing } from "./page-data.js";
 
 /** Keeps the page of a large application to a size that a browser opens at once. */

@@ -1,6 +1,6 @@
 import { printable } from "../../diagnostics/render.js";
 import type { FormatContext } from "../context.js";
-import type { Row } from "../row.js";
+import type { Row } from "../../image/row.js";
 import { counted } from "../value-text.js";
 import type { Section } from "../view/section.js";
 import { notesOf, sectionsOf } from "../view/sections.js";

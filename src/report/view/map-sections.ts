@@ -1,8 +1,8 @@
 import type { Demangle } from "../context.js";
-import { bucketLabel, bucketsOf } from "../histogram.js";
-import type { Value } from "../row.js";
-import type { MapType } from "../type-text.js";
-import { leafValue, type MapValue } from "../values.js";
+import { bucketLabel, bucketsOf } from "../../image/histogram.js";
+import type { Value } from "../../image/row.js";
+import type { MapType } from "../../image/type-text.js";
+import { leafValue, type MapValue } from "../../image/values.js";
 import {
   cellOf,
   leafColumns,

@@ -1,8 +1,8 @@
 import { isPerSite, type Demangle } from "../context.js";
-import type { Row } from "../row.js";
-import { parseType } from "../type-text.js";
+import type { Row } from "../../image/row.js";
+import { parseType } from "../../image/type-text.js";
 import { withCommas } from "../value-text.js";
-import { asMapType, type MapValue } from "../values.js";
+import { asMapType, type MapValue } from "../../image/values.js";
 import { histogramSection, mapSection } from "./map-sections.js";
 import { cellOf, type Section } from "./section.js";
 import { siteGroups } from "./site-groups.js";

@@ -1,7 +1,7 @@
 import { functionName, type Demangle } from "../context.js";
-import { groupBy, repeatCounter } from "../grouping.js";
-import type { Row } from "../row.js";
-import { parseType, type ValueType } from "../type-text.js";
+import { groupBy, repeatCounter } from "../../image/grouping.js";
+import type { Row } from "../../image/row.js";
+import { parseType, type ValueType } from "../../image/type-text.js";
 import type { Cell, Column } from "./section.js";
 
 export interface Variable {

@@ -1,8 +1,8 @@
 import { functionName, type Demangle } from "../context.js";
-import { groupBy } from "../grouping.js";
-import type { MapType } from "../type-text.js";
+import { groupBy } from "../../image/grouping.js";
+import type { MapType } from "../../image/type-text.js";
 import { counted, percent, withCommas } from "../value-text.js";
-import { asMapType, isBlank, isBool, leafValue, type MapValue } from "../values.js";
+import { asMapType, isBlank, isBool, leafValue, type MapValue } from "../../image/values.js";
 import { histogramSection, mapSection } from "./map-sections.js";
 import { cellOf, leafColumns, rank, type Cell, type Section } from "./section.js";
 import { placesOf, sourceText, type Site, type SiteGroup, type Variable } from "./site-groups.js";

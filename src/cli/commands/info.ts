@@ -1,0 +1,69 @@
+// whamm info
+import type { Argv } from "yargs";
+import { MODES, type Event } from "../../compiler/events/events.js";
+import { eventsUnder, expandRule } from "../../compiler/events/rules.js";
+import { columns } from "../terminal/columns.js";
+import { FLAG, ONE } from "../options/option-kinds.js";
+import { eventEntries, functionEntries, methodEntries, variableEntries, type Entry } from "../reference.js";
+import { STDOUT, warn, write } from "../terminal/streams.js";
+
+interface Options {
+  readonly pattern?: string;
+  readonly rule?: string;
+  readonly vars?: boolean;
+  readonly functions?: boolean;
+  readonly "defs-path"?: string;
+}
+
+export const options = (yargs: Argv): Argv<Options> =>
+  yargs
+    .positional("pattern", { type: "string", describe: "The same as --rule" })
+    .options({
+      rule: { ...ONE, alias: "r", describe: "A whole or partial rule, such as wasm:opcode:*load*" },
+      vars: { ...FLAG, alias: "v", describe: "Show the variables of these events" },
+      functions: { ...FLAG, alias: "f", describe: "Show the functions of these events" },
+      "defs-path": { ...ONE, alias: "d", describe: "No effect" },
+    })
+    .conflicts("pattern", "rule");
+
+function eventsOf(rule: string): Event[] {
+  // Type bounds choose sites, not events.
+  const parts = rule.replace(/<.*?>|\(.*?\)|\s/g, "").split(":");
+  const events = eventsUnder(parts);
+  return events.length > 0 ? events : expandRule(parts);
+}
+
+function* section(title: string, entries: readonly Entry[]): Iterable<string> {
+  if (entries.length > 0) yield `\n${title}\n`;
+  for (const { form, doc, where } of entries)
+    yield `  ${form}${where ? `  [only ${where}]` : ""}\n      ${doc}\n`;
+}
+
+function* describe(events: readonly Event[], { vars, functions }: Options): Iterable<string> {
+  yield "Events\n";
+  const entries = eventEntries(events);
+  const opcodes = entries.filter(({ modes }) => modes.length > 0);
+  yield* columns(opcodes.map(({ rule, modes, doc }) => [rule, modes.join(" "), doc]));
+  yield* columns(entries.filter(({ modes }) => modes.length === 0).map(({ rule, doc }) => [rule, doc]));
+  const modes = Object.entries(MODES).filter(([name]) => events.some(({ mode }) => mode === name));
+  if (modes.length > 0) yield* ["\nModes\n", ...columns(modes)];
+  if (vars) {
+    const variables = variableEntries(events);
+    yield* section(
+      "Variables known at match time",
+      variables.filter(({ isStatic }) => isStatic),
+    );
+    yield* section(
+      "Variables of the running program",
+      variables.filter(({ isStatic }) => !isStatic),
+    );
+  }
+  if (functions)
+    yield* [...section("Functions", functionEntries(events)), ...section("Methods", methodEntries())];
+  if (!vars && !functions) yield "\n--vars and --functions show what a probe can use there.\n";
+}
+
+export function handler(argv: Options): void {
+  if (argv["defs-path"] !== undefined) warn("--defs-path has no effect: the events are built in");
+  write(STDOUT, describe(eventsOf(argv.rule ?? argv.pattern ?? "wasm"), argv));
+}

@@ -1,0 +1,158 @@
+// whamm instr
+import type { Argv, InferredOptionTypes } from "yargs";
+import { printable } from "../../diagnostics/render.js";
+import { compileMonitor } from "../../compiler/monitor.js";
+import type { InstrumentResult, MonitorOptions, MonitorResult } from "../../compiler/options.js";
+import { counted } from "../../report/value-text.js";
+import { toBinary } from "../../wasm/input.js";
+import { readModule } from "../../wasm/module.js";
+import { columns } from "../terminal/columns.js";
+import type { InputFile } from "../files/input-file.js";
+import { inputOptions, readInputs, requireApp, type InputOptions, type Inputs } from "../options/inputs.js";
+import { instrumentInputs, scriptOptions } from "../instrumenting.js";
+import { FLAG, ONE } from "../options/option-kinds.js";
+import { checkOutputPath, streamAt, writeOutputs, type OutputFile } from "../files/output-file.js";
+import { sidePath } from "../files/side-files.js";
+import { isTerminal, showDiagnostics, STDERR, STDOUT, warn, write } from "../terminal/streams.js";
+import { UsageError } from "../options/usage-error.js";
+
+const OWN_OPTIONS = {
+  "output-path": {
+    ...ONE,
+    alias: "o",
+    describe: "Where to write; output.wasm by default, - for standard output",
+  },
+  emit: { ...ONE, choices: ["wasm", "wat"], describe: "Text goes to standard output unless -o is given" },
+  "report-at": { ...ONE, describe: "Report when this export returns" },
+  "single-memory": { ...FLAG, describe: "Move the added memories into side modules" },
+  "dry-run": { ...FLAG, describe: "List the sites that match, and write nothing" },
+  wei: { ...FLAG, alias: "w", describe: "Write a monitor for an engine that attaches probes itself" },
+  metrics: { ...FLAG, alias: "m", describe: "Show the time that each stage took" },
+  "no-report": { ...FLAG, describe: "Print no report; the host can still read it" },
+  "no-body": { ...FLAG, describe: "Leave out the probes' bodies, to measure the rest" },
+  "no-pred": { ...FLAG, describe: "Leave out the predicates that only run time decides" },
+  "no-bundle": { ...FLAG, describe: "Save no operands; needs --no-body and --no-pred" },
+  "core-lib": { ...ONE, alias: "c", describe: "No effect" },
+  "defs-path": { ...ONE, alias: "d", describe: "No effect" },
+  testing: { ...FLAG, alias: "t", describe: "No effect" },
+} as const;
+
+type Options = InputOptions & InferredOptionTypes<typeof OWN_OPTIONS>;
+
+const WITHOUT_EFFECT = {
+  "core-lib": "whamm_core is built in",
+  "defs-path": "the events are built in",
+  testing: "script-level scalars always have getters",
+} as const;
+
+export const options = (yargs: Argv): Argv<Options> => inputOptions(yargs).options(OWN_OPTIONS);
+
+function checkUsage(argv: Options, path: string): void {
+  if ("--" in argv) throw new UsageError("only `whamm run` takes words after --");
+  // Operands are saved only for the code that reads them, so the other two flags do all the work.
+  if (argv["no-bundle"] && !(argv["no-body"] && argv["no-pred"])) {
+    throw new UsageError(
+      "--no-bundle needs --no-body and --no-pred",
+      "bodies and predicates read the operands",
+    );
+  }
+  for (const flag of argv.wei ? (["dry-run", "report-at", "single-memory"] as const) : []) {
+    if (argv[flag])
+      throw new UsageError(`--${flag} does not go with --wei`, "a monitor is made without the module");
+  }
+  const stream = argv["dry-run"] ? undefined : streamAt(path);
+  if (stream && argv["single-memory"])
+    throw new UsageError("--single-memory writes several files", "name one with -o");
+  if (stream && argv.emit !== "wat" && isTerminal(stream)) {
+    throw new UsageError("a binary does not belong on a terminal", "redirect it, or add --emit wat");
+  }
+  for (const [flag, reason] of Object.entries(WITHOUT_EFFECT)) {
+    if (argv[flag as keyof typeof WITHOUT_EFFECT] !== undefined) warn(`--${flag} has no effect: ${reason}`);
+  }
+}
+
+function showSites({ sites }: InstrumentResult): void {
+  const rows = sites.map(({ fid, pc, fname, opname, probe, guarded }) => [
+    fid,
+    pc,
+    fname || `#${fid}`,
+    opname,
+    guarded ? `${probe} (if its predicate holds)` : probe,
+  ]);
+  if (rows.length > 0)
+    write(STDOUT, columns([["fid", "pc", "function", "instruction", "probe"], ...rows], ""));
+  write(STDOUT, `${counted(rows.length, "site")}\n`);
+}
+
+function showMetrics({ timings, wasm }: MonitorResult, ...more: (string | number)[][]): void {
+  write(
+    STDERR,
+    columns(
+      [
+        ...Object.entries(timings).map(([stage, time]) => [stage, Math.round(time), "ms"]),
+        ...more,
+        ["output", wasm.length, "bytes"],
+      ],
+      "",
+    ),
+  );
+}
+
+type Binaries = (readonly [path: string, bytes: Uint8Array])[];
+
+async function withSideModules(wasm: Uint8Array, app: InputFile, path: string): Promise<Binaries> {
+  const { lowerMemories } = await import("../../wasm/single-memory.js");
+  const ownMemories = readModule(await toBinary(app.bytes, app.path)).memories.length;
+  const { main, sides } = lowerMemories(wasm, Math.max(1, ownMemories));
+  return [[path, main], ...sides.map(({ name, bytes }) => [sidePath(path, name), bytes] as const)];
+}
+
+async function encode(binaries: Binaries, asText: boolean): Promise<OutputFile[]> {
+  const print = asText ? (await import("../../compiler/ir/print.js")).printWat : undefined;
+  const files: OutputFile[] = [];
+  for (const [path, bytes] of binaries) files.push({ path, content: print ? await print(bytes) : bytes });
+  return files;
+}
+
+function partsToKeep(argv: Options): Partial<MonitorOptions> {
+  return { report: !argv["no-report"], bodies: !argv["no-body"], predicates: !argv["no-pred"] };
+}
+
+async function writeMonitor(argv: Options, inputs: Inputs, path: string): Promise<void> {
+  if (inputs.app) warn(`${inputs.app.path} is not used: with --wei, the engine is given the module`);
+  const result = await compileMonitor({ ...scriptOptions(inputs, argv), ...partsToKeep(argv) });
+  showDiagnostics(result.diagnostics);
+  if (argv.metrics) showMetrics(result);
+  writeOutputs(await encode([[path, result.wasm]], argv.emit === "wat"));
+  if (isTerminal(STDERR) && !streamAt(path)) write(STDERR, `wrote ${printable(path)}\n`);
+}
+
+export async function handler(argv: Options, words: readonly string[]): Promise<void> {
+  const path = argv["output-path"] ?? (argv.emit === "wat" ? "-" : "output.wasm");
+  checkUsage(argv, path);
+  const inputs = readInputs(argv, words, !argv.wei);
+  if (inputs.scripts.length === 0)
+    throw new UsageError("no script is given", "pass a .mm file, -e TEXT or -p NAME");
+  if (!argv["dry-run"]) checkOutputPath(path, inputs.paths);
+  if (argv.wei) return writeMonitor(argv, inputs, path);
+
+  const app = requireApp(inputs);
+  const result = await instrumentInputs(inputs, argv, {
+    reportAt: argv["report-at"],
+    ...partsToKeep(argv),
+    dryRun: argv["dry-run"],
+  });
+  if (argv.metrics)
+    showMetrics(result, ["matched", result.siteCount, "sites"], ["input", app.bytes.length, "bytes"]);
+  if (argv["dry-run"]) return showSites(result);
+
+  const binaries: Binaries = argv["single-memory"]
+    ? await withSideModules(result.wasm, app, path)
+    : [[path, result.wasm]];
+  for (const [side] of binaries.slice(1)) checkOutputPath(side, inputs.paths);
+  writeOutputs(await encode(binaries, argv.emit === "wat"));
+  if (isTerminal(STDERR) && !streamAt(path)) {
+    const paths = printable(binaries.map(([each]) => each).join(", "));
+    write(STDERR, `wrote ${paths}: ${counted(result.siteCount, "site")}\n`);
+  }
+}

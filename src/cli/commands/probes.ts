@@ -1,0 +1,25 @@
+// whamm probes
+import type { Argv } from "yargs";
+import { columns } from "../terminal/columns.js";
+import { readyProbe, readyProbeNames } from "../../compiler/ready-probes.js";
+import { STDOUT, write } from "../terminal/streams.js";
+
+interface Options {
+  readonly name?: string;
+}
+
+export const options = (yargs: Argv): Argv<Options> =>
+  yargs.positional("name", { type: "string", describe: "The probe whose source to print" });
+
+const summaryOf = (name: string): string => /^\/\/ *(.*)/.exec(readyProbe(name).text)?.[1] ?? "";
+
+export function handler({ name }: Options): void {
+  if (name !== undefined) return write(STDOUT, readyProbe(name).text);
+  write(STDOUT, [
+    ...columns(
+      readyProbeNames().map((each) => [each, summaryOf(each)]),
+      "",
+    ),
+    "\n`whamm run -p NAME app.wasm` runs one, and `whamm probes NAME` prints it.\n",
+  ]);
+}

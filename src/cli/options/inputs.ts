@@ -1,0 +1,144 @@
+// The scripts, the application and the libraries that a command line names.
+import { extname } from "node:path";
+import type { Argv } from "yargs";
+import { fail, type Source } from "../../diagnostics/diagnostic.js";
+import { hasWasmMagic, looksLikeWat } from "../../wasm/input.js";
+import { normaliseText } from "../../wasm/text-encoding.js";
+import { readInput, sourceOf, statOf, type InputFile } from "../files/input-file.js";
+import { MANY, ONE } from "./option-kinds.js";
+import { readyProbe } from "../../compiler/ready-probes.js";
+import { warn } from "../terminal/streams.js";
+import { UsageError } from "./usage-error.js";
+import { LIBRARY, positionFinder } from "./words.js";
+
+export interface InputOptions {
+  readonly files?: string[];
+  readonly app?: string;
+  readonly script?: string[];
+  readonly eval?: string[];
+  readonly probe?: string[];
+  readonly define?: string[];
+  readonly "user-libs"?: string[];
+  readonly "link-strategy"?: "merged" | "imported";
+  readonly O?: string;
+}
+
+export interface Library extends InputFile {
+  /** What scripts `use`. */
+  readonly name: string;
+  /** The module that an `imported` library is imported from. */
+  readonly importName: string;
+}
+
+export interface Inputs {
+  readonly app?: InputFile;
+  /** In the order of the command line. */
+  readonly scripts: readonly Source[];
+  readonly libraries: readonly Library[];
+  readonly parameters: Readonly<Record<string, string>>;
+  /** Every file that was read. */
+  readonly paths: readonly string[];
+}
+
+export function inputOptions(yargs: Argv): Argv<InputOptions> {
+  return yargs
+    .positional("files", { type: "string", array: true, describe: "Scripts and the module, in any order" })
+    .options({
+      app: { ...ONE, alias: "a", describe: "The module: .wasm or .wat" },
+      script: { ...MANY, alias: "s", describe: "A script file" },
+      eval: { ...MANY, alias: "e", describe: "The text of a script" },
+      probe: { ...MANY, alias: "p", describe: "A ready probe; `whamm probes` lists them" },
+      define: { ...MANY, alias: "D", describe: "NAME=VALUE sets a script's parameter" },
+      "user-libs": { ...MANY, alias: "u", describe: "Libraries: a=a.wasm,b(import_name)=b.wasm" },
+      "link-strategy": {
+        ...ONE,
+        alias: "l",
+        choices: ["merged", "imported"] as const,
+        describe: "How libraries are linked; merged by default",
+      },
+      O: { type: "string", describe: "-O0 merges no counters: slower, and exact even at a trap" },
+    });
+}
+
+/** By its content where that tells, so that names do not matter; else by its name, so that errors fit. */
+function roleOf(file: InputFile): "module" | "script" | undefined {
+  const extension = extname(file.path).toLowerCase();
+  if (hasWasmMagic(file.bytes) || [".wasm", ".wat", ".gz"].includes(extension)) return "module";
+  if (extension === ".mm") return "script";
+  return looksLikeWat(sourceOf(file).text) ? "module" : undefined;
+}
+
+function chooseApp(files: readonly InputFile[], named: string | undefined): InputFile | undefined {
+  const modules = files.filter((file) => roleOf(file) === "module");
+  if (named !== undefined) modules.unshift(readInput(named));
+  if (modules.length > 1) {
+    throw new UsageError(
+      `${modules[0].path} and ${modules[1].path} are both modules`,
+      "pass one; a library goes after --user-libs, and an output path after -o",
+    );
+  }
+  return modules[0] ?? files.findLast((file) => roleOf(file) === undefined);
+}
+
+function scriptIn(file: InputFile): Source {
+  if (hasWasmMagic(file.bytes))
+    fail(`${file.path} is a WebAssembly module, not a script`, "pass it with --app");
+  const source = sourceOf(file);
+  if (source.text.trim() === "") warn(`the script ${file.path} is empty`);
+  return source;
+}
+
+/** A comma parts two libraries only where another `name=` follows, since paths may hold commas too. */
+function splitLibraries(list: string): string[] {
+  if (statOf(LIBRARY.exec(list)?.[3] ?? "")) return [list];
+  return list.split(/,\s*(?=[A-Za-z_]\w*(?:\([^)]*\))?=)/);
+}
+
+function readLibraries(lists: readonly string[]): Library[] {
+  const libraries: Library[] = [];
+  for (const text of lists.flatMap(splitLibraries)) {
+    const [, name, importName, path] = LIBRARY.exec(text) ?? [];
+    if (!path)
+      throw new UsageError(`\`${text}\` is not a library`, "write NAME=PATH or NAME(IMPORT_NAME)=PATH");
+    if (libraries.some((each) => each.name === name))
+      throw new UsageError(`two libraries are named \`${name}\``);
+    if (name === "whamm_core") warn(`${path} is not used: whamm_core is built in`);
+    else libraries.push({ ...readInput(path), name, importName: importName || name });
+  }
+  return libraries;
+}
+
+function parseParameter(text: string): [string, string] {
+  const [, name, value] = /^([^=]+)=(.*)$/s.exec(text) ?? [];
+  if (!name) throw new UsageError(`-D ${text} gives no value`, "write -D NAME=VALUE");
+  return [name, value];
+}
+
+/** With `takesApp` false, as for a monitor, every file is a script unless it is clearly a module. */
+export function readInputs(options: InputOptions, words: readonly string[], takesApp = true): Inputs {
+  const parameters = Object.fromEntries((options.define ?? []).map(parseParameter));
+  const files = (options.files ?? []).map(readInput);
+  const app = chooseApp(takesApp ? files : files.filter((file) => roleOf(file)), options.app);
+  const { script: named = [], eval: texts = [], probe: probes = [] } = options;
+  const positionOf = positionFinder(words);
+  const placed: (readonly [number, Source])[] = [
+    ...named.map((path) => [positionOf(path, ["-s", "--script"]), scriptIn(readInput(path))] as const),
+    ...texts.map((text, index) => {
+      const name = texts.length > 1 ? `-e #${index + 1}` : "-e";
+      return [positionOf(text, ["-e", "--eval"]), { name, text: normaliseText(text) }] as const;
+    }),
+    ...probes.map((name) => [positionOf(name, ["-p", "--probe"]), readyProbe(name)] as const),
+    ...files
+      .filter((file) => file !== app)
+      .map((file) => [positionOf(file.path, []), scriptIn(file)] as const),
+  ];
+  const scripts = placed.sort(([left], [right]) => left - right).map(([, source]) => source);
+  const libraries = readLibraries(options["user-libs"] ?? []);
+  const paths = [...named, ...[...files, ...(app ? [app] : []), ...libraries].map(({ path }) => path)];
+  return { app, scripts, libraries, parameters, paths };
+}
+
+export function requireApp({ app }: Inputs): InputFile {
+  if (!app) throw new UsageError("no module is given", "pass a .wasm or .wat file");
+  return app;
+}

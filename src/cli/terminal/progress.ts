@@ -1,0 +1,39 @@
+import { printable } from "../../diagnostics/render.js";
+import { shorten } from "../../report/table/text-width.js";
+import { isTerminal, STDERR, terminalWidth, write } from "./streams.js";
+
+/** A module of fewer bytes is done before anyone wonders. */
+const SMALLEST_MODULE = 500_000;
+const BAR_WIDTH = 20;
+const CLEAR_LINE = "\r\x1b[K";
+
+export interface ProgressBar {
+  readonly update: (done: number, total: number) => void;
+  readonly clear: () => void;
+}
+
+/** Undefined unless the module is large, and standard error is a terminal that can redraw a line. */
+export function progressBar(title: string, moduleSize: number): ProgressBar | undefined {
+  if (moduleSize < SMALLEST_MODULE || !isTerminal(STDERR) || process.env.TERM === "dumb") return undefined;
+  const label = shorten(
+    printable(title),
+    Math.max(8, (terminalWidth(STDERR) ?? 80) - BAR_WIDTH - 12),
+    "middle",
+  );
+  let shown: string | undefined;
+  const show = (percent: number, state: string): void => {
+    if (state === shown) return;
+    shown = state;
+    const bar = "#".repeat((BAR_WIDTH * percent) / 100).padEnd(BAR_WIDTH);
+    write(STDERR, `${CLEAR_LINE}${label} [${bar}] ${state}`);
+  };
+  // Binaryen tells nothing while it reads or writes.
+  show(0, "reading");
+  return {
+    update(done, total) {
+      const percent = Math.floor((100 * done) / total);
+      show(percent, percent < 100 ? `${percent}%` : "writing");
+    },
+    clear: () => write(STDERR, CLEAR_LINE),
+  };
+}

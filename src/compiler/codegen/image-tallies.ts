@@ -1,0 +1,39 @@
+// The stream that src/runtime/tallies.ts reads, in LEB128. Until a 0, each tally is its number of terms and the
+// signed change of the counter's address; each term is the signed change of the target's index, and a factor.
+import { Writer } from "../../wasm/writer.js";
+
+export type Term = readonly [target: number, factor: bigint];
+
+export class TallyWriter {
+  /** As they lie in the table at `TARGETS_FIELD`. */
+  readonly targets: number[] = [];
+  count = 0;
+  private readonly indexes = new Map<number | string, number>();
+  private readonly out = new Writer();
+  private counter = 0;
+  private lastTarget = 0;
+
+  target(identity: number | string, create: () => number): number {
+    let index = this.indexes.get(identity);
+    if (index === undefined) this.indexes.set(identity, (index = this.targets.push(create()) - 1));
+    return index;
+  }
+
+  add(counter: number, terms: readonly Term[]): void {
+    if (terms.length === 0) return;
+    this.count++;
+    this.out.unsigned(terms.length).signed(counter - this.counter);
+    this.counter = counter;
+    for (const [target, factor] of terms) {
+      this.out.signed(target - this.lastTarget);
+      this.lastTarget = target;
+      let rest = BigInt.asIntN(64, factor);
+      for (; rest >= 64n || rest < -64n; rest >>= 7n) this.out.byte(Number(rest & 127n) | 128);
+      this.out.signed(Number(rest));
+    }
+  }
+
+  finish(): Uint8Array {
+    return this.out.byte(0).finish();
+  }
+}

@@ -1,0 +1,113 @@
+// Script-level variables: a scalar is a global, and a map lies in the image.
+import { isMap, leavesOf } from "../events/types.js";
+import type { Ops } from "../ir/assembler.js";
+import type { IrModule, Memory } from "../ir/module.js";
+import { ROW_SLOT } from "../../image/abi.js";
+import { layoutOf } from "../../image/layout.js";
+import type { Program } from "../script/program.js";
+import { zeroOf, type Cell, type Const, type Statement, type Variable } from "../script/tree.js";
+import { callOf, cellsWrittenBy, nodesOf } from "../script/visit.js";
+import { constantOps } from "./emitter.js";
+import type { Image } from "./image.js";
+import { irTypeOf, kindOf } from "./scalars.js";
+import { addGlobal, type Access } from "./scene.js";
+
+/** Takes the constant first values out of the start-up code, so that most scripts need no start function. */
+function splitInitialisers(statements: readonly Statement[]): {
+  initial: Map<Cell, Const>;
+  rest: Statement[];
+} {
+  const [initial, touched] = [new Map<Cell, Const>(), new Set<Cell>()];
+  let mayTouchAny = false;
+  const rest = statements.filter((statement) => {
+    const isFirst =
+      statement.kind === "set" &&
+      statement.target.kind === "cell" &&
+      statement.target.variable.storage === "script" &&
+      !touched.has(statement.target);
+    if (isFirst && statement.value.kind === "const" && !mayTouchAny) {
+      initial.set(statement.target as Cell, statement.value);
+      return false;
+    }
+    for (const node of nodesOf([statement])) {
+      for (const cell of node.kind === "cell" ? [node] : cellsWrittenBy(node)) touched.add(cell);
+      mayTouchAny ||= callOf(node)?.callee.kind === "function";
+    }
+    return true;
+  });
+  return { initial, rest };
+}
+
+const byName = (left: Variable, right: Variable): number => (left.name < right.name ? -1 : 1);
+
+export class ScriptVariables {
+  /** The script-level statements that are left to run at start-up. */
+  readonly startup: readonly Statement[];
+  /** Where the image shows each scalar of a report variable. */
+  readonly reported = new Map<Cell, number>();
+  private readonly initial: ReadonlyMap<Cell, Const>;
+  private readonly accesses = new Map<Cell, Access>();
+  private readonly maps = new Map<Cell, number>();
+
+  constructor(
+    private readonly ir: IrModule,
+    private readonly image: Image,
+    { variables }: Program,
+    startup: readonly Statement[],
+  ) {
+    ({ initial: this.initial, rest: this.startup } = splitInitialisers(startup));
+    // As in whamm: maps get their ids by name, and follow the other variables in the report.
+    const sorted = variables.toSorted(byName);
+    for (const variable of sorted)
+      if (!isMap(variable.type) && variable.report) this.addRow(variable, image.slot(variable.type, []));
+    for (const variable of sorted.filter(({ type }) => isMap(type))) {
+      const address = this.mapAddress(variable.cells[0]);
+      if (variable.report) this.addRow(variable, address);
+    }
+  }
+
+  private addRow({ name, type, cells }: Variable, address: number): void {
+    this.image.scriptRow(this.image.column({ name, type, kind: ROW_SLOT }), address);
+    if (!isMap(type))
+      layoutOf(leavesOf(type)).offsets.forEach((offset, at) =>
+        this.reported.set(cells[at], address + offset),
+      );
+  }
+
+  mapAddress(cell: Cell): number {
+    if (!this.maps.has(cell)) this.maps.set(cell, this.image.slot(cell.variable.type, []));
+    return this.maps.get(cell)!;
+  }
+
+  private firstValue(cell: Cell): Ops {
+    return constantOps({ ir: this.ir, image: this.image }, this.initial.get(cell) ?? zeroOf(cell.type));
+  }
+
+  private declare(cell: Cell): Access {
+    const { asm } = this.ir;
+    const type = irTypeOf(cell.type);
+    if (isMap(cell.variable.type)) return { type, get: asm.i32(this.mapAddress(cell)) };
+    return addGlobal(this.ir, type, this.firstValue(cell) as number);
+  }
+
+  access(cell: Cell): Access {
+    let access = this.accesses.get(cell);
+    if (!access) this.accesses.set(cell, (access = this.declare(cell)));
+    return access;
+  }
+
+  /** Copies the report variables into the image. */
+  publish(memory: Memory): Ops {
+    const { asm } = this.ir;
+    return [...this.reported].map(([cell, address]) => [
+      asm.i32(0),
+      this.access(cell).get,
+      asm.store(memory, kindOf(cell.type), address),
+    ]);
+  }
+
+  /** Sets the report variables back to their constant first values, or to zero. */
+  reset(): Ops {
+    return [...this.reported.keys()].map((cell) => [this.firstValue(cell), this.access(cell).set!]);
+  }
+}

@@ -1,0 +1,194 @@
+// The counters that straight-line runs share, and the sums that are worked out from them only when someone looks.
+import { kindOf, normalise } from "../codegen/scalars.js";
+import { addGlobal, type Access, type Environment } from "../codegen/scene.js";
+import { constantsKey, type Constant } from "../events/place.js";
+import { bitsOf, leavesOf, type MapType } from "../events/types.js";
+import type { Ops } from "../ir/assembler.js";
+import { IR_TYPE } from "../ir/types.js";
+import { FRAME_SUM_COUNT, FRAME_SUMS } from "../../image/abi.js";
+import type { Cell, Variable } from "../script/tree.js";
+import type { Usage } from "../script/usage.js";
+import type { CounterGlobals } from "./counter-globals.js";
+import type { Frame } from "../inject/frame.js";
+import type { Group, Sum } from "./group.js";
+
+/** Additions to one place wait for each other, so neighbouring runs add to different parts of a sum. */
+const PARTS = 8;
+
+export class Counters {
+  private readonly sums = new Map<Cell, Map<string, Sum>>();
+  /** Where the additions to a scalar wait. */
+  private readonly pending = new Map<Cell, number>();
+  private readonly parts = new Map<Cell, Access[]>();
+  private turn = 0;
+  private hasTallies = false;
+  /** A frame has room for one sum. */
+  private stackSum?: Sum;
+
+  constructor(
+    private readonly environment: Environment,
+    private readonly usage: Usage,
+    readonly globals: CounterGlobals,
+  ) {}
+
+  canDefer(variable: Variable): boolean {
+    return (
+      variable.storage === "script" &&
+      this.environment.linker.plan.hasCore &&
+      this.usage.onlyAccumulates(variable)
+    );
+  }
+
+  isDeferred(cell: Cell): boolean {
+    return this.pending.has(cell) || this.parts.has(cell);
+  }
+
+  sum(cell: Cell, key?: readonly Constant[]): Sum {
+    if (!this.sums.has(cell)) this.sums.set(cell, new Map());
+    const byKey = this.sums.get(cell)!;
+    const text = constantsKey(key);
+    if (!byKey.has(text))
+      byKey.set(text, { cell, key, onlyAccumulates: this.usage.onlyAccumulates(cell.variable) });
+    return byKey.get(text)!;
+  }
+
+  /** The sum for a map's value at the current stack, unless another map has taken the frames' room. */
+  sumAtStack(cell: Cell, stack: Cell): Sum | undefined {
+    this.stackSum ??= { cell, stack, onlyAccumulates: true };
+    return this.stackSum.cell === cell ? this.stackSum : undefined;
+  }
+
+  counterOf(group: Group): number {
+    return (group.counter ??= this.environment.image.allocate(8));
+  }
+
+  /** The address of a count that is a sum of other counters, each times a factor. */
+  derive(terms: readonly (readonly [counter: number, factor: bigint])[]): number {
+    const { image } = this.environment;
+    if (terms.length === 1 && terms[0][1] === 1n) return terms[0][0];
+    const address = image.allocate(8);
+    const target = image.sumTarget(address);
+    for (const [counter, factor] of terms) image.tally(counter, [[target, BigInt.asIntN(64, factor)]]);
+    this.hasTallies = true;
+    return address;
+  }
+
+  /** The sums of the group that can be tallies of its counter. */
+  deferrable({ sums }: Group): Sum[] {
+    if (!this.environment.linker.plan.hasCore || sums.size === 0) return [];
+    return [...sums.keys()].filter((sum) => sum.onlyAccumulates && !sum.stack);
+  }
+
+  private defer(group: Group): void {
+    const terms = this.deferrable(group).map((sum) => {
+      const amount = BigInt.asIntN(64, group.sums.get(sum)!);
+      group.sums.delete(sum);
+      return [(sum.target ??= this.targetOf(sum)), amount] as const;
+    });
+    this.environment.image.tally(this.counterOf(group), terms);
+    this.hasTallies ||= terms.length > 0;
+  }
+
+  /** Other code keeps the group's counter, which lies at `address`. */
+  assign(group: Group, address: number): void {
+    group.counter = address;
+    this.defer(group);
+    group.counts = group.flags = false;
+  }
+
+  private targetOf({ cell, key }: Sum): number {
+    const { image, variables } = this.environment;
+    if (key) return image.keyTarget(variables.mapAddress(cell), cell.variable.type as MapType, key);
+    this.pending.set(cell, image.allocate(8));
+    return image.sumTarget(this.pending.get(cell)!);
+  }
+
+  private increment(group: Group, counts: boolean): Ops {
+    const { ir, linker } = this.environment;
+    const { asm } = ir;
+    const address = this.counterOf(group);
+    const plusOne = (value: Ops): Ops => [value, asm.i64(1n), asm.op("i64.add")];
+    const global = this.globals.take(group, address);
+    if (global) return [counts ? plusOne(global.get) : asm.i64(1n), global.set!];
+    const [zero, memory] = [asm.i32(0), linker.coreMemory];
+    if (!counts) return [zero, asm.i32(1), asm.store(memory, "i32", address, 1)];
+    return [zero, plusOne([zero, asm.load(memory, "i64", address)]), asm.store(memory, "i64", address)];
+  }
+
+  private addTo(cell: Cell, amount: Ops): Ops {
+    const {
+      ir: { asm },
+      variables,
+    } = this.environment;
+    const { get, set } = variables.access(cell);
+    return [get, amount, asm.op(`${kindOf(cell.type)}.add`), normalise(asm, cell.type), set!];
+  }
+
+  private addDirectly({ cell, onlyAccumulates }: Sum, amount: bigint): Ops {
+    const { ir } = this.environment;
+    const kind = kindOf(cell.type);
+    if (!onlyAccumulates) return this.addTo(cell, ir.asm.number(kind, amount));
+    if (!this.parts.has(cell)) this.parts.set(cell, []);
+    const { get, set } = (this.parts.get(cell)![this.turn % PARTS] ??= addGlobal(ir, IR_TYPE[kind]));
+    return [get, ir.asm.number(kind, amount), ir.asm.op(`${kind}.add`), set!];
+  }
+
+  private addToStack({ sums }: Group, frame: Frame): Ops {
+    const amount = this.stackSum && sums.get(this.stackSum);
+    if (amount === undefined) return [];
+    const {
+      ir: { asm },
+      linker: { coreMemory },
+    } = this.environment;
+    const stack = asm.get(frame.localOf(this.stackSum!.stack!));
+    const offset = FRAME_SUMS + 8 * (this.turn % FRAME_SUM_COUNT);
+    const sum = [stack, asm.load(coreMemory, "i64", offset), asm.i64(amount), asm.op("i64.add")];
+    return [stack, sum, asm.store(coreMemory, "i64", offset)];
+  }
+
+  private settleStacks(): Ops {
+    if (!this.stackSum) return [];
+    const {
+      ir: { asm },
+      linker,
+      variables,
+    } = this.environment;
+    const { cell } = this.stackSum;
+    const isWide = bitsOf(leavesOf((cell.variable.type as MapType).value)[0]) === 64;
+    return [variables.access(cell).get, asm.i32(Number(isWide)), linker.core("settle_stacks")];
+  }
+
+  /** The code for a whole group. One sum is added at once; several cost less as tallies of one counter. */
+  emit(group: Group, frame: Frame): Ops {
+    this.turn++;
+    const deferrable = this.deferrable(group);
+    const defers = deferrable.length > (group.counts ? 0 : 1) || deferrable[0]?.key !== undefined;
+    if (defers) this.defer(group);
+    return [
+      defers || group.counts || group.flags ? this.increment(group, defers || group.counts) : [],
+      this.addToStack(group, frame),
+      [...group.sums].map(([sum, amount]) => (sum.stack ? [] : this.addDirectly(sum, amount))),
+    ];
+  }
+
+  /** Brings every counter in the image, and every sum, up to date. */
+  settle(): Ops {
+    const {
+      ir: { asm },
+      linker,
+    } = this.environment;
+    const [zero, memory] = [asm.i32(0), linker.coreMemory];
+    return [
+      this.globals.publish(),
+      this.hasTallies ? linker.core("settle") : [],
+      this.settleStacks(),
+      [...this.parts].map(([cell, parts]) =>
+        Object.values(parts).map(({ type, get, set }) => [this.addTo(cell, get), asm.zero(type), set!]),
+      ),
+      [...this.pending].map(([cell, address]) => [
+        this.addTo(cell, [zero, asm.load(memory, kindOf(cell.type), address)]),
+        [zero, asm.i64(0n), asm.store(memory, "i64", address)],
+      ]),
+    ];
+  }
+}

@@ -1,0 +1,88 @@
+// How control flows through a function. At a junction, all that has flowed in has flowed out whenever someone can
+// look. Where control may stay or vanish (a trap, a call, a probe that escapes), an edge has no junction.
+import { arrival, before, commit } from "../match/points.js";
+import type { Control } from "../../wasm/control.js";
+import type { Code } from "../../wasm/scan.js";
+import { Edge, Junction } from "./flow-solver.js";
+import { findRuns, type RunNode, type Successor } from "./run-graph.js";
+
+/** What can keep control from passing an instruction, with the probes on it. */
+export const LEAK = { none: 0, trap: 1, escape: 2 } as const;
+
+export interface Run {
+  readonly start: number;
+  readonly end: number;
+  /** Its starts, and its completions: one edge if it cannot trap. Absent where a probe escapes. */
+  readonly head?: Edge<Meter>;
+  readonly tail?: Edge<Meter>;
+}
+
+/** A place for code that sees the flow of an edge. `taken` is in the way of the `br_if` at the point. */
+export interface Meter {
+  readonly point: number;
+  readonly side: "first" | "last" | "taken";
+  readonly loopDepth: number;
+}
+
+// The guesses at how often code runs decide only where the counters go.
+const ROUNDS_OF_A_LOOP = 8;
+const ODDS = { plain: 1, back: 4, exit: 0.25, doomed: 0.001 };
+/** A counter in the way of a branch costs a jump as well. */
+const COST_OF_DETOUR = 1.5;
+/** Deep nesting would take a guess to zero or infinity. */
+const clamped = (frequency: number): number => Math.min(1e100, Math.max(1e-100, frequency));
+
+function oddsOf(from: RunNode, { start, exitsLoop }: Successor, nodes: ReadonlyMap<number, RunNode>): number {
+  if (start <= from.start) return ODDS.back;
+  if (nodes.get(start)?.isDoomed) return ODDS.doomed;
+  return exitsLoop ? ODDS.exit : ODDS.plain;
+}
+
+function leakOf({ start, end, isLoopHead }: RunNode, leaks: Uint8Array): number {
+  // An engine may stop a program that has run out of time at any loop.
+  let leak: number = isLoopHead ? LEAK.trap : LEAK.none;
+  for (let index = start; index <= end; index++) leak = Math.max(leak, leaks[index]);
+  return leak;
+}
+
+/** The internal probes of a function's entry come ahead of its first run. */
+const meterAtStart = ({ start, loopDepth }: RunNode): Meter =>
+  start === 0
+    ? { point: before(0), side: "last", loopDepth }
+    : { point: arrival(start), side: "first", loopDepth };
+
+const meterAtEnd = ({ end, loopDepth }: RunNode, side: Meter["side"]): Meter => ({
+  point: commit(end),
+  side,
+  loopDepth,
+});
+
+/** `leaks` has a `LEAK` for each instruction. No probe may replace an instruction of control. */
+export function buildFlowGraph(code: Code, control: Control, leaks: Uint8Array): Run[] {
+  const nodes = findRuns(code, control);
+  const entrances = new Map<number, Junction<Meter>>();
+  for (const node of nodes.values()) {
+    if (node.start > 0 && !node.isHandler && leakOf(node, leaks) !== LEAK.escape)
+      entrances.set(node.start, new Junction());
+  }
+
+  const arrivals = new Map([[0, 1]]);
+  return [...nodes.values()].map((node): Run => {
+    const { start, end, successors } = node;
+    const leak = leakOf(node, leaks);
+    const frequency = clamped((arrivals.get(start) ?? 0) * (node.isLoopHead ? ROUNDS_OF_A_LOOP : 1));
+    const goesOn = leak !== LEAK.escape && successors.length > 0 && code.opcode(end).flow !== "call";
+    const exit = goesOn ? new Junction<Meter>() : undefined;
+    const total = successors.reduce((sum, each) => sum + oddsOf(node, each, nodes), 0);
+    for (const successor of successors) {
+      const share = (frequency * oddsOf(node, successor, nodes)) / total;
+      arrivals.set(successor.start, (arrivals.get(successor.start) ?? 0) + share);
+      const meter = successor.isMeterable ? meterAtEnd(node, "taken") : undefined;
+      new Edge(exit, entrances.get(successor.start), share * COST_OF_DETOUR, meter);
+    }
+    if (leak === LEAK.escape) return { start, end };
+    const head = new Edge(entrances.get(start), leak ? undefined : exit, frequency, meterAtStart(node));
+    const tail = leak ? exit && new Edge(undefined, exit, frequency, meterAtEnd(node, "last")) : head;
+    return { start, end, head, tail };
+  });
+}

@@ -1,0 +1,52 @@
+// Gathers the updates of a straight-line run at the first of them, as far as no probe in between can tell.
+import { endsRun } from "../match/blocks.js";
+import { instructionAt } from "../match/points.js";
+import type { Variable } from "../script/tree.js";
+import type { Control } from "../../wasm/control.js";
+import { OP, type Opcode } from "../../wasm/opcodes/index.js";
+import type { Code } from "../../wasm/scan.js";
+import type { Firing } from "./firing.js";
+import { emptyGroup, type Group } from "./group.js";
+
+/** `firings` are in the order of execution. */
+export function mergeUpdates(
+  firings: readonly Firing[],
+  code: Code,
+  control: Control,
+  isReplaceable: (opcode: Opcode) => boolean,
+): void {
+  if (!firings.some(({ plan }) => plan.merges)) return;
+  let group: Group | undefined;
+  /** What probes have seen since the group began: a later update of these cannot move ahead of them. */
+  const seen = new Set<Variable>();
+  let [passed, loops] = [0, 0];
+
+  for (const firing of firings) {
+    for (const index = instructionAt(firing.point); passed < index; passed++) {
+      const opcode = code.opcode(passed);
+      if (opcode.flow === undefined) continue;
+      if (endsRun(code, control, passed, isReplaceable)) group = undefined;
+      if (opcode === OP.loop) loops++;
+      else if (opcode === OP.end && code.opcode(control.partner[passed]) === OP.loop) loops--;
+    }
+    const { plan, effects } = firing;
+    if (plan.merges) {
+      if (
+        seen.size > 0 &&
+        plan.sums.some(([{ cell, onlyAccumulates }]) => !onlyAccumulates && seen.has(cell.variable))
+      )
+        group = undefined;
+      if (!group) {
+        group = emptyGroup(loops);
+        firing.leadsGroup = true;
+        if (seen.size > 0) seen.clear();
+      }
+      firing.group = group;
+      group.counts ||= plan.counts;
+      group.flags ||= plan.flags;
+      for (const [sum, amount] of plan.sums) group.sums.set(sum, (group.sums.get(sum) ?? 0n) + amount);
+    }
+    if (effects.isOpaque) group = undefined;
+    for (const variable of effects.scriptVariables) seen.add(variable);
+  }
+}

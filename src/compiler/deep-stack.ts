@@ -1,0 +1,57 @@
+// Binaryen's writer recurses, so a deeply nested module is rewritten in a worker with a large stack.
+import { createRequire } from "node:module";
+import type { Compilation } from "./compilation.js";
+import { fail, WhammError, type Diagnostic } from "../diagnostics/diagnostic.js";
+import type { Rewritten } from "./rewrite.js";
+import { treeDepth } from "../wasm/depth.js";
+import type { ScannedModule } from "../wasm/input.js";
+
+/** What Node's own stack holds with room to spare. */
+const SHALLOW = 1000;
+export const MAX_DEPTH = 30_000;
+const WORKER_STACK_MB = 256;
+
+export interface Outcome extends Rewritten {
+  readonly diagnostics: readonly Diagnostic[];
+  readonly timings: Readonly<Record<string, number>>;
+}
+
+export type WorkerMessage =
+  | { readonly progress: [done: number, total: number] }
+  | { readonly refusal: readonly Diagnostic[] }
+  | { readonly outcome: Outcome };
+
+export function needsDeepStack(modules: readonly ScannedModule[]): boolean {
+  let isDeep = false;
+  for (const { label, functions } of modules) {
+    for (const code of functions) {
+      const depth = code.length > SHALLOW ? treeDepth(code) : 0;
+      isDeep ||= depth > SHALLOW;
+      if (depth <= MAX_DEPTH) continue;
+      fail(
+        `function ${code.fid} of ${label} nests ${depth} deep, and the limit is ${MAX_DEPTH}`,
+        "split the function, or optimise the module first",
+      );
+    }
+  }
+  return isDeep;
+}
+
+export async function rewriteInWorker({
+  options: { onProgress, ...options },
+  app,
+}: Compilation): Promise<Outcome> {
+  const { Worker } = await import("node:worker_threads");
+  const worker = new Worker(createRequire(import.meta.url).resolve("#worker"), {
+    workerData: { ...options, app: app.module.bytes },
+    resourceLimits: { stackSizeMb: WORKER_STACK_MB, maxOldGenerationSizeMb: 4096 },
+    execArgv: [],
+  });
+  return new Promise((resolve, reject) => {
+    worker.on("error", reject).on("message", (message: WorkerMessage) => {
+      if ("progress" in message) onProgress?.(...message.progress);
+      else if ("refusal" in message) reject(new WhammError(message.refusal));
+      else resolve(message.outcome);
+    });
+  });
+}

@@ -1,0 +1,95 @@
+// Every event that a rule can name, once for each of its modes.
+import { OP, OPCODES, type Opcode } from "../../wasm/opcodes/index.js";
+
+export const MODES = {
+  before: "Ahead of the instruction.",
+  after: "Once the instruction is done. For a block, loop or `if`: past its `end`, however reached.",
+  alt: "In place of the instruction, or of the whole construct.",
+  entry: "First inside the construct or arm; for a loop, on every iteration.",
+  exit: "Last inside the construct or arm, when control falls through.",
+  at_target: "When the branch has chosen its way, taken or not.",
+} as const;
+
+export type Mode = keyof typeof MODES;
+
+export interface Event {
+  /** The position in `EVENTS`. */
+  readonly id: number;
+  readonly package: "opcode" | "func" | "block" | "run" | "begin" | "end" | "report";
+  /** Empty if the package is the event, as in `wasm:report`. */
+  readonly name: string;
+  readonly mode?: Mode;
+  readonly opcode?: Opcode;
+  readonly doc?: string;
+  /** Globs pass over it, so that they mean what they mean in whamm. */
+  readonly byNameOnly?: boolean;
+}
+
+function modesOf(opcode: Opcode): Mode[] {
+  if (opcode === OP.unreachable) return ["before", "alt"];
+  if (opcode.flow === "close") return ["before", "after"];
+  if (opcode === OP.catch || opcode === OP.catch_all) return ["before", "after", "entry", "exit"];
+  if (opcode.flow === "open" || opcode === OP.else) return ["before", "after", "alt", "entry", "exit"];
+  if (opcode === OP.br || opcode === OP.br_if || opcode === OP.br_table) {
+    return ["before", "after", "alt", "at_target"];
+  }
+  return ["before", "after", "alt"];
+}
+
+const OTHER_EVENTS: Omit<Event, "id">[] = [
+  { package: "func", name: "entry", doc: "A function starts." },
+  {
+    package: "func",
+    name: "exit",
+    doc: "A function ends by its own doing: it returns, makes a tail call, throws, or reaches `unreachable` or `proc_exit`.",
+  },
+  { package: "func", name: "unwind", doc: "An exception from a callee ends the function.", byNameOnly: true },
+  { package: "block", name: "end", doc: "A basic block ends, at the places that whamm uses." },
+  { package: "block", name: "start", doc: "The first instruction of a basic block is next." },
+  {
+    package: "run",
+    name: "start",
+    doc: "A straight-line run starts: unless one traps, its `instr_count` instructions all execute, with no call before the last.",
+    byNameOnly: true,
+  },
+  {
+    package: "begin",
+    name: "",
+    doc: "Once, at instantiation, ahead of the application's start function.",
+    byNameOnly: true,
+  },
+  { package: "end", name: "", doc: "Once, when the program ends, ahead of the report.", byNameOnly: true },
+  { package: "report", name: "", doc: "Prints the report, in place of the default one." },
+];
+
+/** Every command starts with this, so each of the two thousand events is made once and not copied. */
+function listEvents(): Event[] {
+  const events: Event[] = [];
+  OPCODES.forEach((opcode) =>
+    modesOf(opcode).forEach((mode) =>
+      events.push({ id: events.length, package: "opcode", name: opcode.name, mode, opcode }),
+    ),
+  );
+  for (const event of OTHER_EVENTS) events.push({ id: events.length, ...event });
+  return events;
+}
+
+export const EVENTS: readonly Event[] = listEvents();
+
+/** Whether the event happens at a place in the application's code. */
+export const hasSites = (event: Event): boolean => event.name !== "";
+
+export const isStructured = ({ opcode }: Event): boolean => opcode?.flow === "open" || opcode?.flow === "arm";
+
+export function eventText(event: Event): string {
+  return ["wasm", event.package, event.name, event.mode].filter(Boolean).join(":");
+}
+
+/** How whamm's reports name an event. */
+export function eventLabel(event: Event): string {
+  const structured = isStructured(event);
+  let mode: string = event.mode ?? "<no-mode>";
+  if (mode === "at_target" || (structured && mode === "after")) mode = "semantic_after";
+  if (structured && mode === "alt") mode = "block_alt";
+  return `wasm:${event.package}:${event.name}:${mode}`;
+}

@@ -1,0 +1,69 @@
+import { disassemble, type DisassembledLine } from "../../wasm/disassemble.js";
+import type { Instruction } from "../../wasm/instruction.js";
+import type { SourceLines } from "../../symbols/lines/index.js";
+import type { WasmModule } from "../../wasm/module.js";
+import type { Code } from "../../wasm/scan.js";
+import type { Event } from "./events.js";
+import type { Type } from "./types.js";
+
+/** Integers and booleans are `bigint`, floats are `number`. Bytes stand for their address in `whamm_core`. */
+export type Constant = bigint | number | string | Uint8Array;
+
+/** Text that tells lists of constants apart, for use as a key. */
+export const constantsKey = (values: readonly (Constant | undefined)[] = []): string =>
+  JSON.stringify(values.map((value) => (Object.is(value, -0) ? "-0" : `${value}`)));
+
+/** What is known about the application as a whole. */
+export interface Application {
+  readonly module: WasmModule;
+  readonly exportedFunctions: ReadonlySet<number>;
+  readonly lines: SourceLines | undefined;
+}
+
+/** One event at one instruction of the original binary: what bound variables are read from. */
+export interface Place {
+  readonly app: Application;
+  readonly event: Event;
+  readonly code: Code;
+  readonly index: number;
+  readonly instruction: Instruction;
+  /** Bottom of the stack first. Dead code has operands whose type nothing tells. */
+  readonly operandTypes: readonly (Type | undefined)[];
+  readonly resultTypes: readonly (Type | undefined)[];
+  /** The length of the block or run, for those events. */
+  readonly instructionCount?: number;
+}
+
+const listings = new WeakMap<Code, DisassembledLine[]>();
+
+export function instructionText({ code, index }: Place): string {
+  if (!listings.has(code)) listings.set(code, disassemble(code));
+  return listings.get(code)![index].text;
+}
+
+/** The memory that a script means by `APP_MEMID`: the first that is not imported, else the first. */
+export function mainMemory({ memories, imported }: WasmModule): number {
+  return memories.length > imported.memory.length ? imported.memory.length : 0;
+}
+
+export function functionName({ names }: WasmModule, fid: number): string {
+  return names.functions.get(fid) ?? "";
+}
+
+const exportNames = new WeakMap<WasmModule, Map<number, string>>();
+
+/** The first, if there are several. A script may ask at every instruction, so the exports are searched once. */
+function exportName(module: WasmModule, fid: number): string | undefined {
+  if (!exportNames.has(module)) {
+    const functions = module.exports.filter(({ kind }) => kind === "function").reverse();
+    exportNames.set(module, new Map(functions.map(({ index, name }) => [index, name])));
+  }
+  return exportNames.get(module)!.get(fid);
+}
+
+/** The name for people: also imports and exports have one. */
+export function displayName(module: WasmModule, fid: number): string {
+  return (
+    functionName(module, fid) || (module.imported.function[fid]?.name ?? exportName(module, fid) ?? `#${fid}`)
+  );
+}

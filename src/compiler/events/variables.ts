@@ -1,0 +1,318 @@
+// The bound variables: the checker, `whamm info` and the reference all read this table.
+import { OP } from "../../wasm/opcodes/index.js";
+import { CATEGORIES } from "../../wasm/opcodes/row.js";
+import { derived, perEvent, perFunction, perSite, type BoundVariable, type Origin } from "./binding.js";
+import { hasSites, type Event } from "./events.js";
+import { accessesMemory, OPERANDS } from "./operands.js";
+import { functionName, instructionText, mainMemory, type Place } from "./place.js";
+import type { Type } from "./types.js";
+
+type Row = readonly [name: string, type: Type, origin: Origin, doc: string, adapts?: boolean];
+
+function group(on: (event: Event) => boolean, rows: readonly Row[]): BoundVariable[] {
+  return rows.map(([name, type, origin, doc, adapts]) => ({ name, type, origin, doc, adapts, on }));
+}
+
+const opcodes =
+  (names: string) =>
+  (event: Event): boolean =>
+    event.package === "opcode" && names.split(" ").includes(event.name);
+const integer = (value: (place: Place) => number | boolean): Origin =>
+  perSite((place) => BigInt(value(place)));
+const ADAPTS = true;
+
+const isEntry = (event: Event): boolean => event.package === "func" && event.name === "entry";
+const pcOf = ({ code, index }: Place): number => code.pcs[index];
+const lineOf = (place: Place): { file: string; line: number } | undefined =>
+  place.app.lines?.at(place.code.fid, pcOf(place));
+const atFunctionEnd = integer(({ code, index }) => index === code.length - 1);
+const mnemonic = perEvent(({ event }) => event.opcode!.mnemonic);
+const calleeImport = ({ app, instruction }: Place): { module: string; name: string } | undefined =>
+  app.module.imported.function[instruction.values[0]];
+
+/** whamm writes a prefixed opcode as two bytes. */
+function bytecodeOf(code: number): number {
+  const [prefix, rest] = [code >> 16, code & 0xffff];
+  return prefix === 0 ? rest : (prefix << (rest < 256 ? 8 : 12)) | rest;
+}
+
+function precedingFunctionReference({ code, index }: Place): number {
+  return index > 0 && code.opcode(index - 1) === OP["ref.func"] ? code.instruction(index - 1).values[0] : -1;
+}
+
+/** A shadow of each table holds the function in each slot, where that is known. */
+const throughTable = (names: string, table: string): BoundVariable[] =>
+  group(opcodes(names), [
+    ["table_entry_idx", "i32", derived("arg0 as i32"), "The slot of the table."],
+    [
+      "target_funcref",
+      "funcref",
+      derived(`$table_get(${table}, arg0 as u64)`),
+      "The reference in that slot.",
+    ],
+    [
+      "resolved_fid",
+      "i32",
+      derived(`whamm_core.shadow_get(${table}, arg0 as u64)`, "tables"),
+      "The function in that slot, or -1 if it is not known.",
+    ],
+    ["$table", "u32", derived(table), ""],
+  ]);
+
+export const PROBE_ID: BoundVariable = {
+  name: "probe_id",
+  doc: "Only with `--wei`: the engine's number for this probe at this site, for `dyninstr.remove_probe`.",
+  on: hasSites,
+  type: "i32",
+  origin: perSite(() => {
+    throw new Error("only an engine knows `probe_id`");
+  }),
+};
+
+export const VARIABLES: readonly BoundVariable[] = [
+  ...group(
+    () => true,
+    [
+      [
+        "APP_MEMID",
+        "u32",
+        { kind: "module", value: ({ module }) => BigInt(mainMemory(module)) },
+        "The application's first memory that is not imported, else its first.",
+      ],
+    ],
+  ),
+  ...group(hasSites, [
+    [
+      "fid",
+      "u32",
+      perFunction(({ code }) => BigInt(code.fid)),
+      "The function's index in the original module, imports counted.",
+    ],
+    [
+      "fname",
+      "str",
+      perFunction(({ app, code }) => functionName(app.module, code.fid)),
+      "The function's name in the name section, or the empty string.",
+    ],
+    [
+      "exported",
+      "bool",
+      perFunction(({ app, code }) => BigInt(app.exportedFunctions.has(code.fid))),
+      "Whether the function is exported.",
+    ],
+    [
+      "pc",
+      "u32",
+      integer((place) => (isEntry(place.event) ? 0 : pcOf(place))),
+      "The instruction's offset in the original function body, local declarations included; 0 at `func:entry`.",
+    ],
+    [
+      "opidx",
+      "u32",
+      integer(({ index }) => index),
+      "The instruction's position in the function, from 0; `else` and `end` count.",
+    ],
+    ["at_func_end", "bool", atFunctionEnd, "Whether the instruction is the function's final `end`."],
+    ["is_func_end", "bool", atFunctionEnd, "The older name of `at_func_end`."],
+    [
+      "file",
+      "str",
+      perSite((place) => lineOf(place)?.file ?? ""),
+      "The source file, from DWARF or a source map, or the empty string.",
+    ],
+    ["line", "u32", integer((place) => lineOf(place)?.line ?? 0), "The source line, or 0."],
+    ["stack", "stack", derived("$stack", "stack"), "The call stack, for use as a map key."],
+  ]),
+  ...group(
+    (event) => event.package === "func",
+    [
+      [
+        "caller_fid",
+        "i32",
+        derived("(($caller >> 32) as i32) - 1", "caller"),
+        "The calling function, or -1 if the host called.",
+      ],
+      [
+        "caller_pc",
+        "u32",
+        derived("$caller as u32", "caller"),
+        "The `pc` of the call, or 0 if the host called.",
+      ],
+    ],
+  ),
+  ...group(
+    (event) => event.package === "opcode",
+    [
+      ["opname", "str", mnemonic, "The instruction's name in the text format."],
+      [
+        "disassembly",
+        "str",
+        perSite(instructionText),
+        "The instruction in the text format, with its immediates.",
+      ],
+      ["op_name", "str", mnemonic, "The older name of `opname`."],
+      [
+        "bytecode",
+        "u16",
+        perEvent(({ event }) => BigInt(bytecodeOf(event.opcode!.code))),
+        "The opcode; with a prefix, as in `0xFC0A`. Relaxed SIMD needs a `u32`: `0xFD100`.",
+        ADAPTS,
+      ],
+      [
+        "category_name",
+        "str",
+        perEvent(({ event }) => event.opcode!.category),
+        `One of ${CATEGORIES.filter((name) => name !== "ref").join(", ")}.`,
+      ],
+      [
+        "category_id",
+        "u32",
+        perEvent(({ event }) => BigInt(CATEGORIES.indexOf(event.opcode!.category))),
+        "The category's number, as in whamm.",
+        ADAPTS,
+      ],
+    ],
+  ),
+  PROBE_ID,
+  ...OPERANDS,
+  ...group(opcodes("call return_call"), [
+    [
+      "target_fn_type",
+      "str",
+      perSite((place) => (calleeImport(place) ? "import" : "local")),
+      '`"import"` or `"local"`.',
+    ],
+    [
+      "target_fn_name",
+      "str",
+      perSite(
+        (place) => calleeImport(place)?.name ?? functionName(place.app.module, place.instruction.values[0]),
+      ),
+      "The callee's import name, or its name in the name section.",
+    ],
+    [
+      "target_imp_module",
+      "str",
+      perSite((place) => calleeImport(place)?.module ?? place.app.module.names.module),
+      "The module that the callee is imported from, or the application's own name.",
+    ],
+  ]),
+  ...throughTable("call_indirect return_call_indirect", "imm1"),
+  ...throughTable("table.get", "imm0"),
+  ...group(opcodes("ref.func"), [
+    ["resolved_fid", "i32", integer(({ instruction }) => instruction.values[0]), "The function."],
+  ]),
+  ...group(opcodes("call_ref return_call_ref table.set"), [
+    [
+      "resolved_fid",
+      "i32",
+      integer(precedingFunctionReference),
+      "The function of a `ref.func` just before, or -1.",
+    ],
+  ]),
+  ...group(opcodes("br_table"), [
+    [
+      "num_targets",
+      "u32",
+      integer(({ instruction }) => instruction.values.length - 1),
+      "The number of labels, without the default.",
+    ],
+    ["default_target", "u32", integer(({ instruction }) => instruction.values.at(-1)!), "The default label."],
+    [
+      "targets",
+      { kind: "map", key: "u32", value: "u32" },
+      perSite(({ instruction }) => new Uint8Array(Uint32Array.from(instruction.values).buffer)),
+      "The label in each slot. It can only be read, by key.",
+    ],
+    [
+      "target",
+      "u32",
+      derived("(arg0 as u32) < num_targets ? (arg0 as u32) : num_targets"),
+      "The slot taken; `num_targets` for the default.",
+    ],
+  ]),
+  ...group(accessesMemory, [
+    ["memory", "u32", integer(({ instruction }) => instruction.memarg!.memory), "The memory's index."],
+    [
+      "align",
+      "u32",
+      integer(({ instruction }) => instruction.memarg!.align),
+      "The alignment, as an exponent of two.",
+    ],
+    ["offset", "u64", perSite(({ instruction }) => instruction.memarg!.offset), "The static offset."],
+    ["$offset", "u64", perSite(({ instruction }) => instruction.memarg!.offset), "", ADAPTS],
+    [
+      "is_write",
+      "bool",
+      perEvent(({ event }) => BigInt(event.opcode!.writes ?? false)),
+      "Whether the instruction writes memory.",
+    ],
+  ]),
+  ...group(
+    (event) => event.opcode?.bytes !== undefined,
+    [
+      [
+        "data_size",
+        "u32",
+        perEvent(({ event }) => BigInt(event.opcode!.bytes!)),
+        "The number of bytes accessed.",
+        ADAPTS,
+      ],
+    ],
+  ),
+  ...group(
+    (event) => event.name === "memory.grow" && event.mode === "after",
+    [["failed", "bool", derived("res0 == -1"), "Whether the memory did not grow."]],
+  ),
+  ...group(
+    (event) => event.opcode?.category === "gc" && event.opcode.immediates[0] === "type",
+    [
+      [
+        "tid",
+        "u32",
+        integer(({ instruction }) => instruction.values[0]),
+        "The index of the struct or array type.",
+      ],
+    ],
+  ),
+  ...group(opcodes("struct.get struct.get_s struct.get_u struct.set"), [
+    ["field_idx", "u32", integer(({ instruction }) => instruction.values[1]), "The index of the field."],
+  ]),
+  ...group(
+    (event) => event.package === "run" || (event.package === "block" && event.name === "end"),
+    [
+      [
+        "instr_count",
+        "u32",
+        integer((place) => place.instructionCount!),
+        "The number of instructions. In a basic block, `loop` and `end` do not count.",
+      ],
+    ],
+  ),
+];
+
+export interface BoundName {
+  readonly variable: BoundVariable;
+  /** The number in a name such as `arg2`. */
+  readonly n: number;
+}
+
+const BY_NAME = new Map<string, BoundVariable[]>();
+for (const variable of VARIABLES)
+  BY_NAME.set(variable.name, [...(BY_NAME.get(variable.name) ?? []), variable]);
+
+/** The variables that go by this name on some event. */
+export function variablesNamed(name: string): BoundName[] {
+  const [, family, digits] = /^([a-z]+)(0|[1-9]\d{0,8})$/.exec(name) ?? [];
+  const variables = name.endsWith("N") ? [] : (BY_NAME.get(family ? `${family}N` : name) ?? []);
+  return variables.map((variable) => ({ variable, n: Number(digits ?? 0) }));
+}
+
+export function findVariable(name: string, event: Event): BoundName | undefined {
+  return variablesNamed(name).find(({ variable, n }) => variable.on(event, n));
+}
+
+/** The variables that scripts can use on an event. */
+export function variablesOf(event: Event): BoundVariable[] {
+  return VARIABLES.filter((variable) => variable.on(event, 0) && !variable.name.startsWith("$"));
+}

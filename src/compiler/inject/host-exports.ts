@@ -1,0 +1,129 @@
+// The functions through which a host reads and steers an instrumented module.
+import { irTypeOf, normalise, toBits } from "../codegen/scalars.js";
+import type { Environment } from "../codegen/scene.js";
+import type { DiagnosticLog } from "../../diagnostics/diagnostic.js";
+import { bitsOf } from "../events/types.js";
+import type { Ops } from "../ir/assembler.js";
+import type { IrName, IrType } from "../ir/binaryen.js";
+import { IR_TYPE } from "../ir/types.js";
+import type { MemoryContents } from "../link/output.js";
+import { HEADER_ADDRESS } from "../../image/abi.js";
+import { HOST_EXPORT } from "../../image/exports.js";
+import type { Program } from "../script/program.js";
+import type { Counters } from "../counters/counters.js";
+import type { Lifecycle } from "./lifecycle.js";
+
+const { i32 } = IR_TYPE;
+
+export class HostExports {
+  readonly functions = new Map<string, IrName>();
+
+  constructor(private readonly environment: Environment) {}
+
+  private add(name: string, params: IrType[], results: IrType[], body: Ops): void {
+    this.functions.set(name, this.environment.ir.addFunction(name, { params, results }).define(body));
+  }
+
+  addControls(lifecycle: Lifecycle, counters: Counters): void {
+    const {
+      ir: { asm },
+      linker,
+      variables,
+    } = this.environment;
+    const { hasCore } = linker.plan;
+    const settle = asm.call(lifecycle.settle.name);
+    this.add(HOST_EXPORT.snapshot, [], [i32], [settle, asm.i32(HEADER_ADDRESS)]);
+    this.add(
+      HOST_EXPORT.reset,
+      [],
+      [],
+      [settle, hasCore ? linker.core("reset") : [], counters.globals.reset(), variables.reset()],
+    );
+    this.add(HOST_EXPORT.attach, [], [], [lifecycle.muted.raise, lifecycle.enter()]);
+    this.functions.set(HOST_EXPORT.finish, lifecycle.finish.name);
+    if (lifecycle.customReport) {
+      this.add(
+        HOST_EXPORT.report,
+        [],
+        [],
+        [hasCore ? linker.core("go_offline") : [], asm.call(lifecycle.customReport.name)],
+      );
+    }
+    if (hasCore) this.add(HOST_EXPORT.takeOutput, [], [i32], linker.core("take_output"));
+  }
+
+  addAccessors(
+    { variables: all }: Program,
+    lifecycle: Lifecycle,
+    counters: Counters,
+    log: DiagnosticLog,
+  ): void {
+    const {
+      ir: { asm },
+      app,
+      variables,
+    } = this.environment;
+    for (const {
+      name,
+      access,
+      cells: [cell],
+      span,
+    } of all) {
+      if (!access) continue;
+      const { get, set } = variables.access(cell);
+      const type = irTypeOf(cell.type);
+      const offer = (verb: string, params: IrType[], results: IrType[], body: Ops): void => {
+        const exported = `${verb}_${name}`;
+        if (!app.module.exports.some((each) => each.name === exported))
+          return this.add(exported, params, results, body);
+        log.warn(
+          `the application exports \`${exported}\` itself, so \`${name}\` has no such export`,
+          "rename the variable",
+          span,
+        );
+      };
+      offer("get", [], [type], [counters.isDeferred(cell) ? asm.call(lifecycle.settle.name) : [], get]);
+      if (access === "write") offer("set", [type], [], [asm.get(0), normalise(asm, cell.type), set!]);
+    }
+  }
+
+  /** Without whamm_core there is no memory, so the function answers each word of the image by itself. */
+  private wordsOf({ segments }: MemoryContents): Map<number, Ops> {
+    const {
+      ir: { asm },
+      variables,
+    } = this.environment;
+    const constants = new Map<number, number>();
+    for (const { address, bytes } of segments) {
+      bytes.forEach((byte, at) => {
+        const [word, shift] = [(address + at) & ~3, 8 * ((address + at) & 3)];
+        if (byte !== 0) constants.set(word, (constants.get(word) ?? 0) | (byte << shift));
+      });
+    }
+    const words = new Map<number, Ops>([...constants].map(([address, word]) => [address, asm.i32(word)]));
+    for (const [cell, address] of variables.reported) {
+      const bits = [variables.access(cell).get, toBits(asm, cell.type)];
+      words.set(address, [bits, asm.op("i32.wrap")]);
+      if (bitsOf(cell.type) === 64)
+        words.set(address + 4, [bits, asm.i64(32n), asm.op("i64.shr_u"), asm.op("i32.wrap")]);
+    }
+    return words;
+  }
+
+  addLoad(image: MemoryContents): void {
+    const {
+      ir: { asm },
+      linker,
+    } = this.environment;
+    const answer = ([address, word]: [number, Ops]): Ops => [
+      asm.get(0),
+      asm.i32(address),
+      asm.op("i32.eq"),
+      asm.if([word, asm.return]),
+    ];
+    const body = linker.plan.hasCore
+      ? [asm.get(0), asm.load(linker.coreMemory, "i32")]
+      : [[...this.wordsOf(image)].map(answer), asm.i32(0)];
+    this.add(HOST_EXPORT.load, [i32], [i32], body);
+  }
+}

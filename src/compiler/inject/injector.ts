@@ -1,0 +1,149 @@
+// Sites to spliced code, function by function, and then all that the module needs around them.
+import { ScriptFunctions } from "../codegen/functions.js";
+import { Image } from "../codegen/image.js";
+import { addCString, addExit, addTrap } from "../codegen/routines.js";
+import type { Environment } from "../codegen/scene.js";
+import { ScriptVariables } from "../codegen/script-variables.js";
+import type { DiagnosticLog } from "../../diagnostics/diagnostic.js";
+import { displayName, mainMemory, type Application } from "../events/place.js";
+import type { Ops } from "../ir/assembler.js";
+import type { IrName } from "../ir/binaryen.js";
+import type { FunctionTree } from "../ir/function-tree.js";
+import type { IrModule } from "../ir/module.js";
+import type { Linker } from "../link/linker.js";
+import type { Additions } from "../link/output.js";
+import type { Match, ProbeIndex } from "../match/matcher.js";
+import { POINT } from "../match/points.js";
+import { HOST_EXPORT } from "../../image/exports.js";
+import { foldAlone, type World } from "../script/fold.js";
+import type { Program } from "../script/program.js";
+import { CORE, type ScriptFunction } from "../script/tree.js";
+import type { Usage } from "../script/usage.js";
+import type { Control } from "../../wasm/control.js";
+import type { Code } from "../../wasm/scan.js";
+import { CounterGlobals } from "../counters/counter-globals.js";
+import { Counters } from "../counters/counters.js";
+import { deriveFromFlow } from "../counters/derivation.js";
+import { planFirings, withMeters } from "../counters/firing.js";
+import { FunctionInjector, type Services } from "./function-injector.js";
+import { HostExports } from "./host-exports.js";
+import { Lifecycle } from "./lifecycle.js";
+import { mergeUpdates } from "../counters/merging.js";
+import { Planner } from "../counters/plan.js";
+import { shadowsOf } from "./shadow-tables.js";
+import { SiteState } from "./site-state.js";
+
+export interface InjectorInput {
+  readonly ir: IrModule;
+  readonly linker: Linker;
+  readonly program: Program;
+  readonly probes: ProbeIndex;
+  readonly usage: Usage;
+  readonly world: World;
+  readonly merges: boolean;
+  readonly log: DiagnosticLog;
+}
+
+export class Injector implements Environment {
+  readonly ir: IrModule;
+  readonly app: Application;
+  readonly linker: Linker;
+  readonly image: Image;
+  readonly variables: ScriptVariables;
+  private readonly functions: ScriptFunctions;
+  private readonly lifecycle: Lifecycle;
+  private readonly planner: Planner;
+  private readonly services: Services;
+  private readonly routines = new Map<string, Ops>();
+
+  constructor(private readonly input: InjectorInput) {
+    const { program, world } = input;
+    ({ ir: this.ir, linker: this.linker } = input);
+    this.app = world.app;
+    this.image = new Image(this.linker.imageBase);
+    this.variables = new ScriptVariables(this.ir, this.image, program, foldAlone(world, program.startup));
+    this.functions = new ScriptFunctions(this, world);
+    this.lifecycle = new Lifecycle(this, program, world);
+    // First, so that all later calls of `proc_exit` from generated code reach the real one.
+    this.lifecycle.wrapProcExit();
+    const counters = new Counters(this, input.usage, new CounterGlobals(this));
+    this.planner = new Planner(program, this.image, counters, world);
+    const exiting = input.probes.hasFunctionEvent("unwind") ? this.lifecycle.exiting : undefined;
+    this.services = { environment: this, counters, sites: new SiteState(this, counters), exiting };
+  }
+
+  scriptFunction(fn: ScriptFunction): IrName {
+    return this.functions.nameOf(fn);
+  }
+
+  routine(name: "trap" | "exit" | "cstr"): Ops {
+    const { muted, exiting, conclude } = this.lifecycle;
+    const makers = {
+      trap: () => addTrap(this, muted.get),
+      exit: () => addExit(this, [exiting.raise, conclude]),
+      cstr: () => addCString(this),
+    };
+    if (!this.routines.has(name)) this.routines.set(name, this.ir.asm.call(makers[name]().name));
+    return this.routines.get(name)!;
+  }
+
+  inject(code: Code, control: Control, tree: FunctionTree, matches: readonly Match[]): void {
+    const { firings, placed } = planFirings(this.planner, matches, this.input.merges);
+    const { needsAnchors, isReplaceable } = this.input.probes;
+    mergeUpdates(placed, code, control, isReplaceable);
+    // A meter may need any place of the function, and `alt` changes where control goes.
+    const derives = needsAnchors && !code.contains(isReplaceable);
+    const metered = derives ? deriveFromFlow(code, control, placed, this.services.counters) : [];
+    this.services.sites.allocate(code, firings);
+    new FunctionInjector(this.services, tree, code, control).inject(
+      withMeters(placed, metered, this.planner),
+      firings.filter(({ point }) => point < POINT.never),
+    );
+  }
+
+  /** `movedBody` is the function that holds the body of the one to report at. */
+  finish(movedBody?: number): Additions {
+    const { lifecycle, linker, app } = this;
+    const { program, usage, log } = this.input;
+    const { counters, sites } = this.services;
+    const { plan } = linker;
+    lifecycle.defineStartup(sites.startup());
+    lifecycle.defineEnding();
+    if (movedBody !== undefined) lifecycle.wrapReportingFunction(plan.reportAt!, movedBody);
+    this.functions.defineAll();
+    lifecycle.settle.define([
+      counters.settle(),
+      plan.hasCore ? this.variables.publish(linker.coreMemory) : [],
+    ]);
+
+    const host = new HostExports(this);
+    host.addControls(lifecycle, counters);
+    host.addAccessors(program, lifecycle, counters, log);
+    const wrappers = lifecycle.wrapExports();
+    linker.finish(() => [this.routine("exit"), this.ir.asm.trap]);
+
+    const coreCalls = usage.calls.get(CORE);
+    const namesFunctions =
+      plan.hasCore && ["func_name", "$stack_child"].some((name) => usage.builtins.has(name));
+    const image = this.image.finish({
+      functionNames: namesFunctions
+        ? app.module.functions.map((_, fid) => displayName(app.module, fid))
+        : undefined,
+      shadowTables: coreCalls?.has("shadow_get") ? shadowsOf(app.module, plan.hasOpenHost, log) : undefined,
+    });
+    host.addLoad(image);
+
+    const memories = new Map<string, number>();
+    if (linker.wasiMemory !== undefined) memories.set("memory", linker.wasiMemory);
+    const hasHostLibrary = [...program.libraries.values()].some(({ fromHost }) => fromHost);
+    if (hasHostLibrary && app.module.memories.length > 0)
+      memories.set(HOST_EXPORT.memory, mainMemory(app.module));
+    const functions = new Map([...wrappers, ...host.functions]);
+    return {
+      functions,
+      memories,
+      importedMemories: linker.importedMemories,
+      image: plan.hasCore ? image : undefined,
+    };
+  }
+}

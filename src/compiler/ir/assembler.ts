@@ -1,0 +1,237 @@
+// Builds IR one instruction at a time. Binaryen writes nothing for a `pop` or for a block without a name, so a
+// node whose children are pops takes its operands from the stack, and one such node serves the whole module.
+import type { NumberKind } from "../../wasm/types.js";
+import { api, wordArray, type IrName, type IrType, type Node } from "./binaryen.js";
+import type { IrModule, Memory } from "./module.js";
+import { IR_TYPE, isNonNull, isReferenceType, NONE, storableType, typeName } from "./types.js";
+
+/** Instructions in the order of execution. */
+export type Ops = Node | readonly Ops[];
+
+function flatten(ops: Ops, into: Node[]): Node[] {
+  if (typeof ops === "number") into.push(ops);
+  else for (let at = 0; at < ops.length; at++) flatten(ops[at], into);
+  return into;
+}
+
+const LITERAL_WORDS = Array<number>(8).fill(0);
+const SMALL = 4096;
+
+export class Assembler {
+  readonly pop: Node;
+  readonly drop: Node;
+  readonly select: Node;
+  readonly trap: Node;
+  readonly return: Node;
+  readonly nothing: Node;
+  private readonly ptr: number;
+  private readonly operators = new Map<string, Node>();
+  private readonly calls = new Map<IrName, Node>();
+  private readonly byNumber: Record<"i32" | "i64" | "get" | "set" | "tee", Node[]> = {
+    i32: [],
+    i64: [],
+    get: [],
+    set: [],
+    tee: [],
+  };
+
+  constructor(private readonly module: IrModule) {
+    const ptr = (this.ptr = module.ptr);
+    const pop = (this.pop = api.Pop(ptr, IR_TYPE.i32));
+    this.drop = api.Drop(ptr, pop);
+    this.select = api.Select(ptr, pop, pop, pop);
+    this.trap = this.typed(api.Unreachable(ptr), NONE);
+    this.return = this.typed(api.Return(ptr, 0), NONE);
+    this.nothing = this.sequence([]);
+  }
+
+  /** Binaryen leaves out what follows a node whose type is `unreachable`, so ours never have that type. */
+  private typed(node: Node, type: IrType): Node {
+    api.ExpressionSetType(node, type);
+    return node;
+  }
+
+  /** For nodes whose encoding depends on the types of their operands. */
+  popOf(type: IrType): Node {
+    return api.Pop(this.ptr, type);
+  }
+
+  private list(name: IrName, ops: Ops, type: IrType): Node {
+    const nodes = flatten(ops, []);
+    return api.Block(this.ptr, name, wordArray(nodes), nodes.length, type);
+  }
+
+  /** The instructions as one node. */
+  sequence(ops: Ops, type = NONE): Node {
+    return this.list(0, ops, type);
+  }
+
+  block(label: string, ops: Ops, type = NONE): Node {
+    return this.list(this.module.name(label), ops, type);
+  }
+
+  loop(label: string, ops: Ops): Node {
+    return api.Loop(this.ptr, this.module.name(label), this.sequence(ops));
+  }
+
+  if(then: Ops, otherwise?: Ops, type = NONE): Node {
+    const arms = [this.sequence(then), otherwise === undefined ? 0 : this.sequence(otherwise)];
+    return this.typed(api.If(this.ptr, this.pop, arms[0], arms[1]), type);
+  }
+
+  br(label: string): Node {
+    return this.typed(api.Break(this.ptr, this.module.name(label), 0, 0), NONE);
+  }
+
+  /** An operator by its path in binaryen.js: `i32.add`, `f64.convert_u.i32`. */
+  op(path: string): Node {
+    let node = this.operators.get(path);
+    if (node === undefined) {
+      const make = path.split(".").reduce((owner, key) => owner[key as never], this.module.wrapped as object);
+      this.operators.set(path, (node = (make as (...operands: Node[]) => Node)(this.pop, this.pop)));
+    }
+    return node;
+  }
+
+  private literal(kind: "Int32" | "Int64" | "Float32" | "Float64", value: number | bigint): Node {
+    const literal = wordArray(LITERAL_WORDS);
+    api[`Literal${kind}`](literal, value);
+    return api.Const(this.ptr, literal);
+  }
+
+  i32(value: number): Node {
+    if (value < 0 || value >= SMALL) return this.literal("Int32", value | 0);
+    return (this.byNumber.i32[value] ??= this.literal("Int32", value));
+  }
+
+  i64(value: bigint): Node {
+    if (value < 0 || value >= SMALL) return this.literal("Int64", BigInt.asIntN(64, value));
+    return (this.byNumber.i64[Number(value)] ??= this.literal("Int64", value));
+  }
+
+  number(kind: NumberKind, value: number | bigint): Node {
+    if (kind === "i32") return this.i32(Number(BigInt.asIntN(32, BigInt(value))));
+    if (kind === "i64") return this.i64(BigInt(value));
+    return this.literal(kind === "f32" ? "Float32" : "Float64", Number(value));
+  }
+
+  /** Zero or null. */
+  zero(type: IrType): Node {
+    if (isReferenceType(type)) return api.RefNull(this.ptr, storableType(type));
+    const name = typeName(type);
+    return name === "v128"
+      ? this.module.wrapped.v128.const(Array(16).fill(0))
+      : this.number(name as NumberKind, 0);
+  }
+
+  get(local: number): Node {
+    return (this.byNumber.get[local] ??= api.LocalGet(this.ptr, local, IR_TYPE.i32));
+  }
+
+  set(local: number): Node {
+    return (this.byNumber.set[local] ??= api.LocalSet(this.ptr, local, this.pop));
+  }
+
+  tee(local: number): Node {
+    return (this.byNumber.tee[local] ??= api.LocalTee(this.ptr, local, this.pop, IR_TYPE.i32));
+  }
+
+  globalGet(name: IrName): Node {
+    return api.GlobalGet(this.ptr, name, IR_TYPE.i32);
+  }
+
+  globalSet(name: IrName): Node {
+    return api.GlobalSet(this.ptr, name, this.pop);
+  }
+
+  call(name: IrName): Node {
+    if (!this.calls.has(name)) this.calls.set(name, api.Call(this.ptr, name, 0, 0, NONE));
+    return this.calls.get(name)!;
+  }
+
+  isCalled(name: IrName): boolean {
+    return this.calls.has(name);
+  }
+
+  /** `bytes` below the width of the type extend by `signed`. */
+  load(
+    memory: Memory,
+    kind: NumberKind,
+    offset = 0,
+    bytes = Number(kind.slice(1)) / 8,
+    signed = false,
+  ): Node {
+    return api.Load(this.ptr, bytes, signed, offset, 0, IR_TYPE[kind], this.pop, memory.name);
+  }
+
+  store(memory: Memory, kind: NumberKind, offset = 0, bytes = Number(kind.slice(1)) / 8): Node {
+    return api.Store(this.ptr, bytes, offset, 0, this.pop, this.pop, IR_TYPE[kind], memory.name);
+  }
+
+  /** Each operand gives an `i32`, whatever the widths of the memories, unless the source is as wide as its memory. */
+  copy(to: Memory, target: Ops, from: Memory, source: Ops, length: Ops, widensSource = true): Ops {
+    const widen = (isWide: boolean): Ops => (isWide ? this.op("i64.extend_u") : []);
+    const operands = [
+      target,
+      widen(to.wide),
+      source,
+      widen(from.wide && widensSource),
+      length,
+      widen(to.wide && from.wide),
+    ];
+    return [operands, api.MemoryCopy(this.ptr, this.pop, this.pop, this.pop, to.name, from.name)];
+  }
+
+  fill(memory: Memory): Node {
+    return api.MemoryFill(this.ptr, this.pop, this.pop, this.pop, memory.name);
+  }
+
+  init(memory: Memory, segment: number): Node {
+    const name = api.DataSegmentGetName(api.GetDataSegmentByIndex(this.ptr, segment));
+    return api.MemoryInit(this.ptr, name, this.pop, this.pop, this.pop, memory.name);
+  }
+
+  /** Gives the pages as an `i64`. */
+  memorySize(memory: Memory): Ops {
+    return [api.MemorySize(this.ptr, memory.name, memory.wide), memory.wide ? [] : this.op("i64.extend_u")];
+  }
+
+  growByOne(memory: Memory): Ops {
+    const pages = memory.wide ? this.i64(1n) : this.i32(1);
+    return [api.MemoryGrow(this.ptr, pages, memory.name, memory.wide), this.drop];
+  }
+
+  tableGet(table: number): Node {
+    return api.TableGet(
+      this.ptr,
+      api.TableGetName(api.GetTableByIndex(this.ptr, table)),
+      this.pop,
+      IR_TYPE.funcref,
+    );
+  }
+
+  extractLane(lane: number): Node {
+    return this.module.wrapped.i64x2.extract_lane(this.pop, lane);
+  }
+
+  replaceLane(lane: number): Node {
+    return this.module.wrapped.i64x2.replace_lane(this.pop, lane, this.pop);
+  }
+
+  isNull(): Node {
+    return api.RefIsNull(this.ptr, this.pop);
+  }
+
+  /** From the type that stored the value back to its own. Without GC, Binaryen writes all references as nullable. */
+  unstore(type: IrType): Ops {
+    if (!isNonNull(type) || !this.module.hasGc) return [];
+    return api.RefAs(this.ptr, api.RefAsNonNull(), this.popOf(storableType(type)));
+  }
+
+  /** From the top of the type's hierarchy down to the type. */
+  narrow(type: IrType): Ops {
+    const top = IR_TYPE[typeName(type)];
+    if (!this.module.hasGc || storableType(type) === top) return this.unstore(type);
+    return api.RefCast(this.ptr, this.popOf(top), type);
+  }
+}

@@ -1,0 +1,79 @@
+// Binaryen's C exports. Everything here is an address or a number in Binaryen's own memory.
+import { messageOf } from "../../diagnostics/diagnostic.js";
+
+export type Node = number;
+export type IrType = number;
+/** The address of a string. */
+export type IrName = number;
+
+type RawFunction = (...args: (number | bigint | boolean)[]) => number;
+
+let complaints: string[] | undefined;
+
+/** Binaryen keeps the console functions that it finds while it loads, and prints its warnings with them. */
+async function loadQuietly(): Promise<typeof import("binaryen").default> {
+  const { log, error } = console;
+  const divert =
+    (print: typeof log) =>
+    (...parts: unknown[]): unknown =>
+      complaints ? complaints.push(parts.join(" ")) : print(...parts);
+  Object.assign(console, { log: divert(log), error: divert(error) });
+  try {
+    return (await import("binaryen")).default;
+  } finally {
+    Object.assign(console, { log, error });
+  }
+}
+
+export const binaryen = await loadQuietly();
+const exported = binaryen as unknown as Record<string, RawFunction>;
+
+/** The C API without its prefix: `api.BlockGetName` is `BinaryenBlockGetName`. */
+export const api: Readonly<Record<string, RawFunction>> = Object.fromEntries(
+  Object.keys(exported).flatMap((key) =>
+    key.startsWith("_Binaryen") ? [[key.slice(9), exported[key]]] : [],
+  ),
+);
+
+export const { __i32_load: loadWord, __i32_load8_u: loadByte, __i32_store: storeWord } = exported;
+const { __i32_store8: storeByte } = exported;
+export const { _malloc: allocate, _free: free } = exported;
+
+/** Binaryen refused a module or gave up. */
+export class BinaryenFailure extends Error {}
+
+/** Runs `action` without letting Binaryen print, set the exit status, or throw what is no `Error`. */
+export function quietly<T>(action: (complaints: readonly string[]) => T): T {
+  const [outer, { exitCode }] = [complaints, process];
+  const heard: string[] = (complaints = []);
+  try {
+    return action(heard);
+  } catch (thrown) {
+    if (thrown instanceof Error && !(thrown instanceof WebAssembly.RuntimeError)) throw thrown;
+    const reason = heard.find((line) => !line.startsWith("warning")) ?? messageOf(thrown);
+    throw new BinaryenFailure(reason.replace(/^\[?(Fatal|parse exception): |\]$/g, "").slice(0, 300));
+  } finally {
+    complaints = outer;
+    process.exitCode = exitCode;
+  }
+}
+
+/** A copy of the text, to be freed by the caller. */
+export function allocateText(text: string): IrName {
+  const bytes = Buffer.from(`${text}\0`);
+  const address = allocate(bytes.length);
+  for (let at = 0; at < bytes.length; at++) storeByte(address + at, bytes[at]);
+  return address;
+}
+
+let [buffer, capacity] = [0, 0];
+
+/** The words as a C array, valid until the next call. */
+export function wordArray(words: readonly number[]): number {
+  if (words.length > capacity) {
+    free(buffer);
+    buffer = allocate(4 * (capacity = 2 * words.length));
+  }
+  for (let at = 0; at < words.length; at++) storeWord(buffer + 4 * at, words[at]);
+  return buffer;
+}

@@ -1,0 +1,217 @@
+// Gives generated code the functions and memories of libraries, and leaves out what nothing calls.
+import { fail, type Span } from "../../diagnostics/diagnostic.js";
+import { carrierOf, type Scalar, type Type } from "../events/types.js";
+import type { Ops } from "../ir/assembler.js";
+import type { IrName } from "../ir/binaryen.js";
+import type { IrModule, IrSignature, Memory } from "../ir/module.js";
+import { IR_TYPE } from "../ir/types.js";
+import { HEADER_ADDRESS, HEADER_SIZE } from "../../image/abi.js";
+import type { LibraryInterface } from "../script/program.js";
+import { CORE } from "../script/tree.js";
+import type { Limits } from "../../wasm/entries.js";
+import { constantOffset } from "../../wasm/instruction.js";
+import { findExport, WASI, type WasmModule } from "../../wasm/module.js";
+import { Bridge, type WasiAccess } from "./bridge.js";
+import { memoryName, type Offsets } from "./combined.js";
+import { exportedMemory, type Library } from "./libraries.js";
+import type { LinkPlan } from "./plan.js";
+import { Reachability } from "./reachability.js";
+import { isWasiFunction } from "./wasi-calls.js";
+
+export interface MergedLibrary {
+  readonly library: Library;
+  readonly offsets: Offsets;
+}
+
+/** AssemblyScript leaves the zeros at the end of its data out of the segments. */
+const TRIMMED_ZEROS = 64;
+
+const irTypes = (types: readonly Type[]): number[] => types.map((type) => IR_TYPE[carrierOf(type as Scalar)]);
+
+export class Linker {
+  /** By the ids that scripts use: the application's memories, then those of merged and of imported libraries. */
+  private readonly memories: (Memory & { readonly limits: Limits })[];
+  private readonly memoryIds = new Map<string, number>();
+  private readonly functions = new Map<string, IrName>();
+  /** The limits of the memories that imported libraries add. */
+  readonly importedMemories: Limits[] = [];
+  /** The id of the memory that WASI sees, once anything calls WASI. */
+  wasiMemory?: number;
+
+  constructor(
+    private readonly ir: IrModule,
+    private readonly app: WasmModule,
+    readonly plan: LinkPlan,
+    private readonly merged: readonly MergedLibrary[],
+    private readonly interfaces: ReadonlyMap<string, LibraryInterface>,
+  ) {
+    const all = [app, ...merged.map(({ library }) => library.scanned.module)].flatMap(
+      ({ memories }) => memories,
+    );
+    this.memories = all.map((limits, index) => ({
+      name: ir.name(memoryName(index)),
+      wide: limits.wide,
+      limits,
+    }));
+    for (const { library, offsets } of merged) {
+      this.memoryIds.set(library.name, offsets.memory + (exportedMemory(library.scanned.module)?.index ?? 0));
+    }
+    app.imported.function.forEach(({ name }, fid) => {
+      if (isWasiFunction(app, fid)) this.functions.set(`${WASI} ${name}`, ir.function(fid).name);
+    });
+  }
+
+  private once(key: string, make: () => IrName): IrName {
+    if (!this.functions.has(key)) this.functions.set(key, make());
+    return this.functions.get(key)!;
+  }
+
+  private importName(library: string): string {
+    const { importNames } = this.plan;
+    return Object.hasOwn(importNames, library) ? importNames[library] : library;
+  }
+
+  call(library: string, field: string): Ops {
+    const name = this.once(`${library} ${field}`, () => {
+      const merged = this.merged.find((each) => each.library.name === library);
+      if (merged)
+        return this.ir.function(
+          merged.offsets.function + findExport(merged.library.scanned.module, field, "function")!,
+        ).name;
+      if (library === CORE) throw new Error(`${CORE}.${field} is needed, but ${CORE} was not linked`);
+      const { params, results } = this.interfaces.get(library)!.functions.get(field)!;
+      return this.ir.importFunction(this.importName(library), field, {
+        params: irTypes(params),
+        results: irTypes(results),
+      });
+    });
+    return this.ir.asm.call(name);
+  }
+
+  readonly core = (field: string): Ops => this.call(CORE, field);
+
+  memoryOf(name: string): number {
+    if (!this.memoryIds.has(name)) {
+      const { module } = this.plan.imported.find((library) => library.name === name)!.scanned;
+      const { name: field, index } = exportedMemory(module)!;
+      const limits = module.memories[index];
+      const memory = { name: this.ir.importMemory(this.importName(name), field), wide: limits.wide, limits };
+      this.importedMemories.push(limits);
+      this.memoryIds.set(name, this.memories.push(memory) - 1);
+    }
+    return this.memoryIds.get(name)!;
+  }
+
+  memory(id: number, span?: Span): Memory {
+    return this.memories[id] ?? fail(`there is no memory ${id}`, "use `APP_MEMID` or `memid(library)`", span);
+  }
+
+  get coreMemory(): Memory {
+    return this.memories[this.app.memories.length];
+  }
+
+  /** The first address that whamm_core's own data leaves free. */
+  get imageBase(): number {
+    const data = this.plan.hasCore ? this.merged[0].library.scanned.module.data : [];
+    const ends = data.map(({ offset, bytes }) => constantOffset(offset!)! + bytes.length + TRIMMED_ZEROS);
+    return Math.max(HEADER_ADDRESS + HEADER_SIZE, ...ends);
+  }
+
+  /** The application's if it can ever hold a byte, since that one stays in the module under `--single-memory`. */
+  private get memoryForWasi(): number {
+    const { app } = this;
+    return findExport(app, "memory", "memory") ?? (app.memories[0]?.maximum === 0n ? app.memories.length : 0);
+  }
+
+  /** The import of a WASI function: the application's own if it has one. */
+  readonly wasi = (name: string, signature: IrSignature): IrName => {
+    this.wasiMemory = this.memoryForWasi;
+    return this.once(`${WASI} ${name}`, () => this.ir.importFunction(WASI, name, signature));
+  };
+
+  /** Gives the name of an import to a new function, which all that called the import then calls. */
+  intercept(fid: number, label: string): ReturnType<IrModule["addFunction"]> {
+    const imports = this.app.imported.function
+      .map((each, index) => ({ ...each, fn: this.ir.function(index) }))
+      .slice(fid);
+    const details = imports.map(({ module, name, fn }) => ({
+      module,
+      field: name,
+      name: fn.name,
+      params: fn.params,
+      results: fn.results,
+    }));
+    // Imports are written in the order in which they were added, so the later ones are added again too.
+    details.forEach(({ module, field, name, ...signature }, at) => {
+      this.ir.removeFunction(name);
+      const added = this.ir.importFunction(module, field, signature, at === 0 ? undefined : name);
+      this.ir.rebind(fid + at, added);
+      if (at === 0) this.functions.set(`${module} ${field}`, added);
+    });
+    return this.ir.addFunction(label, details[0], details[0].name);
+  }
+
+  /** What merged libraries run before their first use. */
+  startup(): Ops {
+    return this.merged.map(({ library: { name, functions, scanned }, offsets }) => [
+      scanned.module.start === undefined
+        ? []
+        : this.ir.asm.call(this.ir.function(offsets.function + scanned.module.start).name),
+      functions.get("_initialize")?.params.length === 0 ? this.call(name, "_initialize") : [],
+    ]);
+  }
+
+  private wasiAccess(): WasiAccess | undefined {
+    if (!this.plan.usesWasi) return undefined;
+    const memory = this.memories[this.memoryForWasi];
+    return { memory, pageSize: memory.limits.pageSize, isShared: memory.limits.shared, real: this.wasi };
+  }
+
+  /** whamm_core's own import, for generated code whose buffers lie in its memory. */
+  bridged(name: string): Ops {
+    const [{ library, offsets }] = this.merged;
+    const fid = library.scanned.module.imported.function.findIndex((each) => each.name === name);
+    return this.ir.asm.call(this.ir.function(offsets.function + fid).name);
+  }
+
+  /** Builds the bridges that are called, and removes the library functions that are not. */
+  finish(exit: () => Ops): void {
+    const { ir } = this;
+    const around = {
+      asm: ir.asm,
+      coreMemory: this.coreMemory,
+      core: this.core,
+      wasi: this.wasiAccess(),
+      exit,
+    };
+    const libraries = this.merged.map(({ library, offsets }) => {
+      const { module } = library.scanned;
+      const functions = module.functions.map((_, fid) => ir.function(offsets.function + fid));
+      return { library, module, functions, reach: new Reachability(library.scanned) };
+    });
+    // A bridge calls whamm_core, whose functions may need further bridges.
+    for (let isGrowing = true; isGrowing;) {
+      isGrowing = false;
+      for (const { library, module, functions, reach } of libraries) {
+        for (const fid of reach.extend((each) => ir.asm.isCalled(functions[each].name))) {
+          const imported = module.imported.function[fid];
+          ir.labels.set(
+            functions[fid].name,
+            `${library.name}.${imported?.name ?? module.names.functions.get(fid) ?? reach.exportName(fid)}`,
+          );
+          if (!imported) continue;
+          const own =
+            library.hasMemory || module.memories.length > 0
+              ? this.memories[this.memoryOf(library.name)]
+              : this.coreMemory;
+          functions[fid].define(new Bridge(around, functions[fid], imported.name, own).body());
+          isGrowing = true;
+        }
+      }
+    }
+    for (const { functions, reach } of libraries) {
+      for (const name of functions.filter((_, fid) => !reach.has(fid)).map((fn) => fn.name))
+        ir.removeFunction(name);
+    }
+  }
+}

@@ -1,0 +1,95 @@
+// What the output needs around the application, decided before any site is matched.
+import { fail } from "../../diagnostics/diagnostic.js";
+import { didYouMean } from "../../diagnostics/suggest.js";
+import type { InstrumentOptions } from "../options.js";
+import type { Program } from "../script/program.js";
+import { CORE } from "../script/tree.js";
+import type { Usage } from "../script/usage.js";
+import { findExport, type WasmModule } from "../../wasm/module.js";
+import type { Library } from "./libraries.js";
+import { importsOnlyWasi } from "./wasi-calls.js";
+
+export type LinkOptions = Pick<
+  InstrumentOptions,
+  "linkStrategy" | "importNames" | "report" | "reportAt" | "wasi" | "optimize"
+>;
+
+export interface LinkPlan {
+  /** whamm_core comes first, if it is needed. */
+  readonly merged: readonly Library[];
+  readonly imported: readonly Library[];
+  readonly importNames: Readonly<Record<string, string>>;
+  readonly hasCore: boolean;
+  /** Whether the module ends its own run: with `wasm:end`, and the report. */
+  readonly isCommand: boolean;
+  /** Whether its host may be any code, and not just a runner of WASI. */
+  readonly hasOpenHost: boolean;
+  readonly printsReport: boolean;
+  readonly usesWasi: boolean;
+  /** Whether start-up code may ask WASI for something, and so must wait until WASI answers. */
+  readonly startsWithWasi: boolean;
+  /** The function whose return is the time for the report. */
+  readonly reportAt?: number;
+}
+
+export const ENTRY_POINTS = ["_start", "main"];
+
+function reportingFunction(app: WasmModule, name: string): number {
+  const fid = findExport(app, name, "function");
+  if (fid !== undefined && fid >= app.imported.function.length) return fid;
+  const known = app.exports.filter(
+    ({ kind, index }) => kind === "function" && index >= app.imported.function.length,
+  );
+  const hint =
+    didYouMean(
+      name,
+      known.map((each) => each.name),
+    ) ?? "`whamm inspect` lists the exports";
+  return fail(`the module exports no function \`${name}\` of its own to report at`, hint);
+}
+
+const NEED_WASI = ["trap", "exit", "now"];
+const isPrinting = (name: string): boolean => /^(put|print_)/.test(name);
+
+export function planLink(
+  app: WasmModule,
+  program: Program,
+  usage: Usage,
+  libraries: ReadonlyMap<string, Library>,
+  options: LinkOptions,
+): LinkPlan {
+  const reportAt = options.reportAt === undefined ? undefined : reportingFunction(app, options.reportAt);
+  const hasEntry =
+    reportAt !== undefined || ENTRY_POINTS.some((name) => findExport(app, name, "function") !== undefined);
+  const canNameMemory = app.exports.every(({ name, kind }) => name !== "memory" || kind === "memory");
+  const isCommand = hasEntry && canNameMemory && importsOnlyWasi(app);
+
+  const used = [...libraries.values()].filter(
+    ({ name }) => name !== CORE && (usage.calls.has(name) || usage.memories.has(name)),
+  );
+  const [merged, imported] = options.linkStrategy === "imported" ? [[], used] : [used, []];
+  const hasCustomReport = program.probes.some(({ event }) => event.package === "report");
+  const printsReport = isCommand && options.report !== false && (hasCustomReport || usage.hasReportVariables);
+  const needsBridge = merged.some(({ scanned }) => scanned.module.imports.length > 0);
+  const speaks =
+    printsReport ||
+    needsBridge ||
+    [...(usage.calls.get(CORE) ?? [])].some(isPrinting) ||
+    NEED_WASI.some((name) => usage.builtins.has(name));
+  // With several sums, one counter for each run is faster than adding to each, and counters need a memory.
+  const sums = program.variables.filter((variable) => variable.report && usage.onlyAccumulates(variable));
+  const wantsCounters = isCommand && options.optimize !== false && sums.length > 2;
+  const hasCore = usage.needsCore || speaks || wantsCounters;
+  return {
+    merged: hasCore ? [libraries.get(CORE)!, ...merged] : merged,
+    imported,
+    importNames: options.importNames ?? {},
+    hasCore,
+    isCommand,
+    hasOpenHost: !isCommand && options.wasi !== true,
+    printsReport,
+    usesWasi: speaks && canNameMemory && (isCommand || options.wasi === true),
+    startsWithWasi: needsBridge || usage.builtins.has("now"),
+    reportAt,
+  };
+}

@@ -1,0 +1,198 @@
+// Probes × the instructions of one function to its sites.
+import { fail } from "../../diagnostics/diagnostic.js";
+import { hasSites, isStructured, type Event } from "../events/events.js";
+import type { FunctionTree } from "../ir/function-tree.js";
+import type { World } from "../script/fold.js";
+import type { Body, Probe, Program } from "../script/program.js";
+import type { Expr } from "../script/tree.js";
+import { endOf, type Control } from "../../wasm/control.js";
+import { OP, OPCODES, type Opcode } from "../../wasm/opcodes/index.js";
+import type { Code } from "../../wasm/scan.js";
+import { prepareBody, type Action, type FoldedBody } from "./actions.js";
+import {
+  blockEnds,
+  blockStarts,
+  callsProcExit,
+  runStarts,
+  type Boundaries,
+  type Boundary,
+} from "./blocks.js";
+import { TreePlace } from "./place.js";
+import { arrival, before, commit, instructionAt, POINT } from "./points.js";
+
+export interface Match {
+  readonly action: Action;
+  /** What is left of the predicate for run time. */
+  readonly predicate?: Expr;
+  /** The instruction that reports name. */
+  readonly index: number;
+  readonly point: number;
+}
+
+/** The probes of a program, by the events that they are on. */
+export class ProbeIndex {
+  readonly byOpcode: readonly (readonly Probe[])[];
+  /** Those on functions, blocks and runs. */
+  readonly others: readonly Probe[];
+  /** Whether code may go where no plain instruction is next to it. */
+  readonly needsAnchors: boolean;
+  private readonly replaceable: ReadonlySet<Opcode | undefined>;
+
+  constructor({ probes: all }: Program) {
+    const probes = all.filter(({ event }) => hasSites(event)).sort((left, right) => left.rank - right.rank);
+    const byOpcode = OPCODES.map((): Probe[] => []);
+    for (const probe of probes) if (probe.event.opcode) byOpcode[probe.event.opcode.id].push(probe);
+    this.byOpcode = byOpcode;
+    this.others = probes.filter(({ event }) => !event.opcode);
+    this.replaceable = new Set(
+      probes.filter(({ event }) => event.mode === "alt").map(({ event }) => event.opcode),
+    );
+    this.needsAnchors = probes.some(
+      ({ event }) => !event.opcode || isStructured(event) || /close|leave/.test(event.opcode.flow ?? ""),
+    );
+  }
+
+  readonly isReplaceable = (opcode: Opcode): boolean =>
+    this.replaceable.size > 0 && this.replaceable.has(opcode);
+
+  readonly canMatch = (code: Code): boolean =>
+    this.others.length > 0 || code.contains(({ id }) => this.byOpcode[id].length > 0);
+
+  /** Whether only a handler around the body can tell that an exception leaves the function. */
+  readonly needsHandler = (code: Code, control: Control): boolean =>
+    (control.throwsUnderHandler && this.hasFunctionEvent("exit")) ||
+    (this.hasFunctionEvent("unwind") && code.contains(({ flow }) => flow === "call"));
+
+  hasFunctionEvent(name: string): boolean {
+    return this.others.some(({ event }) => event.package === "func" && event.name === name);
+  }
+}
+
+function pointOf({ event, rule }: Probe, code: Code, control: Control, index: number): number {
+  switch (event.mode) {
+    case "after":
+      return arrival((isStructured(event) ? endOf(code, control, index) : index) + 1);
+    case "entry":
+      return arrival(index + 1);
+    case "exit":
+      return before(control.partner[index]);
+    case "at_target":
+      return commit(index);
+    default:
+      return rule.internal ? commit(index) : before(index);
+  }
+}
+
+export class Matcher {
+  private readonly bodies = new Map<Probe, Map<Body, FoldedBody>>();
+  /** How far the rules got: to an event, then past their bounds, then past their predicates. */
+  readonly progress = new Map<Probe["rule"], "event" | "types" | "site">();
+
+  constructor(
+    private readonly probes: ProbeIndex,
+    private readonly world: World,
+  ) {}
+
+  private folded(probe: Probe, body: Body): FoldedBody {
+    let known = this.bodies.get(probe);
+    if (!known) this.bodies.set(probe, (known = new Map()));
+    let folded = known.get(body);
+    if (!folded) known.set(body, (folded = prepareBody(this.world, probe, body)));
+    return folded;
+  }
+
+  private note(rule: Probe["rule"], stage: "event" | "types" | "site"): undefined {
+    const reached = this.progress.get(rule);
+    if (reached !== stage && reached !== "site" && (stage !== "event" || !reached))
+      this.progress.set(rule, stage);
+  }
+
+  private attempt(probe: Probe, place: TreePlace, point: number): Match | undefined {
+    const body = probe.bodyAt(place);
+    if (!body) return this.note(probe.rule, "event");
+    const folded = this.folded(probe, body);
+    const predicate = folded.predicate?.at(place);
+    if (predicate?.kind === "const" && predicate.value === 0n) return this.note(probe.rule, "types");
+    this.note(probe.rule, "site");
+    return {
+      action: folded.action.at(place),
+      predicate: predicate?.kind === "const" ? undefined : predicate,
+      index: place.index,
+      point,
+    };
+  }
+
+  private boundaries(
+    { event, rule }: Probe,
+    code: Code,
+    control: Control,
+    known: Map<Event, Boundaries>,
+  ): Boundaries {
+    if (event.package === "func") {
+      if (event.name === "entry") return new Map([[0, { point: rule.internal ? arrival(0) : before(0) }]]);
+      const sites = new Map<number, Boundary>([
+        [0, { point: event.name === "exit" ? POINT.exits : POINT.unwinding }],
+      ]);
+      for (let index = 1; event.name === "exit" && index < code.length; index++) {
+        if (callsProcExit(code, index)) sites.set(index, { point: commit(index) });
+      }
+      return sites;
+    }
+    if (!known.has(event)) {
+      const find = event.package === "run" ? runStarts : event.name === "end" ? blockEnds : blockStarts;
+      known.set(event, find(code, control, this.probes.isReplaceable));
+    }
+    return known.get(event)!;
+  }
+
+  /** In the order of the instructions, and of the probes' ranks. */
+  match(code: Code, control: Control, tree: FunctionTree): Match[] {
+    const known = new Map<Event, Boundaries>();
+    const others = new Map(
+      this.probes.others.map((probe) => [probe, this.boundaries(probe, code, control, known)]),
+    );
+    const hasOthers = new Uint8Array(code.length);
+    for (const sites of others.values()) for (const index of sites.keys()) hasOthers[index] = 1;
+
+    const matches: Match[] = [];
+    for (let index = 0; index < code.length; index++) {
+      let probes = this.probes.byOpcode[code.opcodeIds[index]];
+      if (hasOthers[index]) {
+        probes = [...probes, ...this.probes.others.filter((probe) => others.get(probe)!.has(index))].sort(
+          (left, right) => left.rank - right.rank,
+        );
+      }
+      let replacement: Probe | undefined;
+      for (const probe of probes) {
+        const { event } = probe;
+        const boundary = event.opcode ? undefined : others.get(probe)!.get(index)!;
+        let point = boundary?.point ?? pointOf(probe, code, control, index);
+        if (
+          point >= 0 &&
+          !control.live[instructionAt(point)] &&
+          !(event.opcode === OP.else && event.mode === "alt")
+        )
+          point = POINT.never;
+        const match = this.attempt(
+          probe,
+          new TreePlace(this.world.app, event, code, index, tree, boundary?.instructionCount),
+          point,
+        );
+        if (!match) continue;
+        matches.push(match);
+        if (event.mode !== "alt") continue;
+        if (replacement) refuseSecondReplacement(replacement, probe, code, index);
+        replacement = probe;
+      }
+    }
+    return matches;
+  }
+}
+
+function refuseSecondReplacement(first: Probe, second: Probe, code: Code, index: number): never {
+  fail(
+    `this probe and \`${first.rule.text}\` both replace the \`${second.event.name}\` at fid ${code.fid}, pc ${code.pcs[index]}`,
+    "join them into one probe, or give them predicates that tell the sites apart",
+    second.rule.span,
+  );
+}

@@ -1,0 +1,71 @@
+// What `instrument` takes and gives.
+import type { Diagnostic, Source } from "../diagnostics/diagnostic.js";
+
+/** A binary, or WebAssembly text. */
+export type ModuleInput = Uint8Array | string;
+
+export interface InstrumentOptions {
+  readonly app: ModuleInput;
+  /** What messages call the application. */
+  readonly appName?: string;
+  /** One script's text, or several named scripts, which run in this order. */
+  readonly script: string | readonly Source[];
+  /** By the name that scripts `use`. */
+  readonly libs?: Readonly<Record<string, ModuleInput>>;
+  /** For `imported` libraries: the module name to import from, where it is not the script's name. */
+  readonly importNames?: Readonly<Record<string, string>>;
+  readonly linkStrategy?: "merged" | "imported";
+  /** Report when this export returns. */
+  readonly reportAt?: string;
+  /** False prints no report; the state stays readable. */
+  readonly report?: boolean;
+  /** False merges no counters, which keeps them exact even where a trap cuts a run short. */
+  readonly optimize?: boolean;
+  /** Values for the scripts' `param` declarations, as a script would write them. Strings take no quotes. */
+  readonly parameters?: Readonly<Record<string, string>>;
+  /** The text of the application's source map. */
+  readonly sourceMap?: string;
+  /** The host offers WASI, so even a module that is no command may import it. */
+  readonly wasi?: boolean;
+  /** False leaves out the probes' bodies, to measure what the rest costs. */
+  readonly bodies?: boolean;
+  /** False leaves out the predicates that only run time can decide. */
+  readonly predicates?: boolean;
+  /** Find the sites and change nothing: `wasm` is the application. */
+  readonly dryRun?: boolean;
+  /** Called after each function, with the bytes of code done and in all. */
+  readonly onProgress?: (done: number, total: number) => void;
+}
+
+/** A place where a probe matched. */
+export interface Site {
+  readonly fid: number;
+  readonly pc: number;
+  readonly opidx: number;
+  /** The function's name, or the empty string. */
+  readonly fname: string;
+  readonly opname: string;
+  /** As in reports: `0_wasm:opcode:call:before`. */
+  readonly probe: string;
+  /** Whether a predicate is left for run time. */
+  readonly guarded: boolean;
+}
+
+export interface InstrumentResult {
+  readonly wasm: Uint8Array<ArrayBuffer>;
+  /** Made when first read: there may be millions. */
+  readonly sites: readonly Site[];
+  readonly siteCount: number;
+  /** Warnings. */
+  readonly diagnostics: readonly Diagnostic[];
+  /** The milliseconds that each stage took. */
+  readonly timings: Readonly<Record<string, number>>;
+}
+
+/** What `compileMonitor` takes. A library whose import name starts with `whamm:` is the engine's, and is imported. */
+export type MonitorOptions = Pick<
+  InstrumentOptions,
+  "script" | "libs" | "importNames" | "linkStrategy" | "report" | "parameters" | "bodies" | "predicates"
+>;
+
+export type MonitorResult = Pick<InstrumentResult, "wasm" | "diagnostics" | "timings">;

@@ -1,0 +1,233 @@
+// From scripts to a checked program.
+import { fail, type DiagnosticLog, type Source } from "../../../diagnostics/diagnostic.js";
+import { didYouMean } from "../../../diagnostics/suggest.js";
+import { eventLabel, type Event } from "../../events/events.js";
+import { isTuple, leavesOf, VOID, type Type } from "../../events/types.js";
+import { parseScript } from "../parse.js";
+import type { LibraryInterface, Probe, ProbeRule, Program } from "../program.js";
+import type { Item, Name, Of, Signature, Statement as StatementSyntax } from "../syntax.js";
+import { CORE, newVariable, type ScriptFunction, type Statement } from "../tree.js";
+import { nodesOf } from "../visit.js";
+import { INTERNAL } from "./names.js";
+import { checkParameter } from "./parameters.js";
+import { checkProbe, type CheckedProbe } from "./probes.js";
+import { Scope, type ScriptNames, type Shared } from "./scope.js";
+import { checkBody } from "./statements.js";
+import { SUPPORT, SUPPORT_VARIABLES } from "./support.js";
+import { NO_EVENT } from "./surroundings.js";
+
+export interface CheckOptions extends Pick<Shared, "admit"> {
+  /** The libraries on offer, `whamm_core` among them. */
+  readonly libraries: ReadonlyMap<string, LibraryInterface>;
+  /** Values for `param` declarations, as the user wrote them. */
+  readonly parameters: Readonly<Record<string, string>>;
+  readonly log: DiagnosticLog;
+}
+
+const MAX_ERRORS = 10;
+const MAX_PROBES = 500_000;
+
+const isStatement = (item: Item): item is StatementSyntax =>
+  !["use", "optional", "fn", "param", "probe"].includes(item.kind);
+const itemsOf = <Kind extends Item["kind"]>(items: readonly Item[], kind: Kind): Of<Item, Kind>[] =>
+  items.filter((item): item is Of<Item, Kind> => item.kind === kind);
+
+function requireDistinct(items: readonly { name: Name }[]): void {
+  const seen = new Set<string>();
+  for (const { text, span } of items.map(({ name }) => name)) {
+    if (seen.has(text)) fail(`\`${text}\` is already declared`, "choose another name", span);
+    seen.add(text);
+  }
+}
+
+function alwaysReturns(statements: readonly Statement[]): boolean {
+  return statements.some((each) => {
+    if (each.kind === "loop") return !nodesOf(each.body).some(({ kind }) => kind === "break");
+    if (each.kind === "invoke")
+      return each.call.callee.kind === "builtin" && each.call.callee.builtin.escapes;
+    return (
+      each.kind === "return" ||
+      (each.kind === "if" && alwaysReturns(each.then) && alwaysReturns(each.otherwise))
+    );
+  });
+}
+
+class ProgramChecker {
+  readonly shared: Shared;
+  readonly functions: ScriptFunction[] = [];
+  readonly probes: (CheckedProbe & { rule: ProbeRule })[] = [];
+  readonly parameterNames = new Set<string>();
+  private errorCount = 0;
+
+  constructor(private readonly options: CheckOptions) {
+    this.shared = {
+      log: options.log,
+      libraries: new Map([[CORE, options.libraries.get(CORE)!]]),
+      variables: [],
+      variableNames: new Set(),
+      startup: [],
+      frameVariables: new Map(),
+      sharedVariables: new Map(),
+      support: new Set(),
+      admit: options.admit,
+    };
+  }
+
+  /** One run shows several errors, but not screens of them. */
+  private attempt<T>(action: () => T): T | undefined {
+    const { log } = this.options;
+    const checked = log.attempt(() => ({ value: action() }));
+    if (!checked && ++this.errorCount === MAX_ERRORS) log.throwErrors();
+    return checked?.value;
+  }
+
+  private use(scope: Scope, { name: { text, span }, imported }: Of<Item, "use">): void {
+    const wasmType = (syntax: NonNullable<Signature["result"]>): Type => {
+      const type = scope.resolveType(syntax);
+      return typeof type === "string"
+        ? type
+        : fail("the host's functions take and give single values", undefined, syntax.span);
+    };
+    for (const { result } of imported ?? [])
+      if (result && (wasmType(result) === "str" || wasmType(result) === "stack"))
+        fail(`the host cannot return a \`${wasmType(result)}\``, "return a number or a `bool`", result.span);
+    const functions = imported?.map(
+      ({ name, params, result }) =>
+        [
+          name.text,
+          { params: params.map(({ type }) => wasmType(type)), results: result ? [wasmType(result)] : [] },
+        ] as const,
+    );
+    const offered = this.options.libraries;
+    if (functions && (offered.has(text) || this.shared.libraries.has(text)))
+      fail(`there is already a library \`${text}\``, undefined, span);
+    const library = functions
+      ? { functions: new Map(functions), hasMemory: false, fromHost: true }
+      : (offered.get(text) ?? this.shared.libraries.get(text));
+    if (!library)
+      fail(
+        `there is no library \`${text}\``,
+        didYouMean(text, offered.keys()) ?? `pass it with \`--user-libs ${text}=${text}.wasm\``,
+        span,
+      );
+    this.shared.libraries.set(text, library);
+    scope.script.libraries.add(text);
+  }
+
+  private declareFunction(scope: Scope, { name, params, result }: Of<Item, "fn">): ScriptFunction {
+    const variables = params.map((param) =>
+      newVariable({
+        name: param.name.text,
+        type: scope.resolveType(param.type),
+        storage: "local",
+        span: param.name.span,
+      }),
+    );
+    const type = result ? scope.resolveType(result) : VOID;
+    if (typeof type !== "string" && !isTuple(type))
+      fail("a function returns plain values", undefined, result!.span);
+    const fn = { name: name.text, params: variables, result: type, body: [] };
+    scope.script.functions.set(name.text, fn);
+    this.functions.push(fn);
+    return fn;
+  }
+
+  private defineFunction(
+    names: ScriptNames,
+    fn: ScriptFunction,
+    { name, params, body }: Of<Item, "fn">,
+  ): void {
+    const scope = new Scope(this.shared, names, NO_EVENT, fn);
+    params.forEach((param, at) => scope.declare(param.name, fn.params[at]));
+    fn.body = checkBody(scope, body);
+    if (leavesOf(fn.result).length > 0 && !alwaysReturns(fn.body))
+      fail(`\`${fn.name}\` can end without a result`, "end it with `return`", name.span);
+  }
+
+  /** A script sees the names of the one before it, and may declare them anew. */
+  script(source: Source, earlier?: ScriptNames): ScriptNames {
+    const internal = source.name === INTERNAL;
+    const items = parseScript(source, internal);
+    const names = {
+      values: new Map(earlier?.values),
+      functions: new Map(earlier?.functions),
+      libraries: new Set(earlier?.libraries),
+    };
+    if (internal) names.libraries.add(CORE);
+    const scope = new Scope(this.shared, names, NO_EVENT, "script");
+    for (const item of itemsOf(items, "use")) this.use(scope, item);
+    requireDistinct(itemsOf(items, "param"));
+    for (const item of itemsOf(items, "param")) {
+      names.values.set(item.name.text, checkParameter(scope, item, this.options.parameters));
+      this.parameterNames.add(item.name.text);
+    }
+    requireDistinct(itemsOf(items, "fn"));
+    const functions = itemsOf(items, "fn").map((item) => [this.declareFunction(scope, item), item] as const);
+    for (const statement of checkBody(scope, items.filter(isStatement))) this.shared.startup.push(statement);
+
+    for (const [fn, item] of functions) this.attempt(() => this.defineFunction(names, fn, item));
+    const isOptional = itemsOf(items, "optional").length > 0;
+    for (const item of itemsOf(items, "probe")) {
+      const rule = {
+        text: item.rule.parts.join(":"),
+        span: item.rule.span,
+        isEmpty: item.body.length === 0,
+        isOptional,
+        internal,
+      };
+      for (const probe of this.attempt(() => checkProbe(this.shared, names, item)) ?? [])
+        this.probes.push({ ...probe, rule });
+      if (this.probes.length > MAX_PROBES)
+        fail(
+          `the rules name more than ${MAX_PROBES} events in all`,
+          "join probes that share a rule",
+          rule.span,
+        );
+    }
+    return names;
+  }
+}
+
+/**
+ * The order at one place. Scripts keep the order given. Within one it is whamm's: packages by first mention,
+ * then modes by first mention, then as written.
+ */
+function rankProbes(probes: ProgramChecker["probes"]): Probe[] {
+  const groupOf = ({ package: name, mode, name: event }: Event): string => `${name}:${mode ?? event}`;
+  const sources = [...new Set(probes.map(({ rule }) => rule.span.source))];
+  const ordered = sources.flatMap((source) => {
+    const own = probes.filter(({ rule }) => rule.span.source === source);
+    const packages = [...new Set(own.map(({ event }) => event.package))];
+    const groups = [...new Set(["block:end", ...own.map(({ event }) => groupOf(event))])];
+    const keyOf = ({ event }: CheckedProbe): number =>
+      packages.indexOf(event.package) * groups.length + groups.indexOf(groupOf(event));
+    return own.sort((left, right) => keyOf(left) - keyOf(right));
+  });
+  const ranks = new Map(ordered.map((probe, rank) => [probe, rank]));
+  return probes.map((probe, position) => ({
+    ...probe,
+    rank: ranks.get(probe)!,
+    label: `${position}_${eventLabel(probe.event)}`,
+  }));
+}
+
+export function checkScripts(sources: readonly Source[], options: CheckOptions): Program {
+  const checker = new ProgramChecker(options);
+  const { shared, parameterNames } = checker;
+  const supportNames = checker.script({ name: INTERNAL, text: SUPPORT_VARIABLES });
+  sources.reduce<ScriptNames | undefined>((names, source) => checker.script(source, names), undefined);
+  for (const support of [...shared.support])
+    checker.script({ name: INTERNAL, text: SUPPORT[support] }, supportNames);
+  options.log.throwErrors();
+
+  for (const name of Object.keys(options.parameters)) {
+    if (parameterNames.has(name)) continue;
+    const known =
+      parameterNames.size > 0
+        ? `it has ${[...parameterNames].join(", ")}`
+        : `declare it, as in \`param ${name}: u32 = 0;\``;
+    fail(`the script has no parameter \`${name}\``, didYouMean(name, parameterNames) ?? known);
+  }
+  const { libraries, variables, startup } = shared;
+  return { libraries, variables, startup, functions: checker.functions, probes: rankProbes(checker.probes) };
+}

@@ -1,0 +1,38 @@
+// A probe whose code does not fit the types at a place is wrong only if its predicate can select that place.
+import { WhammError } from "../../../diagnostics/diagnostic.js";
+import { eventText } from "../../events/events.js";
+import type { Place } from "../../events/place.js";
+import { typeText } from "../../events/types.js";
+import { Folder } from "../fold.js";
+import type { Body } from "../program.js";
+import type { Bindings } from "./surroundings.js";
+
+export interface Misfit {
+  readonly error: WhammError;
+  readonly types: Bindings;
+}
+
+function refuse({ event, code, index }: Place, { error, types }: Misfit): never {
+  const having = [...types]
+    .filter(([name]) => !name.startsWith("$"))
+    .map(([name, type]) => `${name}: ${typeText(type)}`)
+    .join(", ");
+  const where = `${eventText(event)} at fid ${code.fid}, pc ${code.pcs[index]}${having && ` (${having})`}`;
+  throw new WhammError(
+    error.diagnostics.map((each) => ({
+      ...each,
+      message: `${each.message}, for ${where}`,
+      hint: [each.hint, "select sites with a predicate or a type bound, as in `(arg0: i32)`"]
+        .filter(Boolean)
+        .join(", or "),
+    })),
+  );
+}
+
+/** `body` is the one checked without a site. A predicate that asks a library rules nothing out. */
+export function requireRuledOut({ predicate }: Body, place: Place, misfit: Misfit): undefined {
+  const giveUp = (): never => refuse(place, misfit);
+  const folder = new Folder({ app: place.app, memoryOf: giveUp, callNow: giveUp }, new Set(), place);
+  const verdict = predicate && folder.expression(predicate);
+  return verdict?.kind === "const" && verdict.value === 0n ? undefined : giveUp();
+}

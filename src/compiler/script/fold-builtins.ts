@@ -1,0 +1,51 @@
+// The values of built-in functions whose arguments are known at match time.
+import { fail, type Span } from "../../diagnostics/diagnostic.js";
+import { globMatcher } from "../events/glob.js";
+import { displayName, type Application, type Constant } from "../events/place.js";
+import { PAGE_SIZE } from "../../wasm/entries.js";
+import { constantOffset } from "../../wasm/instruction.js";
+import type { WasmModule } from "../../wasm/module.js";
+
+const utf8 = new TextEncoder();
+
+function activeData({ data }: WasmModule, memory: number, span?: Span): { start: number; end: number } {
+  let [start, end] = [Infinity, 0];
+  for (const segment of data) {
+    if (!segment.offset || segment.memory !== memory) continue;
+    const offset =
+      constantOffset(segment.offset) ??
+      fail("a data segment of this memory has no fixed place", "its offset is imported", span);
+    [start, end] = [Math.min(start, offset), Math.max(end, offset + segment.bytes.length)];
+  }
+  return { start: Math.min(start, end), end };
+}
+
+export function foldBuiltin(
+  name: string,
+  args: readonly Constant[],
+  { module }: Application,
+  span?: Span,
+): Constant {
+  const [text, part] = args as string[];
+  const index = Number(args[0]);
+  switch (name) {
+    case "len":
+      return BigInt(utf8.encode(text).length);
+    case "starts_with":
+      return BigInt(text.startsWith(part));
+    case "ends_with":
+      return BigInt(text.endsWith(part));
+    case "contains":
+      return BigInt(text.includes(part));
+    case "matches":
+      return BigInt(globMatcher(part.split("|"), span)(text));
+    case "func_name":
+      return index < module.functions.length ? displayName(module, index) : "";
+    case "page_size":
+      return BigInt(module.memories[index]?.pageSize ?? PAGE_SIZE);
+    default: {
+      const { start, end } = activeData(module, index, span);
+      return BigInt(name === "active_data_start" ? start : end - start);
+    }
+  }
+}

@@ -1,0 +1,73 @@
+// A checked set of scripts.
+import type { Span, WhammError } from "../../diagnostics/diagnostic.js";
+import type { Event } from "../events/events.js";
+import type { Place } from "../events/place.js";
+import type { Type } from "../events/types.js";
+import type { BoundName } from "../events/variables.js";
+import type { Expr, ScriptFunction, Statement, Variable } from "./tree.js";
+
+export interface LibraryFunction {
+  readonly params: readonly Type[];
+  readonly results: readonly Type[];
+}
+
+/** What the checker needs to know of a library. */
+export interface LibraryInterface {
+  readonly functions: ReadonlyMap<string, LibraryFunction>;
+  readonly hasMemory: boolean;
+  /** The script declares its functions, and the host supplies them. */
+  readonly fromHost?: boolean;
+}
+
+/** A probe's code, for one set of types of its bound variables. */
+export interface Body {
+  readonly predicate?: Expr;
+  readonly statements: readonly Statement[];
+  readonly siteVariables: readonly Variable[];
+}
+
+/** A variable whose type or presence differs between the sites of an event. */
+export interface SiteDependent extends BoundName {
+  readonly name: string;
+  /** The type that a bound gives it, or the name of the generic. */
+  readonly bound?: { readonly type: Type; readonly generic?: string; readonly span: Span };
+  /** False if only a bound names it. */
+  readonly isUsed: boolean;
+}
+
+/** A probe on one of the events that its rule names. */
+export interface Probe {
+  readonly event: Event;
+  readonly rule: ProbeRule;
+  /** How reports name it. */
+  readonly label: string;
+  /** Probes at one place run in this order. */
+  readonly rank: number;
+  /** Where a site decides a type, it is `unknown` here. */
+  readonly body: Body;
+  /** The code for one place, or nothing if the place lacks a variable or fails a bound. */
+  readonly bodyAt: (place: Place) => Body | undefined;
+  readonly dependents: readonly SiteDependent[];
+  /** The code for these types of `dependents`, why it does not fit them, or nothing if they select no site. */
+  readonly bodyFor: (types: readonly Type[]) => Body | { readonly error: WhammError } | undefined;
+}
+
+export interface ProbeRule {
+  readonly text: string;
+  readonly span: Span;
+  readonly isEmpty: boolean;
+  /** It may match nothing, as long as another probe of its script matches. */
+  readonly isOptional: boolean;
+  /** The compiler's own bookkeeping. */
+  readonly internal: boolean;
+}
+
+export interface Program {
+  readonly libraries: ReadonlyMap<string, LibraryInterface>;
+  /** Script-level and `shared` variables. */
+  readonly variables: readonly Variable[];
+  readonly functions: readonly ScriptFunction[];
+  /** The script-level statements. */
+  readonly startup: readonly Statement[];
+  readonly probes: readonly Probe[];
+}

@@ -1,0 +1,186 @@
+// The encodings that all DWARF sections share.
+import type { WasmModule } from "../../wasm/module.js";
+import { MalformedError, Reader } from "../../wasm/reader.js";
+import { Sections } from "../../wasm/sections.js";
+
+const utf8 = new TextDecoder();
+const DWARF64 = 0xffffffff;
+
+export class DwarfReader extends Reader {
+  /** A little-endian unsigned number, exact up to 2^53. */
+  fixed(size: number): number {
+    let value = 0;
+    for (let i = 0, scale = 1; i < size; i++, scale *= 256) value += this.byte() * scale;
+    return value;
+  }
+
+  /** Exact up to 2^53, which spares the line program a `bigint` for each row. */
+  override signed(): number {
+    let value = 0;
+    for (let scale = 1; ; scale *= 128) {
+      const byte = this.byte();
+      if (byte < 128) return value + (byte < 64 ? byte : byte - 128) * scale;
+      value += (byte & 127) * scale;
+    }
+  }
+
+  string(): string {
+    const start = this.at;
+    while (this.byte() !== 0);
+    return utf8.decode(this.bytes.subarray(start, this.at - 1));
+  }
+}
+
+/** Damaged debug information counts as absent. */
+export function unlessDamaged<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof MalformedError) return undefined;
+    throw error;
+  }
+}
+
+export type SectionName = "info" | "abbrev" | "line" | "str" | "line_str" | "str_offsets" | "addr";
+
+export interface Dwarf {
+  /** Where the payload of the code section lies in the module. DWARF addresses count from there. */
+  readonly codeStart: number;
+  readonly codeLength: number;
+  readonly open: (section: SectionName, at: number) => DwarfReader;
+}
+
+export function findDwarf(module: WasmModule): Dwarf | undefined {
+  const sections = new Map(module.custom.map(({ name, payload }) => [name, payload]));
+  const code = sections.has(".debug_line") ? new Sections(module.bytes).reader("code")?.bytes : undefined;
+  return (
+    code && {
+      codeStart: code.byteOffset - module.bytes.byteOffset,
+      codeLength: code.length,
+      open(section, at) {
+        const reader = new DwarfReader(sections.get(`.debug_${section}`) ?? new Uint8Array(), at);
+        return at >= 0 ? reader : reader.malformed("not an offset");
+      },
+    }
+  );
+}
+
+export interface RawUnit {
+  readonly start: number;
+  readonly offsetSize: number;
+  /** Stands after the unit's length, and ends where the unit does. Positions are those of the section. */
+  readonly reader: DwarfReader;
+}
+
+export function unitsOf(dwarf: Dwarf, name: "info" | "line"): RawUnit[] {
+  const section = dwarf.open(name, 0);
+  const units: RawUnit[] = [];
+  unlessDamaged(() => {
+    while (!section.done) {
+      const start = section.at;
+      const short = section.fixed(4);
+      const length = short === DWARF64 ? section.fixed(8) : short;
+      const contents = section.at;
+      section.take(length);
+      const reader = new DwarfReader(section.bytes.subarray(0, section.at), contents);
+      if (length > 0) units.push({ start, offsetSize: short === DWARF64 ? 8 : 4, reader });
+    }
+  });
+  return units;
+}
+
+export interface Encoding {
+  readonly start: number;
+  readonly version: number;
+  readonly offsetSize: number;
+  readonly addressSize: number;
+}
+
+/** A value that another section holds, at an offset or, for `str_offsets` and `addr`, at an index. */
+export interface Indirect {
+  readonly section: SectionName;
+  readonly key: number;
+}
+
+export type Value = number | string | Uint8Array | Indirect;
+
+export const FORM = { addr: 0x01, indirect: 0x16, implicitConst: 0x21 } as const;
+
+type ReadForm = (reader: DwarfReader, encoding: Encoding) => Value;
+type ReadNumber = (reader: DwarfReader, encoding: Encoding) => number;
+
+const fixed =
+  (size: number): ReadNumber =>
+  (reader) =>
+    reader.fixed(size);
+const leb: ReadNumber = (reader) => reader.unsigned();
+const offset: ReadNumber = (reader, { offsetSize }) => reader.fixed(offsetSize);
+const address: ReadNumber = (reader, { addressSize }) => reader.fixed(addressSize);
+const block =
+  (length: ReadNumber): ReadForm =>
+  (reader, encoding) =>
+    reader.take(length(reader, encoding));
+const inUnit =
+  (place: ReadNumber): ReadForm =>
+  (reader, encoding) =>
+    encoding.start + place(reader, encoding);
+const from =
+  (section: SectionName, key: ReadNumber): ReadForm =>
+  (reader, encoding) => ({ section, key: key(reader, encoding) });
+
+/** By the code of `DW_FORM_…`. References to entries become offsets in `.debug_info`. */
+const FORMS: Partial<Record<number, ReadForm>> = {
+  0x01: address,
+  0x03: block(fixed(2)),
+  0x04: block(fixed(4)),
+  0x05: fixed(2),
+  0x06: fixed(4),
+  0x07: fixed(8),
+  0x08: (reader) => reader.string(),
+  0x09: block(leb),
+  0x0a: block(fixed(1)),
+  0x0b: fixed(1),
+  0x0c: fixed(1),
+  0x0d: (reader) => reader.signed(),
+  0x0e: from("str", offset),
+  0x0f: leb,
+  0x10: (reader, encoding) => (encoding.version > 2 ? offset : address)(reader, encoding),
+  0x11: inUnit(fixed(1)),
+  0x12: inUnit(fixed(2)),
+  0x13: inUnit(fixed(4)),
+  0x14: inUnit(fixed(8)),
+  0x15: inUnit(leb),
+  0x17: offset,
+  0x18: block(leb),
+  0x19: () => 1,
+  0x1a: from("str_offsets", leb),
+  0x1b: from("addr", leb),
+  0x1e: block(() => 16),
+  0x1f: from("line_str", offset),
+  0x20: block(() => 8),
+  0x22: leb,
+  0x23: leb,
+  0x25: from("str_offsets", fixed(1)),
+  0x26: from("str_offsets", fixed(2)),
+  0x27: from("str_offsets", fixed(3)),
+  0x28: from("str_offsets", fixed(4)),
+  0x29: from("addr", fixed(1)),
+  0x2a: from("addr", fixed(2)),
+  0x2b: from("addr", fixed(3)),
+  0x2c: from("addr", fixed(4)),
+};
+
+export function readValue(reader: DwarfReader, form: number, encoding: Encoding): Value {
+  const read = FORMS[form === FORM.indirect ? reader.unsigned() : form];
+  return read ? read(reader, encoding) : reader.malformed("unknown form");
+}
+
+export const isIndirect = (value: Value | undefined): value is Indirect =>
+  typeof value === "object" && "section" in value;
+
+/** The text of a string that needs no unit to be found. */
+export function stringOf(dwarf: Dwarf, value: Value | undefined): string | undefined {
+  if (typeof value === "string") return value;
+  const isString = isIndirect(value) && (value.section === "str" || value.section === "line_str");
+  return isString ? dwarf.open(value.section, value.key).string() : undefined;
+}

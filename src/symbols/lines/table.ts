@@ -1,0 +1,130 @@
+// The lines of a module, whichever format they came from.
+import { readLocalGroups } from "../../wasm/entries.js";
+import type { WasmModule } from "../../wasm/module.js";
+import { Reader } from "../../wasm/reader.js";
+import { joinPath, sharesSuffix } from "./paths.js";
+
+export interface SourceLine {
+  readonly file: string;
+  readonly line: number;
+}
+
+export interface Place {
+  readonly fid: number;
+  readonly pc: number;
+}
+
+/** Holds from an offset in the module until the next row. Line 0 stands for code without a line. */
+export interface Row extends SourceLine {
+  readonly offset: number;
+  readonly isStatement: boolean;
+  readonly endsPrologue?: boolean;
+}
+
+export const rowWithoutLine = (offset: number): Row => ({ offset, file: "", line: 0, isStatement: false });
+
+const sameLine = (left: SourceLine, right: SourceLine | undefined): boolean =>
+  left.line === right?.line && left.file === right.file;
+
+export class LineTable {
+  private readonly offsets: Uint32Array;
+  /** Neighbours on one line share an object. */
+  private readonly lines: (SourceLine | undefined)[] = [];
+  private readonly isStatement: Uint8Array;
+  private readonly bodyStarts: Uint32Array;
+  private readonly firstFid: number;
+  private readonly prologueEnds: number[] = [];
+  private lastFound = 0;
+
+  /** `rows` ascend. Of several at one offset, the last counts. */
+  constructor(
+    private readonly module: WasmModule,
+    rows: readonly Row[],
+  ) {
+    const [offsets, isStatement] = [new Uint32Array(rows.length + 2), new Uint8Array(rows.length + 1)];
+    this.lines.push(undefined);
+    for (const row of rows) {
+      const [last, previous] = [this.lines.length - 1, this.lines.at(-1)];
+      const index = offsets[last] === row.offset ? last : last + 1;
+      const continues = sameLine(row, previous);
+      isStatement[index] = Number(row.isStatement) | (continues ? isStatement[index] : 0);
+      offsets[index] = row.offset;
+      if (row.endsPrologue) this.prologueEnds.push(row.offset);
+      this.lines[index] = continues
+        ? previous
+        : row.line > 0
+          ? { file: row.file, line: row.line }
+          : undefined;
+    }
+    // With a row before and an offset after all others, a search needs no special cases.
+    offsets[this.lines.length] = 2 ** 32 - 1;
+    [this.offsets, this.isStatement] = [offsets, isStatement];
+    this.bodyStarts = Uint32Array.from(module.bodies, (body) => body.byteOffset - module.bytes.byteOffset);
+    this.firstFid = module.imported.function.length;
+  }
+
+  private rowAt(offset: number): number {
+    const { offsets, lastFound } = this;
+    if (offsets[lastFound] <= offset) {
+      if (offset < offsets[lastFound + 1]) return lastFound;
+      if (offset < offsets[lastFound + 2]) return ++this.lastFound;
+    }
+    let [low, high] = [0, this.lines.length];
+    while (high - low > 1) {
+      const middle = (low + high) >>> 1;
+      if (offsets[middle] <= offset) low = middle;
+      else high = middle;
+    }
+    return (this.lastFound = low);
+  }
+
+  at(fid: number, pc: number): SourceLine | undefined {
+    const position = fid - this.firstFid;
+    if (!(pc >= 0 && pc < this.module.bodies[position]?.length)) return undefined;
+    return this.lines[this.rowAt(this.bodyStarts[position] + pc)];
+  }
+
+  afterPrologue(fid: number): number | undefined {
+    const position = fid - this.firstFid;
+    const start = this.bodyStarts[position];
+    const pc = (this.prologueEnds.find((offset) => offset >= start) ?? Infinity) - start;
+    return pc < this.module.bodies[position]?.length ? pc : undefined;
+  }
+
+  files(): Set<string> {
+    const files = new Set<string>();
+    for (const each of this.lines) if (each) files.add(each.file);
+    return files;
+  }
+
+  placesOf(file: string, line: number): Place[] {
+    const wanted = joinPath(file);
+    const files = this.files();
+    // A full path names one file, even if it is also the end of another.
+    const matching = files.has(wanted) ? [wanted] : [...files].filter((each) => sharesSuffix(each, wanted));
+    const nearest = new Map(matching.map((each) => [each, { line: Infinity, places: [] as Place[] }]));
+    this.forEachStatement((source, fid, pc) => {
+      const found = nearest.get(source.file);
+      if (!found || source.line < line || source.line > found.line) return;
+      if (source.line < found.line) Object.assign(found, { line: source.line, places: [] });
+      found.places.push({ fid, pc });
+    });
+    return [...nearest.values()].flatMap(({ places }) => places);
+  }
+
+  /** Visits the first statement of each stretch of code on one line. */
+  private forEachStatement(visit: (source: SourceLine, fid: number, pc: number) => void): void {
+    this.module.bodies.forEach((body, position) => {
+      const start = this.bodyStarts[position];
+      const reader = new Reader(body);
+      readLocalGroups(reader);
+      let visited: SourceLine | undefined;
+      for (let row = this.rowAt(start + reader.at); this.offsets[row] < start + body.length; row++) {
+        const source = this.lines[row];
+        if (!source || sameLine(source, visited)) continue;
+        visited = this.isStatement[row] ? source : undefined;
+        if (visited) visit(source, this.firstFid + position, Math.max(reader.at, this.offsets[row] - start));
+      }
+    });
+  }
+}

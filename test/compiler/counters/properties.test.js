@@ -1,0 +1,152 @@
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { resetReport } from "../../../src/host/index.js";
+import { toBinary } from "../../../src/wasm/input.js";
+import { readModule } from "../../../src/wasm/module.js";
+import { OP } from "../../../src/wasm/opcodes/index.js";
+import { scanCode } from "../../../src/wasm/scan.js";
+import { load } from "../../harness.js";
+import { crowdedPrograms, monitors, programs, trappingPrograms } from "./programs.js";
+
+const SETTINGS = { seed: 2026, numRuns: Number(process.env.PROPERTY_RUNS ?? 60) };
+
+const plain = (rows) =>
+  rows.map(({ name, fid, pc, probe, value }) => [name, fid, pc, probe?.replace(/^\d+/, ""), value]);
+
+/** The result, and the report each time that the host could look. */
+async function observe(script, app, options) {
+  const reports = [];
+  const run = await load(script, app, {
+    ...options,
+    imports: { host: { observe: () => reports.push(plain(run.rows())) } },
+  });
+  const result = run.exports.run();
+  reports.push(plain(run.rows()));
+  resetReport(run.instance);
+  run.exports.run();
+  return { result, reports: [...reports, plain(run.rows())] };
+}
+
+it("merging changes no value that the host can see", async () => {
+  const property = fc.asyncProperty(programs, monitors, async (app, monitor) => {
+    expect(await observe(monitor(""), app)).toEqual(await observe(monitor(""), app, { optimize: false }));
+  });
+  await fc.assert(property, SETTINGS);
+});
+
+it("counters in memory and in globals give the same values", async () => {
+  const property = fc.asyncProperty(crowdedPrograms, monitors, async (app, monitor) => {
+    const script = `${monitor("")} wasm:block:end { report var runs: u64; runs++; }`;
+    expect(await observe(script, app)).toEqual(await observe(script, app, { optimize: false }));
+  });
+  await fc.assert(property, { ...SETTINGS, numRuns: 3 });
+});
+
+it("gives no function more than 256 counters in globals, and those to its inner loops", async () => {
+  const branches = "(if (local.get 0) (then (nop)))".repeat(1000);
+  const app = `(module (func (export "f") (param i32) ${branches} (loop (br_if 0 (i32.const 0)))))`;
+  const { wasm } = await load("wasm:opcode:*:before { report var hits: u64; hits++; }", app);
+  const functions = scanCode(readModule(wasm), new Set()).map((code) =>
+    Array.from({ length: code.length }, (_, index) => code.instruction(index)),
+  );
+  const globalsSetBy = (instructions) =>
+    new Set(instructions.filter(({ opcode }) => opcode === OP["global.set"]).map(({ values }) => values[0]))
+      .size;
+  expect(Math.max(...functions.map(globalsSetBy))).toBe(256);
+  const loop = functions[0].findLastIndex(({ opcode }) => opcode === OP.loop);
+  expect(globalsSetBy(functions[0].slice(loop))).toBeGreaterThan(0);
+});
+
+it("two monitors disturb neither each other nor the program", async () => {
+  const property = fc.asyncProperty(programs, monitors, monitors, async (app, one, other) => {
+    const together = await observe(
+      [
+        { name: "a", text: one("_a") },
+        { name: "b", text: other("_b") },
+      ],
+      app,
+    );
+    const { instance } = await WebAssembly.instantiate(await toBinary(app, "app"), {
+      host: { observe() {} },
+    });
+    expect(together.result).toBe(instance.exports.run());
+    for (const [monitor, suffix] of [
+      [one, "_a"],
+      [other, "_b"],
+    ]) {
+      const own = together.reports.map((rows) => rows.filter(([name]) => name.endsWith(suffix)));
+      expect(own).toEqual((await observe(monitor(suffix), app)).reports);
+    }
+  });
+  await fc.assert(property, SETTINGS);
+});
+
+it("the runs add up to the instructions", async () => {
+  const script =
+    "report var one: u64; report var other: u64; wasm:opcode:*:before { one++; } wasm:run:start { other += instr_count as u64; }";
+  const property = fc.asyncProperty(programs, async (app) => {
+    for (const [[, , , , one], [, , , , other]] of (await observe(script, app, { optimize: false })).reports)
+      expect(other).toBe(one);
+  });
+  await fc.assert(property, { ...SETTINGS, numRuns: 20 });
+});
+
+/** The rows when `run` has ended, by a trap or not. */
+async function rowsAtEnd(script, app, options) {
+  const { exports, rows } = await load(script, app, { ...options, imports: { host: { observe() {} } } });
+  try {
+    exports.run();
+  } catch (error) {
+    if (!(error instanceof WebAssembly.RuntimeError)) throw error;
+  }
+  return rows();
+}
+
+const RUNS = "wasm:run:start { report var length: u32 = instr_count; }";
+
+it.each([
+  ["count", "report var n: i32; n++;"],
+  ["flag", "report var n: bool; n = true;"],
+])("a trap changes a site's %s only in the run that it cuts short", async (_, body) => {
+  const script = `wasm:opcode:*:before { ${body} }`;
+  const property = fc.asyncProperty(trappingPrograms, async (app) => {
+    const [merged, exact] = [await rowsAtEnd(script, app), await rowsAtEnd(script, app, { optimize: false })];
+    const starts = await rowsAtEnd(RUNS, app);
+    const runOf = ({ fid, pc }) => starts.findLast((start) => start.fid === fid && start.pc <= pc);
+    const errors = merged.map(({ value }, at) => Math.abs(value - exact[at].value));
+    expect(Math.max(...errors)).toBeLessThanOrEqual(1);
+    expect(new Set(merged.filter((_, at) => errors[at] > 0).map(runOf)).size).toBeLessThanOrEqual(1);
+  });
+  await fc.assert(property, SETTINGS);
+});
+
+it("after a trap, a sum lacks the run that was cut short or holds all of it", async () => {
+  const script = "report var n: i32; wasm:opcode:*:before { n++; }";
+  const bounds = `report var before: i32; report var after: i32;
+    wasm:run:start { before = after; after += instr_count as i32; }`;
+  const property = fc.asyncProperty(trappingPrograms, async (app) => {
+    const [{ value }] = await rowsAtEnd(script, app);
+    const allowed = await rowsAtEnd(bounds, app, { optimize: false });
+    expect(allowed.map((row) => row.value)).toContain(value);
+  });
+  await fc.assert(property, SETTINGS);
+});
+
+it("is exact at a trap with -O0", async () => {
+  const app = '(module (func (export "f") (drop (i32.div_u (i32.const 1) (i32.const 0))) (nop)))';
+  const { exports, value } = await load("report var n: u32; wasm:opcode:*:before { n++; }", app, {
+    optimize: false,
+  });
+  expect(exports.f).toThrow(WebAssembly.RuntimeError);
+  expect(value("n")).toBe(3);
+});
+
+it("adds no memory and no import for script-level scalars", async () => {
+  const script =
+    "report var a: u32; report var b: f64; report var c: i8; wasm:opcode:nop:before { a++; b += 0.5; c--; }";
+  const { exports, rows, wasm } = await load(script, '(module (func (export "f") (nop) (nop)))');
+  exports.f();
+  expect(rows().map(({ value }) => value)).toEqual([2, 1, -2]);
+  const { memories, imports } = readModule(wasm);
+  expect([memories, imports]).toEqual([[], []]);
+});
