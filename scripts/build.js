@@ -1,8 +1,8 @@
 // Builds dist/: the parser from grammar/, whamm_core from src/runtime/, and the TypeScript.
 import { spawnSync } from "node:child_process";
-import { chmodSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { chmodSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import asc from "assemblyscript/asc";
+import { join } from "node:path";
 import peggy from "peggy";
 import { bundleCommandLine } from "./bundle-cli.js";
 
@@ -17,6 +17,7 @@ function generateParser() {
 
 /** As a module and not a file, so that the library reads none. */
 async function compileCore() {
+  const { default: asc } = await import("assemblyscript/asc");
   let wasm;
   const flags = "-O3 --noAssert --runtime stub --memoryBase 1280 --use abort= --outFile core.wasm";
   const { error, stderr } = await asc.main(["src/runtime/index.ts", ...flags.split(" ")], {
@@ -26,11 +27,20 @@ async function compileCore() {
   return `export default "${Buffer.from(wasm).toString("base64")}";\n`;
 }
 
+const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+
+async function generate(path, folders, make) {
+  const sources = folders.flatMap((folder) => readdirSync(folder).map((file) => join(folder, file)));
+  const inputs = [...sources, "scripts/build.js", "package-lock.json"];
+  if (inputs.some((input) => changedAt(input) >= changedAt(path))) writeFileSync(path, await make());
+}
+
 mkdirSync("dist/generated", { recursive: true });
-writeFileSync("dist/generated/parser.js", generateParser());
-writeFileSync("dist/generated/core.js", await compileCore());
+await generate("dist/generated/parser.js", ["grammar"], generateParser);
+await generate("dist/generated/core.js", ["src/runtime", "src/image"], compileCore);
 
 const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
-if (spawnSync(process.execPath, [tsc], { stdio: "inherit" }).status !== 0) process.exit(1);
+const incremental = ["--incremental", "--tsBuildInfoFile", "dist/.tsbuildinfo"];
+if (spawnSync(process.execPath, [tsc, ...incremental], { stdio: "inherit" }).status !== 0) process.exit(1);
 await bundleCommandLine();
 chmodSync("dist/cli/main.js", 0o755);

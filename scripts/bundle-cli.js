@@ -1,5 +1,5 @@
-// Replaces dist/cli/main.js with a bundle. Loading yargs and the checker file by file takes several times as
-// long as Node's own start. The output of `tsc` alone works too, only slower.
+// Bundles the command line into dist/cli/main.js. Loading yargs and the checker file by file takes several times as
+// long as Node's own start.
 import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { basename, join, resolve } from "node:path";
 import { build } from "rolldown";
@@ -44,7 +44,7 @@ function licenceNotices(chunks) {
 
 export async function bundleCommandLine() {
   const { output } = await build({
-    input: `${FOLDER}/main.js`,
+    input: { main: `${FOLDER}/start.js` },
     platform: "node",
     external: /^(binaryen|watr)\b/,
     plugins: [REQUIRED_BUILTINS],
