@@ -1,6 +1,11 @@
 // The stages ahead of Binaryen: from what the user hands over to a checked program and scanned modules.
 import { DiagnosticLog, fail, type Source } from "../diagnostics/diagnostic.js";
-import { loadLibraries, type Library } from "./link/libraries.js";
+import { readSourceLines } from "../symbols/lines/index.js";
+import { engineSupports } from "../wasm/engine.js";
+import type { Application } from "./events/place.js";
+import { loadLibraries } from "./link/libraries.js";
+import { MatchTimeCalls } from "./link/match-time.js";
+import type { StageClock } from "./stage-clock.js";
 import { planLink, type LinkPlan } from "./link/plan.js";
 import type { InstrumentOptions } from "./options.js";
 import { HOST_EXPORT } from "../image/exports.js";
@@ -11,26 +16,17 @@ import { scanModule, toBinary, type ScannedModule } from "../wasm/input.js";
 import { normaliseText } from "../wasm/text-encoding.js";
 
 export interface Compilation {
-  readonly options: InstrumentOptions;
   readonly app: ScannedModule;
-  readonly libraries: ReadonlyMap<string, Library>;
+  /** What bound variables read of it. */
+  readonly application: Application;
   readonly program: Program;
   readonly usage: Usage;
   readonly plan: LinkPlan;
+  readonly calls: MatchTimeCalls;
+  /** The kind of exception handler for a module that has none of its own. */
+  readonly handler: "exnref" | "legacy-exceptions";
+  readonly merges: boolean;
   readonly log: DiagnosticLog;
-  readonly clock: StageClock;
-}
-
-export class StageClock {
-  readonly timings: Record<string, number> = {};
-
-  time<T>(stage: string, action: () => T): T {
-    // The global `performance` takes milliseconds to load.
-    const start = process.hrtime.bigint();
-    const result = action();
-    this.timings[stage] = (this.timings[stage] ?? 0) + Number(process.hrtime.bigint() - start) / 1e6;
-    return result;
-  }
 }
 
 export function sourcesOf(script: InstrumentOptions["script"]): Source[] {
@@ -39,14 +35,28 @@ export function sourcesOf(script: InstrumentOptions["script"]): Source[] {
   return sources.map(({ name, text }: Source) => ({ name, text: normaliseText(text) }));
 }
 
-function warnOfLimits({ usage, plan, options, log }: Compilation): void {
+function describe({ module }: ScannedModule, sourceMap?: string): Application {
+  const exportedFunctions = new Set(
+    module.exports.filter(({ kind }) => kind === "function").map(({ index }) => index),
+  );
+  let lines: { value: Application["lines"] } | undefined;
+  return {
+    module,
+    exportedFunctions,
+    get lines() {
+      return (lines ??= { value: readSourceLines(module, sourceMap) }).value;
+    },
+  };
+}
+
+function warnOfLimits({ usage, plan, log }: Compilation, reportAt?: string): void {
   if (usage.builtins.has("now") && !plan.usesWasi) {
     log.warn(
       "`now()` gives 0 in a module that is no WASI command",
       "run it with `whamm run`, or declare a clock that the host supplies",
     );
   }
-  if (options.reportAt !== undefined && !plan.isCommand) {
+  if (reportAt !== undefined && !plan.isCommand) {
     log.warn(
       "a module that imports more than WASI prints no report",
       "read the report with `readReport` from whamm-ts/host",
@@ -54,8 +64,8 @@ function warnOfLimits({ usage, plan, options, log }: Compilation): void {
   }
 }
 
-export async function prepare(options: InstrumentOptions): Promise<Compilation> {
-  const [log, clock] = [new DiagnosticLog(), new StageClock()];
+export async function prepare(options: InstrumentOptions, clock: StageClock): Promise<Compilation> {
+  const log = new DiagnosticLog();
   const libraries = await loadLibraries(options.libs);
   const program = clock.time("check", () =>
     checkScripts(sourcesOf(options.script), { libraries, parameters: options.parameters ?? {}, log }),
@@ -70,8 +80,17 @@ export async function prepare(options: InstrumentOptions): Promise<Compilation> 
     fail(`${label} is already instrumented`, "instrument the original, with all the scripts at once");
   }
   const usage = usageOf(program);
-  const plan = planLink(app.module, program, usage, libraries, options);
-  const compilation = { options, app, libraries, program, usage, plan, log, clock };
-  warnOfLimits(compilation);
+  const compilation: Compilation = {
+    app,
+    application: describe(app, options.sourceMap),
+    program,
+    usage,
+    plan: planLink(app.module, program, usage, libraries, options),
+    calls: new MatchTimeCalls(libraries),
+    handler: options.wasi && !engineSupports("exnref") ? "legacy-exceptions" : "exnref",
+    merges: options.optimize !== false,
+    log,
+  };
+  warnOfLimits(compilation, options.reportAt);
   return compilation;
 }

@@ -1,6 +1,6 @@
 // Binaryen's writer recurses, so a deeply nested module is rewritten in a worker with a large stack.
 import { createRequire } from "node:module";
-import type { Compilation } from "./compilation.js";
+import type { InstrumentOptions } from "./options.js";
 import { fail, WhammError, type Diagnostic } from "../diagnostics/diagnostic.js";
 import type { Rewritten } from "./rewrite.js";
 import { treeDepth } from "../wasm/depth.js";
@@ -11,15 +11,10 @@ const SHALLOW = 1000;
 export const MAX_DEPTH = 30_000;
 const WORKER_STACK_MB = 256;
 
-export interface Outcome extends Rewritten {
-  readonly diagnostics: readonly Diagnostic[];
-  readonly timings: Readonly<Record<string, number>>;
-}
-
 export type WorkerMessage =
   | { readonly progress: [done: number, total: number] }
   | { readonly refusal: readonly Diagnostic[] }
-  | { readonly outcome: Outcome };
+  | { readonly outcome: Rewritten };
 
 export function needsDeepStack(modules: readonly ScannedModule[]): boolean {
   let isDeep = false;
@@ -37,13 +32,10 @@ export function needsDeepStack(modules: readonly ScannedModule[]): boolean {
   return isDeep;
 }
 
-export async function rewriteInWorker({
-  options: { onProgress, ...options },
-  app,
-}: Compilation): Promise<Outcome> {
+export async function rewriteInWorker({ onProgress, ...options }: InstrumentOptions): Promise<Rewritten> {
   const { Worker } = await import("node:worker_threads");
   const worker = new Worker(createRequire(import.meta.url).resolve("#worker"), {
-    workerData: { ...options, app: app.module.bytes },
+    workerData: options,
     resourceLimits: { stackSizeMb: WORKER_STACK_MB, maxOldGenerationSizeMb: 4096 },
     execArgv: [],
   });

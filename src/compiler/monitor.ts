@@ -1,5 +1,6 @@
 // The pipeline for the engine interface: check, refuse what it cannot express, write.
-import { sourcesOf, StageClock } from "./compilation.js";
+import { sourcesOf } from "./compilation.js";
+import { StageClock } from "./stage-clock.js";
 import { needsDeepStack } from "./deep-stack.js";
 import { DiagnosticLog, fail } from "../diagnostics/diagnostic.js";
 import { loadLibraries } from "./link/libraries.js";
@@ -23,7 +24,7 @@ export async function compileMonitor(options: MonitorOptions): Promise<MonitorRe
   if (deep)
     fail(`${deep.scanned.label} nests too deeply to merge into a monitor`, "use `--link-strategy imported`");
   const lookups = new Lookups(libraries.get(CORE)!);
-  // Loading Binaryen takes most of a second, which a script error should not cost.
+  // Binaryen is slow to load, which a script error should not cost.
   const { writeMonitor } = await import("./wei/monitor.js");
   const wasm = clock.time("write", () => writeMonitor({ program, plan, lookups, options, log }));
   return { wasm, diagnostics: log.all, timings: clock.timings };

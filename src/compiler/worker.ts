@@ -4,21 +4,14 @@ import { prepare } from "./compilation.js";
 import type { WorkerMessage } from "./deep-stack.js";
 import { WhammError } from "../diagnostics/diagnostic.js";
 import { rewrite } from "./rewrite.js";
+import { StageClock } from "./stage-clock.js";
 
 const send = (message: WorkerMessage): void => parentPort!.postMessage(message);
 
 try {
-  const compilation = await prepare({
-    ...workerData,
-    onProgress: (done, total) => send({ progress: [done, total] }),
-  });
-  send({
-    outcome: {
-      ...rewrite(compilation),
-      diagnostics: compilation.log.all,
-      timings: compilation.clock.timings,
-    },
-  });
+  const clock = new StageClock();
+  const onProgress = (done: number, total: number): void => send({ progress: [done, total] });
+  send({ outcome: rewrite(await prepare(workerData, clock), clock, { ...workerData, onProgress }) });
 } catch (error) {
   if (!(error instanceof WhammError)) throw error;
   send({ refusal: error.diagnostics });

@@ -1,6 +1,6 @@
 // What the engine that runs this program can tell about a module.
 import { messageOf } from "../diagnostics/diagnostic.js";
-import type { Feature } from "./features.js";
+import type { Feature } from "./feature.js";
 import { HEADER } from "./sections.js";
 
 const VOID_FUNCTION = [1, 4, 1, 0x60, 0, 0, 3, 2, 1, 0];

@@ -1,21 +1,8 @@
 import { PAGE_SIZE } from "./entries.js";
+import type { Feature } from "./feature.js";
 import type { ConstExpression, Instruction } from "./instruction.js";
 import type { WasmModule } from "./module.js";
 import { HEAP, refType, type ValType } from "./types.js";
-
-export type Feature =
-  | "bulk-memory"
-  | "reference-types"
-  | "simd"
-  | "relaxed-simd"
-  | "tail-call"
-  | "gc"
-  | "exnref"
-  | "legacy-exceptions"
-  | "multi-memory"
-  | "memory64"
-  | "extended-const"
-  | "custom-page-sizes";
 
 export type FeatureSet = Set<Feature>;
 

@@ -4,7 +4,7 @@ import { readModule } from "./module.js";
 import { OP } from "./opcodes/index.js";
 import { scanCode, type Code } from "./scan.js";
 import type { Sections } from "./sections.js";
-import type { SExpression } from "./text.js";
+import type { SExpression } from "./s-expression.js";
 import { encode } from "./writer.js";
 
 const MARK = 0x5eedfacecafe0000n;

@@ -3,11 +3,10 @@ import compileText from "watr/compile";
 import parseText from "watr/parse";
 import { fail, messageOf, type Source } from "../diagnostics/diagnostic.js";
 import { restoreStandIns, usesLegacyExceptions, withStandIns } from "./legacy-text.js";
+import type { SExpression } from "./s-expression.js";
 import { encodeNameMap, encodeNames, NAME_SUBSECTION } from "./names.js";
 import { Sections } from "./sections.js";
 import { encode } from "./writer.js";
-
-export type SExpression = string | SExpression[];
 
 const isComment = (node: SExpression): boolean => typeof node === "string" && /^(;;|\(;)/.test(node);
 

@@ -3,10 +3,10 @@ import { fail } from "../../diagnostics/diagnostic.js";
 import type { Builtin } from "../events/functions.js";
 import { mainMemory } from "../events/place.js";
 import { bitsOf, isSigned, type Scalar } from "../events/types.js";
-import type { Ops } from "../ir/assembler.js";
-import type { Memory } from "../ir/module.js";
+import type { Ops, Memory } from "../ir/assembler.js";
+
 import type { Call, Expr } from "../script/tree.js";
-import type { Emitter } from "./emitter.js";
+import type { Emitting } from "./scene.js";
 import { kindOf } from "./scalars.js";
 import { stackChild } from "./stacks.js";
 
@@ -26,7 +26,7 @@ export function constantArgument({ args, span }: Call, position: number, what: s
 
 class BuiltinCall {
   constructor(
-    private readonly emitter: Emitter,
+    private readonly emitter: Emitting,
     private readonly name: string,
     private readonly call: Call,
   ) {}
@@ -159,7 +159,7 @@ class BuiltinCall {
   }
 }
 
-export function callBuiltin(emitter: Emitter, { name, core }: Builtin, call: Call): Ops {
+export function callBuiltin(emitter: Emitting, { name, core }: Builtin, call: Call): Ops {
   if (name === "$stack_child") return stackChild(emitter, call);
   if (core) return [call.args.map((arg) => emitter.value(arg)), emitter.environment.linker.core(core)];
   return new BuiltinCall(emitter, name, call).emit();

@@ -4,23 +4,15 @@ import { isMap, isReference, type Scalar } from "../events/types.js";
 import type { Assembler, Ops } from "../ir/assembler.js";
 import { IR_TYPE } from "../ir/types.js";
 import type { Of } from "../script/syntax.js";
-import type { Call, Cell, Const, Expr, State, Statement, Target } from "../script/tree.js";
+import type { Call, Cell, Expr, State, Statement, Target } from "../script/tree.js";
 import { callBuiltin } from "./builtins.js";
+import { constantOps } from "./constants.js";
 import { findEntry, tally } from "./maps.js";
 import { applyPrefix, convert, irTypeOf, kindOf, normalise, operate } from "./scalars.js";
-import type { Address, Environment, Scene } from "./scene.js";
-
-export function constantOps(
-  { ir: { asm }, image }: Pick<Environment, "ir" | "image">,
-  { type, value }: Const,
-): Ops {
-  if (isReference(type)) return asm.zero(irTypeOf(type));
-  if (typeof value === "string") return asm.i32(image.string(value));
-  return value instanceof Uint8Array ? asm.i32(image.blob(value)) : asm.number(kindOf(type), value);
-}
+import type { Address, Emitting, Environment, Scene } from "./scene.js";
 
 /** Emits one piece of code. Its locals are borrowed from the function, so use it inside `scoped`. */
-export class Emitter {
+export class Emitter implements Emitting {
   readonly asm: Assembler;
 
   constructor(
@@ -111,7 +103,7 @@ export class Emitter {
     const { asm } = this;
     switch (expr.kind) {
       case "const":
-        return constantOps(this.environment, expr);
+        return constantOps(this.asm, this.environment.image, expr);
       case "cell":
         return this.readCell(expr);
       case "state":

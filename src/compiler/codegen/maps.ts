@@ -4,13 +4,13 @@ import type { Ops } from "../ir/assembler.js";
 import { layoutOf } from "../../image/layout.js";
 import type { Of } from "../script/syntax.js";
 import type { MapKey, Statement } from "../script/tree.js";
-import type { Emitter } from "./emitter.js";
+import type { Emitting } from "./scene.js";
 import { kindOf, normalise, toBits } from "./scalars.js";
 
 const FUNCTIONS = { find: "map_find", insert: "map_entry", delete: "map_delete" };
 const WORDS_AS_ARGUMENTS = 2;
 
-function keyWords(emitter: Emitter, { key, mapType }: MapKey): Ops[] {
+function keyWords(emitter: Emitting, { key, mapType }: MapKey): Ops[] {
   const { asm } = emitter;
   const { offsets } = layoutOf(leavesOf(mapType.key));
   const words: Ops[][] = [];
@@ -24,7 +24,7 @@ function keyWords(emitter: Emitter, { key, mapType }: MapKey): Ops[] {
 
 /** Gives the address of the key's value. `between` runs once the key is known, and may change the map. */
 export function findEntry(
-  emitter: Emitter,
+  emitter: Emitting,
   key: MapKey,
   access: keyof typeof FUNCTIONS,
   between: Ops = [],
@@ -42,7 +42,7 @@ export function findEntry(
   ];
 }
 
-export function tally(emitter: Emitter, statement: Of<Statement, "tally">): Ops {
+export function tally(emitter: Emitting, statement: Of<Statement, "tally">): Ops {
   const { asm } = emitter;
   const [type] = leavesOf(statement.mapType.value);
   const pointer = emitter.temporary("u32");

@@ -1,19 +1,14 @@
 // What generated code can reach: from the whole module, and from the place where it runs.
 import type { Application } from "../events/place.js";
+import type { Scalar } from "../events/types.js";
 import type { Assembler, Ops } from "../ir/assembler.js";
-import type { IrName, IrType, Node } from "../ir/binaryen.js";
+import type { IrName } from "../ir/binaryen.js";
 import type { IrFunction, IrModule } from "../ir/module.js";
 import type { Linker } from "../link/linker.js";
-import type { Call, Cell, ScriptFunction, State } from "../script/tree.js";
+import type { Call, Cell, Expr, ScriptFunction, State } from "../script/tree.js";
+import type { Access } from "./access.js";
 import type { Image } from "./image.js";
 import type { ScriptVariables } from "./script-variables.js";
-
-/** A local or a global. `set` takes the value from the stack, and is absent if it cannot be assigned. */
-export interface Access {
-  readonly type: IrType;
-  readonly get: Ops;
-  readonly set?: Ops;
-}
 
 export interface Environment {
   readonly ir: IrModule;
@@ -41,12 +36,13 @@ export interface Address {
   readonly offset: number;
 }
 
-export function localAccess(asm: Assembler, local: number, type: IrType): Access {
-  return { type, get: asm.get(local), set: asm.set(local) };
-}
-
-/** A mutable global that starts as zero, or as `initial`. */
-export function addGlobal(ir: IrModule, type: IrType, initial?: Node): Access {
-  const name = ir.addGlobal(type, initial);
-  return { type, get: ir.asm.globalGet(name), set: ir.asm.globalSet(name) };
+/** What maps, stacks and built-in functions ask of the emitter that calls them. */
+export interface Emitting {
+  readonly asm: Assembler;
+  readonly environment: Environment;
+  readonly scene: Scene;
+  value(expr: Expr): Ops;
+  temporary(type: Scalar): number;
+  load(address: Address, type: Scalar): Ops;
+  store(address: Address, type: Scalar, value: Ops): Ops;
 }

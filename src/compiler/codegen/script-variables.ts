@@ -1,16 +1,16 @@
 // Script-level variables: a scalar is a global, and a map lies in the image.
 import { isMap, leavesOf } from "../events/types.js";
-import type { Ops } from "../ir/assembler.js";
-import type { IrModule, Memory } from "../ir/module.js";
+import type { Ops, Memory } from "../ir/assembler.js";
+import type { IrModule } from "../ir/module.js";
 import { ROW_SLOT } from "../../image/abi.js";
 import { layoutOf } from "../../image/layout.js";
 import type { Program } from "../script/program.js";
 import { zeroOf, type Cell, type Const, type Statement, type Variable } from "../script/tree.js";
 import { callOf, cellsWrittenBy, nodesOf } from "../script/visit.js";
-import { constantOps } from "./emitter.js";
+import { constantOps } from "./constants.js";
 import type { Image } from "./image.js";
 import { irTypeOf, kindOf } from "./scalars.js";
-import { addGlobal, type Access } from "./scene.js";
+import { addGlobal, type Access } from "./access.js";
 
 /** Takes the constant first values out of the start-up code, so that most scripts need no start function. */
 function splitInitialisers(statements: readonly Statement[]): {
@@ -80,7 +80,7 @@ export class ScriptVariables {
   }
 
   private firstValue(cell: Cell): Ops {
-    return constantOps({ ir: this.ir, image: this.image }, this.initial.get(cell) ?? zeroOf(cell.type));
+    return constantOps(this.ir.asm, this.image, this.initial.get(cell) ?? zeroOf(cell.type));
   }
 
   private declare(cell: Cell): Access {

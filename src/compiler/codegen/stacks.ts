@@ -2,12 +2,12 @@
 import type { Ops } from "../ir/assembler.js";
 import { FRAME_FID, FRAME_PARENT } from "../../image/abi.js";
 import type { Call } from "../script/tree.js";
-import type { Emitter } from "./emitter.js";
+import type { Emitting } from "./scene.js";
 
 const CACHE_BYTES = 2 ** 16;
 const SPREAD = 0x9e3779b1;
 
-export function stackChild(emitter: Emitter, { args: [outer, callee] }: Call): Ops {
+export function stackChild(emitter: Emitting, { args: [outer, callee] }: Call): Ops {
   const { asm } = emitter;
   const { image, linker } = emitter.environment;
   const search = (parent: Ops): Ops => [parent, emitter.value(callee), linker.core("stack_child")];

@@ -1,5 +1,6 @@
 // Which counters are globals. A global is the quickest counter, but costs code to copy into the image.
-import { addGlobal, type Access, type Environment } from "../codegen/scene.js";
+import { addGlobal, type Access } from "../codegen/access.js";
+import type { Environment } from "../codegen/scene.js";
 import type { Ops } from "../ir/assembler.js";
 import { IR_TYPE } from "../ir/types.js";
 import type { Group } from "./group.js";

@@ -1,6 +1,7 @@
 // The counters that straight-line runs share, and the sums that are worked out from them only when someone looks.
 import { kindOf, normalise } from "../codegen/scalars.js";
-import { addGlobal, type Access, type Environment } from "../codegen/scene.js";
+import { addGlobal, type Access } from "../codegen/access.js";
+import type { Environment } from "../codegen/scene.js";
 import { constantsKey, type Constant } from "../events/place.js";
 import { bitsOf, leavesOf, type MapType } from "../events/types.js";
 import type { Ops } from "../ir/assembler.js";
@@ -9,11 +10,15 @@ import { FRAME_SUM_COUNT, FRAME_SUMS } from "../../image/abi.js";
 import type { Cell, Variable } from "../script/tree.js";
 import type { Usage } from "../script/usage.js";
 import type { CounterGlobals } from "./counter-globals.js";
-import type { Frame } from "../inject/frame.js";
 import type { Group, Sum } from "./group.js";
 
 /** Additions to one place wait for each other, so neighbouring runs add to different parts of a sum. */
 const PARTS = 8;
+
+/** The locals that the probes of one function share. */
+interface Frame {
+  localOf(cell: Cell): number;
+}
 
 export class Counters {
   private readonly sums = new Map<Cell, Map<string, Sum>>();

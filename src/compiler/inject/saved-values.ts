@@ -1,4 +1,4 @@
-import { localAccess, type Access } from "../codegen/scene.js";
+import { localAccess, type Access } from "../codegen/access.js";
 import type { Assembler, Ops } from "../ir/assembler.js";
 import type { IrType } from "../ir/binaryen.js";
 import type { IrFunction } from "../ir/module.js";

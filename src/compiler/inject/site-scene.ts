@@ -1,6 +1,7 @@
 // What a probe's code reaches at its site: operands, locals, and the built-in functions that act there.
 import { constantArgument } from "../codegen/builtins.js";
-import { localAccess, type Access, type Address, type Environment, type Scene } from "../codegen/scene.js";
+import { localAccess, type Access } from "../codegen/access.js";
+import type { Address, Environment, Scene } from "../codegen/scene.js";
 import { fail } from "../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
 import type { Ops } from "../ir/assembler.js";

@@ -1,12 +1,24 @@
 // Builds IR one instruction at a time. Binaryen writes nothing for a `pop` or for a block without a name, so a
 // node whose children are pops takes its operands from the stack, and one such node serves the whole module.
 import type { NumberKind } from "../../wasm/types.js";
-import { api, wordArray, type IrName, type IrType, type Node } from "./binaryen.js";
-import type { IrModule, Memory } from "./module.js";
+import { api, wordArray, type binaryen, type IrName, type IrType, type Node } from "./binaryen.js";
 import { IR_TYPE, isNonNull, isReferenceType, NONE, storableType, typeName } from "./types.js";
 
 /** Instructions in the order of execution. */
 export type Ops = Node | readonly Ops[];
+
+export interface Memory {
+  readonly name: IrName;
+  readonly wide: boolean;
+}
+
+/** What the assembler needs of the module that it builds for. */
+interface Home {
+  readonly wrapped: InstanceType<typeof binaryen.Module>;
+  readonly ptr: number;
+  readonly hasGc: boolean;
+  name(text: string): IrName;
+}
 
 function flatten(ops: Ops, into: Node[]): Node[] {
   if (typeof ops === "number") into.push(ops);
@@ -35,7 +47,7 @@ export class Assembler {
     tee: [],
   };
 
-  constructor(private readonly module: IrModule) {
+  constructor(private readonly module: Home) {
     const ptr = (this.ptr = module.ptr);
     const pop = (this.pop = api.Pop(ptr, IR_TYPE.i32));
     this.drop = api.Drop(ptr, pop);

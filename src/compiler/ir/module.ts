@@ -1,13 +1,8 @@
 // A module in Binaryen's IR.
-import type { Feature } from "../../wasm/features.js";
+import type { Feature } from "../../wasm/feature.js";
 import { Assembler, type Ops } from "./assembler.js";
 import { allocateText, api, binaryen, free, quietly, type IrName, type IrType } from "./binaryen.js";
 import { storableType, tupleType, valuesOf } from "./types.js";
-
-export interface Memory {
-  readonly name: IrName;
-  readonly wide: boolean;
-}
 
 export interface IrSignature {
   readonly params: readonly IrType[];

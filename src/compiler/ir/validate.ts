@@ -1,4 +1,4 @@
-import type { Feature } from "../../wasm/features.js";
+import type { Feature } from "../../wasm/feature.js";
 import { BinaryenFailure, quietly } from "./binaryen.js";
 import { readBinary } from "./module.js";
 

@@ -1,7 +1,7 @@
 // WASI reads only the memory exported as "memory", so a merged library's calls borrow a window of it.
-import type { Assembler, Ops } from "../ir/assembler.js";
+import type { Assembler, Ops, Memory } from "../ir/assembler.js";
 import type { IrName } from "../ir/binaryen.js";
-import type { IrFunction, IrSignature, Memory } from "../ir/module.js";
+import type { IrFunction, IrSignature } from "../ir/module.js";
 import { IR_TYPE } from "../ir/types.js";
 import {
   ERRNO,

@@ -1,9 +1,9 @@
 // Gives generated code the functions and memories of libraries, and leaves out what nothing calls.
 import { fail, type Span } from "../../diagnostics/diagnostic.js";
 import { carrierOf, type Scalar, type Type } from "../events/types.js";
-import type { Ops } from "../ir/assembler.js";
+import type { Ops, Memory } from "../ir/assembler.js";
 import type { IrName } from "../ir/binaryen.js";
-import type { IrModule, IrSignature, Memory } from "../ir/module.js";
+import type { IrModule, IrSignature } from "../ir/module.js";
 import { IR_TYPE } from "../ir/types.js";
 import { HEADER_ADDRESS, HEADER_SIZE } from "../../image/abi.js";
 import type { LibraryInterface } from "../script/program.js";

@@ -21,7 +21,7 @@ import { fixedCells, type World } from "../script/fold.js";
 import type { Probe, Program } from "../script/program.js";
 import { constant, CORE, type Cell, type ScriptFunction, type Statement } from "../script/tree.js";
 import { EXTERNAL_KINDS } from "../../wasm/entries.js";
-import type { Feature } from "../../wasm/features.js";
+import type { Feature } from "../../wasm/feature.js";
 import { scanModule } from "../../wasm/input.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import { Sections } from "../../wasm/sections.js";

@@ -2,7 +2,8 @@
 import { fail, messageOf } from "../../diagnostics/diagnostic.js";
 import { compile } from "../../wasm/engine.js";
 import { findExport, typeOfFunction } from "../../wasm/module.js";
-import { assemble, type SExpression } from "../../wasm/text.js";
+import { assemble } from "../../wasm/text.js";
+import type { SExpression } from "../../wasm/s-expression.js";
 import { describeFuncType, HEAP, type FuncType, type ValType } from "../../wasm/types.js";
 import type { LoadedModule } from "../load.js";
 import { formText } from "./suite.js";

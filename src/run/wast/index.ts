@@ -1,7 +1,7 @@
 // Runs a .wast file by whamm's conventions.
 import { diagnostic, fail, WhammError, type Diagnostic, type Source } from "../../diagnostics/diagnostic.js";
 import { instrument } from "../../index.js";
-import type { SExpression } from "../../wasm/text.js";
+import type { SExpression } from "../../wasm/s-expression.js";
 import { withPlainTypography } from "../../wasm/typography.js";
 import { assembleModule, Store, type Mismatch } from "./store.js";
 import { isAssertion, parseSuite, type Case, type Command, type Suite } from "./suite.js";

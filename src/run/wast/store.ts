@@ -1,7 +1,8 @@
 // The modules that the commands of a .wast file have made so far, and the commands themselves.
 import { fail, WhammError } from "../../diagnostics/diagnostic.js";
 import { scanModule } from "../../wasm/input.js";
-import { assemble, type SExpression } from "../../wasm/text.js";
+import { assemble } from "../../wasm/text.js";
+import type { SExpression } from "../../wasm/s-expression.js";
 import { trapOf, type Trap } from "../ending.js";
 import { loadModule, type LoadedModule } from "../load.js";
 import { prepareAction } from "./action.js";

@@ -1,6 +1,7 @@
 // A .wast file with whamm's markers, as a set-up and the cases that share it.
 import { fail, type Source } from "../../diagnostics/diagnostic.js";
-import { parseForms, type SExpression } from "../../wasm/text.js";
+import { parseForms } from "../../wasm/text.js";
+import type { SExpression } from "../../wasm/s-expression.js";
 
 export interface Command {
   readonly form: readonly SExpression[];

@@ -1,7 +1,8 @@
 // The values of assertions. Numbers are compared as bits, so that NaNs and zeros keep their signs and payloads.
 import { fail } from "../../diagnostics/diagnostic.js";
 import { readModule } from "../../wasm/module.js";
-import { assemble, type SExpression } from "../../wasm/text.js";
+import { assemble } from "../../wasm/text.js";
+import type { SExpression } from "../../wasm/s-expression.js";
 import { floatText, parseInteger } from "../numbers.js";
 import { formText } from "./suite.js";
 

@@ -1,4 +1,4 @@
-import type { Feature } from "../features.js";
+import type { Feature } from "../feature.js";
 
 export type IndexSpace = "function" | "type" | "table" | "memory" | "global" | "tag" | "data" | "element";
 

@@ -1,0 +1,53 @@
+// The steps of the pipeline, as plain functions that can be wrapped from outside.
+import { fail } from "../diagnostics/diagnostic.js";
+import type { ScannedModule } from "../wasm/input.js";
+import { Injector, type InjectorInput } from "./inject/injector.js";
+import { BinaryenFailure } from "./ir/binaryen.js";
+import type { FunctionTree } from "./ir/function-tree.js";
+import { loadApp, type LoadedApp, type LoadedFunction, type Needs } from "./link/load.js";
+import { writeOutput, type Additions } from "./link/output.js";
+import type { LinkPlan } from "./link/plan.js";
+import { requireValidInput, requireValidOutput } from "./link/validation.js";
+import type { Match, Matcher } from "./match/matcher.js";
+
+/** A function whose instructions are paired with their nodes. */
+export interface PairedFunction extends Pick<LoadedFunction, "code" | "control"> {
+  readonly tree: FunctionTree;
+}
+
+export const STAGES = {
+  checkInput(app: ScannedModule, { merged, hasCore }: LinkPlan): void {
+    [app, ...merged.slice(hasCore ? 1 : 0).map(({ scanned }) => scanned)].forEach(requireValidInput);
+  },
+
+  load(app: ScannedModule, plan: LinkPlan, needs: Needs): LoadedApp {
+    try {
+      return loadApp(app, plan, needs);
+    } catch (error) {
+      if (!(error instanceof BinaryenFailure)) throw error;
+      return fail(
+        `${app.label} is valid, but Binaryen cannot read it: ${error.message}`,
+        "rebuild it without that construct",
+      );
+    }
+  },
+
+  begin: (input: InjectorInput): Injector => new Injector(input),
+
+  pair: ({ code, control, pair }: LoadedFunction): PairedFunction => ({ code, control, tree: pair() }),
+
+  match: (matcher: Matcher, { code, control, tree }: PairedFunction): readonly Match[] =>
+    matcher.match(code, control, tree),
+
+  inject: (injector: Injector, { code, control, tree }: PairedFunction, matches: readonly Match[]): void =>
+    injector.inject(code, control, tree, matches),
+
+  finish: (injector: Injector, { movedBody }: LoadedApp): Additions => injector.finish(movedBody),
+
+  write: (app: ScannedModule, { ir }: LoadedApp, additions: Additions): Uint8Array<ArrayBuffer> =>
+    writeOutput(ir, app.module, additions),
+
+  checkOutput: (wasm: Uint8Array, { features }: LoadedApp): void => requireValidOutput(wasm, features),
+};
+
+export type Stages = Readonly<typeof STAGES>;

@@ -1,0 +1,1 @@
+export type SExpression = string | SExpression[];
