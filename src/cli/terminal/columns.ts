@@ -1,5 +1,5 @@
 import { printable } from "../../diagnostics/render.js";
-import { pad, textWidth } from "../../report/table/text-width.js";
+import { pad, textWidth } from "../../report/table/cells.js";
 
 /** One long cell must not push all lines apart. */
 const WIDEST_COLUMN = 48;

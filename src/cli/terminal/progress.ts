@@ -1,5 +1,5 @@
 import { printable } from "../../diagnostics/render.js";
-import { shorten } from "../../report/table/text-width.js";
+import { shorten } from "../../report/table/cells.js";
 import { isTerminal, STDERR, terminalWidth, write } from "./streams.js";
 
 /** A module of fewer bytes is done before anyone wonders. */

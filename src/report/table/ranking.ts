@@ -1,7 +1,7 @@
 import { printable } from "../../diagnostics/render.js";
 import { percent, withCommas } from "../value-text.js";
 import type { Cell, Column, Section } from "../view/section.js";
-import { pad, shorten, textWidth } from "./text-width.js";
+import { pad, shorten, textWidth } from "./cells.js";
 
 export const INDENT = "  ";
 const GAP = "  ";

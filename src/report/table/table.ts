@@ -5,7 +5,7 @@ import { counted } from "../value-text.js";
 import type { Section } from "../view/section.js";
 import { notesOf, sectionsOf } from "../view/sections.js";
 import { cellText, INDENT, rankingLines } from "./ranking.js";
-import { pad, textWidth } from "./text-width.js";
+import { pad, textWidth } from "./cells.js";
 
 const DEFAULT_LIMIT = 20;
 const HISTOGRAM_WIDTH = { least: 10, most: 52 };
