@@ -5,6 +5,7 @@ export default defineConfig({
     include: ["test/**/*.test.js"],
     // Loading Binaryen takes about a second, so the files of one worker share it.
     isolate: false,
+    server: { deps: { external: [/dist.generated/] } },
     testTimeout: 120_000,
     hookTimeout: 120_000,
   },

@@ -5,6 +5,7 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import peggy from "peggy";
 import { bundleCommandLine } from "./bundle-cli.js";
+import { splitBinaryen } from "./split-binaryen.js";
 
 function generateParser() {
   const source = "grammar/whamm.peggy";
@@ -38,6 +39,9 @@ async function generate(path, folders, make) {
 mkdirSync("dist/generated", { recursive: true });
 await generate("dist/generated/parser.js", ["grammar"], generateParser);
 await generate("dist/generated/core.js", ["src/runtime", "src/image"], compileCore);
+await generate("dist/generated/binaryen/index.js", ["scripts"], () =>
+  splitBinaryen("dist/generated/binaryen"),
+);
 
 const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
 const incremental = ["--incremental", "--tsBuildInfoFile", "dist/.tsbuildinfo"];

@@ -46,7 +46,7 @@ export async function bundleCommandLine() {
   const { output } = await build({
     input: { main: `${FOLDER}/start.js` },
     platform: "node",
-    external: /^(binaryen|watr)\b/,
+    external: /^(#?binaryen|watr)\b/,
     plugins: [REQUIRED_BUILTINS],
     resolve: { alias: { "string-width": PLAIN_WIDTH, assert: PLAIN_ASSERT } },
     // Asking would set up the stream as yargs loads. The command line tells it the width.
