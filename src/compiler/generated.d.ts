@@ -8,3 +8,7 @@ declare module "#core" {
   const base64: string;
   export default base64;
 }
+
+declare module "#binaryen" {
+  export { default } from "binaryen";
+}

@@ -18,7 +18,7 @@ describe.each(NODES)("on Node %i", (_, node) => {
 
   it("loads Binaryen neither for help, nor for info, nor for a script error", () => {
     const hooks = `export const resolve = (name, context, next) =>
-      name === "binaryen" ? Promise.reject(new Error("Binaryen is loaded")) : next(name, context);`;
+      name === "#binaryen" ? Promise.reject(new Error("Binaryen is loaded")) : next(name, context);`;
     const register = 'import { register } from "node:module"; register("./hooks.mjs", import.meta.url);';
     const { shell } = workspace(
       { "hooks.mjs": hooks, "register.mjs": register, "app.wat": HELLO_TWICE },

@@ -19,7 +19,7 @@ async function loadQuietly(): Promise<typeof import("binaryen").default> {
       complaints ? complaints.push(parts.join(" ")) : print(...parts);
   Object.assign(console, { log: divert(log), error: divert(error) });
   try {
-    return (await import("binaryen")).default;
+    return (await import("#binaryen")).default;
   } finally {
     Object.assign(console, { log, error });
   }
