@@ -1,23 +1,18 @@
 // The tree of entries in `.debug_info`, read on demand.
+import { ATTRIBUTE } from "../dwarf/constants.js";
 import { FORM, isIndirect, readValue, stringOf, unitsOf, unlessDamaged, DwarfReader } from "./dwarf.js";
 import type { Dwarf, Encoding, RawUnit, Value } from "./dwarf.js";
 
-export const ATTRIBUTE = {
-  location: 0x02,
-  name: 0x03,
-  byteSize: 0x0b,
-  statementList: 0x10,
-  lowPc: 0x11,
-  highPc: 0x12,
-  compDir: 0x1b,
-  abstractOrigin: 0x31,
-  encoding: 0x3e,
-  frameBase: 0x40,
-  type: 0x49,
-  strOffsetsBase: 0x72,
-  addrBase: 0x73,
-} as const;
+export { ATTRIBUTE };
 
+/** No compiler nests deeper, and the readers of scopes recurse. */
+const DEEPEST_ENTRY = 400;
+/** Of origins and specifications, which damage can close into a ring. */
+const LONGEST_CHAIN = 8;
+const [DATA8, SIGNED_DATA] = [0x07, 0x0d];
+
+export const littleEndian = (bytes: Uint8Array): bigint =>
+  bytes.reduceRight((bits, byte) => (bits << 8n) | BigInt(byte), 0n);
 /** The types of DWARF 5 unit whose header ends with the offset of the abbreviations: compile and partial. */
 const PLAIN_UNITS = [1, 3];
 
@@ -44,55 +39,103 @@ function readAbbreviations(reader: DwarfReader): Abbreviations {
   return table;
 }
 
+/** No accessor throws: what is damaged counts as absent. */
 export class Entry {
+  parent?: Entry;
+  /** Those read so far. `children` reads all. */
+  readonly below: Entry[] = [];
+  private values?: Value[];
+
   constructor(
     readonly unit: Unit,
     private readonly abbreviation: Abbreviation,
-    private readonly values: readonly Value[],
-    /** Where its first child, or else the next entry, starts. */
-    readonly end: number,
+    /** Where its attributes start. */
+    private readonly start: number,
   ) {}
 
   get tag(): number {
     return this.abbreviation.tag;
   }
 
-  get hasChildren(): boolean {
-    return this.abbreviation.hasChildren;
+  get children(): readonly Entry[] {
+    this.unit.entries();
+    return this.below;
+  }
+
+  private position(attribute: number): number {
+    return this.abbreviation.fields.findIndex((field) => field.attribute === attribute);
+  }
+
+  has(attribute: number): boolean {
+    return this.position(attribute) >= 0;
+  }
+
+  form(attribute: number): number | undefined {
+    return this.abbreviation.fields[this.position(attribute)]?.form;
   }
 
   value(attribute: number): Value | undefined {
-    return this.values[this.abbreviation.fields.findIndex((field) => field.attribute === attribute)];
+    const position = this.position(attribute);
+    if (position < 0) return undefined;
+    this.values ??= this.unit.readFields(this.unit.readerAt(this.start), this.abbreviation.fields);
+    return this.values[position];
   }
 
   number(attribute: number): number | undefined {
     const value = this.value(attribute);
-    return typeof value === "number" ? value : undefined;
+    return Number.isFinite(value) ? (value as number) : undefined;
+  }
+
+  /** With all of its 64 or 128 bits. Only `DW_FORM_sdata` has a sign. */
+  constant(attribute: number): bigint | undefined {
+    const [value, form] = [this.value(attribute), this.form(attribute)];
+    if (value instanceof Uint8Array) return littleEndian(value);
+    if (typeof value !== "number") return undefined;
+    if (Number.isSafeInteger(value) && form !== SIGNED_DATA) return BigInt(value);
+    const reader = this.unit.readerAt(this.start);
+    this.unit.readFields(reader, this.abbreviation.fields.slice(0, this.position(attribute)));
+    return unlessDamaged(() =>
+      form === DATA8 ? littleEndian(reader.take(8)) : reader.big(form === SIGNED_DATA),
+    );
   }
 
   string(attribute: number): string | undefined {
     const { dwarf, encoding } = this.unit;
     const value = this.value(attribute);
-    if (!isIndirect(value) || value.section !== "str_offsets") return stringOf(dwarf, value);
-    const slot = this.unit.base(ATTRIBUTE.strOffsetsBase) + value.key * encoding.offsetSize;
-    return dwarf.open("str", dwarf.open("str_offsets", slot).fixed(encoding.offsetSize)).string();
+    return unlessDamaged(() => {
+      if (!isIndirect(value) || value.section !== "str_offsets") return stringOf(dwarf, value);
+      const slot = this.unit.base(ATTRIBUTE.strOffsetsBase) + value.key * encoding.offsetSize;
+      return dwarf.open("str", dwarf.open("str_offsets", slot).fixed(encoding.offsetSize)).string();
+    });
   }
 
   address(attribute: number): number | undefined {
-    const { dwarf, encoding } = this.unit;
     const value = this.value(attribute);
     if (!isIndirect(value) || value.section !== "addr") return this.number(attribute);
-    const slot = this.unit.base(ATTRIBUTE.addrBase) + value.key * encoding.addressSize;
-    return dwarf.open("addr", slot).fixed(encoding.addressSize);
+    return unlessDamaged(() => this.unit.addressAt(value.key));
   }
 
-  /** The addresses of its code, if that is in one piece. */
-  get range(): { low: number; high: number } | undefined {
-    const [low, high] = [this.address(ATTRIBUTE.lowPc), this.address(ATTRIBUTE.highPc)];
-    if (low === undefined || high === undefined) return undefined;
-    const { form } = this.abbreviation.fields.find(({ attribute }) => attribute === ATTRIBUTE.highPc)!;
-    const isAddress = form === FORM.addr || isIndirect(this.value(ATTRIBUTE.highPc));
-    return { low, high: isAddress ? high : low + high };
+  /** The entry that an attribute refers to. */
+  follow(attribute: number): Entry | undefined {
+    const offset = this.number(attribute);
+    if (offset === undefined) return undefined;
+    const { unit } = this;
+    const owner = unit.contains(offset) ? unit : unit.siblings.find((each) => each.contains(offset));
+    return owner?.entries().get(offset);
+  }
+
+  /** Itself, or else the declaration or abstract entry that it completes, if that has the attribute. */
+  holderOf(attribute: number, hops = LONGEST_CHAIN): Entry | undefined {
+    if (this.has(attribute)) return this;
+    return hops > 0 ? this.origin?.holderOf(attribute, hops - 1) : undefined;
+  }
+
+  get origin(): Entry | undefined {
+    return this.follow(ATTRIBUTE.abstractOrigin) ?? this.follow(ATTRIBUTE.specification);
+  }
+
+  get name(): string | undefined {
+    return this.holderOf(ATTRIBUTE.name)?.string(ATTRIBUTE.name);
   }
 }
 
@@ -101,11 +144,15 @@ export class Unit {
   readonly root: Entry;
   private readonly bytes: Uint8Array;
   private readonly abbreviations: Abbreviations;
+  private readonly firstChild?: number;
+  private byOffset?: Map<number, Entry>;
 
   constructor(
     readonly dwarf: Dwarf,
     { start, offsetSize, reader }: RawUnit,
     abbreviationsAt: (offset: number) => Abbreviations,
+    /** All units of the module. */
+    readonly siblings: readonly Unit[],
   ) {
     const version = reader.fixed(2);
     if (version < 2 || version > 5) reader.malformed("unknown version");
@@ -114,7 +161,8 @@ export class Unit {
     this.abbreviations = abbreviationsAt(reader.fixed(offsetSize));
     this.encoding = { start, version, offsetSize, addressSize: earlySize ?? reader.byte() };
     this.bytes = reader.bytes;
-    this.root = this.entryAt(reader.at) ?? reader.malformed("empty unit");
+    const [root, hasChildren] = this.readEntry(reader) ?? reader.malformed("empty unit");
+    [this.root, this.firstChild] = [root, hasChildren ? reader.at : undefined];
   }
 
   contains(offset: number): boolean {
@@ -125,26 +173,48 @@ export class Unit {
     return this.root.number(attribute) ?? 0;
   }
 
+  addressAt(index: number): number {
+    const { addressSize } = this.encoding;
+    return this.dwarf.open("addr", this.base(ATTRIBUTE.addrBase) + index * addressSize).fixed(addressSize);
+  }
+
+  readerAt(offset: number): DwarfReader {
+    return new DwarfReader(this.bytes, offset);
+  }
+
+  readFields(reader: DwarfReader, fields: Abbreviation["fields"]): Value[] {
+    return fields.map(({ form, constant }) => constant ?? readValue(reader, form, this.encoding));
+  }
+
   /** Undefined at the byte that ends a list of children. */
-  entryAt(offset: number): Entry | undefined {
-    const reader = new DwarfReader(this.bytes, offset);
+  private readEntry(reader: DwarfReader): [Entry, hasChildren: boolean] | undefined {
     const code = reader.unsigned();
     if (code === 0) return undefined;
     const abbreviation = this.abbreviations.get(code) ?? reader.malformed("unknown abbreviation");
-    const values = abbreviation.fields.map(
-      ({ form, constant }) => constant ?? readValue(reader, form, this.encoding),
-    );
-    return new Entry(this, abbreviation, values, reader.at);
+    const entry = new Entry(this, abbreviation, reader.at);
+    for (const { form, constant } of abbreviation.fields)
+      if (constant === undefined) readValue(reader, form, this.encoding);
+    return [entry, abbreviation.hasChildren];
   }
 
-  /** All entries below `parent` in order, each with its depth. Its children have depth 0. */
-  *descendants(parent: Entry): Generator<[Entry, number]> {
-    for (let at = parent.end, depth = parent.hasChildren ? 0 : -1; depth >= 0;) {
-      const entry = this.entryAt(at);
-      if (entry) yield [entry, depth];
-      at = entry?.end ?? at + 1;
-      depth += entry ? Number(entry.hasChildren) : -1;
-    }
+  /** All below the root, in order and by their offsets, up to the first damage. */
+  entries(): ReadonlyMap<number, Entry> {
+    if (this.byOffset) return this.byOffset;
+    const entries = (this.byOffset = new Map<number, Entry>());
+    const [reader, open] = [this.readerAt(this.firstChild ?? this.bytes.length), [this.root]];
+    unlessDamaged(() => {
+      while (open.length > 0 && open.length < DEEPEST_ENTRY) {
+        const offset = reader.at;
+        const [entry, hasChildren] = this.readEntry(reader) ?? [];
+        if (!entry) open.pop();
+        else {
+          (entry.parent = open.at(-1)!).below.push(entry);
+          entries.set(offset, entry);
+          if (hasChildren) open.push(entry);
+        }
+      }
+    });
+    return entries;
   }
 }
 
@@ -155,7 +225,8 @@ export function readUnits(dwarf: Dwarf): Unit[] {
       tables.set(offset, unlessDamaged(() => readAbbreviations(dwarf.open("abbrev", offset))) ?? new Map());
     return tables.get(offset)!;
   };
-  return unitsOf(dwarf, "info").flatMap(
-    (raw) => unlessDamaged(() => new Unit(dwarf, raw, abbreviationsAt)) ?? [],
-  );
+  const units: Unit[] = [];
+  for (const raw of unitsOf(dwarf, "info"))
+    unlessDamaged(() => units.push(new Unit(dwarf, raw, abbreviationsAt, units)));
+  return units;
 }

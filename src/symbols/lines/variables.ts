@@ -1,5 +1,6 @@
 // The variables of a function that stay in one place, as nearly all do in an unoptimised build.
 import type { WasmModule } from "../../wasm/module.js";
+import { rangesOf } from "../dwarf/ranges.js";
 import { ATTRIBUTE, type Entry, type Unit } from "./debug-info.js";
 import { DwarfReader, unlessDamaged, type Dwarf, type Value } from "./dwarf.js";
 
@@ -100,6 +101,13 @@ function fixedAddress(entry: Entry): number | undefined {
   return reader.done && address > 0 && address < 256 ** addressSize - 2 ? address : undefined;
 }
 
+function* descendants(parent: Entry, depth = 0): Generator<[Entry, number]> {
+  for (const child of parent.children) {
+    yield [child, depth];
+    yield* descendants(child, depth + 1);
+  }
+}
+
 export class VariableIndex {
   /** By the address of their code. */
   private readonly subprograms = new Map<number, Entry>();
@@ -112,7 +120,7 @@ export class VariableIndex {
   ) {
     for (const unit of units) {
       unlessDamaged(() => {
-        for (const [entry] of unit.descendants(unit.root)) {
+        for (const [entry] of descendants(unit.root)) {
           const address = entry.tag === TAG.subprogram && entry.address(ATTRIBUTE.lowPc);
           if (address) this.subprograms.set(address, entry);
           if (entry.tag === TAG.variable) this.addIfStatic(entry);
@@ -152,12 +160,12 @@ export class VariableIndex {
     const variables: Variable[] = [];
     // By depth. What lies within anything but a block, such as an inlined call, has no scope here.
     const scopes: ({ startPc: number; endPc: number } | undefined)[] = [{ startPc: 0, endPc: length }];
-    for (const [entry, depth] of subprogram.unit.descendants(subprogram)) {
+    for (const [entry, depth] of descendants(subprogram)) {
       const scope = scopes[depth];
       scopes[depth + 1] = undefined;
       if (!scope) continue;
       if (entry.tag === TAG.block) {
-        const { range } = entry;
+        const [range] = rangesOf(entry);
         scopes[depth + 1] = range ? { startPc: range.low - start, endPc: range.high - start } : scope;
       } else if (entry.tag === TAG.parameter || entry.tag === TAG.variable) {
         const declaration = this.follow(entry, ATTRIBUTE.abstractOrigin) ?? entry;
@@ -172,10 +180,7 @@ export class VariableIndex {
   }
 
   private follow(entry: Entry, attribute: number): Entry | undefined {
-    const offset = entry.number(attribute);
-    if (offset === undefined) return undefined;
-    const unit = entry.unit.contains(offset) ? entry.unit : this.units.find((each) => each.contains(offset));
-    return unit?.entryAt(offset);
+    return entry.follow(attribute);
   }
 
   private typeOf(variable: Entry): VariableType {

@@ -1,0 +1,86 @@
+// What `.debug_info` says of a module's functions. Nothing here throws: damage costs only what it touches.
+import type { WasmModule } from "../../wasm/module.js";
+import type { Entry, Unit } from "../lines/debug-info.js";
+import type { Dwarf } from "../lines/dwarf.js";
+import { ATTRIBUTE, TAG } from "./constants.js";
+import { covers, rangesOf, type Range } from "./ranges.js";
+import { declarationOf, Scope, type Declaration, type FilesOf } from "./scopes.js";
+
+export type { Declaration, FilesOf, Scope } from "./scopes.js";
+
+/** A function that the compiler wrote code for. */
+export interface DefinedFunction {
+  readonly declaration: Declaration;
+  /** Absent if the linker dropped it. */
+  readonly fid?: number;
+  readonly isDropped: boolean;
+}
+
+const hasCode = (entry: Entry): boolean =>
+  entry.tag === TAG.subprogram && (entry.has(ATTRIBUTE.lowPc) || entry.has(ATTRIBUTE.ranges));
+
+export class DebugInfo {
+  /** The address of each body. */
+  private readonly starts: readonly number[];
+  private readonly firstFid: number;
+  private readonly scopes = new Map<number, Scope>();
+  /** The units that have not been searched for functions, with their code. */
+  private readonly unread: Map<Unit, readonly Range[]>;
+
+  constructor(
+    private readonly module: WasmModule,
+    dwarf: Dwarf,
+    readonly units: readonly Unit[],
+    readonly filesOf: FilesOf,
+  ) {
+    this.starts = module.bodies.map((body) => body.byteOffset - module.bytes.byteOffset - dwarf.codeStart);
+    this.firstFid = module.imported.function.length;
+    this.unread = new Map(units.map((unit) => [unit, rangesOf(unit.root)]));
+  }
+
+  /** The function whose body holds the start of the entry's code. */
+  private fidOf(entry: Entry): number | undefined {
+    const [range] = rangesOf(entry);
+    if (!range) return undefined;
+    let [low, high] = [0, this.starts.length];
+    while (high - low > 1) {
+      const middle = (low + high) >>> 1;
+      if (this.starts[middle] <= range.low) low = middle;
+      else high = middle;
+    }
+    const pc = range.low - this.starts[low];
+    return pc >= 0 && pc < this.module.bodies[low].length ? this.firstFid + low : undefined;
+  }
+
+  private read(unit: Unit): void {
+    this.unread.delete(unit);
+    for (const entry of unit.entries().values()) {
+      const fid = hasCode(entry) ? this.fidOf(entry) : undefined;
+      if (fid === undefined || this.scopes.has(fid)) continue;
+      this.scopes.set(fid, new Scope(entry, this.starts[fid - this.firstFid], this.filesOf));
+    }
+  }
+
+  functionOf(fid: number): Scope | undefined {
+    const start: number | undefined = this.starts[fid - this.firstFid];
+    if (start === undefined || this.scopes.has(fid)) return this.scopes.get(fid);
+    const middle = start + (this.module.bodies[fid - this.firstFid].length >> 1);
+    for (const [unit, ranges] of this.unread)
+      if (ranges.length === 0 || covers(ranges, middle)) this.read(unit);
+    return this.scopes.get(fid);
+  }
+
+  /** The inlined calls that an instruction stands in, outermost first. */
+  inlinedAt(fid: number, pc: number): Scope[] {
+    return this.functionOf(fid)?.inlinedAt(pc) ?? [];
+  }
+
+  /** It reads all units. One function may stand in several, and be dropped from all but one. */
+  functions(): DefinedFunction[] {
+    const entries = this.units.flatMap((unit) => [...unit.entries().values()].filter(hasCode));
+    return entries.map((entry) => {
+      const fid = this.fidOf(entry);
+      return { declaration: declarationOf(entry, this.filesOf), fid, isDropped: fid === undefined };
+    });
+  }
+}
