@@ -1,6 +1,6 @@
 // The stretches of code that an entry covers, and those over which a variable stays in one place.
 import type { Entry, Unit } from "../lines/debug-info.js";
-import { FORM, isIndirect, unlessDamaged, type DwarfReader, type SectionName } from "../lines/dwarf.js";
+import { FORM, isIndirect, unlessDamaged, type DwarfReader } from "../lines/dwarf.js";
 import { ATTRIBUTE } from "./constants.js";
 
 /** From `low` up to, and not at, `high`. */
@@ -69,8 +69,7 @@ function readList(entry: Entry, attribute: number, kind: keyof typeof LISTS): Lo
   const { version, offsetSize } = unit.encoding;
   const [list, given] = [LISTS[kind], entry.number(attribute)];
   if (given === undefined) return [];
-  const open = (at: number): DwarfReader =>
-    unit.dwarf.open((version < 5 ? list.old : list.new) as SectionName, at);
+  const open = (at: number): DwarfReader => unit.dwarf.open(version < 5 ? list.old : list.new, at);
   const read = (): LocatedRange[] => {
     const base = unit.base(list.base);
     const isIndex = entry.form(attribute) === list.indexForm;

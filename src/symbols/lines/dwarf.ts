@@ -41,7 +41,18 @@ export function unlessDamaged<T>(read: () => T): T | undefined {
   }
 }
 
-export type SectionName = "info" | "abbrev" | "line" | "str" | "line_str" | "str_offsets" | "addr";
+export type SectionName =
+  | "info"
+  | "abbrev"
+  | "line"
+  | "str"
+  | "line_str"
+  | "str_offsets"
+  | "addr"
+  | "ranges"
+  | "rnglists"
+  | "loc"
+  | "loclists";
 
 export interface Dwarf {
   /** Where the payload of the code section lies in the module. DWARF addresses count from there. */
