@@ -1,27 +1,21 @@
 // Report rows to a stream or a file.
 import { basename, dirname } from "node:path";
-import { HOST_EXPORT } from "../image/exports.js";
-import { formatReport, type ReportContext } from "../report/formats.js";
 import type { Row } from "../image/row.js";
+import { streamReport, type ReportModule } from "../report/render.js";
 import { counted } from "../report/value-text.js";
-import { demangle } from "../symbols/demangle.js";
-import { disassemble } from "../wasm/disassemble.js";
-import { scanModule, toBinary } from "../wasm/input.js";
-import { findExport } from "../wasm/module.js";
-import type { InputFile } from "./files/input-file.js";
+import { toBinary } from "../wasm/input.js";
 import { streamAt, writeOutputs } from "./files/output-file.js";
 import type { ReportSettings } from "./options/report-options.js";
 import { sourceFilesUnder } from "./files/source-files.js";
 import { STDERR, terminalWidth, warn, write, type Content } from "./terminal/streams.js";
 
-/** Rows name places in the original module, so an instrumented one has no code to show for them. */
-async function disassemblerOf({ path, bytes }: InputFile): Promise<ReportContext["disassemble"]> {
-  const { module, functions } = scanModule(await toBinary(bytes, path), path);
-  if (findExport(module, HOST_EXPORT.snapshot, "function") !== undefined) return undefined;
-  return (fid) => {
-    const code = functions[fid - module.imported.function.length];
-    return code && disassemble(code);
-  };
+/** A module's `bytes` may be text here. Source files may lie in the folder of its `path`. */
+export interface ShownModule extends ReportModule {
+  readonly path?: string;
+}
+
+async function assembled(module: ShownModule): Promise<ReportModule> {
+  return { ...module, bytes: module.bytes && (await toBinary(module.bytes, module.path ?? "the module")) };
 }
 
 /** Without a path, to standard error. */
@@ -34,20 +28,20 @@ export async function showRows(
   rows: readonly Row[],
   { format = "table", limit, sourceRoots }: ReportSettings,
   path: string | undefined,
-  app?: InputFile,
+  shown: ShownModule | readonly ShownModule[] = [],
 ): Promise<void> {
+  const modules = [shown].flat();
+  const paths = modules.flatMap((module) => module.path ?? []);
   const stream = path === undefined ? STDERR : streamAt(path);
-  const sources = sourceFilesUnder([...sourceRoots, ".", ...(app ? [dirname(app.path)] : [])]);
-  const ofApp = format === "html" &&
-    app && { title: basename(app.path), disassemble: await disassemblerOf(app) };
-  const context = {
-    ...ofApp,
+  const sources = sourceFilesUnder([...sourceRoots, ".", ...paths.map(dirname)]);
+  const report = streamReport(rows, await Promise.all(modules.map(assembled)), {
+    format,
     limit,
-    demangle,
+    title: format === "html" && paths.length === 1 ? basename(paths[0]) : undefined,
     readSource: sources.read,
     columns: stream && terminalWidth(stream),
-  };
-  deliver(formatReport(rows, format, context), path);
+  });
+  deliver(report, path);
   const [example] = sources.outside;
   if (example) {
     warn(

@@ -6,6 +6,8 @@ export type Value = number | bigint | boolean | string | readonly Value[] | Read
 
 /** One report variable. A script-level variable has no place and no probe. */
 export interface Row {
+  /** Present if the report holds several modules. */
+  readonly module?: string;
   readonly name: string;
   /** As declared, without spaces: `u32`, `(i32,str)`, `map<(u32,bool),u64>`, `max<f64>`, `hist`. */
   readonly type: string;

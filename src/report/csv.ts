@@ -4,7 +4,7 @@ import { parseType, type ValueType } from "../image/type-text.js";
 import { printableLines, valueText } from "./value-text.js";
 import { asMapType, isNumeric, type MapValue } from "../image/values.js";
 
-const HEADER = "name,type,fid,pc,fname,probe,file,line,key,value\r\n";
+const HEADER = "name,type,fid,pc,fname,probe,file,line,key,value";
 // Spreadsheets skip leading space, and some take the full-width forms too.
 const FORMULA_START = /^\s*[=+\-@\uff1d\uff0b\uff0d\uff20]/;
 // Where the list separator is a semicolon, a spreadsheet starts a cell after each one.
@@ -21,20 +21,22 @@ export function* formatCsv(rows: readonly Row[], { demangle }: FormatContext): I
     return isNumeric(value) && value !== -Infinity ? text : textField(text);
   }
 
-  yield HEADER;
+  const hasModules = rows.some(({ module }) => module !== undefined);
+  yield `${HEADER}${hasModules ? ",module" : ""}\r\n`;
   for (const row of rows) {
     const fname = isPerSite(row) ? functionName(row, demangle) : "";
     const variable = [textField(row.name), textField(row.type)];
     const place = [row.fid, row.pc, textField(fname), textField(row.probe), textField(row.file), row.line];
     const start = [...variable, ...place].join();
+    const end = `${hasModules ? `,${textField(row.module)}` : ""}\r\n`;
     const type = parseType(row.type);
     const types = asMapType(type);
     if (!types) {
-      yield `${start},,${valueField(row.value, type)}\r\n`;
+      yield `${start},,${valueField(row.value, type)}${end}`;
       continue;
     }
     for (const [key, value] of row.value as MapValue) {
-      yield `${start},${valueField(key, types.key)},${valueField(value, types.value)}\r\n`;
+      yield `${start},${valueField(key, types.key)},${valueField(value, types.value)}${end}`;
     }
   }
 }

@@ -8,6 +8,7 @@ const HOW_TO_SAVE = "save a report with `whamm run --format json --report FILE.j
 
 /** Every field of a row but its value, in the order in which they are written. */
 const FIELDS = [
+  { field: "module", kind: "string" },
   { field: "name", kind: "string", required: true },
   { field: "type", kind: "string", required: true },
   { field: "fid", kind: "index" },

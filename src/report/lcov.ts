@@ -28,15 +28,23 @@ function* functionRecords(entries: readonly SiteCount[], demangle: Demangle): It
 }
 
 function* records(sites: readonly SiteCount[], demangle: Demangle): Iterable<string> {
+  const testName = sites[0].row.module?.replace(/\W/g, "_") ?? "";
   const entries = [...groupBy(sites, ({ row }) => row.fid).values()].map(entryOfFunction);
   const entriesByFile = groupBy(entries, ({ row }) => row.file);
   for (const [file, counts] of lineCounts(sites)) {
-    yield `TN:\nSF:${printable(file)}\n`;
+    yield `TN:${testName}\nSF:${printable(file)}\n`;
     yield* functionRecords(entriesByFile.get(file) ?? [], demangle);
     const lines = [...counts].sort(([left], [right]) => left - right);
     for (const [line, count] of lines) yield `DA:${line},${count}\n`;
     yield `LF:${lines.length}\nLH:${lines.filter(([, count]) => count > 0).length}\nend_of_record\n`;
   }
+}
+
+export function refuseWithoutLines(reason: string): never {
+  fail(
+    `the lcov format needs source lines, and ${reason}`,
+    "build the application with debug information (`-g`) or a source map, pass `--debug-file`, or use `--format table`",
+  );
 }
 
 export function formatLcov(rows: readonly Row[], { demangle }: FormatContext): Iterable<string> {
@@ -48,11 +56,8 @@ export function formatLcov(rows: readonly Row[], { demangle }: FormatContext): I
     );
   }
   const located = sites.filter(hasSourceLine);
-  if (located.length === 0) {
-    fail(
-      "the lcov format needs source lines, and no site in this report has one",
-      "build the application with debug information (`-g`) or a source map, or use `--format table`",
-    );
-  }
-  return records(located, demangle);
+  if (located.length === 0) refuseWithoutLines("no site in this report has one");
+  return [...groupBy(located, ({ row }) => row.module).values()].flatMap((own) => [
+    ...records(own, demangle),
+  ]);
 }

@@ -43,10 +43,10 @@ function claimName(variable: string, suffixes: readonly string[], taken: Set<str
 }
 
 function siteLabels(row: Row, demangle: Demangle): string[] {
-  if (!isPerSite(row)) return [];
-  const { fid, pc, probe, file, line } = row;
-  return Object.entries({ fid, pc, fname: functionName(row, demangle), probe, file, line }).flatMap(
-    ([name, value]) => (value === undefined ? [] : [label(name, value)]),
+  const { module, fid, pc, probe, file, line } = row;
+  const site = isPerSite(row) && { fid, pc, fname: functionName(row, demangle), probe, file, line };
+  return Object.entries({ module, ...site }).flatMap(([name, value]) =>
+    value === undefined ? [] : [label(name, value)],
   );
 }
 

@@ -30,6 +30,10 @@ function isDrawable({ weight }: WeightedStack): boolean {
   return weight > 0 && weight !== Infinity;
 }
 
+function inModule({ module }: Row, frames: string[]): string[] {
+  return module === undefined ? frames : [module, ...frames];
+}
+
 /** The other parts of a tuple key become frames on top of its stack. */
 function mapStacks(row: Row, demangle: Demangle): WeightedStack[] {
   const type = parseType(row.type);
@@ -41,14 +45,17 @@ function mapStacks(row: Row, demangle: Demangle): WeightedStack[] {
       ...stacks.flatMap((leaf) => (leafValue(key, leaf) as string[]).map((frame) => demangle(frame))),
       ...others.map((leaf) => valueText(leafValue(key, leaf), leaf.type, demangle)),
     ];
-    return { frames: frames.length > 0 ? frames : ["(no stack)"], weight: weight as Numeric };
+    return { frames: inModule(row, frames.length > 0 ? frames : ["(no stack)"]), weight: weight as Numeric };
   });
 }
 
 function functionSums(rows: readonly Row[], demangle: Demangle): WeightedStack[] {
-  const sums = new Map<number | undefined, { frames: string[]; weight: Numeric }>();
+  const sums = new Map<string, { frames: string[]; weight: Numeric }>();
   for (const row of rows) {
-    const sum = entryOf(sums, row.fid, () => ({ frames: [functionName(row, demangle)], weight: 0 }));
+    const sum = entryOf(sums, `${row.fid} ${row.module}`, () => ({
+      frames: inModule(row, [functionName(row, demangle)]),
+      weight: 0,
+    }));
     sum.weight = addExactly(sum.weight, row.value as Numeric);
   }
   return [...sums.values()];

@@ -67,7 +67,7 @@ export function sumReports(reports: readonly (readonly Row[])[]): Row[] {
   const byIdentity = new Map<string, Namesakes>();
   for (const [report, rows] of reports.entries()) {
     for (const row of rows) {
-      const identity = JSON.stringify([row.name, row.type, row.fid, row.pc, row.probe]);
+      const identity = JSON.stringify([row.module, row.name, row.type, row.fid, row.pc, row.probe]);
       const namesakes = entryOf(byIdentity, identity, () => ({ totals: [], report, used: 0 }));
       if (namesakes.report !== report) [namesakes.report, namesakes.used] = [report, 0];
       const total = namesakes.totals[namesakes.used++];

@@ -80,6 +80,6 @@ export function* formatWhamm(rows: readonly Row[]): Iterable<string> {
     const parts = wasmTypes(type);
     const place = `${row.fname ?? ""}, ${row.fid ?? ""}, ${row.pc ?? ""}, ${row.probe ?? ""}`;
     const variable = `${row.name}, ${row.type}, ${list(parts)}`;
-    yield `${idFields(id, row, type, parts)}, ${variable}, script0, ${place}, ${text(row.value, type)}\n`;
+    yield `${idFields(id, row, type, parts)}, ${variable}, ${row.module ?? "script0"}, ${place}, ${text(row.value, type)}\n`;
   }
 }

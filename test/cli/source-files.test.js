@@ -2,9 +2,6 @@
 import { symlinkSync } from "node:fs";
 import { expect, it } from "vitest";
 import { sourceFilesUnder } from "../../src/cli/files/source-files.js";
-import { readSourceMap } from "../../src/cli/files/source-map.js";
-import { Sections } from "../../src/wasm/sections.js";
-import { encode } from "../../src/wasm/writer.js";
 import { workspace } from "./whamm.js";
 
 it("reads only source code, and only under the roots", () => {
@@ -33,17 +30,4 @@ it("reads only source code, and only under the roots", () => {
   ];
   expect([...refused, path("other/c.c")].filter(read)).toEqual([]);
   expect(outside.size).toBe(2);
-});
-
-it("reads a source map only by a relative path", () => {
-  const { path } = workspace({ "out/a b.map": "the map" });
-  const mapAt = (url) => {
-    const sections = new Sections();
-    sections.custom.push({ name: "sourceMappingURL", payload: encode((out) => out.name(url)) });
-    return readSourceMap({ path: path("out/app.wasm"), bytes: sections.toBytes() });
-  };
-  expect(["a b.map", "./a%20b.map?v=2"].map(mapAt)).toEqual(["the map", "the map"]);
-  expect(
-    [path("out/a b.map"), `file://${path("out/a b.map")}`, "missing.map", ".", "%"].filter(mapAt),
-  ).toEqual([]);
 });

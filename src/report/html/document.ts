@@ -77,7 +77,7 @@ export function* formatHtml(rows: readonly Row[], context: FormatContext): Itera
   const data: PageData = {
     title: printable(context.title ?? "whamm report"),
     flames: profiles.map(flameOf),
-    tables: sectionsOf(rows, context.demangle).map(tableOf),
+    tables: sectionsOf(rows, context).map(tableOf),
     ...listingsOf(rows, context),
   };
   yield OPENING;

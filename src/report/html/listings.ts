@@ -1,5 +1,5 @@
 import { printable } from "../../diagnostics/render.js";
-import { functionName, type FormatContext } from "../context.js";
+import { byModule, functionName, titleIn, type FormatContext } from "../context.js";
 import { groupBy } from "../../image/grouping.js";
 import type { Row } from "../../image/row.js";
 import { keepLargest, lineCounts, siteCounts, type SiteCount } from "../site-counts.js";
@@ -63,11 +63,14 @@ export function listingsOf(
   rows: readonly Row[],
   context: FormatContext,
 ): Pick<PageData, "listings" | "listingNotes"> {
-  const sites = siteCounts(rows);
-  const candidates = [
-    ...hottestFirst(sourceFiles(sites, context)),
-    ...hottestFirst(functions(sites, context)),
-  ];
+  const reports = byModule(rows, context).map((report) => ({ ...report, sites: siteCounts(report.rows) }));
+  const candidates = [sourceFiles, functions].flatMap((find) =>
+    hottestFirst(
+      reports.flatMap(({ module, sites, context }) =>
+        find(sites, context).map((each) => ({ ...each, title: titleIn(module, each.title) })),
+      ),
+    ),
+  );
   const listings: PageListing[] = [];
   let lineCount = 0;
   for (const [index, { title, counts, read }] of candidates.entries()) {

@@ -40,8 +40,8 @@ function* histogramLines({ rows }: Section, terminalWidth?: number): Iterable<st
 
 function* sectionLines(section: Section, limit: number, terminalWidth?: number): Iterable<string> {
   const { kind, title, rows } = section;
+  if (title) yield `${printable(title)}\n`;
   if (kind === "scalars") return yield* scalarLines(section);
-  yield `${printable(title)}\n`;
   if (kind === "histogram") yield* histogramLines(section, terminalWidth);
   else if (rows.length > 0) {
     yield* rankingLines(section, limit, terminalWidth);
@@ -60,7 +60,7 @@ export function* formatTable(rows: readonly Row[], context: FormatContext): Iter
   }
   // A `hist` in a probe gives a histogram for each site, so these count against the limit too.
   let histograms = 0;
-  for (const section of sectionsOf(rows, context.demangle)) {
+  for (const section of sectionsOf(rows, context)) {
     if (section.kind === "histogram" && ++histograms > limit) continue;
     yield separator;
     yield* sectionLines(section, limit, context.columns);

@@ -1,4 +1,11 @@
-import { isPerSite, type Demangle } from "../context.js";
+import {
+  byModule,
+  isPerSite,
+  titleIn,
+  type Demangle,
+  type FormatContext,
+  type ModuleReport,
+} from "../context.js";
 import type { Row } from "../../image/row.js";
 import { parseType } from "../../image/type-text.js";
 import { withCommas } from "../value-text.js";
@@ -29,7 +36,7 @@ function scriptMapSections({ name, type: text, value }: Row, demangle: Demangle)
 }
 
 /** Arranges rows for people: the script's scalars, then its maps, then the sites of each probe. */
-export function sectionsOf(rows: readonly Row[], demangle: Demangle): Section[] {
+function moduleSections({ rows, context: { demangle } }: ModuleReport): Section[] {
   const scriptRows = rows.filter((row) => !isPerSite(row));
   const scalars = scriptRows.filter(({ type }) => !asMapType(parseType(type)));
   return [
@@ -37,6 +44,12 @@ export function sectionsOf(rows: readonly Row[], demangle: Demangle): Section[] 
     ...scriptRows.flatMap((row) => scriptMapSections(row, demangle)),
     ...siteGroups(rows.filter(isPerSite)).flatMap((group) => siteSections(group, demangle)),
   ];
+}
+
+export function sectionsOf(rows: readonly Row[], context: FormatContext): Section[] {
+  return byModule(rows, context).flatMap((report) =>
+    moduleSections(report).map((section) => ({ ...section, title: titleIn(report.module, section.title) })),
+  );
 }
 
 /** The notes of a section, after the sum that its shares refer to. */

@@ -1,9 +1,10 @@
 // From places in a module's code to its source, and back.
 import type { WasmModule } from "../../wasm/module.js";
+import { DebugInfo } from "../dwarf/index.js";
 import { readUnits } from "./debug-info.js";
 import { findDwarf, unlessDamaged } from "./dwarf.js";
-import { readLineRows } from "./line-program.js";
-import { readSourceMapRows } from "./source-map.js";
+import { fileTables, readLineRows } from "./line-program.js";
+import { readSourceMap } from "./source-map.js";
 import { LineTable, type Place, type Row, type SourceLine } from "./table.js";
 import { VariableIndex, type StaticVariable, type Variable } from "./variables.js";
 
@@ -26,6 +27,10 @@ export interface SourceLines {
   /** Where a function has set up its frame, if DWARF says so. */
   afterPrologue(fid: number): number | undefined;
   files(): ReadonlySet<string>;
+  /** The text of a file, if a source map holds it. */
+  sourceText(file: string): string | undefined;
+  /** Functions, inlined calls and variables, which only DWARF has. */
+  debugInfo(): DebugInfo | undefined;
 }
 
 const hasLines = (rows: readonly Row[]): boolean => rows.some(({ line }) => line > 0);
@@ -34,19 +39,23 @@ const hasLines = (rows: readonly Row[]): boolean => rows.some(({ line }) => line
 export function readSourceLines(module: WasmModule, sourceMap?: string): SourceLines | undefined {
   const dwarf = findDwarf(module);
   const units = dwarf ? readUnits(dwarf) : [];
-  const mapped = (sourceMap && unlessDamaged(() => readSourceMapRows(module, sourceMap))) || [];
+  const map = sourceMap ? unlessDamaged(() => readSourceMap(module, sourceMap)) : undefined;
+  const mapped = map?.rows ?? [];
   const rows = dwarf && !hasLines(mapped) ? readLineRows(dwarf, units) : mapped;
   if (!hasLines(rows)) return undefined;
   const table = new LineTable(module, rows);
   let variables: VariableIndex | undefined;
   const index = (): VariableIndex | undefined =>
     dwarf && (variables ??= new VariableIndex(module, dwarf, units));
+  let info: DebugInfo | undefined;
   return {
+    debugInfo: () => dwarf && (info ??= new DebugInfo(module, dwarf, units, fileTables(dwarf))),
     at: (fid, pc) => table.at(fid, pc),
     placesOf: (file, line) => table.placesOf(file, line),
     variablesOf: (fid) => index()?.variablesOf(fid) ?? [],
     staticVariables: (fid) => index()?.staticVariables(fid) ?? [],
     afterPrologue: (fid) => table.afterPrologue(fid),
     files: () => table.files(),
+    sourceText: (file) => map?.texts.get(file),
   };
 }

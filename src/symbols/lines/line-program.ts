@@ -1,4 +1,5 @@
 // `.debug_line`: programs for a small machine whose states are the rows of the line table.
+import type { FilesOf } from "../dwarf/index.js";
 import { ATTRIBUTE, type Unit } from "./debug-info.js";
 import { DwarfReader, readValue, stringOf, unitsOf, unlessDamaged } from "./dwarf.js";
 import type { Dwarf, Encoding, RawUnit } from "./dwarf.js";
@@ -127,6 +128,20 @@ function runSequence({ codeStart, codeLength }: Dwarf, reader: DwarfReader, head
   const end = address <= codeLength ? codeStart + address : 0;
   rows.push(rowWithoutLine(Math.max(end, rows.at(-1)!.offset)));
   return rows;
+}
+
+/** Gives the paths that a unit's entries mean by the numbers of files. */
+export function fileTables(dwarf: Dwarf): FilesOf {
+  const programs = new Map(unitsOf(dwarf, "line").map((raw) => [raw.start, raw]));
+  const tables = new Map<number, Header["files"]>();
+  return ({ root }) => {
+    const program = programs.get(root.number(ATTRIBUTE.statementList) ?? -1);
+    if (program && !tables.has(program.start)) {
+      const header = unlessDamaged(() => readHeader(dwarf, program, root.string(ATTRIBUTE.compDir) ?? ""));
+      tables.set(program.start, header?.files ?? []);
+    }
+    return program ? tables.get(program.start)! : [];
+  };
 }
 
 /** The rows of all line programs, in ascending order. */

@@ -1,69 +1,98 @@
 // A source map treats a module as one line, whose columns are byte offsets.
+import { decodedMappings, FlattenMap, type TraceMap } from "@jridgewell/trace-mapping";
 import type { WasmModule } from "../../wasm/module.js";
 import { MalformedError, Reader } from "../../wasm/reader.js";
 import { unlessDamaged } from "./dwarf.js";
 import { joinPath } from "./paths.js";
 import { rowWithoutLine, type Row } from "./table.js";
 
-const BASE64 = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-const DIGITS = new Map([...BASE64].map((character, digit) => [character, digit]));
-const CONTINUES = 32;
+export const LINK_SECTION = { sourceMap: "sourceMappingURL", debugFile: "external_debug_info" } as const;
+
+/** The library takes any text for mappings. A number ends with a digit below 32. */
+const UNSOUND_MAPPINGS = /[^A-Za-z\d+/,;]|[g-z\d+/]([,;]|$)/;
+const DEEPEST_INDEX = 16;
+
+type Json = Record<string, unknown>;
+type Locate = (source: string, withRoot: string) => string;
 
 function malformed(): never {
   throw new MalformedError("not a source map");
 }
 
-function decodeSegment(segment: string): number[] {
-  const numbers = [];
-  let [value, scale] = [0, 1];
-  for (const character of segment) {
-    const digit = DIGITS.get(character) ?? malformed();
-    value += (digit % CONTINUES) * scale;
-    scale *= CONTINUES;
-    if (digit >= CONTINUES) continue;
-    if (!(value < 2 ** 32)) malformed();
-    numbers.push(value % 2 ? -(value >>> 1) : value >>> 1);
-    [value, scale] = [0, 1];
-  }
-  return scale === 1 ? numbers : malformed();
-}
-
-function parse(text: string): Record<string, unknown> {
+function parse(text: string): unknown {
   try {
     // A byte-order mark, or the line that keeps a browser from running the file, may come first.
-    return JSON.parse(text.replace(/^\ufeff?(\)\]\}.*)?/, "")) ?? {};
+    return JSON.parse(text.replace(/^\ufeff?(\)\]\}.*)?/, ""));
   } catch {
     return malformed();
   }
 }
 
-/** The rows of a source map, in ascending order. */
-export function readSourceMapRows(module: WasmModule, text: string): Row[] {
-  const { sources, sourceRoot, mappings } = parse(text);
-  if (!Array.isArray(sources) || typeof mappings !== "string") malformed();
+/** A checked map or index map, without `sourceRoot`. */
+function located(json: unknown, locate: Locate, depth = 0): Json {
+  const { sections, sources, sourceRoot, sourcesContent, mappings } = (json ?? {}) as Json;
+  if (Array.isArray(sections) && depth < DEEPEST_INDEX) {
+    const checked = sections.map((section) => {
+      const { line, column } = section?.offset ?? {};
+      // Only the first line is the module's.
+      if (!(Number.isInteger(line) && Number.isInteger(column) && line >= 0 && column >= 0)) malformed();
+      return { offset: { line: Math.min(line, 1), column }, map: located(section.map, locate, depth + 1) };
+    });
+    return { version: 3, sections: checked };
+  }
+  if (!Array.isArray(sources) || typeof mappings !== "string" || UNSOUND_MAPPINGS.test(mappings)) malformed();
   const root = typeof sourceRoot === "string" ? sourceRoot : "";
-  const files = sources.map((source) => (typeof source === "string" ? joinPath(root, source) : undefined));
+  return {
+    version: 3,
+    sources: sources.map((each) => (typeof each === "string" ? locate(each, joinPath(root, each)) : null)),
+    sourcesContent: Array.isArray(sourcesContent)
+      ? sources.map((_, at) => sourcesContent[at] ?? null)
+      : undefined,
+    names: [],
+    mappings,
+  };
+}
+
+/** The map's text with other names for its sources. */
+export function withSourcePaths(text: string, locate: Locate): string {
+  return JSON.stringify(located(parse(text), locate));
+}
+
+export interface SourceMapLines {
+  /** In ascending order. */
+  readonly rows: Row[];
+  /** The files whose text is in the map. */
+  readonly texts: ReadonlyMap<string, string>;
+}
+
+export function readSourceMap(module: WasmModule, text: string): SourceMapLines {
+  // The library would resolve the names as URLs, so it gets their numbers instead.
+  const files: string[] = [];
+  const numbered = located(parse(text), (_, withRoot) => String(files.push(withRoot) - 1));
+  const map: TraceMap = new FlattenMap(numbered as never);
+  const names = map.sources.map((number) => (number ? files[Number(number)] : undefined));
 
   // A mapping has no end of its own, and must not reach into the next function.
   const rows = module.bodies.map((body) =>
     rowWithoutLine(body.byteOffset - module.bytes.byteOffset + body.length),
   );
-  let [offset, source, line] = [0, 0, 1];
-  for (const segment of mappings.split(";", 1)[0].split(",")) {
-    const steps = decodeSegment(segment);
-    if (steps.length === 0) continue;
-    offset += steps[0];
+  for (const [offset, source = -1, line = -1] of decodedMappings(map)[0] ?? []) {
     if (offset < 0 || offset > module.bytes.length) malformed();
-    const hasSource = steps.length >= 4;
-    if (hasSource) [source, line] = [source + steps[1], line + steps[2]];
-    const file = hasSource && line > 0 && files[source];
-    rows.push(file ? { offset, file, line, isStatement: true } : rowWithoutLine(offset));
+    const file = line >= 0 && names[source];
+    rows.push(file ? { offset, file, line: line + 1, isStatement: true } : rowWithoutLine(offset));
   }
-  return rows.sort((left, right) => left.offset - right.offset);
+  const texts = new Map<string, string>();
+  map.sourcesContent?.forEach(
+    (content, at) => typeof content === "string" && names[at] && texts.set(names[at], content),
+  );
+  return { rows: rows.sort((left, right) => left.offset - right.offset), texts };
 }
 
-/** Where the module says that its source map is: a URL, often relative to the module. */
-export function sourceMapUrl(module: Pick<WasmModule, "custom">): string | undefined {
-  const section = module.custom.find(({ name }) => name === "sourceMappingURL");
+/** The URL in one of the sections that name a file. It is often relative to the module. */
+export function linkIn({ custom }: Pick<WasmModule, "custom">, name: string): string | undefined {
+  const section = custom.find((each) => each.name === name);
   return (section && unlessDamaged(() => new Reader(section.payload).name())) || undefined;
 }
+
+export const sourceMapUrl = (module: Pick<WasmModule, "custom">): string | undefined =>
+  linkIn(module, LINK_SECTION.sourceMap);

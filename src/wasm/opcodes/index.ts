@@ -4,7 +4,7 @@ import { ATOMIC } from "./atomic.js";
 import { CONTROL } from "./control.js";
 import { NUMERIC } from "./numeric.js";
 import { REFERENCE } from "./reference.js";
-import type { Immediate, OpcodeRow, StackType } from "./row.js";
+import { USUAL_COSTS, type Immediate, type OpcodeRow, type StackType } from "./row.js";
 import { SIMD } from "./simd.js";
 import { STORAGE } from "./storage.js";
 
@@ -12,10 +12,16 @@ export interface Opcode extends OpcodeRow {
   /** The position in `OPCODES`. */
   readonly id: number;
   readonly mnemonic: string;
+  /** It only gives the code its shape, and compiles to nothing. */
+  readonly isStructure: boolean;
+  readonly cost: number;
   readonly immediates: readonly Immediate[];
   readonly operands: readonly StackType[];
   readonly results: readonly StackType[];
 }
+
+const isStructure = ({ name, flow }: OpcodeRow): boolean =>
+  name === "nop" || (flow === "open" && name !== "if") || flow === "arm" || flow === "close";
 
 export const OPCODES: readonly Opcode[] = [CONTROL, STORAGE, NUMERIC, REFERENCE, SIMD, ATOMIC]
   .flat(2)
@@ -27,6 +33,8 @@ export const OPCODES: readonly Opcode[] = [CONTROL, STORAGE, NUMERIC, REFERENCE,
     name: row.name,
     mnemonic: row.mnemonic ?? row.name,
     category: row.category,
+    isStructure: isStructure(row),
+    cost: isStructure(row) ? 0 : (row.cost ?? USUAL_COSTS[row.category]),
     immediates: row.immediates ?? [],
     operands: row.operands ?? [],
     results: row.results ?? [],

@@ -63,8 +63,33 @@ export const CATEGORIES = [
   "table",
 ] as const;
 
+type Category = (typeof CATEGORIES)[number];
+
+/** For a row that gives no `cost`. Locals and constants become registers and operands of other instructions. */
+export const USUAL_COSTS: Readonly<Record<Category, number>> = {
+  arith: 1,
+  atomic: 40,
+  compare: 1,
+  const: 0,
+  control: 1,
+  convert: 1,
+  exn: 2000,
+  gc: 4,
+  global: 2,
+  load: 2,
+  local: 0,
+  memory: 60,
+  misc: 0,
+  ref: 1,
+  simd: 2,
+  store: 2,
+  table: 10,
+};
+
 export interface OpcodeFacts {
-  readonly category: (typeof CATEGORIES)[number];
+  readonly category: Category;
+  /** Its usual time in optimised code, where an addition takes 1. */
+  readonly cost?: number;
   readonly immediates?: readonly Immediate[];
   /** Bottom of the stack first. */
   readonly operands?: readonly StackType[];

@@ -1,0 +1,49 @@
+// Debug information that is kept apart from its module.
+import { fail } from "../diagnostics/diagnostic.js";
+import { hasWasmMagic } from "../wasm/input.js";
+import type { WasmModule } from "../wasm/module.js";
+import { readNames } from "../wasm/names.js";
+import { Sections } from "../wasm/sections.js";
+import { unlessDamaged } from "./lines/dwarf.js";
+
+export interface DebugFiles {
+  /** The text of a source map. */
+  readonly sourceMap?: string;
+  /** A module with the DWARF or the names that were stripped: the unstripped build, or its custom sections alone. */
+  readonly debugFile?: Uint8Array;
+}
+
+const isDwarf = ({ name }: { name: string }): boolean => name.startsWith(".debug_");
+
+/** What only one of them has cannot differ. */
+const differ = (left?: Uint8Array, right?: Uint8Array): boolean =>
+  !!left && !!right && (left.length !== right.length || left.some((byte, at) => byte !== right[at]));
+
+/** Why the file cannot describe the module, as the end of a sentence. Lines of another build would be silently wrong. */
+export function objectionTo(debugFile: Uint8Array, module: Uint8Array): string | undefined {
+  const file = hasWasmMagic(debugFile) ? unlessDamaged(() => new Sections(debugFile)) : undefined;
+  if (!file) return "is not a WebAssembly module";
+  if (!file.custom.some(isDwarf) && !file.findCustom("name")) return "has neither DWARF nor names";
+  const own = new Sections(module);
+  const isOther =
+    differ(file.findCustom("build_id"), own.findCustom("build_id")) ||
+    differ(file.reader("code")?.bytes, own.reader("code")?.bytes);
+  return isOther ? "is of another build" : undefined;
+}
+
+/** The module as if it had never been stripped. Its `bytes` stay as they are. */
+export function withDebugFile(module: WasmModule, debugFile: Uint8Array | undefined): WasmModule {
+  if (!debugFile) return module;
+  const objection = objectionTo(debugFile, module.bytes);
+  if (objection) fail(`the debug file ${objection}`, "pass the build that the module was stripped from");
+  const file = new Sections(debugFile);
+  const dwarf = file.custom.filter(isDwarf);
+  return {
+    ...module,
+    custom: dwarf.length > 0 ? [...module.custom.filter((each) => !isDwarf(each)), ...dwarf] : module.custom,
+    names:
+      module.names.functions.size > 0
+        ? module.names
+        : readNames(file.findCustom("name") ?? module.custom.find(({ name }) => name === "name")?.payload),
+  };
+}
