@@ -57,7 +57,7 @@ function printParts(shape: u32, part: Part, id: u32): void {
 }
 
 /** The address of the current row's value. */
-function valueOfRow(variable: u32, shape: u32): u32 {
+export function valueOfRow(variable: u32, shape: u32): u32 {
   const kind = load<u8>(column, COLUMN_KIND);
   const initial = load<u32>(column, COLUMN_INITIAL);
   if (kind == ROW_SLOT) return address;
@@ -71,7 +71,7 @@ function valueOfRow(variable: u32, shape: u32): u32 {
   return ROW_VALUE;
 }
 
-function printRow(id: u32): void {
+function printRow(id: u32, module: u32): void {
   const variable = load<u32>(column, COLUMN_VARIABLE);
   const shape = str_addr(load<u32>(variable, VARIABLE_SHAPE));
   if (fid >= 0 || load<u8>(shape) == MAP) {
@@ -86,7 +86,9 @@ function printRow(id: u32): void {
   print_str(load<u32>(variable, VARIABLE_TYPE));
   printComma();
   printParts(shape, Part.WasmType, id);
-  printLiteral("script0, ");
+  if (module) print_str(module);
+  else printLiteral("script0");
+  printComma();
   if (fid >= 0) {
     printFunction(fname, fid);
     printComma();
@@ -102,9 +104,14 @@ function printRow(id: u32): void {
 }
 
 export function report(): void {
+  report_module(0, 0);
+}
+
+/** Goes on with a report that has `id` rows so far, and gives their new number. `module` is a name, or 0. */
+export function report_module(id: u32, module: u32): u32 {
   bufferInBlocks(true);
   beginRows();
-  for (let id: u32 = 0; nextRow(); id++) {
+  for (; nextRow(); id++) {
     if (!id) {
       printLiteral(
         "\n================================= REPORT CSV FLUSH ====================================\n",
@@ -113,9 +120,10 @@ export function report(): void {
         "id, id_type, name, whamm_type, wasm_type, script_id, fname, fid, pc, probe_id, value(s)\n",
       );
     }
-    printRow(id);
+    printRow(id, module);
   }
   bufferInBlocks(false);
+  return id;
 }
 
 export function reset(): void {

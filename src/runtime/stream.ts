@@ -1,5 +1,5 @@
 // Reads LEB128 numbers from the image, one stream at a time.
-let position: u32 = 0;
+export let position: u32 = 0;
 
 export function seek(address: u32): void {
   position = address;

@@ -1,0 +1,147 @@
+// The rows of the report as src/report/json.ts reads them, for components, whose hosts cannot read the image.
+import {
+  COLUMN_VARIABLE,
+  FRAME_DEPTH,
+  FRAME_FID,
+  FRAME_PARENT,
+  VARIABLE_NAME,
+  VARIABLE_PROBE,
+  VARIABLE_SHAPE,
+  VARIABLE_TYPE,
+} from "../image/abi";
+import { print_decimal } from "./floats";
+import { allocate, mem_free } from "./heap";
+import { putbool, puti32, puti64, putu32, putu64 } from "./integers";
+import { printJsonString } from "./json-string";
+import { countOf, keySizeOf } from "./maps";
+import { bufferInBlocks, print_str, printLiteral } from "./output";
+import { valueOfRow } from "./report";
+import { beginRows, column, fid, fname, nextRow, pc } from "./rows";
+import { alignScalar, BOOL, CLOSE, endOfShape, F32, F64, I32, I64, MAP, OPEN } from "./shapes";
+import { sizeOfScalar, STACK, STR, U64 } from "./shapes";
+import { sortedKeys } from "./sorting";
+import { beginSourceLines, file, line, nextSourceLine } from "./source-lines";
+import { function_name } from "./stacks";
+import { str_addr } from "./strings";
+
+const MAX_SAFE_INTEGER: u64 = (1 << 53) - 1;
+
+function printFunctionName(name: u32, fid: u32): void {
+  if (name) return printJsonString(name);
+  printLiteral('"#');
+  putu32(fid);
+  printLiteral('"');
+}
+
+function printStack(stack: u32): void {
+  const depth = load<u32>(stack, FRAME_DEPTH);
+  const fids = allocate(4 * u64(depth));
+  for (let left = depth; left; stack = load<u32>(stack, FRAME_PARENT))
+    store<u32>(fids + 4 * --left, load<u32>(stack, FRAME_FID));
+  printLiteral("[");
+  for (let index: u32 = 0; index < depth; index++) {
+    if (index) printLiteral(",");
+    const fid = load<u32>(fids + 4 * index);
+    printFunctionName(function_name(fid), fid);
+  }
+  printLiteral("]");
+  mem_free(fids);
+}
+
+function printFloat(value: f64, bits: u32): void {
+  if (isNaN(value)) printLiteral('"NaN"');
+  else if (isFinite(value)) print_decimal(value, bits, -1);
+  else printLiteral(value < 0 ? '"-Infinity"' : '"Infinity"');
+}
+
+function printWide(value: i64, isSigned: bool): void {
+  const isExact = u64(isSigned ? abs(value) : value) <= MAX_SAFE_INTEGER;
+  if (!isExact) printLiteral('"');
+  if (isSigned) puti64(value);
+  else putu64(value);
+  if (!isExact) printLiteral('"');
+}
+
+function printScalar(letter: u32, address: u32): void {
+  const word = load<u32>(address);
+  if (letter == F32) printFloat(load<f32>(address), 32);
+  else if (letter == F64) printFloat(load<f64>(address), 64);
+  else if (letter == U64 || letter == I64) printWide(load<i64>(address), letter == I64);
+  else if (letter == STR) printJsonString(word);
+  else if (letter == STACK) printStack(word);
+  else if (letter == BOOL) putbool(word);
+  else if (letter == I32) puti32(word);
+  else putu32(word);
+}
+
+function printValue(shape: u32, address: u32): void {
+  let previous = OPEN;
+  for (const end = endOfShape(shape); shape < end; shape++) {
+    const letter: u32 = load<u8>(shape);
+    if (previous != OPEN && letter != CLOSE) printLiteral(",");
+    previous = letter;
+    if (letter == OPEN || letter == CLOSE) printLiteral(letter == OPEN ? "[" : "]");
+    else {
+      address = alignScalar(letter, address);
+      printScalar(letter, address);
+      address += sizeOfScalar(letter);
+    }
+  }
+  // Printing no text still lets a full buffer go out.
+  print_str(0);
+}
+
+function printMap(shape: u32, map: u32): void {
+  const keys = sortedKeys(map, shape, false);
+  printLiteral("[");
+  for (let index: u32 = 0; index < countOf(map); index++) {
+    const key = load<u32>(keys + 4 * index);
+    printLiteral(index ? ',{"key":' : '{"key":');
+    printValue(shape + 1, key);
+    printLiteral(',"value":');
+    printValue(endOfShape(shape + 1), key + keySizeOf(map));
+    printLiteral("}");
+  }
+  printLiteral("]");
+  mem_free(keys);
+}
+
+function printField(start: string, text: u32): void {
+  printLiteral(start);
+  printJsonString(text);
+}
+
+function printPlace(variable: u32): void {
+  printLiteral(',"fid":');
+  putu32(fid);
+  printLiteral(',"pc":');
+  putu32(pc);
+  printLiteral(',"fname":');
+  printFunctionName(fname, fid);
+  printField(',"probe":', load<u32>(variable, VARIABLE_PROBE));
+  if (!file) return;
+  printField(',"file":', file);
+  printLiteral(',"line":');
+  putu32(line);
+}
+
+/** A comma leads each row, so that the rows of several modules can follow each other. `module` may be 0. */
+export function report_json(module: u32): void {
+  bufferInBlocks(true);
+  beginSourceLines();
+  beginRows();
+  while (nextRow()) {
+    nextSourceLine();
+    const variable = load<u32>(column, COLUMN_VARIABLE);
+    printField(',{"name":', load<u32>(variable, VARIABLE_NAME));
+    printField(',"type":', load<u32>(variable, VARIABLE_TYPE));
+    if (module) printField(',"module":', module);
+    if (fid >= 0) printPlace(variable);
+    printLiteral(',"value":');
+    const shape = str_addr(load<u32>(variable, VARIABLE_SHAPE));
+    if (load<u8>(shape) == MAP) printMap(shape, valueOfRow(variable, shape));
+    else printValue(shape, valueOfRow(variable, shape));
+    printLiteral("}");
+  }
+  bufferInBlocks(false);
+}
