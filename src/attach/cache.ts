@@ -1,0 +1,117 @@
+// Instrumented modules by their content, in the user's cache folder. A cache that cannot be used is a slow run, no error.
+import { createHash } from "node:crypto";
+import * as fs from "node:fs";
+import { homedir } from "node:os";
+import { isAbsolute, join } from "node:path";
+import type { InstrumentOptions, InstrumentResult } from "../compiler/options.js";
+import { seal, unseal, type Envelope } from "./envelope.js";
+
+const DEFAULT_MEGABYTES = 1024;
+const DIGEST_LENGTH = 32;
+/** Nothing else in the folder is ever removed. */
+const OUR_FILE = /^[\da-f]{64}(\.\w+\.tmp)?$/;
+
+export function cacheFolder(): string {
+  const { WHAMM_CACHE_DIR: chosen, XDG_CACHE_HOME: standard, LOCALAPPDATA: local } = process.env;
+  if (chosen) return chosen;
+  const usual =
+    process.platform === "darwin"
+      ? join(homedir(), "Library", "Caches")
+      : (process.platform === "win32" && local) || join(homedir(), ".cache");
+  return join(standard && isAbsolute(standard) ? standard : usual, "whamm-ts", "modules");
+}
+
+function limitInBytes(): number {
+  const megabytes = Number(process.env.WHAMM_CACHE_MB || NaN);
+  return (megabytes >= 0 ? megabytes : DEFAULT_MEGABYTES) * 2 ** 20;
+}
+
+function orNothing<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
+  }
+}
+
+const digestOf = (bytes: Uint8Array): Buffer => createHash("sha256").update(bytes).digest();
+
+let compiler: unknown;
+
+/** The command's bundle names its chunks by their content. In a checkout, `tsc` may also have run alone. */
+function compilerIdentity(): unknown {
+  const file = (path: string): URL => new URL(path, import.meta.url);
+  return (compiler ??= [
+    orNothing(() => fs.readFileSync(file("../../package.json"), "utf8")),
+    orNothing(() => fs.readFileSync(file("../cli/main.js"), "utf8")),
+    orNothing(() => fs.statSync(file("../.tsbuildinfo")).mtimeMs),
+    // What the engine supports decides the kind of exception handlers.
+    process.versions.v8,
+  ]);
+}
+
+function withBytesHashed(value: unknown): unknown {
+  if (value instanceof Uint8Array) return { bytes: digestOf(value).toString("hex") };
+  if (typeof value !== "object" || value === null) return value;
+  const isData = (item: unknown): boolean => item !== undefined && typeof item !== "function";
+  return Object.entries(value).flatMap(([key, item]) => (isData(item) ? [[key, withBytesHashed(item)]] : []));
+}
+
+/** A hash of plain data that may hold bytes, and of the compiler. */
+export function cacheKey(inputs: unknown): string {
+  const json = JSON.stringify([compilerIdentity(), withBytesHashed(inputs)]);
+  return createHash("sha256").update(json).digest("hex");
+}
+
+export function readCache<Head>(key: string): Envelope<Head> | undefined {
+  return orNothing(() => {
+    const path = join(cacheFolder(), key);
+    const file = fs.readFileSync(path);
+    const content = file.subarray(DIGEST_LENGTH);
+    if (!digestOf(content).equals(file.subarray(0, DIGEST_LENGTH))) return undefined;
+    // The time of the last use decides what goes first.
+    orNothing(() => fs.utimesSync(path, new Date(), new Date()));
+    return unseal<Head>(content);
+  });
+}
+
+function trim(folder: string, limit: number): void {
+  const files = fs
+    .readdirSync(folder)
+    .filter((name) => OUR_FILE.test(name))
+    .map((name) => join(folder, name))
+    .flatMap((path) => orNothing(() => ({ path, stats: fs.statSync(path) })) ?? [])
+    .sort((left, right) => right.stats.mtimeMs - left.stats.mtimeMs);
+  let total = 0;
+  for (const { path, stats } of files) if ((total += stats.size) > limit) fs.rmSync(path, { force: true });
+}
+
+/** An entry appears whole or not at all, so runs can share the folder without a lock. */
+export function writeCache(key: string, { head, parts }: Envelope<unknown>): void {
+  orNothing(() => {
+    const [folder, limit, content] = [cacheFolder(), limitInBytes(), seal(head, parts)];
+    if (content.length > limit) return;
+    fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+    const draft = join(folder, `${key}.${Math.random().toString(36).slice(2)}.tmp`);
+    try {
+      fs.writeFileSync(draft, Buffer.concat([digestOf(content), content]), { flag: "wx", mode: 0o600 });
+      fs.renameSync(draft, join(folder, key));
+    } finally {
+      fs.rmSync(draft, { force: true });
+    }
+    trim(folder, limit);
+  });
+}
+
+export type CachedResult = Pick<InstrumentResult, "wasm" | "diagnostics">;
+
+/** As `instrument`. A hit loads no compiler. */
+export async function instrumentCached(options: InstrumentOptions): Promise<CachedResult> {
+  const key = cacheKey({ ...options, appName: undefined });
+  const found = readCache<CachedResult["diagnostics"]>(key);
+  if (found) return { wasm: new Uint8Array(found.parts[0]), diagnostics: found.head };
+  const { instrument } = await import("../compiler/instrument.js");
+  const { wasm, diagnostics } = await instrument(options);
+  writeCache(key, { head: diagnostics, parts: [wasm] });
+  return { wasm, diagnostics };
+}

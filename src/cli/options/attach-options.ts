@@ -1,0 +1,15 @@
+// The options that `exec` and `serve` share with each other, and with `run`.
+import { FLAG } from "./option-kinds.js";
+import { UsageError } from "./usage-error.js";
+
+export const CACHE_OPTIONS = {
+  "no-cache": { ...FLAG, describe: "Neither reads nor writes the cache of instrumented modules" },
+} as const;
+
+export function parsePort(text: string, option: string): number {
+  if (/^\d{1,5}$/.test(text) && Number(text) < 2 ** 16) return Number(text);
+  throw new UsageError(
+    `${option} takes a port, not \`${text}\``,
+    "the address is always 127.0.0.1; port 0 is any that is free",
+  );
+}
