@@ -1,4 +1,4 @@
-// Builds dist/: the parser from grammar/, whamm_core from src/runtime/, and the TypeScript.
+// Builds dist/: the parsers from grammar/, whamm_core from src/runtime/, and the TypeScript.
 import { spawnSync } from "node:child_process";
 import { chmodSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
@@ -7,13 +7,9 @@ import peggy from "peggy";
 import { bundleCommandLine } from "./bundle-cli.js";
 import { splitBinaryen } from "./split-binaryen.js";
 
-function generateParser() {
-  const source = "grammar/whamm.peggy";
-  return peggy.generate([{ source, text: readFileSync(source, "utf8") }], {
-    allowedStartRules: ["Script", "LoneExpression"],
-    format: "es",
-    output: "source",
-  });
+function generateParser(source, allowedStartRules) {
+  const text = readFileSync(source, "utf8");
+  return peggy.generate([{ source, text }], { allowedStartRules, format: "es", output: "source" });
 }
 
 /** As a module and not a file, so that the library reads none. */
@@ -37,7 +33,10 @@ async function generate(path, folders, make) {
 }
 
 mkdirSync("dist/generated", { recursive: true });
-await generate("dist/generated/parser.js", ["grammar"], generateParser);
+await generate("dist/generated/parser.js", ["grammar"], () =>
+  generateParser("grammar/whamm.peggy", ["Script", "LoneExpression"]),
+);
+await generate("dist/generated/c-parser.js", ["grammar"], () => generateParser("grammar/c-expression.peggy"));
 await generate("dist/generated/core.js", ["src/runtime", "src/image"], compileCore);
 await generate("dist/generated/binaryen/index.js", ["scripts"], () =>
   splitBinaryen("dist/generated/binaryen"),

@@ -34,7 +34,9 @@ const REQUIRED_BUILTINS = {
 
 function licenceNotices(chunks) {
   const ids = chunks.flatMap(({ moduleIds }) => moduleIds);
-  const folders = new Set(ids.flatMap((id) => /^[^\0]*node_modules[\\/][^\\/]+/.exec(id) ?? []));
+  const folders = new Set(
+    ids.flatMap((id) => /^[^\0]*node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(id) ?? []),
+  );
   return [...folders].sort().flatMap((folder) =>
     readdirSync(folder)
       .filter((file) => /^licen[cs]e/i.test(file))
@@ -46,7 +48,7 @@ export async function bundleCommandLine() {
   const { output } = await build({
     input: { main: `${FOLDER}/start.js` },
     platform: "node",
-    external: /^(#?binaryen|watr)\b/,
+    external: /^(#?binaryen|watr|@bytecodealliance)\b/,
     plugins: [REQUIRED_BUILTINS],
     resolve: { alias: { "string-width": PLAIN_WIDTH, assert: PLAIN_ASSERT } },
     // Asking would set up the stream as yargs loads. The command line tells it the width.

@@ -7,6 +7,9 @@ export type {
   ModuleInput,
   MonitorOptions,
   MonitorResult,
+  ReportVariable,
   Site,
 } from "./compiler/options.js";
 export { WhammError, type Diagnostic, type Position, type Source } from "./diagnostics/diagnostic.js";
+export type { Row } from "./image/row.js";
+export { renderReport, type Format, type RenderOptions, type ReportModule } from "./report/render.js";

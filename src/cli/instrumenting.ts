@@ -1,9 +1,11 @@
 // The call of `instrument` that the commands share.
-import { instrument } from "../index.js";
+import { instrument } from "../compiler/instrument.js";
 import type { InstrumentOptions, InstrumentResult, MonitorOptions } from "../compiler/options.js";
 import { requireApp, type InputOptions, type Inputs } from "./options/inputs.js";
 import { progressBar } from "./terminal/progress.js";
-import { readSourceMap } from "./files/source-map.js";
+import { findDebugInfo } from "../symbols/find-debug-info.js";
+import type { DebugFiles } from "../symbols/debug-file.js";
+import type { InputFile } from "./files/input-file.js";
 import { showDiagnostics } from "./terminal/streams.js";
 import { UsageError } from "./options/usage-error.js";
 
@@ -27,11 +29,19 @@ export function scriptOptions(
   };
 }
 
+/** What the module names, or the user does. Warns of a file that is missing. */
+export function debugFilesOf(app: InputFile, options: Pick<InputOptions, "debug-file">): DebugFiles {
+  const { warnings, ...files } = findDebugInfo(app, options["debug-file"]);
+  showDiagnostics(warnings);
+  return files;
+}
+
 /** Shows progress and warnings. */
 export async function instrumentInputs(
   inputs: Inputs,
   options: InputOptions,
   more: Partial<InstrumentOptions>,
+  debugFiles?: DebugFiles,
 ): Promise<InstrumentResult> {
   const app = requireApp(inputs);
   const settings = {
@@ -39,7 +49,7 @@ export async function instrumentInputs(
     appName: app.path,
     ...scriptOptions(inputs, options),
     optimize: isOptimising(options),
-    sourceMap: readSourceMap(app),
+    ...(debugFiles ?? debugFilesOf(app, options)),
     ...more,
   };
   // Last, since whatever is printed before the bar is cleared would follow it on its line.

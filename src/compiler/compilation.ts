@@ -1,5 +1,6 @@
 // The stages ahead of Binaryen: from what the user hands over to a checked program and scanned modules.
 import { DiagnosticLog, fail, type Source } from "../diagnostics/diagnostic.js";
+import { withDebugFile } from "../symbols/debug-file.js";
 import { readSourceLines } from "../symbols/lines/index.js";
 import { engineSupports } from "../wasm/engine.js";
 import type { Application } from "./events/place.js";
@@ -8,6 +9,7 @@ import { MatchTimeCalls } from "./link/match-time.js";
 import type { StageClock } from "./stage-clock.js";
 import { planLink, type LinkPlan } from "./link/plan.js";
 import type { InstrumentOptions } from "./options.js";
+import { readyProbe } from "./ready-probes.js";
 import { HOST_EXPORT } from "../image/exports.js";
 import { checkScripts } from "./script/check/index.js";
 import type { Program } from "./script/program.js";
@@ -29,13 +31,17 @@ export interface Compilation {
   readonly log: DiagnosticLog;
 }
 
-export function sourcesOf(script: InstrumentOptions["script"]): Source[] {
+export function sourcesOf({ script, probes = [] }: Pick<InstrumentOptions, "script" | "probes">): Source[] {
+  if (!Array.isArray(probes)) fail("`probes` must be an array of names", 'as in `probes: ["profile"]`');
   const sources = typeof script === "string" ? [{ name: "script", text: script }] : script;
-  if (!Array.isArray(sources)) fail("no script was given", "pass its text as `script`");
-  return sources.map(({ name, text }: Source) => ({ name, text: normaliseText(text) }));
+  if (!Array.isArray(sources) && (sources !== undefined || probes.length === 0))
+    fail("no script was given", "pass its text as `script`, or the names of ready probes as `probes`");
+  const all: Source[] = [...probes.map(readyProbe), ...(sources ?? [])];
+  return all.map(({ name, text }) => ({ name, text: normaliseText(text) }));
 }
 
-function describe({ module }: ScannedModule, sourceMap?: string): Application {
+function describe(app: ScannedModule, { sourceMap, debugFile }: InstrumentOptions): Application {
+  const module = withDebugFile(app.module, debugFile);
   const exportedFunctions = new Set(
     module.exports.filter(({ kind }) => kind === "function").map(({ index }) => index),
   );
@@ -68,7 +74,7 @@ export async function prepare(options: InstrumentOptions, clock: StageClock): Pr
   const log = new DiagnosticLog();
   const libraries = await loadLibraries(options.libs);
   const program = clock.time("check", () =>
-    checkScripts(sourcesOf(options.script), { libraries, parameters: options.parameters ?? {}, log }),
+    checkScripts(sourcesOf(options), { libraries, parameters: options.parameters ?? {}, log }),
   );
 
   const label = options.appName ?? "the application";
@@ -82,7 +88,7 @@ export async function prepare(options: InstrumentOptions, clock: StageClock): Pr
   const usage = usageOf(program);
   const compilation: Compilation = {
     app,
-    application: describe(app, options.sourceMap),
+    application: describe(app, options),
     program,
     usage,
     plan: planLink(app.module, program, usage, libraries, options),

@@ -12,3 +12,7 @@ declare module "#core" {
 declare module "#binaryen" {
   export { default } from "binaryen";
 }
+
+declare module "#c-parser" {
+  export function parse(text: string, options?: object): unknown;
+}

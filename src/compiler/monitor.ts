@@ -4,6 +4,7 @@ import { StageClock } from "./stage-clock.js";
 import { needsDeepStack } from "./deep-stack.js";
 import { DiagnosticLog, fail } from "../diagnostics/diagnostic.js";
 import { loadLibraries } from "./link/libraries.js";
+import { MONITOR_OPTIONS, unknownOptions } from "./option-names.js";
 import type { MonitorOptions, MonitorResult } from "./options.js";
 import { checkScripts } from "./script/check/index.js";
 import { CORE } from "./script/tree.js";
@@ -16,7 +17,7 @@ export async function compileMonitor(options: MonitorOptions): Promise<MonitorRe
   const [log, clock] = [new DiagnosticLog(), new StageClock()];
   const libraries = await loadLibraries({ ...ENGINE_LIBRARIES, ...options.libs });
   const program = clock.time("check", () =>
-    checkScripts(sourcesOf(options.script), { libraries, parameters: options.parameters ?? {}, log, admit }),
+    checkScripts(sourcesOf(options), { libraries, parameters: options.parameters ?? {}, log, admit }),
   );
   requireExpressible(program, log);
   const plan = planMonitor(program, libraries, options);
@@ -27,5 +28,9 @@ export async function compileMonitor(options: MonitorOptions): Promise<MonitorRe
   // Binaryen is slow to load, which a script error should not cost.
   const { writeMonitor } = await import("./wei/monitor.js");
   const wasm = clock.time("write", () => writeMonitor({ program, plan, lookups, options, log }));
-  return { wasm, diagnostics: log.all, timings: clock.timings };
+  return {
+    wasm,
+    diagnostics: [...unknownOptions(options, MONITOR_OPTIONS), ...log.all],
+    timings: clock.timings,
+  };
 }

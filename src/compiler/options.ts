@@ -9,7 +9,9 @@ export interface InstrumentOptions {
   /** What messages call the application. */
   readonly appName?: string;
   /** One script's text, or several named scripts, which run in this order. */
-  readonly script: string | readonly Source[];
+  readonly script?: string | readonly Source[];
+  /** The names of ready probes. They run in this order, ahead of `script`. */
+  readonly probes?: readonly string[];
   /** By the name that scripts `use`. */
   readonly libs?: Readonly<Record<string, ModuleInput>>;
   /** For `imported` libraries: the module name to import from, where it is not the script's name. */
@@ -25,8 +27,14 @@ export interface InstrumentOptions {
   readonly parameters?: Readonly<Record<string, string>>;
   /** The text of the application's source map. */
   readonly sourceMap?: string;
+  /** A module that holds the application's DWARF and names, where it was stripped of them. */
+  readonly debugFile?: Uint8Array;
+  /** Move the added memories into `sides`, for an engine with one memory in each module. */
+  readonly singleMemory?: boolean;
   /** The host offers WASI, so even a module that is no command may import it. */
   readonly wasi?: boolean;
+  /** The probes import WASI under this name, so that a host can tell their calls from the application's. */
+  readonly wasiModule?: string;
   /** False leaves out the probes' bodies, to measure what the rest costs. */
   readonly bodies?: boolean;
   /** False leaves out the predicates that only run time can decide. */
@@ -51,8 +59,20 @@ export interface Site {
   readonly guarded: boolean;
 }
 
+export interface ReportVariable {
+  readonly name: string;
+  /** As in a row. */
+  readonly type: string;
+  readonly isPerSite: boolean;
+}
+
 export interface InstrumentResult {
   readonly wasm: Uint8Array<ArrayBuffer>;
+  /** With `singleMemory`: the modules that `wasm` imports from, by that name. */
+  readonly sides: Readonly<Record<string, Uint8Array>>;
+  readonly reportVariables: readonly ReportVariable[];
+  /** Whether a script may alter or end the program, rather than only watch it. */
+  readonly changesProgram: boolean;
   /** Made when first read: there may be millions. */
   readonly sites: readonly Site[];
   readonly siteCount: number;
@@ -65,7 +85,15 @@ export interface InstrumentResult {
 /** What `compileMonitor` takes. A library whose import name starts with `whamm:` is the engine's, and is imported. */
 export type MonitorOptions = Pick<
   InstrumentOptions,
-  "script" | "libs" | "importNames" | "linkStrategy" | "report" | "parameters" | "bodies" | "predicates"
+  | "script"
+  | "probes"
+  | "libs"
+  | "importNames"
+  | "linkStrategy"
+  | "report"
+  | "parameters"
+  | "bodies"
+  | "predicates"
 >;
 
 export type MonitorResult = Pick<InstrumentResult, "wasm" | "diagnostics" | "timings">;

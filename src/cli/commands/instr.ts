@@ -4,10 +4,7 @@ import { printable } from "../../diagnostics/render.js";
 import { compileMonitor } from "../../compiler/monitor.js";
 import type { InstrumentResult, MonitorOptions, MonitorResult } from "../../compiler/options.js";
 import { counted } from "../../report/value-text.js";
-import { toBinary } from "../../wasm/input.js";
-import { readModule } from "../../wasm/module.js";
 import { columns } from "../terminal/columns.js";
-import type { InputFile } from "../files/input-file.js";
 import { inputOptions, readInputs, requireApp, type InputOptions, type Inputs } from "../options/inputs.js";
 import { instrumentInputs, scriptOptions } from "../instrumenting.js";
 import { FLAG, ONE } from "../options/option-kinds.js";
@@ -100,13 +97,6 @@ function showMetrics({ timings, wasm }: MonitorResult, ...more: (string | number
 
 type Binaries = (readonly [path: string, bytes: Uint8Array])[];
 
-async function withSideModules(wasm: Uint8Array, app: InputFile, path: string): Promise<Binaries> {
-  const { lowerMemories } = await import("../../wasm/single-memory.js");
-  const ownMemories = readModule(await toBinary(app.bytes, app.path)).memories.length;
-  const { main, sides } = lowerMemories(wasm, Math.max(1, ownMemories));
-  return [[path, main], ...sides.map(({ name, bytes }) => [sidePath(path, name), bytes] as const)];
-}
-
 async function encode(binaries: Binaries, asText: boolean): Promise<OutputFile[]> {
   const print = asText ? (await import("../../compiler/ir/print.js")).printWat : undefined;
   const files: OutputFile[] = [];
@@ -141,14 +131,14 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
     reportAt: argv["report-at"],
     ...partsToKeep(argv),
     dryRun: argv["dry-run"],
+    singleMemory: argv["single-memory"],
   });
   if (argv.metrics)
     showMetrics(result, ["matched", result.siteCount, "sites"], ["input", app.bytes.length, "bytes"]);
   if (argv["dry-run"]) return showSites(result);
 
-  const binaries: Binaries = argv["single-memory"]
-    ? await withSideModules(result.wasm, app, path)
-    : [[path, result.wasm]];
+  const sides = Object.entries(result.sides).map(([name, bytes]) => [sidePath(path, name), bytes] as const);
+  const binaries: Binaries = [[path, result.wasm], ...sides];
   for (const [side] of binaries.slice(1)) checkOutputPath(side, inputs.paths);
   writeOutputs(await encode(binaries, argv.emit === "wat"));
   if (isTerminal(STDERR) && !streamAt(path)) {

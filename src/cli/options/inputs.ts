@@ -20,6 +20,7 @@ export interface InputOptions {
   readonly define?: string[];
   readonly "user-libs"?: string[];
   readonly "link-strategy"?: "merged" | "imported";
+  readonly "debug-file"?: string;
   readonly O?: string;
 }
 
@@ -56,6 +57,7 @@ export function inputOptions(yargs: Argv): Argv<InputOptions> {
         choices: ["merged", "imported"] as const,
         describe: "How libraries are linked; merged by default",
       },
+      "debug-file": { ...ONE, describe: "DWARF or a source map, for a module that was stripped of it" },
       O: { type: "string", describe: "-O0 merges no counters: slower, and exact even at a trap" },
     });
 }
