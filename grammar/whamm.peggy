@@ -65,9 +65,12 @@ Type = Enter @AnyType Leave / Retreat
 
 AnyType
   = OpenType _ items:Type|.., _ "," _| _ ")" { return node("tuple", { items }); }
+  / OpenArray _ element:Type _ ";" _ length:Expression _ "]" { return node("array", { element, length }); }
   / name:TypeName args:(_ OpenAngle _ @Type|1.., _ "," _| _ ">")? { return node("named", { name, args: args ?? [] }); }
 
 OpenType "a type" = "("
+
+OpenArray "a type" = "["
 
 TypeName "a type" = Word
 

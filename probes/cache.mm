@@ -18,36 +18,45 @@ report var misses: u64;
 report var misses_by_function: map<str, u64>;
 
 // The slots of each set, most recent first. Each holds a line's number plus one, so that 0 is empty.
-var slots: map<u64, u64>;
-var sets = max(1, cache_size / line_size / ways);
+var slots: [u64; max(ways, cache_size / line_size)];
 
-// Moves the line to the front of its set, and tells whether it was there.
-fn touch(number: u64) -> bool {
-    var slot = number % sets * ways;
-    var last = slot + ways;
-    var carried = number + 1;
-    while (slot < last) {
-        var held = slots[slot];
-        slots[slot] = carried;
-        if (held == number + 1) {
-            return true;
-        }
-        carried = held;
-        slot++;
-    }
-    return false;
+fn first_slot(number: u64) -> u64 {
+    return number % max(1, cache_size / line_size / ways) * ways;
 }
 
-fn access(start: u64, length: u64, name: str) {
+// Moves each line to the front of its set.
+fn touch(start: u64, length: u64, name: str) {
     var number = start / line_size;
     while (number * line_size < start + length) {
-        if (touch(number)) {
+        var slot = first_slot(number);
+        var last = slot + ways;
+        var carried = number + 1;
+        while (slot < last) {
+            var held = slots[slot];
+            slots[slot] = carried;
+            if (held == number + 1) {
+                break;
+            }
+            carried = held;
+            slot++;
+        }
+        if (slot < last) {
             hits++;
         } else {
             misses++;
             misses_by_function[name]++;
         }
         number++;
+    }
+}
+
+// Most accesses lie within the line that their set used last, and change nothing.
+fn access(start: u64, length: u64, name: str) {
+    var number = start / line_size;
+    if (slots[first_slot(number)] == number + 1 && start % line_size + length <= line_size) {
+        hits++;
+    } else {
+        touch(start, length, name);
     }
 }
 

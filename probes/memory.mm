@@ -22,13 +22,22 @@ fn book(bytes: map<u64, u64>, start: u64, length: u64) {
     }
 }
 
+// An access nearly always lies in one region, and then the compiler knows enough to need no lookup.
+fn book_access(bytes: map<u64, u64>, start: u64, length: u64) {
+    if (length <= region && start % region <= region - length) {
+        bytes[start - start % region] += length;
+    } else {
+        book(bytes, start, length);
+    }
+}
+
 // `after` never sees an access that traps.
 wasm:opcode:*load*|*rmw*:after / memory == APP_MEMID / {
-    book(bytes_read, effective_addr as u64, data_size);
+    book_access(bytes_read, effective_addr as u64, data_size);
 }
 
 wasm:opcode:*store*|*rmw*:after / memory == APP_MEMID / {
-    book(bytes_written, effective_addr as u64, data_size);
+    book_access(bytes_written, effective_addr as u64, data_size);
 }
 
 wasm:opcode:memory.copy:after / imm1 == APP_MEMID / {

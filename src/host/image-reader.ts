@@ -31,14 +31,18 @@ export function requireExport(instance: Instrumented, name: string): Export {
   );
 }
 
+const HELD = -8;
+
 export class ImageReader {
+  readonly version: number;
   private readonly load: Export;
+  private readonly held = new Uint32Array(2);
   private readonly strings = new Map([[0, ""]]);
 
   constructor(instance: Instrumented) {
     this.load = requireExport(instance, HOST_EXPORT.load);
-    const version = this.field(VERSION_FIELD);
-    if (version !== IMAGE_VERSION)
+    const version = (this.version = this.field(VERSION_FIELD));
+    if (version < 1 || version > IMAGE_VERSION)
       fail(
         `this module was instrumented by ${version > IMAGE_VERSION ? "a newer" : "another"} version of whamm-ts (format ${version}, not ${IMAGE_VERSION})`,
         "use one version to instrument it and to read it",
@@ -46,7 +50,14 @@ export class ImageReader {
   }
 
   word(address: number): number {
-    return this.load(address) >>> 0;
+    return address < 0 ? this.held[(address - HELD) / 4] : this.load(address) >>> 0;
+  }
+
+  /** An address at which these words, which the image does not have, can be read until the next call. */
+  hold(low: number, high: number): number {
+    this.held[0] = low;
+    this.held[1] = high;
+    return HELD;
   }
 
   wide(address: number): bigint {

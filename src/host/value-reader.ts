@@ -5,6 +5,7 @@ import type { Value } from "../image/row.js";
 import type { MapType, ValueType } from "../image/type-text.js";
 import { asMapType, sortedMap } from "../image/values.js";
 import type { ImageReader } from "./image-reader.js";
+import { visitEntries } from "./map-entries.js";
 
 export type ValueReader = (address: number) => Value;
 
@@ -63,14 +64,8 @@ export function assemble(type: ValueType, next: () => Value): Value {
 function mapReader(image: ImageReader, type: MapType): ValueReader {
   const [readKey, readValue] = [valueReader(image, type.key), valueReader(image, type.value)];
   return (map) => {
-    const count = image.word(map + abi.MAP_COUNT);
-    const keySize = image.narrow(map + abi.MAP_KEY_SIZE, 16);
-    const stride = image.narrow(map + abi.MAP_STRIDE, 16);
     const entries: [Value, Value][] = [];
-    for (let entry = image.word(map + abi.MAP_ENTRIES); entries.length < count; entry += stride) {
-      const key = entry + abi.ENTRY_KEY;
-      if (image.word(entry) !== 0) entries.push([readKey(key), readValue(key + keySize)]);
-    }
+    visitEntries(image, map, (key, value) => entries.push([readKey(key), readValue(value)]));
     return sortedMap(entries);
   };
 }

@@ -1,7 +1,9 @@
 // The numbers that the compiler, the host and whamm_core agree on. AssemblyScript compiles this file too.
 
 /** Raised whenever a reader of the old image would misread the new. */
-export const IMAGE_VERSION = 1;
+export const IMAGE_VERSION = 2;
+/** The first version whose maps have `MAP_PAGES`. */
+export const PAGED_VERSION = 2;
 
 // The header is a row of 32-bit words. In whamm_core zeros lie below it, for reads of missing keys.
 export const HEADER_ADDRESS = 512;
@@ -33,16 +35,50 @@ export const HEADER_SIZE = 56;
 /** A string is its length, then its UTF-8. Address 0 is the empty string. */
 export const STRING_BYTES = 4;
 
-// A map is the address of its entries, their number less one as a mask, and the number in use.
+// A map is the address of its entries, their number less one as a mask, and the number of its keys.
 export const MAP_ENTRIES = 0;
 export const MAP_MASK = 4;
 export const MAP_COUNT = 8;
 /** 16 bits each: the bytes in a key, and in an entry. */
 export const MAP_KEY_SIZE = 12;
 export const MAP_STRIDE = 14;
-export const MAP_SIZE = 16;
+/** The address of its page set, or 0. A key lies in its page if there is one, and else among the entries. */
+export const MAP_PAGES = 16;
+export const MAP_SIZE = 24;
 /** An entry is a word that is 0 if it is free, then the key, then the value. */
 export const ENTRY_KEY = 8;
+
+// A page holds the values of keys of one word that differ only in their lowest bits.
+export const PAGE_BITS = 11;
+export const PAGE_KEYS = 1 << PAGE_BITS;
+/** Its last key. */
+export const PAGE_TAG = 0;
+/** The neighbours in the list of all pages, the next page of the same slot, and the number of keys in use. */
+export const PAGE_NEXT = 8;
+export const PAGE_PREVIOUS = 12;
+export const PAGE_CHAIN = 16;
+export const PAGE_COUNT = 20;
+/** A bit for each key, set if it is in use. The value of any other is zeros. */
+export const PAGE_PRESENT = 24;
+export const PAGE_VALUES = PAGE_PRESENT + PAGE_KEYS / 8;
+
+// A page set is the address of its slots, the bytes in a value, the first page, and how many pages and keys it has.
+export const SET_SLOTS = 0;
+export const SET_VALUE_SIZE = 4;
+export const SET_FIRST = 8;
+export const SET_PAGES = 12;
+export const SET_KEYS = 16;
+export const SET_SIZE = 24;
+
+// A key's slot is `(low half >> PAGE_BITS) + high half * SLOT_SPREAD`, modulo `SLOTS`.
+export const SLOTS = 1 << 14;
+export const SLOT_SPREAD = 0x2787;
+/** The tag of the page last used, and what to add to `low half * value size` for the address of a value in it. */
+export const SLOT_TAG = 0;
+export const SLOT_BIAS = 8;
+/** Which missing page has been asked for, and how often. */
+export const SLOT_DEMAND = 12;
+export const SLOT_BITS = 4;
 
 // A key record names one value in a map.
 export const TARGET_IS_KEY = 1;

@@ -15,11 +15,13 @@ export {
   map_find1,
   map_key,
 } from "./maps";
+export { paged_entry, paged_read } from "./paging";
 export { map_sorted } from "./sorting";
 export { function_name, print_stack, settle_stacks, stack_child } from "./stacks";
 export { print_entries, print_map, print_map_as_csv } from "./value-text";
 export { shadow_copy, shadow_fill, shadow_get, table_at } from "./tables";
 export { bucket, now, random, seed_random } from "./numbers";
-export { settle } from "./tallies";
+export { settle, settle_table } from "./tallies";
 export { add_row } from "./rows";
-export { report, reset } from "./report";
+export { report, report_module, reset } from "./report";
+export { report_json } from "./json";

@@ -1,8 +1,31 @@
 // Hash tables with linear probing. An entry starts with its key's hash, which is never 0.
 // A map without a table has its entries at address 0, where they all look free.
-import { ENTRY_KEY, MAP_COUNT, MAP_ENTRIES, MAP_KEY_SIZE, MAP_MASK, MAP_STRIDE } from "../image/abi";
+// Keys of one word may lie in pages instead.
+import {
+  ENTRY_KEY,
+  MAP_COUNT,
+  MAP_ENTRIES,
+  MAP_KEY_SIZE,
+  MAP_MASK,
+  MAP_PAGES,
+  MAP_STRIDE,
+  PAGE_COUNT,
+  PAGE_KEYS,
+  SET_FIRST,
+  SET_KEYS,
+} from "../image/abi";
 import { KEY_WORDS } from "./addresses";
 import { allocateZeros, mem_free } from "./heap";
+import {
+  copyValue,
+  findPage,
+  firstKeyOf,
+  isInPage,
+  removePage,
+  togglePresence,
+  valueInPage,
+  valueSizeOf,
+} from "./pages";
 
 const GOLDEN_RATIO: u64 = 0x9e3779b97f4a7c15;
 const TAKEN: u32 = 1;
@@ -20,6 +43,15 @@ export function strideOf(map: u32): u32 {
 
 export function countOf(map: u32): u32 {
   return load<u32>(map, MAP_COUNT);
+}
+
+/** A map without pages has its set at address 0, where it looks empty. */
+export function pageSetOf(map: u32): u32 {
+  return load<u32>(map, MAP_PAGES);
+}
+
+export function hashedCountOf(map: u32): u32 {
+  return countOf(map) - load<u32>(pageSetOf(map), SET_KEYS);
 }
 
 function capacityOf(map: u32): u32 {
@@ -69,10 +101,9 @@ export function copyWords(target: u32, source: u32, size: u32): void {
 
 /** Adds the key in `KEY_WORDS`, and gives the address of its value. */
 function insert(map: u32, hash: u32): u32 {
-  const count = countOf(map) + 1;
-  if (8 * count > 5 * capacityOf(map)) grow(map);
+  if (8 * (hashedCountOf(map) + 1) > 5 * capacityOf(map)) grow(map);
   const entry = freeEntry(map, hash);
-  store<u32>(map, count, MAP_COUNT);
+  store<u32>(map, countOf(map) + 1, MAP_COUNT);
   store<u32>(entry, hash);
   copyWords(entry + ENTRY_KEY, KEY_WORDS, keySizeOf(map));
   return entry + ENTRY_KEY + keySizeOf(map);
@@ -95,7 +126,7 @@ function remove(map: u32, value: u32): u32 {
   return 0;
 }
 
-export function map_find1(map: u32, key: u64): u32 {
+export function hashedValue(map: u32, key: u64): u32 {
   const hash = inline.always(hashOf(inline.always(mix(key))));
   let index = inline.always(homeOf(map, hash));
   while (true) {
@@ -105,15 +136,71 @@ export function map_find1(map: u32, key: u64): u32 {
   }
 }
 
-export function map_entry1(map: u32, key: u64): u32 {
-  const value = inline.always(map_find1(map, key));
+export function hashedEntry(map: u32, key: u64): u32 {
+  const value = inline.always(hashedValue(map, key));
   if (value) return value;
   store<u64>(KEY_WORDS, key);
   return insert(map, hashOf(mix(key)));
 }
 
+export function entryInPage(map: u32, page: u32, key: u64): u32 {
+  const set = inline.always(pageSetOf(map));
+  if (!inline.always(isInPage(page, key))) {
+    inline.always(togglePresence(set, page, key, 1));
+    store<u32>(map, inline.always(countOf(map)) + 1, MAP_COUNT);
+  }
+  return inline.always(valueInPage(set, page, key));
+}
+
+function moveEntry(map: u32, page: u32, value: u32): void {
+  copyValue(pageSetOf(map), entryInPage(map, page, load<u64>(value - 8)), value);
+  remove(map, value);
+}
+
+/** Gives a new page its keys, by whichever takes fewer steps: a walk over the entries, or one over the keys. */
+export function moveToPage(map: u32, page: u32): void {
+  const first = firstKeyOf(page);
+  if (capacityOf(map) <= 4 * u32(PAGE_KEYS)) {
+    const stride = strideOf(map);
+    const end = entryAt(map, 0) + capacityOf(map) * stride;
+    for (let entry = entryAt(map, 0); entry < end; entry += stride)
+      while (load<u64>(entry, ENTRY_KEY) - first < u64(PAGE_KEYS) && load<u32>(entry))
+        moveEntry(map, page, entry + ENTRY_KEY + 8);
+    return;
+  }
+  for (let index = 0; index < PAGE_KEYS; index++) {
+    const value = inline.always(hashedValue(map, first + index));
+    if (value) moveEntry(map, page, value);
+  }
+}
+
+function pageOf(map: u32, key: u64): u32 {
+  const set = inline.always(pageSetOf(map));
+  return set ? findPage(set, key) : 0;
+}
+
+export function map_find1(map: u32, key: u64): u32 {
+  const page = inline.always(pageOf(map, key));
+  if (!page) return inline.always(hashedValue(map, key));
+  return isInPage(page, key) ? valueInPage(pageSetOf(map), page, key) : 0;
+}
+
+export function map_entry1(map: u32, key: u64): u32 {
+  const page = inline.always(pageOf(map, key));
+  return page ? entryInPage(map, page, key) : inline.always(hashedEntry(map, key));
+}
+
 export function map_delete1(map: u32, key: u64): u32 {
-  return remove(map, map_find1(map, key));
+  const page = pageOf(map, key);
+  if (!page) return remove(map, hashedValue(map, key));
+  if (!isInPage(page, key)) return 0;
+  const set = pageSetOf(map);
+  const value = valueInPage(set, page, key);
+  for (let at: u32 = 0; at < valueSizeOf(set); at += 4) store<u32>(value + at, 0);
+  togglePresence(set, page, key, -1);
+  store<u32>(map, countOf(map) - 1, MAP_COUNT);
+  if (!load<u32>(page, PAGE_COUNT)) removePage(set, page);
+  return 0;
 }
 
 /** Sets a word of the next key, from the third on. */
@@ -161,6 +248,8 @@ export function entryForKeyAt(map: u32, key: u32): u32 {
 }
 
 export function map_clear(map: u32): void {
+  const set = pageSetOf(map);
+  while (load<u32>(set, SET_FIRST)) removePage(set, load<u32>(set, SET_FIRST));
   if (!countOf(map)) return;
   store<u32>(map, 0, MAP_COUNT);
   const entries = load<u32>(map, MAP_ENTRIES);

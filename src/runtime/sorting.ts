@@ -1,7 +1,8 @@
 // The order of a map's keys. It equals that of `compareValues` in src/report/values.ts.
-import { ENTRY_KEY } from "../image/abi";
+import { ENTRY_KEY, PAGE_KEYS, PAGE_NEXT, SET_FIRST } from "../image/abi";
 import { allocate, mem_free } from "./heap";
-import { copyWords, countOf, entryAt, strideOf } from "./maps";
+import { copyWords, countOf, entryAt, hashedCountOf, pageSetOf, strideOf } from "./maps";
+import { copyValue, firstKeyOf, isInPage, valueInPage } from "./pages";
 import {
   alignScalar,
   endOfShape,
@@ -73,13 +74,30 @@ function sort(start: u32, end: u32, spare: u32): void {
 /** A new block with the addresses of the keys, in order. Each key's value follows it. */
 export function sortedKeys(map: u32, mapShape: u32, signedWords: bool): u32 {
   const size = 4 * countOf(map);
-  const keys = allocate(size + (size >> 1));
+  const hashed = hashedCountOf(map);
+  const recordSize = strideOf(map) - ENTRY_KEY;
+  const listSize = (size + (size >> 1) + 7) & ~7;
+  const keys = allocate(listSize + u64(countOf(map) - hashed) * recordSize);
   let end = keys;
-  for (let index: u32 = 0; end < keys + size; index++) {
+  for (let index: u32 = 0; end < keys + 4 * hashed; index++) {
     const entry = entryAt(map, index);
     if (!load<u32>(entry)) continue;
     store<u32>(end, entry + ENTRY_KEY);
     end += 4;
+  }
+  // A page holds no keys, so its entries are written out behind the list.
+  const set = pageSetOf(map);
+  let record = keys + listSize;
+  for (let page = load<u32>(set, SET_FIRST); page; page = load<u32>(page, PAGE_NEXT)) {
+    for (let index = 0; index < PAGE_KEYS; index++) {
+      const key = firstKeyOf(page) + index;
+      if (!isInPage(page, key)) continue;
+      store<u64>(record, key);
+      copyValue(set, record + 8, valueInPage(set, page, key));
+      store<u32>(end, record);
+      end += 4;
+      record += recordSize;
+    }
   }
   keyShape = mapShape + 1;
   keyShapeEnd = endOfShape(keyShape);

@@ -9,7 +9,7 @@ import {
   TARGETS_FIELD,
 } from "../image/abi";
 import { headerField, tableWord } from "./addresses";
-import { entryForKeyAt } from "./maps";
+import { entryForKeyAt, map_entry1 } from "./maps";
 import { readSigned, readUnsigned, seek } from "./stream";
 
 function addTo(target: u32, amount: i64): void {
@@ -46,6 +46,25 @@ function visitTallies(zeroing: bool): void {
 
 export function settle(): void {
   visitTallies(false);
+}
+
+/** Moves sums to a map's values. The key of each is `firstKey` plus its position, shifted. */
+export function settle_table(
+  table: u32,
+  length: u32,
+  map: u32,
+  firstKey: u64,
+  shift: u32,
+  isWide: bool,
+): void {
+  for (let index: u32 = 0; index < length; index++) {
+    const sum = load<u64>(table + 8 * index);
+    if (!sum) continue;
+    const value = map_entry1(map, firstKey | (u64(index) << shift));
+    if (isWide) store<u64>(value, load<u64>(value) + sum);
+    else store<u32>(value, load<u32>(value) + u32(sum));
+    store<u64>(table + 8 * index, 0);
+  }
 }
 
 /** Settles first, because a map that is no report variable keeps its values. */

@@ -1,10 +1,10 @@
 // The typed tree, folded for its site, to instructions.
 import { fail } from "../../diagnostics/diagnostic.js";
-import { isMap, isReference, type Scalar } from "../events/types.js";
+import { isMap, isReference, isSigned, type Scalar } from "../events/types.js";
 import type { Assembler, Ops } from "../ir/assembler.js";
 import { IR_TYPE } from "../ir/types.js";
 import type { Of } from "../script/syntax.js";
-import type { Call, Cell, Expr, State, Statement, Target } from "../script/tree.js";
+import type { Call, Cell, Expr, Field, State, Statement, Target } from "../script/tree.js";
 import { callBuiltin } from "./builtins.js";
 import { constantOps } from "./constants.js";
 import { findEntry, tally } from "./maps.js";
@@ -33,12 +33,20 @@ export class Emitter implements Emitting {
     return this.locals.get(cell)!;
   }
 
-  load({ base, offset }: Address, type: Scalar): Ops {
-    return [base, this.asm.load(this.environment.linker.coreMemory, kindOf(type), offset)];
+  load({ base, offset, bytes }: Address, type: Scalar): Ops {
+    const isExtended = bytes !== undefined && isSigned(type);
+    return [base, this.asm.load(this.environment.linker.coreMemory, kindOf(type), offset, bytes, isExtended)];
   }
 
-  store({ base, offset }: Address, type: Scalar, value: Ops): Ops {
-    return [base, value, this.asm.store(this.environment.linker.coreMemory, kindOf(type), offset)];
+  store({ base, offset, bytes }: Address, type: Scalar, value: Ops): Ops {
+    return [base, value, this.asm.store(this.environment.linker.coreMemory, kindOf(type), offset, bytes)];
+  }
+
+  private addressOf({ pointer, offset, array }: Field): Address {
+    const base = this.value(pointer);
+    if (!array) return { base, offset };
+    const bytes = array.stride < 4 ? array.stride : undefined;
+    return { base, offset: this.environment.variables.arrayAddress(array) + offset, bytes };
   }
 
   private readCell(cell: Cell): Ops {
@@ -60,8 +68,7 @@ export class Emitter implements Emitting {
 
   private write(target: Target, value: Ops): Ops {
     if (target.kind === "state") return this.writeState(target, value);
-    if (target.kind === "field")
-      return this.store({ base: this.value(target.pointer), offset: target.offset }, target.type, value);
+    if (target.kind === "field") return this.store(this.addressOf(target), target.type, value);
     const { storage } = target.variable;
     if (storage === "site") return this.store(this.scene.siteAddress!(target), target.type, value);
     return [
@@ -112,7 +119,7 @@ export class Emitter implements Emitting {
           expr.lane === undefined ? normalise(asm, expr.type) : asm.extractLane(expr.lane),
         ];
       case "field":
-        return this.load({ base: this.value(expr.pointer), offset: expr.offset }, expr.type);
+        return this.load(this.addressOf(expr), expr.type);
       case "unary":
         return applyPrefix(asm, expr.type, expr.operator, this.value(expr.operand));
       case "chain":

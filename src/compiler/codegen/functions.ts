@@ -5,6 +5,7 @@ import type { Ops } from "../ir/assembler.js";
 import type { IrName } from "../ir/binaryen.js";
 import type { IrFunction } from "../ir/module.js";
 import { foldAlone, type World } from "../script/fold.js";
+import { foldFunction } from "../script/optimise.js";
 import type { Probe, Program } from "../script/program.js";
 import { when, type ScriptFunction, type Statement } from "../script/tree.js";
 import { emitGuarded, Emitter } from "./emitter.js";
@@ -44,7 +45,7 @@ export class ScriptFunctions {
         { fn },
         new Map(params.map((cell, local) => [cell, local])),
       );
-      const body = emitter.statements(foldAlone(this.world, source.body, params));
+      const body = emitter.statements(foldFunction(this.world, source.body, params));
       fn.define([body, fn.results.length > 0 ? emitter.asm.trap : []]);
     }
   }

@@ -1,13 +1,14 @@
-// Calls to the maps of whamm_core, which take a key as 64-bit words.
-import { leavesOf } from "../events/types.js";
+// The way to a value in a map. whamm_core takes a key as 64-bit words.
+import { bitsOf, leavesOf } from "../events/types.js";
 import type { Ops } from "../ir/assembler.js";
 import { layoutOf } from "../../image/layout.js";
 import type { Of } from "../script/syntax.js";
-import type { MapKey, Statement } from "../script/tree.js";
+import type { EntryAccess, MapKey, Statement } from "../script/tree.js";
+import type { PagedAccess } from "./paged-maps.js";
 import type { Emitting } from "./scene.js";
 import { kindOf, normalise, toBits } from "./scalars.js";
 
-const FUNCTIONS = { find: "map_find", insert: "map_entry", delete: "map_delete" };
+const FUNCTIONS = { read: "map_find", find: "map_find", insert: "map_entry", delete: "map_delete" };
 const WORDS_AS_ARGUMENTS = 2;
 
 function keyWords(emitter: Emitting, { key, mapType }: MapKey): Ops[] {
@@ -22,13 +23,36 @@ function keyWords(emitter: Emitting, { key, mapType }: MapKey): Ops[] {
   return words;
 }
 
-/** Gives the address of the key's value. `between` runs once the key is known, and may change the map. */
-export function findEntry(
-  emitter: Emitting,
-  key: MapKey,
-  access: keyof typeof FUNCTIONS,
-  between: Ops = [],
-): Ops {
+/** The upper half of a key of one word, if it is known. */
+function highHalfOf({ key: [first, second] }: MapKey): number | undefined {
+  if (second)
+    return second.kind === "const" && typeof second.value === "bigint" ? Number(second.value) | 0 : undefined;
+  return bitsOf(first.type) <= 32 ? 0 : undefined;
+}
+
+/** Code that gives the address of a value. `word` is a local that then holds its first scalar, if that is an integer. */
+interface Lookup {
+  readonly address: Ops;
+  readonly word?: number;
+}
+
+function findInPages(emitter: Emitting, key: MapKey, access: PagedAccess, between: Ops): Lookup | undefined {
+  const { asm, environment, scene } = emitter;
+  const { pages } = environment.variables;
+  const map = pages.of(environment, key);
+  if (!map) return undefined;
+  const evaluation = [keyWords(emitter, key), between];
+  if (!pages.mayInline(scene.fn)) return { address: [evaluation, map.lookUpByCall(access)] };
+  const locals = {
+    key: emitter.temporary("u64"),
+    pointer: emitter.temporary("u32"),
+    word: emitter.temporary(map.wordKind),
+  };
+  const lookup = map.lookUp(access, locals, highHalfOf(key));
+  return { address: [evaluation, asm.set(locals.key), lookup, asm.get(locals.pointer)], word: locals.word };
+}
+
+function findInCore(emitter: Emitting, key: MapKey, access: EntryAccess, between: Ops): Ops {
   const { asm } = emitter;
   const { core } = emitter.environment.linker;
   const map = emitter.value(key.map);
@@ -42,18 +66,32 @@ export function findEntry(
   ];
 }
 
+/** `between` runs once the key is known, and may change the map. */
+function lookUp(emitter: Emitting, key: MapKey, access: EntryAccess, between: Ops = []): Lookup {
+  const inPages = (access === "read" || access === "insert") && findInPages(emitter, key, access, between);
+  return inPages || { address: findInCore(emitter, key, access, between) };
+}
+
+export const findEntry = (emitter: Emitting, key: MapKey, access: EntryAccess): Ops =>
+  lookUp(emitter, key, access).address;
+
 export function tally(emitter: Emitting, statement: Of<Statement, "tally">): Ops {
   const { asm } = emitter;
   const [type] = leavesOf(statement.mapType.value);
   const pointer = emitter.temporary("u32");
   const held = statement.amount.kind === "const" ? undefined : emitter.temporary(type);
   const amount = emitter.value(statement.amount);
-  const entry = findEntry(emitter, statement, "insert", held === undefined ? [] : [amount, asm.set(held)]);
+  const { address, word } = lookUp(
+    emitter,
+    statement,
+    "insert",
+    held === undefined ? [] : [amount, asm.set(held)],
+  );
   const sum = [
-    emitter.load({ base: asm.get(pointer), offset: 0 }, type),
+    word === undefined ? emitter.load({ base: asm.get(pointer), offset: 0 }, type) : asm.get(word),
     held === undefined ? amount : asm.get(held),
   ];
-  return emitter.store({ base: [entry, asm.tee(pointer)], offset: 0 }, type, [
+  return emitter.store({ base: [address, word === undefined ? asm.tee(pointer) : []], offset: 0 }, type, [
     sum,
     asm.op(`${kindOf(type)}.add`),
     normalise(asm, type),

@@ -34,6 +34,8 @@ export interface Scene {
 export interface Address {
   readonly base: Ops;
   readonly offset: number;
+  /** For a value that takes fewer bytes than its carrier. */
+  readonly bytes?: number;
 }
 
 /** What maps, stacks and built-in functions ask of the emitter that calls them. */

@@ -1,14 +1,22 @@
-// Script-level variables: a scalar is a global, and a map lies in the image.
+// Script-level variables: a scalar is a global, and a map or an array lies in the image.
 import { isMap, leavesOf } from "../events/types.js";
 import type { Ops, Memory } from "../ir/assembler.js";
 import type { IrModule } from "../ir/module.js";
 import { ROW_SLOT } from "../../image/abi.js";
 import { layoutOf } from "../../image/layout.js";
 import type { Program } from "../script/program.js";
-import { zeroOf, type Cell, type Const, type Statement, type Variable } from "../script/tree.js";
+import {
+  zeroOf,
+  type Cell,
+  type Const,
+  type ScriptArray,
+  type Statement,
+  type Variable,
+} from "../script/tree.js";
 import { callOf, cellsWrittenBy, nodesOf } from "../script/visit.js";
 import { constantOps } from "./constants.js";
 import type { Image } from "./image.js";
+import { PagedMaps } from "./paged-maps.js";
 import { irTypeOf, kindOf } from "./scalars.js";
 import { addGlobal, type Access } from "./access.js";
 
@@ -45,9 +53,11 @@ export class ScriptVariables {
   readonly startup: readonly Statement[];
   /** Where the image shows each scalar of a report variable. */
   readonly reported = new Map<Cell, number>();
+  readonly pages = new PagedMaps();
   private readonly initial: ReadonlyMap<Cell, Const>;
   private readonly accesses = new Map<Cell, Access>();
   private readonly maps = new Map<Cell, number>();
+  private readonly arrays = new Map<ScriptArray, number>();
 
   constructor(
     private readonly ir: IrModule,
@@ -77,6 +87,11 @@ export class ScriptVariables {
   mapAddress(cell: Cell): number {
     if (!this.maps.has(cell)) this.maps.set(cell, this.image.slot(cell.variable.type, []));
     return this.maps.get(cell)!;
+  }
+
+  arrayAddress(array: ScriptArray): number {
+    if (!this.arrays.has(array)) this.arrays.set(array, this.image.allocate(array.length * array.stride));
+    return this.arrays.get(array)!;
   }
 
   private firstValue(cell: Cell): Ops {

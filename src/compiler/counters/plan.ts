@@ -13,6 +13,7 @@ import { combine, effectsOf, type Effects } from "./effects.js";
 import type { Counters } from "./counters.js";
 import { assumeCondition } from "./forks.js";
 import type { Sum } from "./group.js";
+import { isSmallGain } from "./tables.js";
 
 /**
  * `merged` may share a counter; `forked` may also share that of the run after its `if` or `br_if`; `plain` runs as
@@ -112,13 +113,8 @@ export class Planner {
         ),
       };
     const [stack] = key;
-    // A frame's sum of 0 must mean that the key was never touched.
     const isAtStack =
-      key.length === 1 &&
-      stack.kind === "cell" &&
-      stack.variable.name === "$stack" &&
-      amount > 0n &&
-      amount < 2n ** 31n;
+      key.length === 1 && stack.kind === "cell" && stack.variable.name === "$stack" && isSmallGain(amount);
     const sum = isAtStack ? this.counters.sumAtStack(cell, stack) : undefined;
     return sum && { kind: "tally", cell, amount, sum };
   }
@@ -202,7 +198,13 @@ export class Planner {
     const sums = updates
       .filter(({ cell }) => cell.variable.storage === "script")
       .map(({ cell, sum, amount }) => [sum ?? this.counters.sum(cell), amount] as const);
-    return this.assemble(rest, effects, siteVariables, sums);
+    const hasMaps = effects.scriptVariables.some(({ type }) => isMap(type));
+    return this.assemble(
+      hasMaps ? this.counters.tables.statements(rest) : rest,
+      effects,
+      siteVariables,
+      sums,
+    );
   }
 
   private assemble(

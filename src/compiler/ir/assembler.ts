@@ -95,6 +95,10 @@ export class Assembler {
     return this.typed(api.Break(this.ptr, this.module.name(label), 0, 0), NONE);
   }
 
+  brIf(label: string): Node {
+    return this.typed(api.Break(this.ptr, this.module.name(label), this.pop, 0), NONE);
+  }
+
   /** An operator by its path in binaryen.js: `i32.add`, `f64.convert_u.i32`. */
   op(path: string): Node {
     let node = this.operators.get(path);

@@ -1,9 +1,10 @@
 // A probe's code at one site, with all that is known there folded in.
-import { EXTENT } from "../events/binding.js";
-import type { Place } from "../events/place.js";
 import { fixedCells, Folder, type World } from "../script/fold.js";
+import { inlineCalls } from "../script/inline.js";
+import { mayOptimise, Optimiser } from "../script/optimise.js";
 import type { Body, Probe } from "../script/program.js";
 import type { Cell, Const, Expr, Statement, Variable } from "../script/tree.js";
+import { Memo } from "./memo.js";
 
 /** Sites for which the code folds alike share one action. */
 export interface Action {
@@ -15,31 +16,11 @@ export interface Action {
   readonly startup: readonly Statement[];
 }
 
-/** Folds again only where the result may differ from the last. */
-class Memo<T> {
-  private value!: T;
-  private extent: number = EXTENT.site;
-  private fid = -1;
-
-  constructor(
-    private readonly world: World,
-    private readonly fixed: ReadonlySet<Cell>,
-    private readonly fold: (folder: Folder) => T,
-  ) {}
-
-  at(place: Place): T {
-    if (this.extent < EXTENT.function || (this.extent === EXTENT.function && this.fid === place.code.fid))
-      return this.value;
-    const folder = new Folder(this.world, this.fixed, place);
-    this.value = this.fold(folder);
-    [this.extent, this.fid] = [folder.extent, place.code.fid];
-    return this.value;
-  }
-}
-
 export interface FoldedBody {
   readonly predicate?: Memo<Expr>;
   readonly action: Memo<Action>;
+  /** With small functions inlined, and by how many nodes that makes it larger. */
+  readonly inlined?: { readonly action: Memo<Action>; readonly growth: number };
 }
 
 export function prepareBody(
@@ -47,15 +28,32 @@ export function prepareBody(
   probe: Probe,
   { predicate, statements, siteVariables }: Body,
 ): FoldedBody {
+  const optimises = mayOptimise(world, statements);
+  const actionOf = (code: readonly Statement[]): Memo<Action> => {
+    const fixed = fixedCells(code);
+    return new Memo(
+      (place) => new (optimises ? Optimiser : Folder)(world, fixed, place),
+      (folder) => ({
+        probe,
+        statements: folder.statements(code),
+        siteVariables,
+        initial: folder.initial,
+        startup: folder.startup,
+      }),
+    );
+  };
+  // A predicate is only folded: what decides it at match time also decides which rows the report has.
+  const predicateOf = (test: Expr): Memo<Expr> => {
+    const fixed = fixedCells([test]);
+    return new Memo(
+      (place) => new Folder(world, fixed, place),
+      (folder) => folder.expression(test),
+    );
+  };
+  const inlined = optimises ? inlineCalls(statements) : undefined;
   return {
-    predicate:
-      predicate && new Memo(world, fixedCells([predicate]), (folder) => folder.expression(predicate)),
-    action: new Memo(world, fixedCells(statements), (folder) => ({
-      probe,
-      statements: folder.statements(statements),
-      siteVariables,
-      initial: folder.initial,
-      startup: folder.startup,
-    })),
+    predicate: predicate && predicateOf(predicate),
+    action: actionOf(statements),
+    inlined: inlined?.growth ? { action: actionOf(inlined.statements), growth: inlined.growth } : undefined,
   };
 }

@@ -83,7 +83,11 @@ function pointOf({ event, rule }: Probe, code: Code, control: Control, index: nu
   }
 }
 
+/** The nodes that inlining may add. Past that, calls stay calls, so that large code still fits. */
+const ROOM = { inFunction: 200_000, inModule: 20_000_000 };
+
 export class Matcher {
+  private readonly room = { ...ROOM };
   private readonly bodies = new Map<Probe, Map<Body, FoldedBody>>();
   /** How far the rules got: to an event, then past their bounds, then past their predicates. */
   readonly progress = new Map<Probe["rule"], "event" | "types" | "site">();
@@ -107,6 +111,14 @@ export class Matcher {
       this.progress.set(rule, stage);
   }
 
+  private actionOf({ action, inlined }: FoldedBody): FoldedBody["action"] {
+    const { room } = this;
+    if (!inlined || inlined.growth > Math.min(room.inFunction, room.inModule)) return action;
+    room.inFunction -= inlined.growth;
+    room.inModule -= inlined.growth;
+    return inlined.action;
+  }
+
   private attempt(probe: Probe, place: TreePlace, point: number): Match | undefined {
     const body = probe.bodyAt(place);
     if (!body) return this.note(probe.rule, "event");
@@ -115,7 +127,7 @@ export class Matcher {
     if (predicate?.kind === "const" && predicate.value === 0n) return this.note(probe.rule, "types");
     this.note(probe.rule, "site");
     return {
-      action: folded.action.at(place),
+      action: this.actionOf(folded).at(place),
       predicate: predicate?.kind === "const" ? undefined : predicate,
       index: place.index,
       point,
@@ -147,6 +159,7 @@ export class Matcher {
 
   /** In the order of the instructions, and of the probes' ranks. */
   match(code: Code, control: Control, tree: FunctionTree): Match[] {
+    this.room.inFunction = ROOM.inFunction;
     const known = new Map<Event, Boundaries>();
     const others = new Map(
       this.probes.others.map((probe) => [probe, this.boundaries(probe, code, control, known)]),

@@ -1,6 +1,6 @@
 // Specialises a typed tree for one site: what is known at match time becomes a constant.
 import { fail, type Span } from "../../diagnostics/diagnostic.js";
-import { EXTENT } from "../events/binding.js";
+import { EXTENT, type Origin } from "../events/binding.js";
 import type { Application, Constant, Place } from "../events/place.js";
 import { isInteger, isMap } from "../events/types.js";
 import { applyOperator, applyUnary, convert } from "./arithmetic.js";
@@ -13,6 +13,8 @@ import { callOf, cellsWrittenBy, nodesOf, type Tree } from "./visit.js";
 /** What folding needs from outside the script. */
 export interface World {
   readonly app: Application;
+  /** Whether functions may be inlined, and code folded by the ranges of its values. */
+  readonly optimises?: boolean;
   memoryOf(library: string): number;
   /** Runs a `@static` call. */
   callNow(library: string, name: string, args: readonly Const[], span?: Span): bigint | number | undefined;
@@ -42,7 +44,17 @@ const isTrue = (expr: Const): boolean => expr.value !== 0n;
 export const isPure = (expr: Expr): boolean =>
   !nodesOf([expr]).some((node) => callOf(node) || node.kind === "sequence");
 
+/** A value that folding has taken from its place. */
+export interface Reading {
+  readonly origin: Of<Origin, "static">;
+  readonly n: number;
+  readonly value: Constant;
+}
+
 export class Folder {
+  readonly readings: Reading[] = [];
+  /** Whether the same readings give the same result. */
+  isRepeatable = true;
   /** How widely the result holds: the narrowest extent of the values that went into it. */
   extent: number = EXTENT.module;
   /** What `startup` statements do, apart from setting constants. */
@@ -125,6 +137,7 @@ export class Folder {
       if (!isKnown)
         fail("the arguments of a `@static` call must be known at match time", "remove `@static`", span);
       this.extent = EXTENT.site;
+      this.isRepeatable = false;
       return { value: this.world.callNow(callee.library, callee.name, args as Const[], span) };
     }
     if (callee.kind !== "builtin" || !callee.builtin.folds || !isKnown) return { ...call, args };
@@ -149,7 +162,9 @@ export class Folder {
         const { origin, type, n } = expr;
         if (origin.kind === "module") return constant(type, origin.value(this.world.app));
         this.extent = Math.max(this.extent, EXTENT[origin.extent]);
-        return constant(type, origin.value(this.place!, n));
+        const value = origin.value(this.place!, n);
+        this.readings.push({ origin, n, value });
+        return constant(type, value);
       }
       case "memory":
         return constant(expr.type, BigInt(this.world.memoryOf(expr.library)));
@@ -273,13 +288,7 @@ export class Folder {
   }
 }
 
-/** Folds code that belongs to no site. `assigned` lists the cells that have a value before it starts. */
-export function foldAlone(
-  world: World,
-  statements: readonly Statement[],
-  assigned: readonly Cell[] = [],
-): Statement[] {
-  const fixed = fixedCells(statements);
-  for (const cell of assigned) fixed.delete(cell);
-  return new Folder(world, fixed).statements(statements);
+/** Folds code that belongs to no site. */
+export function foldAlone(world: World, statements: readonly Statement[]): Statement[] {
+  return new Folder(world, fixedCells(statements)).statements(statements);
 }

@@ -12,7 +12,9 @@ export interface Name {
 }
 
 export type TypeSyntax =
-  Node<"named", { name: string; args: TypeSyntax[] }> | Node<"tuple", { items: TypeSyntax[] }>;
+  | Node<"named", { name: string; args: TypeSyntax[] }>
+  | Node<"tuple", { items: TypeSyntax[] }>
+  | Node<"array", { element: TypeSyntax; length: Expression }>;
 
 export type Comparison = "==" | "!=" | "<" | "<=" | ">" | ">=";
 export type Arithmetic = "+" | "-" | "*" | "/" | "%" | "&" | "|" | "^" | "<<" | ">>";

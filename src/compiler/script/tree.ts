@@ -18,6 +18,16 @@ export interface Variable {
   readonly access?: "read" | "write";
   readonly span?: Span;
   readonly cells: Cell[];
+  /** An array is no value, and has no cells. */
+  readonly array?: ScriptArray;
+}
+
+/** Zeroed storage in the memory of `whamm_core`. */
+export interface ScriptArray {
+  readonly element: Type;
+  readonly length: number;
+  /** The bytes in an element. */
+  readonly stride: number;
 }
 
 /** One scalar of a variable. A map that is not a parameter reads as its address. */
@@ -49,6 +59,8 @@ export interface Field {
   readonly type: Scalar;
   readonly pointer: Expr;
   readonly offset: number;
+  /** The array from whose start `pointer` counts. */
+  readonly array?: ScriptArray;
 }
 
 export type Target = Cell | State | Field;
@@ -88,6 +100,9 @@ export interface Step {
   readonly operand: Expr;
 }
 
+/** Each gives the address of the key's value. For a missing key, `read` gives that of zeros, and `find` gives 0. */
+export type EntryAccess = "read" | "find" | "insert" | "delete";
+
 type Node<Kind extends string, Fields> = { readonly kind: Kind } & Readonly<Fields>;
 type Value<Kind extends string, Fields> = Node<Kind, Fields & { type: Scalar }>;
 
@@ -103,14 +118,19 @@ export type Expr =
   | Value<"choice", { condition: Expr; then: Expr; otherwise: Expr }>
   | Value<"call", Call>
   | Value<"sequence", { statements: readonly Statement[]; value: Expr }>
-  /** The address of the key's value. Without `insert`, a missing key gives 0, where zeros lie. */
-  | Value<"entry", MapKey & { access: "find" | "insert" | "delete" }>;
+  | Value<"entry", MapKey & { access: EntryAccess }>;
 
 export type Statement =
   | Node<"set", { target: Target; value: Expr }>
   /** Additions to integers stand apart, because they can be merged and deferred. */
   | Node<"add", { target: Cell; amount: Expr }>
-  | Node<"tally", MapKey & { amount: Expr }>
+  | Node<
+      "tally",
+      MapKey & {
+        amount: Expr;
+        /** For each part of the key, the bits that may be set. */ keyBits?: readonly bigint[];
+      }
+    >
   | Node<"invoke", { call: Call; into: readonly Cell[] }>
   | Node<"if", { condition: Expr; then: readonly Statement[]; otherwise: readonly Statement[] }>
   | Node<"loop", { body: readonly Statement[] }>

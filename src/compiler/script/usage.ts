@@ -45,6 +45,32 @@ function touchesCore(node: Tree): boolean {
   );
 }
 
+/** The variables that are read or assigned. A map that is passed to a function is so only if the parameter is. */
+function observedIn(nodes: readonly Tree[]): Set<Variable> {
+  const uses = new Map<Variable, number>();
+  const use = (variable: Variable, count: number): unknown =>
+    uses.set(variable, (uses.get(variable) ?? 0) + count);
+  const passedAs = new Map<Variable, Variable[]>();
+  for (const node of nodes) {
+    const cell = node.kind === "set" ? node.target : node;
+    if (cell.kind === "cell") use(cell.variable, 1);
+    const call = callOf(node);
+    if (call?.callee.kind !== "function") continue;
+    call.callee.fn.params
+      .flatMap(({ cells }) => cells)
+      .forEach(({ variable: param }, at) => {
+        const arg = call.args[at];
+        if (!isMap(param.type) || arg?.kind !== "cell") return;
+        use(arg.variable, -1);
+        if (!passedAs.has(param)) passedAs.set(param, []);
+        passedAs.get(param)!.push(arg.variable);
+      });
+  }
+  const observed = new Set([...uses].flatMap(([variable, count]) => (count > 0 ? [variable] : [])));
+  for (const variable of observed) for (const map of passedAs.get(variable) ?? []) observed.add(map);
+  return observed;
+}
+
 export function usageOf(program: Program): Usage {
   const nodes = nodesOf([...program.startup, ...treesOf(program, () => true)]);
   const calls = new Map<string, Set<string>>();
@@ -59,14 +85,12 @@ export function usageOf(program: Program): Usage {
     else calls.set(callee.library, (calls.get(callee.library) ?? new Set<string>()).add(callee.name));
   }
 
-  const observed = new Set<Variable>();
-  let printsMaps = false;
-  for (const node of nodesOf(treesOf(program, (atSites) => atSites))) {
-    const cell = node.kind === "set" ? node.target : node;
-    if (cell.kind === "cell") observed.add(cell.variable);
+  const atSites = nodesOf(treesOf(program, (isAtSite) => isAtSite));
+  const observed = observedIn(atSites);
+  const printsMaps = atSites.some((node) => {
     const callee = callOf(node)?.callee;
-    printsMaps ||= callee?.kind === "library" && callee.name.startsWith("print_map");
-  }
+    return callee?.kind === "library" && callee.name.startsWith("print_map");
+  });
 
   const siteVariables = program.probes.flatMap(({ body }) => body.siteVariables);
   const inMemory = program.variables.some(

@@ -76,3 +76,8 @@ export function isStatic(expr: Expr, isKnown: (cell: Cell) => boolean = () => fa
     return callee.kind === "builtin" ? callee.builtin.folds : callee.kind === "library" && callee.atMatchTime;
   });
 }
+
+export function callsAtMatchTime(tree: Tree): boolean {
+  const callee = callOf(tree)?.callee;
+  return callee?.kind === "library" && callee.atMatchTime === true;
+}

@@ -5,6 +5,7 @@ import type { Expression, Of, Statement as StatementSyntax } from "../syntax.js"
 import * as tree from "../tree.js";
 import type { Expr, MapKey, Statement, Target, Typed } from "../tree.js";
 import { callOf, nodesOf } from "../visit.js";
+import { checkElement } from "./arrays.js";
 import { checkAs, checkExpression } from "./expressions.js";
 import { checkKey, entryOf, fieldsOf, holdKey } from "./maps.js";
 import { checkName } from "./names.js";
@@ -17,6 +18,8 @@ interface Location {
   readonly type: Type;
   readonly parts: readonly Target[];
   readonly entry?: { readonly key: MapKey; readonly pointer: tree.Cell };
+  /** What finds the element of an array. */
+  readonly finding?: Statement;
 }
 
 export function locationOf({ type, parts }: Typed, { span }: { span: Expression["span"] }): Location {
@@ -34,20 +37,33 @@ function checkLocation(scope: Scope, syntax: Expression): Location {
       : { ...tuple, ...itemOf(tuple.type, tuple.parts, syntax.position, syntax.span) };
   }
   if (syntax.kind !== "index") fail("this cannot be assigned", undefined, syntax.span);
-  const key = checkKey(scope, checkExpression(scope, syntax.target), syntax.target, syntax.key);
   const [pointer] = tree.temporary("u32").cells;
+  const element = checkElement(scope, syntax);
+  if (element) {
+    const { array, offset } = element;
+    return {
+      type: array.element,
+      parts: fieldsOf(array.element, pointer, 0, array),
+      finding: tree.set(pointer, offset),
+    };
+  }
+  const key = checkKey(scope, checkExpression(scope, syntax.target), syntax.target, syntax.key);
   return { type: key.mapType.value, parts: fieldsOf(key.mapType.value, pointer), entry: { key, pointer } };
 }
 
 /** Evaluates key and value, and only then finds the entry: either may change the map. */
 function update(
-  { parts, entry }: Location,
+  { parts, entry, finding }: Location,
   value: Typed,
   write: (parts: readonly Expr[], key?: MapKey) => Statement[],
 ): Statement[] {
-  if (!entry && parts.length === 1 && !value.effects) return write(value.parts);
+  if (!entry && !finding && parts.length === 1 && !value.effects) return write(value.parts);
   const [key, held] = [entry && holdKey(entry.key), hold(value)];
-  return [...(key?.statements ?? []), ...held.statements, ...write(held.value.parts, key?.key)];
+  return [
+    ...(finding ? [finding] : (key?.statements ?? [])),
+    ...held.statements,
+    ...write(held.value.parts, key?.key),
+  ];
 }
 
 const reach = ({ entry }: Location, key?: MapKey): Statement[] =>

@@ -14,6 +14,7 @@ import {
   type Typed,
   type Variable,
 } from "../tree.js";
+import { declareArray } from "./arrays.js";
 import { assign } from "./assignment.js";
 import { checkExpression } from "./expressions.js";
 import { requireStorable, Scope } from "./scope.js";
@@ -147,6 +148,11 @@ function declareScriptVariable(scope: Scope, syntax: Declaration): Statement[] {
 export function checkDeclaration(scope: Scope, syntax: Declaration): Statement[] {
   const { name, modifiers, span } = syntax;
   const storage = storageOf(scope, syntax);
+  if (syntax.type?.kind === "array" && storage === "script" && modifiers.length === 0) {
+    if (syntax.value) fail("an array starts as zeros, and takes no value", undefined, syntax.value.span);
+    declareArray(scope, name, syntax.type);
+    return [];
+  }
   if (storage === "script") return declareScriptVariable(scope, syntax);
   const { type, value } = checkInitialiser(scope, syntax, storage);
   if (storage === "frame") {

@@ -6,18 +6,25 @@ import { layoutOf } from "../../../image/layout.js";
 import { shapeOf } from "../shape.js";
 import type { Expression, Of } from "../syntax.js";
 import * as tree from "../tree.js";
-import type { Cell, Expr, Field, MapKey, Statement, Typed } from "../tree.js";
+import type { Cell, EntryAccess, Expr, Field, MapKey, ScriptArray, Statement, Typed } from "../tree.js";
+import { checkElement } from "./arrays.js";
 import { checkAs, checkExpression } from "./expressions.js";
 import type { Scope } from "./scope.js";
 import { after, describe, hold } from "./values.js";
 
-export function fieldsOf(type: Type, pointer: Expr, start = 0): Field[] {
+export function fieldsOf(type: Type, pointer: Expr, start = 0, array?: ScriptArray): Field[] {
   const leaves = leavesOf(type);
   const { offsets } = layoutOf(leaves);
-  return leaves.map((leaf, at) => ({ kind: "field", type: leaf, pointer, offset: start + offsets[at] }));
+  return leaves.map((leaf, at) => ({
+    kind: "field",
+    type: leaf,
+    pointer,
+    offset: start + offsets[at],
+    array,
+  }));
 }
 
-export const entryOf = (key: MapKey, access: "find" | "insert" | "delete"): Expr => ({
+export const entryOf = (key: MapKey, access: EntryAccess): Expr => ({
   kind: "entry",
   type: "u32",
   ...key,
@@ -44,7 +51,18 @@ export function holdKey(key: MapKey): { statements: Statement[]; key: MapKey } {
   return { statements, key: { ...key, key: value.parts } };
 }
 
-export function checkLookup(scope: Scope, { target, key }: Of<Expression, "index">): Typed {
+function readAt(type: Type, address: Expr, array?: ScriptArray): Typed {
+  if (leavesOf(type).length === 1) return { type, parts: fieldsOf(type, address, 0, array) };
+  // The value may move or change before the last part is used, so all are read at once.
+  const [pointer] = tree.temporary("u32").cells;
+  const { statements, value } = hold({ type, parts: fieldsOf(type, pointer, 0, array) });
+  return after([tree.set(pointer, address), ...statements], value);
+}
+
+export function checkLookup(scope: Scope, syntax: Of<Expression, "index">): Typed {
+  const element = checkElement(scope, syntax);
+  if (element) return readAt(element.array.element, element.offset, element.array);
+  const { target, key } = syntax;
   const map = checkExpression(scope, target);
   const { value: type } = requireMap(map, target, true);
   if (isTable(map)) {
@@ -52,12 +70,7 @@ export function checkLookup(scope: Scope, { target, key }: Of<Expression, "index
     const slot = checkAs(scope, key, "u32", true);
     return tree.scalar(tree.coreValue("table_at", "u32", map.parts[0], count.parts[0], slot.parts[0]));
   }
-  const entry = entryOf(checkKey(scope, map, target, key), "find");
-  if (leavesOf(type).length === 1) return { type, parts: fieldsOf(type, entry) };
-  // The entry may move before the last part is used, so all are read at once.
-  const [pointer] = tree.temporary("u32").cells;
-  const { statements, value } = hold({ type, parts: fieldsOf(type, pointer) });
-  return after([tree.set(pointer, entry), ...statements], value);
+  return readAt(type, entryOf(checkKey(scope, map, target, key), "read"));
 }
 
 export const MAP_METHODS = { has: 1, delete: 1, len: 0, clear: 0 };

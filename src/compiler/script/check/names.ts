@@ -80,6 +80,8 @@ export function checkName(scope: Scope, name: Name, wanted?: Type): Typed {
   if (found?.storage === "frame" && !scope.surroundings.hasSites) {
     fail(`\`${name.text}\` lives in a function's frame, and there is none here`, undefined, name.span);
   }
+  if (found?.array)
+    fail(`\`${name.text}\` is an array`, `use one element, as in \`${name.text}[0]\``, name.span);
   if (found) return { type: found.type, parts: found.cells };
   const bound = scope.surroundings.variable(name.text) ?? explainUnknown(scope, name);
   if (scope.shared.admit) scope.shared.admit(bound.variable, name);

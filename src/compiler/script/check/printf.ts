@@ -16,6 +16,11 @@ import {
   cast,
   constant,
   coreAction,
+  coreValue,
+  scalar,
+  sequence,
+  set,
+  temporary,
   u32,
   unsigned,
   when,
@@ -80,9 +85,18 @@ function printAs(letter: string, precision: string | undefined, value: Typed, sp
     : printValue(value, span, letter === "s");
 }
 
-export function checkPrintf(scope: Scope, [format, ...args]: readonly Expression[], span: Span): Statement[] {
+function checkPrinting(
+  scope: Scope,
+  name: string,
+  [format, ...args]: readonly Expression[],
+  span: Span,
+): [evaluation: Statement[], printing: Statement[]] {
   if (format?.kind !== "string")
-    fail("`printf` needs a string literal first", 'as in `printf("%d\\n", count)`', format?.span ?? span);
+    fail(
+      `\`${name}\` needs a string literal first`,
+      `as in \`${name}("%d\\n", count)\``,
+      format?.span ?? span,
+    );
   const [evaluation, printing]: Statement[][] = [[], []];
   let [position, used] = [0, 0];
   for (const { 0: whole, 1: flags, 2: width, 3: precision, 4: letter, index } of format.value.matchAll(
@@ -105,5 +119,15 @@ export function checkPrintf(scope: Scope, [format, ...args]: readonly Expression
     if (width) printing.push(coreAction("field_end", u32(Number(width)), u32(padding)));
   }
   if (used < args.length) fail("the format has no place for this value", "add `%v` to it", args[used].span);
-  return [...evaluation, ...printing, ...printText(format.value.slice(position))];
+  return [evaluation, [...printing, ...printText(format.value.slice(position))]];
+}
+
+export const checkPrintf = (scope: Scope, args: readonly Expression[], span: Span): Statement[] =>
+  checkPrinting(scope, "printf", args, span).flat();
+
+export function checkFormat(scope: Scope, args: readonly Expression[], span: Span): Typed {
+  const [evaluation, printing] = checkPrinting(scope, "format", args, span);
+  const [start] = temporary("u32").cells;
+  const statements = [...evaluation, set(start, coreValue("capture_begin", "u32")), ...printing];
+  return scalar(sequence(statements, coreValue("capture_end", "str", start)));
 }

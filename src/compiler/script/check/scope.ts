@@ -126,13 +126,19 @@ export class Scope {
 
   resolveType(syntax: TypeSyntax): Type {
     if (syntax.kind === "named") return this.namedType(syntax);
+    if (syntax.kind === "array")
+      fail(
+        "only a plain `var` at script level can be an array",
+        "functions and probes can use it by its name",
+        syntax.span,
+      );
     return tupleAt(
       syntax.items.map((item) => this.plainType(item)),
       syntax.span,
     );
   }
 
-  private plainType(syntax: TypeSyntax): Type {
+  plainType(syntax: TypeSyntax): Type {
     const type = this.resolveType(syntax);
     if (isMap(type) || isExtreme(type))
       fail("this type cannot be part of a tuple or a key", undefined, syntax.span);

@@ -1,0 +1,132 @@
+// The pages of a map, as src/image/abi.ts describes them. Generated code reads the slots without a call.
+import {
+  PAGE_BITS,
+  PAGE_CHAIN,
+  PAGE_COUNT,
+  PAGE_KEYS,
+  PAGE_NEXT,
+  PAGE_PRESENT,
+  PAGE_PREVIOUS,
+  PAGE_TAG,
+  PAGE_VALUES,
+  SET_FIRST,
+  SET_KEYS,
+  SET_PAGES,
+  SET_SLOTS,
+  SET_VALUE_SIZE,
+  SLOT_BIAS,
+  SLOT_BITS,
+  SLOT_SPREAD,
+  SLOT_TAG,
+  SLOTS,
+} from "../image/abi";
+import { allocateZeros, mem_free } from "./heap";
+
+const LAST_INDEX: u32 = PAGE_KEYS - 1;
+
+export function valueSizeOf(set: u32): u32 {
+  return load<u32>(set, SET_VALUE_SIZE);
+}
+
+export function pageSizeOf(set: u32): u32 {
+  return PAGE_VALUES + PAGE_KEYS * valueSizeOf(set);
+}
+
+export function firstKeyOf(page: u32): u64 {
+  return load<u64>(page, PAGE_TAG) - LAST_INDEX;
+}
+
+export function slotOf(set: u32, key: u64): u32 {
+  const index = ((u32(key) >> PAGE_BITS) + u32(key >> 32) * SLOT_SPREAD) & (SLOTS - 1);
+  return load<u32>(set, SET_SLOTS) + (index << SLOT_BITS);
+}
+
+/** From a page to its bias. */
+function biasOf(set: u32, tag: u64): u32 {
+  return PAGE_VALUES - (u32(tag) - LAST_INDEX) * inline.always(valueSizeOf(set));
+}
+
+/** The page that the slot shows, which leads those that share it. */
+export function pageIn(set: u32, slot: u32): u32 {
+  const tag = load<u64>(slot, SLOT_TAG);
+  return tag ? load<u32>(slot, SLOT_BIAS) - inline.always(biasOf(set, tag)) : 0;
+}
+
+function show(set: u32, slot: u32, page: u32): void {
+  const tag = load<u64>(page, PAGE_TAG);
+  store<u64>(slot, tag, SLOT_TAG);
+  store<u32>(slot, page + biasOf(set, tag), SLOT_BIAS);
+}
+
+/** Gives the key's page or 0, and brings the page to the front of its slot. */
+export function findPage(set: u32, key: u64): u32 {
+  const slot = inline.always(slotOf(set, key));
+  const first = inline.always(pageIn(set, slot));
+  const tag = key | LAST_INDEX;
+  if (!first || load<u64>(slot, SLOT_TAG) == tag) return first;
+  for (let ahead = first, page: u32; (page = load<u32>(ahead, PAGE_CHAIN)); ahead = page) {
+    if (load<u64>(page, PAGE_TAG) != tag) continue;
+    store<u32>(ahead, load<u32>(page, PAGE_CHAIN), PAGE_CHAIN);
+    store<u32>(page, first, PAGE_CHAIN);
+    show(set, slot, page);
+    return page;
+  }
+  return 0;
+}
+
+function change(counter: u32, amount: i32): void {
+  store<i32>(counter, load<i32>(counter) + amount);
+}
+
+export function addPage(set: u32, key: u64): u32 {
+  const page = allocateZeros(pageSizeOf(set));
+  const slot = slotOf(set, key);
+  const next = load<u32>(set, SET_FIRST);
+  store<u64>(page, key | LAST_INDEX, PAGE_TAG);
+  store<u32>(page, pageIn(set, slot), PAGE_CHAIN);
+  store<u32>(page, next, PAGE_NEXT);
+  if (next) store<u32>(next, page, PAGE_PREVIOUS);
+  store<u32>(set, page, SET_FIRST);
+  change(set + SET_PAGES, 1);
+  show(set, slot, page);
+  return page;
+}
+
+/** Its keys go with it. */
+export function removePage(set: u32, page: u32): void {
+  const key = firstKeyOf(page);
+  findPage(set, key);
+  show(set, slotOf(set, key), load<u32>(page, PAGE_CHAIN));
+  const next = load<u32>(page, PAGE_NEXT);
+  const previous = load<u32>(page, PAGE_PREVIOUS);
+  if (next) store<u32>(next, previous, PAGE_PREVIOUS);
+  store<u32>(previous ? previous + PAGE_NEXT : set + SET_FIRST, next);
+  change(set + SET_PAGES, -1);
+  change(set + SET_KEYS, -load<i32>(page, PAGE_COUNT));
+  mem_free(page);
+}
+
+export function valueInPage(set: u32, page: u32, key: u64): u32 {
+  return page + PAGE_VALUES + (u32(key) & LAST_INDEX) * inline.always(valueSizeOf(set));
+}
+
+function presenceByte(page: u32, key: u64): u32 {
+  return page + PAGE_PRESENT + ((u32(key) & LAST_INDEX) >> 3);
+}
+
+export function isInPage(page: u32, key: u64): bool {
+  return (u32(load<u8>(inline.always(presenceByte(page, key)))) & (1 << (u32(key) & 7))) != 0;
+}
+
+/** Adds a missing key for 1, or takes a present one away for -1. */
+export function togglePresence(set: u32, page: u32, key: u64, step: i32): void {
+  const byte = inline.always(presenceByte(page, key));
+  store<u8>(byte, u32(load<u8>(byte)) ^ (1 << (u32(key) & 7)));
+  inline.always(change(page + PAGE_COUNT, step));
+  inline.always(change(set + SET_KEYS, step));
+}
+
+/** A value of 4 bytes takes 8 outside a page. */
+export function copyValue(set: u32, target: u32, source: u32): void {
+  for (let at: u32 = 0; at < valueSizeOf(set); at += 4) store<u32>(target + at, load<u32>(source + at));
+}

@@ -1,0 +1,50 @@
+// Decides which keys of a map get pages. Generated code comes here when a slot does not give it the value.
+import { MAP_PAGES, PAGE_BITS, PAGE_CHAIN, SET_PAGES, SLOT_DEMAND } from "../image/abi";
+import { countOf, entryInPage, hashedEntry, hashedValue, moveToPage } from "./maps";
+import { addPage, findPage, pageIn, pageSizeOf, slotOf, valueInPage } from "./pages";
+
+/** A page is made when it has been asked for this often in a row, among those of its slot. A power of two. */
+const DEMAND: u32 = 32;
+/** Pages may take this much, and so much more for each key: no more than the hash table would. */
+const FREE_BYTES: u64 = 1 << 18;
+const BYTES_PER_KEY: u64 = 72;
+const PAGES_PER_SLOT = 4;
+
+function hasRoom(map: u32, set: u32, slot: u32): bool {
+  let sharing = 0;
+  for (let page = pageIn(set, slot); page; page = load<u32>(page, PAGE_CHAIN)) sharing++;
+  const bytes = u64(load<u32>(set, SET_PAGES) + 1) * pageSizeOf(set);
+  return sharing < PAGES_PER_SLOT && bytes <= FREE_BYTES + BYTES_PER_KEY * countOf(map);
+}
+
+function makePage(map: u32, set: u32, key: u64): u32 {
+  if (!hasRoom(map, set, slotOf(set, key))) return 0;
+  const page = addPage(set, key);
+  store<u32>(map, set, MAP_PAGES);
+  moveToPage(map, page);
+  return page;
+}
+
+/** The key's page, which may be new, or 0. */
+function demandPage(map: u32, set: u32, key: u64): u32 {
+  const page = inline.always(findPage(set, key));
+  if (page) return page;
+  const slot = inline.always(slotOf(set, key));
+  const wanted = (u32(key >> PAGE_BITS) ^ u32(key >> 37)) * DEMAND;
+  const demand = load<u32>(slot, SLOT_DEMAND);
+  const times = demand - wanted < DEMAND ? demand - wanted + 1 : 1;
+  store<u32>(slot, wanted + (times & (DEMAND - 1)), SLOT_DEMAND);
+  return times == DEMAND ? makePage(map, set, key) : 0;
+}
+
+/** As `map_entry1`. */
+export function paged_entry(key: u64, map: u32, set: u32): u32 {
+  const page = inline.always(demandPage(map, set, key));
+  return page ? inline.always(entryInPage(map, page, key)) : inline.always(hashedEntry(map, key));
+}
+
+/** The address of the key's value, or of zeros. */
+export function paged_read(key: u64, map: u32, set: u32): u32 {
+  const page = inline.always(demandPage(map, set, key));
+  return page ? valueInPage(set, page, key) : inline.always(hashedValue(map, key));
+}
