@@ -1,18 +1,18 @@
-// Follows malloc, calloc, realloc and free, and shows the call stacks that leak.
+// Follows the allocators of C, C++ and Rust, and shows the call stacks that leak.
 //
 // It finds them by name, so the module needs its name section or must export them.
 //
 // Parameters:
-//   malloc, calloc, realloc, free   The names of these functions, as globs (those of common C libraries).
+//   malloc, calloc, realloc, free   Other names for these functions, as globs.
 //
 // Example: whamm run -p allocs app.wasm
 
 @optional_probes;
 
-param malloc: str = "malloc|dlmalloc|*builtin_malloc|c.malloc.malloc";
-param calloc: str = "calloc|dlcalloc|*builtin_calloc|c.malloc.calloc";
-param realloc: str = "realloc|dlrealloc|*builtin_realloc|c.malloc.realloc";
-param free: str = "free|dlfree|*builtin_free|c.malloc.free";
+param malloc: str = "";
+param calloc: str = "";
+param realloc: str = "";
+param free: str = "";
 
 report var allocations: u64;
 report var frees: u64;
@@ -24,17 +24,30 @@ report var leaked_bytes: map<stack, u64>;
 // The size and origin of each live block, by its address.
 var blocks: map<u64, (u64, stack)>;
 
-// These functions call each other, and only the outermost call counts.
-var in_allocator: bool;
-frame var outermost: bool;
-// A function may overwrite its parameters, so they are kept from its entry.
-frame var request: (u64, u64);
+// Allocators call each other, and only the outermost call counts. This is its depth, or 0.
+var serving: u32;
+var origin: stack;
+var allocates: bool;
+var size: u64;
+var old_block: u64;
+var new_block: u64;
+// Where `posix_memalign` puts its block, or 0, and whether addresses have 64 bits.
+var block_pointer: u64;
+var is_wide: bool;
 
-fn acquire(block: u64, size: u64, origin: stack) {
-    in_allocator = false;
-    if (block == 0) {
-        return;
+fn begin(at_depth: u32, by: stack, gives_block: bool, bytes: u64, replaced: u64) {
+    if (serving == 0) {
+        serving = at_depth;
+        origin = by;
+        allocates = gives_block;
+        size = bytes;
+        old_block = replaced;
+        new_block = 0;
+        block_pointer = 0;
     }
+}
+
+fn acquire(block: u64) {
     allocations++;
     sizes.add(size);
     live_bytes += size;
@@ -44,10 +57,6 @@ fn acquire(block: u64, size: u64, origin: stack) {
 }
 
 fn release(block: u64) {
-    in_allocator = false;
-    if (!blocks.has(block)) {
-        return;
-    }
     var found = blocks[block];
     blocks.delete(block);
     frees++;
@@ -58,34 +67,72 @@ fn release(block: u64) {
     }
 }
 
-wasm:func:entry / (func_name(fid).matches(malloc) || func_name(fid).matches(free)) && !in_allocator / {
-    in_allocator = true;
-    outermost = true;
-    request = (0, unsigned(param0));
-}
-
-wasm:func:entry / (func_name(fid).matches(calloc) || func_name(fid).matches(realloc)) && !in_allocator / {
-    in_allocator = true;
-    outermost = true;
-    request = (unsigned(param0), unsigned(param1));
-}
-
-wasm:func:exit / func_name(fid).matches(malloc) && outermost / {
-    acquire(unsigned(result0), request.1, stack);
-}
-
-wasm:func:exit / func_name(fid).matches(calloc) && outermost / {
-    acquire(unsigned(result0), request.0 * request.1, stack);
-}
-
-// If realloc fails, the old block stays.
-wasm:func:exit / func_name(fid).matches(realloc) && outermost / {
-    if (result0 != 0 || request.1 == 0) {
-        release(request.0);
+fn complete() {
+    serving = 0;
+    // If realloc fails, the old block stays.
+    if ((new_block != 0 || size == 0) && blocks.has(old_block)) {
+        release(old_block);
     }
-    acquire(unsigned(result0), request.1, stack);
+    if (allocates && new_block != 0) {
+        acquire(new_block);
+    }
 }
 
-wasm:func:exit / func_name(fid).matches(free) && outermost / {
-    release(request.1);
+// A tail call goes on with the request. Any other call from this high up shows that it has thrown or trapped.
+wasm:func:entry / depth <= serving && !(depth == serving && by_tail_call) / {
+    serving = 0;
+}
+
+wasm:func:entry<T: int>(param0: T)
+/ (malloc == "" ? allocator == "malloc" : func_name(fid).matches(malloc)) || allocator.matches("rust_alloc|new") / {
+    expect_sites("`allocs` has found no allocator: name yours with `-D malloc=NAME -D free=NAME`");
+    begin(depth, stack, true, unsigned(param0), 0);
+}
+
+wasm:func:entry / calloc == "" ? allocator == "calloc" : func_name(fid).matches(calloc) / {
+    begin(depth, stack, true, unsigned(param0) * unsigned(param1), 0);
+}
+
+wasm:func:entry / realloc == "" ? allocator == "realloc" : func_name(fid).matches(realloc) / {
+    begin(depth, stack, true, unsigned(param1), unsigned(param0));
+}
+
+wasm:func:entry / allocator == "rust_realloc" / {
+    begin(depth, stack, true, unsigned(param3), unsigned(param0));
+}
+
+wasm:func:entry / allocator == "memalign" / {
+    begin(depth, stack, true, unsigned(param1), 0);
+}
+
+wasm:func:entry<T: int>(param0: T) / allocator == "posix_memalign" && serving == 0 / {
+    begin(depth, stack, true, unsigned(param2), 0);
+    block_pointer = unsigned(param0);
+    is_wide = unsigned(-1 as T) > 0xffffffff;
+}
+
+wasm:func:entry
+/ (free == "" ? allocator == "free" : func_name(fid).matches(free)) || allocator.matches("rust_dealloc|delete") / {
+    begin(depth, stack, false, 0, unsigned(param0));
+}
+
+// After tail calls, any function or import may be the one that answers.
+wasm:func:exit<T: int>(result0: T) / depth == serving && returns / {
+    new_block = unsigned(result0);
+}
+
+wasm:func:exit / has_memory && depth == serving && returns && block_pointer != 0 / {
+    new_block = new_block != 0 ? 0 : is_wide ? load_u64(block_pointer) : load_u32(block_pointer) as u64;
+}
+
+wasm:func:exit / depth == serving && returns / {
+    complete();
+}
+
+wasm:import:exit<T: int>(result0: T) / depth + 1 == serving && by_tail_call / {
+    new_block = unsigned(result0);
+}
+
+wasm:import:exit / depth + 1 == serving && by_tail_call / {
+    complete();
 }

@@ -19,16 +19,16 @@ var clock_now = epoch * 1_000_000_000;
 seed_random(seed);
 
 // clock_time_get(clock, precision, result)
-wasm:opcode:call(arg0: u32, res0: u32):after / target_fn_name == "clock_time_get" && target_fn_type == "import" && res0 == 0 / {
-    store_u64(arg0, clock_now);
+wasm:import:exit(param2: u32, result0: u32) / name == "clock_time_get" && result0 == 0 / {
+    store_u64(param2, clock_now);
     clock_now += tick;
 }
 
 // random_get(buffer, length)
-wasm:opcode:call(arg0: u32, arg1: u32, res0: u32):after / target_fn_name == "random_get" && target_fn_type == "import" && res0 == 0 / {
+wasm:import:exit(param0: u32, param1: u32, result0: u32) / name == "random_get" && result0 == 0 / {
     var done: u32;
-    while (done < arg0) {
-        store_u8(arg1 + done, random() as u8);
+    while (done < param1) {
+        store_u8(param0 + done, random() as u8);
         done++;
     }
 }

@@ -39,17 +39,21 @@ fn is_due() -> bool {
     return due;
 }
 
-wasm:opcode:call<T: numeric>(res0: T):alt / target_fn_type == "import" && target_fn_name.matches(fail) && is_due() / {
-    return value as T;
-}
-
-wasm:func:entry / func_name(fid).matches(fail) && is_due() / {
-    failing = true;
+wasm:import:entry<T: numeric>(result0: T) / name.matches(fail) && is_due() / {
+    result0 = value as T;
     return_early();
 }
 
-wasm:func:exit<T: numeric>(result0: T) / func_name(fid).matches(fail) && failing / {
+wasm:func:entry / func_name(fid).matches(fail) / {
+    failing = is_due();
+}
+
+wasm:func:entry<T: numeric>(result0: T) / func_name(fid).matches(fail) && failing / {
     result0 = value as T;
+}
+
+wasm:func:entry / func_name(fid).matches(fail) && failing / {
+    return_early();
 }
 
 // No memory can grow by this much.

@@ -1,6 +1,6 @@
 // Prints each call of an import with its arguments and results, as strace does, and counts them.
 //
-// A line appears when the call returns. Calls through a table are not seen.
+// A line appears when the call has ended.
 //
 // Example: whamm run -p imports app.wasm
 
@@ -8,23 +8,27 @@
 
 report var import_calls: map<str, u64>;
 
-wasm:opcode:call|return_call:before / target_fn_type == "import" / {
-    import_calls[target_fn_name]++;
-    // These do not come back.
-    if (target_fn_name == "proc_exit" || opname == "return_call") {
-        printf("%s(%s) = ?\n", target_fn_name, args);
+wasm:import:entry {
+    import_calls[name]++;
+    // This one does not come back.
+    if (name == "proc_exit") {
+        printf("%s(%s) = ?\n", name, params);
     }
 }
 
-wasm:opcode:call:after / target_fn_type == "import" / {
-    printf("%s(%s)", target_fn_name, args);
+wasm:import:exit {
+    printf("%s(%s)", name.printable(), params);
 }
 
-// The bound selects the calls that have a result.
-wasm:opcode:call<T>(res0: T):after / target_fn_type == "import" / {
+// The bound selects the imports that have a result.
+wasm:import:exit<T>(result0: T) {
     printf(" = %s", results);
 }
 
-wasm:opcode:call:after / target_fn_type == "import" / {
+wasm:import:exit {
     printf("\n");
+}
+
+wasm:import:fail {
+    printf("%s(...) failed\n", name.printable());
 }

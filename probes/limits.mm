@@ -1,7 +1,8 @@
 // Caps the depth of calls and the size of memory.
 //
 // A call past the cap traps. A `memory.grow` past it fails, as it does when the host has no more memory.
-// A host that calls again after another trap first resets the depth with `set_call_depth(0)`.
+// Where something thrown has passed through an import, and nothing watches the imports, the depth stays
+// too high until the host calls `set_call_depth(0)`.
 //
 // Parameters:
 //   max_depth   Frames on the call stack (1000).
@@ -18,26 +19,21 @@ report var deepest: u32;
 report var refused_growths: u64;
 
 export var call_depth: u32;
-frame var own_depth: u32;
 
 wasm:func:entry {
-    own_depth = call_depth + 1;
-    if (own_depth > max_depth) {
+    if (call_depth == 0 && depth > 1) {
+        restart_depth();
+    }
+    if (depth > max_depth) {
         call_depth = 0;
         trap("the call depth is over its limit");
     }
-    call_depth = own_depth;
-    deepest = max(deepest, own_depth);
-}
-
-// Each caller states its own depth, which stays right when an exception skips frames.
-// At a function's first instruction this would run ahead of `func:entry`.
-wasm:opcode:call|call_indirect|call_ref:before / opidx > 0 / {
-    call_depth = own_depth;
+    call_depth = depth;
+    deepest = max(deepest, depth);
 }
 
 wasm:func:exit {
-    call_depth = own_depth - 1;
+    call_depth = depth - 1;
 }
 
 wasm:opcode:memory.grow:before / arg0 > 0 && mem_size(imm0) as u64 + arg0 as u64 > max_pages / {

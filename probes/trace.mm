@@ -8,5 +8,5 @@
 param function: str = "*";
 
 wasm:opcode:*:before / func_name(fid).matches(function) / {
-    printf("%s+%-5d %-28s [%s]\n", func_name(fid), pc, disassembly, args);
+    printf("%s+%-5d %-28s [%s]\n", func_name(fid).printable(), pc, disassembly.printable(), args);
 }

@@ -29,7 +29,9 @@ const TIMED_AS: Readonly<Record<keyof Stages, string>> = {
   load: "load",
   pair: "pair",
   match: "match",
+  matchGate: "match",
   begin: "inject",
+  injectGate: "inject",
   inject: "inject",
   finish: "inject",
   write: "write",
@@ -41,7 +43,7 @@ export const timed = (clock: StageClock): Wrapper =>
 
 /** These stages fold, and so may call a library. */
 export const timeLimited = (calls: MatchTimeCalls): Wrapper =>
-  around(["begin", "match", "finish"], (action) => calls.withinLimit(action));
+  around(["begin", "match", "matchGate", "finish"], (action) => calls.withinLimit(action));
 
 export const withProgress =
   (onProgress: NonNullable<InstrumentOptions["onProgress"]>): Wrapper =>
@@ -70,6 +72,11 @@ export const recordingSites =
       recorder.record(func.code.fid, matches);
       return matches;
     },
+    matchGate(matcher, gate) {
+      const matches = stages.matchGate(matcher, gate);
+      recorder.record(gate.fid, matches, gate.name);
+      return matches;
+    },
   });
 
 /** For measuring what the parts of a probe cost. */
@@ -91,6 +98,7 @@ export const keepingOnly =
 export const dry: Wrapper = (stages) => ({
   ...stages,
   inject() {},
+  injectGate() {},
   finish: () => ({}) as Additions,
   write: ({ module }) => new Uint8Array(module.bytes),
   checkOutput() {},

@@ -7,4 +7,5 @@ export { instantiate, instantiateSides, type Instantiated, type InstantiateOptio
 export { hostFunction, link, type HostFunction, type Library, type Link } from "./libraries.js";
 export { observeReport, type ObserveOptions } from "./opentelemetry.js";
 export { forwardOutput, takeOutput } from "./output.js";
-export { readEnding, readReport, readString, resetReport, type Ending } from "./state.js";
+export { readBuild, readEnding, readReport, readString, resetReport, type Ending } from "./state.js";
+export { abandonCalls, watchImports, type Watch } from "./watch.js";

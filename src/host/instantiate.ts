@@ -1,6 +1,7 @@
 import { fail } from "../diagnostics/diagnostic.js";
 import { link, type Library } from "./libraries.js";
 import { forwardOutput } from "./output.js";
+import { watchImports, type Watch } from "./watch.js";
 
 export type ModuleSource = BufferSource | Uint8Array | WebAssembly.Module;
 
@@ -18,7 +19,7 @@ export interface InstantiateOptions {
   readonly print?: (text: string) => void;
 }
 
-export interface Instantiated {
+export interface Instantiated extends Pick<Watch, "guard"> {
   /** Call the application through these. */
   readonly exports: WebAssembly.Exports;
   readonly instance: WebAssembly.Instance;
@@ -72,8 +73,10 @@ export async function instantiate(
       );
     (imports[from] ??= Object.create(null))[name] = value[name];
   }
-  const instance = await WebAssembly.instantiate(module, imports);
+  const { imports: watched, connect, guard } = watchImports(module, imports);
+  const instance = await WebAssembly.instantiate(module, watched);
+  connect(instance);
   libraries.connect(instance);
   const { exports } = options.print ? forwardOutput(instance, options.print) : instance;
-  return { exports, instance, module };
+  return { exports, instance, module, guard };
 }

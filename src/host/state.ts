@@ -2,10 +2,10 @@
 import { EXIT_STATUS_FIELD, EXITED_FIELD, TRAP_REASON_FIELD } from "../image/abi.js";
 import { HOST_EXPORT } from "../image/exports.js";
 import type { Row } from "../image/row.js";
-import { ImageReader, requireExport, type Instrumented } from "./image-reader.js";
+import { findExport, ImageReader, requireExport, type Instrumented } from "./image-reader.js";
 import { readRows } from "./rows.js";
 
-/** How a script ended the program, if it did. */
+/** How a script ended the latest call, if it did. */
 export interface Ending {
   /** What it gave to `trap`. */
   readonly trapReason?: string;
@@ -32,6 +32,12 @@ export function readEnding(instance: Instrumented): Ending {
     ...(reason !== 0 && { trapReason: image.string(reason) }),
     ...(image.field(EXITED_FIELD) !== 0 && { exitStatus: image.field(EXIT_STATUS_FIELD) | 0 }),
   };
+}
+
+/** Tells builds of an application apart: 16 hex digits of the SHA-256 of the original module. Old modules have none. */
+export function readBuild(instance: Instrumented): string | undefined {
+  const build = findExport(instance, HOST_EXPORT.build)?.();
+  return build === undefined ? undefined : BigInt.asUintN(64, BigInt(build)).toString(16).padStart(16, "0");
 }
 
 /** The text of a `str` that a probe passed to its host. */

@@ -14,6 +14,18 @@ export const HOST_EXPORT = {
   report: "whamm:report",
   /** `() -> i32`: only with whamm_core. The address of the length and bytes printed but not yet written. */
   takeOutput: "whamm:take-output",
+  /** `() -> i64`: the first eight bytes of the SHA-256 of the original module, the first of them highest. */
+  build: "whamm:build",
+  /** `() -> i32`: only where the host can help. Names the call that has just reached the host, or gives 0. */
+  pending: "whamm:pending",
+  /** `(call: i32)`: that call has thrown. 0 stands for all calls. */
+  abandon: "whamm:abandon",
+  /** `(call: i32)`: that call is suspended. */
+  suspend: "whamm:suspend",
   /** The application's memory, in a module that uses a library of the host. */
   memory: "whamm:memory",
 } as const;
+
+/** Under a hook, the probes import their WASI from this module, and export the memory that it works on so. */
+export const SYSTEM = "whamm:system";
+export const SYSTEM_MEMORY = "whamm:system-memory";

@@ -25,3 +25,5 @@ export { settle, settle_table } from "./tallies";
 export { add_row } from "./rows";
 export { report, report_module, reset } from "./report";
 export { report_json } from "./json";
+export { capture_begin, capture_end, str_printable } from "./output";
+export * from "./crossings";

@@ -2,6 +2,7 @@
 import { PAD_LEFT_ALIGNED, PAD_WITH_ZEROS, STRING_BYTES } from "../image/abi";
 import { WASI_CELLS } from "./addresses";
 import { allocate, mem_free } from "./heap";
+import { str_intern } from "./strings";
 import { fd_write } from "./wasi_snapshot_preview1";
 
 const STDOUT: u32 = 1;
@@ -13,6 +14,7 @@ const BLOCK_SIZE: u32 = 1 << 16;
 const OFFLINE_LIMIT: u32 = 64 << 20;
 const NEWLINE: u32 = 10;
 const SPACE: u32 = 32;
+const DELETE: u32 = 127;
 const MINUS: u32 = 45;
 export const DIGIT_ZERO: u32 = 48;
 export const LETTER_A: u32 = 97;
@@ -25,6 +27,7 @@ let online = false;
 let isCut = false;
 let isStalled = false;
 let inBlocks = false;
+let capturing = false;
 let inField = false;
 let fieldStart: u32 = 0;
 
@@ -55,7 +58,7 @@ export function extend(count: u32): u32 {
 
 /** What cannot be written is dropped: a closed output must not stop the application. */
 export function flush(): void {
-  if (!online) return;
+  if (!online || capturing) return;
   let failures: u32 = 0;
   for (let done: u32 = 0; done < length;) {
     store<u32>(WASI_CELLS, bytes + done);
@@ -160,6 +163,50 @@ export function field_end(width: u32, flags: u32): void {
   }
   inField = false;
   afterText(endsLine);
+}
+
+/** Until `capture_end`, what is printed goes into a string. Gives what `capture_end` needs. */
+export function capture_begin(): u32 {
+  capturing = true;
+  return length;
+}
+
+export function capture_end(start: u32): u32 {
+  const size = length - start;
+  length = start;
+  capturing = false;
+  return str_intern(bytes + start, size);
+}
+
+/** As `print_str`, but nothing in the text can steer a terminal. */
+export function printSafely(text: u32): void {
+  const start = text + STRING_BYTES;
+  const end = start + load<u32>(text);
+  for (let at = start; at < end; at++) {
+    let byte: u32 = load<u8>(at);
+    const isHighControl = byte == 0xc2 && at + 1 < end && (load<u8>(at + 1) & 0xe0) == 0x80;
+    if (isHighControl) byte = load<u8>(++at);
+    if (isHighControl || byte < SPACE || byte == DELETE) {
+      printLiteral("\\u{");
+      if (byte > 15) printHexDigit(byte >> 4);
+      printHexDigit(byte & 15);
+      printLiteral("}");
+    } else printByte(byte);
+  }
+  afterText(false);
+}
+
+function printHexDigit(digit: u32): void {
+  printByte(digit < 10 ? DIGIT_ZERO + digit : LETTER_A + digit - 10);
+}
+
+export function str_printable(text: u32): u32 {
+  const wasCapturing = capturing;
+  const start = capture_begin();
+  printSafely(text);
+  const printable = capture_end(start);
+  capturing = wasCapturing;
+  return printable;
 }
 
 export function go_online(): void {

@@ -16,7 +16,7 @@ import { CALLS_MAP, headerField, tableWord } from "./addresses";
 import { allocate, allocateForever, mem_free } from "./heap";
 import { putu32 } from "./integers";
 import { entryAt, map_entry1, map_find1 } from "./maps";
-import { print_str, printLiteral } from "./output";
+import { printLiteral, printSafely } from "./output";
 import { compareStrings } from "./strings";
 
 function depthOf(stack: u32): u32 {
@@ -62,7 +62,7 @@ export function function_name(fid: u32): u32 {
 }
 
 export function printFunction(name: u32, fid: u32): void {
-  print_str(name);
+  printSafely(name);
   if (name) return;
   printLiteral("#");
   putu32(fid);

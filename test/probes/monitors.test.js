@@ -139,7 +139,7 @@ test("imports", async () => {
     { env: { scale: (a, b) => a * b, tick() {} } },
   );
   exports.run();
-  expect(output()).toBe("scale(-3, 0.5) = -1.5\ntick()\ntick() = ?\n");
+  expect(output()).toBe("scale(-3, 0.5) = -1.5\ntick()\ntick()\n");
   expect(byKey(values().import_calls)).toEqual({ scale: 1, tick: 2 });
 });
 

@@ -14,6 +14,17 @@ function setHeader({ ir: { asm }, linker }: Environment, field: number, value: O
   return [asm.i32(HEADER_ADDRESS), value, asm.store(linker.coreMemory, "i32", field)];
 }
 
+/** Takes back what `trap` or `exit` has told the host. */
+export function addForgetEnding(environment: Environment, also: Ops): IrFunction {
+  const { ir } = environment;
+  const fn = ir.addFunction("whamm:forget-ending", { params: [], results: [] });
+  fn.define([
+    [TRAP_REASON_FIELD, EXITED_FIELD].map((field) => setHeader(environment, field, ir.asm.i32(0))),
+    also,
+  ]);
+  return fn;
+}
+
 /** The text up to a zero byte, or to the end of the memory. */
 export function addCString({ ir, app, linker }: Environment): IrFunction {
   const { asm } = ir;

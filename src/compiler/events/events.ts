@@ -8,6 +8,8 @@ export const MODES = {
   entry: "First inside the construct or arm; for a loop, on every iteration.",
   exit: "Last inside the construct or arm, when control falls through.",
   at_target: "When the branch has chosen its way, taken or not.",
+  commit:
+    "After all `before` probes, if no `alt` has replaced the instruction. A glob passes over this mode.",
 } as const;
 
 export type Mode = keyof typeof MODES;
@@ -15,7 +17,7 @@ export type Mode = keyof typeof MODES;
 export interface Event {
   /** The position in `EVENTS`. */
   readonly id: number;
-  readonly package: "opcode" | "func" | "block" | "run" | "begin" | "end" | "report";
+  readonly package: "opcode" | "func" | "block" | "run" | "import" | "export" | "begin" | "end" | "report";
   /** Empty if the package is the event, as in `wasm:report`. */
   readonly name: string;
   readonly mode?: Mode;
@@ -33,8 +35,16 @@ function modesOf(opcode: Opcode): Mode[] {
   if (opcode === OP.br || opcode === OP.br_if || opcode === OP.br_table) {
     return ["before", "after", "alt", "at_target"];
   }
+  if (opcode.category === "memory" || /call/.test(opcode.flow ?? ""))
+    return ["before", "after", "alt", "commit"];
   return ["before", "after", "alt"];
 }
+
+const atGate = (
+  side: "import" | "export",
+  docs: Record<"entry" | "exit" | "fail", string>,
+): Omit<Event, "id">[] =>
+  Object.entries(docs).map(([name, doc]) => ({ package: side, name, doc, byNameOnly: true }));
 
 const OTHER_EVENTS: Omit<Event, "id">[] = [
   { package: "func", name: "entry", doc: "A function starts." },
@@ -52,6 +62,22 @@ const OTHER_EVENTS: Omit<Event, "id">[] = [
     doc: "A straight-line run starts: unless one traps, its `instr_count` instructions all execute, with no call before the last.",
     byNameOnly: true,
   },
+  {
+    package: "run",
+    name: "part",
+    doc: "A run starts, or goes on with code of another inlined function.",
+    byNameOnly: true,
+  },
+  ...atGate("import", {
+    entry: "The module calls an import: by its index, through a table or a reference, or in a tail call.",
+    exit: "That call returns.",
+    fail: "An exception or a trap has ended that call. It fires when the module next has control.",
+  }),
+  ...atGate("export", {
+    entry: "The host calls a function: an export, or one that it found in a table or was given.",
+    exit: "That call returns.",
+    fail: "An exception or a trap has ended that call. It fires when the module next has control.",
+  }),
   {
     package: "begin",
     name: "",
@@ -78,6 +104,12 @@ export const EVENTS: readonly Event[] = listEvents();
 
 /** Whether the event happens at a place in the application's code. */
 export const hasSites = (event: Event): boolean => event.name !== "";
+
+export const isAtGate = (event: Event): boolean => event.package === "import" || event.package === "export";
+
+/** Whether the event is of a function as a whole, with its parameters at hand. */
+export const hasParams = (event: Event): boolean =>
+  event.package === "func" || (isAtGate(event) && event.name !== "fail");
 
 export const isStructured = ({ opcode }: Event): boolean => opcode?.flow === "open" || opcode?.flow === "arm";
 

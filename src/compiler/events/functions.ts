@@ -1,5 +1,5 @@
 // The built-in functions and methods: the checker, `whamm info` and the reference all read this table.
-import { hasSites, type Event } from "./events.js";
+import { hasSites, isAtGate, type Event } from "./events.js";
 import { FLOATS, INTEGERS, tupleOf, VOID, type Type } from "./types.js";
 
 export interface Builtin {
@@ -45,6 +45,7 @@ export const FUNCTIONS: readonly Builtin[] = [
     "printf(format: str, ...)",
     "Prints to standard output. `%d`, `%u`, `%x`, `%f`, `%c`, `%s`, and `%v` for any value (`%s` too, but without a tuple's parentheses); with a width, `-`, `0` and, for `%f`, a precision.",
   ),
+  special("format(format: str, ...) -> str", "The text that `printf` would print."),
   special("min(a: T, b: T) -> T", "The smaller number."),
   special("max(a: T, b: T) -> T", "The larger number."),
   special(
@@ -76,9 +77,22 @@ export const FUNCTIONS: readonly Builtin[] = [
     "return_early(results...)",
     "Leaves the probed function at once with these results, or with zeros if none are given. Its `func:exit` probes run.",
     {
-      on: (event) => hasSites(event) && (event.package !== "func" || event.name === "entry"),
+      on: (event) =>
+        hasSites(event) && ((event.package !== "func" && !isAtGate(event)) || event.name === "entry"),
       escapes,
     },
+  ),
+  special(
+    "expect_sites(warning: str)",
+    "Does nothing at run time. If the probe has no site, this text is the warning. It must stand directly in the probe.",
+    { on: hasSites },
+  ),
+  fn(
+    "restart_depth",
+    {},
+    VOID,
+    "In a function that the host has called: counts `depth` from here, unless the host vouches for the pending import.",
+    { on: (event) => event.package === "func" && event.name === "entry", usesCore },
   ),
   fn(
     "func_name",
@@ -165,6 +179,13 @@ export const FUNCTIONS: readonly Builtin[] = [
   fn("$table_get", { table: "u32", slot: "u64" }, "funcref", ""),
   fn("$stack_child", { parent: "stack", fid: "u32" }, "stack", "", { core: "stack_child" }),
   fn("$returns", {}, "bool", ""),
+  fn("$calling_stack", {}, "stack", ""),
+  fn("$calling_depth", {}, "u32", ""),
+  fn("$calling_site", {}, "u64", ""),
+  fn("$hand_over", { callee: "u64" }, VOID, ""),
+  fn("$mark", {}, VOID, "", { usesCore }),
+  fn("$called_host", {}, "bool", ""),
+  fn("$take_back", {}, VOID, ""),
 ];
 
 /** Methods of strings. The receiver is the first parameter. */
@@ -173,6 +194,15 @@ export const STRING_METHODS: readonly Builtin[] = [
   fn("addr", { text: "str" }, "u32", "The address of the bytes in `memid(whamm_core)`.", {
     core: "str_addr",
   }),
+  fn(
+    "printable",
+    { text: "str" },
+    "str",
+    "The text with its control characters spelled out, as in `\\u{1b}`.",
+    {
+      core: "str_printable",
+    },
+  ),
   fn("starts_with", { text: "str", part: "str" }, "bool", "Whether it starts with the part.", {
     folds,
     core: "str_starts_with",

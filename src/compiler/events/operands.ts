@@ -3,7 +3,7 @@ import { OP } from "../../wasm/opcodes/index.js";
 import type { Immediate, StackType } from "../../wasm/opcodes/row.js";
 import type { ValType } from "../../wasm/types.js";
 import { derived, perSite, type BoundVariable } from "./binding.js";
-import { hasSites, isStructured, type Event } from "./events.js";
+import { hasParams, hasSites, isAtGate, isStructured, type Event } from "./events.js";
 import type { Place } from "./place.js";
 import { fromValType, tupleOf, V128, type Type } from "./types.js";
 
@@ -64,8 +64,7 @@ function immediateType(event: Event, n: number): Type {
 }
 
 const isOpcode = (event: Event): boolean => event.package === "opcode";
-const isFunc = (event: Event): boolean => event.package === "func";
-const isExit = (event: Event): boolean => isFunc(event) && event.name === "exit";
+const isExit = (event: Event): boolean => hasParams(event) && event.name === "exit";
 const hasResults = (event: Event): boolean => event.mode === "after" && !isStructured(event);
 export const accessesMemory = (event: Event): boolean => event.opcode?.immediates[0] === "memarg";
 
@@ -137,7 +136,7 @@ export const OPERANDS: readonly BoundVariable[] = [
   {
     name: "localN",
     doc: "Local N of the function, parameters first. It can be assigned.",
-    on: hasSites,
+    on: (event) => hasSites(event) && !isAtGate(event),
     type: "unknown",
     typeAt: (place, n) => scriptType(place, place.code.localType(n)),
     origin: { kind: "state", space: "local" },
@@ -153,7 +152,7 @@ export const OPERANDS: readonly BoundVariable[] = [
   {
     name: "paramN",
     doc: "Parameter N, in the order of the signature, as it is now. It can be assigned.",
-    on: isFunc,
+    on: hasParams,
     type: "unknown",
     typeAt: (place, n) => scriptType(place, place.code.type.params[n]),
     origin: { kind: "state", space: "local" },
@@ -161,15 +160,15 @@ export const OPERANDS: readonly BoundVariable[] = [
   {
     name: "params",
     doc: "All parameters as a tuple.",
-    on: isFunc,
+    on: hasParams,
     type: "unknown",
     typeAt: (place) => allOf(place.code.type.params.map((type) => scriptType(place, type))),
     origin: { kind: "all", space: "local" },
   },
   {
     name: "resultN",
-    doc: "Result N, in the order of the signature; zero unless `returns`. Assigning it changes the result.",
-    on: isExit,
+    doc: "Result N, in the order of the signature; zero unless `returns`. Assigning it changes the result; at the entry, that of `return_early()`.",
+    on: hasParams,
     type: "unknown",
     typeAt: (place, n) => scriptType(place, place.code.type.results[n]),
     origin: { kind: "state", space: "result" },
@@ -185,7 +184,7 @@ export const OPERANDS: readonly BoundVariable[] = [
   {
     name: "returns",
     doc: "Whether the function returns here, and does not throw, trap, exit or make a tail call.",
-    on: isExit,
+    on: (event) => isExit(event) && !isAtGate(event),
     type: "bool",
     origin: derived("$returns()"),
   },

@@ -61,9 +61,10 @@ function exportName(module: WasmModule, fid: number): string | undefined {
   return exportNames.get(module)!.get(fid);
 }
 
-/** The name for people: also imports and exports have one. */
-export function displayName(module: WasmModule, fid: number): string {
-  return (
-    functionName(module, fid) || (module.imported.function[fid]?.name ?? exportName(module, fid) ?? `#${fid}`)
-  );
+/** From the name section, else the import or export. */
+export function givenName(module: WasmModule, fid: number): string | undefined {
+  return functionName(module, fid) || (module.imported.function[fid]?.name ?? exportName(module, fid));
 }
+
+/** The name for people, which every function has. */
+export const displayName = (module: WasmModule, fid: number): string => givenName(module, fid) ?? `#${fid}`;

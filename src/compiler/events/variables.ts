@@ -1,10 +1,14 @@
 // The bound variables: the checker, `whamm info` and the reference all read this table.
 import { OP } from "../../wasm/opcodes/index.js";
 import { CATEGORIES } from "../../wasm/opcodes/row.js";
+import { ALLOCATOR } from "./allocators.js";
 import { derived, perEvent, perFunction, perSite, type BoundVariable, type Origin } from "./binding.js";
-import { hasSites, type Event } from "./events.js";
+import { hasParams, hasSites, isAtGate, type Event } from "./events.js";
+import { GATE_VARIABLES } from "./gates.js";
+import { landingsOf } from "./landings.js";
 import { accessesMemory, OPERANDS } from "./operands.js";
 import { functionName, instructionText, mainMemory, type Place } from "./place.js";
+import { SOURCE_VARIABLES } from "./source-variables.js";
 import type { Type } from "./types.js";
 
 type Row = readonly [name: string, type: Type, origin: Origin, doc: string, adapts?: boolean];
@@ -24,11 +28,18 @@ const ADAPTS = true;
 const isEntry = (event: Event): boolean => event.package === "func" && event.name === "entry";
 const pcOf = ({ code, index }: Place): number => code.pcs[index];
 const lineOf = (place: Place): { file: string; line: number } | undefined =>
-  place.app.lines?.at(place.code.fid, pcOf(place));
+  isAtGate(place.event) ? undefined : place.app.lines?.at(place.code.fid, pcOf(place));
 const atFunctionEnd = integer(({ code, index }) => index === code.length - 1);
 const mnemonic = perEvent(({ event }) => event.opcode!.mnemonic);
 const calleeImport = ({ app, instruction }: Place): { module: string; name: string } | undefined =>
   app.module.imported.function[instruction.values[0]];
+
+const followsCatch = ({ code, index }: Place): boolean => landingsOf(code).has(index);
+
+/** A probe ahead of a call may have called another function. */
+function bordersOnCall({ code, index }: Place): boolean {
+  return index === 0 || code.opcode(index - 1).flow === "call" || /call/.test(code.opcode(index).flow ?? "");
+}
 
 /** whamm writes a prefixed opcode as two bytes. */
 function bytecodeOf(code: number): number {
@@ -121,10 +132,24 @@ export const VARIABLES: readonly BoundVariable[] = [
       "The source file, from DWARF or a source map, or the empty string.",
     ],
     ["line", "u32", integer((place) => lineOf(place)?.line ?? 0), "The source line, or 0."],
+    [
+      "has_memory",
+      "bool",
+      { kind: "module", value: ({ module }) => BigInt(module.memories.length > 0) },
+      "Whether the application has a memory.",
+    ],
     ["stack", "stack", derived("$stack", "stack"), "The call stack, for use as a map key."],
+    [
+      "depth",
+      "u32",
+      derived("$depth", "depth"),
+      "The number of frames in `stack`, at a fraction of its cost.",
+    ],
   ]),
+  ALLOCATOR,
+  ...GATE_VARIABLES,
   ...group(
-    (event) => event.package === "func",
+    (event) => hasParams(event) && event.package !== "export",
     [
       [
         "caller_fid",
@@ -135,8 +160,43 @@ export const VARIABLES: readonly BoundVariable[] = [
       [
         "caller_pc",
         "u32",
-        derived("$caller as u32", "caller"),
+        derived("($caller as u32) & 0x3fffffff", "caller"),
         "The `pc` of the call, or 0 if the host called.",
+      ],
+      [
+        "called_directly",
+        "bool",
+        derived("($caller as i32) < 0", "caller"),
+        "Whether a `call` or `return_call` named the function: not a table, a reference, a probe or the host.",
+      ],
+      [
+        "by_tail_call",
+        "bool",
+        derived("($caller & 0x40000000) != 0", "caller"),
+        "Whether the function has taken its caller's place.",
+      ],
+    ],
+  ),
+  ...group(
+    (event) => opcodes("call_indirect call_ref")(event) && event.mode === "after",
+    [
+      [
+        "called_host",
+        "bool",
+        derived("$left", "hostCalls"),
+        "Whether the callee was a function that the host supplied at run time, and no import.",
+      ],
+    ],
+  ),
+  ...group(
+    (event) => event.package === "run",
+    [
+      ["$follows_catch", "bool", integer(followsCatch), ""],
+      [
+        "resumes",
+        "bool",
+        integer((place) => followsCatch(place) || bordersOnCall(place)),
+        "Whether other functions may have run since this one's last run: it starts here, catches here, or is at a call.",
       ],
     ],
   ),
@@ -289,6 +349,7 @@ export const VARIABLES: readonly BoundVariable[] = [
       ],
     ],
   ),
+  ...SOURCE_VARIABLES,
 ];
 
 export interface BoundName {

@@ -1,6 +1,5 @@
 // Turns the sites of one function into code, and splices that in.
 import { emitGuarded, Emitter } from "../codegen/emitter.js";
-import type { Environment } from "../codegen/scene.js";
 import { fail } from "../../diagnostics/diagnostic.js";
 import type { Assembler, Ops } from "../ir/assembler.js";
 import type { IrType } from "../ir/binaryen.js";
@@ -17,13 +16,10 @@ import { Exits, type ExitFlag } from "./exits.js";
 import { hasCode, isAlt, type Firing } from "../counters/firing.js";
 import { Frame } from "./frame.js";
 import { SavedValues, widened } from "./saved-values.js";
-import { SiteScene, type Stack } from "./site-scene.js";
-import type { SiteState } from "./site-state.js";
+import { SiteScene, type SiteServices, type Stack } from "./site-scene.js";
 import { Splicer } from "./splicer.js";
 
-export interface Services {
-  readonly environment: Environment;
-  readonly sites: SiteState;
+export interface Services extends SiteServices {
   readonly counters: Counters;
   readonly exiting?: ExitFlag;
 }
@@ -55,10 +51,7 @@ export class FunctionInjector {
 
   private scene(firing: Firing, stack: Stack): SiteScene {
     const args = firing.effects.args > 0 ? this.operands.get(firing.index)?.saved : undefined;
-    return new SiteScene(this.services.environment, this.services.sites, this.frame, firing, {
-      ...stack,
-      args,
-    });
+    return new SiteScene(this.services, this.frame, firing, { ...stack, args });
   }
 
   /** An instruction that Binaryen knows to trap, or to follow one that does, has no values. No probe gets to them. */

@@ -1,4 +1,5 @@
 // The functions through which a host reads and steers an instrumented module.
+import { createHash } from "node:crypto";
 import { irTypeOf, normalise, toBits } from "../codegen/scalars.js";
 import type { Environment } from "../codegen/scene.js";
 import type { DiagnosticLog } from "../../diagnostics/diagnostic.js";
@@ -20,18 +21,20 @@ export class HostExports {
 
   constructor(private readonly environment: Environment) {}
 
-  private add(name: string, params: IrType[], results: IrType[], body: Ops): void {
+  add(name: string, params: IrType[], results: IrType[], body: Ops): void {
     this.functions.set(name, this.environment.ir.addFunction(name, { params, results }).define(body));
   }
 
-  addControls(lifecycle: Lifecycle, counters: Counters): void {
+  /** `catchUp` runs ahead of the exports that show the variables. */
+  addControls(lifecycle: Lifecycle, counters: Counters, catchUp: Ops): void {
     const {
       ir: { asm },
+      app,
       linker,
       variables,
     } = this.environment;
     const { hasCore } = linker.plan;
-    const settle = asm.call(lifecycle.settle.name);
+    const settle = [catchUp, asm.call(lifecycle.settle.name)];
     this.add(HOST_EXPORT.snapshot, [], [i32], [settle, asm.i32(HEADER_ADDRESS)]);
     this.add(
       HOST_EXPORT.reset,
@@ -40,13 +43,15 @@ export class HostExports {
       [settle, hasCore ? linker.core("reset") : [], counters.globals.reset(), variables.reset()],
     );
     this.add(HOST_EXPORT.attach, [], [], [lifecycle.muted.raise, lifecycle.enter()]);
-    this.functions.set(HOST_EXPORT.finish, lifecycle.finish.name);
+    this.add(HOST_EXPORT.finish, [], [], [catchUp, asm.call(lifecycle.finish.name)]);
+    const build = createHash("sha256").update(app.module.bytes).digest().readBigInt64BE();
+    this.add(HOST_EXPORT.build, [], [IR_TYPE.i64], asm.i64(build));
     if (lifecycle.customReport) {
       this.add(
         HOST_EXPORT.report,
         [],
         [],
-        [hasCore ? linker.core("go_offline") : [], asm.call(lifecycle.customReport.name)],
+        [catchUp, hasCore ? linker.core("go_offline") : [], asm.call(lifecycle.customReport.name)],
       );
     }
     if (hasCore) this.add(HOST_EXPORT.takeOutput, [], [i32], linker.core("take_output"));

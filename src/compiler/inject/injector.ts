@@ -1,10 +1,11 @@
 // Sites to spliced code, function by function, and then all that the module needs around them.
 import { ScriptFunctions } from "../codegen/functions.js";
 import { Image } from "../codegen/image.js";
-import { addCString, addExit, addTrap } from "../codegen/routines.js";
+import { addCString, addExit, addForgetEnding, addTrap } from "../codegen/routines.js";
 import type { Environment } from "../codegen/scene.js";
 import { ScriptVariables } from "../codegen/script-variables.js";
 import type { DiagnosticLog } from "../../diagnostics/diagnostic.js";
+import type { Gate } from "../events/gates.js";
 import { displayName, mainMemory, type Application } from "../events/place.js";
 import type { Ops } from "../ir/assembler.js";
 import type { IrName } from "../ir/binaryen.js";
@@ -14,7 +15,7 @@ import type { Linker } from "../link/linker.js";
 import type { Additions } from "../link/output.js";
 import type { Match, ProbeIndex } from "../match/matcher.js";
 import { POINT } from "../match/points.js";
-import { HOST_EXPORT } from "../../image/exports.js";
+import { HOST_EXPORT, SYSTEM_MEMORY } from "../../image/exports.js";
 import { foldAlone, type World } from "../script/fold.js";
 import type { Program } from "../script/program.js";
 import { CORE, type ScriptFunction } from "../script/tree.js";
@@ -25,6 +26,10 @@ import { CounterGlobals } from "../counters/counter-globals.js";
 import { Counters } from "../counters/counters.js";
 import { deriveFromFlow } from "../counters/derivation.js";
 import { planFirings, withMeters } from "../counters/firing.js";
+import { Handover } from "./boundary/handover.js";
+import { Boundary } from "./boundary/index.js";
+import type { BoundaryPlan } from "./boundary/plan.js";
+import { componentExports } from "./component-exports.js";
 import { FunctionInjector, type Services } from "./function-injector.js";
 import { HostExports } from "./host-exports.js";
 import { Lifecycle } from "./lifecycle.js";
@@ -38,6 +43,7 @@ export interface InjectorInput {
   readonly linker: Linker;
   readonly program: Program;
   readonly probes: ProbeIndex;
+  readonly boundary: BoundaryPlan;
   readonly usage: Usage;
   readonly world: World;
   readonly merges: boolean;
@@ -52,6 +58,7 @@ export class Injector implements Environment {
   readonly variables: ScriptVariables;
   private readonly functions: ScriptFunctions;
   private readonly lifecycle: Lifecycle;
+  private readonly boundary: Boundary;
   private readonly planner: Planner;
   private readonly services: Services;
   private readonly routines = new Map<string, Ops>();
@@ -64,12 +71,14 @@ export class Injector implements Environment {
     this.variables = new ScriptVariables(this.ir, this.image, program, foldAlone(world, program.startup));
     this.functions = new ScriptFunctions(this, world);
     this.lifecycle = new Lifecycle(this, program, world);
-    // First, so that all later calls of `proc_exit` from generated code reach the real one.
-    this.lifecycle.wrapProcExit();
     const counters = new Counters(this, input.usage, new CounterGlobals(this));
     this.planner = new Planner(program, this.image, counters, world);
     const exiting = input.probes.hasFunctionEvent("unwind") ? this.lifecycle.exiting : undefined;
-    this.services = { environment: this, counters, sites: new SiteState(this, counters), exiting };
+    const handover = new Handover(this, program, input.boundary);
+    this.services = { environment: this, counters, sites: new SiteState(this, counters), handover, exiting };
+    this.boundary = new Boundary(this.services, input.boundary);
+    // Ahead of all generated code, whose calls of `proc_exit` must reach the real one.
+    this.lifecycle.wrapProcExit();
   }
 
   scriptFunction(fn: ScriptFunction): IrName {
@@ -77,14 +86,29 @@ export class Injector implements Environment {
   }
 
   routine(name: "trap" | "exit" | "cstr"): Ops {
-    const { muted, exiting, conclude } = this.lifecycle;
+    const { muted, exiting, ended, conclude } = this.lifecycle;
     const makers = {
-      trap: () => addTrap(this, muted.get),
+      trap: () => addTrap(this, this.linker.plan.isAttached ? this.ir.asm.i32(0) : muted.get),
       exit: () => addExit(this, [exiting.raise, conclude]),
       cstr: () => addCString(this),
     };
     if (!this.routines.has(name)) this.routines.set(name, this.ir.asm.call(makers[name]().name));
-    return this.routines.get(name)!;
+    return [name === "cstr" ? [] : ended.raise, this.routines.get(name)!];
+  }
+
+  /** An ending belongs to its own call, so the next takes it back. */
+  private forgetEnding(): Ops | undefined {
+    const { asm } = this.ir;
+    const { ended, exiting } = this.lifecycle;
+    if (!this.routines.has("trap") && !this.routines.has("exit")) return undefined;
+    const forget = addForgetEnding(this, [ended.set(asm.i32(0)), exiting.set(asm.i32(0))]);
+    return [ended.get, asm.if(asm.call(forget.name))];
+  }
+
+  injectGate(gate: Gate, matches: readonly Match[]): void {
+    const { firings } = planFirings(this.planner, matches, false);
+    this.services.sites.allocate(gate, firings);
+    this.boundary.inject(gate, firings);
   }
 
   inject(code: Code, control: Control, tree: FunctionTree, matches: readonly Match[]): void {
@@ -103,7 +127,7 @@ export class Injector implements Environment {
 
   /** `movedBody` is the function that holds the body of the one to report at. */
   finish(movedBody?: number): Additions {
-    const { lifecycle, linker, app } = this;
+    const { lifecycle, boundary, linker, app } = this;
     const { program, usage, log } = this.input;
     const { counters, sites } = this.services;
     const { plan } = linker;
@@ -116,10 +140,15 @@ export class Injector implements Environment {
       plan.hasCore ? this.variables.publish(linker.coreMemory) : [],
     ]);
 
+    boundary.finish(this.forgetEnding());
+
     const host = new HostExports(this);
-    host.addControls(lifecycle, counters);
+    host.addControls(lifecycle, counters, boundary.noticeFailures);
+    boundary.addHelp(host);
     host.addAccessors(program, lifecycle, counters, log);
-    const wrappers = lifecycle.wrapExports();
+    for (const [name, fn] of plan.inComponent ? componentExports(this, lifecycle, plan.inComponent) : [])
+      host.functions.set(name, fn);
+    const wrappers = lifecycle.wrapExports(boundary.exports);
     linker.finish(() => [this.routine("exit"), this.ir.asm.trap]);
 
     const coreCalls = usage.calls.get(CORE);
@@ -134,7 +163,8 @@ export class Injector implements Environment {
     host.addLoad(image);
 
     const memories = new Map<string, number>();
-    if (linker.wasiMemory !== undefined) memories.set("memory", linker.wasiMemory);
+    if (linker.wasiMemory !== undefined)
+      memories.set(plan.isAttached ? SYSTEM_MEMORY : "memory", linker.wasiMemory);
     const hasHostLibrary = [...program.libraries.values()].some(({ fromHost }) => fromHost);
     if (hasHostLibrary && app.module.memories.length > 0)
       memories.set(HOST_EXPORT.memory, mainMemory(app.module));

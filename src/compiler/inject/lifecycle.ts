@@ -7,10 +7,10 @@ import type { IrName } from "../ir/binaryen.js";
 import type { IrFunction } from "../ir/module.js";
 import { IR_TYPE } from "../ir/types.js";
 import { ENTRY_POINTS } from "../link/plan.js";
-import { TAKES_I32 } from "../codegen/routines.js";
 import type { World } from "../script/fold.js";
 import type { Program } from "../script/program.js";
 import { importsWasi } from "../../wasm/module.js";
+import { forward } from "./boundary/gate-writer.js";
 
 export const NO_VALUES = { params: [], results: [] };
 
@@ -49,6 +49,8 @@ export class Lifecycle {
   /** The host shows the report. */
   readonly muted: Flag;
   readonly exiting: Flag;
+  /** The image says how a script has ended the latest call. */
+  readonly ended: Flag;
   /** Brings the variables and the image up to date. It is defined once all counters are known. */
   readonly settle: IrFunction;
   readonly finish: IrFunction;
@@ -67,8 +69,8 @@ export class Lifecycle {
   ) {
     const { ir } = environment;
     this.asm = ir.asm;
-    [this.muted, this.exiting, this.reported, this.depth] = Array.from(
-      { length: 4 },
+    [this.muted, this.exiting, this.ended, this.reported, this.depth] = Array.from(
+      { length: 5 },
       () => new Flag(environment),
     );
     [this.settle, this.finish, this.conclusion] = ["settle", "finish", "conclude"].map((name) =>
@@ -103,6 +105,7 @@ export class Lifecycle {
     const fn = ir.addFunction("whamm:start", NO_VALUES);
     const begin = emitProbesOn("begin", this.program, environment, this.world, fn);
     const startup = [
+      linker.plan.inComponent ? this.output("go_online") : [],
       linker.startup(),
       emitGuarded(environment, { fn }, variables.startup),
       siteStartup,
@@ -132,19 +135,15 @@ export class Lifecycle {
     this.conclusion.define([isCommand ? asm.call(this.finish.name) : [], print, this.output("flush")]);
   }
 
-  private forward(wrapper: IrFunction, callee: IrName): Ops {
-    return [wrapper.params.map((_, param) => this.asm.get(param)), this.asm.call(callee)];
-  }
-
   private get endsItself(): boolean {
     const { isCommand, usesWasi } = this.environment.linker.plan;
     return isCommand && (usesWasi || this.hasProbesOn("end"));
   }
 
-  /** The stand-ins for the application's exports. A command has no host that could call back into it. */
-  wrapExports(): Map<string, IrName> {
+  /** The stand-ins for the application's exports, around their `gates`. A command has no host that could call back. */
+  wrapExports(gates: ReadonlyMap<string, IrName>): Map<string, IrName> {
     const { ir, app, linker } = this.environment;
-    const wrappers = new Map<string, IrName>();
+    const wrappers = new Map(gates);
     for (const { name, kind, index } of this.endsItself ? app.module.exports : []) {
       const isEntry = ENTRY_POINTS.includes(name);
       if (kind !== "function" || !(isEntry || linker.plan.usesWasi)) continue;
@@ -156,7 +155,7 @@ export class Lifecycle {
         name,
         wrapper.define([
           begin,
-          this.forward(wrapper, inner.name),
+          forward(this.asm, wrapper, gates.get(name) ?? inner.name),
           isEntry ? this.conclude : this.output("flush"),
         ]),
       );
@@ -175,18 +174,18 @@ export class Lifecycle {
       asm.op("i32.eqz"),
       asm.if([this.reported.set(asm.i32(0)), this.conclude]),
     ];
-    wrapper.define([step(1), this.forward(wrapper, ir.function(moved).name), step(-1), atOutermost]);
+    wrapper.define([step(1), forward(asm, wrapper, ir.function(moved).name), step(-1), atOutermost]);
     ir.labels.set(ir.function(moved).name, app.module.names.functions.get(fid) ?? `#${fid}`);
   }
 
   /** Also calls through a table reach the wrapper, since it takes the import's place. */
   wrapProcExit(): void {
     const { asm } = this;
-    const { app, linker } = this.environment;
+    const { ir, app, linker } = this.environment;
     for (const fid of this.endsItself ? app.module.imported.function.keys() : []) {
       if (!importsWasi(app.module, fid, "proc_exit")) continue;
-      const wrapper = linker.intercept(fid, "whamm:proc_exit");
-      const real = asm.call(linker.wasi("proc_exit", TAKES_I32));
+      const wrapper = linker.intercept(new Map([[fid, "whamm:proc_exit"]])).get(fid)!;
+      const real = asm.call(ir.function(fid).name);
       wrapper.define([this.exiting.raise, this.output("go_online"), this.conclude, asm.get(0), real]);
     }
   }

@@ -8,7 +8,7 @@ const UNKNOWN = -1;
 /** Engines allow no larger table. */
 const MAX_SLOTS = 10_000_000;
 
-function functionIn(item: number | ConstExpression): number {
+export function functionIn(item: number | ConstExpression): number {
   if (typeof item === "number") return item;
   const [first] = item.instructions;
   return first.opcode === OP["ref.func"] ? first.values[0] : UNKNOWN;
@@ -21,7 +21,7 @@ function firstSharedTable({ tables, imported, exports }: WasmModule): number {
   return tables.findIndex((_, table) => table < imported.table.length || isExported(table));
 }
 
-function initialShadows({ tables, elements }: WasmModule): number[][] {
+export function initialShadows({ tables, elements }: WasmModule): number[][] {
   const shadows = tables.map((): number[] => []);
   for (const { table, offset, items } of elements) {
     if (!offset) continue;

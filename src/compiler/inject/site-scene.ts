@@ -4,6 +4,8 @@ import { localAccess, type Access } from "../codegen/access.js";
 import type { Address, Environment, Scene } from "../codegen/scene.js";
 import { fail } from "../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
+import { hasParams } from "../events/events.js";
+import { givenName } from "../events/place.js";
 import type { Ops } from "../ir/assembler.js";
 import type { IrFunction } from "../ir/module.js";
 import type { Call, Cell, State } from "../script/tree.js";
@@ -12,6 +14,7 @@ import { OP } from "../../wasm/opcodes/index.js";
 import type { Code } from "../../wasm/scan.js";
 import { describeFuncType } from "../../wasm/types.js";
 import type { Firing } from "../counters/firing.js";
+import type { Handover } from "./boundary/handover.js";
 import type { Frame } from "./frame.js";
 import type { SavedValues } from "./saved-values.js";
 import type { SiteState } from "./site-state.js";
@@ -23,18 +26,25 @@ export interface Stack {
   readonly returns?: boolean;
 }
 
+export interface SiteServices {
+  readonly environment: Environment;
+  readonly sites: SiteState;
+  readonly handover: Handover;
+}
+
 export class SiteScene implements Scene {
   readonly fn: IrFunction;
   private readonly code: Code;
+  private readonly environment: Environment;
 
   constructor(
-    private readonly environment: Environment,
-    private readonly sites: SiteState,
+    private readonly services: SiteServices,
     private readonly frame: Frame,
     private readonly firing: Firing,
     private readonly stack: Stack,
   ) {
     ({ fn: this.fn, code: this.code } = frame);
+    this.environment = services.environment;
   }
 
   frameLocal(cell: Cell): number {
@@ -42,7 +52,7 @@ export class SiteScene implements Scene {
   }
 
   siteAddress(cell: Cell): Address {
-    return this.sites.addressOf(this.firing, cell);
+    return this.services.sites.addressOf(this.firing, cell);
   }
 
   state({ space, index }: State): Access {
@@ -68,14 +78,16 @@ export class SiteScene implements Scene {
   }
 
   private calleeOf(call: Call): number {
-    const { names, functions } = this.code.module;
+    const { module } = this.code;
+    const { names, functions } = module;
     const wanted = constantArgument(call, 0, "the function to call");
     if (typeof wanted !== "string") {
       return wanted >= 0 && wanted < functions.length
         ? Number(wanted)
         : fail(`there is no function ${wanted}`, undefined, call.span);
     }
-    const [fid] = [...names.functions].find(([, name]) => name === wanted) ?? [];
+    const [named] = [...names.functions].find(([, name]) => name === wanted) ?? [];
+    const fid = named ?? [...functions.keys()].find((each) => givenName(module, each) === wanted);
     const hint = (): string =>
       didYouMean(wanted, names.functions.values()) ?? "`whamm inspect` lists the functions";
     return fid ?? fail(`no function is named \`${wanted}\``, hint(), call.span);
@@ -83,7 +95,7 @@ export class SiteScene implements Scene {
 
   private redirect(call: Call): Ops {
     const { code, firing, stack } = this;
-    const { ir } = this.environment;
+    const { ir, linker } = this.environment;
     const callee = this.calleeOf(call);
     const [own, other] = [code.instruction(firing.index).values[0], callee].map((fid) =>
       typeOfFunction(code.module, fid),
@@ -101,7 +113,13 @@ export class SiteScene implements Scene {
       );
     }
     const results = replaces ? stack.results!.save() : other.results.map(() => ir.asm.drop);
-    return [passesOperands ? stack.args!.restore() : [], ir.asm.call(ir.function(callee).name), results];
+    const handOver = this.services.handover.toChosen(this.frame, firing.index, callee);
+    return [
+      handOver,
+      passesOperands ? stack.args!.restore() : [],
+      ir.asm.call(linker.callee(callee)),
+      results,
+    ];
   }
 
   private duplicate(call: Call, address: Ops): Ops {
@@ -138,12 +156,16 @@ export class SiteScene implements Scene {
           asm.tableGet(table),
         ];
       }
-      case "return_early":
-        return [constantArgument(call, 0, "a flag") ? [] : this.frame.results.preset(), this.frame.leave()];
+      case "return_early": {
+        const isSet = constantArgument(call, 0, "a flag") || hasParams(this.firing.action.probe.event);
+        return [isSet ? [] : this.frame.results.preset(), this.frame.leave()];
+      }
       case "dup_at":
         return this.duplicate(call, args[1]);
       default:
-        return this.redirect(call);
+        return (
+          this.services.handover.perform(name, this.frame, this.firing.index, args) ?? this.redirect(call)
+        );
     }
   }
 }

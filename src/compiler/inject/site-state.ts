@@ -1,6 +1,8 @@
 // Storage, report rows and start-up code for the variables of sites.
 import { emitGuarded } from "../codegen/emitter.js";
 import type { Address, Environment } from "../codegen/scene.js";
+import { Gate } from "../events/gates.js";
+import { givenName } from "../events/place.js";
 import { leavesOf } from "../events/types.js";
 import type { Ops } from "../ir/assembler.js";
 import type { IrFunction } from "../ir/module.js";
@@ -62,7 +64,8 @@ export class SiteState {
   /** `firings` are in the order of the report. */
   allocate(code: Code, firings: readonly Firing[]): void {
     const { image, app } = this.environment;
-    image.beginFunction(code.fid, app.module.names.functions.get(code.fid) ?? "");
+    const isGate = code instanceof Gate;
+    image.beginFunction(code.fid, isGate ? code.name : (givenName(app.module, code.fid) ?? ""));
     for (const firing of firings) {
       const { siteVariables, hasSlots } = firing.plan;
       if (hasSlots)
@@ -74,7 +77,7 @@ export class SiteState {
         if (column === undefined) continue;
         const address = this.rowAddress(firing, at);
         const pc = code.pcs[firing.index];
-        image.row(column, pc, address, app.lines?.at(code.fid, pc));
+        image.row(column, pc, address, isGate ? undefined : app.lines?.at(code.fid, pc));
       }
       if (firing.action.startup.length > 0) this.addStartup(firing);
     }

@@ -3,7 +3,8 @@ import { fail, type Span } from "../../diagnostics/diagnostic.js";
 import { carrierOf, type Scalar, type Type } from "../events/types.js";
 import type { Ops, Memory } from "../ir/assembler.js";
 import type { IrName } from "../ir/binaryen.js";
-import type { IrModule, IrSignature } from "../ir/module.js";
+import type { IrFunction, IrModule, IrSignature } from "../ir/module.js";
+import { standInForImports } from "../ir/stand-ins.js";
 import { IR_TYPE } from "../ir/types.js";
 import { HEADER_ADDRESS, HEADER_SIZE } from "../../image/abi.js";
 import type { LibraryInterface } from "../script/program.js";
@@ -13,6 +14,7 @@ import { constantOffset } from "../../wasm/instruction.js";
 import { findExport, WASI, type WasmModule } from "../../wasm/module.js";
 import { Bridge, type WasiAccess } from "./bridge.js";
 import { memoryName, type Offsets } from "./combined.js";
+import { defineComponentWasi } from "./component-wasi.js";
 import { exportedMemory, type Library } from "./libraries.js";
 import type { LinkPlan } from "./plan.js";
 import { Reachability } from "./reachability.js";
@@ -33,6 +35,8 @@ export class Linker {
   private readonly memories: (Memory & { readonly limits: Limits })[];
   private readonly memoryIds = new Map<string, number>();
   private readonly functions = new Map<string, IrName>();
+  /** By fid: the names by which the application's code calls its imports. */
+  private readonly calledImports: readonly IrName[];
   /** The limits of the memories that imported libraries add. */
   readonly importedMemories: Limits[] = [];
   /** The id of the memory that WASI sees, once anything calls WASI. */
@@ -56,6 +60,13 @@ export class Linker {
     for (const { library, offsets } of merged) {
       this.memoryIds.set(library.name, offsets.memory + (exportedMemory(library.scanned.module)?.index ?? 0));
     }
+    this.calledImports = app.imported.function.map((_, fid) => ir.function(fid).name);
+    this.shareWasi();
+  }
+
+  private shareWasi(): void {
+    const { app, ir } = this;
+    if (this.plan.inComponent) return;
     app.imported.function.forEach(({ name }, fid) => {
       if (isWasiFunction(app, fid)) this.functions.set(`${WASI} ${name}`, ir.function(fid).name);
     });
@@ -120,35 +131,31 @@ export class Linker {
   /** The application's if it can ever hold a byte, since that one stays in the module under `--single-memory`. */
   private get memoryForWasi(): number {
     const { app } = this;
+    if (this.plan.inComponent || this.plan.isAttached) return app.memories.length;
     return findExport(app, "memory", "memory") ?? (app.memories[0]?.maximum === 0n ? app.memories.length : 0);
   }
 
   /** The import of a WASI function: the application's own if it has one. */
   readonly wasi = (name: string, signature: IrSignature): IrName => {
+    const { inComponent, wasiModule: from = WASI } = this.plan;
+    if (inComponent)
+      return this.once(`${WASI} ${name}`, () =>
+        defineComponentWasi(this.ir, inComponent, this.coreMemory, name, signature),
+      );
     this.wasiMemory = this.memoryForWasi;
-    return this.once(`${WASI} ${name}`, () => this.ir.importFunction(WASI, name, signature));
+    return this.once(`${from} ${name}`, () => this.ir.importFunction(from, name, signature));
   };
 
-  /** Gives the name of an import to a new function, which all that called the import then calls. */
-  intercept(fid: number, label: string): ReturnType<IrModule["addFunction"]> {
-    const imports = this.app.imported.function
-      .map((each, index) => ({ ...each, fn: this.ir.function(index) }))
-      .slice(fid);
-    const details = imports.map(({ module, name, fn }) => ({
-      module,
-      field: name,
-      name: fn.name,
-      params: fn.params,
-      results: fn.results,
-    }));
-    // Imports are written in the order in which they were added, so the later ones are added again too.
-    details.forEach(({ module, field, name, ...signature }, at) => {
-      this.ir.removeFunction(name);
-      const added = this.ir.importFunction(module, field, signature, at === 0 ? undefined : name);
-      this.ir.rebind(fid + at, added);
-      if (at === 0) this.functions.set(`${module} ${field}`, added);
-    });
-    return this.ir.addFunction(label, details[0], details[0].name);
+  /** Puts a new function with its label in the place of each of these imports, for all that the application calls. */
+  intercept(labels: ReadonlyMap<number, string>): Map<number, IrFunction> {
+    const standIns = standInForImports(this.ir, this.app.imported.function, labels);
+    this.shareWasi();
+    return standIns;
+  }
+
+  /** What the application reaches when it calls the function. */
+  callee(fid: number): IrName {
+    return this.calledImports[fid] ?? this.ir.function(fid).name;
   }
 
   /** What merged libraries run before their first use. */

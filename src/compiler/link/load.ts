@@ -21,6 +21,7 @@ export interface Needs extends Pick<AnchorPlan, "anchors" | "isReplaceable"> {
   /** The kind of handler for a module that has none of its own. */
   readonly handler: NonNullable<AnchorPlan["handler"]>;
   readonly copiesMemory: boolean;
+  readonly readsTables?: boolean;
 }
 
 export interface LoadedFunction {
@@ -90,6 +91,7 @@ export function loadApp(app: ScannedModule, plan: LinkPlan, needs: Needs): Loade
   );
   if (memories.length > 1) features.add("multi-memory");
   if (plan.hasCore || needs.copiesMemory) features.add("bulk-memory");
+  if (needs.readsTables) features.add("reference-types");
   const ir = new IrModule(combined.toBytes(), features);
   const functions = anchored.map(([code, control, body, marksDrops]) => {
     const index = code.fid === plan.reportAt ? (movedBody ?? code.fid) : code.fid;

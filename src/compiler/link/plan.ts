@@ -5,14 +5,16 @@ import type { InstrumentOptions } from "../options.js";
 import type { Program } from "../script/program.js";
 import { CORE } from "../script/tree.js";
 import type { Usage } from "../script/usage.js";
+import { SYSTEM } from "../../image/exports.js";
 import { findExport, type WasmModule } from "../../wasm/module.js";
+import type { InComponent } from "./component-wasi.js";
 import type { Library } from "./libraries.js";
 import { importsOnlyWasi } from "./wasi-calls.js";
 
 export type LinkOptions = Pick<
   InstrumentOptions,
   "linkStrategy" | "importNames" | "report" | "reportAt" | "wasi" | "optimize"
->;
+> & { readonly inComponent?: InComponent; readonly wasiModule?: string; readonly attached?: boolean };
 
 export interface LinkPlan {
   /** whamm_core comes first, if it is needed. */
@@ -30,6 +32,11 @@ export interface LinkPlan {
   readonly startsWithWasi: boolean;
   /** The function whose return is the time for the report. */
   readonly reportAt?: number;
+  readonly inComponent?: InComponent;
+  /** Where the probes import WASI from, if they do not share the application's. */
+  readonly wasiModule?: string;
+  /** A hook is the host, and serves the probes a WASI of their own from the memory of whamm_core. */
+  readonly isAttached?: boolean;
 }
 
 export const ENTRY_POINTS = ["_start", "main"];
@@ -62,7 +69,9 @@ export function planLink(
   const hasEntry =
     reportAt !== undefined || ENTRY_POINTS.some((name) => findExport(app, name, "function") !== undefined);
   const canNameMemory = app.exports.every(({ name, kind }) => name !== "memory" || kind === "memory");
-  const isCommand = hasEntry && canNameMemory && importsOnlyWasi(app);
+  const { inComponent, attached: isAttached = false } = options;
+  const runsAlone = !inComponent && hasEntry && canNameMemory && importsOnlyWasi(app);
+  const isCommand = runsAlone && !isAttached;
 
   const used = [...libraries.values()].filter(
     ({ name }) => name !== CORE && (usage.calls.has(name) || usage.memories.has(name)),
@@ -79,17 +88,22 @@ export function planLink(
   // With several sums, one counter for each run is faster than adding to each, and counters need a memory.
   const sums = program.variables.filter((variable) => variable.report && usage.onlyAccumulates(variable));
   const wantsCounters = isCommand && options.optimize !== false && sums.length > 2;
-  const hasCore = usage.needsCore || speaks || wantsCounters;
+  const hasCore = inComponent !== undefined || usage.needsCore || speaks || wantsCounters;
   return {
     merged: hasCore ? [libraries.get(CORE)!, ...merged] : merged,
     imported,
     importNames: options.importNames ?? {},
     hasCore,
     isCommand,
-    hasOpenHost: !isCommand && options.wasi !== true,
+    hasOpenHost: inComponent !== undefined || (!runsAlone && options.wasi !== true),
     printsReport,
-    usesWasi: speaks && canNameMemory && (isCommand || options.wasi === true),
+    usesWasi:
+      inComponent !== undefined ||
+      (speaks && (isAttached || (canNameMemory && (isCommand || options.wasi === true)))),
     startsWithWasi: needsBridge || usage.builtins.has("now"),
     reportAt,
+    inComponent,
+    wasiModule: isAttached ? SYSTEM : options.wasiModule,
+    isAttached,
   };
 }

@@ -9,7 +9,8 @@ import type { Match, Matcher } from "./matcher.js";
 /** Compact, because there may be millions: for each site its index, then twice its label's number, plus 1 if guarded. */
 export interface SiteTable {
   readonly labels: string[];
-  readonly functions: { readonly fid: number; readonly sites: Uint32Array }[];
+  /** A gate has its name. */
+  readonly functions: { readonly fid: number; readonly sites: Uint32Array; readonly gate?: string }[];
 }
 
 export class SiteRecorder {
@@ -21,7 +22,7 @@ export class SiteRecorder {
     this.numbers = new Map(probes.map((probe, number) => [probe, number]));
   }
 
-  record(fid: number, matches: readonly Match[]): void {
+  record(fid: number, matches: readonly Match[], gate?: string): void {
     const sites = new Uint32Array(2 * matches.length);
     let length = 0;
     for (const { action, predicate, index } of matches) {
@@ -29,7 +30,7 @@ export class SiteRecorder {
       sites[length++] = index;
       sites[length++] = 2 * this.numbers.get(action.probe)! + (predicate ? 1 : 0);
     }
-    if (length > 0) this.table.functions.push({ fid, sites: sites.subarray(0, length) });
+    if (length > 0) this.table.functions.push({ fid, sites: sites.subarray(0, length), gate });
   }
 }
 
@@ -38,17 +39,17 @@ export const countSites = ({ functions }: SiteTable): number =>
 
 export function listSites({ labels, functions }: SiteTable, app: ScannedModule): Site[] {
   const list: Site[] = [];
-  for (const { fid, sites } of functions) {
-    const code = app.functions[fid - app.module.imported.function.length];
-    const fname = app.module.names.functions.get(fid) ?? "";
+  for (const { fid, sites, gate } of functions) {
+    const code = gate === undefined ? app.functions[fid - app.module.imported.function.length] : undefined;
+    const fname = gate ?? app.module.names.functions.get(fid) ?? "";
     for (let at = 0; at < sites.length; at += 2) {
       const [opidx, tag] = [sites[at], sites[at + 1]];
       list.push({
         fid,
-        pc: code.pcs[opidx],
+        pc: code?.pcs[opidx] ?? 0,
         opidx,
         fname,
-        opname: code.opcode(opidx).mnemonic,
+        opname: code?.opcode(opidx).mnemonic ?? "",
         probe: labels[tag >> 1],
         guarded: tag % 2 === 1,
       });
@@ -68,9 +69,12 @@ const REASONS = {
 
 export function warnOfIdleRules(
   { probes }: Program,
-  progress: Matcher["progress"],
+  progresses: readonly Matcher["progress"][],
   log: DiagnosticLog,
 ): void {
+  const progress: Matcher["progress"] = new Map();
+  for (const [rule, stage] of progresses.flatMap((each) => [...each]))
+    if (progress.get(rule) !== "site") progress.set(rule, stage);
   const rules = [...new Set(probes.filter(({ event }) => hasSites(event)).map((probe) => probe.rule))];
   const matching = new Set(
     rules.filter((rule) => progress.get(rule) === "site").map(({ span }) => span.source),
@@ -78,7 +82,13 @@ export function warnOfIdleRules(
   for (const rule of rules) {
     const stage = progress.get(rule) ?? "nothing";
     const { source } = rule.span;
-    if (stage === "site" || rule.internal || (rule.isOptional && matching.has(source))) continue;
+    if (stage === "site" || rule.internal) continue;
+    if (rule.missed !== undefined) {
+      log.warn(rule.missed, REASONS.types[1]);
+      continue;
+    }
+    const isExplained = rules.some((each) => each.span.source === source && each.missed !== undefined);
+    if (rule.isOptional && (matching.has(source) || isExplained)) continue;
     const [reason, hint] = REASONS[stage];
     if (rule.isOptional) log.warn(`no probe of ${source.name} matches this module`, REASONS.types[1]);
     else log.warn(`\`${rule.text}\` matches nothing: ${reason}`, hint, rule.span);

@@ -1,5 +1,6 @@
 // A checked set of scripts.
 import type { Span, WhammError } from "../../diagnostics/diagnostic.js";
+import type { Support } from "../events/binding.js";
 import type { Event } from "../events/events.js";
 import type { Place } from "../events/place.js";
 import type { Type } from "../events/types.js";
@@ -58,6 +59,8 @@ export interface ProbeRule {
   readonly isEmpty: boolean;
   /** It may match nothing, as long as another probe of its script matches. */
   readonly isOptional: boolean;
+  /** The script's own warning for when it matches nothing. */
+  readonly missed?: string;
   /** The compiler's own bookkeeping. */
   readonly internal: boolean;
 }
@@ -70,4 +73,8 @@ export interface Program {
   /** The script-level statements. */
   readonly startup: readonly Statement[];
   readonly probes: readonly Probe[];
+  /** The compiler's bookkeeping that the scripts need. */
+  readonly support: ReadonlySet<Support>;
+  /** By name, those of that bookkeeping included. */
+  readonly frameVariables: ReadonlyMap<string, Variable>;
 }

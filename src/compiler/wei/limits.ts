@@ -1,7 +1,7 @@
 // What the engine interface cannot express, and why.
 import { fail, type DiagnosticLog, type Span } from "../../diagnostics/diagnostic.js";
 import type { BoundVariable } from "../events/binding.js";
-import { eventText, hasSites, type Event } from "../events/events.js";
+import { eventText, hasSites, isAtGate, type Event } from "../events/events.js";
 import type { Probe, Program } from "../script/program.js";
 import type { Name } from "../script/syntax.js";
 import { callOf, cellsWrittenBy, nodesOf, type Tree } from "../script/visit.js";
@@ -12,14 +12,14 @@ const NO_MEMORY = "a monitor cannot reach the application's memory";
 const NO_FRAMES = "a monitor keeps nothing in the application's frames";
 
 const ON_MEMORY = /^(APP_MEMID|(load|store)_\w+|cstr|dup_at|page_size|active_data_\w+)$/;
-const ON_CONTROL = /^(exit|return_early|alt_call_by_\w+|\$replacement|\$results)$/;
+const ON_CONTROL = /^(exit|return_early|restart_depth|alt_call_by_\w+|\$replacement|\$results)$/;
 
 /** By a pattern of the names of variables and built-in functions. */
 const REASONS: readonly (readonly [names: RegExp, reason: string, hint?: string])[] = [
   [ON_MEMORY, NO_MEMORY],
   [ON_CONTROL, "a monitor cannot change the application's course"],
   [/^(resolved_fid|target_funcref|\$table)$/, "a monitor cannot reach the application's tables"],
-  [/^(stack|caller_fid|caller_pc)$/, NO_FRAMES],
+  [/^(stack|depth|caller_fid|caller_pc|called_directly)$/, NO_FRAMES],
   [/^(res\d+|result\d+|results|failed)$/, "the engine passes no results"],
   [/^(param\d+|params)$/, "the engine does not tell parameters from other locals", "use `localN`"],
   [/^args$/, "the engine passes operands one by one", "use `argN`"],
@@ -45,7 +45,7 @@ const MODES_BESIDES_BEFORE = ["end:after", "block:entry", "loop:entry"];
 function isAttachable(event: Event): boolean {
   if (event.opcode)
     return event.mode === "before" || MODES_BESIDES_BEFORE.includes(`${event.name}:${event.mode}`);
-  return event.package !== "run" && event.name !== "unwind";
+  return event.package !== "run" && !isAtGate(event) && event.name !== "unwind";
 }
 
 function requireAttachable({ event, rule }: Probe): void {

@@ -21,7 +21,7 @@ import { checkAs, checkExpression, checkTogether } from "./expressions.js";
 import { checkMapMethod, MAP_METHODS, requireMap } from "./maps.js";
 import { checkName, INTERNAL } from "./names.js";
 import { requireOperator } from "./operators.js";
-import { checkPrintf } from "./printf.js";
+import { checkFormat, checkPrintf } from "./printf.js";
 import type { Scope } from "./scope.js";
 import { after, describe, hold, single } from "./values.js";
 
@@ -124,6 +124,8 @@ function checkSpecial(scope: Scope, builtin: Builtin, syntax: CallSyntax, wanted
   const { args, span } = syntax;
   const callee: Callee = { kind: "builtin", builtin };
   switch (builtin.name) {
+    case "format":
+      return checkFormat(scope, args, span);
     case "printf":
       return doing(checkPrintf(scope, args, span));
     case "return_early": {
@@ -131,6 +133,11 @@ function checkSpecial(scope: Scope, builtin: Builtin, syntax: CallSyntax, wanted
       const results = args.length === 0 ? [] : assignAll(scope, { text: "$results", span }, value);
       return after(results, callValue(callee, [tree.constant("bool", BigInt(args.length > 0))], VOID, span));
     }
+    case "expect_sites":
+      requireArity(syntax, 1);
+      if (args[0].kind !== "string" || !scope.isOutermost)
+        fail("`expect_sites` takes a literal text, directly in a probe", undefined, span);
+      return doing([]);
     case "memid":
       requireArity(syntax, 1);
       return checkMemid(scope, syntax);

@@ -7,13 +7,13 @@ import { parseScript } from "../parse.js";
 import type { LibraryInterface, Probe, ProbeRule, Program } from "../program.js";
 import type { Item, Name, Of, Signature, Statement as StatementSyntax } from "../syntax.js";
 import { CORE, newVariable, type ScriptFunction, type Statement } from "../tree.js";
-import { nodesOf } from "../visit.js";
+import { callOf, nodesOf } from "../visit.js";
 import { INTERNAL } from "./names.js";
 import { checkParameter } from "./parameters.js";
 import { checkProbe, type CheckedProbe } from "./probes.js";
 import { Scope, type ScriptNames, type Shared } from "./scope.js";
 import { checkBody } from "./statements.js";
-import { SUPPORT, SUPPORT_VARIABLES } from "./support.js";
+import { completeSupport, SUPPORT_VARIABLES, supportOf } from "./support.js";
 import { NO_EVENT } from "./surroundings.js";
 
 export interface CheckOptions extends Pick<Shared, "admit"> {
@@ -23,6 +23,8 @@ export interface CheckOptions extends Pick<Shared, "admit"> {
   readonly parameters: Readonly<Record<string, string>>;
   readonly log: DiagnosticLog;
 }
+
+type CheckedRule = CheckedProbe & { readonly rule: ProbeRule };
 
 const MAX_ERRORS = 10;
 const MAX_PROBES = 500_000;
@@ -52,10 +54,18 @@ function alwaysReturns(statements: readonly Statement[]): boolean {
   });
 }
 
+function expectationOf({ body }: Of<Item, "probe">): string | undefined {
+  for (const statement of body) {
+    const value = statement.kind === "evaluate" ? statement.value : undefined;
+    const [text] = value?.kind === "call" && value.name.text === "expect_sites" ? value.args : [];
+    if (text?.kind === "string") return text.value;
+  }
+}
+
 class ProgramChecker {
   readonly shared: Shared;
   readonly functions: ScriptFunction[] = [];
-  readonly probes: (CheckedProbe & { rule: ProbeRule })[] = [];
+  readonly probes: CheckedRule[] = [];
   readonly parameterNames = new Set<string>();
   private errorCount = 0;
 
@@ -173,6 +183,7 @@ class ProgramChecker {
         span: item.rule.span,
         isEmpty: item.body.length === 0,
         isOptional,
+        missed: expectationOf(item),
         internal,
       };
       for (const probe of this.attempt(() => checkProbe(this.shared, names, item)) ?? [])
@@ -188,11 +199,26 @@ class ProgramChecker {
   }
 }
 
+/** The entry probes of each script, from the first that can return early. Other scripts see the entry first. */
+function leavingAtEntry(ordered: readonly CheckedRule[]): Set<CheckedRule> {
+  const returnsEarly = ({ body }: CheckedRule): boolean =>
+    nodesOf(body.statements).some((node) => {
+      const callee = callOf(node)?.callee;
+      return callee?.kind === "builtin" && callee.builtin.name === "return_early";
+    });
+  const [late, sources] = [new Set<CheckedRule>(), new Set<Source>()];
+  for (const probe of ordered.filter(({ event }) => event.name === "entry")) {
+    if (returnsEarly(probe)) sources.add(probe.rule.span.source);
+    if (sources.has(probe.rule.span.source)) late.add(probe);
+  }
+  return late;
+}
+
 /**
  * The order at one place. Scripts keep the order given. Within one it is whamm's: packages by first mention,
  * then modes by first mention, then as written.
  */
-function rankProbes(probes: ProgramChecker["probes"]): Probe[] {
+function rankProbes(probes: readonly CheckedRule[]): Probe[] {
   const groupOf = ({ package: name, mode, name: event }: Event): string => `${name}:${mode ?? event}`;
   const sources = [...new Set(probes.map(({ rule }) => rule.span.source))];
   const ordered = sources.flatMap((source) => {
@@ -203,7 +229,10 @@ function rankProbes(probes: ProgramChecker["probes"]): Probe[] {
       packages.indexOf(event.package) * groups.length + groups.indexOf(groupOf(event));
     return own.sort((left, right) => keyOf(left) - keyOf(right));
   });
-  const ranks = new Map(ordered.map((probe, rank) => [probe, rank]));
+  const late = leavingAtEntry(ordered);
+  const ranks = new Map(
+    ordered.map((probe, rank) => [probe, late.has(probe) ? ordered.length + rank : rank]),
+  );
   return probes.map((probe, position) => ({
     ...probe,
     rank: ranks.get(probe)!,
@@ -216,8 +245,9 @@ export function checkScripts(sources: readonly Source[], options: CheckOptions):
   const { shared, parameterNames } = checker;
   const supportNames = checker.script({ name: INTERNAL, text: SUPPORT_VARIABLES });
   sources.reduce<ScriptNames | undefined>((names, source) => checker.script(source, names), undefined);
-  for (const support of [...shared.support])
-    checker.script({ name: INTERNAL, text: SUPPORT[support] }, supportNames);
+  for (const { event } of checker.probes) for (const needed of supportOf(event)) shared.support.add(needed);
+  if (shared.support.size > 0 && !options.admit)
+    checker.script({ name: INTERNAL, text: completeSupport(shared.support) }, supportNames);
   options.log.throwErrors();
 
   for (const name of Object.keys(options.parameters)) {
@@ -228,6 +258,7 @@ export function checkScripts(sources: readonly Source[], options: CheckOptions):
         : `declare it, as in \`param ${name}: u32 = 0;\``;
     fail(`the script has no parameter \`${name}\``, didYouMean(name, parameterNames) ?? known);
   }
-  const { libraries, variables, startup } = shared;
-  return { libraries, variables, startup, functions: checker.functions, probes: rankProbes(checker.probes) };
+  const { libraries, variables, startup, support, frameVariables } = shared;
+  const { functions, probes } = checker;
+  return { libraries, variables, startup, support, frameVariables, functions, probes: rankProbes(probes) };
 }

@@ -1,35 +1,63 @@
 // Bookkeeping behind some bound variables, written as probes. A script gets it only if it uses them.
 import type { Support } from "../../events/binding.js";
+import type { Event } from "../../events/events.js";
 
-const CALLS = "call|call_indirect|call_ref";
-const TAIL_CALLS = "return_call|return_call_indirect|return_call_ref";
+export const SUPPORT_VARIABLES = `
+  frame var $stack: stack; frame var $outer: stack; frame var $depth: u32; frame var $caller: u64;
+  frame var $left: bool; frame var $stores: bool;`;
 
-/** A caller leaves a note and the callee takes it, so a call from the host finds none. */
-function handOver(name: string, type: string): string {
-  const clear = `{ var none: ${type}; ${name} = none; }`;
-  return `
-    var ${name}: ${type};
-    wasm:func:entry ${clear}
-    wasm:opcode:call:after / target_fn_type == "import" / ${clear}
-    wasm:opcode:call_indirect|call_ref:after ${clear}`;
+/** Their `after` probes fire also where an `alt` has left them out. */
+const TABLE_WRITES = "table.set|table.fill|table.init|table.copy";
+
+interface Bookkeeping {
+  readonly needs?: readonly Support[];
+  readonly probes: string;
 }
 
-export const SUPPORT_VARIABLES = "frame var $stack: stack; frame var $outer: stack; frame var $caller: u64;";
-
-export const SUPPORT: Readonly<Record<Support, string>> = {
-  tables: `
-    wasm:opcode:table.set:after { whamm_core.shadow_fill(imm0, arg1 as u64, resolved_fid, 1); }
-    wasm:opcode:table.fill:after { whamm_core.shadow_fill(imm0, arg2 as u64, -1, arg0 as u64); }
-    wasm:opcode:table.init:after { whamm_core.shadow_fill(imm1, arg2 as u64, -1, arg0 as u64); }
-    wasm:opcode:table.copy:after { whamm_core.shadow_copy(imm0, arg2 as u64, imm1, arg1 as u64, arg0 as u64); }`,
-  caller: `
-    wasm:func:entry { $caller = $call_site; }
-    ${handOver("$call_site", "u64")}
-    wasm:opcode:${CALLS}|${TAIL_CALLS}:before { $call_site = ((fid as u64) + 1) << 32 | (pc as u64); }
-    wasm:opcode:call|return_call:before / target_fn_type == "import" / { $call_site = 0; }`,
-  stack: `
-    wasm:func:entry { $outer = $calling; $stack = $stack_child($calling, fid); }
-    ${handOver("$calling", "stack")}
-    wasm:opcode:${CALLS}:before { $calling = $stack; }
-    wasm:opcode:${TAIL_CALLS}:before { $calling = $outer; }`,
+/** Probes at one place run in this order. inject/boundary has the functions whose names start with `$`. */
+const SUPPORT: Readonly<Record<Support, Bookkeeping>> = {
+  tables: {
+    probes: `
+      wasm:opcode:${TABLE_WRITES}:before { $stores = true; }
+      wasm:opcode:table.set:after / $stores / { whamm_core.shadow_fill(imm0, arg1 as u64, resolved_fid, 1); }
+      wasm:opcode:table.fill:after / $stores / { whamm_core.shadow_fill(imm0, arg2 as u64, -1, arg0 as u64); }
+      wasm:opcode:table.init:after / $stores / { whamm_core.shadow_fill(imm1, arg2 as u64, -1, arg0 as u64); }
+      wasm:opcode:table.copy:after / $stores / {
+        whamm_core.shadow_copy(imm0, arg2 as u64, imm1, arg1 as u64, arg0 as u64);
+      }
+      wasm:opcode:${TABLE_WRITES}:after { $stores = false; }`,
+  },
+  hostCalls: {
+    needs: ["crossings"],
+    probes: "wasm:opcode:call_indirect|call_ref:after { $left = $called_host(); }",
+  },
+  calls: {
+    probes: `
+      wasm:opcode:call|return_call:before { $hand_over(0); }
+      wasm:opcode:call_indirect|return_call_indirect:before { $hand_over(unsigned(arg0)); }
+      wasm:opcode:call_ref|return_call_ref:before { $hand_over(is_null(arg0) ? 0 : 1); }
+      wasm:opcode:call|call_indirect|call_ref:after { $take_back(); }
+      wasm:run:start / $follows_catch / { $take_back(); }`,
+  },
+  crossings: { needs: ["calls"], probes: "wasm:func:entry { $mark(); }" },
+  caller: { needs: ["calls"], probes: "wasm:func:entry { $caller = $calling_site(); }" },
+  depth: { needs: ["crossings"], probes: "wasm:func:entry { $depth = $calling_depth() + 1; }" },
+  stack: {
+    needs: ["crossings"],
+    probes: "wasm:func:entry { $outer = $calling_stack(); $stack = $stack_child($outer, fid); }",
+  },
 };
+
+/** What an event needs, whatever its probe says. */
+export function supportOf({ package: side, name }: Event): Support[] {
+  if (name === "fail") return ["crossings"];
+  return side === "export" ? ["calls"] : [];
+}
+
+/** Adds what the wanted bookkeeping rests on, and gives the probes of it all. */
+export function completeSupport(wanted: Set<Support>): string {
+  for (const support of wanted) for (const needed of SUPPORT[support].needs ?? []) wanted.add(needed);
+  return Object.entries(SUPPORT)
+    .flatMap(([support, { probes }]) => (wanted.has(support as Support) ? [probes] : []))
+    .join("\n");
+}

@@ -1,0 +1,25 @@
+// Counts and times the calls between the module and its host, for each export and import.
+//
+// A call fails if an exception or a trap ends it. Only those that return are timed.
+//
+// Example: whamm exec -p latency --listen 9464 -- node server.js
+
+@optional_probes;
+
+frame var began: u64;
+
+wasm:export|import:entry {
+    report var calls: u64;
+    calls++;
+    began = now();
+}
+
+wasm:export|import:exit {
+    report var nanoseconds: hist;
+    nanoseconds.add(now() - began);
+}
+
+wasm:export|import:fail {
+    report var failures: u64;
+    failures++;
+}

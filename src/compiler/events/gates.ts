@@ -1,0 +1,45 @@
+// The events at the boundary between a module and its host, and what they bind.
+import type { WasmModule } from "../../wasm/module.js";
+import { OP } from "../../wasm/opcodes/index.js";
+import { Code } from "../../wasm/scan.js";
+import { perFunction, type BoundVariable } from "./binding.js";
+import { isAtGate } from "./events.js";
+
+export type Side = "import" | "export";
+
+/** The site of those events: a function that stands before the one with this `fid`, and has no code of the program's. */
+export class Gate extends Code {
+  constructor(
+    module: WasmModule,
+    fid: number,
+    readonly side: Side,
+    readonly name: string,
+  ) {
+    super(
+      module,
+      fid,
+      Uint8Array.of(OP.end.code),
+      [],
+      Uint16Array.of(OP.end.id),
+      Uint32Array.of(0, 1),
+      false,
+    );
+  }
+}
+
+export const GATE_VARIABLES: readonly BoundVariable[] = [
+  {
+    name: "name",
+    doc: "The name of the import or export. A function that the host reaches only by reference has its own.",
+    on: isAtGate,
+    type: "str",
+    origin: perFunction(({ code }) => (code as Gate).name),
+  },
+  {
+    name: "import_module",
+    doc: "The module that it is imported from.",
+    on: (event) => event.package === "import",
+    type: "str",
+    origin: perFunction(({ app, code }) => app.module.imported.function[code.fid].module),
+  },
+];

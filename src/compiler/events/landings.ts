@@ -1,0 +1,32 @@
+// Where a function goes on after it has caught an exception.
+import { OP, type Opcode } from "../../wasm/opcodes/index.js";
+import type { Code } from "../../wasm/scan.js";
+
+export const isHandler = (opcode: Opcode): boolean => opcode === OP.try || opcode === OP.try_table;
+
+function findLandings(code: Code): Set<number> {
+  const landings = new Set<number>();
+  if (!code.contains(isHandler)) return landings;
+  const [open, caughtAtEnd] = [[] as number[], new Set<number>()];
+  for (let index = 0; index < code.length; index++) {
+    const opcode = code.opcode(index);
+    if (opcode === OP.catch || opcode === OP.catch_all) landings.add(index + 1);
+    for (const { label } of opcode === OP.try_table ? code.instruction(index).catches! : []) {
+      const opener = open.at(-1 - label);
+      if (opener === undefined) continue;
+      if (code.opcode(opener) === OP.loop) landings.add(opener + 1);
+      else caughtAtEnd.add(opener);
+    }
+    if (opcode.flow === "open") open.push(index);
+    else if (opcode.flow === "close" && caughtAtEnd.has(open.pop()!)) landings.add(index + 1);
+  }
+  return landings;
+}
+
+const known = new WeakMap<Code, ReadonlySet<number>>();
+
+/** The instructions that can be the first after a catch. */
+export function landingsOf(code: Code): ReadonlySet<number> {
+  if (!known.has(code)) known.set(code, findLandings(code));
+  return known.get(code)!;
+}

@@ -1,0 +1,121 @@
+// The chain of calls between the module and its host that have begun and not ended. whamm_core holds its links.
+import { addGlobal, type Access } from "../../codegen/access.js";
+import type { Environment } from "../../codegen/scene.js";
+import type { Assembler, Ops } from "../../ir/assembler.js";
+import type { IrFunction } from "../../ir/module.js";
+import { IR_TYPE } from "../../ir/types.js";
+import { CROSSING_DEPTH, CROSSING_GATE, CROSSING_STACK } from "../../../image/crossing.js";
+
+const { i32 } = IR_TYPE;
+
+/** What a callee continues from. */
+export interface Context {
+  readonly stack: Ops;
+  readonly depth: Ops;
+}
+
+/** The functions that hold the `fail` probes of the gates get the stack and the depth. */
+export const FAILURE = { params: [i32, i32], results: [] };
+
+export class Crossings {
+  readonly top: Access;
+  private readonly asm: Assembler;
+  private readonly core: (name: string) => Ops;
+  private readonly failInnermost: IrFunction;
+  private readonly unwinder: IrFunction;
+  private readonly failures: Ops[] = [];
+
+  constructor(private readonly environment: Environment) {
+    const { ir, linker } = environment;
+    [this.asm, this.core, this.top] = [ir.asm, linker.core, addGlobal(ir, i32)];
+    this.failInnermost = ir.addFunction("whamm:fail", { params: [], results: [] });
+    this.unwinder = ir.addFunction("whamm:unwind", { params: [i32], results: [] });
+  }
+
+  /** Of the innermost crossing. Where there is none it reads zeros. */
+  field(offset: number, kind: "i32" | "i64" = "i32"): Ops {
+    return [this.top.get, this.asm.load(this.environment.linker.coreMemory, kind, offset)];
+  }
+
+  get context(): Context {
+    return { stack: this.field(CROSSING_STACK), depth: this.field(CROSSING_DEPTH) };
+  }
+
+  begin(kind: number, gate: number, { stack, depth }: Context, note: Ops = this.asm.i64(0n)): Ops {
+    const { asm, top } = this;
+    return [top.get, asm.i32(kind), asm.i32(gate), stack, depth, note, this.core("crossing_begin"), top.set!];
+  }
+
+  private while(condition: Ops, body: Ops): Ops {
+    const { asm } = this;
+    return asm.loop("crossing", [condition, asm.if([body, asm.br("crossing")])]);
+  }
+
+  private get endInnermost(): Ops {
+    return [this.top.get, this.core("crossing_end"), this.top.set!];
+  }
+
+  /** For when the host has control: a call from it that has not called out again must have failed. */
+  get dropFailedEntries(): Ops {
+    return this.while(
+      [this.top.get, this.core("crossing_is_inward")],
+      this.asm.call(this.failInnermost.name),
+    );
+  }
+
+  /** For when code runs that began inside `crossing`: all that began later has failed. */
+  unwindTo(crossing: Ops): Ops {
+    const { asm } = this;
+    return [this.top.get, crossing, asm.op("i32.ne"), asm.if([crossing, asm.call(this.unwinder.name)])];
+  }
+
+  /** Runs `ops` with `crossing` innermost, unless it has ended. */
+  private at(crossing: Ops, ops: Ops): Ops {
+    const { asm, top } = this;
+    return [this.unwindTo(crossing), top.get, crossing, asm.op("i32.eq"), asm.if([top.get, asm.if(ops)])];
+  }
+
+  end(crossing: Ops): Ops {
+    return this.at(crossing, this.endInnermost);
+  }
+
+  fail(crossing: Ops): Ops {
+    return this.at(crossing, this.asm.call(this.failInnermost.name));
+  }
+
+  suspend(crossing: Ops): Ops {
+    return this.at(crossing, [this.top.get, this.core("crossing_suspend"), this.top.set!]);
+  }
+
+  /** The program exits, which is no failure. */
+  get endAll(): Ops {
+    return this.while(this.top.get, this.endInnermost);
+  }
+
+  get hasFailures(): boolean {
+    return this.failures.length > 0;
+  }
+
+  onFailure(gate: number, { name }: IrFunction): void {
+    const { asm } = this;
+    const call = [asm.get(1), asm.get(2), asm.call(name), asm.return];
+    this.failures.push([asm.get(0), asm.i32(gate), asm.op("i32.eq"), asm.if(call)]);
+  }
+
+  finish(): void {
+    const { asm, core, top, failInnermost } = this;
+    const kept = [CROSSING_GATE, CROSSING_STACK, CROSSING_DEPTH].map((offset) => [
+      this.field(offset),
+      asm.set(failInnermost.addLocal(i32)),
+    ]);
+    failInnermost.define([kept, this.endInnermost, this.failures]);
+
+    const crossing = asm.get(0);
+    const resume = [this.dropFailedEntries, top.get, crossing, core("crossing_resume"), top.set!];
+    this.unwinder.define([
+      [crossing, core("crossing_is_suspended"), asm.if(resume)],
+      [top.get, crossing, core("crossing_holds")],
+      asm.if(this.while([top.get, crossing, asm.op("i32.ne")], asm.call(failInnermost.name))),
+    ]);
+  }
+}

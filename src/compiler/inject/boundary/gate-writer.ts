@@ -1,0 +1,82 @@
+// The code of one gate: its probes around the call that it passes on.
+import { emitGuarded } from "../../codegen/emitter.js";
+import type { Firing } from "../../counters/firing.js";
+import type { Gate } from "../../events/gates.js";
+import type { Assembler, Ops } from "../../ir/assembler.js";
+import type { IrName } from "../../ir/binaryen.js";
+import type { IrFunction } from "../../ir/module.js";
+import { IR_TYPE, tupleType } from "../../ir/types.js";
+import { KIND_INWARD, KIND_OUTWARD } from "../../../image/crossing.js";
+import { importsWasi } from "../../../wasm/module.js";
+import { EXIT_LABEL, Frame } from "../frame.js";
+import { SiteScene, type SiteServices } from "../site-scene.js";
+import { FAILURE } from "./crossings.js";
+
+export const forward = (asm: Assembler, { params }: IrFunction, callee: IrName): Ops => [
+  params.map((_, param) => asm.get(param)),
+  asm.call(callee),
+];
+
+export class GateWriter {
+  private readonly asm: Assembler;
+
+  /** `number` counts the gates from 1. */
+  constructor(
+    private readonly services: SiteServices,
+    private readonly gate: Gate,
+    private readonly number: number,
+    private readonly firings: readonly Firing[],
+  ) {
+    this.asm = services.environment.ir.asm;
+  }
+
+  private on(event: string): Firing[] {
+    return this.firings.filter(({ action }) => action.probe.event.name === event);
+  }
+
+  private fire(event: string, frame: Frame): Ops {
+    const { services } = this;
+    return this.on(event).map((firing) => {
+      const scene = new SiteScene(services, frame, firing, {});
+      return emitGuarded(services.environment, scene, firing.plan.statements, firing.predicate);
+    });
+  }
+
+  /** No frame is left when a call has failed, so these probes get a function of their own. */
+  addFailure(): void {
+    const { asm, gate } = this;
+    const { environment, handover } = this.services;
+    if (this.on("fail").length === 0) return;
+    const fn = environment.ir.addFunction(`whamm:fail:${gate.name}`, FAILURE);
+    const frame = new Frame(asm, fn, gate);
+    fn.define([
+      handover.receiveAt(frame, { stack: asm.get(0), depth: asm.get(1) }),
+      this.fire("fail", frame),
+    ]);
+    handover.crossings!.onFailure(this.number, fn);
+  }
+
+  body(fn: IrFunction, callee: IrName): Ops {
+    const { asm, gate } = this;
+    const { handover } = this.services;
+    const { crossings, notes } = handover;
+    const isInward = gate.side === "export";
+    const frame = new Frame(asm, fn, gate);
+    const crossing = fn.addLocal(IR_TYPE.i32);
+    const begin = crossings && [
+      crossings.begin(isInward ? KIND_INWARD : KIND_OUTWARD, this.number, handover.context),
+      [crossings.top.get, asm.set(crossing)],
+    ];
+    const ahead = isInward
+      ? [handover.passOn(frame), notes?.leaveFor(gate.fid) ?? []]
+      : importsWasi(gate.module, gate.fid, "proc_exit") && crossings?.endAll;
+    const call = [this.fire("entry", frame), ahead || [], forward(asm, fn, callee)];
+    const back = [notes?.clear ?? [], crossings?.end(asm.get(crossing)) ?? [], this.fire("exit", frame)];
+    return [
+      handover.receiveAt(frame),
+      begin ?? [],
+      asm.block(EXIT_LABEL, call, tupleType(fn.results)),
+      frame.usesResults ? frame.results.around(back, true) : back,
+    ];
+  }
+}

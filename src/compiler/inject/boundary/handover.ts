@@ -1,0 +1,208 @@
+// What a caller tells its callee: the stack, the depth and the site of the call. The host's calls continue from
+// the innermost crossing instead.
+import { addGlobal, type Access } from "../../codegen/access.js";
+import type { Environment } from "../../codegen/scene.js";
+import type { Assembler, Ops } from "../../ir/assembler.js";
+import { IR_TYPE } from "../../ir/types.js";
+import type { Program } from "../../script/program.js";
+import { FRAME_DEPTH } from "../../../image/abi.js";
+import { CROSSING_NOTE, KIND_OUTWARD } from "../../../image/crossing.js";
+import { landingsOf } from "../../events/landings.js";
+import { OP, type Opcode } from "../../../wasm/opcodes/index.js";
+import type { Frame } from "../frame.js";
+import { Crossings, type Context } from "./crossings.js";
+import { Notes } from "./notes.js";
+import type { BoundaryPlan } from "./plan.js";
+
+const { i32, i64 } = IR_TYPE;
+/** In a site, beside the `pc`. The variables on callers read them so. */
+const [DIRECT, TAIL] = [1n << 31n, 1n << 30n];
+/** No function has this shape. */
+const NO_FUNCTION = -1;
+
+const isDirect = (opcode: Opcode): boolean => opcode === OP.call || opcode === OP.return_call;
+
+export class Handover {
+  readonly crossings?: Crossings;
+  readonly notes?: Notes;
+  private readonly asm: Assembler;
+  private readonly passed: Partial<Record<"stack" | "depth" | "caller", Access>> = {};
+  /** For each function: the crossing inside which it runs, and the note of its latest call. */
+  private readonly marks = new WeakMap<Frame, number>();
+  private readonly latestNotes = new WeakMap<Frame, number>();
+  private readonly noteTaker?: Ops;
+
+  constructor(
+    private readonly environment: Environment,
+    private readonly program: Program,
+    plan: BoundaryPlan,
+  ) {
+    const { ir } = environment;
+    this.asm = ir.asm;
+    for (const name of ["stack", "depth", "caller"] as const)
+      if (program.support.has(name)) this.passed[name] = addGlobal(ir, name === "caller" ? i64 : i32);
+    if (plan.keepsCrossings) this.crossings = new Crossings(environment);
+    if (!plan.followsCalls || !plan.isOpen) return;
+    this.notes = new Notes(environment, plan);
+    this.noteTaker = this.addNoteTaker(this.notes);
+  }
+
+  /** What the latest caller has passed. */
+  get context(): Context {
+    const { stack, depth } = this.passed;
+    return { stack: stack?.get ?? this.asm.i32(0), depth: depth?.get ?? this.asm.i32(0) };
+  }
+
+  private pass(name: keyof typeof this.passed, value: () => Ops): Ops {
+    const access = this.passed[name];
+    return access ? [value(), access.set!] : [];
+  }
+
+  private local(frame: Frame, name: string): number {
+    return frame.localOf(this.program.frameVariables.get(name)!.cells[0]);
+  }
+
+  /** Gives a gate's probes the `stack`, `depth` and caller of the call that passes through it. */
+  receiveAt(frame: Frame, { stack, depth }: Context = this.context): Ops {
+    const values = { stack, depth, caller: this.passed.caller?.get };
+    return Object.entries(values).map(([name, value]) =>
+      name in this.passed ? [value!, this.asm.set(this.local(frame, `$${name}`))] : [],
+    );
+  }
+
+  /** `(shape) -> bool`: whether the note is of a call of such a function. A call of any other has reached the host. */
+  private addNoteTaker(notes: Notes): Ops {
+    const { asm, crossings, passed } = this;
+    const { ir, linker } = this.environment;
+    const fn = ir.addFunction("whamm:take-note", { params: [i32], results: [i32] });
+    const held = fn.addLocal(i64);
+    const [note, shape] = [asm.get(held), notes.shapeIn(asm.get(held))];
+    const ofStack = passed.stack && [passed.stack.get, asm.load(linker.coreMemory, "i32", FRAME_DEPTH)];
+    const hasTrapped = [note, notes.addTrapTest(passed.depth?.get ?? ofStack ?? asm.i32(0))];
+    const underWay = [
+      [shape, asm.get(0), asm.op("i32.eq"), asm.if([asm.i32(1), asm.return])],
+      crossings?.begin(KIND_OUTWARD, 0, this.context, note) ?? [],
+    ];
+    const judge = [shape, asm.if([hasTrapped, asm.op("i32.eqz"), asm.if(underWay)])];
+    return asm.call(fn.define([notes.note.get, asm.set(held), notes.clear, judge, asm.i32(0)]));
+  }
+
+  /** Gives whether an indirect call of the module, and not the host, has reached this function. */
+  comesFromInside(fid: number): Ops {
+    const { asm, notes } = this;
+    return notes
+      ? [asm.i32(notes.shapeOf(this.environment.app.module.functions[fid])), this.noteTaker!]
+      : asm.i32(0);
+  }
+
+  /** The host has control, so an indirect call that nothing has taken has reached it. */
+  get noticeHost(): Ops {
+    const { asm, noteTaker } = this;
+    return noteTaker ? [asm.i32(NO_FUNCTION), noteTaker, asm.drop] : [];
+  }
+
+  /** Passes what a function continues from when the host has called it. */
+  get continueFromHost(): Ops {
+    const { crossings } = this;
+    return [
+      crossings?.dropFailedEntries ?? [],
+      this.pass("stack", () => crossings!.context.stack),
+      this.pass("depth", () => crossings!.context.depth),
+      this.pass("caller", () => this.asm.i64(0n)),
+    ];
+  }
+
+  /** Passes on what a gate has received, which its probes may have disturbed. */
+  passOn(frame: Frame): Ops {
+    return (["stack", "depth", "caller"] as const).map((name) =>
+      this.pass(name, () => this.asm.get(this.local(frame, `$${name}`))),
+    );
+  }
+
+  private fromCaller(frame: Frame, index: number, isTailCall: boolean, flags: bigint): Ops {
+    const { asm } = this;
+    const { fid, pcs } = frame.code;
+    const get = (name: string): Ops => asm.get(this.local(frame, name));
+    return [
+      this.pass("stack", () => get(isTailCall ? "$outer" : "$stack")),
+      this.pass("depth", () => [get("$depth"), isTailCall ? [asm.i32(1), asm.op("i32.sub")] : []]),
+      this.pass("caller", () =>
+        asm.i64((BigInt(fid + 1) << 32n) | BigInt(pcs[index]) | flags | (isTailCall ? TAIL : 0n)),
+      ),
+    ];
+  }
+
+  /** For a call that a probe makes at the instruction. */
+  toChosen(frame: Frame, index: number, fid: number): Ops {
+    return [this.fromCaller(frame, index, false, 0n), this.notes?.leaveFor(fid) ?? []];
+  }
+
+  private handOver(frame: Frame, index: number, callee: Ops): Ops {
+    const { notes, asm } = this;
+    const { code, fn } = frame;
+    const opcode = code.opcode(index);
+    const context = this.fromCaller(frame, index, opcode.flow === "tailcall", isDirect(opcode) ? DIRECT : 0n);
+    if (!notes) return context;
+    if (isDirect(opcode)) return [context, notes.leaveFor(code.firstIndex(index))];
+    if (this.program.support.has("hostCalls") && !this.latestNotes.has(frame))
+      this.latestNotes.set(frame, fn.addLocal(i64));
+    const kept = this.latestNotes.has(frame) ? asm.tee(this.latestNotes.get(frame)!) : [];
+    return [context, notes.forIndirect(code.instruction(index), callee), kept, notes.note.set!];
+  }
+
+  private calledHost(frame: Frame): Ops {
+    const { asm, notes, crossings } = this;
+    const latest = this.latestNotes.get(frame);
+    if (latest === undefined) return asm.i32(0);
+    const isLatest = (note: Ops): Ops => [note, asm.get(latest), asm.op("i64.eq")];
+    const hasCrossed = [crossings!.top.get, asm.get(this.marks.get(frame)!), asm.op("i32.ne")];
+    const calledBack = [
+      hasCrossed,
+      asm.if(isLatest(crossings!.field(CROSSING_NOTE, "i64")), asm.i32(0), i32),
+    ];
+    return [isLatest(notes!.note.get), calledBack, asm.op("i32.or")];
+  }
+
+  private mark(frame: Frame): Ops {
+    const { code, fn } = frame;
+    const mayLeaveUnseen = this.notes !== undefined && code.contains(({ flow }) => flow === "call");
+    if (!mayLeaveUnseen && landingsOf(code).size === 0) return [];
+    this.marks.set(frame, fn.addLocal(i32));
+    return [this.crossings!.top.get, this.asm.set(this.marks.get(frame)!)];
+  }
+
+  /** Control is back in the function, so nothing that it has called is still under way. */
+  private takeBack(frame: Frame): Ops {
+    const mark = this.marks.get(frame);
+    return [this.notes?.clear ?? [], mark === undefined ? [] : this.crossings!.unwindTo(this.asm.get(mark))];
+  }
+
+  private restartDepth(frame: Frame): Ops {
+    const { asm, crossings } = this;
+    if (!this.passed.depth) return [];
+    const restart = [asm.i32(1), asm.set(this.local(frame, "$depth"))];
+    return [crossings!.top.get, this.environment.linker.core("crossing_forget_depth"), asm.if(restart)];
+  }
+
+  /** The built-in functions behind support.ts, at an instruction. Gives nothing for any other. */
+  perform(name: string, frame: Frame, index: number, [argument]: readonly Ops[]): Ops | undefined {
+    switch (name) {
+      case "$calling_stack":
+        return this.context.stack;
+      case "$calling_depth":
+        return this.context.depth;
+      case "$calling_site":
+        return this.passed.caller!.get;
+      case "$hand_over":
+        return this.handOver(frame, index, argument);
+      case "$called_host":
+        return this.calledHost(frame);
+      case "$mark":
+        return this.mark(frame);
+      case "$take_back":
+        return this.takeBack(frame);
+      case "restart_depth":
+        return this.restartDepth(frame);
+    }
+  }
+}

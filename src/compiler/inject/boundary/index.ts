@@ -1,0 +1,121 @@
+// The functions that stand between a module and its host, and the exports through which the host helps.
+import type { Firing } from "../../counters/firing.js";
+import type { Gate } from "../../events/gates.js";
+import type { Assembler, Ops } from "../../ir/assembler.js";
+import type { IrName } from "../../ir/binaryen.js";
+import type { IrFunction } from "../../ir/module.js";
+import { addPrologue } from "../../ir/stand-ins.js";
+import { IR_TYPE } from "../../ir/types.js";
+import { HOST_EXPORT } from "../../../image/exports.js";
+import type { HostExports } from "../host-exports.js";
+import type { SiteServices } from "../site-scene.js";
+import { forward, GateWriter } from "./gate-writer.js";
+import type { BoundaryPlan } from "./plan.js";
+
+const { i32 } = IR_TYPE;
+
+export class Boundary {
+  private readonly asm: Assembler;
+  /** By fid. An import's gate has taken its place, and `callee` is its new name. */
+  private readonly outward = new Map<number, { readonly fn: IrFunction; readonly callee: IrName }>();
+  private readonly inward = new Map<number, IrFunction>();
+  private gateCount = 0;
+
+  constructor(
+    private readonly services: SiteServices,
+    private readonly plan: BoundaryPlan,
+  ) {
+    const { ir, linker } = services.environment;
+    this.asm = ir.asm;
+    const imports = plan.gates.filter(({ side }) => side === "import");
+    for (const [fid, fn] of linker.intercept(
+      new Map(imports.map(({ fid, name }) => [fid, `whamm:import:${name}`])),
+    ))
+      this.outward.set(fid, { fn, callee: ir.function(fid).name });
+  }
+
+  private injectOutward(fid: number, writer: GateWriter): void {
+    const { asm } = this;
+    const { handover } = this.services;
+    const { fn, callee } = this.outward.get(fid)!;
+    // The host may take an import from a table and call it, which is none of the module's calls.
+    const unlessInside = [
+      handover.comesFromInside(fid),
+      asm.op("i32.eqz"),
+      asm.if([forward(asm, fn, callee), asm.return]),
+    ];
+    const arrive = this.plan.shared.has(fid) ? handover.notes?.takeAt(fid, unlessInside) : undefined;
+    fn.define([arrive ?? [], writer.body(fn, callee)]);
+  }
+
+  private injectInward({ fid, name }: Gate, writer: GateWriter): void {
+    const { asm, plan } = this;
+    const { environment, handover } = this.services;
+    const inner = environment.ir.function(fid);
+    const fn = environment.ir.addFunctionLike(`whamm:export:${name}`, inner);
+    // The host may have put the export in a table.
+    const mayComeFromInside = plan.isOpen && !plan.shared.has(fid);
+    const pass = [handover.comesFromInside(fid), asm.if([forward(asm, fn, inner.name), asm.return])];
+    fn.define([mayComeFromInside ? pass : [], handover.continueFromHost, writer.body(fn, inner.name)]);
+    this.inward.set(fid, fn);
+  }
+
+  inject(gate: Gate, firings: readonly Firing[]): void {
+    const writer = new GateWriter(this.services, gate, ++this.gateCount, firings);
+    writer.addFailure();
+    if (gate.side === "import") this.injectOutward(gate.fid, writer);
+    else this.injectInward(gate, writer);
+  }
+
+  /** What the host is to get in place of the application's exports, by name. */
+  get exports(): Map<string, IrName> {
+    const { plan, inward } = this;
+    const gated = plan.app.module.exports.filter(
+      ({ kind, index }) => kind === "function" && inward.has(index) && !plan.shared.has(index),
+    );
+    return new Map(gated.map(({ name, index }) => [name, inward.get(index)!.name]));
+  }
+
+  /** Runs the `fail` probes of the calls that have ended unseen. The host must have control. */
+  get noticeFailures(): Ops {
+    const { handover } = this.services;
+    return handover.crossings?.hasFailures ? [handover.noticeHost, handover.crossings.dropFailedEntries] : [];
+  }
+
+  /** `onEntry` runs at least whenever the host calls a function. */
+  finish(onEntry?: Ops): void {
+    const { asm, plan } = this;
+    const { environment, handover } = this.services;
+    const { ir } = environment;
+    let continuation: Ops | undefined;
+    const continueFromHost = (): Ops =>
+      (continuation ??= asm.call(
+        ir.addFunction("whamm:enter", { params: [], results: [] }).define(handover.continueFromHost),
+      ));
+    for (const fid of plan.entries) {
+      const [fn, gate] = [ir.function(fid), this.inward.get(fid)];
+      if (onEntry !== undefined) addPrologue(ir, fn, onEntry);
+      if (!handover.notes || !plan.shared.has(fid)) continue;
+      const fromHost = gate ? [forward(asm, fn, gate.name), asm.return] : continueFromHost();
+      addPrologue(
+        ir,
+        fn,
+        handover.notes.takeAt(fid, [handover.comesFromInside(fid), asm.op("i32.eqz"), asm.if(fromHost)]),
+      );
+    }
+    handover.crossings?.finish();
+  }
+
+  addHelp(host: HostExports): void {
+    const { asm } = this;
+    const { environment, handover } = this.services;
+    const { crossings } = handover;
+    if (!crossings) return;
+    const watch = [crossings.top.get, environment.linker.core("crossing_watch")];
+    const { notes } = handover;
+    const notice = notes ? [notes.note.get, asm.op("i64.eqz"), asm.if([], handover.noticeHost)] : [];
+    host.add(HOST_EXPORT.pending, [], [i32], [notice, watch]);
+    host.add(HOST_EXPORT.abandon, [i32], [], [notes?.clear ?? [], crossings.fail(asm.get(0))]);
+    host.add(HOST_EXPORT.suspend, [i32], [], crossings.suspend(asm.get(0)));
+  }
+}

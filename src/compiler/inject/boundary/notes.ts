@@ -1,0 +1,160 @@
+// A function that the host holds a reference to has no gate before it. So a caller in the module leaves a note of
+// whom it calls, and the callee takes it. A note that is left over tells of a call that reached the host, or trapped.
+import { addGlobal, type Access } from "../../codegen/access.js";
+import type { Environment } from "../../codegen/scene.js";
+import type { Assembler, Ops } from "../../ir/assembler.js";
+import { tableSize } from "../../ir/stand-ins.js";
+import { IR_TYPE } from "../../ir/types.js";
+import { constantOffset, immediatesOfKind, type Instruction } from "../../../wasm/instruction.js";
+import { funcTypeAt, type WasmModule } from "../../../wasm/module.js";
+import { OP } from "../../../wasm/opcodes/index.js";
+import { describeFuncType } from "../../../wasm/types.js";
+import { functionIn, initialShadows } from "../shadow-tables.js";
+import { isFunctionReference, type BoundaryPlan } from "./plan.js";
+
+// From its top a note is the callee's shape in 24 bits, the way in 8, and the slot or the fid in 32.
+const [SHAPE_SHIFT, WAY_SHIFT] = [40n, 32n];
+/** The ways below these are tables. */
+const [BY_REFERENCE, BY_INDEX] = [254, 255];
+
+/** A call that left its note from this deep, and never started, has overflowed the stack. */
+const OVERFLOW_DEPTH = 256;
+
+const WRITES_TABLE = new Set(["table.set", "table.fill", "table.copy", "table.init"]);
+
+const noteOf = (shape: number, way: number, slot = 0): bigint =>
+  (BigInt(shape) << SHAPE_SHIFT) | (BigInt(Math.min(way, BY_INDEX)) << WAY_SHIFT) | BigInt(slot);
+
+export class Notes {
+  readonly note: Access;
+  private readonly asm: Assembler;
+  private readonly module: WasmModule;
+  private readonly shapes = new Map<string, number>();
+  /** For each function, the notes that name the slots in which it starts. */
+  private readonly expected = new Map<number, Ops[]>();
+
+  constructor(
+    private readonly environment: Environment,
+    private readonly plan: BoundaryPlan,
+  ) {
+    [this.asm, this.module] = [environment.ir.asm, plan.app.module];
+    this.note = addGlobal(environment.ir, IR_TYPE.i64);
+    this.listSlots();
+  }
+
+  /** A number from 1 that a function's type shares with all types through which it can be called. */
+  shapeOf(type: number): number {
+    const text = describeFuncType(funcTypeAt(this.module, type));
+    if (!this.shapes.has(text)) this.shapes.set(text, this.shapes.size + 1);
+    return this.shapes.get(text)!;
+  }
+
+  private listSlots(): void {
+    const { asm, module, expected } = this;
+    for (const { table, offset, items } of module.elements) {
+      if (!offset || table >= BY_REFERENCE) continue;
+      const start = constantOffset(offset);
+      const [{ opcode, values }, ...rest] = offset.instructions;
+      // Modules that are linked at run time get their place in the table from a global.
+      const isBased = opcode === OP["global.get"] && rest.length === 0;
+      if (start === undefined && !isBased) continue;
+      const widen = module.tables[table].limits.wide ? [] : asm.op("i64.extend_u");
+      const base = isBased
+        ? [asm.globalGet(this.environment.ir.global(values[0]).name), widen, asm.op("i64.add")]
+        : [];
+      items.map(functionIn).forEach((fid, at) => {
+        if (fid < 0) return;
+        if (!expected.has(fid)) expected.set(fid, []);
+        expected
+          .get(fid)!
+          .push([asm.i64(noteOf(this.shapeOf(module.functions[fid]), table, (start ?? 0) + at)), base]);
+      });
+    }
+  }
+
+  get clear(): Ops {
+    return [this.asm.i64(0n), this.note.set!];
+  }
+
+  leaveFor(fid: number): Ops {
+    return this.plan.shared.has(fid) ? [this.asm.i64(noteOf(0, BY_INDEX, fid)), this.note.set!] : [];
+  }
+
+  /** The note for an indirect call. `callee` gives the slot, or whether the reference is not null, as an `i64`. */
+  forIndirect({ opcode, values: [type, table] }: Instruction, callee: Ops): Ops {
+    const { asm } = this;
+    const noteFor = (way: number): Ops => asm.i64(noteOf(this.shapeOf(type), way));
+    if (!opcode.immediates.includes("table")) return [callee, noteFor(BY_REFERENCE), asm.op("i64.mul")];
+    const narrow = this.module.tables[table].limits.wide ? [asm.op("i32.wrap"), asm.op("i64.extend_u")] : [];
+    return [callee, narrow, noteFor(Math.min(table, BY_REFERENCE)), asm.op("i64.or")];
+  }
+
+  /** Runs `otherwise` unless the note is plainly for this function, and takes the note. */
+  takeAt(fid: number, otherwise: Ops): Ops {
+    const { asm } = this;
+    const notes = [...(this.expected.get(fid) ?? []), asm.i64(noteOf(0, BY_INDEX, fid))];
+    const checks = notes.map((note) => [this.note.get, note, asm.op("i64.eq"), asm.if(asm.br("noted"))]);
+    return [asm.block("noted", [checks, otherwise]), this.clear];
+  }
+
+  /** 0 unless the note is of an indirect call. */
+  shapeIn(note: Ops): Ops {
+    const { asm } = this;
+    return [note, asm.i64(SHAPE_SHIFT), asm.op("i64.shr_u"), asm.op("i32.wrap")];
+  }
+
+  private writtenTables(): Set<number> {
+    const written = new Set<number>();
+    const writes = ({ name }: { name: string }): boolean => WRITES_TABLE.has(name);
+    for (const code of this.plan.app.functions.filter((each) => each.contains(writes))) {
+      for (let index = 0; index < code.length; index++)
+        if (writes(code.opcode(index)))
+          for (const table of immediatesOfKind(code.instruction(index), "table")) written.add(table);
+    }
+    return written;
+  }
+
+  /** Whether a call of this slot, as the module filled it, cannot have started. */
+  private failsAsFilled(fids: readonly number[], note: Ops, depth: Ops): Ops {
+    const { asm, module } = this;
+    const { image, linker } = this.environment;
+    const shapes = Uint32Array.from(fids, (fid) => (fid < 0 ? 0 : this.shapeOf(module.functions[fid])));
+    const slot = [note, asm.op("i32.wrap")];
+    const address = image.blob(new Uint8Array(shapes.buffer));
+    const held = [slot, asm.i32(4), asm.op("i32.mul"), asm.load(linker.coreMemory, "i32", address)];
+    const isMismatch = [held, this.shapeIn(note), asm.op("i32.ne")];
+    const isOverflow = [depth, asm.i32(OVERFLOW_DEPTH), asm.op("i32.ge_u")];
+    const ifHeld = asm.if([isMismatch, isOverflow, asm.op("i32.or"), asm.return]);
+    return [slot, asm.i32(fids.length), asm.op("i32.lt_u"), asm.if([held, ifHeld])];
+  }
+
+  /** Adds the function that tells whether the call of a note has trapped. `depth` is that of its caller. */
+  addTrapTest(depth: Ops): Ops {
+    const { asm, module } = this;
+    const { ir, linker } = this.environment;
+    const fn = ir.addFunction("whamm:trapped", { params: [IR_TYPE.i64], results: [IR_TYPE.i32] });
+    const note = asm.get(0);
+    const way = [
+      note,
+      asm.i64(WAY_SHIFT),
+      asm.op("i64.shr_u"),
+      asm.op("i32.wrap"),
+      asm.i32(255),
+      asm.op("i32.and"),
+    ];
+    const [filled, written] = [initialShadows(module), this.writtenTables()];
+    const tests = module.tables.slice(0, BY_REFERENCE).map(({ type, limits: { wide } }, table): Ops => {
+      if (!isFunctionReference(module, type)) return [];
+      const slot = [note, asm.op("i32.wrap"), wide ? asm.op("i64.extend_u") : []];
+      const trapped = asm.if([asm.i32(1), asm.return]);
+      const isKnown = linker.plan.hasCore && !written.has(table) && filled[table].length > 0;
+      const checks = [
+        [slot, tableSize(ir, table), asm.op(wide ? "i64.ge_u" : "i32.ge_u"), trapped],
+        [slot, asm.tableGet(table), asm.isNull(), trapped],
+        isKnown ? this.failsAsFilled(filled[table], note, depth) : [],
+      ];
+      return [way, asm.i32(table), asm.op("i32.eq"), asm.if(checks)];
+    });
+    return asm.call(fn.define([tests, asm.i32(0)]));
+  }
+}

@@ -1,0 +1,92 @@
+// The crossings form a chain. Generated code holds its innermost link, `top`, and gets the new one back.
+import {
+  CROSSING_DEPTH,
+  CROSSING_FLAGS,
+  CROSSING_GATE,
+  CROSSING_KIND,
+  CROSSING_NOTE,
+  CROSSING_PARENT,
+  CROSSING_SIZE,
+  CROSSING_STACK,
+  KIND_INWARD,
+} from "../image/crossing";
+import { allocateForever } from "./heap";
+
+/** The host will say how the call ends. */
+const WATCHED: u32 = 1;
+const SUSPENDED: u32 = 2;
+/** The call from the host that led to it is suspended with it. */
+const WITH_PARENT: u32 = 4;
+
+/** A frame that was suspended unseen may still name an ended crossing, so their memory serves nothing else. */
+let spare: u32 = 0;
+
+function parentOf(crossing: u32): u32 {
+  return load<u32>(crossing, CROSSING_PARENT);
+}
+
+function flagsOf(crossing: u32): u32 {
+  return load<u32>(crossing, CROSSING_FLAGS);
+}
+
+export function crossing_is_inward(crossing: u32): bool {
+  return load<u32>(crossing, CROSSING_KIND) == KIND_INWARD;
+}
+
+export function crossing_begin(top: u32, kind: u32, gate: u32, stack: u32, depth: u32, note: u64): u32 {
+  let crossing = spare;
+  if (crossing) spare = parentOf(crossing);
+  else crossing = allocateForever(CROSSING_SIZE);
+  store<u32>(crossing, top, CROSSING_PARENT);
+  store<u32>(crossing, kind, CROSSING_KIND);
+  store<u32>(crossing, gate, CROSSING_GATE);
+  store<u32>(crossing, stack, CROSSING_STACK);
+  store<u32>(crossing, depth, CROSSING_DEPTH);
+  store<u32>(crossing, 0, CROSSING_FLAGS);
+  store<u64>(crossing, note, CROSSING_NOTE);
+  return crossing;
+}
+
+export function crossing_end(top: u32): u32 {
+  const parent = parentOf(top);
+  store<u32>(top, spare, CROSSING_PARENT);
+  spare = top;
+  return parent;
+}
+
+/** Every chain holds 0. */
+export function crossing_holds(top: u32, crossing: u32): bool {
+  while (top && top != crossing) top = parentOf(top);
+  return top == crossing;
+}
+
+/** Gives the call that has just reached the host, or 0 if that one has no crossing. */
+export function crossing_watch(top: u32): u32 {
+  if (!top || crossing_is_inward(top) || flagsOf(top) & WATCHED) return 0;
+  store<u32>(top, WATCHED, CROSSING_FLAGS);
+  return top;
+}
+
+export function crossing_suspend(top: u32): u32 {
+  const withParent = crossing_is_inward(parentOf(top));
+  store<u32>(top, flagsOf(top) | SUSPENDED | (withParent ? WITH_PARENT : 0), CROSSING_FLAGS);
+  return parentOf(withParent ? parentOf(top) : top);
+}
+
+export function crossing_is_suspended(crossing: u32): bool {
+  return (flagsOf(crossing) & SUSPENDED) != 0;
+}
+
+export function crossing_resume(top: u32, crossing: u32): u32 {
+  store<u32>(flagsOf(crossing) & WITH_PARENT ? parentOf(crossing) : crossing, top, CROSSING_PARENT);
+  store<u32>(crossing, WATCHED, CROSSING_FLAGS);
+  return crossing;
+}
+
+/** Takes the depth from the innermost call of the host, unless the host vouches that it is pending. */
+export function crossing_forget_depth(top: u32): bool {
+  if (crossing_is_inward(top)) top = parentOf(top);
+  if (!top || flagsOf(top) & WATCHED) return false;
+  store<u32>(top, 0, CROSSING_DEPTH);
+  return true;
+}
