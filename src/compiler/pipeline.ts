@@ -25,7 +25,18 @@ export function runPipeline(compilation: Compilation, stages: Stages): Uint8Arra
       callNow: calls.call,
       optimises: merges,
     };
-    const injector = begin({ ir: loaded.ir, linker, program, probes, boundary, usage, world, merges, log });
+    const injector = begin({
+      ir: loaded.ir,
+      linker,
+      program,
+      probes,
+      boundary,
+      usage,
+      world,
+      calls,
+      merges,
+      log,
+    });
     const [matcher, gateMatcher] = [new Matcher(probes, world), new GateMatcher(program, world)];
 
     for (const each of loaded.functions) {

@@ -14,7 +14,7 @@ const BLOCK_SIZE: u32 = 1 << 16;
 const OFFLINE_LIMIT: u32 = 64 << 20;
 const NEWLINE: u32 = 10;
 const SPACE: u32 = 32;
-const DELETE: u32 = 127;
+const DELETE: i32 = 127;
 const MINUS: u32 = 45;
 export const DIGIT_ZERO: u32 = 48;
 export const LETTER_A: u32 = 97;
@@ -178,20 +178,30 @@ export function capture_end(start: u32): u32 {
   return str_intern(bytes + start, size);
 }
 
+/** The character here if it is a control character or turns the direction of text, else -1. */
+function controlAt(at: u32, end: u32): i32 {
+  const first: i32 = load<u8>(at);
+  if (first < i32(SPACE) || first == DELETE) return first;
+  if (first == 0xc2 && at + 1 < end && (load<u8>(at + 1) & 0xe0) == 0x80) return load<u8>(at + 1);
+  if (first != 0xe2 || at + 2 >= end) return -1;
+  const code = 0x2000 | (i32(load<u8>(at + 1) & 0x3f) << 6) | (load<u8>(at + 2) & 0x3f);
+  return (code >= 0x202a && code <= 0x202e) || (code >= 0x2066 && code <= 0x2069) ? code : -1;
+}
+
 /** As `print_str`, but nothing in the text can steer a terminal. */
 export function printSafely(text: u32): void {
   const start = text + STRING_BYTES;
   const end = start + load<u32>(text);
   for (let at = start; at < end; at++) {
-    let byte: u32 = load<u8>(at);
-    const isHighControl = byte == 0xc2 && at + 1 < end && (load<u8>(at + 1) & 0xe0) == 0x80;
-    if (isHighControl) byte = load<u8>(++at);
-    if (isHighControl || byte < SPACE || byte == DELETE) {
-      printLiteral("\\u{");
-      if (byte > 15) printHexDigit(byte >> 4);
-      printHexDigit(byte & 15);
-      printLiteral("}");
-    } else printByte(byte);
+    const code = controlAt(at, end);
+    if (code < 0) {
+      printByte(load<u8>(at));
+      continue;
+    }
+    printLiteral("\\u{");
+    for (let shift = (31 - clz(code | 1)) & ~3; shift >= 0; shift -= 4) printHexDigit((code >> shift) & 15);
+    printLiteral("}");
+    at += u32(code > 0x7f) + u32(code > 0x7ff);
   }
   afterText(false);
 }

@@ -61,11 +61,20 @@ export function refuseInvalid(label: string, reason: string): never {
   fail(`${label} is not a valid WebAssembly module: ${reason}`, REBUILD);
 }
 
+/** A module that was linked with `--emit-relocs` has the same section, but its memory and a way in. */
+function isObjectFile({ custom, imported, exports, start }: WasmModule): boolean {
+  const lacksMemory = imported.memory.some(({ name }) => name === "__linear_memory");
+  return (
+    custom.some(({ name }) => name === "linking") &&
+    (lacksMemory || (exports.length === 0 && start === undefined))
+  );
+}
+
 export function scanModule(bytes: Uint8Array, label: string): ScannedModule {
   const objection = engineObjection(bytes);
   try {
     const module = readModule(bytes);
-    if (module.custom.some(({ name }) => name === "linking")) {
+    if (isObjectFile(module)) {
       fail(
         `${label} is an object file, not a linked module`,
         "link it with `wasm-ld`, and instrument the result",

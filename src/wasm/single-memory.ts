@@ -7,6 +7,7 @@ import { encodeNameMap, encodeNames, NAME_SUBSECTION, type Names } from "./names
 import { MalformedError, Reader } from "./reader.js";
 import { Relocator } from "./relocate.js";
 import { scanCode } from "./scan.js";
+import { updateCustomSections } from "./custom-sections.js";
 import { Sections, type CustomSection, type SectionName } from "./sections.js";
 import { writeFuncType, type FuncType } from "./types.js";
 import { encode, type Writer } from "./writer.js";
@@ -46,10 +47,13 @@ function relocateNames(names: Names, keep: number, functionIndex: (old: number) 
 
 function relocateCustom(module: WasmModule, keep: number, lowering: CodeLowering): CustomSection[] {
   const names = relocateNames(module.names, keep, (fid) => lowering.functionIndex(fid));
-  // Code metadata, such as branch hints, names instructions by offsets that no longer hold.
-  return module.custom
-    .filter(({ name }) => !name.startsWith("metadata.code."))
-    .map((section) => (section.name === "name" ? { ...section, payload: names } : section));
+  const rewriting = {
+    functionIndex: (fid: number) => lowering.functionIndex(fid),
+    bytes: () => module.bytes,
+  };
+  return updateCustomSections(module.custom, rewriting).map((section) =>
+    section.name === "name" ? { ...section, payload: names } : section,
+  );
 }
 
 function addFunctions(sections: Sections, module: WasmModule, { imports, copies }: CodeLowering): void {

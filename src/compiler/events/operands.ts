@@ -4,7 +4,7 @@ import type { Immediate, StackType } from "../../wasm/opcodes/row.js";
 import type { ValType } from "../../wasm/types.js";
 import { derived, perSite, type BoundVariable } from "./binding.js";
 import { hasParams, hasSites, isAtGate, isStructured, type Event } from "./events.js";
-import type { Place } from "./place.js";
+import type { Constant, Place } from "./place.js";
 import { fromValType, tupleOf, V128, type Type } from "./types.js";
 
 function stackType(type: StackType | undefined, wide: boolean): Type {
@@ -61,6 +61,14 @@ function immediateType(event: Event, n: number): Type {
   const kind = valueImmediates(event)[n];
   if (kind === "heaptype") return "i32";
   return kind === "i32" || kind === "i64" || kind === "f32" || kind === "f64" ? kind : "u32";
+}
+
+/** A NaN other than the plain one is given as its bits. */
+function floatAt({ code: { body, pcs }, index, instruction: { values } }: Place): Constant {
+  if (!Number.isNaN(values[0])) return values[0];
+  const bits = body.subarray(pcs[index] + 1, pcs[index + 1]);
+  const plain = bits.length === 4 ? [0, 0, 0xc0, 0x7f] : [0, 0, 0, 0, 0, 0, 0xf8, 0x7f];
+  return plain.every((byte, at) => bits[at] === byte) ? NaN : bits;
 }
 
 const isOpcode = (event: Event): boolean => event.package === "opcode";
@@ -129,9 +137,10 @@ export const OPERANDS: readonly BoundVariable[] = [
     type: immediateType,
     typeAt: ({ event, instruction }, n) =>
       n < instruction.values.length ? immediateType(event, n) : undefined,
-    origin: perSite(({ event, instruction: { values, wide } }, n) =>
-      /^f..\.const$/.test(event.name) ? values[n] : (wide ?? BigInt(values[n])),
-    ),
+    origin: perSite((place, n) => {
+      const { values, wide } = place.instruction;
+      return /^f..\.const$/.test(place.event.name) ? floatAt(place) : (wide ?? BigInt(values[n]));
+    }),
   },
   {
     name: "localN",

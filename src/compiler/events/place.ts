@@ -6,7 +6,10 @@ import type { Code } from "../../wasm/scan.js";
 import type { Event } from "./events.js";
 import type { Type } from "./types.js";
 
-/** Integers and booleans are `bigint`, floats are `number`. Bytes stand for their address in `whamm_core`. */
+/**
+ * Integers and booleans are `bigint`, floats are `number`. Bytes stand for their address in `whamm_core`, or
+ * are the bits of a float: a `number` does not keep those of a NaN.
+ */
 export type Constant = bigint | number | string | Uint8Array;
 
 /** Text that tells lists of constants apart, for use as a key. */

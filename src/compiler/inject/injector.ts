@@ -12,11 +12,13 @@ import type { IrName } from "../ir/binaryen.js";
 import type { FunctionTree } from "../ir/function-tree.js";
 import type { IrModule } from "../ir/module.js";
 import type { Linker } from "../link/linker.js";
+import type { MatchTimeCalls } from "../link/match-time.js";
 import type { Additions } from "../link/output.js";
+import { foldStartup } from "../link/rehearsal.js";
 import type { Match, ProbeIndex } from "../match/matcher.js";
 import { POINT } from "../match/points.js";
 import { HOST_EXPORT, SYSTEM_MEMORY } from "../../image/exports.js";
-import { foldAlone, type World } from "../script/fold.js";
+import type { World } from "../script/fold.js";
 import type { Program } from "../script/program.js";
 import { CORE, type ScriptFunction } from "../script/tree.js";
 import type { Usage } from "../script/usage.js";
@@ -46,6 +48,7 @@ export interface InjectorInput {
   readonly boundary: BoundaryPlan;
   readonly usage: Usage;
   readonly world: World;
+  readonly calls: MatchTimeCalls;
   readonly merges: boolean;
   readonly log: DiagnosticLog;
 }
@@ -68,7 +71,8 @@ export class Injector implements Environment {
     ({ ir: this.ir, linker: this.linker } = input);
     this.app = world.app;
     this.image = new Image(this.linker.imageBase);
-    this.variables = new ScriptVariables(this.ir, this.image, program, foldAlone(world, program.startup));
+    const startup = foldStartup(program, world, input.calls, input.log);
+    this.variables = new ScriptVariables(this.ir, this.image, program, startup);
     this.functions = new ScriptFunctions(this, world);
     this.lifecycle = new Lifecycle(this, program, world);
     const counters = new Counters(this, input.usage, new CounterGlobals(this));
@@ -79,6 +83,7 @@ export class Injector implements Environment {
     this.boundary = new Boundary(this.services, input.boundary);
     // Ahead of all generated code, whose calls of `proc_exit` must reach the real one.
     this.lifecycle.wrapProcExit();
+    this.linker.followStandardStreams();
   }
 
   scriptFunction(fn: ScriptFunction): IrName {

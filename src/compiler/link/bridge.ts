@@ -3,6 +3,7 @@ import type { Assembler, Ops, Memory } from "../ir/assembler.js";
 import type { IrName } from "../ir/binaryen.js";
 import type { IrFunction, IrSignature } from "../ir/module.js";
 import { IR_TYPE } from "../ir/types.js";
+import type { StandardStreams } from "./standard-streams.js";
 import {
   ERRNO,
   isPlainValue,
@@ -27,6 +28,8 @@ export interface BridgeSurroundings {
   core(name: string): Ops;
   /** Absent if the module may not import WASI. */
   readonly wasi?: WasiAccess;
+  /** Absent if the application cannot move them. */
+  readonly streams?: StandardStreams;
   /** Ends the program with the status on the stack. */
   exit(): Ops;
 }
@@ -254,6 +257,7 @@ export class Bridge {
       name === "fd_write" && this.own !== coreMemory ? [joinsBuffer, asm.if(this.printThroughCore())] : [];
     return [
       printing,
+      name === "fd_write" ? (this.around.streams?.redirect(0) ?? []) : [],
       wasi ? [isOnline, asm.if(this.online(wasi), this.offline(), IR_TYPE.i32)] : this.offline(),
     ];
   }

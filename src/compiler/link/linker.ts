@@ -18,6 +18,7 @@ import { defineComponentWasi } from "./component-wasi.js";
 import { exportedMemory, type Library } from "./libraries.js";
 import type { LinkPlan } from "./plan.js";
 import { Reachability } from "./reachability.js";
+import { MOVES_DESCRIPTORS, StandardStreams } from "./standard-streams.js";
 import { isWasiFunction } from "./wasi-calls.js";
 
 export interface MergedLibrary {
@@ -37,6 +38,7 @@ export class Linker {
   private readonly functions = new Map<string, IrName>();
   /** By fid: the names by which the application's code calls its imports. */
   private readonly calledImports: readonly IrName[];
+  private streams?: StandardStreams;
   /** The limits of the memories that imported libraries add. */
   readonly importedMemories: Limits[] = [];
   /** The id of the memory that WASI sees, once anything calls WASI. */
@@ -153,6 +155,19 @@ export class Linker {
     return standIns;
   }
 
+  /** For probes that write through the application's own WASI. */
+  followStandardStreams(): void {
+    const { app, ir, plan } = this;
+    if (!plan.usesWasi || plan.wasiModule !== undefined || plan.inComponent) return;
+    const moving = [...app.imported.function.entries()].filter(
+      ([fid, { name }]) => MOVES_DESCRIPTORS.includes(name) && isWasiFunction(app, fid),
+    );
+    for (const [fid, standIn] of this.intercept(
+      new Map(moving.map(([fid, { name }]) => [fid, `whamm:${name}`])),
+    ))
+      (this.streams ??= new StandardStreams(ir)).follow(standIn, ir.function(fid).name, this.core("flush"));
+  }
+
   /** What the application reaches when it calls the function. */
   callee(fid: number): IrName {
     return this.calledImports[fid] ?? this.ir.function(fid).name;
@@ -189,6 +204,7 @@ export class Linker {
       coreMemory: this.coreMemory,
       core: this.core,
       wasi: this.wasiAccess(),
+      streams: this.streams,
       exit,
     };
     const libraries = this.merged.map(({ library, offsets }) => {

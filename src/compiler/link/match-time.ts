@@ -61,6 +61,27 @@ export class MatchTimeCalls {
 
   constructor(private readonly libraries: ReadonlyMap<string, Library>) {}
 
+  private instanceOf(library: string): Exports {
+    if (!this.instances.has(library)) this.instances.set(library, instantiate(this.libraries.get(library)!));
+    return this.instances.get(library)!;
+  }
+
+  /** Copies into the library's first exported memory. */
+  write(library: string, address: number, bytes: Uint8Array, span?: Span): void {
+    this.current = { name: `the start of \`${library}\``, span };
+    try {
+      const { name } = exportedMemory(this.libraries.get(library)!.scanned.module)!;
+      const { buffer } = this.instanceOf(library)[name] as unknown as WebAssembly.Memory;
+      new Uint8Array(buffer).set(bytes, address);
+    } catch (error) {
+      fail(
+        `the copy into \`${library}\` failed at match time: ${messageOf(error)}`,
+        "make room for it first",
+        span,
+      );
+    }
+  }
+
   readonly call = (
     library: string,
     field: string,
@@ -70,10 +91,11 @@ export class MatchTimeCalls {
     const name = `\`@static ${library}.${field}\``;
     this.current = { name, span };
     try {
-      if (!this.instances.has(library))
-        this.instances.set(library, instantiate(this.libraries.get(library)!));
-      const values = args.map(({ type, value }) => (type === "i64" ? (value as bigint) : Number(value)));
-      const result = this.instances.get(library)![field](...values);
+      const values = args.map(({ type, value }) => {
+        if (value instanceof Uint8Array) return NaN;
+        return type === "i64" ? (value as bigint) : Number(value);
+      });
+      const result = this.instanceOf(library)[field](...values);
       return this.libraries.get(library)!.functions.get(field)!.results[0] === "i32"
         ? BigInt(result!)
         : result;

@@ -2,12 +2,14 @@
 import { fail } from "../../diagnostics/diagnostic.js";
 import { BinaryenFailure, type IrName } from "../ir/binaryen.js";
 import type { IrModule } from "../ir/module.js";
+import { updateCustomSections } from "../../wasm/custom-sections.js";
 import { EXTERNAL_KINDS, PAGE_SIZE, readLimits, type Export, type Limits } from "../../wasm/entries.js";
 import { readLocalNames } from "../../wasm/local-names.js";
 import { readImports, readModule, type WasmModule } from "../../wasm/module.js";
 import { encodeNameMap, encodeNames, NAME_SUBSECTION, readNames } from "../../wasm/names.js";
 import { Relocator } from "../../wasm/relocate.js";
 import { Sections } from "../../wasm/sections.js";
+import { usedTargetFeatures } from "../../wasm/target-features.js";
 import { encode } from "../../wasm/writer.js";
 import { RENUMBERED_NAMES } from "./combined.js";
 import { fitFunctions } from "./function-limits.js";
@@ -27,8 +29,6 @@ export interface Additions {
 }
 
 const LABEL_NAMES = 3;
-/** These name places in the code by offsets that no longer hold. */
-const STALE = /^(\.debug_|metadata\.code\.|(sourceMappingURL|external_debug_info|name)$)/;
 
 /** Binaryen groups imports by kind, and gives added memories limits of its own. */
 function restoreImports(sections: Sections, app: WasmModule, added: readonly Limits[]): void {
@@ -156,11 +156,18 @@ export function writeOutput(ir: IrModule, app: WasmModule, additions: Additions)
       NAME_SUBSECTION.memories,
       encodeNameMap([...names.memories].map(([id, name]) => [memoryIndex(id), name])),
     );
-  sections.custom = app.custom.flatMap((section) => {
-    if (section.payload === app.custom.find(({ name }) => name === "name")?.payload && subsections.size > 0) {
-      return [{ name: "name", payload: encodeNames(subsections) }];
-    }
-    return STALE.test(section.name) ? [] : [section];
+  sections.custom = [];
+  const bytes = (): Uint8Array => sections.toBytes();
+  const nameSection = app.custom.find(({ name }) => name === "name");
+  sections.custom = updateCustomSections(app.custom, {
+    functionIndex: (fid) => (fid < app.functions.length ? functionIndex(fid) : fid),
+    bytes,
+    features: () => usedTargetFeatures(bytes()),
+  }).flatMap((section) => {
+    if (section.name !== "name") return [section];
+    return section === nameSection && subsections.size > 0
+      ? [{ name: "name", payload: encodeNames(subsections) }]
+      : [];
   });
   return sections.toBytes();
 }

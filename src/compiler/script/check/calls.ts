@@ -18,6 +18,7 @@ import type { Callee, Expr, Statement, Typed } from "../tree.js";
 import { isStatic } from "../visit.js";
 import { assign, checkSample, locationOf } from "./assignment.js";
 import { checkAs, checkExpression, checkTogether } from "./expressions.js";
+import { loansOf } from "./local-maps.js";
 import { checkMapMethod, MAP_METHODS, requireMap } from "./maps.js";
 import { checkName, INTERNAL } from "./names.js";
 import { requireOperator } from "./operators.js";
@@ -131,7 +132,11 @@ function checkSpecial(scope: Scope, builtin: Builtin, syntax: CallSyntax, wanted
     case "return_early": {
       const value: Expression = args.length === 1 ? args[0] : { kind: "tuple", items: args, span };
       const results = args.length === 0 ? [] : assignAll(scope, { text: "$results", span }, value);
-      return after(results, callValue(callee, [tree.constant("bool", BigInt(args.length > 0))], VOID, span));
+      const giveBack = tree.when(tree.constant("bool", 1n), loansOf(scope).giveBack);
+      return after(
+        [...results, giveBack],
+        callValue(callee, [tree.constant("bool", BigInt(args.length > 0))], VOID, span),
+      );
     }
     case "expect_sites":
       requireArity(syntax, 1);

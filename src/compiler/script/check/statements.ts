@@ -7,6 +7,7 @@ import { checkAssignment } from "./assignment.js";
 import { assignAll } from "./calls.js";
 import { checkDeclaration } from "./declarations.js";
 import { checkAs, checkCondition, checkExpression } from "./expressions.js";
+import { loansOf } from "./local-maps.js";
 import { requireMap, walkMap } from "./maps.js";
 import { compare } from "./operators.js";
 import type { Scope } from "./scope.js";
@@ -151,5 +152,6 @@ function checkStatements(scope: Scope, body: readonly Syntax[]): Statement[] {
 /** Checks the whole body of a script, a probe or a function. */
 export function checkBody(scope: Scope, body: readonly Syntax[]): Statement[] {
   const statements = checkStatements(scope, body);
-  return [...scope.prelude, ...statements];
+  const { borrow, giveBack } = loansOf(scope);
+  return [...scope.prelude, ...borrow, ...statements, ...giveBack];
 }
