@@ -80,6 +80,13 @@ export const SLOT_BIAS = 8;
 export const SLOT_DEMAND = 12;
 export const SLOT_BITS = 4;
 
+// A row of a table of sums is what is yet to be added to the value at one key. It starts with i64 sums of small gains.
+export const SUMS_GAIN_COUNT = 6;
+/** The i64 sum of all other amounts, and whether there were any. */
+export const SUMS_CHANGE = 48;
+export const SUMS_IS_CHANGED = 56;
+export const SUMS_BITS = 6;
+
 // A key record names one value in a map.
 export const TARGET_IS_KEY = 1;
 export const TARGET_MAP = 0;

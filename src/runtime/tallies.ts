@@ -1,5 +1,9 @@
 // A tally spreads the growth of one counter over several variables. src/codegen/image-tallies.ts writes them.
 import {
+  SUMS_BITS,
+  SUMS_CHANGE,
+  SUMS_GAIN_COUNT,
+  SUMS_IS_CHANGED,
   TALLIES_FIELD,
   TALLY_CELLS_FIELD,
   TARGET_IS_KEY,
@@ -48,22 +52,18 @@ export function settle(): void {
   visitTallies(false);
 }
 
-/** Moves sums to a map's values. The key of each is `firstKey` plus its position, shifted. */
-export function settle_table(
-  table: u32,
-  length: u32,
-  map: u32,
-  firstKey: u64,
-  shift: u32,
-  isWide: bool,
-): void {
-  for (let index: u32 = 0; index < length; index++) {
-    const sum = load<u64>(table + 8 * index);
-    if (!sum) continue;
+/** Moves a table of sums to a map's values. The key of each row is `firstKey` plus its position, shifted. */
+export function settle_table(table: u32, rows: u32, map: u32, firstKey: u64, shift: u32, isWide: bool): void {
+  for (let index: u32 = 0; index < rows; index++) {
+    const row = table + (index << SUMS_BITS);
+    let sum: u64 = 0;
+    for (let part = 0; part < SUMS_GAIN_COUNT; part++) sum += load<u64>(row + 8 * part);
+    if (!sum && !load<u32>(row, SUMS_IS_CHANGED)) continue;
+    sum += load<u64>(row, SUMS_CHANGE);
     const value = map_entry1(map, firstKey | (u64(index) << shift));
     if (isWide) store<u64>(value, load<u64>(value) + sum);
     else store<u32>(value, load<u32>(value) + u32(sum));
-    store<u64>(table + 8 * index, 0);
+    memory.fill(row, 0, 1 << SUMS_BITS);
   }
 }
 

@@ -161,7 +161,8 @@ export class Emitter implements Emitting {
       case "add":
         return this.add(statement.target, this.value(statement.amount));
       case "tally":
-        return tally(this, statement);
+        // Code that belongs to no site may run after `settle`.
+        return (this.scene.state && this.environment.variables.tables.add(this, statement)) ?? tally(this, statement);
       case "invoke":
         return [this.call(statement.call), statement.into.toReversed().map((cell) => this.write(cell, []))];
       case "if": {

@@ -13,11 +13,13 @@ import {
   type Statement,
   type Variable,
 } from "../script/tree.js";
+import { usageOf } from "../script/usage.js";
 import { callOf, cellsWrittenBy, nodesOf } from "../script/visit.js";
 import { constantOps } from "./constants.js";
 import type { Image } from "./image.js";
 import { PagedMaps } from "./paged-maps.js";
 import { irTypeOf, kindOf } from "./scalars.js";
+import { SumTables } from "./sum-tables.js";
 import { addGlobal, type Access } from "./access.js";
 
 /** Takes the constant first values out of the start-up code, so that most scripts need no start function. */
@@ -54,6 +56,7 @@ export class ScriptVariables {
   /** Where the image shows each scalar of a report variable. */
   readonly reported = new Map<Cell, number>();
   readonly pages = new PagedMaps();
+  readonly tables: SumTables;
   private readonly initial: ReadonlyMap<Cell, Const>;
   private readonly accesses = new Map<Cell, Access>();
   private readonly maps = new Map<Cell, number>();
@@ -62,12 +65,13 @@ export class ScriptVariables {
   constructor(
     private readonly ir: IrModule,
     private readonly image: Image,
-    { variables }: Program,
+    program: Program,
     startup: readonly Statement[],
   ) {
+    this.tables = new SumTables(usageOf(program).onlyAccumulates);
     ({ initial: this.initial, rest: this.startup } = splitInitialisers(startup));
     // As in whamm: maps get their ids by name, and follow the other variables in the report.
-    const sorted = variables.toSorted(byName);
+    const sorted = program.variables.toSorted(byName);
     for (const variable of sorted)
       if (!isMap(variable.type) && variable.report) this.addRow(variable, image.slot(variable.type, []));
     for (const variable of sorted.filter(({ type }) => isMap(type))) {

@@ -11,7 +11,6 @@ import type { Cell, Variable } from "../script/tree.js";
 import type { Usage } from "../script/usage.js";
 import type { CounterGlobals } from "./counter-globals.js";
 import type { Group, Sum } from "./group.js";
-import { SumTables } from "./tables.js";
 
 /** Additions to one place wait for each other, so neighbouring runs add to different parts of a sum. */
 const PARTS = 8;
@@ -22,7 +21,6 @@ interface Frame {
 }
 
 export class Counters {
-  readonly tables: SumTables;
   private readonly sums = new Map<Cell, Map<string, Sum>>();
   /** Where the additions to a scalar wait. */
   private readonly pending = new Map<Cell, number>();
@@ -36,9 +34,7 @@ export class Counters {
     private readonly environment: Environment,
     private readonly usage: Usage,
     readonly globals: CounterGlobals,
-  ) {
-    this.tables = new SumTables(environment, (variable) => this.canDefer(variable));
-  }
+  ) {}
 
   canDefer(variable: Variable): boolean {
     return (
@@ -191,7 +187,7 @@ export class Counters {
       this.globals.publish(),
       this.hasTallies ? linker.core("settle") : [],
       this.settleStacks(),
-      this.tables.settle(),
+      this.environment.variables.tables.settle(this.environment),
       [...this.parts].map(([cell, parts]) =>
         Object.values(parts).map(({ type, get, set }) => [this.addTo(cell, get), asm.zero(type), set!]),
       ),

@@ -1,5 +1,6 @@
 // Splits an action into the updates that can be merged with those of its neighbours, and the rest.
 import type { Image } from "../codegen/image.js";
+import { isSmallGain } from "../codegen/sum-tables.js";
 import { constantsKey, type Constant } from "../events/place.js";
 import { bitsOf, isInteger, isMap, leavesOf, typeText } from "../events/types.js";
 import type { Action } from "../match/actions.js";
@@ -13,7 +14,6 @@ import { combine, effectsOf, type Effects } from "./effects.js";
 import type { Counters } from "./counters.js";
 import { assumeCondition } from "./forks.js";
 import type { Sum } from "./group.js";
-import { isSmallGain } from "./tables.js";
 
 /**
  * `merged` may share a counter; `forked` may also share that of the run after its `if` or `br_if`; `plain` runs as
@@ -198,13 +198,7 @@ export class Planner {
     const sums = updates
       .filter(({ cell }) => cell.variable.storage === "script")
       .map(({ cell, sum, amount }) => [sum ?? this.counters.sum(cell), amount] as const);
-    const hasMaps = effects.scriptVariables.some(({ type }) => isMap(type));
-    return this.assemble(
-      hasMaps ? this.counters.tables.statements(rest) : rest,
-      effects,
-      siteVariables,
-      sums,
-    );
+    return this.assemble(rest, effects, siteVariables, sums);
   }
 
   private assemble(

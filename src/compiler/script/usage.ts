@@ -71,7 +71,7 @@ function observedIn(nodes: readonly Tree[]): Set<Variable> {
   return observed;
 }
 
-export function usageOf(program: Program): Usage {
+function examine(program: Program): Usage {
   const nodes = nodesOf([...program.startup, ...treesOf(program, () => true)]);
   const calls = new Map<string, Set<string>>();
   const [memories, builtins] = [new Set<string>(), new Set<string>()];
@@ -106,4 +106,11 @@ export function usageOf(program: Program): Usage {
     onlyAccumulates: (variable) =>
       !observed.has(variable) && variable.access !== "write" && !(printsMaps && isMap(variable.type)),
   };
+}
+
+const usages = new WeakMap<Program, Usage>();
+
+export function usageOf(program: Program): Usage {
+  if (!usages.has(program)) usages.set(program, examine(program));
+  return usages.get(program)!;
 }
