@@ -5,7 +5,7 @@ import { print_decimal, printSigned } from "./floats";
 import { mem_free } from "./heap";
 import { putbool, puti32, puti64, putu32, putu64 } from "./integers";
 import { countOf, keySizeOf } from "./maps";
-import { bufferInBlocks, endLine, print_str, printByte, printLiteral } from "./output";
+import { bufferInBlocks, endLine, print_str, printByte, printLiteral, printSafely } from "./output";
 import {
   alignScalar,
   BOOL,
@@ -60,6 +60,7 @@ function printScalar(letter: u32, address: u32, style: Style): void {
     else printSigned(value, letter == F32);
   } else if (letter == U64) putu64(load<u64>(address));
   else if (letter == I64) puti64(load<i64>(address));
+  else if (letter == STR && (style == Style.Report || style == Style.ReportKey)) printSafely(word);
   else if (letter == STR) print_str(word);
   else if (letter == STACK) printFrames(word, style == Style.Printf ? ";" : "/");
   else if (letter == BOOL) putbool(word);

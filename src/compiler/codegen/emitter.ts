@@ -162,7 +162,10 @@ export class Emitter implements Emitting {
         return this.add(statement.target, this.value(statement.amount));
       case "tally":
         // Code that belongs to no site may run after `settle`.
-        return (this.scene.state && this.environment.variables.tables.add(this, statement)) ?? tally(this, statement);
+        return (
+          (this.scene.state && this.environment.variables.tables.add(this, statement)) ??
+          tally(this, statement)
+        );
       case "invoke":
         return [this.call(statement.call), statement.into.toReversed().map((cell) => this.write(cell, []))];
       case "if": {

@@ -7,7 +7,17 @@ import type { Ops } from "../ir/assembler.js";
 import { bitLength, trailingZeros } from "../script/bits.js";
 import { isValue } from "../script/fold.js";
 import type { Of } from "../script/syntax.js";
-import { binary, cast, constant, zeroOf, type Cell, type Const, type Expr, type Statement, type Variable } from "../script/tree.js";
+import {
+  binary,
+  cast,
+  constant,
+  zeroOf,
+  type Cell,
+  type Const,
+  type Expr,
+  type Statement,
+  type Variable,
+} from "../script/tree.js";
 import { constantOps } from "./constants.js";
 import { toBits } from "./scalars.js";
 import type { Emitting, Environment } from "./scene.js";
@@ -48,7 +58,10 @@ export class SumTables {
   }
 
   /** The table for a key with one part that varies, and the offset of the key's row. */
-  private rowOf(environment: Environment, { map, mapType, key, keyBits }: Tally): [table: number, row: Expr] | undefined {
+  private rowOf(
+    environment: Environment,
+    { map, mapType, key, keyBits }: Tally,
+  ): [table: number, row: Expr] | undefined {
     if (!keyBits || map.kind !== "cell" || map.variable.storage !== "script") return undefined;
     if (!this.onlyAccumulates(map.variable) || bitsOf(leavesOf(mapType.value)[0]) < 32) return undefined;
     const at = key.findIndex((part) => !isValue(part));
@@ -77,7 +90,11 @@ export class SumTables {
     const isGain = isValue(amount) && isSmallGain(amount.value as bigint);
     // Additions to one place wait for each other, so neighbours take turns.
     const offset = table + (isGain ? 8 * (this.turn++ % SUMS_GAIN_COUNT) : SUMS_CHANGE);
-    const sum = [emitter.value(cast(amount, "u64")), emitter.load({ base, offset }, "u64"), asm.op("i64.add")];
+    const sum = [
+      emitter.value(cast(amount, "u64")),
+      emitter.load({ base, offset }, "u64"),
+      asm.op("i64.add"),
+    ];
     return [
       emitter.store({ base: [emitter.value(row), asm.tee(pointer)], offset }, "u64", sum),
       isGain ? [] : emitter.store({ base, offset: table + SUMS_IS_CHANGED }, "u32", asm.i32(1)),

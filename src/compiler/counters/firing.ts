@@ -30,7 +30,8 @@ export const hasCode = (firing: Firing): boolean => firing.leadsGroup || hasOwnC
 
 /** Lower phases come first. Within a phase, the probes' ranks decide. */
 function phaseOf({ event, rule }: Probe): number {
-  if (rule.internal) return event.mode === "before" ? 4 : 0;
+  if (rule.internal) return event.mode === "before" ? 5 : 0;
+  if (event.mode === "commit") return 4;
   if (event.package === "run") return 3;
   return event.package === "func" || (event.package === "block" && event.name === "start") ? 2 : 1;
 }

@@ -68,7 +68,13 @@ export class ProbeIndex {
   }
 }
 
-function pointOf({ event, rule }: Probe, code: Code, control: Control, index: number): number {
+function pointOf(
+  probes: ProbeIndex,
+  { event, rule }: Probe,
+  code: Code,
+  control: Control,
+  index: number,
+): number {
   switch (event.mode) {
     case "after":
       return arrival((isStructured(event) ? endOf(code, control, index) : index) + 1);
@@ -78,6 +84,8 @@ function pointOf({ event, rule }: Probe, code: Code, control: Control, index: nu
       return before(control.partner[index]);
     case "at_target":
       return commit(index);
+    case "commit":
+      return probes.isReplaceable(event.opcode!) ? commit(index) : before(index);
     default:
       return rule.internal ? commit(index) : before(index);
   }
@@ -179,7 +187,7 @@ export class Matcher {
       for (const probe of probes) {
         const { event } = probe;
         const boundary = event.opcode ? undefined : others.get(probe)!.get(index)!;
-        let point = boundary?.point ?? pointOf(probe, code, control, index);
+        let point = boundary?.point ?? pointOf(this.probes, probe, code, control, index);
         if (
           point >= 0 &&
           !control.live[instructionAt(point)] &&
