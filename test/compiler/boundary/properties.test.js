@@ -1,0 +1,59 @@
+// What probes say of calls, against the engine's own stack traces of the original program.
+import { expect, test } from "vitest";
+import { instantiate, readReport, takeOutput } from "../../../src/host/index.js";
+import { instrument } from "../../../src/index.js";
+import { toBinary } from "../../../src/wasm/input.js";
+import { readyScripts } from "../../probes/ready.js";
+import { seedsOf } from "../fuzz/seeds.js";
+import { MANIPULATOR, RandomHost, randomProgram } from "./random-calls.js";
+
+const ENTRIES = { name: "entries", text: 'wasm:func:entry { printf("%v %d %d\\n", stack, depth, caller_fid); }' };
+const NAMES = ["seen", "back", "refuse", "f0", "f1", "f2", "f3", "f4", "f5"];
+
+const instantiateBare = async (wasm, { imports }) => (await WebAssembly.instantiate(wasm, imports)).instance;
+
+function callsBetweenFunctions(entries) {
+  const calls = {};
+  for (const { stack, from } of entries.filter(({ from }) => from >= 0)) {
+    const pair = `${NAMES[from]} ${stack.at(-1)}`;
+    calls[pair] = (calls[pair] ?? 0) + 1;
+  }
+  return calls;
+}
+
+function crossingsIn(rows) {
+  const crossings = {};
+  for (const { name, probe, fname, value } of rows.filter(({ probe, type }) => probe && type === "u64")) {
+    if (value === 0n) continue;
+    (crossings[`${/import|export/.exec(probe)} ${fname}`] ??= { calls: 0, failures: 0 })[name] = Number(value);
+  }
+  return crossings;
+}
+
+test.each(seedsOf(36))("program %d", async (seed) => {
+  const [watched, hasGates, manipulation] = [seed % 2 === 0, seed % 4 < 2, seed % 3];
+  const expected = new RandomHost(seed, watched);
+  const baked = await toBinary(randomProgram(seed, { watched, baked: manipulation > 0 }), "program");
+  expected.run(await instantiateBare(baked, expected), true);
+
+  const script = [ENTRIES, ...readyScripts(`calls limits ${hasGates ? "latency" : "icount"}`)];
+  if (manipulation > 0) script.splice(manipulation === 1 ? 0 : Infinity, 0, { name: "change", text: MANIPULATOR });
+  const { wasm } = await instrument({ script, app: randomProgram(seed, { watched }) });
+  const host = new RandomHost(seed, watched);
+  const app = await (watched ? instantiate : instantiateBare)(wasm, { imports: host.imports });
+  host.run(app, false);
+
+  const { entries } = expected;
+  expect(takeOutput(app)).toBe(entries.map(({ stack, from }) => `${stack.join(";")} ${stack.length} ${from}\n`).join(""));
+  const rows = readReport(app);
+  const valueOf = (wanted) => rows.find(({ name, probe }) => name === wanted && !probe).value;
+  expect(valueOf("deepest")).toBe(Math.max(...entries.map(({ stack }) => stack.length)));
+  const callsOf = (callees) => [...valueOf("calls")].filter(([[, callee]]) => callees.test(callee));
+  expect(Object.fromEntries(callsOf(/^f\d/).map(([pair, count]) => [pair.join(" "), Number(count)]))).toEqual(
+    callsBetweenFunctions(entries),
+  );
+  expect(callsOf(/^back$/).reduce((sum, [, count]) => sum + Number(count), 0)).toBe(
+    expected.crossings["import back"]?.calls ?? 0,
+  );
+  if (hasGates) expect(crossingsIn(rows)).toEqual(expected.crossings);
+});
