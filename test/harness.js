@@ -27,6 +27,15 @@ export async function load(script, app, { imports = {}, ...options } = {}) {
   return view(new WebAssembly.Instance(new WebAssembly.Module(result.wasm), imports), result);
 }
 
+/** The program may have closed it. */
+function closeUnlessClosed(fd) {
+  try {
+    closeSync(fd);
+  } catch (error) {
+    if (error.code !== "EBADF") throw error;
+  }
+}
+
 /** Runs `_start`, else `main`, under WASI. `error` is what it threw, if anything. */
 export function runWasi(wasm, { imports = {}, ...wasiOptions } = {}) {
   const folder = mkdtempSync(join(tmpdir(), "whamm-test-"));
@@ -47,8 +56,7 @@ export function runWasi(wasm, { imports = {}, ...wasiOptions } = {}) {
     const [out, err] = ["out", "err"].map((name) => readFileSync(join(folder, name), "utf8"));
     return { instance, out, err, status, error };
   } finally {
-    closeSync(stdout);
-    closeSync(stderr);
+    [stdout, stderr].forEach(closeUnlessClosed);
     rmSync(folder, { recursive: true });
   }
 }

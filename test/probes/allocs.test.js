@@ -2,7 +2,10 @@ import { expect, test } from "vitest";
 import { attempt } from "../compiler/boundary/hosting.js";
 import { byKey, startReady } from "./ready.js";
 
-const heap = (fields, address = "i32") => `(module (import "env" "fill" (func $fill (param ${address}) (result ${address})))
+const heap = (
+  fields,
+  address = "i32",
+) => `(module (import "env" "fill" (func $fill (param ${address}) (result ${address})))
   (memory ${address === "i64" ? "i64" : ""} 1) (tag $no_memory) (global $top (mut ${address}) (${address}.const 64))
   (func $take (param ${address}) (result ${address})
     (global.get $top) (global.set $top (${address}.add (global.get $top) (local.get 0))))
@@ -63,10 +66,13 @@ test.each([
   expect(diagnostics).toEqual([]);
 });
 
-test.each(["faults allocs", "allocs faults"])("a `malloc` that fails under %s gives no block", async (names) => {
-  const app = heap(`${RUN} (drop (call $malloc (i32.const 4))) (drop (call $malloc (i32.const 32))))`);
-  expect((await run(app, names, { fail: "malloc", value: 0, nth: 1 })).totals).toEqual([1, 0, 32]);
-});
+test.each(["faults allocs", "allocs faults"])(
+  "a `malloc` that fails under %s gives no block",
+  async (names) => {
+    const app = heap(`${RUN} (drop (call $malloc (i32.const 4))) (drop (call $malloc (i32.const 32))))`);
+    expect((await run(app, names, { fail: "malloc", value: 0, nth: 1 })).totals).toEqual([1, 0, 32]);
+  },
+);
 
 test("`allocs` takes other names", async () => {
   const app = heap(`${RUN} (drop (call $malloc (i32.const 32))))`);

@@ -1,25 +1,33 @@
 import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
+import { toBinary } from "../../src/wasm/input.js";
 import { runCommand } from "../harness.js";
 import { readyScripts, startReady } from "./ready.js";
 
-const NAME = "\\1b[2J\\c2\\9b\\e2\\80\\aeé";
-const APP = `(module (import "wasi_snapshot_preview1" "sched_yield" (func $"i${NAME}" (result i32))) (memory (export "memory") 1)
-  (func $"f${NAME}" (loop (drop (i32.load (i32.const 0)))) (if (memory.grow (i32.const 1)) (then (drop (call $"i${NAME}")))))
-  (func (export "_start") (call $"f${NAME}")))`;
+const [NAME, SPELLED] = ["\x1b[2J\x9b\u202eé", "\\u{1b}[2J\\u{9b}\\u{202e}é"];
+/** As long as `NAME` in UTF-8. */
+const STAND_IN = "placeholder";
 
-const names = readdirSync(new URL("../../probes", import.meta.url)).map((file) => file.replace(".mm", ""));
+async function named(text) {
+  const bytes = Buffer.from(await toBinary(text, "app"));
+  for (let at; (at = bytes.indexOf(STAND_IN)) >= 0;) bytes.write(NAME, at);
+  return bytes;
+}
 
 test("no ready probe lets a module's names steer the terminal", async () => {
-  const { out, error } = await runCommand(readyScripts(names.join(" ")), APP);
+  const names = readdirSync(new URL("../../probes", import.meta.url)).map((file) => file.replace(".mm", ""));
+  const app = await named(`(module (memory (export "memory") 1)
+    (func $${STAND_IN} (loop (drop (i32.load (i32.const 0)))) (if (memory.grow (i32.const 1)) (then nop)))
+    (func (export "_start") (call $${STAND_IN})))`);
+  const { out, error } = await runCommand(readyScripts(names.join(" ")), app);
   expect(error).toBeUndefined();
-  expect(out).toContain("f\\u{1b}[2J\\u{9b}\\u{202e}é+");
+  expect(out).toContain(`${SPELLED}+`);
   expect(out).not.toMatch(/[\x1b\x9b\u202e]/);
 });
 
 test("nor does the name of an import", async () => {
-  const app = `(module (import "env" "${NAME}" (func $h)) (func (export "run") (call $h)))`;
-  const { exports, output } = await startReady("imports", app, {}, { env: new Proxy({}, { get: () => () => {} }) });
+  const app = await named(`(module (import "env" "${STAND_IN}" (func $h)) (func (export "run") (call $h)))`);
+  const { exports, output } = await startReady("imports", app, {}, { env: { [NAME]() {} } });
   exports.run();
-  expect(output()).toBe("\\u{1b}[2J\\u{9b}\\u{202e}é()\n");
+  expect(output()).toBe(`${SPELLED}()\n`);
 });

@@ -11,11 +11,13 @@ import { STACKS } from "../compiler/boundary/hosting.js";
 import { scratchFolder } from "../report/consumers/scratch.js";
 
 /** The probes add an import, so function 0 becomes another. */
-const COMMAND = '(module (memory (export "memory") 1) (table (export "t") funcref (elem $main)) (func $main (export "_start")))';
+const COMMAND =
+  '(module (memory (export "memory") 1) (table (export "t") funcref (elem $main)) (func $main (export "_start")))';
 
 async function rewritten(custom, { script = STACKS, app = COMMAND } = {}) {
   const sections = new Sections(await toBinary(app, "app"));
-  for (const [name, text] of Object.entries(custom)) sections.custom.push({ name, payload: Buffer.from(text, "latin1") });
+  for (const [name, text] of Object.entries(custom))
+    sections.custom.push({ name, payload: Buffer.from(text, "latin1") });
   const { wasm } = await instrument({ script, app: sections.toBytes() });
   const module = readModule(wasm);
   const texts = module.custom.map(({ name, payload }) => [name, Buffer.from(payload).toString("latin1")]);
@@ -29,7 +31,9 @@ test("`target_features` names what the probes add, so that wasm-opt reads the ou
   expect(sections.target_features).not.toContain("simd");
   const path = join(scratchFolder(), "out.wasm");
   writeFileSync(path, wasm);
-  execFileSync(process.execPath, [join(ROOT, "node_modules/binaryen/bin/wasm-opt"), path, "-o", path], { stdio: "pipe" });
+  execFileSync(process.execPath, [join(ROOT, "node_modules/binaryen/bin/wasm-opt"), path, "-o", path], {
+    stdio: "pipe",
+  });
 });
 
 test("a script that needs no feature adds none", async () => {

@@ -1,4 +1,6 @@
 // The bound variables: the checker, `whamm info` and the reference all read this table.
+import { constantOffset } from "../../wasm/instruction.js";
+import type { WasmModule } from "../../wasm/module.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import { CATEGORIES } from "../../wasm/opcodes/row.js";
 import { ALLOCATOR } from "./allocators.js";
@@ -39,6 +41,16 @@ const followsCatch = ({ code, index }: Place): boolean => landingsOf(code).has(i
 /** A probe ahead of a call may have called another function. */
 function bordersOnCall({ code, index }: Place): boolean {
   return index === 0 || code.opcode(index - 1).flow === "call" || /call/.test(code.opcode(index).flow ?? "");
+}
+
+function lowestData(module: WasmModule): bigint {
+  let lowest = 2n ** 64n - 1n;
+  for (const { offset, memory, bytes } of module.data) {
+    const start =
+      offset && memory === mainMemory(module) && bytes.length > 0 ? constantOffset(offset) : undefined;
+    if (start !== undefined && start < lowest) lowest = BigInt(start);
+  }
+  return lowest;
 }
 
 /** whamm writes a prefixed opcode as two bytes. */
@@ -90,6 +102,18 @@ export const VARIABLES: readonly BoundVariable[] = [
         { kind: "module", value: ({ module }) => BigInt(mainMemory(module)) },
         "The application's first memory that is not imported, else its first.",
       ],
+      [
+        "has_memory",
+        "bool",
+        { kind: "module", value: ({ module }) => BigInt(module.memories.length > 0) },
+        "Whether the application has a memory.",
+      ],
+      [
+        "lowest_data",
+        "u64",
+        { kind: "module", value: ({ module }) => lowestData(module) },
+        "The lowest address of that memory that a data segment with a fixed place fills, or the greatest `u64`.",
+      ],
     ],
   ),
   ...group(hasSites, [
@@ -132,12 +156,6 @@ export const VARIABLES: readonly BoundVariable[] = [
       "The source file, from DWARF or a source map, or the empty string.",
     ],
     ["line", "u32", integer((place) => lineOf(place)?.line ?? 0), "The source line, or 0."],
-    [
-      "has_memory",
-      "bool",
-      { kind: "module", value: ({ module }) => BigInt(module.memories.length > 0) },
-      "Whether the application has a memory.",
-    ],
     ["stack", "stack", derived("$stack", "stack"), "The call stack, for use as a map key."],
     [
       "depth",

@@ -41,6 +41,8 @@ export class Linker {
   private streams?: StandardStreams;
   /** The limits of the memories that imported libraries add. */
   readonly importedMemories: Limits[] = [];
+  /** Gives the function that probes are to call in place of one that a library imports from outside. */
+  standBeforeLibrary?: (imported: IrName, signature: IrSignature) => IrName;
   /** The id of the memory that WASI sees, once anything calls WASI. */
   wasiMemory?: number;
 
@@ -93,10 +95,9 @@ export class Linker {
         ).name;
       if (library === CORE) throw new Error(`${CORE}.${field} is needed, but ${CORE} was not linked`);
       const { params, results } = this.interfaces.get(library)!.functions.get(field)!;
-      return this.ir.importFunction(this.importName(library), field, {
-        params: irTypes(params),
-        results: irTypes(results),
-      });
+      const signature = { params: irTypes(params), results: irTypes(results) };
+      const imported = this.ir.importFunction(this.importName(library), field, signature);
+      return this.standBeforeLibrary?.(imported, signature) ?? imported;
     });
     return this.ir.asm.call(name);
   }

@@ -20,15 +20,18 @@ describe("a callback", () => {
 
   const THROUGH_TABLE = `(module (table (export "table") 2 funcref) (elem (i32.const 0) $own) (func $own (param i32))
     (func $visit (export "visit")) (func $alike (export "alike") (param i32))
-    (func $main (export "main") (param i32) (call_indirect (param i32) (i32.const 0) (local.get 0))))`;
+    (func $main (export "run") (param i32) (call_indirect (param i32) (i32.const 0) (local.get 0))))`;
 
   test.each([
     ["a free slot", 1],
     ["a slot that the module had filled", 0],
   ])("continues that of a function which the host put in %s", async (_, slot) => {
     const app = await host([{ name: "callers", text: CALLERS }, ...readyScripts("calls")], THROUGH_TABLE);
-    const { table, visit, main } = app.exports;
-    table.set(slot, asWasmFunction(() => [visit(), visit()]));
+    const { table, visit, run: main } = app.exports;
+    table.set(
+      slot,
+      asWasmFunction(() => [visit(), visit()]),
+    );
     main(slot);
     visit();
     expect(app.output()).toBe("main:-1 main;visit:-1 main;visit:-1 visit:-1 ");
@@ -37,7 +40,7 @@ describe("a callback", () => {
 
   test("of that function's own type is told from it by `guard`", async () => {
     const app = await host(CALLERS, THROUGH_TABLE, { watched: true });
-    const { table, alike, main } = app.exports;
+    const { table, alike, run: main } = app.exports;
     table.set(1, asWasmFunction(app.guard(() => [alike(0), refuse()])));
     attempt(() => main(1));
     table.set(1, alike);
@@ -96,7 +99,11 @@ describe("what an import throws up to the top", () => {
 
 test.each([
   ["direct", "", "(call $dive (local.get 0))"],
-  ["indirect", '(table (export "table") funcref (elem $dive))', "(call_indirect (param i32) (local.get 0) (i32.const 0))"],
+  [
+    "indirect",
+    '(table (export "table") funcref (elem $dive))',
+    "(call_indirect (param i32) (local.get 0) (i32.const 0))",
+  ],
 ])("a call after an overflow by %s calls starts afresh", async (_, table, call) => {
   const app = await host(
     'wasm:func:entry / local0 == 0 / { printf("%d %d", depth, caller_fid); }',
@@ -128,7 +135,8 @@ describe.runIf(WebAssembly.Suspending)("calls that are suspended", () => {
       return Number(time) / 2;
     });
     expect(await Promise.all([app.run("a"), app.run("b")])).toEqual([3.5, 3.5]);
-    const below = (root) => ["", " > wait", " > wait > visit", " > wait > leaf"].map((rest) => [root + rest, 1]);
+    const below = (root) =>
+      ["", " > wait", " > wait > visit", " > wait > leaf"].map((rest) => [root + rest, 1]);
     expect(app.tally("n")).toEqual(Object.fromEntries([...below("a"), ...below("b"), ["visit", 2]]));
   });
 
@@ -167,19 +175,29 @@ describe("`limits`", () => {
     expect(app.value("deepest")).toBe(3);
   });
 
-  test.each([false, true])("counts recursion through the host, and starts afresh (watched: %s)", async (watched) => {
-    const app = await host(readyScripts("limits"), RECURSES, { parameters, watched, h: ({ dive }, left) => dive(left) });
-    for (let n = 0; n < 3; n++) {
-      app.exports.dive(9);
-      attempt(() => app.exports.dive(10));
-      expect(readEnding(app)).toEqual({ trapReason: "the call depth is over its limit" });
-    }
-  });
+  test.each([false, true])(
+    "counts recursion through the host, and starts afresh (watched: %s)",
+    async (watched) => {
+      const app = await host(readyScripts("limits"), RECURSES, {
+        parameters,
+        watched,
+        h: ({ dive }, left) => dive(left),
+      });
+      for (let n = 0; n < 3; n++) {
+        app.exports.dive(9);
+        attempt(() => app.exports.dive(10));
+        expect(readEnding(app)).toEqual({ trapReason: "the call depth is over its limit" });
+      }
+    },
+  );
 
   test("holds against an import that catches its trap and calls again", async () => {
     let retries = 3;
     const h = ({ dive }, left) => attempt(() => dive(left)) && retries-- > 0 && h(app.exports, left);
-    const script = [...readyScripts("limits"), { name: "count", text: "report var n: u32; wasm:func:entry { n++; }" }];
+    const script = [
+      ...readyScripts("limits"),
+      { name: "count", text: "report var n: u32; wasm:func:entry { n++; }" },
+    ];
     const app = await host(script, RECURSES, { parameters, watched: true, h });
     app.exports.dive(50);
     expect(app.value("n")).toBe(10);
@@ -202,20 +220,29 @@ test("an ending belongs to its own call", async () => {
        (func (export "spin") (loop (br 0))) (func (export "stop") unreachable) (func $stop unreachable))`,
   );
   const { spin, stop, table, set_fuel_left } = app.exports;
-  const endings = [spin, stop, spin, table.get(0)].map((call) => (set_fuel_left(100n), attempt(call), readEnding(app)));
+  const endings = [spin, stop, spin, table.get(0)].map(
+    (call) => (set_fuel_left(100n), attempt(call), readEnding(app)),
+  );
   expect(endings).toEqual([{ trapReason: "out of fuel" }, {}, { trapReason: "out of fuel" }, {}]);
 });
 
 test("`watchImports` leaves alone what needs no help, and what is missing", async () => {
-  const compile = async (script) => new WebAssembly.Module((await instrument({ script, app: CALLBACK })).wasm);
+  const compile = async (script) =>
+    new WebAssembly.Module((await instrument({ script, app: CALLBACK })).wasm);
   const imports = { env: { h() {} } };
   expect(watchImports(await compile(readyScripts("icount")), imports).imports).toBe(imports);
   const module = await compile(STACKS);
-  expect(() => new WebAssembly.Instance(module, watchImports(module, { env: {} }).imports)).toThrow(WebAssembly.LinkError);
+  expect(() => new WebAssembly.Instance(module, watchImports(module, { env: {} }).imports)).toThrow(
+    WebAssembly.LinkError,
+  );
 });
 
 test("`readBuild` depends on the application alone", async () => {
-  const builds = await Promise.all([host(STACKS, CALLBACK), host(CALLERS, CALLBACK), host(STACKS, "(module (func))")]);
+  const builds = await Promise.all([
+    host(STACKS, CALLBACK),
+    host(CALLERS, CALLBACK),
+    host(STACKS, "(module (func))"),
+  ]);
   const [first, same, other] = builds.map(readBuild);
   expect(first).toMatch(/^[0-9a-f]{16}$/);
   expect([same === first, other === first]).toEqual([true, false]);

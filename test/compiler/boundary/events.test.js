@@ -16,8 +16,13 @@ const WAYS = {
 };
 const EVERY_WAY = `(module (type $t (func (param i32) (result i32))) (import "env" "h" (func $h (type $t)))
   (table funcref (elem $h)) (func $decoy (type $t) unreachable)
-  ${Object.entries(WAYS).map(([name, call]) => `(func $${name} (export "${name}") (result i32) ${call})`).join("\n")})`;
-const CHOOSER = { name: "chooser", text: 'wasm:opcode:call:alt / target_fn_name == "decoy" / { alt_call_by_name("h"); }' };
+  ${Object.entries(WAYS)
+    .map(([name, call]) => `(func $${name} (export "${name}") (result i32) ${call})`)
+    .join("\n")})`;
+const CHOOSER = {
+  name: "chooser",
+  text: 'wasm:opcode:call:alt / target_fn_name == "decoy" / { alt_call_by_name("h"); }',
+};
 
 const h = (_, value) => value + 1;
 const callAll = ({ exports }) => Object.keys(WAYS).map((name) => exports[name]());
@@ -31,11 +36,16 @@ describe.each([
     const app = await host(withChooser(readyScripts("imports calls")), EVERY_WAY, { h });
     expect(callAll(app)).toEqual(forAll(5));
     expect(app.output()).toBe(forAll("h(4) = 5\n").join(""));
-    expect(app.tally("calls")).toEqual(Object.fromEntries(Object.keys(WAYS).map((name) => [`${name} > h`, 1])));
+    expect(app.tally("calls")).toEqual(
+      Object.fromEntries(Object.keys(WAYS).map((name) => [`${name} > h`, 1])),
+    );
   });
 
   test.each(["faults imports", "imports faults"])("is failed under %s", async (names) => {
-    const app = await host(withChooser(readyScripts(names)), EVERY_WAY, { h: refuse, parameters: { fail: "h", value: "-3" } });
+    const app = await host(withChooser(readyScripts(names)), EVERY_WAY, {
+      h: refuse,
+      parameters: { fail: "h", value: "-3" },
+    });
     expect(callAll(app)).toEqual(forAll(-3));
     expect(app.output()).toBe(forAll("h(4) = -3\n").join(""));
     expect(app.tally("import_calls")).toEqual({ h: forAll().length });
@@ -62,7 +72,9 @@ test("a function that a probe chose continues the stack", async () => {
 test("`fuel` is paid for a function that a probe calls besides", async () => {
   const app = '(module (func $a) (func $b nop nop nop) (func $f (export "f") (call $a)))';
   const besides = { name: "besides", text: 'wasm:opcode:call:before { alt_call_by_name("b"); }' };
-  const { exports, value } = await host([...readyScripts("fuel icount"), besides], app, { parameters: { fuel: "100" } });
+  const { exports, value } = await host([...readyScripts("fuel icount"), besides], app, {
+    parameters: { fuel: "100" },
+  });
   exports.f();
   expect([value("fuel_left"), value("instructions")]).toEqual([93n, 7n]);
 });
@@ -96,12 +108,18 @@ describe("the events at the boundary", () => {
   });
 
   test("count the failures of `latency` once, by the time that the host looks", async () => {
-    const app = await host(readyScripts("latency"), SERVICE, { watched: true, h: (_, n) => (n < 0 ? refuse() : n) });
+    const app = await host(readyScripts("latency"), SERVICE, {
+      watched: true,
+      h: (_, n) => (n < 0 ? refuse() : n),
+    });
     for (const request of [1, 0, 0, -1, 2, 0]) attempt(() => app.exports.handle(request));
     const figures = (fname) =>
       readReport(app)
         .filter((row) => row.fname === fname)
-        .map(({ name, value }) => [name, value instanceof Map ? [...value.values()].reduce((a, b) => a + b, 0n) : value]);
+        .map(({ name, value }) => [
+          name,
+          value instanceof Map ? [...value.values()].reduce((a, b) => a + b, 0n) : value,
+        ]);
     expect(Object.fromEntries(figures("handle"))).toEqual({ calls: 6n, nanoseconds: 2n, failures: 4n });
     expect(Object.fromEntries(figures("h"))).toEqual({ calls: 6n, nanoseconds: 5n, failures: 1n });
     attempt(() => app.exports.handle(0));
@@ -112,7 +130,9 @@ describe("the events at the boundary", () => {
   test("take no call for failed while a library of the host reads the report", async () => {
     const script = `use env { fn h(); } report var failures: u32;
       wasm:export:fail { failures++; } wasm:func:entry { env.h(); }`;
-    const app = await host(script, '(module (func (export "f")))', { h: (exports) => readReport({ exports }) });
+    const app = await host(script, '(module (func (export "f")))', {
+      h: (exports) => readReport({ exports }),
+    });
     app.exports.f();
     expect(app.value("failures")).toBe(0);
   });
@@ -124,9 +144,12 @@ describe("the events at the boundary", () => {
          (func (export "_start") (call $exit (i32.const 3))))`,
     );
     expect(status).toBe(3);
-    expect(rows().flatMap(({ name, value }) => (name === "nanoseconds" ? [] : [[name, value]]))).toEqual(
-      [["calls", 1n], ["failures", 0n], ["calls", 1n], ["failures", 0n]],
-    );
+    expect(rows().flatMap(({ name, value }) => (name === "nanoseconds" ? [] : [[name, value]]))).toEqual([
+      ["calls", 1n],
+      ["failures", 0n],
+      ["calls", 1n],
+      ["failures", 0n],
+    ]);
   });
 
   test("are not reached by the globs of older scripts, nor do their names clash", async () => {
@@ -140,6 +163,8 @@ describe("the events at the boundary", () => {
   });
 
   test("have no frame when a call has failed", async () => {
-    expect((await refusal("wasm:import:fail { var x = param0; }", SERVICE)).message).toContain("`param0` is not defined");
+    expect((await refusal("wasm:import:fail { var x = param0; }", SERVICE)).message).toContain(
+      "`param0` is not defined",
+    );
   });
 });

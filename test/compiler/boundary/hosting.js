@@ -9,7 +9,9 @@ export const STACKS = "report var n: map<stack, u64>; wasm:func:entry { n[stack]
 export async function host(script, app, { h = () => {}, watched = false, env = {}, ...options } = {}) {
   const { wasm, diagnostics } = await instrument({ script, app, ...options });
   const imports = { env: { h: (...args) => h(loaded.exports, ...args), ...env } };
-  const loaded = watched ? await instantiate(wasm, { imports }) : (await WebAssembly.instantiate(wasm, imports)).instance;
+  const loaded = watched
+    ? await instantiate(wasm, { imports })
+    : (await WebAssembly.instantiate(wasm, imports)).instance;
   const value = (name) => readReport(loaded).find((row) => row.name === name).value;
   return {
     exports: loaded.exports,

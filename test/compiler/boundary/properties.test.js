@@ -7,7 +7,10 @@ import { readyScripts } from "../../probes/ready.js";
 import { seedsOf } from "../fuzz/seeds.js";
 import { MANIPULATOR, RandomHost, randomProgram } from "./random-calls.js";
 
-const ENTRIES = { name: "entries", text: 'wasm:func:entry { printf("%v %d %d\\n", stack, depth, caller_fid); }' };
+const ENTRIES = {
+  name: "entries",
+  text: 'wasm:func:entry { printf("%v %d %d\\n", stack, depth, caller_fid); }',
+};
 const NAMES = ["seen", "back", "refuse", "f0", "f1", "f2", "f3", "f4", "f5"];
 
 const instantiateBare = async (wasm, { imports }) => (await WebAssembly.instantiate(wasm, imports)).instance;
@@ -25,7 +28,8 @@ function crossingsIn(rows) {
   const crossings = {};
   for (const { name, probe, fname, value } of rows.filter(({ probe, type }) => probe && type === "u64")) {
     if (value === 0n) continue;
-    (crossings[`${/import|export/.exec(probe)} ${fname}`] ??= { calls: 0, failures: 0 })[name] = Number(value);
+    (crossings[`${/import|export/.exec(probe)} ${fname}`] ??= { calls: 0, failures: 0 })[name] =
+      Number(value);
   }
   return crossings;
 }
@@ -37,14 +41,17 @@ test.each(seedsOf(36))("program %d", async (seed) => {
   expected.run(await instantiateBare(baked, expected), true);
 
   const script = [ENTRIES, ...readyScripts(`calls limits ${hasGates ? "latency" : "icount"}`)];
-  if (manipulation > 0) script.splice(manipulation === 1 ? 0 : Infinity, 0, { name: "change", text: MANIPULATOR });
+  if (manipulation > 0)
+    script.splice(manipulation === 1 ? 0 : Infinity, 0, { name: "change", text: MANIPULATOR });
   const { wasm } = await instrument({ script, app: randomProgram(seed, { watched }) });
   const host = new RandomHost(seed, watched);
   const app = await (watched ? instantiate : instantiateBare)(wasm, { imports: host.imports });
   host.run(app, false);
 
   const { entries } = expected;
-  expect(takeOutput(app)).toBe(entries.map(({ stack, from }) => `${stack.join(";")} ${stack.length} ${from}\n`).join(""));
+  expect(takeOutput(app)).toBe(
+    entries.map(({ stack, from }) => `${stack.join(";")} ${stack.length} ${from}\n`).join(""),
+  );
   const rows = readReport(app);
   const valueOf = (wanted) => rows.find(({ name, probe }) => name === wanted && !probe).value;
   expect(valueOf("deepest")).toBe(Math.max(...entries.map(({ stack }) => stack.length)));

@@ -71,7 +71,39 @@ export function randomProgram(seed, { watched, baked }) {
 
 /** `(import "e" "f" (func (param i32))) (export "f" (func 0))`, as Emscripten's `addFunction` makes it. */
 const ADAPTER = new WebAssembly.Module(
-  Uint8Array.of(0, 97, 115, 109, 1, 0, 0, 0, 1, 5, 1, 96, 1, 127, 0, 2, 7, 1, 1, 101, 1, 102, 0, 0, 7, 5, 1, 1, 102, 0, 0),
+  Uint8Array.of(
+    0,
+    97,
+    115,
+    109,
+    1,
+    0,
+    0,
+    0,
+    1,
+    5,
+    1,
+    96,
+    1,
+    127,
+    0,
+    2,
+    7,
+    1,
+    1,
+    101,
+    1,
+    102,
+    0,
+    0,
+    7,
+    5,
+    1,
+    1,
+    102,
+    0,
+    0,
+  ),
 );
 
 export const asWasmFunction = (f) => new WebAssembly.Instance(ADAPTER, { e: { f } }).exports.f;

@@ -18,7 +18,11 @@ async function run(startup) {
 test.each([
   ["to a fixed place", copyTo(0), "97 97"],
   ["in part", copyTo(0, 1), "115 115"],
-  ["to where the library says", `var p = lib.alloc(app_bytes.len() as i32); ${copyTo("p")} lib.keep(p);`, "97 97"],
+  [
+    "to where the library says",
+    `var p = lib.alloc(app_bytes.len() as i32); ${copyTo("p")} lib.keep(p);`,
+    "97 97",
+  ],
   ["ahead of a `@static` call at start-up", `${copyTo(0)} printf("%d ", @static lib.byte(2));`, "115 97 97"],
 ])("`@static` calls see `app_bytes` copied %s", async (_, startup, printed) => {
   expect(await run(startup)).toEqual([printed, []]);

@@ -3,14 +3,16 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { runCommand } from "../../harness.js";
 import { scratchFolder } from "../../report/consumers/scratch.js";
-import { wasiImports } from "./wasi-text.js";
 
 const number = (value) => (typeof value === "number" ? `(i32.const ${value})` : value);
 const close = (fd) => `(drop (call $fd_close ${number(fd)}))`;
 const renumber = (from, to) => `(drop (call $fd_renumber ${number(from)} ${number(to)}))`;
 const OPEN = "(call $open)";
 
-const command = (body) => `(module ${wasiImports("fd_close fd_renumber path_open")}
+const command = (body) => `(module 
+  (import "wasi_snapshot_preview1" "fd_close" (func $fd_close (param i32) (result i32)))
+  (import "wasi_snapshot_preview1" "fd_renumber" (func $fd_renumber (param i32 i32) (result i32)))
+  (import "wasi_snapshot_preview1" "path_open" (func $path_open (param i32 i32 i32 i32 i32 i64 i64 i32 i32) (result i32)))
   (memory (export "memory") 1) (data (i32.const 32) "own.txt")
   (func $open (result i32)
     (drop (call $path_open (i32.const 3) (i32.const 0) (i32.const 32) (i32.const 7) (i32.const 1)
@@ -35,6 +37,11 @@ test.each([
 
 test("so does the reason of a trap", async () => {
   const folder = scratchFolder();
-  const run = await runCommand('wasm:opcode:nop:before { trap("stop"); }', command(renumber(OPEN, 2)), {}, { preopens: { ".": folder } });
+  const run = await runCommand(
+    'wasm:opcode:nop:before { trap("stop"); }',
+    command(renumber(OPEN, 2)),
+    {},
+    { preopens: { ".": folder } },
+  );
   expect([run.error.message, readFileSync(join(folder, "own.txt"), "utf8")]).toEqual(["unreachable", ""]);
 });

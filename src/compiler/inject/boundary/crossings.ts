@@ -92,10 +92,6 @@ export class Crossings {
     return this.while(this.top.get, this.endInnermost);
   }
 
-  get hasFailures(): boolean {
-    return this.failures.length > 0;
-  }
-
   onFailure(gate: number, { name }: IrFunction): void {
     const { asm } = this;
     const call = [asm.get(1), asm.get(2), asm.call(name), asm.return];

@@ -3,9 +3,10 @@ import type { Firing } from "../../counters/firing.js";
 import type { Gate } from "../../events/gates.js";
 import type { Assembler, Ops } from "../../ir/assembler.js";
 import type { IrName } from "../../ir/binaryen.js";
-import type { IrFunction } from "../../ir/module.js";
+import type { IrFunction, IrSignature } from "../../ir/module.js";
 import { addPrologue } from "../../ir/stand-ins.js";
 import { IR_TYPE } from "../../ir/types.js";
+import { KIND_OUTWARD } from "../../../image/crossing.js";
 import { HOST_EXPORT } from "../../../image/exports.js";
 import type { HostExports } from "../host-exports.js";
 import type { SiteServices } from "../site-scene.js";
@@ -32,6 +33,21 @@ export class Boundary {
       new Map(imports.map(({ fid, name }) => [fid, `whamm:import:${name}`])),
     ))
       this.outward.set(fid, { fn, callee: ir.function(fid).name });
+    if (plan.hasFailProbes) linker.standBeforeLibrary = (...library) => this.addLibraryGate(...library);
+  }
+
+  /** A library may read the report, and the call from the host that is under way has not failed then. */
+  private addLibraryGate(imported: IrName, signature: IrSignature): IrName {
+    const { asm } = this;
+    const { environment, handover } = this.services;
+    const crossings = handover.crossings!;
+    const fn = environment.ir.addFunction("whamm:library", signature);
+    const crossing = fn.addLocal(i32);
+    return fn.define([
+      [crossings.begin(KIND_OUTWARD, 0, crossings.context), crossings.top.get, asm.set(crossing)],
+      forward(asm, fn, imported),
+      crossings.end(asm.get(crossing)),
+    ]);
   }
 
   private injectOutward(fid: number, writer: GateWriter): void {
@@ -79,7 +95,7 @@ export class Boundary {
   /** Runs the `fail` probes of the calls that have ended unseen. The host must have control. */
   get noticeFailures(): Ops {
     const { handover } = this.services;
-    return handover.crossings?.hasFailures ? [handover.noticeHost, handover.crossings.dropFailedEntries] : [];
+    return this.plan.hasFailProbes ? [handover.noticeHost, handover.crossings!.dropFailedEntries] : [];
   }
 
   /** `onEntry` runs at least whenever the host calls a function. */

@@ -58,6 +58,7 @@ export class BoundaryPlan {
   readonly followsCalls: boolean;
   /** Whether the module keeps the chain of calls that have crossed and not ended. */
   readonly keepsCrossings: boolean;
+  readonly hasFailProbes: boolean;
   /** Whether an indirect call may reach the host, and the host may call what it finds in a table. */
   readonly isOpen: boolean;
   /** The functions that the host may get a reference to, imports included. */
@@ -74,6 +75,7 @@ export class BoundaryPlan {
     const { length: firstOwn } = module.imported.function;
     this.followsCalls = program.support.has("calls");
     this.keepsCrossings = program.support.has("crossings");
+    this.hasFailProbes = program.probes.some(({ event }) => event.name === "fail");
     this.isOpen = sharesReferences(module);
     this.shared = this.isOpen ? referencedFunctions(app) : new Set();
     for (const { kind, index, name } of module.exports)

@@ -101,7 +101,7 @@ export const NO_EVENT: Surroundings = {
   description: "outside a probe",
   hasSites: false,
   generics: new Map(),
-  variable: (name) => (name === "APP_MEMID" ? AT_START.variable(name) : undefined),
+  variable: (name) => AT_START.variable(name),
   allows: (builtin) => !builtin.on,
   variableNames: () => AT_START.variableNames(),
   whereBound: (name) => AT_START.whereBound(name),
