@@ -1,6 +1,7 @@
 // From the words of a command line to an exit status.
 import { existsSync, readFileSync } from "node:fs";
 import yargs, { type Argv } from "yargs";
+import { readyProbeNames } from "../compiler/ready-probes.js";
 import { diagnostic, messageOf, WhammError } from "../diagnostics/diagnostic.js";
 import { printable } from "../diagnostics/render.js";
 import { didYouMean } from "../diagnostics/suggest.js";
@@ -8,6 +9,7 @@ import { COMMANDS, type Command } from "./commands/index.js";
 import { STDERR, STDOUT, showDiagnostics, terminalWidth, write } from "./terminal/streams.js";
 import { UsageError } from "./options/usage-error.js";
 import { spellOut } from "./options/words.js";
+import { usageHint } from "./usage-hints.js";
 
 const [BAD_INPUT, BAD_USAGE, INTERNAL_ERROR] = [1, 2, 70];
 const HELP_WIDTH = 100;
@@ -86,7 +88,7 @@ async function runCommand(
   const argv = parser.parseSync(words, {}, (error, _, output) => {
     [problem, help] = [error?.message ?? "", output];
   });
-  if (problem) throw new UsageError(reword(problem, usage));
+  if (problem) throw new UsageError(reword(problem, usage), usageHint(name, problem));
   if (!help) return (await file.handler(argv, words)) ?? 0;
   write(STDOUT, `${help}\n`);
   return 0;
@@ -99,7 +101,9 @@ function chooseCommand(words: readonly string[]): [Command, readonly string[]] {
   if (named) return [named, words.slice(1)];
   if (/^[a-z]+$/i.test(first) && !existsSync(first)) {
     const names = COMMANDS.map(({ name }) => name);
-    const hint = didYouMean(first, names) ?? `the commands are ${names.join(", ")}`;
+    const hint = readyProbeNames().includes(first)
+      ? `it is a ready probe: whamm run -p ${first} ${words[1] ?? "app.wasm"}`
+      : (didYouMean(first, names) ?? `the commands are ${names.join(", ")}`);
     throw new UsageError(`\`${first}\` is neither a command nor a file`, hint);
   }
   return [COMMANDS[0], words];

@@ -1,5 +1,4 @@
 // The call of `instrument` that the commands share.
-import { instrument } from "../compiler/instrument.js";
 import type { InstrumentOptions, InstrumentResult, MonitorOptions } from "../compiler/options.js";
 import { requireApp, type InputOptions, type Inputs } from "./options/inputs.js";
 import { progressBar } from "./terminal/progress.js";
@@ -9,7 +8,7 @@ import type { InputFile } from "./files/input-file.js";
 import { showDiagnostics } from "./terminal/streams.js";
 import { UsageError } from "./options/usage-error.js";
 
-function isOptimising({ O: level = "1" }: InputOptions): boolean {
+export function isOptimising({ O: level = "1" }: InputOptions): boolean {
   if (!/^[0-3]$/.test(level))
     throw new UsageError(`-O takes a digit, not \`${level}\``, "-O0 turns optimisation off");
   return level !== "0";
@@ -36,25 +35,30 @@ export function debugFilesOf(app: InputFile, options: Pick<InputOptions, "debug-
   return files;
 }
 
-/** Shows progress and warnings. */
-export async function instrumentInputs(
+type Compile<Result> = (options: InstrumentOptions) => Promise<Result>;
+
+/** Shows progress and warnings. `compile` may stand in for `instrument`, as the cache does. */
+export async function instrumentInputs<
+  Result extends Pick<InstrumentResult, "diagnostics"> = InstrumentResult,
+>(
   inputs: Inputs,
   options: InputOptions,
   more: Partial<InstrumentOptions>,
-  debugFiles?: DebugFiles,
-): Promise<InstrumentResult> {
+  compile?: Compile<Result>,
+): Promise<Result | InstrumentResult> {
   const app = requireApp(inputs);
   const settings = {
     app: app.bytes,
     appName: app.path,
     ...scriptOptions(inputs, options),
     optimize: isOptimising(options),
-    ...(debugFiles ?? debugFilesOf(app, options)),
     ...more,
   };
+  const compiler: Compile<Result | InstrumentResult> =
+    compile ?? (await import("../compiler/instrument.js")).instrument;
   // Last, since whatever is printed before the bar is cleared would follow it on its line.
   const progress = progressBar(`instrumenting ${app.path}`, app.bytes.length);
-  const result = await instrument({ ...settings, onProgress: progress?.update }).finally(progress?.clear);
+  const result = await compiler({ ...settings, onProgress: progress?.update }).finally(progress?.clear);
   showDiagnostics(result.diagnostics);
   return result;
 }

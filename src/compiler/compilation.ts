@@ -93,7 +93,7 @@ export async function prepare(options: InstrumentOptions, clock: StageClock): Pr
     usage,
     plan: planLink(app.module, program, usage, libraries, options),
     calls: new MatchTimeCalls(libraries),
-    handler: options.wasi && !engineSupports("exnref") ? "legacy-exceptions" : "exnref",
+    handler: (options.wasi || options.attached) && !engineSupports("exnref") ? "legacy-exceptions" : "exnref",
     merges: options.optimize !== false,
     log,
   };

@@ -28,6 +28,7 @@ export const INSTRUMENT_OPTIONS: Names<InstrumentOptions> = {
   singleMemory: true,
   wasi: true,
   wasiModule: true,
+  attached: true,
   dryRun: true,
   onProgress: true,
 };

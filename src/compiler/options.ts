@@ -35,6 +35,8 @@ export interface InstrumentOptions {
   readonly wasi?: boolean;
   /** The probes import WASI under this name, so that a host can tell their calls from the application's. */
   readonly wasiModule?: string;
+  /** @internal For the hook of `exec` and `serve`, which gives the probes a WASI of their own. */
+  readonly attached?: boolean;
   /** False leaves out the probes' bodies, to measure what the rest costs. */
   readonly bodies?: boolean;
   /** False leaves out the predicates that only run time can decide. */
@@ -73,6 +75,8 @@ export interface InstrumentResult {
   readonly reportVariables: readonly ReportVariable[];
   /** Whether a script may alter or end the program, rather than only watch it. */
   readonly changesProgram: boolean;
+  /** Whether the scripts neither report, print, call a library nor change the program. */
+  readonly isSilent: boolean;
   /** Made when first read: there may be millions. */
   readonly sites: readonly Site[];
   readonly siteCount: number;

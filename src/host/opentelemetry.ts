@@ -29,6 +29,8 @@ export interface ObserveOptions {
   readonly counters?: readonly string[];
   /** How many sites and keys of a variable get series of their own; the rest share one. The default is 100. */
   readonly limit?: number;
+  /** The SDK's cap on the series of one metric, where it has been changed. The default is the SDK's, 2,000. */
+  readonly cardinalityLimit?: number;
   /** Added to every series, to tell instances apart. */
   readonly attributes?: Attributes;
   /** Applied to the names of functions. */
@@ -36,6 +38,8 @@ export interface ObserveOptions {
 }
 
 const DEFAULT_LIMIT = 100;
+const SDK_CARDINALITY_LIMIT = 2000;
+const LEAST_CARDINALITY_LIMIT = 100;
 
 const familyOf = ({ name, type, fid }: Row): string => `${name} ${type} ${fid === undefined}`;
 
@@ -50,10 +54,15 @@ export function observeReport<Observable>(
     variables,
     counters = [],
     limit = DEFAULT_LIMIT,
+    // Whoever asks for more entries than the SDK takes by default has raised its cap.
+    cardinalityLimit = limit < SDK_CARDINALITY_LIMIT ? SDK_CARDINALITY_LIMIT : Infinity,
     demangle = (name) => name,
   } = options;
   if (!Number.isInteger(limit) || limit < 1)
     fail(`the limit of series cannot be ${limit}`, "give a whole number, 1 or more");
+  if (!(cardinalityLimit >= LEAST_CARDINALITY_LIMIT))
+    fail(`\`cardinalityLimit\` cannot be ${cardinalityLimit}`, `give ${LEAST_CARDINALITY_LIMIT} or more`);
+  const limits = { entries: limit, series: Math.floor(cardinalityLimit) };
   const firstRows = [...groupBy(readReport(instance), familyOf).values()].map(([first]) => first);
   const names = new Set(firstRows.map(({ name }) => name));
   for (const name of [...(variables ?? []), ...counters])
@@ -76,7 +85,7 @@ export function observeReport<Observable>(
       taken.add(name.toLowerCase());
       const create = counters.includes(row.name) ? "createObservableCounter" : "createObservableGauge";
       const observable = meter[create](name, { description: `Report variable ${row.name}: ${row.type}` });
-      return { family: familyOf(row), observable, series: new SeriesSet(type, limit, demangle) };
+      return { family: familyOf(row), observable, series: new SeriesSet(type, limits, demangle) };
     });
 
   const collect: BatchCallback<Observable> = (result) => {

@@ -13,6 +13,9 @@ export type Point = readonly [value: number, attributes: Attributes];
 /** OpenTelemetry's own mark for what did not fit. */
 const OVERFLOW: Attributes = { "otel.metric.overflow": true };
 
+/** Below zero, zero, and each power of two that an `i64` holds. */
+const MOST_BUCKETS = 65;
+
 /** The value of a variable at one site and one key. */
 interface Entry {
   readonly attributes: Attributes;
@@ -26,16 +29,23 @@ function siteAttributes({ fid, pc, fname, probe, file, line }: Row): Attributes 
   return Object.fromEntries(known) as Attributes;
 }
 
+/** The largest sample of each bucket, from 0 up to the highest that holds one. */
+const boundsOf = (value: Value): bigint[] => bucketsOf(value as MapValue, 0n).map(({ end }) => end - 1n);
+
+/** Counts are cumulative, so they are right for any choice of bounds. */
+function bucketPoints(value: Value, bounds: Iterable<bigint>, attributes: Attributes): Point[] {
+  const buckets = bucketsOf(value as MapValue, 0n);
+  const upTo = (bound?: bigint): number =>
+    buckets.reduce(
+      (sum, { end, count }) => (bound === undefined || end - 1n <= bound ? sum + Number(count) : sum),
+      0,
+    );
+  const points = [...bounds].map((bound): Point => [upTo(bound), { ...attributes, le: String(bound) }]);
+  return [...points, [upTo(), { ...attributes, le: "+Inf" }]];
+}
+
 /** Texts are left out: as attributes, every new value would be a new series. */
-function pointsOf(value: Value, type: ValueType, attributes: Attributes): Point[] {
-  if (type.kind === "hist") {
-    let total = 0;
-    const points = bucketsOf(value as MapValue, 0n).map(({ end, count }): Point => [
-      (total += Number(count)),
-      { ...attributes, le: String(end - 1n) },
-    ]);
-    return [...points, [total, { ...attributes, le: "+Inf" }]];
-  }
+function leafPoints(value: Value, type: ValueType, attributes: Attributes): Point[] {
   return leavesOf(type).flatMap((leaf): Point[] => {
     const item = leafValue(value, leaf);
     if (typeof item === "string" || typeof item === "object" || lacksSample(item, leaf.type)) return [];
@@ -43,18 +53,42 @@ function pointsOf(value: Value, type: ValueType, attributes: Attributes): Point[
   });
 }
 
+/** What has series. They are kept, or an SDK would go on exporting their last values. */
+interface Admitted {
+  readonly attributes: Attributes;
+  /** Of a histogram's buckets. */
+  readonly bounds: Set<bigint>;
+}
+
+export interface SeriesLimits {
+  /** Sites and keys. */
+  readonly entries: number;
+  /** What the SDK takes for one metric. Past it, the SDK would fold series together, and their sums go wrong. */
+  readonly series: number;
+}
+
 /** The series of one variable. An entry that has been given a series keeps it, so old ones do not pile up. */
 export class SeriesSet {
-  private readonly admitted = new Map<string, Attributes>();
-  private hasOverflowed = false;
+  private readonly admitted = new Map<string, Admitted>();
+  private overflow?: Admitted;
   private readonly valueType: ValueType;
+  /** The series of an entry, besides a histogram's bounds. */
+  private readonly width: number;
+  /** The series that are left, once the SDK and the entries that do not fit have theirs. */
+  private room: number;
 
   constructor(
     private readonly type: ValueType,
-    private readonly limit: number,
+    private readonly limits: SeriesLimits,
     private readonly demangle: (name: string) => string,
   ) {
     this.valueType = type.kind === "map" ? type.value : type;
+    this.width = this.isHistogram ? 1 : leavesOf(this.valueType).length;
+    this.room = limits.series - 1 - this.width - (this.isHistogram ? MOST_BUCKETS : 0);
+  }
+
+  private get isHistogram(): boolean {
+    return this.valueType.kind === "hist";
   }
 
   private entriesOf(rows: readonly Row[]): Map<string, Entry> {
@@ -81,39 +115,59 @@ export class SeriesSet {
     return entries;
   }
 
-  private points(values: readonly Value[], attributes: Attributes): Point[] {
-    return pointsOf(
-      values.length > 0 ? combine(values, this.valueType) : blankOf(this.valueType),
-      this.valueType,
-      attributes,
-    );
+  private combined(values: readonly Value[] = []): Value {
+    return values.length > 0 ? combine(values, this.valueType) : blankOf(this.valueType);
+  }
+
+  private points(value: Value, { attributes, bounds }: Admitted): Point[] {
+    return this.isHistogram
+      ? bucketPoints(value, bounds, attributes)
+      : leafPoints(value, this.valueType, attributes);
+  }
+
+  /** A bucket for which there is no room counts in the next that has a series. */
+  private addBounds(value: Value, { bounds }: Admitted): void {
+    for (const bound of this.isHistogram ? boundsOf(value) : []) {
+      if (bounds.has(bound) || this.room === 0) continue;
+      bounds.add(bound);
+      this.room--;
+    }
   }
 
   /** Where new entries do not all fit, the largest do. */
   private admit(entries: ReadonlyMap<string, Entry>): void {
-    const room = this.limit - this.admitted.size;
-    if (room === 0) return;
+    if (this.admitted.size === this.limits.entries) return;
     const fresh = [...entries].filter(([identity]) => !this.admitted.has(identity));
     const sized = fresh.map(([identity, { attributes, values }]) => {
-      const sizes = this.points(values, attributes).map(([value]) => Math.abs(value) || 0);
-      return { identity, attributes, size: Math.max(0, ...sizes) };
+      const [value, entry] = [this.combined(values), { attributes, bounds: new Set<bigint>() }];
+      const sizes = this.points(value, entry).map(([size]) => Math.abs(size) || 0);
+      return { identity, value, entry, size: Math.max(0, ...sizes) };
     });
     sized.sort((left, right) => right.size - left.size);
-    for (const { identity, attributes } of sized.slice(0, room)) this.admitted.set(identity, attributes);
+    for (const { identity, value, entry } of sized.slice(0, this.limits.entries - this.admitted.size)) {
+      if (this.width + (this.isHistogram ? boundsOf(value).length : 0) > this.room) return;
+      this.admitted.set(identity, entry);
+      this.room -= this.width;
+      this.addBounds(value, entry);
+    }
   }
 
   collect(rows: readonly Row[]): Point[] {
     const entries = this.entriesOf(rows);
+    for (const [identity, entry] of this.admitted)
+      this.addBounds(this.combined(entries.get(identity)?.values), entry);
     this.admit(entries);
-    // An entry that is gone shows 0, or an SDK would go on exporting its last value.
-    const own = [...this.admitted].flatMap(([identity, attributes]) =>
-      this.points(entries.get(identity)?.values ?? [], attributes),
+    const own = [...this.admitted].flatMap(([identity, entry]) =>
+      this.points(this.combined(entries.get(identity)?.values), entry),
     );
     const rest = [...entries].flatMap(([identity, { values }]) =>
       this.admitted.has(identity) ? [] : values,
     );
-    this.hasOverflowed ||= rest.length > 0;
-    return this.hasOverflowed ? [...own, ...this.points(rest, OVERFLOW)] : own;
+    if (rest.length > 0) this.overflow ??= { attributes: OVERFLOW, bounds: new Set() };
+    if (!this.overflow) return own;
+    const value = this.combined(rest);
+    for (const bound of this.isHistogram ? boundsOf(value) : []) this.overflow.bounds.add(bound);
+    return [...own, ...this.points(value, this.overflow)];
   }
 }
 

@@ -7,7 +7,7 @@ import { findExport, readModule, WASI, type WasmModule } from "../wasm/module.js
 import { MalformedError } from "../wasm/reader.js";
 import { Sections } from "../wasm/sections.js";
 import { lowerMemories } from "../wasm/single-memory.js";
-import { createWasi, type WasiSettings } from "./wasi.js";
+import { createWasi, PROBES_WASI, type WasiSettings } from "./wasi.js";
 
 const START_EXPORT = "whamm:deferred-start";
 const IMPORTS_NAMED = 4;
@@ -30,6 +30,8 @@ export interface LoadedModule {
   readonly label: string;
   /** As it was given, before any change that this engine needs. */
   readonly module: WasmModule;
+  /** What the engine compiled. Its stack traces speak of these bytes. */
+  readonly running: Uint8Array;
   readonly instance: WebAssembly.Instance;
   /** Runs the start function, if there is one. Call it before any export. */
   start(): void;
@@ -68,6 +70,7 @@ function deferStart(module: WasmModule, label: string): Uint8Array {
 
 interface Compiled {
   readonly module: WasmModule;
+  readonly running: Uint8Array;
   readonly main: WebAssembly.Module;
   readonly sides: readonly (readonly [name: string, WebAssembly.Module])[];
 }
@@ -81,7 +84,12 @@ function compileForEngine(binary: Binary): Compiled {
     const { main, sides } = engineSupports("multi-memory")
       ? { main: bytes, sides: [] }
       : lowerMemories(bytes, 1);
-    return { module, main: compile(main), sides: sides.map((side) => [side.name, compile(side.bytes)]) };
+    return {
+      module,
+      running: main,
+      main: compile(main),
+      sides: sides.map((side) => [side.name, compile(side.bytes)]),
+    };
   } catch (error) {
     explainRefusal(binary, error);
   }
@@ -120,11 +128,14 @@ function instantiate(
 /** Instantiates a module, with WASI ready to be called. None of its code has run yet. */
 export function loadModule(binary: Binary, options: LoadOptions = {}): LoadedModule {
   const { label } = binary;
-  const { module, main, sides } = compileForEngine(binary);
-  const wasi = module.imports.some((each) => each.module === WASI)
-    ? createWasi(options.wasi ?? {})
-    : undefined;
-  const offered = { ...(wasi && { [WASI]: wasi.imports }), ...options.imports };
+  const { module, running, main, sides } = compileForEngine(binary);
+  const systems = [WASI, PROBES_WASI]
+    .filter((name) => module.imports.some((each) => each.module === name))
+    .map((name) => [name, createWasi(options.wasi ?? {})] as const);
+  const offered = {
+    ...Object.fromEntries(systems.map(([name, { imports }]) => [name, imports])),
+    ...options.imports,
+  };
   refuseUnknownImports(label, module, offered, options.importHint);
 
   const sideExports = sides.map(([name, side]) => [name, instantiate(label, side).exports] as const);
@@ -132,8 +143,9 @@ export function loadModule(binary: Binary, options: LoadOptions = {}): LoadedMod
   // Where the exported memory is not the first, it has moved to a side module.
   const memoryIndex = findExport(module, "memory", "memory");
   const owner = sideExports.find(([name]) => name.endsWith(`_${memoryIndex}`))?.[1] ?? instance.exports;
-  wasi?.useMemory(memoryIndex === undefined ? undefined : (owner.memory as WebAssembly.Memory));
-  return { label, module, instance, start: () => void callIfExported(instance, START_EXPORT) };
+  const memory = memoryIndex === undefined ? undefined : (owner.memory as WebAssembly.Memory);
+  for (const [, system] of systems) system.useMemory(memory);
+  return { label, module, running, instance, start: () => void callIfExported(instance, START_EXPORT) };
 }
 
 export function callIfExported(instance: WebAssembly.Instance, name: string): boolean {

@@ -1,10 +1,11 @@
 // One run of a program, from its bytes to its report.
 import { fail } from "../diagnostics/diagnostic.js";
-import { readReport, takeOutput } from "../host/index.js";
+import { readReport, resetReport, takeOutput } from "../host/index.js";
 import { HOST_EXPORT } from "../image/exports.js";
 import type { Row } from "../image/row.js";
 import { endingOf, isInstrumented, trapOf, type Ending } from "./ending.js";
-import { callEntry, chooseEntry, type Invocation } from "./entry.js";
+import { callEntry, chooseEntry, type Entry, type Invocation, type Returned } from "./entry.js";
+import type { Controls } from "./interruption/visits.js";
 import { callIfExported, loadModule, type Binary, type LoadedModule } from "./load.js";
 import type { WasiSettings } from "./wasi.js";
 
@@ -28,11 +29,13 @@ export interface Outcome extends Ending {
   readonly output: string;
   /** Absent for a plain module. */
   readonly report?: Report;
+  /** What stopped the run from outside, such as "Ctrl-C". */
+  readonly interruption?: string;
 }
 
 const IMPORT_HINT =
   "whamm offers WASI preview 1 and the modules of --user-libs; " +
-  "run any other module in its own host, and read its report with whamm-ts/host";
+  "a module that needs glue runs in its own host, as in `whamm exec -p profile -- node app.js`";
 
 function startLibrary(library: LoadedModule): void {
   try {
@@ -63,32 +66,47 @@ export function startProgram(loaded: LoadedModule): void {
   }
 }
 
-export function runProgram(program: Program): Outcome {
-  const loaded = loadProgram(program);
+/** Lets the probes finish, and reads the report. */
+export function conclude(loaded: LoadedModule, ended: Ending & Partial<Returned>): Outcome {
   const { instance } = loaded;
-  const entry = chooseEntry(loaded.module, loaded.label, program.invocation);
-
-  let ending: Ending = { status: 0 };
-  let results: readonly string[] = [];
-  const attempt = (action: () => unknown): void => {
+  let outcome: Outcome = { results: [], ...ended, output: "" };
+  if (!isInstrumented(instance)) return outcome;
+  const attempt = (name: string): void => {
     try {
-      action();
+      callIfExported(instance, name);
     } catch (thrown) {
       // The first trap is the cause of whatever follows.
-      if (!ending.trap) ending = endingOf(thrown, loaded);
+      if (!outcome.trap) outcome = { ...outcome, ...endingOf(thrown, loaded) };
     }
   };
-  attempt(() => {
-    startProgram(loaded);
-    if (!entry) return;
-    const returned = callEntry(loaded, entry);
-    [ending, results] = [{ status: returned.status }, returned.results];
-  });
-  if (!isInstrumented(instance)) return { ...ending, results, output: "" };
-
-  attempt(() => callIfExported(instance, HOST_EXPORT.finish));
+  attempt(HOST_EXPORT.finish);
   const output = takeOutput(instance);
-  attempt(() => callIfExported(instance, HOST_EXPORT.report));
+  attempt(HOST_EXPORT.report);
   const text = HOST_EXPORT.report in instance.exports ? takeOutput(instance) : undefined;
-  return { ...ending, results, output, report: { rows: readReport(instance), text } };
+  return { ...outcome, output, report: { rows: readReport(instance), text } };
+}
+
+export function controlsOf(loaded: LoadedModule): Controls {
+  const hasReport = isInstrumented(loaded.instance);
+  return {
+    read: () => (hasReport ? readReport(loaded.instance) : []),
+    reset: () => void (hasReport && resetReport(loaded.instance)),
+    stop: (status) => conclude(loaded, { status }),
+  };
+}
+
+function execute(loaded: LoadedModule, entry: Entry | undefined): Ending & Partial<Returned> {
+  try {
+    startProgram(loaded);
+    return entry ? callEntry(loaded, entry) : { status: 0 };
+  } catch (thrown) {
+    return endingOf(thrown, loaded);
+  }
+}
+
+export function runProgram(program: Program, attend?: (controls: Controls) => void): Outcome {
+  const loaded = loadProgram(program);
+  const entry = chooseEntry(loaded.module, loaded.label, program.invocation);
+  attend?.(controlsOf(loaded));
+  return conclude(loaded, execute(loaded, entry));
 }

@@ -1,16 +1,6 @@
-// What the worker of thread.ts runs.
-import { parentPort, workerData } from "node:worker_threads";
-import { WhammError } from "../diagnostics/diagnostic.js";
+// What the worker of thread.ts runs for a core module.
+import { workerData } from "node:worker_threads";
+import { superviseRun } from "./interruption/visits.js";
 import { runProgram } from "./program.js";
-import type { Reply } from "./thread.js";
 
-function reply(): Reply {
-  try {
-    return { outcome: runProgram(workerData) };
-  } catch (error) {
-    if (!(error instanceof WhammError)) throw error;
-    return { diagnostics: error.diagnostics };
-  }
-}
-
-parentPort!.postMessage(reply());
+await superviseRun((attend) => runProgram(workerData, attend));

@@ -1,23 +1,66 @@
-// Node's main thread has a stack of 1 MB, too little for programs that run natively. A worker's can be set.
+// A program runs in a worker. Its stack can be set there, and the main thread stays free for signals and requests.
 import { Worker } from "node:worker_threads";
-import { WhammError, type Diagnostic } from "../diagnostics/diagnostic.js";
-import type { Outcome, Program } from "./program.js";
+import { WhammError } from "../diagnostics/diagnostic.js";
+import type { Row } from "../image/row.js";
+import { evaluatorIn, type Evaluate } from "./interruption/evaluator.js";
+import { VISIT, type Reply, type Request } from "./interruption/messages.js";
+import type { Outcome } from "./program.js";
 
 /** Twice what Linux gives a process, since probes make frames larger. */
 export const STACK_MEGABYTES = 16;
+/** How long a visit waits for the script's own functions to return. */
+const PATIENCE_MS = 1000;
 
-export type Reply = { readonly outcome: Outcome } | { readonly diagnostics: readonly Diagnostic[] };
+/** This path holds from dist/run and from the bundle in dist/cli. */
+const CORE_MODULE_THREAD = new URL("../run/thread-main.js", import.meta.url);
 
-export function runOnDeepStack(program: Program): Promise<Outcome> {
-  // This path holds from dist/run and from the bundle in dist/cli.
-  const worker = new Worker(new URL("../run/thread-main.js", import.meta.url), {
-    workerData: program,
-    resourceLimits: { stackSizeMb: STACK_MEGABYTES },
-  });
-  return new Promise((resolve, reject) => {
-    worker.once("error", reject);
-    worker.once("message", (reply: Reply) =>
-      "outcome" in reply ? resolve(reply.outcome) : reject(new WhammError(reply.diagnostics)),
-    );
-  });
+export class ProgramThread {
+  readonly outcome: Promise<Outcome>;
+  /** Whether the thread has taken notice of the request to stop. */
+  hasAnswered = false;
+  private readonly worker: Worker;
+  private evaluate?: Promise<Evaluate>;
+  private onRows?: (rows: readonly Row[]) => void;
+  private hasEnded = false;
+
+  /** `main` is a file that calls `superviseRun`, and finds `program` in its `workerData`. */
+  constructor(program: object, main = CORE_MODULE_THREAD) {
+    this.worker = new Worker(main, { workerData: program, resourceLimits: { stackSizeMb: STACK_MEGABYTES } });
+    this.outcome = new Promise<Outcome>((resolve, reject) => {
+      this.worker.once("error", reject).on("message", (reply: Reply) => {
+        if ("rows" in reply) this.onRows?.(reply.rows);
+        else if ("outcome" in reply) resolve(reply.outcome);
+        else reject(new WhammError(reply.diagnostics));
+      });
+    }).finally(() => (this.hasEnded = true));
+  }
+
+  private async visit(request: Request): Promise<void> {
+    const evaluate = await (this.evaluate ??= evaluatorIn(this.worker.threadId));
+    const start = Date.now();
+    while (!this.hasEnded) {
+      const isPatient = Date.now() - start < PATIENCE_MS;
+      const call = `globalThis.${VISIT}?.(${JSON.stringify(request)}, ${isPatient})`;
+      const isDone = await evaluate(call);
+      this.hasAnswered ||= request.kind === "stop";
+      if (isDone) return;
+      await new Promise((resolve) => setTimeout(resolve, isPatient ? 0 : 1));
+    }
+  }
+
+  /** The report as it is now. One read at a time. */
+  read(): Promise<readonly Row[]> {
+    const rows = new Promise<readonly Row[]>((resolve) => (this.onRows = resolve));
+    void this.visit({ kind: "read" });
+    return Promise.race([rows, this.outcome.then(({ report }) => report?.rows ?? [])]);
+  }
+
+  async reset(): Promise<void> {
+    await Promise.race([this.visit({ kind: "reset" }), this.outcome]);
+  }
+
+  /** Brings about the outcome. */
+  stop(status: number, reason: string): void {
+    void this.visit({ kind: "stop", status, reason });
+  }
 }

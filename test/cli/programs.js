@@ -8,6 +8,9 @@ const WASI = Object.entries({
   environ_sizes_get: "(param i32 i32) (result i32)",
   environ_get: "(param i32 i32) (result i32)",
   path_open: "(param i32 i32 i32 i32 i32 i64 i64 i32 i32) (result i32)",
+  fd_close: "(param i32) (result i32)",
+  fd_renumber: "(param i32 i32) (result i32)",
+  poll_oneoff: "(param i32 i32 i32 i32) (result i32)",
   proc_exit: "(param i32)",
 }).map(([name, type]) => `(import "wasi_snapshot_preview1" "${name}" (func $${name} ${type}))`);
 

@@ -136,11 +136,44 @@ it("shows what `wasm:report` prints as the report, unless a format is asked for"
   expect(valuesOf(whamm("run output.wasm --format json").stderr)).toEqual({ hellos: 2 });
 });
 
-it("keeps a report that cannot be given as asked", () => {
+it("refuses a format that does not fit before the program runs", () => {
   const { whamm } = workspace({ "app.wat": HELLO_TWICE, "s.mm": COUNT_HELLOS });
-  const { status, stderr } = whamm("run s.mm app.wat --report out.info");
-  expect(status).toBe(1);
-  expect(valuesOf(stderr.slice(stderr.indexOf('{"version"')))).toEqual({ hellos: 2 });
+  for (const line of ["s.mm --report out.folded", "-p coverage --report out.info"])
+    expect(whamm(`run app.wat ${line}`)).toMatchObject({ status: 1, stdout: "" });
+});
+
+it.runIf(process.platform === "linux")(
+  "keeps a report that cannot be written in a file that it names",
+  () => {
+    const { whamm, read } = workspace({
+      "app.wat": HELLO_TWICE,
+      "s.mm": COUNT_HELLOS,
+      "whamm-report.json": "mine",
+    });
+    const { status, stderr } = whamm("run s.mm app.wat --report /dev/full");
+    expect([status, read("whamm-report.json")]).toEqual([1, "mine"]);
+    expect(stderr).toMatch(/the disk is full[^]*the report is in whamm-report-2.json instead\n.*\n$/);
+    expect(valuesOf(read("whamm-report-2.json"))).toEqual({ hellos: 2 });
+  },
+);
+
+it.each([
+  ["profile app.wat", "whamm run -p profile app.wat"],
+  ["run app.wat -p icount -o out.html", "--report FILE"],
+  ["run app.wat --report out.svg", "no format ends in .svg"],
+  ["app.wat -p icount --wizard", "--wei"],
+  ["run app.wat --verbose", "the program's arguments go after --"],
+  ["run app.wat 25", "the program's arguments go after --"],
+  ["run app.wat quiet.mm", "the script neither reports nor prints"],
+  ["run app.wat --timeout soon", "--timeout takes a number of seconds"],
+  ["run glue.wat", "whamm exec"],
+])("has a hint for `whamm %s`", (line, hint) => {
+  const { whamm } = workspace({
+    "app.wat": HELLO_TWICE,
+    "quiet.mm": "var n: u32; wasm:func:entry { n++; }",
+    "glue.wat": '(module (import "env" "f" (func)) (func (export "_start")))',
+  });
+  expect(whamm(line).stderr).toContain(hint);
 });
 
 it.each([

@@ -1,5 +1,5 @@
 // Runs the built command as a user would.
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFileSync, spawn as start, spawnSync } from "node:child_process";
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -25,7 +25,7 @@ export function workspace(files = {}, node = process.execPath) {
     mkdirSync(dirname(path(name)), { recursive: true });
     writeFileSync(path(name), content);
   }
-  const env = { PATH: process.env.PATH, NODE: node, MAIN };
+  const env = { PATH: process.env.PATH, NODE: node, MAIN, WHAMM_CACHE_DIR: path(".cache") };
   const spawn = (command, args) => {
     const { status, stdout, stderr } = spawnSync(command, args, { cwd, encoding: "utf8", env });
     return { status, stdout, stderr };
@@ -35,6 +35,18 @@ export function workspace(files = {}, node = process.execPath) {
     read: (name, encoding = "utf8") => readFileSync(path(name), encoding),
     /** The words of a string are parted at spaces. Those that follow it are taken whole. */
     whamm: (line, ...more) => spawn(node, [MAIN, ...line.split(" ").filter(Boolean), ...more]),
+    /** A process that runs on, with its input open. `ended` gives what `whamm` does. */
+    start(line, ...more) {
+      const child = start(node, [MAIN, ...line.split(" ").filter(Boolean), ...more], { cwd, env });
+      const printed = { stdout: "", stderr: "" };
+      for (const name of ["stdout", "stderr"]) child[name].on("data", (part) => (printed[name] += part));
+      const ended = new Promise((resolve) =>
+        child.on("close", (status, signal) => resolve({ status: status ?? signal, ...printed })),
+      );
+      const prints = (name) =>
+        new Promise((resolve) => child[name].once("data", (part) => resolve(String(part))));
+      return { child, ended, prints };
+    },
     /** A line for `sh`, in which `whamm` is a command. */
     shell: (line) => spawn("sh", ["-c", `whamm() { "$NODE" "$MAIN" "$@"; }; ${line}`]),
   };

@@ -92,3 +92,22 @@ test("bad options are refused", async () => {
   await expect(observe(BY_VALUE, { counters: ["sen"] })).rejects.toThrow("there is no report variable `sen`");
   await expect(observe(BY_VALUE, { limit: 0 })).rejects.toThrow("the limit of series cannot be 0");
 });
+
+test("the buckets of many histograms stay under the SDK's cap, and their counts add up", async () => {
+  const { app, metrics, store } = await observe(
+    `report var sizes: map<i32, hist>; wasm:opcode:i32.store:before { sizes[arg0 % 100].add((arg0 as i64) << 20); }`,
+  );
+  async function summary() {
+    const [{ dataPoints }] = await metrics();
+    const totals = dataPoints.filter(({ attributes }) => attributes.le === "+Inf");
+    const isFolded = dataPoints.some(({ attributes }) => attributes.le === undefined);
+    return { isFolded, total: totals.reduce((sum, { value }) => sum + value, 0) };
+  }
+  const keys = Array.from({ length: 100 }, (_, key) => key);
+  store(...keys);
+  expect(await summary()).toEqual({ isFolded: false, total: 100 });
+  store(...keys.map((key) => key + 2e9));
+  expect(await summary()).toEqual({ isFolded: false, total: 200 });
+  resetReport(app);
+  expect((await metrics())[0].dataPoints.filter(({ value }) => value !== 0)).toEqual([]);
+});

@@ -6,7 +6,7 @@ import type { InstrumentResult, MonitorOptions, MonitorResult } from "../../comp
 import { counted } from "../../report/value-text.js";
 import { columns } from "../terminal/columns.js";
 import { inputOptions, readInputs, requireApp, type InputOptions, type Inputs } from "../options/inputs.js";
-import { instrumentInputs, scriptOptions } from "../instrumenting.js";
+import { debugFilesOf, instrumentInputs, scriptOptions } from "../instrumenting.js";
 import { FLAG, ONE } from "../options/option-kinds.js";
 import { checkOutputPath, streamAt, writeOutputs, type OutputFile } from "../files/output-file.js";
 import { sidePath } from "../files/side-files.js";
@@ -128,6 +128,7 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
 
   const app = requireApp(inputs);
   const result = await instrumentInputs(inputs, argv, {
+    ...debugFilesOf(app, argv),
     reportAt: argv["report-at"],
     ...partsToKeep(argv),
     dryRun: argv["dry-run"],

@@ -1,6 +1,6 @@
 // Standard output and error. Writes are synchronous, so they keep their order with those of a running program.
 import { fstatSync, writeSync } from "node:fs";
-import { fail, type Diagnostic } from "../../diagnostics/diagnostic.js";
+import { fail, WhammError, type Diagnostic } from "../../diagnostics/diagnostic.js";
 import { renderDiagnostic } from "../../diagnostics/render.js";
 import { codeOf, reasonOf } from "../files/system-error.js";
 
@@ -75,4 +75,22 @@ export function showDiagnostics(diagnostics: readonly Diagnostic[]): void {
 
 export function warn(message: string, hint?: string): void {
   showDiagnostics([{ severity: "warning", message, hint }]);
+}
+
+/** Shows the error and goes on, since the rest of a run's results must not be lost with it. */
+export async function succeeds(action: () => unknown): Promise<boolean> {
+  try {
+    await action();
+    return true;
+  } catch (error) {
+    if (!(error instanceof WhammError)) throw error;
+    showDiagnostics(error.diagnostics);
+    return false;
+  }
+}
+
+/** Node makes a pipe or a terminal non-blocking as it sets up its stream. A program that waits there can then be stopped. */
+export function makeInputNonBlocking(): void {
+  const stats = fstatSync(0);
+  if (!stats.isFile() && !stats.isDirectory()) void process.stdin;
 }

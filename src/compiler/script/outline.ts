@@ -2,7 +2,7 @@
 import { typeText } from "../events/types.js";
 import type { InstrumentResult, ReportVariable } from "../options.js";
 import type { Program } from "./program.js";
-import type { Variable } from "./tree.js";
+import { CORE, type Variable } from "./tree.js";
 import { callOf, nodesOf, type Tree } from "./visit.js";
 
 const MANIPULATING = /^(trap|exit|return_early|alt_call_by_\w+|store_\w+)$/;
@@ -23,16 +23,19 @@ function manipulates(node: Tree): boolean {
   return memory === undefined ? MANIPULATING.test(name) : call.args[memory].kind !== "memory";
 }
 
-function changesProgram({ probes, functions, startup }: Program): boolean {
-  const written = probes.filter(({ rule }) => !rule.internal);
-  if (written.some(({ event }) => event.mode === "alt")) return true;
-  const bodies = [...new Set(written.map(({ body }) => body))];
-  const trees = [
+/** The code that users wrote, without the compiler's own bookkeeping. */
+function writtenNodes({ probes, functions, startup }: Program): Tree[] {
+  const bodies = new Set(probes.filter(({ rule }) => !rule.internal).map(({ body }) => body));
+  return nodesOf([
     ...startup,
     ...functions.flatMap(({ body }) => body),
-    ...bodies.flatMap(({ predicate, statements }) => [...(predicate ? [predicate] : []), ...statements]),
-  ];
-  return nodesOf(trees).some(manipulates);
+    ...[...bodies].flatMap(({ predicate, statements }) => [...(predicate ? [predicate] : []), ...statements]),
+  ]);
+}
+
+function speaks(node: Tree): boolean {
+  const callee = callOf(node)?.callee;
+  return callee?.kind === "library" && (callee.library !== CORE || /^(put|print_)/.test(callee.name));
 }
 
 function reportVariables({ variables, probes }: Program): ReportVariable[] {
@@ -42,6 +45,12 @@ function reportVariables({ variables, probes }: Program): ReportVariable[] {
     .map((each) => ({ name: each.name, type: typeText(each.type), isPerSite: atSites.has(each) }));
 }
 
-export function outlineOf(program: Program): Pick<InstrumentResult, "changesProgram" | "reportVariables"> {
-  return { changesProgram: changesProgram(program), reportVariables: reportVariables(program) };
+export function outlineOf(
+  program: Program,
+): Pick<InstrumentResult, "changesProgram" | "isSilent" | "reportVariables"> {
+  const [nodes, reported] = [writtenNodes(program), reportVariables(program)];
+  const replaces = program.probes.some(({ rule, event }) => !rule.internal && event.mode === "alt");
+  const changesProgram = replaces || nodes.some(manipulates);
+  const isSilent = !changesProgram && reported.length === 0 && !nodes.some(speaks);
+  return { changesProgram, isSilent, reportVariables: reported };
 }

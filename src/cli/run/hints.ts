@@ -1,0 +1,32 @@
+// What people type for `run` and do not mean.
+import { extname } from "node:path";
+import { diagnostic, WhammError } from "../../diagnostics/diagnostic.js";
+import type { InputOptions } from "../options/inputs.js";
+import type { ReportSettings } from "../options/report-options.js";
+import { warn } from "../terminal/streams.js";
+
+const OTHER_FORMATS = /^\.(svg|png|jpe?g|pdf|xml|xlsx?|md|ya?ml|cpuprofile)$/i;
+
+export function warnOfExtension(path = "", { format }: ReportSettings): void {
+  if (format !== undefined || !OTHER_FORMATS.test(extname(path))) return;
+  warn(
+    `no format ends in ${extname(path)}, so ${path} will hold a plain table`,
+    "a name that ends in .html gives a page with a flame graph; --help lists the formats",
+  );
+}
+
+/** Other runners take the program's arguments straight after the module. */
+export async function withArgumentsHint<T>({ files = [] }: InputOptions, read: () => T): Promise<Awaited<T>> {
+  try {
+    return await read();
+  } catch (error) {
+    if (!(error instanceof WhammError)) throw error;
+    const [first] = error.diagnostics;
+    const file = files
+      .slice(1)
+      .find((each) => first.position?.file === each || first.message.startsWith(`cannot read ${each}:`));
+    if (file === undefined || /\.(mm|wat|wasm)$/i.test(file)) throw error;
+    const note = diagnostic("warning", `${file} was read as a script`, "the program's arguments go after --");
+    throw new WhammError([first, note]);
+  }
+}

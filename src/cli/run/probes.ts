@@ -1,0 +1,29 @@
+// The scripts of a run, compiled into its module.
+import type { CachedResult } from "../../attach/cache.js";
+import { PROBES_WASI } from "../../run/wasi.js";
+import type { RunOptions } from "../commands/run.js";
+import { instrumentInputs } from "../instrumenting.js";
+import type { Inputs } from "../options/inputs.js";
+import type { ReportSettings } from "../options/report-options.js";
+import type { ShownModule } from "../reporting.js";
+import { warn } from "../terminal/streams.js";
+
+/** Nothing without a script. Refuses a format that the report could not be written in. */
+export async function instrumentForRun(
+  inputs: Inputs,
+  argv: RunOptions,
+  { format }: ReportSettings,
+  { path, bytes, sourceMap, debugFile }: ShownModule & { readonly path: string; readonly bytes: Uint8Array },
+): Promise<CachedResult | undefined> {
+  if (inputs.scripts.length === 0) return undefined;
+  const more = { wasi: true, wasiModule: PROBES_WASI, report: false, sourceMap, debugFile };
+  const compile = undefined;
+  const result = await instrumentInputs({ ...inputs, app: { path, bytes } }, argv, more, compile);
+  if (result.isSilent)
+    warn("the script neither reports nor prints", "a variable is reported if declared as `report var`");
+  if (format !== undefined) {
+    const { requireWritable } = await import("../../report/render.js");
+    requireWritable(format, { name: path, bytes, sourceMap, debugFile }, result.reportVariables);
+  }
+  return result;
+}
