@@ -103,15 +103,21 @@ export function writeCache(key: string, { head, parts }: Envelope<unknown>): voi
   });
 }
 
-export type CachedResult = Pick<InstrumentResult, "wasm" | "diagnostics">;
+export type CachedResult = Omit<InstrumentResult, "sites">;
 
 /** As `instrument`. A hit loads no compiler. */
 export async function instrumentCached(options: InstrumentOptions): Promise<CachedResult> {
-  const key = cacheKey({ ...options, appName: undefined });
-  const found = readCache<CachedResult["diagnostics"]>(key);
-  if (found) return { wasm: new Uint8Array(found.parts[0]), diagnostics: found.head };
+  const { deserialize, serialize } = await import("node:v8");
+  const key = cacheKey(options);
+  const found = readCache(key);
+  if (found) return deserialize(found.parts[0]);
   const { instrument } = await import("../compiler/instrument.js");
-  const { wasm, diagnostics } = await instrument(options);
-  writeCache(key, { head: diagnostics, parts: [wasm] });
-  return { wasm, diagnostics };
+  const result = await instrument(options);
+  // A spread would make the list of sites.
+  const names = Object.keys(result).filter((name) => name !== "sites") as (keyof CachedResult)[];
+  writeCache(key, {
+    head: null,
+    parts: [serialize(Object.fromEntries(names.map((name) => [name, result[name]])))],
+  });
+  return result;
 }
