@@ -1,9 +1,15 @@
 // The options that `exec` and `serve` share with each other, and with `run`.
-import { FLAG } from "./option-kinds.js";
+import { FLAG, MANY, ONE } from "./option-kinds.js";
 import { UsageError } from "./usage-error.js";
 
 export const CACHE_OPTIONS = {
   "no-cache": { ...FLAG, describe: "Neither reads nor writes the cache of instrumented modules" },
+} as const;
+
+export const ATTACH_OPTIONS = {
+  only: { ...MANY, describe: "Instruments only the modules whose name matches this glob" },
+  report: { ...ONE, describe: "The report's file, or - for standard output; standard error by default" },
+  ...CACHE_OPTIONS,
 } as const;
 
 export function parsePort(text: string, option: string): number {

@@ -1,0 +1,8 @@
+// The files that are loaded by path. These paths also hold from the command's bundle, which lies as deep in dist/.
+import { fileURLToPath } from "node:url";
+
+const built = (path: string): string => fileURLToPath(new URL(`../attach/${path}`, import.meta.url));
+
+export const NODE_HOOK = built("node-hook.cjs");
+export const PAGE_HOOK = built("page-hook.js");
+export const BUILD_THREAD = built("session/build-thread.js");

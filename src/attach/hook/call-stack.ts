@@ -1,0 +1,26 @@
+// What is running on this thread, as far as a stack trace tells.
+
+const WASM_FRAME = /wasm-function\[(\d+)\]|\[wasm code\]/;
+
+/** One line for each frame, innermost first, whatever the program has made of stack traces. */
+export function stackFrames(limit = Infinity): string[] {
+  const { stackTraceLimit, prepareStackTrace } = Error;
+  const configure = (settings: object): void =>
+    Object.entries(settings).forEach(([name, value]) => Reflect.set(Error, name, value));
+  configure({ stackTraceLimit: limit, prepareStackTrace: undefined });
+  try {
+    return String(new Error().stack)
+      .replace(/^Error\n/, "")
+      .split("\n");
+  } finally {
+    configure({ stackTraceLimit, prepareStackTrace });
+  }
+}
+
+/** The indices of the Wasm functions on the stack, innermost first. */
+export function wasmFrames(): number[] {
+  return stackFrames().flatMap((frame) => {
+    const found = WASM_FRAME.exec(frame);
+    return found ? [Number(found[1])] : [];
+  });
+}

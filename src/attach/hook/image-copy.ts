@@ -1,0 +1,60 @@
+// Copies an instance's image, so that the rows are made in the session's process and not in the program's.
+import { readReport } from "../../host/state.js";
+import { HOST_EXPORT } from "../../image/exports.js";
+import { HOOK_EXPORT, IMAGE_BLOCK } from "../protocol.js";
+import type { Loose } from "./intercept.js";
+
+const WORDS = IMAGE_BLOCK / 4;
+
+export interface ImageCopy {
+  readonly size: number;
+  /** The numbers of the blocks, then their bytes. */
+  readonly parts: readonly [Uint8Array, Uint8Array];
+}
+
+function copyOf(blocks: ReadonlyMap<number, Uint8Array>, size: number): ImageCopy {
+  const bytes = new Uint8Array(blocks.size * IMAGE_BLOCK);
+  [...blocks.values()].forEach((block, at) => bytes.set(block, at * IMAGE_BLOCK));
+  return { size, parts: [new Uint8Array(Uint32Array.from(blocks.keys()).buffer), bytes] };
+}
+
+function isBlank(words: Int32Array, start: number): boolean {
+  for (let at = start; at < start + WORDS; at++) if (words[at] !== 0) return false;
+  return true;
+}
+
+function copyMemory({ buffer }: WebAssembly.Memory): ImageCopy {
+  const words = new Int32Array(buffer);
+  const blocks = new Map<number, Uint8Array>();
+  for (let block = 0; block * WORDS < words.length; block++) {
+    if (!isBlank(words, block * WORDS))
+      blocks.set(block, new Uint8Array(buffer, block * IMAGE_BLOCK, IMAGE_BLOCK));
+  }
+  return copyOf(blocks, buffer.byteLength);
+}
+
+/** An image that lies in no memory is whatever a reader loads of it. */
+function copyWhatIsRead(exports: Loose): ImageCopy {
+  const blocks = new Map<number, Uint8Array>();
+  let size = 0;
+  const load = (address: number): number => {
+    const word: number = exports[HOST_EXPORT.load](address);
+    for (let at = address; at < address + 4; at++) {
+      const block = Math.floor(at / IMAGE_BLOCK);
+      if (!blocks.has(block)) blocks.set(block, new Uint8Array(IMAGE_BLOCK));
+      blocks.get(block)![at % IMAGE_BLOCK] = word >>> (8 * (at - address));
+      size = Math.max(size, (block + 1) * IMAGE_BLOCK);
+    }
+    return word;
+  };
+  readReport({
+    exports: { [HOST_EXPORT.snapshot]: exports[HOST_EXPORT.snapshot], [HOST_EXPORT.load]: load },
+  });
+  return copyOf(blocks, size);
+}
+
+export function copyImage(exports: Loose): ImageCopy {
+  if (!exports[HOOK_EXPORT.image]) return copyWhatIsRead(exports);
+  exports[HOST_EXPORT.snapshot]();
+  return copyMemory(exports[HOOK_EXPORT.image]);
+}

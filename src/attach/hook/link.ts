@@ -1,0 +1,29 @@
+// What the hook needs of the place where it runs: a thread of Node, a page, or a page's worker.
+import type { Envelope } from "../envelope.js";
+import type { Clues, ModuleReply, ModuleRequest, Notice } from "../protocol.js";
+
+export type Reply = Envelope<ModuleReply>;
+
+export interface Link {
+  readonly pid?: number;
+  /** The least time between two checkpoints, in milliseconds. */
+  readonly period: number;
+  /** Both throw if the session is gone. */
+  ask(request: ModuleRequest, parts: readonly Uint8Array[]): Promise<Reply>;
+  askAndWait(request: ModuleRequest, parts: readonly Uint8Array[]): Reply;
+  /** Never throws. */
+  tell(notice: Notice, parts?: readonly Uint8Array[]): void;
+  /** How often the report has been reset. */
+  epoch(): number;
+  /** Called as the program compiles these bytes. Undefined leaves the module alone. */
+  cluesTo(bytes: Uint8Array): Clues | undefined;
+  /** Writes at once, if this stream of the program is the command's too. */
+  write?(stream: 1 | 2, bytes: Uint8Array): boolean;
+  /** Must not keep the program alive. */
+  later(action: () => void, milliseconds: number): void;
+  nanoseconds(): bigint;
+  /** Ends the program, where there is such a thing. */
+  exit?(status: number): void;
+  /** Called ahead of the thread's first instrumented instance. */
+  onFirstInstance?(): void;
+}

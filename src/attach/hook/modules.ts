@@ -1,0 +1,185 @@
+// The program gets its own module, so that all it can learn of that is true, and any thread can take it. A custom
+// section names the instrumented twin, which is what the hook instantiates.
+import { messageOf } from "../../diagnostics/diagnostic.js";
+import { HEADER, SECTION } from "../../wasm/sections.js";
+import { Reader } from "../../wasm/reader.js";
+import { encode } from "../../wasm/writer.js";
+import type { Build, Clues, ModuleRequest } from "../protocol.js";
+import type { Link, Reply } from "./link.js";
+import { compileLater, compileNow, customSections, isValid } from "./natives.js";
+
+const TAG_SECTION = "whamm:twin";
+const TWO_MEMORIES = Uint8Array.of(...HEADER, 5, 5, 2, 0, 0, 0, 0);
+/** A program that compiles the same bytes again and again asks the session once. */
+const [REMEMBERED, REMEMBERED_BYTES] = [64, 64 * 2 ** 20];
+
+export interface Twin {
+  readonly id: string;
+  /** Absent if the module runs as it is. */
+  readonly probed?: {
+    readonly build: Build;
+    readonly module: WebAssembly.Module;
+    readonly companions: readonly WebAssembly.Module[];
+  };
+  /** Why this engine refused the instrumented module. */
+  readonly refusal?: string;
+}
+
+interface Tag {
+  readonly id: string;
+  /** The options that it was compiled with, as JSON. */
+  readonly options?: string;
+}
+
+/** Bytes that the program compiles. */
+export interface Source {
+  readonly bytes: Uint8Array;
+  readonly options?: string;
+  readonly clues: Clues;
+}
+
+export interface Tagged {
+  readonly bytes: Uint8Array;
+  readonly twin: Twin;
+}
+
+/** Glue makes modules without code to convert functions, and there is nothing to probe in those. */
+export function hasCode(bytes: Uint8Array): boolean {
+  if (HEADER.some((byte, at) => bytes[at] !== byte)) return false;
+  try {
+    for (const reader = new Reader(bytes, HEADER.length); !reader.done;) {
+      const [id, payload] = [reader.byte(), reader.sized()];
+      if (id === SECTION.code) return new Reader(payload).unsigned() > 0;
+    }
+  } catch {
+    // The engine will say what is wrong.
+  }
+  return false;
+}
+
+function withTag(bytes: Uint8Array, tag: Tag): Uint8Array {
+  const content = encode((out) => out.name(TAG_SECTION).bytes(new TextEncoder().encode(JSON.stringify(tag))));
+  const section = encode((out) => out.byte(0).sized(content));
+  const tagged = new Uint8Array(bytes.length + section.length);
+  tagged.set(bytes);
+  tagged.set(section, bytes.length);
+  return tagged;
+}
+
+function tagOf(module: WebAssembly.Module): Tag | undefined {
+  const section = customSections(module, TAG_SECTION).at(-1);
+  return section && JSON.parse(new TextDecoder().decode(section));
+}
+
+function startsWith(whole: Uint8Array, start: Uint8Array): boolean {
+  for (let at = 0; at < start.length; at++) if (whole[at] !== start[at]) return false;
+  return true;
+}
+
+const parsed = (options?: string): unknown => options && JSON.parse(options);
+
+function twinOf({ head: { id = "", build } }: Reply, [module, ...companions]: WebAssembly.Module[]): Twin {
+  return { id, probed: build && { build, module, companions } };
+}
+
+const refused = ({ head: { id = "" } }: Reply, error: unknown): Twin => ({ id, refusal: messageOf(error) });
+
+export class Twins {
+  private readonly hasMultiMemory = isValid(TWO_MEMORIES);
+  private readonly byModule = new WeakMap<object, Twin | undefined>();
+  /** For modules from other threads: a worker may be sent the same one with each job. */
+  private readonly byTag = new Map<string, Twin>();
+  private recent: (Tagged & { readonly length: number; readonly options?: string })[] = [];
+
+  constructor(private readonly link: Link) {}
+
+  private request(more: Pick<ModuleRequest, "id" | "clues">): ModuleRequest {
+    return { type: "module", hasMultiMemory: this.hasMultiMemory, ...more };
+  }
+
+  private fetchNow(request: ModuleRequest, parts: Uint8Array[], options?: string): Twin {
+    const reply = this.link.askAndWait(request, parts);
+    try {
+      return twinOf(
+        reply,
+        reply.parts.map((part) => compileNow(part, parsed(options))),
+      );
+    } catch (error) {
+      return refused(reply, error);
+    }
+  }
+
+  private async fetchLater(request: ModuleRequest, parts: Uint8Array[], options?: string): Promise<Twin> {
+    const reply = await this.link.ask(request, parts);
+    return Promise.all(reply.parts.map((part) => compileLater(part, parsed(options)))).then(
+      (modules) => twinOf(reply, modules),
+      (error) => refused(reply, error),
+    );
+  }
+
+  private recall({ bytes, options }: Source): Tagged | undefined {
+    return this.recent.find(
+      (each) => each.length === bytes.length && each.options === options && startsWith(each.bytes, bytes),
+    );
+  }
+
+  private remember({ bytes, options }: Source, twin: Twin): Tagged {
+    const tagged = { bytes: withTag(bytes, { id: twin.id, options }), twin, length: bytes.length, options };
+    let total = 0;
+    const isKept = ({ length }: { length: number }, at: number): boolean =>
+      (total += length) <= REMEMBERED_BYTES && at < REMEMBERED;
+    this.recent = [tagged, ...this.recent].filter(isKept);
+    return tagged;
+  }
+
+  /** The bytes to compile in place of the source's. */
+  tagNow(source: Source): Tagged {
+    const { bytes, clues, options } = source;
+    return (
+      this.recall(source) ?? this.remember(source, this.fetchNow(this.request({ clues }), [bytes], options))
+    );
+  }
+
+  async tagLater(source: Source): Promise<Tagged> {
+    const { bytes, clues, options } = source;
+    return (
+      this.recall(source) ??
+      this.remember(source, await this.fetchLater(this.request({ clues }), [bytes], options))
+    );
+  }
+
+  pair(module: WebAssembly.Module, { twin }: Tagged): WebAssembly.Module {
+    this.byModule.set(module, twin);
+    return module;
+  }
+
+  /** The twin if this thread has it, else the tag to ask with. */
+  private lookUp(module: WebAssembly.Module): { twin?: Twin; tag?: Tag } {
+    if (this.byModule.has(module)) return { twin: this.byModule.get(module) };
+    const tag = tagOf(module);
+    const twin = tag && this.byTag.get(JSON.stringify(tag));
+    if (twin || !tag) this.byModule.set(module, twin);
+    return twin ? { twin } : { tag };
+  }
+
+  private keep(module: WebAssembly.Module, tag: Tag, twin: Twin): Twin {
+    if (this.byTag.size >= REMEMBERED) this.byTag.clear();
+    this.byTag.set(JSON.stringify(tag), twin);
+    this.byModule.set(module, twin);
+    return twin;
+  }
+
+  findNow(module: WebAssembly.Module): Twin | undefined {
+    const { twin, tag } = this.lookUp(module);
+    return tag ? this.keep(module, tag, this.fetchNow(this.request({ id: tag.id }), [], tag.options)) : twin;
+  }
+
+  /** No promise unless the session must be asked, since the engine reads a module's imports at once. */
+  findLater(module: WebAssembly.Module): Twin | Promise<Twin> | undefined {
+    const { twin, tag } = this.lookUp(module);
+    if (!tag) return twin;
+    return this.fetchLater(this.request({ id: tag.id }), [], tag.options).then((found) =>
+      this.keep(module, tag, found),
+    );
+  }
+}

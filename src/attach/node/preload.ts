@@ -1,0 +1,70 @@
+// What `whamm exec` has every Node process and worker load first. It is bundled into one CommonJS file.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { isMainThread } from "node:worker_threads";
+import { Instances } from "../hook/instances.js";
+import { interceptCalls } from "../hook/intercept.js";
+import type { Link } from "../hook/link.js";
+import { Hook } from "../hook/web-assembly.js";
+import { cluesFromNode } from "./clues.js";
+import { SESSION_VARIABLE, SETTINGS_FILE, type Settings } from "./mailbox-files.js";
+import { mailboxLink } from "./mailbox-link.js";
+import { SignalWatch } from "./signals.js";
+import { hookChildren, hookContexts, hooking } from "./spreading.js";
+import { Workers } from "./workers.js";
+
+const INSTALLED = Symbol.for("whamm:hook");
+
+function install(folder: string, settings: Settings): void {
+  const exit = process.exit.bind(process);
+  const workers = new Workers(() => instances);
+  const end = (mustEnd = true): boolean => {
+    if (!mustEnd && instances.isInProbe()) return false;
+    workers.endThisThread();
+    workers.end();
+    return true;
+  };
+  const signals = isMainThread ? new SignalWatch(end) : undefined;
+  const link: Link = {
+    ...mailboxLink(folder, settings),
+    cluesTo: cluesFromNode(__filename),
+    exit,
+    onFirstInstance: () => (workers.enlist(), signals?.start()),
+  };
+  const instances: Instances = new Instances(link);
+  const hook = new Hook(link, instances);
+  const hooked = hooking(folder, __filename);
+  hook.install(WebAssembly);
+  hookContexts((namespace) => hook.install(namespace));
+  hookChildren(hooked);
+  workers.install(hooked, () => signals?.start());
+
+  // After the program's own listeners, which may still call its modules.
+  interceptCalls(process, "emit", (emit, args) => {
+    signals?.onEvent(args);
+    try {
+      return emit(...args);
+    } finally {
+      if (args[0] === "exit") end();
+    }
+  });
+  for (const name of ["reallyExit", "abort", "execve"])
+    interceptCalls(process, name, (leave, args) => (end(), leave(...args)));
+}
+
+/** A process may outlive the session that its variables name. */
+function readSettings(folder: string): Settings | undefined {
+  try {
+    return JSON.parse(readFileSync(join(folder, SETTINGS_FILE), "utf8"));
+  } catch {
+    return undefined;
+  }
+}
+
+const folder = process.env[SESSION_VARIABLE];
+const settings =
+  folder && typeof WebAssembly === "object" && !(INSTALLED in globalThis) && readSettings(folder);
+if (settings) {
+  Object.defineProperty(globalThis, INSTALLED, { value: true });
+  install(folder, settings);
+}

@@ -1,0 +1,132 @@
+// A signal that would end the process lets it send its last checkpoint first. A listener on the main thread would be
+// seen by the program, and would never run during a long call. So a thread of our own listens, and interrupts it.
+import { Worker as HookedWorker } from "node:worker_threads";
+import { interceptCalls, type Loose } from "../hook/intercept.js";
+import { MOST_RETRIES } from "./workers.js";
+
+const Worker = HookedWorker;
+const SIGNALS = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 } as Record<string, number>;
+const END_PROCESS = "whamm:end-process";
+const PATIENCE_MS = 4000;
+
+/** Places in the shared array. The last two have an entry for each signal's number. */
+const LAYOUT = { state: 0, listeners: 0, delivered: 16, size: 32 };
+const STATE = { starting: 0, listening: 1, released: 2 };
+
+const SETTINGS = { SIGNALS, END_PROCESS, PATIENCE_MS, MOST_RETRIES, LAYOUT, STATE };
+
+/** Reaches its thread as source text, so it may use only its parameters. */
+function listen(load: (name: string) => Loose, settings: typeof SETTINGS): void {
+  const { SIGNALS, END_PROCESS, PATIENCE_MS, MOST_RETRIES, LAYOUT, STATE } = settings;
+  const { workerData: shared, parentPort } = load("node:worker_threads");
+  // Node offers signals to the main thread only.
+  const { Signal } = load("internal/test/binding").internalBinding("signal_wrap");
+  let isEnding = false;
+
+  function release(): void {
+    for (const handle of handles) handle.stop();
+    Atomics.store(shared, LAYOUT.state, STATE.released);
+    Atomics.notify(shared, LAYOUT.state);
+  }
+
+  function end(signal: number): void {
+    const die = (): void => (release(), void process.kill(process.pid, signal));
+    // A second signal ends it at once, and so does the time-out if the main thread waits in a system call.
+    if (isEnding) return die();
+    isEnding = true;
+    setTimeout(die, PATIENCE_MS);
+    const session = new (load("node:inspector").Session)();
+    session.connectToMainThread();
+    const ask = (tries: number): void => {
+      const expression = `globalThis[Symbol.for("${END_PROCESS}")](${signal}, ${tries >= MOST_RETRIES})`;
+      session.post("Runtime.evaluate", { expression }, (_: unknown, reply: Loose) =>
+        reply?.result.value === false ? ask(tries + 1) : die(),
+      );
+    };
+    ask(0);
+  }
+
+  const handles = Object.values(SIGNALS).map((signal) => {
+    const handle = new Signal();
+    let handled = 0;
+    handle.onsignal = () => {
+      // A listener may have run, and removed itself, before this thread woke up.
+      const isHandled =
+        Atomics.load(shared, LAYOUT.listeners + signal) > 0 ||
+        Atomics.load(shared, LAYOUT.delivered + signal) > handled;
+      if (isHandled) handled++;
+      else end(signal);
+    };
+    return handle;
+  });
+  parentPort.on("message", release);
+  if (Atomics.compareExchange(shared, LAYOUT.state, STATE.starting, STATE.listening) === STATE.starting)
+    Object.values(SIGNALS).forEach((signal, at) => handles[at].start(signal));
+}
+
+export class SignalWatch {
+  private readonly shared = new Int32Array(new SharedArrayBuffer(4 * LAYOUT.size));
+  private thread?: HookedWorker | null;
+
+  /** `endProcess` gives false if this is a bad moment, unless it must end. */
+  constructor(private readonly endProcess: (mustEnd: boolean) => boolean) {
+    const { kill, pid } = process;
+    const dieOf = (signal: number | string): boolean => (this.release(), kill.call(process, pid, signal));
+    // The program gets no further than it would have.
+    const value = (signal: number, mustEnd: boolean): boolean => endProcess(mustEnd) && dieOf(signal);
+    Object.defineProperty(globalThis, Symbol.for(END_PROCESS), { value });
+    interceptCalls(process, "kill", (proceed, args) => {
+      const [target, signal = "SIGTERM"] = args;
+      const known = { ...SIGNALS, SIGQUIT: 3, SIGABRT: 6, SIGKILL: 9 };
+      const name = Object.entries(known).find((entry) => entry.includes(signal))?.[0];
+      if (Number(target) !== pid || !name || process.listenerCount(name) > 0) return proceed(...args);
+      return this.endProcess(true) && dieOf(signal);
+    });
+  }
+
+  /** Called for each event of the process, ahead of its listeners. */
+  onEvent([name, , number]: readonly unknown[]): void {
+    const isSignal = typeof name === "string" && number !== undefined && SIGNALS[name] === number;
+    if (isSignal && Atomics.load(this.shared, LAYOUT.state) === STATE.listening)
+      Atomics.add(this.shared, LAYOUT.delivered + SIGNALS[name], 1);
+  }
+
+  start(): void {
+    if (this.thread !== undefined) return;
+    this.thread = null;
+    if (process.platform === "win32" || !process.features.inspector) return;
+    const count = (name: string | symbol, coming = 0): void => {
+      if (Object.hasOwn(SIGNALS, name))
+        Atomics.store(
+          this.shared,
+          LAYOUT.listeners + SIGNALS[name as string],
+          process.listenerCount(name) + coming,
+        );
+    };
+    for (const name of Object.keys(SIGNALS)) count(name);
+    process.on("newListener", (name) => count(name, 1)).on("removeListener", (name) => count(name));
+    try {
+      this.thread = new Worker(`(${listen})(require, ${JSON.stringify(SETTINGS)})`, {
+        eval: true,
+        workerData: this.shared,
+        execArgv: ["--expose-internals", "--no-warnings"],
+        env: {},
+        // Else Node sets up the program's streams, which makes a pipe stop blocking.
+        stdout: true,
+        stderr: true,
+      });
+      this.thread.on("error", () => this.release()).unref();
+    } catch {
+      // Signals then end the process at once, and the report says what was lost.
+    }
+  }
+
+  /** Gives signals their usual effect again. */
+  private release(): void {
+    const { shared } = this;
+    if (Atomics.compareExchange(shared, LAYOUT.state, STATE.starting, STATE.released) !== STATE.listening)
+      return;
+    this.thread?.postMessage("release");
+    Atomics.wait(shared, LAYOUT.state, STATE.listening, 1000);
+  }
+}

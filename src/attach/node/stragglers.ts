@@ -1,0 +1,61 @@
+// The command's own process may end before its children do: a service ends once its input closes, and after Ctrl-C
+// all end at the same time.
+import { readFileSync } from "node:fs";
+import { pause, type Session, type ThreadState } from "../session/session.js";
+import { isAlive } from "./mailbox-files.js";
+import type { Mailbox } from "./mailbox.js";
+
+/** For a process that has sent all it has so far, and for one that has not. */
+const [IDLE_PATIENCE_MS, BUSY_PATIENCE_MS] = [1500, 5000];
+
+interface Unfinished {
+  /** Threads that ended between two checkpoints. */
+  readonly killed: readonly ThreadState[];
+  /** Threads that may go on. */
+  readonly alive: readonly ThreadState[];
+}
+
+/** In a container, an orphan that has ended may never be reaped. */
+function isZombie(pid: number): boolean {
+  try {
+    return /\) Z /.test(readFileSync(`/proc/${pid}/stat`, "utf8"));
+  } catch {
+    return false;
+  }
+}
+
+function terminate(pid: number): void {
+  try {
+    process.kill(pid, "SIGTERM");
+  } catch {
+    // It has just ended.
+  }
+}
+
+function unfinishedOf(session: Session): Unfinished {
+  const open = [...session.threads.values()].filter(({ hasEnded }) => !hasEnded);
+  const alive = open.filter(({ pid }) => isAlive(pid!) && !isZombie(pid!));
+  return { alive, killed: open.filter((thread) => thread.running.length > 0 && !alive.includes(thread)) };
+}
+
+/** Notes what is lost. With `mustEnd`, those that are left are told to. */
+export async function awaitStragglers(session: Session, mailbox: Mailbox, mustEnd: boolean): Promise<void> {
+  const start = Date.now();
+  const told = new Set<number>();
+  for (;;) {
+    mailbox.collect();
+    const { alive } = unfinishedOf(session);
+    const patience = alive.some(({ running }) => running.length > 0) ? BUSY_PATIENCE_MS : IDLE_PATIENCE_MS;
+    if (alive.length === 0 || Date.now() - start > patience) break;
+    for (const { pid } of mustEnd ? alive : []) {
+      if (!told.has(pid!) && told.add(pid!)) terminate(pid!);
+    }
+    await pause(5);
+  }
+  mailbox.collect();
+  const { killed, alive } = unfinishedOf(session);
+  for (const thread of killed)
+    session.loseThread(thread, "a process or worker was killed before it had sent all that it counted");
+  for (const { pid } of alive)
+    session.losses.add(`process ${pid} still runs, and the report lacks what it does from now on`);
+}

@@ -1,0 +1,90 @@
+// A worker that is terminated, or whose process exits, runs no more code of its own. So it is first made to send its
+// last checkpoint, through the inspector, which gets in even while the worker computes or waits.
+import type { Session } from "node:inspector";
+import { createRequire } from "node:module";
+import threads from "node:worker_threads";
+import type { Instances } from "../hook/instances.js";
+import { interceptCalls, interceptConstruction } from "../hook/intercept.js";
+import { sleep } from "./mailbox-link.js";
+import type { Hooking } from "./spreading.js";
+
+const STATES_KEY = "whamm:thread-states";
+const END_THREAD = "whamm:end-thread";
+/** Threads whose ids differ by a multiple of this share a slot, at worst at the price of a warning. */
+const SLOTS = 1024;
+const [NOTHING_TO_SEND, HAS_INSTANCES, ASKED] = [0, 1, 2];
+const PATIENCE_MS = 3000;
+/** After so many interrupts inside probes, the next one counts wherever it falls. */
+export const MOST_RETRIES = 50;
+
+export class Workers {
+  /** One slot for each thread of the process. */
+  private readonly states: Int32Array;
+  private readonly slot = threads.threadId % SLOTS;
+
+  constructor(private readonly instances: () => Instances) {
+    const inherited = threads.getEnvironmentData(STATES_KEY) as Int32Array | undefined;
+    this.states = inherited ?? new Int32Array(new SharedArrayBuffer(4 * SLOTS));
+    threads.setEnvironmentData(STATES_KEY, this.states);
+  }
+
+  /** This thread now has something to send. */
+  enlist(): void {
+    if (threads.isMainThread) return;
+    Atomics.store(this.states, this.slot, HAS_INSTANCES);
+    const value = (mustEnd: boolean): void => {
+      if (Atomics.load(this.states, this.slot) !== ASKED) return;
+      if (mustEnd || !this.instances().isInProbe()) this.endThisThread();
+      else Atomics.store(this.states, this.slot, HAS_INSTANCES);
+    };
+    Object.defineProperty(globalThis, Symbol.for(END_THREAD), { value });
+  }
+
+  endThisThread(): void {
+    this.instances().end();
+    if (!threads.isMainThread) Atomics.store(this.states, this.slot, NOTHING_TO_SEND);
+  }
+
+  /** Waits until these workers, or all, have sent their last. Only the main thread can ask them. */
+  end(threadIds: Iterable<number> = this.states.keys()): void {
+    const { states } = this;
+    const withState = (slots: number[], state: number): number[] =>
+      slots.filter((slot) => Atomics.load(states, slot) === state);
+    let slots = withState(
+      [...threadIds].filter((id) => id > 0).map((id) => id % SLOTS),
+      HAS_INSTANCES,
+    );
+    if (slots.length === 0 || !threads.isMainThread || !process.features.inspector) return;
+    const session: Session = new (createRequire(process.execPath)("node:inspector").Session)();
+    const sessionIds: string[] = [];
+    session.connect();
+    session.on("NodeWorker.attachedToWorker", ({ params }) => sessionIds.push(params.sessionId));
+    session.post("NodeWorker.enable", { waitForDebuggerOnStart: false });
+    for (let [id, waited] = [0, 0]; slots.length > 0 && waited < PATIENCE_MS; id++) {
+      for (const slot of slots) Atomics.compareExchange(states, slot, HAS_INSTANCES, ASKED);
+      const expression = `globalThis[Symbol.for("${END_THREAD}")]?.(${id >= MOST_RETRIES})`;
+      const message = JSON.stringify({ id, method: "Runtime.evaluate", params: { expression } });
+      for (const sessionId of sessionIds)
+        session.post("NodeWorker.sendMessageToWorker", { sessionId, message });
+      for (; withState(slots, ASKED).length > 0 && waited < PATIENCE_MS; waited++) sleep(1);
+      slots = withState(slots, HAS_INSTANCES);
+    }
+    session.disconnect();
+  }
+
+  install(hooked: Hooking, onNewWorker: () => void): void {
+    interceptCalls(threads.Worker.prototype, "terminate", (terminate, args, worker) => {
+      this.end([worker.threadId]);
+      return terminate(...args);
+    });
+    interceptConstruction(threads, "Worker", (construct, [file, options, ...rest]) => {
+      const { env = process.env } = options ?? {};
+      const isCopied = typeof env === "object" && env !== null && (options?.env || options?.execArgv);
+      const worker = construct(file, isCopied ? { ...options, env: hooked(env) } : options, ...rest);
+      const slot = worker.threadId % SLOTS;
+      worker.once("exit", () => Atomics.store(this.states, slot, NOTHING_TO_SEND));
+      onNewWorker();
+      return worker;
+    });
+  }
+}

@@ -1,0 +1,99 @@
+// What a hook, inside the user's program, and the session, inside our command, say to each other.
+
+/** Exports that only a module built for a hook has. */
+export const HOOK_EXPORT = {
+  /** A global. While it is 1, the next call into the module calls the function in the table `alarm` first. */
+  asleep: "whamm:asleep",
+  alarm: "whamm:alarm",
+  /** The start function, which runs once the instance is known. */
+  start: "whamm:deferred-start",
+  /** The memory that `whamm:load` reads. */
+  image: "whamm:image",
+  /** The memory that the imports from `SYSTEM` point into. */
+  systemMemory: "whamm:system-memory",
+} as const;
+
+/** The probes' own WASI is imported under this name. */
+export const SYSTEM = "whamm:system";
+
+/** A copy of an image leaves out the blocks of this many bytes that are all zeros. */
+export const IMAGE_BLOCK = 1024;
+
+/** An instrumented module. Its parts are the module, then one for each companion. */
+export interface Build {
+  /** Side modules and imported libraries, by the name that they are imported under. Each may import those before it. */
+  readonly companions: readonly string[];
+  /** For each exported memory that has moved to a side module, the name of that. */
+  readonly movedMemories: Readonly<Record<string, string>>;
+  /** Whether there are probes on `wasm:end` or `wasm:report`. */
+  readonly hasEnding: boolean;
+  /** The functions from this index on are not the application's. */
+  readonly firstAdded: number;
+}
+
+export interface ModuleReply {
+  /** Absent if the session does not know the module. */
+  readonly id?: string;
+  /** Absent if the module is to run as it is. */
+  readonly build?: Build;
+}
+
+/** What may tell the name of a module's file. */
+export interface Clues {
+  /** Files of its size that the program has read. */
+  readonly paths?: readonly string[];
+  /** The scripts that were running as it was compiled. */
+  readonly scripts?: readonly string[];
+  readonly url?: string;
+}
+
+/** Asks for the instrumented form of the module in its part, or of one that another thread has sent. */
+export interface ModuleRequest {
+  readonly type: "module";
+  readonly id?: string;
+  readonly clues?: Clues;
+  readonly hasMultiMemory: boolean;
+}
+
+export interface Sender {
+  readonly thread: string;
+  /** Counts a thread's messages, which a browser may deliver in any order. */
+  readonly sequence: number;
+  readonly pid?: number;
+}
+
+/** Each has two parts: the numbers of the image's blocks, and their bytes. */
+export interface InstanceState {
+  readonly number: number;
+  readonly module: string;
+  readonly imageSize: number;
+  /** What its `wasm:report` probes printed. */
+  readonly text?: string;
+}
+
+export interface Checkpoint extends Sender {
+  readonly type: "checkpoint";
+  /** The number of resets that these states have seen. */
+  readonly epoch: number;
+  /** Each takes the place of that instance's earlier state. */
+  readonly states: readonly InstanceState[];
+  /** Instances that have been collected, so that their last state is final. */
+  readonly gone: readonly number[];
+  /** The modules that go on running. */
+  readonly running: readonly string[];
+  readonly isLast: boolean;
+}
+
+export type Notice =
+  | Checkpoint
+  /** From now on the thread has something to lose. */
+  | (Sender & { readonly type: "running"; readonly running: readonly string[] })
+  /** Without a reason, the session knows it. */
+  | { readonly type: "unprobed"; readonly module: string; readonly reason?: string }
+  /** Something that makes the report incomplete. */
+  | { readonly type: "loss"; readonly module: string; readonly reason: string }
+  /** A script has called `trap`. */
+  | { readonly type: "trap"; readonly module: string; readonly reason: string }
+  | { readonly type: "output"; readonly stream: 1 | 2 };
+
+export type Message = ModuleRequest | Notice;

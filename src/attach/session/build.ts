@@ -1,0 +1,90 @@
+// From a module of the program to what a hook instantiates in its place.
+import { prepare } from "../../compiler/compilation.js";
+import { instrument } from "../../compiler/instrument.js";
+import type { InstrumentOptions, ReportVariable } from "../../compiler/options.js";
+import { outlineOf } from "../../compiler/script/outline.js";
+import { StageClock } from "../../compiler/stage-clock.js";
+import type { Diagnostic } from "../../diagnostics/diagnostic.js";
+import type { DebugFiles } from "../../symbols/debug-file.js";
+import { toBinary } from "../../wasm/input.js";
+import { readModule } from "../../wasm/module.js";
+import { HEADER } from "../../wasm/sections.js";
+import { lowerMemories } from "../../wasm/single-memory.js";
+import type { Envelope } from "../envelope.js";
+import type { Build } from "../protocol.js";
+import { withHookExports } from "./hook-exports.js";
+
+/** The scripts, and all else that is the same for every module. */
+export type Probing = Pick<
+  InstrumentOptions,
+  "script" | "parameters" | "libs" | "importNames" | "linkStrategy" | "optimize"
+>;
+
+export interface ScriptFacts {
+  readonly hasEnding: boolean;
+  readonly reportVariables: readonly ReportVariable[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export interface BuildJob {
+  readonly probing: Probing;
+  readonly hasEnding: boolean;
+  readonly name: string;
+  readonly bytes: Uint8Array;
+  readonly debugFiles: DebugFiles;
+  readonly hasMultiMemory: boolean;
+}
+
+export type Built = Envelope<{ readonly build: Build; readonly diagnostics: readonly Diagnostic[] }>;
+
+/** Throws what is wrong with the scripts whatever the module. */
+export async function checkProbing(probing: Probing): Promise<ScriptFacts> {
+  const { program, log } = await prepare({ ...probing, app: HEADER, attached: true }, new StageClock());
+  return {
+    hasEnding: program.probes.some(({ event }) => event.package === "end" || event.package === "report"),
+    reportVariables: outlineOf(program).reportVariables,
+    diagnostics: log.all,
+  };
+}
+
+/** Adds the libraries that a module imports, each after those that it imports itself. */
+async function addLibraries(
+  bytes: Uint8Array,
+  probing: Probing,
+  found: Map<string, Uint8Array>,
+): Promise<void> {
+  const imported = new Set(readModule(bytes).imports.map(({ module }) => module));
+  for (const [name, library] of Object.entries(probing.libs ?? {})) {
+    const importName = probing.importNames?.[name] ?? name;
+    if (!imported.has(importName) || found.has(importName)) continue;
+    const binary = await toBinary(library, `the library \`${name}\``);
+    const { [name]: _, ...others } = probing.libs!;
+    await addLibraries(binary, { ...probing, libs: others }, found);
+    found.set(importName, binary);
+  }
+}
+
+export async function buildModule(
+  job: BuildJob,
+  onProgress?: InstrumentOptions["onProgress"],
+): Promise<Built> {
+  const { probing, bytes, name, debugFiles, hasEnding } = job;
+  const options = { ...probing, ...debugFiles, app: bytes, appName: name, attached: true, report: false };
+  const { wasm, diagnostics } = await instrument({ ...options, onProgress });
+  const whole = withHookExports(wasm);
+  const { main, sides } = job.hasMultiMemory ? { main: whole, sides: [] } : lowerMemories(whole, 1);
+
+  const companions = new Map(sides.map((side) => [side.name, side.bytes]));
+  await addLibraries(wasm, probing, companions);
+  const movedMemories = readModule(whole).exports.flatMap(({ name, kind, index }) => {
+    const side = kind === "memory" && sides.find((each) => each.name.endsWith(`_${index}`));
+    return side ? [[name, side.name]] : [];
+  });
+  const build: Build = {
+    companions: [...companions.keys()],
+    movedMemories: Object.fromEntries(movedMemories),
+    hasEnding,
+    firstAdded: readModule(main).imported.function.length + readModule(bytes).bodies.length,
+  };
+  return { head: { build, diagnostics }, parts: [main, ...companions.values()] };
+}

@@ -1,0 +1,92 @@
+// Gets builds from the cache, or from a thread, so that the session stays free for signals and readers.
+import { createRequire } from "node:module";
+import type { Worker } from "node:worker_threads";
+import { messageOf, WhammError } from "../../diagnostics/diagnostic.js";
+import { cacheKey, readCache, writeCache } from "../cache.js";
+import type { Envelope } from "../envelope.js";
+import { BUILD_THREAD } from "../files.js";
+import type { BuildMessage } from "./build-thread.js";
+import type { BuildJob, Built, Probing, ScriptFacts } from "./build.js";
+
+export interface Progress {
+  update(done: number, total: number): void;
+  clear(): void;
+}
+
+export type ShowProgress = (name: string, size: number) => Progress | undefined;
+
+export class Builder {
+  private thread?: Worker;
+  private queue: Promise<unknown> = Promise.resolve();
+  private isClosed = false;
+
+  constructor(
+    private readonly usesCache: boolean,
+    private readonly showProgress: ShowProgress,
+  ) {}
+
+  private async cached<Head>(inputs: object, make: () => Promise<Envelope<Head>>): Promise<Envelope<Head>> {
+    if (!this.usesCache) return make();
+    const key = cacheKey(inputs);
+    const found = readCache<Head>(key);
+    if (found) return found;
+    const made = await make();
+    writeCache(key, made);
+    return made;
+  }
+
+  /** The verdict is cached too, since loading the checker would be most of a warm start. */
+  async check(probing: Probing): Promise<ScriptFacts> {
+    const { head } = await this.cached({ check: probing }, async () => {
+      const { checkProbing } = await import("./build.js");
+      return { head: await checkProbing(probing), parts: [] };
+    });
+    return head;
+  }
+
+  /** Rejects with the reason why the module cannot be instrumented. */
+  build(job: BuildJob): Promise<Built> {
+    return this.cached({ ...job, name: undefined }, () => {
+      const turn = this.queue.then(() => this.buildInThread(job));
+      this.queue = turn.catch(() => {});
+      return turn;
+    });
+  }
+
+  private startThread(): Worker {
+    const threads: typeof import("node:worker_threads") = createRequire(BUILD_THREAD)("node:worker_threads");
+    return new threads.Worker(BUILD_THREAD, {
+      resourceLimits: { maxOldGenerationSizeMb: 4096 },
+      execArgv: [],
+    });
+  }
+
+  private async buildInThread(job: BuildJob): Promise<Built> {
+    if (this.isClosed) throw new Error("the session has ended");
+    const thread = (this.thread ??= this.startThread());
+    const progress = this.showProgress(job.name, job.bytes.length);
+    try {
+      return await new Promise((resolve, reject) => {
+        const onLoss = (error: unknown): void => {
+          this.thread = undefined;
+          reject(new Error(`the compiler ended: ${messageOf(error)}`));
+        };
+        thread.on("error", onLoss).on("exit", onLoss);
+        thread.on("message", (message: BuildMessage) => {
+          if ("progress" in message) progress?.update(...message.progress);
+          else if ("refusal" in message) reject(new WhammError(message.refusal));
+          else resolve(message.built);
+        });
+        thread.postMessage(job);
+      });
+    } finally {
+      for (const event of ["error", "exit", "message"]) thread.removeAllListeners(event);
+      progress?.clear();
+    }
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    await this.thread?.terminate();
+  }
+}

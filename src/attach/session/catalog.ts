@@ -1,0 +1,106 @@
+// The modules that a session has seen, and their builds.
+import { createHash } from "node:crypto";
+import { diagnostic, messageOf, WhammError, type Diagnostic } from "../../diagnostics/diagnostic.js";
+import { entryOf } from "../../image/grouping.js";
+import type { DebugFiles } from "../../symbols/debug-file.js";
+import { Sections } from "../../wasm/sections.js";
+import type { Envelope } from "../envelope.js";
+import type { Clues, ModuleReply, ModuleRequest } from "../protocol.js";
+import type { BuildJob, Built } from "./build.js";
+import type { Builder } from "./builder.js";
+import { originOf, SHORT_HASH, type Origin } from "./naming.js";
+
+export interface SeenModule extends Origin {
+  /** The hash of its bytes. */
+  readonly id: string;
+  readonly bytes: Uint8Array;
+  readonly isChosen: boolean;
+  isInstantiated: boolean;
+  debugFiles?: DebugFiles;
+  warnings: readonly Diagnostic[];
+  /** Why it cannot be instrumented. */
+  refusal?: Diagnostic;
+}
+
+export interface Choices {
+  isChosen(name: string): boolean;
+  /** For the chosen modules, in place of the files that they name. */
+  readonly debugFile?: string;
+}
+
+const hashOf = (bytes: Uint8Array): string => createHash("sha256").update(bytes).digest("hex");
+
+const linksToFiles = (bytes: Uint8Array): boolean =>
+  new Sections(bytes).custom.some(
+    ({ name }) => name === "sourceMappingURL" || name === "external_debug_info",
+  );
+
+export class Catalog {
+  readonly modules = new Map<string, SeenModule>();
+  private readonly builds = new Map<string, Promise<Built | undefined>>();
+  private readonly served = new Map<string, Clues>();
+
+  constructor(
+    private readonly builder: Builder,
+    private readonly job: Pick<BuildJob, "probing" | "hasEnding">,
+    private readonly choices: Choices,
+  ) {}
+
+  /** A page has been sent these bytes, and may compile them. */
+  expect(bytes: Uint8Array, clues: Clues): void {
+    this.served.set(hashOf(bytes), clues);
+  }
+
+  /** Modules that share a name are told apart by their hashes. */
+  static namesOf(modules: readonly SeenModule[]): string[] {
+    const counts = new Map<string, number>();
+    for (const { name } of modules) counts.set(name, (counts.get(name) ?? 0) + 1);
+    return modules.map((module) => (counts.get(module.name)! > 1 ? Catalog.fullName(module) : module.name));
+  }
+
+  private static fullName({ name, id }: Pick<SeenModule, "name" | "id">): string {
+    return `${name}#${id.slice(0, SHORT_HASH)}`;
+  }
+
+  private admit(bytes: Uint8Array, clues: Clues = {}): SeenModule {
+    const id = hashOf(bytes);
+    return entryOf(this.modules, id, () => {
+      const origin = originOf(bytes, id, this.served.get(id) ?? clues);
+      const isChosen = [origin.name, Catalog.fullName({ ...origin, id })].some((name) =>
+        this.choices.isChosen(name),
+      );
+      return { ...origin, id, bytes, isChosen, isInstantiated: false, warnings: [] };
+    });
+  }
+
+  private async build(module: SeenModule, hasMultiMemory: boolean): Promise<Built | undefined> {
+    const { name, bytes } = module;
+    const { debugFile } = this.choices;
+    try {
+      const { warnings, ...debugFiles } =
+        debugFile !== undefined || linksToFiles(bytes)
+          ? (await import("../../symbols/find-debug-info.js")).findDebugInfo(module, debugFile)
+          : { warnings: [] };
+      const built = await this.builder.build({ ...this.job, name, bytes, debugFiles, hasMultiMemory });
+      module.debugFiles = debugFiles;
+      module.warnings = [...warnings, ...built.head.diagnostics];
+      return built;
+    } catch (error) {
+      module.refusal =
+        error instanceof WhammError ? error.diagnostics[0] : diagnostic("error", messageOf(error));
+      return undefined;
+    }
+  }
+
+  async answer(
+    { id, clues, hasMultiMemory }: ModuleRequest,
+    bytes?: Uint8Array,
+  ): Promise<Envelope<ModuleReply>> {
+    const module = bytes ? this.admit(bytes, clues) : this.modules.get(id ?? "");
+    const key = `${module?.id} ${hasMultiMemory}`;
+    const built = module?.isChosen
+      ? await entryOf(this.builds, key, () => this.build(module, hasMultiMemory))
+      : undefined;
+    return { head: { id: module?.id, build: built?.head.build }, parts: built?.parts ?? [] };
+  }
+}

@@ -1,0 +1,80 @@
+// Finds the file that a module's bytes came from.
+import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { readNames } from "../../wasm/names.js";
+import { Sections } from "../../wasm/sections.js";
+import type { Clues } from "../protocol.js";
+
+/** A search gives up after this many files and folders. */
+const MOST_ENTRIES = 2000;
+export const SHORT_HASH = 8;
+
+export interface Origin {
+  readonly name: string;
+  readonly path?: string;
+}
+
+function holds(path: string, bytes: Uint8Array): boolean {
+  try {
+    const stats = statSync(path);
+    return stats.isFile() && stats.size === bytes.length && readFileSync(path).equals(bytes);
+  } catch {
+    return false;
+  }
+}
+
+function packageOf(script: string): string {
+  for (let folder = dirname(script); folder !== dirname(folder); folder = dirname(folder)) {
+    if (existsSync(join(folder, "package.json"))) return folder;
+  }
+  return dirname(script);
+}
+
+/** The nearest first, and none of other packages. */
+function* wasmFilesUnder(root: string): Iterable<string> {
+  const folders = [root];
+  let seen = 0;
+  for (const folder of folders) {
+    try {
+      for (const entry of readdirSync(folder, { withFileTypes: true })) {
+        const { name } = entry;
+        if (++seen > MOST_ENTRIES) return;
+        if (name.endsWith(".wasm")) yield join(folder, name);
+        else if (entry.isDirectory() && name !== "node_modules" && name[0] !== ".")
+          folders.push(join(folder, name));
+      }
+    } catch {
+      // A folder that may not be read holds nothing that the program has read.
+    }
+  }
+}
+
+/** An `import`, a stream or a descriptor reads a file unseen. */
+function* candidates({ paths = [], scripts }: Clues): Iterable<string> {
+  yield* paths;
+  if (!scripts) return;
+  for (const root of new Set([...scripts.map(packageOf), process.cwd()])) yield* wasmFilesUnder(root);
+}
+
+export function nameInUrl(url: string): string | undefined {
+  try {
+    const { protocol, pathname } = new URL(url, "http://localhost");
+    return (/^(https?|file):$/.test(protocol) && basename(decodeURIComponent(pathname))) || undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function nameInside(bytes: Uint8Array): string {
+  try {
+    return readNames(new Sections(bytes).findCustom("name")).module;
+  } catch {
+    return "";
+  }
+}
+
+/** A module's name is its file's, else its name section's, else the start of its hash. */
+export function originOf(bytes: Uint8Array, hash: string, clues: Clues): Origin {
+  for (const path of candidates(clues)) if (holds(path, bytes)) return { name: basename(path), path };
+  return { name: (clues.url && nameInUrl(clues.url)) || nameInside(bytes) || hash.slice(0, SHORT_HASH) };
+}

@@ -1,0 +1,129 @@
+// What `exec` and `serve` share: from their options to a session, and from that to the report.
+import { Builder, type Progress } from "../attach/session/builder.js";
+import { Catalog, type SeenModule } from "../attach/session/catalog.js";
+import { Session } from "../attach/session/session.js";
+import { globMatcher } from "../compiler/events/glob.js";
+import type { Diagnostic } from "../diagnostics/diagnostic.js";
+import { printable } from "../diagnostics/render.js";
+import { entryOf } from "../image/grouping.js";
+import type { PlannedVariable, RenderOptions } from "../report/render.js";
+import { readInput } from "./files/input-file.js";
+import { checkOutputPath } from "./files/output-file.js";
+import { isOptimising, scriptOptions } from "./instrumenting.js";
+import { readInputs, type InputOptions } from "./options/inputs.js";
+import { reportSettings, type ReportOptions, type ReportSettings } from "./options/report-options.js";
+import { UsageError } from "./options/usage-error.js";
+import { progressBar } from "./terminal/progress.js";
+import { TrapLog } from "./terminal/trap-log.js";
+import { showDiagnostics, STDERR, succeeds, warn, write } from "./terminal/streams.js";
+
+/** Where no bar can be drawn, a line says what takes so long. */
+const SLOW_MS = 3000;
+const NAMES_LISTED = 8;
+
+export type AttachOptions = InputOptions &
+  ReportOptions & { readonly only?: string[]; readonly report?: string; readonly "no-cache"?: boolean };
+
+export interface Attachment {
+  readonly session: Session;
+  readonly hasEnding: boolean;
+  /** For the live page. */
+  rendering(): Promise<RenderOptions>;
+  /** Ends the session, and writes the report. `whyNone` is the hint if no module was seen. False if that fails. */
+  conclude(whyNone: string): Promise<boolean>;
+  close(): Promise<void>;
+}
+
+function showProgress(name: string, size: number): Progress {
+  const bar = progressBar(`instrumenting ${name}`, size);
+  if (bar) return bar;
+  const timer = setTimeout(() => write(STDERR, `whamm: instrumenting ${printable(name)}\n`), SLOW_MS);
+  return { update() {}, clear: () => clearTimeout(timer) };
+}
+
+function listed(names: readonly string[]): string {
+  const more = names.length - NAMES_LISTED;
+  return names.slice(0, NAMES_LISTED).join(", ") + (more > 0 ? ` and ${more} more` : "");
+}
+
+/** Each once, with the modules that it is true of unless that is all of them. */
+function warningsOf(modules: readonly SeenModule[], shown: readonly Diagnostic[]): Diagnostic[] {
+  const byText = new Map<string, { warning: Diagnostic; names: string[] }>();
+  for (const { name, warnings } of modules) {
+    for (const warning of warnings)
+      entryOf(byText, JSON.stringify(warning), () => ({ warning, names: [] })).names.push(name);
+  }
+  for (const warning of shown) byText.delete(JSON.stringify(warning));
+  return [...byText.values()].map(({ warning, names }) =>
+    names.length === modules.length
+      ? warning
+      : { ...warning, message: `${listed(names)}: ${warning.message}` },
+  );
+}
+
+function explainNoReport({ catalog, epoch }: Session, whyNone: string): void {
+  const seen = [...catalog.modules.values()];
+  const names = listed(seen.map(({ name }) => name));
+  if (seen.length === 0) warn("no WebAssembly module was seen, so there is no report", whyNone);
+  else if (!seen.some(({ isChosen }) => isChosen))
+    warn("--only matches no module, so there is no report", `seen: ${names}`);
+  else if (!seen.some(({ isChosen, isInstantiated }) => isChosen && isInstantiated))
+    warn("no module was instantiated, so there is no report", `only compiled: ${names}`);
+  else warn(epoch > 0 ? "nothing has run since the reset, so there is no report" : "there is no report");
+}
+
+async function requireFormat(
+  { format }: ReportSettings,
+  variables: readonly PlannedVariable[],
+): Promise<void> {
+  if (format === undefined || ["table", "json", "html", "csv"].includes(format)) return;
+  (await import("../report/render.js")).requireWritable(format, {}, variables);
+}
+
+export async function attach(argv: AttachOptions, words: readonly string[]): Promise<Attachment> {
+  const settings = reportSettings(argv, argv.report);
+  const inputs = readInputs(argv, words, false);
+  const { only, "debug-file": debugFile } = argv;
+  if (inputs.app)
+    throw new UsageError(
+      `${inputs.app.path} is a module, and this command finds the modules by itself`,
+      "`--only NAME` chooses among them, and `whamm run` runs one",
+    );
+  if (inputs.scripts.length === 0)
+    throw new UsageError("no script is given", "pass a script, -e TEXT or -p NAME");
+  if (debugFile !== undefined && !only)
+    throw new UsageError("--debug-file describes one module", "name that with --only");
+  if (debugFile !== undefined) readInput(debugFile);
+  if (argv.report !== undefined) checkOutputPath(argv.report, inputs.paths);
+  const isChosen = globMatcher(only ?? ["*"]);
+
+  const probing = { ...scriptOptions(inputs, argv), optimize: isOptimising(argv) };
+  const builder = new Builder(!argv["no-cache"], showProgress);
+  const { hasEnding, reportVariables, diagnostics } = await builder.check(probing);
+  showDiagnostics(diagnostics);
+  await requireFormat(settings, reportVariables);
+  const traps = new TrapLog();
+  const session = new Session(new Catalog(builder, { probing, hasEnding }, { isChosen, debugFile }), {
+    warn: (warning) => showDiagnostics([warning]),
+    trap: ({ bytes, debugFiles }, reason) => traps.add(reason, { bytes, ...debugFiles }),
+    print: (stream, bytes) => void succeeds(() => write(stream, bytes)),
+  });
+
+  async function conclude(whyNone: string): Promise<boolean> {
+    const { showFinalReport } = await import("./final-report.js");
+    const { report } = session;
+    await traps.close();
+    showDiagnostics(warningsOf(session.probed, diagnostics));
+    const isShown =
+      report.modules.length === 0 || (await showFinalReport(report, settings, argv.report, report.modules));
+    for (const loss of session.losses) warn(loss);
+    if (report.modules.length === 0) explainNoReport(session, whyNone);
+    return isShown;
+  }
+
+  async function rendering(): Promise<RenderOptions> {
+    const { sourceFilesUnder } = await import("./files/source-files.js");
+    return { ...settings, readSource: sourceFilesUnder([...settings.sourceRoots, "."]).read };
+  }
+  return { session, hasEnding, rendering, conclude, close: () => builder.close() };
+}

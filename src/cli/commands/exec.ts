@@ -1,0 +1,98 @@
+// whamm exec
+import type { Argv } from "yargs";
+import type { Listening } from "../../attach/http/loopback.js";
+import { runCommand, type CommandEnding } from "../../attach/node/command.js";
+import { Mailbox } from "../../attach/node/mailbox.js";
+import { awaitStragglers } from "../../attach/node/stragglers.js";
+import { diagnostic } from "../../diagnostics/diagnostic.js";
+import { attach, type Attachment, type AttachOptions } from "../attaching.js";
+import { reasonOf } from "../files/system-error.js";
+import { ATTACH_OPTIONS } from "../options/attach-options.js";
+import { inputOptions } from "../options/inputs.js";
+import { REPORT_OPTIONS } from "../options/report-options.js";
+import { UsageError } from "../options/usage-error.js";
+import { supervision, SUPERVISION_OPTIONS, type Supervision } from "../run/supervising.js";
+import { showDiagnostics, STDERR, warn, write } from "../terminal/streams.js";
+
+const TIMEOUT_STATUS = 124;
+const WHY_NONE =
+  "the program may use a native addon in its place, load it only on other input, or run it in another runtime than " +
+  "Node; a launcher that clears NODE_OPTIONS hides its children; for a web page use `whamm serve`";
+
+type Options = AttachOptions & {
+  readonly listen?: string;
+  readonly timeout?: string;
+  readonly "--"?: unknown[];
+};
+
+export const options = (yargs: Argv): Argv<Options> =>
+  inputOptions(yargs)
+    .positional("files", { type: "string", array: true, describe: "Scripts" })
+    .hide("app")
+    .options({
+      ...ATTACH_OPTIONS,
+      ...REPORT_OPTIONS,
+      ...SUPERVISION_OPTIONS,
+    })
+    .epilogue("The words after -- are the command: whamm exec -p profile -- node app.js");
+
+async function listen(
+  port: number,
+  { session, rendering }: Attachment,
+  mailbox: Mailbox,
+): Promise<Listening> {
+  const { listenLive } = await import("../../attach/live/server.js");
+  const { sessionSource } = await import("../../attach/live/session-source.js");
+  const source = sessionSource(session, {
+    collect: () => mailbox.collect(),
+    announce: (epoch) => mailbox.announce(epoch),
+  });
+  const server = await listenLive(port, source, await rendering());
+  write(STDERR, `the report is at ${server.url}\n`);
+  return server;
+}
+
+async function supervise(
+  command: readonly string[],
+  attachment: Attachment,
+  { port, timeout }: Supervision,
+): Promise<CommandEnding> {
+  const { session } = attachment;
+  const mailbox = new Mailbox((message) => session.receive(message, true), port !== undefined);
+  let server: Listening | undefined;
+  try {
+    if (port !== undefined) server = await listen(port, attachment, mailbox);
+    const running = runCommand(command, mailbox.environment, timeout);
+    // There is time for this while the command starts.
+    void import("../final-report.js");
+    const ending = await running;
+    await awaitStragglers(session, mailbox, ending.hasTimedOut);
+    return ending;
+  } finally {
+    server?.close();
+    mailbox.close();
+    await attachment.close();
+  }
+}
+
+export async function handler(argv: Options, words: readonly string[]): Promise<number> {
+  const command = words.includes("--") ? words.slice(words.indexOf("--") + 1) : [];
+  if (!command[0]) {
+    const example = argv.files?.length ? argv.files.join(" ") : "node app.js";
+    throw new UsageError(
+      "no command is given",
+      `it goes after --, as in \`whamm exec -p profile -- ${example}\``,
+    );
+  }
+  const { port, timeout } = supervision({ listen: argv.listen, timeout: argv.timeout });
+  const attachment = await attach(argv, words.slice(0, words.indexOf("--")));
+  const { status, hasTimedOut, error } = await supervise(command, attachment, { port, timeout });
+  if (error) {
+    const hint = /\.[cm]?[jt]s$/.test(command[0]) ? `write \`-- node ${command[0]}\`` : undefined;
+    showDiagnostics([diagnostic("error", `cannot run ${command[0]}: ${reasonOf(error)}`, hint)]);
+    return status;
+  }
+  if (hasTimedOut) warn(`the command was ended at the time limit of ${timeout} s`);
+  const isShown = await attachment.conclude(WHY_NONE);
+  return hasTimedOut ? TIMEOUT_STATUS : status || Number(!isShown);
+}

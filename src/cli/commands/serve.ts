@@ -1,0 +1,94 @@
+// whamm serve
+import { realpathSync } from "node:fs";
+import { dirname } from "node:path";
+import type { Argv } from "yargs";
+import { serve } from "../../attach/serve/server.js";
+import { fail } from "../../diagnostics/diagnostic.js";
+import { attach, type AttachOptions } from "../attaching.js";
+import { statOf } from "../files/input-file.js";
+import { ATTACH_OPTIONS, parsePort } from "../options/attach-options.js";
+import { inputOptions } from "../options/inputs.js";
+import { FLAG, ONE } from "../options/option-kinds.js";
+import { REPORT_OPTIONS } from "../options/report-options.js";
+import { UsageError } from "../options/usage-error.js";
+import { STDERR, STDOUT, warn, write } from "../terminal/streams.js";
+
+/** How long the pages that are open have to send their last. */
+const PARTING_MS = 2000;
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+const ADDRESS = /^(https?:\/\/|(localhost|127\.0\.0\.1):\d)/i;
+const WHY_NONE =
+  "open the address that this command printed, and not the development server's own; a service worker may answer " +
+  "from its cache, and frames of other sites get no hook";
+
+type Options = AttachOptions & { readonly port?: string; readonly "no-isolation"?: boolean };
+
+export const options = (yargs: Argv): Argv<Options> =>
+  inputOptions(yargs)
+    .positional("files", { type: "string", array: true, describe: "Scripts, and a folder or a server's URL" })
+    .hide("app")
+    .options({
+      ...ATTACH_OPTIONS,
+      ...REPORT_OPTIONS,
+      port: { ...ONE, describe: "By default any that is free" },
+      "no-isolation": { ...FLAG, describe: "Serves a folder without the headers for cross-origin isolation" },
+    })
+    .epilogue("Ctrl-C ends the server, and writes the report.");
+
+function chooseTarget(files: readonly string[]): string {
+  const targets = files.filter((file) => statOf(file)?.isDirectory() ?? ADDRESS.test(file));
+  if (targets.length === 1) return targets[0];
+  if (targets.length > 1)
+    throw new UsageError(`${targets[0]} and ${targets[1]} cannot both be served`, "pass one");
+  const page = files.find((file) => /\.html?$/i.test(file));
+  if (page) throw new UsageError(`${page} is a file`, `pass its folder: ${dirname(page)}`);
+  const missing = files.find((file) => !statOf(file));
+  if (missing)
+    fail(`${missing} is neither a folder nor a URL`, "pass a folder, or one like http://localhost:5173");
+  throw new UsageError("nothing to serve is given", "pass a folder, or the URL of a development server");
+}
+
+function parseTarget(text: string): string | URL {
+  if (statOf(text)) return realpathSync(text);
+  const address = /^https?:/i.test(text) ? text : `http://${text}`;
+  return URL.canParse(address)
+    ? new URL(address)
+    : fail(`${text} is no URL`, "pass one like http://localhost:5173");
+}
+
+/** A second signal finds no listener, and ends the process at once. */
+function firstSignal(): Promise<void> {
+  return new Promise((resolve) => {
+    const onSignal = (): void => {
+      for (const signal of SIGNALS) process.off(signal, onSignal);
+      resolve();
+    };
+    for (const signal of SIGNALS) process.on(signal, onSignal);
+  });
+}
+
+export async function handler(argv: Options, words: readonly string[]): Promise<number> {
+  const { files = [] } = argv;
+  const chosen = chooseTarget(files);
+  const target = parseTarget(chosen);
+  const port = parsePort(argv.port ?? "0", "--port");
+  const attachment = await attach({ ...argv, files: files.filter((file) => file !== chosen) }, words);
+  const { session } = attachment;
+  const isolates = !argv["no-isolation"];
+  const server = await serve(session, { port, target, isolates, rendering: await attachment.rendering() });
+  const ended = firstSignal();
+  write(STDOUT, `${server.url}${target instanceof URL ? (target.pathname + target.search).slice(1) : ""}\n`);
+  write(STDERR, `the report is at ${server.url}whamm/, and is written after Ctrl-C\n`);
+
+  await ended;
+  for (const thread of await session.settle(PARTING_MS))
+    session.loseThread(thread, "its page or worker was busy, or was closed");
+  server.close();
+  await attachment.close();
+  if (attachment.hasEnding && [...session.threads.values()].some(({ hasEnded }) => !hasEnded))
+    warn(
+      "`wasm:end` and `wasm:report` have not run in every page",
+      "they run as a page closes: close it first",
+    );
+  return Number(!(await attachment.conclude(WHY_NONE)));
+}

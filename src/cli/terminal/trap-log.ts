@@ -1,0 +1,27 @@
+// The reasons of the traps that scripts raise in another host's modules. That host may catch them, and go on.
+import type { ReportModule as TrappedModule } from "../../report/render.js";
+import { STDERR, succeeds, warn, write } from "./streams.js";
+
+const MOST_SHOWN = 10;
+
+export class TrapLog {
+  private readonly shown = new Set<string>();
+  private others = 0;
+  private written: Promise<unknown> = Promise.resolve();
+
+  add(reason: string, module: TrappedModule): void {
+    if (this.shown.has(reason) || this.shown.size >= MOST_SHOWN) return void this.others++;
+    this.shown.add(reason);
+    this.written = this.written.then(async () => {
+      const { trapText } = await import("./trap-text.js");
+      const text = await trapText({ kind: "script", reason, frames: [] });
+      await succeeds(() => write(STDERR, text));
+    });
+  }
+
+  async close(): Promise<void> {
+    await this.written;
+    if (this.others > 0)
+      warn(`the script stopped ${this.others} more ${this.others === 1 ? "call" : "calls"}`);
+  }
+}
