@@ -84,7 +84,7 @@ wasm:func:entry / depth <= serving && !(depth == serving && by_tail_call) / {
 }
 
 wasm:func:entry<T: int>(param0: T)
-/ (malloc == "" ? allocator == "malloc" : func_name(fid).matches(malloc)) || allocator.matches("rust_alloc|new") / {
+/ (malloc == "" ? allocator == "malloc" : func_name(fid).matches(malloc)) || allocator.matches("rust_alloc|inner_malloc|new") / {
     expect_sites("`allocs` has found no allocator: name yours with `-D malloc=NAME -D free=NAME`");
     begin(depth, stack, true, unsigned(param0), 0);
 }
@@ -101,7 +101,7 @@ wasm:func:entry / allocator == "rust_realloc" / {
     begin(depth, stack, true, unsigned(param3), unsigned(param0));
 }
 
-wasm:func:entry / allocator == "memalign" / {
+wasm:func:entry / allocator.matches("memalign|inner_memalign") / {
     begin(depth, stack, true, unsigned(param1), 0);
 }
 
@@ -112,7 +112,7 @@ wasm:func:entry<T: int>(param0: T) / allocator == "posix_memalign" && serving ==
 }
 
 wasm:func:entry
-/ (free == "" ? allocator == "free" : func_name(fid).matches(free)) || allocator.matches("rust_dealloc|delete") / {
+/ (free == "" ? allocator == "free" : func_name(fid).matches(free)) || allocator.matches("rust_dealloc|inner_free|delete") / {
     begin(depth, stack, false, 0, unsigned(param0));
 }
 

@@ -15,8 +15,13 @@ wasm:export|import:entry {
 }
 
 wasm:export|import:exit {
+    report var total_ns: u64;
+    report var longest_ns: u64;
     report var nanoseconds: hist;
-    nanoseconds.add(now() - began);
+    var taken = now() - began;
+    total_ns += taken;
+    longest_ns = max(longest_ns, taken);
+    nanoseconds.add(taken);
 }
 
 wasm:export|import:fail {

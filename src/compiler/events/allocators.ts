@@ -10,6 +10,9 @@ const inC = (names: string): RegExp =>
 /** Newer compilers put these in a crate, `__rustc`. */
 const inRust = (names: string): RegExp => new RegExp(`__(rust|rdl|rg)_(${names})$`);
 
+/** Rust's own heap, which is all that is left where its callers are inlined. */
+const inRustHeap = (name: string): RegExp => new RegExp(`dlmalloc.*Dlmalloc.*(E\\d|\\$\\d|::)${name}(?![a-z_])`);
+
 /** The forms that take `void*` only construct in place. */
 const NEW =
   /^(_Zn[wa][jm](St11align_val_t)?(RKSt9nothrow_t)?|operator new(\[\])?\(unsigned \w+(, std::[^)]*)?\))$/;
@@ -28,6 +31,9 @@ const ROLES: readonly (readonly [role: string, parameters: string, names: RegExp
   ["rust_alloc", "size", inRust("alloc|alloc_zeroed")],
   ["rust_realloc", "block, old size, alignment, size", inRust("realloc")],
   ["rust_dealloc", "block", inRust("dealloc")],
+  ["inner_malloc", "size", inRustHeap("malloc")],
+  ["inner_memalign", "alignment, size", inRustHeap("memalign")],
+  ["inner_free", "block", inRustHeap("free")],
   ["new", "size", NEW],
   ["delete", "block", DELETE],
 ];
@@ -45,7 +51,9 @@ function findRoles(module: WasmModule): Map<number, string> {
     const [role, parameters] = ROLES.find(([, , names]) => names.test(name)) ?? [];
     if (!role || !parameters) continue;
     const { params, results } = typeOfFunction(module, fid);
-    const fits = params.length >= parameters.split(",").length && [...params, ...results].every(isAddress);
+    const extra = params.length - parameters.split(",").length;
+    // A method may still have its `self`, which comes first.
+    const fits = (role.startsWith("inner") ? extra === 0 : extra >= 0) && [...params, ...results].every(isAddress);
     if (fits) roles.set(fid, role);
   }
   return roles;

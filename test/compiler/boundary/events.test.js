@@ -120,8 +120,8 @@ describe("the events at the boundary", () => {
           name,
           value instanceof Map ? [...value.values()].reduce((a, b) => a + b, 0n) : value,
         ]);
-    expect(Object.fromEntries(figures("handle"))).toEqual({ calls: 6n, nanoseconds: 2n, failures: 4n });
-    expect(Object.fromEntries(figures("h"))).toEqual({ calls: 6n, nanoseconds: 5n, failures: 1n });
+    expect(Object.fromEntries(figures("handle"))).toMatchObject({ calls: 6n, nanoseconds: 2n, failures: 4n });
+    expect(Object.fromEntries(figures("h"))).toMatchObject({ calls: 6n, nanoseconds: 5n, failures: 1n });
     attempt(() => app.exports.handle(0));
     resetReport(app);
     expect(Object.fromEntries(figures("handle")).failures).toBe(0n);
@@ -144,7 +144,7 @@ describe("the events at the boundary", () => {
          (func (export "_start") (call $exit (i32.const 3))))`,
     );
     expect(status).toBe(3);
-    expect(rows().flatMap(({ name, value }) => (name === "nanoseconds" ? [] : [[name, value]]))).toEqual([
+    expect(rows().flatMap(({ name, value }) => (/^(calls|failures)$/.test(name) ? [[name, value]] : []))).toEqual([
       ["calls", 1n],
       ["failures", 0n],
       ["calls", 1n],

@@ -26,7 +26,7 @@ function callsBetweenFunctions(entries) {
 
 function crossingsIn(rows) {
   const crossings = {};
-  for (const { name, probe, fname, value } of rows.filter(({ probe, type }) => probe && type === "u64")) {
+  for (const { name, probe, fname, value } of rows.filter(({ probe, name }) => probe && /^(calls|failures)$/.test(name))) {
     if (value === 0n) continue;
     (crossings[`${/import|export/.exec(probe)} ${fname}`] ??= { calls: 0, failures: 0 })[name] =
       Number(value);

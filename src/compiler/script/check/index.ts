@@ -1,16 +1,16 @@
 // From scripts to a checked program.
 import { fail, type DiagnosticLog, type Source } from "../../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../../diagnostics/suggest.js";
-import { eventLabel, type Event } from "../../events/events.js";
 import { isTuple, leavesOf, VOID, type Type } from "../../events/types.js";
 import { parseScript } from "../parse.js";
-import type { LibraryInterface, Probe, ProbeRule, Program } from "../program.js";
+import type { LibraryInterface, Program } from "../program.js";
 import type { Item, Name, Of, Signature, Statement as StatementSyntax } from "../syntax.js";
 import { CORE, newVariable, type ScriptFunction, type Statement } from "../tree.js";
-import { callOf, nodesOf } from "../visit.js";
+import { nodesOf } from "../visit.js";
 import { INTERNAL } from "./names.js";
 import { checkParameter } from "./parameters.js";
-import { checkProbe, type CheckedProbe } from "./probes.js";
+import { checkProbe } from "./probes.js";
+import { rankProbes, type CheckedRule } from "./ranking.js";
 import { Scope, type ScriptNames, type Shared } from "./scope.js";
 import { checkBody } from "./statements.js";
 import { completeSupport, SUPPORT_VARIABLES, supportOf } from "./support.js";
@@ -23,8 +23,6 @@ export interface CheckOptions extends Pick<Shared, "admit"> {
   readonly parameters: Readonly<Record<string, string>>;
   readonly log: DiagnosticLog;
 }
-
-type CheckedRule = CheckedProbe & { readonly rule: ProbeRule };
 
 const MAX_ERRORS = 10;
 const MAX_PROBES = 500_000;
@@ -197,47 +195,6 @@ class ProgramChecker {
     }
     return names;
   }
-}
-
-/** The entry probes of each script, from the first that can return early. Other scripts see the entry first. */
-function leavingAtEntry(ordered: readonly CheckedRule[]): Set<CheckedRule> {
-  const returnsEarly = ({ body }: CheckedRule): boolean =>
-    nodesOf(body.statements).some((node) => {
-      const callee = callOf(node)?.callee;
-      return callee?.kind === "builtin" && callee.builtin.name === "return_early";
-    });
-  const [late, sources] = [new Set<CheckedRule>(), new Set<Source>()];
-  for (const probe of ordered.filter(({ event }) => event.name === "entry")) {
-    if (returnsEarly(probe)) sources.add(probe.rule.span.source);
-    if (sources.has(probe.rule.span.source)) late.add(probe);
-  }
-  return late;
-}
-
-/**
- * The order at one place. Scripts keep the order given. Within one it is whamm's: packages by first mention,
- * then modes by first mention, then as written.
- */
-function rankProbes(probes: readonly CheckedRule[]): Probe[] {
-  const groupOf = ({ package: name, mode, name: event }: Event): string => `${name}:${mode ?? event}`;
-  const sources = [...new Set(probes.map(({ rule }) => rule.span.source))];
-  const ordered = sources.flatMap((source) => {
-    const own = probes.filter(({ rule }) => rule.span.source === source);
-    const packages = [...new Set(own.map(({ event }) => event.package))];
-    const groups = [...new Set(["block:end", ...own.map(({ event }) => groupOf(event))])];
-    const keyOf = ({ event }: CheckedProbe): number =>
-      packages.indexOf(event.package) * groups.length + groups.indexOf(groupOf(event));
-    return own.sort((left, right) => keyOf(left) - keyOf(right));
-  });
-  const late = leavingAtEntry(ordered);
-  const ranks = new Map(
-    ordered.map((probe, rank) => [probe, late.has(probe) ? ordered.length + rank : rank]),
-  );
-  return probes.map((probe, position) => ({
-    ...probe,
-    rank: ranks.get(probe)!,
-    label: `${position}_${eventLabel(probe.event)}`,
-  }));
 }
 
 export function checkScripts(sources: readonly Source[], options: CheckOptions): Program {
