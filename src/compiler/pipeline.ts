@@ -54,13 +54,10 @@ export function runPipeline(compilation: Compilation, stages: Stages): Uint8Arra
   }
 }
 
-function needsOf(
-  probes: ProbeIndex,
-  boundary: BoundaryPlan,
-  { usage, handler }: Pick<Compilation, "usage" | "handler">,
-): Needs {
+function needsOf(probes: ProbeIndex, boundary: BoundaryPlan, { usage, plan, handler }: Compilation): Needs {
   const { needsAnchors: anchors, isReplaceable, canMatch, needsHandler } = probes;
   const copiesMemory = usage.builtins.has("memcpy");
-  const readsTables = boundary.followsCalls && boundary.isOpen;
+  const readsTables =
+    (boundary.followsCalls && boundary.isOpen) || (usage.builtins.has("now") && !plan.usesWasi);
   return { anchors, isReplaceable, canMatch, needsHandler, handler, copiesMemory, readsTables };
 }

@@ -1,5 +1,6 @@
-// The host's help with what a module cannot see: that a call of an import has thrown, or is suspended.
+// The host's help with what a module cannot see: that a call of an import has thrown, or is suspended; and the time.
 import { HOST_EXPORT } from "../image/exports.js";
+import { supplyClock } from "./clock.js";
 import { findExport, type Instrumented } from "./image-reader.js";
 import { isSuspending, rewrapSuspending } from "./suspending.js";
 
@@ -26,7 +27,7 @@ const isWasmFunction = (fn: AnyFunction): boolean =>
 /** Wraps the imports of one instance, if its probes follow calls through the host. */
 export function watchImports(module: WebAssembly.Module, imports: WebAssembly.Imports = {}): Watch {
   if (!exportsOf(module).some(({ name }) => name === HOST_EXPORT.pending))
-    return { imports, connect() {}, guard: (fn) => fn };
+    return { imports, connect: supplyClock, guard: (fn) => fn };
   let help: Help | undefined;
 
   function guard<Guarded extends AnyFunction>(fn: Guarded): Guarded {
@@ -75,6 +76,7 @@ export function watchImports(module: WebAssembly.Module, imports: WebAssembly.Im
       const [pending, abandon, suspend] = [HOST_EXPORT.pending, HOST_EXPORT.abandon, HOST_EXPORT.suspend].map(
         (name) => findExport(instance, name)!,
       );
+      supplyClock(instance);
       help = { pending, abandon, suspend };
     },
     guard,

@@ -22,6 +22,8 @@ export const HOST_EXPORT = {
   abandon: "whamm:abandon",
   /** `(call: i32)`: that call is suspended. */
   suspend: "whamm:suspend",
+  /** Only with `now()` and no WASI. A table of one slot, for a function `() -> i64` that gives nanoseconds. */
+  clock: "whamm:clock",
   /** The application's memory, in a module that uses a library of the host. */
   memory: "whamm:memory",
 } as const;

@@ -11,7 +11,8 @@ const inC = (names: string): RegExp =>
 const inRust = (names: string): RegExp => new RegExp(`__(rust|rdl|rg)_(${names})$`);
 
 /** Rust's own heap, which is all that is left where its callers are inlined. */
-const inRustHeap = (name: string): RegExp => new RegExp(`dlmalloc.*Dlmalloc.*(E\\d|\\$\\d|::)${name}(?![a-z_])`);
+const inRustHeap = (name: string): RegExp =>
+  new RegExp(`dlmalloc.*Dlmalloc.*(E\\d|\\$\\d|::)${name}(?![a-z_])`);
 
 /** The forms that take `void*` only construct in place. */
 const NEW =
@@ -53,7 +54,8 @@ function findRoles(module: WasmModule): Map<number, string> {
     const { params, results } = typeOfFunction(module, fid);
     const extra = params.length - parameters.split(",").length;
     // A method may still have its `self`, which comes first.
-    const fits = (role.startsWith("inner") ? extra === 0 : extra >= 0) && [...params, ...results].every(isAddress);
+    const fits =
+      (role.startsWith("inner") ? extra === 0 : extra >= 0) && [...params, ...results].every(isAddress);
     if (fits) roles.set(fid, role);
   }
   return roles;

@@ -24,7 +24,8 @@ export type Origin =
   | { readonly kind: "derived"; readonly text: string; readonly support?: Support };
 
 /** Bookkeeping that the compiler adds for a script that needs it. */
-export type Support = "tables" | "calls" | "crossings" | "caller" | "stack" | "depth" | "hostCalls";
+export type Support =
+  "tables" | "calls" | "crossings" | "caller" | "stack" | "depth" | "hostCalls" | "inlined" | "lines";
 
 export interface BoundVariable {
   /** A final `N` stands for a number: `argN`. */

@@ -60,7 +60,9 @@ export const FUNCTIONS: readonly Builtin[] = [
     "The greatest power of two that is not above the value; 0 for 0, and -1 below.",
     { core: "bucket" },
   ),
-  fn("now", {}, "u64", "Nanoseconds on WASI's monotonic clock.", { core: "now" }),
+  fn("now", {}, "u64", "Nanoseconds on a monotonic clock: WASI's, or the one that the host supplies.", {
+    core: "now",
+  }),
   fn("random", {}, "u64", "The next number of a sequence that depends only on the seed.", { core: "random" }),
   fn("seed_random", { seed: "u64" }, VOID, "Sets the seed of `random`, which starts as 0.", {
     core: "seed_random",
@@ -178,6 +180,11 @@ export const FUNCTIONS: readonly Builtin[] = [
   ),
   fn("$table_get", { table: "u32", slot: "u64" }, "funcref", ""),
   fn("$stack_child", { parent: "stack", fid: "u32" }, "stack", "", { core: "stack_child" }),
+  fn("$stack_extend", { parent: "stack", chain: "u32" }, "stack", "", { core: "stack_extend" }),
+  fn("$stack_with_lines", { of: "stack", chain: "u32" }, "stack", "", { core: "stack_with_lines" }),
+  fn("$inlined_callers", { of: "stack" }, "stack", "", { core: "inlined_callers" }),
+  fn("$note_inlined", { of: "stack", inlined: "stack" }, VOID, "", { core: "note_inlined" }),
+  fn("$note_call_site", { of: "stack", chain: "u32" }, VOID, "", { core: "note_call_site" }),
   fn("$returns", {}, "bool", ""),
   fn("$calling_stack", {}, "stack", ""),
   fn("$calling_depth", {}, "u32", ""),

@@ -177,6 +177,7 @@ export class Injector implements Environment {
     return {
       functions,
       memories,
+      lastTable: linker.hasClockTable ? HOST_EXPORT.clock : undefined,
       importedMemories: linker.importedMemories,
       image: plan.hasCore ? image : undefined,
     };

@@ -1,10 +1,10 @@
-// Code that takes control ahead of a function of the application.
+// What the boundary with the host needs of the IR: code ahead of a function, and tables.
 import type { Import } from "../../wasm/module.js";
 import type { Ops } from "./assembler.js";
 import { api, loadWord, storeWord, type IrName, type Node } from "./binaryen.js";
 import { typeOf } from "./children.js";
 import { IrFunction, type IrModule } from "./module.js";
-import { IR_TYPE } from "./types.js";
+import { IR_TYPE, NONE } from "./types.js";
 
 /** Where a function holds its type. The C API's setter makes it exact, which engines refuse for an import. */
 const FUNCTION_TYPE = 16;
@@ -52,4 +52,17 @@ export function tableSize({ ptr }: IrModule, table: number): Node {
   const node = api.TableSize(ptr, api.TableGetName(api.GetTableByIndex(ptr, table)));
   api.ExpressionSetType(node, IR_TYPE.i32);
   return node;
+}
+
+/** Adds a table of one slot, and a function that calls what the host has put there. Until then it gives 0. */
+export function addHostSlot(ir: IrModule, label: string): IrName {
+  const { asm, ptr } = ir;
+  const { i64, funcref } = IR_TYPE;
+  const table = ir.name(label);
+  api.AddTable(ptr, table, 1, 1, funcref, 0);
+  const isEmpty = [asm.i32(0), api.TableGet(ptr, table, asm.pop, funcref), asm.isNull()];
+  const call = [asm.i32(0), api.CallIndirect(ptr, table, asm.pop, 0, 0, NONE, i64)];
+  return ir
+    .addFunction(label, { params: [], results: [i64] })
+    .define([isEmpty, asm.if(asm.i64(0n), call, i64)]);
 }

@@ -4,9 +4,10 @@ import { carrierOf, type Scalar, type Type } from "../events/types.js";
 import type { Ops, Memory } from "../ir/assembler.js";
 import type { IrName } from "../ir/binaryen.js";
 import type { IrFunction, IrModule, IrSignature } from "../ir/module.js";
-import { standInForImports } from "../ir/stand-ins.js";
+import { addHostSlot, standInForImports } from "../ir/stand-ins.js";
 import { IR_TYPE } from "../ir/types.js";
 import { HEADER_ADDRESS, HEADER_SIZE } from "../../image/abi.js";
+import { HOST_EXPORT } from "../../image/exports.js";
 import type { LibraryInterface } from "../script/program.js";
 import { CORE } from "../script/tree.js";
 import type { Limits } from "../../wasm/entries.js";
@@ -43,6 +44,8 @@ export class Linker {
   readonly importedMemories: Limits[] = [];
   /** Gives the function that probes are to call in place of one that a library imports from outside. */
   standBeforeLibrary?: (imported: IrName, signature: IrSignature) => IrName;
+  /** Whether the last table is the one for the host's clock. */
+  hasClockTable = false;
   /** The id of the memory that WASI sees, once anything calls WASI. */
   wasiMemory?: number;
 
@@ -88,6 +91,10 @@ export class Linker {
 
   call(library: string, field: string): Ops {
     const name = this.once(`${library} ${field}`, () => {
+      if (library === CORE && field === "now" && !this.plan.usesWasi) {
+        this.hasClockTable = true;
+        return addHostSlot(this.ir, HOST_EXPORT.clock);
+      }
       const merged = this.merged.find((each) => each.library.name === library);
       if (merged)
         return this.ir.function(

@@ -23,6 +23,8 @@ export interface Additions {
   /** By name. One that the application exports too takes its place. */
   readonly functions: ReadonlyMap<string, IrName>;
   readonly memories: ReadonlyMap<string, number>;
+  /** The name under which to export it. */
+  readonly lastTable?: string;
   readonly importedMemories: readonly Limits[];
   /** For the memory of whamm_core. */
   readonly image?: MemoryContents;
@@ -131,6 +133,10 @@ export function writeOutput(ir: IrModule, app: WasmModule, additions: Additions)
     exports.set(name, { name, kind: "function", index: order.get(fn)! });
   for (const [name, id] of additions.memories)
     exports.set(name, { name, kind: "memory", index: memoryIndex(id) });
+  if (additions.lastTable !== undefined) {
+    const index = app.imported.table.length + sections.reader("table")!.unsigned() - 1;
+    exports.set(additions.lastTable, { name: additions.lastTable, kind: "table", index });
+  }
   const plain = new Relocator((_, index) => index);
   sections.setEntries(
     "export",

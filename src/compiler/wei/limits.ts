@@ -19,7 +19,7 @@ const REASONS: readonly (readonly [names: RegExp, reason: string, hint?: string]
   [ON_MEMORY, NO_MEMORY],
   [ON_CONTROL, "a monitor cannot change the application's course"],
   [/^(resolved_fid|target_funcref|\$table)$/, "a monitor cannot reach the application's tables"],
-  [/^(stack|depth|caller_fid|caller_pc|called_directly)$/, NO_FRAMES],
+  [/^(stack|inline_stack|line_stack|depth|caller_fid|caller_pc|called_directly)$/, NO_FRAMES],
   [/^(res\d+|result\d+|results|failed)$/, "the engine passes no results"],
   [/^(param\d+|params)$/, "the engine does not tell parameters from other locals", "use `localN`"],
   [/^args$/, "the engine passes operands one by one", "use `argN`"],

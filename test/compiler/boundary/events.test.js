@@ -144,7 +144,9 @@ describe("the events at the boundary", () => {
          (func (export "_start") (call $exit (i32.const 3))))`,
     );
     expect(status).toBe(3);
-    expect(rows().flatMap(({ name, value }) => (/^(calls|failures)$/.test(name) ? [[name, value]] : []))).toEqual([
+    expect(
+      rows().flatMap(({ name, value }) => (/^(calls|failures)$/.test(name) ? [[name, value]] : [])),
+    ).toEqual([
       ["calls", 1n],
       ["failures", 0n],
       ["calls", 1n],
@@ -167,4 +169,14 @@ describe("the events at the boundary", () => {
       "`param0` is not defined",
     );
   });
+});
+
+test.each([
+  [true, (time) => time >= 5_000_000n],
+  [false, (time) => time === 0n],
+])("`now()` without WASI runs only where the host supplies it (%s)", async (watched, holds) => {
+  const sleep = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 6);
+  const app = await host(readyScripts("latency"), EVERY_WAY, { watched, h: sleep });
+  app.exports.table();
+  expect(app.value("total_ns")).toSatisfy(holds);
 });

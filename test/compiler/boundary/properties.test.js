@@ -26,7 +26,9 @@ function callsBetweenFunctions(entries) {
 
 function crossingsIn(rows) {
   const crossings = {};
-  for (const { name, probe, fname, value } of rows.filter(({ probe, name }) => probe && /^(calls|failures)$/.test(name))) {
+  for (const { name, probe, fname, value } of rows.filter(
+    ({ probe, name }) => probe && /^(calls|failures)$/.test(name),
+  )) {
     if (value === 0n) continue;
     (crossings[`${/import|export/.exec(probe)} ${fname}`] ??= { calls: 0, failures: 0 })[name] =
       Number(value);

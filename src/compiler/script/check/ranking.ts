@@ -12,7 +12,9 @@ function labelsAtGates(probes: readonly CheckedRule[]): Map<CheckedRule, string>
   const labels = new Map<CheckedRule, string>();
   const atGates = probes.filter(({ event }) => isAtGate(event));
   for (const { event, rule } of atGates) {
-    const group = atGates.filter((each) => each.event.package === event.package && each.rule.span.source === rule.span.source);
+    const group = atGates.filter(
+      (each) => each.event.package === event.package && each.rule.span.source === rule.span.source,
+    );
     const names = group.flatMap(({ body }) => body.siteVariables.map(({ name }) => name));
     if (new Set(names).size < names.length) continue;
     for (const each of group) labels.set(each, `${probes.indexOf(group[0])}_wasm:${event.package}`);

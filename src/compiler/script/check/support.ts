@@ -4,7 +4,7 @@ import type { Event } from "../../events/events.js";
 
 export const SUPPORT_VARIABLES = `
   frame var $stack: stack; frame var $outer: stack; frame var $depth: u32; frame var $caller: u64;
-  frame var $left: bool; frame var $stores: bool;`;
+  frame var $left: bool; frame var $stores: bool; frame var $inlined: stack;`;
 
 /** Their `after` probes fire also where an `alt` has left them out. */
 const TABLE_WRITES = "table.set|table.fill|table.init|table.copy";
@@ -45,6 +45,17 @@ const SUPPORT: Readonly<Record<Support, Bookkeeping>> = {
   stack: {
     needs: ["crossings"],
     probes: "wasm:func:entry { $outer = $calling_stack(); $stack = $stack_child($outer, fid); }",
+  },
+  inlined: {
+    needs: ["stack"],
+    probes: `
+      wasm:func:entry { $inlined = $inlined_callers($stack); }
+      wasm:opcode:call|call_indirect|call_ref:before { $note_inlined($stack, $stack_extend($inlined, $inline_chain)); }`,
+  },
+  lines: {
+    needs: ["stack"],
+    probes:
+      "wasm:opcode:call|call_indirect|call_ref:before / has_lines / { $note_call_site($stack, $line_chain); }",
   },
 };
 

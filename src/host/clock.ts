@@ -1,0 +1,11 @@
+import { HOST_EXPORT } from "../image/exports.js";
+import type { Instrumented } from "./image-reader.js";
+import { relay, TYPE_CODE } from "./relay.js";
+
+/** Makes `now()` count from here, in a module that has no WASI to ask. */
+export function supplyClock({ exports }: Instrumented): void {
+  const table = (exports as Record<string, WebAssembly.Table | undefined>)[HOST_EXPORT.clock];
+  const start = performance.now();
+  const now = (): bigint => BigInt(Math.round(1e6 * (performance.now() - start)));
+  table?.set(0, relay(now, [], TYPE_CODE.i64));
+}
