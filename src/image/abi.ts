@@ -97,10 +97,14 @@ export const TARGET_KEY = 8;
 export const FRAME_PARENT = 0;
 export const FRAME_FID = 4;
 export const FRAME_DEPTH = 8;
+/** For stacks in the source's terms: the chain of the call that the frame waits for. */
+export const FRAME_CALL_SITE = 12;
 /** The i64 parts of what is yet to be added to this stack's value in one map. */
 export const FRAME_SUMS = 16;
 export const FRAME_SUM_COUNT = 4;
-export const FRAME_SIZE = 48;
+/** That call's `inline_stack`. */
+export const FRAME_INLINED = 48;
+export const FRAME_SIZE = 56;
 
 // A variable is four strings, the size of its value in bytes, and the bits of its first scalar.
 export const VARIABLE_NAME = 0;

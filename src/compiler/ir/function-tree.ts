@@ -49,6 +49,11 @@ export class FunctionTree {
     return this.pairing.handler !== undefined;
   }
 
+  /** The instruction's own node, or 0. */
+  nodeAt(index: number): Node {
+    return this.nodes[index];
+  }
+
   /** Whether `before` can reach the instruction. */
   hasBefore(index: number): boolean {
     return this.nodes[index] !== 0;

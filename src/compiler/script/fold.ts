@@ -2,7 +2,7 @@
 import { fail, type Span } from "../../diagnostics/diagnostic.js";
 import { EXTENT, type Origin } from "../events/binding.js";
 import type { Application, Constant, Place } from "../events/place.js";
-import { isInteger, isMap } from "../events/types.js";
+import { isFloat, isInteger, isMap } from "../events/types.js";
 import { applyOperator, applyUnary, convert } from "./arithmetic.js";
 import { foldBuiltin } from "./fold-builtins.js";
 import type { Of } from "./syntax.js";
@@ -134,7 +134,7 @@ export class Folder {
     const args = this.all(call.args);
     const isKnown = args.every(isValue);
     if (callee.kind === "library" && callee.atMatchTime) {
-      if (!isKnown)
+      if (!args.every((arg) => isValue(arg) || (arg.kind === "const" && isFloat(arg.type))))
         fail("the arguments of a `@static` call must be known at match time", "remove `@static`", span);
       this.extent = EXTENT.site;
       this.isRepeatable = false;

@@ -6,7 +6,6 @@ import type { Modifier, Of, Statement as StatementSyntax } from "../syntax.js";
 import {
   cast,
   constant,
-  coreAction,
   newVariable,
   scalar,
   type Statement,
@@ -17,6 +16,7 @@ import {
 import { declareArray } from "./arrays.js";
 import { assign } from "./assignment.js";
 import { checkExpression } from "./expressions.js";
+import { declareLocalMap } from "./local-maps.js";
 import { requireStorable, Scope } from "./scope.js";
 import { NO_EVENT } from "./surroundings.js";
 import { describe, fit, zeroValue } from "./values.js";
@@ -162,10 +162,7 @@ export function checkDeclaration(scope: Scope, syntax: Declaration): Statement[]
   if (storage === "local" && isMap(type)) {
     if (typeof scope.owner !== "string")
       fail("a function cannot have a map of its own", "pass one as a parameter", span);
-    // No other code runs between the declaration and the end of the probe, so one emptied map serves every firing.
-    const variable = newVariable({ name: name.text, type, storage: "script", span: name.span });
-    scope.declare(name, variable);
-    return [coreAction("map_clear", variable.cells[0])];
+    return declareLocalMap(scope, name, type);
   }
   const variable = newVariable({
     name: name.text,
