@@ -52,11 +52,15 @@ Chain
 Operator "an operator" = !Step !AssignmentSign @("&&" / "||" / "<<" / ">>" / "==" / "!=" / "<=" / ">=" / [-+*/%&|^<>@])
 
 Unary
-  = operator:Prefix _ operand:Unary { return node("unary", { operator, operand }); }
+  = base:NegativeLiteral suffixes:(_ @Suffix)* { return suffixes.reduce(extend, base); }
+  / operator:Prefix _ operand:Unary { return node("unary", { operator, operand }); }
   / Sizeof _ "(" _ type:Type _ ")" { return node("sizeof", { operand: node("type", { type }) }); }
   / Sizeof _ operand:Unary { return node("sizeof", { operand }); }
   / OpenGroup _ type:Type _ ")" _ operand:Unary { return node("cast", { type, operand }); }
   / base:Primary suffixes:(_ @Suffix)* { return suffixes.reduce(extend, base); }
+
+// `-1 as u8` converts -1, although `-x as u8` converts x.
+NegativeLiteral "an expression" = "-" operand:Literal &(_ As) { return node("unary", { operator: "-", operand }); }
 
 Prefix "an expression" = [-+!~*&]
 
@@ -113,21 +117,24 @@ Declarator
 // Literals
 
 Literal "an expression"
-  = digits:$(([0-9]+ "." [0-9]* / "." [0-9]+) Exponent? / [0-9]+ Exponent) suffix:$[fl]i? End {
-      return node("float", { value: Number(digits), suffix: suffix.toLowerCase() });
+  = digits:$((Digits "." [0-9]* / "." [0-9]+) Exponent? / Digits Exponent) suffix:$[fl]i? End {
+      return node("float", { value: Number(digits.replaceAll("_", "")), suffix: suffix.toLowerCase() });
     }
-  / digits:$("0x"i [0-9a-f]i [0-9a-f_]i* / "0b"i [01] [01_]* / [0-9] [0-9_]*) suffix:$[ul]i|..3| End {
+  / digits:$("0x"i [0-9a-f]i [0-9a-f_]i* / "0b"i [01] [01_]* / Digits) suffix:$[ul]i|..3| End {
       const value = BigInt(digits.replaceAll("_", ""));
       return node("integer", { value, suffix: suffix.toLowerCase(), isDecimal: !/^0[xb]/i.test(digits) });
     }
   / "'" character:(Escape / [^'\\]) "'" { return node("character", { value: character.codePointAt(0) }); }
   / '"' parts:(Escape / [^"\\])* '"' { return node("string", { value: parts.join("") }); }
 
+Digits = [0-9] [0-9_]*
+
 Exponent = "e"i [+-]? [0-9]+
 
 Escape
   = "\\" digits:$[0-7]|1..3| { return String.fromCharCode(Number.parseInt(digits, 8)); }
   / "\\x" digits:$[0-9a-f]i|1..2| { return String.fromCharCode(Number.parseInt(digits, 16)); }
+  / "\\u{" digits:$[0-9a-f]i|1..5| "}" { return String.fromCodePoint(Number.parseInt(digits, 16)); }
   / "\\" letter:. { return ESCAPES[letter] ?? letter; }
 
 // Words and space
@@ -144,4 +151,4 @@ Word "a name" = $([A-Za-z_] [A-Za-z0-9_]*)
 
 End = ![A-Za-z0-9_]
 
-_ "space" = [ \t\n\r]*
+_ "space" = ([ \t\n\r\u00a0] / "//" .* / "/*" (!"*/" .)* "*/")*

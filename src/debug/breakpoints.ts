@@ -1,46 +1,65 @@
 // The breakpoints and watchpoints of a session. They outlast its runs.
 import { WhammError, type Diagnostic } from "../diagnostics/diagnostic.js";
+import { isThrow } from "../wasm/control.js";
 import type { Raw } from "./code/transfer.js";
-import { type Frame, type Spot } from "./machine/frame.js";
+import type { Frame, Spot } from "./machine/frame.js";
 import type { Machine } from "./machine/machine.js";
 
 export interface BreakSpot extends Spot {
-  readonly test?: (machine: Machine, frame: Frame) => boolean;
+  /** How many inlined calls it lies in, for the user. By default, all that the instruction does. */
+  readonly inlined?: number;
 }
 
-interface Point {
+interface PointState {
   readonly id: number;
+  hits: number;
+  isEnabled: boolean;
+  /** How many more hits to pass over. */
+  ignores: number;
+}
+
+interface PointFacts {
   /** As the user would name it. */
   readonly label: string;
-  hits: number;
-}
-
-export interface Breakpoint extends Point {
-  readonly kind: "break";
-  readonly spots: readonly BreakSpot[];
-  readonly condition?: string;
   readonly isTemporary?: boolean;
+  condition?: { readonly text: string; holds(machine: Machine, spot?: BreakSpot): boolean };
+  /** Called in place of stopping. */
+  log?: (spot?: BreakSpot) => void;
 }
 
-export interface Watchpoint extends Point {
+interface BreakFacts extends PointFacts {
+  /** `catch` stands at every instruction that throws. */
+  readonly kind: "break" | "catch";
+  readonly spots: readonly BreakSpot[];
+}
+
+interface WatchFacts extends PointFacts {
   readonly kind: "watch";
-  readonly target: { readonly global: number } | { readonly start: number; readonly end: number };
+  readonly target:
+    | { readonly global: number }
+    /** The mask picks a bit field. */
+    | { readonly start: number; readonly end: number; readonly mask?: Uint8Array };
   /** It ends with this frame. */
-  readonly frame?: Frame;
+  readonly frame?: { readonly depth: number; readonly birth: number };
   /** Of a global's value, or of the bytes. */
   readonly describe: (value: Raw) => string;
-  last?: Raw;
 }
 
-export interface Change {
-  readonly watchpoint: Watchpoint;
-  readonly old: Raw;
-}
+export type Breakpoint = BreakFacts & PointState;
+export type Watchpoint = WatchFacts & PointState;
+export type Point = Breakpoint | Watchpoint;
+export type Facts = BreakFacts | WatchFacts;
 
-export interface Hit {
-  readonly breakpoint: Breakpoint;
+export interface Hit<Kind extends Point = Breakpoint> {
+  readonly point: Kind;
+  readonly spot?: BreakSpot;
   /** Why its condition could not be evaluated. */
   readonly failure?: readonly Diagnostic[];
+}
+
+export interface Change extends Hit<Watchpoint> {
+  readonly old: Raw;
+  readonly current: Raw;
 }
 
 function read(machine: Machine, { target }: Watchpoint): Raw {
@@ -48,7 +67,7 @@ function read(machine: Machine, { target }: Watchpoint): Raw {
   // In a new run, the memory may not have grown so far yet.
   const bytes = new Uint8Array(target.end - target.start);
   bytes.set(machine.memory.subarray(target.start, target.end));
-  return bytes;
+  return target.mask ? bytes.map((byte, at) => byte & target.mask![at]) : bytes;
 }
 
 function areSame(left: Raw, right: Raw): boolean {
@@ -56,89 +75,124 @@ function areSame(left: Raw, right: Raw): boolean {
   return Array.isArray(left) ? String(left) === String(right) : left === right;
 }
 
+function tested<T extends Hit<Point>>(machine: Machine, hit: T): T[] {
+  try {
+    return hit.point.condition?.holds(machine, hit.spot) === false ? [] : [hit];
+  } catch (error) {
+    if (!(error instanceof WhammError)) throw error;
+    return [{ ...hit, failure: error.diagnostics }];
+  }
+}
+
+const standsAt = ({ layout, index }: Frame, spot: Spot): boolean =>
+  spot.index === index && spot.fid === layout.code.fid;
+
 export class Breakpoints {
-  breakpoints: Breakpoint[] = [];
-  watchpoints: Watchpoint[] = [];
+  all: Point[] = [];
   private lastId = 0;
+  /** The watchpoints that are armed, with the values that they saw last. */
+  private seen = new Map<Watchpoint, Raw>();
 
-  get all(): (Breakpoint | Watchpoint)[] {
-    return [...this.breakpoints, ...this.watchpoints].sort((left, right) => left.id - right.id);
+  get watchpoints(): Watchpoint[] {
+    return this.all.filter((each) => each.kind === "watch");
   }
 
-  addBreakpoint(facts: Omit<Breakpoint, "kind" | "id" | "hits">): number {
-    this.breakpoints.push({ ...facts, kind: "break", id: ++this.lastId, hits: 0 });
-    return this.lastId;
+  private get active(): Breakpoint[] {
+    return this.all.filter((each): each is Breakpoint => each.kind !== "watch" && each.isEnabled);
   }
 
-  addWatchpoint(facts: Omit<Watchpoint, "kind" | "id" | "hits">): number {
-    this.watchpoints.push({ ...facts, kind: "watch", id: ++this.lastId, hits: 0 });
-    return this.lastId;
+  get isEmpty(): boolean {
+    return !this.all.some(({ isEnabled }) => isEnabled);
+  }
+
+  add<Kind extends Facts>(facts: Kind): Kind & PointState {
+    const point = { ...facts, id: ++this.lastId, hits: 0, isEnabled: true, ignores: 0 };
+    this.all.push(point);
+    return point;
   }
 
   delete(id: number): void {
-    this.breakpoints = this.breakpoints.filter((each) => each.id !== id);
-    this.watchpoints = this.watchpoints.filter((each) => each.id !== id);
+    this.all = this.all.filter((each) => each.id !== id);
+    for (const each of this.seen.keys()) if (each.id === id) this.seen.delete(each);
   }
 
-  /** Before the program goes on. What the user has changed in the meantime is no news. */
-  arm(machine: Machine, extra?: Spot): void {
+  /** What has changed up to now is no news. */
+  rebase(machine: Machine): void {
+    this.seen = new Map(
+      this.watchpoints.filter((each) => each.isEnabled).map((each) => [each, read(machine, each)]),
+    );
+  }
+
+  /** Before the program goes on. */
+  arm(machine: Machine, extra: readonly Spot[] = []): void {
     const breaks = new Map<number, Set<number>>();
-    for (const { fid, index } of this.breakpoints.flatMap<Spot>(({ spots }) => spots).concat(extra ?? []))
+    for (const { fid, index } of [...this.active.flatMap(({ spots }) => spots), ...extra])
       breaks.set(fid, (breaks.get(fid) ?? new Set<number>()).add(index));
     machine.versions.setBreaks(breaks);
-    for (const each of this.watchpoints) each.last = read(machine, each);
-    const ranges = this.watchpoints.flatMap(({ target }) => ("global" in target ? [] : [target]));
+    this.rebase(machine);
+    const ranges = [...this.seen.keys()].flatMap(({ target }) => ("global" in target ? [] : [target]));
     const end = Math.max(0, ...ranges.map((range) => range.end));
     const start = Math.min(end, ...ranges.map((range) => range.start));
-    machine.narrowWatches(start, end, ranges.length < this.watchpoints.length);
+    machine.narrowWatches(start, end, ranges.length < this.seen.size);
+  }
+
+  disarm(machine: Machine): void {
+    machine.versions.setBreaks(new Map());
+    machine.narrowWatches(0, 0, false);
+    this.seen.clear();
   }
 
   watchesMemory(start: bigint, end: bigint): boolean {
-    return this.watchpoints.some(({ target }) => "end" in target && start < target.end && end > target.start);
+    for (const { target } of this.seen.keys())
+      if ("end" in target && start < target.end && end > target.start) return true;
+    return false;
   }
 
   watchesGlobal(global: number): boolean {
-    return this.watchpoints.some(({ target }) => "global" in target && target.global === global);
+    return [...this.seen.keys()].some(({ target }) => "global" in target && target.global === global);
   }
 
-  hasMemoryChanged(machine: Machine): boolean {
-    return this.watchpoints.some((each) => "end" in each.target && !areSame(each.last, read(machine, each)));
+  seesChange(machine: Machine): boolean {
+    for (const [point, last] of this.seen) if (!areSame(last, read(machine, point))) return true;
+    return false;
   }
 
   /** Deletes the watchpoints whose frames are gone. */
   takeExpired({ frames }: Machine): Watchpoint[] {
-    const expired = this.watchpoints.filter(({ frame }) => frame && !frames.includes(frame));
+    const expired = this.watchpoints.filter(
+      ({ frame }) => frame && frames[frame.depth]?.birth !== frame.birth,
+    );
     for (const { id } of expired) this.delete(id);
     return expired;
   }
 
-  takeChanges(machine: Machine): Change[] {
-    return this.watchpoints.flatMap((watchpoint) => {
-      const old = watchpoint.last;
-      if (areSame(old, (watchpoint.last = read(machine, watchpoint)))) return [];
-      watchpoint.hits++;
-      return [{ watchpoint, old }];
+  /** Since the last look. */
+  changesIn(machine: Machine): Change[] {
+    return [...this.seen].flatMap(([point, old]) => {
+      const current = read(machine, point);
+      this.seen.set(point, current);
+      return areSame(old, current) ? [] : tested(machine, { point, old, current });
     });
   }
 
-  /** Call it once each time that the innermost frame comes to an instruction. */
-  takeHits(machine: Machine): Hit[] {
+  /** At the instruction that the innermost frame has come to. */
+  hitsIn(machine: Machine): Hit[] {
     const frame = machine.frames.at(-1)!;
-    const hits: Hit[] = [];
-    for (const breakpoint of this.breakpoints) {
-      const spot = breakpoint.spots.find(
-        ({ fid, index }) => index === frame.index && fid === frame.layout.code.fid,
-      );
-      try {
-        if (!spot || spot.test?.(machine, frame) === false) continue;
-        hits.push({ breakpoint });
-      } catch (error) {
-        if (!(error instanceof WhammError)) throw error;
-        hits.push({ breakpoint, failure: error.diagnostics });
-      }
-      breakpoint.hits++;
-      if (breakpoint.isTemporary) this.delete(breakpoint.id);
-    }
-    return hits;
+    return this.active.flatMap((point) => {
+      const spot = point.spots.find((each) => standsAt(frame, each));
+      const isHere = point.kind === "catch" ? isThrow(frame.layout.code.opcode(frame.index)) : spot;
+      return isHere ? tested(machine, { point, spot }) : [];
+    });
+  }
+
+  /** Counts them, and gives those that stop the program. */
+  count<T extends Hit<Point>>(hits: readonly T[]): T[] {
+    return hits.filter(({ point, spot, failure }) => {
+      point.hits++;
+      if (!failure && point.ignores > 0) return point.ignores-- < 0;
+      if (!failure && point.log) return void point.log(spot);
+      if (point.isTemporary) this.delete(point.id);
+      return true;
+    });
   }
 }

@@ -2,9 +2,11 @@
 import { posix } from "node:path";
 import { fail } from "../diagnostics/diagnostic.js";
 import { didYouMean } from "../diagnostics/suggest.js";
+import type { Scope } from "../symbols/dwarf/index.js";
 import { OP } from "../wasm/opcodes/index.js";
+import type { BreakSpot } from "./breakpoints.js";
 import type { Spot } from "./machine/frame.js";
-import type { Symbols } from "./symbols.js";
+import { isCalled, type Symbols } from "./symbols.js";
 
 const canRun = ({ build }: Symbols, { fid, index }: Spot): boolean =>
   build.layout(fid).stacks[index] !== undefined;
@@ -47,6 +49,23 @@ function atOffset(symbols: Symbols, fid: number, pc: number): Spot {
   );
 }
 
+/** The first instruction of each call of a function that was inlined. */
+function inlinedCopies(symbols: Symbols, name: string): BreakSpot[] {
+  const within = (fid: number, scope: Scope, inlined: number): BreakSpot[] =>
+    scope.inner.flatMap((call) => {
+      if (!isCalled(call.declaration.qualifiedName ?? "", name)) return within(fid, call, inlined + 1);
+      const low = Math.min(...call.ranges.map((range) => range.low));
+      const index = symbols.code(fid).pcs.findIndex((pc) => pc >= low);
+      return index >= 0 && symbols.inlinedAt({ fid, index })[inlined] === call
+        ? { fid, index, inlined: inlined + 1 }
+        : [];
+    });
+  return symbols.build.app.functions.flatMap(({ fid }) => {
+    const scope = symbols.debugInfo?.functionOf(fid);
+    return scope ? within(fid, scope, 0) : [];
+  });
+}
+
 function onLine(symbols: Symbols, file: string, line: number): Spot[] {
   const lines =
     symbols.lines ??
@@ -70,20 +89,33 @@ function onLine(symbols: Symbols, file: string, line: number): Spot[] {
   return spots.filter(({ fid }, at) => spots[at - 1]?.fid !== fid || !symbols.isUnoptimised(fid));
 }
 
-function find(symbols: Symbols, text: string, currentFile?: string): Spot[] {
+function find(symbols: Symbols, text: string, currentFile?: string): BreakSpot[] {
   if (symbols.functionsNamed(text).length === 0) {
     const [, name, offset] = /^(.+?)\s*\+\s*(\d+|0x[\da-f]+)$/i.exec(text) ?? [];
     if (name) return findFunctions(symbols, name).map((fid) => atOffset(symbols, fid, Number(offset)));
     const [, file = currentFile, line] = /^(?:(.+):)?(\d+)$/.exec(text) ?? [];
     if (file && line) return onLine(symbols, file, Number(line));
   }
-  return findFunctions(symbols, text).flatMap((fid) =>
-    symbols.build.code(fid) ? symbols.afterPrologue(fid) : callsOf(symbols, fid),
+  const copies = inlinedCopies(symbols, text);
+  const fids = copies.length > 0 ? symbols.functionsNamed(text) : findFunctions(symbols, text);
+  const own = fids.flatMap((fid) =>
+    symbols.build.code(fid) ? { ...symbols.afterPrologue(fid), inlined: 0 } : callsOf(symbols, fid),
   );
+  return [...own, ...copies];
 }
 
+function runnable(symbols: Symbols, spots: readonly BreakSpot[], place: string): BreakSpot[] {
+  const live = spots.filter((spot) => canRun(symbols, spot));
+  return live.length > 0 ? live : fail(`no code that can run stands at \`${place}\``);
+}
+
+export const resolveLine = (symbols: Symbols, file: string, line: number): BreakSpot[] =>
+  runnable(symbols, onLine(symbols, file, line), `${file}:${line}`);
+
+export const resolveSpot = (symbols: Symbols, spot: Spot): BreakSpot[] =>
+  runnable(symbols, [spot], symbols.address(spot));
+
 /** A number alone is a line of `currentFile`, or without that the index of a function. */
-export function resolveLocation(symbols: Symbols, text: string, currentFile?: string): Spot[] {
-  const spots = find(symbols, text, currentFile).filter((spot) => canRun(symbols, spot));
-  return spots.length > 0 ? spots : fail(`no code that can run stands at \`${text}\``);
+export function resolveLocation(symbols: Symbols, text: string, currentFile?: string): BreakSpot[] {
+  return runnable(symbols, find(symbols, text, currentFile), text);
 }

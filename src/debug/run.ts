@@ -1,156 +1,128 @@
-// One run of a program under the debugger, from stop to stop.
-import { fail } from "../diagnostics/diagnostic.js";
-import { chooseEntry, type Entry, type Invocation } from "../run/entry.js";
-import { loadModule } from "../run/load.js";
-import { createWasi, type WasiSettings } from "../run/wasi.js";
-import { findExport, WASI } from "../wasm/module.js";
+// One run of a program under the debugger, from stop to stop, forwards and backwards.
 import type { Breakpoints, Change, Hit, Watchpoint } from "./breakpoints.js";
-import { exportName } from "./code/additions.js";
 import type { DebugBuild } from "./code/build.js";
-import type { Raw } from "./code/transfer.js";
-import { spotOf, type Frame, type Spot } from "./machine/frame.js";
-import { FREELY, Machine, ONE_INSTRUCTION, type Pause } from "./machine/machine.js";
+import { LIMITS, type HistoryLimits } from "./history/checkpoints.js";
+import { History } from "./history/history.js";
+import { Reverser } from "./history/reverse.js";
+import type { Frame, Spot } from "./machine/frame.js";
+import { Machine } from "./machine/machine.js";
+import { FREELY, type Arrival, type Trap } from "./machine/pause.js";
 import type { Plan } from "./machine/versions.js";
-import { toRaw } from "./values.js";
+import { LiveWasi, type LiveSettings } from "./outside/live.js";
+import type { Ending, Outside } from "./outside/outside.js";
 
-export interface RunSettings {
-  readonly wasi?: WasiSettings;
-  readonly invocation?: Invocation;
+export interface RunSettings extends LiveSettings {
+  /** Makes the host, in place of WASI. */
+  readonly outside?: (build: DebugBuild) => Outside;
   /** The bytes of stack that the thread can spare. */
   readonly room?: number;
+  readonly history?: Partial<HistoryLimits>;
   readonly isInterrupted?: () => boolean;
+  /** Work that cannot wait for a stop, such as new breakpoints from an editor. */
+  readonly chores?: { areWaiting(): boolean; attend(): void };
 }
 
 /** How far a command lets the program go, if nothing else stops it. */
 export interface Goal {
-  /** An instruction at which every frame comes to be asked about. */
-  readonly spot?: Spot;
+  /** Instructions at which every frame comes to be asked about. */
+  readonly spots?: readonly Spot[];
   /** For the innermost frame. */
   planFor(frame: Frame): Plan;
   /** Asked each time that the innermost frame has come to an instruction. */
   isReached(frame: Frame): boolean;
+  /** Once it is reached, how many inlined calls to show. By default, all. */
+  readonly inlined?: number;
 }
 
 export type Stop =
-  | { readonly kind: "goal" | "interrupt" }
+  | { readonly kind: "goal"; readonly inlined?: number }
+  /** Going back has come to the `beginning` of what is known. */
+  | { readonly kind: "interrupt" | "beginning" }
   | { readonly kind: "breakpoint"; readonly hits: readonly Hit[] }
   | {
       readonly kind: "watchpoint";
       readonly changes: readonly Change[];
       readonly hits: readonly Hit[];
-      readonly writer?: Spot;
+      readonly writer?: Arrival["writer"];
     }
   | { readonly kind: "expiry"; readonly expired: readonly Watchpoint[]; readonly hits: readonly Hit[] }
-  | Extract<Pause, { kind: "trap" }>
-  | { readonly kind: "exit"; readonly status: number; readonly results?: readonly Raw[] };
+  | Trap
+  | Ending;
 
 export const TO_THE_END: Goal = { planFor: () => FREELY, isReached: () => false };
-const LAST_STANDARD_STREAM = 2;
-
-function instantiate({ app, module, support }: DebugBuild, settings: WasiSettings): WebAssembly.Instance {
-  const wasi = createWasi(settings);
-  const close = wasi.imports.fd_close as (descriptor: number) => number;
-  // The debugger and later runs still need the standard streams.
-  const fd_close = (descriptor: number): number =>
-    descriptor >>> 0 > LAST_STANDARD_STREAM ? close(descriptor) : 0;
-  const { instance } = loadModule(
-    { label: app.label, bytes: module.bytes },
-    {
-      imports: { [WASI]: { ...wasi.imports, fd_close } },
-      importHint: "the debugger offers WASI preview 1, and nothing else",
-    },
-  );
-  const memory = findExport(module, "memory", "memory") ?? support.memory;
-  wasi.useMemory(instance.exports[exportName("memory", memory)] as WebAssembly.Memory | undefined);
-  return instance;
-}
+const INTERRUPT: Stop = { kind: "interrupt" };
 
 export class Run {
   readonly machine: Machine;
-  readonly entry?: Entry;
-  private lastFid = 0;
-  /** The start function, a reactor's `_initialize` and the entry, as far as they are still to be called. */
-  private readonly calls: { readonly fid: number; readonly args: readonly Raw[] }[] = [];
+  readonly history: History;
+  private isSearching = false;
 
   constructor(
     build: DebugBuild,
     private readonly points: Breakpoints,
     private readonly settings: RunSettings,
   ) {
-    const { module, label } = build.app;
-    const entry = (this.entry = chooseEntry(module, label, settings.invocation));
-    const add = (fid: number | undefined, args: readonly Raw[] = []): void => {
-      if (fid === undefined) return;
-      if (!build.code(fid)) fail(`${label} starts in an imported function, so there is nothing to debug`);
-      this.calls.push({ fid, args });
-      this.lastFid = fid;
-    };
+    const { isInterrupted, chores } = settings;
     const observer = {
-      wantsToStop: () => settings.isInterrupted?.() || points.hasMemoryChanged(this.machine),
+      wantsToStop: () =>
+        isInterrupted?.() || (!this.isSearching && chores?.areWaiting()) || this.history.checkpoints.isDue,
+      seesChange: () => points.seesChange(this.machine),
       watchesMemory: (start: bigint, end: bigint) => points.watchesMemory(start, end),
       watchesGlobal: (global: number) => points.watchesGlobal(global),
     };
-    this.machine = new Machine(build, instantiate(build, settings.wasi ?? {}), observer, settings.room);
-    add(module.start);
-    if (!entry) return;
-    if (entry.name !== "_start" && entry.name !== "_initialize")
-      add(findExport(module, "_initialize", "function"));
-    const args = entry.type.params.map((type, at) => toRaw(build, type, [entry.args[at]]));
-    add(findExport(module, entry.name, "function"), args);
+    const outside = settings.outside?.(build) ?? new LiveWasi(build, settings);
+    this.machine = new Machine(build, outside, observer, settings.room);
+    this.history = new History(this.machine, { ...LIMITS, ...settings.history }, () => {
+      if (this.isSearching && isInterrupted?.()) throw INTERRUPT;
+    });
   }
 
-  /** Where the user's own code begins: the invoked function, one of `mains`, or else the entry. */
-  firstOf(mains: readonly number[]): number {
-    return (
-      (this.entry?.invoked ? undefined : mains.find((fid) => this.machine.build.code(fid))) ?? this.lastFid
-    );
-  }
-
-  /** With no frame left, calls the next function, or ends the run. */
-  callNext(): Stop | undefined {
-    const { machine, entry } = this;
-    const next = this.calls.shift();
-    if (next) return void machine.call(next.fid, next.args);
-    if (entry?.invoked) return { kind: "exit", status: 0, results: machine.results };
-    return {
-      kind: "exit",
-      status: entry?.type.results[0]?.kind === "i32" ? (machine.results[0] as number) : 0,
-    };
-  }
-
-  private watchStop(writer?: Spot): Stop | undefined {
+  private onArrival(goal: Goal, { writer }: Arrival): Stop | undefined {
     const { machine, points } = this;
-    if (points.watchpoints.length === 0) return undefined;
-    const expired = points.takeExpired(machine);
-    if (expired.length > 0) return { kind: "expiry", expired, hits: points.takeHits(machine) };
-    const changes = points.takeChanges(machine);
-    return changes.length > 0
-      ? { kind: "watchpoint", changes, writer, hits: points.takeHits(machine) }
-      : undefined;
-  }
-
-  private onArrival(goal: Goal, writer?: Spot): Stop | undefined {
-    const { machine } = this;
-    const stop = (machine.frames.length === 0 && this.callNext()) || this.watchStop(writer);
-    if (stop) return stop;
-    const hits = this.points.takeHits(machine);
-    if (hits.length > 0) return { kind: "breakpoint", hits };
-    if (goal.isReached(machine.frames.at(-1)!)) return { kind: "goal" };
-    return this.settings.isInterrupted?.() ? { kind: "interrupt" } : undefined;
+    if (points.all.length > 0) {
+      const expired = points.takeExpired(machine);
+      const changes = points.count(points.changesIn(machine));
+      const hits = points.count(points.hitsIn(machine));
+      if (changes.length > 0) return { kind: "watchpoint", changes, writer, hits };
+      if (expired.length > 0) return { kind: "expiry", expired, hits };
+      if (hits.length > 0) return { kind: "breakpoint", hits };
+    }
+    if (goal.isReached(machine.frames.at(-1)!)) return { kind: "goal", inlined: goal.inlined };
+    return this.settings.isInterrupted?.() ? INTERRUPT : undefined;
   }
 
   proceed(goal: Goal): Stop {
-    const { machine } = this;
-    this.points.arm(machine, goal.spot);
-    let stop = machine.calls === 0 ? this.onArrival(goal) : undefined;
-    for (let isGuarded = false; !stop;) {
-      const frame = machine.frames.at(-1)!;
-      const spot: Spot | undefined = isGuarded ? spotOf(frame) : undefined;
-      const pause = machine.advance(spot ? ONE_INSTRUCTION : goal.planFor(frame));
-      isGuarded = pause.kind === "guard";
-      if (pause.kind === "arrival") stop = this.onArrival(goal, spot);
-      else if (pause.kind !== "guard") stop = pause;
+    const { machine, points, history, settings } = this;
+    const planFor = (frame: Frame): Plan => goal.planFor(frame);
+    points.arm(machine, goal.spots);
+    return history.checkpoints.timed(() => {
+      for (;;) {
+        const pause = machine.stride(planFor);
+        if (pause.kind !== "arrival") return pause;
+        history.checkpoints.keepIfDue();
+        const stop = this.onArrival(goal, pause);
+        if (stop) return stop;
+        if (!settings.chores?.areWaiting()) continue;
+        settings.chores.attend();
+        points.arm(machine, goal.spots);
+      }
+    });
+  }
+
+  /** After Ctrl-C, the program is where it was. */
+  goBack(move: (reverser: Reverser) => Stop): Stop {
+    const { history, machine } = this;
+    const [reverser, origin] = [new Reverser(history, this.points), history.now];
+    this.isSearching = machine.outside.isMuted = true;
+    try {
+      return history.checkpoints.timed(() => move(reverser));
+    } catch (thrown) {
+      if (thrown !== INTERRUPT) throw thrown;
+      this.isSearching = false;
+      reverser.goTo(origin);
+      return INTERRUPT;
+    } finally {
+      this.isSearching = machine.outside.isMuted = false;
     }
-    return stop;
   }
 }

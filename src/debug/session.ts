@@ -1,16 +1,21 @@
-// The state that the commands share: the program, its breakpoints and the selected frame.
+// The engine behind the terminal and the editors' protocol: the program, its breakpoints and the selected frame.
 import { closeSync, fstatSync, openSync } from "node:fs";
 import { fail, messageOf, type Diagnostic } from "../diagnostics/diagnostic.js";
 import { printable } from "../diagnostics/render.js";
 import type { ScannedModule } from "../wasm/input.js";
 import { Breakpoints } from "./breakpoints.js";
 import { DebugBuild } from "./code/build.js";
-import { Evaluator } from "./expressions/evaluator.js";
-import { Names, operandTypes } from "./expressions/names.js";
-import { spotOf, type Frame } from "./machine/frame.js";
+import { callsOf, namesIn, type Call } from "./calls.js";
+import { changesProgram, evaluate } from "./expressions/evaluator.js";
+import type { Names } from "./expressions/names.js";
+import type { Expression } from "./expressions/syntax.js";
+import type { Reverser } from "./history/reverse.js";
+import { spotOf } from "./machine/frame.js";
 import type { Machine } from "./machine/machine.js";
-import { Run, type RunSettings } from "./run.js";
+import { ARRIVAL, type Pause } from "./machine/pause.js";
+import { Run, type Goal, type RunSettings, type Stop } from "./run.js";
 import { Symbols, type SourceSettings } from "./symbols.js";
+import type { Value } from "./values/value.js";
 
 export interface SessionSettings extends RunSettings, SourceSettings {
   /** The file that a program reads as its standard input, if `run` names none. By default, the debugger's own. */
@@ -35,8 +40,13 @@ export class Session {
   readonly symbols: Symbols;
   readonly points = new Breakpoints();
   run: Run;
-  /** Counted from the innermost frame. */
+  /** Of the selected call, counted from the innermost. */
   level = 0;
+  /** How many of the inlined calls around the innermost frame's instruction the user has entered. */
+  inlined = 0;
+  /** The expressions to show at each stop, by their numbers. */
+  readonly displays = new Map<number, string>();
+  lastDisplay = 0;
   /** What a `list` without an argument shows next. */
   listMore?: () => void;
   hasQuit = false;
@@ -58,12 +68,38 @@ export class Session {
     return this.run.machine;
   }
 
-  get selected(): Frame | undefined {
-    return this.machine.frames.at(-1 - this.level);
+  /** Where the user's own code begins: the invoked function, `main`, or else the entry. */
+  get firstFid(): number | undefined {
+    const { entry } = this.machine.outside;
+    const main =
+      entry?.isInvoked === false && this.symbols.functionsNamed("main").find((fid) => this.build.code(fid));
+    return typeof main === "number" ? main : entry?.fid;
   }
 
-  requireFrame(): Frame {
+  /** Innermost first. */
+  get calls(): Call[] {
+    return [...callsOf(this, this.inlined)];
+  }
+
+  callAt(level: number): Call | undefined {
+    for (const call of callsOf(this, this.inlined)) if (level-- === 0) return call;
+    return undefined;
+  }
+
+  get selected(): Call | undefined {
+    return this.callAt(this.level);
+  }
+
+  requireCall(): Call {
     return this.selected ?? fail("the program is not running", "`run` or `start` starts it");
+  }
+
+  /** At the end of a recording there may be frames, but they cannot go on. */
+  requireRunning(): Call {
+    const call = this.requireCall();
+    return this.machine.hasEnded
+      ? fail("the recording goes no further", "the reverse commands go back")
+      : call;
   }
 
   /** Control characters from the module or its source are spelt out. */
@@ -75,20 +111,69 @@ export class Session {
     this.settings.write(lines.map((line) => `${printable(line).trimEnd()}\n`).join(""));
   }
 
-  names(frame = this.selected): Names {
-    return frame ? new Names(this.symbols, spotOf(frame), operandTypes(frame)) : new Names(this.symbols);
+  names(call = this.selected): Names {
+    return namesIn(this, call);
   }
 
-  evaluator(frame = this.selected): Evaluator {
-    return new Evaluator(this.machine, frame);
+  /** What `action` changes becomes part of the run's history, so it must find its frame anew each time. */
+  edit(action: () => void): void {
+    this.run.history.edit(action, false, (text) => this.say(text));
+  }
+
+  evaluate(expression: Expression, names: Names, call = this.selected): Value {
+    const results: Value[] = [];
+    const compute = (): void => {
+      results[0] = evaluate(this, names, expression, call && this.machine.frames[call.depth]);
+    };
+    if (this.machine.frames.length > 0 && !this.machine.hasEnded) this.edit(compute);
+    else if (changesProgram(expression)) this.requireRunning();
+    else compute();
+    return results[0];
+  }
+
+  /** An edit that moves the program. */
+  jump(action: () => Pause | void): Stop {
+    const pause = this.run.history.edit(action, true, (text) => this.say(text)) ?? ARRIVAL;
+    return this.land(pause.kind === "arrival" ? { kind: "goal" } : pause);
+  }
+
+  /** Selects the call that a stop is in. */
+  land(stop: Stop): Stop {
+    const frame = this.machine.frames.at(-1);
+    const wanted =
+      stop.kind === "goal"
+        ? stop.inlined
+        : stop.kind === "breakpoint"
+          ? stop.hits[0].spot?.inlined
+          : undefined;
+    this.inlined = Math.min(wanted ?? Infinity, frame ? this.symbols.inlinedAt(spotOf(frame)).length : 0);
+    [this.level, this.listMore] = [0, undefined];
+    return stop;
+  }
+
+  proceed(goal: Goal): Stop {
+    return this.land(this.run.proceed(goal));
+  }
+
+  goBack(move: (reverser: Reverser) => Stop): Stop {
+    if (!this.machine.hasEnded) this.requireCall();
+    const stop = this.run.goBack(move);
+    this.sayAll(this.run.history.dropLaterEdits());
+    return this.land(stop);
   }
 
   /** A fresh instance. If it cannot be made, the current run stays. */
-  restart(args: readonly string[], inputPath = this.settings.input): void {
-    const { wasi } = this.settings;
-    const stdin = inputPath === undefined ? undefined : openInput(inputPath);
+  restart(args: readonly string[] = [], inputPath?: string): void {
+    const { wasi, outside, input } = this.settings;
+    if (outside && (args.length > 0 || inputPath !== undefined))
+      fail("a recording holds its own arguments and input");
+    const path = inputPath ?? input;
+    const stdin = path === undefined ? undefined : openInput(path);
     if (args.length > 0) this.args = [...(wasi?.args?.slice(0, 1) ?? []), ...args];
-    const settings = { ...this.settings, wasi: { ...wasi, args: this.args ?? wasi?.args, stdin } };
+    const settings = {
+      ...this.settings,
+      wasi: { ...wasi, args: this.args ?? wasi?.args, stdin: stdin ?? wasi?.stdin },
+    };
     this.run = new Run(this.build, this.points, settings);
     this.close();
     [this.input, this.level] = [stdin, 0];

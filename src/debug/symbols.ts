@@ -2,13 +2,17 @@
 import { displayName } from "../compiler/events/place.js";
 import { demangle } from "../symbols/demangle.js";
 import { disassemble, type DisassembledLine } from "../wasm/disassemble.js";
-import { readSourceLines, type SourceLine, type SourceLines, type Variable } from "../symbols/lines/index.js";
-import { readGlobalNames, readLocalNames } from "../wasm/local-names.js";
+import { Catalogue } from "../symbols/dwarf/catalogue.js";
+import { ATTRIBUTE } from "../symbols/dwarf/constants.js";
+import type { DebugInfo, Scope } from "../symbols/dwarf/index.js";
+import { allVariablesOf, isStatic, staysInMemory } from "../symbols/dwarf/variables.js";
+import { readSourceLines, type SourceLine, type SourceLines } from "../symbols/lines/index.js";
+import { readFieldNames, readGlobalNames, readLocalNames, readTypeNames } from "../wasm/local-names.js";
 import type { NameMap } from "../wasm/names.js";
-import { OP } from "../wasm/opcodes/index.js";
 import type { Code } from "../wasm/scan.js";
 import type { Spot } from "./machine/frame.js";
 import type { DebugBuild } from "./code/build.js";
+import { bodyStart } from "./prologue.js";
 
 export interface SourceSettings {
   readonly sourceMap?: string;
@@ -21,6 +25,12 @@ const MAIN_ALIASES = ["__main_argc_argv", "__original_main"];
 /** What parts a name in C++ and Rust, in Go and Zig, and in AssemblyScript. */
 const QUALIFIERS = ["::", ".", "/", "#"];
 
+/** Whether a name is the wanted one, or ends with it after its qualifiers. Its arguments do not count. */
+export function isCalled(name: string, wanted: string): boolean {
+  const plain = name.replace(/(<.*>)?(\(.*)?$/, "");
+  return name === wanted || plain === wanted || QUALIFIERS.some((mark) => plain.endsWith(mark + wanted));
+}
+
 function memoised<K, V>(make: (key: K) => V): (key: K) => V {
   const made = new Map<K, V>();
   return (key) => (made.has(key) ? made.get(key)! : made.set(key, make(key)).get(key)!);
@@ -28,7 +38,13 @@ function memoised<K, V>(make: (key: K) => V): (key: K) => V {
 
 export class Symbols {
   readonly lines?: SourceLines;
+  readonly debugInfo?: DebugInfo;
+  readonly catalogue?: Catalogue;
+  /** The bytes of a pointer. */
+  readonly addressSize: number;
   readonly globalNames: NameMap;
+  readonly typeNames: NameMap;
+  readonly fieldNames: ReadonlyMap<number, NameMap>;
   private readonly localNames: ReadonlyMap<number, NameMap>;
   private readonly mainAlias?: string;
 
@@ -39,6 +55,10 @@ export class Symbols {
     const { module } = build.app;
     this.lines = readSourceLines(module, settings.sourceMap);
     [this.globalNames, this.localNames] = [readGlobalNames(module), readLocalNames(module)];
+    [this.typeNames, this.fieldNames] = [readTypeNames(module), readFieldNames(module)];
+    this.debugInfo = this.lines?.debugInfo();
+    this.catalogue = this.debugInfo && new Catalogue(this.debugInfo.units);
+    this.addressSize = module.memories[build.support.memory]?.wide ? 8 : 4;
     const names = new Set(module.names.functions.values());
     this.mainAlias = MAIN_ALIASES.find((alias) => names.has(alias));
   }
@@ -51,36 +71,22 @@ export class Symbols {
   readonly listing = memoised((fid: number): DisassembledLine[] => disassemble(this.code(fid)));
 
   readonly source = memoised((file: string): string[] | undefined =>
-    this.settings.readSource(file)?.replace(/\n$/, "").split(/\r?\n/),
+    (this.settings.readSource(file) ?? this.lines?.sourceText(file))?.replace(/\n$/, "").split(/\r?\n/),
   );
-
-  private readonly variables = memoised((fid: number): Variable[] => this.lines?.variablesOf(fid) ?? []);
 
   /** Where the function's parameters have come to the places that the debug information gives. */
   readonly afterPrologue = memoised((fid: number): Spot => {
-    const [code, pc] = [this.code(fid), this.lines?.afterPrologue(fid) ?? 0];
-    let index = code.pcs.findIndex((each) => each >= pc);
-    // Zig copies the parameters to the frame only after what it calls the prologue.
-    while (this.storesParameter(code, index)) index += 3;
+    const index = bodyStart(
+      this.code(fid),
+      this.lines?.afterPrologue(fid) ?? 0,
+      this.debugInfo?.functionOf(fid),
+    );
     return { fid, index };
   });
 
   readonly hasLines = memoised((fid: number): boolean =>
     this.code(fid).pcs.some((pc) => this.lines?.at(fid, pc)),
   );
-
-  private storesParameter(code: Code, index: number): boolean {
-    if (index + 3 >= code.length) return false;
-    const [base, value, store] = [0, 1, 2].map((at) => code.instruction(index + at));
-    if (base.opcode !== OP["local.get"] || value.opcode !== base.opcode || !store.opcode.writes) return false;
-    const { length } = code.type.params;
-    const isTarget = ({ isParameter, location }: Variable): boolean =>
-      isParameter &&
-      location.kind === "memory" &&
-      location.base.index === base.values[0] &&
-      BigInt(location.offset) === store.memarg!.offset;
-    return value.values[0] < length && this.variables(code.fid).some(isTarget);
-  }
 
   get allNames(): string[] {
     return this.build.app.module.functions.map((_, fid) => this.name(fid));
@@ -94,12 +100,10 @@ export class Symbols {
   functionsNamed(wanted: string): number[] {
     const { module } = this.build.app;
     const fids = [...module.functions.keys()];
-    const endsWith = (name: string): boolean =>
-      name === wanted || QUALIFIERS.some((mark) => name.endsWith(mark + wanted));
     const tests = [
       (fid: number) => displayName(module, fid) === (wanted === "main" ? this.mainAlias : undefined),
       (fid: number) => this.name(fid) === wanted || displayName(module, fid) === wanted,
-      (fid: number) => endsWith(this.name(fid).replace(/(<.*>)?(\(.*)?$/, "")),
+      (fid: number) => isCalled(this.name(fid), wanted),
     ];
     const exported = module.exports.filter(({ kind, name }) => kind === "function" && name === wanted);
     for (const test of tests) if (fids.some(test)) return fids.filter(test);
@@ -110,22 +114,49 @@ export class Symbols {
     return this.localNames.get(fid)?.get(local);
   }
 
-  lineAt({ fid, index }: Spot): SourceLine | undefined {
-    return this.lines?.at(fid, this.code(fid).pcs[index]);
+  pcOf({ fid, index }: Spot): number {
+    return this.code(fid).pcs[index];
   }
 
-  /** Without those that an inner one of the same name hides. */
-  variablesAt({ fid, index }: Spot): Variable[] {
-    const pc = this.code(fid).pcs[index];
-    const visible = this.variables(fid).filter(({ startPc, endPc }) => startPc <= pc && pc < endPc);
-    return [...new Map(visible.map((variable) => [variable.name, variable])).values()];
+  private readonly chains = memoised((fid: number) =>
+    memoised(
+      (index: number): readonly Scope[] => this.debugInfo?.inlinedAt(fid, this.pcOf({ fid, index })) ?? [],
+    ),
+  );
+
+  /** The inlined calls that an instruction stands in, outermost first. */
+  inlinedAt({ fid, index }: Spot): readonly Scope[] {
+    return this.chains(fid)(index);
   }
 
-  /** Without an optimiser, all variables live in the frame, and the code of a line is not copied or moved. */
-  isUnoptimised(fid: number): boolean {
-    const variables = this.variables(fid);
-    return variables.length > 0 && variables.every(({ location }) => location.kind === "memory");
+  /** Here and below, `inlined` counts the inlined calls to go into. */
+  scopeAt(spot: Spot, inlined: number): Scope | undefined {
+    return inlined > 0 ? this.inlinedAt(spot)[inlined - 1] : this.debugInfo?.functionOf(spot.fid);
   }
+
+  nameAt(spot: Spot, inlined: number): string {
+    return inlined > 0
+      ? (this.scopeAt(spot, inlined)!.declaration.qualifiedName ?? "??")
+      : this.name(spot.fid);
+  }
+
+  lineAt(spot: Spot, inlined = Infinity): SourceLine | undefined {
+    const callee = inlined < Infinity ? this.inlinedAt(spot)[inlined] : undefined;
+    return callee ? callee.call : this.lines?.at(spot.fid, this.pcOf(spot));
+  }
+
+  /** False for a build that has only lines. */
+  describesVariables({ entry }: Scope): boolean {
+    return this.catalogue!.namesIn(entry.unit).type.size > 0;
+  }
+
+  /** Without an optimiser, variables live in the frame, and the code of a line is not copied or moved. */
+  readonly isUnoptimised = memoised((fid: number): boolean => {
+    const scope = this.debugInfo?.functionOf(fid);
+    const entries = (scope ? allVariablesOf(scope) : []).map(({ entry }) => entry);
+    const placed = entries.filter((entry) => !isStatic(entry) && !entry.has(ATTRIBUTE.constValue));
+    return 2 * placed.filter(staysInMemory).length > placed.length;
+  });
 
   /** The shortest end of the path that names no other file. */
   readonly fileName = memoised((file: string): string => {
@@ -136,8 +167,8 @@ export class Symbols {
   });
 
   /** ` at file:line`, or nothing. */
-  lineSuffix(spot: Spot): string {
-    const line = this.lineAt(spot);
+  lineSuffix(spot: Spot, inlined?: number): string {
+    const line = this.lineAt(spot, inlined);
     return line ? ` at ${this.fileName(line.file)}:${line.line}` : "";
   }
 
@@ -146,7 +177,8 @@ export class Symbols {
     return `${this.name(fid)}+${this.code(fid).pcs[index]}`;
   }
 
-  describe(spot: Spot): string {
-    return this.address(spot) + this.lineSuffix(spot);
+  describe(spot: Spot, inlined = this.inlinedAt(spot).length): string {
+    const prefix = inlined > 0 ? `${this.nameAt(spot, inlined)} in ` : "";
+    return prefix + this.address(spot) + this.lineSuffix(spot, inlined);
   }
 }

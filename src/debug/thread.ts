@@ -3,7 +3,7 @@ import { parentPort, Worker } from "node:worker_threads";
 import { WhammError, type Diagnostic } from "../diagnostics/diagnostic.js";
 
 /** Frames are smaller than `Layout.frameSize` guesses, so the largest stack of a program fits with room to spare. */
-const STACK_MEGABYTES = 256;
+export const STACK_MEGABYTES = 256;
 
 export type Completion = [words: string[], start: string];
 

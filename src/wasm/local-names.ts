@@ -27,3 +27,14 @@ export function readLocalNames(module: WasmModule): ReadonlyMap<number, NameMap>
 export function readGlobalNames(module: WasmModule): NameMap {
   return readSubsection(module, NAME_SUBSECTION.globals, readName);
 }
+
+export const [TYPE_NAMES, FIELD_NAMES] = [4, 10];
+
+export function readTypeNames(module: WasmModule): NameMap {
+  return readSubsection(module, TYPE_NAMES, readName);
+}
+
+/** By type, then by field. */
+export function readFieldNames(module: WasmModule): ReadonlyMap<number, NameMap> {
+  return readSubsection(module, FIELD_NAMES, (reader) => readMap(reader, readName));
+}

@@ -4,6 +4,7 @@ import parseText from "watr/parse";
 import { fail, messageOf, type Source } from "../diagnostics/diagnostic.js";
 import { restoreStandIns, usesLegacyExceptions, withStandIns } from "./legacy-text.js";
 import type { SExpression } from "./s-expression.js";
+import { FIELD_NAMES, TYPE_NAMES } from "./local-names.js";
 import { encodeNameMap, encodeNames, NAME_SUBSECTION } from "./names.js";
 import { Sections } from "./sections.js";
 import { encode } from "./writer.js";
@@ -35,25 +36,29 @@ const namesOf = (forms: readonly SExpression[]): [number, string][] =>
 const childrenOf = (form: SExpression | undefined, kind: string): SExpression[][] =>
   Array.isArray(form) ? form.filter((child) => Array.isArray(child)).filter(([head]) => head === kind) : [];
 
+/** One for each item, also where a form declares several. */
+const declarations = (form: SExpression | undefined, kind: string): SExpression[] =>
+  childrenOf(form, kind).flatMap((each) => (identifierOf(each) ? [each] : each.slice(1).map(() => [kind])));
+
+const typesOf = (fields: SExpression[]): SExpression[] =>
+  fields.flatMap((field) =>
+    field[0] === "rec" ? childrenOf(field, "type") : field[0] === "type" ? [field] : [],
+  );
+
 /** A declaration for each parameter and local, or nothing if the parameters cannot be counted. */
 function localsOf(func: SExpression, fields: SExpression[]): SExpression[] {
-  const declared = (form: SExpression | undefined, kind: string): SExpression[] =>
-    childrenOf(form, kind).flatMap((each) => (identifierOf(each) ? [each] : each.slice(1).map(() => [kind])));
   // What follows the first instruction belongs to the code, such as the type of a block.
   const code = [...func].findIndex((child, at) => at > 0 && typeof child === "string" && child[0] !== "$");
   const header = code < 0 ? func : func.slice(0, code);
   const [use] = childrenOf(header, "type");
   if (!use || childrenOf(header, "param").length > 0)
-    return [...declared(header, "param"), ...declared(header, "local")];
-  const types = fields.flatMap((field) =>
-    field[0] === "rec" ? childrenOf(field, "type") : field[0] === "type" ? [field] : [],
-  );
+    return [...declarations(header, "param"), ...declarations(header, "local")];
   const [signature] = childrenOf(
-    types.find((type, index) => type[1] === use[1] || String(index) === use[1]),
+    typesOf(fields).find((type, index) => type[1] === use[1] || String(index) === use[1]),
     "func",
   );
   return signature
-    ? [...declared(signature, "param").map(() => ["param"]), ...declared(header, "local")]
+    ? [...declarations(signature, "param").map(() => ["param"]), ...declarations(header, "local")]
     : [];
 }
 
@@ -80,7 +85,25 @@ function nameSubsections(text: string): [number, Uint8Array][] {
       encode((out) => out.vector(locals, ([fid, each]) => out.unsigned(fid).bytes(encodeNameMap(each)))),
     ]);
   if (globals.length > 0) subsections.push([NAME_SUBSECTION.globals, encodeNameMap(globals)]);
-  return subsections;
+  return [...subsections, ...typeSubsections(fields)];
+}
+
+/** The debugger shows objects with the names of their types and fields. */
+function typeSubsections(fields: SExpression[]): [number, Uint8Array][] {
+  const types = typesOf(fields);
+  const members = types.flatMap((type, index) => {
+    const [struct] = [type, ...childrenOf(type, "sub")].flatMap((each) => childrenOf(each, "struct"));
+    const names = namesOf(declarations(struct, "field"));
+    return names.length > 0 ? [[index, names] as const] : [];
+  });
+  if (members.length === 0) return [];
+  return [
+    [TYPE_NAMES, encodeNameMap(namesOf(types))],
+    [
+      FIELD_NAMES,
+      encode((out) => out.vector(members, ([type, each]) => out.unsigned(type).bytes(encodeNameMap(each)))),
+    ],
+  ];
 }
 
 const precedesAddressType = (node: SExpression): boolean =>

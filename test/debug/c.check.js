@@ -77,6 +77,8 @@ it("shows, watches and sets the variables of the source", () => {
   expect(send("set count = 2", "continue")).toContain("Watchpoint 2 is deleted");
   expect(send("next", "print grade")).toBe("77");
   expect(send("watch printed", "continue")).toContain("printed changed from 0 to 1");
-  expect(send("globals")).toMatch(/^courses = <at 0x\w+>\nprinted = 1\nglobal0 .* __stack_pointer = /);
+  expect(send("globals")).toMatch(
+    /^courses = \{\{name = 0x\w+ "algebra", .*\}\}\nprinted = 1\nglobal0 .* __stack_pointer = /,
+  );
   expect(send("list average")).toContain("int average(");
 });

@@ -26,8 +26,8 @@ beforeAll(async () => {
   expect(error).toBeFalsy();
 });
 
-const shares = (readSource = () => SOURCE) =>
-  debug(built["out.wasm"], "total 2", { sourceMap: built["out.wasm.map"], readSource });
+const shares = (readSource = () => SOURCE, sourceMap = built["out.wasm.map"]) =>
+  debug(built["out.wasm"], "total 2", { sourceMap, readSource });
 const lineOf = (printed) => Number(/^=> +(\d+)/m.exec(printed)[1]);
 
 it("breaks at a line, also of the current file", () => {
@@ -59,8 +59,10 @@ it("shows a trap in its source, and repairs it", () => {
   expect(send("continue")).toBe("total returned 151.");
 });
 
-it("falls back on instructions where the source is missing", () => {
-  expect(shares(() => undefined)("run", "list")).toMatch(
+it("falls back on the map's copy of the source, and then on instructions", () => {
+  expect(shares(() => undefined)("run", "list")).toMatch(/^=> +2 +const result/m);
+  const bare = JSON.stringify({ ...JSON.parse(built["out.wasm.map"]), sourcesContent: undefined });
+  expect(shares(() => undefined, bare)("run", "list")).toMatch(
     /^out.shares.ts is not at hand.*=> +\+\d+ +i32.div_s/s,
   );
 });

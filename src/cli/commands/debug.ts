@@ -1,28 +1,21 @@
 // whamm debug
 import { devNull } from "node:os";
-import { dirname } from "node:path";
 import { isatty } from "node:tty";
 import { createRequire } from "node:module";
 import type { Argv, InferredOptionTypes } from "yargs";
 import { printable } from "../../diagnostics/render.js";
 import { takeCommands } from "../../debug/prompt.js";
 import { SessionThread } from "../../debug/thread.js";
-import type { ThreadSettings } from "../debug-thread.js";
-import { readInput } from "../files/input-file.js";
-import { MANY } from "../options/option-kinds.js";
-import {
-  binaryOf,
-  PROGRAM_OPTIONS,
-  programSettings,
-  type ProgramOptions,
-} from "../options/program-options.js";
-import { readSourceMap } from "../files/source-map.js";
-import { makeStreamsBlocking, STDOUT, warn, write } from "../terminal/streams.js";
+import { readProgram } from "../debugging.js";
+import { MANY, ONE } from "../options/option-kinds.js";
+import { PROGRAM_OPTIONS, type ProgramOptions } from "../options/program-options.js";
+import { makeStreamsBlocking, showDiagnostics, STDOUT, warn, write } from "../terminal/streams.js";
 
 const STDIN = 0;
 const OPTIONS = {
   execute: { ...MANY, alias: "x", describe: "A command to run before those of the input" },
   "source-root": { ...MANY, describe: "A further folder whose source files may be shown" },
+  "debug-file": { ...ONE, describe: "DWARF or a source map, for a module that was stripped of it" },
 } as const;
 
 type Options = InferredOptionTypes<typeof OPTIONS> & ProgramOptions & { readonly app: string };
@@ -40,14 +33,8 @@ function programInput(): string | undefined {
 }
 
 export async function handler(argv: Options): Promise<void> {
-  const app = readInput(argv.app);
-  const settings: ThreadSettings = {
-    ...programSettings(argv, app),
-    ...(await binaryOf(app)),
-    input: programInput(),
-    sourceMap: readSourceMap(app),
-    sourceRoots: [...(argv["source-root"] ?? []), ".", dirname(app.path)],
-  };
+  const { settings, warnings } = await readProgram(argv, programInput());
+  showDiagnostics(warnings);
   makeStreamsBlocking();
   // This path holds for the bundle too.
   const thread = new SessionThread(createRequire(import.meta.url).resolve("#debug-thread"), settings);
@@ -56,7 +43,7 @@ export async function handler(argv: Options): Promise<void> {
     if (isatty(STDIN) && !argv.execute)
       write(
         STDOUT,
-        `Debugging ${printable(app.path)}. \`run\` or \`start\` starts it, and \`help\` lists the commands.\n`,
+        `Debugging ${printable(settings.label)}. \`run\` or \`start\` starts it, and \`help\` lists the commands.\n`,
       );
     await takeCommands(thread, argv.execute ?? [], { write: (text) => write(STDOUT, text), warn });
   } finally {

@@ -1,6 +1,6 @@
 // The debug build of a module: the same program, with functions that can hand their frames to the debugger.
 import { fail } from "../../diagnostics/diagnostic.js";
-import { engineSupports } from "../../wasm/engine.js";
+import { compile, engineSupports } from "../../wasm/engine.js";
 import type { ScannedModule } from "../../wasm/input.js";
 import { readModule, type WasmModule } from "../../wasm/module.js";
 import type { Code } from "../../wasm/scan.js";
@@ -12,6 +12,7 @@ export class DebugBuild {
   readonly support: Support;
   /** The build itself. */
   readonly module: WasmModule;
+  private compiledModule?: WebAssembly.Module;
   private readonly layouts = new Map<number, Layout>();
 
   constructor(readonly app: ScannedModule) {
@@ -25,6 +26,10 @@ export class DebugBuild {
     const support = (this.support = new Support(app));
     const bodies = app.functions.map((code) => translate(support, this.lay(code), { hasStandIn: true }));
     this.module = readModule(support.additions.finish(bodies));
+  }
+
+  get compiled(): WebAssembly.Module {
+    return (this.compiledModule ??= compile(this.module.bytes));
   }
 
   private lay(code: Code): Layout {

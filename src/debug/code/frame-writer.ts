@@ -1,9 +1,10 @@
 // The code by which a function hands its frame to the debugger, or takes it back.
 import { emit, emitConstant, open } from "../../wasm/lowering/emit.js";
+import { OP } from "../../wasm/opcodes/index.js";
 import { writeBlockType, writeValType, VAL, type NumberKind, type ValType } from "../../wasm/types.js";
 import { Writer } from "../../wasm/writer.js";
 import { dropped, entriesOf, type Layout, type Stack } from "./layout.js";
-import { SITE_KINDS, type Support } from "./support.js";
+import { BIRTH, SITE_KINDS, type Support } from "./support.js";
 
 /** The blocks that `begin` opens: the way out to the debugger, and the function's own label. */
 const OUTER_BLOCKS = 2;
@@ -22,6 +23,8 @@ export class FrameWriter {
   private readonly types: readonly ValType[];
   private readonly siteLocal: number;
   private readonly roomLocal: number;
+  /** Absent where the debugger can tell the birth by itself. */
+  private readonly birthLocal?: number;
   private readonly hasCalls: boolean;
 
   constructor(
@@ -35,6 +38,10 @@ export class FrameWriter {
     [this.siteLocal, this.roomLocal] = [this.types.length, this.types.length + 1];
     this.hasCalls = code.contains(({ flow }) => flow === "call");
     const declared = [...this.types.slice(isResumed ? 0 : code.type.params.length), VAL.i32, VAL.i32];
+    if (!isResumed && (this.hasCalls || code.contains((opcode) => opcode === OP.loop))) {
+      this.birthLocal = this.roomLocal + 1;
+      declared.push(VAL.i64);
+    }
     this.out.vector(declared, (type) => writeValType(this.out.byte(1), nullable(type)));
   }
 
@@ -108,6 +115,17 @@ export class FrameWriter {
     emit(out, "end");
   }
 
+  /** Ahead of the frame's tick. */
+  noteBirth(): void {
+    const { out, birthLocal } = this;
+    if (birthLocal === undefined) return;
+    emit(out, "global.get", this.support.globals.epoch);
+    emit(out, "global.get", this.support.globals.ticks);
+    emitConstant(out, "i32", 1);
+    for (const name of ["i32.sub", "i64.extend_i32_s", "i64.sub"]) emit(out, name);
+    emit(out, "local.set", birthLocal);
+  }
+
   /** Leaves the condition that this frame does not fit on the stack. */
   takeRoom(): void {
     const { out } = this;
@@ -150,7 +168,8 @@ export class FrameWriter {
     });
     emitConstant(out, "i32", this.layout.code.fid);
     emit(out, "local.get", this.siteLocal);
-    emitConstant(out, "i32", Number(this.isResumed));
+    if (this.birthLocal !== undefined) emit(out, "local.get", this.birthLocal);
+    else emitConstant(out, "i64", this.isResumed ? BIRTH.resumed : BIRTH.now);
     emit(out, "call", support.routines.leave);
     emit(out, "unreachable");
     emit(out, "end");

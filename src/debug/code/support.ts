@@ -14,16 +14,17 @@ import { Transfer } from "./transfer.js";
 /** Why a frame was handed over: to stop ahead of an instruction, to have it checked, or for a callee's sake. */
 export const SITE = { stop: 0, guard: 1, call: 2 } as const;
 export const SITE_KINDS = 4;
-/** The calls and turns of loops between two looks at whether the user has pressed Ctrl-C. */
-const TICKS = 20_000;
+/** For a frame that the debugger has already, and for one in which no time can pass. */
+export const BIRTH = { resumed: -1n, now: -2n } as const;
 
 /** The debugger's side. */
 export interface Host {
   put(value: unknown): void;
   putPair(low: bigint, high: bigint): void;
   get(): unknown;
-  /** The values put so far are the locals and slots of a frame. */
-  leave(fid: number, site: number, wasResumed: number): void;
+  /** The values put so far are the locals and slots of a frame. `birth` is a tick, or one of `BIRTH`. */
+  leave(fid: number, site: number, birth: bigint): void;
+  /** It also winds the clock. */
   wantsToStop(): boolean;
   watchesMemory(start: bigint, end: bigint): boolean;
   watchesGlobal(global: number): boolean;
@@ -43,6 +44,8 @@ export class Support {
   readonly unwinding: number;
   /** For each data segment that the code drops, a global that tells whether it has. */
   readonly dropFlags = new Map<number, number>();
+  /** For each segment of either kind that the code drops, that global and the routine that drops it. */
+  readonly drops: { readonly flag: number; readonly routine: number }[] = [];
   readonly globals;
   readonly routines;
 
@@ -55,6 +58,8 @@ export class Support {
     this.globals = {
       /** The bytes of stack that are left for callees. */
       room: additions.global("i32"),
+      /** The time is their difference: see `Clock`. */
+      epoch: additions.global("i64"),
       ticks: additions.global("i32"),
       watchesGlobals: additions.global("i32"),
       /** The size of each memory. */
@@ -69,13 +74,10 @@ export class Support {
       ),
     };
     this.routines = {
-      leave: this.hostRoutine("leave", funcType(["i32", "i32", "i32"]), (out) =>
+      leave: this.hostRoutine("leave", funcType(["i32", "i32", "i64"]), (out) =>
         emit(out, "throw", this.unwinding),
       ),
-      poll: this.hostRoutine("wantsToStop", funcType([], ["i32"]), (out) => {
-        emitConstant(out, "i32", TICKS);
-        emit(out, "global.set", this.globals.ticks);
-      }),
+      poll: this.hostRoutine("wantsToStop", funcType([], ["i32"])),
       watchesGlobal: this.hostRoutine("watchesGlobal", funcType(["i32"], ["i32"])),
       cannotCall: this.hostRoutine("cannotCall", funcType(["f64", "i32", "i32"], ["i32"])),
       measure: additions.function("measure", funcType([]), (out) => this.writeMeasure(out)),
@@ -147,13 +149,17 @@ export class Support {
       params: operands.map((each) => (each!.kind === "ref" ? refType(values[0]) : each!)),
       results: results.map(() => refType(values[0], false)),
     };
-    return this.additions.function(`${opcode.name} ${values}`, type, (out) => {
+    let flag: number | undefined;
+    const routine = this.additions.function(`${opcode.name} ${values}`, type, (out) => {
       operands.forEach((_, param) => emit(out, "local.get", param));
       emit(out, opcode.name, ...values);
-      if (opcode.name !== "data.drop") return;
-      this.dropFlags.set(values[0], this.additions.global("i32"));
+      if (!opcode.name.endsWith(".drop")) return;
+      flag = this.additions.global("i32");
+      if (opcode.name === "data.drop") this.dropFlags.set(values[0], flag);
       emitConstant(out, "i32", 1);
-      emit(out, "global.set", this.dropFlags.get(values[0])!);
+      emit(out, "global.set", flag);
     });
+    if (flag !== undefined) this.drops.push({ flag, routine });
+    return routine;
   }
 }

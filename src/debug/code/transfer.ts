@@ -12,6 +12,23 @@ import type { Additions } from "./additions.js";
  */
 export type Raw = unknown;
 
+const scratch = new DataView(new ArrayBuffer(8));
+
+/** From a value as the JavaScript interface of Wasm has it. */
+export function rawOfHostValue({ kind }: ValType, value: unknown): Raw {
+  if (kind === "f32") scratch.setFloat32(0, value as number);
+  else if (kind === "f64") scratch.setFloat64(0, value as number);
+  else return value;
+  return kind === "f32" ? scratch.getInt32(0) : scratch.getBigInt64(0);
+}
+
+export function hostValueOfRaw({ kind }: ValType, raw: Raw): unknown {
+  if (kind === "f32") scratch.setInt32(0, raw as number);
+  else if (kind === "f64") scratch.setBigInt64(0, raw as bigint);
+  else return raw;
+  return kind === "f32" ? scratch.getFloat32(0) : scratch.getFloat64(0);
+}
+
 interface Crossing {
   readonly type: ValType;
   /** The types that the host sees. */
@@ -136,6 +153,11 @@ export class Transfer {
     if (type.heap !== HEAP.noexn) return writeHeap(out, "ref.cast_null", type.heap);
     emit(out, "drop");
     writeHeap(out, "ref.null", type.heap);
+  }
+
+  getExactly(out: Writer, type: ValType): void {
+    this.get(out, type);
+    if (type.kind === "ref" && !type.nullable) emit(out, "ref.as_non_null");
   }
 
   zero(type: ValType): Raw {

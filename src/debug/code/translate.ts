@@ -212,12 +212,6 @@ class Translator {
     if (opcode.category === "local" && opcode.results.length > 0 && support.app.features.has("gc"))
       frame.narrow(code.firstIndex(index));
     else if (opcode.name === "memory.grow") emit(out, "call", support.routines.measure);
-    else if (opcode === OP.call && code.firstIndex(index) < code.module.imported.function.length) {
-      // The host may have waited for long, or written to what is watched.
-      frame.save(layout.stacks[index + 1]!);
-      emit(out, "call", support.routines.poll);
-      frame.escapeIf(index + 1, SITE.stop);
-    }
   }
 
   translate(): Uint8Array {
@@ -227,11 +221,13 @@ class Translator {
     if (hasStandIn) this.passToStandIn();
     frame.begin();
     this.labels.push({ construct: layout.constructs[0], depth: frame.depth - 1, form: "block" });
-    frame.takeRoom();
     if (resumesAt === undefined) {
-      frame.escapeIf(0, SITE.stop);
+      frame.noteBirth();
       this.poll(0);
+      frame.takeRoom();
+      frame.escapeIf(0, SITE.stop);
     } else {
+      frame.takeRoom();
       emit(this.out, "drop");
       this.resume(resumesAt);
     }

@@ -4,47 +4,64 @@ import { typeText } from "../../wasm/disassemble.js";
 import type { ValType } from "../../wasm/types.js";
 import { entriesOf } from "../code/layout.js";
 import type { Raw } from "../code/transfer.js";
-import { compileAssignment, compileItem, parseList } from "../expressions/compile.js";
-import { operandTypes } from "../expressions/names.js";
+import { toRaw } from "../expressions/conversion.js";
+import { changesProgram, compile, compileList, evaluate } from "../expressions/evaluator.js";
 import type { Frame } from "../machine/frame.js";
 import type { Session } from "../session.js";
-import { languageType, toRaw } from "../values.js";
+import { operandTypes } from "../values/storage.js";
+import type { Value } from "../values/value.js";
 import { required, type Command } from "./command.js";
-import { showStop } from "./stops.js";
+import { identityOf, showStop } from "./stops.js";
 
 function set(session: Session, argument: string): void {
-  const [names, evaluator] = [session.names(), session.evaluator()];
-  const text = required(argument, "the assignment", "set local0 = 7").replace(/^var(iable)?\s+(?=[\w$])/, "");
-  session.requireFrame();
-  const { target, value } = compileAssignment(text, names);
-  const leaves = evaluator.values(value);
-  if (target) evaluator.assign(target, leaves, names);
+  const text = required(argument, "the assignment", "set local0 = 7").replace(
+    /^var(iable)?\s+(?=[\w$*(])/,
+    "",
+  );
+  session.requireRunning();
+  const names = session.names();
+  const expression = compile(text, names);
+  if (!changesProgram(expression)) fail("`set` takes one assignment", "as in `set local0 = 7`");
+  session.evaluate(expression, names);
 }
 
-function evaluateAll(session: Session, text: string, types: readonly ValType[], subject: string): Raw[] {
-  const { build } = session;
-  const names = session.names();
-  const syntax = parseList(text, names);
+/** It checks them at once. The result computes them again, for a run that has gone back and come here anew. */
+function compileResults(
+  session: Session,
+  text: string,
+  types: readonly ValType[],
+  subject: string,
+): () => Raw[] {
+  const [names, { depth }] = [session.names(), session.requireRunning()];
+  const expressions = compileList(text, names);
   // A `v128` is written as a pair, which must not count as two values.
-  const isPair = types.length === 1 && types[0].kind === "v128" && syntax.length === 2;
-  const items = isPair ? [{ kind: "tuple", items: syntax, span: syntax[0].span } as const] : syntax;
-  if (items.length !== types.length) {
-    const given = `${items.length} ${items.length === 1 ? "value is" : "values are"} given`;
+  const isPair = types.length === 1 && types[0].kind === "v128" && expressions.length === 2;
+  if (!isPair && expressions.length !== types.length) {
+    const given = `${expressions.length} ${expressions.length === 1 ? "value is" : "values are"} given`;
     fail(`${subject} ${types.map(typeText).join(", ") || "nothing"}, and ${given}`);
   }
-  return types.map((type, at) =>
-    toRaw(build, type, session.evaluator().values(compileItem(items[at], names, languageType(build, type)))),
-  );
+  const compute = (): Raw[] => {
+    const items = expressions.map((each) => evaluate(session, names, each, session.machine.frames[depth]));
+    const values: Value[] = isPair ? [{ kind: "tuple", items }] : items;
+    return types.map((type, at) => toRaw(session, values[at], type));
+  };
+  compute();
+  return compute;
 }
 
 function leave(session: Session, argument: string): void {
-  const { fid, type } = session.requireFrame().layout.code;
-  const results = evaluateAll(session, argument, type.results, `${session.symbols.name(fid)} returns`);
-  const { machine, run } = session;
-  machine.frames.length -= session.level;
-  machine.return(results);
-  [session.level, session.listMore] = [0, undefined];
-  showStop(session, (machine.frames.length === 0 && run.callNext()) || { kind: "goal" });
+  const { frame, depth, inlined } = session.requireRunning();
+  const [{ machine, symbols }, { fid, type }] = [session, frame.layout.code];
+  if (inlined > 0)
+    fail("an inlined call has no frame of its own to leave", "`up` selects the function that holds it");
+  if (depth < machine.base) fail("the host has a call under way between here and that frame");
+  const compute = compileResults(session, argument, type.results, `${symbols.name(fid)} returns`);
+  const stop = session.jump(() => {
+    const results = compute();
+    machine.frames.length = depth + 1;
+    return machine.return(results);
+  });
+  showStop(session, stop);
 }
 
 /** The next instruction, and how many operands stay for it. */
@@ -67,16 +84,22 @@ function afterSkipping(frame: Frame): { index: number; kept: number } {
 }
 
 function skip(session: Session, argument: string): void {
-  const frame = session.requireFrame();
-  if (session.level > 0) fail("only the innermost frame can skip an instruction", "select it with `frame 0`");
-  const { index, kept } = afterSkipping(frame);
-  const types = entriesOf(frame.layout.stacks[index]!, kept).map(({ type }) => type);
-  const zero = (type: ValType): Raw =>
-    toRaw(session.build, type, type.kind === "ref" ? [null] : type.kind === "v128" ? [0n, 0n] : [0]);
-  const results = argument ? evaluateAll(session, argument, types, "the instruction gives") : types.map(zero);
-  [frame.operands, frame.index] = [[...frame.operands.slice(0, kept), ...results], index];
-  session.listMore = undefined;
-  showStop(session, { kind: "goal" }, { known: frame, withInstruction: true });
+  const call = session.requireRunning();
+  const { machine, build } = session;
+  if (call.frame !== machine.frames.at(-1))
+    fail("only the innermost frame can skip an instruction", "select it with `frame 0`");
+  const { index, kept } = afterSkipping(call.frame);
+  const types = entriesOf(call.frame.layout.stacks[index]!, kept).map(({ type }) => type);
+  if (!argument && types.some((type) => type.kind === "ref" && !type.nullable))
+    fail("this reference cannot be null");
+  const zeros = (): Raw[] => types.map((type) => build.support.transfer.zero(type));
+  const compute = argument ? compileResults(session, argument, types, "the instruction gives") : zeros;
+  const known = identityOf(session, call);
+  const stop = session.jump(() => {
+    const frame = machine.frames.at(-1)!;
+    [frame.operands, frame.index] = [[...frame.operands.slice(0, kept), ...compute()], index];
+  });
+  showStop(session, stop, { known, withInstruction: true });
 }
 
 export const CHANGING: readonly Command[] = [
@@ -85,6 +108,7 @@ export const CHANGING: readonly Command[] = [
     summary: "Change a variable, a local, an operand, a global or memory",
     details: [
       "set count = 3",
+      "set node->name[0] = 'x'",
       "set local0 += 1",
       "set arg0 = 1",
       "set global0 = 0x10000",

@@ -11,10 +11,12 @@ export interface Command {
   readonly takes?: "location" | "expression" | "command" | readonly string[];
   /** Whether an empty line at a terminal runs it again. */
   readonly repeats?: boolean;
+  /** Whether an abbreviation that it shares means the other command. */
+  readonly yields?: boolean;
   readonly run: (session: Session, argument: string) => void;
 }
 
-export const nameOf = ({ usage }: Command): string => /^\w+/.exec(usage)![0];
+export const nameOf = ({ usage }: Command): string => /^[\w-]+/.exec(usage)![0];
 
 export function parseCount(text: string, otherwise: number, least = 1): number {
   if (text === "") return otherwise;

@@ -1,22 +1,19 @@
 // The commands that show a value or a stretch of memory.
 import { fail } from "../../diagnostics/diagnostic.js";
-import { isInteger, typeText, type Scalar } from "../../compiler/events/types.js";
-import { unsigned, type Typed } from "../../compiler/script/tree.js";
-import { compileExpression } from "../expressions/compile.js";
-import { bytesAt, load, textAt } from "../memory.js";
+import { unsignedOf } from "../expressions/conversion.js";
+import { compile, evaluateType } from "../expressions/evaluator.js";
 import type { Session } from "../session.js";
-import { hex, valueText } from "../values.js";
+import { PLAIN } from "../values/number-types.js";
+import { valueText } from "../values/printer.js";
+import { FORMATS, scalarText, type Format } from "../values/scalar-text.js";
+import { bytesAt, datumAt, textAt } from "../values/storage.js";
+import { declaration, definitionText, typeTextOf } from "../values/type-text.js";
+import { NOTHING, type Value } from "../values/value.js";
 import { required, type Command } from "./command.js";
 
 const SIZES: Readonly<Record<string, number>> = { b: 1, h: 2, w: 4, g: 8 };
 const BYTES_IN_LINE = 16;
 const LONGEST_TEXT = 1000;
-
-/** An address or a length: never negative. */
-export function integerOf(session: Session, { type, parts }: Typed): bigint {
-  if (!isInteger(type)) fail(`expected an integer, found \`${typeText(type)}\``);
-  return session.evaluator().value(unsigned(parts[0])) as bigint;
-}
 
 const splitFormat = (argument: string): [format: string, rest: string] =>
   /^(?:\/(\S*))?\s*(.*)$/s
@@ -24,16 +21,35 @@ const splitFormat = (argument: string): [format: string, rest: string] =>
     .slice(1)
     .map((part) => part ?? "") as [string, string];
 
-function print(session: Session, argument: string): void {
+export function parseFormat(argument: string): [format: Format | undefined, expression: string] {
   const [format, text] = splitFormat(argument);
-  if (!/^[xd]?$/.test(format))
-    fail(`\`/${format}\` is not a format of \`print\``, "/x is hexadecimal, and /d is decimal");
+  if (format && !FORMATS.includes(format as Format))
+    fail(`\`/${format}\` is not a format of \`print\``, "`help print` explains them");
+  return [(format as Format) || undefined, required(text, "the expression", "print local0 + 1")];
+}
+
+function valueOf(session: Session, text: string): Value {
   const names = session.names();
-  const typed = compileExpression(required(text, "the expression", "print local0 + 1"), names);
-  const encoding = names.sourceVariable(text)?.type ?? { encoding: "signed" };
-  const isAddress = text.startsWith("&") || (encoding.encoding ?? "pointer") === "pointer";
-  const leaves = session.evaluator().values(typed);
-  if (leaves.length > 0) session.say(valueText(typed.type, leaves, format ? format === "x" : isAddress));
+  return session.evaluate(compile(text, names), names);
+}
+
+/** Of an expression that may start with a format. */
+export function printed(session: Session, argument: string): string | undefined {
+  const [format, text] = parseFormat(argument);
+  const [value, unit] = [valueOf(session, text), session.names().scope?.entry.unit];
+  return value === NOTHING ? undefined : valueText(session, value, { format, unit, isTyped: true });
+}
+
+function showType(session: Session, argument: string, inFull: boolean): void {
+  const names = session.names();
+  const expression = compile(required(argument, "the expression or type", "ptype struct node"), names);
+  const value = evaluateType(session, names, expression, session.selected?.frame);
+  let text = typeTextOf(value);
+  if (value.kind === "datum" && inFull) text = definitionText(value.type);
+  // Of the name of a typedef, one level is undone.
+  else if (value.kind === "datum" && expression.tree.kind === "type" && value.type.kind === "alias")
+    text = declaration(value.type.target);
+  session.sayAll(`type = ${text}`.split("\n"));
 }
 
 const label = (address: bigint): string => `0x${address.toString(16).padStart(8, "0")}:`;
@@ -51,15 +67,15 @@ function showTexts(session: Session, address: bigint, count: number): void {
 const characterOf = (byte: number): string => (byte >= 0x20 && byte < 0x7f ? String.fromCharCode(byte) : ".");
 
 function lineOf({ machine }: Session, address: bigint, count: number, size: number, style: string): string {
-  const type = `${style === "f" ? "f" : style === "d" ? "i" : "u"}${8 * size}` as Scalar;
+  const type = PLAIN[`${style === "f" ? "f" : style === "d" ? "i" : "u"}${8 * size}`];
   const characters = [...bytesAt(machine, address, count * size)].map(characterOf).join("");
   const items = Array.from({ length: count }, (_, at) => {
-    const value = load(machine, type, address + BigInt(at * size));
+    const datum = datumAt(machine, address + BigInt(at * size), type);
     return style === "x"
-      ? hex(value as bigint)
+      ? scalarText(datum, "x")
           .slice(2)
           .padStart(2 * size, "0")
-      : valueText(type, [value]);
+      : scalarText(datum);
   });
   if (style === "c") return `${label(address)} ${characters}`;
   const text = items.join(" ");
@@ -75,10 +91,7 @@ function examine(session: Session, argument: string): void {
   const usual = style === "f" ? 8 : style === "d" || style === "u" ? 4 : 1;
   const size = style === "c" ? 1 : (SIZES[/[bhwg]/.exec(letters)?.[0] ?? ""] ?? usual);
   if (style === "f" && size < 4) fail("a float has 4 or 8 bytes", "write /fw or /fg");
-  const address = integerOf(
-    session,
-    compileExpression(required(text, "the address", "x/16xb 0x400"), session.names()),
-  );
+  const address = unsignedOf(session, valueOf(session, required(text, "the address", "x/16xb 0x400")));
   if (style === "s") return showTexts(session, address, Number(digits ?? 1));
   const inLine = BYTES_IN_LINE / size;
   const available = Number((BigInt(session.machine.memory.length) - address) / BigInt(size));
@@ -90,15 +103,35 @@ function examine(session: Session, argument: string): void {
 
 export const DATA: readonly Command[] = [
   {
-    usage: "print[/x] EXPRESSION",
+    usage: "print[/FORMAT] EXPRESSION",
     aliases: ["p"],
-    summary: "Evaluate an expression of the probe language",
+    summary: "Evaluate an expression, as in C",
     details: [
+      "print list->next->key * 2",
+      "print *values@4",
       "It can use variables, the names of locals and globals, localN, paramN, globalN, argN, fid, pc and fname.",
-      "&name is the address of a variable. load_i32(address) and its kin read memory, as does cstr(address).",
+      "load_i32(address) and its kin read memory, as does cstr(address).",
+      "Formats: x hexadecimal, d signed, u unsigned, o octal, t binary, c character.",
     ],
     takes: "expression",
-    run: print,
+    run(session, argument) {
+      const text = printed(session, argument);
+      if (text !== undefined) session.say(text);
+    },
+  },
+  {
+    usage: "whatis EXPRESSION | TYPE",
+    summary: "Name the type of an expression",
+    takes: "expression",
+    yields: true,
+    run: (session, argument) => showType(session, argument, false),
+  },
+  {
+    usage: "ptype EXPRESSION | TYPE",
+    summary: "Show a type with its members",
+    takes: "expression",
+    yields: true,
+    run: (session, argument) => showType(session, argument, true),
   },
   {
     usage: "x[/FORMAT] ADDRESS",

@@ -1,82 +1,98 @@
 // The commands that show the calls, and what each frame holds.
 import { fail } from "../../diagnostics/diagnostic.js";
+import { qualifiedNameOf } from "../../symbols/dwarf/names.js";
 import { typeText } from "../../wasm/disassemble.js";
-import { spotOf } from "../machine/frame.js";
+import { callText, variableText, type Call } from "../calls.js";
 import type { Session } from "../session.js";
-import { rawText } from "../values.js";
+import { orError, valueText } from "../values/printer.js";
+import { VariableReader } from "../values/variables.js";
 import { aligned, parseCount, type Command } from "./command.js";
-import { frameText, operandRows, positionLines, variableText } from "./views.js";
+import { operandRows, positionLines, rawText } from "./views.js";
 
 const FRAMES_SHOWN = 40;
 const OUTERMOST_SHOWN = 5;
 
-const numbered = (session: Session, level: number): string =>
-  `${`#${level}`.padEnd(3)} ${frameText(session, session.machine.frames.at(-1 - level)!)}`;
+const numbered = (session: Session, level: number, call: Call): string =>
+  `${`#${level}`.padEnd(3)} ${callText(session, call)}`;
+
+type Selection = "known" | "all" | "parameters" | "others";
+
+/** The variables of the source, and the Wasm locals where those do not tell all. */
+function localLines(session: Session, call: Call, which: Selection): string[] {
+  const { symbols } = session;
+  const [{ frame }, names] = [call, session.names(call)];
+  const { code, locals } = frame.layout;
+  const isWanted = (isParameter: boolean): boolean => which !== (isParameter ? "others" : "parameters");
+  const named = names.variables
+    .filter(({ isParameter }) => isWanted(isParameter))
+    .map(({ name }) => `${name} = ${variableText(session, names, name, frame)}`);
+  const suffices = which !== "all" && names.scope && symbols.describesVariables(names.scope);
+  const rows = (suffices ? [] : locals).flatMap((type, local) => {
+    const text = `${symbols.localName(code.fid, local) ?? ""} = ${rawText(session, type, frame.locals[local])}`;
+    return isWanted(local < code.type.params.length) ? [[`local${local}`, typeText(type), text.trim()]] : [];
+  });
+  return [...named, ...aligned(rows)];
+}
 
 function backtrace(session: Session, argument: string): void {
-  session.requireFrame();
-  const { length } = session.machine.frames;
-  const inner = Math.min(length, parseCount(argument, FRAMES_SHOWN));
-  const outer = argument ? length : Math.max(inner, length - OUTERMOST_SHOWN);
-  for (let level = 0; level < inner && !session.settings.isInterrupted?.(); level++)
-    session.say(numbered(session, level));
+  session.requireCall();
+  const { calls, machine } = session;
+  const words = argument.split(/\s+/);
+  const isFull = words.some((word) => /^-?full$/.test(word));
+  const count = words.filter((word) => !/^-?full$/.test(word)).join(" ");
+  const inner = Math.min(calls.length, parseCount(count, FRAMES_SHOWN));
+  const outer = count ? calls.length : Math.max(inner, calls.length - OUTERMOST_SHOWN);
+  const showCall = (level: number): void => {
+    const call = calls[level];
+    const hosts = call.inlined > 0 ? [] : machine.pending.filter(({ depth }) => depth === call.depth);
+    session.say(numbered(session, level, call));
+    if (isFull) session.sayAll(localLines(session, call, "others").map((line) => `        ${line}`));
+    session.sayAll(hosts.reverse().map(({ name }) => `    called back by the host, from ${name}`));
+  };
+  for (let level = 0; level < inner && !session.settings.isInterrupted?.(); level++) showCall(level);
   if (inner < outer) session.say(`... ${outer - inner} more`);
-  for (let level = outer; level < length; level++) session.say(numbered(session, level));
+  for (let level = outer; level < calls.length; level++) showCall(level);
 }
 
 export function selectFrame(session: Session, level = session.level): void {
-  session.requireFrame();
-  const { length } = session.machine.frames;
-  if (level < 0 || level >= length) fail(`there is no frame ${level}`, `they go from 0 to ${length - 1}`);
+  session.requireCall();
+  const call =
+    session.callAt(level) ??
+    fail(`there is no frame ${level}`, `they go from 0 to ${session.calls.length - 1}`);
   [session.level, session.listMore] = [level, undefined];
-  session.say(numbered(session, level), ...positionLines(session, session.requireFrame()));
+  session.say(numbered(session, level, call), ...positionLines(session, call));
 }
 
-function show(session: Session, what: string, ...tables: string[][][]): void {
-  const lines = tables.flatMap(aligned);
+function show(session: Session, what: string, lines: readonly string[]): void {
   session.sayAll(lines.length > 0 ? lines : [`There are no ${what}.`]);
 }
 
-export function showLocals(session: Session, which: "known" | "all" | "parameters" = "known"): void {
-  const { symbols, build } = session;
-  const frame = session.requireFrame();
-  const { code, locals } = frame.layout;
-  const variables = symbols
-    .variablesAt(spotOf(frame))
-    .filter(({ isParameter }) => isParameter || which !== "parameters");
-  const named = variables.map((each) => [`${each.name} = ${variableText(session, frame, each)}`]);
-  // An optimiser keeps many variables where the debug information that is read here does not follow them.
-  const suffices = which !== "all" && symbols.isUnoptimised(code.fid);
-  const types = suffices ? [] : which === "parameters" ? code.type.params : locals;
-  const rows = types.map((type, local) => [
-    `local${local}`,
-    typeText(type),
-    `${symbols.localName(code.fid, local) ?? ""} = ${rawText(build, type, frame.locals[local])}`.trim(),
-  ]);
-  show(session, which === "parameters" ? which : "locals", named, rows);
+export function showLocals(session: Session, which: Selection = "known"): void {
+  show(session, which === "parameters" ? which : "locals", localLines(session, session.requireCall(), which));
 }
 
 export function showGlobals(session: Session): void {
-  const { symbols, build, machine, selected } = session;
-  const statics = (selected && symbols.lines?.staticVariables(spotOf(selected).fid)) ?? [];
+  const { symbols, build, machine } = session;
+  const reader = new VariableReader(symbols, machine);
+  const statics = session.names().statics.map((entry) => {
+    const text = orError(() => valueText(session, reader.read(entry), { unit: entry.unit }));
+    return `${qualifiedNameOf(entry)} = ${text}`;
+  });
   const rows = build.app.module.globals.map(({ type, mutable }, global) => [
     `global${global}`,
     (mutable ? "mut " : "") + typeText(type),
-    `${symbols.globalNames.get(global) ?? ""} = ${rawText(build, type, machine.readGlobal(global))}`.trim(),
+    `${symbols.globalNames.get(global) ?? ""} = ${rawText(session, type, machine.readGlobal(global))}`.trim(),
   ]);
-  show(
-    session,
-    "globals",
-    statics.map((each) => [`${each.name} = ${variableText(session, selected, each)}`]),
-    rows,
-  );
+  show(session, "globals", [...statics, ...aligned(rows)]);
 }
 
 export const FRAMES: readonly Command[] = [
   {
-    usage: "bt [COUNT]",
+    usage: "bt [full] [COUNT]",
     aliases: ["backtrace", "where"],
     summary: "Show the calls under way, innermost first",
+    details: ["`full` adds the variables of each."],
+    takes: ["full"],
     run: backtrace,
   },
   {
@@ -100,7 +116,7 @@ export const FRAMES: readonly Command[] = [
   {
     usage: "locals [all]",
     summary: "Show the frame's variables and locals",
-    details: ["Where debug information names all variables, only `locals all` adds the Wasm locals."],
+    details: ["Where debug information names the variables, only `locals all` adds the Wasm locals."],
     takes: ["all"],
     run(session, argument) {
       if (argument && argument !== "all")
@@ -117,12 +133,8 @@ export const FRAMES: readonly Command[] = [
     usage: "stack",
     summary: "Show the frame's whole operand stack, from arg0 at the top",
     run(session) {
-      const rows = operandRows(session, session.requireFrame());
-      show(
-        session,
-        "operands",
-        rows.map(([name, type, value]) => [name, type, `= ${value}`]),
-      );
+      const rows = operandRows(session, session.requireCall().frame);
+      show(session, "operands", aligned(rows.map(([name, type, value]) => [name, type, `= ${value}`])));
     },
   },
 ];

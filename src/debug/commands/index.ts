@@ -1,15 +1,16 @@
 // From a line of input to a command.
 import { fail, WhammError } from "../../diagnostics/diagnostic.js";
-import { printable } from "../../diagnostics/render.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
+import { completeExpression, completionAmong } from "../completion.js";
 import type { Session } from "../session.js";
 import { CHANGING } from "./changing.js";
 import { aligned, nameOf, type Command } from "./command.js";
 import { DATA } from "./data.js";
+import { DISPLAYS } from "./displays.js";
 import { FRAMES } from "./frames.js";
 import { INFO } from "./info.js";
 import { LISTING } from "./listing.js";
-import { RUNNING } from "./running.js";
+import { REVERSE, RUNNING } from "./running.js";
 import { STOPPING } from "./stopping.js";
 
 const HELP: Command = {
@@ -39,9 +40,11 @@ const QUIT: Command = {
 export const COMMANDS: readonly Command[] = [
   ...STOPPING,
   ...RUNNING,
+  ...REVERSE,
   ...FRAMES,
   ...LISTING,
   ...DATA,
+  ...DISPLAYS,
   ...CHANGING,
   INFO,
   HELP,
@@ -51,7 +54,8 @@ const NAMES = COMMANDS.map(nameOf);
 
 function candidatesFor(word: string): Command[] {
   const exact = COMMANDS.filter((each) => nameOf(each) === word || each.aliases?.includes(word));
-  return exact.length > 0 ? exact : COMMANDS.filter((each) => nameOf(each).startsWith(word));
+  const started = COMMANDS.filter((each) => nameOf(each).startsWith(word));
+  return [exact, started.filter(({ yields }) => !yields), started].find(({ length }) => length > 0) ?? [];
 }
 
 /** By its name, an alias, or a start of its name that no other shares. */
@@ -62,7 +66,7 @@ function findCommand(word: string): Command {
 }
 
 const split = (line: string): [word: string, rest: string] =>
-  /^\s*(\w+|\S*)(.*)$/s.exec(line)!.slice(1) as [string, string];
+  /^\s*(reverse-\w*|\w+|\S*)(.*)$/s.exec(line)!.slice(1) as [string, string];
 
 /** Runs one line. A mistake gets a message. Gives the line that repeats the command, if it is one to repeat. */
 export function execute(session: Session, line: string): string | undefined {
@@ -81,10 +85,9 @@ export function execute(session: Session, line: string): string | undefined {
   }
 }
 
-function wordsFor(session: Session, takes: Command["takes"]): readonly string[] {
+function wordsFor(session: Session, takes: Exclude<Command["takes"], "expression">): readonly string[] {
   const { symbols } = session;
   if (takes === "command") return NAMES;
-  if (takes === "expression") return session.names().variableNames();
   if (takes !== "location") return takes ?? [];
   return [
     ...symbols.allNames,
@@ -98,7 +101,6 @@ export function complete(session: Session, line: string): [words: string[], star
   const [command, other] = candidatesFor(word);
   const takes =
     rest === "" ? "command" : other ? undefined : /\sif\s/.test(rest) ? "expression" : command?.takes;
-  const start = (takes === "location" ? /\S*$/ : /\w*$/).exec(line)![0];
-  const words = wordsFor(session, takes).filter((each) => each.startsWith(start) && printable(each) === each);
-  return [[...new Set(words)].sort(), start];
+  if (takes === "expression") return completeExpression(session, rest, session.selected);
+  return completionAmong(wordsFor(session, takes), /\S*$/.exec(line)![0]);
 }

@@ -4,8 +4,9 @@ import { didYouMean } from "../../diagnostics/suggest.js";
 import { typeOfFunction } from "../../wasm/module.js";
 import { describeFuncType } from "../../wasm/types.js";
 import type { Session } from "../session.js";
-import { hex } from "../values.js";
+import { hex } from "../values/value.js";
 import type { Command } from "./command.js";
+import { listDisplays } from "./displays.js";
 import { selectFrame, showGlobals, showLocals } from "./frames.js";
 import { listPoints } from "./stopping.js";
 
@@ -28,6 +29,7 @@ const TOPICS: Readonly<Record<string, Command["run"]>> = {
   args: (session) => showLocals(session, "parameters"),
   locals: (session) => showLocals(session),
   globals: showGlobals,
+  display: listDisplays,
   memory(session) {
     const { length } = session.machine.memory;
     session.say(`The memory has ${length} bytes, and ends at ${hex(length)}.`);

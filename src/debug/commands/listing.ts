@@ -1,6 +1,8 @@
 // The commands that show code.
+import { fail } from "../../diagnostics/diagnostic.js";
+import type { BreakSpot } from "../breakpoints.js";
 import { resolveLocation } from "../locations.js";
-import { spotOf, type Spot } from "../machine/frame.js";
+import { spotOf } from "../machine/frame.js";
 import type { Session } from "../session.js";
 import type { Command } from "./command.js";
 import { instructionLines, sourceLines } from "./views.js";
@@ -9,18 +11,22 @@ const LINES_SHOWN = 10;
 const LINES_ABOVE = 4;
 
 /** Where the selected frame stands, or else where the program's own code begins. */
-function currentSpot({ selected, symbols, run }: Session): Spot {
-  return selected ? spotOf(selected) : symbols.afterPrologue(run.firstOf(symbols.functionsNamed("main")));
+function currentSpot({ selected, symbols, firstFid, build }: Session): BreakSpot {
+  if (selected) return { ...spotOf(selected.frame), inlined: selected.inlined };
+  const fid = firstFid ?? build.app.functions[0]?.fid ?? fail("the module has no code");
+  return { ...symbols.afterPrologue(fid), inlined: 0 };
 }
 
-export const currentFile = (session: Session): string | undefined =>
-  session.symbols.lineAt(currentSpot(session))?.file;
+export function currentFile(session: Session): string | undefined {
+  const spot = currentSpot(session);
+  return session.symbols.lineAt(spot, spot.inlined)?.file;
+}
 
-const spotAt = (session: Session, place: string): Spot =>
+const spotAt = (session: Session, place: string): BreakSpot =>
   place ? resolveLocation(session.symbols, place, currentFile(session))[0] : currentSpot(session);
 
 function markedIn({ selected }: Session, fid: number): number | undefined {
-  return selected && spotOf(selected).fid === fid ? selected.index : undefined;
+  return selected && spotOf(selected.frame).fid === fid ? selected.frame.index : undefined;
 }
 
 function page(session: Session, first: number, linesFrom: (first: number) => string[]): void {
@@ -32,11 +38,11 @@ function page(session: Session, first: number, linesFrom: (first: number) => str
 function list(session: Session, place: string): void {
   if (!place && session.listMore) return session.listMore();
   const { symbols, selected } = session;
-  const { fid, index } = spotAt(session, place === "." ? "" : place);
-  const line = symbols.lineAt({ fid, index });
+  const { fid, index, inlined } = spotAt(session, place === "." ? "" : place);
+  const line = symbols.lineAt({ fid, index }, inlined);
   const text = line && symbols.source(line.file);
   if (text) {
-    const here = selected && symbols.lineAt(spotOf(selected));
+    const here = selected && symbols.lineAt(spotOf(selected.frame), selected.inlined);
     const marked = here?.file === line.file ? here.line : undefined;
     const wanted = Number(/(?:^|:)(\d+)$/.exec(place)?.[1] ?? line.line);
     return page(session, Math.max(1, wanted - LINES_ABOVE), (first) =>

@@ -1,18 +1,14 @@
 // The commands that let the program run.
 import { fail } from "../../diagnostics/diagnostic.js";
-import { spotOf, type Frame } from "../machine/frame.js";
-import { TO_THE_END, type Goal, type Stop } from "../run.js";
+import { resolveLocation } from "../locations.js";
+import * as motions from "../motions.js";
+import { resultsOf } from "../results.js";
+import type { Stop } from "../run.js";
 import type { Session } from "../session.js";
-import { INTO_INSTRUCTION, LineStep, overInstruction, untilReturn } from "../stepping.js";
-import { rawText } from "../values.js";
+import { valueText } from "../values/printer.js";
 import { parseCount, type Command } from "./command.js";
-import { showStop } from "./stops.js";
-
-function proceed(session: Session, goal: Goal): Stop {
-  session.level = 0;
-  session.listMore = undefined;
-  return session.run.proceed(goal);
-}
+import { currentFile } from "./listing.js";
+import { identityOf, showStop } from "./stops.js";
 
 /** Words part at spaces, except in quotes. `< FILE` names the standard input. */
 function restart(session: Session, argument: string): void {
@@ -28,52 +24,42 @@ function restart(session: Session, argument: string): void {
 
 function start(session: Session, argument: string): void {
   restart(session, argument);
-  const { symbols, run } = session;
-  const spot = symbols.afterPrologue(run.firstOf(symbols.functionsNamed("main")));
-  const isReached = (frame: Frame): boolean => frame.index === spot.index && spotOf(frame).fid === spot.fid;
-  showStop(session, proceed(session, { ...TO_THE_END, spot, isReached }));
+  showStop(session, motions.enterProgram(session));
 }
 
-function step(
-  session: Session,
-  argument: string,
-  { byLine, enters }: { byLine: boolean; enters: boolean },
-): void {
-  const count = parseCount(argument, 1);
-  session.requireFrame();
-  const { machine, symbols, settings } = session;
-  const known = machine.frames.at(-1);
-  let stop: Stop = { kind: "goal" };
-  for (let done = 0; done < count && stop.kind === "goal"; done++) {
-    const { fid } = spotOf(machine.frames.at(-1)!);
-    const hasLines = byLine && symbols.hasLines(fid);
-    const goal = hasLines
-      ? new LineStep(machine, symbols, enters)
-      : enters
-        ? INTO_INSTRUCTION
-        : overInstruction(machine);
-    stop = settings.isInterrupted?.() ? { kind: "interrupt" } : proceed(session, goal);
-  }
-  showStop(session, stop, { known, withInstruction: !byLine });
+function repeat(session: Session, count: number, move: () => Stop, withInstruction = false): void {
+  const known = identityOf(session, session.callAt(0));
+  let stop = move();
+  for (let done = 1; done < count && stop.kind === "goal"; done++)
+    stop = session.settings.isInterrupted?.() ? { kind: "interrupt" } : move();
+  showStop(session, stop, { known, withInstruction });
 }
 
 function finish(session: Session): void {
-  const { results } = session.requireFrame().layout.code.type;
-  const { machine, build } = session;
-  const depth = machine.frames.length - 1 - session.level;
-  const stop = proceed(session, untilReturn(machine, depth));
-  showStop(session, stop);
-  if (stop.kind === "exit" || machine.returnedTo !== depth || results.length === 0) return;
-  session.say(`Returned ${results.map((type, at) => rawText(build, type, machine.results[at])).join(", ")}`);
+  const call = session.requireRunning();
+  const stop = motions.finish(session);
+  const texts = resultsOf(session, call)?.map((value) => valueText(session, value, { isTyped: true }));
+  showStop(session, stop, { notes: texts && [`Returned ${texts.join(", ")}`] });
 }
 
-function stepper(usage: string, alias: string, summary: string, byLine: boolean, enters: boolean): Command {
+function until(session: Session, place: string): void {
+  session.requireRunning();
+  const spots = place ? resolveLocation(session.symbols, place, currentFile(session)) : undefined;
+  repeat(session, 1, () => motions.until(session, spots));
+}
+
+function stepper(name: string, alias: string, summary: string): Command {
+  const isReverse = name.startsWith("reverse-");
+  const stride = { byLine: !name.endsWith("i"), enters: name.includes("step") };
+  const move = isReverse ? motions.reverseStep : motions.step;
   return {
-    usage: `${usage} [COUNT]`,
+    usage: `${name} [COUNT]`,
     aliases: [alias],
     summary,
     repeats: true,
-    run: (session, argument) => step(session, argument, { byLine, enters }),
+    yields: isReverse,
+    run: (session, argument) =>
+      repeat(session, parseCount(argument, 1), () => move(session, stride), !stride.byLine),
   };
 }
 
@@ -88,7 +74,7 @@ export const RUNNING: readonly Command[] = [
     ],
     run(session, argument) {
       restart(session, argument);
-      showStop(session, proceed(session, TO_THE_END));
+      showStop(session, motions.resume(session));
     },
   },
   {
@@ -102,13 +88,48 @@ export const RUNNING: readonly Command[] = [
     summary: "Go on, until the next stop or Ctrl-C",
     repeats: true,
     run(session) {
-      session.requireFrame();
-      showStop(session, proceed(session, TO_THE_END));
+      session.requireRunning();
+      showStop(session, motions.resume(session));
     },
   },
-  stepper("step", "s", "Run one source line, or else one instruction; enter calls", true, true),
-  stepper("next", "n", "The same, without entering calls", true, false),
-  stepper("stepi", "si", "Run one instruction; enter calls", false, true),
-  stepper("nexti", "ni", "The same, without entering calls", false, false),
+  stepper("step", "s", "Run one source line, or else one instruction; enter calls"),
+  stepper("next", "n", "The same, without entering calls"),
+  stepper("stepi", "si", "Run one instruction; enter calls"),
+  stepper("nexti", "ni", "The same, without entering calls"),
   { usage: "finish", summary: "Run until the selected frame returns", repeats: true, run: finish },
+  {
+    usage: "until [PLACE]",
+    summary: "Run to a later line, and so out of a loop, or to a place",
+    details: ["It also stops when the selected frame returns."],
+    takes: "location",
+    repeats: true,
+    yields: true,
+    run: until,
+  },
+];
+
+export const REVERSE: readonly Command[] = [
+  {
+    usage: "reverse-continue",
+    aliases: ["rc"],
+    summary: "Go back to the last breakpoint, or to the last change of what is watched",
+    details: [
+      "At a watchpoint it stops ahead of the write.",
+      "Going back past a `set`, `skip` or `return` undoes it.",
+    ],
+    repeats: true,
+    yields: true,
+    run: (session) => showStop(session, motions.reverseContinue(session)),
+  },
+  stepper("reverse-step", "rs", "Go back to the start of the last line; enter calls"),
+  stepper("reverse-next", "rn", "The same, without entering calls"),
+  stepper("reverse-stepi", "rsi", "Go back by one instruction; enter calls"),
+  stepper("reverse-nexti", "rni", "The same, without entering calls"),
+  {
+    usage: "reverse-finish",
+    summary: "Go back to the call of the selected frame",
+    repeats: true,
+    yields: true,
+    run: (session) => showStop(session, motions.reverseFinish(session)),
+  },
 ];

@@ -1,68 +1,63 @@
 // What the user is told when a program stops.
 import { isThrow } from "../../wasm/control.js";
 import { signatureOf } from "../../wasm/signature.js";
-import type { Hit } from "../breakpoints.js";
-import type { Frame } from "../machine/frame.js";
+import { callText, type Call } from "../calls.js";
+import { spotOf } from "../machine/frame.js";
 import type { Stop } from "../run.js";
 import type { Session } from "../session.js";
-import { rawText } from "../values.js";
-import { frameText, operandRows, positionLines } from "./views.js";
+import { keyOfPath } from "../stepping.js";
+import { changeLines, complainOfConditions, endingText } from "../stop-text.js";
+import { showDisplays } from "./displays.js";
+import { operandRows, positionLines } from "./views.js";
 
 export interface StopView {
-  /** The frame that the user has seen, and needs no heading for. */
-  readonly known?: Frame;
+  /** The call that the user has seen, and needs no heading for. */
+  readonly known?: string;
   readonly withInstruction?: boolean;
+  /** Lines to show after the position. */
+  readonly notes?: readonly string[];
 }
 
-function showHits(session: Session, hits: readonly Hit[]): string {
-  for (const { breakpoint, failure } of hits) {
-    if (!failure) continue;
-    const message = `the condition of breakpoint ${breakpoint.id} failed: ${failure[0].message}`;
-    session.settings.complain([{ ...failure[0], message }]);
-  }
-  return hits.length > 0 ? `Breakpoint ${hits.map(({ breakpoint }) => breakpoint.id).join(" and ")}, ` : "";
-}
+/** It stays the same when the run goes back and makes the frame anew. */
+export const identityOf = ({ symbols }: Session, call?: Call): string | undefined =>
+  call && `${call.frame.birth} ${keyOfPath(symbols.inlinedAt(spotOf(call.frame)).slice(0, call.inlined))}`;
 
-function showTrap(session: Session, frame: Frame, reason: string): void {
+function showTrap(session: Session, call: Call, reason: string): void {
+  const { frame } = call;
   const { code } = frame.layout;
   const instruction = code.instruction(frame.index);
   const rows = operandRows(session, frame).slice(0, signatureOf(code, instruction).operands.length).reverse();
-  session.say(`Trap: ${reason}`, frameText(session, frame), ...positionLines(session, frame, true));
+  session.say(`Trap: ${reason}`, callText(session, call), ...positionLines(session, call, true));
   if (reason === "stack overflow") return session.say(`There are ${session.machine.frames.length} frames.`);
   if (rows.length > 0)
     session.say(`Operands: ${rows.map(([name, , value]) => `${name} = ${value}`).join(", ")}`);
+  if (session.machine.passesTrapOn)
+    return session.say("The host went on after this, and so does `continue`.");
   const canChange = rows.length > 0 && !isThrow(instruction.opcode);
   session.say(
     `To go on, ${canChange ? "`set` an operand, " : ""}\`skip\` the instruction or \`return\`. Then \`continue\`.`,
   );
 }
 
-function showExit(session: Session, { status, results }: Extract<Stop, { kind: "exit" }>): void {
-  const { entry } = session.run;
-  if (!results) return session.say(`The program exited with status ${status}.`);
-  const texts = entry!.type.results.map((type, at) => rawText(session.build, type, results[at]));
-  session.say(`${entry!.name} returned${texts.length > 0 ? ` ${texts.join(", ")}` : ""}.`);
+function showPlace(session: Session, call: Call, stop: Stop, { known, withInstruction }: StopView): void {
+  if (stop.kind === "trap") return showTrap(session, call, stop.reason);
+  if (stop.kind === "interrupt") session.say("Interrupted.");
+  if (stop.kind === "beginning")
+    session.say("No more history: this is the earliest that is known of the run.");
+  const hits = "hits" in stop ? stop.hits : [];
+  complainOfConditions(session, stop);
+  session.sayAll(changeLines(session, stop));
+  const heading = hits.length > 0 ? `Breakpoint ${hits.map(({ point }) => point.id).join(" and ")}, ` : "";
+  if (stop.kind !== "goal" || identityOf(session, call) !== known)
+    session.say(heading + callText(session, call));
+  session.sayAll(positionLines(session, call, withInstruction));
 }
 
-export function showStop(session: Session, stop: Stop, { known, withInstruction }: StopView = {}): void {
-  if (stop.kind === "exit") return showExit(session, stop);
-  if (stop.kind === "trap" && stop.isFatal)
-    return session.say(`The program has ended with a trap: ${stop.reason}`);
-  const frame = session.requireFrame();
-  if (stop.kind === "trap") return showTrap(session, frame, stop.reason);
-  if (stop.kind === "interrupt") session.say("Interrupted.");
-  if (stop.kind === "expiry")
-    for (const { id, label } of stop.expired)
-      session.say(`Watchpoint ${id} is deleted, since the frame of ${label} has ended.`);
-  if (stop.kind === "watchpoint") {
-    const writer = stop.writer ? `, by ${session.symbols.describe(stop.writer)}` : "";
-    for (const {
-      watchpoint: { id, label, describe, last },
-      old,
-    } of stop.changes)
-      session.say(`Watchpoint ${id}, ${label} changed from ${describe(old)} to ${describe(last)}${writer}`);
-  }
-  const heading = "hits" in stop ? showHits(session, stop.hits) : "";
-  if (stop.kind !== "goal" || frame !== known) session.say(heading + frameText(session, frame));
-  session.sayAll(positionLines(session, frame, withInstruction));
+export function showStop(session: Session, stop: Stop, view: StopView = {}): void {
+  const [ending, call] = [endingText(session, stop), session.selected];
+  if (ending) session.say(ending);
+  if (!call) return;
+  showPlace(session, call, stop, view);
+  session.sayAll(view.notes ?? []);
+  showDisplays(session);
 }

@@ -1,28 +1,92 @@
 // The functions of the probe language that have a meaning in a stopped program.
 import { fail } from "../../diagnostics/diagnostic.js";
+import { didYouMean } from "../../diagnostics/suggest.js";
+import { FUNCTIONS, STRING_METHODS, type Builtin } from "../../compiler/events/functions.js";
 import type { Application, Constant } from "../../compiler/events/place.js";
-import type { Scalar } from "../../compiler/events/types.js";
 import { foldBuiltin } from "../../compiler/script/fold-builtins.js";
-import type { Call } from "../../compiler/script/tree.js";
-import type { Machine } from "../machine/machine.js";
-import { load, store, textAt } from "../memory.js";
-import { fromBits, toBits, type Leaf } from "../values.js";
+import { bare } from "../../symbols/dwarf/types.js";
+import { reading } from "../values/idioms.js";
+import type { Subject } from "../values/members.js";
+import { PLAIN } from "../values/number-types.js";
+import { objectOf } from "../values/objects.js";
+import { datumAt, textAt } from "../values/storage.js";
+import { NOTHING, numberDatum, partOf, truth, type Value } from "../values/value.js";
+import { assign, convert, isNull, isTrue, mismatch, scalarOf, unsignedOf } from "./conversion.js";
+import { binary, commonType, textOf } from "./operators.js";
 
 const OFFERED = /^(load_|store_|f32_|f64_|active_data_|(min|max|unsigned|is_null|cstr|func_name|page_size)$)/;
+const BUILTINS = FUNCTIONS.filter(({ name }) => OFFERED.test(name));
+const METHODS = STRING_METHODS.filter(({ folds }) => folds);
 
-export const isOffered = (name: string): boolean => OFFERED.test(name);
+/** These take an address, in which sums count bytes, as they do in a script. */
+export const takesAddress = (name: string): boolean => /^(load_|store_|cstr$|unsigned$)/.test(name);
 
-export function callBuiltin(machine: Machine, { callee, span }: Call, args: readonly Leaf[]): Leaf {
-  if (callee.kind !== "builtin" || !(callee.builtin.folds || isOffered(callee.builtin.name)))
-    fail("the debugger cannot call this", undefined, span);
-  const { name, folds } = callee.builtin;
-  if (folds)
-    return foldBuiltin(name, args as Constant[], { module: machine.build.app.module } as Application, span);
-  const [verb, noun] = name.split("_");
-  const first = args[0] as bigint;
-  if (verb === "load") return load(machine, noun as Scalar, first);
-  if (verb === "store") return store(machine, noun as Scalar, first, args[1]);
-  if (name === "cstr") return textAt(machine, first).text;
-  if (name === "is_null") return BigInt(args[0] === null);
-  return noun === "bits" ? toBits(verb as Scalar, first) : fromBits(verb as Scalar, first);
+function find(among: readonly Builtin[], name: string, given: number, hidden = 0): Builtin {
+  const names = among.map((each) => each.name);
+  const builtin =
+    among.find((each) => each.name === name) ??
+    fail(
+      `\`${name}\` is not defined`,
+      didYouMean(name, names) ?? "the debugger calls no function of the program",
+    );
+  const wanted =
+    (builtin.params ? Object.keys(builtin.params).length : builtin.form!.split(",").length) - hidden;
+  if (given !== wanted) fail(`\`${name}\` takes ${wanted} argument${wanted === 1 ? "" : "s"}, not ${given}`);
+  return builtin;
+}
+
+export const requireBuiltin = (name: string, count: number): Builtin => find(BUILTINS, name, count);
+
+function folded({ machine }: Subject, { name, result }: Builtin, args: readonly Constant[]): Value {
+  const value = foldBuiltin(name, args, { module: machine.build.app.module } as Application);
+  return typeof value === "string"
+    ? { kind: "text", text: value }
+    : numberDatum(PLAIN[result as string], value as bigint);
+}
+
+export function callBuiltin(subject: Subject, name: string, args: readonly Value[]): Value {
+  const builtin = requireBuiltin(name, args.length);
+  const [[first, second], [verb, noun]] = [args, name.split("_")];
+  const address = (): bigint => unsignedOf(subject, first);
+  if (builtin.folds) return folded(subject, builtin, [address()]);
+  switch (verb) {
+    case "load":
+      return datumAt(subject.machine, address(), PLAIN[noun]);
+    case "store":
+      assign(subject, datumAt(subject.machine, address(), PLAIN[noun]), second);
+      return NOTHING;
+    case "cstr":
+      return { kind: "text", text: textAt(subject.machine, address()).text };
+    case "unsigned":
+      return numberDatum(PLAIN.u64, address());
+    case "is":
+      return truth(first.kind === "reference" ? isNull(first) : !isTrue(subject, first));
+    case "min":
+    case "max": {
+      const isFirst = isTrue(subject, binary(subject, verb === "min" ? "<" : ">", first, second));
+      const type = commonType(scalarOf(subject, first), scalarOf(subject, second));
+      return convert(subject, isFirst ? first : second, type);
+    }
+    default: {
+      const [from] = Object.values(builtin.params!);
+      return partOf(convert(subject, first, PLAIN[from as string]), PLAIN[builtin.result as string], 0);
+    }
+  }
+}
+
+function lengthOf(subject: Subject, value: Value): number | undefined {
+  if (value.kind === "reference") return objectOf(subject, value)?.length;
+  const type = value.kind === "datum" ? bare(reading(subject, value).type) : undefined;
+  return type?.kind === "array" ? type.count : undefined;
+}
+
+export function callMethod(subject: Subject, name: string, receiver: Value, args: readonly Value[]): Value {
+  const method = find(METHODS, name, args.length, 1);
+  const length = name === "len" ? lengthOf(subject, receiver) : undefined;
+  if (length !== undefined) return numberDatum(PLAIN[`u${8 * subject.symbols.addressSize}`], BigInt(length));
+  return folded(
+    subject,
+    method,
+    [receiver, ...args].map((each) => textOf(subject, each) ?? mismatch("a string", each)),
+  );
 }

@@ -1,129 +1,241 @@
-// Runs a typed tree on a frame of a stopped program.
-import { fail } from "../../diagnostics/diagnostic.js";
-import type { Application, Constant } from "../../compiler/events/place.js";
-import { isReference, isTuple, type Scalar } from "../../compiler/events/types.js";
-import { applyOperator, applyUnary, convert } from "../../compiler/script/arithmetic.js";
-import type { Of } from "../../compiler/script/syntax.js";
-import type { Call, Cell, Expr, State, Statement, Typed } from "../../compiler/script/tree.js";
-import type { Raw } from "../code/transfer.js";
+// Computes an expression on a frame of a stopped program.
+import { fail, positionOf, WhammError, type Source } from "../../diagnostics/diagnostic.js";
+import { sizeOf, type SourceType } from "../../symbols/dwarf/types.js";
 import type { Frame } from "../machine/frame.js";
-import type { Machine } from "../machine/machine.js";
-import { store } from "../memory.js";
-import { fromRaw, toRaw, type Leaf } from "../values.js";
-import { callBuiltin } from "./builtins.js";
+import type { Subject } from "../values/members.js";
+import {
+  CHAR,
+  cType,
+  DOUBLE,
+  INT,
+  isSigned,
+  LONG_LONG,
+  PLAIN,
+  UNSIGNED,
+  UNSIGNED_LONG_LONG,
+} from "../values/number-types.js";
+import { datumIn, NOWHERE, numberDatum, truth, type Storage, type Value } from "../values/value.js";
+import { dereference, element, member, repeated, unwrapped } from "./access.js";
+import { callBuiltin, callMethod, requireBuiltin, takesAddress } from "./builtins.js";
+import { assign, convert, isTrue, mismatch, pointerOf, referent } from "./conversion.js";
 import type { Names } from "./names.js";
+import { binary, unary } from "./operators.js";
+import { nodesOf, parse, spanOf, type Expression, type Syntax } from "./syntax.js";
 
-/** The address that an expression reads, if it is a plain read of memory. */
-export function addressRead({ parts }: Typed): Expr | undefined {
-  const [part] = parts;
-  const isLoad =
-    parts.length === 1 &&
-    part.kind === "call" &&
-    part.callee.kind === "builtin" &&
-    part.callee.builtin.name.startsWith("load_");
-  return isLoad ? part.args[0] : undefined;
+type Of<Kind> = Extract<Syntax, { kind: Kind }>;
+
+/** Stands in for a value of which only the type is wanted. */
+const ANY_VALUE: Storage = {
+  address: 0n,
+  read: (_, length) => new Uint8Array(Math.min(length, 64)).fill(1, 0, 1),
+};
+
+/** Gives an error the place of the innermost node that it comes from. */
+function at<T>(source: Source, node: Syntax, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    if (!(error instanceof WhammError) || error.diagnostics[0].position) throw error;
+    throw new WhammError([{ ...error.diagnostics[0], position: positionOf(spanOf(source, node)) }]);
+  }
 }
 
-/** The local, operand or global that an expression is. */
-export function stateRead({ type, parts: [part] }: Typed): State | undefined {
-  return part?.kind === "state" && (isTuple(type) ? type.alias : part.lane === undefined) ? part : undefined;
+/** Parses it, and checks its names. */
+export function compile(text: string, names: Names): Expression {
+  const { source, tree } = parse(text, names.isType);
+  for (const node of nodesOf(tree)) {
+    if (node.kind === "name") at(source, node, () => names.require(node.name));
+    if (node.kind === "call") at(source, node, () => requireBuiltin(node.name, node.args.length));
+  }
+  return { source, tree };
 }
 
-const unsupported = (): never => fail("the debugger cannot evaluate this");
+const writerIn = ({ tree }: Expression): Syntax | undefined =>
+  nodesOf(tree).find(
+    (node) => node.kind === "assign" || (node.kind === "call" && node.name.startsWith("store_")),
+  );
 
-export class Evaluator {
-  private readonly cells = new Map<Cell, Leaf>();
+export const changesProgram = (expression: Expression): boolean => writerIn(expression) !== undefined;
+
+/** One that is evaluated again and again, and so must leave the program as it is. */
+export function compileQuery(text: string, names: Names): Expression {
+  const expression = compile(text, names);
+  const writer = writerIn(expression);
+  if (writer) fail("this would change the program", "`==` compares", spanOf(expression.source, writer));
+  return expression;
+}
+
+/** Expressions between commas, with or without parentheses around them all. */
+export function compileList(text: string, names: Names): Expression[] {
+  if (text.trim() === "") return [];
+  const { source, tree: whole } = compile(`(${text})`, names);
+  let tree = whole;
+  while (tree.kind === "group") tree = tree.operand;
+  return (tree.kind === "tuple" ? tree.items : [tree]).map((item) => ({ source, tree: item }));
+}
+
+function integerType({ value, suffix, isDecimal }: Of<"integer">, addressSize: number): SourceType {
+  const isLong = suffix.includes("ll") || (suffix.includes("l") && addressSize > 4);
+  const fits = (type: typeof INT): boolean => {
+    const isAllowed = isSigned(type)
+      ? !suffix.includes("u")
+      : suffix.includes("u") || !isDecimal || type.size > 4;
+    return (
+      isAllowed && !(isLong && type.size < 8) && value < 1n << BigInt(8 * type.size - Number(isSigned(type)))
+    );
+  };
+  return (
+    [INT, UNSIGNED, LONG_LONG, UNSIGNED_LONG_LONG].find(fits) ?? fail(`${value} does not fit in 64 bits`)
+  );
+}
+
+class Evaluator {
+  private wantsTypes = false;
+  private countsBytes = false;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly subject: Subject,
+    private readonly names: Names,
+    private readonly source: Source,
     private readonly frame?: Frame,
   ) {}
 
-  private read({ space, index }: State): Raw {
-    if (space === "global") return this.machine.readGlobal(index);
-    return space === "local" ? this.frame!.locals[index] : this.frame!.operands.at(-1 - index);
+  private with<T>(mode: "wantsTypes" | "countsBytes", isOn: boolean, action: () => T): T {
+    const was = this[mode];
+    this[mode] = isOn;
+    try {
+      return action();
+    } finally {
+      this[mode] = was;
+    }
   }
 
-  private call(call: Call): Leaf {
-    return callBuiltin(
-      this.machine,
-      call,
-      call.args.map((arg) => this.value(arg)),
+  /** It changes nothing, and need not have a value. */
+  typed(node: Syntax): Value {
+    if (node.kind === "type")
+      return at(this.source, node, () => datumIn(NOWHERE, this.names.type(node.type)));
+    return this.with("wantsTypes", true, () => this.value(node));
+  }
+
+  value(node: Syntax): Value {
+    // What lies within brackets, or behind a star, is C's again.
+    const isSum = ["binary", "group", "as", "choice"].includes(node.kind);
+    const value = at(this.source, node, () =>
+      this.with("countsBytes", this.countsBytes && isSum, () => this.compute(node)),
+    );
+    if (!this.wantsTypes || value.kind !== "datum") return value;
+    const { address } = value.storage;
+    const isKnown =
+      address === undefined
+        ? value.storage.read(value.offset, 0)
+        : Number(address) + value.offset < this.subject.machine.memory.length;
+    return isKnown ? value : { ...value, storage: ANY_VALUE };
+  }
+
+  private binary({ operator, left, right }: Of<"binary">): Value {
+    const { subject } = this;
+    const holds = (node: Syntax): boolean => at(this.source, node, () => isTrue(subject, this.value(node)));
+    if (operator === "&&") return truth(holds(left) && holds(right));
+    if (operator === "||") return truth(holds(left) || holds(right));
+    if (operator === "@") return repeated(subject, this.value(left), this.value(right));
+    return binary(subject, operator, this.value(left), this.value(right), this.countsBytes);
+  }
+
+  private unary({ operator, operand }: Of<"unary">): Value {
+    const value = referent(this.subject, this.value(operand));
+    if (operator === "*") return dereference(this.subject, value);
+    if (operator !== "&") return unary(this.subject, operator, value);
+    return value.kind === "datum"
+      ? pointerOf(this.subject, value)
+      : fail("this is not in memory, and has no address");
+  }
+
+  private assign({ operator, target, value }: Of<"assign">): Value {
+    const [old, given] = [this.value(target), this.value(value)];
+    if (this.wantsTypes) return old;
+    return assign(
+      this.subject,
+      old,
+      operator ? binary(this.subject, operator, old, given) : given,
+      operator !== undefined,
     );
   }
 
-  private chain({ first, steps, span }: Of<Expr, "chain">): Leaf {
-    let value = this.value(first) as Constant;
-    for (const { operator, operand } of steps) {
-      if ((operator === "&&" && value === 0n) || (operator === "||" && value !== 0n)) continue;
-      value =
-        applyOperator(operand.type, operator, value, this.value(operand) as Constant) ??
-        fail("division by zero", undefined, span);
-    }
-    return value;
-  }
-
-  private execute(statements: readonly Statement[]): void {
-    for (const each of statements) {
-      if (each.kind === "set" && each.target.kind === "cell")
-        this.cells.set(each.target, this.value(each.value));
-      else if (each.kind === "if") this.execute(this.value(each.condition) ? each.then : each.otherwise);
-      else if (each.kind === "invoke") this.call(each.call);
-      else unsupported();
-    }
-  }
-
-  value(expr: Expr): Leaf {
-    switch (expr.kind) {
-      case "const":
-        return isReference(expr.type) ? null : expr.value;
-      case "cell":
-        return this.cells.get(expr);
-      case "state":
-        return fromRaw(
-          expr.type,
-          expr.lane === undefined ? this.read(expr) : (this.read(expr) as Raw[])[expr.lane],
-        )[0];
-      case "bound":
-        if (expr.origin.kind !== "module" || expr.origin.isAddress) return unsupported();
-        return expr.origin.value({ module: this.machine.build.app.module } as Application);
-      case "unary":
-        return applyUnary(expr.type, expr.operator, this.value(expr.operand) as Constant);
-      case "chain":
-        return this.chain(expr);
-      case "cast": {
-        const value = this.value(expr.value) as Constant;
-        return convert(value, expr.type) ?? fail(`${value} does not fit in \`${expr.type}\``);
+  private compute(node: Syntax): Value {
+    const { subject, names } = this;
+    const { addressSize } = subject.symbols;
+    switch (node.kind) {
+      case "integer":
+        return numberDatum(integerType(node, addressSize), node.value);
+      case "float":
+        return numberDatum(
+          node.suffix ? cType(node.suffix === "f" ? "float" : "long double", addressSize)! : DOUBLE,
+          node.value,
+        );
+      case "character":
+        return numberDatum(node.value < 256 ? CHAR : INT, BigInt(node.value));
+      case "string":
+        return { kind: "text", text: node.value };
+      case "name":
+        return names.require(node.name)(subject, this.frame);
+      case "type":
+        return fail("this is a type, and has no value", "`ptype` shows it");
+      case "group":
+        return this.value(node.operand);
+      case "tuple":
+        return { kind: "tuple", items: node.items.map((item) => this.value(item)) };
+      case "sizeof": {
+        const operand = referent(subject, this.typed(node.operand));
+        if (operand.kind !== "datum") mismatch("something with a size", operand);
+        return numberDatum(PLAIN[`u${8 * addressSize}`], BigInt(Math.min(sizeOf(operand.type), 2 ** 63)));
       }
+      case "cast":
+        return convert(subject, this.value(node.operand), names.type(node.type));
+      case "as":
+        return convert(subject, this.value(node.operand), names.type({ name: node.name, steps: [] }));
+      case "unary":
+        return this.unary(node);
+      case "binary":
+        return this.binary(node);
       case "choice":
-        return this.value(this.value(expr.condition) ? expr.then : expr.otherwise);
-      case "call":
-        return this.call(expr);
-      case "sequence":
-        this.execute(expr.statements);
-        return this.value(expr.value);
-      default:
-        return unsupported();
+        return this.value(isTrue(subject, this.value(node.condition)) ? node.then : node.otherwise);
+      case "member":
+        return member(subject, this.value(node.operand), node.name);
+      case "index":
+        return element(subject, this.value(node.operand), this.value(node.index));
+      case "unwrap":
+        return unwrapped(subject, this.value(node.operand));
+      case "method":
+        return callMethod(
+          subject,
+          node.name,
+          this.value(node.operand),
+          node.args.map((arg) => this.value(arg)),
+        );
+      case "call": {
+        if (this.wantsTypes && node.name.startsWith("store_")) fail(`\`${node.name}\` gives no value`);
+        const args = node.args.map((arg, position) =>
+          this.with("countsBytes", position === 0 && takesAddress(node.name), () => this.value(arg)),
+        );
+        return callBuiltin(subject, node.name, args);
+      }
+      case "assign":
+        return this.assign(node);
     }
-  }
-
-  values({ parts, effects = [] }: Typed): Leaf[] {
-    this.execute(effects);
-    return parts.map((part) => this.value(part));
-  }
-
-  assign(target: Typed, leaves: readonly Leaf[], names: Names): void {
-    const { machine, frame } = this;
-    const address = addressRead(target);
-    if (address) return store(machine, target.type as Scalar, this.value(address) as bigint, leaves[0]);
-    const { space, index } =
-      stateRead(target) ??
-      fail("this cannot be set", "name a variable, a local, an operand, a global or `load_u8(address)`");
-    // A narrow variable fills its local as a cast does.
-    const raw = toRaw(machine.build, names.valType(space, index)!, leaves);
-    if (space === "local") frame!.locals[index] = raw;
-    else if (space === "arg") frame!.operands[frame!.operands.length - 1 - index] = raw;
-    else if (machine.build.module.globals[index].mutable) machine.writeGlobal(index, raw);
-    else fail(`global${index} is immutable`);
   }
 }
+
+export const evaluate = (
+  subject: Subject,
+  names: Names,
+  { source, tree }: Expression,
+  frame?: Frame,
+): Value => new Evaluator(subject, names, source, frame).value(tree);
+
+/** Only the type of the result means anything. */
+export const evaluateType = (
+  subject: Subject,
+  names: Names,
+  { source, tree }: Expression,
+  frame?: Frame,
+): Value => new Evaluator(subject, names, source, frame).typed(tree);

@@ -1,152 +1,212 @@
 // The names that an expression can use at one place of a stopped program.
+import { fail } from "../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
-import { derived, type Origin, type Space } from "../../compiler/events/binding.js";
-import type { Builtin } from "../../compiler/events/functions.js";
-import { sameCarrier, SCALARS, type Scalar, type Type } from "../../compiler/events/types.js";
-import type { BoundName } from "../../compiler/events/variables.js";
-import type { Surroundings } from "../../compiler/script/check/scope.js";
-import type { Slot, StaticVariable, Variable, VariableType } from "../../symbols/lines/index.js";
-import type { ValType } from "../../wasm/types.js";
-import { entriesOf } from "../code/layout.js";
+import { ATTRIBUTE, TAG } from "../../symbols/dwarf/constants.js";
+import type { Slot } from "../../symbols/dwarf/expression.js";
+import type { Scope } from "../../symbols/dwarf/scopes.js";
+import { bare, type SourceType } from "../../symbols/dwarf/types.js";
+import { allVariablesOf, variablesAt, type Variable } from "../../symbols/dwarf/variables.js";
+import type { Entry } from "../../symbols/lines/debug-info.js";
 import type { Frame, Spot } from "../machine/frame.js";
 import type { Symbols } from "../symbols.js";
-import { languageType } from "../values.js";
-import { isOffered } from "./builtins.js";
+import { NULL } from "../values/idioms.js";
+import { followPath, pathTo, pointeeOf, type Subject } from "../values/members.js";
+import { cType, DOUBLE, PLAIN } from "../values/number-types.js";
+import { functionAt, staticsOf } from "../values/pointees.js";
+import { cellOf, datumAt, valueInCell } from "../values/storage.js";
+import { datumIn, NOWHERE, numberDatum, truth, type Value } from "../values/value.js";
+import { VariableReader } from "../values/variables.js";
+import type { TypeName } from "./syntax.js";
 
-type Meaning = BoundName & { readonly type: Type };
-export type SourceVariable = Variable | StaticVariable;
+/** Gives the value in a frame that stands at the place. */
+export type Meaning = (subject: Subject, frame?: Frame) => Value;
 
-const PREFIXES = { signed: "i", unsigned: "u", boolean: "u", pointer: "u", float: "f" };
 const NUMBERED = /^(local|param|arg|global)(0|[1-9]\d*)$/;
+const NULL_VALUE = datumIn(NOWHERE, NULL);
+const CONSTANTS = new Map<string, Value>([
+  ["true", truth(true)],
+  ["false", truth(false)],
+  ...["null", "NULL", "nullptr"].map((name) => [name, NULL_VALUE] as const),
+  ...["inf", "infinity", "nan"].map(
+    (name) => [name, numberDatum(DOUBLE, name === "nan" ? NaN : Infinity)] as const,
+  ),
+]);
+const TAGS = {
+  struct: [TAG.structure, TAG.class],
+  class: [TAG.class, TAG.structure],
+  union: [TAG.union],
+  enum: [TAG.enumeration],
+};
 
-/** Undefined for a structure, an array, or a number that the language lacks. */
-export function scalarOf({ encoding, size }: VariableType): Scalar | undefined {
-  return SCALARS.find((each) => encoding && size && each === `${PREFIXES[encoding]}${8 * size}`);
-}
+const inSlot =
+  (slot: Slot): Meaning =>
+  (subject, frame) =>
+    valueInCell(cellOf(subject.machine, frame, slot) ?? fail(`the frame has no such ${slot.space} now`));
+const ofVariable =
+  (entry: Entry): Meaning =>
+  ({ symbols, machine }, frame) =>
+    new VariableReader(symbols, machine, frame).read(entry);
 
-/** Bottom first. In an outer frame, the call has taken its arguments. */
-export function operandTypes({ layout, index, operands }: Frame): ValType[] {
-  return entriesOf(layout.stacks[index]!)
-    .slice(0, operands.length)
-    .map(({ type }) => type);
-}
+export class Names {
+  readonly scope?: Scope;
+  /** Those of the function, or of the inlined call. */
+  readonly variables: readonly Variable[] = [];
+  private readonly meanings = new Map<string, Meaning | undefined>();
 
-function meaning(type: Type, origin: Origin, n = 0): Meaning {
-  return { variable: { name: "", doc: "", on: () => true, type, origin }, n, type };
-}
-
-export class Names implements Surroundings {
-  readonly hasSites = true;
-  readonly generics = new Map<string, Type>();
-  readonly description: string;
-  private readonly locals: readonly ValType[];
-
+  /** `inlined` counts the inlined calls to go into, and `operands` the values on the stack. */
   constructor(
     readonly symbols: Symbols,
     private readonly spot?: Spot,
-    private readonly operands: readonly ValType[] = [],
+    inlined = 0,
+    private readonly operands = 0,
   ) {
-    this.description = spot ? `at ${symbols.address(spot)}` : "while the program is not running";
-    this.locals = spot ? symbols.build.layout(spot.fid).locals : [];
-  }
-
-  /** Operands count from the top. */
-  valType(space: Space, index: number): ValType | undefined {
-    if (space === "arg") return this.operands[this.operands.length - 1 - index];
-    return space === "local" ? this.locals[index] : this.symbols.build.app.module.globals[index]?.type;
-  }
-
-  private state(space: Space, index: number, wanted?: Type): Meaning | undefined {
-    const valType = this.valType(space, index);
-    if (!valType) return undefined;
-    const own = languageType(this.symbols.build, valType);
-    return meaning(wanted && sameCarrier(wanted, own) ? wanted : own, { kind: "state", space }, index);
-  }
-
-  /** The expression for where a variable lies in memory, if it does. */
-  addressOf(variable: SourceVariable): string | undefined {
-    if ("address" in variable) return String(variable.address);
-    const { location } = variable;
-    return location.kind === "memory"
-      ? `${location.base.kind}${location.base.index} + ${location.offset}`
-      : undefined;
-  }
-
-  /** One that is no number stands for its address, as an array does in C. */
-  private ofVariable(variable: SourceVariable): Meaning | undefined {
-    const [scalar, address] = [scalarOf(variable.type), this.addressOf(variable)];
-    if (address === undefined) {
-      const { kind, index } = (variable as Variable).location as Slot;
-      return this.state(kind, index, scalar);
-    }
-    if (scalar) return meaning(scalar, derived(`load_${scalar}(${address})`));
-    const { memories } = this.symbols.build.app.module;
-    return meaning(memories[this.symbols.build.support.memory]?.wide ? "u64" : "u32", derived(address));
-  }
-
-  private get sourceVariables(): SourceVariable[] {
-    const { symbols, spot } = this;
-    const near = spot
-      ? [...symbols.variablesAt(spot), ...(symbols.lines?.staticVariables(spot.fid) ?? [])]
-      : [];
-    return [...near, ...(symbols.lines?.staticVariables() ?? [])];
-  }
-
-  sourceVariable(name: string): SourceVariable | undefined {
-    return NUMBERED.test(name) ? undefined : this.sourceVariables.find((each) => each.name === name);
+    this.scope = spot && symbols.scopeAt(spot, inlined);
+    if (this.scope) this.variables = variablesAt(this.scope, symbols.pcOf(spot!));
   }
 
   private get localNames(): (string | undefined)[] {
-    return this.locals.map((_, local) => this.symbols.localName(this.spot!.fid, local));
-  }
-
-  private ofPlace(name: string): Meaning | undefined {
     const { spot, symbols } = this;
-    if (!spot) return undefined;
-    const constant = (type: Type, value: bigint | string): Meaning =>
-      meaning(type, { kind: "module", value: () => value });
-    if (name === "fid") return constant("u32", BigInt(spot.fid));
-    if (name === "pc") return constant("u32", BigInt(symbols.code(spot.fid).pcs[spot.index]));
-    return name === "fname" ? constant("str", symbols.name(spot.fid)) : undefined;
+    return spot
+      ? symbols.build.layout(spot.fid).locals.map((_, local) => symbols.localName(spot.fid, local))
+      : [];
   }
 
-  variable(name: string): Meaning | undefined {
-    const [, space, digits] = NUMBERED.exec(name) ?? [];
-    if (space === "param") {
-      const count = this.spot ? this.symbols.code(this.spot.fid).type.params.length : 0;
-      return Number(digits) < count ? this.state("local", Number(digits)) : undefined;
+  private numbered(space: string, index: number): Meaning | undefined {
+    const code = this.spot && this.symbols.code(this.spot.fid);
+    if (space === "arg")
+      return index < this.operands
+        ? inSlot({ space: "operand", index: this.operands - 1 - index })
+        : undefined;
+    if (space === "global")
+      return index < this.symbols.build.app.module.globals.length ? inSlot({ space, index }) : undefined;
+    const count = (space === "param" ? code?.type.params.length : code?.localCount) ?? 0;
+    return index < count ? inSlot({ space: "local", index }) : undefined;
+  }
+
+  private ofThis(name: string): Meaning | undefined {
+    const self = this.variables.find((each) => each.name === "this");
+    const type = self && bare(this.symbols.catalogue!.types.typeOf(self.entry));
+    const path = type?.kind === "pointer" ? pathTo(type.target, (member) => member.name === name) : undefined;
+    if (!path) return undefined;
+    return (subject, frame) => {
+      const pointer = new VariableReader(subject.symbols, subject.machine, frame).read(self!.entry);
+      if (!pointer.storage.read(0, 0)) return datumIn(NOWHERE, path.at(-1)!.type);
+      return followPath(subject, pointeeOf(subject, pointer), path);
+    };
+  }
+
+  private ofSource(name: string): Meaning | undefined {
+    const own = this.variables.find((each) => each.name === name)?.entry;
+    if (own) return ofVariable(own);
+    const member = this.ofThis(name);
+    const entry = member ? undefined : this.symbols.catalogue?.find("variable", name, this.scope?.entry);
+    return member ?? (entry && ofVariable(entry));
+  }
+
+  private ofWasm(name: string): Meaning | undefined {
+    const { spot, symbols, localNames } = this;
+    if (localNames.includes(name)) return inSlot({ space: "local", index: localNames.indexOf(name) });
+    for (const [index, each] of symbols.globalNames) if (each === name) return this.numbered("global", index);
+    if (spot && name === "fid") return () => numberDatum(PLAIN.u32, BigInt(spot.fid));
+    if (spot && name === "pc") return () => numberDatum(PLAIN.u32, BigInt(symbols.pcOf(spot)));
+    if (spot && name === "fname") return () => ({ kind: "text", text: symbols.name(spot.fid) });
+    const constant = CONSTANTS.get(name);
+    return constant && (() => constant);
+  }
+
+  private ofEnumerator(name: string): Meaning | undefined {
+    const { catalogue } = this.symbols;
+    const entry = catalogue?.find("enumerator", name, this.scope?.entry);
+    const type = entry && catalogue!.types.read(entry.parent!);
+    if (type?.kind !== "enum") return undefined;
+    return () => numberDatum(type, entry!.constant(ATTRIBUTE.constValue) ?? 0n);
+  }
+
+  /** Its address is its place in the table, or 0 if the program never takes one. */
+  private ofFunction(name: string): Meaning | undefined {
+    const { symbols } = this;
+    const [fid] = symbols.functionsNamed(name);
+    const entry = fid === undefined ? undefined : symbols.debugInfo?.functionOf(fid)?.entry;
+    if (!entry) return undefined;
+    return (subject) => {
+      const { length } = symbols.build.app.module.tables.length > 0 ? subject.machine.table(0) : [];
+      const slot = Array.from({ length }, (_, at) => functionAt(subject, at)).indexOf(fid);
+      return datumAt(subject.machine, BigInt(Math.max(0, slot)), symbols.catalogue!.types.read(entry));
+    };
+  }
+
+  meaning(name: string): Meaning | undefined {
+    if (!this.meanings.has(name)) {
+      const [, space, digits] = NUMBERED.exec(name) ?? [];
+      const named = (): Meaning | undefined =>
+        this.ofSource(name) ?? this.ofWasm(name) ?? this.ofEnumerator(name) ?? this.ofFunction(name);
+      this.meanings.set(name, space ? this.numbered(space, Number(digits)) : named());
     }
-    if (space) return this.state(space as Space, Number(digits));
-    const variable = this.sourceVariable(name);
-    if (variable) return this.ofVariable(variable);
-    const global = [...this.symbols.globalNames].find(([, each]) => each === name)?.[0] ?? -1;
-    return (
-      this.state("local", this.localNames.indexOf(name)) ?? this.state("global", global) ?? this.ofPlace(name)
+    return this.meanings.get(name);
+  }
+
+  private namedType(name: string, tag?: TypeName["tag"]): SourceType | undefined {
+    const { catalogue, addressSize } = this.symbols;
+    const builtin = tag ? undefined : (cType(name, addressSize) ?? PLAIN[name]);
+    if (builtin) return builtin;
+    const accepts = (entry: Entry): boolean => !tag || (TAGS[tag] as number[]).includes(entry.tag);
+    const entry = catalogue?.find("type", name, this.scope?.entry, accepts);
+    return entry && catalogue!.types.read(entry);
+  }
+
+  readonly isType = (name: string): boolean => !this.meaning(name) && this.namedType(name) !== undefined;
+
+  type({ name, tag, steps }: TypeName): SourceType {
+    const named = this.namedType(name, tag) ?? fail(`there is no type \`${tag ? `${tag} ` : ""}${name}\``);
+    const [{ language }, size] = [named, this.symbols.addressSize];
+    return steps.reduce<SourceType>(
+      (inner, step) =>
+        step === "*"
+          ? { kind: "pointer", mark: "*", size, target: inner, language }
+          : { kind: "array", element: inner, count: step, language },
+      named,
     );
   }
 
-  allows(builtin: Builtin): boolean {
-    return isOffered(builtin.name);
+  /** The static variables that were compiled together with the function. */
+  get statics(): Entry[] {
+    return this.scope ? staticsOf(this.symbols, this.scope.entry.unit) : [];
   }
 
   variableNames(): string[] {
-    const { globals } = this.symbols.build.app.module;
-    const numbered = (prefix: string, items: readonly unknown[]): string[] => items.map((_, n) => prefix + n);
+    const { symbols, localNames } = this;
+    const numbered = (prefix: string, length: number): string[] =>
+      Array.from({ length }, (_, n) => prefix + n);
     return [
-      ...this.sourceVariables.map(({ name }) => name),
-      ...this.localNames.filter((name) => name !== undefined),
-      ...this.symbols.globalNames.values(),
-      ...numbered("local", this.locals),
+      ...this.variables.map(({ name }) => name),
+      ...(symbols.debugInfo?.units ?? [])
+        .flatMap((unit) => staticsOf(symbols, unit))
+        .map(({ name }) => name!),
+      ...localNames.filter((name) => name !== undefined),
+      ...symbols.globalNames.values(),
+      ...numbered("local", localNames.length),
       ...numbered("arg", this.operands),
-      ...numbered("global", globals),
+      ...numbered("global", symbols.build.app.module.globals.length),
     ];
   }
 
-  whereBound(name: string): string | undefined {
+  private hintFor(name: string): string {
     const space = NUMBERED.exec(name)?.[1];
     if (space === "global") return "`globals` lists them";
     if (!this.spot) return "`run` or `start` starts it";
     if (space) return space === "arg" ? "`stack` lists the operands" : "`locals` lists them";
     return didYouMean(name, this.variableNames()) ?? "`locals`, `globals` and `stack` list the names";
+  }
+
+  require(name: string): Meaning {
+    const { spot, scope, symbols } = this;
+    const meaning = this.meaning(name);
+    if (meaning) return meaning;
+    const elsewhere = scope && allVariablesOf(scope).find((each) => each.name === name);
+    // An optimiser moves code out of its block, or drops the block.
+    if (elsewhere && !symbols.isUnoptimised(spot!.fid))
+      return () => datumIn(NOWHERE, symbols.catalogue!.types.typeOf(elsewhere.entry));
+    const place = spot ? `at ${symbols.address(spot)}` : "while the program is not running";
+    fail(`\`${name}\` is not ${elsewhere ? "in scope" : "defined"} ${place}`, this.hintFor(name));
   }
 }

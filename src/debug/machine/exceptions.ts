@@ -12,14 +12,15 @@ interface Landing {
   readonly values: readonly Raw[];
 }
 
-/** A trap, or the results of the innermost frame if the handler's label is the function's. */
-export type Delivery = { readonly trap: string } | { readonly results?: readonly Raw[] };
+/** The results of the innermost frame, if the handler's label is the function's. */
+export type Delivery = { readonly results?: readonly Raw[] };
 
 export class Exceptions {
   /** Those that the program has taken a reference to. That reference is the position, counted from 1. */
-  private readonly referenced: Thrown[] = [];
+  referenced: Thrown[] = [];
 
-  private thrownBy({ layout, index, operands, caught }: Frame): Thrown | undefined {
+  /** Undefined for a null reference. */
+  thrownBy({ layout, index, operands, caught }: Frame): Thrown | undefined {
     const { module } = layout.code;
     const { opcode, values } = layout.code.instruction(index);
     if (opcode === OP.throw_ref) return this.referenced[(operands.at(-1) as number) - 1];
@@ -50,11 +51,9 @@ export class Exceptions {
     return undefined;
   }
 
-  /** Runs the throwing instruction of the innermost frame. If nothing would catch it, the frames stay as they are. */
-  deliver(frames: Frame[]): Delivery {
-    const thrown = this.thrownBy(frames.at(-1)!);
-    if (!thrown) return { trap: "rethrowing null value" };
-    for (let at = frames.length - 1; at >= 0; at--) {
+  /** To a handler in the frames above `base`. If nothing there would catch it, the frames stay as they are. */
+  deliver(frames: Frame[], base: number, thrown: Thrown): Delivery | undefined {
+    for (let at = frames.length - 1; at >= base; at--) {
       const frame = frames[at];
       const landing = this.landingIn(frame, thrown);
       if (!landing) continue;
@@ -66,6 +65,6 @@ export class Exceptions {
       frame.index = 1 + (clause ?? (construct.isLoop ? construct.opener : construct.dividers.at(-1)!));
       return {};
     }
-    return { trap: "uncaught exception" };
+    return undefined;
   }
 }

@@ -1,10 +1,14 @@
 import type { Layout } from "../code/layout.js";
 import type { Raw } from "../code/transfer.js";
 
-/** An exception of the program. */
+export const FOREIGN = -1;
+
+/** An exception of the program, or of its host. */
 export interface Thrown {
+  /** `FOREIGN` if the module has no tag for it. */
   readonly tag: number;
   readonly payload: readonly Raw[];
+  readonly isOfHost?: boolean;
 }
 
 /** A call of a stopped program. */
@@ -17,6 +21,8 @@ export interface Frame {
   operands: Raw[];
   /** The bytes of stack that it and its callers would take. */
   readonly extent: number;
+  /** The tick at which it was called, which no other frame shares. */
+  readonly birth: number;
   /** For `rethrow`, by the index of the `try`. */
   caught?: Map<number, Thrown>;
 }

@@ -2,13 +2,17 @@
 import type { DebugBuild } from "../code/build.js";
 import type { Host } from "../code/support.js";
 
-const changesTable = ({ name }: { name: string }): boolean => /^table\.(set|fill|copy|init)$/.test(name);
+const changesTable = ({ name }: { name: string }): boolean => /^table\.(set|fill|copy|init|grow)$/.test(name);
+
+export const changesTables = ({ app }: DebugBuild): boolean =>
+  app.functions.some((code) => code.contains(changesTable));
 
 export function indirectCallCheck(
   { app }: DebugBuild,
+  areFixed: boolean,
   tableAt: (index: number) => WebAssembly.Table,
 ): Host["cannotCall"] {
-  const { module, features, functions } = app;
+  const { module, features } = app;
   const firstOfShape = new Map<string, number>();
   // With GC, types of one shape may differ. To take equal ones for different only costs time.
   const identities = module.types.map((type, index) => {
@@ -16,7 +20,6 @@ export function indirectCallCheck(
     if (!firstOfShape.has(shape)) firstOfShape.set(shape, index);
     return firstOfShape.get(shape)!;
   });
-  const areFixed = !functions.some((code) => code.contains(changesTable));
   const known = module.tables.map(({ limits }) => new Int32Array(areFixed ? limits.initial : 0).fill(-1));
 
   const lookUp = (slot: number, index: number): number => {

@@ -17,6 +17,12 @@ export interface LateFunction {
   readonly body: Uint8Array;
 }
 
+/** It fits any instance of the build. */
+export interface LateModule {
+  readonly module: WebAssembly.Module;
+  readonly imports: readonly (readonly [ExternalKind, number])[];
+}
+
 const DECLARATIVE = 3;
 
 export class Linker {
@@ -72,19 +78,25 @@ export class Linker {
     }
   }
 
-  /** Gives the first function, which alone may call the others. Their module imports only what they use. */
-  link([first, ...others]: readonly LateFunction[]): WasmFunction {
+  /** Gives the module's first function. */
+  link({ module, imports }: LateModule): WasmFunction {
+    const app = { ...imports.map(([kind, index]) => this.item(kind, index)) };
+    return new WebAssembly.Instance(module, { app: app as never }).exports.first as WasmFunction;
+  }
+
+  /** Only the first function may call the others. Their module imports only what they use. */
+  compile([first, ...others]: readonly LateFunction[]): LateModule {
     const sections = this.withTypes();
     const ownStart = this.build.module.functions.length;
     const used = new Map(EXTERNAL_KINDS.map((kind) => [kind as string, new Map<number, number>()]));
-    const imports: WebAssembly.ExportValue[] = [];
+    const imports: [ExternalKind, number][] = [];
     const relocator = new Relocator((space, index) => {
       const [indices, kind] = [used.get(space), space as ExternalKind];
       if (!indices) return index;
       if (kind === "function" && index >= ownStart) return indices.size + index - ownStart;
       if (!indices.has(index)) {
         indices.set(index, indices.size);
-        const name = String(imports.push(this.item(kind, index)) - 1);
+        const name = String(imports.push([kind, index]) - 1);
         sections.append("import", (out) =>
           this.describe(out.name("app").name(name).byte(EXTERNAL_KINDS.indexOf(kind)), kind, index),
         );
@@ -107,7 +119,6 @@ export class Linker {
         .byte(0)
         .vector(imported, (fid) => out.unsigned(fid)),
     );
-    const instance = new WebAssembly.Instance(compile(sections.toBytes()), { app: { ...imports } as never });
-    return instance.exports.first as WasmFunction;
+    return { module: compile(sections.toBytes()), imports };
   }
 }

@@ -1,161 +1,88 @@
-// One instance of a debug build. Whenever it is stopped, all of its frames are plain data here, and none is on the
+// One run of a debug build. Whenever it is stopped, all of its frames are plain data here, and none is on the
 // engine's stack. To go on, the innermost frame is handed to a version of its function that starts where it stands.
 import { trapOf } from "../../run/ending.js";
-import { exitStatusOf } from "../../run/wasi.js";
 import { isThrow } from "../../wasm/control.js";
 import type { DebugBuild } from "../code/build.js";
 import { entriesOf } from "../code/layout.js";
-import { SITE, SITE_KINDS } from "../code/support.js";
-import type { Raw } from "../code/transfer.js";
-import { Exceptions } from "./exceptions.js";
-import type { Frame } from "./frame.js";
-import { indirectCallCheck } from "./indirect-calls.js";
-import { Linker } from "./linking.js";
-import { Versions, type Plan } from "./versions.js";
-
-/** How one stretch of running ended. */
-export type Pause =
-  /** The innermost frame has come to an instruction, or none is left. */
-  | { readonly kind: "arrival" }
-  /** Its instruction must be run with `ONE_INSTRUCTION`. */
-  | { readonly kind: "guard" }
-  | { readonly kind: "trap"; readonly reason: string; readonly isFatal?: boolean }
-  | { readonly kind: "exit"; readonly status: number };
-
-/** What running code asks the debugger. */
-export interface Observer {
-  wantsToStop(): boolean;
-  watchesMemory(start: bigint, end: bigint): boolean;
-  watchesGlobal(global: number): boolean;
-}
-
-export const FREELY: Plan = { key: "freely" };
-export const ONE_INSTRUCTION: Plan = {
-  key: "one",
-  stopsAt: () => true,
-  entersCalls: true,
-  isUnguarded: true,
-};
+import { BIRTH, SITE, SITE_KINDS } from "../code/support.js";
+import { hostValueOfRaw, type Raw } from "../code/transfer.js";
+import type { HostStep, Outcome, Outside } from "../outside/outside.js";
+import { spotOf, type Frame } from "./frame.js";
+import { CallStack } from "./call-stack.js";
+import { ARRIVAL, ONE_INSTRUCTION, STACK_OVERFLOW, type Observer, type Pause } from "./pause.js";
+import type { Plan } from "./versions.js";
 
 /** As `Layout.frameSize` counts. Programs reach about the depth that they reach in `whamm run`. */
 export const LARGEST_STACK = 64 * 2 ** 20;
 /** What any thread can spare. Deeper calls work too, but move frames here and back. */
 const SMALL_ROOM = 400_000;
-const ARRIVAL: Pause = { kind: "arrival" };
+/** The innermost frame's instruction must be run alone. */
+const GUARD = { kind: "guard" } as const;
 
 interface Departure {
   readonly fid: number;
   readonly site: number;
-  readonly wasResumed: boolean;
+  readonly birth: bigint;
   readonly values: Raw[];
 }
 
-export class Machine {
-  /** Outermost first. */
-  readonly frames: Frame[] = [];
-  /** How many frames were left, if the last thing to happen was a return. */
-  returnedTo?: number;
-  /** Of the frame that returned last. */
-  results: readonly Raw[] = [];
-  /** How many outermost frames there have been. */
-  calls = 0;
-  readonly versions: Versions;
-  private readonly linker: Linker;
-  private readonly exceptions = new Exceptions();
-  private incoming: Raw[] = [];
-  /** Last first. */
-  private outgoing: Raw[] = [];
+export class Machine extends CallStack {
   private departures: Departure[] = [];
+  /** The call of the host for which the frames are being handed over. */
+  private hostCall?: { readonly name: string; readonly step: HostStep };
+  /** The trap that the innermost frame stands at, and how many edits there had been. */
+  private fault?: { readonly outcome: Outcome; readonly edits: number };
 
   constructor(
-    readonly build: DebugBuild,
-    instance: WebAssembly.Instance,
-    observer: Observer,
+    build: DebugBuild,
+    outside: Outside,
+    private readonly observer: Observer,
     private readonly room = SMALL_ROOM,
   ) {
-    const tables: WebAssembly.Table[] = [];
-    this.linker = new Linker(build, instance, {
-      ...observer,
-      put: (value) => void this.incoming.push(value),
-      putPair: (low, high) => void this.incoming.push([low, high]),
-      get: () => this.outgoing.pop(),
-      leave: (fid, site, wasResumed) =>
-        void this.departures.push({
-          fid,
-          site,
-          wasResumed: wasResumed === 1,
-          values: this.incoming.splice(0),
-        }),
-      cannotCall: indirectCallCheck(
-        build,
-        (index) => (tables[index] ??= this.linker.item("table", index) as WebAssembly.Table),
-      ),
+    super(build, outside);
+    this.renew();
+  }
+
+  /** Takes a fresh instance, in which nothing has run. */
+  renew(): void {
+    const { observer, outside } = this;
+    this.open(outside.imports(this.onHostCall), {
+      watchesMemory: observer.watchesMemory,
+      watchesGlobal: observer.watchesGlobal,
+      wantsToStop: () => this.clock.wind() || observer.wantsToStop(),
+      leave: (fid, site, birth) =>
+        void this.departures.push({ fid, site, birth, values: this.incoming.splice(0) }),
     });
-    this.versions = new Versions(build, this.linker);
+    outside.attach(this.item);
+    this.clear();
   }
 
-  /** The main memory as it is now. */
-  get memory(): Uint8Array {
-    const memory = this.linker.item("memory", this.build.support.memory) as WebAssembly.Memory | undefined;
-    return memory ? new Uint8Array(memory.buffer) : new Uint8Array();
+  override clear(): void {
+    super.clear();
+    this.fault = undefined;
   }
 
-  readGlobal(global: number): Raw {
-    this.versions.accessor(global, "get")();
-    return this.incoming.pop();
-  }
+  /** However the host was called, it comes here. For anything but a plain return, all frames are handed over. */
+  private readonly onHostCall = (name: string, enter: () => HostStep): unknown => {
+    const step = enter();
+    if (step.kind === "return" && !this.observer.seesChange() && !this.observer.wantsToStop()) {
+      const values = step.types.map((type, at) => hostValueOfRaw(type, step.values[at]));
+      return values.length > 1 ? values : values[0];
+    }
+    this.hostCall = { name, step };
+    const { Exception } = WebAssembly as unknown as { Exception: new (tag: unknown, payload: []) => object };
+    throw new Exception(this.item("tag", this.build.support.unwinding), []);
+  };
 
-  writeGlobal(global: number, value: Raw): void {
-    this.outgoing = [value];
-    this.versions.accessor(global, "set")();
-  }
-
-  private setControl(global: number, value: number | bigint): void {
-    (this.linker.item("global", global) as WebAssembly.Global).value = value;
-  }
-
-  /** The observer is asked only about writes between `start` and `end`, and about globals only if `globals`. */
-  narrowWatches(start: number, end: number, globals: boolean): void {
-    const { watchStart, watchEnd, watchesGlobals } = this.build.support.globals;
-    this.setControl(watchStart, BigInt(start));
-    this.setControl(watchEnd, BigInt(end));
-    this.setControl(watchesGlobals, Number(globals));
-  }
-
-  private push(fid: number): Frame {
-    const layout = this.build.layout(fid);
-    const extent = (this.frames.at(-1)?.extent ?? 0) + layout.frameSize;
-    const frame = { layout, index: 0, locals: [], operands: [], extent };
-    this.frames.push(frame);
-    return frame;
-  }
-
-  /** Adds the outermost frame. */
-  call(fid: number, args: readonly Raw[]): void {
-    this.calls++;
-    const frame = this.push(fid);
-    const { transfer } = this.build.support;
-    frame.locals = frame.layout.locals.map((type, local) =>
-      local < args.length ? args[local] : transfer.zero(type),
-    );
-  }
-
-  /** Ends the innermost frame. */
-  return(results: readonly Raw[]): void {
-    this.frames.pop();
-    [this.results, this.returnedTo] = [results, this.frames.length];
-    const caller = this.frames.at(-1);
-    if (!caller) return;
-    caller.operands.push(...results);
-    caller.index++;
-  }
-
-  private adoptDepartures(): Pause {
+  private adoptDepartures(): void {
     const departures = this.departures.splice(0).reverse();
     // After a tail call, the frame that was resumed is gone.
-    if (!departures[0].wasResumed) this.frames.pop();
-    for (const { fid, site, wasResumed, values } of departures) {
-      const frame = wasResumed ? this.frames.at(-1)! : this.push(fid);
+    if (departures[0]?.birth !== BIRTH.resumed) this.frames.pop();
+    for (const { fid, site, birth, values } of departures) {
+      const frame =
+        birth === BIRTH.resumed
+          ? this.frames.at(-1)!
+          : this.push(fid, birth === BIRTH.now ? this.clock.time : Number(birth));
       const { locals, stacks, kept } = frame.layout;
       frame.index = Math.floor(site / SITE_KINDS);
       const entries = entriesOf(stacks[frame.index]!);
@@ -163,47 +90,78 @@ export class Machine {
       frame.operands = entries.map(({ slot }) => values[locals.length + slot]);
       frame.locals = values.slice(0, locals.length);
     }
-    const { extent, layout, index } = this.frames.at(-1)!;
-    if (departures.at(-1)!.site % SITE_KINDS === SITE.guard) {
-      const { writes, category } = layout.code.opcode(index);
-      if ((writes || category === "memory") && layout.constructs[index].isInLoop)
-        this.versions.askAboutWrites(layout.code.fid);
-      return { kind: "guard" };
+  }
+
+  private afterUnwinding(): Pause | typeof GUARD {
+    const [site, { hostCall }] = [this.departures[0]?.site, this];
+    this.adoptDepartures();
+    if (hostCall) {
+      this.hostCall = undefined;
+      return this.enterHost(hostCall.name, hostCall.step);
     }
-    const overflows = index === 0 && extent + layout.frameSize > LARGEST_STACK;
-    return overflows ? { kind: "trap", reason: "stack overflow" } : ARRIVAL;
+    const { extent, layout, index } = this.frames.at(-1)!;
+    if (site % SITE_KINDS !== SITE.guard)
+      return index === 0 && extent + layout.frameSize > LARGEST_STACK ? STACK_OVERFLOW : ARRIVAL;
+    const opcode = layout.code.opcode(index);
+    if ((opcode.writes || opcode.category === "memory") && layout.constructs[index].isInLoop)
+      this.versions.askAboutWrites(layout.code.fid);
+    return isThrow(opcode) ? ARRIVAL : GUARD;
+  }
+
+  private trap(reason: string, outcome: Outcome = { kind: "trapped" }): Pause {
+    this.fault = { outcome, edits: this.edits };
+    return { kind: "trap", reason };
   }
 
   private throw(): Pause {
-    const delivery = this.exceptions.deliver(this.frames);
-    if ("trap" in delivery) return { kind: "trap", reason: delivery.trap };
-    if (delivery.results) this.return(delivery.results);
-    return ARRIVAL;
+    const thrown = this.exceptions.thrownBy(this.frames.at(-1)!);
+    if (!thrown) return this.trap("rethrowing null value");
+    const pause = this.catch(thrown);
+    if (pause) return pause;
+    // What the host threw is its own business.
+    const outcome = { kind: "threw", thrown } as const;
+    return thrown.isOfHost ? this.leaveToHost(outcome) : this.trap("uncaught exception", outcome);
   }
 
   /** Runs the innermost frame until it returns, or until it or a callee hands itself over. */
-  advance(plan: Plan): Pause {
+  private advance(plan: Plan): Pause | typeof GUARD {
     const frame = this.frames.at(-1)!;
-    this.returnedTo = undefined;
     if (isThrow(frame.layout.code.opcode(frame.index))) return this.throw();
     const resume = this.versions.resumer(frame, plan);
     const left = LARGEST_STACK - frame.extent + frame.layout.frameSize;
-    this.setControl(this.build.support.globals.room, Math.min(this.room, left));
+    this.global(this.build.support.globals.room).value = Math.min(this.room, left);
     this.outgoing = frame.locals.concat(frame.operands).reverse();
     try {
       resume();
     } catch (thrown) {
-      if (this.departures.length > 0 && !(thrown instanceof Error)) return this.adoptDepartures();
-      [this.departures, this.incoming] = [[], []];
-      const status = exitStatusOf(thrown);
+      if ((this.departures.length > 0 || this.hostCall) && !(thrown instanceof Error))
+        return this.afterUnwinding();
+      [this.departures, this.incoming, this.hostCall] = [[], [], undefined];
+      const { reason } = trapOf(thrown);
       // Only a single instruction leaves the frame here as it was at the trap.
-      if (status === undefined && plan.isUnguarded) return { kind: "trap", reason: trapOf(thrown).reason };
-      this.frames.length = 0;
-      return status === undefined
-        ? { kind: "trap", reason: trapOf(thrown).reason, isFatal: true }
-        : { kind: "exit", status };
+      if (plan.isUnguarded) return this.trap(reason);
+      if (this.outside.survives({ kind: "trapped" })) return this.leaveToHost({ kind: "trapped" });
+      [this.frames.length, this.hasEnded] = [0, true];
+      return { kind: "trap", reason, isFatal: true };
     }
-    this.return(this.incoming.splice(0).reverse());
-    return ARRIVAL;
+    return this.return(this.incoming.splice(0).reverse());
+  }
+
+  /** Whether going on from a trap, with nothing changed, hands it to the host. */
+  get passesTrapOn(): boolean {
+    return this.fault?.edits === this.edits && this.outside.survives(this.fault.outcome);
+  }
+
+  /** Runs up to the next pause. The first stride of a run only makes its first call. */
+  stride(planFor: (frame: Frame) => Plan): Pause {
+    const outcome = this.passesTrapOn ? this.fault!.outcome : undefined;
+    [this.lowest, this.returnedTo, this.fault] = [Infinity, undefined, undefined];
+    if (outcome) return this.leaveToHost(outcome);
+    if (this.frames.length === 0) return this.follow(this.outside.next());
+    const pause = this.advance(planFor(this.frames.at(-1)!));
+    if (pause.kind !== "guard") return pause;
+    const writer = spotOf(this.frames.at(-1)!);
+    const last = this.advance(ONE_INSTRUCTION) as Pause;
+    return last === ARRIVAL ? { ...last, writer } : last;
   }
 }

@@ -4,7 +4,7 @@ import { encode, type Writer } from "../../wasm/writer.js";
 import type { DebugBuild } from "../code/build.js";
 import { translate, type Version } from "../code/translate.js";
 import type { Frame } from "./frame.js";
-import type { LateFunction, Linker, WasmFunction } from "./linking.js";
+import type { LateFunction, LateModule, Linker, WasmFunction } from "./linking.js";
 
 /** How far a frame is to run. Equal keys promise equal plans. */
 export interface Plan extends Pick<Version, "stopsAt" | "entersCalls" | "isUnguarded"> {
@@ -14,23 +14,37 @@ export interface Plan extends Pick<Version, "stopsAt" | "entersCalls" | "isUngua
 /** Each is a module, and an engine holds only so many. */
 const MOST_VERSIONS = 4000;
 
+/** They outlast instances, so a new run or a step back compiles nothing twice. */
+const modules = new WeakMap<DebugBuild, Map<string, LateModule>>();
+
+function remembered<T>(known: Map<string, T>, key: string, make: () => T): T {
+  let found = known.get(key);
+  if (!found) {
+    if (known.size === MOST_VERSIONS) known.clear();
+    known.set(key, (found = make()));
+  }
+  return found;
+}
+
 export class Versions {
-  private readonly compiled = new Map<string, WasmFunction>();
+  private readonly linked = new Map<string, WasmFunction>();
   private breaks: ReadonlyMap<number, ReadonlySet<number>> = new Map();
   private readonly writers = new Set<number>();
+  /** Equal ones promise equal traits. */
+  private readonly traitKeys = new Map<number, string>();
 
   constructor(
     private readonly build: DebugBuild,
     private readonly linker: Linker,
-  ) {}
+  ) {
+    if (!modules.has(build)) modules.set(build, new Map());
+  }
 
   private cached(key: string, make: () => LateFunction[]): WasmFunction {
-    let found = this.compiled.get(key);
-    if (!found) {
-      if (this.compiled.size === MOST_VERSIONS) this.compiled.clear();
-      this.compiled.set(key, (found = this.linker.link(make())));
-    }
-    return found;
+    const { linked, linker, build } = this;
+    return remembered(linked, key, () =>
+      linker.link(remembered(modules.get(build)!, key, () => linker.compile(make()))),
+    );
   }
 
   private routine(write: (out: Writer) => void): LateFunction {
@@ -45,7 +59,7 @@ export class Versions {
   resumer({ layout, index }: Frame, plan: Plan): WasmFunction {
     const { support, module } = this.build;
     const { fid, type } = layout.code;
-    return this.cached(`${fid} ${index} ${plan.key}`, () => {
+    return this.cached(`${fid} ${this.traitKeys.get(fid)} ${index} ${plan.key}`, () => {
       const traits = this.traitsOf(fid);
       const stopsAt = (at: number): boolean => traits.stopsAt(at) || plan.stopsAt?.(at) === true;
       const body = translate(support, layout, { ...plan, ...traits, stopsAt, resumesAt: index });
@@ -58,17 +72,9 @@ export class Versions {
     });
   }
 
-  /** It puts the value of one of the program's globals, or gets a new one. */
-  accessor(global: number, access: "get" | "set"): WasmFunction {
-    const { transfer } = this.build.support;
-    const { type } = this.build.module.globals[global];
-    const write = (out: Writer): void => {
-      if (access === "set") transfer.get(out, type);
-      if (access === "set" && type.kind === "ref" && !type.nullable) emit(out, "ref.as_non_null");
-      emit(out, `global.${access}`, global);
-      if (access === "get") transfer.put(out, type);
-    };
-    return this.cached(`${access} ${global}`, () => [this.routine(write)]);
+  /** A function without parameters or locals. One `key` gives one function. */
+  errand(key: string, write: (out: Writer) => void): WasmFunction {
+    return this.cached(`errand ${key}`, () => [this.routine(write)]);
   }
 
   /** What all versions of a function have in common. */
@@ -81,13 +87,17 @@ export class Versions {
   private renew(fid: number): void {
     const { build, linker } = this;
     const { additions, globals } = build.support;
-    for (const key of this.compiled.keys()) if (key.startsWith(`${fid} `)) this.compiled.delete(key);
     const isSpecial = this.breaks.has(fid) || this.writers.has(fid);
-    const body = isSpecial && translate(build.support, build.layout(fid), this.traitsOf(fid));
-    linker.table.set(
-      additions.standInSlot(fid),
-      body ? linker.link([{ type: build.module.functions[fid], body }]) : null,
-    );
+    const key = `${[...(this.breaks.get(fid) ?? [])].sort()}${this.writers.has(fid) ? "w" : ""}`;
+    if (isSpecial) this.traitKeys.set(fid, key);
+    else this.traitKeys.delete(fid);
+    const make = (): LateFunction[] => [
+      {
+        type: build.module.functions[fid],
+        body: translate(build.support, build.layout(fid), this.traitsOf(fid)),
+      },
+    ];
+    linker.table.set(additions.standInSlot(fid), isSpecial ? this.cached(`${fid} ${key}`, make) : null);
     const word = linker.item("global", globals.standIns[fid >> 5]) as WebAssembly.Global;
     word.value = isSpecial ? word.value | (1 << fid) : word.value & ~(1 << fid);
   }

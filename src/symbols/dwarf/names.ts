@@ -40,3 +40,13 @@ export function qualifiedNameOf(entry: Entry): string | undefined {
   const { name } = entry;
   return name && [...qualifiersOf(entry), name].join("::");
 }
+
+/** Of `a::b<c::d>`, that is `b<c::d>`. */
+export function lastPart(name: string): string {
+  let [depth, start] = [0, 0];
+  for (let at = 0; at < name.length; at++) {
+    depth += Number(name[at] === "<") - Number(name[at] === ">");
+    if (depth === 0 && name.startsWith("::", at)) start = at + 2;
+  }
+  return name.slice(start);
+}

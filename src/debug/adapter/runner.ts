@@ -1,0 +1,148 @@
+// Moves the program for an editor, and tells it where that has stopped.
+import type { DebugProtocol } from "@vscode/debugprotocol";
+import { fail } from "../../diagnostics/diagnostic.js";
+import { printable } from "../../diagnostics/render.js";
+import { TRAP_STATUS } from "../../run/ending.js";
+import { spotOf } from "../machine/frame.js";
+import * as motions from "../motions.js";
+import { resultsOf } from "../results.js";
+import type { Stop } from "../run.js";
+import { changeLines, complainOfConditions, endingText } from "../stop-text.js";
+import type { Editor } from "./editor.js";
+import { attempt } from "./errors.js";
+import { THREAD, type Handlers } from "./messages.js";
+import type { Variables } from "./variables.js";
+
+type Stepping = { readonly granularity?: DebugProtocol.SteppingGranularity };
+
+const REASONS: Partial<Record<Stop["kind"], string>> = {
+  interrupt: "pause",
+  breakpoint: "breakpoint",
+  watchpoint: "data breakpoint",
+  expiry: "data breakpoint",
+  trap: "exception",
+};
+
+export class Runner {
+  /** The motion that has been granted, and starts once its response has gone. */
+  private next?: { readonly move: () => Stop; readonly reason: string };
+  private isRunning = false;
+  private last?: { readonly stop: Stop; readonly edits: number };
+
+  constructor(
+    private readonly editor: Editor,
+    private readonly variables: Variables,
+  ) {}
+
+  private grant(move: () => Stop, reason = "step"): void {
+    if (this.isRunning) fail("the program is running");
+    this.next = { move, reason };
+  }
+
+  /** To go on from a trap that is not repaired, or from the end of a recording, ends the session. */
+  private forwards(move: () => Stop): void {
+    const { session } = this.editor;
+    const { machine } = session;
+    const isStuck =
+      this.last?.stop.kind === "trap" && this.last.edits === machine.edits && !machine.passesTrapOn;
+    if (!this.isRunning) session.requireCall();
+    this.grant(
+      isStuck || machine.hasEnded ? () => ({ kind: "exit", status: isStuck ? TRAP_STATUS : 0 }) : move,
+    );
+  }
+
+  private stride({ granularity }: Stepping, enters: boolean): motions.Stride {
+    const { session } = this.editor;
+    const call = session.selected;
+    // Where the editor shows the listing, a line is an instruction.
+    const isListed =
+      call && this.editor.positionOf(spotOf(call.frame), call.inlined).source.origin !== undefined;
+    return { byLine: granularity !== "instruction" && !isListed, enters };
+  }
+
+  private stepOut(): Stop {
+    const { session } = this.editor;
+    const call = session.requireRunning();
+    const stop = motions.finish(session);
+    this.variables.returned = resultsOf(session, call) ?? [];
+    return stop;
+  }
+
+  private get exception(): string | undefined {
+    const stop = this.last?.stop;
+    if (stop?.kind === "trap") return stop.reason;
+    return stop && "hits" in stop && stop.hits.some(({ point }) => point.kind === "catch")
+      ? "an exception is thrown"
+      : undefined;
+  }
+
+  private report(stop: Stop, otherwise: string): void {
+    const { session, send, settings } = this.editor;
+    this.last = { stop, edits: session.machine.edits };
+    const ending =
+      stop.kind === "trap" && settings.noDebug ? `Trap: ${stop.reason}` : endingText(session, stop);
+    const lines = [...(ending ? [ending] : []), ...changeLines(session, stop)];
+    complainOfConditions(session, stop);
+    if (lines.length > 0) session.sayAll(lines);
+    if (!session.selected || stop.kind === "exit" || (ending && settings.noDebug)) {
+      send("exited", {
+        exitCode: stop.kind === "exit" ? stop.status : stop.kind === "trap" ? TRAP_STATUS : 0,
+      });
+      return send("terminated");
+    }
+    if (stop.kind === "expiry")
+      for (const { id } of stop.expired)
+        send("breakpoint", { reason: "removed", breakpoint: { id, verified: false } });
+    const hits = [...(stop.kind === "watchpoint" ? stop.changes : []), ...("hits" in stop ? stop.hits : [])];
+    const text = this.exception ?? (stop.kind === "beginning" ? "No more history" : lines[0]);
+    send("stopped", {
+      reason: this.exception ? "exception" : (REASONS[stop.kind] ?? otherwise),
+      threadId: THREAD,
+      allThreadsStopped: true,
+      ...(text && { text: printable(text), description: printable(text) }),
+      ...(hits.length > 0 && { hitBreakpointIds: hits.map(({ point }) => point.id) }),
+    });
+  }
+
+  run(): void {
+    const { next } = this;
+    if (!next) return;
+    [this.next, this.isRunning] = [undefined, true];
+    this.variables.forget();
+    const { value: stop, error } = attempt(next.move);
+    this.isRunning = false;
+    if (error) this.editor.session.say(error);
+    this.report(stop ?? { kind: "goal" }, next.reason);
+  }
+
+  readonly handlers: Handlers = {
+    configurationDone: () => {
+      const { session, settings } = this.editor;
+      const start = settings.stopOnEntry ? motions.enterProgram : motions.resume;
+      if (!this.last) this.grant(() => start(session), "entry");
+    },
+    continue: () => {
+      this.forwards(() => motions.resume(this.editor.session));
+      return { allThreadsContinued: true };
+    },
+    next: (args: Stepping) =>
+      this.forwards(() => motions.step(this.editor.session, this.stride(args, false))),
+    stepIn: (args: Stepping) =>
+      this.forwards(() => motions.step(this.editor.session, this.stride(args, true))),
+    stepOut: () => this.forwards(() => this.stepOut()),
+    stepBack: (args: Stepping) =>
+      this.grant(() =>
+        motions.reverseStep(this.editor.session, this.stride(args, args.granularity === "instruction")),
+      ),
+    reverseContinue: () => this.grant(() => motions.reverseContinue(this.editor.session)),
+    exceptionInfo: () => {
+      const description = this.exception ?? fail("the program has not stopped at a trap or an exception");
+      const isTrap = this.last!.stop.kind === "trap";
+      return {
+        exceptionId: isTrap ? "trap" : "exception",
+        description,
+        breakMode: isTrap ? "unhandled" : "always",
+      };
+    },
+  };
+}

@@ -1,0 +1,95 @@
+// The tree of values that an editor shows.
+import { qualifiedNameOf } from "../../symbols/dwarf/names.js";
+import { bare, sizeOf } from "../../symbols/dwarf/types.js";
+import type { Call } from "../calls.js";
+import { referent } from "../expressions/conversion.js";
+import type { Session } from "../session.js";
+import { reading } from "../values/idioms.js";
+import { pointeeOf } from "../values/members.js";
+import { partsOf, type Parts } from "../values/parts.js";
+import { numberOf, tryBytes, type Value } from "../values/value.js";
+import { VariableReader } from "../values/variables.js";
+
+export interface Node {
+  readonly name: string;
+  /** One that has the same value, if that is sure. */
+  readonly expression?: string;
+  /** It finds its frame anew each time, as an edit must. */
+  value(): Value;
+}
+
+export interface Children {
+  readonly length: number;
+  readonly isIndexed?: boolean;
+  at(index: number): Node;
+}
+
+export const listOf = (nodes: readonly Node[]): Children => ({
+  length: nodes.length,
+  at: (index) => nodes[index],
+});
+
+/** The titles of a frame's scopes, and what each holds. */
+export function scopesOf(session: Session, call: Call): [title: string, nodes: Node[]][] {
+  const { symbols, machine, build } = session;
+  const [names, { layout, operands }] = [session.names(call), call.frame];
+  const named = (expression: string, name = expression): Node => ({
+    name,
+    expression,
+    value: () => names.require(expression)(session, machine.frames[call.depth]),
+  });
+  const slots = (
+    prefix: string,
+    items: readonly unknown[],
+    nameOf?: (index: number) => string | undefined,
+  ): Node[] => items.map((_, index) => named(prefix + index, nameOf?.(index)));
+  const statics = names.statics.map((entry) => ({
+    name: qualifiedNameOf(entry)!,
+    value: () => new VariableReader(symbols, machine).read(entry),
+  }));
+  const ofSource: [string, Node[]][] = [
+    ["Locals", names.variables.map(({ name }) => named(name))],
+    ["Statics", statics],
+  ];
+  return [
+    ...(names.scope ? ofSource : []),
+    ["Wasm locals", slots("local", layout.locals, (local) => symbols.localName(layout.code.fid, local))],
+    ["Wasm stack", slots("arg", operands)],
+    ["Wasm globals", slots("global", build.app.module.globals, (global) => symbols.globalNames.get(global))],
+  ];
+}
+
+function meant(session: Session, given: Value): Value {
+  const value = referent(session, given);
+  return value.kind === "datum" ? reading(session, value) : value;
+}
+
+function childrenIn(session: Session, owner: () => Value, parts: Parts, expression?: string): Children {
+  const { length, names } = parts;
+  const at = (index: number): Node => {
+    const name = names ? names[index] || "<anonymous>" : `[${index}]`;
+    const step = names ? /^(?:static )?(\w+)$/.exec(name)?.[1] : name;
+    return {
+      name,
+      expression: expression && step && `${expression}${names ? "." : ""}${step}`,
+      value: () => partsOf(session, meant(session, owner()))!.at(index),
+    };
+  };
+  return { length, isIndexed: !names, at };
+}
+
+/** A pointer to a structure shows the structure's members at once. */
+export function childrenOf(session: Session, { value: owner, expression }: Node): Children | undefined {
+  const value = meant(session, owner());
+  const parts = partsOf(session, value);
+  if (parts) return parts.length > 0 ? childrenIn(session, owner, parts, expression) : undefined;
+  const type = value.kind === "datum" ? bare(value.type) : undefined;
+  if (value.kind !== "datum" || type?.kind !== "pointer" || sizeOf(type.target) === 0) return undefined;
+  if (!tryBytes(value) || numberOf(value) === 0n) return undefined;
+  const target = (): Value => pointeeOf(session, meant(session, owner()) as typeof value);
+  const inner = partsOf(session, meant(session, target()));
+  const pointee = expression && `(*${expression})`;
+  return inner
+    ? childrenIn(session, target, inner, pointee)
+    : listOf([{ name: "*", expression: pointee, value: target }]);
+}

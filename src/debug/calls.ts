@@ -1,0 +1,75 @@
+// The calls under way as the user sees them: the frames, and the calls that were inlined into those.
+import { Names } from "./expressions/names.js";
+import { spotOf, type Frame } from "./machine/frame.js";
+import { holdsSince } from "./values/local-writes.js";
+import type { Subject } from "./values/members.js";
+import { orError, valueText, type Style } from "./values/printer.js";
+import { valueOfRaw } from "./values/storage.js";
+import { OPTIMIZED_OUT } from "./values/value.js";
+
+export interface Call {
+  readonly frame: Frame;
+  /** The frame's position, from the outermost. */
+  readonly depth: number;
+  /** How many inlined calls deep it lies in the frame. */
+  readonly inlined: number;
+}
+
+/** Innermost first. The innermost frame may stand at the start of inlined calls that the user has not `entered`. */
+export function* callsOf({ machine: { frames }, symbols }: Subject, entered: number): Generator<Call> {
+  for (let depth = frames.length - 1; depth >= 0; depth--) {
+    const frame = frames[depth];
+    const { length } = symbols.inlinedAt(spotOf(frame));
+    for (
+      let inlined = depth === frames.length - 1 ? Math.min(entered, length) : length;
+      inlined >= 0;
+      inlined--
+    )
+      yield { frame, depth, inlined };
+  }
+}
+
+export const namesIn = ({ symbols }: Subject, call?: Call): Names =>
+  call
+    ? new Names(symbols, spotOf(call.frame), call.inlined, call.frame.operands.length)
+    : new Names(symbols);
+
+export function variableText(
+  subject: Subject,
+  names: Names,
+  name: string,
+  frame?: Frame,
+  style?: Style,
+): string {
+  return orError(() =>
+    valueText(subject, names.require(name)(subject, frame), { unit: names.scope?.entry.unit, ...style }),
+  );
+}
+
+/** Those of the source, or else the locals that they came in. */
+function parametersText(subject: Subject, call: Call): string {
+  const { frame } = call;
+  const { symbols } = subject;
+  const names = namesIn(subject, call);
+  const style = { isBrief: true };
+  if (names.scope && symbols.describesVariables(names.scope)) {
+    const declared = names.variables.filter(({ isParameter }) => isParameter);
+    return declared
+      .map(({ name }) => `${name}=${variableText(subject, names, name, frame, style)}`)
+      .join(", ");
+  }
+  if (call.inlined > 0) return "";
+  const texts = frame.layout.code.type.params.map((type, local) => {
+    const name = symbols.localName(frame.layout.code.fid, local);
+    // The source's function keeps its parameters, wherever the optimiser puts them.
+    if (names.scope && !holdsSince(frame, local, -Infinity, Infinity)) return OPTIMIZED_OUT;
+    return (name ? `${name}=` : "") + valueText(subject, valueOfRaw(type, frame.locals[local]), style);
+  });
+  return texts.join(", ");
+}
+
+export function callText(subject: Subject, call: Call): string {
+  const [{ symbols }, spot] = [subject, spotOf(call.frame)];
+  const name = call.inlined > 0 ? symbols.nameAt(spot, call.inlined) : symbols.address(spot);
+  return `${name} (${parametersText(subject, call)})${symbols.lineSuffix(spot, call.inlined)}`;
+}

@@ -1,0 +1,88 @@
+// Runs a program backwards, to a breakpoint, a change or what a command looks for.
+import { Breakpoints } from "../breakpoints.js";
+import type { Stop } from "../run.js";
+import type { History } from "./history.js";
+import { compare, startOf, type Moment } from "./moment.js";
+import { jumpScout } from "./scouts.js";
+import { Search, type Scout } from "./search.js";
+
+export interface Retreat {
+  readonly makeScout: (isFirst: boolean) => Scout;
+  /** It ends at the call of the frame that was born then. */
+  readonly birth?: number;
+}
+
+export class Reverser {
+  constructor(
+    private readonly history: History,
+    private readonly points: Breakpoints,
+  ) {}
+
+  goTo(moment: Moment): void {
+    this.history.seek(moment, () => this.points.disarm(this.history.machine));
+  }
+
+  /** Goes back by one instruction. Gives false, and stays, if there is none. */
+  private stepBack(): boolean {
+    const { history } = this;
+    const [{ now }, { frames, hasEnded }] = [history, history.machine];
+    const { layout, index = 0 } = frames.at(-1) ?? {};
+    const fellThrough =
+      !hasEnded && index > 0 && !layout!.code.opcode(index - 1).flow && !history.hasJumpAt(now.tick);
+    const before =
+      fellThrough && compare(now, history.start) > 0
+        ? { ...now, index: index - 1 }
+        : new Search(history, new Breakpoints(), () => jumpScout).findLast(history.start.tick)?.moment;
+    this.goTo(before ?? now);
+    return before !== undefined;
+  }
+
+  /** What the points say of the moment that the program has come back to. */
+  private arrive(otherwise: Stop): Stop {
+    const expired = this.points.takeExpired(this.history.machine);
+    return expired.length > 0 ? { kind: "expiry", expired, hits: [] } : otherwise;
+  }
+
+  oneInstruction(): Stop {
+    const [{ machine }, { points }] = [this.history, this];
+    points.rebase(machine);
+    if (!this.stepBack()) return { kind: "beginning" };
+    const changes = points
+      .count(points.changesIn(machine))
+      .map((each) => ({ ...each, old: each.current, current: each.old }));
+    const hits = points.count(points.hitsIn(machine).filter(({ point }) => !point.log));
+    return this.arrive(
+      changes.length > 0
+        ? { kind: "watchpoint", changes, hits }
+        : hits.length > 0
+          ? { kind: "breakpoint", hits }
+          : { kind: "goal" },
+    );
+  }
+
+  retreat({ makeScout, birth = 0 }: Retreat): Stop {
+    const { history, points } = this;
+    // Before its frame began, a variable's memory belonged to others.
+    const entry = Math.max(
+      birth,
+      ...points.watchpoints.map((each) => (each.isEnabled && each.frame?.birth) || 0),
+    );
+    const floor = Math.max(entry, history.start.tick);
+    for (;;) {
+      const match = new Search(history, points, makeScout).findLast(floor);
+      if (!match) {
+        this.goTo(startOf(floor));
+        return this.arrive(entry === floor && this.stepBack() ? { kind: "goal" } : { kind: "beginning" });
+      }
+      const { moment, writer, inlined } = match;
+      this.goTo(moment);
+      const hits = points.count(match.hits);
+      if (hits.length > 0) return this.arrive({ kind: "breakpoint", hits });
+      if (inlined !== undefined) return this.arrive({ kind: "goal", inlined });
+      if (match.changes.length === 0) continue;
+      this.stepBack();
+      const changes = points.count(match.changes);
+      if (changes.length > 0) return this.arrive({ kind: "watchpoint", changes, hits: [], writer });
+    }
+  }
+}

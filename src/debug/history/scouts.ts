@@ -1,0 +1,133 @@
+// What the reverse commands look for.
+import type { Scope } from "../../symbols/dwarf/scopes.js";
+import { spotOf, type Frame, type Spot } from "../machine/frame.js";
+import type { Machine } from "../machine/machine.js";
+import { FREELY } from "../machine/pause.js";
+import type { Plan } from "../machine/versions.js";
+import { keyOfPath, sharedLength, type LineRules } from "../stepping.js";
+import type { Scout } from "./search.js";
+
+export const NO_SCOUT: Scout = { planFor: () => FREELY, look: () => undefined, isSure: true };
+
+/** Every moment is wanted, but only jumps can come just before the end of a jump. */
+export const jumpScout: Scout = {
+  planFor: ({ layout: { code } }) => ({
+    key: "jumps",
+    stopsAt: (index) => !!code.opcode(index).flow,
+    entersCalls: true,
+  }),
+  look: () => Infinity,
+  isSure: true,
+};
+
+/** The frames of the present, by their births, with the inlined calls that each stands in. */
+export type Present = ReadonlyMap<number, readonly Scope[]>;
+
+/** What an instruction belongs to, such as a line. The wanted moments are those at which that changes. */
+interface Region {
+  readonly key: string;
+  readonly inlined: number;
+  readonly isWanted: boolean;
+}
+
+export interface Regions {
+  /** Equal ones promise equal regions. */
+  keyFor(frame: Frame): string;
+  regionAt(frame: Frame, spot: Spot): Region | undefined;
+  /** Whether to follow the program into a call that has ended by now. */
+  enters?(frame: Frame): boolean;
+}
+
+export class RegionScout implements Scout {
+  private last?: { readonly birth: number; readonly key: string };
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly present: Present,
+    private readonly regions: Regions,
+    isFirst: boolean,
+  ) {
+    if (isFirst) this.last = { birth: 0, key: "" };
+  }
+
+  get isSure(): boolean {
+    return this.last !== undefined;
+  }
+
+  /** The position of the innermost frame that counts. An outermost one always does. */
+  private get depth(): number {
+    const { frames } = this.machine;
+    let depth = Math.max(
+      0,
+      frames.findLastIndex(({ birth }) => this.present.has(birth)),
+    );
+    while (depth + 1 < frames.length && this.regions.enters?.(frames[depth + 1])) depth++;
+    return depth;
+  }
+
+  get idleSince(): number | undefined {
+    return this.machine.frames[this.depth + 1]?.birth;
+  }
+
+  planFor(frame: Frame): Plan {
+    const { machine, regions, last, depth } = this;
+    if (frame !== machine.frames[depth]) return FREELY;
+    const { fid } = spotOf(frame);
+    const current = last?.birth === frame.birth ? last.key : undefined;
+    const entersCalls = regions.enters !== undefined || depth < this.present.size - 1;
+    const stopsAt = (index: number): boolean =>
+      (regions.regionAt(frame, { fid, index })?.key ?? current) !== current;
+    return { key: `back ${regions.keyFor(frame)} ${entersCalls} ${current}`, stopsAt, entersCalls };
+  }
+
+  look(): number | undefined {
+    const { machine, last } = this;
+    const frame = machine.frames[this.depth];
+    const region = this.regions.regionAt(frame, spotOf(frame));
+    if (!region) return undefined;
+    this.last = { birth: frame.birth, key: region.key };
+    const isNew = last !== undefined && (last.birth !== frame.birth || last.key !== region.key);
+    return isNew && region.isWanted && frame === machine.frames.at(-1) ? region.inlined : undefined;
+  }
+}
+
+/** The starts of lines, as `step` or `next` would stop at them. */
+export function lineRegions(rules: LineRules, present: Present, enters: boolean): Regions {
+  const { symbols } = rules;
+  const pathOf = ({ birth }: Frame): readonly Scope[] => present.get(birth) ?? [];
+  return {
+    keyFor: (frame) => `lines ${enters} ${rules.needsSource} ${keyOfPath(pathOf(frame))}`,
+    enters: enters ? (frame) => rules.isWorthEntering(spotOf(frame).fid) : undefined,
+    regionAt(frame, spot) {
+      if (rules.isBracket(spot) || spot.index < symbols.afterPrologue(spot.fid).index) return undefined;
+      const chain = symbols.inlinedAt(spot);
+      let inlined = sharedLength(chain, pathOf(frame));
+      while (enters && inlined < chain.length && rules.shownLine(spot, inlined + 1)) inlined++;
+      const line = rules.shownLine(spot, inlined);
+      return (
+        line && {
+          key: `${keyOfPath(chain.slice(0, inlined))} ${line.line} ${line.file}`,
+          inlined,
+          isWanted: true,
+        }
+      );
+    },
+  };
+}
+
+/** Each instruction of the frames that count. */
+export const INSTRUCTIONS: Regions = {
+  keyFor: () => "instructions",
+  regionAt: (_, { index }) => ({ key: `${index}`, inlined: Infinity, isWanted: true }),
+};
+
+/** The entries into the last of a frame's inlined calls. */
+export function entriesInto({ symbols }: LineRules, birth: number, path: readonly Scope[]): Regions {
+  return {
+    keyFor: (frame) => `entries ${frame.birth === birth} ${keyOfPath(path)}`,
+    regionAt(frame, spot) {
+      const isWanted = frame.birth === birth && symbols.inlinedAt(spot).includes(path.at(-1)!);
+      return { key: `${isWanted}`, inlined: path.length - 1, isWanted };
+    },
+  };
+}

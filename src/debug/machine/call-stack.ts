@@ -1,0 +1,129 @@
+// The frames of a stopped program, and the calls of the host between them.
+import type { DebugBuild } from "../code/build.js";
+import type { Raw } from "../code/transfer.js";
+import type { HostStep, Outcome, Outside } from "../outside/outside.js";
+import { Exceptions } from "./exceptions.js";
+import type { Frame, Thrown } from "./frame.js";
+import { ARRIVAL, type Pause } from "./pause.js";
+import { Store } from "./store.js";
+
+/** A function of the host that has not returned yet. */
+export interface PendingCall {
+  readonly name: string;
+  /** How many frames lie outside it. */
+  readonly depth: number;
+}
+
+export class CallStack extends Store {
+  /** Outermost first. */
+  frames: Frame[] = [];
+  pending: PendingCall[] = [];
+  readonly exceptions = new Exceptions();
+  hasEnded = false;
+  /** The fewest frames that a return or an exception has left in the last stride. */
+  lowest = Infinity;
+  /** How many frames were left, if the last stride ended with a return. */
+  returnedTo?: number;
+  /** Of the frame that returned last. */
+  results: readonly Raw[] = [];
+
+  constructor(
+    build: DebugBuild,
+    readonly outside: Outside,
+  ) {
+    super(build);
+  }
+
+  clear(): void {
+    [this.frames, this.pending, this.exceptions.referenced, this.hasEnded] = [[], [], [], false];
+  }
+
+  /** How many frames lie outside the innermost call that the host has made. */
+  get base(): number {
+    return this.pending.at(-1)?.depth ?? 0;
+  }
+
+  protected push(fid: number, birth: number): Frame {
+    const layout = this.build.layout(fid);
+    const extent = (this.frames.at(-1)?.extent ?? 0) + layout.frameSize;
+    const frame = { layout, index: 0, locals: [], operands: [], extent, birth };
+    this.frames.push(frame);
+    return frame;
+  }
+
+  private tick(): number {
+    this.clock.set(this.clock.time + 1);
+    return this.clock.time;
+  }
+
+  private shrinkTo(length: number): void {
+    this.frames.length = length;
+    this.lowest = Math.min(this.lowest, length);
+  }
+
+  /** Gives results to whoever made the call. */
+  private hand(values: readonly Raw[]): Pause {
+    if (this.frames.length === this.base) return this.follow(this.outside.next({ kind: "returned", values }));
+    const caller = this.frames.at(-1)!;
+    caller.operands.push(...values);
+    caller.index++;
+    return ARRIVAL;
+  }
+
+  /** Ends the innermost frame. */
+  return(results: readonly Raw[]): Pause {
+    this.shrinkTo(this.frames.length - 1);
+    [this.results, this.returnedTo] = [results, this.frames.length];
+    return this.hand(results);
+  }
+
+  /** Undefined, and nothing changes, if no frame on this side of the host would catch it. */
+  protected catch(thrown: Thrown): Pause | undefined {
+    const delivery = this.exceptions.deliver(this.frames, this.base, thrown);
+    if (!delivery) return undefined;
+    if (delivery.results) return this.return(delivery.results);
+    this.shrinkTo(this.frames.length);
+    this.tick();
+    return ARRIVAL;
+  }
+
+  protected leaveToHost(outcome: Outcome): Pause {
+    this.shrinkTo(this.base);
+    return this.follow(this.outside.next(outcome));
+  }
+
+  protected enterHost(name: string, step: HostStep): Pause {
+    this.pending.push({ name, depth: this.frames.length });
+    const pause = this.follow(step);
+    return pause === ARRIVAL ? { ...pause, writer: name } : pause;
+  }
+
+  /** Does what the host does. */
+  protected follow(step: HostStep): Pause {
+    switch (step.kind) {
+      case "call": {
+        const frame = this.push(step.fid, this.tick());
+        const { transfer } = this.build.support;
+        frame.locals = frame.layout.locals.map((type, local) =>
+          local < step.args.length ? step.args[local] : transfer.zero(type),
+        );
+        return ARRIVAL;
+      }
+      case "return":
+        // After a tail call, the host's function has returned for the frame that made it.
+        this.shrinkTo(this.pending.pop()!.depth);
+        [this.results, this.returnedTo] = [step.values, this.frames.length];
+        return this.hand(step.values);
+      case "throw":
+        this.shrinkTo(this.pending.pop()!.depth);
+        return this.catch(step.thrown) ?? this.leaveToHost({ kind: "threw", thrown: step.thrown });
+      case "exit":
+        this.clear();
+        this.hasEnded = true;
+        return step;
+      case "end":
+        this.hasEnded = true;
+        return step;
+    }
+  }
+}

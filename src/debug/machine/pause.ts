@@ -1,0 +1,40 @@
+// How far running code is to go, and how it comes back.
+import type { Ending } from "../outside/outside.js";
+import type { Spot } from "./frame.js";
+import type { Plan } from "./versions.js";
+
+/** The innermost frame has come to an instruction. */
+export interface Arrival {
+  readonly kind: "arrival";
+  /** The instruction, or the function of the host, that has just run alone and may have changed what is watched. */
+  readonly writer?: Spot | string;
+}
+
+export interface Trap {
+  readonly kind: "trap";
+  readonly reason: string;
+  /** Whether the frames are lost. */
+  readonly isFatal?: boolean;
+}
+
+export type Pause = Arrival | Trap | Ending;
+
+/** What running code asks the debugger. */
+export interface Observer {
+  wantsToStop(): boolean;
+  /** Asked when the host has had its turn. */
+  seesChange(): boolean;
+  watchesMemory(start: bigint, end: bigint): boolean;
+  watchesGlobal(global: number): boolean;
+}
+
+export const ARRIVAL: Arrival = { kind: "arrival" };
+export const STACK_OVERFLOW: Trap = { kind: "trap", reason: "stack overflow" };
+
+export const FREELY: Plan = { key: "freely" };
+export const ONE_INSTRUCTION: Plan = {
+  key: "one",
+  stopsAt: () => true,
+  entersCalls: true,
+  isUnguarded: true,
+};

@@ -1,0 +1,27 @@
+// What a function has returned, in the terms of its source where that is sure.
+import { bare, sizeOf } from "../symbols/dwarf/types.js";
+import type { Call } from "./calls.js";
+import type { Session } from "./session.js";
+import { isScalar } from "./values/number-types.js";
+import { valueOfRaw } from "./values/storage.js";
+import { partOf, type Value } from "./values/value.js";
+
+/** Ask right after `finish`. Undefined if the call has given nothing, or has not returned. */
+export function resultsOf(
+  { machine, symbols }: Session,
+  { frame, depth, inlined }: Call,
+): Value[] | undefined {
+  const { fid, type } = frame.layout.code;
+  if (inlined > 0 || machine.returnedTo !== depth || type.results.length === 0) return undefined;
+  const values = type.results.map((each, at) => valueOfRaw(each, machine.results[at]));
+  const entry = symbols.debugInfo?.functionOf(fid)?.entry;
+  const declared = entry && symbols.catalogue!.types.typeOf(entry);
+  const [first, second] = values;
+  const fits =
+    declared &&
+    !second &&
+    first.kind === "datum" &&
+    isScalar(bare(declared)) &&
+    sizeOf(declared) <= sizeOf(first.type);
+  return fits ? [partOf(first, declared, 0)] : values;
+}

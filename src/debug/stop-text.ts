@@ -1,0 +1,44 @@
+// What a stop means, in words that suit a terminal and an editor.
+import type { ValType } from "../wasm/types.js";
+import type { Raw } from "./code/transfer.js";
+import type { Stop } from "./run.js";
+import type { Session } from "./session.js";
+import { valueText } from "./values/printer.js";
+import { valueOfRaw } from "./values/storage.js";
+
+export const resultsText = (session: Session, types: readonly ValType[], values: readonly Raw[]): string =>
+  types.map((type, at) => valueText(session, valueOfRaw(type, values[at]))).join(", ");
+
+/** Undefined if the run can go on. */
+export function endingText(session: Session, stop: Stop): string | undefined {
+  if (stop.kind === "end") return stop.reason;
+  if (stop.kind === "trap" && stop.isFatal) return `The program has ended with a trap: ${stop.reason}`;
+  if (stop.kind !== "exit") return undefined;
+  if (!stop.returned) return `The program exited with status ${stop.status}.`;
+  const { name, types, values } = stop.returned;
+  return `${name} returned${types.length > 0 ? ` ${resultsText(session, types, values)}` : ""}.`;
+}
+
+/** What has become of watchpoints. */
+export function changeLines({ symbols }: Session, stop: Stop): string[] {
+  if (stop.kind === "expiry")
+    return stop.expired.map(
+      ({ id, label }) => `Watchpoint ${id} is deleted, since the frame of ${label} has ended.`,
+    );
+  if (stop.kind !== "watchpoint") return [];
+  const { writer, changes } = stop;
+  const cause = writer ? `, by ${typeof writer === "string" ? writer : symbols.describe(writer)}` : "";
+  return changes.map(
+    ({ point: { id, label, describe }, old, current }) =>
+      `Watchpoint ${id}, ${label} changed from ${describe(old)} to ${describe(current)}${cause}`,
+  );
+}
+
+export function complainOfConditions({ settings }: Session, stop: Stop): void {
+  const hits = [...(stop.kind === "watchpoint" ? stop.changes : []), ...("hits" in stop ? stop.hits : [])];
+  for (const { point, failure } of hits) {
+    if (!failure) continue;
+    const message = `the condition of ${point.kind}point ${point.id} failed: ${failure[0].message}`;
+    settings.complain([{ ...failure[0], message }]);
+  }
+}

@@ -1,0 +1,135 @@
+// What the structures of Rust and Zig stand for: a slice for its items, an enum for its variant, and so on.
+import { bare, type Contents, type Member, type SourceType } from "../../symbols/dwarf/types.js";
+import { findMember, memberOf, membersOf, type Subject } from "./members.js";
+import { isInteger } from "./number-types.js";
+import { datumAt } from "./storage.js";
+import { numberOf, partOf, tryBytes, type Datum } from "./value.js";
+
+export const NULL: SourceType = { kind: "void", name: "null" };
+const LONGEST_CHAIN = 8;
+
+function integerIn(datum: Datum | undefined): bigint | undefined {
+  const isNumber = datum && (isInteger(bare(datum.type)) || bare(datum.type).kind === "pointer");
+  return isNumber && tryBytes(datum) ? (numberOf(datum) as bigint) : undefined;
+}
+
+const hasMembers = (type: SourceType, ...names: string[]): boolean =>
+  membersOf(type).length === names.length && membersOf(type).every(({ name }) => names.includes(name!));
+
+class Reading {
+  constructor(
+    private readonly subject: Subject,
+    private readonly datum: Datum,
+  ) {}
+
+  private member(name: string, owner: Datum | undefined = this.datum): Datum | undefined {
+    return owner && findMember(this.subject, owner, name);
+  }
+
+  private items(pointer?: Datum, length?: Datum, isText = false, given?: SourceType): Datum | undefined {
+    const [address, count, type] = [integerIn(pointer), integerIn(length), pointer && bare(pointer.type)];
+    if (address === undefined || count === undefined || type?.kind !== "pointer") return undefined;
+    const { language } = this.datum.type;
+    const element = given ?? type.target;
+    return datumAt(this.subject.machine, address, {
+      kind: "array",
+      language,
+      element,
+      count: Number(count),
+      isText,
+    });
+  }
+
+  /** Rust's library wraps it in layers that differ from release to release. */
+  private firstPointer(datum: Datum | undefined, depth = LONGEST_CHAIN): Datum | undefined {
+    if (!datum || bare(datum.type).kind === "pointer") return datum;
+    const inner = ["inner", "ptr", "pointer"].map((name) => this.member(name, datum)).find(Boolean);
+    return depth > 0 ? this.firstPointer(inner, depth - 1) : undefined;
+  }
+
+  private vector(vector: Datum | undefined, isText: boolean): Datum | undefined {
+    const type = vector && bare(vector.type);
+    const element = type?.kind === "struct" ? type.contents()?.typeArguments[0] : undefined;
+    if (!element) return undefined;
+    return this.items(
+      this.firstPointer(this.member("buf", vector)),
+      this.member("len", vector),
+      isText,
+      element,
+    );
+  }
+
+  private variant({ tag, cases }: NonNullable<Contents["variants"]>): Datum | undefined {
+    const stored = tag && memberOf(this.subject, this.datum, tag);
+    const value = integerIn(stored);
+    if (tag && value === undefined) return undefined;
+    const bits = stored ? 8 * tryBytes(stored)!.length : 0;
+    const chosen =
+      cases.find(
+        (each) => each.value !== undefined && BigInt.asUintN(bits, each.value - (value ?? 0n)) === 0n,
+      ) ?? cases.find((each) => each.value === undefined);
+    return chosen && memberOf(this.subject, this.datum, chosen.member);
+  }
+
+  rust(): Datum | undefined {
+    const type = bare(this.datum.type);
+    if (type.kind !== "struct") return undefined;
+    const [name = "", variants] = [type.name, type.contents()?.variants];
+    if (variants) return this.variant(variants);
+    if (hasMembers(type, "data_ptr", "length"))
+      return this.items(
+        this.member("data_ptr"),
+        this.member("length"),
+        /(^&|mut |const |Box<)str\b/.test(name),
+      );
+    if (name === "alloc::string::String") return this.vector(this.member("vec"), true);
+    return /^alloc::vec::Vec</.test(name) ? this.vector(this.datum, false) : undefined;
+  }
+
+  /** As a union that has only the member which the tag names. */
+  private taggedUnion(): Datum | undefined {
+    const [tag, payload] = [this.member("tag")!, this.member("payload")!];
+    const [tagType, union, value] = [bare(tag.type), bare(payload.type), integerIn(tag)];
+    if (tagType.kind !== "enum" || union.kind !== "struct" || union.keyword !== "union") return undefined;
+    const name = tagType.enumerators.find((each) => each.value === value)?.name;
+    const members: Member[] = membersOf(union).filter((each) => name !== undefined && each.name === name);
+    if (members.length === 0) return undefined;
+    return partOf(payload, { ...union, contents: () => ({ ...union.contents()!, members }) }, 0);
+  }
+
+  zig(): Datum | undefined {
+    const { datum } = this;
+    const { type } = datum;
+    const name = ("name" in type && type.name) || "";
+    if (name.startsWith("?")) {
+      const isFlagged = type.kind === "struct";
+      const flag = integerIn(isFlagged ? this.member("some") : (this.member("ptr") ?? datum));
+      if (flag === undefined) return undefined;
+      if (flag === 0n) return partOf(datum, NULL, 0);
+      return type.kind === "alias" ? partOf(datum, type.target, 0) : this.member("payload");
+    }
+    if (name.startsWith("[") && hasMembers(type, "ptr", "len"))
+      return this.items(
+        this.member("ptr"),
+        this.member("len"),
+        /^\[[^\]]*\](align\(\d+\) )?(const )?u8$/.test(name),
+      );
+    if (name.includes("!") && hasMembers(type, "error", "payload")) {
+      const code = integerIn(this.member("error"));
+      return code === undefined ? code : this.member(code === 0n ? "payload" : "error");
+    }
+    return hasMembers(type, "tag", "payload") ? this.taggedUnion() : undefined;
+  }
+}
+
+/** The value as users of its language think of it. One that is damaged or optimised away stays as it is. */
+export function reading(subject: Subject, datum: Datum): Datum {
+  for (let step = 0; step < LONGEST_CHAIN; step++) {
+    const { language } = datum.type;
+    const next =
+      language === "rust" || language === "zig" ? new Reading(subject, datum)[language]() : undefined;
+    if (!next) break;
+    datum = next;
+  }
+  return datum;
+}

@@ -1,0 +1,59 @@
+// The names of the functions and variables that pointers lead to.
+import { qualifiedNameOf } from "../../symbols/dwarf/names.js";
+import { bare, sizeOf, type PointerType } from "../../symbols/dwarf/types.js";
+import { isStatic } from "../../symbols/dwarf/variables.js";
+import type { Entry, Unit } from "../../symbols/lines/debug-info.js";
+import type { Symbols } from "../symbols.js";
+import type { Subject } from "./members.js";
+import { addressOf } from "./value.js";
+import { VariableReader } from "./variables.js";
+
+interface Extent {
+  readonly entry: Entry;
+  readonly start: bigint;
+  readonly size: number;
+}
+
+const extents = new WeakMap<Unit, readonly Extent[]>();
+
+export function staticsOf({ catalogue }: Symbols, unit: Unit): Entry[] {
+  return [...catalogue!.namesIn(unit).variable.values()].flat().filter(isStatic);
+}
+
+function extentsIn({ symbols, machine }: Subject, unit: Unit): readonly Extent[] {
+  if (!extents.has(unit)) {
+    const reader = new VariableReader(symbols, machine);
+    const found = staticsOf(symbols, unit).flatMap((entry) => {
+      const datum = reader.read(entry);
+      const start = addressOf(datum);
+      return start === undefined ? [] : { entry, start, size: sizeOf(datum.type) };
+    });
+    extents.set(unit, found);
+  }
+  return extents.get(unit)!;
+}
+
+/** A pointer to a function is its place in the first table. */
+export function functionAt({ machine }: Subject, slot: number): number | undefined {
+  const table = machine.build.app.module.tables.length > 0 ? machine.table(0) : undefined;
+  const found: unknown = table && slot < table.length ? machine.tableItem(0, slot) : undefined;
+  return typeof found === "function" ? machine.fidOf(found) : undefined;
+}
+
+/** Such as ` <table+4>`, or nothing. */
+export function symbolSuffix(
+  subject: Subject,
+  { target }: Pick<PointerType, "target">,
+  address: bigint,
+  unit?: Unit,
+): string {
+  if (bare(target).kind === "function") {
+    const fid = functionAt(subject, Number(address));
+    return fid === undefined ? "" : ` <${subject.symbols.name(fid)}>`;
+  }
+  const within = ({ start, size }: Extent): boolean => address >= start && Number(address - start) < size;
+  const found = unit && extentsIn(subject, unit).find(within);
+  return found
+    ? ` <${qualifiedNameOf(found.entry)}${address > found.start ? `+${address - found.start}` : ""}>`
+    : "";
+}

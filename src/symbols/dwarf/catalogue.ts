@@ -1,0 +1,92 @@
+// The names that a program declares outside its functions. A unit is read when a search comes to it.
+import type { Entry, Unit } from "../lines/debug-info.js";
+import { ATTRIBUTE, TAG } from "./constants.js";
+import { lastPart, qualifiedNameOf, qualifiersOf } from "./names.js";
+import { TypeReader } from "./type-reader.js";
+import { isStatic } from "./variables.js";
+
+export type Category = "variable" | "type" | "enumerator";
+type Names = Record<Category, Map<string, Entry[]>>;
+
+const TYPES: readonly number[] = [
+  TAG.base,
+  TAG.typedef,
+  TAG.structure,
+  TAG.class,
+  TAG.union,
+  TAG.enumeration,
+];
+const BODIES: readonly number[] = [TAG.subprogram, TAG.block, TAG.inlinedCall];
+
+function categoryOf(entry: Entry): Category | undefined {
+  const { tag } = entry;
+  if (tag === TAG.enumerator) return "enumerator";
+  if (TYPES.includes(tag)) return "type";
+  if (tag === TAG.member) return entry.has(ATTRIBUTE.constValue) ? "variable" : undefined;
+  if (tag !== TAG.variable) return undefined;
+  if (BODIES.includes(entry.parent!.tag)) return isStatic(entry) ? "variable" : undefined;
+  return !entry.has(ATTRIBUTE.declaration) || entry.has(ATTRIBUTE.constValue) ? "variable" : undefined;
+}
+
+/** Zig's names of types hold their file's. */
+const keyOf = (name: string): string => lastPart(name).replace(/^[\w.]+\.(?=\w+$)/, "");
+
+export class Catalogue {
+  readonly types = new TypeReader((declaration) => this.definitionOf(declaration));
+  private readonly byUnit = new Map<Unit, Names>();
+
+  constructor(private readonly units: readonly Unit[]) {}
+
+  namesIn(unit: Unit): Names {
+    let names = this.byUnit.get(unit);
+    if (names) return names;
+    this.byUnit.set(unit, (names = { variable: new Map(), type: new Map(), enumerator: new Map() }));
+    for (const entry of unit.entries().values()) {
+      const category = categoryOf(entry);
+      const name = category && entry.name;
+      if (!name) continue;
+      const key = keyOf(name);
+      if (!names[category].get(key)?.push(entry)) names[category].set(key, [entry]);
+    }
+    return names;
+  }
+
+  /**
+   * What a name, or the end of a qualified one, means in the function `from`: first what its unit has, and there
+   * what its own namespaces have.
+   */
+  find(
+    category: Category,
+    name: string,
+    from?: Entry,
+    accepts?: (entry: Entry) => boolean,
+  ): Entry | undefined {
+    const fits = (entry: Entry): boolean => {
+      const full = `::${qualifiedNameOf(entry)}`;
+      const fitsName = name.startsWith("::")
+        ? full === name
+        : !name.includes("::") || full.endsWith(`::${name}`);
+      return fitsName && accepts?.(entry) !== false;
+    };
+    const around = from ? qualifiersOf(from) : [];
+    const rank = (entry: Entry): number => {
+      const own = qualifiersOf(entry);
+      if (BODIES.includes(entry.parent!.tag) && entry.parent !== from) return -2;
+      return own.every((part, at) => part === around[at]) ? own.length : -1;
+    };
+    let second: Entry | undefined;
+    for (const unit of new Set([...(from ? [from.unit] : []), ...this.units])) {
+      const found = (this.namesIn(unit)[category].get(keyOf(name)) ?? []).filter(fits);
+      const [best] = found.sort((left, right) => rank(right) - rank(left));
+      if (best && rank(best) > -2 && !(category === "type" && best.has(ATTRIBUTE.declaration))) return best;
+      second ??= best;
+    }
+    return second;
+  }
+
+  private definitionOf(declaration: Entry): Entry | undefined {
+    const isDefinition = (entry: Entry): boolean =>
+      entry.tag !== TAG.typedef && !entry.has(ATTRIBUTE.declaration);
+    return this.find("type", `::${qualifiedNameOf(declaration)}`, declaration, isDefinition);
+  }
+}
