@@ -25,7 +25,16 @@ export type Origin =
 
 /** Bookkeeping that the compiler adds for a script that needs it. */
 export type Support =
-  "tables" | "calls" | "crossings" | "caller" | "stack" | "depth" | "hostCalls" | "inlined" | "lines";
+  | "tables"
+  | "swappedReferences"
+  | "calls"
+  | "crossings"
+  | "caller"
+  | "stack"
+  | "depth"
+  | "hostCalls"
+  | "inlined"
+  | "lines";
 
 export interface BoundVariable {
   /** A final `N` stands for a number: `argN`. */

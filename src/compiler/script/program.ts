@@ -6,6 +6,7 @@ import type { Place } from "../events/place.js";
 import type { Type } from "../events/types.js";
 import type { BoundName } from "../events/variables.js";
 import type { Expr, ScriptFunction, Statement, Variable } from "./tree.js";
+import { callOf, nodesOf } from "./visit.js";
 
 export interface LibraryFunction {
   readonly params: readonly Type[];
@@ -25,6 +26,13 @@ export interface Body {
   readonly predicate?: Expr;
   readonly statements: readonly Statement[];
   readonly siteVariables: readonly Variable[];
+}
+
+export function callsBuiltin({ statements }: Body, ...names: string[]): boolean {
+  return nodesOf(statements).some((node) => {
+    const callee = callOf(node)?.callee;
+    return callee?.kind === "builtin" && names.includes(callee.builtin.name);
+  });
 }
 
 /** A variable whose type or presence differs between the sites of an event. */

@@ -79,14 +79,22 @@ test("`fuel` is paid for a function that a probe calls besides", async () => {
   expect([value("fuel_left"), value("instructions")]).toEqual([93n, 7n]);
 });
 
-test("`resolved_fid` passes over a `table.set` that a probe has left out", async () => {
+test.each([
+  ["left out", "wasm:opcode:table.set:alt {}", "0"],
+  [
+    "given another function",
+    `var first: funcref; wasm:opcode:ref.func:after / imm0 == 0 / { first = res0; }
+     wasm:opcode:table.set:before { arg0 = first; }`,
+    "-1",
+  ],
+])("`resolved_fid` is not misled by a `table.set` that a probe has %s", async (_, manipulator, printed) => {
   const app = await host(
-    'wasm:opcode:table.set:alt {} wasm:opcode:call_indirect:before { printf("%d", resolved_fid); }',
+    `${manipulator} wasm:opcode:call_indirect:before { printf("%d", resolved_fid); }`,
     `(module (table 1 funcref) (elem (i32.const 0) func $a) (elem declare func $b) (func $a) (func $b)
-       (func (export "f") (table.set (i32.const 0) (ref.func $b)) (call_indirect (i32.const 0))))`,
+       (func (export "f") (drop (ref.func $a)) (table.set (i32.const 0) (ref.func $b)) (call_indirect (i32.const 0))))`,
   );
   app.exports.f();
-  expect(app.output()).toBe("0");
+  expect(app.output()).toBe(printed);
 });
 
 describe("the events at the boundary", () => {

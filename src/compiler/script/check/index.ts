@@ -13,7 +13,7 @@ import { checkProbe } from "./probes.js";
 import { rankProbes, type CheckedRule } from "./ranking.js";
 import { Scope, type ScriptNames, type Shared } from "./scope.js";
 import { checkBody } from "./statements.js";
-import { completeSupport, SUPPORT_VARIABLES, supportOf } from "./support.js";
+import { completeSupport, SUPPORT_VARIABLES } from "./support.js";
 import { NO_EVENT } from "./surroundings.js";
 
 export interface CheckOptions extends Pick<Shared, "admit"> {
@@ -202,9 +202,8 @@ export function checkScripts(sources: readonly Source[], options: CheckOptions):
   const { shared, parameterNames } = checker;
   const supportNames = checker.script({ name: INTERNAL, text: SUPPORT_VARIABLES });
   sources.reduce<ScriptNames | undefined>((names, source) => checker.script(source, names), undefined);
-  for (const { event } of checker.probes) for (const needed of supportOf(event)) shared.support.add(needed);
-  if (shared.support.size > 0 && !options.admit)
-    checker.script({ name: INTERNAL, text: completeSupport(shared.support) }, supportNames);
+  const bookkeeping = completeSupport(shared.support, checker.probes);
+  if (bookkeeping && !options.admit) checker.script({ name: INTERNAL, text: bookkeeping }, supportNames);
   options.log.throwErrors();
 
   for (const name of Object.keys(options.parameters)) {

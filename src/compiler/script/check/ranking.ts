@@ -1,8 +1,7 @@
 // The order in which probes run, and the labels by which reports name them.
 import type { Source } from "../../../diagnostics/diagnostic.js";
 import { eventLabel, isAtGate, type Event } from "../../events/events.js";
-import type { Probe, ProbeRule } from "../program.js";
-import { callOf, nodesOf } from "../visit.js";
+import { callsBuiltin, type Probe, type ProbeRule } from "../program.js";
 import type { CheckedProbe } from "./probes.js";
 
 export type CheckedRule = CheckedProbe & { readonly rule: ProbeRule };
@@ -24,14 +23,9 @@ function labelsAtGates(probes: readonly CheckedRule[]): Map<CheckedRule, string>
 
 /** The entry probes of each script, from the first that can return early. Other scripts see the entry first. */
 function leavingAtEntry(ordered: readonly CheckedRule[]): Set<CheckedRule> {
-  const returnsEarly = ({ body }: CheckedRule): boolean =>
-    nodesOf(body.statements).some((node) => {
-      const callee = callOf(node)?.callee;
-      return callee?.kind === "builtin" && callee.builtin.name === "return_early";
-    });
   const [late, sources] = [new Set<CheckedRule>(), new Set<Source>()];
   for (const probe of ordered.filter(({ event }) => event.name === "entry")) {
-    if (returnsEarly(probe)) sources.add(probe.rule.span.source);
+    if (callsBuiltin(probe.body, "return_early")) sources.add(probe.rule.span.source);
     if (sources.has(probe.rule.span.source)) late.add(probe);
   }
   return late;

@@ -1,6 +1,8 @@
 // Bookkeeping behind some bound variables, written as probes. A script gets it only if it uses them.
 import type { Support } from "../../events/binding.js";
 import type { Event } from "../../events/events.js";
+import type { Probe } from "../program.js";
+import { nodesOf } from "../visit.js";
 
 export const SUPPORT_VARIABLES = `
   frame var $stack: stack; frame var $outer: stack; frame var $depth: u32; frame var $caller: u64;
@@ -26,6 +28,9 @@ const SUPPORT: Readonly<Record<Support, Bookkeeping>> = {
         whamm_core.shadow_copy(imm0, arg2 as u64, imm1, arg1 as u64, arg0 as u64);
       }
       wasm:opcode:${TABLE_WRITES}:after { $stores = false; }`,
+  },
+  swappedReferences: {
+    probes: "wasm:opcode:table.set:after { whamm_core.shadow_fill(imm0, arg1 as u64, -1, 1); }",
   },
   hostCalls: {
     needs: ["crossings"],
@@ -60,13 +65,27 @@ const SUPPORT: Readonly<Record<Support, Bookkeeping>> = {
 };
 
 /** What an event needs, whatever its probe says. */
-export function supportOf({ package: side, name }: Event): Support[] {
+function supportOf({ package: side, name }: Event): Support[] {
   if (name === "fail") return ["crossings"];
   return side === "export" ? ["calls"] : [];
 }
 
+/** Whether the probe may change the reference that a `table.set` gets from a `ref.func`. */
+function swapsReferences({ event: { name, mode }, body }: Pick<Probe, "event" | "body">): boolean {
+  if (name !== "ref.func" && name !== "table.set") return false;
+  const assigns = nodesOf(body.statements).some(
+    (node) => node.kind === "set" && node.target.kind === "state",
+  );
+  return assigns || (name === "ref.func" && mode === "alt");
+}
+
 /** Adds what the wanted bookkeeping rests on, and gives the probes of it all. */
-export function completeSupport(wanted: Set<Support>): string {
+export function completeSupport(
+  wanted: Set<Support>,
+  probes: readonly Pick<Probe, "event" | "body">[],
+): string {
+  for (const { event } of probes) for (const needed of supportOf(event)) wanted.add(needed);
+  if (wanted.has("tables") && probes.some(swapsReferences)) wanted.add("swappedReferences");
   for (const support of wanted) for (const needed of SUPPORT[support].needs ?? []) wanted.add(needed);
   return Object.entries(SUPPORT)
     .flatMap(([support, { probes }]) => (wanted.has(support as Support) ? [probes] : []))
