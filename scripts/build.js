@@ -5,6 +5,7 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import peggy from "peggy";
 import { bundleCommandLine } from "./bundle-cli.js";
+import { bundleHooks } from "./bundle-hooks.js";
 import { splitBinaryen } from "./split-binaryen.js";
 
 function generateParser(source, allowedStartRules) {
@@ -45,5 +46,6 @@ await generate("dist/generated/binaryen/index.js", ["scripts"], () =>
 const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
 const incremental = ["--incremental", "--tsBuildInfoFile", "dist/.tsbuildinfo"];
 if (spawnSync(process.execPath, [tsc, ...incremental], { stdio: "inherit" }).status !== 0) process.exit(1);
+await bundleHooks();
 await bundleCommandLine();
 chmodSync("dist/cli/main.js", 0o755);

@@ -58,8 +58,8 @@ function describe(app: ScannedModule, { sourceMap, debugFile }: InstrumentOption
 function warnOfLimits({ usage, plan, log }: Compilation, reportAt?: string): void {
   if (usage.builtins.has("now") && !plan.usesWasi) {
     log.warn(
-      "`now()` gives 0 in a module that is no WASI command",
-      "run it with `whamm run`, or declare a clock that the host supplies",
+      "`now()` gives 0 in a module that is no WASI command, unless its host supplies a clock",
+      "`instantiate` and `watchImports` of whamm-ts/host do, and so do `whamm run` and `whamm exec`",
     );
   }
   if (reportAt !== undefined && !plan.isCommand) {

@@ -25,6 +25,8 @@ export const INSTRUMENT_OPTIONS: Names<InstrumentOptions> = {
   optimize: true,
   sourceMap: true,
   debugFile: true,
+  only: true,
+  debugFiles: true,
   singleMemory: true,
   wasi: true,
   wasiModule: true,

@@ -29,6 +29,10 @@ export interface InstrumentOptions {
   readonly sourceMap?: string;
   /** A module that holds the application's DWARF and names, where it was stripped of them. */
   readonly debugFile?: Uint8Array;
+  /** For a component: globs for the names of the modules to instrument. */
+  readonly only?: readonly string[];
+  /** For a component: the source map or debug file of each module, by its name. */
+  readonly debugFiles?: Readonly<Record<string, Pick<InstrumentOptions, "sourceMap" | "debugFile">>>;
   /** Move the added memories into `sides`, for an engine with one memory in each module. */
   readonly singleMemory?: boolean;
   /** The host offers WASI, so even a module that is no command may import it. */
@@ -59,6 +63,8 @@ export interface Site {
   readonly probe: string;
   /** Whether a predicate is left for run time. */
   readonly guarded: boolean;
+  /** Present if several modules of a component are instrumented. */
+  readonly module?: string;
 }
 
 export interface ReportVariable {

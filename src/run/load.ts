@@ -38,7 +38,7 @@ export interface LoadedModule {
 }
 
 /** Throws the reason why a module cannot be compiled here. */
-function explainRefusal({ label, bytes }: Binary, error: unknown): never {
+export function explainRefusal({ label, bytes }: Binary, error: unknown): never {
   if (!(error instanceof MalformedError || error instanceof WebAssembly.CompileError)) throw error;
   const { features } = scanModule(bytes, label);
   const missing = [...features].filter((feature) => feature !== "multi-memory" && !engineSupports(feature));

@@ -44,7 +44,7 @@ const TRAPPING_MODULE = [1, 4, 1, 0x60, 0, 0, 3, 2, 1, 0, 7, 5, 1, 1, 0x74, 0, 0
 const exitStatuses = new WeakMap<object, number>();
 
 /** Unwinds with a real trap, because `catch_all` would stop an exception. */
-function exit(status: number): void {
+export function exit(status: number): void {
   const { exports } = new WebAssembly.Instance(compile(Uint8Array.of(...HEADER, ...TRAPPING_MODULE)));
   try {
     (exports.t as () => void)();

@@ -26,7 +26,10 @@ function command<Options>(
 export const COMMANDS: readonly Command[] = [
   command("instr [files..]", "Write an instrumented module", () => import("./instr.js")),
   command("run [files..]", "Run a module and show its report", () => import("./run.js")),
+  command("exec [files..]", "Instrument the modules of a Node command", () => import("./exec.js")),
+  command("serve [files..]", "Instrument the modules of a web page", () => import("./serve.js")),
   command("debug <app>", "Stop, inspect and change a running module", () => import("./debug.js")),
+  command("dap", "Serve an editor's debugger on standard input and output", () => import("./dap.js")),
   command("info [pattern]", "List events, variables and functions", () => import("./info.js")),
   command("probes [name]", "List the ready probes, or print one", () => import("./probes.js")),
   command("inspect <app>", "Show what a module holds", () => import("./inspect.js")),

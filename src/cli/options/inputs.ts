@@ -21,6 +21,7 @@ export interface InputOptions {
   readonly "user-libs"?: string[];
   readonly "link-strategy"?: "merged" | "imported";
   readonly "debug-file"?: string;
+  readonly only?: string[];
   readonly O?: string;
 }
 
@@ -58,6 +59,7 @@ export function inputOptions(yargs: Argv): Argv<InputOptions> {
         describe: "How libraries are linked; merged by default",
       },
       "debug-file": { ...ONE, describe: "DWARF or a source map, for a module that was stripped of it" },
+      only: { ...MANY, describe: "Instruments only the modules whose names match this glob" },
       O: { type: "string", describe: "-O0 merges no counters: slower, and exact even at a trap" },
     });
 }

@@ -1,5 +1,5 @@
 // The scripts of a run, compiled into its module.
-import type { CachedResult } from "../../attach/cache.js";
+import { instrumentCached, type CachedResult } from "../../attach/cache.js";
 import { PROBES_WASI } from "../../run/wasi.js";
 import type { RunOptions } from "../commands/run.js";
 import { instrumentInputs } from "../instrumenting.js";
@@ -17,7 +17,7 @@ export async function instrumentForRun(
 ): Promise<CachedResult | undefined> {
   if (inputs.scripts.length === 0) return undefined;
   const more = { wasi: true, wasiModule: PROBES_WASI, report: false, sourceMap, debugFile };
-  const compile = undefined;
+  const compile = argv["no-cache"] ? undefined : instrumentCached;
   const result = await instrumentInputs({ ...inputs, app: { path, bytes } }, argv, more, compile);
   if (result.isSilent)
     warn("the script neither reports nor prints", "a variable is reported if declared as `report var`");
