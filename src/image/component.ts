@@ -16,8 +16,12 @@ export const COMPONENT_EXPORT = {
   printJson: "whamm:print-json",
 } as const;
 
-/** The custom section that holds the name that reports give the module. */
-export const MODULE_NAME_SECTION = "whamm:module";
-
 /** What precedes the text of a module's `wasm:report` probes, where there are several modules. */
 export const moduleHeading = (name: string): string => `== ${name} ==\n`;
+
+/** The export through which a component that prints no report offers it. wit/report.wit describes it. */
+export const REPORT_INTERFACE = "whamm:probes/report@1.0.0";
+
+/** Starts each line of the report that a service prints after a request. A line holds this many bytes of it. */
+export const LOG_MARK = "whamm:report";
+export const LOG_CHUNK = 4000;

@@ -3,24 +3,37 @@ import type { Argv } from "yargs";
 import { WhammError } from "../../diagnostics/diagnostic.js";
 import { printable } from "../../diagnostics/render.js";
 import { counted } from "../../report/value-text.js";
+import { componentBinary, holdsComponent } from "../../wasm/component/text.js";
 import { scanModule, toBinary } from "../../wasm/input.js";
 import { columns } from "../terminal/columns.js";
+import type { ComponentFacts, InnerModuleFacts, WorldItem } from "../component-facts.js";
 import { readInput } from "../files/input-file.js";
 import { factsOf, type FunctionFacts, type ModuleFacts } from "../module-facts.js";
-import { FLAG } from "../options/option-kinds.js";
+import { FLAG, MANY } from "../options/option-kinds.js";
+import { UsageError } from "../options/usage-error.js";
 import { STDOUT, write } from "../terminal/streams.js";
 
 interface Options {
   readonly app: string;
   readonly json?: boolean;
+  readonly only?: string[];
 }
 
 type Cells = (string | number)[];
+type Table = [noun: string, headings: Cells, rows: Cells[]];
 
 export const options = (yargs: Argv): Argv<Options> =>
   yargs
-    .positional("app", { type: "string", demandOption: true, describe: "The module: .wasm or .wat" })
-    .option("json", { ...FLAG, describe: "Print JSON" });
+    .positional("app", {
+      type: "string",
+      demandOption: true,
+      describe: "The module or component: .wasm or .wat",
+    })
+    .option("json", { ...FLAG, describe: "Print JSON" })
+    .option("only", {
+      ...MANY,
+      describe: "Describes the modules of a component whose names match this glob",
+    });
 
 /** JSON leaves some control characters as they are, and a terminal would obey them. */
 function jsonText(value: object): string {
@@ -47,7 +60,7 @@ function* describe(path: string, facts: ModuleFacts): Iterable<string> {
   yield `${printable(path)}: ${validity}, ${counted(bytes, "byte")}${instrumented ? ", instrumented" : ""}\n`;
   yield `features: ${features.join(", ") || "none"}\n`;
   yield `custom sections: ${printable(customSections.map(({ name }) => name).join(", ")) || "none"}\n`;
-  const tables: [string, Cells, Cells[]][] = [
+  yield* showTables([
     [
       "import",
       ["index", "kind", "name", "type"],
@@ -63,21 +76,76 @@ function* describe(path: string, facts: ModuleFacts): Iterable<string> {
       ["fid", "instructions", "name", "type"],
       functions.map((each) => functionCells(each, start)),
     ],
-  ];
+  ]);
+}
+
+function* showTables(tables: readonly Table[]): Iterable<string> {
   for (const [noun, headings, rows] of tables) {
     yield `\n${counted(rows.length, noun)}\n`;
     if (rows.length > 0) yield* columns([headings, ...rows]);
   }
 }
 
-export async function handler({ app, json }: Options): Promise<void> {
+function moduleCells({ name, bytes, functions, instances, ...facts }: InnerModuleFacts): Cells {
+  const notes = [
+    facts.instrumented && "instrumented",
+    facts.generated && "generated",
+    !facts.instrumentable && "exported or passed on",
+  ];
+  const own = functions.filter((each) => each.import === undefined);
+  return [name, bytes, own.length, instances, notes.filter(Boolean).join("; ")];
+}
+
+function* describeComponent(path: string, facts: ComponentFacts): Iterable<string> {
+  const { component, bytes, instrumented, imports, exports, modules } = facts;
+  yield `${printable(path)}: a ${component} component, ${counted(bytes, "byte")}${instrumented ? ", instrumented" : ""}\n`;
+  const kindOf = ({ kind }: WorldItem): string => (kind === "instance" ? "interface" : kind);
+  yield* showTables([
+    [
+      "import",
+      ["kind", "name", "functions"],
+      imports.map((each) => [kindOf(each), each.name, each.functions.length || ""]),
+    ],
+    [
+      "export",
+      ["kind", "name", "functions"],
+      exports.map((each) => [kindOf(each), each.name, each.functions.join(", ")]),
+    ],
+    ["module", ["name", "bytes", "functions", "instances", ""], modules.map(moduleCells)],
+  ]);
+}
+
+type Inspection = readonly [facts: object, text: Iterable<string>];
+
+async function inspectComponent(
+  path: string,
+  bytes: Uint8Array,
+  only?: readonly string[],
+): Promise<Inspection> {
+  const { componentFactsOf } = await import("../component-facts.js");
+  const facts = componentFactsOf(await componentBinary(bytes, path), path);
+  if (!only) return [facts, describeComponent(path, facts)];
+  const { modulesNamed } = await import("../../compiler/component/selection.js");
+  const modules = modulesNamed(facts.modules, only, path);
+  return [
+    { ...facts, modules },
+    modules.flatMap((each, at) => [at > 0 ? "\n" : "", ...describe(each.name, each)]),
+  ];
+}
+
+async function inspect({ app, only }: Options): Promise<Inspection> {
   const { bytes } = readInput(app);
-  let facts: ModuleFacts;
-  try {
-    facts = factsOf(scanModule(await toBinary(bytes, app), app));
-  } catch (error) {
-    if (json && error instanceof WhammError) write(STDOUT, jsonText({ valid: false, error: error.message }));
+  if (holdsComponent(bytes)) return inspectComponent(app, bytes, only);
+  if (only) throw new UsageError(`--only chooses among the modules of a component, and ${app} is none`);
+  const facts = factsOf(scanModule(await toBinary(bytes, app), app));
+  return [facts, describe(app, facts)];
+}
+
+export async function handler(argv: Options): Promise<void> {
+  const [facts, text] = await inspect(argv).catch((error) => {
+    if (argv.json && error instanceof WhammError)
+      write(STDOUT, jsonText({ valid: false, error: error.message }));
     throw error;
-  }
-  write(STDOUT, json ? jsonText(facts) : describe(app, facts));
+  });
+  write(STDOUT, argv.json ? jsonText(facts) : text);
 }

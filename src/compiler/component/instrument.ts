@@ -1,0 +1,136 @@
+// The pipeline for a component: its core modules are instrumented one by one, and then wired to report.
+import { DiagnosticLog, fail, type Diagnostic } from "../../diagnostics/diagnostic.js";
+import { importMemories } from "../../wasm/component/imported-memories.js";
+import { Instantiations } from "../../wasm/component/instantiations.js";
+import { MODULE_NAME_SECTION, modulesOf, type InnerModule } from "../../wasm/component/modules.js";
+import { readComponent } from "../../wasm/component/reader.js";
+import { replaceModule } from "../../wasm/component/side-modules.js";
+import { componentBinary } from "../../wasm/component/text.js";
+import { writeComponent } from "../../wasm/component/writer.js";
+import { Sections } from "../../wasm/sections.js";
+import { lowerMemories } from "../../wasm/single-memory.js";
+import { instrumentModule } from "../instrument-module.js";
+import type { InstrumentOptions, InstrumentResult, Site } from "../options.js";
+import { hostCallsOf, roleOf, wasiFunctionsFor } from "./plan.js";
+import { selectModules } from "./selection.js";
+import { wireComponent } from "./wiring.js";
+
+type Results = ReadonlyMap<string, InstrumentResult>;
+
+const codeSize = ({ module }: InnerModule): number =>
+  module.bodies.reduce((sum, { length }) => sum + length, 0);
+
+/** By the modules' names. */
+async function instrumentEach(
+  modules: readonly InnerModule[],
+  hasWasi: boolean,
+  { debugFiles = {}, onProgress, ...options }: InstrumentOptions,
+  label: string,
+): Promise<Results> {
+  const distinct = [...new Map(modules.map((each) => [each.name, each])).values()];
+  if (distinct.length > 1 && (options.sourceMap ?? options.debugFile) !== undefined)
+    fail(`a debug file serves one module, and ${label} has several`, "choose that module with --only");
+  const total = distinct.reduce((sum, each) => sum + codeSize(each), 0);
+  const results = new Map<string, InstrumentResult>();
+  let earlier = 0;
+  for (const each of distinct) {
+    const { name, module } = each;
+    const settings = {
+      ...options,
+      ...(Object.hasOwn(debugFiles, name) && debugFiles[name]),
+      app: module.bytes,
+      appName: `the module ${name} of ${label}`,
+      singleMemory: false,
+      inComponent: { name: distinct.length > 1 ? name : undefined, hasWasi },
+      onProgress: onProgress && ((done: number) => onProgress(earlier + done, total)),
+    };
+    results.set(name, await instrumentModule(settings));
+    earlier += codeSize(each);
+  }
+  return results;
+}
+
+/** That a rule matches nothing, say, is news only if it holds of every module. */
+function sharedWarnings(results: Results): Diagnostic[] {
+  const keyOf = ({ message, position }: Diagnostic): string => JSON.stringify([message, position]);
+  const all = [...results.values()].map(({ diagnostics }) => new Set(diagnostics.map(keyOf)));
+  return [...results].flatMap(([name, { diagnostics }]) =>
+    diagnostics.flatMap((each) => {
+      if (all.every((keys) => keys.has(keyOf(each)))) return [each];
+      return each.position ? [] : [{ ...each, message: `in the module ${name}: ${each.message}` }];
+    }),
+  );
+}
+
+function withName(wasm: Uint8Array, name: string): Uint8Array {
+  const sections = new Sections(wasm);
+  sections.custom.push({ name: MODULE_NAME_SECTION, payload: new TextEncoder().encode(name) });
+  return sections.toBytes();
+}
+
+function joined(results: Results, wasm: Uint8Array<ArrayBuffer>, log: DiagnosticLog): InstrumentResult {
+  const all = [...results.values()];
+  const timings: Record<string, number> = {};
+  for (const [stage, time] of all.flatMap((each) => Object.entries(each.timings)))
+    timings[stage] = (timings[stage] ?? 0) + time;
+  let sites: Site[] | undefined;
+  return {
+    wasm,
+    sides: {},
+    reportVariables: all[0].reportVariables,
+    isSilent: all[0].isSilent,
+    changesProgram: all[0].changesProgram,
+    get sites() {
+      return (sites ??=
+        all.length === 1
+          ? [...all[0].sites]
+          : [...results].flatMap(([module, each]) => each.sites.map((site) => ({ ...site, module }))));
+    },
+    siteCount: all.reduce((sum, { siteCount }) => sum + siteCount, 0),
+    diagnostics: log.all,
+    timings,
+  };
+}
+
+export async function instrumentComponent(options: InstrumentOptions): Promise<InstrumentResult> {
+  const label = options.appName ?? "the application";
+  if (options.reportAt !== undefined)
+    fail(
+      `--report-at does not go with ${label}, which is a component`,
+      "its host can call `print-report` at any time",
+    );
+  const log = new DiagnosticLog();
+  const bytes = await componentBinary(options.app, label);
+  const root = readComponent(bytes, label);
+  const instantiations = new Instantiations(root);
+  const selected = selectModules(modulesOf(root, label), instantiations, { label, only: options.only }, log);
+  const role = roleOf(root, instantiations, options, log);
+  const results = await instrumentEach(selected, role.hasWasi, options, label);
+  for (const warning of sharedWarnings(results)) log.add(warning);
+  if (options.dryRun) return joined(results, bytes.slice(), log);
+
+  const calls = new Set(
+    selected.flatMap(({ name, module }) => hostCallsOf(module.bytes, results.get(name)!.wasm)),
+  );
+  const moveMemories = options.singleMemory ? lowerMemories : role.isService ? importMemories : undefined;
+  for (const { name, definition, module } of selected) {
+    const main = withName(results.get(name)!.wasm, name);
+    const parts = moveMemories?.(main, Math.max(1, module.memories.length)) ?? { main, sides: [] };
+    replaceModule(definition, parts, instantiations);
+  }
+  const isWhole = wireComponent({
+    ...role,
+    root,
+    components: instantiations.components.filter((each) => !instantiations.escapes(each)),
+    instrumented: new Set(selected.map(({ definition }) => definition)),
+    functions: wasiFunctionsFor(role, calls, Object.keys(options.libs ?? {}).length > 0),
+    total: selected.reduce((sum, { definition }) => sum + instantiations.count(definition), 0),
+  });
+  if (!isWhole && !options.wasi) {
+    log.warn(
+      "the report will lack some modules, since a component that has code of its own cannot call those nested in it",
+      "`whamm run` reports on all",
+    );
+  }
+  return joined(results, writeComponent(root), log);
+}

@@ -1,0 +1,71 @@
+// The core modules of a component, with the names that reports give them.
+import { createHash } from "node:crypto";
+import { refuseInvalid } from "../input.js";
+import { readModule, type WasmModule } from "../module.js";
+import { MalformedError } from "../reader.js";
+import type { Component, CoreModule } from "./definitions.js";
+
+export interface InnerModule {
+  readonly name: string;
+  readonly definition: CoreModule;
+  readonly module: WasmModule;
+  /** Whether it is part of the plumbing that tools put around a program. */
+  readonly isGenerated: boolean;
+  readonly isInstrumented: boolean;
+}
+
+/** The modules that we add are named so. */
+export const GLUE_PREFIX = "whamm:";
+const HASH_DIGITS = 8;
+
+/** An instrumented module keeps its name in this custom section, since the name may come from the original's bytes. */
+export const MODULE_NAME_SECTION = "whamm:module";
+
+export function nameInReports({ custom }: WasmModule): string | undefined {
+  const section = custom.find(({ name }) => name === MODULE_NAME_SECTION);
+  return section && new TextDecoder().decode(section.payload);
+}
+
+/** Names may have been stripped, so this also goes by what wit-component's modules import and export. */
+export function isGenerated({ names, bodies, imports, exports }: WasmModule, label = ""): boolean {
+  return (
+    bodies.length === 0 ||
+    [names.module, label].some((name) => name.startsWith("wit-component") || name.startsWith(GLUE_PREFIX)) ||
+    imports.some(({ module }) => module === "__main_module__") ||
+    [...imports, ...exports].some(({ name }) => /^(\$imports|cabi_import_realloc|.+:memory_base)$/.test(name))
+  );
+}
+
+const definedIn = ({ definitions }: Component): CoreModule[] =>
+  definitions.flatMap((each) =>
+    each.kind === "component" ? definedIn(each) : each.kind === "module" ? [each] : [],
+  );
+
+function decode({ bytes }: CoreModule, label: string): WasmModule {
+  try {
+    return readModule(bytes);
+  } catch (error) {
+    if (!(error instanceof MalformedError)) throw error;
+    refuseInvalid(label, error.message);
+  }
+}
+
+/** In the order of the file. Modules share a name only if they have the same bytes. */
+export function modulesOf(root: Component, label: string): InnerModule[] {
+  const versions = new Map<string, Set<string>>();
+  const modules = definedIn(root).map((definition, position) => {
+    const module = decode(definition, `core module ${position} of ${label}`);
+    const hash = createHash("sha256").update(module.bytes).digest("hex").slice(0, HASH_DIGITS);
+    const given = nameInReports(module);
+    // A library's label is the name of its file, but wit-component calls every program `main`.
+    const file = definition.label === "main" ? undefined : definition.label;
+    const name = given ?? (file || module.names.module || definition.label || hash);
+    versions.set(name, (versions.get(name) ?? new Set<string>()).add(hash));
+    const facts = { isGenerated: isGenerated(module, definition.label), isInstrumented: given !== undefined };
+    return { name, hash, definition, module, ...facts };
+  });
+  return modules.map(({ name, hash, ...rest }) => ({
+    name: versions.get(name)!.size > 1 && !rest.isInstrumented ? `${name}-${hash}` : name,
+    ...rest,
+  }));
+}

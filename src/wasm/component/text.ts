@@ -1,0 +1,44 @@
+// Components as text, through the wasm-tools that jco brings. They are loaded only when text comes or is asked for.
+import { fail, messageOf } from "../../diagnostics/diagnostic.js";
+import { decodeText, normaliseText } from "../text-encoding.js";
+import { isComponent } from "./definitions.js";
+
+const tools = (): Promise<typeof import("@bytecodealliance/jco-transpile/wasm-tools")> =>
+  import("@bytecodealliance/jco-transpile/wasm-tools");
+
+const textOf = (input: Uint8Array | string): string =>
+  normaliseText(typeof input === "string" ? input : decodeText(input));
+
+function startsComponent(text: string): boolean {
+  const blank = /\s+|;;.*|\(;[^]*?;\)/y;
+  let start = 0;
+  while (blank.test(text)) start = blank.lastIndex;
+  return /^\(\s*component[\s()]/.test(text.slice(start, start + 100));
+}
+
+/** Whether it is a component, as a binary or as text. */
+export function holdsComponent(input: unknown): boolean {
+  if (input instanceof Uint8Array && input[0] === 0 && input[1] === 0x61) return isComponent(input);
+  return (typeof input === "string" || input instanceof Uint8Array) && startsComponent(textOf(input));
+}
+
+/** jco throws what its tools return. */
+export const reasonOf = (thrown: unknown): string =>
+  messageOf((thrown as { payload?: unknown })?.payload ?? thrown);
+
+export async function componentBinary(input: Uint8Array | string, label: string): Promise<Uint8Array> {
+  if (typeof input !== "string" && isComponent(input)) return input;
+  const { parse } = await tools();
+  return parse(textOf(input)).catch((thrown) => {
+    const [problem, place = ""] = [
+      reasonOf(thrown).split("\n")[0],
+      /<anon>(:\d+:\d+)/.exec(reasonOf(thrown))?.[1],
+    ];
+    return fail(
+      `${label}${place} is not valid WebAssembly text: ${problem}`,
+      "correct the text, or pass a binary",
+    );
+  });
+}
+
+export const printComponent = async (bytes: Uint8Array): Promise<string> => (await tools()).print(bytes);
