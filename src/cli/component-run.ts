@@ -1,4 +1,5 @@
 // From a command line to a component that is ready to run.
+import { instrumentCached } from "../attach/cache.js";
 import { WhammError } from "../diagnostics/diagnostic.js";
 import { chooseComponentEntry } from "../run/component/entry.js";
 import type { Program } from "../run/program.js";
@@ -45,7 +46,8 @@ export async function prepareComponent(
   const hasReport = hasScript || modulesOf(root, path).some(({ isInstrumented }) => isInstrumented);
   const modules = hasReport ? await reportedModules(app, argv) : [];
   const more = { ...componentOptions(modules, argv), wasi: true, report: false };
-  const result = hasScript ? await instrumentInputs({ ...inputs, app }, argv, more) : undefined;
+  const compile = argv["no-cache"] ? undefined : instrumentCached;
+  const result = hasScript ? await instrumentInputs({ ...inputs, app }, argv, more, compile) : undefined;
   if (result && format !== undefined) {
     const { requireWritable } = await import("../report/render.js");
     requireOfOne(modules, (module) => requireWritable(format, module, result.reportVariables));

@@ -22,6 +22,16 @@ export function holdsComponent(input: unknown): boolean {
   return (typeof input === "string" || input instanceof Uint8Array) && startsComponent(textOf(input));
 }
 
+/** For what works on core modules only. `what` is the command or the option. */
+export function refuseComponent(input: unknown, label: string, what: string): void {
+  if (!holdsComponent(input)) return;
+  fail(
+    `${what} takes a core module, and ${label} is a component`,
+    "build the program for wasm32-wasip1, or pass the module that the component was made from; " +
+      "`whamm run -p trace` takes the component itself",
+  );
+}
+
 /** jco throws what its tools return. */
 export const reasonOf = (thrown: unknown): string =>
   messageOf((thrown as { payload?: unknown })?.payload ?? thrown);
