@@ -17,8 +17,8 @@ import { progressBar } from "./terminal/progress.js";
 import { TrapLog } from "./terminal/trap-log.js";
 import { showDiagnostics, STDERR, succeeds, warn, write } from "./terminal/streams.js";
 
-/** Where no bar can be drawn, a line says what takes so long. */
-const SLOW_MS = 3000;
+/** Where no bar can be drawn, a line says what takes so long, if a module of this size can be the reason. */
+const [SLOW_MS, LARGE_MODULE] = [2000, 100_000];
 const NAMES_LISTED = 8;
 
 export type AttachOptions = InputOptions &
@@ -34,10 +34,10 @@ export interface Attachment {
   close(): Promise<void>;
 }
 
-function showProgress(name: string, size: number): Progress {
+function showProgress(name: string, size: number): Progress | undefined {
   const bar = progressBar(`instrumenting ${name}`, size);
-  if (bar) return bar;
-  const timer = setTimeout(() => write(STDERR, `whamm: instrumenting ${printable(name)}\n`), SLOW_MS);
+  if (bar || size < LARGE_MODULE) return bar;
+  const timer = setTimeout(() => write(STDERR, `instrumenting ${printable(name)}\n`), SLOW_MS);
   return { update() {}, clear: () => clearTimeout(timer) };
 }
 

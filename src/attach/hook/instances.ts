@@ -54,6 +54,7 @@ export class Instances {
   private suspended = 0;
   private isScheduled = false;
   private isSending = false;
+  private isClosed = false;
   /** The time from which another checkpoint keeps within `TIME_SHARE`. */
   private affordableAt = 0;
 
@@ -117,7 +118,7 @@ export class Instances {
   wake(watched: Watched): void {
     this.awake.add(watched);
     watched.exports[HOOK_EXPORT.asleep].value = 0;
-    if (!this.running.has(watched.module)) {
+    if (!this.running.has(watched.module) && !this.isClosed) {
       this.running.add(watched.module);
       this.link.tell({ type: "running", running: [...this.running], ...this.sender });
       this.epoch = this.link.epoch();
@@ -215,10 +216,11 @@ export class Instances {
     this.link.tell({ type: "trap", module, reason });
   }
 
-  /** The instance will not return from this call. */
-  onProcExit(watched: Watched): void {
+  /** The instance will not return from its call of `leave`. */
+  onProcExit(watched: Watched, leave: unknown): void {
+    if (this.link.endIfFatal?.(leave)) return;
     this.finish(watched);
-    this.send([watched], true);
+    if (this.awake.has(watched)) this.send([watched], true);
   }
 
   /** Whether an interrupt has stopped the thread inside a probe's routine, whose data may be half changed. */
@@ -226,6 +228,12 @@ export class Instances {
     if (this.isSending) return true;
     const innermost = wasmFrames().slice(0, 2);
     return [...this.awake].some(({ build }) => innermost.some((index) => index >= build.firstAdded));
+  }
+
+  /** The thread is being terminated. What it does from now on would have been cut off at any point. */
+  close(): void {
+    this.end();
+    this.isClosed = true;
   }
 
   /** The thread is about to end. */

@@ -46,11 +46,10 @@ function instantiateCompanions(
   return made;
 }
 
-/** Node's WASI can end the process without a word. */
-function announcingExit(wasi: Loose, onExit: () => void): Loose {
+function announcingExit(wasi: Loose, onExit: (leave: unknown) => void): Loose {
   const leave = wasi?.proc_exit;
   if (typeof leave !== "function") return wasi;
-  return overlay({ proc_exit: (status: number) => (onExit(), leave(status)) }, wasi);
+  return overlay({ proc_exit: (status: number) => (onExit(leave), leave(status)) }, wasi);
 }
 
 /** A module prints the reason of a `trap` in three writes. That is the moment to read it: the glue's next call clears it. */
@@ -85,7 +84,7 @@ export function prepareInstance(
   const program = overlay(
     {
       get [WASI]() {
-        return announcingExit(given?.[WASI], () => instances.onProcExit(watched));
+        return announcingExit(given?.[WASI], (leave) => instances.onProcExit(watched, leave));
       },
     },
     given,

@@ -29,6 +29,8 @@ function install(folder: string, settings: Settings): void {
     ...mailboxLink(folder, settings),
     cluesTo: cluesFromNode(__filename),
     exit,
+    // That of `node:wasi`, unless `returnOnExit` has replaced it.
+    endIfFatal: (leave) => (leave as () => void).name === "bound proc_exit" && end(),
     onFirstInstance: () => (workers.enlist(), signals?.start()),
   };
   const instances: Instances = new Instances(link);

@@ -2,7 +2,7 @@
 // seen by the program, and would never run during a long call. So a thread of our own listens, and interrupts it.
 import { Worker as HookedWorker } from "node:worker_threads";
 import { interceptCalls, type Loose } from "../hook/intercept.js";
-import { MOST_RETRIES } from "./workers.js";
+import { MOST_RETRIES, spin } from "./workers.js";
 
 const Worker = HookedWorker;
 const SIGNALS = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 } as Record<string, number>;
@@ -23,24 +23,25 @@ function listen(load: (name: string) => Loose, settings: typeof SETTINGS): void 
   const { Signal } = load("internal/test/binding").internalBinding("signal_wrap");
   let isEnding = false;
 
-  function release(): void {
+  /** Gives signals their usual effect again, and raises one if it is given. */
+  function release(signal?: number): void {
     for (const handle of handles) handle.stop();
     Atomics.store(shared, LAYOUT.state, STATE.released);
     Atomics.notify(shared, LAYOUT.state);
+    if (signal) process.kill(process.pid, signal);
   }
 
   function end(signal: number): void {
-    const die = (): void => (release(), void process.kill(process.pid, signal));
     // A second signal ends it at once, and so does the time-out if the main thread waits in a system call.
-    if (isEnding) return die();
+    if (isEnding) return release(signal);
     isEnding = true;
-    setTimeout(die, PATIENCE_MS);
+    setTimeout(release, PATIENCE_MS, signal);
     const session = new (load("node:inspector").Session)();
     session.connectToMainThread();
     const ask = (tries: number): void => {
       const expression = `globalThis[Symbol.for("${END_PROCESS}")](${signal}, ${tries >= MOST_RETRIES})`;
       session.post("Runtime.evaluate", { expression }, (_: unknown, reply: Loose) =>
-        reply?.result.value === false ? ask(tries + 1) : die(),
+        reply?.result.value === false ? ask(tries + 1) : release(signal),
       );
     };
     ask(0);
@@ -69,18 +70,24 @@ export class SignalWatch {
   private thread?: HookedWorker | null;
 
   /** `endProcess` gives false if this is a bad moment, unless it must end. */
-  constructor(private readonly endProcess: (mustEnd: boolean) => boolean) {
-    const { kill, pid } = process;
-    const dieOf = (signal: number | string): boolean => (this.release(), kill.call(process, pid, signal));
-    // The program gets no further than it would have.
-    const value = (signal: number, mustEnd: boolean): boolean => endProcess(mustEnd) && dieOf(signal);
+  constructor(endProcess: (mustEnd: boolean) => boolean) {
+    const { pid } = process;
+    const value = (signal: number, mustEnd: boolean): boolean => {
+      if (!endProcess(mustEnd)) return false;
+      // From this thread Node would first announce that it waits for a debugger. The program gets no further meanwhile.
+      this.thread!.postMessage(signal);
+      spin(PATIENCE_MS);
+      return true;
+    };
     Object.defineProperty(globalThis, Symbol.for(END_PROCESS), { value });
     interceptCalls(process, "kill", (proceed, args) => {
       const [target, signal = "SIGTERM"] = args;
       const known = { ...SIGNALS, SIGQUIT: 3, SIGABRT: 6, SIGKILL: 9 };
       const name = Object.entries(known).find((entry) => entry.includes(signal))?.[0];
       if (Number(target) !== pid || !name || process.listenerCount(name) > 0) return proceed(...args);
-      return this.endProcess(true) && dieOf(signal);
+      endProcess(true);
+      this.release();
+      return proceed(...args);
     });
   }
 
@@ -126,7 +133,7 @@ export class SignalWatch {
     const { shared } = this;
     if (Atomics.compareExchange(shared, LAYOUT.state, STATE.starting, STATE.released) !== STATE.listening)
       return;
-    this.thread?.postMessage("release");
+    this.thread?.postMessage(0);
     Atomics.wait(shared, LAYOUT.state, STATE.listening, 1000);
   }
 }

@@ -3,6 +3,7 @@
 import type { Session } from "node:inspector";
 import { createRequire } from "node:module";
 import threads from "node:worker_threads";
+import { stackFrames } from "../hook/call-stack.js";
 import type { Instances } from "../hook/instances.js";
 import { interceptCalls, interceptConstruction } from "../hook/intercept.js";
 import { sleep } from "./mailbox-link.js";
@@ -16,6 +17,13 @@ const [NOTHING_TO_SEND, HAS_INSTANCES, ASKED] = [0, 1, 2];
 const PATIENCE_MS = 3000;
 /** After so many interrupts inside probes, the next one counts wherever it falls. */
 export const MOST_RETRIES = 50;
+
+const { bigint: nanoseconds } = process.hrtime;
+
+/** An interrupt may have come during `Atomics.wait`, which cannot be nested. */
+export function spin(milliseconds: number): void {
+  for (const end = nanoseconds() + BigInt(milliseconds * 1e6); nanoseconds() < end;);
+}
 
 export class Workers {
   /** One slot for each thread of the process. */
@@ -34,8 +42,10 @@ export class Workers {
     Atomics.store(this.states, this.slot, HAS_INSTANCES);
     const value = (mustEnd: boolean): void => {
       if (Atomics.load(this.states, this.slot) !== ASKED) return;
-      if (mustEnd || !this.instances().isInProbe()) this.endThisThread();
-      else Atomics.store(this.states, this.slot, HAS_INSTANCES);
+      if (mustEnd || !this.instances().isInProbe()) {
+        this.instances().close();
+        Atomics.store(this.states, this.slot, NOTHING_TO_SEND);
+      } else Atomics.store(this.states, this.slot, HAS_INSTANCES);
     };
     Object.defineProperty(globalThis, Symbol.for(END_THREAD), { value });
   }
@@ -57,6 +67,7 @@ export class Workers {
     if (slots.length === 0 || !threads.isMainThread || !process.features.inspector) return;
     const session: Session = new (createRequire(process.execPath)("node:inspector").Session)();
     const sessionIds: string[] = [];
+    const pause = stackFrames().some((frame) => /Atomics\.wait|wasm-function/.test(frame)) ? spin : sleep;
     session.connect();
     session.on("NodeWorker.attachedToWorker", ({ params }) => sessionIds.push(params.sessionId));
     session.post("NodeWorker.enable", { waitForDebuggerOnStart: false });
@@ -66,7 +77,7 @@ export class Workers {
       const message = JSON.stringify({ id, method: "Runtime.evaluate", params: { expression } });
       for (const sessionId of sessionIds)
         session.post("NodeWorker.sendMessageToWorker", { sessionId, message });
-      for (; withState(slots, ASKED).length > 0 && waited < PATIENCE_MS; waited++) sleep(1);
+      for (; withState(slots, ASKED).length > 0 && waited < PATIENCE_MS; waited++) pause(1);
       slots = withState(slots, HAS_INSTANCES);
     }
     session.disconnect();
