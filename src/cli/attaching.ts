@@ -22,7 +22,7 @@ const [SLOW_MS, LARGE_MODULE] = [2000, 100_000];
 const NAMES_LISTED = 8;
 
 export type AttachOptions = InputOptions &
-  ReportOptions & { readonly only?: string[]; readonly report?: string; readonly "no-cache"?: boolean };
+  ReportOptions & { readonly report?: string; readonly "no-cache"?: boolean };
 
 export interface Attachment {
   readonly session: Session;

@@ -16,7 +16,12 @@ function emptyCache() {
 /** The result, and whether the compiler had to run. */
 async function build(more) {
   let isBuilt = false;
-  const { wasm } = await instrumentCached({ app: WORK, script: STEPS, onProgress: () => (isBuilt = true), ...more });
+  const { wasm } = await instrumentCached({
+    app: WORK,
+    script: STEPS,
+    onProgress: () => (isBuilt = true),
+    ...more,
+  });
   return { wasm: Buffer.from(wasm), isBuilt };
 }
 
@@ -24,7 +29,11 @@ test("a build is reused only for the same module, script and options", async () 
   emptyCache();
   const { wasm } = await build();
   expect(await build({ app: Uint8Array.from(WORK) })).toEqual({ wasm, isBuilt: false });
-  for (const change of [{ script: `${STEPS} ` }, { optimize: false }, { app: await assemble(workText("(func)")) }])
+  for (const change of [
+    { script: `${STEPS} ` },
+    { optimize: false },
+    { app: await assemble(workText("(func)")) },
+  ])
     expect((await build(change)).isBuilt).toBe(true);
 });
 

@@ -7,18 +7,25 @@ const OPENING = `const { load } = require("./load.cjs"); const { Worker } = requ
   const { spawn } = require("node:child_process"); const say = (text) => require("node:fs").writeSync(1, text);`;
 /** The thread that listens for signals needs a moment to start. */
 const READY = `Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1500); say("ready");`;
-const worker = (code) => `new Worker(${JSON.stringify(`${OPENING} const { parentPort } = require("node:worker_threads"); ${code}`)}, { eval: true })`;
+const worker = (code) =>
+  `new Worker(${JSON.stringify(`${OPENING} const { parentPort } = require("node:worker_threads"); ${code}`)}, { eval: true })`;
 const BUSY_WORKER = worker(`const app = load(); app.work(5); parentPort.postMessage(0); app.spin();`);
 
 describe.each(NODES)("on Node %i", (_, node) => {
-  const start = (code, settings) => project({ "app.cjs": OPENING + code }, node).startExec(["app.cjs"], settings);
+  const start = (code, settings) =>
+    project({ "app.cjs": OPENING + code }, node).startExec(["app.cjs"], settings);
 
   test.each([
     ["an exit inside an import", `load(() => process.exit(3)).park()`, 3, 1],
     ["a trap", `load().crash()`, 1, 1],
     ["a rejection", `load().work(5); Promise.reject(new Error("no"))`, 1, 5],
     ["a signal to itself", `load().work(5); process.kill(process.pid, "SIGKILL")`, 137, 5],
-    ["the termination of a busy worker", `const w = ${BUSY_WORKER}; w.on("message", () => w.terminate())`, 0, 5],
+    [
+      "the termination of a busy worker",
+      `const w = ${BUSY_WORKER}; w.on("message", () => w.terminate())`,
+      0,
+      5,
+    ],
     ["an exit while a worker is busy", `${BUSY_WORKER}.on("message", () => process.exit())`, 0, 5],
     [
       "a child that outlives it",
@@ -37,9 +44,12 @@ describe.each(NODES)("on Node %i", (_, node) => {
     ["Ctrl-C", (child) => process.kill(-child.pid, "SIGINT"), 130],
     ["SIGTERM to whamm alone", (child) => child.kill("SIGTERM"), 143],
   ])("%s ends a program that never returns from Wasm", async (_, send, status) => {
-    const run = start(`const app = load(); app.work(5); ${BUSY_WORKER}.on("message", () => { app.work(2); ${READY} app.spin(); });`, {
-      detached: true,
-    });
+    const run = start(
+      `const app = load(); app.work(5); ${BUSY_WORKER}.on("message", () => { app.work(2); ${READY} app.spin(); });`,
+      {
+        detached: true,
+      },
+    );
     await run.shows("stdout", /ready/);
     send(run.child);
     expect(await run.ended).toMatchObject({ status, steps: 12, stderr: "" });
@@ -57,7 +67,9 @@ describe.each(NODES)("on Node %i", (_, node) => {
   });
 
   test("--timeout ends the program with 124", async () => {
-    const result = await start(`const app = load(); app.work(5); app.spin();`, { options: ["--timeout", "2"] }).ended;
+    const result = await start(`const app = load(); app.work(5); app.spin();`, {
+      options: ["--timeout", "2"],
+    }).ended;
     expect(result).toMatchObject({ status: 124, steps: 5, stderr: expect.stringContaining("time limit") });
   });
 

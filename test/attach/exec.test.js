@@ -49,7 +49,8 @@ describe.each(NODES)("on Node %i", (_, node) => {
 });
 
 test("modules are named by their file, their name section or their hash, and --only chooses", async () => {
-  const inlined = async (text) => `Buffer.from("${Buffer.from(await assemble(text)).toString("base64")}", "base64")`;
+  const inlined = async (text) =>
+    `Buffer.from("${Buffer.from(await assemble(text)).toString("base64")}", "base64")`;
   const { exec } = project({
     "app.cjs": `const { load, imports } = require("./load.cjs");
       const run = (bytes, n) => new WebAssembly.Instance(new WebAssembly.Module(bytes), imports()).exports.work(n);

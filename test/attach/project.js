@@ -44,7 +44,9 @@ process.on("exit", () => rmSync(CACHE, { recursive: true, force: true }));
 export function stepsIn(json) {
   const rows = JSON.parse(json).rows.filter(({ name }) => name === "steps");
   const count = ({ value }) => value[0]?.value ?? 0;
-  return rows[0]?.module ? Object.fromEntries(rows.map((row) => [row.module, count(row)])) : rows.map(count)[0];
+  return rows[0]?.module
+    ? Object.fromEntries(rows.map((row) => [row.module, count(row)]))
+    : rows.map(count)[0];
 }
 
 export function project(files = {}, node = process.execPath) {
@@ -69,7 +71,8 @@ export function project(files = {}, node = process.execPath) {
     onTestFinished(() => (child.kill(), ended));
     /** Waits until a stream shows the pattern, and gives the match. */
     async function shows(name, pattern) {
-      while (!pattern.test(printed[name]) && !hasEnded) await new Promise((resolve) => setTimeout(resolve, 10));
+      while (!pattern.test(printed[name]) && !hasEnded)
+        await new Promise((resolve) => setTimeout(resolve, 10));
       if (!pattern.test(printed[name])) throw new Error(`it ended without ${pattern}: ${printed.stderr}`);
       return pattern.exec(printed[name])[0];
     }
@@ -78,7 +81,10 @@ export function project(files = {}, node = process.execPath) {
 
   /** Counts the steps of `node ARG...`. */
   function startExec(args, { options = [], ...settings } = {}) {
-    const run = start(["exec", "steps.mm", "--report", "report.json", ...options, "--", node, ...args], settings);
+    const run = start(
+      ["exec", "steps.mm", "--report", "report.json", ...options, "--", node, ...args],
+      settings,
+    );
     return { ...run, ended: run.ended.then(withSteps) };
   }
 

@@ -7,7 +7,8 @@ import { ask, assemble, project, workText } from "./project.js";
 const LOAD = `const { load, imports, bytes } = require("./load.cjs");`;
 
 describe.each(NODES)("on Node %i", (major, node) => {
-  const exec = (files, options, code) => project(files, node).start(["exec", ...options, "--", node, "-e", LOAD + code]).ended;
+  const exec = (files, options, code) =>
+    project(files, node).start(["exec", ...options, "--", node, "-e", LOAD + code]).ended;
 
   test("printf, now(), wasm:begin, wasm:end and wasm:report work, also in a child whose output is a protocol", async () => {
     const script = `var start: u64; var calls: u32;
@@ -32,7 +33,9 @@ describe.each(NODES)("on Node %i", (major, node) => {
       (func (export "twice") (param i32) (result i32) (i32.add (local.get 0) (local.get 0))))`);
     const script = `use lib; wasm:func:entry / fid == 3 / { param0 = lib.twice(param0); }`;
     const options = ["-e", script, "-u", "lib=lib.wasm", "-l", strategy];
-    expect((await exec({ "lib.wasm": library }, options, "console.log(load().work(21))")).stdout).toBe("42\n");
+    expect((await exec({ "lib.wasm": library }, options, "console.log(load().work(21))")).stdout).toBe(
+      "42\n",
+    );
   });
 
   test("a script's trap shows its reason, also if the program catches it", async () => {
@@ -55,9 +58,12 @@ describe.each(NODES)("on Node %i", (major, node) => {
     const { exec } = project(
       {
         "lib/imported.wasm": await assemble(`(module ${step} (func (export "go") (call $step)))`),
-        "command.wasm": await assemble(`(module (import "wasi_snapshot_preview1" "proc_exit" (func $exit (param i32)))
+        "command.wasm":
+          await assemble(`(module (import "wasi_snapshot_preview1" "proc_exit" (func $exit (param i32)))
           ${step} (func (export "_start") (call $step) (call $step) (call $exit (i32.const 5))))`),
-        "starting.wasm": await assemble(`(module ${step} (func $start (call $step) unreachable) (start $start))`),
+        "starting.wasm": await assemble(
+          `(module ${step} (func $start (call $step) unreachable) (start $start))`,
+        ),
         "app.mjs": `import { readFile } from "node:fs/promises"; import { WASI } from "node:wasi";
           import { go } from "./lib/imported.wasm"; go();
           await WebAssembly.instantiate(await readFile("starting.wasm")).catch((error) => console.log(error.name));
@@ -66,7 +72,9 @@ describe.each(NODES)("on Node %i", (major, node) => {
       },
       node,
     );
-    expect(await exec(["--no-warnings", ...(major < 24 ? ["--experimental-wasm-modules"] : []), "app.mjs"])).toEqual({
+    expect(
+      await exec(["--no-warnings", ...(major < 24 ? ["--experimental-wasm-modules"] : []), "app.mjs"]),
+    ).toEqual({
       status: 5,
       stdout: "RuntimeError\n",
       stderr: "",
@@ -87,11 +95,17 @@ describe.each(NODES)("on Node %i", (major, node) => {
 
   test("--listen shows fresh figures, resets them, and answers while the program is busy", async () => {
     const run = project({}, node).startExec(
-      ["-e", `${LOAD} const app = load(); process.stdin.on("data", (n) => { console.log("got " + app.work(Number(n))); if (n == 0) app.spin(); })`],
+      [
+        "-e",
+        `${LOAD} const app = load(); process.stdin.on("data", (n) => { console.log("got " + app.work(Number(n))); if (n == 0) app.spin(); })`,
+      ],
       { options: ["--listen", "0"] },
     );
     const url = await run.shows("stderr", /http:\S+/);
-    const work = (count) => (run.child.stdin.write(`${count}`), run.shows("stdout", new RegExp(`got ${count}\n`)));
+    const work = (count) => (
+      run.child.stdin.write(`${count}`),
+      run.shows("stdout", new RegExp(`got ${count}\n`))
+    );
     const metric = async () => /^whamm_steps\S* (\d+)/m.exec((await ask(`${url}metrics`)).text)?.[1];
     await work(5);
     expect(await metric()).toBe("5");
@@ -117,16 +131,35 @@ test("a module that cannot be instrumented runs as it is, with one warning", asy
   whamm("instr steps.mm work.wasm -o done.wasm");
   const { stdout, stderr, steps } = await exec(["app.cjs"]);
   expect([stdout, steps]).toEqual(["3\n3\n3\n", 3]);
-  expect(stderr.match(/warning.*/g)).toEqual(["warning: done.wasm runs without probes: done.wasm is already instrumented"]);
+  expect(stderr.match(/warning.*/g)).toEqual([
+    "warning: done.wasm runs without probes: done.wasm is already instrumented",
+  ]);
 });
 
 test("the source map beside a module is found", async () => {
   const link = Buffer.from("\0\x1e\x10sourceMappingURL\x0cwork.map.txt");
   const { start } = project({
     "work.wasm": Buffer.concat([await assemble(workText()), link]),
-    "work.map.txt": JSON.stringify({ version: 3, sources: ["work.c"], names: [], mappings: mappingOfEachByte(400) }),
+    "work.map.txt": JSON.stringify({
+      version: 3,
+      sources: ["work.c"],
+      names: [],
+      mappings: mappingOfEachByte(400),
+    }),
   });
-  const words = ["exec", "-p", "coverage", "--format", "lcov", "--report", "-", "--", process.execPath, "-e", `${LOAD} load().work(1)`];
+  const words = [
+    "exec",
+    "-p",
+    "coverage",
+    "--format",
+    "lcov",
+    "--report",
+    "-",
+    "--",
+    process.execPath,
+    "-e",
+    `${LOAD} load().work(1)`,
+  ];
   expect((await start(words).ended).stdout).toMatch(/^SF:.*work\.c\n[^]*^DA:\d+,1$/m);
 });
 
@@ -138,9 +171,23 @@ function mappingOfEachByte(count) {
 test("runs that fill one cache at once all report, and --no-cache leaves none", async () => {
   const { start, path } = project();
   const run = (folder, ...options) =>
-    start(["exec", "-p", "icount", "--format", "json", ...options, "--", process.execPath, "-e", `${LOAD} load().work(3)`], {
-      env: { WHAMM_CACHE_DIR: path(folder) },
-    }).ended;
+    start(
+      [
+        "exec",
+        "-p",
+        "icount",
+        "--format",
+        "json",
+        ...options,
+        "--",
+        process.execPath,
+        "-e",
+        `${LOAD} load().work(3)`,
+      ],
+      {
+        env: { WHAMM_CACHE_DIR: path(folder) },
+      },
+    ).ended;
   const results = await Promise.all([run("cache"), run("cache"), run("cache"), run("none", "--no-cache")]);
   expect(new Set(results.map(({ stderr }) => valuesOf(stderr).instructions)).size).toBe(1);
   expect(readdirSync(path("cache"))).toHaveLength(2);

@@ -31,14 +31,26 @@ test("a folder is served with the hook, and nothing else is", async () => {
 
   expect(await get("/")).toMatchObject({
     text: `<!doctype html>${TAG}<p>é`,
-    headers: { "cross-origin-opener-policy": "same-origin", "cross-origin-embedder-policy": "credentialless" },
+    headers: {
+      "cross-origin-opener-policy": "same-origin",
+      "cross-origin-embedder-policy": "credentialless",
+    },
   });
   expect((await get("/", { headers: { "sec-fetch-dest": "empty" } })).text).not.toContain(TAG);
   expect((await get("/a%20b.wasm?v=1")).headers["content-type"]).toBe("application/wasm");
-  expect(await get("/a%20b.wasm", { headers: { range: "bytes=2-4" } })).toMatchObject({ status: 206, text: "234" });
+  expect(await get("/a%20b.wasm", { headers: { range: "bytes=2-4" } })).toMatchObject({
+    status: 206,
+    text: "234",
+  });
   expect((await get("//sub?x")).headers.location).toBe("/sub/?x");
 
-  const outside = ["/../secret.txt", "/%2e%2e/secret.txt", "/sub/..%2f..%2fsecret.txt", "/..%5csecret.txt", "/out.txt"];
+  const outside = [
+    "/../secret.txt",
+    "/%2e%2e/secret.txt",
+    "/sub/..%2f..%2fsecret.txt",
+    "/..%5csecret.txt",
+    "/out.txt",
+  ];
   for (const path of [...outside, "/.env", "/%2eenv", "/.git/config", "/env.txt", "/%00", "/missing"])
     expect([path, (await get(path)).status]).toEqual([path, 404]);
   expect((await get("/%")).status).toBe(400);
@@ -61,7 +73,9 @@ test("a folder is served with the hook, and nothing else is", async () => {
 
   const post = (path, body, headers) => get(path, { method: "POST", body, headers });
   expect((await post("/whamm/message", "", { "content-length": 2 ** 30 })).status).toBe(413);
-  expect((await post("/whamm/worker", "x".repeat(20_000), { "transfer-encoding": "chunked" })).status).toBe(413);
+  expect((await post("/whamm/worker", "x".repeat(20_000), { "transfer-encoding": "chunked" })).status).toBe(
+    413,
+  );
   expect((await post("/whamm/reset", "x".repeat(2000))).status).toBe(413);
   expect((await post("/whamm/message", "rubbish")).status).toBe(400);
 
@@ -76,8 +90,13 @@ test("in front of a server, every request goes to that one", async () => {
   const upstream = createServer(({ url, headers }, response) => {
     seen.push([url, headers.host, headers.origin]);
     if (url === "/moved") return response.writeHead(302, { location: `http://${headers.host}/there` }).end();
-    const policy = { "content-security-policy": "script-src 'none'", "cross-origin-opener-policy": "same-origin" };
-    response.writeHead(200, { "content-type": "text/html", "content-encoding": "gzip", ...policy }).end(gzipSync("<p>"));
+    const policy = {
+      "content-security-policy": "script-src 'none'",
+      "cross-origin-opener-policy": "same-origin",
+    };
+    response
+      .writeHead(200, { "content-type": "text/html", "content-encoding": "gzip", ...policy })
+      .end(gzipSync("<p>"));
   });
   await once(upstream.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => upstream.close());
@@ -100,7 +119,10 @@ test("in front of a server, every request goes to that one", async () => {
 
 test.each([
   ["", ""],
-  ["\ufeff<!-- <head> -->\n<!DOCTYPE html>\n<html lang='a>b'><head><meta charset=utf-8>", "<script>first()</script>"],
+  [
+    "\ufeff<!-- <head> -->\n<!DOCTYPE html>\n<html lang='a>b'><head><meta charset=utf-8>",
+    "<script>first()</script>",
+  ],
   ["<html>", "<header>"],
 ])("the hook follows %j", (before, after) => {
   const rewrite = new Injection().rewriteFor({ headers: {} }, "text/html");

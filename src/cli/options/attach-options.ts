@@ -1,5 +1,5 @@
 // The options that `exec` and `serve` share with each other, and with `run`.
-import { FLAG, MANY, ONE } from "./option-kinds.js";
+import { FLAG, ONE } from "./option-kinds.js";
 import { UsageError } from "./usage-error.js";
 
 export const CACHE_OPTIONS = {
@@ -7,7 +7,6 @@ export const CACHE_OPTIONS = {
 } as const;
 
 export const ATTACH_OPTIONS = {
-  only: { ...MANY, describe: "Instruments only the modules whose name matches this glob" },
   report: { ...ONE, describe: "The report's file, or - for standard output; standard error by default" },
   ...CACHE_OPTIONS,
 } as const;
