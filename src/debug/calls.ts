@@ -15,6 +15,8 @@ export interface Call {
   readonly inlined: number;
 }
 
+const PARAMETER_BUDGET = 6;
+
 /** Innermost first. The innermost frame may stand at the start of inlined calls that the user has not `entered`. */
 export function* callsOf({ machine: { frames }, symbols }: Subject, entered: number): Generator<Call> {
   for (let depth = frames.length - 1; depth >= 0; depth--) {
@@ -51,7 +53,7 @@ function parametersText(subject: Subject, call: Call): string {
   const { frame } = call;
   const { symbols } = subject;
   const names = namesIn(subject, call);
-  const style = { isBrief: true };
+  const style = { isBrief: true, budget: PARAMETER_BUDGET };
   if (names.scope && symbols.describesVariables(names.scope)) {
     const declared = names.variables.filter(({ isParameter }) => isParameter);
     return declared

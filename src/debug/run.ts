@@ -47,7 +47,7 @@ export type Stop =
     }
   | { readonly kind: "expiry"; readonly expired: readonly Watchpoint[]; readonly hits: readonly Hit[] }
   | Trap
-  | Ending;
+  | (Ending & { readonly changes?: readonly Change[] });
 
 export const TO_THE_END: Goal = { planFor: () => FREELY, isReached: () => false };
 const INTERRUPT: Stop = { kind: "interrupt" };
@@ -98,6 +98,9 @@ export class Run {
     return history.checkpoints.timed(() => {
       for (;;) {
         const pause = machine.stride(planFor);
+        // The host may have had the last word.
+        if (pause.kind === "exit" || pause.kind === "end")
+          return { ...pause, changes: points.changesIn(machine) };
         if (pause.kind !== "arrival") return pause;
         history.checkpoints.keepIfDue();
         const stop = this.onArrival(goal, pause);

@@ -25,8 +25,7 @@ export function changeLines({ symbols }: Session, stop: Stop): string[] {
     return stop.expired.map(
       ({ id, label }) => `Watchpoint ${id} is deleted, since the frame of ${label} has ended.`,
     );
-  if (stop.kind !== "watchpoint") return [];
-  const { writer, changes } = stop;
+  const [writer, changes = []] = ["writer" in stop && stop.writer, "changes" in stop ? stop.changes : []];
   const cause = writer ? `, by ${typeof writer === "string" ? writer : symbols.describe(writer)}` : "";
   return changes.map(
     ({ point: { id, label, describe }, old, current }) =>

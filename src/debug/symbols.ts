@@ -6,6 +6,7 @@ import { Catalogue } from "../symbols/dwarf/catalogue.js";
 import { ATTRIBUTE } from "../symbols/dwarf/constants.js";
 import type { DebugInfo, Scope } from "../symbols/dwarf/index.js";
 import { allVariablesOf, isStatic, staysInMemory } from "../symbols/dwarf/variables.js";
+import type { Unit } from "../symbols/lines/debug-info.js";
 import { readSourceLines, type SourceLine, type SourceLines } from "../symbols/lines/index.js";
 import { readFieldNames, readGlobalNames, readLocalNames, readTypeNames } from "../wasm/local-names.js";
 import type { NameMap } from "../wasm/names.js";
@@ -57,7 +58,7 @@ export class Symbols {
     [this.globalNames, this.localNames] = [readGlobalNames(module), readLocalNames(module)];
     [this.typeNames, this.fieldNames] = [readTypeNames(module), readFieldNames(module)];
     this.debugInfo = this.lines?.debugInfo();
-    this.catalogue = this.debugInfo && new Catalogue(this.debugInfo.units);
+    this.catalogue = this.debugInfo && new Catalogue(this.debugInfo.units, () => this.unitOf("main"));
     this.addressSize = module.memories[build.support.memory]?.wide ? 8 : 4;
     const names = new Set(module.names.functions.values());
     this.mainAlias = MAIN_ALIASES.find((alias) => names.has(alias));
@@ -86,6 +87,10 @@ export class Symbols {
 
   readonly hasLines = memoised((fid: number): boolean =>
     this.code(fid).pcs.some((pc) => this.lines?.at(fid, pc)),
+  );
+
+  readonly unitOf = memoised(
+    (name: string): Unit | undefined => this.debugInfo?.functionOf(this.functionsNamed(name)[0])?.entry.unit,
   );
 
   get allNames(): string[] {

@@ -27,7 +27,7 @@ export function debug(app, invoke, settings = {}) {
     }
     return printed.trimEnd();
   };
-  return Object.assign(send, { complete: (line) => complete(session, line)[0] });
+  return Object.assign(send, { session, complete: (line) => complete(session, line)[0] });
 }
 
 /** `total(n)` sums 100 / i for i from n down to 0, and so ends in a division by zero. */

@@ -1,4 +1,5 @@
-// Compiles programs to WASI commands, for the checks. C and Zig need `ziglang` from PyPI, and Go needs `go`.
+// Compiles programs to WASI commands, for the checks. C and Zig need `ziglang` from PyPI, Go needs `go`, and Rust
+// its target wasm32-wasip1.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, renameSync } from "node:fs";
@@ -9,18 +10,16 @@ const HERE = fileURLToPath(new URL(".", import.meta.url));
 const CACHE = join(HERE, "../../node_modules/.cache/whamm-programs");
 const ZIG = ["python3", "-m", "ziglang"];
 
+const clang = (source, output) => [
+  ...ZIG,
+  ...["cc", "--target=wasm32-wasi", "-g", "-O0", "-fno-sanitize=undefined", source, "-o", output],
+];
+
 const COMPILERS = {
-  ".c": (source, output) => [
-    ...ZIG,
-    "cc",
-    "--target=wasm32-wasi",
-    "-g",
-    "-O0",
-    "-fno-sanitize=undefined",
-    source,
-    "-o",
-    output,
-  ],
+  ".c": clang,
+  // As C's driver, which spares building the C++ library.
+  ".cpp": (source, output) => [...clang(source, output), "-fno-exceptions", "-fno-rtti"],
+  ".rs": (source, output) => ["rustc", "--target=wasm32-wasip1", "-g", "-Awarnings", source, "-o", output],
   ".zig": (source, output) => [
     ...ZIG,
     "build-exe",

@@ -81,7 +81,7 @@ export class Runner {
     this.last = { stop, edits: session.machine.edits };
     const ending =
       stop.kind === "trap" && settings.noDebug ? `Trap: ${stop.reason}` : endingText(session, stop);
-    const lines = [...(ending ? [ending] : []), ...changeLines(session, stop)];
+    const lines = [...changeLines(session, stop), ...(ending ? [ending] : [])];
     complainOfConditions(session, stop);
     if (lines.length > 0) session.sayAll(lines);
     if (!session.selected || stop.kind === "exit" || (ending && settings.noDebug)) {

@@ -36,7 +36,10 @@ function valueOf(session: Session, text: string): Value {
 /** Of an expression that may start with a format. */
 export function printed(session: Session, argument: string): string | undefined {
   const [format, text] = parseFormat(argument);
-  const [value, unit] = [valueOf(session, text), session.names().scope?.entry.unit];
+  const [value, unit] = [
+    valueOf(session, text),
+    session.names().scope?.entry.unit ?? session.symbols.unitOf("main"),
+  ];
   return value === NOTHING ? undefined : valueText(session, value, { format, unit, isTyped: true });
 }
 

@@ -46,7 +46,6 @@ function showPlace(session: Session, call: Call, stop: Stop, { known, withInstru
     session.say("No more history: this is the earliest that is known of the run.");
   const hits = "hits" in stop ? stop.hits : [];
   complainOfConditions(session, stop);
-  session.sayAll(changeLines(session, stop));
   const heading = hits.length > 0 ? `Breakpoint ${hits.map(({ point }) => point.id).join(" and ")}, ` : "";
   if (stop.kind !== "goal" || identityOf(session, call) !== known)
     session.say(heading + callText(session, call));
@@ -55,7 +54,7 @@ function showPlace(session: Session, call: Call, stop: Stop, { known, withInstru
 
 export function showStop(session: Session, stop: Stop, view: StopView = {}): void {
   const [ending, call] = [endingText(session, stop), session.selected];
-  if (ending) session.say(ending);
+  session.sayAll([...changeLines(session, stop), ...(ending ? [ending] : [])]);
   if (!call) return;
   showPlace(session, call, stop, view);
   session.sayAll(view.notes ?? []);

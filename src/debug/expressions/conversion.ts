@@ -87,7 +87,7 @@ export function isTrue(subject: Subject, value: Value): boolean {
   return number !== 0 && number !== 0n;
 }
 
-function numberAs(number: Numeric, type: SourceType): Datum {
+export function numberAs(number: Numeric, type: SourceType): Datum {
   const target = bare(type);
   if (target.kind === "base" && target.encoding === "boolean")
     return numberDatum(type, BigInt(Number(number) !== 0));

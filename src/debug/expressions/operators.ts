@@ -26,7 +26,7 @@ import {
   type Numeric,
   type Value,
 } from "../values/value.js";
-import { convert, integerOf, isNull, isTrue, mismatch, referent, scalarOf } from "./conversion.js";
+import { convert, integerOf, isNull, isTrue, mismatch, numberAs, referent, scalarOf } from "./conversion.js";
 
 const COMPARISONS: Partial<Record<string, (left: Numeric, right: Numeric) => boolean>> = {
   "==": (left, right) => left === right,
@@ -155,7 +155,9 @@ export function binary(
     return numberDatum(type, operator === "<<" ? value << count : value >> count);
   }
   const type = commonType(left, right);
-  const [a, b] = [left, right].map((each) => numberOf(convert(subject, each, type)));
+  const [a, b] = [left, right].map((each) =>
+    numberOf(each.type === type ? each : numberAs(numberOf(each), type)),
+  );
   if (COMPARISONS[operator]) return truth(COMPARISONS[operator](a, b));
   if (typeof a === "number" && "&|^".includes(operator))
     mismatch("an integer", isFloat(bare(left.type)) ? left : right);

@@ -52,6 +52,10 @@ export class Checkpoints {
     return this.list[0]?.moment;
   }
 
+  get bytes(): number {
+    return bytesOf(this.list.flatMap(({ snapshot }) => snapshot ?? []));
+  }
+
   /** Only the time within `action` counts as running. */
   timed<T>(action: () => T): T {
     if (this.dueAt < Infinity) return action();
@@ -101,8 +105,7 @@ export class Checkpoints {
     };
     list.splice(position + 1, 0, this.latest);
     const allowed = Math.max(this.limits.checkpointBytes, 2 * machine.memory.length);
-    const bytes = (): number => bytesOf(list.flatMap(({ snapshot }) => snapshot ?? []));
-    while (list.length > 2 && (list.length > MOST_CHECKPOINTS || bytes() > allowed)) this.thin(moment);
+    while (list.length > 2 && (list.length > MOST_CHECKPOINTS || this.bytes > allowed)) this.thin(moment);
     this.cost = performance.now() - began;
     this.postpone();
   }

@@ -39,7 +39,7 @@ export interface Style {
   readonly format?: Format;
   /** Whether a pointer that is the whole value shows its type. */
   readonly isTyped?: boolean;
-  /** Whether `...` stands for anything with parts. */
+  /** Whether `...` stands for the structures and arrays of C, and no pointer is followed. */
   readonly isBrief?: boolean;
   /** How many values to show at most, all parts counted. */
   readonly budget?: number;
@@ -99,7 +99,7 @@ class Printer {
 
   private composite(parts: Parts, repeatsAt?: (index: number) => number): string {
     const { language, names, title = "" } = parts;
-    if (this.style.isBrief && parts.length > 0) return "...";
+    if (this.style.isBrief && language !== "rust" && language !== "zig") return "...";
     const items = this.items(parts, repeatsAt);
     const list = (label: (name: string) => string): string =>
       items.map((text, at) => (names?.[at] ? label(names[at]) : "") + text).join(", ");
@@ -133,7 +133,7 @@ class Printer {
     const label = style.isTyped && this.open.length === 0 ? `(${declaration(datum.type)}) ` : "";
     const target = (): string =>
       this.within(`${address} ${declaration(type)}`, () => this.text(pointeeOf(subject, datum)));
-    if (type.mark !== "*") return `${label}@${hex(address)}: ${target()}`;
+    if (type.mark !== "*") return `${label}@${hex(address)}${this.open.length > 0 ? "" : `: ${target()}`}`;
     if (style.format) return scalarText(datum, style.format);
     const isOwning = type.language === "rust" && /^(&|alloc::boxed::Box<)/.test(type.name ?? "");
     if (isOwning && !style.isBrief) return (type.name![0] === "&" ? "&" : "") + target();
@@ -156,7 +156,8 @@ class Printer {
       if (address === undefined) return OPTIMIZED_OUT;
       const character = characterType(element);
       const string = character && terminatedString(this.subject.machine.memory, Number(address), character);
-      return hex(address) + (string ? ` ${string}` : "");
+      const suffix = symbolSuffix(this.subject, { target: element }, address, this.style.unit);
+      return hex(address) + suffix + (string ? ` ${string}` : "");
     }
     // Of one that runs past the end of the memory, the start is shown.
     const fits =

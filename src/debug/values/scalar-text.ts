@@ -37,9 +37,9 @@ function formatted(datum: Datum, format: Format): string {
   }
 }
 
-function enumText({ enumerators, name = "", language }: EnumType & SourceType, value: bigint): string {
+function enumText({ enumerators, language }: EnumType & SourceType, value: bigint): string {
   const exact = enumerators.find((each) => each.value === value)?.name;
-  if (exact && language === "zig") return `${/^(anyerror$|error\{)/.test(name) ? "error" : ""}.${exact}`;
+  if (exact && language === "zig") return exact.startsWith("error.") ? exact : `.${exact}`;
   if (exact) return language === "rust" ? lastPart(exact) : exact;
   const areFlags = enumerators.every((each) => each.value >= 0n && (each.value & (each.value - 1n)) === 0n);
   if (!areFlags || value <= 0n || language === "zig" || language === "rust") return String(value);

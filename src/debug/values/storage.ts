@@ -10,7 +10,7 @@ import type { Raw } from "../code/transfer.js";
 import type { Frame } from "../machine/frame.js";
 import type { Machine } from "../machine/machine.js";
 import { isSigned, PLAIN } from "./number-types.js";
-import { datumIn, hex, type Datum, type Storage, type Value } from "./value.js";
+import { datumIn, hex, sliceOf, type Datum, type Storage, type Value } from "./value.js";
 
 /** A live view. */
 export function bytesAt({ memory }: Machine, address: bigint, length: number): Uint8Array {
@@ -96,10 +96,7 @@ export function rawOfBytes({ kind }: ValType, bytes: Uint8Array): Raw {
 
 /** A narrow variable of the type `held` fills its cell as a cast does. */
 export function cellStorage({ type, slot, get, set }: Cell, held?: SourceType): Storage {
-  const read = (offset: number, length: number): Uint8Array | undefined => {
-    const bytes = bytesOfRaw(type, get());
-    return offset + length <= bytes.length ? bytes.subarray(offset, offset + length) : undefined;
-  };
+  const read: Storage["read"] = (offset, length) => sliceOf(bytesOfRaw(type, get()), offset, length);
   const write = (offset: number, part: Uint8Array): void => {
     const [bytes, kind] = [bytesOfRaw(type, get()), held && bare(held).kind];
     if (kind === "base" || kind === "enum") bytes.fill(isSigned(bare(held!)) && part.at(-1)! > 127 ? 255 : 0);

@@ -56,9 +56,14 @@ export const datumIn = (storage: Storage, type: SourceType): Datum => ({
   offset: 0,
 });
 
+/** A view of a small array costs more than all else that a condition does. */
+export function sliceOf(bytes: Uint8Array, offset: number, length: number): Uint8Array | undefined {
+  if (offset === 0 && length === bytes.length) return bytes;
+  return offset + length <= bytes.length ? bytes.subarray(offset, offset + length) : undefined;
+}
+
 export const constantStorage = (bytes: Uint8Array): Storage => ({
-  read: (offset, length) =>
-    offset + length <= bytes.length ? bytes.subarray(offset, offset + length) : undefined,
+  read: (offset, length) => sliceOf(bytes, offset, length),
 });
 
 export function partOf(

@@ -35,7 +35,18 @@ export class Catalogue {
   readonly types = new TypeReader((declaration) => this.definitionOf(declaration));
   private readonly byUnit = new Map<Unit, Names>();
 
-  constructor(private readonly units: readonly Unit[]) {}
+  /** `home` gives the unit that most likely holds the user's own names. */
+  constructor(
+    private readonly units: readonly Unit[],
+    private readonly home: () => Unit | undefined,
+  ) {}
+
+  private *searchOrder(first?: Unit): Generator<Unit> {
+    if (first) yield first;
+    const home = this.home();
+    if (home) yield home;
+    yield* this.units.filter((unit) => unit !== first && unit !== home);
+  }
 
   namesIn(unit: Unit): Names {
     let names = this.byUnit.get(unit);
@@ -75,7 +86,7 @@ export class Catalogue {
       return own.every((part, at) => part === around[at]) ? own.length : -1;
     };
     let second: Entry | undefined;
-    for (const unit of new Set([...(from ? [from.unit] : []), ...this.units])) {
+    for (const unit of this.searchOrder(from?.unit)) {
       const found = (this.namesIn(unit)[category].get(keyOf(name)) ?? []).filter(fits);
       const [best] = found.sort((left, right) => rank(right) - rank(left));
       if (best && rank(best) > -2 && !(category === "type" && best.has(ATTRIBUTE.declaration))) return best;

@@ -65,7 +65,12 @@ const BINARY: Partial<Record<number, Binary>> = {
 };
 
 export function bytesOf(bits: bigint, size: number): Uint8Array {
-  return Uint8Array.from({ length: size }, (_, at) => Number((bits >> BigInt(8 * at)) & 255n));
+  const bytes = new Uint8Array(size);
+  for (let at = 0, word = 0; at < size; at++, word >>>= 8) {
+    if (at % 4 === 0) word = Number(BigInt.asUintN(32, bits >> BigInt(8 * at)));
+    bytes[at] = word;
+  }
+  return bytes;
 }
 
 export function readSlot(reader: DwarfReader): Slot {

@@ -9,10 +9,14 @@ export { ATTRIBUTE };
 const DEEPEST_ENTRY = 400;
 /** Of origins and specifications, which damage can close into a ring. */
 const LONGEST_CHAIN = 8;
+/** In bytes. */
+const LONGEST_NUMBER = 32;
 const [DATA8, SIGNED_DATA] = [0x07, 0x0d];
 
-export const littleEndian = (bytes: Uint8Array): bigint =>
-  bytes.reduceRight((bits, byte) => (bits << 8n) | BigInt(byte), 0n);
+export function littleEndian(bytes: Uint8Array): bigint {
+  const word = BigInt((bytes[0] | (bytes[1] << 8) | (bytes[2] << 16) | (bytes[3] << 24)) >>> 0);
+  return bytes.length > 4 ? word | (littleEndian(bytes.subarray(4, LONGEST_NUMBER)) << 32n) : word;
+}
 /** The types of DWARF 5 unit whose header ends with the offset of the abbreviations: compile and partial. */
 const PLAIN_UNITS = [1, 3];
 
