@@ -8,10 +8,18 @@ export type IrName = number;
 
 type RawFunction = (...args: (number | bigint | boolean)[]) => number;
 
+interface Loaded {
+  readonly default: typeof import("binaryen").default;
+  /** See scripts/direct-calls.js. */
+  readonly callsDirectly: WebAssembly.Global;
+  stackSave(): number;
+  stackRestore(top: number): void;
+}
+
 let complaints: string[] | undefined;
 
 /** Binaryen keeps the console functions that it finds while it loads, and prints its warnings with them. */
-async function loadQuietly(): Promise<typeof import("binaryen").default> {
+async function loadQuietly(): Promise<Loaded> {
   const { log, error } = console;
   const divert =
     (print: typeof log) =>
@@ -19,13 +27,14 @@ async function loadQuietly(): Promise<typeof import("binaryen").default> {
       complaints ? complaints.push(parts.join(" ")) : print(...parts);
   Object.assign(console, { log: divert(log), error: divert(error) });
   try {
-    return (await import("#binaryen")).default;
+    return (await import("#binaryen")) as unknown as Loaded;
   } finally {
     Object.assign(console, { log, error });
   }
 }
 
-export const binaryen = await loadQuietly();
+const loaded = await loadQuietly();
+export const binaryen = loaded.default;
 const exported = binaryen as unknown as Record<string, RawFunction>;
 
 /** The C API without its prefix: `api.BlockGetName` is `BinaryenBlockGetName`. */
@@ -56,6 +65,21 @@ export function quietly<T>(action: (complaints: readonly string[]) => T): T {
     complaints = outer;
     process.exitCode = exitCode;
   }
+}
+
+/** Runs `action` while no C++ code can catch, which is much faster. If any throws, runs it again in the usual way. */
+export function directly<T>(action: () => T): T {
+  const stack = loaded.stackSave();
+  loaded.callsDirectly.value = 1;
+  try {
+    return action();
+  } catch (thrown) {
+    loaded.stackRestore(stack);
+    if (thrown instanceof Error || (thrown as Error).name === "ExitStatus") throw thrown;
+  } finally {
+    loaded.callsDirectly.value = 0;
+  }
+  return action();
 }
 
 /** A copy of the text, to be freed by the caller. */

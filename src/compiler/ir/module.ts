@@ -1,7 +1,7 @@
 // A module in Binaryen's IR.
 import type { Feature } from "../../wasm/feature.js";
 import { Assembler, type Ops } from "./assembler.js";
-import { allocateText, api, binaryen, free, quietly, type IrName, type IrType } from "./binaryen.js";
+import { allocateText, api, binaryen, directly, free, quietly, type IrName, type IrType } from "./binaryen.js";
 import { storableType, tupleType, valuesOf } from "./types.js";
 
 export interface IrSignature {
@@ -43,12 +43,8 @@ export function readBinary(
     bytes: Uint8Array,
     features: number,
   ) => InstanceType<typeof binaryen.Module>;
-  return quietly(() =>
-    read(
-      bytes,
-      bits.reduce((all, each) => all | each),
-    ),
-  );
+  const all = bits.reduce((some, each) => some | each);
+  return quietly(() => directly(() => read(bytes, all)));
 }
 
 /** A function, with the locals that generated code borrows from it. */
@@ -241,7 +237,7 @@ export class IrModule {
     const before = binaryen.getDebugInfo();
     binaryen.setDebugInfo(withNames);
     try {
-      return quietly(() => this.wrapped.emitBinary());
+      return quietly(() => directly(() => this.wrapped.emitBinary()));
     } finally {
       binaryen.setDebugInfo(before);
     }
