@@ -10,13 +10,19 @@ const FEATURES = ["MutableGlobals", "NontrappingFPToInt", "SignExt", "BulkMemory
 
 /** `detours` are the names under which `wasm` imports those functions. Each takes a slot of the table first. */
 export function addDirectCalls(wasm, detours) {
-  const module = binaryen.readBinary(wasm, FEATURES.reduce((all, name) => all | Features[name], 0));
+  const module = binaryen.readBinary(
+    wasm,
+    FEATURES.reduce((all, name) => all | Features[name], 0),
+  );
   const { name: table } = binaryen.getTableInfo(module.getTableByIndex(0));
   module.addGlobalImport(SWITCH.name, SWITCH.module, SWITCH.name, binaryen.i32, true);
   const imports = [];
-  for (let info; !(info = binaryen.getFunctionInfo(module.getFunctionByIndex(imports.length))).body;) imports.push(info);
+  for (let info; !(info = binaryen.getFunctionInfo(module.getFunctionByIndex(imports.length))).body;)
+    imports.push(info);
 
-  for (const { name, module: from, base, params, results } of imports.filter(({ base }) => detours.has(base))) {
+  for (const { name, module: from, base, params, results } of imports.filter(({ base }) =>
+    detours.has(base),
+  )) {
     const types = binaryen.expandType(params);
     const operands = () => types.map((type, local) => module.local.get(local, type));
     const [slot, ...rest] = operands();

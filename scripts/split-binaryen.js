@@ -17,7 +17,9 @@ const DETOUR =
 /** The names under which the Wasm imports the detours, and what they call the functions for the stack. */
 function findDetours(glue) {
   const detours = [...glue.matchAll(DETOUR)].map(({ groups }) => groups);
-  const imports = [...glue.matchAll(/[{,]([\w$]+):([\w$]+)(?=[,}])/g)].filter(([, , value]) => detours.some(({ name }) => name === value));
+  const imports = [...glue.matchAll(/[{,]([\w$]+):([\w$]+)(?=[,}])/g)].filter(([, , value]) =>
+    detours.some(({ name }) => name === value),
+  );
   if (imports.length === 0 || imports.length !== detours.length || !INSTANTIATION.test(glue))
     throw new Error("binaryen no longer has the imports that scripts/split-binaryen.js expects");
   return { ...detours[0], imports: new Set(imports.map(([, name]) => name)) };

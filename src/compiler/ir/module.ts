@@ -1,7 +1,16 @@
 // A module in Binaryen's IR.
 import type { Feature } from "../../wasm/feature.js";
 import { Assembler, type Ops } from "./assembler.js";
-import { allocateText, api, binaryen, directly, free, quietly, type IrName, type IrType } from "./binaryen.js";
+import {
+  allocateText,
+  api,
+  binaryen,
+  directly,
+  free,
+  quietly,
+  type IrName,
+  type IrType,
+} from "./binaryen.js";
 import { storableType, tupleType, valuesOf } from "./types.js";
 
 export interface IrSignature {

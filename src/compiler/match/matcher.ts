@@ -17,6 +17,7 @@ import {
   type Boundaries,
   type Boundary,
 } from "./blocks.js";
+import { cutAt, cutRuns, leavesInRun } from "./early-exits.js";
 import { TreePlace } from "./place.js";
 import { arrival, before, commit, instructionAt, POINT } from "./points.js";
 
@@ -34,6 +35,7 @@ export class ProbeIndex {
   readonly byOpcode: readonly (readonly Probe[])[];
   /** Those on functions, blocks and runs. */
   readonly others: readonly Probe[];
+  readonly leavingInRuns: readonly Probe[];
   /** Whether code may go where no plain instruction is next to it. */
   readonly needsAnchors: boolean;
   private readonly replaceable: ReadonlySet<Opcode | undefined>;
@@ -44,6 +46,9 @@ export class ProbeIndex {
     for (const probe of probes) if (probe.event.opcode) byOpcode[probe.event.opcode.id].push(probe);
     this.byOpcode = byOpcode;
     this.others = probes.filter(({ event }) => !event.opcode);
+    this.leavingInRuns = probes.some(({ event }) => event.package === "run")
+      ? probes.filter(leavesInRun)
+      : [];
     this.replaceable = new Set(
       probes.filter(({ event }) => event.mode === "alt").map(({ event }) => event.opcode),
     );
@@ -160,9 +165,26 @@ export class Matcher {
     }
     if (!known.has(event)) {
       const find = event.package === "run" ? runStarts : event.name === "end" ? blockEnds : blockStarts;
-      known.set(event, find(code, control, this.probes.isReplaceable));
+      const found = find(code, control, this.probes.isReplaceable);
+      known.set(
+        event,
+        event.package === "run" ? cutRuns(found, this.earlyExits(code, control, known)) : found,
+      );
     }
     return known.get(event)!;
+  }
+
+  private earlyExits(code: Code, control: Control, known: Map<Event, Boundaries>): Set<number> {
+    const cuts = new Set<number>();
+    for (const probe of this.probes.leavingInRuns) {
+      const { opcode } = probe.event;
+      if (!opcode)
+        for (const { point } of this.boundaries(probe, code, control, known).values())
+          cuts.add(cutAt(probe, point));
+      for (let index = 0; opcode && (index = code.opcodeIds.indexOf(opcode.id, index)) >= 0; index++)
+        cuts.add(cutAt(probe, pointOf(this.probes, probe, code, control, index)));
+    }
+    return cuts;
   }
 
   /** In the order of the instructions, and of the probes' ranks. */
