@@ -4,7 +4,7 @@ import { ATTRIBUTE, type Unit } from "./debug-info.js";
 import { DwarfReader, readValue, stringOf, unitsOf, unlessDamaged } from "./dwarf.js";
 import type { Dwarf, Encoding, RawUnit } from "./dwarf.js";
 import { joinPath } from "./paths.js";
-import { rowWithoutLine, type Row } from "./table.js";
+import { rowWithoutLine, type Row, type SourceLine } from "./table.js";
 
 const STANDARD = {
   extended: 0,
@@ -78,8 +78,8 @@ function readHeader(dwarf: Dwarf, { start, offsetSize, reader }: RawUnit, compDi
   };
 }
 
-/** Runs the program to the end of one sequence. Returns no rows for code that the linker dropped. */
-function runSequence({ codeStart, codeLength }: Dwarf, reader: DwarfReader, header: Header): Row[] {
+/** Runs the program to the end of one sequence. Code that the linker dropped has no rows, and adds to `dropped`. */
+function runSequence({ codeStart, codeLength }: Dwarf, reader: DwarfReader, header: Header, dropped?: SourceLine[]): Row[] {
   const { addressStep, lineBase, lineRange, operandCounts, files } = header;
   const firstSpecial = operandCounts.length + 1;
   const rows: Row[] = [];
@@ -88,13 +88,12 @@ function runSequence({ codeStart, codeLength }: Dwarf, reader: DwarfReader, head
   let isDropped = false;
   let endsPrologue = false;
   const addRow = (): void => {
-    if (isDropped || !(address > 0 && address <= codeLength)) return;
-    const [offset, path] = [codeStart + address, files[file]];
-    rows.push(
-      path && line > 0 && line <= LAST_LINE
-        ? { offset, file: path, line, isStatement, endsPrologue }
-        : rowWithoutLine(offset),
-    );
+    const [offset, path] = [codeStart + address, line > 0 && line <= LAST_LINE && files[file]];
+    if (isDropped || !(address > 0 && address <= codeLength)) {
+      if (path) dropped?.push({ file: path, line });
+      return;
+    }
+    rows.push(path ? { offset, file: path, line, isStatement, endsPrologue } : rowWithoutLine(offset));
     endsPrologue = false;
   };
 
@@ -144,17 +143,30 @@ export function fileTables(dwarf: Dwarf): FilesOf {
   };
 }
 
-/** The rows of all line programs, in ascending order. */
-export function readLineRows(dwarf: Dwarf, units: readonly Unit[]): Row[] {
+/** The sequences that are not empty, each as `run` gives it. */
+function readSequences<T>(dwarf: Dwarf, units: readonly Unit[], run: (reader: DwarfReader, header: Header) => T[]): T[][] {
   const roots = new Map(units.map(({ root }) => [root.number(ATTRIBUTE.statementList), root]));
-  const readSequences = (unit: RawUnit): Row[][] => {
+  const readProgram = (unit: RawUnit): T[][] => {
     const compDir = unlessDamaged(() => roots.get(unit.start)?.string(ATTRIBUTE.compDir)) ?? "";
     const header = readHeader(dwarf, unit, compDir);
     const sequences = [];
-    while (!unit.reader.done) sequences.push(runSequence(dwarf, unit.reader, header));
+    while (!unit.reader.done) sequences.push(run(unit.reader, header));
     return sequences.filter(({ length }) => length > 0);
   };
-  const sequences = unitsOf(dwarf, "line").flatMap((unit) => unlessDamaged(() => readSequences(unit)) ?? []);
+  return unitsOf(dwarf, "line").flatMap((unit) => unlessDamaged(() => readProgram(unit)) ?? []);
+}
+
+/** The lines of each function that the linker dropped. */
+export function readDroppedLines(dwarf: Dwarf, units: readonly Unit[]): SourceLine[][] {
+  return readSequences(dwarf, units, (reader, header) => {
+    const dropped: SourceLine[] = [];
+    return runSequence(dwarf, reader, header, dropped).length === 0 ? dropped : [];
+  });
+}
+
+/** The rows of all line programs, in ascending order. */
+export function readLineRows(dwarf: Dwarf, units: readonly Unit[]): Row[] {
+  const sequences = readSequences(dwarf, units, (reader, header) => runSequence(dwarf, reader, header));
   const rows: Row[] = [];
   for (const sequence of sequences.sort(([left], [right]) => left.offset - right.offset)) {
     // Where functions were merged, their sequences overlap, and the first one counts.

@@ -84,6 +84,18 @@ export class LineTable {
     return this.lines[this.rowAt(this.bodyStarts[position] + pc)];
   }
 
+  /** The lowest line of a function, in the file where its code starts. */
+  firstLineOf(fid: number): SourceLine | undefined {
+    const position = fid - this.firstFid;
+    const start = this.bodyStarts[position];
+    let first: SourceLine | undefined;
+    for (let row = this.rowAt(start); this.offsets[row] < start + this.module.bodies[position].length; row++) {
+      const source = this.lines[row];
+      if (source && (!first || (source.file === first.file && source.line < first.line))) first = source;
+    }
+    return first;
+  }
+
   afterPrologue(fid: number): number | undefined {
     const position = fid - this.firstFid;
     const start = this.bodyStarts[position];

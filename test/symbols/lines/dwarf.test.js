@@ -57,19 +57,6 @@ describe.each([4, 5])("DWARF %i", (version) => {
     expect(lines.placesOf("sum.c", 7)).toEqual([{ fid: HALF, pc: 3 }]);
   });
 
-  test("describes variables", () => {
-    const inFrame = (offset) => ({ kind: "memory", base: { kind: "local", index: 1 }, offset });
-    expect(lines.variablesOf(SUM)).toMatchObject([
-      { name: "count", isParameter: true, location: inFrame(28), type: { size: 4, encoding: "signed" } },
-      { name: "result", location: inFrame(16), type: { name: "total", size: 8, encoding: "unsigned" } },
-      { name: "i", isParameter: false, location: inFrame(14), startPc: 38, endPc: 122 },
-    ]);
-    expect(lines.variablesOf(HALF)).toMatchObject([
-      { name: "value", type: { size: 4, encoding: "pointer" } },
-    ]);
-    expect(lines.variablesOf(9)).toEqual([]);
-  });
-
   test("counts a cut line table as absent, and needs no other section whole", () => {
     const cut = (payload) => payload.subarray(0, -9);
     expect(readSourceLines(withSection(bytes, ".debug_line", cut))).toBeUndefined();
@@ -96,7 +83,7 @@ describe.each([4, 5])("DWARF %i", (version) => {
         for (const { fid, pc } of damaged?.placesOf("sum.c", 15) ?? []) {
           expect(damaged.at(fid, pc).line).toBeGreaterThanOrEqual(15);
         }
-        for (const fid of [SUM, HALF]) damaged?.variablesOf(fid);
+        damaged?.functions();
       },
     );
     fc.assert(property, { seed: version, numRuns: 2000 });

@@ -1,0 +1,128 @@
+// Lines for a program of Go's own compiler, which writes no DWARF for WebAssembly.
+//
+// A function is a row of segments: basic blocks, cut after each call. A `br_table` at its start leads from Go's `pc` to
+// a segment, so that it can be resumed. The `pc` also steps within one, at inlined code and at calls that never yield.
+// The table has only the last line of each step.
+import type { WasmModule } from "../../wasm/module.js";
+import { OP } from "../../wasm/opcodes/index.js";
+import { scanCode, type Code } from "../../wasm/scan.js";
+import { unlessDamaged } from "../lines/dwarf.js";
+import { rowWithoutLine, type Row, type SourceLine } from "../lines/table.js";
+import { candidateTables, isGo, PLACES_PER_FUNCTION, type GoFunction } from "./function-table.js";
+
+/** The upper bits of the first function's `pc`. */
+const FIRST_FUNCTION = 0x1000;
+
+export interface GoLines {
+  readonly rows: Row[];
+  /** By `fid`. */
+  readonly functions: ReadonlyMap<number, GoFunction>;
+}
+
+class FunctionLines {
+  /** By instruction. */
+  readonly lines: (SourceLine | undefined)[];
+  /** The instructions since the last whose `pc` is known, and those of them that always run. */
+  private stretch: number[] = [];
+  private certain: number[] = [];
+  private pc = 0;
+
+  constructor(
+    private readonly code: Code,
+    private readonly table: GoFunction["lines"],
+  ) {
+    this.lines = new Array(code.length);
+  }
+
+  private is(index: number, ...names: string[]): boolean {
+    return names.every((name, step) => this.code.opcodeIds[index + step] === OP[name].id);
+  }
+
+  /** Where the earlier steps end cannot always be seen. They run together, so then each gets one instruction. */
+  private endStretch(last: number): void {
+    const { lines, table, stretch, certain, pc } = this;
+    const marks = stretch.filter((index) => this.is(index, "nop"));
+    const areMarked = marks.length === last - pc;
+    let step = areMarked ? pc : last;
+    for (const index of stretch) {
+      lines[index] = table[step];
+      if (areMarked && index === marks[step - pc]) step++;
+    }
+    if (!areMarked) certain.slice(0, Math.max(0, Math.min(last - pc, certain.length - 1))).forEach((index, at) => (lines[index] = table[pc + at]));
+    [this.stretch, this.certain, this.pc] = [[], [], last + 1];
+  }
+
+  /** The `pc` after the next call, if this instruction is its return address. */
+  private returnAddress(index: number): number | undefined {
+    if (!this.is(index, "i64.const", "i64.store")) return undefined;
+    const { fid, module } = this.code;
+    const entry = (FIRST_FUNCTION + fid - module.imported.function.length) * PLACES_PER_FUNCTION;
+    const pc = Number(this.code.instruction(index).values[0]) - entry;
+    return pc >= 0 && pc < PLACES_PER_FUNCTION ? pc : undefined;
+  }
+
+  /** Checks of the stack, of nil and of unwinding are no branches of the source. */
+  private isRuntimeBranch(index: number): boolean {
+    return this.is(index, "br_if") || (this.is(index, "if") && !this.is(index + 1, "i32.const", "local.set", "br"));
+  }
+
+  /** Reads to the `end` of a segment, whose last `pc` is given, and returns the instruction after it. */
+  segment(start: number, last: number): number {
+    const { code } = this;
+    let [index, depth] = [start, 0];
+    let resumesAt: number | undefined;
+    for (; index < code.length && !(depth === 0 && this.is(index, "end")); index++) {
+      const { flow, isStructure } = code.opcode(index);
+      if (!this.isRuntimeBranch(index) && (!isStructure || this.is(index, "nop"))) {
+        this.stretch.push(index);
+        if (depth === 0) this.certain.push(index);
+      }
+      depth += flow === "open" ? 1 : flow === "close" ? -1 : 0;
+      resumesAt = this.returnAddress(index) ?? resumesAt;
+      if (flow !== "call" || resumesAt === undefined) continue;
+      if (resumesAt > this.pc && resumesAt <= last) this.endStretch(resumesAt - 1);
+      resumesAt = undefined;
+    }
+    this.endStretch(last);
+    return index + 1;
+  }
+}
+
+/** Nothing if the code does not have the shape that the table speaks of. */
+function linesOf(code: Code, table: GoFunction["lines"]): (SourceLine | undefined)[] {
+  const reader = new FunctionLines(code, table);
+  const dispatch = code.opcodeIds.indexOf(OP.br_table.id);
+  if (dispatch < 0) {
+    reader.segment(code.opcodeIds.findIndex((id) => id !== OP.block.id && id !== OP.loop.id), table.length - 1);
+    return reader.lines;
+  }
+  // The last segment has one slot, however many steps it has.
+  const segments = code.instruction(dispatch).values;
+  if (segments.length > table.length) return [];
+  for (let [pc, index] = [0, dispatch + 2]; pc < segments.length; pc++) {
+    if (segments[pc + 1] !== segments[pc]) index = reader.segment(index, pc + 1 < segments.length ? pc : table.length - 1);
+  }
+  return reader.lines;
+}
+
+export function readGoLines(module: WasmModule): GoLines | undefined {
+  if (!isGo(module)) return undefined;
+  let table: Map<number, GoFunction> | undefined;
+  for (const read of candidateTables(module)) if ((table = unlessDamaged(read))) break;
+  if (!table) return undefined;
+  const [rows, functions] = [[] as Row[], new Map<number, GoFunction>()];
+  scanCode(module, new Set()).forEach((code, position) => {
+    const each = table.get(position);
+    if (!each) return;
+    functions.set(code.fid, each);
+    const [lines, start] = [linesOf(code, each.lines), code.body.byteOffset - module.bytes.byteOffset];
+    let last: SourceLine | undefined;
+    for (let index = 0; index <= code.length; index++) {
+      const [source, offset] = [lines[index], start + code.pcs[index]];
+      if (source?.line === last?.line && source?.file === last?.file) continue;
+      rows.push(source ? { offset, file: source.file, line: source.line, isStatement: true } : rowWithoutLine(offset));
+      last = source;
+    }
+  });
+  return { rows, functions };
+}
