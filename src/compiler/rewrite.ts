@@ -1,15 +1,18 @@
 // Runs the pipeline inside the wrappers that the options ask for. Importing this file loads Binaryen.
 import type { Diagnostic } from "../diagnostics/diagnostic.js";
+import type { Positions } from "../symbols/positions.js";
 import type { Compilation } from "./compilation.js";
 import { SiteRecorder, type SiteTable } from "./match/sites.js";
 import type { InstrumentOptions } from "./options.js";
 import { runPipeline } from "./pipeline.js";
+import { trackingPositions } from "./position-tracking.js";
 import type { StageClock } from "./stage-clock.js";
 import { dry, keepingOnly, recordingSites, timed, timeLimited, withProgress } from "./stage-wrappers.js";
 import { STAGES, type Stages } from "./stages.js";
 
 export interface Rewritten {
   readonly wasm: Uint8Array<ArrayBuffer>;
+  readonly positions?: Positions;
   readonly sites: SiteTable;
   readonly diagnostics: readonly Diagnostic[];
   readonly timings: Readonly<Record<string, number>>;
@@ -18,12 +21,14 @@ export interface Rewritten {
 export function rewrite(
   compilation: Compilation,
   clock: StageClock,
-  { bodies = true, predicates = true, dryRun, onProgress }: InstrumentOptions,
+  { bodies = true, predicates = true, dryRun, onProgress, ...wanted }: InstrumentOptions & { positions?: boolean; outputMapUrl?: string },
 ): Rewritten {
   const { program, usage, calls, log } = compilation;
   const recorder = new SiteRecorder(program);
+  let positions: Positions | undefined;
   // Innermost first.
   const stages = [
+    (wanted.positions || wanted.outputMapUrl !== undefined) && trackingPositions((found) => (positions = found)),
     usage.callsAtMatchTime && timeLimited(calls),
     !(bodies && predicates) && keepingOnly(bodies, predicates),
     timed(clock),
@@ -32,5 +37,5 @@ export function rewrite(
     onProgress && withProgress(onProgress),
   ].reduce<Stages>((inner, wrap) => (wrap ? wrap(inner) : inner), STAGES);
   const wasm = runPipeline(compilation, stages);
-  return { wasm, sites: recorder.table, diagnostics: log.all, timings: clock.timings };
+  return { wasm, ...(positions && { positions }), sites: recorder.table, diagnostics: log.all, timings: clock.timings };
 }

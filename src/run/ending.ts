@@ -2,6 +2,8 @@
 import { messageOf, WhammError } from "../diagnostics/diagnostic.js";
 import { readEnding } from "../host/index.js";
 import { HOST_EXPORT } from "../image/exports.js";
+import { overflowedStack } from "./c-stack.js";
+import { framesOf } from "./frames.js";
 import type { LoadedModule } from "./load.js";
 import { exitStatusOf } from "./wasi.js";
 
@@ -16,6 +18,10 @@ export interface Trap {
   readonly reason: string;
   /** The named functions that were running, innermost first. */
   readonly frames: readonly string[];
+  /** All of them: each one's position among the module's own functions, and its instruction's offset in the module. */
+  readonly places?: readonly { readonly position: number; readonly offset?: number }[];
+  /** The bytes of the stack in linear memory, if the program had used them up. */
+  readonly overflowedStack?: number;
 }
 
 export interface Ending {
@@ -25,7 +31,7 @@ export interface Ending {
 
 export const isInstrumented = ({ exports }: WebAssembly.Instance): boolean => HOST_EXPORT.snapshot in exports;
 
-function framesOf({ stack = "" }: Error): string[] {
+function namesOf({ stack = "" }: Error): string[] {
   return [...stack.matchAll(/^ +at (.+) \(wasm:\/\/.*\)$/gm)].map(([, name]) => name);
 }
 
@@ -38,7 +44,7 @@ export function trapOf(thrown: unknown): Trap {
   return {
     kind: overflowed ? "stack overflow" : "trap",
     reason: messageOf(thrown),
-    frames: framesOf(thrown),
+    frames: namesOf(thrown),
   };
 }
 
@@ -51,13 +57,21 @@ function programFrames(frames: readonly string[], moduleName: string): string[] 
     .filter((name) => !ADDED_FUNCTION.test(name));
 }
 
-export function endingOf(thrown: unknown, { module, instance }: LoadedModule): Ending {
+export function endingOf(thrown: unknown, loaded: LoadedModule): Ending {
+  const { module, instance } = loaded;
   const status = exitStatusOf(thrown);
   if (status !== undefined) return { status };
   const { frames, ...cause } = trapOf(thrown);
-  const trap = { ...cause, frames: programFrames(frames, module.names.module) };
   const { trapReason, exitStatus } = isInstrumented(instance) ? readEnding(instance) : {};
-  if (trapReason !== undefined)
-    return { status: TRAP_STATUS, trap: { ...trap, kind: "script", reason: trapReason } };
-  return exitStatus === undefined ? { status: TRAP_STATUS, trap } : { status: exitStatus };
+  if (trapReason === undefined && exitStatus !== undefined) return { status: exitStatus };
+  const running = framesOf((thrown instanceof Error && thrown.stack) || "", loaded);
+  const trap: Trap = {
+    ...cause,
+    frames: programFrames(frames, module.names.module),
+    places: running.map(({ code, offset }) => ({ position: code.fid - module.imported.function.length, offset })),
+    ...(trapReason === undefined
+      ? { overflowedStack: overflowedStack(module, instance, running.map(({ code }) => code)) }
+      : { kind: "script", reason: trapReason }),
+  };
+  return { status: TRAP_STATUS, trap };
 }

@@ -1,14 +1,55 @@
 import { printable } from "../../diagnostics/render.js";
+import { HOST_EXPORT } from "../../image/exports.js";
+import { ownPathsUnder } from "../../report/source-paths.js";
+import { withCommas } from "../../report/value-text.js";
 import type { Trap } from "../../run/ending.js";
 import { STACK_MEGABYTES } from "../../run/thread.js";
+import { withDebugFile, type DebugFiles } from "../../symbols/debug-file.js";
 import { demangle } from "../../symbols/demangle.js";
+import { readSourceLines, type SourceLines } from "../../symbols/lines/index.js";
+import { placeAt, type Positions } from "../../symbols/positions.js";
+import { frameText, sourceFramesAt } from "../../symbols/source-frames.js";
+import { hasWasmMagic } from "../../wasm/input.js";
+import { findExport, readModule, type WasmModule } from "../../wasm/module.js";
 
-function headline({ kind, reason }: Trap): string {
+/** A place in a script's reason, as `-p heap` writes it: its `fid` and `pc` come last. */
+const PLACE_IN_REASON = /^( +)at .* \[(\d+):(\d+)\]$/;
+const ADDED_FUNCTION = /^whamm(:|_core\b)/;
+
+/** The module as the user gave it. */
+export interface TrappedModule extends DebugFiles {
+  readonly bytes?: Uint8Array;
+}
+
+interface Symbols {
+  readonly module: WasmModule;
+  readonly lines?: SourceLines;
+}
+
+function symbolsOf({ bytes, debugFile, sourceMap }: TrappedModule = {}): Symbols | undefined {
+  const module = bytes && hasWasmMagic(bytes) ? withDebugFile(readModule(bytes), debugFile) : undefined;
+  return module && { module, lines: readSourceLines(module, sourceMap) };
+}
+
+/** Innermost first. */
+function framesAt({ module, lines }: Symbols, fid: number, pc?: number): string[] {
+  const ownPath = ownPathsUnder(".");
+  return sourceFramesAt(module, lines, fid, pc)
+    .reverse()
+    .map(({ name, source, isInlined }) => {
+      const near = source && { ...source, file: ownPath(source.file) ?? source.file };
+      return frameText({ name, source: near }) + (isInlined ? " (inlined)" : "");
+    });
+}
+
+function headline({ kind, reason, overflowedStack }: Trap): string {
+  if (overflowedStack !== undefined)
+    return `the program trapped: stack overflow, past the ${withCommas(overflowedStack)} bytes of its stack in linear memory (${reason})`;
   switch (kind) {
     case "trap":
       return `the program trapped: ${reason}`;
     case "script":
-      return `the script stopped the program: ${reason}`;
+      return `the script stopped the program: ${reason.split("\n", 1)[0]}`;
     case "exception":
       return "the program threw an exception that nothing caught";
     case "stack overflow":
@@ -16,9 +57,49 @@ function headline({ kind, reason }: Trap): string {
   }
 }
 
-/** The error, and under it the innermost functions. Recursion is shown once. */
-export function trapText(trap: Trap): string {
-  const frames = trap.frames.filter((name, index) => name !== trap.frames[index - 1]);
-  const lines = [`error: ${headline(trap)}`, ...frames.map((name) => `  in ${demangle(name)}`)];
+const hasOwnTrace = ({ kind, reason }: Trap): boolean =>
+  kind === "script" && reason.split("\n").some((line) => PLACE_IN_REASON.test(line));
+
+/** Indented, so that none can pass for a message of ours. */
+function reasonLines(lines: readonly string[], symbols: Symbols | undefined): string[] {
+  return lines.flatMap((line) => {
+    const [, indent, fid, pc] = PLACE_IN_REASON.exec(line) ?? [];
+    if (!indent || !symbols) return [line.startsWith("  ") ? line : `  ${line}`];
+    return framesAt(symbols, Number(fid), Number(pc)).map((frame) => `${indent}in ${frame}`);
+  });
+}
+
+/** For each Wasm function that was running, its frames. */
+function engineFrames({ frames, places }: Trap, symbols?: Symbols, positions?: Positions): string[][] {
+  if (!symbols || !places) return frames.map((name) => [demangle(name)]);
+  const { module } = symbols;
+  // One that was instrumented earlier has no other sign of what was added.
+  const isInstrumented = findExport(module, HOST_EXPORT.snapshot, "function") !== undefined;
+  return places.flatMap(({ position, offset }) => {
+    const [fid, body] = [module.imported.function.length + position, module.bodies[position]];
+    if (!body || (isInstrumented && ADDED_FUNCTION.test(module.names.functions.get(fid) ?? "whamm:"))) return [];
+    if (offset === undefined) return [framesAt(symbols, fid)];
+    const pc = positions ? placeAt(positions, offset)?.pc : offset - (body.byteOffset - module.bytes.byteOffset);
+    return [framesAt(symbols, fid, pc)];
+  });
+}
+
+function describe(trap: Trap, symbols?: Symbols, positions?: Positions): string {
+  const further = trap.kind === "script" ? trap.reason.split("\n").slice(1) : [];
+  const calls = hasOwnTrace(trap) ? [] : engineFrames(trap, symbols, positions);
+  const frames = calls.filter((call, index) => call.join() !== calls[index - 1]?.join()).flat();
+  const lines = [`error: ${headline(trap)}`, ...reasonLines(further, symbols), ...frames.map((frame) => `  in ${frame}`)];
+  if (trap.overflowedStack !== undefined)
+    lines.push("  hint: recurse less, or link with a larger stack, as in `-Wl,-z,stack-size=8388608`");
   return lines.map((line) => `${printable(line)}\n`).join("");
+}
+
+/** The error, and under it the innermost functions of the module that ran. Recursion is shown once. */
+export const trapText = (trap: Trap, ran?: TrappedModule): string => describe(trap, symbolsOf(ran));
+
+/** For a run of `original` with probes. Tracing its code takes as long as instrumenting did, so it is done only for lines. */
+export async function probedTrapText(trap: Trap, original: TrappedModule, trace: () => Promise<Positions | undefined>): Promise<string> {
+  const symbols = symbolsOf(original);
+  const isWorthIt = symbols?.lines && trap.places?.length && !hasOwnTrace(trap);
+  return describe(trap, symbols, (isWorthIt && (await trace())) || new Uint32Array());
 }
