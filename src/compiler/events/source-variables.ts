@@ -1,6 +1,10 @@
 // The bound variables of profiles.
 import type { Opcode } from "../../wasm/opcodes/index.js";
-import { perSite, type BoundVariable } from "./binding.js";
+import { derived, perSite, type BoundVariable } from "./binding.js";
+import { hasSites, isAtGate, type Event } from "./events.js";
+import { inlineChainAt, lineChainAt } from "./source-frames.js";
+
+const isInCode = (event: Event): boolean => hasSites(event) && !isAtGate(event);
 
 function weightOfRun(name: string, weigh: (opcode: Opcode) => number, doc: string): BoundVariable {
   const origin = perSite(({ code, index, instructionCount }) => {
@@ -22,4 +26,27 @@ export const SOURCE_VARIABLES: readonly BoundVariable[] = [
     ({ cost }) => cost,
     "An estimate of the instructions' time, where an addition takes 1.",
   ),
+  {
+    name: "inline_stack",
+    type: "stack",
+    origin: derived("$stack_extend($inlined, $inline_chain)", "inlined"),
+    doc: "As `stack`, with the functions that were inlined as frames too. They need DWARF.",
+    on: isInCode,
+  },
+  {
+    name: "line_stack",
+    type: "stack",
+    origin: derived("has_lines ? $stack_with_lines($stack, $line_chain) : $stack", "lines"),
+    doc: "The innermost 13 calls of `inline_stack`, with frames such as `main at app.c:7`. At `func` events the last has no line.",
+    on: isInCode,
+  },
+  { name: "$inline_chain", type: "u32", origin: perSite(inlineChainAt), doc: "", on: isInCode },
+  { name: "$line_chain", type: "u32", origin: perSite(lineChainAt), doc: "", on: isInCode },
+  {
+    name: "has_lines",
+    type: "bool",
+    origin: { kind: "module", value: ({ lines }) => BigInt(lines !== undefined) },
+    doc: "Whether the application has source lines.",
+    on: () => true,
+  },
 ];

@@ -1,5 +1,6 @@
 // The sites of `wasm:block` and `wasm:run`.
 import type { Control } from "../../wasm/control.js";
+import type { Application } from "../events/place.js";
 import { importsWasi } from "../../wasm/module.js";
 import { OP, type Opcode } from "../../wasm/opcodes/index.js";
 import type { Code } from "../../wasm/scan.js";
@@ -88,4 +89,22 @@ export function runStarts(
     }
   }
   return starts;
+}
+
+/** Cuts each run where it goes on with the code of another inlined call. */
+export function runParts(runs: Boundaries, code: Code, { lines }: Application): Boundaries {
+  const scope = lines?.debugInfo()?.functionOf(code.fid);
+  if (!scope?.inner.length) return runs;
+  const parts = new Map<number, Boundary>();
+  for (const [first, { instructionCount }] of runs) {
+    const end = first + instructionCount!;
+    let [start, current] = [first, scope.inlinedAt(code.pcs[first]).at(-1)];
+    for (let index = first + 1; index <= end; index++) {
+      const next = index < end ? scope.inlinedAt(code.pcs[index]).at(-1) : undefined;
+      if (index < end && next === current) continue;
+      parts.set(start, { point: before(start), instructionCount: index - start });
+      [start, current] = [index, next];
+    }
+  }
+  return parts;
 }

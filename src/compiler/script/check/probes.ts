@@ -32,6 +32,9 @@ interface Check {
   readonly byTypes: Map<string, Outcome>;
 }
 
+export const isRuledOut = ({ predicate }: Pick<Body, "predicate">): boolean =>
+  predicate?.kind === "const" && predicate.value === 0n;
+
 function orError<T>(action: () => T): T | WhammError {
   try {
     return action();
@@ -82,7 +85,11 @@ class ProbeChecker {
   private check(surroundings: EventSurroundings): Check {
     const scope = new Scope(this.shared, this.script, surroundings, "probe");
     const predicate = this.syntax.predicate ? checkCondition(scope, this.syntax.predicate) : undefined;
+    const { support } = this.shared;
+    const needed = new Set(support);
     const statements = checkBody(scope, this.syntax.body);
+    // A probe that a parameter has switched off needs no bookkeeping.
+    if (isRuledOut({ predicate })) for (const each of support) if (!needed.has(each)) support.delete(each);
     return {
       surroundings,
       body: { predicate, statements, siteVariables: scope.siteVariables },

@@ -1,0 +1,24 @@
+// Estimates time by call stack, from the usual cost of each instruction.
+//
+// The unit is about the time of an addition. Time in the host is not counted.
+//
+// Parameters:
+//   inlined   Whether functions that were inlined are frames too (false). It needs DWARF, and is slower.
+//
+// Example: whamm run -p time app.wasm --report time.pprof
+
+@optional_probes;
+
+param inlined: bool = false;
+
+report var estimated_time: map<stack, u64>;
+
+wasm:run:start / !inlined && instr_cost > 0 / {
+    estimated_time[stack] += instr_cost as u64;
+}
+
+wasm:run:part / inlined / {
+    if (instr_cost > 0) {
+        estimated_time[inline_stack] += instr_cost as u64;
+    }
+}

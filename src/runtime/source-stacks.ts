@@ -1,0 +1,54 @@
+// Stacks in the terms of the source. They lie in the same tree as the others, with further kinds of frame.
+//
+// A chain is the frames of one instruction. Its words: the stack that it was last put on, the result, the number of
+// frames, and the frames.
+import { FRAME_CALL_SITE, FRAME_FID, FRAME_INLINED, FRAME_PARENT } from "../image/abi";
+import { stack_child } from "./stacks";
+
+const LAST_PARENT = 0;
+const LAST_RESULT = 4;
+const COUNT = 8;
+const FRAMES = 12;
+/** With all of its lines, each node of a recursive walk would have a stack of its own. */
+const CALLERS_WITH_LINES = 12;
+
+export function stack_extend(parent: u32, chain: u32): u32 {
+  if (load<u32>(chain, LAST_PARENT) == parent) return load<u32>(chain, LAST_RESULT);
+  let stack = parent;
+  for (let at: u32 = 0; at < load<u32>(chain, COUNT); at++) stack = stack_child(stack, load<u32>(chain + 4 * at, FRAMES));
+  store<u32>(chain, parent, LAST_PARENT);
+  store<u32>(chain, stack, LAST_RESULT);
+  return stack;
+}
+
+/** The `inline_stack` of the call that a frame waits for. An import says nothing of its calls. */
+function inlinedAtCall(frame: u32): u32 {
+  if (!frame) return 0;
+  const noted = load<u32>(frame, FRAME_INLINED);
+  return noted ? noted : stack_child(inlinedAtCall(load<u32>(frame, FRAME_PARENT)), load<u32>(frame, FRAME_FID));
+}
+
+/** For a function that starts. */
+export function inlined_callers(frame: u32): u32 {
+  store<u32>(frame, 0, FRAME_INLINED);
+  return inlinedAtCall(load<u32>(frame, FRAME_PARENT));
+}
+
+export function note_inlined(frame: u32, inlined: u32): void {
+  store<u32>(frame, inlined, FRAME_INLINED);
+}
+
+export function note_call_site(frame: u32, chain: u32): void {
+  store<u32>(frame, chain, FRAME_CALL_SITE);
+}
+
+function callersWithLines(frame: u32, count: u32): u32 {
+  if (!frame || !count) return 0;
+  const outer = callersWithLines(load<u32>(frame, FRAME_PARENT), count - 1);
+  const chain = load<u32>(frame, FRAME_CALL_SITE);
+  return chain ? stack_extend(outer, chain) : stack_child(outer, load<u32>(frame, FRAME_FID));
+}
+
+export function stack_with_lines(frame: u32, chain: u32): u32 {
+  return stack_extend(callersWithLines(load<u32>(frame, FRAME_PARENT), CALLERS_WITH_LINES), chain);
+}
