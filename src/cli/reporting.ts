@@ -1,5 +1,6 @@
 // Report rows to a stream or a file.
 import { basename, dirname } from "node:path";
+import { fail } from "../diagnostics/diagnostic.js";
 import type { Row } from "../image/row.js";
 import { streamReport, type ReportModule } from "../report/render.js";
 import { counted } from "../report/value-text.js";
@@ -7,7 +8,7 @@ import { toBinary } from "../wasm/input.js";
 import { streamAt, writeOutputs } from "./files/output-file.js";
 import type { ReportSettings } from "./options/report-options.js";
 import { sourceFilesUnder } from "./files/source-files.js";
-import { STDERR, terminalWidth, warn, write, type Content } from "./terminal/streams.js";
+import { isTerminal, STDERR, terminalWidth, warn, write, type Content } from "./terminal/streams.js";
 
 /** A module's `bytes` may be text here. Source files may lie in the folder of its `path`. */
 export interface ShownModule extends ReportModule {
@@ -26,18 +27,23 @@ export function deliver(content: Content, path: string | undefined): void {
 
 export async function showRows(
   rows: readonly Row[],
-  { format = "table", limit, sourceRoots }: ReportSettings,
+  { format = "table", limit, sources: globs, sourceRoots }: ReportSettings,
   path: string | undefined,
   shown: ShownModule | readonly ShownModule[] = [],
 ): Promise<void> {
   const modules = [shown].flat();
   const paths = modules.flatMap((module) => module.path ?? []);
   const stream = path === undefined ? STDERR : streamAt(path);
+  if (format === "pprof" && stream && isTerminal(stream))
+    fail("a pprof profile is binary, and is not for a terminal", "name a file, such as profile.pprof");
   const sources = sourceFilesUnder([...sourceRoots, ".", ...paths.map(dirname)]);
   const report = streamReport(rows, await Promise.all(modules.map(assembled)), {
     format,
     limit,
-    title: format === "html" && paths.length === 1 ? basename(paths[0]) : undefined,
+    sources: globs,
+    colour:
+      stream !== undefined && isTerminal(stream) && !process.env.NO_COLOR && process.env.TERM !== "dumb",
+    title: format !== "table" && paths.length === 1 ? basename(paths[0]) : undefined,
     readSource: sources.read,
     columns: stream && terminalWidth(stream),
   });

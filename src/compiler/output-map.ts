@@ -12,7 +12,10 @@ export function withOutputMap(
   url: string,
 ): { wasm: Uint8Array<ArrayBuffer>; outputMap: string } {
   if (!lines)
-    fail(`a source map needs source lines, and ${app.label} has none`, "build it with debug information (`-g`) or a source map");
+    fail(
+      `a source map needs source lines, and ${app.label} has none`,
+      "build it with debug information (`-g`) or a source map",
+    );
   const { positions = new Uint32Array() } = rewritten;
   const final = wasm === rewritten.wasm ? positions : positionsAfterLowering(positions, rewritten.wasm, wasm);
   return { wasm: withSourceMapUrl(wasm, url), outputMap: sourceMapOf(final, lines) };

@@ -1,6 +1,13 @@
 // Follows the application's instructions into the output, for source maps and traps. The output stays the same.
 import type { Place } from "../symbols/lines/index.js";
-import { functionsOf, originsThrough, positionsOf, startOf, type Origin, type Positions } from "../symbols/positions.js";
+import {
+  functionsOf,
+  originsThrough,
+  positionsOf,
+  startOf,
+  type Origin,
+  type Positions,
+} from "../symbols/positions.js";
 import type { ScannedModule } from "../wasm/input.js";
 import type { Code } from "../wasm/scan.js";
 import { PlaceMarks } from "./ir/places.js";
@@ -11,7 +18,12 @@ function unprobedOrigins(original: Code | undefined, code: Code): Origin[] {
   return originsThrough(original, code, (index) => ({ fid: original!.fid, pc: original!.pcs[index] }));
 }
 
-function locate(app: ScannedModule, marks: PlaceMarks, probed: ReadonlySet<number>, output: Uint8Array): Positions {
+function locate(
+  app: ScannedModule,
+  marks: PlaceMarks,
+  probed: ReadonlySet<number>,
+  output: Uint8Array,
+): Positions {
   const { bytes, places } = marks.write();
   const written = functionsOf(bytes);
   return positionsOf(functionsOf(output), (code, position) => {

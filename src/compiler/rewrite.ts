@@ -21,14 +21,21 @@ export interface Rewritten {
 export function rewrite(
   compilation: Compilation,
   clock: StageClock,
-  { bodies = true, predicates = true, dryRun, onProgress, ...wanted }: InstrumentOptions & { positions?: boolean; outputMapUrl?: string },
+  {
+    bodies = true,
+    predicates = true,
+    dryRun,
+    onProgress,
+    ...wanted
+  }: InstrumentOptions & { positions?: boolean; outputMapUrl?: string },
 ): Rewritten {
   const { program, usage, calls, log } = compilation;
   const recorder = new SiteRecorder(program);
   let positions: Positions | undefined;
   // Innermost first.
   const stages = [
-    (wanted.positions || wanted.outputMapUrl !== undefined) && trackingPositions((found) => (positions = found)),
+    (wanted.positions || wanted.outputMapUrl !== undefined) &&
+      trackingPositions((found) => (positions = found)),
     usage.callsAtMatchTime && timeLimited(calls),
     !(bodies && predicates) && keepingOnly(bodies, predicates),
     timed(clock),
@@ -37,5 +44,11 @@ export function rewrite(
     onProgress && withProgress(onProgress),
   ].reduce<Stages>((inner, wrap) => (wrap ? wrap(inner) : inner), STAGES);
   const wasm = runPipeline(compilation, stages);
-  return { wasm, ...(positions && { positions }), sites: recorder.table, diagnostics: log.all, timings: clock.timings };
+  return {
+    wasm,
+    ...(positions && { positions }),
+    sites: recorder.table,
+    diagnostics: log.all,
+    timings: clock.timings,
+  };
 }

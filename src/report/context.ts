@@ -1,5 +1,6 @@
-import { groupBy } from "../image/grouping.js";
+import { entryOf, groupBy } from "../image/grouping.js";
 import type { Row } from "../image/row.js";
+import type { SourceFunction } from "../symbols/source-functions.js";
 
 export interface DisassembledInstruction {
   readonly pc: number;
@@ -10,6 +11,11 @@ export interface DisassembledInstruction {
 
 /** What only the module itself can tell. */
 export interface ModuleDetails {
+  /** Tells one build from another. */
+  readonly build?: () => string | undefined;
+  readonly functions?: () => readonly SourceFunction[] | undefined;
+  /** For each slot of a `br_table`, the number of the way that it leads. */
+  readonly waysAt?: (fid: number, pc: number) => readonly number[] | undefined;
   readonly readSource?: (file: string) => string | undefined;
   readonly disassemble?: (fid: number) => readonly DisassembledInstruction[] | undefined;
 }
@@ -22,6 +28,12 @@ export interface ReportContext extends ModuleDetails {
   /** The rows of a table before it is cut; 0 shows all. */
   readonly limit?: number;
   readonly demangle?: (name: string) => string;
+  /** Whether the terminal shows colours. */
+  readonly colour?: boolean;
+  /** The path from the current folder of a file that lies there. */
+  readonly ownPath?: (file: string) => string | undefined;
+  /** Whether `--sources` keeps a file. */
+  readonly isWanted?: (file: string) => boolean;
   /** For the rows with this `module`. */
   readonly detailsOf?: (module: string | undefined) => ModuleDetails | undefined;
 }
@@ -40,12 +52,34 @@ export interface ModuleReport {
   readonly context: FormatContext;
 }
 
+const sourceNames = new WeakMap<object, Map<string, string>>();
+
+/** A function goes by the name that its source gives it. */
+function inSourceTerms(context: FormatContext): FormatContext {
+  const demangle = (symbol: string): string => {
+    const functions = context.functions?.();
+    if (functions && !sourceNames.has(functions))
+      sourceNames.set(functions, new Map(functions.flatMap(({ symbols }) => symbols)));
+    return (functions && sourceNames.get(functions)!.get(symbol)) ?? context.demangle(symbol);
+  };
+  return { ...context, demangle };
+}
+
 export function byModule(rows: readonly Row[], context: FormatContext): ModuleReport[] {
   return [...groupBy(rows, ({ module }) => module)].map(([module, own]) => ({
     module,
     rows: own,
-    context: { ...context, ...context.detailsOf?.(module) },
+    context: inSourceTerms({ ...context, ...context.detailsOf?.(module) }),
   }));
+}
+
+/** By their names for people. Static functions of several files may share one. */
+export function functionsByName({ functions }: ModuleDetails): Map<string, SourceFunction[]> {
+  const found = new Map<string, SourceFunction[]>();
+  for (const each of functions?.() ?? [])
+    for (const name of new Set(each.symbols.map(([, name]) => name)))
+      entryOf(found, name, () => []).push(each);
+  return found;
 }
 
 export function titleIn(module: string | undefined, title: string): string {

@@ -7,6 +7,7 @@ import { entryOf } from "../image/grouping.js";
 import { formatHtml } from "./html/document.js";
 import { formatJson } from "./json.js";
 import { formatLcov } from "./lcov.js";
+import { formatPprof } from "./pprof.js";
 import { formatPrometheus } from "./prometheus.js";
 import type { Row } from "../image/row.js";
 import { formatTable } from "./table/table.js";
@@ -18,7 +19,7 @@ const CHUNK_LENGTH = 64 * 1024;
 
 interface Writer {
   readonly description: string;
-  readonly write: (rows: readonly Row[], context: FormatContext) => Iterable<string>;
+  readonly write: (rows: readonly Row[], context: FormatContext) => Iterable<string> | Uint8Array;
 }
 
 const WRITERS = {
@@ -27,8 +28,9 @@ const WRITERS = {
   json: { description: "exact values, for jq and `whamm report`", write: formatJson },
   csv: { description: "RFC 4180, for spreadsheets", write: formatCsv },
   prometheus: { description: "the Prometheus text exposition format", write: formatPrometheus },
-  lcov: { description: "line and function counts, for coverage tools", write: formatLcov },
+  lcov: { description: "line, branch and function counts, for coverage tools", write: formatLcov },
   folded: { description: "folded stacks, for flame graph tools", write: formatFolded },
+  pprof: { description: "a profile, for `go tool pprof` and its kin", write: formatPprof },
   html: { description: "one offline page with tables, a flame graph and shaded code", write: formatHtml },
 } satisfies Record<string, Writer>;
 
@@ -66,11 +68,12 @@ export function formatReport(
   rows: readonly Row[],
   format: Format,
   context: ReportContext = {},
-): Iterable<string> {
+): Iterable<string> | Uint8Array {
   if (!Object.hasOwn(WRITERS, format)) {
     const hint = didYouMean(format, FORMAT_NAMES) ?? `the formats are ${FORMAT_NAMES.join(", ")}`;
     fail(`\`${format}\` is not a report format`, hint);
   }
   const { write }: Writer = WRITERS[format];
-  return inChunks(write(rows, { ...context, demangle: oncePerName(context.demangle) }));
+  const report = write(rows, { ...context, demangle: oncePerName(context.demangle) });
+  return report instanceof Uint8Array ? report : inChunks(report);
 }

@@ -9,9 +9,11 @@ const NON_FINITE: readonly unknown[] = ["NaN", "Infinity", "-Infinity"];
 const STR: ScalarType = { kind: "scalar", name: "str" };
 const U64: ScalarType = { kind: "scalar", name: "u64" };
 
-/** Also escapes what JSON allows but a terminal would obey. */
-export function jsonString(text: string): string {
-  return JSON.stringify(text).replace(
+export const jsonString = (text: string): string => inertJson(JSON.stringify(text));
+
+/** Escapes what JSON allows but a terminal would obey. */
+export function inertJson(json: string): string {
+  return json.replace(
     /[\u007f-\u009f\u202a-\u202e\u2066-\u2069]/g,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
   );

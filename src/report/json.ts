@@ -1,5 +1,7 @@
 import { fail, messageOf, WhammError } from "../diagnostics/diagnostic.js";
-import { jsonString, readValue, valueJson } from "./json-value.js";
+import { byModule, type ReportContext } from "./context.js";
+import { readSavedModules, savedModuleOf, type SavedModule } from "./saved-modules.js";
+import { inertJson, jsonString, readValue, valueJson } from "./json-value.js";
 import type { Row } from "../image/row.js";
 import { parseType } from "../image/type-text.js";
 
@@ -20,7 +22,7 @@ const FIELDS = [
 ] as const;
 
 /** One row on each line, for grep and diff. */
-export function* formatJson(rows: readonly Row[]): Iterable<string> {
+export function* formatJson(rows: readonly Row[], context: ReportContext = {}): Iterable<string> {
   yield `{"version":${VERSION},"rows":[`;
   for (const [index, row] of rows.entries()) {
     let text = index === 0 ? "\n{" : ",\n{";
@@ -32,7 +34,27 @@ export function* formatJson(rows: readonly Row[]): Iterable<string> {
     yield* valueJson(row.value, parseType(row.type));
     yield "}";
   }
-  yield "\n]}\n";
+  const modules = byModule(rows, { demangle: String, ...context }).map(savedModuleOf);
+  yield "\n]";
+  if (modules.some(({ build, functions }) => build ?? functions)) {
+    for (const [index, module] of modules.entries())
+      yield* moduleJson(module, index === 0 ? ',"modules":[\n' : ",\n");
+    yield "\n]";
+  }
+  yield "}\n";
+}
+
+/** A report that `whamm report` reads. With `build`, as `readBuild` gives it, that can tell other builds from it. */
+export function reportToJson(rows: readonly Row[], { build }: { readonly build?: string } = {}): string {
+  return [...formatJson(rows, { build: () => build })].join("");
+}
+
+function* moduleJson({ functions, ...rest }: SavedModule, start: string): Iterable<string> {
+  const text = (value: object): string => inertJson(JSON.stringify(value));
+  if (!functions) return yield start + text(rest);
+  yield start + text({ ...rest, functions: [] }).slice(0, -"]}".length);
+  for (const [index, each] of functions.entries()) yield `${index === 0 ? "" : ","}\n${text(each)}`;
+  yield "]}";
 }
 
 function isObject(json: unknown): json is Record<string, unknown> {
@@ -56,15 +78,22 @@ function readRow(json: unknown): Row {
   return row as unknown as Row;
 }
 
+export interface SavedReport {
+  readonly rows: Row[];
+  readonly modules: SavedModule[];
+}
+
+export const parseReport = (text: string, label: string): Row[] => parseSavedReport(text, label).rows;
+
 /** Reads what the `json` format wrote. `label` names the file in messages. */
-export function parseReport(text: string, label: string): Row[] {
+export function parseSavedReport(text: string, label: string): SavedReport {
   let json: unknown;
   try {
     json = JSON.parse(text.replace(/^\ufeff/, ""));
   } catch (error) {
     fail(`${label} is not JSON: ${messageOf(error)}`, HOW_TO_SAVE);
   }
-  const { version, rows }: Record<string, unknown> = isObject(json) ? json : {};
+  const { version, rows, modules }: Record<string, unknown> = isObject(json) ? json : {};
   if (typeof version === "number" && version > VERSION) {
     fail(
       `${label} is a report of version ${version}, and this whamm reads version ${VERSION}`,
@@ -74,7 +103,7 @@ export function parseReport(text: string, label: string): Row[] {
   if (version !== VERSION || !Array.isArray(rows)) {
     fail(`${label} is not a report: expected {"version": ${VERSION}, "rows": […]}`, HOW_TO_SAVE);
   }
-  return rows.map((row, index) => {
+  const read = rows.map((row, index) => {
     try {
       return readRow(row);
     } catch (error) {
@@ -82,4 +111,5 @@ export function parseReport(text: string, label: string): Row[] {
       return fail(`${label} is damaged at rows[${index}]: ${error.message}`, HOW_TO_SAVE);
     }
   });
+  return { rows: read, modules: readSavedModules(modules, label) };
 }

@@ -1,42 +1,82 @@
+// The tracefile of lcov, in the records that its releases from 1.16 on all read.
 import { fail } from "../diagnostics/diagnostic.js";
 import { printable } from "../diagnostics/render.js";
-import { functionName, type Demangle, type FormatContext } from "./context.js";
-import { groupBy, repeatCounter } from "../image/grouping.js";
+import { repeatCounter } from "../image/grouping.js";
 import type { Row } from "../image/row.js";
-import { hasSourceLine, lineCounts, siteCounts, type SiteCount } from "./site-counts.js";
+import { byModule, type FormatContext } from "./context.js";
+import { isSwitchRow } from "./coverage/branches.js";
+import { coverageOf, ratioOf, type FileCoverage } from "./coverage/files.js";
+import type { FunctionCount } from "./coverage/functions.js";
+import { hasSourceLine, siteCounts } from "./site-counts.js";
 
-/** A function's first site stands for its entry. */
-function entryOfFunction(sites: readonly SiteCount[]): SiteCount {
-  const first = sites.reduce((best, site) => {
-    const order = (site.row.pc ?? 0) - (best.row.pc ?? 0);
-    return order < 0 || (order === 0 && site.count > best.count) ? site : best;
-  });
-  // The first probed site may lie on a path that was not taken.
-  return first.count > 0 ? first : { row: first.row, count: Number(sites.some(({ count }) => count > 0)) };
+/** lcov lets such a function stand within another. */
+const LAMBDA = /\{lambda\(/;
+
+const byLine = <T>(lines: ReadonlyMap<number, T>): [number, T][] =>
+  [...lines].sort(([left], [right]) => left - right);
+
+/**
+ * lcov takes a function to reach to the next, and refuses one that never ran among lines that did. The format cannot
+ * tell it of a closure that never ran in a function that did, so that is left out. Its lines stay.
+ */
+function expressible({ functions, lines }: FileCoverage): FunctionCount[] {
+  const hitLines = byLine(lines).flatMap(([line, count]) => (count > 0 ? [line] : []));
+  const hitStarts = new Set(functions.flatMap(({ line, count }) => (count > 0 ? [line] : [])));
+  const kept: FunctionCount[] = [];
+  for (const each of functions.toReversed()) {
+    const isNested = LAMBDA.test(each.name);
+    if (!isNested && !hitStarts.has(each.line) && hitLines.at(-1)! >= each.line) continue;
+    kept.push(each);
+    while (!isNested && hitLines.at(-1)! >= each.line) hitLines.pop();
+  }
+  return kept.reverse();
 }
 
-function* functionRecords(entries: readonly SiteCount[], demangle: Demangle): Iterable<string> {
+function* functionRecords(coverage: FileCoverage): Iterable<string> {
   const repeats = repeatCounter();
-  const named = entries.map(({ row, count }) => {
+  const named = expressible(coverage).map(({ name: full, line, count, copies }) => {
     // lcov ends a name at a comma, and merges functions of one name.
-    const name = printable(functionName(row, demangle)).replaceAll(",", ";");
-    return { name: repeats(name) === 0 ? name : `${name} #${row.fid}`, line: row.line, count };
+    const name = printable(full).replaceAll(",", ";");
+    return {
+      name:
+        repeats(name) === 0 ? name : `${name} ${copies[0]?.length === 1 ? `#${copies[0][0]}` : `:${line}`}`,
+      line,
+      count,
+    };
   });
   for (const { line, name } of named) yield `FN:${line},${name}\n`;
   for (const { count, name } of named) yield `FNDA:${count},${name}\n`;
-  yield `FNF:${named.length}\nFNH:${named.filter(({ count }) => count > 0).length}\n`;
+  const [hit, found] = ratioOf(named.map(({ count }) => count));
+  yield `FNF:${found}\nFNH:${hit}\n`;
 }
 
-function* records(sites: readonly SiteCount[], demangle: Demangle): Iterable<string> {
-  const testName = sites[0].row.module?.replace(/\W/g, "_") ?? "";
-  const entries = [...groupBy(sites, ({ row }) => row.fid).values()].map(entryOfFunction);
-  const entriesByFile = groupBy(entries, ({ row }) => row.file);
-  for (const [file, counts] of lineCounts(sites)) {
-    yield `TN:${testName}\nSF:${printable(file)}\n`;
-    yield* functionRecords(entriesByFile.get(file) ?? [], demangle);
-    const lines = [...counts].sort(([left], [right]) => left - right);
-    for (const [line, count] of lines) yield `DA:${line},${count}\n`;
-    yield `LF:${lines.length}\nLH:${lines.filter(([, count]) => count > 0).length}\nend_of_record\n`;
+function* branchRecords({ branches, lines }: FileCoverage): Iterable<string> {
+  // lcov refuses a line that ran although none of its branches did.
+  const kept = byLine(branches).filter(
+    ([line, each]) => !(lines.get(line)! > 0) || ratioOf(each.flat())[0] > 0,
+  );
+  for (const [line, each] of kept) {
+    for (const [block, ways] of each.entries()) {
+      const isReached = ways.some((count) => count > 0);
+      for (const [way, count] of ways.entries())
+        yield `BRDA:${line},${block},${way},${isReached ? count : "-"}\n`;
+    }
+  }
+  const [hit, found] = ratioOf(kept.flatMap(([, each]) => each.flat()));
+  yield `BRF:${found}\nBRH:${hit}\n`;
+}
+
+function* records(rows: readonly Row[], context: FormatContext): Iterable<string> {
+  for (const report of byModule(rows, context)) {
+    const { files, hasLines, hasBranches } = coverageOf(report);
+    for (const coverage of files) {
+      yield `TN:${report.module?.replace(/\W/g, "_") ?? ""}\nSF:${printable(coverage.file)}\n`;
+      if (hasLines) yield* functionRecords(coverage);
+      if (hasBranches) yield* branchRecords(coverage);
+      for (const [line, count] of byLine(coverage.lines)) yield `DA:${line},${count}\n`;
+      const [hit, found] = ratioOf([...coverage.lines.values()]);
+      yield `LF:${found}\nLH:${hit}\nend_of_record\n`;
+    }
   }
 }
 
@@ -47,17 +87,14 @@ export function refuseWithoutLines(reason: string): never {
   );
 }
 
-export function formatLcov(rows: readonly Row[], { demangle }: FormatContext): Iterable<string> {
-  const sites = siteCounts(rows);
+export function formatLcov(rows: readonly Row[], context: FormatContext): Iterable<string> {
+  const sites = [...siteCounts(rows), ...rows.filter(isSwitchRow).map((row) => ({ row }))];
   if (sites.length === 0) {
     fail(
       "the lcov format needs a number or bool for each site, and this report has none",
       "use `-p coverage` or `-p hotness`, or declare a `report var` inside a probe",
     );
   }
-  const located = sites.filter(hasSourceLine);
-  if (located.length === 0) refuseWithoutLines("no site in this report has one");
-  return [...groupBy(located, ({ row }) => row.module).values()].flatMap((own) => [
-    ...records(own, demangle),
-  ]);
+  if (!sites.some(hasSourceLine)) refuseWithoutLines("no site in this report has one");
+  return records(rows, context);
 }

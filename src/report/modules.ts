@@ -1,15 +1,19 @@
 // What the modules themselves add to the rows of a report.
+import { createHash } from "node:crypto";
 import { withDebugFile, type DebugFiles } from "../symbols/debug-file.js";
 import { readSourceLines, type SourceLines } from "../symbols/lines/index.js";
 import { HOST_EXPORT } from "../image/exports.js";
+import { entryOf } from "../image/grouping.js";
+import type { Code } from "../wasm/scan.js";
+import { OP } from "../wasm/opcodes/index.js";
 import { disassemble } from "../wasm/disassemble.js";
 import { scanModule, type ScannedModule } from "../wasm/input.js";
 import { findExport, readModule, type WasmModule } from "../wasm/module.js";
 import type { ModuleDetails } from "./context.js";
+import type { SavedModule } from "./saved-modules.js";
 
-export interface ReportModule extends DebugFiles {
-  /** The `module` of its rows. Rows without one belong to the first module. */
-  readonly name?: string;
+/** What it has of a `SavedModule` counts where its bytes cannot tell. */
+export interface ReportModule extends DebugFiles, SavedModule {
   /** The binary, as it was before it was instrumented. */
   readonly bytes?: Uint8Array;
 }
@@ -26,6 +30,18 @@ export function originalOf({ bytes, debugFile }: ReportModule): WasmModule | und
   return isOriginal ? withDebugFile(module, debugFile) : undefined;
 }
 
+/** As `readBuild` gives it for the instrumented module. */
+export function buildOf(bytes: Uint8Array): string {
+  return createHash("sha256").update(bytes).digest("hex").slice(0, 16);
+}
+
+function waysOf(code: Code, pc: number): number[] | undefined {
+  const index = code.pcs.indexOf(pc);
+  if (index < 0 || code.opcode(index) !== OP.br_table) return undefined;
+  const ways = new Map<number, number>();
+  return code.instruction(index).values.map((label) => entryOf(ways, label, () => ways.size));
+}
+
 /** Reads only what a format asks for. */
 export function detailsOf(given: ReportModule, readSource: ModuleDetails["readSource"]): ModuleDetails {
   const module = once(() => originalOf(given));
@@ -33,10 +49,19 @@ export function detailsOf(given: ReportModule, readSource: ModuleDetails["readSo
     (): ScannedModule | undefined => module() && scanModule(given.bytes!, given.name ?? "the module"),
   );
   const lines = once((): SourceLines | undefined => module() && readSourceLines(module()!, given.sourceMap));
+  const switches = once(() => new Map(given.switches?.map(([fid, pc, ...ways]) => [`${fid} ${pc}`, ways])));
+  const codeOf = (fid: number): Code | undefined =>
+    scanned()?.functions[fid - module()!.imported.function.length];
   return {
+    build: once(() => given.build ?? (module() && buildOf(given.bytes!))),
+    functions: once(() => lines()?.functions() ?? given.functions),
+    waysAt(fid, pc) {
+      const code = codeOf(fid);
+      return code ? waysOf(code, pc) : switches().get(`${fid} ${pc}`);
+    },
     readSource: (file) => (given.sourceMap ? lines()?.sourceText(file) : undefined) ?? readSource?.(file),
     disassemble(fid) {
-      const code = scanned()?.functions[fid - module()!.imported.function.length];
+      const code = codeOf(fid);
       return code && disassemble(code);
     },
   };

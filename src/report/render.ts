@@ -1,12 +1,12 @@
 // Rows and their modules to a report in any format.
-import { entryOf } from "../image/grouping.js";
 import type { Row } from "../image/row.js";
 import { demangle } from "../symbols/demangle.js";
 import { readSourceLines } from "../symbols/lines/index.js";
-import type { ModuleDetails } from "./context.js";
+import { isPerSite, type ModuleDetails } from "./context.js";
 import { formatReport, type Format } from "./formats.js";
 import { refuseWithoutLines } from "./lcov.js";
 import { detailsOf, originalOf, type ReportModule } from "./modules.js";
+import { ownPathsUnder, selectFiles } from "./source-paths.js";
 
 export type { Format } from "./formats.js";
 export type { ReportModule } from "./modules.js";
@@ -19,6 +19,12 @@ export interface RenderOptions {
   readonly limit?: number;
   /** The terminal's width. Without it, no name is shortened. */
   readonly columns?: number;
+  /** Whether the table may use the terminal's colours. */
+  readonly colour?: boolean;
+  /** Globs. Only the sites in these source files or folders are kept. */
+  readonly sources?: readonly string[];
+  /** The source files under it come first, and `sources` start there. The current folder by default. */
+  readonly folder?: string;
   /** Gives the text of a source file, for the page. */
   readonly readSource?: (file: string) => string | undefined;
 }
@@ -27,17 +33,24 @@ export interface RenderOptions {
 export function streamReport(
   rows: readonly Row[],
   modules: readonly ReportModule[] = [],
-  { format = "table", ...options }: RenderOptions = {},
+  { format = "table", sources = [], folder = ".", ...options }: RenderOptions = {},
 ): Iterable<string> | Uint8Array {
-  const known = new Map<ReportModule, ModuleDetails>();
-  return formatReport(rows, format, {
+  const details = modules.map((module) => detailsOf(module, options.readSource));
+  const wanted = sources.length > 0 ? selectFiles(sources, filesOf(rows, details), folder) : undefined;
+  const kept = wanted ? rows.filter((row) => !isPerSite(row) || wanted.has(row.file!)) : rows;
+  return formatReport(kept, format, {
     ...options,
     demangle,
-    detailsOf(name) {
-      const module = name === undefined ? modules[0] : modules.find((each) => each.name === name);
-      return module && entryOf(known, module, () => detailsOf(module, options.readSource));
-    },
+    ownPath: ownPathsUnder(folder),
+    isWanted: wanted && ((file) => wanted.has(file)),
+    detailsOf: (name) => details[name === undefined ? 0 : modules.findIndex((each) => each.name === name)],
   });
+}
+
+function filesOf(rows: readonly Row[], details: readonly ModuleDetails[]): Set<string> {
+  const files = new Set(details.flatMap(({ functions }) => functions?.()?.map(({ file }) => file) ?? []));
+  for (const { file } of rows) if (file !== undefined) files.add(file);
+  return files;
 }
 
 /** Bytes for `pprof`, and text for the other formats. */
@@ -62,12 +75,19 @@ export function requireWritable(
   format: Format | undefined,
   module: ReportModule,
   variables?: readonly PlannedVariable[],
+  sources: readonly string[] = [],
 ): void {
+  const original = format === "lcov" || sources.length > 0 ? originalOf(module) : undefined;
+  const lines = original && readSourceLines(original, module.sourceMap);
+  if (original && sources.length > 0)
+    selectFiles(
+      sources,
+      [...(lines?.files() ?? []), ...(lines?.functions().map(({ file }) => file) ?? [])],
+      ".",
+    );
   if (format === undefined) return;
   if (variables) formatReport(variables.map(sampleRow), format);
-  const original = format === "lcov" && originalOf(module);
-  if (original && !readSourceLines(original, module.sourceMap))
-    refuseWithoutLines(`${module.name ?? "the module"} has none`);
+  if (format === "lcov" && original && !lines) refuseWithoutLines(`${module.name ?? "the module"} has none`);
 }
 
 function sampleRow({ type, isPerSite }: PlannedVariable): Row {

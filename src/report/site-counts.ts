@@ -1,8 +1,8 @@
 import { isPerSite } from "./context.js";
-import { entryOf } from "../image/grouping.js";
+import { entryOf, groupBy } from "../image/grouping.js";
 import type { Row } from "../image/row.js";
 import { parseType } from "../image/type-text.js";
-import { isAdditive, isBool, type Numeric } from "../image/values.js";
+import { addExactly, isAdditive, isBool, type Numeric } from "../image/values.js";
 
 export interface SiteCount {
   readonly row: Row;
@@ -32,17 +32,28 @@ export function keepLargest(counts: Map<number, Numeric>, key: number, count: Nu
   if (count >= (counts.get(key) ?? 0)) counts.set(key, count);
 }
 
-export function hasSourceLine({ row }: SiteCount): boolean {
+export function hasSourceLine({ row }: { readonly row: Row }): boolean {
   // DWARF uses line 0 for code that belongs to no line.
   return Boolean(row.file && row.line);
 }
 
-/** By file and line. A line has many instructions and ran as often as its busiest one, not as their sum. */
+/**
+ * By file and line. In one function a line ran as often as its busiest instruction. Its copies in several
+ * functions add up, unless they only say yes or no.
+ */
 export function lineCounts(sites: readonly SiteCount[]): Map<string, Map<number, Numeric>> {
   const files = new Map<string, Map<number, Numeric>>();
-  for (const { row, count } of sites.filter(hasSourceLine)) {
-    const lines = entryOf(files, row.file!, () => new Map());
-    keepLargest(lines, row.line!, count);
+  const areFlags = sites.every(({ row }) => typeof row.value === "boolean");
+  for (const inFunction of groupBy(sites.filter(hasSourceLine), ({ row }) => row.fid).values()) {
+    for (const [file, own] of groupBy(inFunction, ({ row }) => row.file!)) {
+      const largest = new Map<number, Numeric>();
+      for (const { row, count } of own) keepLargest(largest, row.line!, count);
+      const lines = entryOf(files, file, () => new Map<number, Numeric>());
+      for (const [line, count] of largest) {
+        if (areFlags) keepLargest(lines, line, count);
+        else lines.set(line, addExactly(lines.get(line) ?? 0, count));
+      }
+    }
   }
   return files;
 }

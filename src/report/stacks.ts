@@ -1,11 +1,13 @@
-import { functionName, isPerSite, type Demangle } from "./context.js";
-import { entryOf, groupBy } from "../image/grouping.js";
+import { fail } from "../diagnostics/diagnostic.js";
+import { byModule, functionName, isPerSite, type Demangle, type FormatContext } from "./context.js";
+import { groupBy } from "../image/grouping.js";
 import type { Row } from "../image/row.js";
 import { parseType } from "../image/type-text.js";
 import { valueText } from "./value-text.js";
 import { addExactly, isAdditive, leafValue, leavesOf, type MapValue, type Numeric } from "../image/values.js";
 
 export interface WeightedStack {
+  readonly module?: string;
   /** Outermost first. */
   readonly frames: readonly string[];
   readonly weight: Numeric;
@@ -17,7 +19,7 @@ export interface Profile {
   readonly stacks: readonly WeightedStack[];
 }
 
-function isStackMap(row: Row): boolean {
+export function isStackMap(row: Row): boolean {
   const type = parseType(row.type);
   return (
     type.kind === "map" &&
@@ -26,16 +28,20 @@ function isStackMap(row: Row): boolean {
   );
 }
 
+/** It tells of the same as another map, by `line_stack`. */
+export const isByLine = (row: Row): boolean => row.name.endsWith("_by_line") && isStackMap(row);
+
 function isDrawable({ weight }: WeightedStack): boolean {
   return weight > 0 && weight !== Infinity;
 }
 
-function inModule({ module }: Row, frames: string[]): string[] {
+/** A module stands at the root of its stacks. */
+export function pathOf({ module, frames }: WeightedStack): readonly string[] {
   return module === undefined ? frames : [module, ...frames];
 }
 
 /** The other parts of a tuple key become frames on top of its stack. */
-function mapStacks(row: Row, demangle: Demangle): WeightedStack[] {
+export function mapStacks(row: Row, demangle: Demangle): WeightedStack[] {
   const type = parseType(row.type);
   const leaves = type.kind === "map" ? leavesOf(type.key) : [];
   const stacks = leaves.filter((leaf) => leaf.type.kind === "stack");
@@ -45,30 +51,44 @@ function mapStacks(row: Row, demangle: Demangle): WeightedStack[] {
       ...stacks.flatMap((leaf) => (leafValue(key, leaf) as string[]).map((frame) => demangle(frame))),
       ...others.map((leaf) => valueText(leafValue(key, leaf), leaf.type, demangle)),
     ];
-    return { frames: inModule(row, frames.length > 0 ? frames : ["(no stack)"]), weight: weight as Numeric };
+    return {
+      module: row.module,
+      frames: frames.length > 0 ? frames : ["(no stack)"],
+      weight: weight as Numeric,
+    };
   });
 }
 
 function functionSums(rows: readonly Row[], demangle: Demangle): WeightedStack[] {
-  const sums = new Map<string, { frames: string[]; weight: Numeric }>();
-  for (const row of rows) {
-    const sum = entryOf(sums, `${row.fid} ${row.module}`, () => ({
-      frames: inModule(row, [functionName(row, demangle)]),
-      weight: 0,
-    }));
-    sum.weight = addExactly(sum.weight, row.value as Numeric);
-  }
-  return [...sums.values()];
+  return [...groupBy(rows, ({ fid }) => fid).values()].map((own) => ({
+    module: own[0].module,
+    frames: [functionName(own[0], demangle)],
+    weight: own.reduce<Numeric>((sum, { value }) => addExactly(sum, value as Numeric), 0),
+  }));
 }
 
-/** From the maps keyed by a stack. Without any, each function is a stack that weighs the sum of its sites. */
-export function profilesOf(rows: readonly Row[], demangle: Demangle): Profile[] {
-  const maps = rows.filter(isStackMap);
-  const sources =
+/** By variable: the maps that are keyed by a stack, or without any, the numbers of sites. */
+export function profileRows(rows: readonly Row[]): Map<string, Row[]> {
+  const all = rows.filter(isStackMap);
+  const maps = all.every(isByLine) ? all : all.filter((row) => !isByLine(row));
+  const found =
     maps.length > 0 ? maps : rows.filter((row) => isPerSite(row) && isAdditive(parseType(row.type)));
-  return [...groupBy(sources, ({ name }) => name)].map(([name, group]) => {
-    const stacks =
-      maps.length > 0 ? group.flatMap((row) => mapStacks(row, demangle)) : functionSums(group, demangle);
+  return groupBy(found, ({ name }) => name);
+}
+
+/** Of sites, each function is a stack that weighs their sum. */
+export function profilesOf(rows: readonly Row[], outer: FormatContext): Profile[] {
+  return [...profileRows(rows)].map(([name, group]) => {
+    const stacks = byModule(group, outer).flatMap(({ rows: own, context: { demangle } }) =>
+      isStackMap(own[0]) ? own.flatMap((row) => mapStacks(row, demangle)) : functionSums(own, demangle),
+    );
     return { name, stacks: stacks.filter(isDrawable) };
   });
+}
+
+export function refuseWithoutProfile(format: string): never {
+  fail(
+    `the ${format} format needs a map from stacks to numbers, or a number for each site, and this report has neither`,
+    "use `-p profile` for call stacks, or `-p hotness` for a sum for each function",
+  );
 }

@@ -1,3 +1,4 @@
+import { printable } from "../diagnostics/render.js";
 import { isPerSite } from "./context.js";
 import type { Row, Value } from "../image/row.js";
 import { parseType, type ValueType } from "../image/type-text.js";
@@ -40,7 +41,9 @@ function floatText(value: number): string {
 function text(value: Value, type: ValueType, inKey = false): string {
   switch (type.kind) {
     case "scalar":
-      return type.name.startsWith("f") ? floatText(Number(shortest(value as number, type))) : String(value);
+      return type.name.startsWith("f")
+        ? floatText(Number(shortest(value as number, type)))
+        : printable(String(value));
     case "min":
     case "max":
       return text(value, type.of);
@@ -51,7 +54,7 @@ function text(value: Value, type: ValueType, inKey = false): string {
     case "v128":
       return `(${(value as Value[]).join(inKey ? "," : "; ")})`;
     case "stack":
-      return (value as Value[]).join("/");
+      return (value as string[]).map(printable).join("/");
     case "map":
     case "hist": {
       const types = asMapType(type)!;
@@ -78,8 +81,8 @@ export function* formatWhamm(rows: readonly Row[]): Iterable<string> {
   for (const [id, row] of rows.entries()) {
     const type = parseType(row.type);
     const parts = wasmTypes(type);
-    const place = `${row.fname ?? ""}, ${row.fid ?? ""}, ${row.pc ?? ""}, ${row.probe ?? ""}`;
+    const place = `${printable(row.fname ?? "")}, ${row.fid ?? ""}, ${row.pc ?? ""}, ${row.probe ?? ""}`;
     const variable = `${row.name}, ${row.type}, ${list(parts)}`;
-    yield `${idFields(id, row, type, parts)}, ${variable}, ${row.module ?? "script0"}, ${place}, ${text(row.value, type)}\n`;
+    yield `${idFields(id, row, type, parts)}, ${variable}, ${printable(row.module ?? "script0")}, ${place}, ${text(row.value, type)}\n`;
   }
 }

@@ -68,9 +68,18 @@ export function endingOf(thrown: unknown, loaded: LoadedModule): Ending {
   const trap: Trap = {
     ...cause,
     frames: programFrames(frames, module.names.module),
-    places: running.map(({ code, offset }) => ({ position: code.fid - module.imported.function.length, offset })),
+    places: running.map(({ code, offset }) => ({
+      position: code.fid - module.imported.function.length,
+      offset,
+    })),
     ...(trapReason === undefined
-      ? { overflowedStack: overflowedStack(module, instance, running.map(({ code }) => code)) }
+      ? {
+          overflowedStack: overflowedStack(
+            module,
+            instance,
+            running.map(({ code }) => code),
+          ),
+        }
       : { kind: "script", reason: trapReason }),
   };
   return { status: TRAP_STATUS, trap };

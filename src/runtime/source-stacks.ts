@@ -15,7 +15,8 @@ const CALLERS_WITH_LINES = 12;
 export function stack_extend(parent: u32, chain: u32): u32 {
   if (load<u32>(chain, LAST_PARENT) == parent) return load<u32>(chain, LAST_RESULT);
   let stack = parent;
-  for (let at: u32 = 0; at < load<u32>(chain, COUNT); at++) stack = stack_child(stack, load<u32>(chain + 4 * at, FRAMES));
+  for (let at: u32 = 0; at < load<u32>(chain, COUNT); at++)
+    stack = stack_child(stack, load<u32>(chain + 4 * at, FRAMES));
   store<u32>(chain, parent, LAST_PARENT);
   store<u32>(chain, stack, LAST_RESULT);
   return stack;
@@ -25,7 +26,9 @@ export function stack_extend(parent: u32, chain: u32): u32 {
 function inlinedAtCall(frame: u32): u32 {
   if (!frame) return 0;
   const noted = load<u32>(frame, FRAME_INLINED);
-  return noted ? noted : stack_child(inlinedAtCall(load<u32>(frame, FRAME_PARENT)), load<u32>(frame, FRAME_FID));
+  return noted
+    ? noted
+    : stack_child(inlinedAtCall(load<u32>(frame, FRAME_PARENT)), load<u32>(frame, FRAME_FID));
 }
 
 /** For a function that starts. */

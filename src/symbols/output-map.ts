@@ -7,7 +7,11 @@ import { LINK_SECTION } from "./lines/source-map.js";
 import { NOWHERE, type Positions } from "./positions.js";
 
 /** `urlOf` gives what the map is to call a file. It has the text only of those that the original's map had. */
-export function sourceMapOf(positions: Positions, lines: SourceLines, urlOf = (file: string): string => file): string {
+export function sourceMapOf(
+  positions: Positions,
+  lines: SourceLines,
+  urlOf = (file: string): string => file,
+): string {
   const files = new Map<string, number>();
   const segments: SourceMapSegment[] = [];
   let last: SourceLine | undefined;
@@ -15,12 +19,23 @@ export function sourceMapOf(positions: Positions, lines: SourceLines, urlOf = (f
     const [offset, fid, pc] = [positions[at], positions[at + 1], positions[at + 2]];
     const source = fid === NOWHERE ? undefined : lines.at(fid, pc);
     if (source?.line === last?.line && source?.file === last?.file) continue;
-    segments.push(source ? [offset, entryOf(files, source.file, () => files.size), source.line - 1, 0] : [offset]);
+    segments.push(
+      source ? [offset, entryOf(files, source.file, () => files.size), source.line - 1, 0] : [offset],
+    );
     last = source;
   }
-  const [sources, texts] = [[...files.keys()].map(urlOf), [...files.keys()].map((file) => lines.sourceText(file) ?? null)];
+  const [sources, texts] = [
+    [...files.keys()].map(urlOf),
+    [...files.keys()].map((file) => lines.sourceText(file) ?? null),
+  ];
   const mappings = encodedMappings(new TraceMap({ version: 3, sources, names: [], mappings: [segments] }));
-  return JSON.stringify({ version: 3, sources, ...(texts.some(Boolean) && { sourcesContent: texts }), names: [], mappings });
+  return JSON.stringify({
+    version: 3,
+    sources,
+    ...(texts.some(Boolean) && { sourcesContent: texts }),
+    names: [],
+    mappings,
+  });
 }
 
 /** Appends the section that names the map, which moves no code. */

@@ -32,7 +32,10 @@ export function indexAt({ pcs, length }: Code, pc: number): number {
 }
 
 /** `originsOf` gives them in ascending order. */
-export function positionsOf(functions: readonly Code[], originsOf: (code: Code, position: number) => readonly Origin[]): Positions {
+export function positionsOf(
+  functions: readonly Code[],
+  originsOf: (code: Code, position: number) => readonly Origin[],
+): Positions {
   const numbers: number[] = [];
   functions.forEach((code, position) => {
     const start = startOf(code);
@@ -58,7 +61,11 @@ export function placeAt(positions: Positions, offset: number): Place | undefined
 }
 
 /** The origins of the instructions of `code`, given those of an earlier form of it. */
-export function originsThrough(earlier: Code | undefined, code: Code, placeOf: (index: number) => Place | undefined): Origin[] {
+export function originsThrough(
+  earlier: Code | undefined,
+  code: Code,
+  placeOf: (index: number) => Place | undefined,
+): Origin[] {
   const [ours = [], theirs = []] = (earlier && align(code, earlier)) ?? [];
   return ours.flatMap((index, at): Origin[] => {
     const place = placeOf(theirs[at]);
@@ -67,7 +74,11 @@ export function originsThrough(earlier: Code | undefined, code: Code, placeOf: (
 }
 
 /** The positions of a module that was made from another by lowering it to one memory. */
-export function positionsAfterLowering(positions: Positions, before: Uint8Array, after: Uint8Array): Positions {
+export function positionsAfterLowering(
+  positions: Positions,
+  before: Uint8Array,
+  after: Uint8Array,
+): Positions {
   const earlier = functionsOf(before);
   return positionsOf(functionsOf(after), (code, position) => {
     const source = earlier[position];

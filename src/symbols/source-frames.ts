@@ -20,7 +20,12 @@ function nameOf(scope: Scope | undefined): string | undefined {
 }
 
 /** Outermost first. Without a `pc`, only the function is known. */
-export function sourceFramesAt(module: WasmModule, lines: SourceLines | undefined, fid: number, pc?: number): SourceFrame[] {
+export function sourceFramesAt(
+  module: WasmModule,
+  lines: SourceLines | undefined,
+  fid: number,
+  pc?: number,
+): SourceFrame[] {
   const scope = lines?.debugInfo()?.functionOf(fid);
   const name = nameOf(scope) ?? lines?.nameOf(fid) ?? demangle(displayName(module, fid));
   if (pc === undefined) return [{ name, isInlined: false }];

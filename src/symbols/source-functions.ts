@@ -75,7 +75,10 @@ class Gathering {
 }
 
 /** Dropped code belongs to the last function that is declared ahead of its first line. */
-function assignDroppedLines(functions: readonly Gathered[], sequences: readonly (readonly SourceLine[])[]): void {
+function assignDroppedLines(
+  functions: readonly Gathered[],
+  sequences: readonly (readonly SourceLine[])[],
+): void {
   const byFile = new Map<string, Gathered[]>();
   for (const each of functions.toSorted((left, right) => left.line - right.line)) {
     if (!byFile.has(each.file)) byFile.set(each.file, []);

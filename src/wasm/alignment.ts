@@ -16,11 +16,15 @@ function isLowered(code: Code, index: number, definedCount: number): boolean {
   const opcode = code.opcode(index);
   if (opcode === OP.call) {
     const [callee, imports] = [code.firstIndex(index), code.module.imported.function];
-    return callee >= imports.length + definedCount || /^whamm_memory_\d+$/.test(imports[callee]?.module ?? "");
+    return (
+      callee >= imports.length + definedCount || /^whamm_memory_\d+$/.test(imports[callee]?.module ?? "")
+    );
   }
   if (!opcode.immediates.some((kind) => kind === "memarg" || kind === "memory")) return false;
   const instruction = code.instruction(index);
-  return [instruction.memarg?.memory ?? 0, ...immediatesOfKind(instruction, "memory")].some((memory) => memory > 0);
+  return [instruction.memarg?.memory ?? 0, ...immediatesOfKind(instruction, "memory")].some(
+    (memory) => memory > 0,
+  );
 }
 
 function liveInstructions(code: Code): number[] {
@@ -31,7 +35,8 @@ function liveInstructions(code: Code): number[] {
 /** Undefined, and never a guess, if the two differ in more. */
 export function align(left: Code, right: Code): Alignment | undefined {
   const agree = ([ours, theirs]: Alignment): boolean =>
-    ours.length === theirs.length && ours.every((index, at) => left.opcode(index).mnemonic === right.opcode(theirs[at]).mnemonic);
+    ours.length === theirs.length &&
+    ours.every((index, at) => left.opcode(index).mnemonic === right.opcode(theirs[at]).mnemonic);
   const all = [liveInstructions(left), liveInstructions(right)] as const;
   if (agree(all)) return all;
   const definedCount = Math.min(left.module.bodies.length, right.module.bodies.length);

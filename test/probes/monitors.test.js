@@ -80,7 +80,8 @@ test("profile", async () => {
 });
 
 test("profile books calls that come first in a function, or in a row", async () => {
-  const app = '(module (func $c i32.const 0 drop) (func $b call $c call $c) (func $a (export "run") nop nop call $b))';
+  const app =
+    '(module (func $c i32.const 0 drop) (func $b call $c call $c) (func $a (export "run") nop nop call $b))';
   const { exports, values } = await startReady("profile", app);
   exports.run();
   expect(byKey(values().instructions)).toEqual({ a: 1, "a > b": 2, "a > b > c": 4 });

@@ -2,18 +2,20 @@ import { expect, test } from "vitest";
 import { FORMAT_NAMES, formatReport } from "../../src/report/formats.js";
 import { EVERY_TYPE, HOSTILE, HOSTILE_ROWS, render, site } from "./samples.js";
 
-test.each(FORMAT_NAMES)("%s takes every type", (format) => {
+const TEXT_FORMATS = FORMAT_NAMES.filter((name) => name !== "pprof");
+
+test.each(TEXT_FORMATS)("%s takes every type", (format) => {
   const text = render(EVERY_TYPE, format);
   expect(text).toContain("fib");
   if (format !== "html") expect(text).not.toMatch(/undefined|\[object/);
 });
 
-test.each(FORMAT_NAMES.filter((name) => name !== "whamm"))("%s cannot drive a terminal", (format) => {
+test.each(TEXT_FORMATS)("%s cannot drive a terminal", (format) => {
   const text = render(HOSTILE_ROWS, format, { title: HOSTILE, readSource: () => HOSTILE });
   expect(text.replaceAll("\r\n", "\n")).not.toMatch(/[\0-\b\v-\x1f\x7f-\x9f\u202e]/);
 });
 
-test.each(FORMAT_NAMES)("%s writes a large report in chunks", (format) => {
+test.each(TEXT_FORMATS)("%s writes a large report in chunks", (format) => {
   const rows = Array.from({ length: 130_000 }, (_, n) =>
     site("n", "u32", n + 1, n >> 3, n & 7, { file: "a.c", line: n + 1 }),
   );

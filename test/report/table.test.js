@@ -69,6 +69,14 @@ test("summarises coverage by function", () => {
   }));
   expect(table(rows)).toMatchInlineSnapshot(`
     "
+    coverage by file
+      file        lines   functions  missed lines
+      fib.c  5/7  71.4%  2/3  66.7%  5-6
+
+    functions that never ran
+      function  source
+      unused    fib.c:5
+
     reached at wasm:opcode:*:before
       function  source   covered  sites  coverage
       fib       fib.c:1        4      5     80.0%  ███████████████████▎
@@ -86,6 +94,13 @@ test("shows maps and stacks", () => {
   );
   expect(table([PROFILE, peaks, variable("none", "map<u8,u8>", map()), ...targets])).toMatchInlineSnapshot(`
     "
+    instructions by function
+      function  total  total share  self  share
+      fib         800        80.0%   800  80.0%  ████████████████████████
+      main      1,000       100.0%   100  10.0%  ███
+      puts        100        10.0%   100  10.0%  ███
+      sum of self: 1,000
+
     instructions
       stack          value  share
       main > fib ×3    500  50.0%  ████████████████████████

@@ -75,7 +75,7 @@ describe("prometheus", () => {
 describe("lcov", () => {
   test("gives a line the count of its busiest site", () => {
     expect(lines(hotness(), "lcov").join(" ")).toBe(
-      "TN: SF:fib.c FN:8,main FN:1,fib FN:5,unused FNDA:1,main FNDA:177,fib FNDA:0,unused FNF:3 FNH:2 " +
+      "TN: SF:fib.c FN:1,fib FN:5,unused FN:8,main FNDA:177,fib FNDA:0,unused FNDA:1,main FNF:3 FNH:2 " +
         "DA:1,177 DA:2,177 DA:3,88 DA:5,0 DA:6,0 DA:8,1 DA:9,1 LF:7 LH:5 end_of_record",
     );
   });

@@ -1,5 +1,4 @@
 // The options that `run` and `report` share.
-import { extname } from "node:path";
 import type { InferredOptionTypes } from "yargs";
 import type { Format } from "../../report/formats.js";
 import { MANY, ONE } from "./option-kinds.js";
@@ -14,6 +13,7 @@ const EXTENSIONS: Readonly<Record<Format, readonly string[]>> = {
   prometheus: [".prom"],
   lcov: [".info", ".lcov"],
   folded: [".folded"],
+  pprof: [".pprof", ".pb.gz"],
   html: [".html", ".htm"],
 };
 const FORMATS = Object.keys(EXTENSIONS) as Format[];
@@ -21,6 +21,7 @@ const FORMATS = Object.keys(EXTENSIONS) as Format[];
 export const REPORT_OPTIONS = {
   format: { ...ONE, choices: FORMATS, describe: "By default what the file's extension implies, or table" },
   limit: { ...ONE, describe: "The rows of a table before it is cut; 0 shows all" },
+  sources: { ...MANY, describe: "Keeps only the sites in these source files or folders; a glob" },
   "source-root": { ...MANY, describe: "A further folder whose source files html may embed" },
 } as const;
 
@@ -28,6 +29,7 @@ export interface ReportSettings {
   /** Undefined if neither --format nor the file's name asks for one. */
   readonly format?: Format;
   readonly limit?: number;
+  readonly sources?: readonly string[];
   readonly sourceRoots: readonly string[];
 }
 
@@ -38,10 +40,13 @@ export function reportSettings(options: ReportOptions, path = ""): ReportSetting
   if (limit !== undefined && !/^\d+$/.test(limit)) {
     throw new UsageError(`--limit takes a number of rows, not \`${limit}\``, "--limit 0 shows all");
   }
+  const format =
+    options.format ??
+    FORMATS.find((each) => EXTENSIONS[each].some((extension) => path.toLowerCase().endsWith(extension)));
   return {
-    format:
-      options.format ?? FORMATS.find((format) => EXTENSIONS[format].includes(extname(path).toLowerCase())),
+    format,
     limit: limit === undefined ? undefined : Number(limit),
+    sources: options.sources,
     sourceRoots: options["source-root"] ?? [],
   };
 }

@@ -77,9 +77,12 @@ function engineFrames({ frames, places }: Trap, symbols?: Symbols, positions?: P
   const isInstrumented = findExport(module, HOST_EXPORT.snapshot, "function") !== undefined;
   return places.flatMap(({ position, offset }) => {
     const [fid, body] = [module.imported.function.length + position, module.bodies[position]];
-    if (!body || (isInstrumented && ADDED_FUNCTION.test(module.names.functions.get(fid) ?? "whamm:"))) return [];
+    if (!body || (isInstrumented && ADDED_FUNCTION.test(module.names.functions.get(fid) ?? "whamm:")))
+      return [];
     if (offset === undefined) return [framesAt(symbols, fid)];
-    const pc = positions ? placeAt(positions, offset)?.pc : offset - (body.byteOffset - module.bytes.byteOffset);
+    const pc = positions
+      ? placeAt(positions, offset)?.pc
+      : offset - (body.byteOffset - module.bytes.byteOffset);
     return [framesAt(symbols, fid, pc)];
   });
 }
@@ -88,7 +91,11 @@ function describe(trap: Trap, symbols?: Symbols, positions?: Positions): string 
   const further = trap.kind === "script" ? trap.reason.split("\n").slice(1) : [];
   const calls = hasOwnTrace(trap) ? [] : engineFrames(trap, symbols, positions);
   const frames = calls.filter((call, index) => call.join() !== calls[index - 1]?.join()).flat();
-  const lines = [`error: ${headline(trap)}`, ...reasonLines(further, symbols), ...frames.map((frame) => `  in ${frame}`)];
+  const lines = [
+    `error: ${headline(trap)}`,
+    ...reasonLines(further, symbols),
+    ...frames.map((frame) => `  in ${frame}`),
+  ];
   if (trap.overflowedStack !== undefined)
     lines.push("  hint: recurse less, or link with a larger stack, as in `-Wl,-z,stack-size=8388608`");
   return lines.map((line) => `${printable(line)}\n`).join("");
@@ -98,7 +105,11 @@ function describe(trap: Trap, symbols?: Symbols, positions?: Positions): string 
 export const trapText = (trap: Trap, ran?: TrappedModule): string => describe(trap, symbolsOf(ran));
 
 /** For a run of `original` with probes. Tracing its code takes as long as instrumenting did, so it is done only for lines. */
-export async function probedTrapText(trap: Trap, original: TrappedModule, trace: () => Promise<Positions | undefined>): Promise<string> {
+export async function probedTrapText(
+  trap: Trap,
+  original: TrappedModule,
+  trace: () => Promise<Positions | undefined>,
+): Promise<string> {
   const symbols = symbolsOf(original);
   const isWorthIt = symbols?.lines && trap.places?.length && !hasOwnTrace(trap);
   return describe(trap, symbols, (isWorthIt && (await trace())) || new Uint32Array());

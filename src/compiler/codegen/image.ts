@@ -138,7 +138,8 @@ export class Image {
   private encodeScalar(view: DataView, offset: number, type: Scalar, value: Constant): void {
     if (typeof value === "string") return view.setUint32(offset, this.string(value), true);
     // The bits of a NaN.
-    if (value instanceof Uint8Array && isFloat(type)) return value.forEach((byte, at) => view.setUint8(offset + at, byte));
+    if (value instanceof Uint8Array && isFloat(type))
+      return value.forEach((byte, at) => view.setUint8(offset + at, byte));
     if (value instanceof Uint8Array) return view.setUint32(offset, this.blob(value), true);
     if (type === "f32") return view.setFloat32(offset, Number(value), true);
     if (type === "f64") return view.setFloat64(offset, Number(value), true);

@@ -22,13 +22,15 @@ class FrameTable {
 
   /** As runtime/source-stacks.ts reads it. The image stores one array once. */
   private chain(frames: readonly number[]): Uint8Array {
-    const create = (): Uint8Array => new Uint8Array(Uint32Array.of(NO_STACK, 0, frames.length, ...frames).buffer);
+    const create = (): Uint8Array =>
+      new Uint8Array(Uint32Array.of(NO_STACK, 0, frames.length, ...frames).buffer);
     return entryOf(this.chains, frames.join(), create);
   }
 
   inlineChain(fid: number, pc: number): Uint8Array {
     const frames = (this.app.lines?.debugInfo()?.inlinedAt(fid, pc) ?? []).map((scope) => {
-      if (!this.inlined.has(scope)) this.inlined.set(scope, this.numberOf(sourceNameOf(scope.declaration) ?? "(inlined)"));
+      if (!this.inlined.has(scope))
+        this.inlined.set(scope, this.numberOf(sourceNameOf(scope.declaration) ?? "(inlined)"));
       return this.inlined.get(scope)!;
     });
     return this.chain([fid, ...frames]);
@@ -47,11 +49,16 @@ function tableOf(app: Application): FrameTable {
   return tables.get(app)!;
 }
 
-export const inlineChainAt = ({ app, code, index }: Place): Uint8Array => tableOf(app).inlineChain(code.fid, code.pcs[index]);
+export const inlineChainAt = ({ app, code, index }: Place): Uint8Array =>
+  tableOf(app).inlineChain(code.fid, code.pcs[index]);
 
-export const lineChainAt = ({ app, event, code, index }: Place): Uint8Array => tableOf(app).lineChain(code.fid, event.package === "func" ? undefined : code.pcs[index]);
+export const lineChainAt = ({ app, event, code, index }: Place): Uint8Array =>
+  tableOf(app).lineChain(code.fid, event.package === "func" ? undefined : code.pcs[index]);
 
 /** By the number of a frame. Ask once all sites are matched. */
 export function frameNames(app: Application): string[] {
-  return [...app.module.functions.map((_, fid) => displayName(app.module, fid)), ...tableOf(app).numbers.keys()];
+  return [
+    ...app.module.functions.map((_, fid) => displayName(app.module, fid)),
+    ...tableOf(app).numbers.keys(),
+  ];
 }

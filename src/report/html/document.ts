@@ -1,10 +1,12 @@
 import { printable } from "../../diagnostics/render.js";
-import type { FormatContext } from "../context.js";
+import { byModule, type FormatContext } from "../context.js";
+import { coverageOf } from "../coverage/files.js";
 import { entryOf } from "../../image/grouping.js";
 import type { Row } from "../../image/row.js";
 import { profilesOf } from "../stacks.js";
 import type { Section } from "../view/section.js";
 import { notesOf, sectionsOf } from "../view/sections.js";
+import { coverageTables } from "./coverage.js";
 import { flameOf } from "./flames.js";
 import { listingsOf } from "./listings.js";
 import { pageNumber, type PageData, type PageTable } from "./page-data.js";
@@ -48,6 +50,7 @@ function tableOf(section: Section): PageTable {
     lead: lead?.column,
     total: lead?.total === undefined ? undefined : Number(lead.total),
     isHistogram: kind === "histogram",
+    isSummary: section.isSummary,
     notes: notesOf(section).map(printable),
   };
 }
@@ -73,12 +76,14 @@ function* inertJson(value: unknown): Iterable<string> {
 }
 
 export function* formatHtml(rows: readonly Row[], context: FormatContext): Iterable<string> {
-  const profiles = profilesOf(rows, context.demangle).filter(({ stacks }) => stacks.length > 0);
+  const profiles = profilesOf(rows, context).filter(({ stacks }) => stacks.length > 0);
+  const modules = byModule(rows, context).map((report) => ({ ...report, coverage: coverageOf(report) }));
   const data: PageData = {
     title: printable(context.title ?? "whamm report"),
+    coverage: modules.flatMap(coverageTables),
     flames: profiles.map(flameOf),
     tables: sectionsOf(rows, context).map(tableOf),
-    ...listingsOf(rows, context),
+    ...listingsOf(modules),
   };
   yield OPENING;
   yield* inertJson(data);

@@ -1,6 +1,6 @@
 import { printable } from "../../diagnostics/render.js";
 import { entryOf } from "../../image/grouping.js";
-import type { Profile } from "../stacks.js";
+import { pathOf, type Profile } from "../stacks.js";
 import type { PageFlame, PageFrame } from "./page-data.js";
 
 interface CallNode {
@@ -14,10 +14,11 @@ function emptyNode(): CallNode {
 
 function callTree({ stacks }: Profile): CallNode {
   const root = emptyNode();
-  for (const { frames, weight } of stacks) {
+  for (const stack of stacks) {
+    const { weight } = stack;
     let node = root;
     node.weight += Number(weight);
-    for (const frame of frames) {
+    for (const frame of pathOf(stack)) {
       node = entryOf(node.callees, frame, emptyNode);
       node.weight += Number(weight);
     }

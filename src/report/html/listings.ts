@@ -1,8 +1,10 @@
 import { printable } from "../../diagnostics/render.js";
-import { byModule, functionName, titleIn, type FormatContext } from "../context.js";
+import { functionName, titleIn, type FormatContext } from "../context.js";
 import { groupBy } from "../../image/grouping.js";
-import type { Row } from "../../image/row.js";
-import { keepLargest, lineCounts, siteCounts, type SiteCount } from "../site-counts.js";
+import type { FileCoverage } from "../coverage/files.js";
+import { pathOf } from "../view/coverage-sections.js";
+import type { CoveredModule } from "./coverage.js";
+import { keepLargest, siteCounts, type SiteCount } from "../site-counts.js";
 import { counted } from "../value-text.js";
 import type { Numeric } from "../../image/values.js";
 import { pageNumber, type PageData, type PageLine, type PageListing } from "./page-data.js";
@@ -15,16 +17,18 @@ const DEEPEST_INDENT = 32;
 interface Candidate {
   readonly title: string;
   readonly counts: ReadonlyMap<number, Numeric>;
+  readonly branches?: FileCoverage["branches"];
   readonly read: () => readonly (readonly [label: number, text: string])[] | undefined;
 }
 
-function sourceFiles(sites: readonly SiteCount[], { readSource }: FormatContext): Candidate[] {
+function sourceFiles(files: readonly FileCoverage[], { readSource }: FormatContext): Candidate[] {
   if (!readSource) return [];
-  return [...lineCounts(sites)].map(([file, counts]) => ({
-    title: file,
-    counts,
+  return files.map((each) => ({
+    title: pathOf(each),
+    counts: each.lines,
+    branches: each.branches,
     read: () =>
-      readSource(file)
+      readSource(each.file)
         ?.replace(/\r?\n$/, "")
         .split(/\r?\n/)
         .map((text, index) => [index + 1, text.replaceAll("\t", "    ")]),
@@ -58,29 +62,40 @@ function hottestFirst(candidates: readonly Candidate[]): Candidate[] {
     .map(({ candidate }) => candidate);
 }
 
-/** Source files, then disassembled functions, with a count on each line that has a site. */
-export function listingsOf(
-  rows: readonly Row[],
-  context: FormatContext,
-): Pick<PageData, "listings" | "listingNotes"> {
-  const reports = byModule(rows, context).map((report) => ({ ...report, sites: siteCounts(report.rows) }));
-  const candidates = [sourceFiles, functions].flatMap((find) =>
+/** The user's source files, other ones, then disassembled functions, with a count on each line that has a site. */
+export function listingsOf(modules: readonly CoveredModule[]): Pick<PageData, "listings" | "listingNotes"> {
+  const finders: ((module: CoveredModule) => Candidate[])[] = [
+    ({ coverage, context }) =>
+      sourceFiles(
+        coverage.files.filter(({ ownPath }) => ownPath),
+        context,
+      ),
+    ({ coverage, context }) =>
+      sourceFiles(
+        coverage.files.filter(({ ownPath }) => !ownPath),
+        context,
+      ),
+    ({ rows, context }) => functions(siteCounts(rows), context),
+  ];
+  const candidates = finders.flatMap((find) =>
     hottestFirst(
-      reports.flatMap(({ module, sites, context }) =>
-        find(sites, context).map((each) => ({ ...each, title: titleIn(module, each.title) })),
+      modules.flatMap((each) =>
+        find(each).map((found) => ({ ...found, title: titleIn(each.module, found.title) })),
       ),
     ),
   );
   const listings: PageListing[] = [];
   let lineCount = 0;
-  for (const [index, { title, counts, read }] of candidates.entries()) {
+  for (const [index, { title, counts, branches, read }] of candidates.entries()) {
     if (lineCount >= MOST_LINES) {
       const omitted = counted(candidates.length - index, "colder listing");
       return { listings, listingNotes: [`${omitted} left out to keep this page small`] };
     }
     const lines = read()?.map(([label, text]): PageLine => {
       const count = counts.get(label);
-      return [label, count === undefined ? null : pageNumber(count), printable(text)];
+      const line = [label, count === undefined ? null : pageNumber(count), printable(text)] as const;
+      const ways = branches?.get(label)?.map((each) => each.map(pageNumber));
+      return ways ? [...line, ways] : line;
     });
     if (!lines) continue;
     listings.push({ title: printable(title), lines });

@@ -1,3 +1,4 @@
+import type { Ratio } from "../coverage/files.js";
 import type { Column } from "../view/section.js";
 
 /** A number that JSON cannot hold is the text of it. `null` is a missing value. */
@@ -13,6 +14,8 @@ export interface PageTable {
   readonly total?: number;
   /** The order of its rows means something, so it cannot be sorted. */
   readonly isHistogram: boolean;
+  /** It stands ahead of the pictures. */
+  readonly isSummary?: boolean;
   readonly notes: readonly string[];
 }
 
@@ -25,17 +28,40 @@ export interface PageFlame {
   readonly frames: readonly PageFrame[];
 }
 
-/** `label` is a line number or a pc. `count` is null where there is no site. */
-export type PageLine = readonly [label: number, count: PageCell, text: string];
+/** `label` is a line number or a pc. `count` is null where there is no site. Each branch has a count for each way. */
+export type PageLine = readonly [
+  label: number,
+  count: PageCell,
+  text: string,
+  branches?: readonly (readonly PageCell[])[],
+];
 
 export interface PageListing {
   readonly title: string;
   readonly lines: readonly PageLine[];
 }
 
+export interface PageFile {
+  /** That of its listing too. */
+  readonly title: string;
+  /** For each measure. */
+  readonly ratios: readonly Ratio[];
+  readonly missedFunctions: readonly (readonly [name: string, line: number])[];
+}
+
+export interface PageCoverage {
+  readonly title: string;
+  readonly measures: readonly string[];
+  readonly totals: readonly Ratio[];
+  readonly files: readonly PageFile[];
+  /** Files from elsewhere are folded away. */
+  readonly isFolded: boolean;
+}
+
 /** What the page's script reads. */
 export interface PageData {
   readonly title: string;
+  readonly coverage: readonly PageCoverage[];
   readonly flames: readonly PageFlame[];
   readonly tables: readonly PageTable[];
   readonly listings: readonly PageListing[];

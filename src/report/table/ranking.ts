@@ -1,4 +1,5 @@
 import { printable } from "../../diagnostics/render.js";
+import type { ReportContext } from "../context.js";
 import { percent, withCommas } from "../value-text.js";
 import type { Cell, Column, Section } from "../view/section.js";
 import { pad, shorten, textWidth } from "./cells.js";
@@ -9,6 +10,7 @@ const BAR_WIDTH = { least: 8, most: 24 };
 const NARROWEST_TEXT = 12;
 /** Where nothing is shortened, a longer name overflows, so that it does not widen every line. */
 const WIDEST_PADDING = 80;
+const [RED, PLAIN] = ["\x1b[1;31m", "\x1b[0m"];
 const EIGHTHS = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
 
 export function cellText(cell: Cell, kind: Column["kind"]): string {
@@ -19,7 +21,7 @@ export function cellText(cell: Cell, kind: Column["kind"]): string {
 }
 
 function isText({ kind }: Column): boolean {
-  return kind === "text" || kind === "path";
+  return kind === "text" || kind === "path" || kind === "missed";
 }
 
 function bar(fraction: number, width: number): string {
@@ -42,7 +44,11 @@ function fit(widths: readonly number[], columns: readonly Column[], room: number
 }
 
 /** The first `shown` rows under their heading, with shares and bars. */
-export function* rankingLines(section: Section, shown: number, terminalWidth?: number): Iterable<string> {
+export function* rankingLines(
+  section: Section,
+  shown: number,
+  { columns: terminalWidth, colour }: ReportContext,
+): Iterable<string> {
   const { lead } = section;
   const rows = section.rows.slice(0, shown);
   const total = lead?.total === undefined ? undefined : Number(lead.total);
@@ -70,7 +76,10 @@ export function* rankingLines(section: Section, shown: number, terminalWidth?: n
       const [column, width] = [columns[index], widths[index]];
       if (!isText(column)) return pad(text, width, "right");
       const cut = column.kind === "path" ? "start" : "middle";
-      return pad(terminalWidth ? shorten(text, width, cut) : text, width, "left");
+      const shown = terminalWidth ? shorten(text, width, cut) : text;
+      const cell = pad(shown, width, "left");
+      const standsOut = colour && column.kind === "missed" && texts !== titles && shown;
+      return standsOut ? RED + shown + PLAIN + cell.slice(shown.length) : cell;
     });
     return `${(INDENT + [...cells, drawn].join(GAP)).trimEnd()}\n`;
   }

@@ -3,6 +3,7 @@ import type { FormatContext } from "../context.js";
 import type { Row } from "../../image/row.js";
 import { counted } from "../value-text.js";
 import type { Section } from "../view/section.js";
+import { coverageSections } from "../view/coverage-sections.js";
 import { notesOf, sectionsOf } from "../view/sections.js";
 import { cellText, INDENT, rankingLines } from "./ranking.js";
 import { pad, textWidth } from "./cells.js";
@@ -38,13 +39,13 @@ function* histogramLines({ rows }: Section, terminalWidth?: number): Iterable<st
   }
 }
 
-function* sectionLines(section: Section, limit: number, terminalWidth?: number): Iterable<string> {
+function* sectionLines(section: Section, limit: number, terminal: FormatContext): Iterable<string> {
   const { kind, title, rows } = section;
   if (title) yield `${printable(title)}\n`;
   if (kind === "scalars") return yield* scalarLines(section);
-  if (kind === "histogram") yield* histogramLines(section, terminalWidth);
+  if (kind === "histogram") yield* histogramLines(section, terminal.columns);
   else if (rows.length > 0) {
-    yield* rankingLines(section, limit, terminalWidth);
+    yield* rankingLines(section, limit, terminal);
     if (rows.length > limit)
       yield `${INDENT}… ${counted(rows.length - limit, "more row")}; ${HOW_TO_SEE_ALL}\n`;
   }
@@ -60,10 +61,10 @@ export function* formatTable(rows: readonly Row[], context: FormatContext): Iter
   }
   // A `hist` in a probe gives a histogram for each site, so these count against the limit too.
   let histograms = 0;
-  for (const section of sectionsOf(rows, context)) {
+  for (const section of sectionsOf(rows, context, coverageSections)) {
     if (section.kind === "histogram" && ++histograms > limit) continue;
     yield separator;
-    yield* sectionLines(section, limit, context.columns);
+    yield* sectionLines(section, limit, context);
     separator = "\n";
   }
   if (histograms > limit) yield `\n… ${counted(histograms - limit, "more histogram")}; ${HOW_TO_SEE_ALL}\n`;

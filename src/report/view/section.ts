@@ -20,9 +20,9 @@ export interface Column {
   readonly title: string;
   /**
    * An `amount` adds up to a total, a `number` does not, and an `id` has no thousands separators either.
-   * A `path` is text whose end matters most.
+   * A `path` is text whose end matters most, and what was `missed` is text that stands out.
    */
-  readonly kind: "amount" | "number" | "fraction" | "id" | "text" | "path";
+  readonly kind: "amount" | "number" | "fraction" | "id" | "text" | "path" | "missed";
 }
 
 /** One table of a report, as the terminal and the HTML page both show it. Its text is not escaped yet. */
@@ -34,6 +34,8 @@ export interface Section {
   /** The column that is drawn as bars, and its total if each row has a share in one. */
   readonly lead?: { readonly column: number; readonly total?: Numeric };
   readonly notes: readonly string[];
+  /** The page has it ahead of its pictures. */
+  readonly isSummary?: boolean;
 }
 
 /** A column that shows one leaf of a variable. */

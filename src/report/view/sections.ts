@@ -10,6 +10,9 @@ import type { Row } from "../../image/row.js";
 import { parseType } from "../../image/type-text.js";
 import { withCommas } from "../value-text.js";
 import { asMapType, type MapValue } from "../../image/values.js";
+import { isByLine, isStackMap } from "../stacks.js";
+import { functionSections } from "./function-sections.js";
+import { lineSections } from "./line-sections.js";
 import { histogramSection, mapSection } from "./map-sections.js";
 import { cellOf, type Section } from "./section.js";
 import { siteGroups } from "./site-groups.js";
@@ -28,27 +31,50 @@ function scalarSections(rows: readonly Row[], demangle: Demangle): Section[] {
   return [{ kind: "scalars", title: "", columns, rows: cells, notes: [] }];
 }
 
-function scriptMapSections({ name, type: text, value }: Row, demangle: Demangle): Section[] {
-  const type = parseType(text);
-  const map = value as MapValue;
+function scriptMapSections(row: Row, context: FormatContext, all: readonly Row[]): Section[] {
+  const [{ name }, type, map] = [row, parseType(row.type), row.value as MapValue];
   if (type.kind === "hist") return [histogramSection(name, map)];
-  return type.kind === "map" ? [mapSection(name, type, [{ place: [], map }], demangle)] : [];
+  if (type.kind !== "map") return [];
+  if (isByLine(row))
+    return all.some((other) => `${other.name}_by_line` === name && isStackMap(other))
+      ? []
+      : lineSections(row, context);
+  const byLine = all.find((other) => other.name === `${name}_by_line` && isByLine(other) && isStackMap(row));
+  const isProfile = type.key.kind === "stack" && isStackMap(row);
+  const summary = byLine ? lineSections(byLine, context) : isProfile ? functionSections(row, context) : [];
+  return [...summary, mapSection(name, type, [{ place: [], map }], context.demangle)];
 }
 
-/** Arranges rows for people: the script's scalars, then its maps, then the sites of each probe. */
-function moduleSections({ rows, context: { demangle } }: ModuleReport): Section[] {
+function moduleSections({ rows, context }: ModuleReport): Section[] {
   const scriptRows = rows.filter((row) => !isPerSite(row));
   const scalars = scriptRows.filter(({ type }) => !asMapType(parseType(type)));
   return [
-    ...scalarSections(scalars, demangle),
-    ...scriptRows.flatMap((row) => scriptMapSections(row, demangle)),
-    ...siteGroups(rows.filter(isPerSite)).flatMap((group) => siteSections(group, demangle)),
+    ...scalarSections(scalars, context.demangle),
+    ...scriptRows.flatMap((row) => scriptMapSections(row, context, scriptRows)),
+    ...siteGroups(withOwnPaths(rows.filter(isPerSite), context)).flatMap((group) =>
+      siteSections(group, context.demangle),
+    ),
   ];
 }
 
-export function sectionsOf(rows: readonly Row[], context: FormatContext): Section[] {
+function withOwnPaths(rows: readonly Row[], { ownPath }: FormatContext): Row[] {
+  return rows.map((row) => {
+    const file = row.file && ownPath?.(row.file);
+    return file && file !== row.file ? { ...row, file } : row;
+  });
+}
+
+/** Arranges rows for people. For each module: what `leading` gives, the script's scalars, its maps, then the sites of each probe. */
+export function sectionsOf(
+  rows: readonly Row[],
+  context: FormatContext,
+  leading?: (report: ModuleReport) => Section[],
+): Section[] {
   return byModule(rows, context).flatMap((report) =>
-    moduleSections(report).map((section) => ({ ...section, title: titleIn(report.module, section.title) })),
+    [...(leading?.(report) ?? []), ...moduleSections(report)].map((section) => ({
+      ...section,
+      title: titleIn(report.module, section.title),
+    })),
   );
 }
 

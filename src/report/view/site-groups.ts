@@ -102,6 +102,9 @@ export function sourceText({ file, line }: Row): string {
   return file && line ? `${file}:${line}` : (file ?? "");
 }
 
+/** An import or export as a whole has no place in the code. */
+export const isAtGate = (event: string): boolean => /^(import|export)\b/.test(event);
+
 export interface Places {
   readonly columns: readonly Column[];
   cellsOf(site: Site): Cell[];
@@ -110,6 +113,11 @@ export interface Places {
 /** The columns that say where a site is. */
 export function placesOf(sites: readonly Site[], demangle: Demangle): Places {
   const hasSource = sites.some(({ place }) => place.file);
+  if (sites.every(({ event }) => isAtGate(event)))
+    return {
+      columns: [{ title: "function", kind: "text" }],
+      cellsOf: ({ place }) => [functionName(place, demangle)],
+    };
   const columns: Column[] = [
     { title: "function", kind: "text" },
     { title: "pc", kind: "id" },

@@ -5,7 +5,7 @@ import { counted, percent, withCommas } from "../value-text.js";
 import { asMapType, isBlank, isBool, leafValue, type MapValue } from "../../image/values.js";
 import { histogramSection, mapSection } from "./map-sections.js";
 import { cellOf, leafColumns, rank, type Cell, type Section } from "./section.js";
-import { placesOf, sourceText, type Site, type SiteGroup, type Variable } from "./site-groups.js";
+import { isAtGate, placesOf, sourceText, type Site, type SiteGroup, type Variable } from "./site-groups.js";
 
 /** A variable and where its sites keep its value. */
 interface Slot extends Variable {
@@ -101,7 +101,12 @@ function siteMapSection({ rule, sites }: SiteGroup, slot: Slot, demangle: Demang
 function histogramSections({ rule, sites }: SiteGroup, slot: Slot, demangle: Demangle): Section[] {
   const active = activeSites(sites, [slot]);
   const sections = active.map(({ place, event, values }) => {
-    const where = [functionName(place, demangle), `pc ${place.pc}`, event, sourceText(place)];
+    const where = [
+      functionName(place, demangle),
+      !isAtGate(event) && `pc ${place.pc}`,
+      event,
+      sourceText(place),
+    ];
     return histogramSection(
       `${slot.name} at ${where.filter(Boolean).join(", ")}`,
       values[slot.index] as MapValue,

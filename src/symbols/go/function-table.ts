@@ -24,8 +24,11 @@ export interface GoFunction {
 }
 
 export function isGo({ custom }: WasmModule): boolean {
-  const madeByGo = (payload: Uint8Array): boolean => new TextDecoder().decode(payload).includes("Go cmd/compile");
-  return custom.some(({ name, payload }) => /^go[:.]buildid$/.test(name) || (name === "producers" && madeByGo(payload)));
+  const madeByGo = (payload: Uint8Array): boolean =>
+    new TextDecoder().decode(payload).includes("Go cmd/compile");
+  return custom.some(
+    ({ name, payload }) => /^go[:.]buildid$/.test(name) || (name === "producers" && madeByGo(payload)),
+  );
 }
 
 /** Go leaves out runs of zeros, so the table lies in many segments. */
@@ -33,7 +36,9 @@ function initialMemory({ data }: WasmModule): Uint8Array {
   const placed = data
     .flatMap(({ offset, bytes }) => (offset ? [{ start: constantOffset(offset) ?? Infinity, bytes }] : []))
     .filter(({ start, bytes }) => start >= 0 && start + bytes.length <= LARGEST_IMAGE);
-  const memory = new Uint8Array(placed.reduce((end, { start, bytes }) => Math.max(end, start + bytes.length + 8), 0));
+  const memory = new Uint8Array(
+    placed.reduce((end, { start, bytes }) => Math.max(end, start + bytes.length + 8), 0),
+  );
   for (const { start, bytes } of placed) memory.set(bytes, start);
   return memory;
 }
@@ -75,7 +80,8 @@ class FunctionTable {
   }
 
   private function(offset: number): GoFunction {
-    const field = (name: keyof typeof FUNCTION): number => this.at("functions", offset + 4 * FUNCTION[name]).fixed(4);
+    const field = (name: keyof typeof FUNCTION): number =>
+      this.at("functions", offset + 4 * FUNCTION[name]).fixed(4);
     const [files, unit] = [this.values(field("files")), field("unit")];
     const lines = this.values(field("lines")).map((line, pc) => {
       const file = line > 0 && files[pc] >= 0 ? this.file(unit + files[pc]) : undefined;
@@ -93,7 +99,8 @@ class FunctionTable {
     const reader = this.at("functions");
     const entries = Array.from({ length: count }, () => [reader.fixed(4), reader.fixed(4)]);
     // Older releases have the `pc` of the function here, and newer ones its position.
-    const scale = entries.at(-1)![0] >= PLACES_PER_FUNCTION && entries.at(-1)![0] >= bodyCount ? PLACES_PER_FUNCTION : 1;
+    const scale =
+      entries.at(-1)![0] >= PLACES_PER_FUNCTION && entries.at(-1)![0] >= bodyCount ? PLACES_PER_FUNCTION : 1;
     if (entries.at(-1)![0] / scale !== bodyCount - 1) return undefined;
     return new Map(entries.map(([entry, offset]) => [entry / scale, this.function(offset)]));
   }
@@ -104,7 +111,9 @@ export function* candidateTables(module: WasmModule): Iterable<() => Map<number,
   const memory = initialMemory(module);
   for (const version of [VERSION.go120, VERSION.go118]) {
     for (let at = -1; (at = memory.indexOf(version, at + 1)) >= 0;) {
-      const table = SIGNATURE.every((byte, step) => memory[at + 1 + step] === byte) && new FunctionTable(memory.subarray(at));
+      const table =
+        SIGNATURE.every((byte, step) => memory[at + 1 + step] === byte) &&
+        new FunctionTable(memory.subarray(at));
       if (table) yield () => table.functions(module.bodies.length);
     }
   }

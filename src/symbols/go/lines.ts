@@ -48,7 +48,10 @@ class FunctionLines {
       lines[index] = table[step];
       if (areMarked && index === marks[step - pc]) step++;
     }
-    if (!areMarked) certain.slice(0, Math.max(0, Math.min(last - pc, certain.length - 1))).forEach((index, at) => (lines[index] = table[pc + at]));
+    if (!areMarked)
+      certain
+        .slice(0, Math.max(0, Math.min(last - pc, certain.length - 1)))
+        .forEach((index, at) => (lines[index] = table[pc + at]));
     [this.stretch, this.certain, this.pc] = [[], [], last + 1];
   }
 
@@ -63,7 +66,9 @@ class FunctionLines {
 
   /** Checks of the stack, of nil and of unwinding are no branches of the source. */
   private isRuntimeBranch(index: number): boolean {
-    return this.is(index, "br_if") || (this.is(index, "if") && !this.is(index + 1, "i32.const", "local.set", "br"));
+    return (
+      this.is(index, "br_if") || (this.is(index, "if") && !this.is(index + 1, "i32.const", "local.set", "br"))
+    );
   }
 
   /** Reads to the `end` of a segment, whose last `pc` is given, and returns the instruction after it. */
@@ -93,14 +98,18 @@ function linesOf(code: Code, table: GoFunction["lines"]): (SourceLine | undefine
   const reader = new FunctionLines(code, table);
   const dispatch = code.opcodeIds.indexOf(OP.br_table.id);
   if (dispatch < 0) {
-    reader.segment(code.opcodeIds.findIndex((id) => id !== OP.block.id && id !== OP.loop.id), table.length - 1);
+    reader.segment(
+      code.opcodeIds.findIndex((id) => id !== OP.block.id && id !== OP.loop.id),
+      table.length - 1,
+    );
     return reader.lines;
   }
   // The last segment has one slot, however many steps it has.
   const segments = code.instruction(dispatch).values;
   if (segments.length > table.length) return [];
   for (let [pc, index] = [0, dispatch + 2]; pc < segments.length; pc++) {
-    if (segments[pc + 1] !== segments[pc]) index = reader.segment(index, pc + 1 < segments.length ? pc : table.length - 1);
+    if (segments[pc + 1] !== segments[pc])
+      index = reader.segment(index, pc + 1 < segments.length ? pc : table.length - 1);
   }
   return reader.lines;
 }
@@ -120,7 +129,9 @@ export function readGoLines(module: WasmModule): GoLines | undefined {
     for (let index = 0; index <= code.length; index++) {
       const [source, offset] = [lines[index], start + code.pcs[index]];
       if (source?.line === last?.line && source?.file === last?.file) continue;
-      rows.push(source ? { offset, file: source.file, line: source.line, isStatement: true } : rowWithoutLine(offset));
+      rows.push(
+        source ? { offset, file: source.file, line: source.line, isStatement: true } : rowWithoutLine(offset),
+      );
       last = source;
     }
   });

@@ -59,9 +59,17 @@ export function readSourceLines(module: WasmModule, sourceMap?: string): SourceL
           return start && { name, ...start };
         });
       }
-      const declared = dwarf && rows !== mapped ? functionsOfDwarf(module, debugInfo()!, readDroppedLines(dwarf, units)) : [];
-      const known = new Set(declared.flatMap(({ copies }) => copies.filter(({ length }) => length === 1).flat()));
-      return [...declared, ...functionsOfLines(module, (fid) => (known.has(fid) ? undefined : table.firstLineOf(fid)))];
+      const declared =
+        dwarf && rows !== mapped
+          ? functionsOfDwarf(module, debugInfo()!, readDroppedLines(dwarf, units))
+          : [];
+      const known = new Set(
+        declared.flatMap(({ copies }) => copies.filter(({ length }) => length === 1).flat()),
+      );
+      return [
+        ...declared,
+        ...functionsOfLines(module, (fid) => (known.has(fid) ? undefined : table.firstLineOf(fid))),
+      ];
     },
     at: (fid, pc) => table.at(fid, pc),
     placesOf: (file, line) => table.placesOf(file, line),

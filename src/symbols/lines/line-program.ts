@@ -79,7 +79,12 @@ function readHeader(dwarf: Dwarf, { start, offsetSize, reader }: RawUnit, compDi
 }
 
 /** Runs the program to the end of one sequence. Code that the linker dropped has no rows, and adds to `dropped`. */
-function runSequence({ codeStart, codeLength }: Dwarf, reader: DwarfReader, header: Header, dropped?: SourceLine[]): Row[] {
+function runSequence(
+  { codeStart, codeLength }: Dwarf,
+  reader: DwarfReader,
+  header: Header,
+  dropped?: SourceLine[],
+): Row[] {
   const { addressStep, lineBase, lineRange, operandCounts, files } = header;
   const firstSpecial = operandCounts.length + 1;
   const rows: Row[] = [];
@@ -144,7 +149,11 @@ export function fileTables(dwarf: Dwarf): FilesOf {
 }
 
 /** The sequences that are not empty, each as `run` gives it. */
-function readSequences<T>(dwarf: Dwarf, units: readonly Unit[], run: (reader: DwarfReader, header: Header) => T[]): T[][] {
+function readSequences<T>(
+  dwarf: Dwarf,
+  units: readonly Unit[],
+  run: (reader: DwarfReader, header: Header) => T[],
+): T[][] {
   const roots = new Map(units.map(({ root }) => [root.number(ATTRIBUTE.statementList), root]));
   const readProgram = (unit: RawUnit): T[][] => {
     const compDir = unlessDamaged(() => roots.get(unit.start)?.string(ATTRIBUTE.compDir)) ?? "";

@@ -89,7 +89,11 @@ export class LineTable {
     const position = fid - this.firstFid;
     const start = this.bodyStarts[position];
     let first: SourceLine | undefined;
-    for (let row = this.rowAt(start); this.offsets[row] < start + this.module.bodies[position].length; row++) {
+    for (
+      let row = this.rowAt(start);
+      this.offsets[row] < start + this.module.bodies[position].length;
+      row++
+    ) {
       const source = this.lines[row];
       if (source && (!first || (source.file === first.file && source.line < first.line))) first = source;
     }

@@ -18,20 +18,24 @@ export function showPage(kit: Kit): void {
   const main = element("main", "", element("h1", "", data.title));
   document.body.append(main);
   if (data.tables.length === 0) main.append(element("p", "note", "The script has no report variables."));
+  const listings = data.listings.length > 0 ? kit.listingView(data.listings, kit) : undefined;
+  const tables = data.tables.filter(({ isSummary }) => !isSummary);
+  for (const table of data.tables.filter(({ isSummary }) => isSummary))
+    main.append(section(table.title, kit.tableView(table, kit), table.notes));
+  for (const each of data.coverage) main.append(section(each.title, kit.coverageView(each, listings, kit)));
+  if (listings) main.append(section("Code", listings.view, data.listingNotes));
   for (const flame of data.flames)
     main.append(section(`Flame graph of ${flame.title}`, kit.flameView(flame, kit)));
-  if (data.listings.length > 0)
-    main.append(section("Code", kit.listingView(data.listings, kit), data.listingNotes));
 
   // A histogram for each site can make thousands of tables.
   const more = element("button", "more-tables");
   let shown = 0;
   more.onclick = () => {
-    for (const table of data.tables.slice(shown, (shown += TABLES_AT_ONCE))) {
+    for (const table of tables.slice(shown, (shown += TABLES_AT_ONCE))) {
       more.before(section(table.title, kit.tableView(table, kit), table.notes));
     }
-    more.hidden = shown >= data.tables.length;
-    more.textContent = `Show more tables (${kit.withCommas(data.tables.length - shown)} left)`;
+    more.hidden = shown >= tables.length;
+    more.textContent = `Show more tables (${kit.withCommas(tables.length - shown)} left)`;
   };
   main.append(more);
   more.click();

@@ -37,6 +37,20 @@ tbody tr:hover { background: rgb(128 128 128 / 0.1); }
 .bar-cell { width: 200px; min-width: 120px; }
 .bar { height: 11px; border-radius: 2px; background: var(--bar); }
 
+.figures { display: flex; flex-wrap: wrap; gap: 24px; margin: 0 0 10px; color: var(--faint); }
+.figures strong { color: var(--text); font-size: 18px; }
+.fraction { padding: 2px 6px; border-radius: 4px; color: var(--text); font-size: 12px; }
+.low { --level: 235 60 60; }
+.medium { --level: 235 185 20; }
+.high { --level: 60 170 80; }
+.low, .medium, .high { background: rgb(var(--level) / 0.22); }
+.gauge { width: 100px; height: 11px; }
+.filled { height: 100%; background: rgb(var(--level)); }
+.link { padding: 0; border: 0; background: none; color: inherit; font: inherit; text-align: left; text-decoration: underline; }
+.missed { color: light-dark(#b3261e, #ff9a92); }
+.missed > * { display: block; }
+summary { cursor: pointer; }
+
 .flame-window { max-height: 520px; overflow-y: auto; }
 .flame { position: relative; }
 .frame {
@@ -60,7 +74,11 @@ tbody tr:hover { background: rgb(128 128 128 / 0.1); }
 .listing { overflow: auto; overflow-anchor: none; border: 1px solid var(--rule); }
 .sheet { width: max-content; min-width: 100%; font: 12px var(--mono); }
 .line { display: flex; white-space: pre; }
-.unreached { background: rgb(70 130 230 / 0.18); }
+.unreached { background: rgb(235 60 60 / 0.3); }
+.unreached .count { font-weight: bold; }
+.partial { background: rgb(245 205 30 / 0.4); }
+.ways { width: 6ch; color: var(--faint); }
+.partial .ways { color: var(--text); font-weight: bold; }
 .count { width: var(--count-width); text-align: right; }
 .label { width: 9ch; padding-right: 2ch; color: var(--faint); text-align: right; }
 `;

@@ -1,0 +1,95 @@
+// What a saved report keeps of its modules, so that any format can be made of it without them.
+import { fail } from "../diagnostics/diagnostic.js";
+import type { Value } from "../image/row.js";
+import type { SourceFunction } from "../symbols/source-functions.js";
+import { isPerSite, type ModuleReport } from "./context.js";
+import { isSwitchRow } from "./coverage/branches.js";
+
+export interface SavedModule {
+  /** The `module` of its rows. Rows without one belong to the first module. */
+  readonly name?: string;
+  /** As `readBuild` gives it. */
+  readonly build?: string;
+  readonly functions?: readonly SourceFunction[];
+  /** For each `br_table`: the way that each slot leads. */
+  readonly switches?: readonly (readonly [fid: number, pc: number, ...ways: number[]])[];
+}
+
+function addTexts(value: Value, texts: Set<string>): void {
+  if (typeof value === "string") texts.add(value);
+  else if (typeof value === "object") for (const item of value as Iterable<Value>) addTexts(item, texts);
+}
+
+/** Sites need all functions, and stacks those that they name. */
+function neededFunctions({ rows, context }: ModuleReport): readonly SourceFunction[] {
+  const hasSites = rows.some(isPerSite);
+  const names = new Set<string>();
+  for (const { type, value } of rows) if (type.includes("stack")) addTexts(value, names);
+  if (!hasSites && names.size === 0) return [];
+  return (context.functions?.() ?? []).flatMap((each) => {
+    if (hasSites && context.isWanted?.(each.file) !== false) return [each];
+    const symbols = each.symbols.filter(([symbol]) => names.has(symbol));
+    return symbols.length > 0 ? [{ ...each, symbols, copies: each.copies.slice(0, 1) }] : [];
+  });
+}
+
+export function savedModuleOf(report: ModuleReport): SavedModule {
+  const { module, rows, context } = report;
+  const functions = neededFunctions(report);
+  const switches = rows.filter(isSwitchRow).flatMap(({ fid, pc }) => {
+    const ways = context.waysAt?.(fid!, pc!);
+    return ways ? [[fid!, pc!, ...ways] as const] : [];
+  });
+  return {
+    name: module,
+    build: context.build?.(),
+    ...(functions.length > 0 && { functions }),
+    ...(switches.length > 0 && { switches }),
+  };
+}
+
+type Test = (json: unknown) => boolean;
+const isText: Test = (json) => typeof json === "string";
+const isIndex: Test = (json) => Number.isInteger(json) && (json as number) >= 0 && (json as number) < 2 ** 32;
+const optional =
+  (test: Test): Test =>
+  (json) =>
+    json === undefined || test(json);
+const listOf =
+  (test: Test, least = 0): Test =>
+  (json) =>
+    Array.isArray(json) && json.length >= least && json.every(test);
+const record =
+  (fields: Record<string, Test>): Test =>
+  (json) =>
+    typeof json === "object" &&
+    json !== null &&
+    Object.entries(fields).every(([name, test]) => test((json as Record<string, unknown>)[name]));
+
+const isFunction = record({
+  name: isText,
+  file: isText,
+  line: isIndex,
+  symbols: listOf(listOf(isText, 2)),
+  copies: listOf(listOf(isIndex, 1)),
+  droppedLines: optional(listOf(isIndex)),
+});
+const isSwitch: Test = (json) =>
+  listOf(isIndex, 3)(json) && (json as number[]).every((way, at) => at < 2 || way <= at - 2);
+const isModule = record({
+  name: optional(isText),
+  build: optional(isText),
+  functions: optional(listOf(isFunction)),
+  switches: optional(listOf(isSwitch)),
+});
+
+export function readSavedModules(json: unknown, label: string): SavedModule[] {
+  if (!optional(listOf(isModule))(json))
+    fail(`${label} is damaged at \`modules\``, "save it again, or delete that part");
+  return ((json ?? []) as SavedModule[]).map(({ name, build, functions, switches }) => ({
+    name,
+    build,
+    functions,
+    switches,
+  }));
+}

@@ -1,0 +1,74 @@
+// Which source files are the user's own, and which of them a report is to show.
+import { existsSync } from "node:fs";
+import { isAbsolute, relative, resolve, sep } from "node:path";
+import { fail } from "../diagnostics/diagnostic.js";
+import { entryOf } from "../image/grouping.js";
+
+/** A URL, or another machine, which on Windows is contacted by merely looking at the path. */
+const ELSEWHERE = /^([a-z][a-z\d+.-]+:|[\\/]{2})/i;
+/** Above the folder, hidden like `.cargo`, or installed. */
+const NOT_OWN = /^(\.|node_modules$|site-packages$)/;
+const GLOB_PARTS: Readonly<Record<string, string>> = {
+  "**/": "(.*/)?",
+  "**": ".*",
+  "*": "[^/]*",
+  "?": "[^/]",
+};
+
+const withSlashes = (path: string): string => path.replaceAll(sep, "/");
+
+/** Gives the path from `folder` of a file that lies there. Libraries often have relative paths too, so those must exist. */
+export function ownPathsUnder(folder: string): (file: string) => string | undefined {
+  const known = new Map<string, string>();
+  const find = (file: string): string => {
+    if (ELSEWHERE.test(file)) return "";
+    const path = relative(folder, resolve(folder, file));
+    const isInside = !isAbsolute(path) && !path.split(sep).some((part) => NOT_OWN.test(part));
+    return isInside && (isAbsolute(file) || existsSync(resolve(folder, file))) ? withSlashes(path) : "";
+  };
+  return (file) => entryOf(known, file, () => find(file)) || undefined;
+}
+
+const escaped = (text: string): string => text.replace(/[^\w/]/g, "\\$&");
+
+function patternOf(glob: string): string {
+  return glob.replace(/\*\*\/?|[*?]|\{([^{}]*,[^{}]*)\}|[^\w/]/g, (part, choices?: string) =>
+    choices === undefined
+      ? (GLOB_PARTS[part] ?? escaped(part))
+      : `(${choices.split(",").map(patternOf).join("|")})`,
+  );
+}
+
+/** A glob names files or folders from `folder`. One that finds none there may start at any part of a path. */
+function filesMatching(glob: string, files: readonly string[], folder: string): string[] {
+  const ownPath = ownPathsUnder(folder);
+  const fromFolder = (path: string): string => withSlashes(relative(folder, resolve(folder, path)));
+  const near = fromFolder(glob);
+  const here = new RegExp(near ? `^${patternOf(near)}(/|$)` : "^", "s");
+  const found = files.filter((file) => {
+    const path =
+      ownPath(file) ?? (near && (isAbsolute(file) || file.startsWith("..")) ? fromFolder(file) : undefined);
+    return (
+      path !== undefined &&
+      here.test(path) &&
+      path.startsWith("../") === (near === ".." || near.startsWith("../"))
+    );
+  });
+  if (found.length > 0 || !near) return found;
+  const anywhere = new RegExp(`(^|/)${patternOf(withSlashes(glob).replace(/\/+$/, ""))}(/|$)`, "s");
+  return files.filter((file) => anywhere.test(file));
+}
+
+/** The files that any of the globs names. A glob that names none is a mistake, and would give an empty report. */
+export function selectFiles(globs: readonly string[], all: Iterable<string>, folder: string): Set<string> {
+  const files = [...all];
+  const found = globs.map((glob) => filesMatching(glob, files, folder));
+  if (found.every(({ length }) => length === 0)) {
+    const example = files.find(ownPathsUnder(folder)) ?? files[0];
+    fail(
+      `no source file matches ${globs.map((glob) => `\`${glob}\``).join(" or ")}`,
+      example === undefined ? "the report has no source lines" : `the files have names such as ${example}`,
+    );
+  }
+  return new Set(found.flat());
+}

@@ -1,0 +1,69 @@
+// A profile with one row for each function, however many stacks it stands in.
+import { entryOf } from "../../image/grouping.js";
+import type { Row } from "../../image/row.js";
+import { addExactly, type Numeric } from "../../image/values.js";
+import { functionsByName, type FormatContext } from "../context.js";
+import { mapStacks, type WeightedStack } from "../stacks.js";
+import { counted } from "../value-text.js";
+import type { Cell, Column, Section } from "./section.js";
+
+interface Weights {
+  self: Numeric;
+  total: Numeric;
+  /** The last stack that added to its total. Recursion adds once. */
+  stack?: WeightedStack;
+}
+
+function weighFunctions(stacks: readonly WeightedStack[]): Map<string, Weights> {
+  const functions = new Map<string, Weights>();
+  for (const stack of stacks) {
+    stack.frames.forEach((name, depth) => {
+      const weights = entryOf(functions, name, (): Weights => ({ self: 0, total: 0 }));
+      if (weights.stack !== stack) weights.total = addExactly(weights.total, stack.weight);
+      if (depth === stack.frames.length - 1) weights.self = addExactly(weights.self, stack.weight);
+      weights.stack = stack;
+    });
+  }
+  return functions;
+}
+
+const descending = (left: Numeric, right: Numeric): number => Number(right > left) - Number(right < left);
+
+/** For a map from stacks to amounts. Shares of a sum with negative parts would mean nothing. */
+export function functionSections(row: Row, context: FormatContext): Section[] {
+  const stacks = mapStacks(row, context.demangle);
+  const sum = stacks.reduce<Numeric>((all, { weight }) => addExactly(all, weight), 0);
+  if (!(sum > 0) || sum === Infinity || stacks.some(({ weight }) => weight < 0)) return [];
+  const declared = functionsByName(context);
+  const weighed = [...weighFunctions(stacks)]
+    .map(([name, weights]) => ({ name, ...weights, sources: declared.get(name) ?? [] }))
+    .sort((left, right) => descending(left.self, right.self) || descending(left.total, right.total));
+  const { isWanted, ownPath } = context;
+  const shown = isWanted
+    ? weighed.filter(({ sources }) => sources.some(({ file }) => isWanted(file)))
+    : weighed;
+  const hasSource = shown.some(({ sources }) => sources.length > 0);
+  const columns: Column[] = [
+    { title: "function", kind: "text" },
+    ...(hasSource ? [{ title: "source", kind: "path" } as const] : []),
+    { title: "total", kind: "number" },
+    { title: "total share", kind: "fraction" },
+    { title: "self", kind: "amount" },
+  ];
+  const rows = shown.map(({ name, self, total, sources }): Cell[] => {
+    const source = sources.map(({ file, line }) => `${ownPath?.(file) ?? file}:${line}`).join(", ");
+    return [name, ...(hasSource ? [source] : []), total, Number(total) / Number(sum), self];
+  });
+  const hidden = weighed.length - shown.length;
+  return [
+    {
+      kind: "ranking",
+      title: `${row.name} by function`,
+      columns,
+      rows,
+      lead: { column: columns.length - 1, total: sum },
+      notes: hidden > 0 ? [`${counted(hidden, "function")} of other sources left out`] : [],
+      isSummary: true,
+    },
+  ];
+}

@@ -1,0 +1,50 @@
+// A map that is keyed by `line_stack`, with one row for each line of the user's code.
+import { groupBy } from "../../image/grouping.js";
+import type { Row } from "../../image/row.js";
+import { addExactly, type Numeric } from "../../image/values.js";
+import { parseFrame } from "../../symbols/source-frames.js";
+import type { FormatContext } from "../context.js";
+import { mapStacks } from "../stacks.js";
+import { rank, type Cell, type Section } from "./section.js";
+
+/** The line that matters is seldom the innermost: that is within `strdup`, `operator new` or `Vec`. */
+export function lineSections(row: Row, { demangle, ownPath, isWanted }: FormatContext): Section[] {
+  const stacks = mapStacks(row, demangle).map(({ frames: texts, weight }) => {
+    const frames = texts.map(parseFrame);
+    const matters = (file: string): unknown => isWanted?.(file) ?? ownPath?.(file);
+    const own = frames.findLastIndex(({ source }) => source && matters(source.file));
+    const at =
+      own >= 0
+        ? own
+        : Math.max(
+            0,
+            frames.findLastIndex(({ source }) => source),
+          );
+    const { name, source } = frames[at];
+    const place = source ? `${ownPath?.(source.file) ?? source.file}:${source.line}` : "";
+    return { cells: [name, place, frames[at + 1]?.name ?? ""], weight };
+  });
+  const rows = [...groupBy(stacks, ({ cells }) => cells.join("\n")).values()].map((same): Cell[] => [
+    ...same[0].cells,
+    same.reduce<Numeric>((sum, { weight }) => addExactly(sum, weight), 0),
+  ]);
+  const columns = [
+    { title: "function", kind: "text" },
+    { title: "source", kind: "path" },
+    { title: "calling", kind: "text" },
+    { title: "value", kind: "amount" },
+  ] as const;
+  return rows.length > 0
+    ? [
+        {
+          kind: "ranking",
+          title: row.name,
+          columns,
+          rows,
+          lead: rank(columns, rows),
+          notes: [],
+          isSummary: true,
+        },
+      ]
+    : [];
+}
