@@ -9,7 +9,7 @@ import type { Outcome } from "./program.js";
 /** Twice what Linux gives a process, since probes make frames larger. */
 export const STACK_MEGABYTES = 16;
 /** How long a visit waits for the script's own functions to return. */
-const PATIENCE_MS = 1000;
+const PATIENCE_MS = 200;
 
 /** This path holds from dist/run and from the bundle in dist/cli. */
 const CORE_MODULE_THREAD = new URL("../run/thread-main.js", import.meta.url);

@@ -32,10 +32,13 @@ describe.skipIf(process.platform === "win32").each(NODES)("on Node %i", (_, node
     const { whamm, read } = withBody(
       "(loop (br 0))",
       `var m: map<u64, u8>; report var rounds: u64; report var keys: u64;
-       wasm:opcode:loop:entry { rounds++; m[rounds * 0x9e3779b97f4a7c15] = 1; }
+       wasm:opcode:loop:entry {
+         if (rounds == 50000) { m.clear(); rounds = 0; }
+         m[(rounds + 1) * 0x9e3779b97f4a7c15] = 1; rounds++;
+       }
        wasm:end { for (key, value in m) { keys++; } }`,
     );
-    expect(whamm(`${RUN} --timeout 0.4`).status).toBe(124);
+    expect(whamm(`${RUN} --timeout 0.3`).status).toBe(124);
     const { rounds, keys } = valuesOf(read("r.json"));
     expect(keys).toBe(rounds);
   });

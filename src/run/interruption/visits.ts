@@ -5,7 +5,7 @@ import type { Row } from "../../image/row.js";
 import type { Outcome } from "../program.js";
 import { abandonWaits } from "../wasi/waiting.js";
 import { VISIT, type Reply, type Request } from "./messages.js";
-import { isAtSafePoint } from "./safe-point.js";
+import { isAtSafePoint, isCalledByProbes } from "./safe-point.js";
 
 /** A program that has been loaded. These are called while it runs, with its frames still on the stack. */
 export interface Controls {
@@ -21,7 +21,8 @@ const send = (reply: Reply): void => parentPort!.postMessage(reply);
 
 /** False if the supervisor should ask again. */
 function visit(controls: Controls, request: Request, isPatient: boolean): boolean {
-  if (request.kind === "stop") abandonWaits();
+  // A probe that waits for a slow reader would never reach a safe point.
+  if (request.kind === "stop") abandonWaits(isCalledByProbes);
   if (!isAtSafePoint(isPatient)) return false;
   if (request.kind === "stop") {
     send({ outcome: { ...controls.stop(request.status), interruption: request.reason } });

@@ -3,11 +3,11 @@
 const [SHORTEST_MS, LONGEST_MS] = [0.02, 10];
 const never = new Int32Array(new SharedArrayBuffer(4));
 
-let isAbandoned = false;
+let isAbandoned = (): boolean => false;
 
-/** Ends every wait, now and later, since the run is being stopped. */
-export function abandonWaits(): void {
-  isAbandoned = true;
+/** Ends the waits for which `test` holds, now and later, since the run is being stopped. */
+export function abandonWaits(test: () => boolean): void {
+  isAbandoned = test;
 }
 
 export interface WaitOptions {
@@ -20,7 +20,7 @@ export interface WaitOptions {
 /** Asks again and again, ever more slowly. False if the wait was abandoned. */
 export function waitUntil(isReady: () => boolean, { left, onIdle }: WaitOptions = {}): boolean {
   for (let pause = SHORTEST_MS; !isReady(); pause = Math.min(2 * pause, LONGEST_MS)) {
-    if (isAbandoned) return false;
+    if (isAbandoned()) return false;
     if (pause === LONGEST_MS) onIdle?.();
     Atomics.wait(never, 0, 0, Math.min(pause, left?.() ?? pause));
   }
