@@ -4,6 +4,7 @@ import { printable } from "../../diagnostics/render.js";
 import { compileMonitor } from "../../compiler/monitor.js";
 import type { InstrumentResult, MonitorOptions, MonitorResult } from "../../compiler/options.js";
 import { counted } from "../../report/value-text.js";
+import { holdsComponent, printComponent } from "../../wasm/component/text.js";
 import { columns } from "../terminal/columns.js";
 import { inputOptions, readInputs, requireApp, type InputOptions, type Inputs } from "../options/inputs.js";
 import { debugFilesOf, instrumentInputs, scriptOptions } from "../instrumenting.js";
@@ -98,7 +99,9 @@ function showMetrics({ timings, wasm }: MonitorResult, ...more: (string | number
 type Binaries = (readonly [path: string, bytes: Uint8Array])[];
 
 async function encode(binaries: Binaries, asText: boolean): Promise<OutputFile[]> {
-  const print = asText ? (await import("../../compiler/ir/print.js")).printWat : undefined;
+  const print =
+    asText &&
+    (holdsComponent(binaries[0][1]) ? printComponent : (await import("../../compiler/ir/print.js")).printWat);
   const files: OutputFile[] = [];
   for (const [path, bytes] of binaries) files.push({ path, content: print ? await print(bytes) : bytes });
   return files;
@@ -128,7 +131,9 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
 
   const app = requireApp(inputs);
   const result = await instrumentInputs(inputs, argv, {
-    ...debugFilesOf(app, argv),
+    ...(holdsComponent(app.bytes)
+      ? await (await import("../component-inputs.js")).componentOptionsOf(app, argv)
+      : debugFilesOf(app, argv)),
     reportAt: argv["report-at"],
     ...partsToKeep(argv),
     dryRun: argv["dry-run"],

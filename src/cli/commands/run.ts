@@ -1,6 +1,7 @@
 // whamm run
 import type { Argv, InferredOptionTypes } from "yargs";
 import type { Outcome } from "../../run/program.js";
+import { holdsComponent } from "../../wasm/component/text.js";
 import { checkOutputPath } from "../files/output-file.js";
 import { CACHE_OPTIONS } from "../options/attach-options.js";
 import { inputOptions, readInputs, type InputOptions } from "../options/inputs.js";
@@ -46,7 +47,10 @@ export async function handler(argv: RunOptions, words: readonly string[]): Promi
   if (argv.report !== undefined) checkOutputPath(argv.report, inputs.paths);
   warnOfExtension(argv.report, settings);
 
-  const prepared = await withArgumentsHint(argv, () => prepareModule(inputs, argv, settings));
+  const prepare = holdsComponent(inputs.app?.bytes)
+    ? (await import("../component-run.js")).prepareComponent
+    : prepareModule;
+  const prepared = await withArgumentsHint(argv, () => prepare(inputs, argv, settings));
   const outcome = await supervise(prepared, watch);
 
   let isShown = await showEnding(outcome);
