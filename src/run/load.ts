@@ -1,16 +1,21 @@
 // From bytes to an instance on this engine.
 import { diagnostic, fail, messageOf, WhammError } from "../diagnostics/diagnostic.js";
+import { watchImports } from "../host/watch.js";
+import { SYSTEM, SYSTEM_MEMORY } from "../image/exports.js";
 import { compile, engineSupports } from "../wasm/engine.js";
 import { EXTERNAL_KINDS } from "../wasm/entries.js";
 import { refuseInvalid, scanModule } from "../wasm/input.js";
-import { findExport, readModule, WASI, type WasmModule } from "../wasm/module.js";
+import { readModule, WASI, type WasmModule } from "../wasm/module.js";
 import { MalformedError } from "../wasm/reader.js";
 import { Sections } from "../wasm/sections.js";
 import { lowerMemories } from "../wasm/single-memory.js";
-import { createWasi, PROBES_WASI, type WasiSettings } from "./wasi.js";
+import { exportStackPointer } from "./c-stack.js";
+import { createWasi, PROBES_WASI, type WasiSettings, type WasiSystem } from "./wasi.js";
 
 const START_EXPORT = "whamm:deferred-start";
 const IMPORTS_NAMED = 4;
+/** The names under which WASI is imported, and the export that is the memory of each. */
+const MEMORY_OF_SYSTEM = { [WASI]: "memory", [PROBES_WASI]: "memory", [SYSTEM]: SYSTEM_MEMORY };
 
 export interface Binary {
   /** What messages call it. */
@@ -22,6 +27,8 @@ export interface LoadOptions {
   readonly wasi?: WasiSettings;
   /** Offered besides WASI. */
   readonly imports?: WebAssembly.Imports;
+  /** Gives imports to use in place of some that are offered. `wasi` is the application's, if it has one. */
+  readonly intercept?: (offered: WebAssembly.Imports, wasi?: WasiSystem) => WebAssembly.Imports;
   /** The way out, for a module that imports something else. */
   readonly importHint?: string;
 }
@@ -33,6 +40,8 @@ export interface LoadedModule {
   /** What the engine compiled. Its stack traces speak of these bytes. */
   readonly running: Uint8Array;
   readonly instance: WebAssembly.Instance;
+  /** The exported memories that have moved to side modules. */
+  readonly moved?: WebAssembly.Exports;
   /** Runs the start function, if there is one. Call it before any export. */
   start(): void;
 }
@@ -80,7 +89,7 @@ function compileForEngine(binary: Binary): Compiled {
     const module = readModule(binary.bytes);
     // The scan refuses an object file by name.
     if (module.custom.some(({ name }) => name === "linking")) scanModule(binary.bytes, binary.label);
-    const bytes = deferStart(module, binary.label);
+    const bytes = exportStackPointer(deferStart(module, binary.label), module);
     const { main, sides } = engineSupports("multi-memory")
       ? { main: bytes, sides: [] }
       : lowerMemories(bytes, 1);
@@ -125,27 +134,58 @@ function instantiate(
   }
 }
 
+/** Where an exported memory is not the first, an engine with one memory has it in a side module. */
+function movedMemories(
+  module: WasmModule,
+  sides: readonly (readonly [name: string, WebAssembly.Exports])[],
+): WebAssembly.Exports {
+  return Object.fromEntries(
+    module.exports.flatMap(({ name, kind, index }) => {
+      const side = kind === "memory" && sides.find(([each]) => each.endsWith(`_${index}`));
+      return side ? [[name, side[1].memory]] : [];
+    }),
+  );
+}
+
+export const exportsOf = ({ instance, moved }: LoadedModule): WebAssembly.Exports => ({
+  ...instance.exports,
+  ...moved,
+});
+
 /** Instantiates a module, with WASI ready to be called. None of its code has run yet. */
 export function loadModule(binary: Binary, options: LoadOptions = {}): LoadedModule {
   const { label } = binary;
   const { module, running, main, sides } = compileForEngine(binary);
-  const systems = [WASI, PROBES_WASI]
-    .filter((name) => module.imports.some((each) => each.module === name))
-    .map((name) => [name, createWasi(options.wasi ?? {})] as const);
-  const offered = {
-    ...Object.fromEntries(systems.map(([name, { imports }]) => [name, imports])),
+  const systems = new Map(
+    Object.keys(MEMORY_OF_SYSTEM)
+      .filter((name) => !options.imports?.[name] && module.imports.some((each) => each.module === name))
+      .map((name) => [name as keyof typeof MEMORY_OF_SYSTEM, createWasi(options.wasi ?? {})]),
+  );
+  const offered: WebAssembly.Imports = {
+    ...Object.fromEntries([...systems].map(([name, { imports }]) => [name, imports])),
     ...options.imports,
   };
   refuseUnknownImports(label, module, offered, options.importHint);
+  for (const [name, replaced] of Object.entries(options.intercept?.(offered, systems.get(WASI)) ?? {}))
+    offered[name] = { ...offered[name], ...replaced };
 
   const sideExports = sides.map(([name, side]) => [name, instantiate(label, side).exports] as const);
-  const instance = instantiate(label, main, { ...offered, ...Object.fromEntries(sideExports) });
-  // Where the exported memory is not the first, it has moved to a side module.
-  const memoryIndex = findExport(module, "memory", "memory");
-  const owner = sideExports.find(([name]) => name.endsWith(`_${memoryIndex}`))?.[1] ?? instance.exports;
-  const memory = memoryIndex === undefined ? undefined : (owner.memory as WebAssembly.Memory);
-  for (const [, system] of systems) system.useMemory(memory);
-  return { label, module, running, instance, start: () => void callIfExported(instance, START_EXPORT) };
+  const watch = watchImports(main, { ...offered, ...Object.fromEntries(sideExports) });
+  const instance = instantiate(label, main, watch.imports);
+  watch.connect(instance);
+  const moved = movedMemories(module, sideExports);
+  for (const [name, system] of systems) {
+    const memory = { ...instance.exports, ...moved }[MEMORY_OF_SYSTEM[name]];
+    system.useMemory(memory instanceof WebAssembly.Memory ? memory : undefined);
+  }
+  return {
+    label,
+    module,
+    running,
+    instance,
+    moved,
+    start: () => void callIfExported(instance, START_EXPORT),
+  };
 }
 
 export function callIfExported(instance: WebAssembly.Instance, name: string): boolean {

@@ -1,12 +1,12 @@
 // One run of a program, from its bytes to its report.
-import { fail } from "../diagnostics/diagnostic.js";
+import { fail, type Diagnostic } from "../diagnostics/diagnostic.js";
 import { readReport, resetReport, takeOutput } from "../host/index.js";
 import { HOST_EXPORT } from "../image/exports.js";
 import type { Row } from "../image/row.js";
 import { endingOf, isInstrumented, trapOf, type Ending } from "./ending.js";
 import { callEntry, chooseEntry, type Entry, type Invocation, type Returned } from "./entry.js";
 import type { Controls } from "./interruption/visits.js";
-import { callIfExported, loadModule, type Binary, type LoadedModule } from "./load.js";
+import { callIfExported, loadModule, type Binary, type LoadedModule, type LoadOptions } from "./load.js";
 import type { WasiSettings } from "./wasi.js";
 
 /** Plain data, so that it can be sent to a thread. */
@@ -31,6 +31,8 @@ export interface Outcome extends Ending {
   readonly report?: Report;
   /** What stopped the run from outside, such as "Ctrl-C". */
   readonly interruption?: string;
+  /** What else the user should know of the run. */
+  readonly notes?: readonly Diagnostic[];
 }
 
 const IMPORT_HINT =
@@ -46,15 +48,18 @@ function startLibrary(library: LoadedModule): void {
   }
 }
 
-/** Instantiates a program and the libraries that it imports. `extraImports` are offered to all of them. */
-export function loadProgram(program: Program, extraImports: WebAssembly.Imports = {}): LoadedModule {
-  const options = { wasi: program.wasi, imports: { ...extraImports }, importHint: IMPORT_HINT };
+/** Instantiates a program and the libraries that it imports. `own` is for the program alone. */
+export function loadProgram(
+  program: Program,
+  own: Pick<LoadOptions, "imports" | "intercept"> = {},
+): LoadedModule {
+  const options = { wasi: program.wasi, imports: {} as WebAssembly.Imports, importHint: IMPORT_HINT };
   for (const [name, binary] of program.libraries ?? []) {
     const library = loadModule(binary, options);
     startLibrary(library);
     options.imports[name] = library.instance.exports;
   }
-  return loadModule(program, options);
+  return loadModule(program, { ...options, ...own, imports: { ...options.imports, ...own.imports } });
 }
 
 /** Runs the start function, then takes over the report of an instrumented module. */
@@ -104,9 +109,13 @@ function execute(loaded: LoadedModule, entry: Entry | undefined): Ending & Parti
   }
 }
 
-export function runProgram(program: Program, attend?: (controls: Controls) => void): Outcome {
-  const loaded = loadProgram(program);
-  const entry = chooseEntry(loaded.module, loaded.label, program.invocation);
+type Attend = (controls: Controls) => void;
+
+export const runProgram = (program: Program, attend?: Attend): Outcome =>
+  runLoaded(loadProgram(program), program.invocation, attend);
+
+export function runLoaded(loaded: LoadedModule, invocation?: Invocation, attend?: Attend): Outcome {
+  const entry = chooseEntry(loaded.module, loaded.label, invocation);
   attend?.(controlsOf(loaded));
   return conclude(loaded, execute(loaded, entry));
 }

@@ -1,10 +1,11 @@
 // whamm run
 import type { Argv, InferredOptionTypes } from "yargs";
+import { isRecording } from "../../replay/signature.js";
 import type { Outcome } from "../../run/program.js";
-import { holdsComponent } from "../../wasm/component/text.js";
+import { holdsComponent, refuseComponent } from "../../wasm/component/text.js";
 import { checkOutputPath } from "../files/output-file.js";
 import { CACHE_OPTIONS } from "../options/attach-options.js";
-import { inputOptions, readInputs, type InputOptions } from "../options/inputs.js";
+import { inputOptions, readInputs, type InputOptions, type Inputs } from "../options/inputs.js";
 import { ONE } from "../options/option-kinds.js";
 import { PROGRAM_OPTIONS, type ProgramOptions } from "../options/program-options.js";
 import { REPORT_OPTIONS, reportSettings, type ReportOptions } from "../options/report-options.js";
@@ -12,10 +13,11 @@ import { UsageError } from "../options/usage-error.js";
 import { withArgumentsHint, warnOfExtension } from "../run/hints.js";
 import { prepareModule } from "../run/module.js";
 import { supervise, supervision, SUPERVISION_OPTIONS } from "../run/supervising.js";
-import { STDERR, STDOUT, succeeds, warn, write } from "../terminal/streams.js";
+import { showDiagnostics, STDERR, STDOUT, succeeds, warn, write } from "../terminal/streams.js";
 
 const OWN_OPTIONS = {
   report: { ...ONE, describe: "The report's file, or - for standard output; standard error by default" },
+  record: { ...ONE, describe: "Records the run in this file, for `run` and `debug` to replay" },
   ...SUPERVISION_OPTIONS,
   ...CACHE_OPTIONS,
 } as const;
@@ -30,13 +32,21 @@ export const options = (yargs: Argv): Argv<RunOptions> =>
     .options({ ...PROGRAM_OPTIONS, ...OWN_OPTIONS, ...REPORT_OPTIONS })
     .epilogue("The words after -- are the program's arguments.");
 
-async function showEnding({ output, results, trap, interruption }: Outcome): Promise<boolean> {
+async function showEnding({ output, results, trap, interruption, notes = [] }: Outcome): Promise<boolean> {
   const isWritten = await succeeds(() => write(STDOUT, [output, ...results.map((result) => `${result}\n`)]));
   if (interruption) warn(`the program was stopped by ${interruption}`);
+  showDiagnostics(notes);
   if (!trap) return isWritten;
   const { trapText } = await import("../terminal/trap-text.js");
   await succeeds(() => write(STDERR, trapText(trap)));
   return isWritten;
+}
+
+async function preparerFor({ app }: Inputs, argv: RunOptions): Promise<typeof prepareModule> {
+  if (app && isRecording(app.bytes)) return (await import("../run/recording.js")).prepareReplay;
+  if (!app || !holdsComponent(app.bytes)) return prepareModule;
+  if (argv.record !== undefined) refuseComponent(app.bytes, app.path, "--record");
+  return (await import("../component-run.js")).prepareComponent;
 }
 
 export async function handler(argv: RunOptions, words: readonly string[]): Promise<number> {
@@ -44,12 +54,12 @@ export async function handler(argv: RunOptions, words: readonly string[]): Promi
   const inputs = await withArgumentsHint(argv, () => readInputs(argv, words));
   if (argv.define && inputs.scripts.length === 0)
     throw new UsageError("-D sets a script's parameter, and no script is given");
-  if (argv.report !== undefined) checkOutputPath(argv.report, inputs.paths);
+  if (argv.record === "-") throw new UsageError("--record takes a file, and cannot write to standard output");
+  if (argv.record !== undefined) checkOutputPath(argv.record, inputs.paths);
+  if (argv.report !== undefined) checkOutputPath(argv.report, [...inputs.paths, argv.record ?? []].flat());
   warnOfExtension(argv.report, settings);
 
-  const prepare = holdsComponent(inputs.app?.bytes)
-    ? (await import("../component-run.js")).prepareComponent
-    : prepareModule;
+  const prepare = await preparerFor(inputs, argv);
   const prepared = await withArgumentsHint(argv, () => prepare(inputs, argv, settings));
   const outcome = await supervise(prepared, watch);
 

@@ -2,6 +2,7 @@
 import { extname } from "node:path";
 import type { Argv } from "yargs";
 import { fail, type Source } from "../../diagnostics/diagnostic.js";
+import { isRecording } from "../../replay/signature.js";
 import { hasWasmMagic, looksLikeWat } from "../../wasm/input.js";
 import { normaliseText } from "../../wasm/text-encoding.js";
 import { readInput, sourceOf, statOf, type InputFile } from "../files/input-file.js";
@@ -67,7 +68,8 @@ export function inputOptions(yargs: Argv): Argv<InputOptions> {
 /** By its content where that tells, so that names do not matter; else by its name, so that errors fit. */
 function roleOf(file: InputFile): "module" | "script" | undefined {
   const extension = extname(file.path).toLowerCase();
-  if (hasWasmMagic(file.bytes) || [".wasm", ".wat", ".gz"].includes(extension)) return "module";
+  if (hasWasmMagic(file.bytes) || isRecording(file.bytes)) return "module";
+  if ([".wasm", ".wat", ".gz", ".wrec"].includes(extension)) return "module";
   if (extension === ".mm") return "script";
   return looksLikeWat(sourceOf(file).text) ? "module" : undefined;
 }

@@ -63,13 +63,14 @@ export function decode({ label, bytes }: Binary): WasmModule {
   }
 }
 
-/** The libraries that a program imports, directly or not, and the side modules of `--single-memory`. */
+/** The libraries that a program imports, directly or not, and the side modules of `--single-memory`; but none of `served`. */
 export async function importedLibraries(
   program: Binary,
   offered: readonly Library[],
+  served: readonly string[] = [],
 ): Promise<Map<string, Binary>> {
   const libraries = new Map<string, Binary>();
-  const seen = new Set<string>();
+  const seen = new Set(served);
   const addImportsOf = async (importer: Binary): Promise<void> => {
     for (const { module: name } of decode(importer).imports) {
       if (seen.has(name)) continue;

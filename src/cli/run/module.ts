@@ -9,6 +9,7 @@ import { requireApp, type Inputs } from "../options/inputs.js";
 import { binaryOf, decode, importedLibraries, programSettings } from "../options/program-options.js";
 import type { ReportSettings } from "../options/report-options.js";
 import { warn } from "../terminal/streams.js";
+import { preparedRun } from "./prepared.js";
 import { instrumentForRun } from "./probes.js";
 import type { PreparedRun } from "./supervising.js";
 
@@ -41,5 +42,11 @@ export async function prepareModule(
   const libraries = await importedLibraries(binary, inputs.libraries);
   if (!given.invocation) requireCommand(original);
   const program: Program = { ...binary, ...given, libraries };
-  return { program, modules: [shown] };
+  const prepared = preparedRun(program, shown);
+  if (argv.record === undefined) return prepared;
+  const { startRecording } = await import("./recording.js");
+  return {
+    ...prepared,
+    ...startRecording(argv.record, program, shown, instrumented?.changesProgram ?? false),
+  };
 }

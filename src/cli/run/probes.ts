@@ -1,22 +1,24 @@
 // The scripts of a run, compiled into its module.
 import { instrumentCached, type CachedResult } from "../../attach/cache.js";
+import type { InstrumentOptions } from "../../compiler/options.js";
 import { PROBES_WASI } from "../../run/wasi.js";
 import type { RunOptions } from "../commands/run.js";
 import { instrumentInputs } from "../instrumenting.js";
 import type { Inputs } from "../options/inputs.js";
 import type { ReportSettings } from "../options/report-options.js";
-import type { ShownModule } from "../reporting.js";
 import { warn } from "../terminal/streams.js";
+import type { Original } from "./prepared.js";
 
 /** Nothing without a script. Refuses a format that the report could not be written in. */
 export async function instrumentForRun(
   inputs: Inputs,
   argv: RunOptions,
   { format }: ReportSettings,
-  { path, bytes, sourceMap, debugFile }: ShownModule & { readonly path: string; readonly bytes: Uint8Array },
+  { path, bytes, sourceMap, debugFile }: Original,
+  host: Partial<InstrumentOptions> = { wasi: true, wasiModule: PROBES_WASI },
 ): Promise<CachedResult | undefined> {
   if (inputs.scripts.length === 0) return undefined;
-  const more = { wasi: true, wasiModule: PROBES_WASI, report: false, sourceMap, debugFile };
+  const more = { ...host, report: false, sourceMap, debugFile };
   const compile = argv["no-cache"] ? undefined : instrumentCached;
   const result = await instrumentInputs({ ...inputs, app: { path, bytes } }, argv, more, compile);
   if (result.isSilent)

@@ -1,0 +1,218 @@
+// The recorded host. It calls nothing itself, so that a debugger can drive it and take it back.
+import { messageOf, WhammError } from "../../diagnostics/diagnostic.js";
+import type { WasmModule } from "../../wasm/module.js";
+import { EVENT, FIRST_EXPORT, START } from "../events.js";
+import { refuseDamaged, type Recording } from "../file.js";
+import { exposed, interfaceOf, objectionToRecording, type Item, type ModuleInterface } from "../interface.js";
+import { bytesToWrite, wasiImport, wasiMemory } from "../output.js";
+import type { AnyFunction } from "../typed-functions.js";
+import { applyChange, type Reachable } from "./changes.js";
+import { eventDifference, outputDifference } from "./differences.js";
+import { EventReader, type Position, type RecordedEvent } from "./event-reader.js";
+import { malformed, StandIns, type OnCall } from "./stand-ins.js";
+import { HostError, type FinalStep, type Happened, type Step } from "./steps.js";
+
+const EVENT_OF = { called: EVENT.call, returned: EVENT.returned, failed: EVENT.failed } as const;
+const MODULE_EVENTS: readonly (number | undefined)[] = Object.values(EVENT_OF);
+const decoder = new TextDecoder();
+
+export interface Cursor extends Position {
+  readonly ownCount: number;
+  readonly turns: number;
+  readonly calls: number;
+}
+
+export class Playback {
+  private readonly shape: ModuleInterface;
+  private readonly events: EventReader;
+  private readonly standIns: StandIns;
+  private readonly link: RecordedEvent;
+  private readonly writeImport?: number;
+  private given = new Map<Item, unknown>();
+  private reachable!: Reachable;
+  /** The calls that are open, in both directions. The host has made the odd ones. */
+  private turns = 0;
+  /** How often the module has called its host. */
+  private calls = 0;
+
+  /** `module` is that of the recording, without probes. */
+  constructor(
+    private readonly recording: Recording,
+    module: WasmModule,
+    private readonly onOutput: (stream: 1 | 2, bytes: Uint8Array) => void,
+  ) {
+    const { label } = recording;
+    this.shape = interfaceOf(module);
+    const objection = objectionToRecording(module, this.shape);
+    if (objection) refuseDamaged(label, `its module cannot have been recorded, since ${objection}`);
+    this.events = new EventReader(recording);
+    this.standIns = new StandIns(this.shape);
+    this.writeImport = wasiImport(this.shape, "fd_write");
+    const first = this.events.next();
+    this.link =
+      first?.kind === EVENT.link ? first : refuseDamaged(label, "it ends before its module has started");
+  }
+
+  private refuse(error: unknown): never {
+    // A stack that overflows here is the program's doing.
+    if (error instanceof WhammError || /call stack/.test(messageOf(error))) throw error;
+    refuseDamaged(this.recording.label, `an event does not fit its module (${messageOf(error)})`);
+  }
+
+  /** For a fresh instance. Every function of the host calls `onCall`, which should tell `next`. */
+  imports(onCall: OnCall): WebAssembly.Imports {
+    try {
+      this.given = this.standIns.makeImports(this.link.values, onCall);
+    } catch (error) {
+      this.refuse(error);
+    }
+    const imports: Record<string, Record<string, unknown>> = Object.create(null);
+    // A function that is imported twice was recorded as the first.
+    for (const item of this.shape.imports)
+      (imports[item.module] ??= Object.create(null))[item.name] ??= this.given.get(item);
+    return imports as WebAssembly.Imports;
+  }
+
+  /** For an instance that takes another's place, `renew` gives its counterpart of each reference that has left. */
+  connect(exported: (item: Item) => unknown, renew?: (reference: unknown) => unknown): void {
+    const { own } = this.standIns;
+    if (renew) own.forEach((reference, id) => (own[id] = renew(reference)));
+    this.shape.exports.forEach(
+      (item, at) => (own[FIRST_EXPORT + at] = item.kind === "function" ? exported(item) : undefined),
+    );
+    this.reachable = { memory: [], table: [], global: [], tag: [] };
+    for (const kind of ["memory", "table", "global", "tag"] as const)
+      for (const item of exposed(this.shape, kind))
+        this.reachable[kind][item.index] = (this.given.get(item) ?? exported(item)) as never;
+  }
+
+  private differs(difference: string): FinalStep {
+    const moment = this.calls === 1 ? "1 call" : `${this.calls} calls`;
+    return {
+      kind: "differs",
+      message: `the replay goes another way after ${moment} of the host: ${difference}`,
+    };
+  }
+
+  private compareOutput(name: string, args: readonly unknown[]): FinalStep | undefined {
+    const events: RecordedEvent[] = [];
+    while (this.events.peek() === EVENT.output) events.push(this.events.next()!);
+    if (events.length === 0) return undefined;
+    const recorded = Buffer.concat(events.map(({ bytes }) => bytes));
+    const written = Buffer.concat(bytesToWrite(this.reachable.memory[wasiMemory(this.shape)!], args));
+    const isCut = this.events.peek() === undefined;
+    if (!recorded.equals(isCut ? written.subarray(0, recorded.length) : written))
+      return this.differs(outputDifference(name, written, recorded));
+    this.onOutput(events[0].numbers[0] === 1 ? 1 : 2, recorded);
+    return undefined;
+  }
+
+  /** Nothing if the module has done what it did then. */
+  private compare(happened: Happened): FinalStep | undefined {
+    const { standIns } = this;
+    const event = this.events.next()!;
+    const isCall = happened.kind === "called";
+    const values = isCall
+      ? happened.args
+      : happened.kind === "returned"
+        ? happened.values
+        : [happened.thrown];
+    const isSame =
+      event.kind === EVENT_OF[happened.kind] &&
+      (!isCall || event.numbers[0] === happened.callee.id) &&
+      event.values.length === values.length &&
+      event.values.every((value, at) => standIns.matches(value, values[at]));
+    if (!isSame) return this.differs(eventDifference(happened, event, (id) => standIns.nameOfCallee(id)));
+    this.turns += isCall ? 1 : -1;
+    const isWrite = isCall && happened.callee.id === this.writeImport;
+    const difference = isWrite ? this.compareOutput(happened.callee.name, values) : undefined;
+    if (isCall) this.calls++;
+    return difference;
+  }
+
+  private end(event: RecordedEvent | undefined, whyCut?: string): FinalStep {
+    if (!event) return { kind: "end", reason: "its process ended before all of it was written" };
+    if (event.kind !== EVENT.end) malformed("an event is out of its place");
+    return { kind: "end", reason: decoder.decode(event.bytes) || whyCut };
+  }
+
+  /** The host's writes were noticed as the module read them, so they stand after the step that they came before. */
+  private resume(step: Step): Step {
+    const { events } = this;
+    if (step.kind !== "enter" && this.turns === 0) malformed("the host returns from no call");
+    this.turns += step.kind === "enter" ? 1 : -1;
+    while (events.peek() === EVENT.write)
+      applyChange(events.next()!, this.reachable, this.shape, this.standIns);
+    // Without the module's next event, some of those writes may be missing.
+    if (MODULE_EVENTS.includes(events.peek())) return step;
+    return this.end(events.next(), "the run was stopped while the module was running");
+  }
+
+  private stepOf(event: RecordedEvent): Step | undefined {
+    const { standIns } = this;
+    const { kind, numbers, bytes } = event;
+    const values = (make?: () => object): unknown[] =>
+      event.values.map((value) => standIns.valueOf(value, make));
+    switch (kind) {
+      case EVENT.enter: {
+        const fn = numbers[0] === START ? undefined : standIns.ownValue(numbers[0]);
+        if (numbers[0] !== START && typeof fn !== "function") malformed("the host calls what is no function");
+        return { kind: "enter", fn: fn as AnyFunction | undefined, args: values() };
+      }
+      case EVENT.return:
+        return { kind: "return", values: values() };
+      case EVENT.throw:
+        return { kind: "throw", thrown: values(() => new HostError(decoder.decode(bytes)))[0] };
+      case EVENT.throwTagged: {
+        const thrown = new WebAssembly.Exception(this.reachable.tag[numbers[0]], values());
+        standIns.addOwn(thrown);
+        return { kind: "throw", thrown };
+      }
+      default:
+        return void applyChange(event, this.reachable, this.shape, standIns);
+    }
+  }
+
+  private hostTurn(): Step {
+    for (;;) {
+      const event = this.events.next();
+      if (!event || event.kind === EVENT.end) return this.end(event);
+      if (event.kind === EVENT.exit) return { kind: "exit", status: Number(event.values[0]) | 0 };
+      const step = this.stepOf(event);
+      if (step) return this.resume(step);
+    }
+  }
+
+  /** Without `happened`, the first step. After a final step, go on only from a cursor. */
+  next(happened?: Happened): Step {
+    try {
+      return (happened && this.compare(happened)) ?? this.hostTurn();
+    } catch (error) {
+      this.refuse(error);
+    }
+  }
+
+  /** Whether the recorded host lets the module run again, as it does after a trap that it catches. */
+  goesOn(): boolean {
+    const { position } = this.events;
+    let event = this.events.next();
+    while (event && event.kind !== EVENT.enter && event.kind !== EVENT.return && event.kind !== EVENT.end)
+      event = this.events.next();
+    this.events.position = position;
+    return event !== undefined && event.kind !== EVENT.end;
+  }
+
+  save(): Cursor {
+    return {
+      ...this.events.position,
+      ownCount: this.standIns.ownCount,
+      turns: this.turns,
+      calls: this.calls,
+    };
+  }
+
+  restore(cursor: Cursor): void {
+    this.events.position = cursor;
+    [this.standIns.ownCount, this.turns, this.calls] = [cursor.ownCount, cursor.turns, cursor.calls];
+  }
+}

@@ -1,0 +1,124 @@
+// What stands in for the things of the recorded host: its imports, its functions and its objects.
+import { MalformedError } from "../../wasm/reader.js";
+import type { FuncType } from "../../wasm/types.js";
+import { FIRST_EXPORT, VALUE } from "../events.js";
+import { hostTypeName, type Item, type ModuleInterface, type Size } from "../interface.js";
+import { NO_TYPE, TypedFunctions, type AnyFunction } from "../typed-functions.js";
+import type { RecordedValue, Reference } from "./event-reader.js";
+
+/** A function of the host. Imports are numbered first. */
+export interface Callee {
+  readonly id: number;
+  readonly name: string;
+  readonly type: FuncType;
+}
+
+export type OnCall = (callee: Callee, args: unknown[]) => unknown;
+
+/** For every string, boolean and the like, since a module cannot tell those apart. */
+const PRIMITIVE = "a value of the host";
+
+export function malformed(problem: string): never {
+  throw new MalformedError(problem);
+}
+
+/** A size or an index, as a memory or a table of this width takes it. */
+export const indexFor = ({ wide }: Size, index: number): number => (wide ? BigInt(index) : index) as number;
+
+function limitsOf(size: Size, initial: unknown): WebAssembly.MemoryDescriptor {
+  return {
+    initial: indexFor(size, Number(initial)),
+    maximum: size.maximum === undefined ? undefined : indexFor(size, size.maximum),
+    ...(size.wide && { address: "i64" }),
+  };
+}
+
+export class StandIns {
+  /** The module's references that have left it. A cursor that goes back only lowers the count. */
+  readonly own: unknown[] = [];
+  ownCount: number;
+  private readonly opaque = new Map<number, object>();
+  private readonly hostFunctions = new Map<number, AnyFunction>();
+  private readonly typed: TypedFunctions;
+  private onCall!: OnCall;
+
+  constructor(private readonly shape: ModuleInterface) {
+    this.typed = new TypedFunctions(shape);
+    this.ownCount = FIRST_EXPORT + shape.exports.length;
+  }
+
+  nameOfCallee(id: number): string {
+    const item = this.shape.imports.find(({ kind, index }) => kind === "function" && index === id);
+    return item ? `${item.module}.${item.name}` : `function ${id} of the host`;
+  }
+
+  private callable(id: number, typeIndex: number): AnyFunction {
+    const type = typeIndex === NO_TYPE ? { params: [], results: [] } : this.shape.types[typeIndex];
+    const callee = { id, name: this.nameOfCallee(id), type: type ?? malformed("a function has no type") };
+    return (...args) => this.onCall(callee, args);
+  }
+
+  private importFor({ kind, index, type }: Item, take: () => unknown): unknown {
+    const { memories, tables, globals, types } = this.shape;
+    switch (kind) {
+      case "function":
+        return this.callable(index, type!);
+      case "memory":
+        return new WebAssembly.Memory(limitsOf(memories[index], take()));
+      case "table": {
+        const element = hostTypeName(tables[index].type) as WebAssembly.TableKind;
+        return new WebAssembly.Table({ ...limitsOf(tables[index], take()), element }, take());
+      }
+      case "global": {
+        const value = hostTypeName(globals[index].type) as WebAssembly.ValueType;
+        return new WebAssembly.Global({ value, mutable: globals[index].mutable }, take() as never);
+      }
+      case "tag": {
+        const parameters = types[type!]!.params.map(hostTypeName) as WebAssembly.ValueType[];
+        return take() ? (WebAssembly as { JSTag?: unknown }).JSTag : new WebAssembly.Tag({ parameters });
+      }
+    }
+  }
+
+  /** A value for each import, from those of the event `link`. */
+  makeImports(linked: readonly RecordedValue[], onCall: OnCall): Map<Item, unknown> {
+    this.onCall = onCall;
+    let taken = 0;
+    const take = (): unknown =>
+      taken < linked.length ? this.valueOf(linked[taken++]) : malformed("an import is missing");
+    return new Map(this.shape.imports.map((item) => [item, this.importFor(item, take)]));
+  }
+
+  addOwn(value: unknown): void {
+    this.own[this.ownCount++] = value;
+  }
+
+  ownValue(id: number): unknown {
+    return id < this.ownCount ? this.own[id] : malformed("a reference is used before it is made");
+  }
+
+  /** What the module gets for a recorded value. `make` gives an object of the host's that is new. */
+  valueOf(value: RecordedValue, make: () => object = Object): unknown {
+    if (value === null || typeof value !== "object") return value;
+    const { kind, id, type } = value;
+    if (kind === VALUE.own) return this.ownValue(id);
+    if (kind === VALUE.opaque) {
+      if (id !== 0 && !this.opaque.has(id)) this.opaque.set(id, make());
+      return this.opaque.get(id) ?? PRIMITIVE;
+    }
+    if (!this.hostFunctions.has(id))
+      this.hostFunctions.set(id, this.typed.make(type!, this.callable(id, type!)));
+    return this.hostFunctions.get(id);
+  }
+
+  /** Whether a value that leaves the module is the recorded one. One that leaves for the first time gets its number. */
+  matches(recorded: RecordedValue, value: unknown): boolean {
+    if (recorded === null || typeof recorded !== "object") return Object.is(recorded, value);
+    if (isNew(recorded, this.ownCount)) this.addOwn(value);
+    const expected = this.valueOf(recorded);
+    // Probes may give a function one wrapper as an export and another in a table.
+    return expected === value || (typeof expected === "function" && typeof value === "function");
+  }
+}
+
+const isNew = ({ kind, id }: Reference, ownCount: number): boolean => kind === VALUE.own && id === ownCount;

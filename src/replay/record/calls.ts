@@ -1,0 +1,141 @@
+// Records the calls between a module and its host, in both directions.
+import type { ValType } from "../../wasm/types.js";
+import { EVENT } from "../events.js";
+import type { AnyFunction } from "../typed-functions.js";
+import type { EventLog } from "./log.js";
+import type { RecordingPlan } from "./plan.js";
+import { References, type Wrappers } from "./references.js";
+
+const LONGEST_MESSAGE = 200;
+
+export interface CallHooks {
+  /** Ahead of the call's own event, and after it. */
+  readonly before?: (args: readonly unknown[]) => (() => void) | undefined;
+  readonly after?: (args: readonly unknown[], result: unknown) => void;
+}
+
+/** As the engine would convert a result. It throws what the engine would. */
+function coerce(value: unknown, { kind }: ValType): unknown {
+  if (kind === "i32") return (value as number) | 0;
+  if (kind === "i64") return BigInt.asIntN(64, value as bigint);
+  if (kind === "f32") return Math.fround(value as number);
+  return kind === "f64" ? +(value as number) : value;
+}
+
+/** An error may come from any realm. */
+const isError = (thrown: unknown): thrown is Error =>
+  Object.prototype.toString.call(thrown) === "[object Error]";
+const isStackOverflow = (thrown: unknown): boolean =>
+  isError(thrown) && /call stack|too much recursion/.test(thrown.message);
+const isException = (thrown: unknown): thrown is WebAssembly.Exception =>
+  Object.prototype.toString.call(thrown) === "[object WebAssembly.Exception]";
+
+export class Calls implements Wrappers {
+  readonly references: References;
+  /** The tags that the host can throw with, and their types. */
+  readonly tags = new Map<number, readonly [WebAssembly.Tag, type: number]>();
+
+  constructor(
+    private readonly plan: RecordingPlan,
+    private readonly log: EventLog,
+    private readonly exitStatusOf?: (thrown: unknown) => number | undefined,
+  ) {
+    this.references = new References(plan, log, this);
+  }
+
+  private record(event: number, id: number | undefined, values: readonly unknown[]): void {
+    if (!this.log.begin(event)) return;
+    if (id !== undefined) this.log.out.unsigned(id);
+    this.references.writeAll(values);
+    this.log.commit();
+  }
+
+  /** Records values that the module hands over, and turns them into the host's. */
+  private leave(event: number, id: number | undefined, values: unknown[], types: readonly ValType[]): void {
+    for (let at = 0; at < types.length; at++) this.references.noteLeaving(values[at], types[at]);
+    this.record(event, id, values);
+    for (let at = 0; at < types.length; at++) values[at] = this.references.outward(values[at], types[at]);
+  }
+
+  private arrive(values: unknown[], types: readonly ValType[]): void {
+    for (let at = 0; at < types.length; at++)
+      if (types[at].kind === "ref") values[at] = this.references.inward(values[at], types[at]);
+  }
+
+  private failed(thrown: unknown): void {
+    if (!this.references.isKnown(thrown)) this.references.addOwn(thrown as object);
+    this.record(EVENT.failed, undefined, [thrown]);
+    if (isStackOverflow(thrown))
+      this.log.refuse("the stack overflowed, at a depth that depends on the engine");
+    // The process may be about to end.
+    if (isError(thrown)) this.log.flush();
+  }
+
+  entering(id: number, type: number | undefined, fn: AnyFunction): AnyFunction {
+    const { params = [], results = [] } = this.plan.types[type ?? -1] ?? {};
+    return (...args) => {
+      this.arrive(args, params);
+      this.record(EVENT.enter, id, args);
+      let result;
+      try {
+        result = fn(...args);
+      } catch (thrown) {
+        this.failed(thrown);
+        throw thrown;
+      }
+      const values = results.length > 1 ? (result as unknown[]) : results.length === 1 ? [result] : [];
+      this.leave(EVENT.returned, undefined, values, results);
+      this.log.flushIfStale();
+      return results.length > 1 ? values : values[0];
+    };
+  }
+
+  exit(status: number): void {
+    this.record(EVENT.exit, undefined, [status]);
+    this.log.close();
+  }
+
+  private threw(thrown: unknown): void {
+    const { log, references } = this;
+    const status = this.exitStatusOf?.(thrown);
+    if (status !== undefined) return this.exit(status);
+    if (isException(thrown) && !references.isKnown(thrown)) {
+      for (const [index, [tag, type]] of this.tags) {
+        if (!thrown.is(tag)) continue;
+        const { params } = this.plan.types[type]!;
+        const values = params.map((_, at) => thrown.getArg(tag, at));
+        this.arrive(values, params);
+        this.record(EVENT.throwTagged, index, values);
+        return references.addOwn(thrown);
+      }
+    }
+    if (!log.begin(EVENT.throw)) return;
+    references.write(thrown);
+    log.out.name(isError(thrown) ? String(thrown.message).slice(0, LONGEST_MESSAGE) : "");
+    log.commit();
+  }
+
+  calling(id: number, type: number, fn: AnyFunction, { before, after }: CallHooks = {}): AnyFunction {
+    const { params, results } = this.plan.types[type]!;
+    return (...args) => {
+      const follow = before?.(args);
+      this.leave(EVENT.call, id, args, params);
+      follow?.();
+      this.log.flushIfStale();
+      let values: unknown[];
+      try {
+        const result = fn(...args);
+        values = results.length > 1 ? [...(result as unknown[])] : results.length === 1 ? [result] : [];
+        if (values.length !== results.length) throw new TypeError("multi-return length mismatch");
+        for (let at = 0; at < results.length; at++) values[at] = coerce(values[at], results[at]);
+        this.arrive(values, results);
+      } catch (thrown) {
+        this.threw(thrown);
+        throw thrown;
+      }
+      after?.(args, values[0]);
+      this.record(EVENT.return, undefined, values);
+      return results.length > 1 ? values : values[0];
+    };
+  }
+}

@@ -1,0 +1,132 @@
+// Records what the host does to the memories, tables and globals of one instance.
+import { PAGE_SIZE } from "../../wasm/entries.js";
+import { VAL, writeFuncType } from "../../wasm/types.js";
+import { encode } from "../../wasm/writer.js";
+import { EVENT } from "../events.js";
+import { TypedFunctions, type AnyFunction } from "../typed-functions.js";
+import type { EventLog } from "./log.js";
+import { GROWTH_FAILED, RECORDING_EXPORT, type RecordingPlan } from "./plan.js";
+import { observe, type Interceptor } from "./prototypes.js";
+import type { References } from "./references.js";
+
+const NOTICE = { params: [VAL.i32, VAL.f64, VAL.f64], results: [] };
+const notices = new TypedFunctions({
+  typeSection: [...encode((out) => writeFuncType(out.byte(1), NOTICE))],
+  types: [NOTICE],
+});
+const ALL_PAGES = 2 ** 31 - 1;
+
+export const sharingRefusal = (kind: string): string => `it shares a ${kind} with another module`;
+
+export class HostChanges {
+  readonly memories: WebAssembly.Memory[] = [];
+  private readonly views: Uint8Array[] = [];
+  private exports: WebAssembly.Exports = {};
+  private isSilent = false;
+
+  constructor(
+    private readonly plan: RecordingPlan,
+    private readonly log: EventLog,
+    private readonly references: References,
+  ) {}
+
+  connect(exports: WebAssembly.Exports): void {
+    this.exports = exports;
+    const notice = (memory: unknown, start: unknown, length: unknown): void => {
+      if (length === GROWTH_FAILED) this.log.refuse("its memory could not grow, for a limit of the host's");
+      else if (!this.isSilent) this.write(memory as number, start as number, length as number);
+    };
+    (exports[RECORDING_EXPORT.notices] as WebAssembly.Table | undefined)?.set(0, notices.make(0, notice));
+  }
+
+  private call(name: string, ...args: number[]): void {
+    (this.exports[name] as AnyFunction | undefined)?.(...args);
+  }
+
+  /** The bytes that the memory holds there now. */
+  write(memory: number, start: number, length: number): void {
+    if (!this.log.isOpen) return;
+    // Growth leaves the old view empty.
+    if (!this.views[memory]?.length) this.views[memory] = new Uint8Array(this.memories[memory].buffer);
+    const bytes = this.views[memory].subarray(start, start + length);
+    this.log.bytes(EVENT.write, bytes, (offset) => this.log.out.unsigned(memory).unsigned(start + offset));
+  }
+
+  /** Records what the host has written in a range, and the module has not read yet. */
+  check(memory: number, start = 0, length = this.memories[memory].buffer.byteLength): void {
+    this.call(RECORDING_EXPORT.check(memory), start, start + length);
+  }
+
+  private record(event: number, numbers: readonly unknown[], ...values: unknown[]): void {
+    if (!this.log.begin(event)) return;
+    for (const number of numbers) this.log.out.unsigned(Math.trunc(Number(number)));
+    for (const value of values) this.references.write(value);
+    this.log.commit();
+  }
+
+  /** An imported memory may hold what the host put there. Another holds only what a replay's will. */
+  watchMemory(index: number, memory: WebAssembly.Memory, isImported: boolean, isShared: boolean): void {
+    this.memories[index] = memory;
+    const fit = (pages: number): void => this.call(RECORDING_EXPORT.fit(index), pages);
+    const onShared = (): void => {
+      this.log.refuse(sharingRefusal("memory"));
+      // The other module may grow the memory unseen, and the shadow must not fall short.
+      fit(ALL_PAGES);
+    };
+    const grow: Interceptor = (native, ...args) => {
+      const before = native(...args);
+      fit(0);
+      this.record(EVENT.growMemory, [index, memory.buffer.byteLength / PAGE_SIZE - Number(before)]);
+      return before;
+    };
+    fit(isShared ? ALL_PAGES : 0);
+    this.isSilent = !isImported;
+    this.check(index);
+    this.isSilent = false;
+    observe(memory, { methods: { grow }, onShared });
+  }
+
+  watchTable(index: number, table: WebAssembly.Table): void {
+    const { references } = this;
+    const { type, wide } = this.plan.tables[index];
+    const inward = (values: unknown[]): unknown[] =>
+      values.slice(0, 1).map((value) => references.inward(value, type));
+    const read = table.get.bind(table);
+    let isReading = false;
+    /** What the engine made of the host's value. */
+    const stored = (slot: unknown): unknown => {
+      isReading = true;
+      try {
+        return read((wide ? BigInt(slot as number) : slot) as number);
+      } finally {
+        isReading = false;
+      }
+    };
+    const get: Interceptor = (native, slot) => {
+      const value = native(slot);
+      if (isReading) return value;
+      if (references.noteLeaving(value, type)) this.record(EVENT.take, [index, slot]);
+      return references.outward(value, type);
+    };
+    const set: Interceptor = (native, slot, ...values) => {
+      native(slot, ...inward(values));
+      this.record(EVENT.setTable, [index, slot], stored(slot));
+    };
+    const grow: Interceptor = (native, count, ...values) => {
+      const before = native(count, ...inward(values));
+      const added = Number(table.length) - Number(before);
+      if (added > 0) this.record(EVENT.growTable, [index, added], stored(before));
+      return before;
+    };
+    observe(table, { methods: { get, set, grow }, onShared: () => this.log.refuse(sharingRefusal("table")) });
+  }
+
+  watchGlobal(index: number, global: WebAssembly.Global): void {
+    const { type } = this.plan.globals[index];
+    const value: Interceptor = (native, given) => {
+      native(this.references.inward(given, type));
+      this.record(EVENT.setGlobal, [index], global.value);
+    };
+    observe(global, { methods: { value }, onShared: () => this.log.refuse(sharingRefusal("global")) });
+  }
+}

@@ -1,0 +1,98 @@
+// The events of one recording, handed on in parts that each hold whole events.
+import { Writer } from "../../wasm/writer.js";
+import { EVENT, LONGEST_RUN, VALUE } from "../events.js";
+
+const PART_SIZE = 256 * 1024;
+/** What a killed process may lose. */
+const LONGEST_DELAY_MS = 200;
+
+const scratch = new DataView(new ArrayBuffer(8));
+const scratchBytes = new Uint8Array(scratch.buffer);
+
+export interface LogSink {
+  /** The bytes are valid only during the call. */
+  write(part: Uint8Array): void;
+  /** The recording has ended early, or cannot begin. The program runs on. */
+  onRefusal(reason: string): void;
+}
+
+export class EventLog {
+  readonly out = new Writer(PART_SIZE / 16);
+  isOpen = true;
+  private hasBegun = false;
+  /** Where the last whole event ends. A stack overflow can strike in the middle of one. */
+  private whole = 0;
+  private flushedAt = Date.now();
+
+  constructor(private readonly sink: LogSink) {}
+
+  /** False if nothing is recorded any more. */
+  begin(event: number): boolean {
+    if (this.out.length !== this.whole) this.refuse("the stack overflowed");
+    if (this.isOpen) this.out.byte(event);
+    return this.isOpen;
+  }
+
+  commit(): void {
+    if (!this.isOpen) return;
+    this.hasBegun = true;
+    this.whole = this.out.length;
+    if (this.whole >= PART_SIZE) this.flush();
+  }
+
+  number(value: number): void {
+    if (Object.is(value | 0, value)) return void this.out.byte(VALUE.integer).signed(value);
+    scratch.setFloat64(0, value, true);
+    this.out.byte(VALUE.float).bytes(scratchBytes);
+  }
+
+  bigint(value: bigint): void {
+    if (Number.isSafeInteger(Number(value)))
+      return void this.out.byte(VALUE.smallBigint).signed(Number(value));
+    scratch.setBigInt64(0, value, true);
+    this.out.byte(VALUE.bigint).bytes(scratchBytes);
+  }
+
+  /** As many events as the bytes need. `head` writes what comes before those at an offset. */
+  bytes(event: number, bytes: Uint8Array, head: (offset: number) => unknown): void {
+    for (let offset = 0; offset < bytes.length && this.begin(event); offset += LONGEST_RUN) {
+      head(offset);
+      this.out.sized(bytes.length > LONGEST_RUN ? bytes.subarray(offset, offset + LONGEST_RUN) : bytes);
+      this.commit();
+    }
+  }
+
+  flushIfStale(): void {
+    if (Date.now() - this.flushedAt > LONGEST_DELAY_MS) this.flush();
+  }
+
+  flush(): void {
+    if (this.whole === 0 || this.whole !== this.out.length) return;
+    const part = this.out.finish();
+    this.flushedAt = Date.now();
+    this.out.length = this.whole = 0;
+    try {
+      this.sink.write(part);
+    } catch (error) {
+      // What follows a lost part would replay wrongly.
+      this.isOpen = false;
+      this.sink.onRefusal(error instanceof Error ? error.message : String(error));
+    }
+  }
+
+  /** With a reason, if the run goes on or was cut short. */
+  close(reason = ""): void {
+    if (!this.isOpen) return;
+    this.isOpen = false;
+    if (!this.hasBegun) return;
+    this.out.length = this.whole;
+    this.whole = this.out.byte(EVENT.end).name(reason).length;
+    this.flush();
+  }
+
+  refuse(reason: string): void {
+    if (!this.isOpen) return;
+    this.close(reason);
+    this.sink.onRefusal(reason);
+  }
+}

@@ -1,0 +1,21 @@
+// What the recorder knows of a module that was prepared for it. Plain data, since a hook has no bytes.
+import type { ModuleInterface } from "../interface.js";
+
+export interface RecordingPlan extends ModuleInterface {
+  /** The memories that have a shadow. Without one, the host must say what it writes. */
+  readonly shadowed: readonly number[];
+  /** For each function that the running module defines, the likely index of its type in the original. */
+  readonly typeGuesses: readonly number[];
+}
+
+export const RECORDING_EXPORT = {
+  /** A table with one slot, for the function that is told of differences. */
+  notices: "whamm:record:notices",
+  /** `(from: f64, to: f64)`: compares a memory with its shadow. */
+  check: (memory: number): string => `whamm:record:check:${memory}`,
+  /** `(pages: i32)`: grows the shadow to the memory's size, and at least that. */
+  fit: (memory: number): string => `whamm:record:fit:${memory}`,
+} as const;
+
+/** In place of a length: the memory could not grow, though its type allows that. */
+export const GROWTH_FAILED = -1;

@@ -1,0 +1,98 @@
+// Makes a module fit to be recorded in a host that writes its memory unseen. No index moves, and no import is added.
+import { EXTERNAL_KINDS, type ExternalKind } from "../../wasm/entries.js";
+import { addressKind, funcType } from "../../wasm/lowering/emit.js";
+import { readModule, typeOfFunction, type WasmModule } from "../../wasm/module.js";
+import { scanCode } from "../../wasm/scan.js";
+import { Sections } from "../../wasm/sections.js";
+import { describeFuncType, HEAP, refType, writeFuncType, writeValType } from "../../wasm/types.js";
+import { encode } from "../../wasm/writer.js";
+import { exposed, interfaceOf, objectionToRecording, type ModuleInterface } from "../interface.js";
+import { NO_TYPE } from "../typed-functions.js";
+import { RECORDING_EXPORT, type RecordingPlan } from "./plan.js";
+import { shadowedBody } from "./shadow-code.js";
+import { MOST_PAGES, ROUTINES, routinesOf, type Shadow } from "./shadow.js";
+
+const WIDE_LIMITS = 4;
+const LARGEST_FUNCTION = 7_654_321;
+
+export const MANIPULATION_REFUSAL =
+  "the script may change or end the program, so a replay would go another way; give the script to the replay instead";
+
+export type Prepared =
+  { readonly wasm: Uint8Array; readonly plan: RecordingPlan } | { readonly refusal: string };
+
+function planShadows(module: WasmModule, memories: readonly number[]): Shadow[] {
+  return memories.map((memory, at) => {
+    const limits = module.memories[memory];
+    const kind = addressKind(limits);
+    const first = module.functions.length + at * ROUTINES.length;
+    const routines = Object.fromEntries(ROUTINES.map((name, step) => [name, first + step]));
+    const most = Math.min(Number(limits.maximum ?? Infinity), MOST_PAGES[kind]);
+    return { ...routines, memory, copy: module.memories.length + at, kind, most } as Shadow;
+  });
+}
+
+/** Nothing if a function grows too large. */
+function withShadows(module: WasmModule, memories: readonly number[]): Uint8Array | undefined {
+  const shadows = planShadows(module, memories);
+  const byMemory = new Map(shadows.map((shadow) => [shadow.memory, shadow]));
+  const bodies = scanCode(module, new Set()).map((code) => shadowedBody(code, byMemory));
+  if (bodies.some(({ length }) => length > LARGEST_FUNCTION)) return undefined;
+  const sections = new Sections(module.bytes);
+  sections.setEntries(
+    "code",
+    bodies.map((body) => encode((out) => out.sized(body))),
+  );
+  // These name instructions by offsets that no longer hold.
+  sections.custom = sections.custom.filter(
+    ({ name }) => !/^(metadata\.code\.|\.debug_|sourceMappingURL|external_debug_info)/.test(name),
+  );
+  const addExport = (name: string, kind: ExternalKind, index: number): void =>
+    sections.append("export", (out) => out.name(name).byte(EXTERNAL_KINDS.indexOf(kind)).unsigned(index));
+
+  let types = module.types.length;
+  const notice = `i32.const 0; call_indirect ${types++} ${module.tables.length}`;
+  sections.append("type", (out) => writeFuncType(out, funcType(["i32", "f64", "f64"])));
+  sections.append("table", (out) => (writeValType(out, refType(HEAP.func)), out.byte(0).unsigned(1)));
+  addExport(RECORDING_EXPORT.notices, "table", module.tables.length);
+  for (const shadow of shadows) {
+    sections.append("memory", (out) => out.byte(shadow.kind === "i64" ? WIDE_LIMITS : 0).unsigned(0));
+    const routines = routinesOf(shadow, notice);
+    for (const { type, body } of ROUTINES.map((name) => routines[name])) {
+      sections.append("type", (out) => writeFuncType(out, type));
+      sections.append("function", (out) => out.unsigned(types++));
+      sections.append("code", (out) => out.sized(body));
+    }
+    addExport(RECORDING_EXPORT.check(shadow.memory), "function", shadow.check);
+    addExport(RECORDING_EXPORT.fit(shadow.memory), "function", shadow.fit);
+  }
+  return sections.toBytes();
+}
+
+function guessTypes(running: WasmModule, { types }: ModuleInterface): number[] {
+  const byText = new Map(
+    types.flatMap((type, index) => (type ? [[describeFuncType(type), index] as const] : [])),
+  );
+  const first = running.imported.function.length;
+  return running.bodies.map(
+    (_, at) => byText.get(describeFuncType(typeOfFunction(running, first + at))) ?? NO_TYPE,
+  );
+}
+
+/** For a host that says what it writes. */
+export function planRecording(original: WasmModule): RecordingPlan | { readonly refusal: string } {
+  const shape = interfaceOf(original);
+  const refusal = objectionToRecording(original, shape);
+  return refusal ? { refusal } : { ...shape, shadowed: [], typeGuesses: [] };
+}
+
+/** `running` is the original with its probes. Its start function must not run before the recorder is connected. */
+export function prepareRecording(original: Uint8Array, running = original): Prepared {
+  const plan = planRecording(readModule(original));
+  if ("refusal" in plan) return plan;
+  const module = readModule(running);
+  const shadowed = exposed(plan, "memory").map(({ index }) => index);
+  const wasm = shadowed.length > 0 ? withShadows(module, shadowed) : running;
+  if (!wasm) return { refusal: "one of its functions would grow past the engines' limit" };
+  return { wasm, plan: { ...plan, shadowed, typeGuesses: guessTypes(module, plan) } };
+}
