@@ -1,0 +1,99 @@
+// `heap` on compiled programs, beside AddressSanitizer. Needs ziglang from PyPI, Rust, and gcc with its sanitizers.
+import { execFileSync, spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { beforeAll, describe, expect, test } from "vitest";
+import { readEnding } from "../../src/host/index.js";
+import { instrument } from "../../src/index.js";
+import { runWasi } from "../harness.js";
+import { buildProgram } from "../programs/build.js";
+import { scratchFolder } from "../report/consumers/scratch.js";
+
+const sourceOf = (name) => fileURLToPath(new URL(`heap/${name}`, import.meta.url));
+
+/** Gives functions that run the program with an argument: as it is, and under the probe. */
+async function prepare(name, flags) {
+  const app = readFileSync(buildProgram(sourceOf(name), flags));
+  const { wasm } = await instrument({ app, probes: ["heap"], report: false });
+  const runner = (bytes) => (args) => runWasi(bytes, { args: [name, ...args] });
+  const checked = (...args) => {
+    const { out, status, instance } = runner(wasm)(args);
+    return { out, status, reason: readEnding(instance)?.reason };
+  };
+  return { plain: (...args) => runner(app)(args), checked };
+}
+
+const FAULTS = Object.entries({
+  "use after free": [
+    ...["read-after-free", "write-after-free", "read-after-reuse", "read-after-realloc"],
+    ...["read-large-after-free", "copy-after-free"],
+  ],
+  "double free": ["double-free", "realloc-after-free"],
+  "invalid free": ["free-inside", "free-local"],
+  "heap overflow": [
+    ...["read-past", "write-past", "write-across", "write-far-past", "write-empty", "calloc-past"],
+    ...["aligned-past", "posix-past", "shrunk-past", "fill-past", "copy-past", "strcpy-past", "strlen-past"],
+  ],
+  "null pointer": ["read-null", "write-null", "fill-null"],
+}).flatMap(([kind, faults]) => faults.map((fault) => [fault, kind]));
+
+const LINES = readFileSync(sourceOf("faults.c"), "utf8").split("\n");
+const placeOf = (text) => `faults.c:${LINES.findIndex((line) => line.includes(text)) + 1})`;
+
+describe.each(["-O0", "-O2"])("C and C++ at %s", (level) => {
+  let faulty;
+  beforeAll(async () => (faulty = await prepare("faults.c", [level])));
+
+  test.each(FAULTS)("%s: %s", (fault, kind) => {
+    const { reason } = faulty.checked(fault);
+    expect(reason).toMatch(new RegExp(`^${kind}`));
+    if (level === "-O0") expect(reason).toContain(placeOf(`"${fault}"`));
+  });
+
+  test("the report has the stacks of the access, the free and the allocation", () => {
+    const [access, freed, allocated] = faulty.checked("read-after-free").reason.split(/\n {2}(?=\w)/);
+    expect(access).toContain("read of 4 bytes");
+    expect(access).toContain(placeOf('"read-after-free"'));
+    expect(freed).toMatch(/^freed\n +at drop .*\n +at main /);
+    expect(freed).toContain(placeOf("// freed"));
+    expect(allocated).toContain(placeOf("// allocated"));
+  });
+
+  test("sound C draws no alarm", async () => {
+    const { plain, checked } = await prepare("sound.c", [level]);
+    expect(checked()).toEqual({ out: plain().out, status: 0 });
+    expect(faulty.checked("none")).toEqual({ out: "no fault\n", status: 0 });
+  });
+});
+
+test.each([
+  ["containers.cpp", ["-O0", "-lc++"]],
+  ["containers.cpp", ["-O2", "-lc++"]],
+  ["collections.rs", []],
+  ["collections.rs", ["-O"]],
+])("%s with %j", async (name, flags) => {
+  const { plain, checked } = await prepare(name, flags);
+  expect(checked()).toEqual({ out: plain().out, status: 0 });
+  expect(checked("read-after-growth").reason).toMatch(/^use after free/);
+  expect(checked("write-past").reason).toMatch(/^heap overflow/);
+  expect(checked("double-free").reason).toMatch(/^double free/);
+});
+
+test("AddressSanitizer finds the same faults in a native build", () => {
+  const THEIR_NAMES = {
+    "use after free": "heap-use-after-free",
+    "double free": "attempting double-free",
+    "invalid free": "not malloc()-ed",
+    "heap overflow": "heap-buffer-overflow",
+    "null pointer": "zero page",
+  };
+  const program = join(scratchFolder(), "faults");
+  execFileSync("gcc", ["-fsanitize=address", "-w", sourceOf("faults.c"), "-o", program]);
+  const env = { ASAN_OPTIONS: "symbolize=0:detect_leaks=0" };
+  const differing = FAULTS.filter(
+    ([fault, kind]) => !spawnSync(program, [fault], { env, encoding: "utf8" }).stderr.includes(THEIR_NAMES[kind]),
+  );
+  // It gives one byte to a request for none.
+  expect(differing).toEqual([["write-empty", "heap overflow"]]);
+});
