@@ -27,3 +27,4 @@ export { report, report_module, reset } from "./report";
 export { report_json } from "./json";
 export { capture_begin, capture_end, str_printable } from "./output";
 export * from "./crossings";
+export * from "./source-stacks";

@@ -19,7 +19,7 @@ async function prepare(name, flags) {
   const runner = (bytes) => (args) => runWasi(bytes, { args: [name, ...args] });
   const checked = (...args) => {
     const { out, status, instance } = runner(wasm)(args);
-    return { out, status, reason: readEnding(instance)?.reason };
+    return { out, status, reason: readEnding(instance).trapReason };
   };
   return { plain: (...args) => runner(app)(args), checked };
 }
@@ -92,7 +92,8 @@ test("AddressSanitizer finds the same faults in a native build", () => {
   execFileSync("gcc", ["-fsanitize=address", "-w", sourceOf("faults.c"), "-o", program]);
   const env = { ASAN_OPTIONS: "symbolize=0:detect_leaks=0" };
   const differing = FAULTS.filter(
-    ([fault, kind]) => !spawnSync(program, [fault], { env, encoding: "utf8" }).stderr.includes(THEIR_NAMES[kind]),
+    ([fault, kind]) =>
+      !spawnSync(program, [fault], { env, encoding: "utf8" }).stderr.includes(THEIR_NAMES[kind]),
   );
   // It gives one byte to a request for none.
   expect(differing).toEqual([["write-empty", "heap overflow"]]);

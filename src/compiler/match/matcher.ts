@@ -2,6 +2,7 @@
 import { fail } from "../../diagnostics/diagnostic.js";
 import { hasSites, isStructured, type Event } from "../events/events.js";
 import type { FunctionTree } from "../ir/function-tree.js";
+import { isRuledOut } from "../script/check/probes.js";
 import type { World } from "../script/fold.js";
 import type { Body, Probe, Program } from "../script/program.js";
 import type { Expr } from "../script/tree.js";
@@ -13,6 +14,7 @@ import {
   blockEnds,
   blockStarts,
   callsProcExit,
+  runParts,
   runStarts,
   type Boundaries,
   type Boundary,
@@ -148,7 +150,7 @@ export class Matcher {
   }
 
   private boundaries(
-    { event, rule }: Probe,
+    { event, rule, body }: Probe,
     code: Code,
     control: Control,
     known: Map<Event, Boundaries>,
@@ -163,13 +165,12 @@ export class Matcher {
       }
       return sites;
     }
+    if (event.name === "part" && isRuledOut(body)) return new Map();
     if (!known.has(event)) {
       const find = event.package === "run" ? runStarts : event.name === "end" ? blockEnds : blockStarts;
       const found = find(code, control, this.probes.isReplaceable);
-      known.set(
-        event,
-        event.package === "run" ? cutRuns(found, this.earlyExits(code, control, known)) : found,
-      );
+      const cut = event.package === "run" ? cutRuns(found, this.earlyExits(code, control, known)) : found;
+      known.set(event, event.name === "part" ? runParts(cut, code, this.world.app) : cut);
     }
     return known.get(event)!;
   }

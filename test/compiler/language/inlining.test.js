@@ -15,7 +15,12 @@ async function outputs(script, inputs) {
 }
 
 test.each([
-  ["an argument is a copy", "fn f(a: i64) -> i64 { a++; return a; }", "var x = param0; show(f(x) + x);", "3 5 "],
+  [
+    "an argument is a copy",
+    "fn f(a: i64) -> i64 { a++; return a; }",
+    "var x = param0; show(f(x) + x);",
+    "3 5 ",
+  ],
   [
     "an argument is read ahead of the body",
     "var g: i64; fn f(a: i64) -> i64 { g++; return a; }",
@@ -73,9 +78,17 @@ test("folding by the ranges of values changes no result", async () => {
   const type = fc.constantFrom("u8", "i8", "u16", "i16", "u32", "i32", "u64", "i64");
   const number = fc.constantFrom(1, 2, 3, 4, 7, 8, 31, 32, 64, 127);
   const step = fc.tuple(type, fc.constantFrom(..."+ - * / % & | ^ << >>".split(" ")), number);
-  const test = fc.tuple(fc.array(step, { maxLength: 3 }), type, fc.constantFrom("<", "<=", ">", ">="), number);
+  const test = fc.tuple(
+    fc.array(step, { maxLength: 3 }),
+    type,
+    fc.constantFrom("<", "<=", ">", ">="),
+    number,
+  );
   const textOf = ([steps, last, comparison, limit], at) => {
-    const value = steps.reduce((text, [to, operator, n]) => `((${text} as ${to}) ${operator} ${n})`, "param0");
+    const value = steps.reduce(
+      (text, [to, operator, n]) => `((${text} as ${to}) ${operator} ${n})`,
+      "param0",
+    );
     return `fn f${at}(v: ${last}, n: ${last}) { printf("%v %v %v ", v ${comparison} n, v - v % n, v / n); }
       wasm:func:entry { f${at}(${value} as ${last}, ${limit}); }`;
   };

@@ -69,7 +69,10 @@ test.each([
   ["each address", "sums[addr as u64] += data_size as u64;"],
   ["a few regions, which get a table", "sums[(addr / 4096) as u64] += 3;"],
   ["a few regions, with sums that come to zero", "sums[(addr / 4096) as u64] += (addr & 0) as u64;"],
-  ["a walk in the order of the keys", "sums[addr as u64]++; if (addr == 1) { for (key, n in sums) { last = key; } }"],
+  [
+    "a walk in the order of the keys",
+    "sums[addr as u64]++; if (addr == 1) { for (key, n in sums) { last = key; } }",
+  ],
 ])("%s: the report is that of -O0, at each look", async (_, code) => {
   const script = `report var sums: map<u64, u64>; report var last: u64; wasm:opcode:*load*|*store*:before { ${code} }`;
   const [fast, plain] = await Promise.all([true, false].map((optimize) => start(script, WALK, { optimize })));
