@@ -13,3 +13,4 @@ export type {
 export { WhammError, type Diagnostic, type Position, type Source } from "./diagnostics/diagnostic.js";
 export type { Row } from "./image/row.js";
 export { renderReport, type Format, type RenderOptions, type ReportModule } from "./report/render.js";
+export { reportToJson } from "./report/json.js";

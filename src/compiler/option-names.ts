@@ -25,6 +25,8 @@ export const INSTRUMENT_OPTIONS: Names<InstrumentOptions> = {
   optimize: true,
   sourceMap: true,
   debugFile: true,
+  outputMapUrl: true,
+  tracksPositions: true,
   only: true,
   debugFiles: true,
   singleMemory: true,

@@ -29,6 +29,10 @@ export interface InstrumentOptions {
   readonly sourceMap?: string;
   /** A module that holds the application's DWARF and names, where it was stripped of them. */
   readonly debugFile?: Uint8Array;
+  /** Asks for `outputMap`. The output names its map by this URL. */
+  readonly outputMapUrl?: string;
+  /** @internal Asks for `positions`, by which a trap's frames are found in the source. */
+  readonly tracksPositions?: boolean;
   /** For a component: globs for the names of the modules to instrument. */
   readonly only?: readonly string[];
   /** For a component: the source map or debug file of each module, by its name. */
@@ -78,6 +82,10 @@ export interface InstrumentResult {
   readonly wasm: Uint8Array<ArrayBuffer>;
   /** With `singleMemory`: the modules that `wasm` imports from, by that name. */
   readonly sides: Readonly<Record<string, Uint8Array>>;
+  /** With `outputMapUrl`: the text of a source map from `wasm` to the application's source. */
+  readonly outputMap?: string;
+  /** @internal With `tracksPositions`. */
+  readonly positions?: Uint32Array;
   readonly reportVariables: readonly ReportVariable[];
   /** Whether a script may alter or end the program, rather than only watch it. */
   readonly changesProgram: boolean;

@@ -21,20 +21,14 @@ export interface Rewritten {
 export function rewrite(
   compilation: Compilation,
   clock: StageClock,
-  {
-    bodies = true,
-    predicates = true,
-    dryRun,
-    onProgress,
-    ...wanted
-  }: InstrumentOptions & { positions?: boolean; outputMapUrl?: string },
+  { bodies = true, predicates = true, dryRun, onProgress, outputMapUrl, tracksPositions }: InstrumentOptions,
 ): Rewritten {
   const { program, usage, calls, log } = compilation;
   const recorder = new SiteRecorder(program);
   let positions: Positions | undefined;
   // Innermost first.
   const stages = [
-    (wanted.positions || wanted.outputMapUrl !== undefined) &&
+    (tracksPositions || outputMapUrl !== undefined) &&
       trackingPositions((found) => (positions = found)),
     usage.callsAtMatchTime && timeLimited(calls),
     !(bodies && predicates) && keepingOnly(bodies, predicates),

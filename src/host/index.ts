@@ -1,6 +1,7 @@
 // whamm-ts/host. It runs in browsers too, so nothing here imports Binaryen or a module of Node.
 export { WhammError } from "../diagnostics/diagnostic.js";
 export type { Row, Value } from "../image/row.js";
+export { reportToJson } from "../report/json.js";
 export type { AppMemory } from "./app-memory.js";
 export type { Instrumented } from "./image-reader.js";
 export { instantiate, instantiateSides, type Instantiated, type InstantiateOptions } from "./instantiate.js";

@@ -10,6 +10,7 @@ import { inputOptions, readInputs, requireApp, type InputOptions, type Inputs } 
 import { debugFilesOf, instrumentInputs, scriptOptions } from "../instrumenting.js";
 import { FLAG, ONE } from "../options/option-kinds.js";
 import { checkOutputPath, streamAt, writeOutputs, type OutputFile } from "../files/output-file.js";
+import { outputMapFile, outputMapUrl } from "../files/output-map.js";
 import { sidePath } from "../files/side-files.js";
 import { isTerminal, showDiagnostics, STDERR, STDOUT, warn, write } from "../terminal/streams.js";
 import { UsageError } from "../options/usage-error.js";
@@ -23,6 +24,7 @@ const OWN_OPTIONS = {
   emit: { ...ONE, choices: ["wasm", "wat"], describe: "Text goes to standard output unless -o is given" },
   "report-at": { ...ONE, describe: "Report when this export returns" },
   "single-memory": { ...FLAG, describe: "Move the added memories into side modules" },
+  "source-map": { ...FLAG, describe: "Write a source map beside the output, for a browser's tools" },
   "dry-run": { ...FLAG, describe: "List the sites that match, and write nothing" },
   wei: { ...FLAG, alias: "w", describe: "Write a monitor for an engine that attaches probes itself" },
   metrics: { ...FLAG, alias: "m", describe: "Show the time that each stage took" },
@@ -54,13 +56,16 @@ function checkUsage(argv: Options, path: string): void {
       "bodies and predicates read the operands",
     );
   }
-  for (const flag of argv.wei ? (["dry-run", "report-at", "single-memory"] as const) : []) {
+  for (const flag of argv.wei ? (["dry-run", "report-at", "single-memory", "source-map"] as const) : []) {
     if (argv[flag])
       throw new UsageError(`--${flag} does not go with --wei`, "a monitor is made without the module");
   }
   const stream = argv["dry-run"] ? undefined : streamAt(path);
-  if (stream && argv["single-memory"])
-    throw new UsageError("--single-memory writes several files", "name one with -o");
+  if (argv["source-map"] && argv.emit === "wat")
+    throw new UsageError("--source-map does not go with --emit wat", "a map gives offsets in a binary");
+  for (const flag of stream ? (["single-memory", "source-map"] as const) : []) {
+    if (argv[flag]) throw new UsageError(`--${flag} writes several files`, "name one with -o");
+  }
   if (stream && argv.emit !== "wat" && isTerminal(stream)) {
     throw new UsageError("a binary does not belong on a terminal", "redirect it, or add --emit wat");
   }
@@ -130,6 +135,9 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
   if (argv.wei) return writeMonitor(argv, inputs, path);
 
   const app = requireApp(inputs);
+  const hasMap = argv["source-map"] && !argv["dry-run"];
+  if (hasMap && holdsComponent(app.bytes))
+    throw new UsageError("--source-map is for a core module, and this is a component");
   const result = await instrumentInputs(inputs, argv, {
     ...(holdsComponent(app.bytes)
       ? await (await import("../component-inputs.js")).componentOptionsOf(app, argv)
@@ -138,6 +146,7 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
     ...partsToKeep(argv),
     dryRun: argv["dry-run"],
     singleMemory: argv["single-memory"],
+    outputMapUrl: hasMap ? outputMapUrl(path) : undefined,
   });
   if (argv.metrics)
     showMetrics(result, ["matched", result.siteCount, "sites"], ["input", app.bytes.length, "bytes"]);
@@ -145,10 +154,12 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
 
   const sides = Object.entries(result.sides).map(([name, bytes]) => [sidePath(path, name), bytes] as const);
   const binaries: Binaries = [[path, result.wasm], ...sides];
-  for (const [side] of binaries.slice(1)) checkOutputPath(side, inputs.paths);
-  writeOutputs(await encode(binaries, argv.emit === "wat"));
+  const files = await encode(binaries, argv.emit === "wat");
+  if (result.outputMap !== undefined) files.push(outputMapFile(path, result.outputMap));
+  for (const side of files.slice(1)) checkOutputPath(side.path, inputs.paths);
+  writeOutputs(files);
   if (isTerminal(STDERR) && !streamAt(path)) {
-    const paths = printable(binaries.map(([each]) => each).join(", "));
+    const paths = printable(files.map((file) => file.path).join(", "));
     write(STDERR, `wrote ${paths}: ${counted(result.siteCount, "site")}\n`);
   }
 }
