@@ -7,9 +7,10 @@ const legacy = (facts: Partial<OpcodeFacts>): OpcodeFacts => ({
   ...facts,
 });
 
-const direct = control({ immediates: ["function"], takes: "params" });
-const indirect = control({ immediates: ["type", "table"], takes: "params", operands: ["index"] });
-const byReference = control({ immediates: ["type"], takes: "params", operands: ["ref"], feature: "gc" });
+// A call pays for its callee's frame too, and a jump that data decide for the share that is mispredicted.
+const direct = control({ immediates: ["function"], takes: "params", cost: 10 });
+const indirect = control({ immediates: ["type", "table"], takes: "params", operands: ["index"], cost: 20 });
+const byReference = control({ immediates: ["type"], takes: "params", operands: ["ref"], feature: "gc", cost: 15 });
 const onReference = control({ flow: "branch", immediates: ["label"], operands: ["ref"], feature: "gc" });
 const select = control({ operands: ["any", "any", "i32"], results: ["any"] });
 
@@ -17,7 +18,7 @@ export const CONTROL = [
   op(0x00, "unreachable", { category: "misc", flow: "leave" }),
   op(0x01, "nop", { category: "misc" }),
   op(0x02, "block loop", control({ flow: "open", immediates: ["blocktype"] })),
-  op(0x04, "if", control({ flow: "open", immediates: ["blocktype"], operands: ["u32"] })),
+  op(0x04, "if", control({ flow: "open", immediates: ["blocktype"], operands: ["u32"], cost: 2 })),
   op(0x05, "else", control({ flow: "arm" })),
   op(0x06, "try", legacy({ flow: "open", immediates: ["blocktype"] })),
   op(0x07, "catch", legacy({ flow: "arm", immediates: ["tag"] })),
@@ -26,8 +27,8 @@ export const CONTROL = [
   op(0x0a, "throw_ref", { category: "exn", flow: "leave", operands: ["ref"], feature: "exnref" }),
   op(0x0b, "end", control({ flow: "close" })),
   op(0x0c, "br", control({ flow: "leave", immediates: ["label"] })),
-  op(0x0d, "br_if", control({ flow: "branch", immediates: ["label"], operands: ["u32"] })),
-  op(0x0e, "br_table", control({ flow: "leave", immediates: ["labels"], operands: ["u32"] })),
+  op(0x0d, "br_if", control({ flow: "branch", immediates: ["label"], operands: ["u32"], cost: 2 })),
+  op(0x0e, "br_table", control({ flow: "leave", immediates: ["labels"], operands: ["u32"], cost: 10 })),
   op(0x0f, "return", control({ flow: "leave" })),
   op(0x10, "call", { ...direct, flow: "call" }),
   op(0x11, "call_indirect", { ...indirect, flow: "call" }),

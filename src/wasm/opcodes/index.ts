@@ -4,7 +4,7 @@ import { ATOMIC } from "./atomic.js";
 import { CONTROL } from "./control.js";
 import { NUMERIC } from "./numeric.js";
 import { REFERENCE } from "./reference.js";
-import { USUAL_COSTS, type Immediate, type OpcodeRow, type StackType } from "./row.js";
+import { SLOW_OPERATIONS, USUAL_COSTS, type Immediate, type OpcodeRow, type StackType } from "./row.js";
 import { SIMD } from "./simd.js";
 import { STORAGE } from "./storage.js";
 
@@ -23,6 +23,11 @@ export interface Opcode extends OpcodeRow {
 const isStructure = ({ name, flow }: OpcodeRow): boolean =>
   name === "nop" || (flow === "open" && name !== "if") || flow === "arm" || flow === "close";
 
+function costOf(row: OpcodeRow): number {
+  if (isStructure(row)) return 0;
+  return row.cost ?? SLOW_OPERATIONS.find(([name]) => name.test(row.name))?.[1] ?? USUAL_COSTS[row.category];
+}
+
 export const OPCODES: readonly Opcode[] = [CONTROL, STORAGE, NUMERIC, REFERENCE, SIMD, ATOMIC]
   .flat(2)
   .sort((left, right) => left.code - right.code)
@@ -34,7 +39,7 @@ export const OPCODES: readonly Opcode[] = [CONTROL, STORAGE, NUMERIC, REFERENCE,
     mnemonic: row.mnemonic ?? row.name,
     category: row.category,
     isStructure: isStructure(row),
-    cost: isStructure(row) ? 0 : (row.cost ?? USUAL_COSTS[row.category]),
+    cost: costOf(row),
     immediates: row.immediates ?? [],
     operands: row.operands ?? [],
     results: row.results ?? [],

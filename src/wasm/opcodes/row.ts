@@ -86,6 +86,14 @@ export const USUAL_COSTS: Readonly<Record<Category, number>> = {
   table: 10,
 };
 
+/** Operations that are slow on any type of number. */
+export const SLOW_OPERATIONS: readonly (readonly [name: RegExp, cost: number])[] = [
+  [/\.(div|rem)_[su]$/, 20],
+  [/\.(div|sqrt)$/, 12],
+  [/\.(trunc|convert)_/, 5],
+  [/\.mul$|^f(32|64)\.(add|sub|min|max|ceil|floor|trunc|nearest)$/, 3],
+];
+
 export interface OpcodeFacts {
   readonly category: Category;
   /** Its usual time in optimised code, where an addition takes 1. */

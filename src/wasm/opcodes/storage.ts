@@ -46,7 +46,7 @@ export const STORAGE = [
   op(0x3c, "i64.store8", store("i64", 1)),
   op(0x3d, "i64.store16", store("i64", 2)),
   op(0x3e, "i64.store32", store("i64", 4)),
-  op(0x3f, "memory.size", access("memory", [], ["index"])),
+  op(0x3f, "memory.size", { ...access("memory", [], ["index"]), cost: 2 }),
   op(0x40, "memory.grow", access("memory", ["address"], ["index"])),
   op(0xfc0008, "memory.init", bulk(access("memory", ["index", "i32", "i32"], [], ["data", "memory"]))),
   op(0xfc0009, "data.drop", bulk(access("memory", [], [], ["data"]))),
