@@ -11,7 +11,9 @@ import { displayName } from "../dist/symbols/function-names.js";
 import { readModule } from "../dist/wasm/module.js";
 import { JOBS, pathOf } from "./agreement-jobs.js";
 
-const [MAIN, JOB] = ["../dist/cli/main.js", "agreement-jobs.js"].map((path) => fileURLToPath(new URL(path, import.meta.url)));
+const [MAIN, JOB] = ["../dist/cli/main.js", "agreement-jobs.js"].map((path) =>
+  fileURLToPath(new URL(path, import.meta.url)),
+);
 /** Counts are alike in each round. Samples need many, so that most are of optimised code. */
 const ROUNDS = { counted: 2, sampled: 40 };
 
@@ -36,33 +38,59 @@ function sampled(name, folder) {
     ]),
   );
   const { nodes } = readJson(join(folder, "samples.json"));
-  const inWasm = nodes.filter(({ callFrame }) => callFrame.url.startsWith("wasm:") && names.has(callFrame.columnNumber));
+  const inWasm = nodes.filter(
+    ({ callFrame }) => callFrame.url.startsWith("wasm:") && names.has(callFrame.columnNumber),
+  );
   return sharesOf(inWasm.map(({ callFrame, hitCount }) => [names.get(callFrame.columnNumber), hitCount]));
 }
 
 function counted(name, folder) {
   const report = join(folder, "report.json");
-  node(MAIN, "exec", "-p", "profile", "-p", "time", "--report", report, "--", process.execPath, JOB, name, ROUNDS.counted);
-  const largest = (variable) => readJson(report).rows.filter((row) => row.name === variable).sort((left, right) => right.value.length - left.value.length)[0];
+  node(
+    MAIN,
+    "exec",
+    "-p",
+    "profile",
+    "-p",
+    "time",
+    "--report",
+    report,
+    "--",
+    process.execPath,
+    JOB,
+    name,
+    ROUNDS.counted,
+  );
+  const largest = (variable) =>
+    readJson(report)
+      .rows.filter((row) => row.name === variable)
+      .sort((left, right) => right.value.length - left.value.length)[0];
   return ["instructions", "estimated_time"].map((variable) =>
     sharesOf(largest(variable).value.map(({ key, value }) => [key.at(-1), Number(value)])),
   );
 }
 
 const percent = (share = 0) => `${Math.round(100 * share)}%`;
-const agreement = (ours, theirs) => percent([...ours].reduce((sum, [name, share]) => sum + Math.min(share, theirs.get(name) ?? 0), 0));
+const agreement = (ours, theirs) =>
+  percent([...ours].reduce((sum, [name, share]) => sum + Math.min(share, theirs.get(name) ?? 0), 0));
 
 const folder = mkdtempSync(join(tmpdir(), "whamm-agreement-"));
 try {
   const table = {};
   for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(JOBS)) {
-    const [samples, again, [work, time]] = [sampled(name, folder), sampled(name, folder), counted(name, folder)];
+    const [samples, again, [work, time]] = [
+      sampled(name, folder),
+      sampled(name, folder),
+      counted(name, folder),
+    ];
     const [hottest] = [...samples].sort((left, right) => right[1] - left[1])[0];
     table[name] = {
       profile: agreement(work, samples),
       time: agreement(time, samples),
       "V8 again": agreement(again, samples),
-      "hottest: V8, profile, time": [samples, work, time].map((shares) => percent(shares.get(hottest))).join(", "),
+      "hottest: V8, profile, time": [samples, work, time]
+        .map((shares) => percent(shares.get(hottest)))
+        .join(", "),
     };
   }
   console.table(table);

@@ -1,4 +1,4 @@
-// Follows the allocators of C, C++ and Rust, and shows the call stacks that leak.
+// Follows the allocators of C, C++ and Rust, and shows the lines and call stacks that leak.
 //
 // It finds them by name, so the module needs its name section or must export them.
 //
@@ -20,13 +20,16 @@ report var peak_bytes: u64;
 report var live_bytes: u64;
 report var sizes: hist;
 report var leaked_bytes: map<stack, u64>;
+// Empty for a module without source lines.
+report var leaked_bytes_by_line: map<stack, u64>;
 
 // The size and origin of each live block, by its address.
-var blocks: map<u64, (u64, stack)>;
+var blocks: map<u64, (u64, stack, stack)>;
 
 // Allocators call each other, and only the outermost call counts. This is its depth, or 0.
 var serving: u32;
 var origin: stack;
+var origin_lines: stack;
 var allocates: bool;
 var size: u64;
 var old_block: u64;
@@ -35,10 +38,11 @@ var new_block: u64;
 var block_pointer: u64;
 var is_wide: bool;
 
-fn begin(at_depth: u32, by: stack, gives_block: bool, bytes: u64, replaced: u64) {
+fn begin(at_depth: u32, by: stack, by_lines: stack, gives_block: bool, bytes: u64, replaced: u64) {
     if (serving == 0) {
         serving = at_depth;
         origin = by;
+        origin_lines = by_lines;
         allocates = gives_block;
         size = bytes;
         old_block = replaced;
@@ -53,7 +57,10 @@ fn acquire(block: u64) {
     live_bytes += size;
     peak_bytes = max(peak_bytes, live_bytes);
     leaked_bytes[origin] += size;
-    blocks[block] = (size, origin);
+    if (has_lines) {
+        leaked_bytes_by_line[origin_lines] += size;
+    }
+    blocks[block] = (size, origin, origin_lines);
 }
 
 fn release(block: u64) {
@@ -64,6 +71,12 @@ fn release(block: u64) {
     leaked_bytes[found.1] -= found.0;
     if (leaked_bytes[found.1] == 0) {
         leaked_bytes.delete(found.1);
+    }
+    if (has_lines) {
+        leaked_bytes_by_line[found.2] -= found.0;
+        if (leaked_bytes_by_line[found.2] == 0) {
+            leaked_bytes_by_line.delete(found.2);
+        }
     }
 }
 
@@ -86,34 +99,34 @@ wasm:func:entry / depth <= serving && !(depth == serving && by_tail_call) / {
 wasm:func:entry<T: int>(param0: T)
 / (malloc == "" ? allocator == "malloc" : func_name(fid).matches(malloc)) || allocator.matches("rust_alloc|inner_malloc|new") / {
     expect_sites("`allocs` has found no allocator: name yours with `-D malloc=NAME -D free=NAME`");
-    begin(depth, stack, true, unsigned(param0), 0);
+    begin(depth, stack, line_stack, true, unsigned(param0), 0);
 }
 
 wasm:func:entry / calloc == "" ? allocator == "calloc" : func_name(fid).matches(calloc) / {
-    begin(depth, stack, true, unsigned(param0) * unsigned(param1), 0);
+    begin(depth, stack, line_stack, true, unsigned(param0) * unsigned(param1), 0);
 }
 
 wasm:func:entry / realloc == "" ? allocator == "realloc" : func_name(fid).matches(realloc) / {
-    begin(depth, stack, true, unsigned(param1), unsigned(param0));
+    begin(depth, stack, line_stack, true, unsigned(param1), unsigned(param0));
 }
 
 wasm:func:entry / allocator == "rust_realloc" / {
-    begin(depth, stack, true, unsigned(param3), unsigned(param0));
+    begin(depth, stack, line_stack, true, unsigned(param3), unsigned(param0));
 }
 
 wasm:func:entry / allocator.matches("memalign|inner_memalign") / {
-    begin(depth, stack, true, unsigned(param1), 0);
+    begin(depth, stack, line_stack, true, unsigned(param1), 0);
 }
 
 wasm:func:entry<T: int>(param0: T) / allocator == "posix_memalign" && serving == 0 / {
-    begin(depth, stack, true, unsigned(param2), 0);
+    begin(depth, stack, line_stack, true, unsigned(param2), 0);
     block_pointer = unsigned(param0);
     is_wide = unsigned(-1 as T) > 0xffffffff;
 }
 
 wasm:func:entry
 / (free == "" ? allocator == "free" : func_name(fid).matches(free)) || allocator.matches("rust_dealloc|inner_free|delete") / {
-    begin(depth, stack, false, 0, unsigned(param0));
+    begin(depth, stack, line_stack, false, 0, unsigned(param0));
 }
 
 // After tail calls, any function or import may be the one that answers.

@@ -28,10 +28,19 @@ export async function instrumentModule(options: InstrumentOptions): Promise<Inst
   const { sites: table, ...rewritten } = isDeep
     ? await rewriteInWorker({ ...options, app: app.module.bytes })
     : (await import("./rewrite.js")).rewrite(compilation, clock, options);
+  const output = options.singleMemory
+    ? await withSides(rewritten.wasm, app.module)
+    : { wasm: rewritten.wasm, sides: {} };
+  const { outputMapUrl: url, dryRun } = options;
+  const mapped =
+    url !== undefined &&
+    !dryRun &&
+    (await import("./output-map.js")).withOutputMap(compilation, rewritten, output.wasm, url);
   let sites: Site[] | undefined;
   return {
     ...rewritten,
-    ...(options.singleMemory ? await withSides(rewritten.wasm, app.module) : { sides: {} }),
+    ...output,
+    ...mapped,
     ...outlineOf(program),
     get sites() {
       return (sites ??= listSites(table, app));

@@ -28,8 +28,7 @@ export function rewrite(
   let positions: Positions | undefined;
   // Innermost first.
   const stages = [
-    (tracksPositions || outputMapUrl !== undefined) &&
-      trackingPositions((found) => (positions = found)),
+    (tracksPositions || outputMapUrl !== undefined) && trackingPositions((found) => (positions = found)),
     usage.callsAtMatchTime && timeLimited(calls),
     !(bodies && predicates) && keepingOnly(bodies, predicates),
     timed(clock),

@@ -9,9 +9,8 @@ import { requireApp, type Inputs } from "../options/inputs.js";
 import { binaryOf, decode, importedLibraries, programSettings } from "../options/program-options.js";
 import type { ReportSettings } from "../options/report-options.js";
 import { warn } from "../terminal/streams.js";
-import { preparedRun } from "./prepared.js";
+import { preparedRun, type DescribedRun } from "./prepared.js";
 import { instrumentForRun } from "./probes.js";
-import type { PreparedRun } from "./supervising.js";
 
 /** Asks the original, since instrumenting may add a start function. */
 function requireCommand(app: Binary): void {
@@ -31,7 +30,7 @@ export async function prepareModule(
   inputs: Inputs,
   argv: RunOptions,
   settings: ReportSettings,
-): Promise<PreparedRun> {
+): Promise<DescribedRun> {
   const app = requireApp(inputs);
   const given = programSettings(argv, app);
   const debugFiles = debugFilesOf(app, argv);
@@ -42,7 +41,7 @@ export async function prepareModule(
   const libraries = await importedLibraries(binary, inputs.libraries);
   if (!given.invocation) requireCommand(original);
   const program: Program = { ...binary, ...given, libraries };
-  const prepared = preparedRun(program, shown);
+  const prepared = preparedRun(program, shown, instrumented);
   if (argv.record === undefined) return prepared;
   const { startRecording } = await import("./recording.js");
   return {

@@ -10,7 +10,13 @@ const legacy = (facts: Partial<OpcodeFacts>): OpcodeFacts => ({
 // A call pays for its callee's frame too, and a jump that data decide for the share that is mispredicted.
 const direct = control({ immediates: ["function"], takes: "params", cost: 10 });
 const indirect = control({ immediates: ["type", "table"], takes: "params", operands: ["index"], cost: 20 });
-const byReference = control({ immediates: ["type"], takes: "params", operands: ["ref"], feature: "gc", cost: 15 });
+const byReference = control({
+  immediates: ["type"],
+  takes: "params",
+  operands: ["ref"],
+  feature: "gc",
+  cost: 15,
+});
 const onReference = control({ flow: "branch", immediates: ["label"], operands: ["ref"], feature: "gc" });
 const select = control({ operands: ["any", "any", "i32"], results: ["any"] });
 
