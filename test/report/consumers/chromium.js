@@ -26,11 +26,9 @@ function connect(browser, onEvent) {
     });
 }
 
-/** Loads `html` from a file in headless Chromium, for the length of one test. */
-export async function openPage(html) {
+/** Starts headless Chromium, for the length of one test. */
+async function launch() {
   const folder = scratchFolder();
-  const file = join(folder, "report.html");
-  writeFileSync(file, html);
   // Chromium's sandbox does not start as root, which CI containers are.
   const flags = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking"];
   const browser = spawn(
@@ -44,19 +42,26 @@ export async function openPage(html) {
   const exited = once(browser, "exit");
   onTestFinished(() => (browser.kill(), exited));
 
-  const [errors, requests] = [[], []];
-  let onLoad;
-  const loaded = new Promise((resolve) => (onLoad = resolve));
-  const send = connect(browser, ({ method, params }) => {
-    if (method === "Page.loadEventFired" && requests.length > 0) onLoad();
-    if (method === "Runtime.exceptionThrown") errors.push(params.exceptionDetails.exception?.description);
-    if (method === "Network.requestWillBeSent") requests.push(params.request.url);
-  });
-  const { targetId } = await send("Target.createTarget", { url: "about:blank" });
+  const listeners = new Map();
+  return { send: connect(browser, (event) => listeners.get(event.sessionId)?.(event)), listeners };
+}
+
+async function openTab(browser, url) {
+  const { send, listeners } = browser;
+  // In a window of its own, a page never counts as hidden.
+  const { targetId } = await send("Target.createTarget", { url: "about:blank", newWindow: true });
   const { sessionId } = await send("Target.attachToTarget", { targetId, flatten: true });
+  const [errors, requests] = [[], []];
+  const loaded = new Promise((onLoad) =>
+    listeners.set(sessionId, ({ method, params }) => {
+      if (method === "Page.loadEventFired" && requests.length > 0) onLoad();
+      if (method === "Runtime.exceptionThrown") errors.push(params.exceptionDetails.exception?.description);
+      if (method === "Network.requestWillBeSent") requests.push(params.request.url);
+    }),
+  );
   const call = (method, params) => send(method, params, sessionId);
   for (const domain of ["Page", "Runtime", "Network"]) await call(`${domain}.enable`);
-  await call("Page.navigate", { url: pathToFileURL(file).href });
+  await call("Page.navigate", { url });
   await loaded;
 
   /** Runs a function in the page and returns its result. */
@@ -71,6 +76,8 @@ export async function openPage(html) {
     errors,
     requests,
     evaluate,
+    call,
+    openTab: (other) => openTab(browser, other),
     texts: (selector) =>
       evaluate((css) => [...document.querySelectorAll(css)].map((node) => node.textContent), selector),
     click: (selector, text) =>
@@ -81,4 +88,13 @@ export async function openPage(html) {
         text,
       ),
   };
+}
+
+export const openUrl = async (url) => openTab(await launch(), url);
+
+/** Loads `html` from a file. */
+export function openPage(html) {
+  const file = join(scratchFolder(), "report.html");
+  writeFileSync(file, html);
+  return openUrl(pathToFileURL(file).href);
 }
