@@ -1,4 +1,6 @@
 // What a hook, inside the user's program, and the session, inside our command, say to each other.
+import type { RecordingPlan } from "../replay/record/plan.js";
+import type { RecordingNotice } from "./record/notices.js";
 
 /** Exports that only a module built for a hook has. */
 export const HOOK_EXPORT = {
@@ -29,6 +31,8 @@ export interface Build {
   readonly hasEnding: boolean;
   /** The functions from this index on are not the application's. */
   readonly firstAdded: number;
+  /** Only under `--record`. */
+  readonly recording?: RecordingPlan | { readonly refusal: string };
 }
 
 export interface ModuleReply {
@@ -86,6 +90,7 @@ export interface Checkpoint extends Sender {
 
 export type Notice =
   | Checkpoint
+  | RecordingNotice
   /** From now on the thread has something to lose. */
   | (Sender & { readonly type: "running"; readonly running: readonly string[] })
   /** Without a reason, the session knows it. */

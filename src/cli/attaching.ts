@@ -22,7 +22,7 @@ const [SLOW_MS, LARGE_MODULE] = [2000, 100_000];
 const NAMES_LISTED = 8;
 
 export type AttachOptions = InputOptions &
-  ReportOptions & { readonly report?: string; readonly "no-cache"?: boolean };
+  ReportOptions & { readonly report?: string; readonly record?: string; readonly "no-cache"?: boolean };
 
 export interface Attachment {
   readonly session: Session;
@@ -89,7 +89,8 @@ export async function attach(argv: AttachOptions, words: readonly string[]): Pro
       `${inputs.app.path} is a module, and this command finds the modules by itself`,
       "`--only NAME` chooses among them, and `whamm run` runs one",
     );
-  if (inputs.scripts.length === 0)
+  const hasScript = inputs.scripts.length > 0;
+  if (!hasScript && (argv.record === undefined || argv.report !== undefined || argv.format))
     throw new UsageError("no script is given", "pass a script, -e TEXT or -p NAME");
   if (debugFile !== undefined && !only)
     throw new UsageError("--debug-file describes one module", "name that with --only");
@@ -103,11 +104,18 @@ export async function attach(argv: AttachOptions, words: readonly string[]): Pro
   showDiagnostics(diagnostics);
   await requireFormat(settings, reportVariables);
   const traps = new TrapLog();
-  const session = new Session(new Catalog(builder, { probing, hasEnding }, { isChosen, debugFile }), {
-    warn: (warning) => showDiagnostics([warning]),
-    trap: ({ bytes, debugFiles }, reason) => traps.add(reason, { bytes, ...debugFiles }),
-    print: (stream, bytes) => void succeeds(() => write(stream, bytes)),
-  });
+  const recording = argv.record === undefined ? undefined : await import("./recording-folder.js");
+  const recordings = recording?.openRecordings(argv.record!);
+  const job = { probing, hasEnding, isRecorded: recordings !== undefined };
+  const session = new Session(
+    new Catalog(builder, job, { isChosen, debugFile }),
+    {
+      warn: (warning) => showDiagnostics([warning]),
+      trap: ({ bytes, debugFiles }, reason) => traps.add(reason, { bytes, ...debugFiles }),
+      print: (stream, bytes) => void succeeds(() => write(stream, bytes)),
+    },
+    recordings,
+  );
 
   async function conclude(whyNone: string): Promise<boolean> {
     const { showFinalReport } = await import("./final-report.js");
@@ -115,8 +123,11 @@ export async function attach(argv: AttachOptions, words: readonly string[]): Pro
     await traps.close();
     showDiagnostics(warningsOf(session.probed, diagnostics));
     const isShown =
-      report.modules.length === 0 || (await showFinalReport(report, settings, argv.report, report.modules));
+      report.modules.length === 0 ||
+      !hasScript ||
+      (await showFinalReport(report, settings, argv.report, report.modules));
     for (const loss of session.losses) warn(loss);
+    recording?.closeRecordings(recordings!, session);
     if (report.modules.length === 0) explainNoReport(session, whyNone);
     return isShown;
   }

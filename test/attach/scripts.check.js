@@ -160,7 +160,11 @@ test("the source map beside a module is found", async () => {
     "-e",
     `${LOAD} load().work(1)`,
   ];
-  expect(await start(words).ended).toEqual({ status: 0, stderr: "", stdout: expect.stringMatching(/^SF:.*work\.c\n[^]*^DA:\d+,1$/m) });
+  expect(await start(words).ended).toEqual({
+    status: 0,
+    stderr: "",
+    stdout: expect.stringMatching(/^SF:.*work\.c\n[^]*^DA:\d+,1$/m),
+  });
 });
 
 /** Byte n is on line n + 1. */

@@ -5,7 +5,9 @@ import { messageOf } from "../../diagnostics/diagnostic.js";
 import { takeOutput } from "../../host/output.js";
 import { abandonCalls } from "../../host/watch.js";
 import { HOST_EXPORT } from "../../image/exports.js";
+import type { Recorder } from "../../replay/record/recorder.js";
 import { HOOK_EXPORT, type Build, type InstanceState, type Sender } from "../protocol.js";
+import { Recorders } from "../record/recorders.js";
 import { wasmFrames } from "./call-stack.js";
 import { copyImage } from "./image-copy.js";
 import type { Loose } from "./intercept.js";
@@ -26,6 +28,7 @@ export interface Watched {
   readonly build: Build;
   readonly exports: Loose;
   readonly memories: readonly WebAssembly.Memory[];
+  readonly recorder?: Recorder;
   /** The resets that it has seen. */
   epoch: number;
   /** What `wasm:report` printed. */
@@ -39,6 +42,7 @@ function sizeOf(instances: Iterable<Watched>): number {
 
 export class Instances {
   readonly services: Services;
+  readonly recorders: Recorders;
   private readonly output: Output;
   private readonly thread = Math.random().toString(36).slice(2);
   private readonly awake = new Set<Watched>();
@@ -60,6 +64,7 @@ export class Instances {
 
   constructor(private readonly link: Link) {
     this.output = new Output(link);
+    this.recorders = new Recorders(link, this.thread);
     this.services = {
       print: (stream, bytes) => this.output.print(stream, bytes),
       nanoseconds: link.nanoseconds,
@@ -75,11 +80,19 @@ export class Instances {
     return { thread: this.thread, sequence: ++this.sequence, pid: this.link.pid };
   }
 
-  add(module: string, build: Build, exports: Loose): Watched {
+  add(module: string, build: Build, exports: Loose, recorder?: Recorder): Watched {
     if (this.count === 0) this.link.onFirstInstance?.();
     this.makeRoom();
     const memories = Object.values(exports).filter((each: Loose) => each?.buffer) as WebAssembly.Memory[];
-    const watched: Watched = { number: this.count++, module, build, exports, memories, epoch: Infinity };
+    const watched: Watched = {
+      number: this.count++,
+      module,
+      build,
+      exports,
+      memories,
+      recorder,
+      epoch: Infinity,
+    };
     this.collected.register(watched, watched.number);
     if (build.hasEnding) this.unfinished.add(watched);
     this.wake(watched);
@@ -161,7 +174,8 @@ export class Instances {
     const states: InstanceState[] = [];
     const parts: Uint8Array[] = [];
     for (const watched of chosen) {
-      const { number, module, exports, text } = watched;
+      const { number, module, exports, text, recorder } = watched;
+      recorder?.flush();
       try {
         if (isIdle) abandonCalls({ exports });
         this.catchUp(watched);

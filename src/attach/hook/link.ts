@@ -6,6 +6,7 @@ export type Reply = Envelope<ModuleReply>;
 
 export interface Link {
   readonly pid?: number;
+  readonly isRecording: boolean;
   /** The least time between two checkpoints, in milliseconds. */
   readonly period: number;
   /** Both throw if the session is gone. */

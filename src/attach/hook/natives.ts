@@ -10,4 +10,4 @@ export const compileLater: (bytes: Uint8Array, options?: unknown) => Promise<Web
 export const instantiateNow = (module: WebAssembly.Module, imports?: object): WebAssembly.Instance =>
   new Instance(module, imports);
 export const isValid: (bytes: Uint8Array) => boolean = validate;
-export const { exports: exportsOf, customSections } = Module as typeof WebAssembly.Module;
+export const { imports: importsOf, exports: exportsOf, customSections } = Module as typeof WebAssembly.Module;

@@ -7,7 +7,7 @@ import { HOOK_EXPORT, SYSTEM } from "../protocol.js";
 import type { Instances, Watched } from "./instances.js";
 import type { Loose } from "./intercept.js";
 import type { Twin } from "./modules.js";
-import { compileNow, exportsOf, instantiateNow } from "./natives.js";
+import { compileNow, exportsOf, importsOf, instantiateNow } from "./natives.js";
 import { systemImports, type Services } from "./system.js";
 
 const WASI = "wasi_snapshot_preview1";
@@ -89,21 +89,26 @@ export function prepareInstance(
     },
     given,
   );
-  const help = watchImports(module, program);
+  const recorder = instances.recorders.make(id, build);
+  const help = watchImports(module, recorder?.imports(program) ?? program);
 
   function start(instance: WebAssembly.Instance): WebAssembly.Instance {
     const exports: Loose = { ...instance.exports };
     for (const [name, side] of Object.entries(build.movedMemories)) exports[name] = companions[side].memory;
     help.connect(instance);
-    watched = instances.add(id, build, exports);
+    watched = instances.add(id, build, exports, recorder);
     const wake = { "": { "": () => instances.wake(watched) } };
     exports[HOOK_EXPORT.alarm].set(0, instantiateNow((relay ??= compileNow(RELAY)), wake).exports[""]);
 
     const own = Object.create(null);
-    for (const { name } of exportsOf(original)) own[name] = exports[name];
+    const seen =
+      recorder?.connect(exports, importsOf(module).filter(({ kind }) => kind === "function").length) ??
+      exports;
+    for (const { name } of exportsOf(original)) own[name] = seen[name];
     Object.defineProperty(instance, "exports", { value: Object.freeze(own), configurable: true });
     exports[HOST_EXPORT.attach]();
-    exports[HOOK_EXPORT.start]?.();
+    if (recorder) recorder.start(exports[HOOK_EXPORT.start]);
+    else exports[HOOK_EXPORT.start]?.();
     return instance;
   }
   return { imports: overlay(added, help.imports), start };

@@ -2,6 +2,7 @@
 // program asked for it, so the program either runs unprobed or gets the engine's own error.
 import { messageOf } from "../../diagnostics/diagnostic.js";
 import type { Clues } from "../protocol.js";
+import { watchSharing } from "../record/recorders.js";
 import type { Instances } from "./instances.js";
 import { interceptCalls, interceptConstruction, type Interceptor, type Loose } from "./intercept.js";
 import type { Link } from "./link.js";
@@ -141,6 +142,7 @@ export class Hook {
   install(namespace: Loose): void {
     if (typeof namespace !== "object" || !namespace || this.hooked.has(namespace)) return;
     this.hooked.add(namespace);
+    if (this.link.isRecording) watchSharing(namespace);
     const realm: Realm = { compile: namespace.compile, instantiate: namespace.instantiate };
     const streaming =
       (take: (args: Loose[], clues: Clues) => Promise<unknown>): Interceptor =>

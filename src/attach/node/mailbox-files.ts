@@ -14,6 +14,7 @@ export interface Settings {
   readonly pid: number;
   /** Whether anyone can look at the report, or reset it, before the end. */
   readonly isLive: boolean;
+  readonly isRecording: boolean;
   /** What `fileIdentity` gives for the command's standard output and error. */
   readonly streams: readonly string[];
 }

@@ -68,6 +68,7 @@ export function mailboxLink(folder: string, settings: Settings): MailboxLink {
 
   return {
     pid: process.pid,
+    isRecording: settings.isRecording,
     period: settings.isLive ? LIVE_PERIOD_MS : PERIOD_MS,
     nanoseconds,
     later: (action, milliseconds) => void setTimeout(action, milliseconds).unref(),

@@ -35,11 +35,11 @@ export class Mailbox {
 
   constructor(
     private readonly receive: Receiver,
-    isLive: boolean,
+    modes: Pick<files.Settings, "isLive" | "isRecording">,
   ) {
     for (const name of [files.INBOX, files.REPLIES]) fs.mkdirSync(join(this.folder, name));
     const streams = [1, 2].map((stream) => files.fileIdentity(fs.fstatSync(stream)));
-    const settings: files.Settings = { pid: process.pid, isLive, streams };
+    const settings: files.Settings = { pid: process.pid, ...modes, streams };
     this.put(files.SETTINGS_FILE, JSON.stringify(settings));
     try {
       this.watcher = fs.watch(this.inbox, () => this.collect()).on("error", () => {});

@@ -1,6 +1,7 @@
 // The link of a page or its worker to `whamm serve`.
 import { seal, unseal } from "../envelope.js";
 import type { Link } from "../hook/link.js";
+import { RECORDS } from "../record/notices.js";
 import { MESSAGE_PATH } from "./addresses.js";
 
 // Taken now, since tests and monitoring libraries replace them.
@@ -48,6 +49,7 @@ export function pageLink(): PageLink {
 
   return {
     period: PERIOD_MS,
+    isRecording: Symbol.for(RECORDS) in self,
     isLeaving: false,
     ask: async (request, parts) => unseal(await post(seal(request, parts))),
     askAndWait: (request, parts) => unseal(requestNow(url, seal(request, parts))),

@@ -15,6 +15,7 @@ import {
 import { liveRoutes } from "../live/server.js";
 import { sessionSource } from "../live/session-source.js";
 import { HOOK_PATH, MESSAGE_PATH, OWN_PATH, WORKER_PATH } from "../page/addresses.js";
+import { RECORDS } from "../record/notices.js";
 import type { Session } from "../session/session.js";
 import { folderSite } from "./folder.js";
 import { proxySite } from "./proxy.js";
@@ -50,7 +51,8 @@ export function serve(
       ? proxySite(target, injection, onModule)
       : folderSite({ root: target, isolates, injection, onModule });
   const live = liveRoutes(sessionSource(session), rendering);
-  const hook = readFileSync(PAGE_HOOK);
+  const mark = session.recordings ? `self[Symbol.for("${RECORDS}")] = true;` : "";
+  const hook = readFileSync(PAGE_HOOK, "utf8").replace(/^("use strict";)?/, (start) => start + mark);
 
   async function takeMessage(request: IncomingMessage): Promise<Uint8Array> {
     const message = await readBody(request, MOST_IN_A_MESSAGE);

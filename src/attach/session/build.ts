@@ -12,6 +12,7 @@ import { HEADER } from "../../wasm/sections.js";
 import { lowerMemories } from "../../wasm/single-memory.js";
 import type { Envelope } from "../envelope.js";
 import type { Build } from "../protocol.js";
+import { recordable } from "../record/recordable.js";
 import { withHookExports } from "./hook-exports.js";
 
 /** The scripts, and all else that is the same for every module. */
@@ -33,6 +34,7 @@ export interface BuildJob {
   readonly bytes: Uint8Array;
   readonly debugFiles: DebugFiles;
   readonly hasMultiMemory: boolean;
+  readonly isRecorded: boolean;
 }
 
 export type Built = Envelope<{ readonly build: Build; readonly diagnostics: readonly Diagnostic[] }>;
@@ -70,7 +72,11 @@ export async function buildModule(
 ): Promise<Built> {
   const { probing, bytes, name, debugFiles, hasEnding } = job;
   const options = { ...probing, ...debugFiles, app: bytes, appName: name, attached: true, report: false };
-  const { wasm, diagnostics } = await instrument({ ...options, onProgress });
+  const result = await instrument({ ...options, onProgress });
+  const { diagnostics } = result;
+  const { wasm, recording } = job.isRecorded
+    ? recordable(bytes, result)
+    : { wasm: result.wasm, recording: undefined };
   const whole = withHookExports(wasm);
   const { main, sides } = job.hasMultiMemory ? { main: whole, sides: [] } : lowerMemories(whole, 1);
 
@@ -84,6 +90,7 @@ export async function buildModule(
     companions: [...companions.keys()],
     movedMemories: Object.fromEntries(movedMemories),
     hasEnding,
+    recording,
     firstAdded: readModule(main).imported.function.length + readModule(bytes).bodies.length,
   };
   return { head: { build, diagnostics }, parts: [main, ...companions.values()] };

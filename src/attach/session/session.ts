@@ -5,6 +5,7 @@ import type { Row } from "../../image/row.js";
 import type { ReportModule } from "../../report/modules.js";
 import { seal, unseal } from "../envelope.js";
 import type { Message, Notice, Sender } from "../protocol.js";
+import type { Recordings } from "../record/recordings.js";
 import { Catalog, type SeenModule } from "./catalog.js";
 import { Totals, type Total } from "./totals.js";
 
@@ -47,6 +48,7 @@ export class Session {
   constructor(
     readonly catalog: Catalog,
     private readonly events: SessionEvents,
+    readonly recordings?: Recordings,
   ) {}
 
   get epoch(): number {
@@ -81,6 +83,11 @@ export class Session {
       case "trap": {
         const module = this.catalog.modules.get(notice.module);
         return module && this.events.trap(module, notice.reason);
+      }
+      case "recorded":
+      case "unrecorded": {
+        const module = this.catalog.modules.get(notice.module);
+        return module && this.recordings?.take(notice, module, parts[0]);
       }
       case "loss":
         return this.lose(notice.module, notice.reason);

@@ -58,7 +58,10 @@ async function supervise(
   { port, timeout }: Supervision,
 ): Promise<CommandEnding> {
   const { session } = attachment;
-  const mailbox = new Mailbox((message) => session.receive(message, true), port !== undefined);
+  const mailbox = new Mailbox((message) => session.receive(message, true), {
+    isLive: port !== undefined,
+    isRecording: session.recordings !== undefined,
+  });
   let server: Listening | undefined;
   try {
     if (port !== undefined) server = await listen(port, attachment, mailbox);

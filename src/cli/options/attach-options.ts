@@ -8,6 +8,7 @@ export const CACHE_OPTIONS = {
 
 export const ATTACH_OPTIONS = {
   report: { ...ONE, describe: "The report's file, or - for standard output; standard error by default" },
+  record: { ...ONE, describe: "Records each instance in this folder, for `run` and `debug` to replay" },
   ...CACHE_OPTIONS,
 } as const;
 

@@ -24,4 +24,6 @@ WebAssembly.instantiate = async (source, imports) => {
   const module = compile(source);
   return { module, instance: instantiate(module, imports) };
 };
-process.on("exit", () => writeFileSync("reference.txt", `${counters.reduce((sum, { value }) => sum + value, 0n)}`));
+process.on("exit", () =>
+  writeFileSync("reference.txt", `${counters.reduce((sum, { value }) => sum + value, 0n)}`),
+);
