@@ -12,6 +12,7 @@ import { REPORT_OPTIONS, reportSettings, type ReportOptions } from "../options/r
 import { UsageError } from "../options/usage-error.js";
 import { withArgumentsHint, warnOfExtension } from "../run/hints.js";
 import { prepareModule } from "../run/module.js";
+import type { DescribedRun } from "../run/prepared.js";
 import { supervise, supervision, SUPERVISION_OPTIONS } from "../run/supervising.js";
 import { showDiagnostics, STDERR, STDOUT, succeeds, warn, write } from "../terminal/streams.js";
 
@@ -32,13 +33,16 @@ export const options = (yargs: Argv): Argv<RunOptions> =>
     .options({ ...PROGRAM_OPTIONS, ...OWN_OPTIONS, ...REPORT_OPTIONS })
     .epilogue("The words after -- are the program's arguments.");
 
-async function showEnding({ output, results, trap, interruption, notes = [] }: Outcome): Promise<boolean> {
+async function showEnding(
+  { output, results, trap, interruption, notes = [] }: Outcome,
+  { describeTrap }: DescribedRun,
+): Promise<boolean> {
   const isWritten = await succeeds(() => write(STDOUT, [output, ...results.map((result) => `${result}\n`)]));
   if (interruption) warn(`the program was stopped by ${interruption}`);
   showDiagnostics(notes);
   if (!trap) return isWritten;
-  const { trapText } = await import("../terminal/trap-text.js");
-  await succeeds(() => write(STDERR, trapText(trap)));
+  const text = await (describeTrap ?? (await import("../terminal/trap-text.js")).trapText)(trap);
+  await succeeds(() => write(STDERR, text));
   return isWritten;
 }
 
@@ -63,7 +67,7 @@ export async function handler(argv: RunOptions, words: readonly string[]): Promi
   const prepared = await withArgumentsHint(argv, () => prepare(inputs, argv, settings));
   const outcome = await supervise(prepared, watch);
 
-  let isShown = await showEnding(outcome);
+  let isShown = await showEnding(outcome, prepared);
   if (outcome.report) {
     const { showFinalReport } = await import("../final-report.js");
     isShown = (await showFinalReport(outcome.report, settings, argv.report, prepared.modules)) && isShown;

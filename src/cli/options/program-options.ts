@@ -49,6 +49,19 @@ export function programSettings(
   };
 }
 
+/** For the recording at `path`. */
+export function refuseProgramOptions(
+  options: ProgramOptions & { readonly record?: string },
+  path: string,
+): void {
+  const option = (["invoke", "dir", "env", "record"] as const).find((name) => options[name] !== undefined);
+  if (option || options["--"]?.length)
+    throw new UsageError(
+      `${path} is a recording, and takes no ${option ? `--${option}` : "arguments"}`,
+      "it holds all that the program was given",
+    );
+}
+
 export async function binaryOf({ path, bytes }: InputFile): Promise<Binary> {
   return { label: path, bytes: await toBinary(bytes, path) };
 }

@@ -11,9 +11,8 @@ import type { RunOptions } from "../commands/run.js";
 import { reasonOf } from "../files/system-error.js";
 import { debugFilesOf } from "../instrumenting.js";
 import { requireApp, type Inputs } from "../options/inputs.js";
-import { decode, importedLibraries } from "../options/program-options.js";
+import { decode, importedLibraries, refuseProgramOptions } from "../options/program-options.js";
 import type { ReportSettings } from "../options/report-options.js";
-import { UsageError } from "../options/usage-error.js";
 import { warn } from "../terminal/streams.js";
 import { preparedRun, type Original } from "./prepared.js";
 import { instrumentForRun } from "./probes.js";
@@ -45,15 +44,6 @@ export function startRecording(
   return { program: { ...program, record: { path, plan } } satisfies RecordedProgram, main: REPLAY_THREAD };
 }
 
-function refuseProgramOptions(argv: RunOptions, path: string): void {
-  const option = (["invoke", "dir", "env", "record"] as const).find((name) => argv[name] !== undefined);
-  if (option || argv["--"]?.length)
-    throw new UsageError(
-      `${path} is a recording, and takes no ${option ? `--${option}` : "arguments"}`,
-      "it holds all that the program was given",
-    );
-}
-
 export async function prepareReplay(
   inputs: Inputs,
   argv: RunOptions,
@@ -71,5 +61,5 @@ export async function prepareReplay(
   const recorded = imports.map((each) => each.module);
   const libraries = await importedLibraries(binary, inputs.libraries, recorded);
   const program: ReplayedProgram = { ...binary, libraries, recording };
-  return { ...preparedRun(program, original), main: REPLAY_THREAD };
+  return { ...preparedRun(program, original, instrumented), main: REPLAY_THREAD };
 }
