@@ -8,8 +8,8 @@ import type { Outcome } from "./program.js";
 
 /** Twice what Linux gives a process, since probes make frames larger. */
 export const STACK_MEGABYTES = 16;
-/** How long a visit waits for the script's own functions to return. */
-const PATIENCE_MS = 200;
+/** Most visits to a program with heavy probes land in the runtime, so the first ones follow each other at once. */
+const QUICK_TRIES = 1000;
 
 /** This path holds from dist/run and from the bundle in dist/cli. */
 const CORE_MODULE_THREAD = new URL("../run/thread-main.js", import.meta.url);
@@ -29,6 +29,7 @@ export class ProgramThread {
     this.outcome = new Promise<Outcome>((resolve, reject) => {
       this.worker.once("error", reject).on("message", (reply: Reply) => {
         if ("rows" in reply) this.onRows?.(reply.rows);
+        else if ("isStopping" in reply) this.hasAnswered = true;
         else if ("outcome" in reply) resolve(reply.outcome);
         else reject(new WhammError(reply.diagnostics));
       });
@@ -37,14 +38,12 @@ export class ProgramThread {
 
   private async visit(request: Request): Promise<void> {
     const evaluate = await (this.evaluate ??= evaluatorIn(this.worker.threadId));
-    const start = Date.now();
-    while (!this.hasEnded) {
-      const isPatient = Date.now() - start < PATIENCE_MS;
-      const call = `globalThis.${VISIT}?.(${JSON.stringify(request)}, ${isPatient})`;
+    const call = `globalThis.${VISIT}?.(${JSON.stringify(request)})`;
+    for (let tries = 0; !this.hasEnded; tries++) {
       const isDone = await evaluate(call);
       this.hasAnswered ||= request.kind === "stop";
       if (isDone) return;
-      await new Promise((resolve) => setTimeout(resolve, isPatient ? 0 : 1));
+      if (tries >= QUICK_TRIES) await new Promise((resolve) => setTimeout(resolve));
     }
   }
 

@@ -61,7 +61,8 @@ describe.skipIf(process.platform === "win32").each(NODES)("on Node %i", (_, node
 it.skipIf(process.platform === "win32")("reports while a reader takes nothing", async () => {
   const printing = `${SCRIPT} wasm:opcode:loop:entry { printf("again\\n"); }`;
   const { shell, read } = workspace({ "app.wat": command("(loop (call $hello) (br 0))"), "s.mm": printing });
-  shell(`whamm ${RUN} --timeout 0.5 | (until [ -e r.json ]; do sleep 0.1; done)`);
+  const reader = "n=0; until [ -e r.json ] || [ $((n += 1)) = 600 ]; do sleep 0.1; done";
+  expect(shell(`whamm ${RUN} --timeout 0.5 | (${reader})`).stderr).toContain("the time limit");
   expect(valuesOf(read("r.json")).ends).toBe(1);
 });
 

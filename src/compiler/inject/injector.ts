@@ -6,7 +6,8 @@ import type { Environment } from "../codegen/scene.js";
 import { ScriptVariables } from "../codegen/script-variables.js";
 import type { DiagnosticLog } from "../../diagnostics/diagnostic.js";
 import type { Gate } from "../events/gates.js";
-import { displayName, mainMemory, type Application } from "../events/place.js";
+import { mainMemory, type Application } from "../events/place.js";
+import { frameNames } from "../events/source-frames.js";
 import type { Ops } from "../ir/assembler.js";
 import type { IrName } from "../ir/binaryen.js";
 import type { FunctionTree } from "../ir/function-tree.js";
@@ -160,9 +161,7 @@ export class Injector implements Environment {
     const namesFunctions =
       plan.hasCore && ["func_name", "$stack_child"].some((name) => usage.builtins.has(name));
     const image = this.image.finish({
-      functionNames: namesFunctions
-        ? app.module.functions.map((_, fid) => displayName(app.module, fid))
-        : undefined,
+      functionNames: namesFunctions ? frameNames(app) : undefined,
       shadowTables: coreCalls?.has("shadow_get") ? shadowsOf(app.module, plan.hasOpenHost, log) : undefined,
     });
     host.addLoad(image);

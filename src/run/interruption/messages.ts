@@ -6,11 +6,16 @@ import type { Outcome } from "../program.js";
 /** The global function through which the supervisor enters the thread. */
 export const VISIT = "whammVisit";
 
-export type Request =
-  | { readonly kind: "read" | "reset" }
-  | { readonly kind: "stop"; readonly status: number; readonly reason: string };
+export interface StopRequest {
+  readonly kind: "stop";
+  readonly status: number;
+  readonly reason: string;
+}
+
+export type Request = { readonly kind: "read" | "reset" } | StopRequest;
 
 export type Reply =
+  | { readonly isStopping: true }
   | { readonly outcome: Outcome }
   | { readonly diagnostics: readonly Diagnostic[] }
   | { readonly rows: readonly Row[] };

@@ -1,24 +1,35 @@
 // An interrupt can land anywhere, also in the middle of a map that is growing.
 
-/** The gates around imports and exports do the application's own calls. */
-const ADDED_FUNCTION = /^ +at (\S+\.)?whamm(:(?!import:|export:)|_core\b)/;
-const CORE_FUNCTION = /^ +at (\S+\.)?whamm_core\b/;
+/**
+ * What was running. The probes' state is whole in the application, and can be read in a function of the script. In the
+ * runtime it may be half changed.
+ */
+export type Running = "application" | "script" | "runtime";
+
+/** The side modules of an engine without multiple memories count too. */
+const RUNTIME_FUNCTION = /^ +at (\S+\.)?whamm_(core|memory_\d+)\b/;
+const ADDED_FUNCTION = /^ +at (\S+\.)?whamm:/;
+const IMPORT_GATE = /^ +at (\S+\.)?whamm:import:/;
+const EVALUATION = /^ +at <anonymous>:\d/;
+
 const isWasm = (frame: string): boolean => frame.includes("wasm-function[");
 const currentFrames = (): string[] => (new Error().stack ?? "").split("\n");
 
-/** Whether the running call of the host is the probes' own. */
-export const isCalledByProbes = (): boolean => ADDED_FUNCTION.test(currentFrames().find(isWasm) ?? "");
+function runningIn(frames: readonly string[]): Running {
+  const wasm = frames.filter(isWasm);
+  if (wasm.some((frame) => RUNTIME_FUNCTION.test(frame))) return "runtime";
+  const isWithHost = !isWasm(frames[0] ?? "");
+  const innermost = wasm.find((frame) => !(isWithHost && IMPORT_GATE.test(frame)));
+  return ADDED_FUNCTION.test(innermost ?? "") ? "script" : "application";
+}
 
-/**
- * Whether the code that an evaluation has interrupted leaves the probes' state whole: it is the application's, or waits
- * for the application. With `isPatient` false a script's function will do too, since that may never return.
- */
-export function isAtSafePoint(isPatient: boolean): boolean {
+/** Whom the current call of the host serves. */
+export const callerOfHost = (): Running => runningIn(currentFrames());
+
+/** What the current evaluation of the inspector has interrupted. */
+export function interrupted(): Running {
   const frames = currentFrames();
-  const evaluation = frames.findIndex((frame) => /^ +at <anonymous>:\d/.test(frame));
-  const interrupted = frames.slice(evaluation + 1);
-  const [top] = interrupted;
-  if (top === undefined) return true;
-  if (!isWasm(top) && !top.includes("Atomics.wait")) return false;
-  return !(isPatient ? ADDED_FUNCTION : CORE_FUNCTION).test(interrupted.find(isWasm) ?? "");
+  const below = frames.slice(frames.findIndex((frame) => EVALUATION.test(frame)) + 1);
+  const [top] = below;
+  return top === undefined || isWasm(top) || top.includes("Atomics.wait") ? runningIn(below) : "runtime";
 }

@@ -3,9 +3,9 @@ import { parentPort } from "node:worker_threads";
 import { WhammError } from "../../diagnostics/diagnostic.js";
 import type { Row } from "../../image/row.js";
 import type { Outcome } from "../program.js";
-import { abandonWaits } from "../wasi/waiting.js";
-import { VISIT, type Reply, type Request } from "./messages.js";
-import { isAtSafePoint, isCalledByProbes } from "./safe-point.js";
+import { cutWaitsShort } from "../wasi/waiting.js";
+import { VISIT, type Reply, type Request, type StopRequest } from "./messages.js";
+import { callerOfHost, interrupted } from "./safe-point.js";
 
 /** A program that has been loaded. These are called while it runs, with its frames still on the stack. */
 export interface Controls {
@@ -16,21 +16,50 @@ export interface Controls {
 }
 
 const FRAMES_KEPT = 64;
+/** How many visits in a row leave a function of the script alone. It may never return. */
+const PATIENCE = 300;
 
 const send = (reply: Reply): void => parentPort!.postMessage(reply);
 
-/** False if the supervisor should ask again. */
-function visit(controls: Controls, request: Request, isPatient: boolean): boolean {
-  // A probe that waits for a slow reader would never reach a safe point.
-  if (request.kind === "stop") abandonWaits(isCalledByProbes);
-  if (!isAtSafePoint(isPatient)) return false;
-  if (request.kind === "stop") {
-    send({ outcome: { ...controls.stop(request.status), interruption: request.reason } });
+/**
+ * The inspector swallows a termination that comes while it evaluates, and the program would go on. `process.exit` makes
+ * sure that it comes at once. This one comes at the next function or loop, so it must be the last thing that a visit does.
+ */
+const { reallyExit } = process as unknown as { reallyExit(status: number): void };
+
+class Visits {
+  private refusals = 0;
+  private isStopping = false;
+
+  constructor(private readonly controls: Controls) {}
+
+  /** False if the supervisor should ask again. */
+  serve(request: Request): boolean {
+    if (this.isStopping) return true;
+    if (request.kind === "stop") cutWaitsShort(() => this.stopInWait(request));
+    const running = interrupted();
+    if (running === "runtime" || (running === "script" && this.refusals++ < PATIENCE)) return false;
+    this.refusals = 0;
+    if (request.kind === "stop") {
+      this.stop(request);
+      reallyExit(0);
+    } else if (request.kind === "reset") this.controls.reset();
+    else send({ rows: this.controls.read() });
+    return true;
+  }
+
+  private stop({ status, reason }: StopRequest): void {
+    this.isStopping = true;
+    send({ isStopping: true });
+    send({ outcome: { ...this.controls.stop(status), interruption: reason } });
+  }
+
+  /** So the application never sees a wait that was cut short. */
+  private stopInWait(request: StopRequest): void {
+    if (this.isStopping || callerOfHost() !== "application") return;
+    this.stop(request);
     process.exit();
   }
-  if (request.kind === "reset") controls.reset();
-  else send({ rows: controls.read() });
-  return true;
 }
 
 /** The whole of a program's thread. `run` calls `attend` as soon as there is an instance. */
@@ -38,15 +67,13 @@ export async function superviseRun(
   run: (attend: (controls: Controls) => void) => Outcome | Promise<Outcome>,
 ): Promise<void> {
   Error.stackTraceLimit = FRAMES_KEPT;
-  let controls: Controls | undefined;
-  const enter = (request: Request, isPatient: boolean): boolean =>
-    controls !== undefined && visit(controls, request, isPatient);
-  Object.assign(globalThis, { [VISIT]: enter });
+  let visits: Visits | undefined;
+  Object.assign(globalThis, { [VISIT]: (request: Request) => visits?.serve(request) });
   try {
-    send({ outcome: await run((given) => (controls = given)) });
+    send({ outcome: await run((controls) => (visits = new Visits(controls))) });
   } catch (error) {
     if (!(error instanceof WhammError)) throw error;
     send({ diagnostics: error.diagnostics });
   }
-  controls = undefined;
+  visits = undefined;
 }

@@ -83,7 +83,8 @@ export class StandardStreams {
       return errno !== ERRNO.again;
     };
     while (written < bytes.length && errno === ERRNO.success) {
-      if (!waitUntil(progresses, this.hooks)) errno = ERRNO.interrupted;
+      // A writer would try again after `interrupted`.
+      if (!waitUntil(progresses, this.hooks)) errno = ERRNO.io;
     }
     if (errno === ERRNO.pipe) this.hooks.onClosedPipe();
     return written || -errno;

@@ -3,11 +3,13 @@
 const [SHORTEST_MS, LONGEST_MS] = [0.02, 10];
 const never = new Int32Array(new SharedArrayBuffer(4));
 
-let isAbandoned = (): boolean => false;
+/** How long all waits together may still take once the run should stop. Probes get that to write what they have. */
+let graceMs = 1000;
+let tryToStop: (() => void) | undefined;
 
-/** Ends the waits for which `test` holds, now and later, since the run is being stopped. */
-export function abandonWaits(test: () => boolean): void {
-  isAbandoned = test;
+/** From now on each wait calls `stop`. If that returns, the wait is abandoned soon. */
+export function cutWaitsShort(stop: () => void): void {
+  tryToStop = stop;
 }
 
 export interface WaitOptions {
@@ -20,7 +22,8 @@ export interface WaitOptions {
 /** Asks again and again, ever more slowly. False if the wait was abandoned. */
 export function waitUntil(isReady: () => boolean, { left, onIdle }: WaitOptions = {}): boolean {
   for (let pause = SHORTEST_MS; !isReady(); pause = Math.min(2 * pause, LONGEST_MS)) {
-    if (isAbandoned()) return false;
+    tryToStop?.();
+    if (tryToStop && (graceMs -= pause) < 0) return false;
     if (pause === LONGEST_MS) onIdle?.();
     Atomics.wait(never, 0, 0, Math.min(pause, left?.() ?? pause));
   }

@@ -2,6 +2,7 @@ import { fail } from "../../diagnostics/diagnostic.js";
 import { EXTERNAL_KINDS, type Limits } from "../entries.js";
 import { readInstruction, type ConstExpression } from "../instruction.js";
 import type { WasmModule } from "../module.js";
+import { encodeNames, NAME_SUBSECTION } from "../names.js";
 import { OP, type Opcode } from "../opcodes/index.js";
 import type { StackType } from "../opcodes/row.js";
 import { Reader } from "../reader.js";
@@ -175,6 +176,9 @@ export class SideModule {
         encode((out) => out.unsigned(this.segments.size + active.length)),
       );
     }
+    // Stack traces then tell its frames from the application's.
+    const names = encodeNames([[NAME_SUBSECTION.module, encode((out) => out.name(this.name))]]);
+    sections.custom.push({ name: "name", payload: names, leading: false });
     return sections.toBytes();
   }
 }
