@@ -98,11 +98,11 @@ class FunctionTable {
     if (count === 0 || count > bodyCount) return undefined;
     const reader = this.at("functions");
     const entries = Array.from({ length: count }, () => [reader.fixed(4), reader.fixed(4)]);
-    // Older releases have the `pc` of the function here, and newer ones its position.
-    const scale =
-      entries.at(-1)![0] >= PLACES_PER_FUNCTION && entries.at(-1)![0] >= bodyCount ? PLACES_PER_FUNCTION : 1;
-    if (entries.at(-1)![0] / scale !== bodyCount - 1) return undefined;
-    return new Map(entries.map(([entry, offset]) => [entry / scale, this.function(offset)]));
+    // Older releases have the `pc` of the function here, and newer ones its number.
+    const [[first], [last]] = [entries[0], entries.at(-1)!];
+    const scale = last - first === bodyCount - 1 ? 1 : PLACES_PER_FUNCTION;
+    if ((last - first) / scale !== bodyCount - 1) return undefined;
+    return new Map(entries.map(([entry, offset]) => [(entry - first) / scale, this.function(offset)]));
   }
 }
 
