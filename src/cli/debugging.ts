@@ -5,6 +5,7 @@ import type { SessionSettings } from "../debug/session.js";
 import type { Binary } from "../run/load.js";
 import type { DebugFiles } from "../symbols/debug-file.js";
 import { findDebugInfo } from "../symbols/find-debug-info.js";
+import { refuseComponent } from "../wasm/component/text.js";
 import { readInput } from "./files/input-file.js";
 import { binaryOf, programSettings, type ProgramOptions } from "./options/program-options.js";
 
@@ -26,6 +27,7 @@ export async function readProgram(
   input?: string,
 ): Promise<{ settings: ThreadSettings; warnings: readonly Diagnostic[] }> {
   const app = readInput(options.app);
+  refuseComponent(app.bytes, app.path, "the debugger");
   const program = { ...programSettings(options, app), ...(await binaryOf(app)) };
   const { warnings, ...files } = findDebugInfo(app, options["debug-file"]);
   const sourceRoots = [...(options["source-root"] ?? []), ".", dirname(app.path)];

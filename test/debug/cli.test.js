@@ -65,10 +65,12 @@ describe.each(NODES)("on Node %i", (_, node) => {
     const files = {
       "host.wat": `(module (import "env" "f" (func)) (func (export "_start")))`,
       "app.wat": SHARES,
+      "component.wat": "(component)",
     };
     const { whamm } = workspace(files, node);
     const refusal = (text) => ({ status: 1, stdout: "", stderr: expect.stringContaining(text) });
     expect(whamm("debug host.wat")).toEqual(refusal("imports what nothing provides: env.f"));
+    expect(whamm("debug component.wat")).toEqual(refusal("component.wat is a component"));
     expect(whamm("debug app.wat")).toEqual(refusal("--invoke can call total"));
   });
 });

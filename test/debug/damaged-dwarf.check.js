@@ -1,0 +1,16 @@
+import { expect, it } from "vitest";
+import { seedsOf } from "../compiler/fuzz/seeds.js";
+import { askWithDamage } from "./damaging.js";
+import { questionsOf, stopped } from "./stopped.js";
+
+it.each([
+  ["values.c", [], 150],
+  ["values.cpp", [], 150],
+  ["inlined.c", ["-O2"], 150],
+  ["inlined.c", ["-O2", "-gdwarf-5"], 150],
+  ["shapes.rs", [], 40],
+  ["shapes.zig", [], 10],
+])("damage to the DWARF of %s %j costs variables, and not the debugger", (name, flags, count) => {
+  const looks = questionsOf(name).filter((each) => !/ [-+]?= /.test(each));
+  expect(askWithDamage(stopped(name, flags), looks, seedsOf(count)).changed).toBeGreaterThan(0);
+});
