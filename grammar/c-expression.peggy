@@ -89,9 +89,13 @@ OpenCall "an operator" = "("
 Primary
   = Literal
   / name:Name args:(_ @Arguments)? { return args ? node("call", { name, args }) : node("name", { name }); }
+  / EnumeratorDot name:Word { return node("name", { name }); }
   / OpenGroup _ items:Expression|1.., _ "," _| _ ")" {
       return items.length === 1 ? node("group", { operand: items[0] }) : node("tuple", { items });
     }
+
+// Zig writes `.red`.
+EnumeratorDot "an expression" = "."
 
 // Types
 

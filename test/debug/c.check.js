@@ -9,7 +9,7 @@ import { debug } from "./debugging.js";
 const EXAMPLE = join(ROOT, "examples/debug");
 const SOURCE = join(EXAMPLE, "grades.c");
 const readSource = (file) => (file === SOURCE ? readFileSync(file, "utf8") : undefined);
-const grades = () => debug(readFileSync(buildProgram(SOURCE)), undefined, { readSource });
+const grades = () => debug(readFileSync(buildProgram(SOURCE)), undefined, { readSource, output() {} });
 const lineOf = (printed) => Number(/^=> +(\d+)/m.exec(printed)[1]);
 
 describe.each(NODES)("on Node %i", (_, node) => {
@@ -26,6 +26,16 @@ describe.each(NODES)("on Node %i", (_, node) => {
     expect(stdout).toMatch(
       /algebra: 82\nTrap: divide by zero\n.*return sum \/ count;.*"botany"\n.*botany: 0\nchemistry: 71\n.*status 0\.\n$/s,
     );
+  });
+
+  it("goes back from the example's trap to the write that caused it", () => {
+    const files = {
+      "ledger.wasm": readFileSync(buildProgram(join(EXAMPLE, "ledger.c"))),
+      commands: readFileSync(join(EXAMPLE, "backwards.txt")),
+    };
+    const { stdout, stderr } = workspace(files, node).shell(`whamm debug ledger.wasm --source-root "${EXAMPLE}" < commands`);
+    expect(stderr).toBe("");
+    expect(stdout).toMatch(/batch = 0\}.*changed from 100 to 0.*rename_account\+\d+ \(number=10000\).*"ac-10000", batch = 100\}\n$/s);
   });
 
   it.each([
@@ -67,10 +77,10 @@ it("steps by lines, and passes through the C library", () => {
 it("shows, watches and sets the variables of the source", () => {
   const send = grades();
   expect(send("break grades.c:19 if count == 3", "run")).toMatch(
-    /average\+\d+ \(grades=0x\w+, count=3\) at grades.c:19/,
+    /average\+\d+ \(grades=0x\w+ <courses\+8>, count=3\) at grades.c:19/,
   );
   expect(send("watch sum", "continue", "continue")).toContain("sum changed from 70 to 155");
-  expect(send("locals")).toMatch(/^grades = 0x\w+\ncount = 3\nsum = 155\ni = 1$/);
+  expect(send("locals")).toMatch(/^grades = 0x\w+ <courses\+8>\ncount = 3\nsum = 155\ni = 1$/);
   expect(send("locals all")).toContain("local0");
   expect(send("x/3dw grades")).toMatch(/: 70 85 91$/);
   expect(send("print load_i32(&sum) + i")).toBe("156");

@@ -1,12 +1,13 @@
 // What the debugger prints must be what gdb prints for a native build of the same source, addresses aside.
 import { execFileSync, spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { join } from "node:path";
 import { expect, it } from "vitest";
 import { ROOT } from "../cli/whamm.js";
 import { buildProgram } from "../programs/build.js";
 import { scratchFolder } from "../report/consumers/scratch.js";
 import { debug } from "./debugging.js";
+import { lineWith, questionsOf, sourceOf } from "./stopped.js";
 
 const MARK = "@@@";
 const SHARED = join(ROOT, "../shared/inputs");
@@ -51,14 +52,7 @@ function compare(source, setup, commands, { invoke, wasmFlags = [], nativeSource
 }
 
 it.each(["values.c", "values.cpp"])("%s", (name) => {
-  const source = join(ROOT, "test/debug/programs", name);
-  const lines = readFileSync(source, "utf8").split("\n");
-  const commands = lines.flatMap((line) => /^\/\/ ((?:print|whatis|ptype)\b.*)/.exec(line)?.[1] ?? []);
-  compare(
-    source,
-    [`break ${basename(source)}:${lines.findIndex((line) => line.endsWith("// STOP")) + 1}`, "run"],
-    commands,
-  );
+  compare(sourceOf(name), [`break ${name}:${lineWith(name, "// STOP")}`, "run"], questionsOf(name));
 });
 
 it("list.c", () => {
@@ -108,7 +102,7 @@ it("members.cpp", () => {
   const builds = {
     invoke: "go 4",
     wasmFlags: ["-mexec-model=reactor", "-Wl,--export=go"],
-    nativeSources: [join(ROOT, "test/debug/programs/calls-go.cpp")],
+    nativeSources: [sourceOf("calls-go.cpp")],
   };
   const variables = prints(
     "k",
@@ -133,7 +127,7 @@ it("members.cpp", () => {
   compare(
     source,
     ["break members.cpp:4", "run"],
-    prints("*this", "this", "m", "shared", "counter", "r"),
+    prints("*this", "this->m", "m", "shared", "counter", "r"),
     builds,
   );
 });

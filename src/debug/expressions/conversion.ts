@@ -3,7 +3,7 @@ import { fail } from "../../diagnostics/diagnostic.js";
 import { bare, sizeOf, type SourceType } from "../../symbols/dwarf/types.js";
 import { HEAP, type RefType, type ValType } from "../../wasm/types.js";
 import type { Raw } from "../code/transfer.js";
-import { NULL, reading } from "../values/idioms.js";
+import { NULL, optionalOf, reading } from "../values/idioms.js";
 import { followPath, pathTo, pointeeOf, type Subject } from "../values/members.js";
 import { isFloat, isInteger, isScalar, isSigned, PLAIN, V128 } from "../values/number-types.js";
 import { typesOf } from "../values/objects.js";
@@ -184,8 +184,14 @@ export function assign(subject: Subject, given: Value, value: Value, wraps = fal
     return { ...target, raw };
   }
   if (target.kind !== "datum") fail("this cannot be set");
+  const optional = optionalOf(subject, target);
+  if (optional && !(value.kind === "datum" && isSame(value.type, target.type))) {
+    const { flag, payload, hasOwnFlag } = optional;
+    if (!isNull(value)) assign(subject, payload, value);
+    if (isNull(value) || hasOwnFlag) overwrite(flag, numberDatum(flag.type, BigInt(!isNull(value))));
+    return target;
+  }
   const isOfWasm = target.type.language === undefined && target.type.kind === "base";
-
   overwrite(target, (isOfWasm && !wraps ? convertExactly : convert)(subject, value, target.type));
   return target;
 }

@@ -18,8 +18,8 @@ export const LIMITS: HistoryLimits = {
   milliseconds: 200,
 };
 const MOST_CHECKPOINTS = 64;
-/** Checkpoints take no more than one part in this many of the time. */
-const SHARE = 25;
+/** Checkpoints take one part in `usual` of the time. To keep a step back within `patience` ms, up to one in `most`. */
+const SHARE = { usual: 25, most: 8, patience: 400 };
 
 interface Checkpoint {
   readonly moment: Moment;
@@ -68,7 +68,9 @@ export class Checkpoints {
   }
 
   private postpone(): void {
-    this.left = this.limits.milliseconds && Math.max(this.limits.milliseconds, SHARE * this.cost);
+    const { limits, cost } = this;
+    const affordable = Math.max(SHARE.most * cost, Math.min(SHARE.usual * cost, SHARE.patience));
+    this.left = limits.milliseconds && Math.max(limits.milliseconds, affordable);
     if (this.dueAt < Infinity) this.dueAt = performance.now() + this.left;
   }
 

@@ -1,7 +1,7 @@
 // WASI as a host that can go back. Each call is made once, and a log answers when the program comes to it again.
 import { fail } from "../../diagnostics/diagnostic.js";
 import { chooseEntry, type Entry, type Invocation } from "../../run/entry.js";
-import { createWasi, exitStatusOf, type WasiSettings, type WasiSystem } from "../../run/wasi/index.js";
+import { createWasi, exitStatusOf, type WasiSettings, type WasiSystem } from "../../run/wasi.js";
 import { findExport, typeOfFunction, WASI } from "../../wasm/module.js";
 import { VAL } from "../../wasm/types.js";
 import type { DebugBuild } from "../code/build.js";

@@ -16,6 +16,16 @@ function integerIn(datum: Datum | undefined): bigint | undefined {
 const hasMembers = (type: SourceType, ...names: string[]): boolean =>
   membersOf(type).length === names.length && membersOf(type).every(({ name }) => names.includes(name!));
 
+/** The parts of an optional of Zig. It is null while its `flag` is zero, which may be the payload's own pointer. */
+export function optionalOf(subject: Subject, datum: Datum): { flag: Datum; payload: Datum; hasOwnFlag: boolean } | undefined {
+  const { type } = datum;
+  if (type.language !== "zig" || !("name" in type) || !type.name?.startsWith("?")) return undefined;
+  const member = (name: string): Datum | undefined => findMember(subject, datum, name);
+  if (type.kind === "alias") return { flag: member("ptr") ?? datum, payload: partOf(datum, type.target, 0), hasOwnFlag: false };
+  const [flag, payload] = [member("some"), member("payload")];
+  return flag && payload && { flag, payload, hasOwnFlag: true };
+}
+
 class Reading {
   constructor(
     private readonly subject: Subject,
@@ -102,11 +112,10 @@ class Reading {
     const { type } = datum;
     const name = ("name" in type && type.name) || "";
     if (name.startsWith("?")) {
-      const isFlagged = type.kind === "struct";
-      const flag = integerIn(isFlagged ? this.member("some") : (this.member("ptr") ?? datum));
+      const optional = optionalOf(this.subject, datum);
+      const flag = integerIn(optional?.flag);
       if (flag === undefined) return undefined;
-      if (flag === 0n) return partOf(datum, NULL, 0);
-      return type.kind === "alias" ? partOf(datum, type.target, 0) : this.member("payload");
+      return flag === 0n ? partOf(datum, NULL, 0) : optional!.payload;
     }
     if (name.startsWith("[") && hasMembers(type, "ptr", "len"))
       return this.items(

@@ -80,7 +80,8 @@ function body(given: SourceType, indent: string): string {
     const fields = membersOf(type).map((each) =>
       `${each.name}: ${declaration(each.type)}`.replace(/^__\d+: /, ""),
     );
-    return `${name}${fields.length > 0 ? `(${fields.join(", ")})` : ""},`;
+    if (fields.length === 0) return `${name},`;
+    return membersOf(type)[0].name === "__0" ? `${name}(${fields.join(", ")}),` : `${name} { ${fields.join(", ")} },`;
   });
   const heading = [cases ? "enum" : type.keyword, type.name, bases.length > 0 && `: ${bases.join(", ")}`];
   const shown = type.contents() ? (cases ?? lines) : ["<incomplete type>"];

@@ -148,7 +148,7 @@ int main(void) { return look(4, (point){-1, 1}) == 0; }
 // whatis words
 // whatis &words
 // whatis byte + byte
-// whatis one + 1ll
+// whatis one + 1.0f
 // whatis *at->corners@2
 // whatis operation
 // ptype op
