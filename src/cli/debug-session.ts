@@ -1,6 +1,7 @@
 // The session of a debugger's thread.
 import { LARGEST_STACK } from "../debug/machine/machine.js";
 import { Session, type SessionSettings } from "../debug/session.js";
+import { readRecording } from "../replay/file.js";
 import { withDebugFile } from "../symbols/debug-file.js";
 import { scanModule } from "../wasm/input.js";
 import type { ThreadSettings } from "./debugging.js";
@@ -16,6 +17,7 @@ export function openSession(
     {
       ...settings,
       ...frontEnd,
+      recording: settings.recording && readRecording(settings.recording, settings.label),
       room: LARGEST_STACK,
       readSource: sourceFilesUnder(settings.sourceRoots).read,
     },

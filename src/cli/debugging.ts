@@ -2,12 +2,14 @@
 import { dirname } from "node:path";
 import type { Diagnostic } from "../diagnostics/diagnostic.js";
 import type { SessionSettings } from "../debug/session.js";
+import { readRecording } from "../replay/file.js";
+import { isRecording } from "../replay/signature.js";
 import type { Binary } from "../run/load.js";
 import type { DebugFiles } from "../symbols/debug-file.js";
 import { findDebugInfo } from "../symbols/find-debug-info.js";
 import { refuseComponent } from "../wasm/component/text.js";
 import { readInput } from "./files/input-file.js";
-import { binaryOf, programSettings, type ProgramOptions } from "./options/program-options.js";
+import { binaryOf, programSettings, refuseProgramOptions, type ProgramOptions } from "./options/program-options.js";
 
 export type DebugOptions = ProgramOptions & {
   readonly app: string;
@@ -19,6 +21,7 @@ export type DebugOptions = ProgramOptions & {
 export interface ThreadSettings
   extends Binary, DebugFiles, Pick<SessionSettings, "wasi" | "invocation" | "input"> {
   readonly sourceRoots: readonly string[];
+  readonly recording?: Uint8Array;
 }
 
 /** `input` is the file that the program reads as its standard input. */
@@ -27,9 +30,17 @@ export async function readProgram(
   input?: string,
 ): Promise<{ settings: ThreadSettings; warnings: readonly Diagnostic[] }> {
   const app = readInput(options.app);
+  const sourceRoots = [...(options["source-root"] ?? []), ".", dirname(app.path)];
+  if (isRecording(app.bytes)) {
+    refuseProgramOptions(options, app.path);
+    const { module } = readRecording(app.bytes, app.path);
+    // The files that the module names are not looked for, since the recording may come from anywhere.
+    const named = options["debug-file"];
+    const { warnings = [], ...files } = named ? findDebugInfo({ ...app, bytes: module.bytes }, named) : {};
+    return { settings: { ...module, ...files, label: app.path, recording: app.bytes, sourceRoots }, warnings };
+  }
   refuseComponent(app.bytes, app.path, "the debugger");
   const program = { ...programSettings(options, app), ...(await binaryOf(app)) };
   const { warnings, ...files } = findDebugInfo(app, options["debug-file"]);
-  const sourceRoots = [...(options["source-root"] ?? []), ".", dirname(app.path)];
   return { settings: { ...program, ...files, input, sourceRoots }, warnings };
 }

@@ -1,4 +1,6 @@
 // One run of a program under the debugger, from stop to stop, forwards and backwards.
+import type { Recording } from "../replay/file.js";
+import { showOutput } from "../replay/shown-output.js";
 import type { Breakpoints, Change, Hit, Watchpoint } from "./breakpoints.js";
 import type { DebugBuild } from "./code/build.js";
 import { LIMITS, type HistoryLimits } from "./history/checkpoints.js";
@@ -9,11 +11,12 @@ import { Machine } from "./machine/machine.js";
 import { FREELY, type Arrival, type Trap } from "./machine/pause.js";
 import type { Plan } from "./machine/versions.js";
 import { LiveWasi, type LiveSettings } from "./outside/live.js";
-import type { Ending, Outside } from "./outside/outside.js";
+import type { Ending } from "./outside/outside.js";
+import { RecordedHost } from "./outside/recorded.js";
 
 export interface RunSettings extends LiveSettings {
-  /** Makes the host, in place of WASI. */
-  readonly outside?: (build: DebugBuild) => Outside;
+  /** Of the module. It is the host, in place of WASI. */
+  readonly recording?: Recording;
   /** The bytes of stack that the thread can spare. */
   readonly room?: number;
   readonly history?: Partial<HistoryLimits>;
@@ -62,7 +65,7 @@ export class Run {
     private readonly points: Breakpoints,
     private readonly settings: RunSettings,
   ) {
-    const { isInterrupted, chores } = settings;
+    const { isInterrupted, chores, recording } = settings;
     const observer = {
       wantsToStop: () =>
         isInterrupted?.() || (!this.isSearching && chores?.areWaiting()) || this.history.checkpoints.isDue,
@@ -70,7 +73,7 @@ export class Run {
       watchesMemory: (start: bigint, end: bigint) => points.watchesMemory(start, end),
       watchesGlobal: (global: number) => points.watchesGlobal(global),
     };
-    const outside = settings.outside?.(build) ?? new LiveWasi(build, settings);
+    const outside = recording ? new RecordedHost(build, recording, settings.output ?? showOutput) : new LiveWasi(build, settings);
     this.machine = new Machine(build, outside, observer, settings.room);
     this.history = new History(this.machine, { ...LIMITS, ...settings.history }, () => {
       if (this.isSearching && isInterrupted?.()) throw INTERRUPT;
@@ -114,9 +117,9 @@ export class Run {
 
   /** After Ctrl-C, the program is where it was. */
   goBack(move: (reverser: Reverser) => Stop): Stop {
-    const { history, machine } = this;
+    const { history } = this;
     const [reverser, origin] = [new Reverser(history, this.points), history.now];
-    this.isSearching = machine.outside.isMuted = true;
+    this.isSearching = true;
     try {
       return history.checkpoints.timed(() => move(reverser));
     } catch (thrown) {
@@ -125,7 +128,7 @@ export class Run {
       reverser.goTo(origin);
       return INTERRUPT;
     } finally {
-      this.isSearching = machine.outside.isMuted = false;
+      this.isSearching = false;
     }
   }
 }

@@ -164,8 +164,8 @@ export class Session {
 
   /** A fresh instance. If it cannot be made, the current run stays. */
   restart(args: readonly string[] = [], inputPath?: string): void {
-    const { wasi, outside, input } = this.settings;
-    if (outside && (args.length > 0 || inputPath !== undefined))
+    const { wasi, recording, input } = this.settings;
+    if (recording && (args.length > 0 || inputPath !== undefined))
       fail("a recording holds its own arguments and input");
     const path = inputPath ?? input;
     const stdin = path === undefined ? undefined : openInput(path);

@@ -14,11 +14,11 @@ export type Raw = unknown;
 
 const scratch = new DataView(new ArrayBuffer(8));
 
-/** From a value as the JavaScript interface of Wasm has it. */
+/** From a value of JavaScript, converted as the engine would. */
 export function rawOfHostValue({ kind }: ValType, value: unknown): Raw {
   if (kind === "f32") scratch.setFloat32(0, value as number);
   else if (kind === "f64") scratch.setFloat64(0, value as number);
-  else return value;
+  else return kind === "i32" ? (value as number) | 0 : kind === "i64" ? BigInt.asIntN(64, value as bigint) : value;
   return kind === "f32" ? scratch.getInt32(0) : scratch.getBigInt64(0);
 }
 

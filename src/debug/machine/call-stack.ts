@@ -63,7 +63,7 @@ export class CallStack extends Store {
 
   /** Gives results to whoever made the call. */
   private hand(values: readonly Raw[]): Pause {
-    if (this.frames.length === this.base) return this.follow(this.outside.next({ kind: "returned", values }));
+    if (this.frames.length === this.base) return this.resumeHost({ kind: "returned", values });
     const caller = this.frames.at(-1)!;
     caller.operands.push(...values);
     caller.index++;
@@ -89,17 +89,38 @@ export class CallStack extends Store {
 
   protected leaveToHost(outcome: Outcome): Pause {
     this.shrinkTo(this.base);
+    return this.resumeHost(outcome);
+  }
+
+  protected resumeHost(outcome?: Outcome): Pause {
     return this.follow(this.outside.next(outcome));
   }
 
   protected enterHost(name: string, step: HostStep): Pause {
     this.pending.push({ name, depth: this.frames.length });
-    const pause = this.follow(step);
-    return pause === ARRIVAL ? { ...pause, writer: name } : pause;
+    return this.follow(step);
+  }
+
+  /** Whatever has changed meanwhile is the host's doing. */
+  private follow(step: HostStep): Pause {
+    const writer = this.pending.at(-1)?.name ?? "the host";
+    const pause = this.perform(step);
+    return pause === ARRIVAL ? { ...pause, writer } : pause;
+  }
+
+  /** If it ends the run, the frames stay to be looked at. */
+  private throwFromHost(thrown: Thrown): Pause {
+    const { name, depth } = this.pending.pop()!;
+    const outcome = { kind: "threw", thrown } as const;
+    this.shrinkTo(depth);
+    const pause = this.catch(thrown);
+    if (pause || this.outside.survives(outcome)) return pause ?? this.leaveToHost(outcome);
+    const message = thrown.ofHost?.message;
+    return this.perform({ kind: "end", reason: `The recording ends here, where ${name} throws${message ? `: ${message}` : "."}` });
   }
 
   /** Does what the host does. */
-  protected follow(step: HostStep): Pause {
+  private perform(step: HostStep): Pause {
     switch (step.kind) {
       case "call": {
         const frame = this.push(step.fid, this.tick());
@@ -115,8 +136,7 @@ export class CallStack extends Store {
         [this.results, this.returnedTo] = [step.values, this.frames.length];
         return this.hand(step.values);
       case "throw":
-        this.shrinkTo(this.pending.pop()!.depth);
-        return this.catch(step.thrown) ?? this.leaveToHost({ kind: "threw", thrown: step.thrown });
+        return this.throwFromHost(step.thrown);
       case "exit":
         this.clear();
         this.hasEnded = true;

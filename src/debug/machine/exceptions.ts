@@ -53,7 +53,7 @@ export class Exceptions {
 
   /** To a handler in the frames above `base`. If nothing there would catch it, the frames stay as they are. */
   deliver(frames: Frame[], base: number, thrown: Thrown): Delivery | undefined {
-    for (let at = frames.length - 1; at >= base; at--) {
+    for (let at = frames.length - 1; at >= base && !thrown.isTrap; at--) {
       const frame = frames[at];
       const landing = this.landingIn(frame, thrown);
       if (!landing) continue;

@@ -8,7 +8,10 @@ export interface Thrown {
   /** `FOREIGN` if the module has no tag for it. */
   readonly tag: number;
   readonly payload: readonly Raw[];
-  readonly isOfHost?: boolean;
+  /** If the host has thrown it. */
+  readonly ofHost?: { readonly value: unknown; readonly message: string };
+  /** A trap that has passed through the host. No handler catches it. */
+  readonly isTrap?: boolean;
 }
 
 /** A call of a stopped program. */

@@ -120,7 +120,7 @@ export class Machine extends CallStack {
     if (pause) return pause;
     // What the host threw is its own business.
     const outcome = { kind: "threw", thrown } as const;
-    return thrown.isOfHost ? this.leaveToHost(outcome) : this.trap("uncaught exception", outcome);
+    return thrown.ofHost && this.outside.survives(outcome) ? this.leaveToHost(outcome) : this.trap("uncaught exception", outcome);
   }
 
   /** Runs the innermost frame until it returns, or until it or a callee hands itself over. */
@@ -157,7 +157,7 @@ export class Machine extends CallStack {
     const outcome = this.passesTrapOn ? this.fault!.outcome : undefined;
     [this.lowest, this.returnedTo, this.fault] = [Infinity, undefined, undefined];
     if (outcome) return this.leaveToHost(outcome);
-    if (this.frames.length === 0) return this.follow(this.outside.next());
+    if (this.frames.length === 0) return this.resumeHost();
     const pause = this.advance(planFor(this.frames.at(-1)!));
     if (pause.kind !== "guard") return pause;
     const writer = spotOf(this.frames.at(-1)!);

@@ -38,7 +38,6 @@ const RESULTS = [VAL.i32];
 export class LiveWasi implements Outside<Cursor> {
   readonly entry?: Outside["entry"];
   readonly changesTables = false;
-  isMuted = false;
   private readonly main?: Entry;
   /** The start function, a reactor's `_initialize` and the entry. */
   private readonly calls: { readonly fid: number; readonly args: readonly Raw[] }[] = [];

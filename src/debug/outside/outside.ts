@@ -38,8 +38,6 @@ export interface Outside<Cursor = unknown> {
   readonly entry?: { readonly fid: number; readonly isInvoked: boolean };
   /** Whether it may write to tables. */
   readonly changesTables: boolean;
-  /** While it is set, the program's output is not shown. */
-  isMuted: boolean;
   /** For a fresh instance, which `attach` then brings. */
   imports(onCall: HostCall): WebAssembly.Imports;
   attach(items: Items): void;
