@@ -3,33 +3,14 @@ import { describe, expect, it } from "vitest";
 import { seedsOf } from "../compiler/fuzz/seeds.js";
 import { debug, SHARES } from "./debugging.js";
 import { randomProgram, stateOf } from "./random-programs.js";
+import { expectWayBack, statesOf, trail } from "./trails.js";
 
 /** With no time between them, a checkpoint is taken at every chance. */
 const limitsFor = (seed) => ({ history: { milliseconds: seed % 2 ? 0 : 200 } });
-const isOver = (printed) => /exited|returned|No more history/.test(printed);
-
-/** The states at the stops of a command, and what it printed at each. */
-function trail(send, command, most) {
-  const stops = [];
-  for (let printed; stops.length < most && !isOver((printed = send(command)));) {
-    expect(printed).not.toContain("error");
-    stops.push({ state: stateOf(send), printed, depth: send.session.machine.frames.length });
-  }
-  return stops;
-}
-
-const statesOf = (stops) => stops.map(({ state }) => state);
 
 describe.each(seedsOf(2))("random program %i", (seed) => {
   it("comes back through each state that its steps went through", () => {
-    const send = debug(randomProgram(seed), undefined, limitsFor(seed));
-    send("start");
-    const states = [stateOf(send), ...statesOf(trail(send, "stepi", 100))];
-    if (send.session.machine.hasEnded) states.push("the end");
-    expect(statesOf(trail(send, "reverse-stepi", Infinity))).toEqual(states.slice(0, -1).reverse());
-    expect(statesOf(trail(send, "stepi", 30))).toEqual(
-      states.slice(1, 31).filter((each) => each !== "the end"),
-    );
+    expectWayBack(debug(randomProgram(seed), undefined, limitsFor(seed)), 100);
   });
 
   it("meets the same breakpoints and changes backwards, also far into a run", () => {
