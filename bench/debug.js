@@ -5,7 +5,8 @@ import { Session } from "../dist/debug/session.js";
 import { scanModule } from "../dist/wasm/input.js";
 import { assemble } from "../dist/wasm/text.js";
 
-const USAGE = "usage: node bench/debug.js [PROGRAM.wasm[=PLACE]...]; without a program, it times steps back in a long run";
+const USAGE =
+  "usage: node bench/debug.js [PROGRAM.wasm[=PLACE]...]; without a program, it times steps back in a long run";
 const STEPS = 100;
 
 /** A turn has one call and a write to a random place in 64 MB. */
@@ -50,7 +51,9 @@ function timeSteps(argument) {
   const [bytes, began] = [readFileSync(path), performance.now()];
   const time = open(bytes);
   for (const line of place ? [`tbreak ${place}`, "run"] : ["start"]) time(line);
-  console.log(`${path}, ${(bytes.length / 1e6).toFixed(1)} MB, stops after ${Math.round(performance.now() - began)} ms.`);
+  console.log(
+    `${path}, ${(bytes.length / 1e6).toFixed(1)} MB, stops after ${Math.round(performance.now() - began)} ms.`,
+  );
   const commands = ["step", "reverse-step", "stepi", "reverse-stepi", "next"];
   console.table(Object.fromEntries(commands.map((command) => [command, repeated(time, command)])));
 }
@@ -61,10 +64,20 @@ function timeStepsBack(instructions) {
   const row = { "run ms": time("run"), "first step back ms": time("reverse-stepi") };
   const later = repeated(time, "reverse-stepi");
   const megabytes = Math.round(time.session.run.history.checkpoints.bytes / 2 ** 20);
-  return { ...row, "later, median": later["median ms"], "later, worst": later["worst ms"], "checkpoints MB": megabytes };
+  return {
+    ...row,
+    "later, median": later["median ms"],
+    "later, worst": later["worst ms"],
+    "checkpoints MB": megabytes,
+  };
 }
 
 const programs = process.argv.slice(2);
 if (programs.some((each) => each.startsWith("-"))) console.error(USAGE);
 else if (programs.length > 0) programs.forEach(timeSteps);
-else console.table(Object.fromEntries([1e6, 1e9, 1e10].map((count) => [`${count.toExponential()} instructions`, timeStepsBack(count)])));
+else
+  console.table(
+    Object.fromEntries(
+      [1e6, 1e9, 1e10].map((count) => [`${count.toExponential()} instructions`, timeStepsBack(count)]),
+    ),
+  );

@@ -12,5 +12,7 @@ function createDebugAdapterDescriptor({ workspaceFolder }) {
 }
 
 exports.activate = ({ subscriptions }) => {
-  subscriptions.push(vscode.debug.registerDebugAdapterDescriptorFactory("whamm", { createDebugAdapterDescriptor }));
+  subscriptions.push(
+    vscode.debug.registerDebugAdapterDescriptorFactory("whamm", { createDebugAdapterDescriptor }),
+  );
 };

@@ -9,7 +9,12 @@ import type { DebugFiles } from "../symbols/debug-file.js";
 import { findDebugInfo } from "../symbols/find-debug-info.js";
 import { refuseComponent } from "../wasm/component/text.js";
 import { readInput } from "./files/input-file.js";
-import { binaryOf, programSettings, refuseProgramOptions, type ProgramOptions } from "./options/program-options.js";
+import {
+  binaryOf,
+  programSettings,
+  refuseProgramOptions,
+  type ProgramOptions,
+} from "./options/program-options.js";
 
 export type DebugOptions = ProgramOptions & {
   readonly app: string;
@@ -37,7 +42,10 @@ export async function readProgram(
     // The files that the module names are not looked for, since the recording may come from anywhere.
     const named = options["debug-file"];
     const { warnings = [], ...files } = named ? findDebugInfo({ ...app, bytes: module.bytes }, named) : {};
-    return { settings: { ...module, ...files, label: app.path, recording: app.bytes, sourceRoots }, warnings };
+    return {
+      settings: { ...module, ...files, label: app.path, recording: app.bytes, sourceRoots },
+      warnings,
+    };
   }
   refuseComponent(app.bytes, app.path, "the debugger");
   const program = { ...programSettings(options, app), ...(await binaryOf(app)) };

@@ -73,7 +73,9 @@ export class Run {
       watchesMemory: (start: bigint, end: bigint) => points.watchesMemory(start, end),
       watchesGlobal: (global: number) => points.watchesGlobal(global),
     };
-    const outside = recording ? new RecordedHost(build, recording, settings.output ?? showOutput) : new LiveWasi(build, settings);
+    const outside = recording
+      ? new RecordedHost(build, recording, settings.output ?? showOutput)
+      : new LiveWasi(build, settings);
     this.machine = new Machine(build, outside, observer, settings.room);
     this.history = new History(this.machine, { ...LIMITS, ...settings.history }, () => {
       if (this.isSearching && isInterrupted?.()) throw INTERRUPT;

@@ -33,9 +33,13 @@ describe.each(NODES)("on Node %i", (_, node) => {
       "ledger.wasm": readFileSync(buildProgram(join(EXAMPLE, "ledger.c"))),
       commands: readFileSync(join(EXAMPLE, "backwards.txt")),
     };
-    const { stdout, stderr } = workspace(files, node).shell(`whamm debug ledger.wasm --source-root "${EXAMPLE}" < commands`);
+    const { stdout, stderr } = workspace(files, node).shell(
+      `whamm debug ledger.wasm --source-root "${EXAMPLE}" < commands`,
+    );
     expect(stderr).toBe("");
-    expect(stdout).toMatch(/batch = 0\}.*changed from 100 to 0.*rename_account\+\d+ \(number=10000\).*"ac-10000", batch = 100\}\n$/s);
+    expect(stdout).toMatch(
+      /batch = 0\}.*changed from 100 to 0.*rename_account\+\d+ \(number=10000\).*"ac-10000", batch = 100\}\n$/s,
+    );
   });
 
   it.each([

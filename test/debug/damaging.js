@@ -44,15 +44,19 @@ export function askWithDamage(send, commands, seeds) {
   const { build, settings, symbols, selected } = session;
   const sections = build.app.module.custom.filter(({ name }) => name.startsWith(".debug_"));
   const { unit } = symbols.debugInfo.functionOf(selected.frame.layout.code.fid).entry;
-  const ask = () => ["bt full", "locals all", "globals", "list", ...commands].map((each) => send(each)).join();
+  const ask = () =>
+    ["bt full", "locals all", "globals", "list", ...commands].map((each) => send(each)).join();
   const [sound, counts] = [ask(), { changed: 0, same: 0 }];
   for (const seed of seeds) {
     const undo = damage(sections, unit, randomOf(seed));
     try {
       session.symbols = new Symbols(build, settings);
       counts[ask() === sound ? "same" : "changed"]++;
-      for (const [, nodes] of scopesOf(session, session.selected)) nodes.forEach((node) => expand(session, node, 3));
-      expect(send("print pc")).toBe(`${symbols.code(selected.frame.layout.code.fid).pcs[selected.frame.index]}`);
+      for (const [, nodes] of scopesOf(session, session.selected))
+        nodes.forEach((node) => expand(session, node, 3));
+      expect(send("print pc")).toBe(
+        `${symbols.code(selected.frame.layout.code.fid).pcs[selected.frame.index]}`,
+      );
     } catch (cause) {
       throw new Error(`seed ${seed}`, { cause });
     } finally {

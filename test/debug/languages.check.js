@@ -4,7 +4,9 @@ import { stopped } from "./stopped.js";
 
 /** Each key is an expression, which may be an assignment, and its value what `print` must show. */
 function expectPrints(send, answers) {
-  expect(Object.fromEntries(Object.keys(answers).map((text) => [text, send(`print ${text}`)]))).toEqual(answers);
+  expect(Object.fromEntries(Object.keys(answers).map((text) => [text, send(`print ${text}`)]))).toEqual(
+    answers,
+  );
 }
 
 it("Rust", () => {
@@ -27,7 +29,9 @@ it("Rust", () => {
     "numbers[0] = 1": "1",
     numbers: "[1, 20, 30]",
   });
-  expect(send("ptype shapes[0]")).toContain("    Circle(u32),\n    Corner { at: shapes::Point },\n    Nothing,\n");
+  expect(send("ptype shapes[0]")).toContain(
+    "    Circle(u32),\n    Corner { at: shapes::Point },\n    Nothing,\n",
+  );
   expect(send("watch TOTAL", "continue")).toContain("TOTAL changed from 12 to 16");
 });
 

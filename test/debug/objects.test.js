@@ -13,13 +13,18 @@ const NODES = `(module
     (local.set $small (ref.i31 (i32.const 9)))
     (unreachable)))`;
 
-it.runIf(engineSupports("gc"))("show their fields, cut where they are long or lead back, and can be set", () => {
-  const send = debug(NODES, "f");
-  expect(send("run", "print head")).toBe("node {key = 1, next = heavy {key = 2, next = null, weight = 0.5}}");
-  expect(send("print small")).toBe("<i31 9>");
-  expect(send("print data")).toMatch(/^bytes \{(-3, ){199}-3\.\.\.\}$/);
-  expect(send("set data[7] = 200", "print data[7] + data.len()")).toBe("999944");
-  expect(send("set head.next.next = head", "print head")).toContain("next = <cycle>");
-  expect(send("set head.next.weight = 1")).toContain("immutable");
-  expect(send("print data[1000000]")).toContain("error");
-});
+it.runIf(engineSupports("gc"))(
+  "show their fields, cut where they are long or lead back, and can be set",
+  () => {
+    const send = debug(NODES, "f");
+    expect(send("run", "print head")).toBe(
+      "node {key = 1, next = heavy {key = 2, next = null, weight = 0.5}}",
+    );
+    expect(send("print small")).toBe("<i31 9>");
+    expect(send("print data")).toMatch(/^bytes \{(-3, ){199}-3\.\.\.\}$/);
+    expect(send("set data[7] = 200", "print data[7] + data.len()")).toBe("999944");
+    expect(send("set head.next.next = head", "print head")).toContain("next = <cycle>");
+    expect(send("set head.next.weight = 1")).toContain("immutable");
+    expect(send("print data[1000000]")).toContain("error");
+  },
+);

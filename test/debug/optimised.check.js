@@ -21,12 +21,16 @@ function sightsOf(flags) {
   return sights;
 }
 
-it.each([["-O1"], ["-O2"], ["-O2", "-gdwarf-5"]])("never guesses a value with %s %s", (...flags) => {
-  const [plain, optimised] = [sightsOf([]), sightsOf(flags)];
+it.each(["-O2", "-Os -gdwarf-5"])("never guesses a value with %s", (flags) => {
+  const [plain, optimised] = [sightsOf([]), sightsOf(flags.split(" "))];
   expect(optimised.map(({ frames }) => frames)).toEqual(plain.map(({ frames }) => frames));
-  expect(new Set(plain.flatMap(({ frames }) => frames.map((each) => each.split(":")[0])))).toEqual(new Set(FUNCTIONS));
+  expect(new Set(plain.flatMap(({ frames }) => frames.map((each) => each.split(":")[0])))).toEqual(
+    new Set(FUNCTIONS),
+  );
   const shown = optimised.flatMap(({ values }, at) =>
-    [...values].filter(([name, value]) => !value.includes(AWAY) && name !== "main.argv").map((pair) => [at, ...pair]),
+    [...values]
+      .filter(([name, value]) => !value.includes(AWAY) && name !== "main.argv")
+      .map((pair) => [at, ...pair]),
   );
   expect(shown).toEqual(shown.map(([at, name]) => [at, name, plain[at].values.get(name)]));
   expect(shown.length).toBeGreaterThan(2 * plain.length);
@@ -34,7 +38,11 @@ it.each([["-O1"], ["-O2"], ["-O2", "-gdwarf-5"]])("never guesses a value with %s
 
 it("breaks in an inlined function, and steps over, into and out of it both ways", () => {
   const send = load("inlined.c", ["-O2"]);
-  const place = (...commands) => /^#0 +(\w+).*:(\d+)$/m.exec(send(...commands, "frame")).slice(1).join(":");
+  const place = (...commands) =>
+    /^#0 +(\w+).*:(\d+)$/m
+      .exec(send(...commands, "frame"))
+      .slice(1)
+      .join(":");
   const at = (name, text) => `${name}:${lineWith("inlined.c", text)}`;
   expect(send("tbreak square")).toContain("and 1 more");
   expect(place("run")).toBe(at("square", "side * side"));

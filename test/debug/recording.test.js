@@ -16,7 +16,10 @@ function debugRecorded(text, makeHost, play, settings) {
   const parts = [recordingHead({ name: "app.wasm", bytes })];
   const sink = { write: (part) => parts.push(framePart(part)), onRefusal: expect.unreachable };
   const [recorder, exports] = [new Recorder(planRecording(readModule(bytes)), sink), {}];
-  const instance = new WebAssembly.Instance(new WebAssembly.Module(bytes), recorder.imports({ env: makeHost(exports) }));
+  const instance = new WebAssembly.Instance(
+    new WebAssembly.Module(bytes),
+    recorder.imports({ env: makeHost(exports) }),
+  );
   Object.assign(exports, recorder.connect(instance.exports));
   recorder.start();
   play(exports);
@@ -50,7 +53,11 @@ const tag = new WebAssembly.Tag({ parameters: ["i32"] });
 describe.each(seedsOf(4))("a random host %i", (seed) => {
   it("that calls back, throws and catches is replayed, and can be gone back through", () => {
     const random = randomOf(seed);
-    const call = (exports) => exports[["add", "divide", "raise", "plain", "tail", "guarded", "guarded", "ask"][random(8)]](random(4), 0.5);
+    const call = (exports) =>
+      exports[["add", "divide", "raise", "plain", "tail", "guarded", "guarded", "ask"][random(8)]](
+        random(4),
+        0.5,
+      );
     const makeHost = (exports) => {
       const ways = [
         () => random(9),
@@ -82,14 +89,24 @@ describe("a recording", () => {
   const callingBack = (exports) => ({ e: tag, ask: (n) => (n > 0 ? exports.add(n, 2) : JSON.parse("")) });
 
   it("shows the host between the frames, and names it as a writer", () => {
-    const send = debugRecorded(APP, callingBack, (exports) => (exports.plain(4), (exports.sum.value = 9), exports.add(0, 0)));
-    expect(send("break add", "run", "bt")).toMatch(/^#0 +add.*n=4, x=2.*\n +called back by the host, from env.ask\n#1 +plain/);
-    expect(send("delete", "continue", "watch sum", "reverse-continue", "reverse-continue")).toContain("changed from 4 to 9, by the host");
+    const send = debugRecorded(
+      APP,
+      callingBack,
+      (exports) => (exports.plain(4), (exports.sum.value = 9), exports.add(0, 0)),
+    );
+    expect(send("break add", "run", "bt")).toMatch(
+      /^#0 +add.*n=4, x=2.*\n +called back by the host, from env.ask\n#1 +plain/,
+    );
+    expect(send("delete", "continue", "watch sum", "reverse-continue", "reverse-continue")).toContain(
+      "changed from 4 to 9, by the host",
+    );
   });
 
   it("stops where a change makes the program go another way, until that is undone", () => {
     const send = debugRecorded(APP, callingBack, (exports) => exports.plain(4));
-    expect(send("start", "set n = 5", "continue")).toMatch(/another way .* calls env.ask\(5\), where in the recording it calls env.ask\(4\)/);
+    expect(send("start", "set n = 5", "continue")).toMatch(
+      /another way .* calls env.ask\(5\), where in the recording it calls env.ask\(4\)/,
+    );
     expect(send("next")).toContain("goes no further");
     expect(send("run")).toBe("The recording ends here.");
   });
@@ -101,17 +118,22 @@ describe("a recording", () => {
   });
 });
 
-it.each(NODES)("on Node %i, a recording of `run` gives the same random bytes, and its output once", (_, node) => {
-  const app = `(module (import "wasi_snapshot_preview1" "random_get" (func $random (param i32 i32) (result i32)))
+it.each(NODES)(
+  "on Node %i, a recording of `run` gives the same random bytes, and its output once",
+  (_, node) => {
+    const app = `(module (import "wasi_snapshot_preview1" "random_get" (func $random (param i32 i32) (result i32)))
     (import "wasi_snapshot_preview1" "fd_write" (func $write (param i32 i32 i32 i32) (result i32)))
     (memory (export "memory") 1) (data (i32.const 0) "\\08\\00\\00\\00\\03\\00\\00\\00hi\\n")
     (func (export "f") (result i32)
       (drop (call $random (i32.const 32) (i32.const 4)))
       (drop (call $write (i32.const 1) (i32.const 0) (i32.const 1) (i32.const 16))) (i32.load (i32.const 32))))`;
-  const { whamm, shell } = workspace({ "app.wat": app }, node);
-  const number = whamm("run app.wat --record app.wrec --invoke f").stdout.split("\n")[1];
-  const { stdout, stderr } = shell("printf 'run\\nwatch load_i32(32)\\nrc\\ndelete\\nc' | whamm debug app.wrec");
-  expect([stdout.match(/^hi$/gm).length, stderr]).toEqual([1, ""]);
-  expect(stdout).toContain(`changed from 0 to ${number}, by wasi_snapshot_preview1.random_get`);
-  expect(whamm("debug app.wrec --invoke f").stderr).toContain("takes no --invoke");
-});
+    const { whamm, shell } = workspace({ "app.wat": app }, node);
+    const number = whamm("run app.wat --record app.wrec --invoke f").stdout.split("\n")[1];
+    const { stdout, stderr } = shell(
+      "printf 'run\\nwatch load_i32(32)\\nrc\\ndelete\\nc' | whamm debug app.wrec",
+    );
+    expect([stdout.match(/^hi$/gm).length, stderr]).toEqual([1, ""]);
+    expect(stdout).toContain(`changed from 0 to ${number}, by wasi_snapshot_preview1.random_get`);
+    expect(whamm("debug app.wrec --invoke f").stderr).toContain("takes no --invoke");
+  },
+);

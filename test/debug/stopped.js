@@ -13,7 +13,11 @@ export const sourceOf = (name) => join(ROOT, "test/debug/programs", name);
 export function load(name, flags = []) {
   const [more = [], invoke] = LIBRARIES[name] ?? [];
   const readSource = (file) => (file === sourceOf(name) ? readFileSync(file, "utf8") : undefined);
-  return debug(readFileSync(buildProgram(sourceOf(name), [...more, ...flags])), invoke, { wasi: { args: ["app"] }, readSource, output() {} });
+  return debug(readFileSync(buildProgram(sourceOf(name), [...more, ...flags])), invoke, {
+    wasi: { args: ["app"] },
+    readSource,
+    output() {},
+  });
 }
 
 export const linesOf = (name) => readFileSync(sourceOf(name), "utf8").split("\n");

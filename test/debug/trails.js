@@ -7,10 +7,11 @@ const isOver = (printed) => /exited|returned|recording ends|No more history/.tes
 /** The states at the stops of a command, and what it printed at each. */
 export function trail(send, command, most) {
   const stops = [];
-  for (let printed; stops.length < most && !isOver((printed = send(command))); ) {
+  for (let printed; stops.length < most && !isOver((printed = send(command)));) {
     expect(printed).not.toContain("error");
     // A step that traps has not moved.
-    if (!printed.startsWith("Trap")) stops.push({ state: stateOf(send), printed, depth: send.session.machine.frames.length });
+    if (!printed.startsWith("Trap"))
+      stops.push({ state: stateOf(send), printed, depth: send.session.machine.frames.length });
   }
   return stops;
 }

@@ -22,7 +22,11 @@ type Options = InferredOptionTypes<typeof OPTIONS> & ProgramOptions & { readonly
 
 export const options = (yargs: Argv): Argv<Options> =>
   yargs
-    .positional("app", { type: "string", demandOption: true, describe: "The module (.wasm or .wat) or the recording (.wrec)" })
+    .positional("app", {
+      type: "string",
+      demandOption: true,
+      describe: "The module (.wasm or .wat) or the recording (.wrec)",
+    })
     .options({ ...PROGRAM_OPTIONS, ...OPTIONS })
     .epilogue("The words after -- are the program's arguments. In the debugger, `help` lists the commands.");
 

@@ -18,7 +18,12 @@ const scratch = new DataView(new ArrayBuffer(8));
 export function rawOfHostValue({ kind }: ValType, value: unknown): Raw {
   if (kind === "f32") scratch.setFloat32(0, value as number);
   else if (kind === "f64") scratch.setFloat64(0, value as number);
-  else return kind === "i32" ? (value as number) | 0 : kind === "i64" ? BigInt.asIntN(64, value as bigint) : value;
+  else
+    return kind === "i32"
+      ? (value as number) | 0
+      : kind === "i64"
+        ? BigInt.asIntN(64, value as bigint)
+        : value;
   return kind === "f32" ? scratch.getInt32(0) : scratch.getBigInt64(0);
 }
 

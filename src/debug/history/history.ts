@@ -133,6 +133,8 @@ export class History {
           if (compare(this.now, target) < 0)
             fail(`the run does not repeat itself: now it traps, with ${pause.reason}`);
         }
+        // A trap that the host catches is a jump, and the only one that no plan foresees.
+        if (pause.kind === "trap" && machine.passesTrapOn && visitor?.visit(ARRIVAL)) return false;
         if (pause.kind !== "arrival" && pause !== STACK_OVERFLOW) continue;
         checkpoints.keepIfDue();
         const stops = visitor?.visit(pause.kind === "arrival" ? pause : ARRIVAL);

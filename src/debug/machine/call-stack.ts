@@ -116,7 +116,10 @@ export class CallStack extends Store {
     const pause = this.catch(thrown);
     if (pause || this.outside.survives(outcome)) return pause ?? this.leaveToHost(outcome);
     const message = thrown.ofHost?.message;
-    return this.perform({ kind: "end", reason: `The recording ends here, where ${name} throws${message ? `: ${message}` : "."}` });
+    return this.perform({
+      kind: "end",
+      reason: `The recording ends here, where ${name} throws${message ? `: ${message}` : "."}`,
+    });
   }
 
   /** Does what the host does. */

@@ -120,7 +120,9 @@ export class Machine extends CallStack {
     if (pause) return pause;
     // What the host threw is its own business.
     const outcome = { kind: "threw", thrown } as const;
-    return thrown.ofHost && this.outside.survives(outcome) ? this.leaveToHost(outcome) : this.trap("uncaught exception", outcome);
+    return thrown.ofHost && this.outside.survives(outcome)
+      ? this.leaveToHost(outcome)
+      : this.trap("uncaught exception", outcome);
   }
 
   /** Runs the innermost frame until it returns, or until it or a callee hands itself over. */

@@ -28,7 +28,10 @@ export class Failures {
     }
     const tag = this.findTag((each) => each !== JSTag && value.is(each));
     const { params } = funcTypeAt(module, module.tags[tag]);
-    return { tag, payload: params.map((type, at) => rawOfHostValue(type, value.getArg(this.tagAt(tag), at))) };
+    return {
+      tag,
+      payload: params.map((type, at) => rawOfHostValue(type, value.getArg(this.tagAt(tag), at))),
+    };
   }
 
   /** What the module meets when the host throws this. */

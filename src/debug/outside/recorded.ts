@@ -28,7 +28,10 @@ interface Cursor {
 
 const PROC_EXIT = `${WASI}.proc_exit`;
 
-const endingWith = (text: string): Ending => ({ kind: "end", reason: `${text[0].toUpperCase()}${text.slice(1)}.` });
+const endingWith = (text: string): Ending => ({
+  kind: "end",
+  reason: `${text[0].toUpperCase()}${text.slice(1)}.`,
+});
 
 function endingOf(step: FinalStep): Ending {
   if (step.kind === "exit") return step;
@@ -113,7 +116,9 @@ export class RecordedHost implements Outside<Cursor> {
     if (step.kind !== "return" && step.kind !== "throw") return endingOf(step);
     const { results: types, isRelayed } = this.close();
     if (step.kind === "throw")
-      return isRelayed ? { kind: "failed", thrown: step.thrown } : { kind: "throw", thrown: this.failures.inward(step.thrown) };
+      return isRelayed
+        ? { kind: "failed", thrown: step.thrown }
+        : { kind: "throw", thrown: this.failures.inward(step.thrown) };
     if (isRelayed) return { kind: "returned", values: step.values };
     return { kind: "return", types, values: types.map((type, at) => rawOfHostValue(type, step.values[at])) };
   }
@@ -128,7 +133,8 @@ export class RecordedHost implements Outside<Cursor> {
     } catch (error) {
       // The run up to the damage can still be looked at.
       if (error instanceof WhammError) return { kind: "end", reason: `${error.message}.` };
-      if (error instanceof TypeError || error instanceof SyntaxError) return endingWith("the recording has a value of the wrong type");
+      if (error instanceof TypeError || error instanceof SyntaxError)
+        return endingWith("the recording has a value of the wrong type");
       throw error;
     }
   }
@@ -136,8 +142,12 @@ export class RecordedHost implements Outside<Cursor> {
   next(outcome?: Outcome): HostStep {
     if (!outcome) return this.play();
     const { results } = this.close();
-    if (outcome.kind !== "returned") return this.play({ kind: "failed", thrown: this.failures.outward(outcome) });
-    return this.play({ kind: "returned", values: results.map((type, at) => hostValueOfRaw(type, outcome.values[at])) });
+    if (outcome.kind !== "returned")
+      return this.play({ kind: "failed", thrown: this.failures.outward(outcome) });
+    return this.play({
+      kind: "returned",
+      values: results.map((type, at) => hostValueOfRaw(type, outcome.values[at])),
+    });
   }
 
   survives(): boolean {

@@ -17,11 +17,15 @@ const hasMembers = (type: SourceType, ...names: string[]): boolean =>
   membersOf(type).length === names.length && membersOf(type).every(({ name }) => names.includes(name!));
 
 /** The parts of an optional of Zig. It is null while its `flag` is zero, which may be the payload's own pointer. */
-export function optionalOf(subject: Subject, datum: Datum): { flag: Datum; payload: Datum; hasOwnFlag: boolean } | undefined {
+export function optionalOf(
+  subject: Subject,
+  datum: Datum,
+): { flag: Datum; payload: Datum; hasOwnFlag: boolean } | undefined {
   const { type } = datum;
   if (type.language !== "zig" || !("name" in type) || !type.name?.startsWith("?")) return undefined;
   const member = (name: string): Datum | undefined => findMember(subject, datum, name);
-  if (type.kind === "alias") return { flag: member("ptr") ?? datum, payload: partOf(datum, type.target, 0), hasOwnFlag: false };
+  if (type.kind === "alias")
+    return { flag: member("ptr") ?? datum, payload: partOf(datum, type.target, 0), hasOwnFlag: false };
   const [flag, payload] = [member("some"), member("payload")];
   return flag && payload && { flag, payload, hasOwnFlag: true };
 }

@@ -81,7 +81,9 @@ function body(given: SourceType, indent: string): string {
       `${each.name}: ${declaration(each.type)}`.replace(/^__\d+: /, ""),
     );
     if (fields.length === 0) return `${name},`;
-    return membersOf(type)[0].name === "__0" ? `${name}(${fields.join(", ")}),` : `${name} { ${fields.join(", ")} },`;
+    return membersOf(type)[0].name === "__0"
+      ? `${name}(${fields.join(", ")}),`
+      : `${name} { ${fields.join(", ")} },`;
   });
   const heading = [cases ? "enum" : type.keyword, type.name, bases.length > 0 && `: ${bases.join(", ")}`];
   const shown = type.contents() ? (cases ?? lines) : ["<incomplete type>"];

@@ -17,8 +17,8 @@ static inline int square(int side) {
 static inline int spread(span range, double scale) {
   int width = range.high - range.low;
   int first = square(width);
-  see(first);
   long long wide = (long long)first << 33;
+  see(first);
   int second = square(range.low + 1);
   see((int)(wide >> 30));
   return (int)(scale * (first + second));
