@@ -96,7 +96,7 @@ export async function attach(argv: AttachOptions, words: readonly string[]): Pro
     throw new UsageError("--debug-file describes one module", "name that with --only");
   if (debugFile !== undefined) readInput(debugFile);
   if (argv.report !== undefined) checkOutputPath(argv.report, inputs.paths);
-  const isChosen = globMatcher(only ?? ["*"]);
+  const isChosen = globMatcher(only?.flatMap((glob) => [glob, ...glob.split("|")]) ?? ["*"]);
 
   const probing = { ...scriptOptions(inputs, argv), optimize: isOptimising(argv) };
   const builder = new Builder(!argv["no-cache"], showProgress);
@@ -106,7 +106,7 @@ export async function attach(argv: AttachOptions, words: readonly string[]): Pro
   const traps = new TrapLog();
   const recording = argv.record === undefined ? undefined : await import("./recording-folder.js");
   const recordings = recording?.openRecordings(argv.record!);
-  const job = { probing, hasEnding, isRecorded: recordings !== undefined };
+  const job = { probing, hasEnding, isRecorded: recordings !== undefined, takesPlumbing: only !== undefined };
   const session = new Session(
     new Catalog(builder, job, { isChosen, debugFile }),
     {

@@ -5,8 +5,7 @@ import { project } from "./project.js";
 
 const OPENING = `const { load } = require("./load.cjs"); const { Worker } = require("node:worker_threads");
   const { spawn } = require("node:child_process"); const say = (text) => require("node:fs").writeSync(1, text);`;
-/** The thread that listens for signals needs a moment to start. */
-const READY = `Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1500); say("ready");`;
+const READY = `say("ready");`;
 const worker = (code) =>
   `new Worker(${JSON.stringify(`${OPENING} const { parentPort } = require("node:worker_threads"); ${code}`)}, { eval: true })`;
 const BUSY_WORKER = worker(`const app = load(); app.work(5); parentPort.postMessage(0); app.spin();`);
@@ -27,6 +26,13 @@ describe.each(NODES)("on Node %i", (_, node) => {
       5,
     ],
     ["an exit while a worker is busy", `${BUSY_WORKER}.on("message", () => process.exit())`, 0, 5],
+    [
+      "the killing of a child that has answered",
+      `const child = spawn(process.execPath, ["-e", "const app = require('./load.cjs').load(); app.work(5); process.send(0); setInterval(() => {}, 1000)"],
+        { stdio: [0, 1, 2, "ipc"] }).on("message", () => child.kill("SIGKILL"))`,
+      0,
+      5,
+    ],
     [
       "a child that outlives it",
       `spawn(process.execPath, ["-e", "const app = require('./load.cjs').load(); console.log(); process.stdin.resume().on('end', () => app.work(5))"])

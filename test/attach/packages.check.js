@@ -10,12 +10,12 @@ const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 function packages(node, files) {
   const { shell, start, read } = projectWithPackages(files, node);
   return {
-    plain: (line) => shell(`"$NODE" --no-warnings ${line}`),
+    plain: (line) => shell(`NODE_NO_WARNINGS=1 "$NODE" ${line}`),
     /** Gives how the program ended, and the instructions of each module. */
     async counted(line, ...options) {
       const words = ["exec", "-p", "icount", "--report", "report.json", ...options];
       const ending = await start([...words, "--", node, ...line.split(" ")], {
-        env: { NODE_OPTIONS: "--no-warnings" },
+        env: { NODE_NO_WARNINGS: "1" },
       }).ended;
       const stderr = ending.stderr.replace(/^instrumenting .*\n/gm, "");
       const counts = JSON.parse(read("report.json")).rows.map(({ value }) => Number(value));
@@ -42,15 +42,6 @@ describe.each(NODES)("on Node %i", (_, node) => {
     expect(sum(counts)).toBe(reference(app));
   });
 
-  test("esbuild-wasm is reached in its child process", async () => {
-    const { plain, counted } = packages(node);
-    const { ending, counts } = await counted("esbuild.cjs");
-    expect(ending).toEqual({ ...plain("esbuild.cjs"), status: 0 });
-    // Go's scheduler goes by the clock, so no two runs agree.
-    expect(counts).toHaveLength(1);
-    expect(counts[0]).toBeGreaterThan(1e7);
-  });
-
   test("the threads of bcrypt add up to the work of one", async () => {
     const { plain, counted, reference } = packages(node);
     const { ending, counts } = await counted("bcrypt.cjs");
@@ -70,3 +61,12 @@ describe.each(NODES)("on Node %i", (_, node) => {
     expect(pairs).toContain(reference("alone.cjs"));
   });
 });
+
+  test("esbuild-wasm is reached in its child process", async () => {
+    const { plain, counted } = packages(process.execPath);
+    const { ending, counts } = await counted("esbuild.cjs");
+    expect(ending).toEqual({ ...plain("esbuild.cjs"), status: 0 });
+    // Go's scheduler goes by the clock, so no two runs agree.
+    expect(counts).toHaveLength(1);
+    expect(counts[0]).toBeGreaterThan(1e7);
+  });

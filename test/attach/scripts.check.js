@@ -2,7 +2,7 @@
 import { readdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { NODES, valuesOf } from "../cli/whamm.js";
-import { ask, assemble, project, workText } from "./project.js";
+import { ask, assemble, project, WORK } from "./project.js";
 
 const LOAD = `const { load, imports, bytes } = require("./load.cjs");`;
 
@@ -139,12 +139,12 @@ test("a module that cannot be instrumented runs as it is, with one warning", asy
 test("the source map beside a module is found", async () => {
   const link = Buffer.from("\0\x1e\x10sourceMappingURL\x0cwork.map.txt");
   const { start } = project({
-    "work.wasm": Buffer.concat([await assemble(workText()), link]),
+    "work.wasm": Buffer.concat([WORK, link]),
     "work.map.txt": JSON.stringify({
       version: 3,
       sources: ["work.c"],
       names: [],
-      mappings: mappingOfEachByte(400),
+      mappings: mappingOfEachByte(WORK.length),
     }),
   });
   const words = [

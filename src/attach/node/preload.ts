@@ -1,9 +1,9 @@
 // What `whamm exec` has every Node process and worker load first. It is bundled into one CommonJS file.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { isMainThread } from "node:worker_threads";
+import { isMainThread, parentPort } from "node:worker_threads";
 import { Instances } from "../hook/instances.js";
-import { interceptCalls } from "../hook/intercept.js";
+import { interceptCalls, type Interceptor } from "../hook/intercept.js";
 import type { Link } from "../hook/link.js";
 import { Hook } from "../hook/web-assembly.js";
 import { cluesFromNode } from "./clues.js";
@@ -25,13 +25,19 @@ function install(folder: string, settings: Settings): void {
     return true;
   };
   const signals = isMainThread ? new SignalWatch(end) : undefined;
+  const cluesTo = cluesFromNode(__filename);
   const link: Link = {
     ...mailboxLink(folder, settings),
-    cluesTo: cluesFromNode(__filename),
+    cluesTo(bytes) {
+      const clues = cluesTo(bytes);
+      // The thread starts while the session answers.
+      if (clues) signals?.start();
+      return clues;
+    },
     exit,
     // That of `node:wasi`, unless `returnOnExit` has replaced it.
     endIfFatal: (leave) => (leave as () => void).name === "bound proc_exit" && end(),
-    onFirstInstance: () => (workers.enlist(), signals?.start()),
+    onFirstInstance: () => (workers.enlist(), signals?.awaitListening()),
   };
   const instances: Instances = new Instances(link);
   const hook = new Hook(link, instances);
@@ -40,6 +46,11 @@ function install(folder: string, settings: Settings): void {
   hookContexts((namespace) => hook.install(namespace));
   hookChildren(hooked);
   workers.install(hooked, () => signals?.start());
+
+  // A child that has answered may be killed outright, and on Windows always is.
+  const beforeAnswer: Interceptor = (send, args) => (instances.checkpointIfAffordable(), send(...args));
+  interceptCalls(process, "send", beforeAnswer);
+  if (parentPort) interceptCalls(parentPort, "postMessage", beforeAnswer);
 
   // After the program's own listeners, which may still call its modules.
   interceptCalls(process, "emit", (emit, args) => {

@@ -19,8 +19,7 @@ const SETTINGS = { SIGNALS, END_PROCESS, PATIENCE_MS, MOST_RETRIES, LAYOUT, STAT
 function listen(load: (name: string) => Loose, settings: typeof SETTINGS): void {
   const { SIGNALS, END_PROCESS, PATIENCE_MS, MOST_RETRIES, LAYOUT, STATE } = settings;
   const { workerData: shared, parentPort } = load("node:worker_threads");
-  // Node offers signals to the main thread only.
-  const { Signal } = load("internal/test/binding").internalBinding("signal_wrap");
+  const handles: Loose[] = [];
   let isEnding = false;
 
   /** Gives signals their usual effect again, and raises one if it is given. */
@@ -47,8 +46,9 @@ function listen(load: (name: string) => Loose, settings: typeof SETTINGS): void 
     ask(0);
   }
 
-  const handles = Object.values(SIGNALS).map((signal) => {
-    const handle = new Signal();
+  function handleOf(signal: number): Loose {
+    // Node offers signals to the main thread only.
+    const handle = new (load("internal/test/binding").internalBinding("signal_wrap").Signal)();
     let handled = 0;
     handle.onsignal = () => {
       // A listener may have run, and removed itself, before this thread woke up.
@@ -58,11 +58,18 @@ function listen(load: (name: string) => Loose, settings: typeof SETTINGS): void 
       if (isHandled) handled++;
       else end(signal);
     };
+    handle.start(signal);
     return handle;
-  });
+  }
+
+  try {
+    for (const signal of Object.values(SIGNALS)) handles.push(handleOf(signal));
+  } catch {
+    return release();
+  }
   parentPort.on("message", release);
-  if (Atomics.compareExchange(shared, LAYOUT.state, STATE.starting, STATE.listening) === STATE.starting)
-    Object.values(SIGNALS).forEach((signal, at) => handles[at].start(signal));
+  Atomics.store(shared, LAYOUT.state, STATE.listening);
+  Atomics.notify(shared, LAYOUT.state);
 }
 
 export class SignalWatch {
@@ -122,18 +129,23 @@ export class SignalWatch {
         stdout: true,
         stderr: true,
       });
-      this.thread.on("error", () => this.release()).unref();
+      this.thread.on("error", () => (this.thread = null)).unref();
     } catch {
       // Signals then end the process at once, and the report says what was lost.
     }
   }
 
+  /** A test runner may end its process within milliseconds of the first call, so none is made before this. */
+  awaitListening(): void {
+    this.start();
+    if (this.thread) Atomics.wait(this.shared, LAYOUT.state, STATE.starting, PATIENCE_MS);
+  }
+
   /** Gives signals their usual effect again. */
   private release(): void {
-    const { shared } = this;
-    if (Atomics.compareExchange(shared, LAYOUT.state, STATE.starting, STATE.released) !== STATE.listening)
-      return;
-    this.thread?.postMessage(0);
-    Atomics.wait(shared, LAYOUT.state, STATE.listening, 1000);
+    if (!this.thread) return;
+    this.awaitListening();
+    this.thread.postMessage(0);
+    Atomics.wait(this.shared, LAYOUT.state, STATE.listening, 1000);
   }
 }

@@ -91,10 +91,10 @@ export class Workers {
     interceptConstruction(threads, "Worker", (construct, [file, options, ...rest]) => {
       const { env = process.env } = options ?? {};
       const isCopied = typeof env === "object" && env !== null && (options?.env || options?.execArgv);
+      onNewWorker();
       const worker = construct(file, isCopied ? { ...options, env: hooked(env) } : options, ...rest);
       const slot = worker.threadId % SLOTS;
       worker.once("exit", () => Atomics.store(this.states, slot, NOTHING_TO_SEND));
-      onNewWorker();
       return worker;
     });
   }

@@ -6,6 +6,7 @@ import { outlineOf } from "../../compiler/script/outline.js";
 import { StageClock } from "../../compiler/stage-clock.js";
 import type { Diagnostic } from "../../diagnostics/diagnostic.js";
 import type { DebugFiles } from "../../symbols/debug-file.js";
+import { isGenerated } from "../../wasm/component/modules.js";
 import { toBinary } from "../../wasm/input.js";
 import { readModule } from "../../wasm/module.js";
 import { HEADER } from "../../wasm/sections.js";
@@ -35,9 +36,12 @@ export interface BuildJob {
   readonly debugFiles: DebugFiles;
   readonly hasMultiMemory: boolean;
   readonly isRecorded: boolean;
+  /** Whether to probe the adapters and shims of a transpiled component too. */
+  readonly takesPlumbing: boolean;
 }
 
-export type Built = Envelope<{ readonly build: Build; readonly diagnostics: readonly Diagnostic[] }>;
+/** Without a build, the module is to run as it is.  */
+export type Built = Envelope<{ readonly build?: Build; readonly diagnostics: readonly Diagnostic[] }>;
 
 /** Throws what is wrong with the scripts whatever the module. */
 export async function checkProbing(probing: Probing): Promise<ScriptFacts> {
@@ -66,11 +70,21 @@ async function addLibraries(
   }
 }
 
+function isPlumbing(bytes: Uint8Array): boolean {
+  try {
+    return isGenerated(readModule(bytes));
+  } catch {
+    // The compiler says what is wrong with it.
+    return false;
+  }
+}
+
 export async function buildModule(
   job: BuildJob,
   onProgress?: InstrumentOptions["onProgress"],
 ): Promise<Built> {
   const { probing, bytes, name, debugFiles, hasEnding } = job;
+  if (!job.takesPlumbing && isPlumbing(bytes)) return { head: { diagnostics: [] }, parts: [] };
   const options = { ...probing, ...debugFiles, app: bytes, appName: name, attached: true, report: false };
   const result = await instrument({ ...options, onProgress });
   const { diagnostics } = result;

@@ -42,7 +42,7 @@ export class Catalog {
 
   constructor(
     private readonly builder: Builder,
-    private readonly job: Pick<BuildJob, "probing" | "hasEnding" | "isRecorded">,
+    private readonly job: Pick<BuildJob, "probing" | "hasEnding" | "isRecorded" | "takesPlumbing">,
     private readonly choices: Choices,
   ) {}
 

@@ -1,6 +1,6 @@
 // The reasons of the traps that scripts raise in another host's modules. That host may catch them, and go on.
-import type { ReportModule as TrappedModule } from "../../report/render.js";
 import { STDERR, succeeds, warn, write } from "./streams.js";
+import type { TrappedModule } from "./trap-text.js";
 
 const MOST_SHOWN = 10;
 
@@ -14,7 +14,7 @@ export class TrapLog {
     this.shown.add(reason);
     this.written = this.written.then(async () => {
       const { trapText } = await import("./trap-text.js");
-      const text = await trapText({ kind: "script", reason, frames: [] });
+      const text = trapText({ kind: "script", reason, frames: [] }, module);
       await succeeds(() => write(STDERR, text));
     });
   }
