@@ -62,11 +62,11 @@ describe.each(NODES)("on Node %i", (_, node) => {
   });
 });
 
-  test("esbuild-wasm is reached in its child process", async () => {
-    const { plain, counted } = packages(process.execPath);
-    const { ending, counts } = await counted("esbuild.cjs");
-    expect(ending).toEqual({ ...plain("esbuild.cjs"), status: 0 });
-    // Go's scheduler goes by the clock, so no two runs agree.
-    expect(counts).toHaveLength(1);
-    expect(counts[0]).toBeGreaterThan(1e7);
-  });
+test("esbuild-wasm is reached in its child process", async () => {
+  const { plain, counted } = packages(process.execPath);
+  const { ending, counts } = await counted("esbuild.cjs");
+  expect(ending).toEqual({ ...plain("esbuild.cjs"), status: 0 });
+  // Go's scheduler goes by the clock, so no two runs agree.
+  expect(counts).toHaveLength(1);
+  expect(counts[0]).toBeGreaterThan(1e7);
+});
