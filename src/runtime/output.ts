@@ -12,6 +12,7 @@ const ERRNO_INTERRUPTED: u32 = 27;
 const PATIENCE: u32 = 1 << 24;
 const BLOCK_SIZE: u32 = 1 << 16;
 const OFFLINE_LIMIT: u32 = 64 << 20;
+const TAB: i32 = 9;
 const NEWLINE: u32 = 10;
 const SPACE: u32 = 32;
 const DELETE: i32 = 127;
@@ -188,13 +189,13 @@ function controlAt(at: u32, end: u32): i32 {
   return (code >= 0x202a && code <= 0x202e) || (code >= 0x2066 && code <= 0x2069) ? code : -1;
 }
 
-/** As `print_str`, but nothing in the text can steer a terminal. */
-export function printSafely(text: u32): void {
+/** As `print_str`, but nothing in the text can steer a terminal. `keepsLines` spares line ends and tabs. */
+export function printSafely(text: u32, keepsLines: bool = false): void {
   const start = text + STRING_BYTES;
   const end = start + load<u32>(text);
   for (let at = start; at < end; at++) {
     const code = controlAt(at, end);
-    if (code < 0) {
+    if (code < 0 || (keepsLines && (code == TAB || code == i32(NEWLINE)))) {
       printByte(load<u8>(at));
       continue;
     }

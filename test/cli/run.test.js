@@ -159,6 +159,7 @@ it.runIf(process.platform === "linux")(
 
 it.each([
   ["profile app.wat", "whamm run -p profile app.wat"],
+  ["run profile app.wat", "pass -p profile"],
   ["run app.wat -p icount -o out.html", "--report FILE"],
   ["run app.wat --report out.svg", "no format ends in .svg"],
   ["app.wat -p icount --wizard", "--wei"],

@@ -1,5 +1,6 @@
 // What people type for `run` and do not mean.
 import { extname } from "node:path";
+import { readyProbeNames } from "../../compiler/ready-probes.js";
 import { diagnostic, WhammError } from "../../diagnostics/diagnostic.js";
 import type { InputOptions } from "../options/inputs.js";
 import type { ReportSettings } from "../options/report-options.js";
@@ -15,16 +16,17 @@ export function warnOfExtension(path = "", { format }: ReportSettings): void {
   );
 }
 
-/** Other runners take the program's arguments straight after the module. */
+/** Other runners take the program's arguments straight after the module, and a probe is easily named without `-p`. */
 export async function withArgumentsHint<T>({ files = [] }: InputOptions, read: () => T): Promise<Awaited<T>> {
   try {
     return await read();
   } catch (error) {
     if (!(error instanceof WhammError)) throw error;
     const [first] = error.diagnostics;
-    const file = files
-      .slice(1)
-      .find((each) => first.position?.file === each || first.message.startsWith(`cannot read ${each}:`));
+    const isUnreadable = (file: string): boolean => first.message.startsWith(`cannot read ${file}:`);
+    const probe = files.find((each) => isUnreadable(each) && readyProbeNames().includes(each));
+    if (probe) throw new WhammError([{ ...first, hint: `it is a ready probe: pass -p ${probe}` }]);
+    const file = files.slice(1).find((each) => first.position?.file === each || isUnreadable(each));
     if (file === undefined || /\.(mm|wat|wasm)$/i.test(file)) throw error;
     const note = diagnostic("warning", `${file} was read as a script`, "the program's arguments go after --");
     throw new WhammError([first, note]);

@@ -61,11 +61,19 @@ export class SiteState {
     return counters.derive([group!, next!.group!].map((each, at) => [counters.counterOf(each), factors[at]]));
   }
 
+  /** A module that prints whamm's CSV by itself names functions as whamm does, by the name section alone. */
+  private nameOf(code: Code): string {
+    if (code instanceof Gate) return code.name;
+    const { app, linker } = this.environment;
+    const printsAsWhamm = linker.plan.printsReport && linker.plan.wasiModule === undefined;
+    return (printsAsWhamm ? app.module.names.functions.get(code.fid) : givenName(app.module, code.fid)) ?? "";
+  }
+
   /** `firings` are in the order of the report. */
   allocate(code: Code, firings: readonly Firing[]): void {
     const { image, app } = this.environment;
     const isGate = code instanceof Gate;
-    image.beginFunction(code.fid, isGate ? code.name : (givenName(app.module, code.fid) ?? ""));
+    image.beginFunction(code.fid, this.nameOf(code));
     for (const firing of firings) {
       const { siteVariables, hasSlots } = firing.plan;
       if (hasSlots)

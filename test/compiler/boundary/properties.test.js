@@ -11,6 +11,14 @@ const ENTRIES = {
   name: "entries",
   text: 'wasm:func:entry { printf("%v %d %d\\n", stack, depth, caller_fid); }',
 };
+/** Counts the indirect calls that arrive elsewhere than `resolved_fid` has said. */
+const TARGETS = {
+  name: "targets",
+  text: `var announced: i32 = -1; report var misdirected: u32;
+    wasm:opcode:*call_indirect|*call_ref:before { announced = resolved_fid; }
+    wasm:opcode:call|return_call:before { announced = -1; }
+    wasm:func:entry / caller_fid >= 0 && announced >= 0 && announced != fid as i32 / { misdirected++; }`,
+};
 const NAMES = ["seen", "back", "refuse", "f0", "f1", "f2", "f3", "f4", "f5"];
 
 const instantiateBare = async (wasm, { imports }) => (await WebAssembly.instantiate(wasm, imports)).instance;
@@ -42,7 +50,11 @@ test.each(seedsOf(36))("program %d", async (seed) => {
   const baked = await toBinary(randomProgram(seed, { watched, baked: manipulation > 0 }), "program");
   expected.run(await instantiateBare(baked, expected), true);
 
-  const script = [ENTRIES, ...readyScripts(`calls limits ${hasGates ? "latency" : "icount"}`)];
+  const script = [
+    ENTRIES,
+    TARGETS,
+    ...readyScripts(`calls limits profile ${hasGates ? "latency" : "hotness"}`),
+  ];
   if (manipulation > 0)
     script.splice(manipulation === 1 ? 0 : Infinity, 0, { name: "change", text: MANIPULATOR });
   const { wasm } = await instrument({ script, app: randomProgram(seed, { watched }) });
@@ -57,6 +69,11 @@ test.each(seedsOf(36))("program %d", async (seed) => {
   const rows = readReport(app);
   const valueOf = (wanted) => rows.find(({ name, probe }) => name === wanted && !probe).value;
   expect(valueOf("deepest")).toBe(Math.max(...entries.map(({ stack }) => stack.length)));
+  expect(valueOf("misdirected")).toBe(0);
+  // The manipulator leaves `f2` before it does any work.
+  const working = (stacks) =>
+    new Set(stacks.filter((stack) => !manipulation || stack.at(-1) !== "f2").map(String));
+  expect(working([...valueOf("instructions").keys()])).toEqual(working(entries.map(({ stack }) => stack)));
   const callsOf = (callees) => [...valueOf("calls")].filter(([[, callee]]) => callees.test(callee));
   expect(Object.fromEntries(callsOf(/^f\d/).map(([pair, count]) => [pair.join(" "), Number(count)]))).toEqual(
     callsBetweenFunctions(entries),

@@ -1,4 +1,5 @@
 // Random programs that call, and leave, in every way, and a host that calls back, throws and catches.
+import { toBinary } from "../../../src/wasm/input.js";
 import { randomOf } from "../fuzz/seeds.js";
 
 const FUNCTIONS = 6;
@@ -69,41 +70,9 @@ export function randomProgram(seed, { watched, baked }) {
     (func $misfit (param f64)))`;
 }
 
-/** `(import "e" "f" (func (param i32))) (export "f" (func 0))`, as Emscripten's `addFunction` makes it. */
+/** As Emscripten's `addFunction` makes it. */
 const ADAPTER = new WebAssembly.Module(
-  Uint8Array.of(
-    0,
-    97,
-    115,
-    109,
-    1,
-    0,
-    0,
-    0,
-    1,
-    5,
-    1,
-    96,
-    1,
-    127,
-    0,
-    2,
-    7,
-    1,
-    1,
-    101,
-    1,
-    102,
-    0,
-    0,
-    7,
-    5,
-    1,
-    1,
-    102,
-    0,
-    0,
-  ),
+  await toBinary('(module (import "e" "f" (func (param i32))) (export "f" (func 0)))', "adapter"),
 );
 
 export const asWasmFunction = (f) => new WebAssembly.Instance(ADAPTER, { e: { f } }).exports.f;

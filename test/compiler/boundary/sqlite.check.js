@@ -35,7 +35,9 @@ test("depth and callers agree with the engine's trace under SQL functions in Jav
   };
   const SQL = await require("sql.js/dist/sql-wasm-debug.js")({
     instantiateWasm(imports, done) {
-      WebAssembly.instantiate(wasm, { ...imports, check: { at } }).then(({ instance, module }) => done(instance, module));
+      WebAssembly.instantiate(wasm, { ...imports, check: { at } }).then(({ instance, module }) =>
+        done(instance, module),
+      );
       return {};
     },
   });
