@@ -4,6 +4,7 @@
 //
 // Parameters:
 //   redzone      The least room that is kept behind a block, in bytes; 32 or more (32).
+//                With 0, no request changes and nothing is held back: each block gets its usual address.
 //   quarantine   How many bytes of freed blocks are held back (2097152).
 //   null_size    Addresses below this count as null, unless the module has data there (1024).
 //   frames       The length of the stacks that are shown (12).
@@ -81,8 +82,17 @@ var HEADER: u8 = 9;
 var FREED: u8 = 10;
 var NULL: u8 = 11;
 
-// The start and size of each block, and the stacks that allocated and freed it. No two start within 32 bytes.
+// The start and size of each block, and the stacks that allocated and freed it.
 var blocks: map<u64, (u64, u64, u32, u32)>;
+
+// No two blocks start within this many bytes.
+fn spacing() -> u64 {
+    return redzone == 0 ? 8 : 32;
+}
+
+fn key_of(block: u64) -> u64 {
+    return block / spacing();
+}
 
 // The freed blocks that the allocator has not got back, oldest first, each with its alignment.
 var held: map<u64, (u64, u64)>;
@@ -108,12 +118,41 @@ fn is_bad(address: u64) -> bool {
 
 // A request that could overflow stays as it is.
 fn padded(size: u64) -> u64 {
-    return size < 0xf0000000 ? size + max(redzone, 32) + min(size / 8, 2048) : size;
+    return redzone > 0 && size < 0xf0000000 ? size + max(redzone, 32) + min(size / 8, 2048) : size;
+}
+
+// Whether blocks have come to share their 8 bytes, where the shadow cannot tell them apart.
+var is_lost: bool;
+
+// Without padding, a freed block is known until its place is given out again, and what follows a block is out of
+// bounds until another starts there.
+fn clear_place(block: u64, end: u64) {
+    if (block % 8 != 0 && !is_lost) {
+        is_lost = true;
+        printf("heap: without a redzone, blocks must start at multiples of 8; only null pointers are checked now\n");
+    }
+    var at = block / 8;
+    while (at < min((end + 7) / 8, 1 << 29)) {
+        if (shadow[at] == FREED) {
+            blocks.delete(at);
+        }
+        shadow[at] = 0;
+        at++;
+    }
+    mark(end / 8 * 8, at * 8, (8 - end % 8) as u8);
+    if (at * 8 == block || !blocks.has(at)) {
+        mark(at * 8, at * 8 + 8, PADDING);
+    }
 }
 
 fn track(block: u64, size: u64, origin: u32) {
-    blocks[block / 32] = (block, size, origin, 0);
     var end = block + size;
+    if (redzone == 0) {
+        clear_place(block, end);
+        blocks[key_of(block)] = (block, size, origin, 0);
+        return;
+    }
+    blocks[key_of(block)] = (block, size, origin, 0);
     if (padded(size) > size) {
         mark(end, block + padded(size), PADDING);
         mark(end / 8 * 8, (end + 7) / 8 * 8, (8 - end % 8) as u8);
@@ -125,34 +164,40 @@ fn track(block: u64, size: u64, origin: u32) {
 }
 
 fn forget(block: u64) {
-    mark(block, block + padded(blocks[block / 32].1), 0);
+    mark(block, block + padded(blocks[key_of(block)].1), 0);
     if (shadow_at(block - 8) == HEADER) {
         mark(block - 8, block, 0);
     }
-    blocks.delete(block / 32);
+    blocks.delete(key_of(block));
 }
 
 // What to give the allocator in the place of a block that is freed: nothing, the oldest one held, or itself.
 fn stand_in_for(block: u64) -> u64 {
+    if (redzone == 0) {
+        return block;
+    }
     if (held_bytes < quarantine) {
         return 0;
     }
     var old = held[oldest].0;
-    var would_grow = held_bytes >= 2 * quarantine && blocks[block / 32].1 > blocks[old / 32].1;
+    var would_grow = held_bytes >= 2 * quarantine && blocks[key_of(block)].1 > blocks[key_of(old)].1;
     return old == 0 || would_grow ? block : old;
 }
 
 fn exchange(block: u64, alignment: u64, stand_in: u64, origin: u32) {
-    if (stand_in != block) {
-        var size = blocks[block / 32].1;
-        blocks[block / 32].3 = origin;
-        mark(block, block + size + 7, FREED);
+    if (stand_in != block || redzone == 0) {
+        var size = blocks[key_of(block)].1;
+        blocks[key_of(block)].3 = origin;
+        mark(block, block + max(size, 1) + 7, FREED);
+        if (redzone == 0) {
+            return;
+        }
         held[oldest + held.len() as u64] = (block, alignment);
         held_bytes += padded(size);
         if (stand_in == 0) {
             return;
         }
-        held_bytes -= padded(blocks[stand_in / 32].1);
+        held_bytes -= padded(blocks[key_of(stand_in)].1);
         held.delete(oldest);
         oldest++;
     }
@@ -163,12 +208,12 @@ fn exchange(block: u64, alignment: u64, stand_in: u64, origin: u32) {
 
 // The start of the block that has this address in it or in its padding, or 0.
 fn block_around(address: u64) -> u64 {
-    var key = address / 32 + 1;
+    var key = key_of(address) + 1;
     while (key > 0) {
         key--;
         var found = blocks[key];
         if (found.0 != 0 && found.0 <= address) {
-            return address < found.0 + padded(found.1) ? found.0 : 0;
+            return address < found.0 + max(padded(found.1), found.1 + 16) ? found.0 : 0;
         }
     }
     return 0;
@@ -179,7 +224,7 @@ fn stop(fault: str, address: u64, where: str) {
     if (block == 0) {
         trap(format("%s at 0x%x%s", fault, address, where));
     }
-    var found = blocks[block / 32];
+    var found = blocks[key_of(block)];
     var side = address < block ? "before" : address < block + found.1 ? "into" : "past";
     var distance = side == "before" ? block - address : side == "into" ? address - block : address - block - found.1;
     var freeing = found.3 == 0 ? "" : format("\n  freed%s", stack_text(found.3));
@@ -198,9 +243,9 @@ fn check(start: u64, length: u64, how: str, at_depth: u32, place: u64, source_fi
         return;
     }
     // These steps cannot pass over a block's padding.
-    var at = start;
+    var at = start | 7;
     while (at < end && !is_bad(at)) {
-        at += 16;
+        at += redzone == 0 ? 8 : 16;
     }
     if (at >= end && !is_bad(end - 1)) {
         return;
@@ -208,6 +253,9 @@ fn check(start: u64, length: u64, how: str, at_depth: u32, place: u64, source_fi
     at = start;
     while (!is_bad(at)) {
         at++;
+    }
+    if (is_lost && shadow_at(at) != NULL) {
+        return;
     }
     var kind = shadow_at(at) == NULL ? "null pointer" : shadow_at(at) == FREED ? "use after free" : "heap overflow";
     var callers = at_depth > 1 ? stack_text(callers_of(at_depth)) : "";
@@ -254,9 +302,19 @@ var given_block: u64;
 // C++'s functions, and Rust's where there is a `malloc`, pass their requests on, so they are left alone.
 var has_malloc: bool;
 
-fn note_malloc() -> bool {
-    has_malloc = true;
+// Link-time optimisation may inline either of Rust's two, and then the other must not change a size.
+var has_rust_alloc: bool;
+var has_rust_dealloc: bool;
+
+fn note_allocator(name: str) -> bool {
+    has_malloc = has_malloc || name == "malloc";
+    has_rust_alloc = has_rust_alloc || name == "rust_alloc";
+    has_rust_dealloc = has_rust_dealloc || name == "rust_dealloc";
     return true;
+}
+
+fn follows_rust() -> bool {
+    return has_rust_alloc && has_rust_dealloc && !has_malloc;
 }
 
 // Gives the size to ask for.
@@ -269,15 +327,15 @@ fn begin(at_depth: u32, function: str, size: u64) -> u64 {
 }
 
 fn require_live(block: u64, at_depth: u32) {
-    var found = blocks[block / 32];
-    if (found.0 != block || found.3 != 0) {
+    var found = blocks[key_of(block)];
+    if ((found.0 != block || found.3 != 0) && !is_lost) {
         stop(found.0 == block ? "double free" : "invalid free", block, stack_text(callers_of(at_depth)));
     }
 }
 
 // The new block is made from another, and gets the old one's contents here, so that the old one can be held.
 fn move_to(block: u64, origin: u32) {
-    var length = given_block == old_block ? 0 : min(wanted, blocks[old_block / 32].1);
+    var length = given_block == old_block ? 0 : min(wanted, blocks[key_of(old_block)].1);
     var at: u64 = 0;
     while (at < length) {
         store_u64(block + at, load_u64(old_block + at));
@@ -290,7 +348,15 @@ fn move_to(block: u64, origin: u32) {
 fn complete(result: u64, is_wide: bool) -> u64 {
     var block = result;
     if (role == "usable_size") {
-        return blocks[given_block / 32].0 == given_block ? blocks[given_block / 32].1 : result;
+        var found = blocks[key_of(given_block)];
+        if (given_block == 0 || found.0 != given_block) {
+            return result;
+        }
+        if (redzone > 0) {
+            return found.1;
+        }
+        track(given_block, result, found.2);
+        return result;
     }
     if (role == "posix_memalign") {
         block = result != 0 ? 0 : is_wide ? load_u64(given_block) : load_u32(given_block) as u64;
@@ -310,12 +376,12 @@ wasm:func:entry / depth <= serving && !(depth == serving && by_tail_call) / {
     serving = 0;
 }
 
-wasm:func:entry / allocator == "malloc" / {
-    unshared var is_noted = note_malloc();
+wasm:func:entry / allocator != "" / {
+    unshared var is_noted = note_allocator(allocator);
 }
 
 wasm:func:entry<T: int>(param0: T)
-/ (allocator == "malloc" || (allocator == "rust_alloc" && !has_malloc)) && serving == 0 / {
+/ (allocator == "malloc" || (allocator == "rust_alloc" && follows_rust())) && serving == 0 / {
     expect_sites("`heap` has found no allocator by its name, and checks only for null pointers");
     param0 = begin(depth, "malloc", unsigned(param0)) as T;
 }
@@ -364,7 +430,7 @@ wasm:func:entry<T: int>(param0: T) / allocator == "free" && serving == 0 && para
 }
 
 // Rust tells its allocator the size and alignment of a block, and never gives it a null pointer.
-wasm:func:entry<T: int>(param0: T) / allocator == "rust_realloc" && !has_malloc && serving == 0 / {
+wasm:func:entry<T: int>(param0: T) / allocator == "rust_realloc" && follows_rust() && serving == 0 / {
     require_live(unsigned(param0), depth);
     param1 = padded(unsigned(param1)) as T;
     param3 = begin(depth, "malloc", unsigned(param3)) as T;
@@ -372,14 +438,15 @@ wasm:func:entry<T: int>(param0: T) / allocator == "rust_realloc" && !has_malloc 
     given_block = old_block;
 }
 
-wasm:func:entry<T: int>(param2: T) / allocator == "rust_dealloc" && !has_malloc && serving == 0 / {
+wasm:func:entry<T: int>(param2: T) / allocator == "rust_dealloc" && follows_rust() && serving == 0 / {
     var block = unsigned(param0);
     var alignment = unsigned(param2);
     require_live(block, depth);
     begin(depth, "free", 0);
     param0 = stand_in_for(block) as T;
-    param1 = padded(blocks[unsigned(param0) / 32].1) as T;
+    param1 = padded(unsigned(param1)) as T;
     if (unsigned(param0) != block) {
+        param1 = padded(blocks[key_of(unsigned(param0))].1) as T;
         param2 = held[oldest].1 as T;
     }
     exchange(block, alignment, unsigned(param0), callers_of(depth));

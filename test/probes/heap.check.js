@@ -13,9 +13,9 @@ import { scratchFolder } from "../report/consumers/scratch.js";
 const sourceOf = (name) => fileURLToPath(new URL(`heap/${name}`, import.meta.url));
 
 /** Gives functions that run the program with an argument: as it is, and under the probe. */
-async function prepare(name, flags) {
+async function prepare(name, flags, parameters) {
   const app = readFileSync(buildProgram(sourceOf(name), flags));
-  const { wasm } = await instrument({ app, probes: ["heap"], report: false });
+  const { wasm } = await instrument({ app, probes: ["heap"], parameters, report: false });
   const runner = (bytes) => (args) => runWasi(bytes, { args: [name, ...args] });
   const checked = (...args) => {
     const { out, status, instance } = runner(wasm)(args);
@@ -64,6 +64,21 @@ describe.each(["-O0", "-O2"])("C and C++ at %s", (level) => {
     const { plain, checked } = await prepare("sound.c", [level]);
     expect(checked()).toEqual({ out: plain().out, status: 0 });
     expect(faulty.checked("none")).toEqual({ out: "no fault\n", status: 0 });
+  });
+});
+
+describe("without a redzone", () => {
+  const withoutRoom = (name) => prepare(name, ["-O2"], { redzone: "0" });
+
+  test("faults are found unless another block has the place", async () => {
+    const { checked } = await withoutRoom("faults.c");
+    const missed = FAULTS.filter(([fault, kind]) => !checked(fault).reason?.startsWith(kind));
+    expect(missed.map(([fault]) => fault)).toEqual(["write-far-past"]);
+  });
+
+  test("blocks have their usual addresses, and sound C draws no alarm", async () => {
+    const { plain, checked } = await withoutRoom("sound.c");
+    expect(checked("20000", "addresses")).toEqual({ out: plain("20000", "addresses").out, status: 0 });
   });
 });
 

@@ -43,7 +43,7 @@ test.each([4n, -1n, 1n << 32n])("the index %i ends the program", async (index) =
 
 test.each([
   ["var a: [u64; 1 << 28];", "this array has 2147483648 bytes, and the limit is 1073741824"],
-  [[..."abcd"].map((name) => `var ${name}: [u8; 1 << 30]; ${name}[0] = 1;`).join(" "), "variables"],
+  [[..."abcd"].map((name) => `var ${name}: [u8; 1 << 30]; ${name}[0] = 1;`).join(" "), "more than 2 GB"],
   ["var n: u64; var a: [u8; n];", "the length of an array"],
   ["report var a: [u8; 2];", "array"],
   ["wasm:func:entry { var a: [u8; 2]; }", "array"],

@@ -54,6 +54,7 @@ int main(int argc, char **argv) {
       (*text)[size - 1] = 0;
     }
     use(*text);
+    if (argc > 2) note((uintptr_t)*text);
   }
   qsort(texts, COUNT, sizeof *texts, compare);
   for (int at = 0; at < COUNT; at++) note(texts[at][0]), free(texts[at]);
