@@ -2,6 +2,7 @@
 // node whose children are pops takes its operands from the stack, and one such node serves the whole module.
 import type { NumberKind } from "../../wasm/types.js";
 import { api, wordArray, type binaryen, type IrName, type IrType, type Node } from "./binaryen.js";
+import { leastBytesOf } from "./code-size.js";
 import { IR_TYPE, isNonNull, isReferenceType, NONE, storableType, typeName } from "./types.js";
 
 /** Instructions in the order of execution. */
@@ -36,6 +37,8 @@ export class Assembler {
   readonly trap: Node;
   readonly return: Node;
   readonly nothing: Node;
+  /** All that has been put into blocks so far takes at least this many bytes. */
+  leastBytes = 0;
   private readonly ptr: number;
   private readonly operators = new Map<string, Node>();
   private readonly calls = new Map<IrName, Node>();
@@ -70,6 +73,7 @@ export class Assembler {
 
   private list(name: IrName, ops: Ops, type: IrType): Node {
     const nodes = flatten(ops, []);
+    this.leastBytes += leastBytesOf(nodes);
     return api.Block(this.ptr, name, wordArray(nodes), nodes.length, type);
   }
 

@@ -5,6 +5,7 @@ import { isStructural, type AnchoredBody, type Guard } from "./anchor.js";
 import type { Assembler, Ops } from "./assembler.js";
 import { api, storeWord, type IrType, type Node } from "./binaryen.js";
 import { nodeIn, slotsOf, typeOf, type Slot } from "./children.js";
+import { requireFit } from "./code-size.js";
 import type { IrFunction } from "./module.js";
 import { pair, type Pairing } from "./pairing.js";
 import { NONE, tupleType, valuesOf } from "./types.js";
@@ -16,6 +17,7 @@ export class FunctionTree {
   /** The nodes as they were read; their slots come to hold wrappers. */
   private readonly nodes: Uint32Array;
   private readonly guards: ReadonlyMap<number, Guard>;
+  private readonly bytesAhead: number;
 
   constructor(
     readonly fn: IrFunction,
@@ -30,6 +32,7 @@ export class FunctionTree {
     [this.root] = slotsOf(holder);
     this.pairing = pair(this.root, code, anchored, marksDrops);
     this.guards = anchored.guards;
+    this.bytesAhead = asm.leastBytes;
     this.nodes = this.pairing.slots.map((slot) => slot && nodeIn(slot));
     this.pairing.slots.forEach((slot, index) => {
       if (slot && this.isAnchor(index)) storeWord(slot, asm.nothing);
@@ -85,9 +88,15 @@ export class FunctionTree {
     return this.hasAfter(index) ? valuesOf(typeOf(this.nodes[index])) : [];
   }
 
+  /** The rest of a function that is too large already could take minutes. */
+  private requireRoom(): void {
+    requireFit(this.code.fid, this.asm.leastBytes - this.bytesAhead);
+  }
+
   private wrap(slot: Slot, ahead: Ops, behind: Ops): void {
     const node = nodeIn(slot);
     storeWord(slot, this.asm.sequence([ahead, node, behind], typeOf(node)));
+    this.requireRoom();
   }
 
   private beforeSlot(slot: Slot, operands: readonly Slot[], ops: Ops): void {
@@ -129,6 +138,7 @@ export class FunctionTree {
       return operand;
     });
     storeWord(slot, this.asm.sequence([operands, build(node)], type));
+    this.requireRoom();
   }
 
   /** Runs when an exception leaves the function. */

@@ -6,14 +6,14 @@ import { Reader } from "../../wasm/reader.js";
 import { scanCode } from "../../wasm/scan.js";
 import type { Sections } from "../../wasm/sections.js";
 import { encode } from "../../wasm/writer.js";
+import { FEWER_SITES, MAX_FUNCTION_BYTES } from "../ir/code-size.js";
 import { packLocals } from "./local-packing.js";
 
-// The limits of the JavaScript API, which other engines have adopted.
-export const MAX_LOCALS = 50_000;
-export const MAX_FUNCTION_BYTES = 7_654_321;
-const MAX_PARAMS = 1000;
+export { FEWER_SITES, MAX_FUNCTION_BYTES };
 
-export const FEWER_SITES = "probe fewer sites with a predicate, or move the probe's code into a `fn`";
+/** The limit of the JavaScript API, which other engines have adopted. */
+export const MAX_LOCALS = 50_000;
+const MAX_PARAMS = 1000;
 
 const mayNotFit = (body: Uint8Array): boolean =>
   body.length > MAX_FUNCTION_BYTES ||

@@ -1,13 +1,13 @@
 // Probes × the instructions of one function to its sites.
 import { fail } from "../../diagnostics/diagnostic.js";
-import { hasSites, isStructured, type Event } from "../events/events.js";
+import { isStructured, type Event } from "../events/events.js";
 import type { FunctionTree } from "../ir/function-tree.js";
 import { isRuledOut } from "../script/check/probes.js";
 import type { World } from "../script/fold.js";
-import type { Body, Probe, Program } from "../script/program.js";
+import type { Body, Probe } from "../script/program.js";
 import type { Expr } from "../script/tree.js";
 import { endOf, type Control } from "../../wasm/control.js";
-import { OP, OPCODES, type Opcode } from "../../wasm/opcodes/index.js";
+import { OP, OPCODES } from "../../wasm/opcodes/index.js";
 import type { Code } from "../../wasm/scan.js";
 import { prepareBody, type Action, type FoldedBody } from "./actions.js";
 import {
@@ -19,9 +19,12 @@ import {
   type Boundaries,
   type Boundary,
 } from "./blocks.js";
-import { cutAt, cutRuns, leavesInRun } from "./early-exits.js";
+import { cutAt, cutRuns } from "./early-exits.js";
 import { TreePlace } from "./place.js";
 import { arrival, before, commit, instructionAt, POINT } from "./points.js";
+import { byRank, ProbesByEvent, type ProbeIndex } from "./probe-index.js";
+
+export { ProbeIndex } from "./probe-index.js";
 
 export interface Match {
   readonly action: Action;
@@ -30,49 +33,6 @@ export interface Match {
   /** The instruction that reports name. */
   readonly index: number;
   readonly point: number;
-}
-
-/** The probes of a program, by the events that they are on. */
-export class ProbeIndex {
-  readonly byOpcode: readonly (readonly Probe[])[];
-  /** Those on functions, blocks and runs. */
-  readonly others: readonly Probe[];
-  readonly leavingInRuns: readonly Probe[];
-  /** Whether code may go where no plain instruction is next to it. */
-  readonly needsAnchors: boolean;
-  private readonly replaceable: ReadonlySet<Opcode | undefined>;
-
-  constructor({ probes: all }: Program) {
-    const probes = all.filter(({ event }) => hasSites(event)).sort((left, right) => left.rank - right.rank);
-    const byOpcode = OPCODES.map((): Probe[] => []);
-    for (const probe of probes) if (probe.event.opcode) byOpcode[probe.event.opcode.id].push(probe);
-    this.byOpcode = byOpcode;
-    this.others = probes.filter(({ event }) => !event.opcode);
-    this.leavingInRuns = probes.some(({ event }) => event.package === "run")
-      ? probes.filter(leavesInRun)
-      : [];
-    this.replaceable = new Set(
-      probes.filter(({ event }) => event.mode === "alt").map(({ event }) => event.opcode),
-    );
-    this.needsAnchors = probes.some(
-      ({ event }) => !event.opcode || isStructured(event) || /close|leave/.test(event.opcode.flow ?? ""),
-    );
-  }
-
-  readonly isReplaceable = (opcode: Opcode): boolean =>
-    this.replaceable.size > 0 && this.replaceable.has(opcode);
-
-  readonly canMatch = (code: Code): boolean =>
-    this.others.length > 0 || code.contains(({ id }) => this.byOpcode[id].length > 0);
-
-  /** Whether only a handler around the body can tell that an exception leaves the function. */
-  readonly needsHandler = (code: Code, control: Control): boolean =>
-    (control.throwsUnderHandler && this.hasFunctionEvent("exit")) ||
-    (this.hasFunctionEvent("unwind") && code.contains(({ flow }) => flow === "call"));
-
-  hasFunctionEvent(name: string): boolean {
-    return this.others.some(({ event }) => event.package === "func" && event.name === name);
-  }
 }
 
 function pointOf(
@@ -104,13 +64,23 @@ const ROOM = { inFunction: 200_000, inModule: 20_000_000 };
 export class Matcher {
   private readonly room = { ...ROOM };
   private readonly bodies = new Map<Probe, Map<Body, FoldedBody>>();
-  /** How far the rules got: to an event, then past their bounds, then past their predicates. */
-  readonly progress = new Map<Probe["rule"], "event" | "types" | "site">();
+  private readonly reached = new Map<Probe["rule"], "event" | "types" | "site">();
+  private readonly general: ProbesByEvent;
+  private readonly seenOpcodes = new Uint8Array(OPCODES.length);
 
   constructor(
     private readonly probes: ProbeIndex,
     private readonly world: World,
-  ) {}
+  ) {
+    this.general = new ProbesByEvent(probes.selection.general);
+  }
+
+  /** How far the rules got: to an event, then past their bounds, then past their predicates. */
+  get progress(): typeof this.reached {
+    for (const { event, rule } of this.probes.selection.selective)
+      if (!this.reached.has(rule) && (!event.opcode || this.seenOpcodes[event.opcode.id])) this.note(rule, "types");
+    return this.reached;
+  }
 
   private folded(probe: Probe, body: Body): FoldedBody {
     let known = this.bodies.get(probe);
@@ -121,9 +91,9 @@ export class Matcher {
   }
 
   private note(rule: Probe["rule"], stage: "event" | "types" | "site"): undefined {
-    const reached = this.progress.get(rule);
+    const reached = this.reached.get(rule);
     if (reached !== stage && reached !== "site" && (stage !== "event" || !reached))
-      this.progress.set(rule, stage);
+      this.reached.set(rule, stage);
   }
 
   private actionOf({ action, inlined }: FoldedBody): FoldedBody["action"] {
@@ -192,19 +162,21 @@ export class Matcher {
   match(code: Code, control: Control, tree: FunctionTree): Match[] {
     this.room.inFunction = ROOM.inFunction;
     const known = new Map<Event, Boundaries>();
-    const others = new Map(
-      this.probes.others.map((probe) => [probe, this.boundaries(probe, code, control, known)]),
-    );
+    const { general } = this;
+    const chosen = new ProbesByEvent(this.probes.selection.in(this.world.app, code));
+    const otherProbes = [...general.others, ...chosen.others];
+    const others = new Map(otherProbes.map((probe) => [probe, this.boundaries(probe, code, control, known)]));
     const hasOthers = new Uint8Array(code.length);
     for (const sites of others.values()) for (const index of sites.keys()) hasOthers[index] = 1;
 
     const matches: Match[] = [];
     for (let index = 0; index < code.length; index++) {
-      let probes = this.probes.byOpcode[code.opcodeIds[index]];
-      if (hasOthers[index]) {
-        probes = [...probes, ...this.probes.others.filter((probe) => others.get(probe)!.has(index))].sort(
-          (left, right) => left.rank - right.rank,
-        );
+      const id = code.opcodeIds[index];
+      this.seenOpcodes[id] = 1;
+      let probes = general.byOpcode[id];
+      if (hasOthers[index] || chosen.byOpcode[id].length > 0) {
+        const here = otherProbes.filter((probe) => others.get(probe)!.has(index));
+        probes = [...probes, ...chosen.byOpcode[id], ...here].sort(byRank);
       }
       let replacement: Probe | undefined;
       for (const probe of probes) {

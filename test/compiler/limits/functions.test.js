@@ -55,6 +55,13 @@ test("a function that its probes make too large is refused by name", async () =>
   expect(message).toMatch(new RegExp(`function 1 needs \\d+ bytes, and engines allow ${MAX_FUNCTION_BYTES}`));
 });
 
+test("one that is far too large is refused before the rest of it is made", async () => {
+  const script = `var x: u64; wasm:opcode:nop:before { ${"x = x * x;".repeat(200)} }`;
+  const code = [...times(100_000, "nop"), ...instructions("local.get 0")];
+  const { message } = await refusal(script, moduleOf({ f: { code } }));
+  expect(message).toContain(`function 1 needs more than the ${MAX_FUNCTION_BYTES} bytes`);
+});
+
 test("packing locals keeps what a function computes", () => {
   const local = fc.integer({ min: 2, max: 9 });
   const { statements } = fc.letrec((tie) => ({

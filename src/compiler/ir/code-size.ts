@@ -1,0 +1,29 @@
+// How large code gets, known before it is written.
+import { fail } from "../../diagnostics/diagnostic.js";
+import { api, type Node } from "./binaryen.js";
+import { kindOf } from "./children.js";
+
+/** The limit of the JavaScript API, which other engines have adopted. */
+export const MAX_FUNCTION_BYTES = 7_654_321;
+
+export const FEWER_SITES = "probe fewer sites with a predicate, or move the probe's code into a `fn`";
+
+/** Without its children. */
+const LEAST_BYTES = new Uint8Array(256);
+for (const [bytes, kinds] of [
+  [1, "Unary Binary Drop Select"],
+  [2, "Const LocalGet LocalSet GlobalGet GlobalSet Call Break"],
+  [3, "Load Store If Loop"],
+] as const)
+  for (const kind of kinds.split(" ")) LEAST_BYTES[api[`${kind}Id`]()] = bytes;
+
+export function leastBytesOf(nodes: readonly Node[]): number {
+  let bytes = 0;
+  for (const node of nodes) bytes += LEAST_BYTES[kindOf(node)];
+  return bytes;
+}
+
+export function requireFit(fid: number, leastBytes: number): void {
+  if (leastBytes <= MAX_FUNCTION_BYTES) return;
+  fail(`with these probes function ${fid} needs more than the ${MAX_FUNCTION_BYTES} bytes that engines allow`, FEWER_SITES);
+}
