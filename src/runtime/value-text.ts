@@ -60,7 +60,8 @@ function printScalar(letter: u32, address: u32, style: Style): void {
     else printSigned(value, letter == F32);
   } else if (letter == U64) putu64(load<u64>(address));
   else if (letter == I64) puti64(load<i64>(address));
-  else if (letter == STR && (style == Style.Report || style == Style.ReportKey)) printSafely(word);
+  else if (letter == STR && (style == Style.Report || style == Style.ReportKey))
+    printSafely(word, style == Style.Report);
   else if (letter == STR) print_str(word);
   else if (letter == STACK) printFrames(word, style == Style.Printf ? ";" : "/");
   else if (letter == BOOL) putbool(word);

@@ -25,5 +25,8 @@ export function leastBytesOf(nodes: readonly Node[]): number {
 
 export function requireFit(fid: number, leastBytes: number): void {
   if (leastBytes <= MAX_FUNCTION_BYTES) return;
-  fail(`with these probes function ${fid} needs more than the ${MAX_FUNCTION_BYTES} bytes that engines allow`, FEWER_SITES);
+  fail(
+    `with these probes function ${fid} needs more than the ${MAX_FUNCTION_BYTES} bytes that engines allow`,
+    FEWER_SITES,
+  );
 }

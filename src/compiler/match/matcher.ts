@@ -1,6 +1,7 @@
 // Probes × the instructions of one function to its sites.
 import { fail } from "../../diagnostics/diagnostic.js";
 import { isStructured, type Event } from "../events/events.js";
+import type { Place } from "../events/place.js";
 import type { FunctionTree } from "../ir/function-tree.js";
 import { isRuledOut } from "../script/check/probes.js";
 import type { World } from "../script/fold.js";
@@ -33,6 +34,8 @@ export interface Match {
   /** The instruction that reports name. */
   readonly index: number;
   readonly point: number;
+  /** Kept only if the action has left values of it open. */
+  readonly place?: Place;
 }
 
 function pointOf(
@@ -78,7 +81,8 @@ export class Matcher {
   /** How far the rules got: to an event, then past their bounds, then past their predicates. */
   get progress(): typeof this.reached {
     for (const { event, rule } of this.probes.selection.selective)
-      if (!this.reached.has(rule) && (!event.opcode || this.seenOpcodes[event.opcode.id])) this.note(rule, "types");
+      if (!this.reached.has(rule) && (!event.opcode || this.seenOpcodes[event.opcode.id]))
+        this.note(rule, "types");
     return this.reached;
   }
 

@@ -69,6 +69,8 @@ export class Selection {
   /** The selective probes that name this function. */
   in(app: Application, code: Code): Probe[] {
     const place = { app, code } as Place;
-    return [...new Set([...this.byValue].flatMap(([trait, byValue]) => byValue.get(trait.value(place, 0)) ?? []))];
+    return [
+      ...new Set([...this.byValue].flatMap(([trait, byValue]) => byValue.get(trait.value(place, 0)) ?? [])),
+    ];
   }
 }

@@ -19,13 +19,24 @@ test.each([
   ["fid as bool == true", [1, 2]],
   ["fid + 1 == 2", [1]],
 ])("/ %s / selects %j", async (predicate, fids) => {
-  const { sites } = await instrument({ app: APP, script: `var n: u32; wasm:opcode:nop:before / ${predicate} / { n++; }` });
+  const { sites } = await instrument({
+    app: APP,
+    script: `var n: u32; wasm:opcode:nop:before / ${predicate} / { n++; }`,
+  });
   expect(sites.map(({ fid }) => fid)).toEqual(fids);
 });
 
 test("they keep their turn among the other probes", async () => {
-  const probes = ["nop:before / fid == 1 /", "nop:before", "nop:before / fname == \"b\" /", "nop:before / fid == 0 /"];
-  const { exports, output } = await start(probes.map((probe, at) => `wasm:opcode:${probe} { printf("${at}"); }`).join(""), APP);
+  const probes = [
+    "nop:before / fid == 1 /",
+    "nop:before",
+    'nop:before / fname == "b" /',
+    "nop:before / fid == 0 /",
+  ];
+  const { exports, output } = await start(
+    probes.map((probe, at) => `wasm:opcode:${probe} { printf("${at}"); }`).join(""),
+    APP,
+  );
   exports.b();
   expect(output()).toBe("012");
 });
