@@ -41,9 +41,9 @@ function floatText(value: number): string {
 function text(value: Value, type: ValueType, inKey = false): string {
   switch (type.kind) {
     case "scalar":
-      return type.name.startsWith("f")
-        ? floatText(Number(shortest(value as number, type)))
-        : printable(String(value));
+      if (type.name.startsWith("f")) return floatText(Number(shortest(value as number, type)));
+      // As in whamm, a value keeps its line ends and tabs.
+      return inKey ? printable(String(value)) : String(value).replace(/[^\n\t]+/g, printable);
     case "min":
     case "max":
       return text(value, type.of);

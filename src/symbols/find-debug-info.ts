@@ -8,7 +8,7 @@ import { Sections } from "../wasm/sections.js";
 import { decodeText } from "../wasm/text-encoding.js";
 import { objectionTo, type DebugFiles } from "./debug-file.js";
 import { unlessDamaged } from "./lines/dwarf.js";
-import { linkIn, LINK_SECTION, withSourcePaths } from "./lines/source-map.js";
+import { fitsModule, linkIn, LINK_SECTION, withSourcePaths } from "./lines/source-map.js";
 
 export interface FoundDebugFiles extends DebugFiles {
   /** Of files that the module names, and that are missing or of no use. */
@@ -69,7 +69,8 @@ function interpret(file: Uint8Array, folder: string, module: Uint8Array): DebugF
   if (hasWasmMagic(file)) return objectionTo(file, module) ?? { debugFile: file };
   const locate = (source: string, rooted: string): string => locateSource(source, rooted, folder);
   const sourceMap = unlessDamaged(() => withSourcePaths(decodeText(file), locate));
-  return sourceMap === undefined ? "is neither a source map nor a WebAssembly module" : { sourceMap };
+  if (sourceMap === undefined) return "is neither a source map nor a WebAssembly module";
+  return fitsModule(sourceMap, module) ? { sourceMap } : "is of another build";
 }
 
 function follow(url: string, { bytes, path }: { bytes: Uint8Array; path?: string }): DebugFiles | string {

@@ -15,6 +15,8 @@ import { findExport, readModule, type WasmModule } from "../../wasm/module.js";
 /** A place in a script's reason, as `-p heap` writes it: its `fid` and `pc` come last. */
 const PLACE_IN_REASON = /^( +)at .* \[(\d+):(\d+)\]$/;
 const ADDED_FUNCTION = /^whamm(:|_core\b)/;
+/** What Linux gives a program. */
+const ROOMY_STACK = 8 * 2 ** 20;
 
 /** The module as the user gave it. */
 export interface TrappedModule extends DebugFiles {
@@ -97,7 +99,9 @@ function describe(trap: Trap, symbols?: Symbols, positions?: Positions): string 
     ...frames.map((frame) => `  in ${frame}`),
   ];
   if (trap.overflowedStack !== undefined)
-    lines.push("  hint: recurse less, or link with a larger stack, as in `-Wl,-z,stack-size=8388608`");
+    lines.push(
+      `  hint: recurse less, or link with a larger stack, as in \`-Wl,-z,stack-size=${Math.max(ROOMY_STACK, 2 * trap.overflowedStack)}\``,
+    );
   return lines.map((line) => `${printable(line)}\n`).join("");
 }
 

@@ -98,7 +98,7 @@ function siteMapSection({ rule, sites }: SiteGroup, slot: Slot, demangle: Demang
 }
 
 /** The histograms of one variable, those with the most samples first. */
-function histogramSections({ rule, sites }: SiteGroup, slot: Slot, demangle: Demangle): Section[] {
+function histogramSections({ rule, sites, variables }: SiteGroup, slot: Slot, demangle: Demangle): Section[] {
   const active = activeSites(sites, [slot]);
   const sections = active.map(({ place, event, values }) => {
     const where = [
@@ -114,7 +114,12 @@ function histogramSections({ rule, sites }: SiteGroup, slot: Slot, demangle: Dem
   });
   sections.sort((left, right) => Number(right.lead?.total ?? 0) - Number(left.lead?.total ?? 0));
   const notes = idleNotes(active, sites);
-  if (notes.length === 0) return sections;
+  // The table of the probe's other variables has said so already.
+  const others = variables.flatMap((each, index) =>
+    asMapType(each.type) || isBool(each.type) ? [] : [{ ...each, index }],
+  );
+  if (notes.length === 0 || (others.length > 0 && activeSites(sites, others).length === active.length))
+    return sections;
   return [...sections, { kind: "ranking", title: `${slot.name} at ${rule}`, columns: [], rows: [], notes }];
 }
 

@@ -1,6 +1,7 @@
 // A source map treats a module as one line, whose columns are byte offsets.
 import { decodedMappings, FlattenMap, type TraceMap } from "@jridgewell/trace-mapping";
 import type { WasmModule } from "../../wasm/module.js";
+import { OP } from "../../wasm/opcodes/index.js";
 import { MalformedError, Reader } from "../../wasm/reader.js";
 import { unlessDamaged } from "./dwarf.js";
 import { joinPath } from "./paths.js";
@@ -11,6 +12,7 @@ export const LINK_SECTION = { sourceMap: "sourceMappingURL", debugFile: "externa
 /** The library takes any text for mappings. A number ends with a digit below 32. */
 const UNSOUND_MAPPINGS = /[^A-Za-z\d+/,;]|[g-z\d+/]([,;]|$)/;
 const DEEPEST_INDEX = 16;
+const NO_RESULT = 0x40;
 
 type Json = Record<string, unknown>;
 type Locate = (source: string, withRoot: string) => string;
@@ -65,12 +67,28 @@ export interface SourceMapLines {
   readonly texts: ReadonlyMap<string, string>;
 }
 
-export function readSourceMap(module: WasmModule, text: string): SourceMapLines {
+function flatten(text: string): { map: TraceMap; names: (string | undefined)[] } {
   // The library would resolve the names as URLs, so it gets their numbers instead.
   const files: string[] = [];
   const numbered = located(parse(text), (_, withRoot) => String(files.push(withRoot) - 1));
   const map: TraceMap = new FlattenMap(numbered as never);
   const names = map.sources.map((number) => (number ? files[Number(number)] : undefined));
+  return { map, names };
+}
+
+/** False for a map that reaches past the module, as one of an earlier build may. */
+export function fitsModule(text: string, { length }: Uint8Array): boolean {
+  return (decodedMappings(flatten(text).map)[0] ?? []).every(([offset]) => offset >= 0 && offset <= length);
+}
+
+/** AssemblyScript gives the test of a loop no line. It gets that of its condition, so that it counts as a branch. */
+function withoutLine(bytes: Uint8Array, offset: number): Row {
+  const isPlainIf = bytes[offset] === OP.if.code && bytes[offset + 1] === NO_RESULT;
+  return rowWithoutLine(isPlainIf ? offset + 2 : offset);
+}
+
+export function readSourceMap(module: WasmModule, text: string): SourceMapLines {
+  const { map, names } = flatten(text);
 
   // A mapping has no end of its own, and must not reach into the next function.
   const rows = module.bodies.map((body) =>
@@ -79,7 +97,7 @@ export function readSourceMap(module: WasmModule, text: string): SourceMapLines 
   for (const [offset, source = -1, line = -1] of decodedMappings(map)[0] ?? []) {
     if (offset < 0 || offset > module.bytes.length) malformed();
     const file = line >= 0 && names[source];
-    rows.push(file ? { offset, file, line: line + 1, isStatement: true } : rowWithoutLine(offset));
+    rows.push(file ? { offset, file, line: line + 1, isStatement: true } : withoutLine(module.bytes, offset));
   }
   const texts = new Map<string, string>();
   map.sourcesContent?.forEach(
