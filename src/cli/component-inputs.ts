@@ -2,6 +2,8 @@
 import { selectModules } from "../compiler/component/selection.js";
 import type { InstrumentOptions } from "../compiler/options.js";
 import { DiagnosticLog } from "../diagnostics/diagnostic.js";
+import type { Row } from "../image/row.js";
+import { buildOf, originalOf } from "../report/modules.js";
 import { Instantiations } from "../wasm/component/instantiations.js";
 import { modulesOf } from "../wasm/component/modules.js";
 import { readComponent } from "../wasm/component/reader.js";
@@ -41,6 +43,10 @@ export async function reportedModules({ path, bytes }: InputFile, options: Optio
   }));
 }
 
+/** Rows name their module only where there are several. */
+export const namedAsInRows = (modules: readonly ShownModule[]): readonly ShownModule[] =>
+  modules.length === 1 ? [{ ...modules[0], name: undefined }] : modules;
+
 export function componentOptions(
   modules: readonly ShownModule[],
   { only }: Options,
@@ -53,3 +59,28 @@ export const componentOptionsOf = async (
   app: InputFile,
   options: Options,
 ): Promise<Partial<InstrumentOptions>> => componentOptions(await reportedModules(app, options), options);
+
+/** The modules that saved rows speak of, for `whamm report --app`. `saved` starts with the one without a name. */
+export async function modulesOfRows(
+  app: InputFile,
+  options: Options,
+  saved: readonly ShownModule[],
+  rows: readonly Row[],
+): Promise<ShownModule[]> {
+  const all = modulesOf(readComponent(await componentBinary(app.bytes, app.path), app.path), app.path);
+  const names = new Set(rows.map(({ module }) => module));
+  const built = all.filter(({ module }) => buildOf(module.bytes) === saved[0].build);
+  const named = names.has(undefined) ? built : all.filter(({ name }) => names.has(name));
+  const only = options.only ?? named.map(({ name }) => name);
+  const modules = await reportedModules(app, { ...options, only });
+  if (names.has(undefined) && modules.length > 1)
+    throw new UsageError(
+      `the report is of one module, and ${app.path} has several`,
+      "name it with --only, as when it was instrumented",
+    );
+  return (names.has(undefined) ? namedAsInRows(modules) : modules).map((each) => ({
+    ...saved.find(({ name }) => name === each.name),
+    ...each,
+    ...(originalOf(each) && { build: buildOf(each.bytes!) }),
+  }));
+}

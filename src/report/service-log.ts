@@ -4,6 +4,7 @@
 //
 // The parts of one report are JSON when joined. NUMBER counts the instance's reports from 1, and LEFT the bytes
 // of this one that are still to come. A report holds all that its instance has counted, so it replaces the one before.
+import { WhammError } from "../diagnostics/diagnostic.js";
 import { LOG_CHUNK, LOG_MARK } from "../image/component.js";
 import type { Row } from "../image/row.js";
 import { parseReport } from "./json.js";
@@ -12,8 +13,7 @@ import { sumReports } from "./sum.js";
 export interface ServiceLog {
   /** The sum over all instances. */
   readonly rows: Row[];
-  readonly instances: number;
-  /** The number of reports of which lines are missing, and which no later one replaces. */
+  /** The number of reports that are cut or damaged, and which no later one replaces. */
   readonly incomplete: number;
 }
 
@@ -28,6 +28,16 @@ interface Instance {
   /** Undefined once a line is found missing. */
   left?: number;
   latest?: string;
+}
+
+/** One damaged line, as the service itself may print, must not cost the whole log. */
+function rowsOf(text: string, label: string): Row[] | undefined {
+  try {
+    return parseReport(text, label);
+  } catch (error) {
+    if (error instanceof WhammError) return undefined;
+    throw error;
+  }
 }
 
 /** Undefined if the text holds no such line. */
@@ -51,9 +61,14 @@ export function parseServiceLog(lines: Iterable<string>, label: string): Service
     if (instance.left === 0) instance.latest = instance.parts.splice(0).join("");
   }
   if (instances.length === 0) return undefined;
-  const texts = instances.flatMap(({ latest }) => latest ?? []);
   let rows: Row[] = [];
-  for (let at = 0; at < texts.length; at += BATCH)
-    rows = sumReports([rows, ...texts.slice(at, at + BATCH).map((text) => parseReport(text, label))]);
-  return { rows, instances: texts.length, incomplete: instances.filter(({ left }) => left !== 0).length };
+  let incomplete = 0;
+  const read = ({ latest, left }: Instance): Row[] => {
+    const report = latest === undefined ? undefined : rowsOf(latest, label);
+    if (!report || left !== 0) incomplete++;
+    return report ?? [];
+  };
+  for (let at = 0; at < instances.length; at += BATCH)
+    rows = sumReports([rows, ...instances.slice(at, at + BATCH).map(read)]);
+  return { rows, incomplete };
 }

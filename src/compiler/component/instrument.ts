@@ -1,5 +1,6 @@
 // The pipeline for a component: its core modules are instrumented one by one, and then wired to report.
 import { DiagnosticLog, fail, type Diagnostic } from "../../diagnostics/diagnostic.js";
+import type { Component } from "../../wasm/component/definitions.js";
 import { importMemories } from "../../wasm/component/imported-memories.js";
 import { Instantiations } from "../../wasm/component/instantiations.js";
 import { MODULE_NAME_SECTION, modulesOf, type InnerModule } from "../../wasm/component/modules.js";
@@ -11,7 +12,7 @@ import { Sections } from "../../wasm/sections.js";
 import { lowerMemories } from "../../wasm/single-memory.js";
 import { instrumentModule } from "../instrument-module.js";
 import type { InstrumentOptions, InstrumentResult, Site } from "../options.js";
-import { hostCallsOf, roleOf, wasiFunctionsFor } from "./plan.js";
+import { hostCallsOf, roleOf, wasiFunctionsFor, type Role } from "./plan.js";
 import { selectModules } from "./selection.js";
 import { wireComponent } from "./wiring.js";
 
@@ -20,31 +21,62 @@ type Results = ReadonlyMap<string, InstrumentResult>;
 const codeSize = ({ module }: InnerModule): number =>
   module.bodies.reduce((sum, { length }) => sum + length, 0);
 
-/** By the modules' names. */
-async function instrumentEach(
-  modules: readonly InnerModule[],
-  hasWasi: boolean,
-  { debugFiles = {}, onProgress, ...options }: InstrumentOptions,
-  label: string,
-): Promise<Results> {
-  const distinct = [...new Map(modules.map((each) => [each.name, each])).values()];
-  if (distinct.length > 1 && (options.sourceMap ?? options.debugFile) !== undefined)
+const distinctOf = (modules: readonly InnerModule[]): InnerModule[] => [
+  ...new Map(modules.map((each) => [each.name, each])).values(),
+];
+
+interface Job {
+  readonly label: string;
+  readonly bytes: Uint8Array;
+  readonly root: Component;
+  readonly instantiations: Instantiations;
+  readonly selected: readonly InnerModule[];
+  readonly role: Role;
+}
+
+async function jobFor(options: InstrumentOptions, log: DiagnosticLog): Promise<Job> {
+  const label = options.appName ?? "the application";
+  if (options.reportAt !== undefined)
+    fail(
+      `--report-at does not go with ${label}, which is a component`,
+      "instrument it with --no-report, and let its host call `print-report`",
+    );
+  if (options.outputMapUrl !== undefined)
+    fail(`a source map is for a core module, and ${label} is a component`);
+  const bytes = await componentBinary(options.app, label);
+  const root = readComponent(bytes, label);
+  const instantiations = new Instantiations(root);
+  const selected = selectModules(modulesOf(root, label), instantiations, { label, only: options.only }, log);
+  if (distinctOf(selected).length > 1 && (options.sourceMap ?? options.debugFile) !== undefined)
     fail(`a debug file serves one module, and ${label} has several`, "choose that module with --only");
+  return { label, bytes, root, instantiations, selected, role: roleOf(root, instantiations, options, log) };
+}
+
+function instrumentOne(
+  { name, module }: InnerModule,
+  { label, selected, role: { hasWasi } }: Job,
+  { debugFiles = {}, ...options }: InstrumentOptions,
+): Promise<InstrumentResult> {
+  const settings = {
+    ...options,
+    ...(Object.hasOwn(debugFiles, name) && debugFiles[name]),
+    app: module.bytes,
+    appName: `the module ${name} of ${label}`,
+    singleMemory: false,
+    inComponent: { name: distinctOf(selected).length > 1 ? name : undefined, hasWasi },
+  };
+  return instrumentModule(settings);
+}
+
+/** By the modules' names. */
+async function instrumentEach(job: Job, options: InstrumentOptions): Promise<Results> {
+  const distinct = distinctOf(job.selected);
   const total = distinct.reduce((sum, each) => sum + codeSize(each), 0);
   const results = new Map<string, InstrumentResult>();
   let earlier = 0;
   for (const each of distinct) {
-    const { name, module } = each;
-    const settings = {
-      ...options,
-      ...(Object.hasOwn(debugFiles, name) && debugFiles[name]),
-      app: module.bytes,
-      appName: `the module ${name} of ${label}`,
-      singleMemory: false,
-      inComponent: { name: distinct.length > 1 ? name : undefined, hasWasi },
-      onProgress: onProgress && ((done: number) => onProgress(earlier + done, total)),
-    };
-    results.set(name, await instrumentModule(settings));
+    const onProgress = options.onProgress && ((done: number) => options.onProgress!(earlier + done, total));
+    results.set(each.name, await instrumentOne(each, job, { ...options, onProgress }));
     earlier += codeSize(each);
   }
   return results;
@@ -92,20 +124,25 @@ function joined(results: Results, wasm: Uint8Array<ArrayBuffer>, log: Diagnostic
   };
 }
 
+/** Where the code of one module of `instrumented` came from. `options` are those that it was made with. */
+export async function positionsIn(
+  instrumented: Uint8Array,
+  name: string,
+  options: InstrumentOptions,
+): Promise<Uint32Array | undefined> {
+  const job = await jobFor(options, new DiagnosticLog());
+  const named = (each: InnerModule): boolean => each.name === name;
+  const again = await instrumentOne(job.selected.find(named)!, job, { ...options, tracksPositions: true });
+  const ran = modulesOf(readComponent(instrumented, job.label), job.label).find(named)!;
+  // A library that is called at match time may answer otherwise now.
+  return Buffer.compare(withName(again.wasm, name), ran.module.bytes) === 0 ? again.positions : undefined;
+}
+
 export async function instrumentComponent(options: InstrumentOptions): Promise<InstrumentResult> {
-  const label = options.appName ?? "the application";
-  if (options.reportAt !== undefined)
-    fail(
-      `--report-at does not go with ${label}, which is a component`,
-      "its host can call `print-report` at any time",
-    );
   const log = new DiagnosticLog();
-  const bytes = await componentBinary(options.app, label);
-  const root = readComponent(bytes, label);
-  const instantiations = new Instantiations(root);
-  const selected = selectModules(modulesOf(root, label), instantiations, { label, only: options.only }, log);
-  const role = roleOf(root, instantiations, options, log);
-  const results = await instrumentEach(selected, role.hasWasi, options, label);
+  const job = await jobFor(options, log);
+  const { bytes, root, instantiations, selected, role } = job;
+  const results = await instrumentEach(job, options);
   for (const warning of sharedWarnings(results)) log.add(warning);
   if (options.dryRun) return joined(results, bytes.slice(), log);
 

@@ -1,10 +1,18 @@
 // What a component imports under `whamm run`, and what its instrumented modules do.
 import { randomBytes } from "node:crypto";
-import { createFilesystem } from "@bytecodealliance/preview2-shim/filesystem";
+import { createFilesystem, types } from "@bytecodealliance/preview2-shim/filesystem";
 import { WASIShim } from "@bytecodealliance/preview2-shim/instantiation";
 import { Writer } from "../../wasm/writer.js";
 import { exit, type WasiSettings } from "../wasi.js";
 import type { ComponentStreams } from "./streams.js";
+
+// The shim lets a folder be changed only through a descriptor that was opened for that. wasi-libc never asks for it,
+// since Wasmtime passes the right on, and so `remove_dir_all` would fail.
+const { prototype: descriptors } = types.Descriptor;
+const { openAt } = descriptors;
+descriptors.openAt = function (pathFlags, path, openFlags, flags) {
+  return openAt.call(this, pathFlags, path, openFlags, { ...flags, mutateDirectory: true });
+};
 
 /** By the names of the interfaces, without versions. Left to itself, the shim would grant all that Node has. */
 export function wasiImports(

@@ -1,53 +1,75 @@
 // One run of a component. jco makes its core instances through us, so we read their reports as any host does.
-import { fail, messageOf } from "../../diagnostics/diagnostic.js";
-import { readEnding } from "../../host/index.js";
+import { fail } from "../../diagnostics/diagnostic.js";
+import { watchImports } from "../../host/watch.js";
 import { COMPONENT_HOST, moduleHeading } from "../../image/component.js";
 import { HOST_EXPORT } from "../../image/exports.js";
+import { entryOf } from "../../image/grouping.js";
 import type { Row } from "../../image/row.js";
 import { sumReports } from "../../report/sum.js";
-import { isGenerated, nameInReports } from "../../wasm/component/modules.js";
+import { modulesOf, nameInReports, type InnerModule } from "../../wasm/component/modules.js";
 import { readComponent } from "../../wasm/component/reader.js";
 import { compile } from "../../wasm/engine.js";
 import { readModule } from "../../wasm/module.js";
-import { endingOf, isInstrumented, type Ending } from "../ending.js";
+import { isInstrumented, type Ending } from "../ending.js";
 import type { Returned } from "../entry.js";
 import type { Controls } from "../interruption/visits.js";
-import { callIfExported, explainRefusal, type LoadedModule } from "../load.js";
+import { callIfExported, explainRefusal } from "../load.js";
 import { conclude, controlsOf, type Outcome, type Program } from "../program.js";
 import { callComponentEntry, chooseComponentEntry } from "./entry.js";
 import { probesHost, wasiImports } from "./hosts.js";
 import { ComponentStreams } from "./streams.js";
 import { transpile } from "./transpile.js";
+import { componentEnding, withTag, type CoreInstance } from "./trap.js";
 
 const IMPORTS_NAMED = 4;
 
+interface Compiled {
+  readonly compiled: WebAssembly.Module;
+  /** Absent for the plumbing of tools. */
+  readonly facts?: Pick<CoreInstance, "label" | "module" | "running" | "tag">;
+}
+
 /** The core instances of a component, in the order in which they were made. */
 class CoreInstances {
-  /** The label of an instrumented one is its name in reports. */
-  private readonly all: LoadedModule[] = [];
-  private readonly compiled = new Map<Uint8Array, WebAssembly.Module>();
+  private readonly own: CoreInstance[] = [];
+  private readonly compiled = new Map<Uint8Array, Compiled>();
 
   constructor(
     private readonly label: string,
+    private readonly modules: readonly InnerModule[],
     private readonly host: WebAssembly.ModuleImports,
   ) {}
 
-  private get instrumented(): LoadedModule[] {
-    return this.all.filter(({ instance }) => isInstrumented(instance));
+  private get instrumented(): CoreInstance[] {
+    return this.own.filter(({ instance }) => isInstrumented(instance));
   }
 
-  readonly instantiate = (bytes: Uint8Array, imports?: WebAssembly.Imports): WebAssembly.Instance => {
+  private compile(bytes: Uint8Array): Compiled {
+    // One that has probes is not as it was given, where the engine has no multiple memories.
+    const name = nameInReports(readModule(bytes));
+    const given = this.modules.find((each) =>
+      name === undefined
+        ? !each.isGenerated && Buffer.compare(each.module.bytes, bytes) === 0
+        : each.name === name,
+    );
+    const tag = `core${this.compiled.size}`;
+    const running = given ? withTag(bytes, tag) : bytes;
     try {
-      if (!this.compiled.has(bytes)) this.compiled.set(bytes, compile(bytes));
+      return {
+        compiled: compile(running),
+        facts: given && { label: given.name, module: given.module, running, tag },
+      };
     } catch (error) {
       explainRefusal({ label: `a module of ${this.label}`, bytes }, error);
     }
-    const instance = new WebAssembly.Instance(this.compiled.get(bytes)!, {
-      ...imports,
-      [COMPONENT_HOST]: this.host,
-    });
-    const module = readModule(bytes);
-    this.all.push({ label: nameInReports(module) ?? "", module, running: bytes, instance, start() {} });
+  }
+
+  readonly instantiate = (bytes: Uint8Array, imports?: WebAssembly.Imports): WebAssembly.Instance => {
+    const { compiled, facts } = entryOf(this.compiled, bytes, () => this.compile(bytes));
+    const watch = watchImports(compiled, { ...imports, [COMPONENT_HOST]: this.host });
+    const instance = new WebAssembly.Instance(compiled, watch.imports);
+    watch.connect(instance);
+    if (facts) this.own.push({ ...facts, instance, start() {} });
     callIfExported(instance, HOST_EXPORT.attach);
     return instance;
   };
@@ -65,16 +87,7 @@ class CoreInstances {
   }
 
   endingOf(thrown: unknown): Ending {
-    const stack = thrown instanceof Error ? (thrown.stack ?? "") : "";
-    const programs = this.all.filter(({ module }) => !isGenerated(module));
-    const cause =
-      this.instrumented.find(({ instance }) => Object.keys(readEnding(instance)).length > 0) ??
-      programs.find(({ module }) => stack.includes(`(wasm://wasm/${module.names.module}-`)) ??
-      programs[0] ??
-      this.all[0];
-    return cause
-      ? endingOf(thrown, cause)
-      : fail(`${this.label} cannot be instantiated: ${messageOf(thrown)}`);
+    return componentEnding(thrown, this.own);
   }
 
   conclude(ended: Ending & Partial<Returned>): Outcome {
@@ -117,13 +130,14 @@ export async function runComponent(
   attend?: (controls: Controls) => void,
 ): Promise<Outcome> {
   const { label, bytes } = program;
-  const entry = chooseComponentEntry(readComponent(bytes, label), label, program.invocation);
+  const root = readComponent(bytes, label);
+  const entry = chooseComponentEntry(root, label, program.invocation);
   const transpiled = await transpile(program);
   const streams = new ComponentStreams();
   const imports = wasiImports(program.wasi ?? {}, streams);
   refuseUnknownImports(label, transpiled.imports, imports);
 
-  const instances = new CoreInstances(label, probesHost(streams));
+  const instances = new CoreInstances(label, modulesOf(root, label), probesHost(streams));
   attend?.(instances.controls);
   let ended: Ending & Partial<Returned>;
   try {

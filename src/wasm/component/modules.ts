@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { refuseInvalid } from "../input.js";
 import { readModule, type WasmModule } from "../module.js";
 import { MalformedError } from "../reader.js";
-import type { Component, CoreModule } from "./definitions.js";
+import { ofKind, type Component, type CoreModule } from "./definitions.js";
 
 export interface InnerModule {
   readonly name: string;
@@ -36,10 +36,18 @@ export function isGenerated({ names, bodies, imports, exports }: WasmModule, lab
   );
 }
 
-const definedIn = ({ definitions }: Component): CoreModule[] =>
-  definitions.flatMap((each) =>
-    each.kind === "component" ? definedIn(each) : each.kind === "module" ? [each] : [],
+type Placed = readonly [definition: CoreModule, within: Component];
+
+const definedIn = (component: Component): Placed[] =>
+  component.definitions.flatMap((each) =>
+    each.kind === "component" ? definedIn(each) : each.kind === "module" ? [[each, component] as const] : [],
   );
+
+/** In a composition: its own name, else what it offers, as `math` for `demo:math/math@1.0.0`. */
+function partName(component: Component): string | undefined {
+  const exported = ofKind(component, "export").find(({ sort }) => sort === "instance")?.name.text;
+  return component.label || exported?.replace(/^.*\/|@.*$/g, "");
+}
 
 function decode({ bytes }: CoreModule, label: string): WasmModule {
   try {
@@ -53,19 +61,20 @@ function decode({ bytes }: CoreModule, label: string): WasmModule {
 /** In the order of the file. Modules share a name only if they have the same bytes. */
 export function modulesOf(root: Component, label: string): InnerModule[] {
   const versions = new Map<string, Set<string>>();
-  const modules = definedIn(root).map((definition, position) => {
+  const modules = definedIn(root).map(([definition, within], position) => {
     const module = decode(definition, `core module ${position} of ${label}`);
     const hash = createHash("sha256").update(module.bytes).digest("hex").slice(0, HASH_DIGITS);
     const given = nameInReports(module);
     // A library's label is the name of its file, but wit-component calls every program `main`.
-    const file = definition.label === "main" ? undefined : definition.label;
-    const name = given ?? (file || module.names.module || definition.label || hash);
+    const own = [definition.label, module.names.module].filter(Boolean);
+    const part = within === root ? undefined : partName(within);
+    const name = given ?? (own.find((each) => each !== "main") || part || own[0] || hash);
     versions.set(name, (versions.get(name) ?? new Set<string>()).add(hash));
     const facts = { isGenerated: isGenerated(module, definition.label), isInstrumented: given !== undefined };
     return { name, hash, definition, module, ...facts };
   });
   return modules.map(({ name, hash, ...rest }) => ({
-    name: versions.get(name)!.size > 1 && !rest.isInstrumented ? `${name}-${hash}` : name,
+    name: versions.get(name)!.size > 1 && !rest.isInstrumented ? `${name}#${hash}` : name,
     ...rest,
   }));
 }

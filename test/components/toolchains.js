@@ -1,0 +1,60 @@
+// Builds components as users do, for the checks. It needs `jco`, `ziglang` from PyPI, and Rust's wasm32-wasip2.
+import { execFileSync } from "node:child_process";
+import { cpSync, mkdirSync, readFileSync, realpathSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { componentEmbed, componentNew, parse, print } from "@bytecodealliance/jco-transpile/wasm-tools";
+import { buildProgram } from "../programs/build.js";
+
+const program = (name) => fileURLToPath(new URL(`programs/${name}`, import.meta.url));
+const FREESTANDING = "--target=wasm32-freestanding -g -O0 -fno-sanitize=undefined -nostdlib -Wl,--no-entry";
+
+/** The WIT of WASI comes with jco. */
+function wasiWit() {
+  const command = realpathSync(execFileSync("which", ["jco"], { encoding: "utf8" }).trim());
+  return join(command.replace(/(@bytecodealliance\/jco)\/.*/, "$1"), "lib/wit/builtin/0.2.12");
+}
+
+/** As `wac plug` does it: the client's other imports pass through. */
+async function plug(client, library) {
+  const [inner, plugged] = await Promise.all([client, library].map((path) => print(readFileSync(path))));
+  const declarations = inner
+    .slice("(component".length, inner.indexOf("\n  (core module"))
+    .replace(/\n {2}\(import "demo:math\/math".*/, "");
+  const imports = [...declarations.matchAll(/\(import ("[^"]+") \(instance (\S+)/g)];
+  const passed = imports.map(([, name, instance]) => `(with ${name} (instance ${instance}))`).join(" ");
+  return parse(`
+    (component ${declarations}
+      ${plugged.replace("(component", "(component $library")}
+      ${inner.replace("(component", "(component $client")}
+      (instance $library (instantiate $library))
+      (instance $client
+        (instantiate $client ${passed} (with "demo:math/math" (instance $library "demo:math/math"))))
+      (export "wasi:cli/run@0.2.12" (instance $client "wasi:cli/run@0.2.12")))`);
+}
+
+/** Writes NAME.wasm into the folder for each component, and NAME.core.wasm for the module that it is made from. */
+export async function buildComponents(cwd) {
+  const run = (command, ...args) => execFileSync(command, args, { cwd, stdio: "pipe" });
+  mkdirSync(join(cwd, "wit"), { recursive: true });
+  cpSync(program("worlds.wit"), join(cwd, "wit/worlds.wit"));
+  cpSync(wasiWit(), join(cwd, "wit/deps"), { recursive: true });
+
+  cpSync(buildProgram("tour.c"), join(cwd, "tour.core.wasm"));
+  run("jco", "new", "tour.core.wasm", "--wasi-command", "-o", "tour.wasm");
+  const guests = {
+    direct: ["direct.c"],
+    library: ["library.c"],
+    service: ["service.c"],
+    client: ["direct.c", "-DCLIENT"],
+  };
+  for (const [name, [source, ...flags]] of Object.entries(guests)) {
+    const core = `${name}.core.wasm`;
+    run("python3", "-m", "ziglang", "cc", ...FREESTANDING.split(" "), ...flags, program(source), "-o", core);
+    const binary = readFileSync(join(cwd, core));
+    const embedded = await componentEmbed({ binary, witPath: join(cwd, "wit"), world: name });
+    writeFileSync(join(cwd, `${name}.wasm`), await componentNew(embedded));
+  }
+  run("rustc", "--edition=2021", "--target=wasm32-wasip2", "-g", program("words.rs"), "-o", "words.wasm");
+  writeFileSync(join(cwd, "composed.wasm"), await plug(join(cwd, "client.wasm"), join(cwd, "library.wasm")));
+}
