@@ -9,8 +9,8 @@ class Reader extends MetricReader {
   async onShutdown() {}
 }
 
-async function observe(script, options) {
-  const app = await instantiate((await instrument({ app: APP, script })).wasm);
+async function observe(script, options, module = APP) {
+  const app = await instantiate((await instrument({ app: module, script })).wasm);
   const reader = new Reader();
   const stop = observeReport(new MeterProvider({ readers: [reader] }).getMeter("test"), app, options);
   async function metrics() {
@@ -95,7 +95,9 @@ test("bad options are refused", async () => {
 
 test("the buckets of many histograms stay under the SDK's cap, and their counts add up", async () => {
   const { app, metrics, store } = await observe(
-    `report var sizes: map<i32, hist>; wasm:opcode:i32.store:before { sizes[arg0 % 100].add((arg0 as i64) << 20); }`,
+    "wasm:opcode:nop:before { report var sizes: hist; sizes.add((local1 as i64) << 20); }",
+    {},
+    `(module (func (export "store") (param i32 i32) ${"nop ".repeat(100)}))`,
   );
   async function summary() {
     const [{ dataPoints }] = await metrics();
@@ -103,10 +105,9 @@ test("the buckets of many histograms stay under the SDK's cap, and their counts 
     const isFolded = dataPoints.some(({ attributes }) => attributes.le === undefined);
     return { isFolded, total: totals.reduce((sum, { value }) => sum + value, 0) };
   }
-  const keys = Array.from({ length: 100 }, (_, key) => key);
-  store(...keys);
+  store(50);
   expect(await summary()).toEqual({ isFolded: false, total: 100 });
-  store(...keys.map((key) => key + 2e9));
+  store(2e9);
   expect(await summary()).toEqual({ isFolded: false, total: 200 });
   resetReport(app);
   expect((await metrics())[0].dataPoints.filter(({ value }) => value !== 0)).toEqual([]);

@@ -31,3 +31,10 @@ test("nor does the name of an import", async () => {
   exports.run();
   expect(output()).toBe(`${SPELLED}()\n`);
 });
+
+test("a command's own report names a function as whamm does, and keeps the lines of a value", async () => {
+  const script = 'wasm:func:entry { report var text: str; text = "a\\n\\tb"; }';
+  const { out } = await runCommand(script, '(module (memory (export "memory") 1) (func (export "_start")))');
+  expect(out).toContain(", #0, 0, ");
+  expect(out).toContain(", a\n\tb\n");
+});

@@ -5,7 +5,7 @@ import type { Address, Environment, Scene } from "../codegen/scene.js";
 import { fail } from "../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
 import { hasParams } from "../events/events.js";
-import { givenName } from "../events/place.js";
+import { givenName, type Place } from "../events/place.js";
 import type { Ops } from "../ir/assembler.js";
 import type { IrFunction } from "../ir/module.js";
 import type { Call, Cell, State } from "../script/tree.js";
@@ -45,6 +45,10 @@ export class SiteScene implements Scene {
   ) {
     ({ fn: this.fn, code: this.code } = frame);
     this.environment = services.environment;
+  }
+
+  get place(): Place | undefined {
+    return this.firing.place;
   }
 
   frameLocal(cell: Cell): number {
