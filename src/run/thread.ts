@@ -3,7 +3,7 @@ import { Worker } from "node:worker_threads";
 import { WhammError } from "../diagnostics/diagnostic.js";
 import type { Row } from "../image/row.js";
 import { evaluatorIn, type Evaluate } from "./interruption/evaluator.js";
-import { VISIT, type Reply, type Request } from "./interruption/messages.js";
+import { VISIT, type Phase, type Reply, type Request } from "./interruption/messages.js";
 import type { Outcome } from "./program.js";
 
 /** Twice what Linux gives a process, since probes make frames larger. */
@@ -18,6 +18,8 @@ export class ProgramThread {
   readonly outcome: Promise<Outcome>;
   /** Whether the thread has taken notice of the request to stop. */
   hasAnswered = false;
+  /** Called once the engine has compiled the program, and runs it. */
+  onStart?: () => void;
   private readonly worker: Worker;
   private evaluate?: Promise<Evaluate>;
   private onRows?: (rows: readonly Row[]) => void;
@@ -29,11 +31,16 @@ export class ProgramThread {
     this.outcome = new Promise<Outcome>((resolve, reject) => {
       this.worker.once("error", reject).on("message", (reply: Reply) => {
         if ("rows" in reply) this.onRows?.(reply.rows);
-        else if ("isStopping" in reply) this.hasAnswered = true;
+        else if ("phase" in reply) this.enter(reply.phase);
         else if ("outcome" in reply) resolve(reply.outcome);
         else reject(new WhammError(reply.diagnostics));
       });
     }).finally(() => (this.hasEnded = true));
+  }
+
+  private enter(phase: Phase): void {
+    if (phase === "started") this.onStart?.();
+    else this.hasAnswered = true;
   }
 
   private async visit(request: Request): Promise<void> {

@@ -14,8 +14,10 @@ export interface StopRequest {
 
 export type Request = { readonly kind: "read" | "reset" } | StopRequest;
 
+export type Phase = "started" | "stopping";
+
 export type Reply =
-  | { readonly isStopping: true }
+  | { readonly phase: Phase }
   | { readonly outcome: Outcome }
   | { readonly diagnostics: readonly Diagnostic[] }
   | { readonly rows: readonly Row[] };

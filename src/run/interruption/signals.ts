@@ -18,6 +18,7 @@ export function stopOnSignals(
     ([signal, status]) => [signal, () => stop(status, signal === "SIGINT" ? "Ctrl-C" : signal)] as const,
   );
   function release(): void {
+    thread.onStart = undefined;
     clearTimeout(timer);
     for (const [signal, handler] of handlers) process.off(signal, handler);
   }
@@ -29,7 +30,7 @@ export function stopOnSignals(
   for (const [signal, handler] of handlers) process.on(signal, handler);
   if (timeout !== undefined) {
     const expire = (): void => stop(TIMEOUT_STATUS, `the time limit of ${timeout} s`);
-    timer = setTimeout(expire, Math.min(1000 * timeout, LONGEST_TIMER_MS));
+    thread.onStart = () => (timer = setTimeout(expire, Math.min(1000 * timeout, LONGEST_TIMER_MS)));
   }
   return release;
 }

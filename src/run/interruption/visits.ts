@@ -50,7 +50,7 @@ class Visits {
 
   private stop({ status, reason }: StopRequest): void {
     this.isStopping = true;
-    send({ isStopping: true });
+    send({ phase: "stopping" });
     send({ outcome: { ...this.controls.stop(status), interruption: reason } });
   }
 
@@ -69,8 +69,12 @@ export async function superviseRun(
   Error.stackTraceLimit = FRAMES_KEPT;
   let visits: Visits | undefined;
   Object.assign(globalThis, { [VISIT]: (request: Request) => visits?.serve(request) });
+  const attend = (controls: Controls): void => {
+    visits = new Visits(controls);
+    send({ phase: "started" });
+  };
   try {
-    send({ outcome: await run((controls) => (visits = new Visits(controls))) });
+    send({ outcome: await run(attend) });
   } catch (error) {
     if (!(error instanceof WhammError)) throw error;
     send({ diagnostics: error.diagnostics });
