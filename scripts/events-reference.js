@@ -1,4 +1,4 @@
-// Writes docs/events.md from the tables of src/events. Run it after `npm run build`.
+// Writes docs/events.md from the tables of src/compiler/events. Run it after `npm run build`.
 import { writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { format, resolveConfig } from "prettier";

@@ -18,6 +18,9 @@ import { preparedRun, type Original } from "./prepared.js";
 import { instrumentForRun } from "./probes.js";
 import type { PreparedRun } from "./supervising.js";
 
+/** With these, a ready probe leaves the program's addresses as they were recorded. */
+const PARAMETERS_IN_A_REPLAY: Readonly<Record<string, Inputs["parameters"]>> = { heap: { redzone: "0" } };
+
 /** Begins the file. A run that cannot be recorded goes ahead as it is. */
 export function startRecording(
   path: string,
@@ -56,7 +59,14 @@ export async function prepareReplay(
   // The files that the module names are not looked for, since the recording may come from anywhere.
   const named = argv["debug-file"] !== undefined && debugFilesOf({ path, bytes: module.bytes }, argv);
   const original = { ...module, ...named, path, name };
-  const instrumented = await instrumentForRun(inputs, argv, settings, original, { attached: true });
+  const parameters = Object.assign(
+    {},
+    ...(argv.probe ?? []).map((probe) => PARAMETERS_IN_A_REPLAY[probe]),
+    inputs.parameters,
+  );
+  const instrumented = await instrumentForRun({ ...inputs, parameters }, argv, settings, original, {
+    attached: true,
+  });
   const binary = { label: path, bytes: instrumented?.wasm ?? module.bytes };
   const recorded = imports.map((each) => each.module);
   const libraries = await importedLibraries(binary, inputs.libraries, recorded);
