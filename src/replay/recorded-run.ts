@@ -22,6 +22,7 @@ export function runRecorded(program: RecordedProgram, attend?: (controls: Contro
   };
   let recorder!: Recorder;
   const loaded = loadProgram(program, {
+    onIdle: () => recorder.flush(),
     intercept(offered, wasi) {
       recorder = new Recorder(plan, sink, wasi && { ...wasi, exitStatusOf });
       return recorder.imports(offered);

@@ -29,6 +29,8 @@ export interface LoadOptions {
   readonly imports?: WebAssembly.Imports;
   /** Gives imports to use in place of some that are offered. `wasi` is the application's, if it has one. */
   readonly intercept?: (offered: WebAssembly.Imports, wasi?: WasiSystem) => WebAssembly.Imports;
+  /** Called now and then while the program waits. */
+  readonly onIdle?: () => void;
   /** The way out, for a module that imports something else. */
   readonly importHint?: string;
 }
@@ -159,7 +161,7 @@ export function loadModule(binary: Binary, options: LoadOptions = {}): LoadedMod
   const systems = new Map(
     Object.keys(MEMORY_OF_SYSTEM)
       .filter((name) => !options.imports?.[name] && module.imports.some((each) => each.module === name))
-      .map((name) => [name as keyof typeof MEMORY_OF_SYSTEM, createWasi(options.wasi ?? {})]),
+      .map((name) => [name as keyof typeof MEMORY_OF_SYSTEM, createWasi(options.wasi ?? {}, options.onIdle)]),
   );
   const offered: WebAssembly.Imports = {
     ...Object.fromEntries([...systems].map(([name, { imports }]) => [name, imports])),

@@ -51,7 +51,7 @@ function startLibrary(library: LoadedModule): void {
 /** Instantiates a program and the libraries that it imports. `own` is for the program alone. */
 export function loadProgram(
   program: Program,
-  own: Pick<LoadOptions, "imports" | "intercept"> = {},
+  own: Pick<LoadOptions, "imports" | "intercept" | "onIdle"> = {},
 ): LoadedModule {
   const options = { wasi: program.wasi, imports: {} as WebAssembly.Imports, importHint: IMPORT_HINT };
   for (const [name, binary] of program.libraries ?? []) {

@@ -50,7 +50,7 @@ async function preparerFor({ app }: Inputs, argv: RunOptions): Promise<typeof pr
   if (app && isRecording(app.bytes)) return (await import("../run/recording.js")).prepareReplay;
   if (!app || !holdsComponent(app.bytes)) return prepareModule;
   if (argv.record !== undefined) refuseComponent(app.bytes, app.path, "--record");
-  return (await import("../component-run.js")).prepareComponent;
+  return (await import("../run/component.js")).prepareComponent;
 }
 
 export async function handler(argv: RunOptions, words: readonly string[]): Promise<number> {

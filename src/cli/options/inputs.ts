@@ -3,6 +3,7 @@ import { extname } from "node:path";
 import type { Argv } from "yargs";
 import { fail, type Source } from "../../diagnostics/diagnostic.js";
 import { isRecording } from "../../replay/signature.js";
+import { holdsComponent } from "../../wasm/component/text.js";
 import { hasWasmMagic, looksLikeWat } from "../../wasm/input.js";
 import { normaliseText } from "../../wasm/text-encoding.js";
 import { readInput, sourceOf, statOf, type InputFile } from "../files/input-file.js";
@@ -125,6 +126,8 @@ export function readInputs(options: InputOptions, words: readonly string[], take
   const parameters = Object.fromEntries((options.define ?? []).map(parseParameter));
   const files = (options.files ?? []).map(readInput);
   const app = chooseApp(takesApp ? files : files.filter((file) => roleOf(file)), options.app);
+  if (options.only && takesApp && app && !holdsComponent(app.bytes))
+    throw new UsageError(`--only chooses among the modules of a component, and ${app.path} is none`);
   const { script: named = [], eval: texts = [], probe: probes = [] } = options;
   const positionOf = positionFinder(words);
   const placed: (readonly [number, Source])[] = [
