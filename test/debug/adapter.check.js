@@ -95,6 +95,25 @@ it("watches a value from the tree, forwards and backwards", async () => {
   await expect(ask("variables", { variablesReference: reference })).rejects.toThrow("earlier stop");
 });
 
+it("takes a recording, and steps out of a library whose source is not there", async () => {
+  const { launch, ask, go, top, scope, children } = await editorOn();
+  const source = join(ROOT, "examples/debug/ledger.c");
+  const { whamm, path } = workspace({ "ledger.wasm": readFileSync(buildProgram(source)) });
+  whamm("run ledger.wasm --record ledger.wrec");
+  expect(await launch({ program: path("ledger.wrec"), sourceRoots: [ROOT] })).toMatchObject({ text: "divide by zero" });
+  const { batch, reference } = await children((await scope("Statics")).config);
+  expect(batch).toMatchObject({ value: "0", evaluateName: "config.batch" });
+  const { dataId } = await ask("dataBreakpointInfo", { variablesReference: reference, name: "batch" });
+  await ask("setDataBreakpoints", { breakpoints: [{ dataId }] });
+  await go("reverseContinue");
+  expect((await top()).source.origin).toBe("disassembly");
+  await go("stepBack");
+  expect(await top()).toMatchObject({ name: "rename_account", source: { path: source } });
+  expect(await go("next")).toMatchObject({ reason: "data breakpoint" });
+  await go("next");
+  expect((await top()).name).toBe("rename_account");
+});
+
 it("shows the instructions of a module without source, and breaks at them", async () => {
   const { launch, ask, go, top, scope } = await editorOn();
   const program = workspace({ "app.wat": SHARES }).path("app.wat");

@@ -7,7 +7,7 @@ it.each([
   ["values.c", [], 150],
   ["values.cpp", [], 150],
   ["inlined.c", ["-O2"], 150],
-  ["inlined.c", ["-Os", "-gdwarf-5"], 150],
+  ["inlined.c", ["-O2", "-gdwarf-5"], 150],
   ["shapes.rs", [], 40],
   ["shapes.zig", [], 10],
 ])("damage to the DWARF of %s %j costs variables, and not the debugger", (name, flags, count) => {

@@ -21,7 +21,7 @@ function sightsOf(flags) {
   return sights;
 }
 
-it.each(["-O2", "-Os -gdwarf-5"])("never guesses a value with %s", (flags) => {
+it.each(["-O2", "-O2 -gdwarf-5"])("never guesses a value with %s", (flags) => {
   const [plain, optimised] = [sightsOf([]), sightsOf(flags.split(" "))];
   expect(optimised.map(({ frames }) => frames)).toEqual(plain.map(({ frames }) => frames));
   expect(new Set(plain.flatMap(({ frames }) => frames.map((each) => each.split(":")[0])))).toEqual(

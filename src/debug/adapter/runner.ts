@@ -3,6 +3,7 @@ import type { DebugProtocol } from "@vscode/debugprotocol";
 import { fail } from "../../diagnostics/diagnostic.js";
 import { printable } from "../../diagnostics/render.js";
 import { TRAP_STATUS } from "../../run/ending.js";
+import type { Call } from "../calls.js";
 import { spotOf } from "../machine/frame.js";
 import * as motions from "../motions.js";
 import { resultsOf } from "../results.js";
@@ -22,6 +23,9 @@ const REASONS: Partial<Record<Stop["kind"], string>> = {
   expiry: "data breakpoint",
   trap: "exception",
 };
+
+const FORWARDS = { step: motions.step, finish: motions.finish };
+const BACKWARDS = { step: motions.reverseStep, finish: motions.reverseFinish };
 
 export class Runner {
   /** The motion that has been granted, and starts once its response has gone. */
@@ -51,13 +55,19 @@ export class Runner {
     );
   }
 
-  private stride({ granularity }: Stepping, enters: boolean): motions.Stride {
+  private isListed({ frame, inlined }: Call): boolean {
+    return this.editor.positionOf(spotOf(frame), inlined).source.origin !== undefined;
+  }
+
+  /** Editors show the innermost call that has source, so a step by line first leaves those inside it. */
+  private step(args: Stepping, enters: boolean, way: typeof FORWARDS): Stop {
     const { session } = this.editor;
-    const call = session.selected;
+    const byLine = args.granularity !== "instruction";
+    const shown = session.calls.findIndex((call) => !this.isListed(call));
     // Where the editor shows the listing, a line is an instruction.
-    const isListed =
-      call && this.editor.positionOf(spotOf(call.frame), call.inlined).source.origin !== undefined;
-    return { byLine: granularity !== "instruction" && !isListed, enters };
+    if (!byLine || shown <= 0) return way.step(session, { byLine: byLine && shown === 0, enters });
+    session.level = shown - 1;
+    return way.finish(session);
   }
 
   private stepOut(): Stop {
@@ -125,15 +135,11 @@ export class Runner {
       this.forwards(() => motions.resume(this.editor.session));
       return { allThreadsContinued: true };
     },
-    next: (args: Stepping) =>
-      this.forwards(() => motions.step(this.editor.session, this.stride(args, false))),
-    stepIn: (args: Stepping) =>
-      this.forwards(() => motions.step(this.editor.session, this.stride(args, true))),
+    next: (args: Stepping) => this.forwards(() => this.step(args, false, FORWARDS)),
+    stepIn: (args: Stepping) => this.forwards(() => this.step(args, true, FORWARDS)),
     stepOut: () => this.forwards(() => this.stepOut()),
     stepBack: (args: Stepping) =>
-      this.grant(() =>
-        motions.reverseStep(this.editor.session, this.stride(args, args.granularity === "instruction")),
-      ),
+      this.grant(() => this.step(args, args.granularity === "instruction", BACKWARDS)),
     reverseContinue: () => this.grant(() => motions.reverseContinue(this.editor.session)),
     exceptionInfo: () => {
       const description = this.exception ?? fail("the program has not stopped at a trap or an exception");

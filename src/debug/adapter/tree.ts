@@ -43,10 +43,14 @@ export function scopesOf(session: Session, call: Call): [title: string, nodes: N
     items: readonly unknown[],
     nameOf?: (index: number) => string | undefined,
   ): Node[] => items.map((_, index) => named(prefix + index, nameOf?.(index)));
-  const statics = names.statics.map((entry) => ({
-    name: qualifiedNameOf(entry)!,
-    value: () => new VariableReader(symbols, machine).read(entry),
-  }));
+  const statics = names.statics.map((entry) => {
+    const name = qualifiedNameOf(entry)!;
+    const isMeant =
+      !names.variables.some((each) => each.name === name) &&
+      symbols.catalogue!.find("variable", name, names.scope!.entry) === entry;
+    const value = (): Value => new VariableReader(symbols, machine).read(entry);
+    return { name, expression: isMeant && /^[\w:]+$/.test(name) ? name : undefined, value };
+  });
   const ofSource: [string, Node[]][] = [
     ["Locals", names.variables.map(({ name }) => named(name))],
     ["Statics", statics],
