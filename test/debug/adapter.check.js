@@ -100,7 +100,9 @@ it("takes a recording, and steps out of a library whose source is not there", as
   const source = join(ROOT, "examples/debug/ledger.c");
   const { whamm, path } = workspace({ "ledger.wasm": readFileSync(buildProgram(source)) });
   whamm("run ledger.wasm --record ledger.wrec");
-  expect(await launch({ program: path("ledger.wrec"), sourceRoots: [ROOT] })).toMatchObject({ text: "divide by zero" });
+  expect(await launch({ program: path("ledger.wrec"), sourceRoots: [ROOT] })).toMatchObject({
+    text: "divide by zero",
+  });
   const { batch, reference } = await children((await scope("Statics")).config);
   expect(batch).toMatchObject({ value: "0", evaluateName: "config.batch" });
   const { dataId } = await ask("dataBreakpointInfo", { variablesReference: reference, name: "batch" });

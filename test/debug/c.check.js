@@ -24,7 +24,7 @@ describe.each(NODES)("on Node %i", (_, node) => {
     const { stdout, stderr } = shell(`whamm debug grades.wasm --source-root "${EXAMPLE}" < commands`);
     expect(stderr).toBe("");
     expect(stdout).toMatch(
-      /algebra: 82\nTrap: divide by zero\n.*return sum \/ count;.*"botany"\n.*botany: 0\nchemistry: 71\n.*status 0\.\n$/s,
+      /algebra: 82\nTrap: divide by zero\n.*return sum \/ count;.*"botany", count = 0.*botany: 0\nchemistry: 71\n.*status 0\.\n$/s,
     );
   });
 
