@@ -12,7 +12,8 @@ interface Answer {
 function attach(session: Session, threadId: number): Promise<string> {
   return new Promise((resolve) => {
     session.on("NodeWorker.attachedToWorker", ({ params: { sessionId, workerInfo } }) => {
-      if (workerInfo.workerId === String(threadId)) resolve(sessionId);
+      // `workerId` is the inspector's own count.
+      if (workerInfo.title.startsWith(`[worker ${threadId}]`)) resolve(sessionId);
     });
     session.post("NodeWorker.enable", { waitForDebuggerOnStart: false });
   });
