@@ -15,7 +15,7 @@ const [MAIN, JOB] = ["../dist/cli/main.js", "agreement-jobs.js"].map((path) =>
   fileURLToPath(new URL(path, import.meta.url)),
 );
 /** Counts are alike in each round. Samples need many, so that most are of optimised code. */
-const ROUNDS = { counted: 2, sampled: 40 };
+const ROUNDS = { counted: 2, sampled: 120 };
 
 const node = (...args) => execFileSync(process.execPath, args, { stdio: ["ignore", "ignore", "inherit"] });
 const readJson = (path) => JSON.parse(readFileSync(path, "utf8"));

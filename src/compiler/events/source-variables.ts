@@ -1,14 +1,20 @@
 // The bound variables of profiles.
 import type { Opcode } from "../../wasm/opcodes/index.js";
+import { ENTRY_COST } from "../../wasm/opcodes/row.js";
 import { derived, perSite, type BoundVariable } from "./binding.js";
 import { hasSites, isAtGate, type Event } from "./events.js";
 import { inlineChainAt, lineChainAt } from "./source-frames.js";
 
 const isInCode = (event: Event): boolean => hasSites(event) && !isAtGate(event);
 
-function weightOfRun(name: string, weigh: (opcode: Opcode) => number, doc: string): BoundVariable {
+function weightOfRun(
+  name: string,
+  weigh: (opcode: Opcode) => number,
+  doc: string,
+  atEntry = 0,
+): BoundVariable {
   const origin = perSite(({ code, index, instructionCount }) => {
-    let sum = 0;
+    let sum = index === 0 ? atEntry : 0;
     for (let at = index; at < index + instructionCount!; at++) sum += weigh(code.opcode(at));
     return BigInt(sum);
   });
@@ -25,6 +31,7 @@ export const SOURCE_VARIABLES: readonly BoundVariable[] = [
     "instr_cost",
     ({ cost }) => cost,
     "An estimate of the instructions' time, where an addition takes 1.",
+    ENTRY_COST,
   ),
   {
     name: "inline_stack",

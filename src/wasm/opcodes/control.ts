@@ -7,15 +7,15 @@ const legacy = (facts: Partial<OpcodeFacts>): OpcodeFacts => ({
   ...facts,
 });
 
-// A call pays for its callee's frame too, and a jump that data decide for the share that is mispredicted.
-const direct = control({ immediates: ["function"], takes: "params", cost: 10 });
-const indirect = control({ immediates: ["type", "table"], takes: "params", operands: ["index"], cost: 20 });
+// A jump that data decide pays for the share that is mispredicted.
+const direct = control({ immediates: ["function"], takes: "params", cost: 15 });
+const indirect = control({ immediates: ["type", "table"], takes: "params", operands: ["index"], cost: 60 });
 const byReference = control({
   immediates: ["type"],
   takes: "params",
   operands: ["ref"],
   feature: "gc",
-  cost: 15,
+  cost: 50,
 });
 const onReference = control({ flow: "branch", immediates: ["label"], operands: ["ref"], feature: "gc" });
 const select = control({ operands: ["any", "any", "i32"], results: ["any"] });
@@ -34,7 +34,7 @@ export const CONTROL = [
   op(0x0b, "end", control({ flow: "close" })),
   op(0x0c, "br", control({ flow: "leave", immediates: ["label"] })),
   op(0x0d, "br_if", control({ flow: "branch", immediates: ["label"], operands: ["u32"], cost: 2 })),
-  op(0x0e, "br_table", control({ flow: "leave", immediates: ["labels"], operands: ["u32"], cost: 10 })),
+  op(0x0e, "br_table", control({ flow: "leave", immediates: ["labels"], operands: ["u32"], cost: 15 })),
   op(0x0f, "return", control({ flow: "leave" })),
   op(0x10, "call", { ...direct, flow: "call" }),
   op(0x11, "call_indirect", { ...indirect, flow: "call" }),

@@ -86,6 +86,9 @@ export const USUAL_COSTS: Readonly<Record<Category, number>> = {
   table: 10,
 };
 
+/** What a function pays for its frame, its check of the stack and its return. */
+export const ENTRY_COST = 20;
+
 /** Operations that are slow on any type of number. */
 export const SLOW_OPERATIONS: readonly (readonly [name: RegExp, cost: number])[] = [
   [/\.(div|rem)_[su]$/, 20],

@@ -91,3 +91,18 @@ test("stays small and usable with 300,000 sites", async () => {
   });
   expect(await page.texts(".table .note")).toEqual(["1–25 of 128"]);
 });
+
+test("gives each file's coverage, and marks what was missed", async () => {
+  const place = { probe: "0_wasm:opcode:if:before", file: "fib.c", line: 2 };
+  const oneWay = [site("taken", "u64", 0n, 1, 5, place), site("total", "u64", 177n, 1, 5, place)];
+  const page = await open([...hotness(), ...oneWay], { readSource: () => SOURCE });
+  expect(await page.texts(".figures > span")).toEqual([
+    "71.4% lines 5/7",
+    "50.0% branches 1/2",
+    "66.7% functions 2/3",
+  ]);
+  expect(await page.texts("td.missed")).toEqual(["unused"]);
+  expect(await page.texts(".line.partial .code")).toEqual(["  if (n < 2) return n;"]);
+  expect(await page.texts(".line.unreached .label")).toEqual(["5", "6"]);
+  expect(page.errors).toEqual([]);
+});
