@@ -235,7 +235,7 @@ fn stop(fault: str, address: u64, where: str) {
 // Allocators call each other, and only the outermost call counts. This is its depth, or 0.
 var serving: u32;
 
-fn check(start: u64, length: u64, how: str, at_depth: u32, place: u64, source_file: str) {
+fn check(start: u64, length: u64, how: str, at_depth: u32, where: (u32, u32, u32, str)) {
     var end = min(start + length, 1 << 32);
     // Functions on strings load whole words and vectors, of which only the start may lie in the block.
     var is_whole_word = how == "load" && (length == 16 || (length >= 4 && start % length == 0));
@@ -260,14 +260,14 @@ fn check(start: u64, length: u64, how: str, at_depth: u32, place: u64, source_fi
     var kind = shadow_at(at) == NULL ? "null pointer" : shadow_at(at) == FREED ? "use after free" : "heap overflow";
     var callers = at_depth > 1 ? stack_text(callers_of(at_depth)) : "";
     stop(format("%s: %s of %d bytes", kind, how == "load" ? "read" : how, length), at,
-        format("%s%s", frame_text(place, source_file), callers));
+        format("%s%s", frame_text(place_of(where.0, where.1, where.2), where.3), callers));
 }
 
 // The last byte tells. This much is inlined at each access.
-fn access(start: u64, length: u64, how: str, at_depth: u32, place: u64, source_file: str) {
+fn access(start: u64, length: u64, how: str, at_depth: u32, where: (u32, u32, u32, str)) {
     var last = (start + length - 1) as u32;
     if (last % 8 + shadow[last / 8] as u32 >= 8) {
-        check(start, length, how, at_depth, place, source_file);
+        check(start, length, how, at_depth, where);
     }
 }
 
@@ -276,19 +276,19 @@ wasm:begin {
 }
 
 wasm:opcode:*load*|*store*|*rmw*:before / memory == APP_MEMID && allocator == "" / {
-    access(effective_addr as u64, data_size, is_write ? "write" : "load", depth, place_of(fid, pc, line), file);
+    access(effective_addr as u64, data_size, is_write ? "write" : "load", depth, (fid, pc, line, file));
 }
 
 wasm:opcode:memory.copy:before / imm1 == APP_MEMID / {
-    check(unsigned(arg1), unsigned(arg0), "read", depth, place_of(fid, pc, line), file);
+    check(unsigned(arg1), unsigned(arg0), "read", depth, (fid, pc, line, file));
 }
 
 wasm:opcode:memory.copy|memory.fill:before / imm0 == APP_MEMID / {
-    check(unsigned(arg2), unsigned(arg0), "write", depth, place_of(fid, pc, line), file);
+    check(unsigned(arg2), unsigned(arg0), "write", depth, (fid, pc, line, file));
 }
 
 wasm:opcode:memory.init:before / imm1 == APP_MEMID / {
-    check(unsigned(arg2), unsigned(arg0), "write", depth, place_of(fid, pc, line), file);
+    check(unsigned(arg2), unsigned(arg0), "write", depth, (fid, pc, line, file));
 }
 
 // The allocator

@@ -7,8 +7,15 @@ import { runWasi } from "../harness.js";
 
 const read = (name) => readFileSync(new URL(name, import.meta.url));
 
-it.each([1])("opens a module and a report of version %i", (version) => {
+it.each([1, 2])("opens a module and a report of version %i", (version) => {
   const stored = parseReport(read(`version-${version}.report`).toString(), "the report");
   expect(stored.find(({ name }) => name === "instructions").value).toBe(42_700_614n);
   expect(readReport(runWasi(read(`version-${version}.wasm`)).instance)).toEqual(stored);
+});
+
+it("reads the keys in a page and those outside", () => {
+  const rows = readReport(runWasi(read("version-2.wasm")).instance);
+  const counts = rows.find(({ name }) => name === "by_divisor").value;
+  // Each number from 4 on is divided by 2, and each odd one from 9 on by 3.
+  expect([2, 3, 1_000_000].map((key) => counts.get(key))).toEqual([99_996, 49_996, 1]);
 });

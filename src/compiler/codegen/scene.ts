@@ -1,5 +1,5 @@
 // What generated code can reach: from the whole module, and from the place where it runs.
-import type { Application } from "../events/place.js";
+import type { Application, Place } from "../events/place.js";
 import type { Scalar } from "../events/types.js";
 import type { Assembler, Ops } from "../ir/assembler.js";
 import type { IrName } from "../ir/binaryen.js";
@@ -23,6 +23,8 @@ export interface Environment {
 
 export interface Scene {
   readonly fn: IrFunction;
+  /** For the bound variables that folding has left open. */
+  readonly place?: Place;
   frameLocal?(cell: Cell): number;
   siteAddress?(cell: Cell): Address;
   state?(state: State): Access;

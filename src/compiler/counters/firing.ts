@@ -49,13 +49,14 @@ function treatmentOf({ point, predicate, action }: Match, merges: boolean): Trea
   return alwaysRuns && merges ? "merged" : "plain";
 }
 
-function firingOf({ action, predicate, index, point }: Match, plan: Plan, planner: Planner): Firing {
+function firingOf({ action, predicate, index, point, place }: Match, plan: Plan, planner: Planner): Firing {
   const effects = planner.effects(plan, predicate);
   return {
     action,
     predicate,
     index,
     point,
+    place,
     plan,
     effects,
     group: undefined,

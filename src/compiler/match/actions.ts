@@ -1,6 +1,8 @@
 // A probe's code at one site, with all that is known there folded in.
+import { isAtGate } from "../events/events.js";
 import { fixedCells, Folder, type World } from "../script/fold.js";
 import { inlineCalls } from "../script/inline.js";
+import { SharingOptimiser } from "../script/open-values.js";
 import { mayOptimise, Optimiser } from "../script/optimise.js";
 import type { Body, Probe } from "../script/program.js";
 import type { Cell, Const, Expr, Statement, Variable } from "../script/tree.js";
@@ -14,6 +16,8 @@ export interface Action {
   /** The constant first values of its per-site cells, and the code that gives the others theirs. */
   readonly initial: ReadonlyMap<Cell, Const>;
   readonly startup: readonly Statement[];
+  /** Whether `statements` still have bound variables, whose values the site gives. */
+  readonly hasOpenValues?: boolean;
 }
 
 export interface FoldedBody {
@@ -29,16 +33,18 @@ export function prepareBody(
   { predicate, statements, siteVariables }: Body,
 ): FoldedBody {
   const optimises = mayOptimise(world, statements);
+  const Best = isAtGate(probe.event) ? Optimiser : SharingOptimiser;
   const actionOf = (code: readonly Statement[]): Memo<Action> => {
     const fixed = fixedCells(code);
     return new Memo(
-      (place) => new (optimises ? Optimiser : Folder)(world, fixed, place),
+      (place) => new (optimises ? Best : Folder)(world, fixed, place),
       (folder) => ({
         probe,
         statements: folder.statements(code),
         siteVariables,
         initial: folder.initial,
         startup: folder.startup,
+        hasOpenValues: folder instanceof SharingOptimiser && folder.hasOpenValues,
       }),
     );
   };

@@ -21,6 +21,7 @@ import {
   type Boundary,
 } from "./blocks.js";
 import { cutAt, cutRuns } from "./early-exits.js";
+import { LeastSize } from "./least-size.js";
 import { TreePlace } from "./place.js";
 import { arrival, before, commit, instructionAt, POINT } from "./points.js";
 import { byRank, ProbesByEvent, type ProbeIndex } from "./probe-index.js";
@@ -115,8 +116,10 @@ export class Matcher {
     const predicate = folded.predicate?.at(place);
     if (predicate?.kind === "const" && predicate.value === 0n) return this.note(probe.rule, "types");
     this.note(probe.rule, "site");
+    const action = this.actionOf(folded).at(place);
     return {
-      action: this.actionOf(folded).at(place),
+      action,
+      place: action.hasOpenValues ? place : undefined,
       predicate: predicate?.kind === "const" ? undefined : predicate,
       index: place.index,
       point,
@@ -174,6 +177,7 @@ export class Matcher {
     for (const sites of others.values()) for (const index of sites.keys()) hasOthers[index] = 1;
 
     const matches: Match[] = [];
+    const size = new LeastSize(code);
     for (let index = 0; index < code.length; index++) {
       const id = code.opcodeIds[index];
       this.seenOpcodes[id] = 1;
@@ -200,6 +204,7 @@ export class Matcher {
         );
         if (!match) continue;
         matches.push(match);
+        if (point !== POINT.never) size.add(match.action);
         if (event.mode !== "alt") continue;
         if (replacement) refuseSecondReplacement(replacement, probe, code, index);
         replacement = probe;

@@ -69,6 +69,10 @@ export class Folder {
     private readonly place?: Place,
   ) {}
 
+  protected argumentsOf({ args }: Call): Expr[] {
+    return this.all(args);
+  }
+
   private all(exprs: readonly Expr[]): Expr[] {
     return exprs.map((each) => this.expression(each));
   }
@@ -131,7 +135,7 @@ export class Folder {
   /** The call with its arguments folded, or its value. */
   private call(call: Call): Call | { readonly value: Constant | undefined } {
     const { callee, span } = call;
-    const args = this.all(call.args);
+    const args = this.argumentsOf(call);
     const isKnown = args.every(isValue);
     if (callee.kind === "library" && callee.atMatchTime) {
       if (!args.every((arg) => isValue(arg) || (arg.kind === "const" && isFloat(arg.type))))
@@ -161,8 +165,9 @@ export class Folder {
       case "bound": {
         const { origin, type, n } = expr;
         if (origin.kind === "module") return constant(type, origin.value(this.world.app));
+        if (!this.place) return expr;
         this.extent = Math.max(this.extent, EXTENT[origin.extent]);
-        const value = origin.value(this.place!, n);
+        const value = origin.value(this.place, n);
         this.readings.push({ origin, n, value });
         return constant(type, value);
       }

@@ -75,7 +75,7 @@ export class Optimiser extends Folder {
     return steps.length === 0 ? expr.first : (this.decide(expr) ?? { ...expr, steps });
   }
 
-  private isSettled(expr: Expr): expr is Cell {
+  protected isSettled(expr: Expr): expr is Cell {
     return expr.kind === "cell" && expr.variable.storage === "local" && this.fixed.has(expr);
   }
 

@@ -74,6 +74,16 @@ test.each([
   expect(await outputs(script, [1n, 2n])).toEqual([expected, expected]);
 });
 
+test("a function that is not inlined gets the constants of each site", async () => {
+  const script = `fn say(at: u32, name: str, times: u32) { if (times > 0) { printf("%s%d ", name, at); say(at, name, times - 1); } }
+    fn noted(at: u32) -> u32 { say(at, "start", 1); return at; }
+    wasm:opcode:nop|br_if:before { unshared var first = noted(opidx); var at = opidx; say(at, fname, at); }`;
+  const app = `(module (func $a (export "run") nop nop (call $b)) (func $b (br_if 0 (i32.const 0)) nop))`;
+  const { exports, output } = await start(script, app);
+  exports.run();
+  expect(output()).toBe("start0 start1 start1 start2 a1 b1 b2 b2 ");
+});
+
 test("folding by the ranges of values changes no result", async () => {
   const type = fc.constantFrom("u8", "i8", "u16", "i16", "u32", "i32", "u64", "i64");
   const number = fc.constantFrom(1, 2, 3, 4, 7, 8, 31, 32, 64, 127);

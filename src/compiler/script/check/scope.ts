@@ -36,6 +36,8 @@ export interface Shared {
 
 /** The script-level names of one script, which include those of the scripts before it. */
 export interface ScriptNames {
+  /** Those of the scripts before it, which may be declared anew. */
+  readonly inherited?: ReadonlyMap<string, Variable | Typed>;
   readonly values: Map<string, Variable | Typed>;
   readonly functions: Map<string, ScriptFunction>;
   readonly libraries: Set<string>;
@@ -98,7 +100,10 @@ export class Scope {
   declare({ text, span }: Name, variable: Variable): void {
     const earlier = this.declared.get(text);
     const outer = this.script.values.get(text);
-    const isOwn = outer && (!("cells" in outer) || outer.span?.source === span.source);
+    const isOwn =
+      outer &&
+      outer !== this.script.inherited?.get(text) &&
+      (!("cells" in outer) || outer.span?.source === span.source);
     if (
       (earlier && !(this.closed.has(earlier) && earlier.storage === "local")) ||
       (isOwn && outer !== variable)
