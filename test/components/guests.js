@@ -83,4 +83,30 @@ export const composition = (app, math, { twice = false } = {}) => `
     (instance $app (instantiate $app ${PASS_EXIT} (with "demo:math/math" (instance $math "demo:math/math"))))
     (export "wasi:cli/run@0.2.3" (instance $app "wasi:cli/run@0.2.3")))`;
 
+/** A command whose `exit` is a function of another component, which passes it on. */
+export const withVirtualExit = (app) => `
+  (component
+    ${EXIT}
+    (component $virtual
+      ${EXIT}
+      ${LOWER_EXIT}
+      (core module $virtual
+        (import "wasi" "exit" (func $exit (param i32)))
+        (func $pass (export "pass") (param i32) (call $exit (local.get 0))))
+      (core instance $core (instantiate $virtual (with "wasi" (instance (export "exit" (func $exit))))))
+      (func (export "exit") (param "status" (result)) (canon lift (core func $core "pass"))))
+    ${named(app, "app")}
+    (instance $virtual (instantiate $virtual ${PASS_EXIT}))
+    (instance $app (instantiate $app (with "wasi:cli/exit@0.2.3" (instance $virtual))))
+    (export "wasi:cli/run@0.2.3" (instance $app "wasi:cli/run@0.2.3")))`;
+
+/** It has the name of a handler, and simpler types than a server would take. */
+export const SERVICE = `
+  (component
+    (core module $service (memory 1) (func $handle (export "handle") (param i32 i32)))
+    (core instance $core (instantiate $service))
+    (func $handle (param "request" u32) (param "response" u32) (canon lift (core func $core "handle")))
+    (instance $handler (export "handle" (func $handle)))
+    (export "wasi:http/incoming-handler@0.2.3" (instance $handler)))`;
+
 export const COUNT_CALLS = "report var calls: map<str, u64>; wasm:func:entry { calls[fname]++; }";

@@ -97,7 +97,8 @@ export function collectorModule({ instances, hasPrevious, total, ending }: Colle
   const logs = ending === "log" && instances > 0;
   const tasks: Record<Task, string> = {
     finish: all("finish"),
-    print: `(local.set $rows (local.get $rows) ${all("print")})`,
+    // The `exit` that follows may lead through this component, as with a virtual WASI.
+    print: `(global.set $printed (i32.const 1)) (local.set $rows (local.get $rows) ${all("print")})`,
     rows: `(call $hold) ${all("json")} (call $release)`,
     reset: all("reset"),
     output: `${all("flush")} (local.set $start (i32.const ${TEXT}))`,

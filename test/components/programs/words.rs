@@ -14,5 +14,7 @@ fn main() {
     };
     let count = text.split_whitespace().count();
     fs::write(format!("{path}.count"), count.to_string()).unwrap();
+    fs::create_dir_all(format!("{path}.d/inner")).unwrap();
+    fs::remove_dir_all(format!("{path}.d")).unwrap();
     println!("{count} words, fib {}", fib(count));
 }

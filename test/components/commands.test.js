@@ -1,0 +1,38 @@
+// The commands, given a component.
+import { expect, test } from "vitest";
+import { NODES, workspace } from "../cli/whamm.js";
+import { command, composition, COUNT_CALLS, library } from "./guests.js";
+
+const TRAPS = command("(drop (call $triple (i32.const 2))) (call $step) unreachable", { usesLibrary: true });
+const FILES = { "app.wat": composition(TRAPS, library()), "math.wat": library(), "calls.mm": COUNT_CALLS };
+
+test.for(NODES)("run reports on each module after a trap, on Node %i", ([, node]) => {
+  const { status, stdout, stderr } = workspace(FILES, node).whamm("run calls.mm app.wat --format json --report -");
+  expect([status, stderr]).toEqual([134, expect.stringMatching(/trapped: .*unreachable.*\n {2}in run \[app\]\n$/)]);
+  expect(JSON.parse(stdout).rows.map(({ module, value }) => [module, value.map(({ key }) => key)])).toEqual([
+    ["math", ["cleanup", "triple"]],
+    ["app", ["run", "step"]],
+  ]);
+});
+
+test("run invokes a library's function, and checks its arguments", () => {
+  const { whamm } = workspace(FILES);
+  expect(whamm("run math.wat --invoke length four")).toMatchObject({ status: 0, stdout: "4\n" });
+  expect(whamm("run math.wat --invoke triple four").stderr).toContain("must be of type u32");
+});
+
+test("inspect lists the world and the modules", () => {
+  const facts = JSON.parse(workspace(FILES).whamm("inspect app.wat --json").stdout);
+  expect(facts).toMatchObject({
+    component: "command",
+    imports: [{ name: "wasi:cli/exit@0.2.3", functions: ["exit"] }],
+    exports: [{ name: "wasi:cli/run@0.2.3", functions: ["run"] }],
+    modules: [{ name: "math", instances: 1 }, { name: "app", generated: false }],
+  });
+});
+
+test("what takes only a core module says what to do instead", () => {
+  const { whamm } = workspace(FILES);
+  for (const line of ["debug app.wat", "run app.wat --record app.wrec"])
+    expect(whamm(line)).toMatchObject({ status: 1, stderr: expect.stringMatching(/is a component.*wasm32-wasip1/s) });
+});
