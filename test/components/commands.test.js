@@ -7,8 +7,13 @@ const TRAPS = command("(drop (call $triple (i32.const 2))) (call $step) unreacha
 const FILES = { "app.wat": composition(TRAPS, library()), "math.wat": library(), "calls.mm": COUNT_CALLS };
 
 test.for(NODES)("run reports on each module after a trap, on Node %i", ([, node]) => {
-  const { status, stdout, stderr } = workspace(FILES, node).whamm("run calls.mm app.wat --format json --report -");
-  expect([status, stderr]).toEqual([134, expect.stringMatching(/trapped: .*unreachable.*\n {2}in run \[app\]\n$/)]);
+  const { status, stdout, stderr } = workspace(FILES, node).whamm(
+    "run calls.mm app.wat --format json --report -",
+  );
+  expect([status, stderr]).toEqual([
+    134,
+    expect.stringMatching(/trapped: .*unreachable.*\n {2}in run \[app\]\n$/),
+  ]);
   expect(JSON.parse(stdout).rows.map(({ module, value }) => [module, value.map(({ key }) => key)])).toEqual([
     ["math", ["cleanup", "triple"]],
     ["app", ["run", "step"]],
@@ -27,12 +32,24 @@ test("inspect lists the world and the modules", () => {
     component: "command",
     imports: [{ name: "wasi:cli/exit@0.2.3", functions: ["exit"] }],
     exports: [{ name: "wasi:cli/run@0.2.3", functions: ["run"] }],
-    modules: [{ name: "math", instances: 1 }, { name: "app", generated: false }],
+    modules: [
+      { name: "math", instances: 1 },
+      { name: "app", generated: false },
+    ],
   });
+});
+
+test("instr lists the sites of each module", () => {
+  const { whamm } = workspace({ ...FILES, "core.wat": "(module)" });
+  expect(whamm("instr calls.mm app.wat --dry-run").stdout).toMatch(/^module +fid.*\nmath +0 +1 +realloc/);
+  expect(whamm("instr calls.mm core.wat --only app").stderr).toContain("core.wat is none");
 });
 
 test("what takes only a core module says what to do instead", () => {
   const { whamm } = workspace(FILES);
   for (const line of ["debug app.wat", "run app.wat --record app.wrec"])
-    expect(whamm(line)).toMatchObject({ status: 1, stderr: expect.stringMatching(/is a component.*wasm32-wasip1/s) });
+    expect(whamm(line)).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/is a component.*wasm32-wasip1/s),
+    });
 });

@@ -32,7 +32,10 @@ export async function instantiate(bytes) {
   };
   const transpiled = await transpile({ label: "the component", bytes });
   const create = () =>
-    transpiled.instantiate(imports, (core, given) => new WebAssembly.Instance(new WebAssembly.Module(core), given));
+    transpiled.instantiate(
+      imports,
+      (core, given) => new WebAssembly.Instance(new WebAssembly.Module(core), given),
+    );
   const exports = create();
   function run() {
     try {

@@ -1,6 +1,12 @@
 // Instrumented components on an engine that knows nothing of them.
 import { readFileSync } from "node:fs";
-import { componentWit } from "@bytecodealliance/jco-transpile/wasm-tools";
+import {
+  componentEmbed,
+  componentNew,
+  componentWit,
+  parse,
+  print,
+} from "@bytecodealliance/jco-transpile/wasm-tools";
 import { describe, expect, it } from "vitest";
 import { instrument } from "../../src/index.js";
 import { parseReport } from "../../src/report/json.js";
@@ -11,6 +17,7 @@ import { instantiate } from "./engine.js";
 import { command, composition, COUNT_CALLS, library, nested, SERVICE, withVirtualExit } from "./guests.js";
 
 const RUN = "wasi:cli/run@0.2.3";
+const REPORT = "whamm:probes/report@1.0.0";
 const TRIPLES = (n) => command(`(drop (call $triple (i32.const ${n}))) (i32.const 0)`, { usesLibrary: true });
 const EXITS = command("(call $step) (call $exit (i32.const 1)) unreachable");
 
@@ -20,7 +27,8 @@ async function load(app, script = COUNT_CALLS, options = {}) {
 }
 
 /** Each row of a printed report, as its module and its value. */
-const rowsIn = (text) => [...text.matchAll(/^\d+, (?:[^,]*, ){2}\S*, \w+, (\S*), .*, (.*)$/gm)].map(([, ...row]) => row.join(" "));
+const rowsIn = (text) =>
+  [...text.matchAll(/^\d+, (?:[^,]*, ){2}\S*, \w+, (\S*), .*, (.*)$/gm)].map(([, ...row]) => row.join(" "));
 
 describe("a command", () => {
   it.for([
@@ -91,16 +99,20 @@ describe("any other component", () => {
     report.finishProbes();
     expect(Buffer.from(report.takeProbeOutput()).toString()).toBe("end");
 
-    const wit = await componentWit(wasm);
+    expect(await componentWit(wasm)).not.toMatch(/^ +import /m);
+
     const declared = readFileSync(new URL("../../wit/report.wit", import.meta.url), "utf8");
-    const functions = (text) => text.slice(text.indexOf("interface report")).match(/\S+: func.*/g).slice(0, 5);
-    expect(functions(wit)).toEqual(functions(declared));
-    expect(wit).not.toMatch(/^ +import /m);
+    const witSource = `${declared} world reader { import report; }`;
+    const reader = await componentNew(await componentEmbed({ witSource, world: "reader", dummy: true }));
+    const plugged = `(component ${await print(wasm)} ${await print(reader)}
+      (instance (instantiate 0))
+      (instance (instantiate 1 (with "${REPORT}" (instance 0 "${REPORT}")))))`;
+    await expect(componentWit(await parse(plugged))).resolves.toContain("world root");
   });
 
   it("is summed over requests, whether they share an instance or not", async () => {
-    const script = `${COUNT_CALLS} report var long: map<u32, u32>;
-      wasm:func:entry { for (var i: u32 = 0; i < 500; i++) { long[i]++; } }`;
+    const script = `${COUNT_CALLS} report var long: map<i32, u32>;
+      wasm:func:entry { var i: i32 = 0; while (i < 500) { long[i]++; i++; } }`;
     const { exports, create, printed } = await load(SERVICE, script);
     for (const { incomingHandler } of [exports, exports, create()]) incomingHandler.handle(0, 0);
     const lines = printed.out.split("\n").map((line) => `stdout [0] :: ${line}`);
@@ -120,7 +132,9 @@ it("refuses what it cannot do, with the way out", async () => {
   const message = async (...args) => (await refusal(COUNT_CALLS, ...args)).message;
   expect(await message(app, { only: ["maths"] })).toContain("has no module `maths`");
   expect(await message(app, { reportAt: "run" })).toContain("--report-at does not go");
-  expect(await message((await instrument({ app, script: COUNT_CALLS })).wasm)).toContain("already instrumented");
+  expect(await message((await instrument({ app, script: COUNT_CALLS })).wasm)).toContain(
+    "already instrumented",
+  );
   expect(await message(`(component (core module $m (func)) (export "m" (core module $m)))`)).toContain(
     "is exported or passed as an argument",
   );

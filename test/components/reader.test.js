@@ -29,10 +29,13 @@ const MANY_FORMS = `
     (@custom "kept" "as it is"))`;
 
 const CLIENT = command("(call $triple (i32.const 0))", { usesLibrary: true });
-const SAMPLES = await Promise.all([MANY_FORMS, SERVICE, composition(CLIENT, library({ exits: true }))].map(build));
+const SAMPLES = await Promise.all(
+  [MANY_FORMS, SERVICE, composition(CLIENT, library({ exits: true }))].map(build),
+);
 
 const rewritten = (bytes) => writeComponent(readComponent(bytes, "app"));
-const withSection = (id, payload) => encode((out) => out.bytes(COMPONENT_HEADER).byte(id).sized(Uint8Array.from(payload)));
+const withSection = (id, payload) =>
+  encode((out) => out.bytes(COMPONENT_HEADER).byte(id).sized(Uint8Array.from(payload)));
 
 test("a component is written as it was read", async () => {
   for (const sample of SAMPLES) expect(await print(rewritten(sample))).toBe(await print(sample));
@@ -40,9 +43,9 @@ test("a component is written as it was read", async () => {
 
 test.for([
   ["version 14 of the encoding", COMPONENT_HEADER.with(4, 14)],
-  [/section 0x0d/, withSection(13, [])],
-  [/canonical built-in 0x7e/, withSection(8, [1, 0x7e])],
-  [/form of type 0x50/, withSection(7, [1, 0x50])],
+  ["section, 0x0d", withSection(13, [])],
+  ["canonical built-in, 0x7e", withSection(8, [1, 0x7e])],
+  ["form of type, 0x50", withSection(7, [1, 0x50])],
   ["a start function", withSection(9, [0, 0, 0])],
 ])("what is not understood is refused by name: %s", ([message, bytes]) => {
   expect(() => readComponent(bytes, "app")).toThrow(message);
@@ -50,7 +53,15 @@ test.for([
 
 test("nesting and size have their limits", () => {
   const components = (depth) => (depth === 1 ? COMPONENT_HEADER : withSection(4, components(depth - 1)));
-  const types = (depth) => withSection(7, [1, ...Array(depth - 1).fill([0x42, 1, 1]).flat(), 0x42, 0]);
+  const types = (depth) =>
+    withSection(7, [
+      1,
+      ...Array(depth - 1)
+        .fill([0x42, 1, 1])
+        .flat(),
+      0x42,
+      0,
+    ]);
   for (const nest of [components, types]) {
     expect(rewritten(nest(MAX_NESTING))).toEqual(nest(MAX_NESTING));
     expect(() => rewritten(nest(MAX_NESTING + 1))).toThrow(`nested more than ${MAX_NESTING} deep`);
@@ -61,7 +72,11 @@ test("nesting and size have their limits", () => {
 });
 
 /** wasm-tools validates a component as it extracts the world. */
-const isValid = (bytes) => componentWit(bytes).then(() => true, () => false);
+const isValid = (bytes) =>
+  componentWit(bytes).then(
+    () => true,
+    () => false,
+  );
 
 test.for(seedsOf(1))("mutated components give a WhammError, or stay valid (seed %i)", async (seed) => {
   const random = randomOf(seed);
@@ -77,7 +92,8 @@ test.for(seedsOf(1))("mutated components give a WhammError, or stay valid (seed 
       instrumented++;
       if (!(await isValid(wasm))) expect(await isValid(app), "the input's validity").toBe(false);
     } catch (error) {
-      if (error.name !== "WhammError") faults.push(`${error.message}: ${Buffer.from(app).toString("base64")}`);
+      if (error.name !== "WhammError")
+        faults.push(`${error.message}: ${Buffer.from(app).toString("base64")}`);
     }
   }
   expect(faults).toEqual([]);

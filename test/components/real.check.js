@@ -131,7 +131,9 @@ test.for([1, 4])("the log of a service gives totals, with %i requests to an inst
   server.stderr.on("data", (part) => (messages += part));
   await expect.poll(() => messages, { timeout: 120_000 }).toContain("Serving");
 
-  const requests = Array.from({ length: 40 }, () => fetch(`http://${address}/four`).then(({ status }) => status));
+  const requests = Array.from({ length: 40 }, () =>
+    fetch(`http://${address}/four`).then(({ status }) => status),
+  );
   expect(new Set(await Promise.all(requests))).toEqual(new Set([205]));
   await expect.poll(() => log.match(/ 0{8}$/gm)?.length, { timeout: 30_000 }).toBe(40);
   writeFileSync(path("log"), log);

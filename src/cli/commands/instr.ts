@@ -75,15 +75,17 @@ function checkUsage(argv: Options, path: string): void {
 }
 
 function showSites({ sites }: InstrumentResult): void {
-  const rows = sites.map(({ fid, pc, fname, opname, probe, guarded }) => [
+  const rows = sites.map(({ module, fid, pc, fname, opname, probe, guarded }) => [
+    ...(module === undefined ? [] : [module]),
     fid,
     pc,
     fname || `#${fid}`,
     opname,
     guarded ? `${probe} (if its predicate holds)` : probe,
   ]);
-  if (rows.length > 0)
-    write(STDOUT, columns([["fid", "pc", "function", "instruction", "probe"], ...rows], ""));
+  const headings = ["fid", "pc", "function", "instruction", "probe"];
+  if (sites[0]?.module !== undefined) headings.unshift("module");
+  if (rows.length > 0) write(STDOUT, columns([headings, ...rows], ""));
   write(STDOUT, `${counted(rows.length, "site")}\n`);
 }
 

@@ -2,13 +2,14 @@
 import { basename } from "node:path";
 import type { Argv } from "yargs";
 import { groupBy } from "../../image/grouping.js";
-import { parseSavedReport } from "../../report/json.js";
 import { buildOf, originalOf } from "../../report/modules.js";
 import { sumReports } from "../../report/sum.js";
 import { findDebugInfo } from "../../symbols/find-debug-info.js";
+import { holdsComponent } from "../../wasm/component/text.js";
 import { scanModule, toBinary } from "../../wasm/input.js";
-import { readInput, sourceOf } from "../files/input-file.js";
-import { ONE } from "../options/option-kinds.js";
+import { readInput, type InputFile } from "../files/input-file.js";
+import { readReportFile } from "../files/report-file.js";
+import { MANY, ONE } from "../options/option-kinds.js";
 import { checkOutputPath } from "../files/output-file.js";
 import { REPORT_OPTIONS, reportSettings, type ReportOptions } from "../options/report-options.js";
 import { UsageError } from "../options/usage-error.js";
@@ -20,6 +21,7 @@ interface Options extends ReportOptions {
   readonly "output-path"?: string;
   readonly app?: string;
   readonly "debug-file"?: string;
+  readonly only?: string[];
 }
 
 export const options = (yargs: Argv): Argv<Options> =>
@@ -28,7 +30,7 @@ export const options = (yargs: Argv): Argv<Options> =>
       type: "string",
       array: true,
       demandOption: true,
-      describe: "Reports saved as json",
+      describe: "Reports saved as json, or logs of an instrumented service",
     })
     .options({
       ...REPORT_OPTIONS,
@@ -39,6 +41,7 @@ export const options = (yargs: Argv): Argv<Options> =>
       },
       app: { ...ONE, alias: "a", describe: "The original module, for its code and its functions" },
       "debug-file": { ...ONE, describe: "The source map of --app, or the build that it was stripped from" },
+      only: { ...MANY, describe: "The module that was instrumented, where --app is a component" },
     });
 
 interface Described {
@@ -90,11 +93,11 @@ function mergeModules(all: readonly ShownModule[]): ShownModule[] {
 }
 
 async function readApp(
-  path: string,
+  { path, bytes: given }: InputFile,
   debugFile: string | undefined,
   saved: readonly ShownModule[],
 ): Promise<ShownModule> {
-  const bytes = await toBinary(readInput(path).bytes, path);
+  const bytes = await toBinary(given, path);
   scanModule(bytes, path);
   const { warnings, ...debugFiles } = findDebugInfo({ bytes, path }, debugFile);
   showDiagnostics(warnings);
@@ -112,13 +115,19 @@ export async function handler(argv: Options): Promise<void> {
     throw new UsageError("--debug-file describes a module, and none is given", "pass it with --app");
   const settings = reportSettings(argv, path);
   checkOutputPath(path, [...files, ...[appPath, debugFile].flatMap((each) => each ?? [])]);
-  const reports = files.map((label) => ({
-    label,
-    ...parseSavedReport(sourceOf(readInput(label)).text, label),
-  }));
+  const reports = files.map((label) => ({ label, ...readReportFile(label) }));
+  const rows = sumReports(reports.map((each) => each.rows));
   const saved = mergeModules(reports.flatMap(({ modules }) => modules));
-  const app = appPath === undefined ? undefined : await readApp(appPath, debugFile, saved);
+  const input = appPath === undefined ? undefined : readInput(appPath);
+  if (input && holdsComponent(input.bytes)) {
+    const modules = await (await import("../component-inputs.js")).modulesOfRows(input, argv, saved, rows);
+    warnOfBuilds([...reports, { label: input.path, modules }]);
+    return showRows(rows, settings, path, modules);
+  }
+  if (argv.only)
+    throw new UsageError("--only chooses among the modules of a component", "pass one with --app");
+  const app = input && (await readApp(input, debugFile, saved));
   warnOfBuilds(app ? [...reports, { label: appPath!, modules: [app] }] : reports);
   const modules = saved.map((each) => (app && each.name === app.name ? app : each));
-  await showRows(sumReports(reports.map(({ rows }) => rows)), settings, path, modules);
+  await showRows(rows, settings, path, modules);
 }

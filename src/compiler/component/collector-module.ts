@@ -95,14 +95,16 @@ export function collectorModule({ instances, hasPrevious, total, ending }: Colle
     each((position) => `(import "${position}" "${exported}" (func $${name}${position} ${type}))`),
   );
   const logs = ending === "log" && instances > 0;
+  // What was printed while calls were held back still waits in the host.
+  const writeOut = `(call $write_out (i32.const ${STANDARD_OUTPUT}))`;
   const tasks: Record<Task, string> = {
-    finish: all("finish"),
+    finish: all("finish") + writeOut,
     // The `exit` that follows may lead through this component, as with a virtual WASI.
     print: `(global.set $printed (i32.const 1)) (local.set $rows (local.get $rows) ${all("print")})`,
     rows: `(call $hold) ${all("json")} (call $release)`,
     reset: all("reset"),
     output: `${all("flush")} (local.set $start (i32.const ${TEXT}))`,
-    log: when(logs, "(call $log)"),
+    log: when(logs, `${writeOut} (call $log)`),
   };
   const conclusions = {
     finish: visit("finish"),
@@ -116,6 +118,7 @@ export function collectorModule({ instances, hasPrevious, total, ending }: Colle
     (import "host" "printed" (global $printed (mut i32)))
     (import "host" "hold" (func $hold))
     (import "host" "release" (func $release))
+    (import "host" "flush" (func $write_out (param i32)))
     (import "host" "append" (func $append (param i32 i32)))
     (import "host" "send" (func $send (param i32 i32 i32)))
     ${when(logs, `(import "host" "random" (func $random (result i64)))`)}

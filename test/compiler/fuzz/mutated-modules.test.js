@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { instrument } from "../../../src/index.js";
 import { scanModule, toBinary } from "../../../src/wasm/input.js";
 import { wasiImports } from "../link/wasi-text.js";
+import { mutate } from "./mutate.js";
 import { randomOf, seedsOf } from "./seeds.js";
 
 const SAMPLES = await Promise.all(
@@ -34,25 +35,6 @@ const SCRIPTS = [
   `export var armed: bool; wasm:opcode:local.*|br*|return|unreachable|block|if|call:alt / armed / { }
    wasm:block:start { printf("%d", pc); }`,
 ];
-
-/** Most changes keep the length, since any other breaks the sizes around it. */
-function mutate(sample, random) {
-  const bytes = [...sample];
-  for (let count = 1 + random(2); count > 0; count--) {
-    const at = 8 + random(bytes.length - 8);
-    const others = [
-      random(256),
-      bytes[at] + 1,
-      bytes[at] - 1,
-      bytes[at] ^ (1 << random(8)),
-      bytes[random(bytes.length)],
-      random(16),
-    ];
-    if (random(10) > 0) bytes[at] = others[random(others.length)];
-    else bytes.splice(at, random(4), ...Array(random(6)).fill(0xff));
-  }
-  return Uint8Array.from(bytes);
-}
 
 test.for(seedsOf(1))("mutated modules give a valid module or a WhammError (seed %i)", async (seed) => {
   const random = randomOf(seed);
