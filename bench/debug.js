@@ -24,6 +24,7 @@ const INSTRUCTIONS_IN_TURN = 22;
 function open(bytes, invocation) {
   const session = new Session(scanModule(bytes, "the program"), {
     invocation,
+    wasi: { args: ["program"] },
     readSource: () => undefined,
     write() {},
     output() {},
@@ -41,7 +42,8 @@ function open(bytes, invocation) {
 
 function repeated(time, command) {
   const times = [];
-  while (times.length < STEPS && time.session.selected) times.push(time(command));
+  do times.push(time(command));
+  while (times.length < STEPS && time.session.selected);
   times.sort((left, right) => left - right);
   return { count: times.length, "median ms": times[times.length >> 1], "worst ms": times.at(-1) };
 }
@@ -54,7 +56,7 @@ function timeSteps(argument) {
   console.log(
     `${path}, ${(bytes.length / 1e6).toFixed(1)} MB, stops after ${Math.round(performance.now() - began)} ms.`,
   );
-  const commands = ["step", "reverse-step", "stepi", "reverse-stepi", "next"];
+  const commands = ["step", "reverse-step", "stepi", "reverse-stepi", "next", "reverse-next"];
   console.table(Object.fromEntries(commands.map((command) => [command, repeated(time, command)])));
 }
 

@@ -66,7 +66,7 @@ export class Symbols {
 
   readonly name = memoised((fid: number): string => {
     const name = displayName(this.build.app.module, fid);
-    return name === this.mainAlias ? "main" : demangle(name);
+    return name === this.mainAlias ? "main" : (this.lines?.nameOf(fid) ?? demangle(name));
   });
 
   readonly listing = memoised((fid: number): DisassembledLine[] => disassemble(this.code(fid)));
@@ -77,12 +77,10 @@ export class Symbols {
 
   /** Where the function's parameters have come to the places that the debug information gives. */
   readonly afterPrologue = memoised((fid: number): Spot => {
-    const index = bodyStart(
-      this.code(fid),
-      this.lines?.afterPrologue(fid) ?? 0,
-      this.debugInfo?.functionOf(fid),
-    );
-    return { fid, index };
+    const [{ lines }, code] = [this, this.code(fid)];
+    // Go begins with a jump that has no line, and comes by it again whenever a goroutine resumes.
+    const start = lines?.nameOf(fid) ? code.pcs.find((pc) => !!lines.at(fid, pc)) : lines?.afterPrologue(fid);
+    return { fid, index: bodyStart(code, start ?? 0, this.debugInfo?.functionOf(fid)) };
   });
 
   readonly hasLines = memoised((fid: number): boolean =>

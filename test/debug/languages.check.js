@@ -1,4 +1,4 @@
-// The values of Rust and Zig, as their users write them.
+// The values of Rust, Zig and C++'s library, as their users write them.
 import { expect, it } from "vitest";
 import { stopped } from "./stopped.js";
 
@@ -57,6 +57,19 @@ it("Zig", () => {
     "maybe = null": "null",
     "no_name = name": '"zig"',
     "link = null": "null",
+  });
+});
+
+it("C++'s library", () => {
+  expectPrints(stopped("library.cpp", ["-lc++"]), {
+    brief: '"ab"',
+    nothing: '""',
+    entries: '{{name = "a name too long to lie in its object", marks = {3, 1, 4}}, {name = "b", marks = {}}}',
+    "entries[0].marks[2] = 9": "9",
+    "entries[0].marks": "{3, 1, 9}",
+    "first.len()": "36",
+    'brief == "ab"': "true",
+    "load_u32(entries) == entries.__begin_": "true",
   });
 });
 

@@ -1,9 +1,9 @@
-// What the structures of Rust and Zig stand for: a slice for its items, an enum for its variant, and so on.
-import { bare, type Contents, type Member, type SourceType } from "../../symbols/dwarf/types.js";
+// What the structures of Rust, Zig and C++'s library stand for: a slice for its items, an enum for its variant, and so on.
+import { bare, sizeOf, type Contents, type Member, type SourceType } from "../../symbols/dwarf/types.js";
 import { findMember, memberOf, membersOf, type Subject } from "./members.js";
-import { isInteger } from "./number-types.js";
+import { isInteger, PLAIN } from "./number-types.js";
 import { datumAt } from "./storage.js";
-import { numberOf, partOf, tryBytes, type Datum } from "./value.js";
+import { numberDatum, numberOf, partOf, tryBytes, type Datum } from "./value.js";
 
 export const NULL: SourceType = { kind: "void", name: "null" };
 const LONGEST_CHAIN = 8;
@@ -100,6 +100,38 @@ class Reading {
     return /^alloc::vec::Vec</.test(name) ? this.vector(this.datum, false) : undefined;
   }
 
+  private at(...path: string[]): Datum | undefined {
+    return path.reduce<Datum | undefined>((owner, name) => owner && this.member(name, owner), this.datum);
+  }
+
+  /** A short one lies in the object itself. */
+  private libraryString(): Datum | undefined {
+    const root = this.member("__rep_") ? ["__rep_"] : ["__r_", "__value_"];
+    const part = (form: string, name: string): Datum | undefined => this.at(...root, form, name);
+    const [isLong, inside] = [integerIn(part("__s", "__is_long_")), part("__s", "__data_")];
+    const type = inside && bare(inside.type);
+    if (isLong === undefined || type?.kind !== "array" || sizeOf(type.element) !== 1) return undefined;
+    if (isLong) return this.items(part("__l", "__data_"), part("__l", "__size_"), true);
+    const count = Number(integerIn(part("__s", "__size_")));
+    return count < type.count! ? partOf(inside!, { ...type, count, isText: true }, 0) : undefined;
+  }
+
+  private libraryVector(): Datum | undefined {
+    const [first, end] = [this.member("__begin_"), integerIn(this.member("__end_"))];
+    const [start, type] = [integerIn(first), first && bare(first.type)];
+    const size = type?.kind === "pointer" ? BigInt(sizeOf(type.target)) : 0n;
+    if (start === undefined || end === undefined || end < start || size === 0n) return undefined;
+    return this.items(first, numberDatum(PLAIN.u64, (end - start) / size));
+  }
+
+  /** The library is libc++, as in every toolchain for Wasm. */
+  "c++"(): Datum | undefined {
+    const type = bare(this.datum.type);
+    const [, name] = (type.kind === "struct" && /^std::\w+::(\w+)</.exec(type.name ?? "")) || [];
+    if (name === "basic_string") return this.libraryString();
+    return name === "vector" ? this.libraryVector() : undefined;
+  }
+
   /** As a union that has only the member which the tag names. */
   private taggedUnion(): Datum | undefined {
     const [tag, payload] = [this.member("tag")!, this.member("payload")!];
@@ -139,8 +171,7 @@ class Reading {
 export function reading(subject: Subject, datum: Datum): Datum {
   for (let step = 0; step < LONGEST_CHAIN; step++) {
     const { language } = datum.type;
-    const next =
-      language === "rust" || language === "zig" ? new Reading(subject, datum)[language]() : undefined;
+    const next = language && language !== "c" ? new Reading(subject, datum)[language]() : undefined;
     if (!next) break;
     datum = next;
   }
