@@ -3,6 +3,7 @@ import { fileURLToPath } from "node:url";
 
 const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 const shared = (name, more) => [name, { script: path(`monitors/${name}.mm`), shared: true, ...more }];
+const ready = (name, more) => [name, { script: path(`../probes/${name}.mm`), ...more }];
 
 export const MONITORS = new Map([
   ...["count", "mix", "hotness", "coverage", "blocks", "branches", "calls", "accesses"].map((name) =>
@@ -10,8 +11,12 @@ export const MONITORS = new Map([
   ),
   shared("cache", { libraries: { cache: path("../examples/cache/cache.ts") } }),
   shared("loops"),
-  ["profile", { script: path("../probes/profile.mm") }],
-  ["fuel", { script: path("../probes/fuel.mm"), flags: ["-D", `fuel=${2n ** 63n}`] }],
+  ["scattered", { script: path("monitors/scattered.mm") }],
+  ready("profile"),
+  ready("fuel", { flags: ["-D", `fuel=${2n ** 63n}`] }),
+  ready("memory"),
+  ["lru", ready("cache")[1]],
+  ready("heap"),
   ["debug", { isDebugger: true }],
 ]);
 

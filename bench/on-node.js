@@ -7,6 +7,7 @@ import { engineSupports } from "../dist/wasm/engine.js";
 import { lowerMemories } from "../dist/wasm/single-memory.js";
 import { REPORT_HEADER } from "./report-text.js";
 import { bestTimes } from "./rounds.js";
+import { stopwatch } from "./stopwatch.js";
 
 /** The programs keep the standard streams. */
 const RESULTS_DESCRIPTOR = 3;
@@ -55,17 +56,17 @@ const REPORT_REACHED = Symbol("the report is next");
 
 function runInDebugger(debugRun) {
   const start = debugRun();
-  const began = performance.now();
+  const elapsed = stopwatch();
   start();
-  return { ms: performance.now() - began };
+  return { ms: elapsed() };
 }
 
 function run({ main, others, debugRun }, wantsReport) {
   if (debugRun) return runInDebugger(debugRun);
   const pieces = [];
-  let ended;
+  let [elapsed, ended] = [];
   const write = (text) => {
-    if (!ended && text.includes(REPORT_HEADER)) ended = performance.now();
+    if (!ended && text.includes(REPORT_HEADER)) ended = elapsed();
     if (ended && !wantsReport) throw REPORT_REACHED;
     pieces.push(text);
   };
@@ -76,13 +77,13 @@ function run({ main, others, debugRun }, wantsReport) {
     imports[name] = exports;
   }
   const { exports, start } = instantiate(main, imports, write);
-  const began = performance.now();
+  elapsed = stopwatch();
   try {
     start(exports._start ?? exports.main);
   } catch (thrown) {
     if (thrown !== REPORT_REACHED) throw thrown;
   }
-  return { ms: (ended ?? performance.now()) - began, output: pieces.join("") };
+  return { ms: ended ?? elapsed(), output: pieces.join("") };
 }
 
 const results = await bestTimes(JSON.parse(process.argv[2]).map(compile), run);

@@ -75,7 +75,10 @@ export function directly<T>(action: () => T): T {
     return action();
   } catch (thrown) {
     loaded.stackRestore(stack);
-    if (thrown instanceof Error || (thrown as Error).name === "ExitStatus") throw thrown;
+    // Binaryen's glue throws a TypeError when it meets an exception that only C++ should have seen.
+    const isFinal =
+      thrown instanceof Error ? !(thrown instanceof TypeError) : (thrown as Error).name === "ExitStatus";
+    if (isFinal) throw thrown;
   } finally {
     loaded.callsDirectly.value = 0;
   }
