@@ -65,11 +65,11 @@ const named = (text, name) => text.replace("(component", `(component $${name}`);
 const PASS_EXIT = `(with "wasi:cli/exit@0.2.3" (instance $exit))`;
 
 /** The same component, one level further down. */
-export const nested = (text, exported) => `
+export const nested = (text, exported, exits = true) => `
   (component
-    ${EXIT}
+    ${exits ? EXIT : ""}
     ${named(text, "inner")}
-    (instance $inner (instantiate $inner ${PASS_EXIT}))
+    (instance $inner (instantiate $inner ${exits ? PASS_EXIT : ""}))
     (export "${exported}" (instance $inner "${exported}")))`;
 
 /** A command with its library. A second instance of the library stays idle. */

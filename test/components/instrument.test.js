@@ -110,6 +110,16 @@ describe("any other component", () => {
     await expect(componentWit(await parse(plugged))).resolves.toContain("world root");
   });
 
+  it("gains a clock if the script reads one", async () => {
+    const script = `report var time: u64; wasm:func:entry / fname == "triple" / { time = now(); time = now() - time; }`;
+    const { exports, diagnostics } = await load(nested(library(), "demo:math/math", false), script);
+    exports.math.triple(1);
+    expect(parseReport(exports.report.readReport(), "it")[0].value).toBe(1000n);
+    expect(diagnostics).toMatchObject([
+      { message: expect.stringContaining("gains an import of wasi:clocks") },
+    ]);
+  });
+
   it("is summed over requests, whether they share an instance or not", async () => {
     const script = `${COUNT_CALLS} report var long: map<i32, u32>;
       wasm:func:entry { var i: i32 = 0; while (i < 500) { long[i]++; i++; } }`;

@@ -7,7 +7,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { NODES, ROOT, workspace } from "../cli/whamm.js";
 import { reportedValues } from "../compiler/link/wasi-text.js";
-import { buildComponents } from "./toolchains.js";
+import { buildComponents, withReader } from "./toolchains.js";
 
 const BUILT = mkdtempSync(join(tmpdir(), "whamm-components-"));
 beforeAll(() => buildComponents(BUILT));
@@ -59,28 +59,32 @@ test.for([
 });
 
 test("a component counts what its core module does alone", () => {
-  const { whamm, shell, values } = space();
+  const { whamm, shell } = space();
   const [component, core] = ["tour.wasm", "tour.core.wasm"].map((app) => {
     whamm(`instr fib.mm ${app}`);
     return shell("wasmtime run output.wasm").stdout;
   });
   expect(component).toBe(core);
-
-  const counts = (line) => (expect(whamm(`run -p icount ${AS_JSON} ${line}`).stdout).toBe("89\n"), values());
-  expect(counts("library.wasm --invoke fibonacci 11")).toEqual(
-    counts("library.core.wasm --invoke demo:math/math#fibonacci 11"),
-  );
 });
 
-test("a library answers and reports on Wasmtime", () => {
-  const { whamm, shell, values } = space();
-  whamm("instr -e", "report var begun: u32; wasm:begin { begun++; }", "-p", "icount", "library.wasm");
+test("a library answers as before, and counts the same on both engines and alone", async () => {
+  const { whamm, shell, path, values } = space();
+  whamm("instr -p icount -p hotness library.wasm");
   const invoke = (call, app) => shell(`wasmtime run --invoke '${call}' ${app}`).stdout;
   for (const app of ["library.wasm", "output.wasm"]) {
     expect(invoke("fibonacci(11)", app)).toBe("89\n");
     expect(invoke('shout("hi")', app)).toBe('"HI"\n');
   }
-  expect(values(JSON.parse(invoke("read-report()", "output.wasm")))).toEqual(["1", "0"]);
+  writeFileSync(path("host.wasm"), await withReader(readFileSync(path("output.wasm"))));
+  const counts = values(JSON.parse(invoke("count()", "host.wasm")));
+  expect(counts).toContain(String(FIB_CALLS[11]));
+  for (const call of [
+    "library.wasm --invoke fibonacci",
+    "library.core.wasm --invoke demo:math/math#fibonacci",
+  ]) {
+    expect(whamm(`run -p icount -p hotness ${AS_JSON} ${call} 11`).stdout).toBe("89\n");
+    expect(values()).toEqual(counts);
+  }
 });
 
 test.for(NODES)("a trap shows its lines, and so does coverage, on Node %i", ([, node]) => {

@@ -33,6 +33,37 @@ async function plug(client, library) {
       (export "wasi:cli/run@0.2.12" (instance $client "wasi:cli/run@0.2.12")))`);
 }
 
+/** A host for the instrumented library, whose `count()` calls `fibonacci(11)` and gives the report. */
+export async function withReader(library) {
+  const memory = `(memory (core memory $heap "memory"))`;
+  return parse(`
+    (component
+      ${await print(library)}
+      (instance $library (instantiate 0))
+      (component $reader
+        (import "fibonacci" (func $fibonacci (param "n" u32) (result u32)))
+        (import "read" (func $read (result string)))
+        (core module $heap
+          (memory (export "memory") 1)
+          (func (export "realloc") (param i32 i32 i32 i32) (result i32) (i32.const 8)))
+        (core instance $heap (instantiate $heap))
+        (core func $fibonacci (canon lower (func $fibonacci)))
+        (core func $read (canon lower (func $read) ${memory} (realloc (core func $heap "realloc"))))
+        (core module $count
+          (import "" "fibonacci" (func $fibonacci (param i32) (result i32)))
+          (import "" "read" (func $read (param i32)))
+          (func (export "count") (result i32)
+            (drop (call $fibonacci (i32.const 11))) (call $read (i32.const 0)) (i32.const 0)))
+        (core instance $count
+          (instantiate $count (with "" (instance (export "fibonacci" (func $fibonacci)) (export "read" (func $read))))))
+        (func (export "count") (result string) (canon lift (core func $count "count") ${memory})))
+      (instance $reader
+        (instantiate $reader
+          (with "fibonacci" (func $library "demo:math/math" "fibonacci"))
+          (with "read" (func $library "whamm:probes/report@1.0.0" "read-report"))))
+      (export "count" (func $reader "count")))`);
+}
+
 /** Writes NAME.wasm into the folder for each component, and NAME.core.wasm for the module that it is made from. */
 export async function buildComponents(cwd) {
   const run = (command, ...args) => execFileSync(command, args, { cwd, stdio: "pipe" });

@@ -14,6 +14,7 @@ import { instrumentModule } from "../instrument-module.js";
 import type { InstrumentOptions, InstrumentResult, Site } from "../options.js";
 import { hostCallsOf, roleOf, wasiFunctionsFor, type Role } from "./plan.js";
 import { selectModules } from "./selection.js";
+import { importsWasi } from "./wasi-imports.js";
 import { wireComponent } from "./wiring.js";
 
 type Results = ReadonlyMap<string, InstrumentResult>;
@@ -149,6 +150,11 @@ export async function instrumentComponent(options: InstrumentOptions): Promise<I
   const calls = new Set(
     selected.flatMap(({ name, module }) => hostCallsOf(module.bytes, results.get(name)!.wasm)),
   );
+  if (calls.has("clock") && !role.hasWasi && !importsWasi(root))
+    log.warn(
+      `${job.label} gains an import of wasi:clocks, since the script reads the time`,
+      "its host must offer that",
+    );
   const moveMemories = options.singleMemory ? lowerMemories : role.isService ? importMemories : undefined;
   for (const { name, definition, module } of selected) {
     const main = withName(results.get(name)!.wasm, name);

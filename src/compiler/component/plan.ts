@@ -7,7 +7,7 @@ import type { Instantiations } from "../../wasm/component/instantiations.js";
 import { readImports } from "../../wasm/module.js";
 import { Sections } from "../../wasm/sections.js";
 import type { InstrumentOptions } from "../options.js";
-import { importsStandardOutput } from "./wasi-imports.js";
+import { importsWasi } from "./wasi-imports.js";
 import type { FunctionName } from "./wasi-types.js";
 import type { WiringPlan } from "./wiring.js";
 
@@ -40,7 +40,7 @@ export function roleOf(
   const functions = exportedFunctions(root);
   const command = findEntry(functions, "command");
   const entry = command ?? findEntry(functions, "service");
-  const hasWasi = wasi || entry !== undefined || importsStandardOutput(root);
+  const hasWasi = wasi || entry !== undefined || importsWasi(root, "cli/stdout@");
   const newer = ofKind(root, "export").find(({ name }) => /^wasi:(cli\/run|http\/handler)@/.test(name.text));
   const obstacle = entry ? obstacleTo(entry, instantiations) : newer && "is not that of WASI 0.2";
   if (obstacle && report) {
@@ -77,13 +77,13 @@ export function wasiFunctionsFor(
   hasLibraries: boolean,
 ): FunctionName[] {
   const needs: Record<FunctionName, boolean> = {
-    write: true,
-    stdout: true,
-    stderr: true,
+    write: hasWasi,
+    stdout: hasWasi,
+    stderr: hasWasi,
     exit: calls.has("exit") && entry?.name === "run",
     monotonic: calls.has("clock"),
     wall: calls.has("clock") && hasLibraries,
     random: calls.has("random") || ending === "log",
   };
-  return hasWasi ? (Object.keys(needs) as FunctionName[]).filter((name) => needs[name]) : [];
+  return (Object.keys(needs) as FunctionName[]).filter((name) => needs[name]);
 }

@@ -18,8 +18,9 @@ const PREREQUISITES: Readonly<Record<string, readonly string[]>> = {
 
 const versionOf = (name: string): string | undefined => /^wasi:[^@]+@(0\.2\.\d+)$/.exec(name)?.[1];
 
-export const importsStandardOutput = (root: Component): boolean =>
-  ofKind(root, "import").some(({ name }) => name.text.startsWith("wasi:cli/stdout@") && versionOf(name.text));
+/** Whether it imports an interface of WASI 0.2 whose name starts so. */
+export const importsWasi = (root: Component, start = ""): boolean =>
+  ofKind(root, "import").some(({ name }) => name.text.startsWith(`wasi:${start}`) && versionOf(name.text));
 
 const typesFor = (functions: readonly FunctionName[]): TypeName[] => [
   ...(functions.includes("write") ? (["error", "output-stream", "stream-error"] as const) : []),

@@ -11,7 +11,7 @@ import { ERRNO, offlineErrno, STANDARD_OUTPUT } from "./wasi-calls.js";
 export interface InComponent {
   /** What its report calls it. Absent if it is the only one. */
   readonly name?: string;
-  /** Whether the component has clocks and random numbers. */
+  /** Whether the component has random numbers. Clocks it gains if it must, since no host could supply them. */
   readonly hasWasi: boolean;
 }
 
@@ -69,7 +69,7 @@ class Call {
     const succeed = (...ops: Ops[]): Ops => [ops, asm.i32(ERRNO.success)];
     if (name === "proc_exit") return [asm.get(0), this.host("exit", [i32])];
     if (name === "fd_write") return succeed(this.write());
-    if (name === "clock_time_get" && hasWasi)
+    if (name === "clock_time_get")
       return succeed(asm.get(2), asm.get(0), this.host("clock", [i32], [i64]), asm.store(memory, "i64"));
     if (name === "random_get" && hasWasi) {
       const byte = [asm.get(0), this.host("random", [], [i64]), asm.store(memory, "i64", 0, 1)];
