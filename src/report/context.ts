@@ -82,6 +82,17 @@ export function functionsByName({ functions }: ModuleDetails): Map<string, Sourc
   return found;
 }
 
+const LONGEST_PATH = 48;
+
+/** For a column beside others. A library's long path would push those out of sight. */
+export function briefPath(file: string, { ownPath }: ReportContext): string {
+  const parts = file.split("/");
+  return (
+    ownPath?.(file) ??
+    (file.length > LONGEST_PATH && parts.length > 4 ? `…/${parts.slice(-3).join("/")}` : file)
+  );
+}
+
 export function titleIn(module: string | undefined, title: string): string {
   return module === undefined ? title : [module, title].filter(Boolean).join(": ");
 }

@@ -2,7 +2,7 @@
 import { entryOf } from "../../image/grouping.js";
 import type { Row } from "../../image/row.js";
 import { addExactly, type Numeric } from "../../image/values.js";
-import { functionsByName, type FormatContext } from "../context.js";
+import { briefPath, functionsByName, type FormatContext } from "../context.js";
 import { mapStacks, type WeightedStack } from "../stacks.js";
 import { counted } from "../value-text.js";
 import type { Cell, Column, Section } from "./section.js";
@@ -38,7 +38,7 @@ export function functionSections(row: Row, context: FormatContext): Section[] {
   const weighed = [...weighFunctions(stacks)]
     .map(([name, weights]) => ({ name, ...weights, sources: declared.get(name) ?? [] }))
     .sort((left, right) => descending(left.self, right.self) || descending(left.total, right.total));
-  const { isWanted, ownPath } = context;
+  const { isWanted } = context;
   const shown = isWanted
     ? weighed.filter(({ sources }) => sources.some(({ file }) => isWanted(file)))
     : weighed;
@@ -51,7 +51,7 @@ export function functionSections(row: Row, context: FormatContext): Section[] {
     { title: "self", kind: "amount" },
   ];
   const rows = shown.map(({ name, self, total, sources }): Cell[] => {
-    const source = sources.map(({ file, line }) => `${ownPath?.(file) ?? file}:${line}`).join(", ");
+    const source = sources.map(({ file, line }) => `${briefPath(file, context)}:${line}`).join(", ");
     return [name, ...(hasSource ? [source] : []), total, Number(total) / Number(sum), self];
   });
   const hidden = weighed.length - shown.length;

@@ -3,12 +3,13 @@ import { groupBy } from "../../image/grouping.js";
 import type { Row } from "../../image/row.js";
 import { addExactly, type Numeric } from "../../image/values.js";
 import { parseFrame } from "../../symbols/source-frames.js";
-import type { FormatContext } from "../context.js";
+import { briefPath, type FormatContext } from "../context.js";
 import { mapStacks } from "../stacks.js";
 import { rank, type Cell, type Section } from "./section.js";
 
 /** The line that matters is seldom the innermost: that is within `strdup`, `operator new` or `Vec`. */
-export function lineSections(row: Row, { demangle, ownPath, isWanted }: FormatContext): Section[] {
+export function lineSections(row: Row, context: FormatContext): Section[] {
+  const { demangle, ownPath, isWanted } = context;
   const stacks = mapStacks(row, demangle).map(({ frames: texts, weight }) => {
     const frames = texts.map(parseFrame);
     const matters = (file: string): unknown => isWanted?.(file) ?? ownPath?.(file);
@@ -21,7 +22,7 @@ export function lineSections(row: Row, { demangle, ownPath, isWanted }: FormatCo
             frames.findLastIndex(({ source }) => source),
           );
     const { name, source } = frames[at];
-    const place = source ? `${ownPath?.(source.file) ?? source.file}:${source.line}` : "";
+    const place = source ? `${briefPath(source.file, context)}:${source.line}` : "";
     return { cells: [name, place, frames[at + 1]?.name ?? ""], weight };
   });
   const rows = [...groupBy(stacks, ({ cells }) => cells.join("\n")).values()].map((same): Cell[] => [

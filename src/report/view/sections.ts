@@ -1,4 +1,5 @@
 import {
+  briefPath,
   byModule,
   isPerSite,
   titleIn,
@@ -6,6 +7,7 @@ import {
   type FormatContext,
   type ModuleReport,
 } from "../context.js";
+import { entryOf } from "../../image/grouping.js";
 import type { Row } from "../../image/row.js";
 import { parseType } from "../../image/type-text.js";
 import { withCommas } from "../value-text.js";
@@ -51,15 +53,16 @@ function moduleSections({ rows, context }: ModuleReport): Section[] {
   return [
     ...scalarSections(scalars, context.demangle),
     ...scriptRows.flatMap((row) => scriptMapSections(row, context, scriptRows)),
-    ...siteGroups(withOwnPaths(rows.filter(isPerSite), context)).flatMap((group) =>
+    ...siteGroups(withBriefPaths(rows.filter(isPerSite), context)).flatMap((group) =>
       siteSections(group, context.demangle),
     ),
   ];
 }
 
-function withOwnPaths(rows: readonly Row[], { ownPath }: FormatContext): Row[] {
+function withBriefPaths(rows: readonly Row[], context: FormatContext): Row[] {
+  const paths = new Map<string, string>();
   return rows.map((row) => {
-    const file = row.file && ownPath?.(row.file);
+    const file = row.file && entryOf(paths, row.file, () => briefPath(row.file!, context));
     return file && file !== row.file ? { ...row, file } : row;
   });
 }
