@@ -3,8 +3,9 @@ import * as abi from "../image/abi.js";
 import { layoutOf } from "../image/layout.js";
 import type { Value } from "../image/row.js";
 import type { MapType, ValueType } from "../image/type-text.js";
-import { asMapType, sortedMap } from "../image/values.js";
+import { asMapType, isAdditive, sortedMap, type Numeric } from "../image/values.js";
 import type { ImageReader } from "./image-reader.js";
+import { foldLightStacks, LIGHTER_CALLS } from "./light-stacks.js";
 import { visitEntries } from "./map-entries.js";
 
 export type ValueReader = (address: number) => Value;
@@ -70,9 +71,23 @@ function mapReader(image: ImageReader, type: MapType): ValueReader {
   };
 }
 
+function profileReader(image: ImageReader, type: MapType): ValueReader {
+  const readWeight = valueReader(image, type.value);
+  return (map) => {
+    const folded = foldLightStacks({
+      forEach: (visit) => visitEntries(image, map, (key, value) => visit(image.word(key), readWeight(value) as Numeric)),
+      parentOf: (frame) => image.word(frame + abi.FRAME_PARENT),
+      depthOf: (frame) => frame && image.word(frame + abi.FRAME_DEPTH),
+    });
+    return sortedMap(
+      folded.map(({ frame, weight, isRest }) => [readStack(image, frame).concat(isRest ? [LIGHTER_CALLS] : []), weight]),
+    );
+  };
+}
+
 export function valueReader(image: ImageReader, type: ValueType): ValueReader {
   const map = asMapType(type);
-  if (map) return mapReader(image, map);
+  if (map) return (map.key.kind === "stack" && isAdditive(map.value) ? profileReader : mapReader)(image, map);
   const scalars = scalarsOf(type);
   const { offsets } = layoutOf(scalars);
   return (address) => {

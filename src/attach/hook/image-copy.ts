@@ -5,6 +5,8 @@ import { HOOK_EXPORT, IMAGE_BLOCK } from "../protocol.js";
 import type { Loose } from "./intercept.js";
 
 const WORDS = IMAGE_BLOCK / 4;
+/** Node reads no larger file at once. */
+const MOST_BYTES = 2e9;
 
 export interface ImageCopy {
   readonly size: number;
@@ -13,6 +15,7 @@ export interface ImageCopy {
 }
 
 function copyOf(blocks: ReadonlyMap<number, Uint8Array>, size: number): ImageCopy {
+  if (blocks.size * IMAGE_BLOCK > MOST_BYTES) throw new RangeError("its probes hold more than 2 GB");
   const bytes = new Uint8Array(blocks.size * IMAGE_BLOCK);
   [...blocks.values()].forEach((block, at) => bytes.set(block, at * IMAGE_BLOCK));
   return { size, parts: [new Uint8Array(Uint32Array.from(blocks.keys()).buffer), bytes] };

@@ -25,15 +25,26 @@ export interface Total {
   readonly texts: readonly string[];
 }
 
-function rowsOf({ imageSize, blocks, bytes }: Kept): Row[] {
-  const image = new Uint8Array(imageSize);
-  new Uint32Array(Uint8Array.from(blocks).buffer).forEach((block, at) =>
-    image.set(bytes.subarray(at * IMAGE_BLOCK, (at + 1) * IMAGE_BLOCK), block * IMAGE_BLOCK),
-  );
-  const view = new DataView(image.buffer);
-  const load = (address: number): number => view.getInt32(address >>> 0, true);
-  return readReport({ exports: { [HOST_EXPORT.snapshot]: () => 0, [HOST_EXPORT.load]: load } });
+/** Reads the blocks where they are, since an image can take gigabytes. */
+function loaderOf({ imageSize, blocks, bytes }: Kept): (address: number) => number {
+  const starts = new Float64Array(Math.ceil(imageSize / IMAGE_BLOCK)).fill(-1);
+  new Uint32Array(Uint8Array.from(blocks).buffer).forEach((block, at) => (starts[block] = at * IMAGE_BLOCK));
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  return function load(signed): number {
+    const address = signed >>> 0;
+    const [start, offset] = [starts[Math.floor(address / IMAGE_BLOCK)], address % IMAGE_BLOCK];
+    if (start === undefined) throw new RangeError("an address lies outside the image");
+    const beyond = offset + 4 - IMAGE_BLOCK;
+    if (beyond > 0) return (load(address - beyond) >>> (8 * beyond)) | (load(address - beyond + 4) << (32 - 8 * beyond));
+    return start < 0 ? 0 : view.getInt32(start + offset, true);
+  };
 }
+
+const rowsOf = (state: Kept): Row[] =>
+  readReport({ exports: { [HOST_EXPORT.snapshot]: () => 0, [HOST_EXPORT.load]: loaderOf(state) } });
+
+/** A view would keep the whole message alive. */
+const owned = (part: Uint8Array): Uint8Array => (2 * part.length > part.buffer.byteLength ? part : new Uint8Array(part));
 
 /** All instances of a module have the same rows, in the same order. */
 function add(reports: readonly (readonly Row[])[]): readonly Row[] {
@@ -109,7 +120,7 @@ export class Totals {
         );
       if ((this.kept.get(key)?.sequence ?? 0) > sequence) return;
       this.remove(key);
-      const [blocks, bytes] = parts.slice(2 * at, 2 * at + 2).map((part) => new Uint8Array(part));
+      const [blocks, bytes] = parts.slice(2 * at, 2 * at + 2).map(owned);
       this.kept.set(key, { ...state, sequence, blocks, bytes });
       this.keptBytes += bytes.length;
       this.known = undefined;
