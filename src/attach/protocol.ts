@@ -4,8 +4,9 @@ import type { RecordingNotice } from "./record/notices.js";
 
 /** Exports that only a module built for a hook has. */
 export const HOOK_EXPORT = {
-  /** A global. While it is 1, the next call into the module calls the function in the table `alarm` first. */
-  asleep: "whamm:asleep",
+  /** A global that calls from outside, and through tables, count down. At 1, or at 0 for sleep, they call `alarm` first. */
+  countdown: "whamm:countdown",
+  /** A table of one function. */
   alarm: "whamm:alarm",
   /** The start function, which runs once the instance is known. */
   start: "whamm:deferred-start",

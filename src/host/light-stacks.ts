@@ -68,7 +68,9 @@ function chooseKeepers(map: StackMap, room: number): FrameTable {
   // A frame that is kept costs its own stack, and that of its rest.
   const costs = new Map<number, number>();
   eachFrame((_, rank, depth) => costs.set(rank, (costs.get(rank) ?? 0) + 2 * depth + 1));
-  const firstDropped = [...costs].sort(([left], [right]) => right - left).find(([, cost]) => (room -= cost) < 0);
+  const firstDropped = [...costs]
+    .sort(([left], [right]) => right - left)
+    .find(([, cost]) => (room -= cost) < 0);
   const keepers = new FrameTable();
   eachFrame((frame, rank) =>
     keepers.set(frame, !firstDropped || rank > firstDropped[0] ? frame : keepers.get(map.parentOf(frame))),

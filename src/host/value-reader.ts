@@ -75,12 +75,16 @@ function profileReader(image: ImageReader, type: MapType): ValueReader {
   const readWeight = valueReader(image, type.value);
   return (map) => {
     const folded = foldLightStacks({
-      forEach: (visit) => visitEntries(image, map, (key, value) => visit(image.word(key), readWeight(value) as Numeric)),
+      forEach: (visit) =>
+        visitEntries(image, map, (key, value) => visit(image.word(key), readWeight(value) as Numeric)),
       parentOf: (frame) => image.word(frame + abi.FRAME_PARENT),
       depthOf: (frame) => frame && image.word(frame + abi.FRAME_DEPTH),
     });
     return sortedMap(
-      folded.map(({ frame, weight, isRest }) => [readStack(image, frame).concat(isRest ? [LIGHTER_CALLS] : []), weight]),
+      folded.map(({ frame, weight, isRest }) => [
+        readStack(image, frame).concat(isRest ? [LIGHTER_CALLS] : []),
+        weight,
+      ]),
     );
   };
 }

@@ -1,8 +1,8 @@
 // What scripts can do under `exec`, and the hosts and forms of modules that are too slow for `npm test`.
-import { readdirSync } from "node:fs";
+import { readdirSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { NODES, valuesOf } from "../cli/whamm.js";
-import { ask, assemble, project, WORK } from "./project.js";
+import { ask, assemble, project, stepsIn, WORK } from "./project.js";
 
 const LOAD = `const { load, imports, bytes } = require("./load.cjs");`;
 
@@ -108,18 +108,32 @@ describe.each(NODES)("on Node %i", (major, node) => {
     );
     const metric = async () => /^whamm_steps\S* (\d+)/m.exec((await ask(`${url}metrics`)).text)?.[1];
     await work(5);
-    expect(await metric()).toBe("5");
+    await expect.poll(metric, { timeout: 60_000 }).toBe("5");
     await work(6);
-    expect(await metric()).toBe("11");
+    await expect.poll(metric, { timeout: 60_000 }).toBe("11");
     await ask(`${url}reset`, { method: "POST" });
     expect(await metric()).toBeUndefined();
     await work(2);
-    expect(await metric()).toBe("2");
+    await expect.poll(metric, { timeout: 60_000 }).toBe("2");
     expect((await ask(`${url}metrics`, { headers: { host: "example.test" } })).status).toBe(403);
     await work(0);
     expect(await metric()).toBe("2");
     run.child.kill();
     expect(await run.ended).toMatchObject({ status: 143, steps: 2 });
+  });
+
+  test("--listen follows a program that never reaches its event loop, and the report stays exact", async () => {
+    const { start, path, read } = project({}, node);
+    const code = `${LOAD} const app = load(); let calls = 0;
+      for (; !require("fs").existsSync("stop"); calls++) app.work(3); console.log(calls);`;
+    const options = ["steps.mm", "-p", "profile", "--listen", "0", "--report", "report.json"];
+    const run = start(["exec", ...options, "--", node, "-e", code]);
+    const url = await run.shows("stderr", /http:\S+/);
+    const metric = async () => Number(/^whamm_steps\S* (\d+)/m.exec((await ask(`${url}metrics`)).text)?.[1]);
+    await expect.poll(metric, { timeout: 60_000 }).toBeGreaterThan(0);
+    await expect.poll(metric, { timeout: 60_000 }).toBeGreaterThan(await metric());
+    writeFileSync(path("stop"), "");
+    expect(3 * Number((await run.ended).stdout)).toBe(stepsIn(read("report.json")));
   });
 });
 

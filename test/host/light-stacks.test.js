@@ -5,7 +5,11 @@ import { readReport } from "../../src/host/index.js";
 import { instrument } from "../../src/index.js";
 
 test("folding keeps the weight under each frame that is left, within the limit", () => {
-  const trees = fc.array(fc.tuple(fc.nat(), fc.bigInt(0n, 1000n)), { minLength: 1, maxLength: 60, size: "max" });
+  const trees = fc.array(fc.tuple(fc.nat(), fc.bigInt(0n, 1000n)), {
+    minLength: 1,
+    maxLength: 60,
+    size: "max",
+  });
   const property = fc.property(trees, fc.nat(100), (nodes, kept) => {
     const parentOf = (frame) => 16 * (nodes[frame / 16 - 1][0] % (frame / 16));
     const pathOf = (frame) => (frame === 0 ? [0] : [frame, ...pathOf(parentOf(frame))]);
@@ -20,7 +24,10 @@ test("folding keeps the weight under each frame that is left, within the limit",
     const folded = foldLightStacks(map, { tolerated: 0, kept });
     for (const frame of new Set([0, ...folded.flatMap(({ frame }) => pathOf(frame))]))
       expect(under(folded, frame)).toBe(under(stacks, frame));
-    const frames = folded.reduce((sum, { frame, isRest }) => sum + pathOf(frame).length - (isRest ? 0 : 1), 0);
+    const frames = folded.reduce(
+      (sum, { frame, isRest }) => sum + pathOf(frame).length - (isRest ? 0 : 1),
+      0,
+    );
     expect(frames).toBeLessThanOrEqual(kept + 1);
     expect(foldLightStacks(map)).toEqual(stacks);
   });

@@ -13,6 +13,7 @@ import { copyImage } from "./image-copy.js";
 import type { Loose } from "./intercept.js";
 import type { Link } from "./link.js";
 import { Output } from "./output.js";
+import { Pace } from "./pace.js";
 import type { Services } from "./system.js";
 
 /** A program that makes instances faster than checkpoints come gets one at this many, or this much memory. */
@@ -21,6 +22,8 @@ const [MOST_AWAKE, MOST_AWAKE_BYTES] = [32, 256 * 2 ** 20];
 const [MOST_KEPT, MOST_KEPT_BYTES] = [1000, 2 * 2 ** 30];
 /** Checkpoints take at most about this share of the time. */
 const TIME_SHARE = 1 / 30;
+/** A thread that has not reached its timers for so long takes a checkpoint during a call, which that call's time includes. */
+const BUSY_MS = 500;
 
 export interface Watched {
   readonly number: number;
@@ -29,6 +32,7 @@ export interface Watched {
   readonly exports: Loose;
   readonly memories: readonly WebAssembly.Memory[];
   readonly recorder?: Recorder;
+  readonly pace: Pace;
   /** The resets that it has seen. */
   epoch: number;
   /** What `wasm:report` printed. */
@@ -61,6 +65,7 @@ export class Instances {
   private isClosed = false;
   /** The time from which another checkpoint keeps within `TIME_SHARE`. */
   private affordableAt = 0;
+  private quietSince = 0;
 
   constructor(private readonly link: Link) {
     this.output = new Output(link);
@@ -91,6 +96,7 @@ export class Instances {
       exports,
       memories,
       recorder,
+      pace: new Pace(this.link.isLive),
       epoch: Infinity,
     };
     this.collected.register(watched, watched.number);
@@ -128,9 +134,16 @@ export class Instances {
     this.link.tell({ type: "loss", module, reason });
   }
 
-  wake(watched: Watched): void {
+  onAlarm(watched: Watched): void {
+    this.wake(watched);
+    const isDue = this.now >= Math.max(this.quietSince + BUSY_MS, this.affordableAt);
+    if (isDue && this.link.isLive && !this.isSending) this.send([...this.awake], false);
+  }
+
+  private wake(watched: Watched): void {
+    if (this.awake.size === 0) this.quietSince = this.now;
     this.awake.add(watched);
-    watched.exports[HOOK_EXPORT.asleep].value = 0;
+    watched.exports[HOOK_EXPORT.countdown].value = watched.pace.next(this.now);
     if (!this.running.has(watched.module) && !this.isClosed) {
       this.running.add(watched.module);
       this.link.tell({ type: "running", running: [...this.running], ...this.sender });
@@ -188,7 +201,7 @@ export class Instances {
         this.lose(watched, `an instance could not be read: ${messageOf(error)}`);
       }
       if (!mayRest) continue;
-      exports[HOOK_EXPORT.asleep].value = 1;
+      exports[HOOK_EXPORT.countdown].value = 0;
       this.awake.delete(watched);
     }
     this.output.flush();
@@ -199,6 +212,7 @@ export class Instances {
       parts,
     );
     this.isSending = false;
+    this.quietSince = this.now;
     // What was saved up lets a few come in a row.
     this.affordableAt = Math.max(this.affordableAt, start - 1000) + (this.now - start) / TIME_SHARE;
   }

@@ -7,6 +7,8 @@ export type Reply = Envelope<ModuleReply>;
 export interface Link {
   readonly pid?: number;
   readonly isRecording: boolean;
+  /** Whether anyone can look at the report before the end. */
+  readonly isLive: boolean;
   /** The least time between two checkpoints, in milliseconds. */
   readonly period: number;
   /** Both throw if the session is gone. */

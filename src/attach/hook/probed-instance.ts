@@ -97,7 +97,7 @@ export function prepareInstance(
     for (const [name, side] of Object.entries(build.movedMemories)) exports[name] = companions[side].memory;
     help.connect(instance);
     watched = instances.add(id, build, exports, recorder);
-    const wake = { "": { "": () => instances.wake(watched) } };
+    const wake = { "": { "": () => instances.onAlarm(watched) } };
     exports[HOOK_EXPORT.alarm].set(0, instantiateNow((relay ??= compileNow(RELAY)), wake).exports[""]);
 
     const own = Object.create(null);

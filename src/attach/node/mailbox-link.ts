@@ -68,6 +68,7 @@ export function mailboxLink(folder: string, settings: Settings): MailboxLink {
 
   return {
     pid: process.pid,
+    isLive: settings.isLive,
     isRecording: settings.isRecording,
     period: settings.isLive ? LIVE_PERIOD_MS : PERIOD_MS,
     nanoseconds,

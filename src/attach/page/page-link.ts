@@ -49,6 +49,7 @@ export function pageLink(): PageLink {
 
   return {
     period: PERIOD_MS,
+    isLive: true,
     isRecording: Symbol.for(RECORDS) in self,
     isLeaving: false,
     ask: async (request, parts) => unseal(await post(seal(request, parts))),

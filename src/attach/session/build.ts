@@ -91,7 +91,8 @@ export async function buildModule(
   const { wasm, recording } = job.isRecorded
     ? recordable(bytes, result)
     : { wasm: result.wasm, recording: undefined };
-  const whole = withHookExports(wasm);
+  const ownBodies = readModule(bytes).bodies.length;
+  const whole = withHookExports(wasm, ownBodies);
   const { main, sides } = job.hasMultiMemory ? { main: whole, sides: [] } : lowerMemories(whole, 1);
 
   const companions = new Map(sides.map((side) => [side.name, side.bytes]));
@@ -105,7 +106,7 @@ export async function buildModule(
     movedMemories: Object.fromEntries(movedMemories),
     hasEnding,
     recording,
-    firstAdded: readModule(main).imported.function.length + readModule(bytes).bodies.length,
+    firstAdded: readModule(main).imported.function.length + ownBodies,
   };
   return { head: { build, diagnostics }, parts: [main, ...companions.values()] };
 }

@@ -18,12 +18,14 @@ function referencesIn(expression: ConstExpression | number | undefined): number[
   return expression.instructions.flatMap(({ opcode, values }) => (opcode === OP["ref.func"] ? values : []));
 }
 
-/** Code can take a reference only to a function that is named in one of these places. */
-function reachableFromOutside({ exports, elements, globals, tables }: WasmModule): Set<number> {
+const exportedFunctions = ({ exports }: WasmModule): Set<number> =>
+  new Set(
+    exports.flatMap(({ name, kind, index }) => (kind === "function" && !OURS.includes(name) ? [index] : [])),
+  );
+
+/** Apart from exports, code can take a reference only to a function that is named in one of these places. */
+function referencedFunctions({ elements, globals, tables }: WasmModule): Set<number> {
   return new Set([
-    ...exports.flatMap(({ name, kind, index }) =>
-      kind === "function" && !OURS.includes(name) ? [index] : [],
-    ),
     ...elements.flatMap(({ items }) => items.flatMap(referencesIn)),
     ...[...globals, ...tables].flatMap(({ init }) => referencesIn(init)),
   ]);
@@ -41,7 +43,29 @@ function imageMemory(module: WasmModule): number | undefined {
   return isPlain && readInstruction(reader).opcode === OP.end ? second.memarg!.memory : undefined;
 }
 
-function addAlarm(sections: Sections, module: WasmModule): void {
+/** Calls the alarm if the countdown is at most `last`. */
+function alarmCheck({ globals, types, tables }: WasmModule, last: number): Uint8Array {
+  return encode((out) => {
+    writeOpcode(out, OP["global.get"]).unsigned(globals.length);
+    writeOpcode(out, OP["i32.const"]).signed(last);
+    writeOpcode(out, OP["i32.le_u"]);
+    writeOpcode(out, OP.if).byte(NO_RESULTS);
+    writeOpcode(out, OP["i32.const"]).signed(0);
+    writeOpcode(out, OP.call_indirect).unsigned(types.length).unsigned(tables.length);
+    writeOpcode(out, OP.end);
+  });
+}
+
+function countingCheck(module: WasmModule): Uint8Array {
+  return encode((out) => {
+    writeOpcode(out.bytes(alarmCheck(module, 1)), OP["global.get"]).unsigned(module.globals.length);
+    writeOpcode(out, OP["i32.const"]).signed(1);
+    writeOpcode(out, OP["i32.sub"]);
+    writeOpcode(out, OP["global.set"]).unsigned(module.globals.length);
+  });
+}
+
+function addAlarm(sections: Sections, module: WasmModule, ownBodies: number): void {
   sections.append("type", (out) => writeFuncType(out, { params: [], results: [] }));
   sections.append("table", (out) => {
     writeValType(out, refType(HEAP.func));
@@ -49,19 +73,16 @@ function addAlarm(sections: Sections, module: WasmModule): void {
   });
   sections.append("global", (out) => {
     writeValType(out, VAL.i32);
-    writeOpcode(out.byte(MUTABLE), OP["i32.const"]).signed(0);
+    writeOpcode(out.byte(MUTABLE), OP["i32.const"]).signed(-1);
     writeOpcode(out, OP.end);
   });
-  const check = encode((out) => {
-    writeOpcode(out, OP["global.get"]).unsigned(module.globals.length);
-    writeOpcode(out, OP.if).byte(NO_RESULTS);
-    writeOpcode(out, OP["i32.const"]).signed(0);
-    writeOpcode(out, OP.call_indirect).unsigned(module.types.length).unsigned(module.tables.length);
-    writeOpcode(out, OP.end);
-  });
-  const entries = reachableFromOutside(module);
+  const [waking, counting] = [alarmCheck(module, 0), countingCheck(module)];
+  const [exported, referenced] = [exportedFunctions(module), referencedFunctions(module)];
   const bodies = module.bodies.map((body, at) => {
-    if (!entries.has(module.imported.function.length + at)) return encode((out) => out.sized(body));
+    const fid = module.imported.function.length + at;
+    if (!exported.has(fid) && !referenced.has(fid)) return encode((out) => out.sized(body));
+    // Inside a probe's routine the data may be half changed.
+    const check = exported.has(fid) || at < ownBodies ? counting : waking;
     const reader = new Reader(body);
     const locals = reader.capture(() => readLocalGroups(reader));
     return encode((out) =>
@@ -77,14 +98,15 @@ function addAlarm(sections: Sections, module: WasmModule): void {
   sections.custom = sections.custom.filter(({ name }) => !name.startsWith("metadata.code."));
 }
 
-export function withHookExports(bytes: Uint8Array): Uint8Array {
+/** The first `ownBodies` bodies are the application's. */
+export function withHookExports(bytes: Uint8Array, ownBodies: number): Uint8Array {
   const [module, sections] = [readModule(bytes), new Sections(bytes)];
   const offer = (name: string, kind: ExternalKind, index: number | undefined): void => {
     if (index !== undefined)
       sections.append("export", (out) => out.name(name).byte(EXTERNAL_KINDS.indexOf(kind)).unsigned(index));
   };
-  addAlarm(sections, module);
-  offer(HOOK_EXPORT.asleep, "global", module.globals.length);
+  addAlarm(sections, module, ownBodies);
+  offer(HOOK_EXPORT.countdown, "global", module.globals.length);
   offer(HOOK_EXPORT.alarm, "table", module.tables.length);
   offer(HOOK_EXPORT.image, "memory", imageMemory(module));
   offer(HOOK_EXPORT.start, "function", module.start);

@@ -35,7 +35,8 @@ function loaderOf({ imageSize, blocks, bytes }: Kept): (address: number) => numb
     const [start, offset] = [starts[Math.floor(address / IMAGE_BLOCK)], address % IMAGE_BLOCK];
     if (start === undefined) throw new RangeError("an address lies outside the image");
     const beyond = offset + 4 - IMAGE_BLOCK;
-    if (beyond > 0) return (load(address - beyond) >>> (8 * beyond)) | (load(address - beyond + 4) << (32 - 8 * beyond));
+    if (beyond > 0)
+      return (load(address - beyond) >>> (8 * beyond)) | (load(address - beyond + 4) << (32 - 8 * beyond));
     return start < 0 ? 0 : view.getInt32(start + offset, true);
   };
 }
@@ -44,7 +45,8 @@ const rowsOf = (state: Kept): Row[] =>
   readReport({ exports: { [HOST_EXPORT.snapshot]: () => 0, [HOST_EXPORT.load]: loaderOf(state) } });
 
 /** A view would keep the whole message alive. */
-const owned = (part: Uint8Array): Uint8Array => (2 * part.length > part.buffer.byteLength ? part : new Uint8Array(part));
+const owned = (part: Uint8Array): Uint8Array =>
+  2 * part.length > part.buffer.byteLength ? part : new Uint8Array(part);
 
 /** All instances of a module have the same rows, in the same order. */
 function add(reports: readonly (readonly Row[])[]): readonly Row[] {
