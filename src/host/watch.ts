@@ -3,11 +3,10 @@ import { HOST_EXPORT } from "../image/exports.js";
 import { supplyClock } from "./clock.js";
 import { findExport, type Instrumented } from "./image-reader.js";
 import { isSuspending, rewrapSuspending } from "./suspending.js";
+import { claimTables, isWasmFunction, type AnyFunction } from "./table-functions.js";
 
 /** As they are before any hook replaces them. */
 const { imports: importsOf, exports: exportsOf } = WebAssembly.Module;
-
-export type AnyFunction = (...args: never[]) => unknown;
 
 export interface Watch {
   /** To instantiate with. */
@@ -19,10 +18,6 @@ export interface Watch {
 }
 
 type Help = Record<"pending" | "abandon" | "suspend", (call?: number) => number>;
-
-/** A wrapper would change how such a function links, and which values it can take. */
-const isWasmFunction = (fn: AnyFunction): boolean =>
-  /^\d+$/.test(fn.name) && Function.prototype.toString.call(fn).includes("[native code]");
 
 /** Wraps the imports of one instance, if its probes follow calls through the host. */
 export function watchImports(module: WebAssembly.Module, imports: WebAssembly.Imports = {}): Watch {
@@ -78,6 +73,7 @@ export function watchImports(module: WebAssembly.Module, imports: WebAssembly.Im
       );
       supplyClock(instance);
       help = { pending, abandon, suspend };
+      claimTables([instance.exports, ...Object.values(wrapped)].flatMap(Object.values), guard);
     },
     guard,
   };

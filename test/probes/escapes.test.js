@@ -17,7 +17,7 @@ async function named(text) {
 test("no ready probe lets a module's names steer the terminal", async () => {
   const names = readdirSync(new URL("../../probes", import.meta.url)).map((file) => file.replace(".mm", ""));
   const app = await named(`(module (memory (export "memory") 1)
-    (func $${STAND_IN} (loop (drop (i32.load (i32.const 0)))) (if (memory.grow (i32.const 1)) (then nop)))
+    (func $${STAND_IN} (loop (drop (i32.load (i32.const 4096)))) (if (memory.grow (i32.const 1)) (then nop)))
     (func (export "_start") (call $${STAND_IN})))`);
   const { out, error } = await runCommand(readyScripts(names.join(" ")), app);
   expect(error).toBeUndefined();

@@ -1,10 +1,11 @@
 import { describe, expect, test } from "vitest";
 import { abandonCalls, readBuild, readEnding, readReport, watchImports } from "../../../src/host/index.js";
+import { instantiateAdapter } from "../../../src/host/table-functions.js";
 import { instrument } from "../../../src/index.js";
 import { toBinary } from "../../../src/wasm/input.js";
 import { readyScripts } from "../../probes/ready.js";
 import { attempt, host, refuse, STACKS } from "./hosting.js";
-import { asWasmFunction } from "./random-calls.js";
+import { ADAPTER, asWasmFunction } from "./random-calls.js";
 
 const CALLBACK = `(module (import "env" "h" (func $h))
   (func $visit (export "visit")) (func $walk (call $h)) (func $main (export "main") (call $walk)))`;
@@ -46,6 +47,17 @@ describe("a callback", () => {
     table.set(1, alike);
     main(1);
     expect(app.output()).toBe("main:-1 main;alike:-1 main:-1 main;alike:3 ");
+  });
+
+  test("leaves nothing pending when it throws, if a hook has seen its adapter being made", async () => {
+    const app = await host(CALLERS, THROUGH_TABLE, { watched: true });
+    const { table, visit, run: main } = app.exports;
+    const make = (imports) => new WebAssembly.Instance(ADAPTER, imports);
+    const adapter = instantiateAdapter(ADAPTER, { e: { f: () => [visit(), refuse()] } }, make);
+    table.set(1, adapter.exports.f);
+    attempt(() => main(1));
+    visit();
+    expect(app.output()).toBe("main:-1 main;visit:-1 visit:-1 ");
   });
 
   test("finds its place in a table that is laid out at link time", async () => {

@@ -71,7 +71,7 @@ export function randomProgram(seed, { watched, baked }) {
 }
 
 /** As Emscripten's `addFunction` makes it. */
-const ADAPTER = new WebAssembly.Module(
+export const ADAPTER = new WebAssembly.Module(
   await toBinary('(module (import "e" "f" (func (param i32))) (export "f" (func 0)))', "adapter"),
 );
 

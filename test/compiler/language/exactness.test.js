@@ -45,3 +45,11 @@ test.each([
   exports.f();
   expect(output()).toBe(`${bits} ${bits}`);
 });
+
+test("a script may declare anew the name of an earlier script's parameter", async () => {
+  const scripts = [
+    'param value: u32 = 1; param other: u32 = 2; wasm:begin { printf("%d ", value); }',
+    'var other = 5; fn twice(value: i32) -> i32 { return 2 * value; } wasm:begin { printf("%d", twice(other)); }',
+  ].map((text, at) => ({ name: `${at}.mm`, text }));
+  expect((await start(scripts, COUNTDOWN)).output()).toBe("1 10");
+});

@@ -158,6 +158,7 @@ class ProgramChecker {
     const items = parseScript(source, internal);
     const names = {
       values: new Map(earlier?.values),
+      inherited: earlier?.values,
       functions: new Map(earlier?.functions),
       libraries: new Set(earlier?.libraries),
     };
