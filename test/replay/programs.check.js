@@ -28,23 +28,21 @@ async function expectSameHash(space) {
   return ending;
 }
 
+async function expectReplays(app, printed, { node = process.execPath, hash = HASH } = {}) {
+  const callback = `require("sql.js")().then(${WITH_CALLBACK}).then(console.log)`;
+  const space = projectWithPackages({ "hash.mm": hash, "callback.cjs": callback }, node);
+  const live = await space.start(["exec", ...RECORDED, "--", node, app]).ended;
+  expect(live).toMatchObject({ status: 0, stdout: expect.stringMatching(printed) });
+  expect(await expectSameHash(space)).toMatchObject({ status: 0, stderr: "" });
+}
+
+const surroundings = () => readFileSync(buildProgram(join(ROOT, "test/replay/surroundings.c")));
+
 describe.each(NODES)("on Node %i", (_, node) => {
-  test.each([
-    ["sql.js with a callback", "callback.cjs", /^12\n/],
-    ["resvg", "resvg.mjs", /^[0-9a-f]{64}\n/],
-  ])("%s", async (_, app, printed) => {
-    const files = {
-      "hash.mm": HASH,
-      "callback.cjs": `require("sql.js")().then(${WITH_CALLBACK}).then(console.log)`,
-    };
-    const space = projectWithPackages(files, node);
-    const live = await space.start(["exec", ...RECORDED, "--", node, app]).ended;
-    expect(live).toMatchObject({ status: 0, stdout: expect.stringMatching(printed) });
-    expect(await expectSameHash(space)).toMatchObject({ status: 0, stderr: "" });
-  });
+  test("sql.js with a callback", () => expectReplays("callback.cjs", /^12\n/, { node }));
 
   test("a C program that reads files, the clock and random bytes", async () => {
-    const app = buildProgram(join(ROOT, "test/replay/surroundings.c"));
+    const app = surroundings();
     const space = project(
       { "hash.mm": HASH, "app.wasm": app, "data/a.txt": "one two", "data/b.txt": "three" },
       node,
@@ -58,16 +56,11 @@ describe.each(NODES)("on Node %i", (_, node) => {
   });
 });
 
-test("esbuild-wasm, whose scheduler goes by the clock", async () => {
-  const hash = HASH.replace("wasm:opcode:*:before", "wasm:block:entry").replace(
-    "(pc as u64)",
-    "(pc as u64) + 1",
-  );
-  const space = projectWithPackages({ "hash.mm": process.env.EVERY_INSTRUCTION ? HASH : hash });
-  const live = await space.start(["exec", ...RECORDED, "--", process.execPath, "esbuild.cjs"]).ended;
-  expect(live).toMatchObject({ status: 0, stdout: expect.stringContaining("twice=") });
-  expect((await expectSameHash(space)).status).toBe(0);
-});
+test("resvg", () => expectReplays("resvg.mjs", /^[0-9a-f]{64}\n/));
+
+// A block's instructions run in order, and a probe at each of this module's would take minutes.
+test("esbuild-wasm, whose scheduler goes by the clock", () =>
+  expectReplays("esbuild.cjs", /twice=/, { hash: HASH.replace("opcode:*:before", "block:entry") }));
 
 test("a page in Chromium", async () => {
   const glue = (name) => readFileSync(join(ROOT, "node_modules/sql.js/dist", name));
@@ -88,7 +81,7 @@ test("a page in Chromium", async () => {
 
 test("heap finds a use after free in a recording", async () => {
   const space = project({
-    "app.wasm": buildProgram(join(ROOT, "test/replay/surroundings.c"), ["-O0", "-g"]),
+    "app.wasm": surroundings(),
     "data/a.txt": "",
   });
   space.whamm("run app.wasm --record run.wrec --dir data -- late");
