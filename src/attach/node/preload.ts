@@ -37,7 +37,12 @@ function install(folder: string, settings: Settings): void {
     exit,
     // That of `node:wasi`, unless `returnOnExit` has replaced it.
     endIfFatal: (leave) => (leave as () => void).name === "bound proc_exit" && end(),
-    onFirstInstance: () => (workers.enlist(), signals?.awaitListening()),
+    onFirstInstance() {
+      workers.enlist();
+      signals?.start();
+      // A test runner may end its child within milliseconds. No user is that quick with the command itself.
+      if (process.ppid !== settings.pid) signals?.awaitListening();
+    },
   };
   const instances: Instances = new Instances(link);
   const hook = new Hook(link, instances);

@@ -135,9 +135,7 @@ export class SignalWatch {
     }
   }
 
-  /** A test runner may end its process within milliseconds of the first call, so none is made before this. */
   awaitListening(): void {
-    this.start();
     if (this.thread) Atomics.wait(this.shared, LAYOUT.state, STATE.starting, PATIENCE_MS);
   }
 
