@@ -5,7 +5,8 @@ import { project } from "./project.js";
 
 const OPENING = `const { load } = require("./load.cjs"); const { Worker } = require("node:worker_threads");
   const { spawn } = require("node:child_process"); const say = (text) => require("node:fs").writeSync(1, text);`;
-const READY = `say("ready");`;
+/** The thread that listens for signals needs a moment to start. */
+const READY = `Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000); say("ready");`;
 const worker = (code) =>
   `new Worker(${JSON.stringify(`${OPENING} const { parentPort } = require("node:worker_threads"); ${code}`)}, { eval: true })`;
 const BUSY_WORKER = worker(`const app = load(); app.work(5); parentPort.postMessage(0); app.spin();`);

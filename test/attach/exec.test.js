@@ -88,9 +88,12 @@ test.each([
   ["exec -- true", 2, "no script is given"],
   ["exec -p icount work.wasm -- true", 2, "--only NAME"],
   ["exec -e wasm:nonsense{} -- touch ran", 1, "nonsense"],
+  ["exec -e wasm:nonsense{} -- node touch.cjs", 1, "nonsense"],
+  ["exec steps.mm --nonsense -- node touch.cjs", 2, "nonsense"],
+  ["exec steps.mm -- /no/such/node touch.cjs", 127, "cannot run /no/such/node"],
   ["exec steps.mm -- no-such-program", 127, "cannot run no-such-program"],
 ])("`whamm %s` is refused", async (line, status, text) => {
-  const { start, read } = project();
+  const { start, read } = project({ "touch.cjs": `require("fs").writeFileSync("ran", "")` });
   expect(await start(line.split(" ")).ended).toMatchObject({ status, stderr: expect.stringContaining(text) });
   expect(() => read("ran")).toThrow();
 });

@@ -1,6 +1,7 @@
 // Takes over every way in which a `WebAssembly` object compiles and instantiates. Whatever fails is done again as the
 // program asked for it, so the program either runs unprobed or gets the engine's own error.
 import { messageOf } from "../../diagnostics/diagnostic.js";
+import { instantiateAdapter } from "../../host/table-functions.js";
 import type { Clues } from "../protocol.js";
 import { watchSharing } from "../record/recorders.js";
 import type { Instances } from "./instances.js";
@@ -83,6 +84,9 @@ export class Hook {
   private readonly newInstance: Interceptor = (construct, args) => {
     const [module, imports] = args;
     const twin = orUndefined(() => this.twins.findNow(module));
+    const adapter =
+      !twin && orUndefined(() => instantiateAdapter(module, imports, (given) => construct(module, given)));
+    if (adapter) return adapter;
     if (!twin?.probed) return this.unprobed(construct(...args), twin);
     let prepared, instance;
     try {

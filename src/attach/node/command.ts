@@ -59,6 +59,7 @@ export async function runCommand(
   words: readonly string[],
   env: NodeJS.ProcessEnv,
   timeoutSeconds?: number,
+  started?: ChildProcess,
 ): Promise<CommandEnding> {
   // A console of Windows tells all its processes.
   let witness: Witness | undefined = undefined;
@@ -66,7 +67,8 @@ export async function runCommand(
     if (witness && !(await witness.wentToAll())) child.kill(signal);
   };
   for (const signal of FORWARDED) process.on(signal, forward);
-  const child = start(words, env);
+  const child = started ?? start(words, env);
+  child.ref();
   if (process.platform !== "win32") witness = new Witness();
 
   let hasTimedOut = false;
@@ -82,7 +84,10 @@ export async function runCommand(
     child.on("error", (error: NodeJS.ErrnoException) => {
       if (child.pid === undefined) resolve({ status: error.code === "ENOENT" ? 127 : 126, error });
     });
-    child.on("exit", (status, signal) => resolve({ status: status ?? 128 + constants.signals[signal!] }));
+    const onExit = (): void =>
+      resolve({ status: child.exitCode ?? 128 + constants.signals[child.signalCode!] });
+    if (started && (child.exitCode !== null || child.signalCode !== null)) onExit();
+    else child.on("exit", onExit);
   });
   clearTimeout(timer);
   witness?.dismiss();

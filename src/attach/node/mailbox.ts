@@ -1,10 +1,9 @@
 // The session's side of the mailbox.
 import * as fs from "node:fs";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fail, messageOf } from "../../diagnostics/diagnostic.js";
 import { seal } from "../envelope.js";
-import { NODE_HOOK } from "../files.js";
+import { makeSessionFolder } from "./head-start.js";
 import * as files from "./mailbox-files.js";
 
 /** In case a change to the folder is not announced. */
@@ -15,8 +14,7 @@ export type Receiver = (message: Uint8Array) => Promise<Uint8Array> | undefined;
 
 function makeFolder(): string {
   try {
-    // Only its owner may enter it.
-    return fs.mkdtempSync(join(tmpdir(), "whamm-"));
+    return makeSessionFolder();
   } catch (error) {
     fail(
       `cannot make a temporary folder: ${messageOf(error)}`,
@@ -26,8 +24,7 @@ function makeFolder(): string {
 }
 
 export class Mailbox {
-  private readonly folder = makeFolder();
-  private readonly inbox = join(this.folder, files.INBOX);
+  private readonly inbox: string;
   /** By thread. A listing may show a message and miss the one before it. */
   private readonly nextNumbers = new Map<string, number>();
   private readonly timer = setInterval(() => this.collect(), POLL_MS);
@@ -36,26 +33,19 @@ export class Mailbox {
   constructor(
     private readonly receive: Receiver,
     modes: Pick<files.Settings, "isLive" | "isRecording">,
+    readonly folder = makeFolder(),
   ) {
+    this.inbox = join(folder, files.INBOX);
     for (const name of [files.INBOX, files.REPLIES]) fs.mkdirSync(join(this.folder, name));
     const streams = [1, 2].map((stream) => files.fileIdentity(fs.fstatSync(stream)));
     const settings: files.Settings = { pid: process.pid, ...modes, streams };
     this.put(files.SETTINGS_FILE, JSON.stringify(settings));
+    fs.rmSync(join(folder, files.HOLD_FILE), { force: true });
     try {
       this.watcher = fs.watch(this.inbox, () => this.collect()).on("error", () => {});
     } catch {
       // The system has run out of watches.
     }
-  }
-
-  /** The variables with which a command's Node processes load the hook. */
-  get environment(): NodeJS.ProcessEnv {
-    const { env } = process;
-    return {
-      ...env,
-      [files.SESSION_VARIABLE]: this.folder,
-      NODE_OPTIONS: files.withHook(env.NODE_OPTIONS, NODE_HOOK),
-    };
   }
 
   private put(name: string, content: string | Uint8Array): void {

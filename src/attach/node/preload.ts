@@ -1,5 +1,5 @@
 // What `whamm exec` has every Node process and worker load first. It is bundled into one CommonJS file.
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { isMainThread, parentPort } from "node:worker_threads";
 import { Instances } from "../hook/instances.js";
@@ -7,8 +7,8 @@ import { interceptCalls, type Interceptor } from "../hook/intercept.js";
 import type { Link } from "../hook/link.js";
 import { Hook } from "../hook/web-assembly.js";
 import { cluesFromNode } from "./clues.js";
-import { SESSION_VARIABLE, SETTINGS_FILE, type Settings } from "./mailbox-files.js";
-import { mailboxLink } from "./mailbox-link.js";
+import { HOLD_FILE, isAlive, SESSION_VARIABLE, SETTINGS_FILE, type Settings } from "./mailbox-files.js";
+import { mailboxLink, sleep } from "./mailbox-link.js";
 import { SignalWatch } from "./signals.js";
 import { hookChildren, hookContexts, hooking } from "./spreading.js";
 import { Workers } from "./workers.js";
@@ -70,8 +70,22 @@ function install(folder: string, settings: Settings): void {
     interceptCalls(process, name, (leave, args) => (end(), leave(...args)));
 }
 
-/** A process may outlive the session that its variables name. */
+function awaitSession(folder: string): void {
+  for (const path = join(folder, HOLD_FILE); existsSync(path); sleep(1)) {
+    try {
+      if (isAlive(Number(readFileSync(path, "utf8"))) || !existsSync(path)) continue;
+    } catch {
+      continue;
+    }
+    // whamm has been killed before it had checked its options.
+    rmSync(folder, { recursive: true, force: true });
+    process.exit(1);
+  }
+}
+
+/** A process may have a head start on the session that its variables name, or outlive it. */
 function readSettings(folder: string): Settings | undefined {
+  awaitSession(folder);
   try {
     return JSON.parse(readFileSync(join(folder, SETTINGS_FILE), "utf8"));
   } catch {

@@ -2,6 +2,7 @@
 import type { Argv } from "yargs";
 import type { Listening } from "../../attach/http/loopback.js";
 import { runCommand, type CommandEnding } from "../../attach/node/command.js";
+import { environmentFor, takeHeadStart } from "../../attach/node/head-start.js";
 import { Mailbox } from "../../attach/node/mailbox.js";
 import { awaitStragglers } from "../../attach/node/stragglers.js";
 import { diagnostic } from "../../diagnostics/diagnostic.js";
@@ -39,13 +40,13 @@ export const options = (yargs: Argv): Argv<Options> =>
 async function listen(
   port: number,
   { session, rendering }: Attachment,
-  mailbox: Mailbox,
+  mailbox: () => Mailbox | undefined,
 ): Promise<Listening> {
   const { listenLive } = await import("../../attach/live/server.js");
   const { sessionSource } = await import("../../attach/live/session-source.js");
   const source = sessionSource(session, {
-    collect: () => mailbox.collect(),
-    announce: (epoch) => mailbox.announce(epoch),
+    collect: () => mailbox()?.collect(),
+    announce: (epoch) => mailbox()?.announce(epoch),
   });
   const server = await listenLive(port, source, await rendering());
   write(STDERR, `the report is at ${server.url}\n`);
@@ -58,14 +59,13 @@ async function supervise(
   { port, timeout }: Supervision,
 ): Promise<CommandEnding> {
   const { session } = attachment;
-  const mailbox = new Mailbox((message) => session.receive(message, true), {
-    isLive: port !== undefined,
-    isRecording: session.recordings !== undefined,
-  });
-  let server: Listening | undefined;
+  const modes = { isLive: port !== undefined, isRecording: session.recordings !== undefined };
+  let [server, mailbox]: [Listening?, Mailbox?] = [];
   try {
-    if (port !== undefined) server = await listen(port, attachment, mailbox);
-    const running = runCommand(command, mailbox.environment, timeout);
+    if (port !== undefined) server = await listen(port, attachment, () => mailbox);
+    const headStart = takeHeadStart();
+    mailbox = new Mailbox((message) => session.receive(message, true), modes, headStart?.folder);
+    const running = runCommand(command, environmentFor(mailbox.folder), timeout, headStart?.child);
     // There is time for this while the command starts.
     void import("../final-report.js");
     const ending = await running;
@@ -73,7 +73,7 @@ async function supervise(
     return ending;
   } finally {
     server?.close();
-    mailbox.close();
+    mailbox?.close();
     await attachment.close();
   }
 }
