@@ -1,6 +1,7 @@
 // What it takes to instrument a real module.
-import { readdirSync } from "node:fs";
-import { devNull } from "node:os";
+import { mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { instrument } from "../../dist/index.js";
 import { bestOf, show } from "../comparison.js";
 import { COMMAND } from "../monitors.js";
@@ -9,8 +10,11 @@ import { measureProcess } from "../process.js";
 export const counterAt = (rule) => `wasm:opcode:${rule} { report var hits: u64; hits++; }`;
 export const EVERYWHERE = counterAt("*:before");
 
-export const instrumentFile = (file, ...script) =>
-  measureProcess(process.execPath, [COMMAND, "instr", ...script, "--app", file, "-o", devNull]);
+export function instrumentFile(file, ...script) {
+  const folder = mkdtempSync(join(tmpdir(), "whamm-bench-"));
+  const args = [COMMAND, "instr", ...script, "--app", file, "-o", join(folder, "out.wasm")];
+  return measureProcess(process.execPath, args).finally(() => rmSync(folder, { recursive: true }));
+}
 
 /** With the package as it is published. */
 async function bareRoundTrip(app) {
