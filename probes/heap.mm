@@ -1,6 +1,6 @@
 // Stops at a use after free, a double or invalid free, an access past a block's end, or one through a null pointer.
 //
-// It finds the allocator by name, so the module needs its name section or must export those functions.
+// It finds the allocator by name, so the module needs its name section or must export `malloc` and `free`.
 //
 // Parameters:
 //   redzone      The least room that is kept behind a block, in bytes; 32 or more (32).
@@ -145,6 +145,8 @@ fn clear_place(block: u64, end: u64) {
     }
 }
 
+var has_names: bool;
+
 fn track(block: u64, size: u64, origin: u32) {
     var end = block + size;
     if (redzone == 0) {
@@ -157,8 +159,8 @@ fn track(block: u64, size: u64, origin: u32) {
         mark(end, block + padded(size), PADDING);
         mark(end / 8 * 8, (end + 7) / 8 * 8, (8 - end % 8) as u8);
     }
-    // So little room behind the last block can only be the allocator's own.
-    if (block % 8 == 0 && (shadow_at(block - 16) == PADDING || shadow_at(block - 32) == PADDING)) {
+    // So little room behind the last block can only be the allocator's own, which a nameless `calloc` may read.
+    if (has_names && block % 8 == 0 && (shadow_at(block - 16) == PADDING || shadow_at(block - 32) == PADDING)) {
         mark(block - 8, block, HEADER);
     }
 }
@@ -306,7 +308,8 @@ var has_malloc: bool;
 var has_rust_alloc: bool;
 var has_rust_dealloc: bool;
 
-fn note_allocator(name: str) -> bool {
+fn note_allocator(name: str, is_named: bool) -> bool {
+    has_names = has_names || is_named;
     has_malloc = has_malloc || name == "malloc";
     has_rust_alloc = has_rust_alloc || name == "rust_alloc";
     has_rust_dealloc = has_rust_dealloc || name == "rust_dealloc";
@@ -377,7 +380,7 @@ wasm:func:entry / depth <= serving && !(depth == serving && by_tail_call) / {
 }
 
 wasm:func:entry / allocator != "" / {
-    unshared var is_noted = note_allocator(allocator);
+    unshared var is_noted = note_allocator(allocator, fname != "");
 }
 
 wasm:func:entry<T: int>(param0: T)

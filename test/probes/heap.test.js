@@ -26,7 +26,12 @@ describe.each([32, 0])("with a redzone of %i", (redzone) => {
     const [block, freed] = [malloc(10), malloc(24)];
     free(freed);
     // A function on strings reads the whole of the last word.
-    expect([peek(block + 9), word(block + 8), fill(block, 10), fill(0, 0)]).toEqual([0, 0, undefined, undefined]);
+    expect([peek(block + 9), word(block + 8), fill(block, 10), fill(0, 0)]).toEqual([
+      0,
+      0,
+      undefined,
+      undefined,
+    ]);
     const actions = [
       ...[() => peek(block + 10), () => poke(block + 8), () => fill(block, 30), () => word(freed + 4)],
       ...[() => free(freed), () => free(block + 1), () => poke(4)],

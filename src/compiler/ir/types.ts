@@ -3,7 +3,9 @@ import { V128, type ReferenceType, type Type } from "../events/types.js";
 import type { NumberKind } from "../../wasm/types.js";
 import { api, binaryen, wordArray, type IrType } from "./binaryen.js";
 
-/** The C API has no constant for it. */
+let exnref: IrType | undefined;
+
+/** The C API has no constant for it, and Binaryen's parser is slow to start. */
 function readExnref(): IrType {
   const module = binaryen.parseText("(module (global exnref (ref.null exn)))");
   const type = api.GlobalGetType(module.getGlobalByIndex(0));
@@ -22,10 +24,16 @@ export const IR_TYPE: Readonly<Record<NumberKind | ReferenceType | "v128", IrTyp
   funcref: binaryen.funcref,
   externref: binaryen.externref,
   anyref: binaryen.anyref,
-  exnref: readExnref(),
+  get exnref() {
+    return (exnref ??= readExnref());
+  },
 };
 
-const NAMES = new Map(Object.entries(IR_TYPE).map(([name, type]) => [type, name as keyof typeof IR_TYPE]));
+const NAMES = new Map<IrType, keyof typeof IR_TYPE>(
+  (Object.keys(IR_TYPE) as (keyof typeof IR_TYPE)[])
+    .filter((name) => name !== "exnref")
+    .map((name) => [IR_TYPE[name], name]),
+);
 
 export const isReferenceType = (type: IrType): boolean => type > binaryen.v128;
 export const tupleType = (types: readonly IrType[]): IrType => api.TypeCreate(wordArray(types), types.length);
@@ -47,10 +55,8 @@ const bottomOf = (type: IrType): number => api.HeapTypeGetBottom(api.TypeGetHeap
 
 /** For a reference, the name of the top of its hierarchy. */
 export function typeName(type: IrType): keyof typeof IR_TYPE {
-  const top = [IR_TYPE.funcref, IR_TYPE.externref, IR_TYPE.exnref];
-  return (
-    NAMES.get(type) ?? NAMES.get(top.find((each) => bottomOf(each) === bottomOf(type)) ?? IR_TYPE.anyref)!
-  );
+  const tops = ["funcref", "externref", "anyref", "exnref"] as const;
+  return NAMES.get(type) ?? tops.find((name) => bottomOf(IR_TYPE[name]) === bottomOf(type)) ?? "anyref";
 }
 
 export function scriptType(type: IrType): Type {
