@@ -66,6 +66,18 @@ it.skipIf(process.platform === "win32")("reports while a reader takes nothing", 
   expect(valuesOf(read("r.json")).ends).toBe(1);
 });
 
+it.skipIf(process.platform === "win32")("ends at once at a second Ctrl-C", async () => {
+  const { child, ended, prints } = workspace({
+    "app.wat": command("(call $hello) (loop (br 0))"),
+    "s.mm": `${COUNT_HELLOS} wasm:end { printf("ending\\n"); while (true) {} }`,
+  }).start(RUN);
+  for (let signals = 0; signals < 2; signals++) {
+    await prints("stdout");
+    child.kill("SIGINT");
+  }
+  expect(await ended).toMatchObject({ status: "SIGINT", stdout: "hello\nending\n" });
+});
+
 it("sleeps for as long as it is asked, and says which timer ran out", () => {
   const body = `(i64.store (i32.const 200) (i64.const 7)) ${sleeps(2e8)} (call $proc_exit (i32.load (i32.const 300)))`;
   const started = Date.now();
