@@ -2,6 +2,7 @@
 import { typeOfFunction, type WasmModule } from "../../wasm/module.js";
 import { perFunction, type BoundVariable } from "./binding.js";
 import { hasSites } from "./events.js";
+import { addNamelessRoles } from "./nameless-allocators.js";
 import { functionName } from "./place.js";
 
 /** As the C libraries of WASI, Emscripten and Zig name a function, inside and out. */
@@ -58,6 +59,7 @@ function findRoles(module: WasmModule): Map<number, string> {
       (role.startsWith("inner") ? extra === 0 : extra >= 0) && [...params, ...results].every(isAddress);
     if (fits) roles.set(fid, role);
   }
+  addNamelessRoles(module, roles);
   return roles;
 }
 
