@@ -1,4 +1,5 @@
 // `whamm exec` on real packages, behind their own glue.
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { NODES, ROOT } from "../cli/whamm.js";
@@ -69,4 +70,18 @@ test("esbuild-wasm is reached in its child process", async () => {
   // Go's scheduler goes by the clock, so no two runs agree.
   expect(counts).toHaveLength(1);
   expect(counts[0]).toBeGreaterThan(1e7);
+});
+
+test("the tutorial leads to a flame graph with the shares that it tells of", async () => {
+  const page = readFileSync(join(ROOT, "docs/tutorial.md"), "utf8");
+  const [, app, command, printed] = /```js\n([^]*?)```[^]*?```sh\n(.*)[^]*?prints (\d+)/.exec(page);
+  const { shell, read } = projectWithPackages({ "app.cjs": app });
+  expect(shell(command)).toMatchObject({ status: 0, stdout: `${printed}\n` });
+  expect(read("profile.html")).toContain("sqlite3_step");
+
+  const stacks = shell(command.replace("profile.html", "- --format folded")).stdout.match(/^\S+ \d+$/gm);
+  const under = (name) =>
+    sum(stacks.filter((line) => line.startsWith(name)).map((line) => Number(line.split(" ")[1])));
+  expect(under("sqlite3_step") / under("")).toBeGreaterThan(0.5);
+  expect(under("sqlite3_prepare_v2") / under("")).toBeCloseTo(1 / 3, 1);
 });

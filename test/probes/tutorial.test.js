@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { ROOT, workspace } from "../cli/whamm.js";
 
 const page = readFileSync(`${ROOT}docs/tutorial.md`, "utf8");
-const lessons = [...page.matchAll(/^## (.*)\n\n```console\n\$ (.*)\n([^]*?)^```/gm)].map(
+const lessons = [...page.matchAll(/^### (.*)\n\n```console\n\$ (.*)\n([^]*?)^```/gm)].map(
   ([, ...parts]) => parts,
 );
 
