@@ -1,6 +1,6 @@
 // The commands, given a component.
 import { expect, test } from "vitest";
-import { NODES, workspace } from "../cli/whamm.js";
+import { NODES, valuesOf, workspace } from "../cli/whamm.js";
 import { command, composition, COUNT_CALLS, library } from "./guests.js";
 
 const TRAPS = command("(drop (call $triple (i32.const 2))) (call $step) unreachable", { usesLibrary: true });
@@ -43,6 +43,16 @@ test("instr lists the sites of each module", () => {
   const { whamm } = workspace({ ...FILES, "core.wat": "(module)" });
   expect(whamm("instr calls.mm app.wat --dry-run").stdout).toMatch(/^module +fid.*\nmath +0 +1 +realloc/);
   expect(whamm("instr calls.mm core.wat --only app").stderr).toContain("core.wat is none");
+});
+
+test("report sums the log of a service, and says when that has no report", () => {
+  const json = (value) => JSON.stringify({ version: 1, rows: [{ name: "n", type: "u32", value }] });
+  const line = (instance, number, value) =>
+    `stdout [0] :: whamm:report ${instance.repeat(16)} 0000000${number} ${json(value)} 00000000\r\n`;
+  const log = `{"level":"info"}\n${line("a", 1, 5)}${line("b", 1, 30)}${line("a", 2, 12)}`;
+  const { whamm } = workspace({ "a.log": log, "b.log": Buffer.from(`\ufeff${log}`, "utf16le"), "c.log": "" });
+  expect(valuesOf(whamm("report a.log b.log --format json").stdout)).toEqual({ n: 84 });
+  expect(whamm("report c.log").stderr).toContain("c.log holds no report");
 });
 
 test("what takes only a core module says what to do instead", () => {

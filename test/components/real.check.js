@@ -93,7 +93,7 @@ test.for(NODES)("a trap shows its lines, and so does coverage, on Node %i", ([, 
   const source = readFileSync(new URL("programs/direct.c", import.meta.url), "utf8").split("\n");
   const lineOf = (text) => 1 + source.findIndex((line) => line.includes(text));
   expect(status).toBe(134);
-  expect(stderr).toContain(`direct.c:${lineOf("__builtin_trap")} [client]`);
+  expect(stderr).toContain(`direct.c:${lineOf("__builtin_trap")} [client.core.wasm]`);
   const files = read("all.info").split("end_of_record");
   const direct = files.find((file) => /SF:.*direct\.c/.test(file));
   expect(direct).toContain(`DA:${lineOf("print_number(fib(10))")},1`);
@@ -142,7 +142,8 @@ test.for([1, 4])("the log of a service gives totals, with %i requests to an inst
   await expect.poll(() => log.match(/ 0{8}$/gm)?.length, { timeout: 30_000 }).toBe(40);
   writeFileSync(path("log"), log);
   const report = whamm("report log --format json");
-  expect([report.stderr, rows(report.stdout)[0].value]).toEqual(["", 40 * FIB_CALLS[5]]);
+  const calls = rows(report.stdout).find(({ name }) => name === "calls");
+  expect([report.stderr, calls.value]).toEqual(["", 40 * FIB_CALLS[5]]);
   expect(whamm("report log --app service.wasm --format lcov").stdout).toMatch(/^FNDA:40,handle$/m);
 });
 

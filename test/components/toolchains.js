@@ -4,6 +4,8 @@ import { cpSync, mkdirSync, readFileSync, realpathSync, writeFileSync } from "no
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { componentEmbed, componentNew, parse, print } from "@bytecodealliance/jco-transpile/wasm-tools";
+import { Reader } from "../../src/wasm/reader.js";
+import { Writer } from "../../src/wasm/writer.js";
 import { buildProgram } from "../programs/build.js";
 
 const program = (name) => fileURLToPath(new URL(`programs/${name}`, import.meta.url));
@@ -15,15 +17,28 @@ function wasiWit() {
   return join(command.replace(/(@bytecodealliance\/jco)\/.*/, "$1"), "lib/wit/builtin/0.2.12");
 }
 
+const COMPONENT_SECTION = 4;
+
+/** Text does not keep the width of numbers, on which the offsets in DWARF depend. */
+function withOriginals(composition, parts) {
+  const reader = new Reader(composition, 8);
+  const out = new Writer().bytes(composition.subarray(0, 8));
+  while (!reader.done) {
+    const [id, payload] = [reader.byte(), reader.sized()];
+    out.byte(id).sized(id === COMPONENT_SECTION ? parts.shift() : payload);
+  }
+  return out.finish();
+}
+
 /** As `wac plug` does it: the client's other imports pass through. */
 async function plug(client, library) {
-  const [inner, plugged] = await Promise.all([client, library].map((path) => print(readFileSync(path))));
+  const [inner, plugged] = await Promise.all([client, library].map(print));
   const declarations = inner
     .slice("(component".length, inner.indexOf("\n  (core module"))
     .replace(/\n {2}\(import "demo:math\/math".*/, "");
   const imports = [...declarations.matchAll(/\(import ("[^"]+") \(instance (\S+)/g)];
   const passed = imports.map(([, name, instance]) => `(with ${name} (instance ${instance}))`).join(" ");
-  return parse(`
+  const composition = await parse(`
     (component ${declarations}
       ${plugged.replace("(component", "(component $library")}
       ${inner.replace("(component", "(component $client")}
@@ -31,6 +46,7 @@ async function plug(client, library) {
       (instance $client
         (instantiate $client ${passed} (with "demo:math/math" (instance $library "demo:math/math"))))
       (export "wasi:cli/run@0.2.12" (instance $client "wasi:cli/run@0.2.12")))`);
+  return withOriginals(composition, [library, client]);
 }
 
 /** A host for the instrumented library, whose `count()` calls `fibonacci(11)` and gives the report. */
@@ -87,5 +103,6 @@ export async function buildComponents(cwd) {
     writeFileSync(join(cwd, `${name}.wasm`), await componentNew(embedded));
   }
   run("rustc", "--edition=2021", "--target=wasm32-wasip2", "-g", program("words.rs"), "-o", "words.wasm");
-  writeFileSync(join(cwd, "composed.wasm"), await plug(join(cwd, "client.wasm"), join(cwd, "library.wasm")));
+  const parts = ["client.wasm", "library.wasm"].map((name) => readFileSync(join(cwd, name)));
+  writeFileSync(join(cwd, "composed.wasm"), await plug(...parts));
 }

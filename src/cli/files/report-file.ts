@@ -1,4 +1,5 @@
 // A file that `whamm report` takes: a report in JSON, or the log of an instrumented service.
+import { fail } from "../../diagnostics/diagnostic.js";
 import { parseSavedReport, type SavedReport } from "../../report/json.js";
 import { parseServiceLog } from "../../report/service-log.js";
 import { counted } from "../../report/value-text.js";
@@ -19,6 +20,11 @@ function* markedLines(file: InputFile): Iterable<string> {
 export function readReportFile(path: string): SavedReport {
   const file = readInput(path);
   const log = parseServiceLog(markedLines(file), path);
+  if (!log && path.endsWith(".log") && file.bytes[0] !== "{".charCodeAt(0))
+    fail(
+      `${path} holds no report`,
+      "an instrumented service writes one to standard output after each request",
+    );
   if (!log) return parseSavedReport(sourceOf(file).text, path);
   if (log.incomplete > 0)
     warn(
