@@ -1,6 +1,7 @@
 // The call of `instrument` that the commands share.
 import type { InstrumentOptions, InstrumentResult, MonitorOptions } from "../compiler/options.js";
 import { requireApp, type InputOptions, type Inputs } from "./options/inputs.js";
+import { withoutOptimising } from "./quick-start.js";
 import { progressBar } from "./terminal/progress.js";
 import { findDebugInfo } from "../symbols/find-debug-info.js";
 import type { DebugFiles } from "../symbols/debug-file.js";
@@ -58,7 +59,9 @@ export async function instrumentInputs<
     compile ?? (await import("../compiler/instrument.js")).instrument;
   // Last, since whatever is printed before the bar is cleared would follow it on its line.
   const progress = progressBar(`instrumenting ${app.path}`, app.bytes.length);
-  const result = await compiler({ ...settings, onProgress: progress?.update }).finally(progress?.clear);
+  const result = await withoutOptimising(app.bytes.length, () =>
+    compiler({ ...settings, onProgress: progress?.update }),
+  ).finally(progress?.clear);
   showDiagnostics(result.diagnostics);
   return result;
 }

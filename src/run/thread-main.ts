@@ -1,6 +1,8 @@
 // What the worker of thread.ts runs for a core module.
-import { workerData } from "node:worker_threads";
+import { once } from "node:events";
+import { parentPort, workerData } from "node:worker_threads";
 import { superviseRun } from "./interruption/visits.js";
 import { runProgram } from "./program.js";
 
-await superviseRun((attend) => runProgram(workerData, attend));
+const [program] = workerData ? [workerData] : await once(parentPort!, "message");
+await superviseRun((attend) => runProgram(program, attend));

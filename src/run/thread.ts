@@ -14,6 +14,24 @@ const QUICK_TRIES = 1000;
 /** This path holds from dist/run and from the bundle in dist/cli. */
 const CORE_MODULE_THREAD = new URL("../run/thread-main.js", import.meta.url);
 
+const resourceLimits = { stackSizeMb: STACK_MEGABYTES };
+let spare: Worker | undefined;
+
+/** Starts the thread for a core module ahead of time, so that it loads while the module is instrumented. */
+export function warmThread(): void {
+  spare ??= new Worker(CORE_MODULE_THREAD, { resourceLimits });
+  spare.unref();
+}
+
+function threadFor(program: object, main: URL): Worker {
+  if (!spare || main !== CORE_MODULE_THREAD) return new Worker(main, { workerData: program, resourceLimits });
+  const worker = spare;
+  spare = undefined;
+  worker.ref();
+  worker.postMessage(program);
+  return worker;
+}
+
 export class ProgramThread {
   readonly outcome: Promise<Outcome>;
   /** Whether the thread has taken notice of the request to stop. */
@@ -27,7 +45,7 @@ export class ProgramThread {
 
   /** `main` is a file that calls `superviseRun`, and finds `program` in its `workerData`. */
   constructor(program: object, main = CORE_MODULE_THREAD) {
-    this.worker = new Worker(main, { workerData: program, resourceLimits: { stackSizeMb: STACK_MEGABYTES } });
+    this.worker = threadFor(program, main);
     this.outcome = new Promise<Outcome>((resolve, reject) => {
       this.worker.once("error", reject).on("message", (reply: Reply) => {
         if ("rows" in reply) this.onRows?.(reply.rows);

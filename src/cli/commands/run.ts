@@ -15,6 +15,7 @@ import { prepareModule } from "../run/module.js";
 import type { DescribedRun } from "../run/prepared.js";
 import { supervise, supervision, SUPERVISION_OPTIONS } from "../run/supervising.js";
 import { showDiagnostics, STDERR, STDOUT, succeeds, warn, write } from "../terminal/streams.js";
+import { warmThread } from "../../run/thread.js";
 
 const OWN_OPTIONS = {
   report: { ...ONE, describe: "The report's file, or - for standard output; standard error by default" },
@@ -64,6 +65,7 @@ export async function handler(argv: RunOptions, words: readonly string[]): Promi
   warnOfExtension(argv.report, settings);
 
   const prepare = await preparerFor(inputs, argv);
+  if (prepare === prepareModule) warmThread();
   const prepared = await withArgumentsHint(argv, () => prepare(inputs, argv, settings));
   const outcome = await supervise(prepared, watch);
 
