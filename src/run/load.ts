@@ -106,14 +106,16 @@ function compileForEngine(binary: Binary): Compiled {
   }
 }
 
-function refuseUnknownImports(
+export const isSystem = (importName: string): boolean => Object.hasOwn(MEMORY_OF_SYSTEM, importName);
+
+export function refuseUnknownImports(
   label: string,
   module: WasmModule,
-  offered: WebAssembly.Imports,
+  isOffered: (from: string, name: string) => boolean,
   hint?: string,
 ): void {
   const unknown = module.imports
-    .filter(({ module: from, name }) => !Object.hasOwn(offered, from) || !Object.hasOwn(offered[from], name))
+    .filter(({ module: from, name }) => !isOffered(from, name))
     .map(({ module: from, name }) => `${from}.${name}`);
   if (unknown.length === 0) return;
   const more = unknown.length > IMPORTS_NAMED ? ` and ${unknown.length - IMPORTS_NAMED} more` : "";
@@ -167,7 +169,9 @@ export function loadModule(binary: Binary, options: LoadOptions = {}): LoadedMod
     ...Object.fromEntries([...systems].map(([name, { imports }]) => [name, imports])),
     ...options.imports,
   };
-  refuseUnknownImports(label, module, offered, options.importHint);
+  const isOffered = (from: string, name: string): boolean =>
+    Object.hasOwn(offered, from) && Object.hasOwn(offered[from], name);
+  refuseUnknownImports(label, module, isOffered, options.importHint);
   for (const [name, replaced] of Object.entries(options.intercept?.(offered, systems.get(WASI)) ?? {}))
     offered[name] = { ...offered[name], ...replaced };
 

@@ -35,7 +35,7 @@ export interface Outcome extends Ending {
   readonly notes?: readonly Diagnostic[];
 }
 
-const IMPORT_HINT =
+export const IMPORT_HINT =
   "whamm offers WASI preview 1 and the modules of --user-libs; " +
   "a module that needs glue runs in its own host, as in `whamm exec -p profile -- node app.js`";
 

@@ -60,7 +60,7 @@ test("resvg", () => expectReplays("resvg.mjs", /^[0-9a-f]{64}\n/));
 
 // A block's instructions run in order, and a probe at each of this module's would take minutes.
 test("esbuild-wasm, whose scheduler goes by the clock", () =>
-  expectReplays("esbuild.cjs", /twice=/, { hash: HASH.replace("opcode:*:before", "block:entry") }));
+  expectReplays("esbuild.cjs", /twice=/, { hash: HASH.replace("opcode:*:before", "block:start") }));
 
 test("a page in Chromium", async () => {
   const glue = (name) => readFileSync(join(ROOT, "node_modules/sql.js/dist", name));

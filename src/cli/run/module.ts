@@ -1,9 +1,10 @@
 // From a command line to a core module that is ready to run.
 import { chooseEntry, invocableNames, isCommand, listExports } from "../../run/entry.js";
-import type { Binary } from "../../run/load.js";
-import type { Program } from "../../run/program.js";
+import { isSystem, refuseUnknownImports, type Binary } from "../../run/load.js";
+import { IMPORT_HINT, type Program } from "../../run/program.js";
 import { scanModule } from "../../wasm/input.js";
 import type { RunOptions } from "../commands/run.js";
+import { isSideModule } from "../files/side-files.js";
 import { debugFilesOf } from "../instrumenting.js";
 import { requireApp, type Inputs } from "../options/inputs.js";
 import { binaryOf, decode, importedLibraries, programSettings } from "../options/program-options.js";
@@ -26,6 +27,17 @@ function requireCommand(app: Binary): void {
   }
 }
 
+/** Ahead of instrumenting, which can take long. */
+function refuseGlue(app: Binary, { libraries }: Inputs): void {
+  const module = decode(app);
+  const isOffered = (from: string): boolean =>
+    isSystem(from) || isSideModule(from) || libraries.some(({ importName }) => importName === from);
+  if (module.imports.every((each) => isOffered(each.module))) return;
+  // An invalid module or an object file has a worse fault to be told of.
+  scanModule(app.bytes, app.label);
+  refuseUnknownImports(app.label, module, isOffered, IMPORT_HINT);
+}
+
 export async function prepareModule(
   inputs: Inputs,
   argv: RunOptions,
@@ -35,6 +47,7 @@ export async function prepareModule(
   const given = programSettings(argv, app);
   const debugFiles = debugFilesOf(app, argv);
   const original = await binaryOf(app);
+  refuseGlue(original, inputs);
   const shown = { path: app.path, bytes: original.bytes, ...debugFiles };
   const instrumented = await instrumentForRun(inputs, argv, settings, shown);
   const binary = { label: app.path, bytes: instrumented?.wasm ?? original.bytes };
