@@ -91,7 +91,10 @@ export class Session {
   }
 
   requireCall(): Call {
-    return this.selected ?? fail("the program is not running", "`run` or `start` starts it");
+    const hint = this.machine.hasEnded
+      ? "`reverse-stepi` goes back into it, and `run` starts it anew"
+      : "`run` or `start` starts it";
+    return this.selected ?? fail("the program is not running", hint);
   }
 
   /** At the end of a recording there may be frames, but they cannot go on. */

@@ -114,6 +114,8 @@ it("takes a recording, and steps out of a library whose source is not there", as
   expect(await go("next")).toMatchObject({ reason: "data breakpoint" });
   await go("next");
   expect((await top()).name).toBe("rename_account");
+  await go("stepOut");
+  expect(await top()).toMatchObject({ name: "book", source: { path: source } });
 });
 
 it("shows the instructions of a module without source, and breaks at them", async () => {

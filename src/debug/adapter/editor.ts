@@ -2,6 +2,7 @@
 import { posix } from "node:path";
 import type { DebugProtocol } from "@vscode/debugprotocol";
 import { fail } from "../../diagnostics/diagnostic.js";
+import type { SourceLine } from "../../symbols/lines/index.js";
 import type { Call } from "../calls.js";
 import type { Spot } from "../machine/frame.js";
 import type { Session } from "../session.js";
@@ -57,9 +58,12 @@ export class Editor {
   /** In the source, or else in the listing of the function. */
   positionOf(spot: Spot, inlined?: number): { source: DebugProtocol.Source; line: number } {
     const { symbols } = this.session;
-    const line = symbols.lineAt(spot, inlined);
+    let line: SourceLine | undefined;
+    // Compilers leave some instructions without a line, such as the end of an `if`.
+    for (let { index } = spot; index >= 0 && !line; index--)
+      line = symbols.lineAt({ fid: spot.fid, index }, inlined);
     const source = line && this.sourceOf(line.file);
-    if (source) return { source, line: this.lineOut(line.line) };
+    if (line && source) return { source, line: this.lineOut(line.line) };
     const listing = {
       name: `${symbols.name(spot.fid)}.wat`,
       sourceReference: this.referenceTo({ fid: spot.fid }),
