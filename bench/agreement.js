@@ -1,6 +1,7 @@
 // How far `-p profile` and `-p time` agree with V8's sampling profiler: node bench/agreement.js [NAME...]
 //
 // Agreement is the sum, over functions, of the smaller of the two shares of self time.
+// Node's own flags, such as --no-wasm-inlining, are passed on.
 // QuickJS and Lua need `npm install --no-save quickjs-emscripten wasmoon`.
 import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
@@ -17,7 +18,8 @@ const [MAIN, JOB] = ["../dist/cli/main.js", "agreement-jobs.js"].map((path) =>
 /** Counts are alike in each round. Samples need many, so that most are of optimised code. */
 const ROUNDS = { counted: 2, sampled: 120 };
 
-const node = (...args) => execFileSync(process.execPath, args, { stdio: ["ignore", "ignore", "inherit"] });
+const node = (...args) =>
+  execFileSync(process.execPath, [...process.execArgv, ...args], { stdio: ["ignore", "ignore", "inherit"] });
 const readJson = (path) => JSON.parse(readFileSync(path, "utf8"));
 
 function sharesOf(weights) {

@@ -52,12 +52,18 @@ test("Go's statements ran where `go test -cover` says so", () => {
   const ours = coverageOf("-p coverage", "go", "-gcflags=shop/...=-N -l");
   const blocks = [...readFileSync(profile, "utf8").matchAll(/^shop\/(.+):(\d+)\.\d+,(\d+)\.\d+ \d+ (\d)$/gm)];
   expect(blocks.length).toBeGreaterThan(20);
-  for (const [block, file, first, last, ran] of blocks) {
-    // A block may start on the line of the test that leads to it.
-    const line = Math.min(Number(first) + 1, last);
-    const known = ours[file].lines[line] ?? ours[file].lines[line + 1];
-    expect([block, known]).toEqual([block, Number(ran)]);
-  }
+  // A block starts on the line of the test that leads to it.
+  const inner = blocks.flatMap(([, file, first, last, ran]) =>
+    Object.entries(ours[file].lines)
+      .filter(([line]) => Number(line) > Number(first) && Number(line) <= Number(last))
+      .map(([line, count]) => ({ place: `${file}:${line}`, count, ran: Number(ran) })),
+  );
+  expect(inner.length).toBeGreaterThan(15);
+  expect(inner.filter(({ count, ran }) => count !== ran)).toEqual([]);
+  expect(mapValues(ours, missedLines)).toEqual({
+    "main.go": [10, 11, 12, 23, 24],
+    "pricing/pricing.go": [10, 11, 12, 13, 23],
+  });
 });
 
 describe.each([

@@ -22,10 +22,14 @@ export function showPage(kit: Kit): void {
   const tables = data.tables.filter(({ isSummary }) => !isSummary);
   for (const table of data.tables.filter(({ isSummary }) => isSummary))
     main.append(section(table.title, kit.tableView(table, kit), table.notes));
+  const flames = data.flames.map((flame) =>
+    section(`Flame graph of ${flame.title}`, kit.flameView(flame, kit)),
+  );
+  const isProfile = tables.length < data.tables.length;
+  if (isProfile) main.append(...flames);
   for (const each of data.coverage) main.append(section(each.title, kit.coverageView(each, listings, kit)));
   if (listings) main.append(section("Code", listings.view, data.listingNotes));
-  for (const flame of data.flames)
-    main.append(section(`Flame graph of ${flame.title}`, kit.flameView(flame, kit)));
+  if (!isProfile) main.append(...flames);
 
   // A histogram for each site can make thousands of tables.
   const more = element("button", "more-tables");

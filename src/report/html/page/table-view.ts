@@ -6,7 +6,8 @@ export function tableView(table: PageTable, { element, withCommas, percent }: Ki
   type Cells = readonly PageCell[];
   const { columns, texts, lead, total, isHistogram } = table;
   if (table.rows.length === 0) return element("div");
-  const pageSize = isHistogram ? table.rows.length : 25;
+  // A summary leaves room on the first screen for the flame graph.
+  const pageSize = isHistogram ? table.rows.length : table.isSummary ? 8 : 25;
   const isText = columns.map(({ kind }) => kind === "text" || kind === "path");
   const sizeOf = (row: Cells): number => (lead === undefined ? 0 : Number(row[lead]));
   const largest = table.rows.reduce(

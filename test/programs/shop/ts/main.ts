@@ -8,5 +8,5 @@ export function main(): i32 {
   if (total > 1000000) {
     return complain(total);
   }
-  return total;
+  return i32(total == 0);
 }
