@@ -6,7 +6,7 @@ import type { RecordingNotice } from "./record/notices.js";
 export const HOOK_EXPORT = {
   /** A global that calls from outside, and through tables, count down. At 1, or at 0 for sleep, they call `alarm` first. */
   countdown: "whamm:countdown",
-  /** A table of one function. */
+  /** A table, by `ALARM_SLOT`. */
   alarm: "whamm:alarm",
   /** The start function, which runs once the instance is known. */
   start: "whamm:deferred-start",
@@ -15,6 +15,9 @@ export const HOOK_EXPORT = {
   /** The memory that the imports from `SYSTEM` point into. */
   systemMemory: "whamm:system-memory",
 } as const;
+
+/** The module rings as its countdown ends, and ahead of each `memory.atomic.wait`. */
+export const ALARM_SLOT = { call: 0, wait: 1 } as const;
 
 /** The probes' own WASI is imported under this name. */
 export const SYSTEM = "whamm:system";

@@ -63,7 +63,7 @@ function warningsOf(modules: readonly SeenModule[], shown: readonly Diagnostic[]
 
 function explainNoReport({ catalog, epoch }: Session, whyNone: string): void {
   const seen = [...catalog.modules.values()];
-  const names = listed(seen.map(({ name }) => name));
+  const names = listed(seen.map(({ name, script }) => (script ? `${name} (in ${script})` : name)));
   if (seen.length === 0) warn("no WebAssembly module was seen, so there is no report", whyNone);
   else if (!seen.some(({ isChosen }) => isChosen))
     warn("--only matches no module, so there is no report", `seen: ${names}`);

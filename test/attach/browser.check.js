@@ -5,7 +5,7 @@ import { writeFileSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
 import { openUrl } from "../report/consumers/chromium.js";
 import { projectWithPackages } from "./packages.js";
-import { ask, project, WORK } from "./project.js";
+import { ask, assemble, project, WORK } from "./project.js";
 
 const IMPORTS = "{ host: { call() {} } }";
 const streamed = (url) => `WebAssembly.instantiateStreaming(fetch(${url}), ${IMPORTS})`;
@@ -64,6 +64,24 @@ test("a folder's page and its workers are reached, with isolation and under a st
   const { status, steps, stderr } = await end();
   expect([status, steps]).toEqual([0, 127]);
   expect(stderr).not.toContain("warning");
+});
+
+test("a thread that waits for ever has sent all that it counted", async () => {
+  const space = project({
+    "site/thread.wasm": await assemble(`(module (import "host" "memory" (memory 1 1 shared)) (func $step)
+      (func (export "run") (call $step) (drop (memory.atomic.wait32 (i32.const 0) (i32.const 0) (i64.const 2_000_000_000)))
+        (call $step) (call $step) (i32.atomic.store (i32.const 4) (i32.const 1))
+        (drop (memory.atomic.wait32 (i32.const 0) (i32.const 0) (i64.const -1)))))`),
+    "site/index.html": PAGE,
+    "site/thread.js": `onmessage = async ({ data: host }) =>
+      (await WebAssembly.instantiateStreaming(fetch("thread.wasm"), { host })).instance.exports.run()`,
+    "site/main.js": `const memory = new WebAssembly.Memory({ initial: 1, maximum: 1, shared: true });
+      (globalThis.thread = new Worker("thread.js")).postMessage({ memory });
+      setInterval(() => (globalThis.results = new Int32Array(memory.buffer)[1]), 10);`,
+  });
+  const { url, end } = await serve(space, "site");
+  await resultsOf(await openUrl(url)).toBe(1);
+  expect(await end()).toMatchObject({ steps: 3, stderr: expect.not.stringContaining("warning") });
 });
 
 test("the live page follows the program, and its button resets the report", async () => {

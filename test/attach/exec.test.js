@@ -64,7 +64,10 @@ test("modules are named by their file, their name section or their hash, and --o
     ["inner", 4],
     [expect.stringMatching(/^[\da-f]{8}$/), 8],
   ]);
-  expect((await exec(["app.cjs"], { options: ["--only", "inn*"] })).steps).toBe(4);
+  expect((await exec(["app.cjs"], { options: ["--only", "none|inn*"] })).steps).toBe(4);
+  expect((await exec(["app.cjs"], { options: ["--only", "none"] })).stderr).toContain(
+    "seen: work.wasm, inner (in app.cjs)",
+  );
 });
 
 test("an instance that has fallen asleep is woken by a call through a table", async () => {

@@ -2,7 +2,7 @@
 import { readdirSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { NODES, valuesOf } from "../cli/whamm.js";
-import { ask, assemble, project, stepsIn, WORK } from "./project.js";
+import { ask, assemble, project, stepsIn, WORK, workText } from "./project.js";
 
 const LOAD = `const { load, imports, bytes } = require("./load.cjs");`;
 
@@ -49,7 +49,8 @@ describe.each(NODES)("on Node %i", (major, node) => {
 
   test("the host's help keeps stacks right after an import has thrown", async () => {
     const code = `const app = load(() => { throw 0; }); try { app.park(); } catch {} app.work(1);`;
-    const { stdout } = await exec({}, ["-p", "profile", "--format", "folded", "--report", "-"], code);
+    const script = "report var calls: map<stack, u64>; wasm:func:entry { calls[stack]++; }";
+    const { stdout } = await exec({}, ["-e", script, "--format", "folded", "--report", "-"], code);
     expect(stdout.match(/^\S+/gm).sort()).toEqual(["park", "park;step", "work", "work;step"]);
   });
 
@@ -210,4 +211,14 @@ test("runs that fill one cache at once all report, and --no-cache leaves none", 
   expect(new Set(results.map(({ stderr }) => valuesOf(stderr).instructions)).size).toBe(1);
   expect(readdirSync(path("cache"))).toHaveLength(2);
   expect(readdirSync(path("."))).not.toContain("none");
+});
+
+test("a component's adapter is left alone, unless --only names it", async () => {
+  const { exec } = project({
+    "shim.wasm": await assemble(workText().replace("module", "module $wit-component:shim")),
+    "app.cjs": `${LOAD} load().work(1); const shim = new WebAssembly.Module(require("fs").readFileSync("shim.wasm"));
+      new WebAssembly.Instance(shim, imports()).exports.work(2);`,
+  });
+  expect(await exec(["app.cjs"])).toMatchObject({ steps: 1, stderr: "" });
+  expect((await exec(["app.cjs"], { options: ["--only", "shim*"] })).steps).toBe(2);
 });

@@ -9,6 +9,7 @@ import type { Recorder } from "../../replay/record/recorder.js";
 import { HOOK_EXPORT, type Build, type InstanceState, type Sender } from "../protocol.js";
 import { Recorders } from "../record/recorders.js";
 import { wasmFrames } from "./call-stack.js";
+import { isCrowded, tooLongUnfinished, tooManyInOneCall } from "./crowding.js";
 import { copyImage } from "./image-copy.js";
 import type { Loose } from "./intercept.js";
 import type { Link } from "./link.js";
@@ -16,10 +17,6 @@ import { Output } from "./output.js";
 import { Pace } from "./pace.js";
 import type { Services } from "./system.js";
 
-/** A program that makes instances faster than checkpoints come gets one at this many, or this much memory. */
-const [MOST_AWAKE, MOST_AWAKE_BYTES] = [32, 256 * 2 ** 20];
-/** The limits for those that must be kept: while Wasm is on the stack, or for their `wasm:end`. */
-const [MOST_KEPT, MOST_KEPT_BYTES] = [1000, 2 * 2 ** 30];
 /** Checkpoints take at most about this share of the time. */
 const TIME_SHARE = 1 / 30;
 /** A thread that has not reached its timers for so long takes a checkpoint during a call, which that call's time includes. */
@@ -37,11 +34,6 @@ export interface Watched {
   epoch: number;
   /** What `wasm:report` printed. */
   text?: string;
-}
-
-function sizeOf(instances: Iterable<Watched>): number {
-  const memories = new Set([...instances].flatMap((each) => each.memories));
-  return [...memories].reduce((sum, { buffer }) => sum + buffer.byteLength, 0);
 }
 
 export class Instances {
@@ -64,7 +56,7 @@ export class Instances {
   private isSending = false;
   private isClosed = false;
   /** The time from which another checkpoint keeps within `TIME_SHARE`. */
-  private affordableAt = 0;
+  private affordableAt = -Infinity;
   private quietSince = 0;
 
   constructor(private readonly link: Link) {
@@ -106,26 +98,16 @@ export class Instances {
   }
 
   private makeRoom(): void {
-    const { awake, unfinished } = this;
-    if (
-      unfinished.size >= MOST_KEPT ||
-      (this.count % MOST_AWAKE === 0 && sizeOf(unfinished) > MOST_KEPT_BYTES)
-    ) {
-      for (const watched of [...unfinished].slice(0, Math.ceil(unfinished.size / 2))) {
-        this.lose(watched, "there were too many instances to keep, so the oldest ran `wasm:end` early");
-        this.finish(watched);
-      }
+    for (const watched of tooLongUnfinished(this.unfinished, this.count)) {
+      this.lose(watched, "there were too many instances to keep, so the oldest ran `wasm:end` early");
+      this.finish(watched);
     }
-    const size = sizeOf(awake);
-    if (awake.size < MOST_AWAKE && size < MOST_AWAKE_BYTES) return;
-    if (!this.isInWasm()) return this.send([...awake], true);
-    if (awake.size < MOST_KEPT && (awake.size < MOST_AWAKE || size < MOST_KEPT_BYTES)) return;
-    // The first of each module are the likeliest to be the ones that run.
-    const seen = new Set<string>();
-    const later = [...awake].filter(({ module }) => seen.has(module) || !seen.add(module));
-    for (const watched of later)
+    if (!isCrowded(this.awake)) return;
+    if (!this.isInWasm()) return this.send([...this.awake], true);
+    const dropped = tooManyInOneCall(this.awake);
+    for (const watched of dropped)
       this.lose(watched, "too many instances were made during one call to follow them all");
-    this.send(later, true);
+    if (dropped.length > 0) this.send(dropped, true);
   }
 
   private lose({ module }: Watched, reason: string): void {
@@ -138,6 +120,12 @@ export class Instances {
     this.wake(watched);
     const isDue = this.now >= Math.max(this.quietSince + BUSY_MS, this.affordableAt);
     if (isDue && this.link.isLive && !this.isSending) this.send([...this.awake], false);
+  }
+
+  /** The instance wakes as its wait ends. Another one on the stack would not. */
+  onWait(watched: Watched): void {
+    if (!this.link.isLive || this.isSending || this.now < this.affordableAt) return;
+    this.send([...this.awake], this.awake.size === 1 && this.awake.has(watched) && this.suspended === 0);
   }
 
   private wake(watched: Watched): void {

@@ -3,7 +3,7 @@ import { readEnding } from "../../host/state.js";
 import { watchImports } from "../../host/watch.js";
 import { HOST_EXPORT } from "../../image/exports.js";
 import { HEADER } from "../../wasm/sections.js";
-import { HOOK_EXPORT, SYSTEM } from "../protocol.js";
+import { ALARM_SLOT, HOOK_EXPORT, SYSTEM } from "../protocol.js";
 import type { Instances, Watched } from "./instances.js";
 import type { Loose } from "./intercept.js";
 import type { Twin } from "./modules.js";
@@ -15,6 +15,9 @@ const TRAP_HEADING = "trap: ";
 /** `(func (export "") (import "" ""))`, since a table takes no function of JavaScript. */
 const RELAY = Uint8Array.of(...HEADER, 1, 4, 1, 0x60, 0, 0, 2, 5, 1, 0, 0, 0, 0, 7, 4, 1, 0, 0, 0);
 let relay: WebAssembly.Module | undefined;
+
+const asWasm = (action: () => void): Loose =>
+  instantiateNow((relay ??= compileNow(RELAY)), { "": { "": action } }).exports[""];
 
 export interface PreparedInstance {
   readonly imports: WebAssembly.Imports;
@@ -97,8 +100,15 @@ export function prepareInstance(
     for (const [name, side] of Object.entries(build.movedMemories)) exports[name] = companions[side].memory;
     help.connect(instance);
     watched = instances.add(id, build, exports, recorder);
-    const wake = { "": { "": () => instances.onAlarm(watched) } };
-    exports[HOOK_EXPORT.alarm].set(0, instantiateNow((relay ??= compileNow(RELAY)), wake).exports[""]);
+    const alarm: WebAssembly.Table = exports[HOOK_EXPORT.alarm];
+    alarm.set(
+      ALARM_SLOT.call,
+      asWasm(() => instances.onAlarm(watched)),
+    );
+    alarm.set(
+      ALARM_SLOT.wait,
+      asWasm(() => instances.onWait(watched)),
+    );
 
     const own = Object.create(null);
     const seen =

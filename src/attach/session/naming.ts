@@ -1,6 +1,6 @@
 // Finds the file that a module's bytes came from.
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, relative } from "node:path";
 import { readNames } from "../../wasm/names.js";
 import { Sections } from "../../wasm/sections.js";
 import type { Clues } from "../protocol.js";
@@ -12,6 +12,8 @@ export const SHORT_HASH = 8;
 export interface Origin {
   readonly name: string;
   readonly path?: string;
+  /** Of a module without a file, the script that compiled it, from its package on. */
+  readonly script?: string;
 }
 
 function holds(path: string, bytes: Uint8Array): boolean {
@@ -76,5 +78,7 @@ function nameInside(bytes: Uint8Array): string {
 /** A module's name is its file's, else its name section's, else the start of its hash. */
 export function originOf(bytes: Uint8Array, hash: string, clues: Clues): Origin {
   for (const path of candidates(clues)) if (holds(path, bytes)) return { name: basename(path), path };
-  return { name: (clues.url && nameInUrl(clues.url)) || nameInside(bytes) || hash.slice(0, SHORT_HASH) };
+  const name = (clues.url && nameInUrl(clues.url)) || nameInside(bytes) || hash.slice(0, SHORT_HASH);
+  const [script] = clues.scripts ?? [];
+  return { name, script: script && relative(".", script).replace(/^.*node_modules[\\/]/s, "") };
 }
