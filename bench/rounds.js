@@ -2,9 +2,9 @@ import { writeFileSync } from "node:fs";
 
 const ROUNDS = 9;
 /** A variant this slow is measured well enough by fewer rounds. */
-const ENOUGH_MS = 2000;
+const ENOUGH_MS = 1200;
 /** The first round also pays for compiling, so it is the only one just where that is lost in the run. */
-const ENOUGH_ALONE_MS = 15_000;
+const ENOUGH_ALONE_MS = 8000;
 
 /**
  * Runs the variants in turn, several times, and gives each one's best time. Only the first round prints its
@@ -15,10 +15,10 @@ export async function bestTimes(variants, run) {
   for (let round = 0; round < ROUNDS; round++) {
     for (const [at, variant] of variants.entries()) {
       const result = results[at];
-      if (result.spent > (round > 1 ? ENOUGH_MS : ENOUGH_ALONE_MS)) continue;
+      if (result.spent > ENOUGH_MS) continue;
       const { ms, output } = await run(variant, round === 0);
       result.ms = Math.min(result.ms, ms);
-      result.spent += ms;
+      if (round > 0 || ms > ENOUGH_ALONE_MS) result.spent += ms;
       if (round === 0 && variant.outputFile) writeFileSync(variant.outputFile, output, "latin1");
     }
   }

@@ -37,7 +37,8 @@ const programsIn = (folder) =>
     .filter((name) => name.endsWith(".wasm"))
     .map((name) => join(folder, name));
 const programs = positionals.flatMap((path) => (statSync(path).isDirectory() ? programsIn(path) : [path]));
-const ours = ourTool("ours");
+// With nothing to compare it with, a report would only be in the way.
+const ours = values["no-baseline"] ? ourTool("ours", "--no-report") : ourTool("ours");
 const peer = () => (values.keep ? keeping(whammTool(values.whamm), values.keep) : whammTool(values.whamm));
 const baselines = values["no-baseline"] ? [] : [values.whamm ? peer() : ourTool("-O0", "-O0")];
 
