@@ -304,9 +304,10 @@ var given_block: u64;
 // C++'s functions, and Rust's where there is a `malloc`, pass their requests on, so they are left alone.
 var has_malloc: bool;
 
-// Link-time optimisation may inline either of Rust's two, and then the other must not change a size.
+// Where some of Rust's requests go past its functions, which were inlined, the others must not change a size.
 var has_rust_alloc: bool;
 var has_rust_dealloc: bool;
+var is_bypassed: bool;
 
 fn note_allocator(name: str, is_named: bool) -> bool {
     has_names = has_names || is_named;
@@ -316,8 +317,13 @@ fn note_allocator(name: str, is_named: bool) -> bool {
     return true;
 }
 
+fn note_bypass() -> bool {
+    is_bypassed = true;
+    return true;
+}
+
 fn follows_rust() -> bool {
-    return has_rust_alloc && has_rust_dealloc && !has_malloc;
+    return has_rust_alloc && has_rust_dealloc && !has_malloc && !is_bypassed;
 }
 
 // Gives the size to ask for.
@@ -381,6 +387,17 @@ wasm:func:entry / depth <= serving && !(depth == serving && by_tail_call) / {
 
 wasm:func:entry / allocator != "" / {
     unshared var is_noted = note_allocator(allocator, fname != "");
+}
+
+wasm:opcode:call:before
+/ allocator == "" && target_fn_name.matches("*Dlmalloc*|*GlobalAlloc*") && !fname.matches("*lmalloc*|*GlobalAlloc*") / {
+    unshared var is_noted = note_bypass();
+}
+
+wasm:begin {
+    if (has_rust_alloc && !has_malloc && !follows_rust()) {
+        printf("heap: Rust's allocator is partly inlined; only null pointers are checked\n");
+    }
 }
 
 wasm:func:entry<T: int>(param0: T)

@@ -1,20 +1,23 @@
 // Decides which keys of a map get pages. Generated code comes here when a slot does not give it the value.
-import { MAP_PAGES, PAGE_BITS, PAGE_CHAIN, SET_PAGES, SLOT_DEMAND } from "../image/abi";
-import { countOf, entryInPage, hashedEntry, hashedValue, moveToPage } from "./maps";
+import { MAP_PAGES, PAGE_BITS, PAGE_CHAIN, SET_KEYS, SET_PAGES, SLOT_DEMAND } from "../image/abi";
+import { entryInPage, hashedCountOf, hashedEntry, hashedValue, moveToPage } from "./maps";
 import { addPage, findPage, pageIn, pageSizeOf, slotOf, valueInPage } from "./pages";
 
 /** A page is made when it has been asked for this often in a row, among those of its slot. A power of two. */
 const DEMAND: u32 = 32;
-/** Pages may take this much, and so much more for each key: no more than the hash table would. */
+/** Pages may take this much, and so much more for each key in them: no more than the hash table would. */
 const FREE_BYTES: u64 = 1 << 18;
 const BYTES_PER_KEY: u64 = 72;
+/** Other keys earn a little, so that thin pages cannot keep dense ones out for good. */
+const BYTES_PER_HASHED_KEY: u64 = 8;
 const PAGES_PER_SLOT = 4;
 
 function hasRoom(map: u32, set: u32, slot: u32): bool {
   let sharing = 0;
   for (let page = pageIn(set, slot); page; page = load<u32>(page, PAGE_CHAIN)) sharing++;
   const bytes = u64(load<u32>(set, SET_PAGES) + 1) * pageSizeOf(set);
-  return sharing < PAGES_PER_SLOT && bytes <= FREE_BYTES + BYTES_PER_KEY * countOf(map);
+  const earned = BYTES_PER_KEY * load<u32>(set, SET_KEYS) + BYTES_PER_HASHED_KEY * hashedCountOf(map);
+  return sharing < PAGES_PER_SLOT && bytes <= FREE_BYTES + earned;
 }
 
 function makePage(map: u32, set: u32, key: u64): u32 {

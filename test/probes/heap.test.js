@@ -56,3 +56,32 @@ describe.each([32, 0])("with a redzone of %i", (redzone) => {
     expect(second === first).toBe(redzone === 0);
   });
 });
+
+describe("Rust without `malloc`", () => {
+  // As Rust's heap does, this one insists on the size that a block was made with.
+  const rust = (makeWith) => `(module (memory 1) (global $top (mut i32) (i32.const 2048))
+    (func $Dlmalloc::take (param $size i32) (param i32) (result i32)
+      (i32.store (global.get $top) (local.get $size))
+      (i32.add (global.get $top) (i32.const 8))
+      (global.set $top (i32.add (global.get $top) (i32.const 256))))
+    (func $__rust_alloc (param i32 i32) (result i32) (call $Dlmalloc::take (local.get 0) (local.get 1)))
+    (func $__rust_dealloc (param $block i32) (param $size i32) (param i32)
+      (if (i32.ne (local.get $size) (i32.load (i32.sub (local.get $block) (i32.const 8)))) (then unreachable)))
+    (func $make (export "make") (param i32) (result i32) (call $${makeWith} (local.get 0) (i32.const 8)))
+    (func $drop (export "drop") (param i32 i32) (call $__rust_dealloc (local.get 0) (local.get 1) (i32.const 8))))`;
+
+  test("blocks go back with their own sizes, and a double free is found", async () => {
+    const { exports, ending } = await startReady("heap", rust("__rust_alloc"), { quarantine: 100 });
+    for (const size of [8, 40, 16, 24, 8, 32]) exports.drop(exports.make(size), size);
+    const block = exports.make(8);
+    exports.drop(block, 8);
+    expect(() => exports.drop(block, 8)).toThrow(WebAssembly.RuntimeError);
+    expect(ending().trapReason).toMatch(/^double free/);
+  });
+
+  test("an allocator that is partly inlined is left alone, with a note", async () => {
+    const { exports, output } = await startReady("heap", rust("Dlmalloc::take"));
+    exports.drop(exports.make(8), 8);
+    expect(output()).toContain("only null pointers are checked");
+  });
+});
