@@ -51,7 +51,11 @@ export function ourTool(name, ...flags) {
   const instrument = (program, monitor, file) => {
     // whamm reports when `main` returns, and the reports are to agree.
     const hasMain = findExport(readModule(readFileSync(program)), "main", "function") !== undefined;
-    const more = [...flags, ...(monitor.flags ?? []), ...(hasMain && !flags.includes("--no-report") ? ["--report-at", "main"] : [])];
+    const more = [
+      ...flags,
+      ...(monitor.flags ?? []),
+      ...(hasMain && !flags.includes("--no-report") ? ["--report-at", "main"] : []),
+    ];
     return build([process.execPath, COMMAND, "instr", ...more], program, monitor, file, () => ({}));
   };
   return { name, instrument };

@@ -40,14 +40,31 @@ function demandPage(map: u32, set: u32, key: u64): u32 {
   return times == DEMAND ? makePage(map, set, key) : 0;
 }
 
+/** Scattered keys come here at every use, so only each so many of those count as demand. */
+const SAMPLE: u32 = 7;
+let uncounted: u32 = 0;
+
+/** The value of a key outside the pages, unless it is this use's turn to ask for one. */
+function quickValue(map: u32, key: u64): u32 {
+  if (++uncounted < SAMPLE) return inline.always(hashedValue(map, key));
+  return (uncounted = 0);
+}
+
+function demandEntry(key: u64, map: u32, set: u32): u32 {
+  const page = inline.always(demandPage(map, set, key));
+  return page ? inline.always(entryInPage(map, page, key)) : hashedEntry(map, key);
+}
+
 /** As `map_entry1`. */
 export function paged_entry(key: u64, map: u32, set: u32): u32 {
-  const page = inline.always(demandPage(map, set, key));
-  return page ? inline.always(entryInPage(map, page, key)) : inline.always(hashedEntry(map, key));
+  const value = inline.always(quickValue(map, key));
+  return value ? value : demandEntry(key, map, set);
 }
 
 /** The address of the key's value, or of zeros. */
 export function paged_read(key: u64, map: u32, set: u32): u32 {
-  const page = inline.always(demandPage(map, set, key));
-  return page ? valueInPage(set, page, key) : inline.always(hashedValue(map, key));
+  const value = inline.always(quickValue(map, key));
+  if (value) return value;
+  const page = demandPage(map, set, key);
+  return page ? valueInPage(set, page, key) : hashedValue(map, key);
 }
