@@ -3,9 +3,8 @@ import { existsSync } from "node:fs";
 import { isAbsolute, relative, resolve, sep } from "node:path";
 import { fail } from "../diagnostics/diagnostic.js";
 import { entryOf } from "../image/grouping.js";
+import { ELSEWHERE } from "../symbols/lines/paths.js";
 
-/** A URL, or another machine, which on Windows is contacted by merely looking at the path. */
-const ELSEWHERE = /^([a-z][a-z\d+.-]+:|[\\/]{2})/i;
 /** Above the folder, hidden like `.cargo`, or installed. */
 const NOT_OWN = /^(\.|node_modules$|site-packages$)/;
 const GLOB_PARTS: Readonly<Record<string, string>> = {

@@ -11,7 +11,7 @@ import { exitStatusOf } from "./wasi.js";
 export const TRAP_STATUS = 134;
 
 /** What instrumenting adds, in the module or in whamm_core. */
-const ADDED_FUNCTION = /^whamm(:|_core\b)/;
+export const ADDED_FUNCTION = /^whamm(:|_core\b)/;
 
 export interface Trap {
   readonly kind: "trap" | "script" | "exception" | "stack overflow";

@@ -8,6 +8,7 @@ import { Sections } from "../wasm/sections.js";
 import { decodeText } from "../wasm/text-encoding.js";
 import { objectionTo, type DebugFiles } from "./debug-file.js";
 import { unlessDamaged } from "./lines/dwarf.js";
+import { ELSEWHERE } from "./lines/paths.js";
 import { fitsModule, linkIn, LINK_SECTION, withSourcePaths } from "./lines/source-map.js";
 
 export interface FoundDebugFiles extends DebugFiles {
@@ -15,8 +16,6 @@ export interface FoundDebugFiles extends DebugFiles {
   readonly warnings: readonly Diagnostic[];
 }
 
-/** A scheme or another machine, which on Windows is contacted by merely looking at the path. */
-const ELSEWHERE = /^([a-z][a-z\d+.-]+:|[\\/]{2})/i;
 const HOW_TO_NAME = "pass it with `--debug-file`";
 
 function isFile(path: string): boolean {

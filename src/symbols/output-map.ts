@@ -1,6 +1,5 @@
 // A source map of a rewritten module, so that a browser still shows the lines of the original.
 import { encodedMappings, TraceMap, type SourceMapSegment } from "@jridgewell/trace-mapping";
-import { entryOf } from "../image/grouping.js";
 import { Writer } from "../wasm/writer.js";
 import type { SourceLine, SourceLines } from "./lines/index.js";
 import { LINK_SECTION } from "./lines/source-map.js";
@@ -19,9 +18,8 @@ export function sourceMapOf(
     const [offset, fid, pc] = [positions[at], positions[at + 1], positions[at + 2]];
     const source = fid === NOWHERE ? undefined : lines.at(fid, pc);
     if (source?.line === last?.line && source?.file === last?.file) continue;
-    segments.push(
-      source ? [offset, entryOf(files, source.file, () => files.size), source.line - 1, 0] : [offset],
-    );
+    if (source && !files.has(source.file)) files.set(source.file, files.size);
+    segments.push(source ? [offset, files.get(source.file)!, source.line - 1, 0] : [offset]);
     last = source;
   }
   const [sources, texts] = [

@@ -2,7 +2,7 @@ import { printable } from "../../diagnostics/render.js";
 import { HOST_EXPORT } from "../../image/exports.js";
 import { ownPathsUnder } from "../../report/source-paths.js";
 import { withCommas } from "../../report/value-text.js";
-import type { Trap } from "../../run/ending.js";
+import { ADDED_FUNCTION, type Trap } from "../../run/ending.js";
 import { STACK_MEGABYTES } from "../../run/thread.js";
 import { withDebugFile, type DebugFiles } from "../../symbols/debug-file.js";
 import { demangle } from "../../symbols/demangle.js";
@@ -14,7 +14,6 @@ import { findExport, readModule, type WasmModule } from "../../wasm/module.js";
 
 /** A place in a script's reason, as `-p heap` writes it: its `fid` and `pc` come last. */
 const PLACE_IN_REASON = /^( +)at .* \[(\d+):(\d+)\]$/;
-const ADDED_FUNCTION = /^whamm(:|_core\b)/;
 /** What Linux gives a program. */
 const ROOMY_STACK = 8 * 2 ** 20;
 

@@ -23,3 +23,6 @@ export function joinPath(...pieces: string[]): string {
 export function sharesSuffix(left: string, right: string): boolean {
   return left === right || left.endsWith(`/${right}`) || right.endsWith(`/${left}`);
 }
+
+/** A scheme or another machine, which on Windows is contacted by merely looking at the path. */
+export const ELSEWHERE = /^([a-z][a-z\d+.-]+:|[\\/]{2})/i;
