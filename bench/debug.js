@@ -5,8 +5,9 @@ import { Session } from "../dist/debug/session.js";
 import { scanModule } from "../dist/wasm/input.js";
 import { assemble } from "../dist/wasm/text.js";
 
-const USAGE =
-  "usage: node bench/debug.js [PROGRAM.wasm[=PLACE]...]; without a program, it times steps back in a long run";
+const USAGE = `usage: node bench/debug.js [--cpu-time] [PROGRAM.wasm[=PLACE]...]
+  PROGRAM      times steps from its start, or from PLACE; without any, steps back in a long run
+  --cpu-time   counts only the time that this process gets, for a busy machine`;
 const STEPS = 100;
 
 /** A turn has one call and a write to a random place in 64 MB. */
@@ -74,12 +75,15 @@ function timeStepsBack(instructions) {
   };
 }
 
-const programs = process.argv.slice(2);
+const programs = process.argv.slice(2).filter((each) => each !== "--cpu-time");
+// The debugger spaces its checkpoints by this clock too.
+if (process.argv.includes("--cpu-time"))
+  performance.now = () => Object.values(process.cpuUsage()).reduce((sum, part) => sum + part) / 1000;
 if (programs.some((each) => each.startsWith("-"))) console.error(USAGE);
 else if (programs.length > 0) programs.forEach(timeSteps);
 else
   console.table(
     Object.fromEntries(
-      [1e6, 1e9, 1e10].map((count) => [`${count.toExponential()} instructions`, timeStepsBack(count)]),
+      [1e6, 1e9, 4e9].map((count) => [`${count.toExponential()} instructions`, timeStepsBack(count)]),
     ),
   );
