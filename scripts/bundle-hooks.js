@@ -1,13 +1,16 @@
 // Bundles the hooks of `exec` and `serve`. Each is one plain script, since it is loaded ahead of every process or page.
 import { build } from "rolldown";
 
+/** `node --jitless`, and a browser in a locked-down mode, have no `WebAssembly`. */
+const ONLY_WITH_WASM = { intro: 'if (typeof WebAssembly === "object") {', outro: "}" };
+
 export async function bundleHooks() {
   const bundle = (input, platform, format, file) =>
     build({
       input: `dist/attach/${input}`,
       platform,
       treeshake: { moduleSideEffects: false },
-      output: { file: `dist/attach/${file}`, format, strict: true, comments: false },
+      output: { file: `dist/attach/${file}`, format, strict: true, comments: false, ...ONLY_WITH_WASM },
     });
   await bundle("node/preload.js", "node", "cjs", "node-hook.cjs");
   await bundle("page/preload.js", "browser", "iife", "page-hook.js");

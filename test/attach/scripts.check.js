@@ -222,3 +222,11 @@ test("a component's adapter is left alone, unless --only names it", async () => 
   expect(await exec(["app.cjs"])).toMatchObject({ steps: 1, stderr: "" });
   expect((await exec(["app.cjs"], { options: ["--only", "shim*"] })).steps).toBe(2);
 });
+
+test.each(["--jitless", "--permission --allow-fs-read=*"])(
+  "under `node %s` the program runs as it is",
+  async (flag) => {
+    const { status, stdout } = await project().exec([...flag.split(" "), "-p", "6 * 7"]);
+    expect([status, stdout]).toEqual([0, "42\n"]);
+  },
+);

@@ -35,12 +35,10 @@ function abandon(): void {
 /** `words` are all of our command line. Node may act on options of its own before it loads the hook. */
 export function startAhead(words: readonly string[]): void {
   const [file = "", ...args] = words.includes("--") ? words.slice(words.indexOf("--") + 1) : [];
-  if (
-    basename(file) !== "node" ||
-    !/^[^-].*\.[cm]?[jt]s$/.test(args[0] ?? "") ||
-    process.platform === "win32"
-  )
-    return;
+  const isPlainNode = basename(file) === "node" && /^[^-].*\.[cm]?[jt]s$/.test(args[0] ?? "");
+  // Without Wasm, or without leave to read, the hook would not hold it.
+  const isRestricted = /jitless|permission/.test(process.env.NODE_OPTIONS ?? "");
+  if (!isPlainNode || isRestricted || process.platform === "win32") return;
   try {
     const folder = makeSessionFolder();
     writeFileSync(join(folder, HOLD_FILE), String(process.pid));

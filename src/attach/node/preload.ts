@@ -85,8 +85,8 @@ function awaitSession(folder: string): void {
 
 /** A process may have a head start on the session that its variables name, or outlive it. */
 function readSettings(folder: string): Settings | undefined {
-  awaitSession(folder);
   try {
+    awaitSession(folder);
     return JSON.parse(readFileSync(join(folder, SETTINGS_FILE), "utf8"));
   } catch {
     return undefined;
@@ -94,8 +94,7 @@ function readSettings(folder: string): Settings | undefined {
 }
 
 const folder = process.env[SESSION_VARIABLE];
-const settings =
-  folder && typeof WebAssembly === "object" && !(INSTALLED in globalThis) && readSettings(folder);
+const settings = folder && !(INSTALLED in globalThis) && readSettings(folder);
 if (settings) {
   Object.defineProperty(globalThis, INSTALLED, { value: true });
   install(folder, settings);

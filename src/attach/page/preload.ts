@@ -52,7 +52,7 @@ function install(): void {
   });
 }
 
-if (!(INSTALLED in self) && typeof WebAssembly === "object") {
+if (!(INSTALLED in self)) {
   Object.defineProperty(self, INSTALLED, { value: true });
   install();
 }

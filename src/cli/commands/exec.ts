@@ -18,7 +18,7 @@ import { showDiagnostics, STDERR, warn, write } from "../terminal/streams.js";
 const TIMEOUT_STATUS = 124;
 const WHY_NONE =
   "the program may use a native addon in its place, load it only on other input, or run it in another runtime than " +
-  "Node; a launcher that clears NODE_OPTIONS hides its children; for a web page use `whamm serve`";
+  "Node; a launcher that clears NODE_OPTIONS hides its children, and so does `node --permission`; for a web page use `whamm serve`";
 
 type Options = AttachOptions & {
   readonly listen?: string;
