@@ -12,7 +12,7 @@ import { lowerMemories } from "../wasm/single-memory.js";
 import { exportStackPointer } from "./c-stack.js";
 import { createWasi, PROBES_WASI, type WasiSettings, type WasiSystem } from "./wasi.js";
 
-const START_EXPORT = "whamm:deferred-start";
+export const START_EXPORT = "whamm:deferred-start";
 const IMPORTS_NAMED = 4;
 /** The names under which WASI is imported, and the export that is the memory of each. */
 const MEMORY_OF_SYSTEM = { [WASI]: "memory", [PROBES_WASI]: "memory", [SYSTEM]: SYSTEM_MEMORY };
@@ -64,7 +64,7 @@ export function explainRefusal({ label, bytes }: Binary, error: unknown): never 
  * Node's WASI cannot serve a start function, and a trap there would leave no instance to report from. So the
  * function becomes an export.
  */
-function deferStart(module: WasmModule, label: string): Uint8Array {
+export function deferStart(module: WasmModule, label: string): Uint8Array {
   const { bytes, start } = module;
   if (start === undefined) return bytes;
   const type = module.types[module.functions[start]];
