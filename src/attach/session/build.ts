@@ -64,7 +64,7 @@ async function addLibraries(
     const importName = probing.importNames?.[name] ?? name;
     if (!imported.has(importName) || found.has(importName)) continue;
     const binary = await toBinary(library, `the library \`${name}\``);
-    const { [name]: _, ...others } = probing.libs!;
+    const others = Object.fromEntries(Object.entries(probing.libs!).filter(([other]) => other !== name));
     await addLibraries(binary, { ...probing, libs: others }, found);
     found.set(importName, binary);
   }
