@@ -20,6 +20,12 @@ test.for(NODES)("run reports on each module after a trap, on Node %i", ([, node]
   ]);
 });
 
+test("run reports after a trap at the start", () => {
+  const script = 'report var n: u32; wasm:begin { n++; printf("begun"); trap("early"); }';
+  const { status, stdout, stderr } = workspace(FILES).whamm("run math.wat --invoke triple 1 -e", script);
+  expect([status, stdout, stderr]).toEqual([134, "begun", "error: the script stopped the program: early\nn  1\n"]);
+});
+
 test("run invokes a library's function, and checks its arguments", () => {
   const { whamm } = workspace(FILES);
   expect(whamm("run math.wat --invoke length four")).toMatchObject({ status: 0, stdout: "4\n" });

@@ -10,10 +10,11 @@ import { modulesOf, nameInReports, type InnerModule } from "../../wasm/component
 import { readComponent } from "../../wasm/component/reader.js";
 import { compile } from "../../wasm/engine.js";
 import { readModule } from "../../wasm/module.js";
+import { exportStackPointer } from "../c-stack.js";
 import { isInstrumented, type Ending } from "../ending.js";
 import type { Returned } from "../entry.js";
 import type { Controls } from "../interruption/visits.js";
-import { callIfExported, explainRefusal } from "../load.js";
+import { callIfExported, deferStart, explainRefusal, START_EXPORT } from "../load.js";
 import { conclude, controlsOf, type Outcome, type Program } from "../program.js";
 import { callComponentEntry, chooseComponentEntry } from "./entry.js";
 import { probesHost, wasiImports } from "./hosts.js";
@@ -45,15 +46,16 @@ class CoreInstances {
   }
 
   private compile(bytes: Uint8Array): Compiled {
+    const module = readModule(bytes);
     // One that has probes is not as it was given, where the engine has no multiple memories.
-    const name = nameInReports(readModule(bytes));
+    const name = nameInReports(module);
     const given = this.modules.find((each) =>
       name === undefined
         ? !each.isGenerated && Buffer.compare(each.module.bytes, bytes) === 0
         : each.name === name,
     );
     const tag = `core${this.compiled.size}`;
-    const running = given ? withTag(bytes, tag) : bytes;
+    const running = given ? withTag(exportStackPointer(deferStart(module, this.label), module), tag) : bytes;
     try {
       return {
         compiled: compile(running),
@@ -71,6 +73,7 @@ class CoreInstances {
     watch.connect(instance);
     if (facts) this.own.push({ ...facts, instance, start() {} });
     callIfExported(instance, HOST_EXPORT.attach);
+    callIfExported(instance, START_EXPORT);
     return instance;
   };
 
