@@ -1,15 +1,13 @@
 // The commands, given a component.
 import { expect, test } from "vitest";
-import { NODES, valuesOf, workspace } from "../cli/whamm.js";
+import { valuesOf, workspace } from "../cli/whamm.js";
 import { command, composition, COUNT_CALLS, library } from "./guests.js";
 
 const TRAPS = command("(drop (call $triple (i32.const 2))) (call $step) unreachable", { usesLibrary: true });
 const FILES = { "app.wat": composition(TRAPS, library()), "math.wat": library(), "calls.mm": COUNT_CALLS };
 
-test.for(NODES)("run reports on each module after a trap, on Node %i", ([, node]) => {
-  const { status, stdout, stderr } = workspace(FILES, node).whamm(
-    "run calls.mm app.wat --format json --report -",
-  );
+test("run reports on each module after a trap", () => {
+  const { status, stdout, stderr } = workspace(FILES).whamm("run calls.mm app.wat --format json --report -");
   expect([status, stderr]).toEqual([
     134,
     expect.stringMatching(/trapped: .*unreachable.*\n {2}in run \[app\]\n$/),
@@ -18,12 +16,6 @@ test.for(NODES)("run reports on each module after a trap, on Node %i", ([, node]
     ["math", ["cleanup", "triple"]],
     ["app", ["run", "step"]],
   ]);
-});
-
-test("run reports after a trap at the start", () => {
-  const script = 'report var n: u32; wasm:begin { n++; printf("begun"); trap("early"); }';
-  const { status, stdout, stderr } = workspace(FILES).whamm("run math.wat --invoke triple 1 -e", script);
-  expect([status, stdout, stderr]).toEqual([134, "begun", "error: the script stopped the program: early\nn  1\n"]);
 });
 
 test("run invokes a library's function, and checks its arguments", () => {

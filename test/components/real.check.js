@@ -101,6 +101,16 @@ test.for(NODES)("a trap shows its lines, and so does coverage, on Node %i", ([, 
   expect(files.some((file) => /SF:.*library\.c/.test(file))).toBe(true);
 });
 
+test("run reports after a trap at the start", () => {
+  const script = 'report var n: u32; wasm:begin { n++; printf("begun"); trap("early"); }';
+  const { status, stdout, stderr } = space().whamm("run library.wasm --invoke fibonacci 1 -e", script);
+  expect([status, stdout, stderr]).toEqual([
+    134,
+    "begun",
+    "error: the script stopped the program: early\nn  1\n",
+  ]);
+});
+
 test("run grants only what it is told to, and lets a program tidy up below it", () => {
   const { whamm, read } = space();
   expect(whamm(`run words.wasm ${GRANTS}`).status).toBe(0);
