@@ -60,6 +60,7 @@ export default defineConfig(
   },
   LAYERS.split(" ").flatMap((layer) => importRules(layer)),
   STAGES.split(" ").flatMap((stage) => importRules("compiler", stage)),
+  { files: ["**/*.cjs"], rules: { "@typescript-eslint/no-require-imports": "off" } },
   // AssemblyScript has 64-bit literals.
   { files: ["src/runtime/**"], rules: { "no-loss-of-precision": "off" } },
 );

@@ -33,11 +33,11 @@ describe.each(NODES)("on Node %i", (_, node) => {
 
 it("lists sites and writes nothing in a dry run", () => {
   const { whamm, path } = workspace(FILES);
-  const { stdout, stderr } = whamm("app.wasm --dry-run -m -e", "wasm:opcode:call:before / fid == 10 / { }");
+  const { stdout, stderr } = whamm("app.wasm --dry-run -m -e", "wasm:opcode:call:before / fid == 13 / { }");
   expect(stdout.split("\n")).toEqual([
     "fid  pc  function  instruction  probe",
-    " 10   1  main      call         0_wasm:opcode:call:before",
-    " 10   3  main      call         0_wasm:opcode:call:before",
+    " 13   1  main      call         0_wasm:opcode:call:before",
+    " 13   3  main      call         0_wasm:opcode:call:before",
     "2 sites",
     "",
   ]);
@@ -59,7 +59,7 @@ it.each([
   ["app.wasm.gz s.mm", "app.wasm.gz is compressed with gzip"],
   ["s.mm page.wasm", "page.wasm is an HTML page"],
   ["s.mm cut.wasm", "cut.wasm is not a valid WebAssembly module"],
-  ["s.mm component.wasm", "component.wasm is a WebAssembly component"],
+  ["s.mm component.wasm", "component.wasm instantiates no module of its own"],
   ["s.mm object.o", "object.o is an object file"],
   ["-s app.wasm -a s.mm", "app.wasm is a WebAssembly module, not a script"],
   ["s.mm output.wasm", "writing output.wasm would overwrite the input output.wasm"],

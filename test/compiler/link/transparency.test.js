@@ -32,7 +32,7 @@ const APPS = {
 };
 
 const custom = (name, leading = false) => ({ name, payload: Buffer.from(`of ${name}`), leading });
-const KEPT = [custom("dylink.0", true), custom("notes"), custom("producers"), custom("notes")];
+const KEPT = [custom("dylink.0", true), custom("notes"), custom("authors"), custom("notes")];
 const STALE = [".debug_info", "sourceMappingURL", "metadata.code.branch_hint"].map((name) => custom(name));
 
 async function decorated(text) {
