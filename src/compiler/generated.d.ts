@@ -9,10 +9,6 @@ declare module "#core" {
   export default base64;
 }
 
-declare module "#binaryen" {
-  export { default } from "binaryen";
-}
-
 declare module "#c-parser" {
   export function parse(text: string, options?: object): unknown;
 }
