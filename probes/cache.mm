@@ -25,7 +25,7 @@ fn first_slot(number: u64) -> u64 {
 }
 
 // Moves each line to the front of its set.
-fn touch(start: u64, length: u64, name: str) {
+fn touch(start: u64, length: u64, function: u32) {
     var number = start / line_size;
     while (number * line_size < start + length) {
         var slot = first_slot(number);
@@ -44,22 +44,22 @@ fn touch(start: u64, length: u64, name: str) {
             hits++;
         } else {
             misses++;
-            misses_by_function[name]++;
+            misses_by_function[func_name(function)]++;
         }
         number++;
     }
 }
 
 // Most accesses lie within the line that their set used last, and change nothing.
-fn access(start: u64, length: u64, name: str) {
+fn access(start: u64, length: u64, function: u32) {
     var number = start / line_size;
     if (slots[first_slot(number)] == number + 1 && start % line_size + length <= line_size) {
         hits++;
     } else {
-        touch(start, length, name);
+        touch(start, length, function);
     }
 }
 
 wasm:opcode:*load*|*store*|*rmw*:before / memory == APP_MEMID / {
-    access(effective_addr as u64, data_size, func_name(fid));
+    access(effective_addr as u64, data_size, fid);
 }

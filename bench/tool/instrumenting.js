@@ -54,7 +54,7 @@ export async function selecting({ app, rounds }) {
   const withProbes = (length) => () =>
     instrument({ app, script: `var last: u32; ${Array.from({ length }, probeOf).join("\n")}` });
   const actions = Object.fromEntries(
-    [200, 2000, 20_000].map((count) => [`${count} probes`, withProbes(count)]),
+    [20, 200, 2000].map((count) => [`${count} probes`, withProbes(count)]),
   );
   show("Probes that each select one function", await bestOf(rounds, actions));
 }

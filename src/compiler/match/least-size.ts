@@ -1,14 +1,20 @@
 // Ends the matching of a huge function as soon as its probes' code cannot fit.
 import { requireFit } from "../ir/code-size.js";
 import type { Statement } from "../script/tree.js";
-import { nodesOf } from "../script/visit.js";
+import { nodesOf, type Tree } from "../script/visit.js";
 import type { Code } from "../../wasm/scan.js";
 import type { Action } from "./actions.js";
 
 /** A shorter function is matched in little time anyway. */
 const LONG = 50_000;
-/** Each is a constant or a read, of two bytes or more. */
-const LEAVES = new Set(["const", "cell", "state", "bound"]);
+/** Each is a constant, a read or a write, of two bytes or more. */
+const SHORT = new Set(["const", "cell", "state", "bound", "set"]);
+
+/** Without its children. An assignment's target may count as one. */
+function bytesOf(node: Tree): number {
+  if (node.kind === "set" && node.target.kind !== "cell") return 0;
+  return node.kind === "chain" ? node.steps.length : SHORT.has(node.kind) ? 2 : 0;
+}
 
 /** Other statements may merge with those of their neighbours, and leave no code. */
 function needsCode(statement: Statement): boolean {
@@ -26,8 +32,8 @@ export class LeastSize {
   add(action: Action): void {
     if (this.code.length < LONG) return;
     if (!this.known.has(action)) {
-      const leaves = nodesOf(action.statements.filter(needsCode)).filter(({ kind }) => LEAVES.has(kind));
-      this.known.set(action, 2 * leaves.length);
+      const nodes = nodesOf(action.statements.filter(needsCode));
+      this.known.set(action, nodes.reduce((sum, node) => sum + bytesOf(node), 0));
     }
     requireFit(this.code.fid, (this.bytes += this.known.get(action)!));
   }
