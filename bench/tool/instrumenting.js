@@ -53,9 +53,7 @@ export async function selecting({ app, rounds }) {
   const probeOf = (_, fid) => `wasm:func:entry / fid == ${fid} / { last = ${fid}; }`;
   const withProbes = (length) => () =>
     instrument({ app, script: `var last: u32; ${Array.from({ length }, probeOf).join("\n")}` });
-  const actions = Object.fromEntries(
-    [20, 200, 2000].map((count) => [`${count} probes`, withProbes(count)]),
-  );
+  const actions = Object.fromEntries([20, 200, 2000].map((count) => [`${count} probes`, withProbes(count)]));
   show("Probes that each select one function", await bestOf(rounds, actions));
 }
 

@@ -33,7 +33,10 @@ export class LeastSize {
     if (this.code.length < LONG) return;
     if (!this.known.has(action)) {
       const nodes = nodesOf(action.statements.filter(needsCode));
-      this.known.set(action, nodes.reduce((sum, node) => sum + bytesOf(node), 0));
+      this.known.set(
+        action,
+        nodes.reduce((sum, node) => sum + bytesOf(node), 0),
+      );
     }
     requireFit(this.code.fid, (this.bytes += this.known.get(action)!));
   }
