@@ -44,7 +44,8 @@ export async function readyProbes({ app, rounds }) {
   await bestOf(2, actions);
   for (const file of readdirSync(new URL("../../probes", import.meta.url))) {
     const name = file.replace(/\.mm$/, "");
-    actions[name] = () => instrument({ app, probes: [name] });
+    // It is for chosen functions, and would take longer than all the others together.
+    if (name !== "trace") actions[name] = () => instrument({ app, probes: [name] });
   }
   show("Ready probes", await bestOf(rounds, actions));
 }
