@@ -7,6 +7,11 @@
 
 param function: str = "*";
 
+fn begin_line(index: u32, position: u32, text: str) {
+    printf("%s+%-5d %-28s [", func_name(index).printable(), position, text.printable());
+}
+
 wasm:opcode:*:before / func_name(fid).matches(function) / {
-    printf("%s+%-5d %-28s [%s]\n", func_name(fid).printable(), pc, disassembly.printable(), args);
+    begin_line(fid, pc, disassembly);
+    printf("%s]\n", args);
 }

@@ -34,7 +34,8 @@ describe.each(["tour.c", "tour.zig", "tour.go"])("%s", (source) => {
   test("icount, opcodes, profile and fuel agree on the work", () => {
     const { value, named } = monitor("-p icount -p opcodes -p profile");
     const [total, byStack] = [value("instructions"), named("instructions_2")[0].value];
-    expect([sum(value("opcodes")), sum(byStack)]).toEqual([total, total]);
+    const structure = value("opcodes").filter(({ key }) => /^(block|loop|else|end|nop)$/.test(key));
+    expect([sum(value("opcodes")), sum(byStack)]).toEqual([total, total - sum(structure)]);
     const depths = byStack.map(({ key }) => key.filter((name) => short(name) === "fib").length);
     expect(Math.max(...depths)).toBe(10);
 

@@ -79,6 +79,9 @@ export function warnOfIdleRules(
   const matching = new Set(
     rules.filter((rule) => progress.get(rule) === "site").map(({ span }) => span.source),
   );
+  const explained = new Set(
+    rules.filter(({ missed }) => missed !== undefined).map(({ span }) => span.source),
+  );
   for (const rule of rules) {
     const stage = progress.get(rule) ?? "nothing";
     const { source } = rule.span;
@@ -87,8 +90,7 @@ export function warnOfIdleRules(
       log.warn(rule.missed, REASONS.types[1]);
       continue;
     }
-    const isExplained = rules.some((each) => each.span.source === source && each.missed !== undefined);
-    if (rule.isOptional && (matching.has(source) || isExplained)) continue;
+    if (rule.isOptional && (matching.has(source) || explained.has(source))) continue;
     const [reason, hint] = REASONS[stage];
     if (rule.isOptional) log.warn(`no probe of ${source.name} matches this module`, REASONS.types[1]);
     else log.warn(`\`${rule.text}\` matches nothing: ${reason}`, hint, rule.span);

@@ -1,14 +1,15 @@
 // Fits text into the cells of a terminal.
 import { createRequire } from "node:module";
 
-const isAscii = (text: string): boolean => /^[ -~]*$/.test(text);
+/** ASCII and our own marks, each of which takes one cell. */
+const isPlain = (text: string): boolean => /^[ -~×…–█-▏]*$/.test(text);
 
 /** Loaded on first use, since its Unicode tables take longer to set up than Node takes to start. */
 let stringWidth: typeof import("string-width").default | undefined;
 
 /** The cells that printable text takes. */
 export function textWidth(text: string): number {
-  if (isAscii(text)) return text.length;
+  if (isPlain(text)) return text.length;
   stringWidth ??= createRequire(import.meta.url)("string-width").default;
   return stringWidth!(text);
 }
@@ -19,7 +20,7 @@ export function pad(text: string, width: number, align: "left" | "right"): strin
 }
 
 function graphemesOf(text: string): string[] {
-  return isAscii(text) ? [...text] : Array.from(new Intl.Segmenter().segment(text), ({ segment }) => segment);
+  return isPlain(text) ? [...text] : Array.from(new Intl.Segmenter().segment(text), ({ segment }) => segment);
 }
 
 function fitting(graphemes: readonly string[], width: number): string[] {
