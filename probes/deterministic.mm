@@ -24,13 +24,50 @@ wasm:import:exit(param2: u32, result0: u32) / name == "clock_time_get" && result
     clock_now += tick;
 }
 
-// random_get(buffer, length)
-wasm:import:exit(param0: u32, param1: u32, result0: u32) / name == "random_get" && result0 == 0 / {
+fn fill_randomly(address: u32, length: u32) {
     var done: u32;
-    while (done < param1) {
-        store_u8(param0 + done, random() as u8);
+    while (done < length) {
+        store_u8(address + done, random() as u8);
         done++;
     }
+}
+
+// random_get(buffer, length)
+wasm:import:exit(param0: u32, param1: u32, result0: u32) / name == "random_get" && result0 == 0 / {
+    fill_randomly(param0, param1);
+}
+
+// WASI 0.2, in a component that does not go through the adapter.
+var real_now: u64;
+
+wasm:import:exit(result0: u64) / import_module.starts_with("wasi:clocks/monotonic-clock@0.2") && name == "now" / {
+    real_now = result0;
+    result0 = clock_now;
+    clock_now += tick;
+}
+
+// A deadline must be one of the host's clock again.
+wasm:import:entry(param0: u64) / import_module.starts_with("wasi:clocks/") && name == "subscribe-instant" / {
+    param0 = real_now + (param0 + tick > clock_now ? param0 + tick - clock_now : 0);
+}
+
+wasm:import:exit(param0: u32) / import_module.starts_with("wasi:clocks/wall-clock@0.2") && name == "now" / {
+    store_u64(param0, clock_now / 1_000_000_000);
+    store_u32(param0 + 8, (clock_now % 1_000_000_000) as u32);
+    clock_now += tick;
+}
+
+wasm:import:exit(result0: u64) / import_module.starts_with("wasi:random/") / {
+    result0 = random();
+}
+
+wasm:import:exit(param0: u32) / import_module.starts_with("wasi:random/") && name == "insecure-seed" / {
+    fill_randomly(param0, 16);
+}
+
+// The result is a list: its address and its length.
+wasm:import:exit(param1: u32) / import_module.starts_with("wasi:random/") && name.ends_with("-bytes") / {
+    fill_randomly(load_u32(param1), load_u32(param1 + 4));
 }
 
 // Engines may choose the sign and payload of a NaN that arithmetic makes.

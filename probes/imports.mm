@@ -11,7 +11,7 @@ report var import_calls: map<str, u64>;
 wasm:import:entry {
     import_calls[name]++;
     // This one does not come back.
-    if (name == "proc_exit") {
+    if (name == "proc_exit" || import_module.starts_with("wasi:cli/exit@")) {
         printf("%s(%s) = ?\n", name, params);
     }
 }

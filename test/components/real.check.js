@@ -111,6 +111,14 @@ test("run reports after a trap at the start", () => {
   ]);
 });
 
+test("deterministic fixes the clocks and the random source of WASI 0.2", () => {
+  const { whamm, shell } = space();
+  whamm("instr -p deterministic chance.wasm");
+  const { stdout } = shell("wasmtime run output.wasm");
+  expect(stdout).toMatch(/^1ms 946684800 \d+\n$/);
+  expect(whamm("run output.wasm").stdout).toBe(stdout);
+});
+
 test("run grants only what it is told to, and lets a program tidy up below it", () => {
   const { whamm, read } = space();
   expect(whamm(`run words.wasm ${GRANTS}`).status).toBe(0);

@@ -102,7 +102,16 @@ export async function buildComponents(cwd) {
     const embedded = await componentEmbed({ binary, witPath: join(cwd, "wit"), world: name });
     writeFileSync(join(cwd, `${name}.wasm`), await componentNew(embedded));
   }
-  run("rustc", "--edition=2021", "--target=wasm32-wasip2", "-g", program("words.rs"), "-o", "words.wasm");
+  for (const name of ["words", "chance"])
+    run(
+      "rustc",
+      "--edition=2021",
+      "--target=wasm32-wasip2",
+      "-g",
+      program(`${name}.rs`),
+      "-o",
+      `${name}.wasm`,
+    );
   const parts = ["client.wasm", "library.wasm"].map((name) => readFileSync(join(cwd, name)));
   writeFileSync(join(cwd, "composed.wasm"), await plug(...parts));
 }
