@@ -6,6 +6,7 @@ import { join } from "node:path";
 import peggy from "peggy";
 import { bundleCommandLine } from "./bundle-cli.js";
 import { bundleHooks } from "./bundle-hooks.js";
+import { bundleThreads } from "./bundle-threads.js";
 import { splitBinaryen } from "./split-binaryen.js";
 
 function generateParser(source, allowedStartRules) {
@@ -47,5 +48,6 @@ const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
 const incremental = ["--incremental", "--tsBuildInfoFile", "dist/.tsbuildinfo"];
 if (spawnSync(process.execPath, [tsc, ...incremental], { stdio: "inherit" }).status !== 0) process.exit(1);
 await bundleHooks();
+await bundleThreads();
 await bundleCommandLine();
 chmodSync("dist/cli/main.js", 0o755);

@@ -1,9 +1,7 @@
 // What the worker of run/thread.ts runs to record a program, or to replay one.
-import { workerData } from "node:worker_threads";
-import { superviseRun } from "../run/interruption/visits.js";
+import { receiveProgram, superviseRun } from "../run/interruption/visits.js";
+import { runRecorded, type RecordedProgram } from "./recorded-run.js";
+import { runReplay, type ReplayedProgram } from "./replay-run.js";
 
-await superviseRun(async (attend) =>
-  "record" in workerData
-    ? (await import("./recorded-run.js")).runRecorded(workerData, attend)
-    : (await import("./replay-run.js")).runReplay(workerData, attend),
-);
+const program = await receiveProgram<RecordedProgram | ReplayedProgram>();
+await superviseRun((attend) => ("record" in program ? runRecorded(program, attend) : runReplay(program, attend)));

@@ -1,2 +1,2 @@
 /** This path holds from dist/replay and from the bundle in dist/cli. */
-export const REPLAY_THREAD = new URL("../replay/thread-main.js", import.meta.url);
+export const REPLAY_THREAD = new URL("../replay/thread-bundle.js", import.meta.url);

@@ -1,8 +1,6 @@
 // What the worker of thread.ts runs for a core module.
-import { once } from "node:events";
-import { parentPort, workerData } from "node:worker_threads";
-import { superviseRun } from "./interruption/visits.js";
-import { runProgram } from "./program.js";
+import { receiveProgram, superviseRun } from "./interruption/visits.js";
+import { runProgram, type Program } from "./program.js";
 
-const [program] = workerData ? [workerData] : await once(parentPort!, "message");
+const program = await receiveProgram<Program>();
 await superviseRun((attend) => runProgram(program, attend));

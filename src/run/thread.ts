@@ -12,21 +12,22 @@ export const STACK_MEGABYTES = 16;
 const QUICK_TRIES = 1000;
 
 /** This path holds from dist/run and from the bundle in dist/cli. */
-const CORE_MODULE_THREAD = new URL("../run/thread-main.js", import.meta.url);
+const CORE_MODULE_THREAD = new URL("../run/thread-bundle.js", import.meta.url);
 
-const resourceLimits = { stackSizeMb: STACK_MEGABYTES };
-let spare: Worker | undefined;
+const spares = new Map<URL, Worker>();
 
-/** Starts the thread for a core module ahead of time, so that it loads while the module is instrumented. */
-export function warmThread(): void {
-  spare ??= new Worker(CORE_MODULE_THREAD, { resourceLimits });
-  spare.unref();
+const startThread = (main: URL): Worker => new Worker(main, { resourceLimits: { stackSizeMb: STACK_MEGABYTES } });
+
+/** Starts a thread ahead of time, so that it loads while the module is read and instrumented. */
+export function warmThread(main = CORE_MODULE_THREAD): void {
+  const worker = startThread(main);
+  worker.unref();
+  spares.set(main, worker);
 }
 
 function threadFor(program: object, main: URL): Worker {
-  if (!spare || main !== CORE_MODULE_THREAD) return new Worker(main, { workerData: program, resourceLimits });
-  const worker = spare;
-  spare = undefined;
+  const worker = spares.get(main) ?? startThread(main);
+  spares.delete(main);
   worker.ref();
   worker.postMessage(program);
   return worker;
@@ -43,7 +44,7 @@ export class ProgramThread {
   private onRows?: (rows: readonly Row[]) => void;
   private hasEnded = false;
 
-  /** `main` is a file that calls `superviseRun`, and finds `program` in its `workerData`. */
+  /** `main` is a file that calls `superviseRun`, and gets `program` from `receiveProgram`. */
   constructor(program: object, main = CORE_MODULE_THREAD) {
     this.worker = threadFor(program, main);
     this.outcome = new Promise<Outcome>((resolve, reject) => {

@@ -1,7 +1,9 @@
 // whamm run
 import type { Argv, InferredOptionTypes } from "yargs";
 import { isRecording } from "../../replay/signature.js";
+import { REPLAY_THREAD } from "../../replay/thread.js";
 import type { Outcome } from "../../run/program.js";
+import { warmThread } from "../../run/thread.js";
 import { holdsComponent, refuseComponent } from "../../wasm/component/text.js";
 import { checkOutputPath } from "../files/output-file.js";
 import { CACHE_OPTIONS } from "../options/attach-options.js";
@@ -15,7 +17,6 @@ import { prepareModule } from "../run/module.js";
 import type { DescribedRun } from "../run/prepared.js";
 import { supervise, supervision, SUPERVISION_OPTIONS } from "../run/supervising.js";
 import { showDiagnostics, STDERR, STDOUT, succeeds, warn, write } from "../terminal/streams.js";
-import { warmThread } from "../../run/thread.js";
 
 const OWN_OPTIONS = {
   report: { ...ONE, describe: "The report's file, or - for standard output; standard error by default" },
@@ -48,10 +49,13 @@ async function showEnding(
 }
 
 async function preparerFor({ app }: Inputs, argv: RunOptions): Promise<typeof prepareModule> {
-  if (app && isRecording(app.bytes)) return (await import("../run/recording.js")).prepareReplay;
-  if (!app || !holdsComponent(app.bytes)) return prepareModule;
-  if (argv.record !== undefined) refuseComponent(app.bytes, app.path, "--record");
-  return (await import("../run/component.js")).prepareComponent;
+  if (app && holdsComponent(app.bytes)) {
+    if (argv.record !== undefined) refuseComponent(app.bytes, app.path, "--record");
+    return (await import("../run/component.js")).prepareComponent;
+  }
+  const isReplay = app !== undefined && isRecording(app.bytes);
+  warmThread(isReplay || argv.record !== undefined ? REPLAY_THREAD : undefined);
+  return isReplay ? (await import("../run/recording.js")).prepareReplay : prepareModule;
 }
 
 export async function handler(argv: RunOptions, words: readonly string[]): Promise<number> {
@@ -65,7 +69,6 @@ export async function handler(argv: RunOptions, words: readonly string[]): Promi
   warnOfExtension(argv.report, settings);
 
   const prepare = await preparerFor(inputs, argv);
-  if (prepare === prepareModule) warmThread();
   const prepared = await withArgumentsHint(argv, () => prepare(inputs, argv, settings));
   const outcome = await supervise(prepared, watch);
 

@@ -12,16 +12,25 @@ export interface Reachable {
   readonly tag: WebAssembly.Tag[];
 }
 
+const views = new WeakMap<WebAssembly.Memory, Uint8Array>();
+
+function viewOf(memory: WebAssembly.Memory): Uint8Array {
+  let view = views.get(memory);
+  // Growth leaves the old view empty.
+  if (!view?.length) views.set(memory, (view = new Uint8Array(memory.buffer)));
+  return view;
+}
+
 /** Throws the engine's error if the event does not fit the instance. */
 export function applyChange(
-  { kind, numbers: [index, number], values, bytes }: RecordedEvent,
+  { kind, subject: index, number, values, bytes }: RecordedEvent,
   { memory, table, global }: Reachable,
   { memories, tables }: ModuleInterface,
   standIns: StandIns,
 ): void {
   switch (kind) {
     case EVENT.write:
-      return new Uint8Array(memory[index].buffer).set(bytes, number);
+      return viewOf(memory[index]).set(bytes, number);
     case EVENT.growMemory:
       return void memory[index].grow(indexFor(memories[index], number));
     case EVENT.setGlobal:

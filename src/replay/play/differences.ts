@@ -23,12 +23,12 @@ function happenedText(happened: Happened): string {
 
 export function eventDifference(
   happened: Happened,
-  { kind, numbers, values }: RecordedEvent,
+  { kind, subject, values }: RecordedEvent,
   nameOf: (id: number) => string,
 ): string {
   const recorded =
     kind === EVENT.call
-      ? callText(nameOf(numbers[0]), values)
+      ? callText(nameOf(subject), values)
       : kind === EVENT.returned
         ? returnText(values)
         : FAILURE_TEXT;

@@ -14,8 +14,12 @@ export type RecordedValue = number | bigint | null | Reference;
 
 export interface RecordedEvent {
   readonly kind: number;
-  readonly numbers: readonly number[];
+  /** The function, stream, memory, table, global or tag that it is about. */
+  readonly subject: number;
+  /** An address, a slot or a count. */
+  readonly number: number;
   readonly values: readonly RecordedValue[];
+  readonly hasReferences: boolean;
   readonly bytes: Uint8Array;
 }
 
@@ -46,6 +50,9 @@ const LAYOUTS: Readonly<Record<number, readonly [numbers: number, values: 0 | 1 
     [EVENT.end]: [0, 0, true],
   };
 
+/** Engines allow this many imports, and far fewer parameters. */
+const MOST_VALUES = 2_000_000;
+const NO_VALUES: RecordedValue[] = [];
 const NO_BYTES = new Uint8Array();
 const scratch = new DataView(new ArrayBuffer(8));
 const scratchBytes = new Uint8Array(scratch.buffer);
@@ -76,12 +83,18 @@ function readValue(reader: Reader): RecordedValue {
 function readEvent(reader: Reader): RecordedEvent {
   const kind = reader.byte();
   const layout = LAYOUTS[kind] ?? reader.malformed(`an event of the unknown kind ${kind}`);
-  const numbers: number[] = [];
-  const values: RecordedValue[] = [];
-  for (let left = layout[0]; left > 0; left--) numbers.push(reader.unsigned());
-  for (let left = layout[1] === "list" ? reader.unsigned() : layout[1]; left > 0; left--)
-    values.push(readValue(reader));
-  return { kind, numbers, values, bytes: layout[2] ? reader.sized() : NO_BYTES };
+  const subject = layout[0] > 0 ? reader.unsigned() : 0;
+  const number = layout[0] > 1 ? reader.unsigned() : 0;
+  const count = layout[1] === "list" ? reader.unsigned() : layout[1];
+  if (count > MOST_VALUES) reader.malformed("too many values");
+  // An array that grows would take room for many more.
+  const values: RecordedValue[] = count === 0 ? NO_VALUES : new Array(count);
+  let hasReferences = false;
+  for (let at = 0; at < count; at++) {
+    const value = (values[at] = readValue(reader));
+    hasReferences ||= typeof value === "object";
+  }
+  return { kind, subject, number, values, hasReferences, bytes: layout[2] ? reader.sized() : NO_BYTES };
 }
 
 export class EventReader {

@@ -12,8 +12,9 @@ import { EventReader, type Position, type RecordedEvent } from "./event-reader.j
 import { malformed, StandIns, type OnCall } from "./stand-ins.js";
 import { HostError, type FinalStep, type Happened, type Step } from "./steps.js";
 
-const EVENT_OF = { called: EVENT.call, returned: EVENT.returned, failed: EVENT.failed } as const;
-const MODULE_EVENTS: readonly (number | undefined)[] = Object.values(EVENT_OF);
+const eventOf = ({ kind }: Happened): number =>
+  kind === "called" ? EVENT.call : kind === "returned" ? EVENT.returned : EVENT.failed;
+const isTheModules = (kind?: number): boolean => kind === EVENT.call || kind === EVENT.returned || kind === EVENT.failed;
 const decoder = new TextDecoder();
 
 export interface Cursor extends Position {
@@ -103,7 +104,7 @@ export class Playback {
     const isCut = this.events.peek() === undefined;
     if (!recorded.equals(isCut ? written.subarray(0, recorded.length) : written))
       return this.differs(outputDifference(name, written, recorded));
-    this.onOutput(events[0].numbers[0] === 1 ? 1 : 2, recorded);
+    this.onOutput(events[0].subject === 1 ? 1 : 2, recorded);
     return undefined;
   }
 
@@ -118,10 +119,9 @@ export class Playback {
         ? happened.values
         : [happened.thrown];
     const isSame =
-      event.kind === EVENT_OF[happened.kind] &&
-      (!isCall || event.numbers[0] === happened.callee.id) &&
-      event.values.length === values.length &&
-      event.values.every((value, at) => standIns.matches(value, values[at]));
+      event.kind === eventOf(happened) &&
+      (!isCall || event.subject === happened.callee.id) &&
+      standIns.matchAll(event.values, values);
     if (!isSame) return this.differs(eventDifference(happened, event, (id) => standIns.nameOfCallee(id)));
     this.turns += isCall ? 1 : -1;
     const isWrite = isCall && happened.callee.id === this.writeImport;
@@ -144,27 +144,25 @@ export class Playback {
     while (events.peek() === EVENT.write)
       applyChange(events.next()!, this.reachable, this.shape, this.standIns);
     // Without the module's next event, some of those writes may be missing.
-    if (MODULE_EVENTS.includes(events.peek())) return step;
+    if (isTheModules(events.peek())) return step;
     return this.end(events.next(), "the run was stopped while the module was running");
   }
 
   private stepOf(event: RecordedEvent): Step | undefined {
     const { standIns } = this;
-    const { kind, numbers, bytes } = event;
-    const values = (make?: () => object): unknown[] =>
-      event.values.map((value) => standIns.valueOf(value, make));
+    const { kind, subject, bytes } = event;
     switch (kind) {
       case EVENT.enter: {
-        const fn = numbers[0] === START ? undefined : standIns.ownValue(numbers[0]);
-        if (numbers[0] !== START && typeof fn !== "function") malformed("the host calls what is no function");
-        return { kind: "enter", fn: fn as AnyFunction | undefined, args: values() };
+        const fn = subject === START ? undefined : standIns.ownValue(subject);
+        if (subject !== START && typeof fn !== "function") malformed("the host calls what is no function");
+        return { kind: "enter", fn: fn as AnyFunction | undefined, args: standIns.valuesOf(event) };
       }
       case EVENT.return:
-        return { kind: "return", values: values() };
+        return { kind: "return", values: standIns.valuesOf(event) };
       case EVENT.throw:
-        return { kind: "throw", thrown: values(() => new HostError(decoder.decode(bytes)))[0] };
+        return { kind: "throw", thrown: standIns.valueOf(event.values[0], () => new HostError(decoder.decode(bytes))) };
       case EVENT.throwTagged: {
-        const thrown = new WebAssembly.Exception(this.reachable.tag[numbers[0]], values());
+        const thrown = new WebAssembly.Exception(this.reachable.tag[subject], standIns.valuesOf(event));
         standIns.addOwn(thrown);
         return { kind: "throw", thrown };
       }

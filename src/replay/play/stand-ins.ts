@@ -4,7 +4,7 @@ import type { FuncType } from "../../wasm/types.js";
 import { FIRST_EXPORT, VALUE } from "../events.js";
 import { hostTypeName, type Item, type ModuleInterface, type Size } from "../interface.js";
 import { NO_TYPE, TypedFunctions, type AnyFunction } from "../typed-functions.js";
-import type { RecordedValue, Reference } from "./event-reader.js";
+import type { RecordedEvent, RecordedValue, Reference } from "./event-reader.js";
 
 /** A function of the host. Imports are numbered first. */
 export interface Callee {
@@ -111,8 +111,18 @@ export class StandIns {
     return this.hostFunctions.get(id);
   }
 
+  valuesOf({ values, hasReferences }: RecordedEvent): readonly unknown[] {
+    return hasReferences ? values.map((value) => this.valueOf(value)) : values;
+  }
+
+  matchAll(recorded: readonly RecordedValue[], values: readonly unknown[]): boolean {
+    if (recorded.length !== values.length) return false;
+    for (let at = 0; at < values.length; at++) if (!this.matches(recorded[at], values[at])) return false;
+    return true;
+  }
+
   /** Whether a value that leaves the module is the recorded one. One that leaves for the first time gets its number. */
-  matches(recorded: RecordedValue, value: unknown): boolean {
+  private matches(recorded: RecordedValue, value: unknown): boolean {
     if (recorded === null || typeof recorded !== "object") return Object.is(recorded, value);
     if (isNew(recorded, this.ownCount)) this.addOwn(value);
     const expected = this.valueOf(recorded);

@@ -1,6 +1,6 @@
 // What the worker of ../thread.ts runs for a component.
-import { workerData } from "node:worker_threads";
-import { superviseRun } from "../interruption/visits.js";
+import { receiveProgram, superviseRun } from "../interruption/visits.js";
 import { runComponent } from "./program.js";
 
-await superviseRun((attend) => runComponent(workerData, attend));
+const program = await receiveProgram<Parameters<typeof runComponent>[0]>();
+await superviseRun((attend) => runComponent(program, attend));

@@ -62,6 +62,9 @@ class Visits {
   }
 }
 
+export const receiveProgram = <Program>(): Promise<Program> =>
+  new Promise((resolve) => parentPort!.once("message", resolve));
+
 /** The whole of a program's thread. `run` calls `attend` as soon as there is an instance. */
 export async function superviseRun(
   run: (attend: (controls: Controls) => void) => Outcome | Promise<Outcome>,
