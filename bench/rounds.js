@@ -4,7 +4,7 @@ const ROUNDS = 9;
 /** A variant this slow is measured well enough by fewer rounds. */
 const ENOUGH_MS = 1200;
 /** The first round also pays for compiling, so it is the only one just where that is lost in the run. */
-const ENOUGH_ALONE_MS = 8000;
+const ENOUGH_ALONE_MS = 30_000;
 
 /**
  * Runs the variants in turn, several times, and gives each one's best time. Only the first round prints its

@@ -4,4 +4,6 @@ import { runRecorded, type RecordedProgram } from "./recorded-run.js";
 import { runReplay, type ReplayedProgram } from "./replay-run.js";
 
 const program = await receiveProgram<RecordedProgram | ReplayedProgram>();
-await superviseRun((attend) => ("record" in program ? runRecorded(program, attend) : runReplay(program, attend)));
+await superviseRun((attend) =>
+  "record" in program ? runRecorded(program, attend) : runReplay(program, attend),
+);

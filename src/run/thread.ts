@@ -16,7 +16,8 @@ const CORE_MODULE_THREAD = new URL("../run/thread-bundle.js", import.meta.url);
 
 const spares = new Map<URL, Worker>();
 
-const startThread = (main: URL): Worker => new Worker(main, { resourceLimits: { stackSizeMb: STACK_MEGABYTES } });
+const startThread = (main: URL): Worker =>
+  new Worker(main, { resourceLimits: { stackSizeMb: STACK_MEGABYTES } });
 
 /** Starts a thread ahead of time, so that it loads while the module is read and instrumented. */
 export function warmThread(main = CORE_MODULE_THREAD): void {

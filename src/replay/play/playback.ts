@@ -14,7 +14,8 @@ import { HostError, type FinalStep, type Happened, type Step } from "./steps.js"
 
 const eventOf = ({ kind }: Happened): number =>
   kind === "called" ? EVENT.call : kind === "returned" ? EVENT.returned : EVENT.failed;
-const isTheModules = (kind?: number): boolean => kind === EVENT.call || kind === EVENT.returned || kind === EVENT.failed;
+const isTheModules = (kind?: number): boolean =>
+  kind === EVENT.call || kind === EVENT.returned || kind === EVENT.failed;
 const decoder = new TextDecoder();
 
 export interface Cursor extends Position {
@@ -160,7 +161,10 @@ export class Playback {
       case EVENT.return:
         return { kind: "return", values: standIns.valuesOf(event) };
       case EVENT.throw:
-        return { kind: "throw", thrown: standIns.valueOf(event.values[0], () => new HostError(decoder.decode(bytes))) };
+        return {
+          kind: "throw",
+          thrown: standIns.valueOf(event.values[0], () => new HostError(decoder.decode(bytes))),
+        };
       case EVENT.throwTagged: {
         const thrown = new WebAssembly.Exception(this.reachable.tag[subject], standIns.valuesOf(event));
         standIns.addOwn(thrown);

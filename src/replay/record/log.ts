@@ -6,6 +6,9 @@ const PART_SIZE = 256 * 1024;
 /** What a killed process may lose. */
 const LONGEST_DELAY_MS = 200;
 
+/** Reading the clock costs as much as an event, so in a burst of calls it is not read for each. */
+const UNTIMED_CALLS = 15;
+
 const scratch = new DataView(new ArrayBuffer(8));
 const scratchBytes = new Uint8Array(scratch.buffer);
 
@@ -23,6 +26,8 @@ export class EventLog {
   /** Where the last whole event ends. A stack overflow can strike in the middle of one. */
   private whole = 0;
   private flushedAt = Date.now();
+  private timedAt = 0;
+  private untimedCalls = 0;
 
   constructor(private readonly sink: LogSink) {}
 
@@ -63,7 +68,11 @@ export class EventLog {
   }
 
   flushIfStale(): void {
-    if (Date.now() - this.flushedAt > LONGEST_DELAY_MS) this.flush();
+    if (this.untimedCalls-- > 0) return;
+    const now = Date.now();
+    this.untimedCalls = now === this.timedAt ? UNTIMED_CALLS : 0;
+    this.timedAt = now;
+    if (now - this.flushedAt > LONGEST_DELAY_MS) this.flush();
   }
 
   flush(): void {

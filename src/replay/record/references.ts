@@ -13,7 +13,8 @@ export interface Wrappers {
   calling(id: number, type: number, fn: AnyFunction): AnyFunction;
 }
 
-const isObject = (value: unknown): value is object => Object(value) === value;
+const isObject = (value: unknown): value is object =>
+  (typeof value === "object" && value !== null) || typeof value === "function";
 const isWasmFunction = (value: unknown): value is AnyFunction =>
   typeof value === "function" &&
   /^\d+$/.test(value.name) &&
@@ -91,7 +92,7 @@ export class References {
 
   /** What the host gets for a value of the module's that has been noted. */
   outward(value: unknown, type: ValType): unknown {
-    return isObject(value) && holdsFunctions(type, this.plan) ? this.outer.get(value) : value;
+    return holdsFunctions(type, this.plan) && isObject(value) ? this.outer.get(value) : value;
   }
 
   /** What the module gets for a reference of the host's. */
