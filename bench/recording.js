@@ -7,7 +7,7 @@ import { fileURLToPath } from "node:url";
 import { COMMAND } from "./monitors.js";
 
 const ROUNDS = 7;
-const WORKLOADS = ["sqlite.cjs", "resvg.cjs"];
+const WORKLOADS = ["sqlite-queries.cjs", "sqlite-inserts.cjs", "resvg.cjs"];
 const folder = mkdtempSync(join(tmpdir(), "whamm-bench-"));
 
 /** The time of the whole process, and what it printed. */

@@ -23,6 +23,7 @@ const REBUILD = "rebuild the module, or check it with `wasm-tools validate`";
 
 /** Other files by their first bytes, read as Latin-1, or by how their text starts. */
 const IMPOSTORS: readonly (readonly [RegExp, string, string])[] = [
+  [/^\0wrec/, "a recording", "`whamm run` and `whamm debug` take one"],
   [/^$/, "empty", "pass a .wasm or .wat file"],
   [
     /^\0asm..\x01\0/s,

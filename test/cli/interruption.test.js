@@ -66,6 +66,23 @@ it.skipIf(process.platform === "win32")("reports while a reader takes nothing", 
   expect(valuesOf(read("r.json")).ends).toBe(1);
 });
 
+it.runIf(process.platform === "linux")(
+  "reports after a signal that comes twice, as from `timeout`",
+  async () => {
+    const { child, ended, prints } = workspace({
+      "app.wat": command("(call $hello) (loop (br 0))"),
+      "s.mm": COUNT_HELLOS,
+    }).start("run s.mm app.wat");
+    await prints("stdout");
+    // Two different signals are not merged, and both arrive as the process goes on.
+    for (const signal of ["SIGSTOP", "SIGINT", "SIGTERM", "SIGCONT"]) child.kill(signal);
+    expect(await ended).toMatchObject({
+      status: expect.any(Number),
+      stderr: expect.stringContaining("hellos  1"),
+    });
+  },
+);
+
 it.skipIf(process.platform === "win32")("ends at once at a second Ctrl-C", async () => {
   const { child, ended, prints } = workspace({
     "app.wat": command("(call $hello) (loop (br 0))"),

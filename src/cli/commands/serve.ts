@@ -4,6 +4,7 @@ import { dirname } from "node:path";
 import type { Argv } from "yargs";
 import { serve } from "../../attach/serve/server.js";
 import { fail } from "../../diagnostics/diagnostic.js";
+import { ECHO_MS } from "../../run/interruption/signals.js";
 import { attach, type AttachOptions } from "../attaching.js";
 import { statOf } from "../files/input-file.js";
 import { ATTACH_OPTIONS, parsePort } from "../options/attach-options.js";
@@ -60,7 +61,7 @@ function parseTarget(text: string): string | URL {
 function firstSignal(): Promise<void> {
   return new Promise((resolve) => {
     const onSignal = (): void => {
-      for (const signal of SIGNALS) process.off(signal, onSignal);
+      setTimeout(() => SIGNALS.forEach((signal) => process.off(signal, onSignal)), ECHO_MS);
       resolve();
     };
     for (const signal of SIGNALS) process.on(signal, onSignal);

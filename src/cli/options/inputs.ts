@@ -128,6 +128,8 @@ export function readInputs(options: InputOptions, words: readonly string[], take
   const app = chooseApp(takesApp ? files : files.filter((file) => roleOf(file)), options.app);
   if (options.only && takesApp && app && !holdsComponent(app.bytes))
     throw new UsageError(`--only chooses among the modules of a component, and ${app.path} is none`);
+  if (app && extname(app.path) === ".wrec" && !isRecording(app.bytes))
+    fail(`${app.path} is not a recording`, "`--record` writes one");
   const { script: named = [], eval: texts = [], probe: probes = [] } = options;
   const positionOf = positionFinder(words);
   const placed: (readonly [number, Source])[] = [

@@ -1,7 +1,7 @@
 // Inserts through a prepared statement, an index, a join and a JavaScript function: many calls in both directions.
 const { timed } = require("./timed.cjs");
 
-const ROWS = Number(process.env.SIZE ?? 100) * 500;
+const ROWS = 50_000;
 
 require("sql.js")().then(({ Database }) => {
   const db = new Database();
