@@ -6,7 +6,7 @@ import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { COMMAND } from "./monitors.js";
 
-const ROUNDS = 7;
+const ROUNDS = 5;
 const WORKLOADS = ["sqlite-queries.cjs", "sqlite-inserts.cjs", "resvg.cjs"];
 const folder = mkdtempSync(join(tmpdir(), "whamm-bench-"));
 

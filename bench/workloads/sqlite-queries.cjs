@@ -4,6 +4,8 @@ const { timed } = require("./timed.cjs");
 require("sql.js")().then(({ Database }) => {
   const db = new Database();
   db.create_function("shout", (text) => text.toUpperCase());
+  // Its files are the host's, so with a small cache this would measure the recording of a gigabyte of reads.
+  db.run("PRAGMA cache_size = -200000; PRAGMA temp_store = MEMORY");
   timed(() => {
     db.run(`CREATE TABLE t AS WITH RECURSIVE up(id) AS (SELECT 1 UNION ALL SELECT id + 1 FROM up WHERE id < 500000)
       SELECT id, 'name ' || (id * 7919 % 500000) AS name, random() AS weight FROM up`);

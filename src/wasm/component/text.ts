@@ -16,9 +16,13 @@ function startsComponent(text: string): boolean {
   return /^\(\s*component[\s()]/.test(text.slice(start, start + 100));
 }
 
+/** As Wasm and recordings have. Those may be far too large to decode, and no text starts so. */
+const hasSignature = ([first, second]: Uint8Array): boolean =>
+  first === 0 && /[a-z]/.test(String.fromCharCode(second));
+
 /** Whether it is a component, as a binary or as text. */
 export function holdsComponent(input: unknown): boolean {
-  if (input instanceof Uint8Array && input[0] === 0 && input[1] === 0x61) return isComponent(input);
+  if (input instanceof Uint8Array && hasSignature(input)) return isComponent(input);
   return (typeof input === "string" || input instanceof Uint8Array) && startsComponent(textOf(input));
 }
 
