@@ -14,24 +14,33 @@ const QUICK_TRIES = 1000;
 /** This path holds from dist/run and from the bundle in dist/cli. */
 const CORE_MODULE_THREAD = new URL("../run/thread-bundle.js", import.meta.url);
 
-const spares = new Map<URL, Worker>();
+interface Started {
+  readonly worker: Worker;
+  /** The thread ends only once this is 1. */
+  readonly mayEnd: Int32Array;
+}
 
-const startThread = (main: URL): Worker =>
-  new Worker(main, { resourceLimits: { stackSizeMb: STACK_MEGABYTES } });
+const spares = new Map<URL, Started>();
+
+function startThread(main: URL): Started {
+  const mayEnd = new Int32Array(new SharedArrayBuffer(4));
+  const resourceLimits = { stackSizeMb: STACK_MEGABYTES };
+  return { worker: new Worker(main, { workerData: mayEnd, resourceLimits }), mayEnd };
+}
 
 /** Starts a thread ahead of time, so that it loads while the module is read and instrumented. */
 export function warmThread(main = CORE_MODULE_THREAD): void {
-  const worker = startThread(main);
-  worker.unref();
-  spares.set(main, worker);
+  const started = startThread(main);
+  started.worker.unref();
+  spares.set(main, started);
 }
 
-function threadFor(program: object, main: URL): Worker {
-  const worker = spares.get(main) ?? startThread(main);
+function threadFor(program: object, main: URL): Started {
+  const started = spares.get(main) ?? startThread(main);
   spares.delete(main);
-  worker.ref();
-  worker.postMessage(program);
-  return worker;
+  started.worker.ref();
+  started.worker.postMessage(program);
+  return started;
 }
 
 export class ProgramThread {
@@ -47,7 +56,8 @@ export class ProgramThread {
 
   /** `main` is a file that calls `superviseRun`, and gets `program` from `receiveProgram`. */
   constructor(program: object, main = CORE_MODULE_THREAD) {
-    this.worker = threadFor(program, main);
+    const { worker, mayEnd } = threadFor(program, main);
+    this.worker = worker;
     this.outcome = new Promise<Outcome>((resolve, reject) => {
       this.worker.once("error", reject).on("message", (reply: Reply) => {
         if ("rows" in reply) this.onRows?.(reply.rows);
@@ -55,7 +65,10 @@ export class ProgramThread {
         else if ("outcome" in reply) resolve(reply.outcome);
         else reject(new WhammError(reply.diagnostics));
       });
-    }).finally(() => (this.hasEnded = true));
+    }).finally(() => {
+      this.hasEnded = true;
+      Atomics.store(mayEnd, 0, 1);
+    });
   }
 
   private enter(phase: Phase): void {

@@ -1,5 +1,5 @@
 // The side of a program's thread: what it does when its supervisor interrupts it.
-import { parentPort } from "node:worker_threads";
+import { parentPort, workerData } from "node:worker_threads";
 import { WhammError } from "../../diagnostics/diagnostic.js";
 import type { Row } from "../../image/row.js";
 import type { Outcome } from "../program.js";
@@ -20,6 +20,13 @@ const FRAMES_KEPT = 64;
 const PATIENCE = 300;
 
 const send = (reply: Reply): void => parentPort!.postMessage(reply);
+
+/** Node aborts if a visit is sent to a thread that is ending. So this waits until the supervisor sends no more. */
+function sendLast(reply: Reply): void {
+  send(reply);
+  // A visit may have interrupted an `Atomics.wait`, and those cannot be nested.
+  while (Atomics.load(workerData as Int32Array, 0) === 0) continue;
+}
 
 /**
  * The inspector swallows a termination that comes while it evaluates, and the program would go on. `process.exit` makes
@@ -51,7 +58,7 @@ class Visits {
   private stop({ status, reason }: StopRequest): void {
     this.isStopping = true;
     send({ phase: "stopping" });
-    send({ outcome: { ...this.controls.stop(status), interruption: reason } });
+    sendLast({ outcome: { ...this.controls.stop(status), interruption: reason } });
   }
 
   /** So the application never sees a wait that was cut short. */
@@ -76,11 +83,13 @@ export async function superviseRun(
     visits = new Visits(controls);
     send({ phase: "started" });
   };
+  let last: Reply;
   try {
-    send({ outcome: await run(attend) });
+    last = { outcome: await run(attend) };
   } catch (error) {
     if (!(error instanceof WhammError)) throw error;
-    send({ diagnostics: error.diagnostics });
+    last = { diagnostics: error.diagnostics };
   }
   visits = undefined;
+  sendLast(last);
 }
