@@ -74,6 +74,8 @@ export const canCrossToHost = ({ params, results }: FuncType): boolean =>
     type.kind === "ref" ? type.heap !== HEAP.exn : type.kind !== "v128",
   );
 
+export const sharingRefusal = (kind: string): string => `it shares a ${kind} with another module`;
+
 function importObjection(
   shape: ModuleInterface,
   { module, name, kind, index, type }: ModuleInterface["imports"][0],

@@ -2,6 +2,7 @@
 import { basename } from "node:path";
 import { fail } from "../../diagnostics/diagnostic.js";
 import { createRecording, readRecording, recordingHead } from "../../replay/file.js";
+import { sharingRefusal } from "../../replay/interface.js";
 import { MANIPULATION_REFUSAL, planRecording } from "../../replay/record/prepare.js";
 import type { RecordedProgram } from "../../replay/recorded-run.js";
 import type { ReplayedProgram } from "../../replay/replay-run.js";
@@ -33,7 +34,7 @@ export function startRecording(
   const plan = changesProgram
     ? { refusal: MANIPULATION_REFUSAL }
     : shared
-      ? { refusal: `it shares a ${shared.kind} with another module` }
+      ? { refusal: sharingRefusal(shared.kind) }
       : planRecording(module);
   if ("refusal" in plan) {
     warn(`${original.path} is not recorded: ${plan.refusal}`);

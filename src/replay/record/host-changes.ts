@@ -3,6 +3,7 @@ import { PAGE_SIZE } from "../../wasm/entries.js";
 import { VAL, writeFuncType } from "../../wasm/types.js";
 import { encode } from "../../wasm/writer.js";
 import { EVENT } from "../events.js";
+import { sharingRefusal } from "../interface.js";
 import { TypedFunctions, type AnyFunction } from "../typed-functions.js";
 import type { EventLog } from "./log.js";
 import { GROWTH_FAILED, RECORDING_EXPORT, type RecordingPlan } from "./plan.js";
@@ -15,8 +16,6 @@ const notices = new TypedFunctions({
   types: [NOTICE],
 });
 const ALL_PAGES = 2 ** 31 - 1;
-
-export const sharingRefusal = (kind: string): string => `it shares a ${kind} with another module`;
 
 export class HostChanges {
   readonly memories: WebAssembly.Memory[] = [];

@@ -2,8 +2,6 @@
 import type { ModuleInterface } from "../interface.js";
 
 export interface RecordingPlan extends ModuleInterface {
-  /** The memories that have a shadow. Without one, the host must say what it writes. */
-  readonly shadowed: readonly number[];
   /** For each function that the running module defines, the likely index of its type in the original. */
   readonly typeGuesses: readonly number[];
 }

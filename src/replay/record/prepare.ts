@@ -83,7 +83,7 @@ function guessTypes(running: WasmModule, { types }: ModuleInterface): number[] {
 export function planRecording(original: WasmModule): RecordingPlan | { readonly refusal: string } {
   const shape = interfaceOf(original);
   const refusal = objectionToRecording(original, shape);
-  return refusal ? { refusal } : { ...shape, shadowed: [], typeGuesses: [] };
+  return refusal ? { refusal } : { ...shape, typeGuesses: [] };
 }
 
 /** `running` is the original with its probes. Its start function must not run before the recorder is connected. */
@@ -94,5 +94,5 @@ export function prepareRecording(original: Uint8Array, running = original): Prep
   const shadowed = exposed(plan, "memory").map(({ index }) => index);
   const wasm = shadowed.length > 0 ? withShadows(module, shadowed) : running;
   if (!wasm) return { refusal: "one of its functions would grow past the engines' limit" };
-  return { wasm, plan: { ...plan, shadowed, typeGuesses: guessTypes(module, plan) } };
+  return { wasm, plan: { ...plan, typeGuesses: guessTypes(module, plan) } };
 }

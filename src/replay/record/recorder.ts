@@ -2,11 +2,11 @@
 import { PAGE_SIZE } from "../../wasm/entries.js";
 import { WASI } from "../../wasm/module.js";
 import { EVENT, FIRST_EXPORT, START } from "../events.js";
-import { exposed, type Item } from "../interface.js";
+import { exposed, sharingRefusal, type Item } from "../interface.js";
 import { bytesToWrite, wasiImport, wasiMemory, type Range } from "../output.js";
 import type { AnyFunction } from "../typed-functions.js";
 import { Calls, type CallHooks } from "./calls.js";
-import { HostChanges, sharingRefusal } from "./host-changes.js";
+import { HostChanges } from "./host-changes.js";
 import { EventLog, type LogSink } from "./log.js";
 import type { RecordingPlan } from "./plan.js";
 import { noteImport } from "./prototypes.js";

@@ -1,4 +1,5 @@
 // The references that pass between a module and its host. Each side sees the other's functions through a wrapper that records.
+import { isWasmFunction } from "../../host/table-functions.js";
 import type { ValType } from "../../wasm/types.js";
 import { FIRST_EXPORT, VALUE } from "../events.js";
 import { canCrossToHost, holdsFunctions } from "../interface.js";
@@ -15,10 +16,7 @@ export interface Wrappers {
 
 const isObject = (value: unknown): value is object =>
   (typeof value === "object" && value !== null) || typeof value === "function";
-const isWasmFunction = (value: unknown): value is AnyFunction =>
-  typeof value === "function" &&
-  /^\d+$/.test(value.name) &&
-  Function.prototype.toString.call(value).includes("[native code]");
+const isFunction = (value: unknown): value is AnyFunction => typeof value === "function";
 const isWasmObject = (value: unknown): value is object =>
   typeof value === "object" &&
   value !== null &&
@@ -99,7 +97,7 @@ export class References {
   inward(value: unknown, type: ValType): unknown {
     if (this.hasObjects && isWasmObject(value) && !this.own.has(value))
       this.log.refuse("the host gave it an object of Wasm GC that no recorded call had handed out");
-    if (!holdsFunctions(type, this.plan) || !isWasmFunction(value)) return value;
+    if (!holdsFunctions(type, this.plan) || !isFunction(value) || !isWasmFunction(value)) return value;
     if (!this.inner.has(value)) {
       const [id, found] = [this.counts.hostFunctions++, this.typed.typeOf(value)];
       const inside = this.wrap(
