@@ -24,3 +24,16 @@ export async function bestTimes(variants, run) {
   }
   return results;
 }
+
+/** For each round, what each action gave. The machine's speed drifts, so only figures of one round are to be compared. */
+export async function timesInTurn(count, actions) {
+  const rounds = [];
+  while (rounds.length < count) {
+    const round = {};
+    for (const [name, action] of Object.entries(actions)) round[name] = await action();
+    rounds.push(round);
+  }
+  return rounds;
+}
+
+export const median = (numbers) => numbers.toSorted((left, right) => left - right)[numbers.length >> 1];

@@ -12,10 +12,30 @@ const PLAIN_WIDTH = resolve("scripts/plain-width.js");
 /** yargs needs two comparisons of `assert`, which is slow to load and sets up standard error. */
 const PLAIN_ASSERT = resolve("scripts/plain-assert.js");
 
+/** What `exec` shares with `instr` and `run`. In their chunks it would have to load the whole compiler. */
+const SHARED = [
+  "cli/options/(inputs|script-options|supervision|report-options)",
+  "cli/(files/output-file|terminal/progress)",
+  "compiler/events/glob",
+  "image/(grouping|exports|type-text|abi|metadata|layout|values)",
+  "wasm/names",
+];
+
 /** Each file to load has its price, so these modules take all that they import into one, in this order. */
-const GROUPS = ["command-line", "info", "instr", "run"].map((name, index, { length }) => ({
+const GROUPS = Object.entries({
+  "head-start": ["attach/node/head-start"],
+  "command-line": ["cli/command-line", ...SHARED],
+  wasm: ["wasm/(module|scan|features|disassemble)", "symbols/(demangle|source-frames|source-functions)"],
+  info: ["cli/commands/info"],
+  modules: ["wasm/input", "symbols/(lines/index|debug-file)", "report/(value-text|source-paths)"],
+  instr: ["cli/commands/instr"],
+  reading: ["host/state", "attach/cache"],
+  report: ["cli/final-report"],
+  run: ["cli/commands/run"],
+  exec: ["cli/commands/exec"],
+}).map(([name, modules], index, { length }) => ({
   name,
-  test: new RegExp(`dist.cli.(commands.)?${name}\\.js$`),
+  test: new RegExp(`dist.(${modules.join("|").replaceAll("/", ".")})\\.js$`),
   priority: length - index,
 }));
 

@@ -55,10 +55,11 @@ export interface Clues {
   readonly url?: string;
 }
 
-/** Asks for the instrumented form of the module in its part, or of one that another thread has sent. */
+/** Asks for the instrumented form of the module in its part, or of one that was sent with that key before. */
 export interface ModuleRequest {
   readonly type: "module";
-  readonly id?: string;
+  /** The hook makes it up, so that it can compile the program's own module while it waits. */
+  readonly key: string;
   readonly clues?: Clues;
   readonly hasMultiMemory: boolean;
 }
@@ -103,6 +104,8 @@ export type Notice =
   | { readonly type: "loss"; readonly module: string; readonly reason: string }
   /** A script has called `trap`. */
   | { readonly type: "trap"; readonly module: string; readonly reason: string }
+  /** The process of the command itself is about to end. */
+  | { readonly type: "leaving" }
   | { readonly type: "output"; readonly stream: 1 | 2 };
 
 export type Message = ModuleRequest | Notice;

@@ -1,5 +1,5 @@
 // The call of `instrument` that the commands share.
-import type { InstrumentOptions, InstrumentResult, MonitorOptions } from "../compiler/options.js";
+import type { InstrumentOptions, InstrumentResult } from "../compiler/options.js";
 import { requireApp, type InputOptions, type Inputs } from "./options/inputs.js";
 import { withoutOptimising } from "./quick-start.js";
 import { progressBar } from "./terminal/progress.js";
@@ -7,27 +7,7 @@ import { findDebugInfo } from "../symbols/find-debug-info.js";
 import type { DebugFiles } from "../symbols/debug-file.js";
 import type { InputFile } from "./files/input-file.js";
 import { showDiagnostics } from "./terminal/streams.js";
-import { UsageError } from "./options/usage-error.js";
-
-export function isOptimising({ O: level = "1" }: InputOptions): boolean {
-  if (!/^[0-3]$/.test(level))
-    throw new UsageError(`-O takes a digit, not \`${level}\``, "-O0 turns optimisation off");
-  return level !== "0";
-}
-
-/** What both targets take from a command line. */
-export function scriptOptions(
-  { scripts, libraries, parameters }: Inputs,
-  options: InputOptions,
-): MonitorOptions {
-  return {
-    script: scripts,
-    parameters,
-    libs: Object.fromEntries(libraries.map(({ name, bytes }) => [name, bytes])),
-    importNames: Object.fromEntries(libraries.map(({ name, importName }) => [name, importName])),
-    linkStrategy: options["link-strategy"],
-  };
-}
+import { isOptimising, scriptOptions } from "./options/script-options.js";
 
 /** What the module names, or the user does. Warns of a file that is missing. */
 export function debugFilesOf(app: InputFile, options: Pick<InputOptions, "debug-file">): DebugFiles {

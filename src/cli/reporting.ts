@@ -25,19 +25,25 @@ export function deliver(content: Content, path: string | undefined): void {
   else writeOutputs([{ path, content }]);
 }
 
-export async function showRows(
+export interface Rendered {
+  readonly content: Content;
+  /** Known once the content has been read. */
+  readonly leftOut: ReadonlySet<string>;
+}
+
+export async function renderRows(
   rows: readonly Row[],
   { format = "table", limit, sources: globs, sourceRoots }: ReportSettings,
   path: string | undefined,
   shown: ShownModule | readonly ShownModule[] = [],
-): Promise<void> {
+): Promise<Rendered> {
   const modules = [shown].flat();
   const paths = modules.flatMap((module) => module.path ?? []);
   const stream = path === undefined ? STDERR : streamAt(path);
   if (format === "pprof" && stream && isTerminal(stream))
     fail("a pprof profile is binary, and is not for a terminal", "name a file, such as profile.pprof");
   const sources = sourceFilesUnder([...sourceRoots, ".", ...paths.map(dirname)]);
-  const report = streamReport(rows, await Promise.all(modules.map(assembled)), {
+  const content = streamReport(rows, await Promise.all(modules.map(assembled)), {
     format,
     limit,
     sources: globs,
@@ -47,12 +53,19 @@ export async function showRows(
     readSource: sources.read,
     columns: stream && terminalWidth(stream),
   });
-  deliver(report, path);
-  const [example] = sources.outside;
+  return { content, leftOut: sources.outside };
+}
+
+export function showRendered({ content, leftOut }: Rendered, path: string | undefined): void {
+  deliver(content, path);
+  const [example] = leftOut;
   if (example) {
     warn(
-      `the page leaves out ${counted(sources.outside.size, "source file")} in other folders, such as ${example}`,
+      `the page leaves out ${counted(leftOut.size, "source file")} in other folders, such as ${example}`,
       "--source-root DIR embeds those under DIR",
     );
   }
 }
+
+export const showRows = async (...given: Parameters<typeof renderRows>): Promise<void> =>
+  showRendered(await renderRows(...given), given[2]);

@@ -9,3 +9,5 @@ if (words[0] === "exec") (await import("../attach/node/head-start.js")).startAhe
 
 const { runCommandLine } = await import("./command-line.js");
 process.exitCode = await runCommandLine(words);
+// It has written all that it has, and Node would take milliseconds to tidy up.
+if (words[0] === "exec") process.exit();

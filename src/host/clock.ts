@@ -5,7 +5,8 @@ import { relay, TYPE_CODE } from "./relay.js";
 /** Makes `now()` count from here, in a module that has no WASI to ask. */
 export function supplyClock({ exports }: Instrumented): void {
   const table = (exports as Record<string, WebAssembly.Table | undefined>)[HOST_EXPORT.clock];
+  if (!table) return;
   const start = performance.now();
   const now = (): bigint => BigInt(Math.round(1e6 * (performance.now() - start)));
-  table?.set(0, relay(now, [], TYPE_CODE.i64));
+  table.set(0, relay(now, [], TYPE_CODE.i64));
 }

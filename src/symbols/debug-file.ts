@@ -1,6 +1,6 @@
 // Debug information that is kept apart from its module.
 import { fail } from "../diagnostics/diagnostic.js";
-import { hasWasmMagic } from "../wasm/input.js";
+import { hasWasmMagic } from "../wasm/sniffing.js";
 import type { WasmModule } from "../wasm/module.js";
 import { readNames } from "../wasm/names.js";
 import { Sections } from "../wasm/sections.js";

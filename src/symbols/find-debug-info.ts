@@ -3,7 +3,7 @@ import { readFileSync, statSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { diagnostic, fail, type Diagnostic } from "../diagnostics/diagnostic.js";
-import { hasWasmMagic } from "../wasm/input.js";
+import { hasWasmMagic } from "../wasm/sniffing.js";
 import { Sections } from "../wasm/sections.js";
 import { decodeText } from "../wasm/text-encoding.js";
 import { objectionTo, type DebugFiles } from "./debug-file.js";

@@ -6,6 +6,7 @@ import { readModule, type WasmModule } from "./module.js";
 import { MalformedError } from "./reader.js";
 import { scanCode, type Code } from "./scan.js";
 import { HEADER } from "./sections.js";
+import { looksLikeWat } from "./sniffing.js";
 import { decodeText, normaliseText } from "./text-encoding.js";
 import { withPlainTypography } from "./typography.js";
 
@@ -36,12 +37,6 @@ const IMPOSTORS: readonly (readonly [RegExp, string, string])[] = [
   [/^version https:\/\/git-lfs/, "a Git LFS pointer", "fetch the real file with `git lfs pull`"],
   [/^\s*<(!doctype|html)/i, "an HTML page", "the download probably failed: fetch the module again"],
 ];
-
-export const hasWasmMagic = (bytes: Uint8Array): boolean =>
-  HEADER.subarray(0, 4).every((byte, at) => bytes[at] === byte);
-
-/** WebAssembly text starts with a form or a comment. */
-export const looksLikeWat = (text: string): boolean => /^\s*(\(|;;)/.test(text);
 
 export async function toBinary(input: Uint8Array | string, label: string): Promise<Uint8Array> {
   if (typeof input !== "string" && HEADER.every((byte, at) => input[at] === byte)) return input;

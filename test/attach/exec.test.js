@@ -80,6 +80,25 @@ test("an instance that has fallen asleep is woken by a call through a table", as
   expect(await exec(["app.cjs"])).toMatchObject({ steps: 102, stderr: "" });
 });
 
+test("processes with one seed for Math.random are told apart, and draw what they would", async () => {
+  const { exec, shell } = project({
+    "child.cjs": `require("./load.cjs").load().work(1); console.log(Math.random());`,
+    "app.cjs": `for (const _ of [1, 2])
+      require("child_process").execFileSync(process.execPath, ["--random-seed=5", "child.cjs"], { stdio: "inherit" });`,
+  });
+  expect(await exec(["app.cjs"])).toEqual({ ...shell(`"$NODE" app.cjs`), steps: 2 });
+});
+
+test("what a child counts after the command has ended is in the report", async () => {
+  const { exec } = project({
+    "child.cjs": `const { work } = require("./load.cjs").load();
+      work(1); console.log(); process.stdin.resume().on("end", () => work(2));`,
+    "app.cjs": `require("./load.cjs").load().work(4);
+      require("child_process").spawn(process.execPath, ["child.cjs"]).stdout.on("data", () => process.exit());`,
+  });
+  expect(await exec(["app.cjs"])).toMatchObject({ steps: 7, stderr: "" });
+});
+
 test("without a module there is no report, and exec says why that may be", async () => {
   const { status, stderr, steps } = await project().exec(["-e", "0"]);
   expect([status, steps]).toEqual([0, undefined]);

@@ -7,7 +7,7 @@ import { abandonCalls } from "../../host/watch.js";
 import { HOST_EXPORT } from "../../image/exports.js";
 import type { Recorder } from "../../replay/record/recorder.js";
 import { HOOK_EXPORT, type Build, type InstanceState, type Sender } from "../protocol.js";
-import { Recorders } from "../record/recorders.js";
+import type { Recorders } from "../record/recorders.js";
 import { wasmFrames } from "./call-stack.js";
 import { isCrowded, tooLongUnfinished, tooManyInOneCall } from "./crowding.js";
 import { copyImage } from "./image-copy.js";
@@ -38,9 +38,8 @@ export interface Watched {
 
 export class Instances {
   readonly services: Services;
-  readonly recorders: Recorders;
+  readonly recorders?: Recorders;
   private readonly output: Output;
-  private readonly thread = Math.random().toString(36).slice(2);
   private readonly awake = new Set<Watched>();
   private readonly unfinished = new Set<Watched>();
   private readonly collected = new FinalizationRegistry((number: number) => this.gone.push(number));
@@ -61,7 +60,7 @@ export class Instances {
 
   constructor(private readonly link: Link) {
     this.output = new Output(link);
-    this.recorders = new Recorders(link, this.thread);
+    this.recorders = link.recording && new link.recording.Recorders(link);
     this.services = {
       print: (stream, bytes) => this.output.print(stream, bytes),
       nanoseconds: link.nanoseconds,
@@ -74,7 +73,7 @@ export class Instances {
   }
 
   private get sender(): Sender {
-    return { thread: this.thread, sequence: ++this.sequence, pid: this.link.pid };
+    return { thread: this.link.thread, sequence: ++this.sequence, pid: this.link.pid };
   }
 
   add(module: string, build: Build, exports: Loose, recorder?: Recorder): Watched {

@@ -6,7 +6,10 @@ export type Reply = Envelope<ModuleReply>;
 
 export interface Link {
   readonly pid?: number;
-  readonly isRecording: boolean;
+  /** Tells this thread from all others. It does not come from `Math.random`, which a program may seed. */
+  readonly thread: string;
+  /** Only under `--record`. */
+  readonly recording?: typeof import("../record/recorders.js");
   /** Whether anyone can look at the report before the end. */
   readonly isLive: boolean;
   /** The least time between two checkpoints, in milliseconds. */

@@ -26,7 +26,8 @@ export interface Twin {
 }
 
 interface Tag {
-  readonly id: string;
+  /** What the session knows the module by. */
+  readonly key: string;
   /** The options that it was compiled with, as JSON. */
   readonly options?: string;
 }
@@ -38,7 +39,7 @@ export interface Source {
   readonly clues: Clues;
 }
 
-export interface Tagged {
+interface Tagged {
   readonly bytes: Uint8Array;
   readonly twin: Twin;
 }
@@ -90,10 +91,15 @@ export class Twins {
   /** For modules from other threads: a worker may be sent the same one with each job. */
   private readonly byTag = new Map<string, Twin>();
   private recent: (Tagged & { readonly length: number; readonly options?: string })[] = [];
+  private keyCount = 0;
 
   constructor(private readonly link: Link) {}
 
-  private request(more: Pick<ModuleRequest, "id" | "clues">): ModuleRequest {
+  private newKey(): string {
+    return `${this.link.thread} ${this.keyCount++}`;
+  }
+
+  private request(more: Pick<ModuleRequest, "key" | "clues">): ModuleRequest {
     return { type: "module", hasMultiMemory: this.hasMultiMemory, ...more };
   }
 
@@ -123,34 +129,44 @@ export class Twins {
     );
   }
 
-  private remember({ bytes, options }: Source, twin: Twin): Tagged {
-    const tagged = { bytes: withTag(bytes, { id: twin.id, options }), twin, length: bytes.length, options };
+  private remember({ bytes, options }: Source, tagged: Tagged): Tagged {
     let total = 0;
     const isKept = ({ length }: { length: number }, at: number): boolean =>
       (total += length) <= REMEMBERED_BYTES && at < REMEMBERED;
-    this.recent = [tagged, ...this.recent].filter(isKept);
+    this.recent = [{ ...tagged, length: bytes.length, options }, ...this.recent].filter(isKept);
     return tagged;
   }
 
-  /** The bytes to compile in place of the source's. */
-  tagNow(source: Source): Tagged {
-    const { bytes, clues, options } = source;
-    return (
-      this.recall(source) ?? this.remember(source, this.fetchNow(this.request({ clues }), [bytes], options))
-    );
-  }
-
-  async tagLater(source: Source): Promise<Tagged> {
-    const { bytes, clues, options } = source;
-    return (
-      this.recall(source) ??
-      this.remember(source, await this.fetchLater(this.request({ clues }), [bytes], options))
-    );
-  }
-
-  pair(module: WebAssembly.Module, { twin }: Tagged): WebAssembly.Module {
+  private pair(module: WebAssembly.Module, { twin }: Tagged): WebAssembly.Module {
     this.byModule.set(module, twin);
     return module;
+  }
+
+  private tagNow(source: Source): Tagged {
+    const { bytes, clues, options } = source;
+    const key = this.newKey();
+    const twin = this.fetchNow(this.request({ key, clues }), [bytes], options);
+    return this.remember(source, { bytes: withTag(bytes, { key, options }), twin });
+  }
+
+  /** The program's own module. `compile` gets the bytes to take in place of the source's. */
+  compileNow(source: Source, compile: (bytes: Uint8Array) => WebAssembly.Module): WebAssembly.Module {
+    const tagged = this.recall(source) ?? this.tagNow(source);
+    return this.pair(compile(tagged.bytes), tagged);
+  }
+
+  async compileLater(
+    source: Source,
+    compile: (bytes: Uint8Array) => Promise<WebAssembly.Module>,
+  ): Promise<WebAssembly.Module> {
+    const known = this.recall(source);
+    if (known) return this.pair(await compile(known.bytes), known);
+    const { clues, options } = source;
+    const key = this.newKey();
+    const fetching = this.fetchLater(this.request({ key, clues }), [source.bytes], options);
+    const bytes = withTag(source.bytes, { key, options });
+    const [twin, module] = await Promise.all([fetching, compile(bytes)]);
+    return this.pair(module, this.remember(source, { bytes, twin }));
   }
 
   /** The twin if this thread has it, else the tag to ask with. */
@@ -171,14 +187,16 @@ export class Twins {
 
   findNow(module: WebAssembly.Module): Twin | undefined {
     const { twin, tag } = this.lookUp(module);
-    return tag ? this.keep(module, tag, this.fetchNow(this.request({ id: tag.id }), [], tag.options)) : twin;
+    return tag
+      ? this.keep(module, tag, this.fetchNow(this.request({ key: tag.key }), [], tag.options))
+      : twin;
   }
 
   /** No promise unless the session must be asked, since the engine reads a module's imports at once. */
   findLater(module: WebAssembly.Module): Twin | Promise<Twin> | undefined {
     const { twin, tag } = this.lookUp(module);
     if (!tag) return twin;
-    return this.fetchLater(this.request({ id: tag.id }), [], tag.options).then((found) =>
+    return this.fetchLater(this.request({ key: tag.key }), [], tag.options).then((found) =>
       this.keep(module, tag, found),
     );
   }

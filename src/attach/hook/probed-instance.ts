@@ -92,7 +92,7 @@ export function prepareInstance(
     },
     given,
   );
-  const recorder = instances.recorders.make(id, build);
+  const recorder = instances.recorders?.make(id, build);
   const help = watchImports(module, recorder?.imports(program) ?? program);
 
   function start(instance: WebAssembly.Instance): WebAssembly.Instance {

@@ -3,7 +3,6 @@
 import { messageOf } from "../../diagnostics/diagnostic.js";
 import { instantiateAdapter } from "../../host/table-functions.js";
 import type { Clues } from "../protocol.js";
-import { watchSharing } from "../record/recorders.js";
 import type { Instances } from "./instances.js";
 import { interceptCalls, interceptConstruction, type Interceptor, type Loose } from "./intercept.js";
 import type { Link } from "./link.js";
@@ -76,9 +75,8 @@ export class Hook {
 
   private readonly newModule: Interceptor = (construct, args) => {
     const source = this.sourceOf(args[0], args[1]);
-    const tagged = source && orUndefined(() => this.twins.tagNow(source));
-    const module = tagged && orUndefined(() => construct(tagged.bytes, ...args.slice(1)));
-    return module ? this.twins.pair(module, tagged) : construct(...args);
+    const compile = (bytes: Uint8Array): WebAssembly.Module => construct(bytes, ...args.slice(1));
+    return (source && orUndefined(() => this.twins.compileNow(source, compile))) ?? construct(...args);
   };
 
   private readonly newInstance: Interceptor = (construct, args) => {
@@ -98,9 +96,8 @@ export class Hook {
     return prepared.start(instance);
   };
 
-  private async compile(realm: Realm, source: Source, options: unknown): Promise<WebAssembly.Module> {
-    const tagged = await this.twins.tagLater(source);
-    return this.twins.pair(await realm.compile(tagged.bytes, options), tagged);
+  private compile(realm: Realm, source: Source, options: unknown): Promise<WebAssembly.Module> {
+    return this.twins.compileLater(source, (bytes) => realm.compile(bytes, options));
   }
 
   private async instantiate(
@@ -146,7 +143,7 @@ export class Hook {
   install(namespace: Loose): void {
     if (typeof namespace !== "object" || !namespace || this.hooked.has(namespace)) return;
     this.hooked.add(namespace);
-    if (this.link.isRecording) watchSharing(namespace);
+    this.link.recording?.watchSharing(namespace);
     const realm: Realm = { compile: namespace.compile, instantiate: namespace.instantiate };
     const streaming =
       (take: (args: Loose[], clues: Clues) => Promise<unknown>): Interceptor =>

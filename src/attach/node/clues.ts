@@ -48,8 +48,11 @@ export function cluesFromNode(hookPath: string): Link["cluesTo"] {
   const reads = watchReads();
   const ours = dirname(dirname(hookPath));
   const leftAlone = ["node:internal/deps/", ours, pathToFileURL(ours).href];
+  const hookFiles = hookPath.replace(/\.cjs$/, "");
   return ({ length }) => {
-    const frames = stackFrames(30).filter((frame) => !frame.includes(hookPath) && /:\d+:\d+\)?$/.test(frame));
+    const frames = stackFrames(30).filter(
+      (frame) => !frame.includes(hookFiles) && /:\d+:\d+\)?$/.test(frame),
+    );
     if (leftAlone.some((place) => frames[0]?.includes(place))) return undefined;
     const scripts = frames
       .flatMap((frame) => SCRIPT_OF_FRAME.exec(frame)?.[1] ?? [])

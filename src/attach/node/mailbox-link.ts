@@ -2,6 +2,7 @@
 import fs from "node:fs";
 import { join } from "node:path";
 import timers from "node:timers";
+import { threadId } from "node:worker_threads";
 import { seal, unseal } from "../envelope.js";
 import type { Link, Reply } from "../hook/link.js";
 import type { Message } from "../protocol.js";
@@ -34,7 +35,7 @@ function writeAll(stream: number, bytes: Uint8Array): void {
 export type MailboxLink = Omit<Link, "cluesTo">;
 
 export function mailboxLink(folder: string, settings: Settings): MailboxLink {
-  const thread = `${process.pid}-${Math.random().toString(36).slice(2)}`;
+  const thread = `${process.pid}-${threadId}-${nanoseconds().toString(36)}`;
   const isShared: boolean[] = [];
   let [count, epoch] = [0, 0];
 
@@ -68,8 +69,8 @@ export function mailboxLink(folder: string, settings: Settings): MailboxLink {
 
   return {
     pid: process.pid,
+    thread,
     isLive: settings.isLive,
-    isRecording: settings.isRecording,
     period: settings.isLive ? LIVE_PERIOD_MS : PERIOD_MS,
     nanoseconds,
     later: (action, milliseconds) => void setTimeout(action, milliseconds).unref(),

@@ -1,5 +1,6 @@
 // What `whamm exec` has every Node process and worker load first. It is bundled into one CommonJS file.
 import { existsSync, readFileSync, rmSync } from "node:fs";
+import { createRequire } from "node:module";
 import { join } from "node:path";
 import { isMainThread, parentPort } from "node:worker_threads";
 import { Instances } from "../hook/instances.js";
@@ -14,6 +15,8 @@ import { hookChildren, hookContexts, hooking } from "./spreading.js";
 import { Workers } from "./workers.js";
 
 const INSTALLED = Symbol.for("whamm:hook");
+/** A bundle of its own, since it would double the time that this one takes to load. */
+const RECORDERS = "./node-hook-recorders.cjs";
 
 function install(folder: string, settings: Settings): void {
   const exit = process.exit.bind(process);
@@ -25,9 +28,13 @@ function install(folder: string, settings: Settings): void {
     return true;
   };
   const signals = isMainThread ? new SignalWatch(end) : undefined;
+  const isTheCommand = process.ppid === settings.pid;
+  // The command itself is likely to load a module, and a core is idle until it does.
+  if (isTheCommand) signals?.start();
   const cluesTo = cluesFromNode(__filename);
   const link: Link = {
     ...mailboxLink(folder, settings),
+    recording: settings.isRecording ? createRequire(__filename)(RECORDERS) : undefined,
     cluesTo(bytes) {
       const clues = cluesTo(bytes);
       // The thread starts while the session answers.
@@ -41,7 +48,7 @@ function install(folder: string, settings: Settings): void {
       workers.enlist();
       signals?.start();
       // A test runner may end its child within milliseconds. No user is that quick with the command itself.
-      if (process.ppid !== settings.pid) signals?.awaitListening();
+      if (!isTheCommand) signals?.awaitListening();
     },
   };
   const instances: Instances = new Instances(link);
@@ -64,6 +71,7 @@ function install(folder: string, settings: Settings): void {
       return emit(...args);
     } finally {
       if (args[0] === "exit") end();
+      if (args[0] === "exit" && isMainThread && isTheCommand) link.tell({ type: "leaving" });
     }
   });
   for (const name of ["reallyExit", "abort", "execve"])

@@ -2,6 +2,7 @@
 import { seal, unseal } from "../envelope.js";
 import type { Link } from "../hook/link.js";
 import { RECORDS } from "../record/notices.js";
+import * as recording from "../record/recorders.js";
 import { MESSAGE_PATH } from "./addresses.js";
 
 // Taken now, since tests and monitoring libraries replace them.
@@ -48,9 +49,10 @@ export function pageLink(): PageLink {
   }
 
   return {
+    thread: crypto.getRandomValues(new Uint32Array(3)).join("-"),
     period: PERIOD_MS,
     isLive: true,
-    isRecording: Symbol.for(RECORDS) in self,
+    recording: Symbol.for(RECORDS) in self ? recording : undefined,
     isLeaving: false,
     ask: async (request, parts) => unseal(await post(seal(request, parts))),
     askAndWait: (request, parts) => unseal(requestNow(url, seal(request, parts))),

@@ -8,16 +8,13 @@ import type { Build } from "../protocol.js";
 export class Recorders {
   private count = 0;
 
-  constructor(
-    private readonly link: Link,
-    private readonly thread: string,
-  ) {}
+  constructor(private readonly link: Link) {}
 
   /** Nothing unless the module was built to be recorded. */
   make(module: string, { recording: plan }: Build): Recorder | undefined {
     if (!plan) return undefined;
-    const { link, thread } = this;
-    const instance = { module, thread, recording: this.count++ };
+    const { link } = this;
+    const instance = { module, thread: link.thread, recording: this.count++ };
     let number = 0;
     const onRefusal = (reason: string): void =>
       link.tell({ type: "unrecorded", ...instance, reason, hasBegun: number > 0 });

@@ -4,7 +4,7 @@ import { readFile, realpath, stat } from "node:fs/promises";
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from "node:http";
 import { extname, isAbsolute, join, relative } from "node:path";
 import { pipeline } from "node:stream/promises";
-import { hasWasmMagic } from "../../wasm/input.js";
+import { hasWasmMagic } from "../../wasm/sniffing.js";
 import { HttpError, requireMethod, send } from "../http/loopback.js";
 import type { Injection, OnModule, Site } from "./site.js";
 

@@ -11,7 +11,7 @@ import type { Duplex } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import { brotliDecompressSync, unzipSync } from "node:zlib";
 import { messageOf } from "../../diagnostics/diagnostic.js";
-import { hasWasmMagic } from "../../wasm/input.js";
+import { hasWasmMagic } from "../../wasm/sniffing.js";
 import { HttpError, readBody } from "../http/loopback.js";
 import type { Injection, OnModule, Site } from "./site.js";
 

@@ -44,9 +44,9 @@ export class Builder {
     return head;
   }
 
-  /** Rejects with the reason why the module cannot be instrumented. */
-  build(job: BuildJob): Promise<Built> {
-    return this.cached({ ...job, name: undefined }, () => {
+  /** Rejects with the reason why the module cannot be instrumented. `hash` is that of its bytes. */
+  build(job: BuildJob, hash: string): Promise<Built> {
+    return this.cached({ ...job, name: undefined, bytes: hash }, () => {
       const turn = this.queue.then(() => this.buildInThread(job));
       this.queue = turn.catch(() => {});
       return turn;

@@ -37,6 +37,7 @@ const linksToFiles = (bytes: Uint8Array): boolean =>
 
 export class Catalog {
   readonly modules = new Map<string, SeenModule>();
+  private readonly byKey = new Map<string, SeenModule>();
   private readonly builds = new Map<string, Promise<Built | undefined>>();
   private readonly served = new Map<string, Clues>();
 
@@ -81,7 +82,10 @@ export class Catalog {
         debugFile !== undefined || linksToFiles(bytes)
           ? (await import("../../symbols/find-debug-info.js")).findDebugInfo(module, debugFile)
           : { warnings: [] };
-      const built = await this.builder.build({ ...this.job, name, bytes, debugFiles, hasMultiMemory });
+      const built = await this.builder.build(
+        { ...this.job, name, bytes, debugFiles, hasMultiMemory },
+        module.id,
+      );
       module.debugFiles = debugFiles;
       module.warnings = [...warnings, ...built.head.diagnostics];
       return built;
@@ -93,13 +97,14 @@ export class Catalog {
   }
 
   async answer(
-    { id, clues, hasMultiMemory }: ModuleRequest,
+    { key, clues, hasMultiMemory }: ModuleRequest,
     bytes?: Uint8Array,
   ): Promise<Envelope<ModuleReply>> {
-    const module = bytes ? this.admit(bytes, clues) : this.modules.get(id ?? "");
-    const key = `${module?.id} ${hasMultiMemory}`;
+    const module = bytes ? this.admit(bytes, clues) : this.byKey.get(key);
+    if (module) this.byKey.set(key, module);
+    const form = `${module?.id} ${hasMultiMemory}`;
     const built = module?.isChosen
-      ? await entryOf(this.builds, key, () => this.build(module, hasMultiMemory))
+      ? await entryOf(this.builds, form, () => this.build(module, hasMultiMemory))
       : undefined;
     return { head: { id: module?.id, build: built?.head.build }, parts: built?.parts ?? [] };
   }

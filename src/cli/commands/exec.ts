@@ -3,7 +3,7 @@ import type { Argv } from "yargs";
 import type { Listening } from "../../attach/http/loopback.js";
 import { runCommand, type CommandEnding } from "../../attach/node/command.js";
 import { environmentFor, takeHeadStart } from "../../attach/node/head-start.js";
-import { Mailbox } from "../../attach/node/mailbox.js";
+import { Mailbox, type Receiver } from "../../attach/node/mailbox.js";
 import { awaitStragglers } from "../../attach/node/stragglers.js";
 import { diagnostic } from "../../diagnostics/diagnostic.js";
 import { attach, type Attachment, type AttachOptions } from "../attaching.js";
@@ -12,7 +12,7 @@ import { ATTACH_OPTIONS } from "../options/attach-options.js";
 import { inputOptions } from "../options/inputs.js";
 import { REPORT_OPTIONS } from "../options/report-options.js";
 import { UsageError } from "../options/usage-error.js";
-import { supervision, SUPERVISION_OPTIONS, type Supervision } from "../run/supervising.js";
+import { supervision, SUPERVISION_OPTIONS, type Supervision } from "../options/supervision.js";
 import { showDiagnostics, STDERR, warn, write } from "../terminal/streams.js";
 
 const TIMEOUT_STATUS = 124;
@@ -64,11 +64,14 @@ async function supervise(
   try {
     if (port !== undefined) server = await listen(port, attachment, () => mailbox);
     const headStart = takeHeadStart();
-    mailbox = new Mailbox((message) => session.receive(message, true), modes, headStart?.folder);
-    const running = runCommand(command, environmentFor(mailbox.folder), timeout, headStart?.child);
-    // There is time for this while the command starts.
-    void import("../final-report.js");
-    const ending = await running;
+    const receive: Receiver = (message) => {
+      const reply = session.receive(message, true);
+      // There is time for this once no module is waited for.
+      if (!reply) void import("../final-report.js");
+      return reply;
+    };
+    mailbox = new Mailbox(receive, modes, headStart?.folder);
+    const ending = await runCommand(command, environmentFor(mailbox.folder), timeout, headStart?.child);
     await awaitStragglers(session, mailbox, ending.hasTimedOut);
     return ending;
   } finally {

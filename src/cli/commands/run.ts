@@ -15,7 +15,8 @@ import { UsageError } from "../options/usage-error.js";
 import { withArgumentsHint, warnOfExtension } from "../run/hints.js";
 import { prepareModule } from "../run/module.js";
 import type { DescribedRun } from "../run/prepared.js";
-import { supervise, supervision, SUPERVISION_OPTIONS } from "../run/supervising.js";
+import { supervision, SUPERVISION_OPTIONS } from "../options/supervision.js";
+import { supervise } from "../run/supervising.js";
 import { showDiagnostics, STDERR, STDOUT, succeeds, warn, write } from "../terminal/streams.js";
 
 const OWN_OPTIONS = {

@@ -4,7 +4,7 @@ import type { Argv } from "yargs";
 import { fail, type Source } from "../../diagnostics/diagnostic.js";
 import { isRecording } from "../../replay/signature.js";
 import { holdsComponent } from "../../wasm/component/text.js";
-import { hasWasmMagic, looksLikeWat } from "../../wasm/input.js";
+import { hasWasmMagic, looksLikeWat } from "../../wasm/sniffing.js";
 import { normaliseText } from "../../wasm/text-encoding.js";
 import { readInput, sourceOf, statOf, type InputFile } from "../files/input-file.js";
 import { MANY, ONE } from "./option-kinds.js";

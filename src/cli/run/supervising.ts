@@ -1,26 +1,12 @@
 // A run from its start to its outcome, under signals, a time limit and readers of the live report.
-import type { InferredOptionTypes } from "yargs";
 import type { Listening } from "../../attach/http/loopback.js";
 import type { LiveSource } from "../../attach/live/server.js";
 import { stopOnSignals } from "../../run/interruption/signals.js";
 import type { Outcome } from "../../run/program.js";
 import { ProgramThread } from "../../run/thread.js";
-import { parsePort } from "../options/attach-options.js";
-import { ONE } from "../options/option-kinds.js";
-import { UsageError } from "../options/usage-error.js";
+import type { Supervision } from "../options/supervision.js";
 import type { ShownModule } from "../reporting.js";
 import { makeInputNonBlocking, STDERR, warn, write } from "../terminal/streams.js";
-
-export const SUPERVISION_OPTIONS = {
-  timeout: { ...ONE, describe: "Ends the program after so many seconds, and reports" },
-  listen: { ...ONE, describe: "Shows the report on this port while the program runs" },
-} as const;
-
-export interface Supervision {
-  /** In seconds. */
-  readonly timeout?: number;
-  readonly port?: number;
-}
 
 export interface PreparedRun {
   /** Plain data for the thread. */
@@ -29,18 +15,6 @@ export interface PreparedRun {
   readonly main?: URL;
   /** The originals, for the report. */
   readonly modules: readonly ShownModule[];
-}
-
-export function supervision({
-  timeout,
-  listen,
-}: InferredOptionTypes<typeof SUPERVISION_OPTIONS>): Supervision {
-  if (timeout !== undefined && !(/^\d*\.?\d+$/.test(timeout) && Number(timeout) > 0))
-    throw new UsageError(`--timeout takes a number of seconds, not \`${timeout}\``, "as in --timeout 2.5");
-  return {
-    timeout: timeout === undefined ? undefined : Number(timeout),
-    port: listen === undefined ? undefined : parsePort(listen, "--listen"),
-  };
 }
 
 function giveUp(): void {

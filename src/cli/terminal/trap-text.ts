@@ -9,7 +9,7 @@ import { demangle } from "../../symbols/demangle.js";
 import { readSourceLines, type SourceLines } from "../../symbols/lines/index.js";
 import { placeAt, type Positions } from "../../symbols/positions.js";
 import { frameText, sourceFramesAt } from "../../symbols/source-frames.js";
-import { hasWasmMagic } from "../../wasm/input.js";
+import { hasWasmMagic } from "../../wasm/sniffing.js";
 import { findExport, readModule, type WasmModule } from "../../wasm/module.js";
 
 /** A place in a script's reason, as `-p heap` writes it: its `fid` and `pc` come last. */
