@@ -1,7 +1,8 @@
 // Inserts through a prepared statement, an index, a join and a JavaScript function: many calls in both directions.
 const { timed } = require("./timed.cjs");
 
-const ROWS = 50_000;
+/** From about 60,000 on, the table outgrows SQLite's cache, and its pages go through the host. */
+const ROWS = Number(process.argv[2]);
 
 require("sql.js")().then(({ Database }) => {
   const db = new Database();

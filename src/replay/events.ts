@@ -25,6 +25,8 @@ export const EVENT = {
   growTable: 15,
   take: 16,
   end: 17,
+  /** A write of bytes that an earlier write holds. */
+  repeat: 18,
 } as const;
 
 export const VALUE = {
@@ -45,3 +47,6 @@ export const [START, FIRST_EXPORT] = [0, 1];
 
 /** The most bytes of memory or output in one event. */
 export const LONGEST_RUN = 2 ** 20;
+
+/** The most bytes that a `repeat` writes, and how far back in the events they may lie. */
+export const [BLOCK, FARTHEST_REPEAT] = [4096, 64 * 2 ** 20];

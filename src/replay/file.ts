@@ -13,6 +13,8 @@ const SIGNATURE = Uint8Array.of(...MAGIC, RECORDING_VERSION);
 /** The part's length as stored and as it was, the checksum of its bytes, and that of these three. */
 const FRAME_SIZE = 16;
 const [LARGEST_HEAD, LARGEST_PART] = [2 ** 30, 2 ** 24];
+/** With room to spare in one chunk, zlib joins no pieces. */
+const LEAST_CHUNK = 64;
 const OWNER_ONLY = 0o600;
 
 export interface RecordedModule extends DebugFiles {
@@ -63,7 +65,8 @@ export interface Recording {
   /** What messages call the file. */
   readonly label: string;
   readonly module: RecordedModule;
-  readonly partCount: number;
+  /** Where each part's events start among all of them. */
+  readonly partStarts: readonly number[];
   /** Inflated when asked for. */
   part(index: number): Uint8Array;
 }
@@ -101,7 +104,10 @@ function findParts(bytes: Uint8Array, label: string): StoredPart[] {
 function inflate({ stored, length }: StoredPart, label: string): Uint8Array {
   let part: Buffer | undefined;
   try {
-    part = inflateRawSync(stored, { maxOutputLength: length });
+    part = inflateRawSync(stored, {
+      maxOutputLength: length,
+      chunkSize: Math.min(length, LARGEST_PART) + LEAST_CHUNK,
+    });
   } catch {
     // Told below.
   }
@@ -141,10 +147,11 @@ export function readRecording(bytes: Uint8Array, label: string): Recording {
     );
   const [head, ...parts] = findParts(bytes, label);
   if (!head) refuseDamaged(label, "it ends before its module does");
+  let position = 0;
   return {
     label,
     module: readHead(inflate(head, label), label),
-    partCount: parts.length,
+    partStarts: parts.map(({ length }) => (position += length) - length),
     part: (index) => inflate(parts[index], label),
   };
 }

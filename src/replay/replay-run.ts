@@ -86,14 +86,33 @@ class Replay {
     return this.stop({ ...endingOf(this.trap, this.loaded), status: 0 }, ...notes);
   }
 
+  private refuse(error: unknown): never {
+    if (!(error instanceof WhammError)) throw error;
+    // The module could catch an error.
+    this.result = error;
+    return unwind();
+  }
+
   private next(happened?: Happened): Step {
     try {
       return this.playback.next(happened);
     } catch (error) {
-      if (!(error instanceof WhammError)) throw error;
-      // The module could catch an error.
-      this.result = error;
-      return unwind();
+      this.refuse(error);
+    }
+  }
+
+  private afterReturn(result: unknown): Step {
+    try {
+      // No value of the host's is undefined or an array here.
+      return (
+        this.playback.nextCall(result) ??
+        this.playback.next({
+          kind: "returned",
+          values: result === undefined ? [] : Array.isArray(result) ? result : [result],
+        })
+      );
+    } catch (error) {
+      this.refuse(error);
     }
   }
 
@@ -119,9 +138,7 @@ class Replay {
       return this.afterFailure(thrown);
     }
     this.failure = undefined;
-    // No value of the host's is undefined or an array here.
-    const values = result === undefined ? [] : Array.isArray(result) ? result : [result];
-    return this.next({ kind: "returned", values });
+    return this.afterReturn(result);
   }
 
   /** Plays the host until it gives control back to the call that is open. */

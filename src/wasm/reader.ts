@@ -4,6 +4,8 @@ export class MalformedError extends Error {}
 const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
 /** Seven bits in each: a `number` holds these exactly, and is much quicker than a `bigint`. */
 const EXACT_BYTES = 7;
+/** So many need no floating point. */
+const SMALL_BITS = 28;
 
 export class Reader {
   constructor(
@@ -32,7 +34,12 @@ export class Reader {
   /** An unsigned LEB128, exact up to 2^53. */
   unsigned(): number {
     let value = 0;
-    for (let scale = 1; ; scale *= 128) {
+    for (let shift = 0; shift < SMALL_BITS; shift += 7) {
+      const byte = this.byte();
+      value |= (byte & 127) << shift;
+      if (byte < 128) return value;
+    }
+    for (let scale = 1 << SMALL_BITS; ; scale *= 128) {
       const byte = this.byte();
       value += (byte & 127) * scale;
       if (byte < 128) return value;
@@ -44,6 +51,7 @@ export class Reader {
     const start = this.at;
     const value = this.unsigned();
     const length = this.at - start;
+    if (7 * length <= SMALL_BITS) return (value << (32 - 7 * length)) >> (32 - 7 * length);
     if (length <= EXACT_BYTES) return this.bytes[this.at - 1] & 64 ? value - 128 ** length : value;
     this.at = start;
     return Number(this.big(true));

@@ -1,4 +1,18 @@
 const utf8 = new TextEncoder();
+const [LARGEST_INT32, INT32_BYTES] = [2 ** 31 - 1, 5];
+/** Up to this many bytes, a loop is quicker than making a view. */
+const SHORT_RANGE = 32;
+
+export function copyRange(
+  source: Uint8Array,
+  start: number,
+  end: number,
+  target: Uint8Array,
+  at: number,
+): void {
+  if (end - start > SHORT_RANGE) target.set(source.subarray(start, end), at);
+  else while (start < end) target[at++] = source[start++];
+}
 
 /** A growing byte buffer that writes the encodings of the binary format. */
 export class Writer {
@@ -29,14 +43,34 @@ export class Writer {
     return this;
   }
 
+  range(source: Uint8Array, start: number, end: number): this {
+    this.reserve(end - start);
+    copyRange(source, start, end, this.buffer, this.length);
+    this.length += end - start;
+    return this;
+  }
+
   unsigned(value: number): this {
-    for (; value >= 128; value = Math.floor(value / 128)) this.byte((value % 128) | 128);
-    return this.byte(value);
+    for (; value > LARGEST_INT32; value = Math.floor(value / 128)) this.byte((value % 128) | 128);
+    this.reserve(INT32_BYTES);
+    const { buffer } = this;
+    let { length } = this;
+    for (; value >= 128; value >>= 7) buffer[length++] = value | 128;
+    buffer[length] = value;
+    this.length = length + 1;
+    return this;
   }
 
   signed(value: number): this {
-    for (; value >= 64 || value < -64; value = Math.floor(value / 128)) this.byte((value & 127) | 128);
-    return this.byte(value & 127);
+    for (; value > LARGEST_INT32 || value < -LARGEST_INT32; value = Math.floor(value / 128))
+      this.byte((value & 127) | 128);
+    this.reserve(INT32_BYTES);
+    const { buffer } = this;
+    let { length } = this;
+    for (; value >= 64 || value < -64; value >>= 7) buffer[length++] = value | 128;
+    buffer[length] = value & 127;
+    this.length = length + 1;
+    return this;
   }
 
   sized(values: Uint8Array): this {

@@ -24,9 +24,9 @@ export const fileOf = (bytes, parts) =>
 
 /** `running` is the original with its probes. */
 export function recorderOf(original, running = original) {
-  const { wasm, plan, refusal } = prepareRecording(original, running);
+  const { wasm, plan, refusal } = prepareRecording(original, withHookExports(running));
   if (refusal) return { refusal };
-  const module = new WebAssembly.Module(withHookExports(wasm));
+  const module = new WebAssembly.Module(wasm);
   return {
     start(imports) {
       const [parts, refusals] = [[], []];

@@ -28,6 +28,8 @@ export interface Link {
   /** Must not keep the program alive. */
   later(action: () => void, milliseconds: number): void;
   nanoseconds(): bigint;
+  /** For an engine that must be asked to follow a module's branch hints. */
+  withBranchHints?<T>(compile: () => T): T;
   /** Ends the program, where there is such a thing. */
   exit?(status: number): void;
   /** If this `proc_exit` ends the process without a word, ends its threads and gives true. */

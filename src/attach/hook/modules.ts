@@ -103,13 +103,19 @@ export class Twins {
     return { type: "module", hasMultiMemory: this.hasMultiMemory, ...more };
   }
 
+  private compileParts<T>(
+    { parts }: Reply,
+    compile: (bytes: Uint8Array, options: unknown) => T,
+    options?: string,
+  ): T[] {
+    const compileAll = (): T[] => parts.map((part) => compile(part, parsed(options)));
+    return this.link.withBranchHints?.(compileAll) ?? compileAll();
+  }
+
   private fetchNow(request: ModuleRequest, parts: Uint8Array[], options?: string): Twin {
     const reply = this.link.askAndWait(request, parts);
     try {
-      return twinOf(
-        reply,
-        reply.parts.map((part) => compileNow(part, parsed(options))),
-      );
+      return twinOf(reply, this.compileParts(reply, compileNow, options));
     } catch (error) {
       return refused(reply, error);
     }
@@ -117,7 +123,7 @@ export class Twins {
 
   private async fetchLater(request: ModuleRequest, parts: Uint8Array[], options?: string): Promise<Twin> {
     const reply = await this.link.ask(request, parts);
-    return Promise.all(reply.parts.map((part) => compileLater(part, parsed(options)))).then(
+    return Promise.all(this.compileParts(reply, compileLater, options)).then(
       (modules) => twinOf(reply, modules),
       (error) => refused(reply, error),
     );

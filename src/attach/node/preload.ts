@@ -7,6 +7,7 @@ import { Instances } from "../hook/instances.js";
 import { interceptCalls, type Interceptor } from "../hook/intercept.js";
 import type { Link } from "../hook/link.js";
 import { Hook } from "../hook/web-assembly.js";
+import { withBranchHints } from "./branch-hinting.js";
 import { cluesFromNode } from "./clues.js";
 import { HOLD_FILE, isAlive, SESSION_VARIABLE, SETTINGS_FILE, type Settings } from "./mailbox-files.js";
 import { mailboxLink, sleep } from "./mailbox-link.js";
@@ -42,6 +43,7 @@ function install(folder: string, settings: Settings): void {
       return clues;
     },
     exit,
+    withBranchHints: settings.isRecording ? withBranchHints : undefined,
     // That of `node:wasi`, unless `returnOnExit` has replaced it.
     endIfFatal: (leave) => (leave as () => void).name === "bound proc_exit" && end(),
     onFirstInstance() {

@@ -88,15 +88,15 @@ export async function buildModule(
   const options = { ...probing, ...debugFiles, app: bytes, appName: name, attached: true, report: false };
   const result = await instrument({ ...options, onProgress });
   const { diagnostics } = result;
-  const { wasm, recording } = job.isRecorded
-    ? recordable(bytes, result)
-    : { wasm: result.wasm, recording: undefined };
   const ownBodies = readModule(bytes).bodies.length;
-  const whole = withHookExports(wasm, ownBodies);
+  const hooked = withHookExports(result.wasm, ownBodies);
+  const { wasm: whole, recording } = job.isRecorded
+    ? recordable(bytes, { wasm: hooked, changesProgram: result.changesProgram })
+    : { wasm: hooked, recording: undefined };
   const { main, sides } = job.hasMultiMemory ? { main: whole, sides: [] } : lowerMemories(whole, 1);
 
   const companions = new Map(sides.map((side) => [side.name, side.bytes]));
-  await addLibraries(wasm, probing, companions);
+  await addLibraries(result.wasm, probing, companions);
   const movedMemories = readModule(whole).exports.flatMap(({ name, kind, index }) => {
     const side = kind === "memory" && sides.find((each) => each.name.endsWith(`_${index}`));
     return side ? [[name, side.name]] : [];

@@ -14,7 +14,7 @@ export interface Reachable {
 
 const views = new WeakMap<WebAssembly.Memory, Uint8Array>();
 
-function viewOf(memory: WebAssembly.Memory): Uint8Array {
+export function viewOf(memory: WebAssembly.Memory): Uint8Array {
   let view = views.get(memory);
   // Growth leaves the old view empty.
   if (!view?.length) views.set(memory, (view = new Uint8Array(memory.buffer)));
@@ -23,14 +23,12 @@ function viewOf(memory: WebAssembly.Memory): Uint8Array {
 
 /** Throws the engine's error if the event does not fit the instance. */
 export function applyChange(
-  { kind, subject: index, number, values, bytes }: RecordedEvent,
+  { kind, subject: index, number, values }: RecordedEvent,
   { memory, table, global }: Reachable,
   { memories, tables }: ModuleInterface,
   standIns: StandIns,
 ): void {
   switch (kind) {
-    case EVENT.write:
-      return viewOf(memory[index]).set(bytes, number);
     case EVENT.growMemory:
       return void memory[index].grow(indexFor(memories[index], number));
     case EVENT.setGlobal:

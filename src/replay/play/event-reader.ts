@@ -1,7 +1,10 @@
 // The events of a recording, one after another. Nothing in them is trusted.
 import { MalformedError, Reader } from "../../wasm/reader.js";
-import { EVENT, VALUE } from "../events.js";
+import { copyRange } from "../../wasm/writer.js";
+import { BLOCK, EVENT, FARTHEST_REPEAT, VALUE } from "../events.js";
 import { refuseDamaged, type Recording } from "../file.js";
+import type { CallBursts } from "./call-bursts.js";
+import { Parts } from "./parts.js";
 
 export interface Reference {
   readonly kind: typeof VALUE.own | typeof VALUE.opaque | typeof VALUE.hostFunction;
@@ -48,6 +51,7 @@ const LAYOUTS: Readonly<Record<number, readonly [numbers: number, values: 0 | 1 
     [EVENT.growTable]: [2, 1],
     [EVENT.take]: [2, 0],
     [EVENT.end]: [0, 0, true],
+    [EVENT.repeat]: [4, 0],
   };
 
 /** Engines allow this many imports, and far fewer parameters. */
@@ -63,10 +67,10 @@ function readValue(reader: Reader): RecordedValue {
     case VALUE.integer:
       return reader.signed();
     case VALUE.smallBigint:
-      return reader.big(true);
+      return BigInt(reader.signed());
     case VALUE.float:
     case VALUE.bigint:
-      scratchBytes.set(reader.take(8));
+      for (let at = 0; at < 8; at++) scratchBytes[at] = reader.byte();
       return kind === VALUE.float ? scratch.getFloat64(0, true) : scratch.getBigInt64(0, true);
     case VALUE.null:
       return null;
@@ -85,6 +89,7 @@ function readEvent(reader: Reader): RecordedEvent {
   const layout = LAYOUTS[kind] ?? reader.malformed(`an event of the unknown kind ${kind}`);
   const subject = layout[0] > 0 ? reader.unsigned() : 0;
   const number = layout[0] > 1 ? reader.unsigned() : 0;
+  for (let more = layout[0]; more > 2; more--) reader.skipNumber();
   const count = layout[1] === "list" ? reader.unsigned() : layout[1];
   if (count > MOST_VALUES) reader.malformed("too many values");
   // An array that grows would take room for many more.
@@ -100,14 +105,17 @@ function readEvent(reader: Reader): RecordedEvent {
 export class EventReader {
   private part = -1;
   private reader = new Reader(NO_BYTES);
+  private readonly parts: Parts;
 
-  constructor(private readonly recording: Recording) {}
+  constructor(private readonly recording: Recording) {
+    this.parts = new Parts(recording);
+  }
 
   /** The kind of the next event, if there is one. */
   peek(): number | undefined {
     if (this.reader.done) {
-      if (this.part + 1 >= this.recording.partCount) return undefined;
-      this.reader = new Reader(this.recording.part(++this.part));
+      if (this.part + 1 >= this.recording.partStarts.length) return undefined;
+      this.reader = new Reader(this.parts.get(++this.part));
     }
     return this.reader.peek();
   }
@@ -117,8 +125,49 @@ export class EventReader {
     try {
       return readEvent(this.reader);
     } catch (error) {
-      if (!(error instanceof MalformedError)) throw error;
-      refuseDamaged(this.recording.label, `an event cannot be read (${error.message})`);
+      this.refuse(error);
+    }
+  }
+
+  private refuse(error: unknown): never {
+    if (!(error instanceof MalformedError)) throw error;
+    refuseDamaged(this.recording.label, `an event cannot be read (${error.message})`);
+  }
+
+  /** See `CallBursts.take`. */
+  takeCall(bursts: CallBursts, result: unknown): number {
+    return bursts.take(this.reader, result);
+  }
+
+  private repeat(view: Uint8Array, address: number, length: number, eventStart: number): void {
+    const { reader, parts } = this;
+    const { partStarts } = this.recording;
+    const [position, distance] = [partStarts[this.part] + eventStart, reader.unsigned()];
+    if (!(length <= Math.min(BLOCK, distance) && distance <= Math.min(position, FARTHEST_REPEAT)))
+      reader.malformed("a repeated write reaches too far");
+    const index = parts.indexAt(position - distance);
+    const source = index === this.part ? reader.bytes : parts.getEarlier(index);
+    const start = position - distance - partStarts[index];
+    if (start + length > source.length) reader.malformed("a repeated write spans two parts");
+    copyRange(source, start, start + length, view, address);
+  }
+
+  /** Does the writes that come next. They are many and short, so none becomes an event. */
+  applyWrites(viewOf: (memory: number) => Uint8Array): void {
+    try {
+      for (let kind = this.peek(); kind === EVENT.write || kind === EVENT.repeat; kind = this.peek()) {
+        const { reader } = this;
+        const eventStart = reader.at++;
+        const view = viewOf(reader.unsigned());
+        const address = reader.unsigned();
+        const length = reader.unsigned();
+        if (!(address + length <= view.length)) throw new RangeError("a write lies outside the memory");
+        if (kind === EVENT.repeat) this.repeat(view, address, length, eventStart);
+        else if (reader.at + length > reader.bytes.length) reader.malformed("unexpected end");
+        else copyRange(reader.bytes, reader.at, (reader.at += length), view, address);
+      }
+    } catch (error) {
+      this.refuse(error);
     }
   }
 
@@ -127,7 +176,7 @@ export class EventReader {
   }
 
   set position({ part, offset }: Position) {
-    const bytes = part === this.part ? this.reader.bytes : part < 0 ? NO_BYTES : this.recording.part(part);
+    const bytes = part === this.part ? this.reader.bytes : part < 0 ? NO_BYTES : this.parts.get(part);
     [this.part, this.reader] = [part, new Reader(bytes, offset)];
   }
 }

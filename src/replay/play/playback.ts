@@ -6,7 +6,8 @@ import { refuseDamaged, type Recording } from "../file.js";
 import { exposed, interfaceOf, objectionToRecording, type Item, type ModuleInterface } from "../interface.js";
 import { bytesToWrite, wasiImport, wasiMemory } from "../output.js";
 import type { AnyFunction } from "../typed-functions.js";
-import { applyChange, type Reachable } from "./changes.js";
+import { CallBursts } from "./call-bursts.js";
+import { applyChange, viewOf, type Reachable } from "./changes.js";
 import { eventDifference, outputDifference } from "./differences.js";
 import { EventReader, type Position, type RecordedEvent } from "./event-reader.js";
 import { malformed, StandIns, type OnCall } from "./stand-ins.js";
@@ -27,6 +28,7 @@ export interface Cursor extends Position {
 export class Playback {
   private readonly shape: ModuleInterface;
   private readonly events: EventReader;
+  private readonly bursts = new CallBursts();
   private readonly standIns: StandIns;
   private readonly link: RecordedEvent;
   private readonly writeImport?: number;
@@ -54,6 +56,8 @@ export class Playback {
     this.link =
       first?.kind === EVENT.link ? first : refuseDamaged(label, "it ends before its module has started");
   }
+
+  private readonly viewOf = (memory: number): Uint8Array => viewOf(this.reachable.memory[memory]);
 
   private refuse(error: unknown): never {
     // A stack that overflows here is the program's doing.
@@ -142,22 +146,24 @@ export class Playback {
     const { events } = this;
     if (step.kind !== "enter" && this.turns === 0) malformed("the host returns from no call");
     this.turns += step.kind === "enter" ? 1 : -1;
-    while (events.peek() === EVENT.write)
-      applyChange(events.next()!, this.reachable, this.shape, this.standIns);
+    events.applyWrites(this.viewOf);
     // Without the module's next event, some of those writes may be missing.
     if (isTheModules(events.peek())) return step;
     return this.end(events.next(), "the run was stopped while the module was running");
+  }
+
+  private functionOf(id: number): AnyFunction | undefined {
+    if (id === START) return undefined;
+    const fn = this.standIns.ownValue(id);
+    return typeof fn === "function" ? (fn as AnyFunction) : malformed("the host calls what is no function");
   }
 
   private stepOf(event: RecordedEvent): Step | undefined {
     const { standIns } = this;
     const { kind, subject, bytes } = event;
     switch (kind) {
-      case EVENT.enter: {
-        const fn = subject === START ? undefined : standIns.ownValue(subject);
-        if (subject !== START && typeof fn !== "function") malformed("the host calls what is no function");
-        return { kind: "enter", fn: fn as AnyFunction | undefined, args: standIns.valuesOf(event) };
-      }
+      case EVENT.enter:
+        return { kind: "enter", fn: this.functionOf(subject), args: standIns.valuesOf(event) };
       case EVENT.return:
         return { kind: "return", values: standIns.valuesOf(event) };
       case EVENT.throw:
@@ -177,6 +183,7 @@ export class Playback {
 
   private hostTurn(): Step {
     for (;;) {
+      this.events.applyWrites(this.viewOf);
       const event = this.events.next();
       if (!event || event.kind === EVENT.end) return this.end(event);
       if (event.kind === EVENT.exit) return { kind: "exit", status: Number(event.values[0]) | 0 };
@@ -189,6 +196,21 @@ export class Playback {
   next(happened?: Happened): Step {
     try {
       return (happened && this.compare(happened)) ?? this.hostTurn();
+    } catch (error) {
+      this.refuse(error);
+    }
+  }
+
+  /**
+   * As `next` after a return of at most one value, but quicker, and only if the host calls again at once.
+   * The step's arguments hold until the next one.
+   */
+  nextCall(result: unknown): Step | undefined {
+    const id = this.events.takeCall(this.bursts, result);
+    if (id < 0) return undefined;
+    try {
+      this.turns--;
+      return this.resume({ kind: "enter", fn: this.functionOf(id), args: this.bursts.args });
     } catch (error) {
       this.refuse(error);
     }

@@ -22,6 +22,8 @@ function coerce(value: unknown, { kind }: ValType): unknown {
   return kind === "f64" ? +(value as number) : value;
 }
 
+const isReference = ({ kind }: ValType): boolean => kind === "ref";
+
 /** An error may come from any realm. */
 const isError = (thrown: unknown): thrown is Error =>
   Object.prototype.toString.call(thrown) === "[object Error]";
@@ -59,7 +61,7 @@ export class Calls implements Wrappers {
 
   private arrive(values: unknown[], types: readonly ValType[]): void {
     for (let at = 0; at < types.length; at++)
-      if (types[at].kind === "ref") values[at] = this.references.inward(values[at], types[at]);
+      if (isReference(types[at])) values[at] = this.references.inward(values[at], types[at]);
   }
 
   private failed(thrown: unknown): void {
@@ -71,10 +73,23 @@ export class Calls implements Wrappers {
     if (isError(thrown)) this.log.flush();
   }
 
+  /** What nearly all calls do, and this makes no array for it. */
+  private returnNumber(result: unknown, count: number): unknown {
+    const { log } = this;
+    if (!log.begin(EVENT.returned)) return result;
+    log.out.byte(count);
+    if (count > 0) this.references.write(result);
+    log.commit();
+    log.flushIfStale();
+    return result;
+  }
+
   entering(id: number, type: number | undefined, fn: AnyFunction): AnyFunction {
     const { params = [], results = [] } = this.plan.types[type ?? -1] ?? {};
+    const takesReferences = params.some(isReference);
+    const givesNumber = results.length <= 1 && !results.some(isReference);
     return (...args) => {
-      this.arrive(args, params);
+      if (takesReferences) this.arrive(args, params);
       this.record(EVENT.enter, id, args);
       let result;
       try {
@@ -83,6 +98,7 @@ export class Calls implements Wrappers {
         this.failed(thrown);
         throw thrown;
       }
+      if (givesNumber) return this.returnNumber(result, results.length);
       const values = results.length > 1 ? (result as unknown[]) : results.length === 1 ? [result] : [];
       this.leave(EVENT.returned, undefined, values, results);
       this.log.flushIfStale();

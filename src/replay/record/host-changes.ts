@@ -2,9 +2,10 @@
 import { PAGE_SIZE } from "../../wasm/entries.js";
 import { VAL, writeFuncType } from "../../wasm/types.js";
 import { encode } from "../../wasm/writer.js";
-import { EVENT } from "../events.js";
+import { BLOCK, EVENT } from "../events.js";
 import { sharingRefusal } from "../interface.js";
 import { TypedFunctions, type AnyFunction } from "../typed-functions.js";
+import { FilledBuffers, type Absorb } from "./filled-buffers.js";
 import type { EventLog } from "./log.js";
 import { GROWTH_FAILED, RECORDING_EXPORT, type RecordingPlan } from "./plan.js";
 import { observe, type Interceptor } from "./prototypes.js";
@@ -42,13 +43,31 @@ export class HostChanges {
     (this.exports[name] as AnyFunction | undefined)?.(...args);
   }
 
+  private viewOf(memory: number): Uint8Array {
+    // Growth leaves the old view empty.
+    if (!this.views[memory]?.length) this.views[memory] = new Uint8Array(this.memories[memory].buffer);
+    return this.views[memory];
+  }
+
   /** The bytes that the memory holds there now. */
   write(memory: number, start: number, length: number): void {
     if (!this.log.isOpen) return;
-    // Growth leaves the old view empty.
-    if (!this.views[memory]?.length) this.views[memory] = new Uint8Array(this.memories[memory].buffer);
-    const bytes = this.views[memory].subarray(start, start + length);
-    this.log.bytes(EVENT.write, bytes, (offset) => this.log.out.unsigned(memory).unsigned(start + offset));
+    const view = this.viewOf(memory);
+    this.log.write(memory, view, start, Math.min(start + length, view.length));
+  }
+
+  /** What to call as an import returns, with its arguments. */
+  bufferFinder(memory: number): (args: readonly unknown[]) => void {
+    const name = RECORDING_EXPORT.absorb(memory);
+    const absorb: Absorb = (start, length) => {
+      const takeBlock = this.exports[name] as AnyFunction;
+      let at = start;
+      for (const end = start + length; at < end && takeBlock(at, Math.min(end, at + BLOCK)); at += BLOCK)
+        this.write(memory, at, Math.min(end - at, BLOCK));
+      return at > start;
+    };
+    const buffers = new FilledBuffers(() => this.viewOf(memory), absorb);
+    return (args) => buffers.look(args);
   }
 
   /** Records what the host has written in a range, and the module has not read yet. */

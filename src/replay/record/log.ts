@@ -1,8 +1,11 @@
 // The events of one recording, handed on in parts that each hold whole events.
 import { Writer } from "../../wasm/writer.js";
-import { EVENT, LONGEST_RUN, VALUE } from "../events.js";
+import { BLOCK, EVENT, LONGEST_RUN, VALUE } from "../events.js";
+import { RecentBlocks } from "./recent-blocks.js";
 
 const PART_SIZE = 256 * 1024;
+/** Fewer bytes are not worth looking for among the earlier ones. */
+const SHORTEST_BLOCK = 512;
 /** What a killed process may lose. */
 const LONGEST_DELAY_MS = 200;
 
@@ -22,6 +25,9 @@ export interface LogSink {
 export class EventLog {
   readonly out = new Writer(PART_SIZE / 16);
   isOpen = true;
+  private readonly blocks = new RecentBlocks();
+  /** The bytes of the parts that have been handed on. */
+  private flushed = 0;
   private hasBegun = false;
   /** Where the last whole event ends. A stack overflow can strike in the middle of one. */
   private whole = 0;
@@ -48,23 +54,48 @@ export class EventLog {
   number(value: number): void {
     if (Object.is(value | 0, value)) return void this.out.byte(VALUE.integer).signed(value);
     scratch.setFloat64(0, value, true);
-    this.out.byte(VALUE.float).bytes(scratchBytes);
+    this.out.byte(VALUE.float).range(scratchBytes, 0, 8);
   }
 
   bigint(value: bigint): void {
     if (Number.isSafeInteger(Number(value)))
       return void this.out.byte(VALUE.smallBigint).signed(Number(value));
     scratch.setBigInt64(0, value, true);
-    this.out.byte(VALUE.bigint).bytes(scratchBytes);
+    this.out.byte(VALUE.bigint).range(scratchBytes, 0, 8);
   }
 
-  /** As many events as the bytes need. `head` writes what comes before those at an offset. */
-  bytes(event: number, bytes: Uint8Array, head: (offset: number) => unknown): void {
-    for (let offset = 0; offset < bytes.length && this.begin(event); offset += LONGEST_RUN) {
-      head(offset);
-      this.out.sized(bytes.length > LONGEST_RUN ? bytes.subarray(offset, offset + LONGEST_RUN) : bytes);
+  /** As many events as the bytes need. */
+  output(stream: number, bytes: Uint8Array): void {
+    for (let start = 0; start < bytes.length && this.begin(EVENT.output); start += LONGEST_RUN) {
+      this.out.byte(stream).sized(bytes.subarray(start, start + LONGEST_RUN));
       this.commit();
     }
+  }
+
+  /** `view` is all of the memory. */
+  write(memory: number, view: Uint8Array, start: number, end: number): void {
+    for (; end - start >= SHORTEST_BLOCK; start += BLOCK)
+      this.writeBlock(memory, start, view.subarray(start, Math.min(end, start + BLOCK)));
+    if (start >= end || !this.begin(EVENT.write)) return;
+    this.out
+      .unsigned(memory)
+      .unsigned(start)
+      .unsigned(end - start)
+      .range(view, start, end);
+    this.commit();
+  }
+
+  private writeBlock(memory: number, address: number, bytes: Uint8Array): void {
+    const { out, blocks } = this;
+    const distance = blocks.distanceTo(bytes, this.flushed + out.length);
+    if (!this.begin(distance === undefined ? EVENT.write : EVENT.repeat)) return;
+    out.unsigned(memory).unsigned(address).unsigned(bytes.length);
+    if (distance !== undefined) out.unsigned(distance);
+    else {
+      blocks.add(bytes, this.flushed + out.length);
+      out.bytes(bytes);
+    }
+    this.commit();
   }
 
   flushIfStale(): void {
@@ -79,6 +110,7 @@ export class EventLog {
     if (this.whole === 0 || this.whole !== this.out.length) return;
     const part = this.out.finish();
     this.flushedAt = Date.now();
+    this.flushed += part.length;
     this.out.length = this.whole = 0;
     try {
       this.sink.write(part);

@@ -11,6 +11,8 @@ export const RECORDING_EXPORT = {
   notices: "whamm:record:notices",
   /** `(from: f64, to: f64)`: compares a memory with its shadow. */
   check: (memory: number): string => `whamm:record:check:${memory}`,
+  /** `(from: f64, to: f64) -> i32`: if much of that differs from the shadow, copies it there and gives 1. */
+  absorb: (memory: number): string => `whamm:record:absorb:${memory}`,
   /** `(pages: i32)`: grows the shadow to the memory's size, and at least that. */
   fit: (memory: number): string => `whamm:record:fit:${memory}`,
 } as const;

@@ -1,4 +1,5 @@
 // Makes a module fit to be recorded in a host that writes its memory unseen. No index moves, and no import is added.
+import { branchHints } from "../../wasm/branch-hints.js";
 import { EXTERNAL_KINDS, type ExternalKind } from "../../wasm/entries.js";
 import { addressKind, funcType } from "../../wasm/lowering/emit.js";
 import { readModule, typeOfFunction, type WasmModule } from "../../wasm/module.js";
@@ -9,7 +10,7 @@ import { encode } from "../../wasm/writer.js";
 import { exposed, interfaceOf, objectionToRecording, type ModuleInterface } from "../interface.js";
 import { NO_TYPE } from "../typed-functions.js";
 import { RECORDING_EXPORT, type RecordingPlan } from "./plan.js";
-import { shadowedBody } from "./shadow-code.js";
+import { shadowed } from "./shadow-code.js";
 import { MOST_PAGES, ROUTINES, routinesOf, type Shadow } from "./shadow.js";
 
 const WIDE_LIMITS = 4;
@@ -36,17 +37,18 @@ function planShadows(module: WasmModule, memories: readonly number[]): Shadow[] 
 function withShadows(module: WasmModule, memories: readonly number[]): Uint8Array | undefined {
   const shadows = planShadows(module, memories);
   const byMemory = new Map(shadows.map((shadow) => [shadow.memory, shadow]));
-  const bodies = scanCode(module, new Set()).map((code) => shadowedBody(code, byMemory));
-  if (bodies.some(({ length }) => length > LARGEST_FUNCTION)) return undefined;
+  const functions = scanCode(module, new Set()).map((code) => shadowed(code, byMemory));
+  if (functions.some(({ body }) => body.length > LARGEST_FUNCTION)) return undefined;
   const sections = new Sections(module.bytes);
   sections.setEntries(
     "code",
-    bodies.map((body) => encode((out) => out.sized(body))),
+    functions.map(({ body }) => encode((out) => out.sized(body))),
   );
   // These name instructions by offsets that no longer hold.
   sections.custom = sections.custom.filter(
     ({ name }) => !/^(metadata\.code\.|\.debug_|sourceMappingURL|external_debug_info)/.test(name),
   );
+  sections.custom.push(branchHints(functions));
   const addExport = (name: string, kind: ExternalKind, index: number): void =>
     sections.append("export", (out) => out.name(name).byte(EXTERNAL_KINDS.indexOf(kind)).unsigned(index));
 
@@ -64,6 +66,7 @@ function withShadows(module: WasmModule, memories: readonly number[]): Uint8Arra
       sections.append("code", (out) => out.sized(body));
     }
     addExport(RECORDING_EXPORT.check(shadow.memory), "function", shadow.check);
+    addExport(RECORDING_EXPORT.absorb(shadow.memory), "function", shadow.absorb);
     addExport(RECORDING_EXPORT.fit(shadow.memory), "function", shadow.fit);
   }
   return sections.toBytes();
@@ -91,8 +94,8 @@ export function prepareRecording(original: Uint8Array, running = original): Prep
   const plan = planRecording(readModule(original));
   if ("refusal" in plan) return plan;
   const module = readModule(running);
-  const shadowed = exposed(plan, "memory").map(({ index }) => index);
-  const wasm = shadowed.length > 0 ? withShadows(module, shadowed) : running;
+  const memories = exposed(plan, "memory").map(({ index }) => index);
+  const wasm = memories.length > 0 ? withShadows(module, memories) : running;
   if (!wasm) return { refusal: "one of its functions would grow past the engines' limit" };
   return { wasm, plan: { ...plan, typeGuesses: guessTypes(module, plan) } };
 }

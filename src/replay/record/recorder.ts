@@ -46,10 +46,11 @@ export class Recorder {
   private hooksOf({ module, name, index }: Import): CallHooks {
     const { changes, log, wasi } = this;
     const memory = wasiMemory(this.plan);
-    if (module !== WASI || memory === undefined) return {};
-    const after: CallHooks["after"] =
-      wasi &&
-      ((args, errno) => wasi.written(name, args, errno).forEach((range) => changes.write(memory, ...range)));
+    if (memory === undefined) return {};
+    if (module !== WASI) return wasi ? {} : { after: changes.bufferFinder(memory) };
+    const after: CallHooks["after"] = wasi
+      ? (args, errno) => wasi.written(name, args, errno).forEach((range) => changes.write(memory, ...range))
+      : changes.bufferFinder(memory);
     // The process may end in this call.
     if (name === "proc_exit") return { before: () => () => log.flush() };
     if (index !== wasiImport(this.plan, "fd_write")) return { after };
@@ -57,7 +58,7 @@ export class Recorder {
       const stream = wasi ? wasi.streamOf(args[0] as number) : args[0];
       if (stream !== 1 && stream !== 2) return undefined;
       const parts = bytesToWrite(changes.memories[memory], args, (range) => changes.check(memory, ...range));
-      return () => parts.forEach((part) => log.bytes(EVENT.output, part, () => log.out.byte(stream)));
+      return () => parts.forEach((part) => log.output(stream, part));
     };
     return { before, after };
   }

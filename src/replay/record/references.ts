@@ -116,8 +116,13 @@ export class References {
 
   /** A value as the module sees it. */
   write(value: unknown): void {
+    if (typeof value === "number") this.log.number(value);
+    else this.writeOther(value);
+  }
+
+  /** Apart, so that the engine inlines the rest. */
+  private writeOther(value: unknown): void {
     const { log } = this;
-    if (typeof value === "number") return log.number(value);
     if (typeof value === "bigint") return log.bigint(value);
     if (value === null) return void log.out.byte(VALUE.null);
     if (!isObject(value)) return void log.out.byte(VALUE.opaque).unsigned(0);

@@ -1,4 +1,5 @@
 // Rewrites a function so that its stores reach the shadows too, and its loads are compared with them.
+import type { RareBranches } from "../../wasm/branch-hints.js";
 import { PAGE_SIZE, readLocalGroups } from "../../wasm/entries.js";
 import { immediatesOfKind, type Instruction } from "../../wasm/instruction.js";
 import { addressKind, emit, emitConstant, open } from "../../wasm/lowering/emit.js";
@@ -24,10 +25,16 @@ const RAW_LOADS: Readonly<Record<number, readonly [string, Kind]>> = {
 };
 const BITS_OF: Readonly<Record<string, string>> = { f32: "i32.reinterpret_f32", f64: "i64.reinterpret_f64" };
 
+export interface ShadowedFunction extends RareBranches {
+  readonly body: Uint8Array;
+}
+
 class FunctionShadowing {
   private readonly out: Writer;
   /** The added locals, by their type and the place of the operand that they hold. */
   private readonly locals = new Map<string, readonly [index: number, Kind]>();
+  /** Where in `out` each test for a mismatch is. */
+  private readonly mismatches: number[] = [];
 
   constructor(
     private readonly code: Code,
@@ -64,6 +71,7 @@ class FunctionShadowing {
     this.get(address);
     this.access(load, shadow.copy, offset + SKEW);
     for (const name of kind === "v128" ? ["v128.xor", "v128.any_true"] : [`${kind}.ne`]) emit(out, name);
+    this.mismatches.push(out.length);
     open(out, "if");
     this.get(address);
     emitConstant(out, shadow.kind, offset);
@@ -166,7 +174,7 @@ class FunctionShadowing {
     else this.fill(instruction, original, shadow);
   }
 
-  body(): Uint8Array {
+  rewrite(): ShadowedFunction {
     const { body, pcs, opcodeIds } = this.code;
     let copied = pcs[0];
     for (let index = 0; index < opcodeIds.length; index++) {
@@ -178,13 +186,16 @@ class FunctionShadowing {
     this.out.bytes(body.subarray(copied));
     const added = [...this.locals.values()].map(([, kind]) => ({ count: 1, type: VAL[kind] }));
     const groups = [...readLocalGroups(new Reader(body)), ...added];
-    return encode((out) =>
-      out
-        .vector(groups, ({ count, type }) => writeValType(out.unsigned(count), type))
-        .bytes(this.out.finish()),
+    const head = encode((out) =>
+      out.vector(groups, ({ count, type }) => writeValType(out.unsigned(count), type)),
     );
+    return {
+      fid: this.code.fid,
+      body: encode((out) => out.bytes(head).bytes(this.out.finish())),
+      pcs: this.mismatches.map((at) => head.length + at),
+    };
   }
 }
 
-export const shadowedBody = (code: Code, shadows: ReadonlyMap<number, Shadow>): Uint8Array =>
-  new FunctionShadowing(code, shadows).body();
+export const shadowed = (code: Code, shadows: ReadonlyMap<number, Shadow>): ShadowedFunction =>
+  new FunctionShadowing(code, shadows).rewrite();

@@ -9,10 +9,12 @@ import { GROWTH_FAILED } from "./plan.js";
 export const SKEW = 2112;
 /** After a difference the search goes on for this many bytes, so that one search finds a whole buffer. */
 const LOOK_AHEAD = 64;
+/** A block is taken whole if a word of it differs for each so many bytes. */
+const SPARSEST_BLOCK = 64;
 const WIDEST_ACCESS = 16;
 export const MOST_PAGES = { i32: 2 ** 16, i64: 2 ** 18 } as const;
 
-export const ROUTINES = ["compare", "mismatch", "fit", "grow", "check"] as const;
+export const ROUTINES = ["compare", "mismatch", "fit", "grow", "check", "absorb"] as const;
 
 export interface Shadow extends Record<(typeof ROUTINES)[number], number> {
   readonly memory: number;
@@ -92,6 +94,26 @@ export function routinesOf(shadow: Shadow, notice: string): Record<(typeof ROUTI
       if; i32.const ${memory}; i32.const 0; f64.convert_i32_s; i32.const ${GROWTH_FAILED}; f64.convert_i32_s; ${notice}; end
       i32.const 0; call ${shadow.fit}
       local.get 1; ${narrow}`,
+    ),
+    /** The range lies within the memory. Locals 4 and 5 are a place in it, and a count of words that differ. */
+    absorb: routine(
+      funcType(["f64", "f64"], ["i32"]),
+      4,
+      `
+      local.get 0; i64.trunc_f64_u; local.tee 2; local.set 4
+      local.get 1; i64.trunc_f64_u; local.get 2; i64.sub; local.set 3
+      block; loop
+        local.get 4; i64.const 8; i64.add; local.get 2; local.get 3; i64.add; i64.gt_u; br_if 1
+        local.get 4; ${narrow}; i64.load ${memory} 0; local.get 4; ${narrow}; i64.load ${copy} ${SKEW}; i64.ne
+        i64.extend_i32_u; local.get 5; i64.add; local.tee 5
+        i64.const ${SPARSEST_BLOCK}; i64.mul; local.get 3; i64.ge_u
+        if
+          local.get 2; i64.const ${SKEW}; i64.add; ${narrow}; local.get 2; ${narrow}; local.get 3; ${narrow}
+          memory.copy ${copy} ${memory}; i32.const 1; return
+        end
+        local.get 4; i64.const 8; i64.add; local.set 4; br 0
+      end; end
+      i32.const 0`,
     ),
     /** `compare` for the host. */
     check: routine(

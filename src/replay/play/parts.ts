@@ -1,0 +1,50 @@
+// The inflated parts of a recording. Once a `repeat` has come, those that the next one could reach are kept.
+import { FARTHEST_REPEAT } from "../events.js";
+import type { Recording } from "../file.js";
+
+export class Parts {
+  private readonly kept = new Map<number, Uint8Array>();
+  private hasRepeats = false;
+  private sweptAt = 0;
+
+  constructor(private readonly recording: Recording) {}
+
+  /** The part that holds a position among all events. */
+  indexAt(position: number): number {
+    const { partStarts } = this.recording;
+    let [low, high] = [0, partStarts.length - 1];
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if (partStarts[middle] <= position) low = middle;
+      else high = middle - 1;
+    }
+    return low;
+  }
+
+  private inflated(index: number): Uint8Array {
+    const part = this.kept.get(index) ?? this.recording.part(index);
+    if (this.hasRepeats) this.kept.set(index, part);
+    return part;
+  }
+
+  private sweep(position: number): void {
+    this.sweptAt = position;
+    for (const [index, { length }] of this.kept) {
+      const start = this.recording.partStarts[index];
+      if (start > position || start + length < position - FARTHEST_REPEAT) this.kept.delete(index);
+    }
+  }
+
+  /** The part whose events are read next. */
+  get(index: number): Uint8Array {
+    const start = this.recording.partStarts[index];
+    // Not for each part, since there may be very many small ones.
+    if (Math.abs(start - this.sweptAt) > FARTHEST_REPEAT / 2) this.sweep(start);
+    return this.inflated(index);
+  }
+
+  getEarlier(index: number): Uint8Array {
+    this.hasRepeats = true;
+    return this.inflated(index);
+  }
+}
