@@ -30,6 +30,12 @@ export class Writer {
     this.buffer = larger;
   }
 
+  /** The buffer, for a caller that writes at most so many bytes itself, and then sets `length`. */
+  room(count: number): Uint8Array {
+    this.reserve(count);
+    return this.buffer;
+  }
+
   byte(value: number): this {
     this.reserve(1);
     this.buffer[this.length++] = value;

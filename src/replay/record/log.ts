@@ -57,6 +57,29 @@ export class EventLog {
     this.out.byte(VALUE.float).range(scratchBytes, 0, 8);
   }
 
+  /** A whole event, if its few values are all 32-bit integers. Glue causes millions of those. */
+  tryIntegers(event: number, id: number | undefined, values: readonly unknown[]): boolean {
+    const { out } = this;
+    if (!this.isOpen || out.length !== this.whole || values.length >= 128 || id! >= 2 ** 14) return false;
+    const bytes = out.room(4 + 6 * values.length);
+    let at = out.length;
+    bytes[at++] = event;
+    if (id! >= 128) bytes[at++] = id! | 128;
+    if (id !== undefined) bytes[at++] = id >= 128 ? id >> 7 : id;
+    bytes[at++] = values.length;
+    for (let index = 0; index < values.length; index++) {
+      const value = values[index];
+      if (typeof value !== "number" || !Object.is(value | 0, value)) return false;
+      bytes[at++] = VALUE.integer;
+      let rest = value | 0;
+      for (; rest >= 64 || rest < -64; rest >>= 7) bytes[at++] = rest | 128;
+      bytes[at++] = rest & 127;
+    }
+    out.length = at;
+    this.commit();
+    return true;
+  }
+
   bigint(value: bigint): void {
     if (Number.isSafeInteger(Number(value)))
       return void this.out.byte(VALUE.smallBigint).signed(Number(value));

@@ -34,7 +34,7 @@ export class RecentBlocks {
   private older = new Map<number, Block>();
   private newerSince = 0;
 
-  /** How far ahead of `position` these bytes lie already, if a `repeat` can reach that. */
+  /** How far before `position` these bytes lie already, if a `repeat` can reach that. */
   distanceTo(bytes: Uint8Array, position: number): number | undefined {
     const hash = hashOf(bytes);
     const known = this.newer.get(hash) ?? this.older.get(hash);
