@@ -24,36 +24,37 @@ fn first_slot(number: u64) -> u64 {
     return number % max(1, cache_size / line_size / ways) * ways;
 }
 
-// Moves each line to the front of its set.
+// Moves the first line to the front of its set, and goes on with the next.
 fn touch(start: u64, length: u64, function: u32) {
     var number = start / line_size;
-    while (number * line_size < start + length) {
-        var slot = first_slot(number);
-        var last = slot + ways;
-        var carried = number + 1;
-        while (slot < last) {
-            var held = slots[slot];
-            slots[slot] = carried;
-            if (held == number + 1) {
-                break;
-            }
-            carried = held;
-            slot++;
+    var carried = number + 1;
+    var way: u64 = 0;
+    while (way < ways) {
+        var slot = first_slot(number) + way % ways;
+        var held = slots[slot];
+        slots[slot] = carried;
+        if (held == number + 1) {
+            break;
         }
-        if (slot < last) {
-            hits++;
-        } else {
-            misses++;
-            misses_by_function[func_name(function)]++;
-        }
-        number++;
+        carried = held;
+        way++;
+    }
+    if (way < ways) {
+        hits++;
+    } else {
+        misses++;
+        misses_by_function[func_name(function)]++;
+    }
+    var inside = line_size - start % line_size;
+    if (length > inside) {
+        touch(start + inside, length - inside, function);
     }
 }
 
-// Most accesses lie within the line that their set used last, and change nothing.
+// Most accesses end in the line that their first one's set used last, and change nothing. Neighbours share no set.
 fn access(start: u64, length: u64, function: u32) {
-    var number = start / line_size;
-    if (slots[first_slot(number)] == number + 1 && start % line_size + length <= line_size) {
+    var may_skip = length <= line_size && cache_size / line_size / ways > 1;
+    if (may_skip && slots[first_slot(start / line_size)] == (start + length - 1) / line_size + 1) {
         hits++;
     } else {
         touch(start, length, function);

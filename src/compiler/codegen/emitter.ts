@@ -159,13 +159,22 @@ export class Emitter implements Emitting {
     ]);
   }
 
+  private addition({ target, amount, mayDefer }: Of<Statement, "add">): Ops {
+    const { variables } = this.environment;
+    const { variable } = target;
+    // Code that belongs to no site may run after `settle`.
+    const isPart =
+      mayDefer && this.scene.state && variable.storage === "script" && variables.onlyAccumulates(variable);
+    return isPart ? variables.parts.add(target, this.value(amount)) : this.add(target, this.value(amount));
+  }
+
   private statement(statement: Statement): Ops {
     const { asm } = this;
     switch (statement.kind) {
       case "set":
         return this.write(statement.target, this.value(statement.value));
       case "add":
-        return this.add(statement.target, this.value(statement.amount));
+        return this.addition(statement);
       case "tally":
         // Code that belongs to no site may run after `settle`.
         return (

@@ -13,12 +13,13 @@ import {
   type Statement,
   type Variable,
 } from "../script/tree.js";
-import { usageOf } from "../script/usage.js";
+import { usageOf, type Usage } from "../script/usage.js";
 import { callOf, cellsWrittenBy, nodesOf } from "../script/visit.js";
 import { constantOps } from "./constants.js";
 import type { Image } from "./image.js";
 import { PagedMaps } from "./paged-maps.js";
 import { irTypeOf, kindOf } from "./scalars.js";
+import { SumParts } from "./sum-parts.js";
 import { SumTables } from "./sum-tables.js";
 import { addGlobal, type Access } from "./access.js";
 
@@ -57,6 +58,8 @@ export class ScriptVariables {
   readonly reported = new Map<Cell, number>();
   readonly pages = new PagedMaps();
   readonly tables: SumTables;
+  readonly parts: SumParts;
+  readonly onlyAccumulates: Usage["onlyAccumulates"];
   private readonly initial: ReadonlyMap<Cell, Const>;
   private readonly accesses = new Map<Cell, Access>();
   private readonly maps = new Map<Cell, number>();
@@ -68,7 +71,9 @@ export class ScriptVariables {
     program: Program,
     startup: readonly Statement[],
   ) {
-    this.tables = new SumTables(usageOf(program).onlyAccumulates);
+    this.onlyAccumulates = usageOf(program).onlyAccumulates;
+    this.tables = new SumTables(this.onlyAccumulates);
+    this.parts = new SumParts(ir);
     ({ initial: this.initial, rest: this.startup } = splitInitialisers(startup));
     // As in whamm: maps get their ids by name, and follow the other variables in the report.
     const sorted = program.variables.toSorted(byName);

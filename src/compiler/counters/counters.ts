@@ -1,19 +1,14 @@
 // The counters that straight-line runs share, and the sums that are worked out from them only when someone looks.
 import { kindOf, normalise } from "../codegen/scalars.js";
-import { addGlobal, type Access } from "../codegen/access.js";
 import type { Environment } from "../codegen/scene.js";
 import { constantsKey, type Constant } from "../events/place.js";
 import { bitsOf, leavesOf, type MapType } from "../events/types.js";
 import type { Ops } from "../ir/assembler.js";
-import { IR_TYPE } from "../ir/types.js";
 import { FRAME_SUM_COUNT, FRAME_SUMS } from "../../image/abi.js";
 import type { Cell, Variable } from "../script/tree.js";
 import type { Usage } from "../script/usage.js";
 import type { CounterGlobals } from "./counter-globals.js";
 import type { Group, Sum } from "./group.js";
-
-/** Additions to one place wait for each other, so neighbouring runs add to different parts of a sum. */
-const PARTS = 8;
 
 /** The locals that the probes of one function share. */
 interface Frame {
@@ -24,7 +19,6 @@ export class Counters {
   private readonly sums = new Map<Cell, Map<string, Sum>>();
   /** Where the additions to a scalar wait. */
   private readonly pending = new Map<Cell, number>();
-  private readonly parts = new Map<Cell, Access[]>();
   private turn = 0;
   private hasTallies = false;
   /** A frame has room for one sum. */
@@ -45,7 +39,7 @@ export class Counters {
   }
 
   isDeferred(cell: Cell): boolean {
-    return this.pending.has(cell) || this.parts.has(cell);
+    return this.pending.has(cell) || this.environment.variables.parts.has(cell);
   }
 
   sum(cell: Cell, key?: readonly Constant[]): Sum {
@@ -130,12 +124,9 @@ export class Counters {
   }
 
   private addDirectly({ cell, onlyAccumulates }: Sum, amount: bigint): Ops {
-    const { ir } = this.environment;
-    const kind = kindOf(cell.type);
-    if (!onlyAccumulates) return this.addTo(cell, ir.asm.number(kind, amount));
-    if (!this.parts.has(cell)) this.parts.set(cell, []);
-    const { get, set } = (this.parts.get(cell)![this.turn % PARTS] ??= addGlobal(ir, IR_TYPE[kind]));
-    return [get, ir.asm.number(kind, amount), ir.asm.op(`${kind}.add`), set!];
+    const { ir, variables } = this.environment;
+    const constant = ir.asm.number(kindOf(cell.type), amount);
+    return onlyAccumulates ? variables.parts.add(cell, constant) : this.addTo(cell, constant);
   }
 
   private addToStack({ sums }: Group, frame: Frame): Ops {
@@ -188,9 +179,7 @@ export class Counters {
       this.hasTallies ? linker.core("settle") : [],
       this.settleStacks(),
       this.environment.variables.tables.settle(this.environment),
-      [...this.parts].map(([cell, parts]) =>
-        Object.values(parts).map(({ type, get, set }) => [this.addTo(cell, get), asm.zero(type), set!]),
-      ),
+      this.environment.variables.parts.settle((cell, amount) => this.addTo(cell, amount)),
       [...this.pending].map(([cell, address]) => [
         this.addTo(cell, [zero, asm.load(memory, kindOf(cell.type), address)]),
         [zero, asm.i64(0n), asm.store(memory, "i64", address)],

@@ -84,6 +84,9 @@ export class Optimiser extends Folder {
     const [statement] = statements;
     if (original.kind === "tally" && statement.kind === "tally")
       return [{ ...statement, keyBits: statement.key.map((part) => possibleBits(part, this.bits)) }];
+    // Between reading a part and writing it back, nothing may run that could settle it.
+    if (original.kind === "add" && statement?.kind === "add" && isInert(statement.amount))
+      return [{ ...statement, mayDefer: true }];
     if (original.kind !== "set" || statement?.kind !== "set") return statements;
     const { target, value } = statement;
     if (!this.isSettled(target)) return statements;

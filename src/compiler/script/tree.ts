@@ -123,7 +123,7 @@ export type Expr =
 export type Statement =
   | Node<"set", { target: Target; value: Expr }>
   /** Additions to integers stand apart, because they can be merged and deferred. */
-  | Node<"add", { target: Cell; amount: Expr }>
+  | Node<"add", { target: Cell; amount: Expr; /** It may go to a part of the sum. */ mayDefer?: boolean }>
   | Node<
       "tally",
       MapKey & {
