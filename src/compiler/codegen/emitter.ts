@@ -4,7 +4,6 @@ import { isMap, isReference, isSigned, type Scalar } from "../events/types.js";
 import type { Assembler, Ops } from "../ir/assembler.js";
 import { IR_TYPE } from "../ir/types.js";
 import type { Of } from "../script/syntax.js";
-import { constant } from "../script/tree.js";
 import type { Call, Cell, Expr, Field, State, Statement, Target } from "../script/tree.js";
 import { callBuiltin } from "./builtins.js";
 import { constantOps } from "./constants.js";
@@ -138,12 +137,9 @@ export class Emitter implements Emitting {
         return [this.statements(expr.statements), this.value(expr.value)];
       case "entry":
         return findEntry(this, expr, expr.access);
-      case "bound": {
-        const { origin, type, n } = expr;
-        const { place } = this.scene;
-        if (!place || origin.kind !== "static") throw new Error("a bound variable was not folded");
-        return this.value(constant(type, origin.value(place, n)));
-      }
+      case "bound":
+        if (!this.scene.openValue) throw new Error("a bound variable was not folded");
+        return this.scene.openValue(expr);
       case "memory":
         throw new Error("a `memory` was not folded");
     }

@@ -139,12 +139,17 @@ export class PagedMaps {
     return this.maps.set(map, new PagedMap(environment, map)).get(map);
   }
 
-  /** Counts one more lookup in the function, if there is room for it. */
-  mayInline(fn: IrFunction): boolean {
-    const count = this.inFunction.get(fn) ?? 0;
-    if (count === MAX_INLINE.inFunction || this.inModule === MAX_INLINE.inModule) return false;
-    this.inFunction.set(fn, count + 1);
-    this.inModule++;
+  inlinedIn(fn: IrFunction): number {
+    return this.inFunction.get(fn) ?? 0;
+  }
+
+  /** Counts so many more lookups in the function, if there is room for them. */
+  mayInline(fn: IrFunction, lookups = 1): boolean {
+    if (lookups === 0) return true;
+    const count = this.inlinedIn(fn) + lookups;
+    if (count > MAX_INLINE.inFunction || this.inModule + lookups > MAX_INLINE.inModule) return false;
+    this.inFunction.set(fn, count);
+    this.inModule += lookups;
     return true;
   }
 }

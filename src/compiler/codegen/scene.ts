@@ -1,10 +1,11 @@
 // What generated code can reach: from the whole module, and from the place where it runs.
-import type { Application, Place } from "../events/place.js";
+import type { Application } from "../events/place.js";
 import type { Scalar } from "../events/types.js";
 import type { Assembler, Ops } from "../ir/assembler.js";
 import type { IrName } from "../ir/binaryen.js";
 import type { IrFunction, IrModule } from "../ir/module.js";
 import type { Linker } from "../link/linker.js";
+import type { Of } from "../script/syntax.js";
 import type { Call, Cell, Expr, ScriptFunction, State } from "../script/tree.js";
 import type { Access } from "./access.js";
 import type { Image } from "./image.js";
@@ -24,7 +25,7 @@ export interface Environment {
 export interface Scene {
   readonly fn: IrFunction;
   /** For the bound variables that folding has left open. */
-  readonly place?: Place;
+  openValue?(bound: Of<Expr, "bound">): Ops;
   frameLocal?(cell: Cell): number;
   siteAddress?(cell: Cell): Address;
   state?(state: State): Access;

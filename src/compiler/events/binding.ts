@@ -16,6 +16,10 @@ export type Origin =
       readonly kind: "static";
       readonly extent: Extent;
       readonly value: (place: Place, n: number) => Constant;
+      /** It may be bytes, whose address is not known until the code is generated. */
+      readonly isAddress?: boolean;
+      /** For a value that is only ever added to one of run time, so that folding can use no more than this of it. */
+      readonly isZero?: Origin;
     }
   | { readonly kind: "state"; readonly space: Space; readonly index?: (event: Event) => number }
   /** All values of a space, as a tuple in their natural order. */
@@ -50,17 +54,31 @@ export interface BoundVariable {
   readonly adapts?: boolean;
 }
 
-export const perSite = (value: (place: Place, n: number) => Constant): Origin => ({
+type Plain = Exclude<Constant, Uint8Array>;
+
+export const bytesPerSite = (value: (place: Place, n: number) => Constant): Origin => ({
+  kind: "static",
+  extent: "site",
+  value,
+  isAddress: true,
+});
+export const perSite = (value: (place: Place, n: number) => Plain): Origin => ({
   kind: "static",
   extent: "site",
   value,
 });
-export const perFunction = (value: (place: Place) => Constant): Origin => ({
+export const addend = (value: (place: Place) => bigint): Origin => ({
+  kind: "static",
+  extent: "site",
+  value,
+  isZero: perSite((place) => BigInt(value(place) === 0n)),
+});
+export const perFunction = (value: (place: Place) => Plain): Origin => ({
   kind: "static",
   extent: "function",
   value,
 });
-export const perEvent = (value: (place: Place) => Constant): Origin => ({
+export const perEvent = (value: (place: Place) => Plain): Origin => ({
   kind: "static",
   extent: "event",
   value,

@@ -2,7 +2,7 @@
 import { OP } from "../../wasm/opcodes/index.js";
 import type { Immediate, StackType } from "../../wasm/opcodes/row.js";
 import type { ValType } from "../../wasm/types.js";
-import { derived, perSite, type BoundVariable } from "./binding.js";
+import { bytesPerSite, derived, type BoundVariable } from "./binding.js";
 import { hasParams, hasSites, isAtGate, isStructured, type Event } from "./events.js";
 import type { Constant, Place } from "./place.js";
 import { fromValType, tupleOf, V128, type Type } from "./types.js";
@@ -137,7 +137,7 @@ export const OPERANDS: readonly BoundVariable[] = [
     type: immediateType,
     typeAt: ({ event, instruction }, n) =>
       n < instruction.values.length ? immediateType(event, n) : undefined,
-    origin: perSite((place, n) => {
+    origin: bytesPerSite((place, n) => {
       const { values, wide } = place.instruction;
       return /^f..\.const$/.test(place.event.name) ? floatAt(place) : (wide ?? BigInt(values[n]));
     }),

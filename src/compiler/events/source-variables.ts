@@ -1,7 +1,7 @@
 // The bound variables of profiles.
 import type { Opcode } from "../../wasm/opcodes/index.js";
 import { ENTRY_COST } from "../../wasm/opcodes/row.js";
-import { derived, perSite, type BoundVariable } from "./binding.js";
+import { bytesPerSite, derived, perSite, type BoundVariable } from "./binding.js";
 import { hasSites, isAtGate, type Event } from "./events.js";
 import { inlineChainAt, lineChainAt } from "./source-frames.js";
 
@@ -47,8 +47,8 @@ export const SOURCE_VARIABLES: readonly BoundVariable[] = [
     doc: "The innermost 13 calls of `inline_stack`, with frames such as `main at app.c:7`. At `func` events the last has no line.",
     on: isInCode,
   },
-  { name: "$inline_chain", type: "u32", origin: perSite(inlineChainAt), doc: "", on: isInCode },
-  { name: "$line_chain", type: "u32", origin: perSite(lineChainAt), doc: "", on: isInCode },
+  { name: "$inline_chain", type: "u32", origin: bytesPerSite(inlineChainAt), doc: "", on: isInCode },
+  { name: "$line_chain", type: "u32", origin: bytesPerSite(lineChainAt), doc: "", on: isInCode },
   {
     name: "has_lines",
     type: "bool",

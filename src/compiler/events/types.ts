@@ -38,18 +38,19 @@ export const VOID = tupleOf();
 export const V128: TupleType = { ...tupleOf("u64", "u64"), alias: "v128" };
 export const HIST: MapType = { kind: "map", key: "i64", value: "u64", alias: "hist" };
 
-const among = (names: readonly string[], type: Type): boolean => names.includes(type as string);
+const INTEGER_BITS = new Map<Type, number>(INTEGERS.map((type) => [type, Number(type.slice(1))]));
+const REFERENCE_SET = new Set<Type>(REFERENCES);
 
-export const isInteger = (type: Type): type is IntegerType => among(INTEGERS, type);
+export const isInteger = (type: Type): type is IntegerType => INTEGER_BITS.has(type);
 export const isFloat = (type: Type): type is "f32" | "f64" => type === "f32" || type === "f64";
 export const isNumeric = (type: Type): type is IntegerType | "f32" | "f64" =>
   isInteger(type) || isFloat(type);
-export const isReference = (type: Type): type is ReferenceType => among(REFERENCES, type);
+export const isReference = (type: Type): type is ReferenceType => REFERENCE_SET.has(type);
 export const isSigned = (type: Scalar): boolean => type[0] === "i";
 export const isMap = (type: Type): type is MapType => typeof type !== "string" && type.kind === "map";
 export const isTuple = (type: Type): type is TupleType => typeof type !== "string" && type.kind === "tuple";
 export const isExtreme = (type: Type): type is ExtremeType => typeof type !== "string" && "of" in type;
-export const bitsOf = (type: Scalar): number => (isNumeric(type) ? Number(type.slice(1)) : 32);
+export const bitsOf = (type: Scalar): number => INTEGER_BITS.get(type) ?? (type === "f64" ? 64 : 32);
 
 /** The Wasm type that holds a scalar. Strings and stacks are addresses in `whamm_core`. */
 export function carrierOf(type: Scalar): NumberKind | ReferenceType {

@@ -4,7 +4,16 @@ import type { WasmModule } from "../../wasm/module.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import { CATEGORIES } from "../../wasm/opcodes/row.js";
 import { ALLOCATOR } from "./allocators.js";
-import { derived, perEvent, perFunction, perSite, type BoundVariable, type Origin } from "./binding.js";
+import {
+  bytesPerSite,
+  addend,
+  derived,
+  perEvent,
+  perFunction,
+  perSite,
+  type BoundVariable,
+  type Origin,
+} from "./binding.js";
 import { hasParams, hasSites, isAtGate, type Event } from "./events.js";
 import { GATE_VARIABLES } from "./gates.js";
 import { landingsOf } from "./landings.js";
@@ -299,7 +308,7 @@ export const VARIABLES: readonly BoundVariable[] = [
     [
       "targets",
       { kind: "map", key: "u32", value: "u32" },
-      perSite(({ instruction }) => new Uint8Array(Uint32Array.from(instruction.values).buffer)),
+      bytesPerSite(({ instruction }) => new Uint8Array(Uint32Array.from(instruction.values).buffer)),
       "The label in each slot. It can only be read, by key.",
     ],
     [
@@ -318,7 +327,7 @@ export const VARIABLES: readonly BoundVariable[] = [
       "The alignment, as an exponent of two.",
     ],
     ["offset", "u64", perSite(({ instruction }) => instruction.memarg!.offset), "The static offset."],
-    ["$offset", "u64", perSite(({ instruction }) => instruction.memarg!.offset), "", ADAPTS],
+    ["$offset", "u64", addend(({ instruction }) => instruction.memarg!.offset), "", ADAPTS],
     [
       "is_write",
       "bool",

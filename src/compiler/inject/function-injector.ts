@@ -1,5 +1,5 @@
 // Turns the sites of one function into code, and splices that in.
-import { emitGuarded, Emitter } from "../codegen/emitter.js";
+import { Emitter } from "../codegen/emitter.js";
 import { fail } from "../../diagnostics/diagnostic.js";
 import type { Assembler, Ops } from "../ir/assembler.js";
 import type { IrType } from "../ir/binaryen.js";
@@ -16,11 +16,13 @@ import { Exits, type ExitFlag } from "./exits.js";
 import { hasCode, isAlt, type Firing } from "../counters/firing.js";
 import { Frame } from "./frame.js";
 import { SavedValues, widened } from "./saved-values.js";
+import type { SiteCode } from "./shared-code.js";
 import { SiteScene, type SiteServices, type Stack } from "./site-scene.js";
 import { Splicer } from "./splicer.js";
 
 export interface Services extends SiteServices {
   readonly counters: Counters;
+  readonly siteCode: SiteCode;
   readonly exiting?: ExitFlag;
 }
 
@@ -65,11 +67,11 @@ export class FunctionInjector {
   }
 
   private fire(firing: Firing, stack: Stack = {}): Ops {
-    const { environment, counters } = this.services;
+    const { siteCode, counters } = this.services;
     const { plan, predicate } = firing;
     const merged = firing.leadsGroup ? counters.emit(firing.group!, this.frame) : [];
     if ((plan.statements.length === 0 && !predicate) || this.lacksValues(firing, stack)) return merged;
-    return [merged, emitGuarded(environment, this.scene(firing, stack), plan.statements, predicate)];
+    return [merged, siteCode.emit(this.scene(firing, stack), plan, predicate)];
   }
 
   private take(types: readonly IrType[], count = types.length): SavedValues {

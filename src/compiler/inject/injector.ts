@@ -39,6 +39,7 @@ import { Lifecycle } from "./lifecycle.js";
 import { mergeUpdates } from "../counters/merging.js";
 import { Planner } from "../counters/plan.js";
 import { shadowsOf } from "./shadow-tables.js";
+import { SiteCode } from "./shared-code.js";
 import { SiteState } from "./site-state.js";
 
 export interface InjectorInput {
@@ -80,7 +81,14 @@ export class Injector implements Environment {
     this.planner = new Planner(program, this.image, counters, world);
     const exiting = input.probes.hasFunctionEvent("unwind") ? this.lifecycle.exiting : undefined;
     const handover = new Handover(this, program, input.boundary);
-    this.services = { environment: this, counters, sites: new SiteState(this, counters), handover, exiting };
+    this.services = {
+      environment: this,
+      counters,
+      sites: new SiteState(this, counters),
+      siteCode: new SiteCode(this),
+      handover,
+      exiting,
+    };
     this.boundary = new Boundary(this.services, input.boundary);
     // Ahead of all generated code, whose calls of `proc_exit` must reach the real one.
     this.lifecycle.wrapProcExit();

@@ -1,14 +1,16 @@
 // What a probe's code reaches at its site: operands, locals, and the built-in functions that act there.
 import { constantArgument } from "../codegen/builtins.js";
 import { localAccess, type Access } from "../codegen/access.js";
+import { constantOps } from "../codegen/constants.js";
 import type { Address, Environment, Scene } from "../codegen/scene.js";
 import { fail } from "../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
 import { hasParams } from "../events/events.js";
-import { givenName, type Place } from "../events/place.js";
+import { givenName } from "../events/place.js";
 import type { Ops } from "../ir/assembler.js";
 import type { IrFunction } from "../ir/module.js";
-import type { Call, Cell, State } from "../script/tree.js";
+import type { Of } from "../script/syntax.js";
+import { constant, type Call, type Cell, type Expr, type State } from "../script/tree.js";
 import { typeOfFunction } from "../../wasm/module.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import type { Code } from "../../wasm/scan.js";
@@ -47,8 +49,11 @@ export class SiteScene implements Scene {
     this.environment = services.environment;
   }
 
-  get place(): Place | undefined {
-    return this.firing.place;
+  openValue({ origin, type, n }: Of<Expr, "bound">): Ops {
+    const { place } = this.firing;
+    if (!place || origin.kind !== "static") throw new Error("a bound variable was not folded");
+    const { ir, image } = this.environment;
+    return constantOps(ir.asm, image, constant(type, origin.value(place, n)));
   }
 
   frameLocal(cell: Cell): number {

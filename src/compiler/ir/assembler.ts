@@ -2,7 +2,8 @@
 // node whose children are pops takes its operands from the stack, and one such node serves the whole module.
 import type { NumberKind } from "../../wasm/types.js";
 import { api, wordArray, type binaryen, type IrName, type IrType, type Node } from "./binaryen.js";
-import { leastBytesOf } from "./code-size.js";
+import { CONSTRUCT_BYTES, leastBytesOf } from "./code-size.js";
+import { isHole, type Template } from "./template.js";
 import { IR_TYPE, isNonNull, isReferenceType, NONE, storableType, typeName } from "./types.js";
 
 /** Instructions in the order of execution. */
@@ -11,6 +12,13 @@ export type Ops = Node | readonly Ops[];
 export interface Memory {
   readonly name: IrName;
   readonly wide: boolean;
+}
+
+export type LocalUse = "get" | "set" | "tee";
+
+export interface Draft {
+  readonly template: Pick<Template<unknown>, "branch" | "leastBytesOf">;
+  local(use: LocalUse, local: number): Node;
 }
 
 /** What the assembler needs of the module that it builds for. */
@@ -28,7 +36,6 @@ function flatten(ops: Ops, into: Node[]): Node[] {
 }
 
 const LITERAL_WORDS = Array<number>(8).fill(0);
-const SMALL = 4096;
 
 export class Assembler {
   readonly pop: Node;
@@ -39,16 +46,13 @@ export class Assembler {
   readonly nothing: Node;
   /** All that has been put into blocks so far takes at least this many bytes. */
   leastBytes = 0;
+  /** While a template is being made. Its own locals have negative numbers. */
+  draft?: Draft;
   private readonly ptr: number;
   private readonly operators = new Map<string, Node>();
   private readonly calls = new Map<IrName, Node>();
-  private readonly byNumber: Record<"i32" | "i64" | "get" | "set" | "tee", Node[]> = {
-    i32: [],
-    i64: [],
-    get: [],
-    set: [],
-    tee: [],
-  };
+  private readonly integers = { i32: new Map<number, Node>(), i64: new Map<bigint, Node>() };
+  private readonly byNumber: Record<LocalUse, Node[]> = { get: [], set: [], tee: [] };
 
   constructor(private readonly module: Home) {
     const ptr = (this.ptr = module.ptr);
@@ -71,10 +75,18 @@ export class Assembler {
     return api.Pop(this.ptr, type);
   }
 
+  /** `make` runs at once, unless a template is being made and a child depends on its place. */
+  private compose(children: Node[], make: (children: readonly Node[]) => Node, leastBytes: number): Node {
+    return this.draft && children.some(isHole)
+      ? this.draft.template.branch(children, make, leastBytes)
+      : make(children);
+  }
+
   private list(name: IrName, ops: Ops, type: IrType): Node {
     const nodes = flatten(ops, []);
-    this.leastBytes += leastBytesOf(nodes);
-    return api.Block(this.ptr, name, wordArray(nodes), nodes.length, type);
+    for (const node of nodes)
+      this.leastBytes += isHole(node) ? this.draft!.template.leastBytesOf(node) : leastBytesOf(node);
+    return this.compose(nodes, (all) => api.Block(this.ptr, name, wordArray(all), all.length, type), 0);
   }
 
   /** The instructions as one node. */
@@ -87,12 +99,17 @@ export class Assembler {
   }
 
   loop(label: string, ops: Ops): Node {
-    return api.Loop(this.ptr, this.module.name(label), this.sequence(ops));
+    const name = this.module.name(label);
+    return this.compose([this.sequence(ops)], ([body]) => api.Loop(this.ptr, name, body), CONSTRUCT_BYTES);
   }
 
   if(then: Ops, otherwise?: Ops, type = NONE): Node {
     const arms = [this.sequence(then), otherwise === undefined ? 0 : this.sequence(otherwise)];
-    return this.typed(api.If(this.ptr, this.pop, arms[0], arms[1]), type);
+    return this.compose(
+      arms,
+      (both) => this.typed(api.If(this.ptr, this.pop, both[0], both[1]), type),
+      CONSTRUCT_BYTES,
+    );
   }
 
   br(label: string): Node {
@@ -120,13 +137,13 @@ export class Assembler {
   }
 
   i32(value: number): Node {
-    if (value < 0 || value >= SMALL) return this.literal("Int32", value | 0);
-    return (this.byNumber.i32[value] ??= this.literal("Int32", value));
+    const known = this.integers.i32;
+    return known.get(value | 0) ?? known.set(value | 0, this.literal("Int32", value | 0)).get(value | 0)!;
   }
 
   i64(value: bigint): Node {
-    if (value < 0 || value >= SMALL) return this.literal("Int64", BigInt.asIntN(64, value));
-    return (this.byNumber.i64[Number(value)] ??= this.literal("Int64", value));
+    const [known, bits] = [this.integers.i64, BigInt.asIntN(64, value)];
+    return known.get(bits) ?? known.set(bits, this.literal("Int64", bits)).get(bits)!;
   }
 
   number(kind: NumberKind, value: number | bigint): Node {
@@ -145,14 +162,17 @@ export class Assembler {
   }
 
   get(local: number): Node {
+    if (local < 0) return this.draft!.local("get", local);
     return (this.byNumber.get[local] ??= api.LocalGet(this.ptr, local, IR_TYPE.i32));
   }
 
   set(local: number): Node {
+    if (local < 0) return this.draft!.local("set", local);
     return (this.byNumber.set[local] ??= api.LocalSet(this.ptr, local, this.pop));
   }
 
   tee(local: number): Node {
+    if (local < 0) return this.draft!.local("tee", local);
     return (this.byNumber.tee[local] ??= api.LocalTee(this.ptr, local, this.pop, IR_TYPE.i32));
   }
 

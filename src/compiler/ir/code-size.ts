@@ -8,20 +8,20 @@ export const MAX_FUNCTION_BYTES = 7_654_321;
 
 export const FEWER_SITES = "probe fewer sites with a predicate, or move the probe's code into a `fn`";
 
+/** An opcode, a type and an `end`. */
+export const CONSTRUCT_BYTES = 3;
+
 /** Without its children. */
 const LEAST_BYTES = new Uint8Array(256);
 for (const [bytes, kinds] of [
   [1, "Unary Binary Drop Select"],
   [2, "Const LocalGet LocalSet GlobalGet GlobalSet Call Break"],
-  [3, "Load Store If Loop"],
+  [3, "Load Store"],
+  [CONSTRUCT_BYTES, "If Loop"],
 ] as const)
   for (const kind of kinds.split(" ")) LEAST_BYTES[api[`${kind}Id`]()] = bytes;
 
-export function leastBytesOf(nodes: readonly Node[]): number {
-  let bytes = 0;
-  for (const node of nodes) bytes += LEAST_BYTES[kindOf(node)];
-  return bytes;
-}
+export const leastBytesOf = (node: Node): number => LEAST_BYTES[kindOf(node)];
 
 export function requireFit(fid: number, leastBytes: number): void {
   if (leastBytes <= MAX_FUNCTION_BYTES) return;

@@ -84,9 +84,13 @@ export class IrFunction {
     return params[local] ?? api.FunctionGetVar(this.ptr, local - params.length);
   }
 
+  protected declareLocal(type: IrType): number {
+    return api.FunctionAddVar(this.ptr, type);
+  }
+
   /** A local that nothing else uses, and that starts as zero. */
   addLocal(type: IrType): number {
-    const local = api.FunctionAddVar(this.ptr, storableType(type));
+    const local = this.declareLocal(storableType(type));
     this.added.set(local, storableType(type));
     return local;
   }
@@ -186,6 +190,10 @@ export class IrModule {
     const added = new IrFunction(ptr, this.asm);
     this.labels.set(added.name, label);
     return added;
+  }
+
+  get functionCount(): number {
+    return api.GetNumFunctions(this.ptr);
   }
 
   addFunction(label: string, { params, results }: IrSignature, name = this.freshName()): IrFunction {

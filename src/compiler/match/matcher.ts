@@ -65,6 +65,8 @@ function pointOf(
 /** The nodes that inlining may add. Past that, calls stay calls, so that large code still fits. */
 const ROOM = { inFunction: 200_000, inModule: 20_000_000 };
 
+const NONE_CHOSEN = new ProbesByEvent([]);
+
 export class Matcher {
   private readonly room = { ...ROOM };
   private readonly bodies = new Map<Probe, Map<Body, FoldedBody>>();
@@ -170,7 +172,8 @@ export class Matcher {
     this.room.inFunction = ROOM.inFunction;
     const known = new Map<Event, Boundaries>();
     const { general } = this;
-    const chosen = new ProbesByEvent(this.probes.selection.in(this.world.app, code));
+    const selected = this.probes.selection.in(this.world.app, code);
+    const chosen = selected.length > 0 ? new ProbesByEvent(selected) : NONE_CHOSEN;
     const otherProbes = [...general.others, ...chosen.others];
     const others = new Map(otherProbes.map((probe) => [probe, this.boundaries(probe, code, control, known)]));
     const hasOthers = new Uint8Array(code.length);

@@ -2,11 +2,21 @@
 import { fail, type Span } from "../../diagnostics/diagnostic.js";
 import { globMatcher } from "../events/glob.js";
 import { displayName, type Application, type Constant } from "../events/place.js";
+import { entryOf } from "../../image/grouping.js";
 import { PAGE_SIZE } from "../../wasm/entries.js";
 import { constantOffset } from "../../wasm/instruction.js";
 import type { WasmModule } from "../../wasm/module.js";
 
 const utf8 = new TextEncoder();
+
+/** A script has few patterns, and tries them at many sites. */
+const matchers = new Map<string, (name: string) => boolean>();
+const MOST_MATCHERS = 100;
+
+function matcherOf(pattern: string, span?: Span): (name: string) => boolean {
+  if (matchers.size > MOST_MATCHERS) matchers.clear();
+  return entryOf(matchers, pattern, () => globMatcher(pattern.split("|"), span));
+}
 
 function activeData({ data }: WasmModule, memory: number, span?: Span): { start: number; end: number } {
   let [start, end] = [Infinity, 0];
@@ -38,7 +48,7 @@ export function foldBuiltin(
     case "contains":
       return BigInt(text.includes(part));
     case "matches":
-      return BigInt(globMatcher(part.split("|"), span)(text));
+      return BigInt(matcherOf(part, span)(text));
     case "func_name":
       return index < module.functions.length ? displayName(module, index) : "";
     case "page_size":

@@ -64,7 +64,7 @@ export class Folder {
   private readonly known = new Map<Cell, Const>();
 
   constructor(
-    private readonly world: World,
+    protected readonly world: World,
     protected readonly fixed: ReadonlySet<Cell>,
     private readonly place?: Place,
   ) {}

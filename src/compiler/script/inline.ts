@@ -1,7 +1,7 @@
 // Puts the bodies of small functions in the place of their calls, so that constant arguments fold.
 import { isMap } from "../events/types.js";
 import { Rebuilder } from "./rebuild.js";
-import { newVariable, sequence, set, temporary } from "./tree.js";
+import { CORE, newVariable, sequence, set, temporary } from "./tree.js";
 import type { Call, Cell, Expr, ScriptFunction, Statement, Variable } from "./tree.js";
 import { callOf, callsAtMatchTime, nodesOf, type Tree } from "./visit.js";
 
@@ -46,6 +46,12 @@ function namesMemory(node: Tree): boolean {
   );
 }
 
+/** Beside that, a call costs nothing. */
+function prints(node: Tree): boolean {
+  const callee = callOf(node)?.callee;
+  return callee?.kind === "library" && callee.library === CORE && /^(print|put)/.test(callee.name);
+}
+
 interface Inlinable {
   readonly size: number;
   readonly hasLoop: boolean;
@@ -61,7 +67,7 @@ function examine(fn: ScriptFunction): Inlinable | undefined {
   };
   if (
     nodes.length > LARGEST ||
-    nodes.some((node) => recurses(node) || namesMemory(node) || callsAtMatchTime(node))
+    nodes.some((node) => recurses(node) || prints(node) || namesMemory(node) || callsAtMatchTime(node))
   )
     return undefined;
   return withoutReturns(fn.body, []) && { size: nodes.length, hasLoop: has(fn.body, "loop") };

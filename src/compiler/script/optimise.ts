@@ -16,7 +16,7 @@ const integerIn = (expr: Expr): bigint | undefined =>
 /** It cannot trap, and does nothing but give a value. */
 function isInert(expr: Expr): boolean {
   if (expr.kind === "cast") return isInteger(expr.value.type) && isInert(expr.value);
-  if (expr.kind !== "chain") return expr.kind === "const" || expr.kind === "cell" || expr.kind === "state";
+  if (expr.kind !== "chain") return ["const", "cell", "state", "bound"].includes(expr.kind);
   return (
     isInert(expr.first) &&
     expr.steps.every(({ operator, operand }) =>
