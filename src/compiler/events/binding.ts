@@ -19,7 +19,7 @@ export type Origin =
       /** It may be bytes, whose address is not known until the code is generated. */
       readonly isAddress?: boolean;
       /** For a value that is only ever added to one of run time, so that folding can use no more than this of it. */
-      readonly isZero?: Origin;
+      readonly isZero?: Extract<Origin, { kind: "static" }>;
     }
   | { readonly kind: "state"; readonly space: Space; readonly index?: (event: Event) => number }
   /** All values of a space, as a tuple in their natural order. */
@@ -71,7 +71,7 @@ export const addend = (value: (place: Place) => bigint): Origin => ({
   kind: "static",
   extent: "site",
   value,
-  isZero: perSite((place) => BigInt(value(place) === 0n)),
+  isZero: { kind: "static", extent: "site", value: (place) => BigInt(value(place) === 0n) },
 });
 export const perFunction = (value: (place: Place) => Plain): Origin => ({
   kind: "static",

@@ -54,7 +54,10 @@ export class Exits {
   /** The instructions for which `at` has code. */
   instructions({ live }: Control): number[] {
     if (this.exits.length === 0 && this.ownThrow === undefined && !this.exiting) return [];
-    return [...live.keys()].filter((index) => live[index] && this.needsCode(index));
+    const found: number[] = [];
+    for (let index = 0; index < live.length; index++)
+      if (live[index] && this.needsCode(index)) found.push(index);
+    return found;
   }
 
   /** Runs when nothing can keep the instruction from running. */

@@ -7,6 +7,7 @@ import { isReference } from "../events/types.js";
 import type { Assembler, Draft, LocalUse, Ops } from "../ir/assembler.js";
 import type { IrType, Node } from "../ir/binaryen.js";
 import { IrFunction } from "../ir/module.js";
+import { tidy, type LocalAccess } from "../ir/peephole.js";
 import { Template } from "../ir/template.js";
 import type { Of } from "../script/syntax.js";
 import type { Cell, Expr, State } from "../script/tree.js";
@@ -40,6 +41,7 @@ class SharedCode implements Scene, Draft {
   readonly perform = refuse;
   private readonly asm: Assembler;
   private readonly leaves = new Map<string, Node>();
+  private readonly accesses = new Map<Node, LocalAccess>();
   private readonly frameCells: Cell[] = [];
   private readonly borrowed: number[] = [];
   private readonly root: Node;
@@ -57,10 +59,18 @@ class SharedCode implements Scene, Draft {
     asm.draft = this;
     try {
       this.root = asm.sequence(emitGuarded(environment, this, statements, predicate));
+      this.template.seal((lists) => this.tidied(lists));
       this.leastBytes = asm.leastBytes - leastBytes;
     } finally {
       [asm.draft, asm.leastBytes] = [undefined, leastBytes];
     }
+  }
+
+  private tidied(lists: Node[][]): Node[][] {
+    const { asm } = this;
+    const shorter = tidy(asm, lists, (node) => this.accesses.get(node));
+    asm.leastBytes -= asm.leastBytesOf(lists.flat()) - asm.leastBytesOf(shorter.flat());
+    return shorter;
   }
 
   private leaf(name: string, fill: (site: SiteScene) => Ops): Node {
@@ -84,7 +94,9 @@ class SharedCode implements Scene, Draft {
 
   local(use: LocalUse, local: number): Node {
     const { asm, borrowed } = this;
-    return this.leaf(`${use} ${local}`, () => asm[use](borrowed[~local]));
+    const node = this.leaf(`${use} ${local}`, () => asm[use](borrowed[~local]));
+    if (!this.frameCells[~local]) this.accesses.set(node, { use, local });
+    return node;
   }
 
   state(state: State): Access {

@@ -2,7 +2,7 @@
 // node whose children are pops takes its operands from the stack, and one such node serves the whole module.
 import type { NumberKind } from "../../wasm/types.js";
 import { api, wordArray, type binaryen, type IrName, type IrType, type Node } from "./binaryen.js";
-import { CONSTRUCT_BYTES, leastBytesOf } from "./code-size.js";
+import { leastBytesOf } from "./code-size.js";
 import { isHole, type Template } from "./template.js";
 import { IR_TYPE, isNonNull, isReferenceType, NONE, storableType, typeName } from "./types.js";
 
@@ -35,6 +35,7 @@ function flatten(ops: Ops, into: Node[]): Node[] {
   return into;
 }
 
+const { isSafeInteger: isExact } = Number;
 const LITERAL_WORDS = Array<number>(8).fill(0);
 
 export class Assembler {
@@ -76,17 +77,23 @@ export class Assembler {
   }
 
   /** `make` runs at once, unless a template is being made and a child depends on its place. */
-  private compose(children: Node[], make: (children: readonly Node[]) => Node, leastBytes: number): Node {
+  private compose(children: Node[], make: (children: readonly Node[]) => Node, isList: boolean): Node {
     return this.draft && children.some(isHole)
-      ? this.draft.template.branch(children, make, leastBytes)
+      ? this.draft.template.branch(children, make, isList)
       : make(children);
+  }
+
+  leastBytesOf(nodes: readonly Node[]): number {
+    let bytes = 0;
+    for (const node of nodes)
+      bytes += isHole(node) ? this.draft!.template.leastBytesOf(node) : leastBytesOf(node);
+    return bytes;
   }
 
   private list(name: IrName, ops: Ops, type: IrType): Node {
     const nodes = flatten(ops, []);
-    for (const node of nodes)
-      this.leastBytes += isHole(node) ? this.draft!.template.leastBytesOf(node) : leastBytesOf(node);
-    return this.compose(nodes, (all) => api.Block(this.ptr, name, wordArray(all), all.length, type), 0);
+    this.leastBytes += this.leastBytesOf(nodes);
+    return this.compose(nodes, (all) => api.Block(this.ptr, name, wordArray(all), all.length, type), true);
   }
 
   /** The instructions as one node. */
@@ -100,7 +107,7 @@ export class Assembler {
 
   loop(label: string, ops: Ops): Node {
     const name = this.module.name(label);
-    return this.compose([this.sequence(ops)], ([body]) => api.Loop(this.ptr, name, body), CONSTRUCT_BYTES);
+    return this.compose([this.sequence(ops)], ([body]) => api.Loop(this.ptr, name, body), false);
   }
 
   if(then: Ops, otherwise?: Ops, type = NONE): Node {
@@ -108,7 +115,7 @@ export class Assembler {
     return this.compose(
       arms,
       (both) => this.typed(api.If(this.ptr, this.pop, both[0], both[1]), type),
-      CONSTRUCT_BYTES,
+      false,
     );
   }
 
@@ -147,7 +154,8 @@ export class Assembler {
   }
 
   number(kind: NumberKind, value: number | bigint): Node {
-    if (kind === "i32") return this.i32(Number(BigInt.asIntN(32, BigInt(value))));
+    if (kind === "i32")
+      return this.i32(Number(isExact(Number(value)) ? value : BigInt.asIntN(32, BigInt(value))));
     if (kind === "i64") return this.i64(BigInt(value));
     return this.literal(kind === "f32" ? "Float32" : "Float64", Number(value));
   }

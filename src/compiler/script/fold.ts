@@ -20,11 +20,19 @@ export interface World {
   callNow(library: string, name: string, args: readonly Const[], span?: Span): bigint | number | undefined;
 }
 
-/** The cells that keep the value that they first get. */
+const isOfFrame = (node: Tree): node is Cell => node.kind === "cell" && node.variable.storage === "frame";
+
+function writesFrameUnseen(node: Tree): boolean {
+  const callee = callOf(node)?.callee;
+  return callee?.kind === "builtin" && callee.builtin.name === "restart_depth";
+}
+
+/** The cells that keep the value that they first get, and those of the frame that are only read. */
 export function fixedCells(trees: readonly Tree[]): Set<Cell> {
   const [written, rewritten] = [new Set<Cell>(), new Set<Cell>()];
   const atStartup = new Set(nodesOf(trees.filter(({ kind }) => kind === "startup")));
-  for (const node of nodesOf(trees)) {
+  const nodes = nodesOf(trees);
+  for (const node of nodes) {
     for (const cell of cellsWrittenBy(node)) {
       const { storage } = cell.variable;
       const isFirst =
@@ -34,7 +42,10 @@ export function fixedCells(trees: readonly Tree[]): Set<Cell> {
       (isFirst ? written : rewritten).add(cell);
     }
   }
-  return new Set([...written].filter((cell) => !rewritten.has(cell) && !isMap(cell.variable.type)));
+  const ofFrame = nodes.some(writesFrameUnseen) ? [] : nodes.filter(isOfFrame);
+  return new Set(
+    [...written, ...ofFrame].filter((cell) => !rewritten.has(cell) && !isMap(cell.variable.type)),
+  );
 }
 
 /** An address of constant bytes is not known until the code is generated. */

@@ -1,11 +1,10 @@
 // Code that only hands on or stores what it makes of `pc` and its kin is the same at all sites, but for those
 // constants. So they stay open until the code is generated, and the sites share the work of folding and planning it.
-import { EXTENT, type Origin } from "../events/binding.js";
+import { EXTENT } from "../events/binding.js";
 import type { Place } from "../events/place.js";
 import { isValue, Folder } from "./fold.js";
 import { Optimiser } from "./optimise.js";
 import { Rebuilder } from "./rebuild.js";
-import type { Of } from "./syntax.js";
 import { constant, type Call, type Cell, type Const, type Expr, type Statement } from "./tree.js";
 import { nodesOf, type Tree } from "./visit.js";
 
@@ -94,14 +93,17 @@ export class SharingOptimiser extends Optimiser {
       : call.args.map((arg) => this.leftOpen(arg));
   }
 
-  private addend(bound: Of<Expr, "bound">, isZero: Origin): Expr {
-    const test = super.expression({ ...bound, type: "bool", origin: isZero as typeof bound.origin });
-    return isValue(test) && test.value !== 0n ? constant(bound.type, 0n) : this.leftOpen(bound);
+  /** Nothing unless the expression is such a value, perhaps under a cast. */
+  private addend(expr: Expr): Expr | undefined {
+    const bound = expr.kind === "cast" ? expr.value : expr;
+    if (bound.kind !== "bound" || bound.origin.kind !== "static" || !bound.origin.isZero) return undefined;
+    const test = super.expression({ ...bound, type: "bool", origin: bound.origin.isZero });
+    return isValue(test) && test.value !== 0n ? constant(expr.type, 0n) : this.leftOpen(expr);
   }
 
   override expression(expr: Expr): Expr {
-    if (expr.kind === "bound" && expr.origin.kind === "static" && expr.origin.isZero && !this.isAtStartup)
-      return this.addend(expr, expr.origin.isZero);
+    const addend = this.isAtStartup ? undefined : this.addend(expr);
+    if (addend) return addend;
     return super.expression((expr.kind === "cell" && this.aliases.get(expr)) || expr);
   }
 

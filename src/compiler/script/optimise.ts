@@ -52,6 +52,23 @@ function roundingDown({ first, steps: [step, ...rest] }: Chain): readonly Step[]
   return [step, ...rest];
 }
 
+/** `x + 4 - 1` is `x + 3`, and `x + 1 - 1` is `x`. */
+function joinConstants(steps: readonly Step[]): Step[] {
+  const joined: Step[] = [];
+  for (const step of steps) {
+    const [last, { type }] = [joined.at(-1), step.operand];
+    const [added, taken] = [last?.operator === "+" && integerIn(last.operand), integerIn(step.operand)];
+    if (typeof added !== "bigint" || step.operator !== "-" || taken === undefined) joined.push(step);
+    else if (added === taken) joined.pop();
+    else
+      joined[joined.length - 1] = {
+        operator: "+",
+        operand: constant(type, applyOperator(type, "-", added, taken)!),
+      };
+  }
+  return joined;
+}
+
 export class Optimiser extends Folder {
   private readonly bits = new Map<Cell, bigint>();
   /** The locals that only ever hold a copy of another. */
@@ -71,7 +88,7 @@ export class Optimiser extends Folder {
     const expr = super.expression(original);
     if (expr.kind === "cell") return this.copies.get(expr) ?? expr;
     if (expr.kind !== "chain" || original.kind !== "chain") return expr;
-    const steps = roundingDown(expr).flatMap(reduce);
+    const steps = joinConstants(roundingDown(expr)).flatMap(reduce);
     return steps.length === 0 ? expr.first : (this.decide(expr) ?? { ...expr, steps });
   }
 
@@ -90,7 +107,7 @@ export class Optimiser extends Folder {
     if (original.kind !== "set" || statement?.kind !== "set") return statements;
     const { target, value } = statement;
     if (!this.isSettled(target)) return statements;
-    if (this.isSettled(value)) {
+    if (value.kind === "cell" && /^(local|frame)$/.test(value.variable.storage) && this.fixed.has(value)) {
       this.copies.set(target, value);
       return [];
     }
