@@ -5,10 +5,13 @@ import { runInNewContext } from "node:vm";
 
 const PACKAGE = import.meta.resolve("binaryen");
 const NOTICE =
-  "// From the binaryen package (see LICENSE), changed to read its Wasm from the file beside this one.\n// That Wasm is changed too, so that it can leave out calls through JavaScript.\n";
-const READ_WASM = 'import { readFileSync as readWasm } from "node:fs";\n';
+  "// From the binaryen package (see LICENSE), changed to read its Wasm from the file beside this one, and to load when asked.\n// That Wasm is changed too, so that it can leave out calls through JavaScript.\n";
+const READ_WASM = 'const { readFileSync: readWasm } = process.getBuiltinModule("node:fs");\n';
 
 const INSTANTIATION = /WebAssembly\.instantiate\((\w+),(\w+)\)/;
+
+/** The glue's last lines, which load it at once. */
+const LOADING = /var [\w$]+=await ([\w$]+)\(\),[\w$]+=[\w$]+;export\{[\w$]+ as default\};/;
 
 /** A function that saves the stack pointer, calls a slot of the table, and restores the pointer if that throws. */
 const DETOUR =
@@ -20,7 +23,12 @@ function findDetours(glue) {
   const imports = [...glue.matchAll(/[{,]([\w$]+):([\w$]+)(?=[,}])/g)].filter(([, , value]) =>
     detours.some(({ name }) => name === value),
   );
-  if (imports.length === 0 || imports.length !== detours.length || !INSTANTIATION.test(glue))
+  if (
+    imports.length === 0 ||
+    imports.length !== detours.length ||
+    !INSTANTIATION.test(glue) ||
+    !LOADING.test(glue)
+  )
     throw new Error("binaryen no longer has the imports that scripts/split-binaryen.js expects");
   return { ...detours[0], imports: new Set(imports.map(([, name]) => name)) };
 }
@@ -50,8 +58,9 @@ export async function splitBinaryen(folder) {
   mkdirSync(folder, { recursive: true });
   writeFileSync(`${folder}/binaryen.wasm`, wasm);
   copyFileSync(new URL("LICENSE", PACKAGE), `${folder}/LICENSE`);
-  const added = `export const ${SWITCH.name} = new WebAssembly.Global({ value: "i32", mutable: true });\nexport let stackSave, stackRestore;\n`;
+  const added = `export const ${SWITCH.name} = new WebAssembly.Global({ value: "i32", mutable: true });\nexport let stackSave, stackRestore;\nlet instantiateWasm;\n`;
   const instantiate = (_, bytes, own) =>
-    `(stackSave=()=>${save}(),stackRestore=top=>${restore}(top),WebAssembly.instantiate(${bytes},{...${own},${SWITCH.module}:{${SWITCH.name}}}))`;
-  return NOTICE + READ_WASM + added + glue.replace(INSTANTIATION, instantiate);
+    `(stackSave=()=>${save}(),stackRestore=top=>${restore}(top),instantiateWasm(${bytes},{...${own},${SWITCH.module}:{${SWITCH.name}}}))`;
+  const load = (_, start) => `export const load=given=>(instantiateWasm=given,${start}());`;
+  return NOTICE + READ_WASM + added + glue.replace(INSTANTIATION, instantiate).replace(LOADING, load);
 }

@@ -1,5 +1,6 @@
 import type { Code } from "./scan.js";
 import { signatureOf } from "./signature.js";
+import { EMPTY_BLOCK } from "./types.js";
 
 /** About how deeply a function nests as a tree of blocks and operands. */
 export function treeDepth(code: Code): number {
@@ -10,8 +11,8 @@ export function treeDepth(code: Code): number {
   let [base, deepest] = [0, 0];
   for (let index = 0; index < code.length; index++) {
     const opcode = code.opcode(index);
-    const shape =
-      opcode.takes || opcode.flow === "open" ? signatureOf(code, code.instruction(index)) : opcode;
+    const isTyped = opcode.flow === "open" && code.body[code.pcs[index] + 1] !== EMPTY_BLOCK;
+    const shape = opcode.takes || isTyped ? signatureOf(code, code.instruction(index)) : opcode;
     let [height, results] = [1, shape.results.length];
     for (let count = shape.operands.length; count > 0 && heights.length > base; count--) {
       height = Math.max(height, heights.pop()! + 1);

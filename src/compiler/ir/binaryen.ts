@@ -1,5 +1,7 @@
 // Binaryen's C exports. Everything here is an address or a number in Binaryen's own memory.
+import * as glue from "#binaryen";
 import { messageOf } from "../../diagnostics/diagnostic.js";
+import { binaryenStart } from "./start.js";
 
 export type Node = number;
 export type IrType = number;
@@ -8,18 +10,10 @@ export type IrName = number;
 
 type RawFunction = (...args: (number | bigint | boolean)[]) => number;
 
-interface Loaded {
-  readonly default: typeof import("binaryen").default;
-  /** See scripts/direct-calls.js. */
-  readonly callsDirectly: WebAssembly.Global;
-  stackSave(): number;
-  stackRestore(top: number): void;
-}
-
 let complaints: string[] | undefined;
 
 /** Binaryen keeps the console functions that it finds while it loads, and prints its warnings with them. */
-async function loadQuietly(): Promise<Loaded> {
+async function loadQuietly(): Promise<typeof import("binaryen").default> {
   const { log, error } = console;
   const divert =
     (print: typeof log) =>
@@ -27,14 +21,13 @@ async function loadQuietly(): Promise<Loaded> {
       complaints ? complaints.push(parts.join(" ")) : print(...parts);
   Object.assign(console, { log: divert(log), error: divert(error) });
   try {
-    return (await import("#binaryen")) as unknown as Loaded;
+    return await glue.load(binaryenStart.instantiate);
   } finally {
     Object.assign(console, { log, error });
   }
 }
 
-const loaded = await loadQuietly();
-export const binaryen = loaded.default;
+export const binaryen = await loadQuietly();
 const exported = binaryen as unknown as Record<string, RawFunction>;
 
 /** The C API without its prefix: `api.BlockGetName` is `BinaryenBlockGetName`. */
@@ -69,18 +62,18 @@ export function quietly<T>(action: (complaints: readonly string[]) => T): T {
 
 /** Runs `action` while no C++ code can catch, which is much faster. If any throws, runs it again in the usual way. */
 export function directly<T>(action: () => T): T {
-  const stack = loaded.stackSave();
-  loaded.callsDirectly.value = 1;
+  const stack = glue.stackSave();
+  glue.callsDirectly.value = 1;
   try {
     return action();
   } catch (thrown) {
-    loaded.stackRestore(stack);
+    glue.stackRestore(stack);
     // Binaryen's glue throws a TypeError when it meets an exception that only C++ should have seen.
     const isFinal =
       thrown instanceof Error ? !(thrown instanceof TypeError) : (thrown as Error).name === "ExitStatus";
     if (isFinal) throw thrown;
   } finally {
-    loaded.callsDirectly.value = 0;
+    glue.callsDirectly.value = 0;
   }
   return action();
 }
