@@ -1,6 +1,9 @@
 // How soon a command answers, and how fast it prints.
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { formatReport } from "../../dist/report/formats.js";
-import { bestOf, show } from "../comparison.js";
+import { compare, show } from "../comparison.js";
 import { COMMAND } from "../monitors.js";
 import { measureProcess } from "../process.js";
 
@@ -13,17 +16,20 @@ export async function starting({ path, rounds }) {
     "whamm info": command([COMMAND, "info", "--rule", "wasm:opcode:call:before"]),
     "a script error": command([COMMAND, "instr", "-e", "wasm:opcode:call:before { x++; }", "--app", path], 1),
   };
-  show("Starting", await bestOf(3 * rounds, actions));
+  show("Starting", await compare(3 * rounds, actions));
 }
 
 /** For a small program. */
 export async function answering({ path, rounds }) {
   const script = "report var calls: map<str, u64>; wasm:func:entry { calls[fname]++; }";
+  const cache = (process.env.WHAMM_CACHE_DIR = mkdtempSync(join(tmpdir(), "whamm-bench-")));
+  let count = 0;
   const actions = {
     "importing Binaryen": command(["-e", `import(${JSON.stringify(import.meta.resolve("binaryen"))})`]),
-    "a one-liner, without the cache": command([COMMAND, "run", "--no-cache", "-e", script, path]),
+    "a new one-liner": () => command([COMMAND, "run", "-e", `${script} // ${count++}`, path])(),
   };
-  show("The first answer", await bestOf(3 * rounds, actions));
+  show("The first answer", await compare(5 * rounds, actions));
+  rmSync(cache, { recursive: true });
 }
 
 const rowsOf = (length) =>
@@ -45,7 +51,7 @@ export async function printing() {
     };
     show(
       `Printing as ${format}`,
-      await bestOf(2, { "100,000 rows": print(few), "1,000,000 rows": print(many) }),
+      await compare(2, { "100,000 rows": print(few), "1,000,000 rows": print(many) }),
     );
   }
 }

@@ -3,7 +3,7 @@ import { mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { instrument } from "../../dist/index.js";
-import { bestOf, show } from "../comparison.js";
+import { compare, show } from "../comparison.js";
 import { COMMAND } from "../monitors.js";
 import { measureProcess } from "../process.js";
 
@@ -24,6 +24,8 @@ async function bareRoundTrip(app) {
     module.emitBinary();
     module.dispose();
   };
+  // The first ones wait for Binaryen's optimised code.
+  for (let count = 0; count < 3; count++) readAndWrite();
   return { "Binaryen's bare read and write": readAndWrite };
 }
 
@@ -33,21 +35,18 @@ export async function counting({ app, rounds }) {
     "a counter at each call": () => instrument({ app, script: counterAt("call:before") }),
     "a counter at each instruction": () => instrument({ app, script: EVERYWHERE }),
   };
-  show("Counting", await bestOf(rounds, actions));
+  show("Counting", await compare(rounds, actions));
   const { wasm, siteCount } = await instrument({ app, script: EVERYWHERE });
   console.log(`Size with ${siteCount} counters: ${(wasm.length / app.length).toFixed(2)}x`);
 }
 
 export async function readyProbes({ app, rounds }) {
   const actions = await bareRoundTrip(app);
-  // The first round trip waits for Binaryen's optimised code, and must not be the best.
-  await bestOf(2, actions);
   for (const file of readdirSync(new URL("../../probes", import.meta.url))) {
     const name = file.replace(/\.mm$/, "");
-    // It is for chosen functions, and would take longer than all the others together.
-    if (name !== "trace") actions[name] = () => instrument({ app, probes: [name] });
+    actions[name] = () => instrument({ app, probes: [name] });
   }
-  show("Ready probes", await bestOf(rounds, actions));
+  show("Ready probes", await compare(rounds, actions));
 }
 
 export async function selecting({ app, rounds }) {
@@ -55,7 +54,7 @@ export async function selecting({ app, rounds }) {
   const withProbes = (length) => () =>
     instrument({ app, script: `var last: u32; ${Array.from({ length }, probeOf).join("\n")}` });
   const actions = Object.fromEntries([20, 200, 2000].map((count) => [`${count} probes`, withProbes(count)]));
-  show("Probes that each select one function", await bestOf(rounds, actions));
+  show("Probes that each select one function", await compare(rounds, actions));
 }
 
 export async function asCommand({ path }) {

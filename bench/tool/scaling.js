@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { instrument } from "../../dist/index.js";
 import { toBinary } from "../../dist/wasm/input.js";
-import { bestOf, show } from "../comparison.js";
+import { compare, show } from "../comparison.js";
 import { EVERYWHERE, instrumentFile } from "./instrumenting.js";
 
 const SITES = 60_000;
@@ -46,5 +46,5 @@ export async function refusing({ rounds }) {
     actions[`${sites} sites`] = () =>
       instrument({ app, script }).then(() => Promise.reject(new Error("the function fits")), isTooLarge);
   }
-  show("Refusing a function that grows too large", await bestOf(rounds, actions));
+  show("Refusing a function that grows too large", await compare(rounds, actions));
 }

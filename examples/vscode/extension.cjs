@@ -1,5 +1,5 @@
 // Starts `whamm dap` for launch configurations of the type "whamm".
-// eslint-disable-next-line @typescript-eslint/no-require-imports -- VS Code loads extensions as CommonJS.
+
 const vscode = require("vscode");
 
 function createDebugAdapterDescriptor({ workspaceFolder }) {

@@ -1,5 +1,5 @@
 // The stack that C, C++, Rust and Zig keep in linear memory. No engine guards it, so its overflow shows as another trap.
-import { EXTERNAL_KINDS } from "../wasm/entries.js";
+import { addExport } from "../wasm/exporting.js";
 import { constantOffset } from "../wasm/instruction.js";
 import type { WasmModule } from "../wasm/module.js";
 import { NAME_SUBSECTION } from "../wasm/names.js";
@@ -32,9 +32,7 @@ function stackTop({ globals, names }: WasmModule): number | undefined {
 export function exportStackPointer(bytes: Uint8Array, module: WasmModule): Uint8Array {
   if (stackTop(module) === undefined || module.memories.length === 0) return bytes;
   const sections = new Sections(bytes);
-  sections.append("export", (out) =>
-    out.name(STACK_POINTER_EXPORT).byte(EXTERNAL_KINDS.indexOf("global")).unsigned(STACK_POINTER),
-  );
+  addExport(sections, STACK_POINTER_EXPORT, "global", STACK_POINTER);
   return sections.toBytes();
 }
 

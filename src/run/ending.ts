@@ -2,6 +2,7 @@
 import { messageOf, WhammError } from "../diagnostics/diagnostic.js";
 import { readEnding } from "../host/index.js";
 import { HOST_EXPORT } from "../image/exports.js";
+import { isStackOverflow } from "../wasm/stack-overflow.js";
 import { overflowedStack } from "./c-stack.js";
 import { framesOf } from "./frames.js";
 import type { LoadedModule } from "./load.js";
@@ -40,9 +41,8 @@ export function trapOf(thrown: unknown): Trap {
   if (thrown instanceof WhammError) throw thrown;
   // A `WebAssembly.Exception` is no `Error`.
   if (!(thrown instanceof Error)) return { kind: "exception", reason: "uncaught exception", frames: [] };
-  const overflowed = thrown instanceof RangeError && /call stack/.test(thrown.message);
   return {
-    kind: overflowed ? "stack overflow" : "trap",
+    kind: isStackOverflow(thrown) ? "stack overflow" : "trap",
     reason: messageOf(thrown),
     frames: namesOf(thrown),
   };

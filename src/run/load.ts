@@ -3,12 +3,12 @@ import { diagnostic, fail, messageOf, WhammError } from "../diagnostics/diagnost
 import { watchImports } from "../host/watch.js";
 import { SYSTEM, SYSTEM_MEMORY } from "../image/exports.js";
 import { compile, engineSupports } from "../wasm/engine.js";
-import { EXTERNAL_KINDS } from "../wasm/entries.js";
+import { exportStart } from "../wasm/exporting.js";
 import { refuseInvalid, scanModule } from "../wasm/input.js";
 import { readModule, WASI, type WasmModule } from "../wasm/module.js";
 import { MalformedError } from "../wasm/reader.js";
 import { Sections } from "../wasm/sections.js";
-import { lowerMemories } from "../wasm/single-memory.js";
+import { lowerMemories, unlowered, type LoweredModule } from "../wasm/single-memory.js";
 import { exportStackPointer } from "./c-stack.js";
 import { createWasi, PROBES_WASI, type WasiSettings, type WasiSystem } from "./wasi.js";
 
@@ -72,10 +72,7 @@ export function deferStart(module: WasmModule, label: string): Uint8Array {
     refuseInvalid(label, "its start function must take and return nothing");
   }
   const sections = new Sections(bytes);
-  sections.set("start", undefined);
-  sections.append("export", (out) =>
-    out.name(START_EXPORT).byte(EXTERNAL_KINDS.indexOf("function")).unsigned(start),
-  );
+  exportStart(sections, START_EXPORT, start);
   return sections.toBytes();
 }
 
@@ -84,6 +81,7 @@ interface Compiled {
   readonly running: Uint8Array;
   readonly main: WebAssembly.Module;
   readonly sides: readonly (readonly [name: string, WebAssembly.Module])[];
+  readonly movedMemories: LoweredModule["movedMemories"];
 }
 
 function compileForEngine(binary: Binary): Compiled {
@@ -92,14 +90,15 @@ function compileForEngine(binary: Binary): Compiled {
     // The scan refuses an object file by name.
     if (module.custom.some(({ name }) => name === "linking")) scanModule(binary.bytes, binary.label);
     const bytes = exportStackPointer(deferStart(module, binary.label), module);
-    const { main, sides } = engineSupports("multi-memory")
-      ? { main: bytes, sides: [] }
+    const { main, sides, movedMemories } = engineSupports("multi-memory")
+      ? unlowered(bytes)
       : lowerMemories(bytes, 1);
     return {
       module,
       running: main,
       main: compile(main),
       sides: sides.map((side) => [side.name, compile(side.bytes)]),
+      movedMemories,
     };
   } catch (error) {
     explainRefusal(binary, error);
@@ -138,19 +137,6 @@ function instantiate(
   }
 }
 
-/** Where an exported memory is not the first, an engine with one memory has it in a side module. */
-function movedMemories(
-  module: WasmModule,
-  sides: readonly (readonly [name: string, WebAssembly.Exports])[],
-): WebAssembly.Exports {
-  return Object.fromEntries(
-    module.exports.flatMap(({ name, kind, index }) => {
-      const side = kind === "memory" && sides.find(([each]) => each.endsWith(`_${index}`));
-      return side ? [[name, side[1].memory]] : [];
-    }),
-  );
-}
-
 export const exportsOf = ({ instance, moved }: LoadedModule): WebAssembly.Exports => ({
   ...instance.exports,
   ...moved,
@@ -159,7 +145,7 @@ export const exportsOf = ({ instance, moved }: LoadedModule): WebAssembly.Export
 /** Instantiates a module, with WASI ready to be called. None of its code has run yet. */
 export function loadModule(binary: Binary, options: LoadOptions = {}): LoadedModule {
   const { label } = binary;
-  const { module, running, main, sides } = compileForEngine(binary);
+  const { module, running, main, sides, movedMemories } = compileForEngine(binary);
   const systems = new Map(
     Object.keys(MEMORY_OF_SYSTEM)
       .filter((name) => !options.imports?.[name] && module.imports.some((each) => each.module === name))
@@ -175,11 +161,15 @@ export function loadModule(binary: Binary, options: LoadOptions = {}): LoadedMod
   for (const [name, replaced] of Object.entries(options.intercept?.(offered, systems.get(WASI)) ?? {}))
     offered[name] = { ...offered[name], ...replaced };
 
-  const sideExports = sides.map(([name, side]) => [name, instantiate(label, side).exports] as const);
-  const watch = watchImports(main, { ...offered, ...Object.fromEntries(sideExports) });
+  const sideExports = Object.fromEntries(
+    sides.map(([name, side]) => [name, instantiate(label, side).exports]),
+  );
+  const watch = watchImports(main, { ...offered, ...sideExports });
   const instance = instantiate(label, main, watch.imports);
   watch.connect(instance);
-  const moved = movedMemories(module, sideExports);
+  const moved = Object.fromEntries(
+    Object.entries(movedMemories).map(([name, side]) => [name, sideExports[side].memory]),
+  );
   for (const [name, system] of systems) {
     const memory = { ...instance.exports, ...moved }[MEMORY_OF_SYSTEM[name]];
     system.useMemory(memory instanceof WebAssembly.Memory ? memory : undefined);

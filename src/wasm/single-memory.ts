@@ -12,11 +12,18 @@ import { Sections, type CustomSection, type SectionName } from "./sections.js";
 import { writeFuncType, type FuncType } from "./types.js";
 import { encode, type Writer } from "./writer.js";
 
-export interface LoweredModule {
+export interface SplitModule {
   readonly main: Uint8Array;
   /** They import nothing. `main` imports from each under its `name`, and each exports its `memory`. */
   readonly sides: { readonly name: string; readonly bytes: Uint8Array }[];
 }
+
+export interface LoweredModule extends SplitModule {
+  /** For each exported memory that has moved, the name of its side module. */
+  readonly movedMemories: Readonly<Record<string, string>>;
+}
+
+export const unlowered = (main: Uint8Array): LoweredModule => ({ main, sides: [], movedMemories: {} });
 
 const LABEL_NAMES = 3;
 
@@ -81,7 +88,7 @@ function addFunctions(sections: Sections, module: WasmModule, { imports, copies 
 export function lowerMemories(bytes: Uint8Array, keep: number): LoweredModule {
   const module = readModule(bytes);
   const { imported } = module;
-  if (module.memories.length <= keep) return { main: bytes, sides: [] };
+  if (module.memories.length <= keep) return unlowered(bytes);
   if (imported.memory.length > keep) {
     const { module: from, name } = imported.memory[keep];
     fail(
@@ -135,5 +142,8 @@ export function lowerMemories(bytes: Uint8Array, keep: number): LoweredModule {
   sections.custom = relocateCustom(module, keep, lowering);
 
   const sides = [...lowering.sides.values()].map((side) => ({ name: side.name, bytes: side.toBytes() }));
-  return { main: sections.toBytes(), sides };
+  const moved = module.exports.flatMap(({ name, kind, index }) =>
+    kind === "memory" && lowering.sides.has(index) ? [[name, lowering.sides.get(index)!.name]] : [],
+  );
+  return { main: sections.toBytes(), sides, movedMemories: Object.fromEntries(moved) };
 }

@@ -64,7 +64,7 @@ describe("the main module", () => {
   });
 
   test("is untouched if nothing moves", () => {
-    expect(lowerMemories(bytes, 2)).toEqual({ main: bytes, sides: [] });
+    expect(lowerMemories(bytes, 2)).toEqual({ main: bytes, sides: [], movedMemories: {} });
   });
 
   test("cannot give up an imported memory", () => {

@@ -10,7 +10,7 @@ import { isGenerated } from "../../wasm/component/modules.js";
 import { toBinary } from "../../wasm/input.js";
 import { readModule } from "../../wasm/module.js";
 import { HEADER } from "../../wasm/sections.js";
-import { lowerMemories } from "../../wasm/single-memory.js";
+import { lowerMemories, unlowered } from "../../wasm/single-memory.js";
 import type { Envelope } from "../envelope.js";
 import type { Build } from "../protocol.js";
 import { recordable } from "../record/recordable.js";
@@ -93,17 +93,13 @@ export async function buildModule(
   const { wasm: whole, recording } = job.isRecorded
     ? recordable(bytes, { wasm: hooked, changesProgram: result.changesProgram })
     : { wasm: hooked, recording: undefined };
-  const { main, sides } = job.hasMultiMemory ? { main: whole, sides: [] } : lowerMemories(whole, 1);
+  const { main, sides, movedMemories } = job.hasMultiMemory ? unlowered(whole) : lowerMemories(whole, 1);
 
   const companions = new Map(sides.map((side) => [side.name, side.bytes]));
   await addLibraries(result.wasm, probing, companions);
-  const movedMemories = readModule(whole).exports.flatMap(({ name, kind, index }) => {
-    const side = kind === "memory" && sides.find((each) => each.name.endsWith(`_${index}`));
-    return side ? [[name, side.name]] : [];
-  });
   const build: Build = {
     companions: [...companions.keys()],
-    movedMemories: Object.fromEntries(movedMemories),
+    movedMemories,
     hasEnding,
     recording,
     firstAdded: readModule(main).imported.function.length + ownBodies,

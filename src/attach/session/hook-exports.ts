@@ -1,6 +1,7 @@
 // Adds `HOOK_EXPORT` to an instrumented module. Everything is appended, so no index moves.
 import { HOST_EXPORT } from "../../image/exports.js";
-import { EXTERNAL_KINDS, readLocalGroups, type ExternalKind } from "../../wasm/entries.js";
+import { readLocalGroups } from "../../wasm/entries.js";
+import { addExport, exportStart } from "../../wasm/exporting.js";
 import { readInstruction } from "../../wasm/instruction.js";
 import { findExport, readModule, type WasmModule } from "../../wasm/module.js";
 import { OP } from "../../wasm/opcodes/index.js";
@@ -24,15 +25,11 @@ function imageMemory(module: WasmModule): number | undefined {
 /** The first `ownBodies` bodies are the application's. */
 export function withHookExports(bytes: Uint8Array, ownBodies: number): Uint8Array {
   const [module, sections] = [readModule(bytes), new Sections(bytes)];
-  const offer = (name: string, kind: ExternalKind, index: number | undefined): void => {
-    if (index !== undefined)
-      sections.append("export", (out) => out.name(name).byte(EXTERNAL_KINDS.indexOf(kind)).unsigned(index));
-  };
   addAlarm(sections, module, ownBodies);
-  offer(HOOK_EXPORT.countdown, "global", module.globals.length);
-  offer(HOOK_EXPORT.alarm, "table", module.tables.length);
-  offer(HOOK_EXPORT.image, "memory", imageMemory(module));
-  offer(HOOK_EXPORT.start, "function", module.start);
-  sections.set("start", undefined);
+  addExport(sections, HOOK_EXPORT.countdown, "global", module.globals.length);
+  addExport(sections, HOOK_EXPORT.alarm, "table", module.tables.length);
+  const image = imageMemory(module);
+  if (image !== undefined) addExport(sections, HOOK_EXPORT.image, "memory", image);
+  exportStart(sections, HOOK_EXPORT.start, module.start);
   return sections.toBytes();
 }

@@ -20,7 +20,7 @@ import type { MonitorOptions } from "../options.js";
 import { fixedCells, type World } from "../script/fold.js";
 import type { Probe, Program } from "../script/program.js";
 import { constant, CORE, type Cell, type ScriptFunction, type Statement } from "../script/tree.js";
-import { EXTERNAL_KINDS } from "../../wasm/entries.js";
+import { addExport } from "../../wasm/exporting.js";
 import type { Feature } from "../../wasm/feature.js";
 import { scanModule } from "../../wasm/input.js";
 import { OP } from "../../wasm/opcodes/index.js";
@@ -167,7 +167,7 @@ function withConstants(wasm: Uint8Array, constants: Record<string, number>): Uin
       writeValType(out, { kind: "i32" });
       out.byte(0).byte(OP["i32.const"].code).signed(value).byte(OP.end.code);
     });
-    sections.append("export", (out) => out.name(name).byte(EXTERNAL_KINDS.indexOf("global")).unsigned(index));
+    addExport(sections, name, "global", index);
   }
   return sections.toBytes();
 }

@@ -1,5 +1,6 @@
 // What a debug build adds to a module. It all comes after the module's own items, so no index changes.
-import { EXTERNAL_KINDS, type ExternalKind } from "../../wasm/entries.js";
+import type { ExternalKind } from "../../wasm/entries.js";
+import { addExport } from "../../wasm/exporting.js";
 import { emit, emitConstant } from "../../wasm/lowering/emit.js";
 import type { WasmModule } from "../../wasm/module.js";
 import { Sections } from "../../wasm/sections.js";
@@ -106,11 +107,7 @@ export class Additions {
     });
     const exported = { ...counts, table: this.table + 1, memory: module.memories.length };
     for (const [kind, count] of Object.entries(exported) as [ExternalKind, number][]) {
-      for (let index = 0; index < count; index++) {
-        sections.append("export", (out) =>
-          out.name(exportName(kind, index)).byte(EXTERNAL_KINDS.indexOf(kind)).unsigned(index),
-        );
-      }
+      for (let index = 0; index < count; index++) addExport(sections, exportName(kind, index), kind, index);
     }
     sections.set("start", undefined);
     sections.set(

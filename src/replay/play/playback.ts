@@ -1,6 +1,7 @@
 // The recorded host. It calls nothing itself, so that a debugger can drive it and take it back.
 import { messageOf, WhammError } from "../../diagnostics/diagnostic.js";
 import type { WasmModule } from "../../wasm/module.js";
+import { isStackOverflow } from "../../wasm/stack-overflow.js";
 import { EVENT, FIRST_EXPORT, START } from "../events.js";
 import { refuseDamaged, type Recording } from "../file.js";
 import { exposed, interfaceOf, objectionToRecording, type Item, type ModuleInterface } from "../interface.js";
@@ -61,7 +62,7 @@ export class Playback {
 
   private refuse(error: unknown): never {
     // A stack that overflows here is the program's doing.
-    if (error instanceof WhammError || /call stack/.test(messageOf(error))) throw error;
+    if (error instanceof WhammError || isStackOverflow(error)) throw error;
     refuseDamaged(this.recording.label, `an event does not fit its module (${messageOf(error)})`);
   }
 

@@ -1,4 +1,5 @@
 // Records the calls between a module and its host, in both directions.
+import { isStackOverflow } from "../../wasm/stack-overflow.js";
 import type { ValType } from "../../wasm/types.js";
 import { EVENT } from "../events.js";
 import type { AnyFunction } from "../typed-functions.js";
@@ -27,8 +28,6 @@ const isReference = ({ kind }: ValType): boolean => kind === "ref";
 /** An error may come from any realm. */
 const isError = (thrown: unknown): thrown is Error =>
   Object.prototype.toString.call(thrown) === "[object Error]";
-const isStackOverflow = (thrown: unknown): boolean =>
-  isError(thrown) && /call stack|too much recursion/.test(thrown.message);
 const isException = (thrown: unknown): thrown is WebAssembly.Exception =>
   Object.prototype.toString.call(thrown) === "[object WebAssembly.Exception]";
 

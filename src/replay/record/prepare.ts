@@ -1,6 +1,6 @@
 // Makes a module fit to be recorded in a host that writes its memory unseen. No index moves, and no import is added.
 import { branchHints } from "../../wasm/branch-hints.js";
-import { EXTERNAL_KINDS, type ExternalKind } from "../../wasm/entries.js";
+import { addExport } from "../../wasm/exporting.js";
 import { addressKind, funcType } from "../../wasm/lowering/emit.js";
 import { readModule, typeOfFunction, type WasmModule } from "../../wasm/module.js";
 import { scanCode } from "../../wasm/scan.js";
@@ -49,14 +49,12 @@ function withShadows(module: WasmModule, memories: readonly number[]): Uint8Arra
     ({ name }) => !/^(metadata\.code\.|\.debug_|sourceMappingURL|external_debug_info)/.test(name),
   );
   sections.custom.push(branchHints(functions));
-  const addExport = (name: string, kind: ExternalKind, index: number): void =>
-    sections.append("export", (out) => out.name(name).byte(EXTERNAL_KINDS.indexOf(kind)).unsigned(index));
 
   let types = module.types.length;
   const notice = `i32.const 0; call_indirect ${types++} ${module.tables.length}`;
   sections.append("type", (out) => writeFuncType(out, funcType(["i32", "f64", "f64"])));
   sections.append("table", (out) => (writeValType(out, refType(HEAP.func)), out.byte(0).unsigned(1)));
-  addExport(RECORDING_EXPORT.notices, "table", module.tables.length);
+  addExport(sections, RECORDING_EXPORT.notices, "table", module.tables.length);
   for (const shadow of shadows) {
     sections.append("memory", (out) => out.byte(shadow.kind === "i64" ? WIDE_LIMITS : 0).unsigned(0));
     const routines = routinesOf(shadow, notice);
@@ -65,9 +63,9 @@ function withShadows(module: WasmModule, memories: readonly number[]): Uint8Arra
       sections.append("function", (out) => out.unsigned(types++));
       sections.append("code", (out) => out.sized(body));
     }
-    addExport(RECORDING_EXPORT.check(shadow.memory), "function", shadow.check);
-    addExport(RECORDING_EXPORT.absorb(shadow.memory), "function", shadow.absorb);
-    addExport(RECORDING_EXPORT.fit(shadow.memory), "function", shadow.fit);
+    addExport(sections, RECORDING_EXPORT.check(shadow.memory), "function", shadow.check);
+    addExport(sections, RECORDING_EXPORT.absorb(shadow.memory), "function", shadow.absorb);
+    addExport(sections, RECORDING_EXPORT.fit(shadow.memory), "function", shadow.fit);
   }
   return sections.toBytes();
 }

@@ -5,13 +5,13 @@ import { readModule } from "../module.js";
 import { encodeNameMap, encodeNames, NAME_SUBSECTION } from "../names.js";
 import { Relocator } from "../relocate.js";
 import { Sections } from "../sections.js";
-import type { LoweredModule } from "../single-memory.js";
+import type { SplitModule } from "../single-memory.js";
 import { encode, type Writer } from "../writer.js";
 
 const MEMORY = EXTERNAL_KINDS.indexOf("memory");
 
 /** Each memory from index `keep` on comes from a side module, which also takes its initial contents. */
-export function importMemories(bytes: Uint8Array, keep: number): LoweredModule {
+export function importMemories(bytes: Uint8Array, keep: number): SplitModule {
   const module = readModule(bytes);
   const [imported, moved] = [module.imported.memory.length, module.memories.slice(keep)];
   if (moved.length === 0) return { main: bytes, sides: [] };

@@ -1,6 +1,6 @@
 // Side modules, which hold the memories that a module may not have itself, go into the component too.
 import { readModule } from "../module.js";
-import { lowerMemories, type LoweredModule } from "../single-memory.js";
+import { lowerMemories, type SplitModule } from "../single-memory.js";
 import { Builder } from "./builder.js";
 import { componentsIn, ofKind, type CoreModule } from "./definitions.js";
 import { Instantiations } from "./instantiations.js";
@@ -10,7 +10,7 @@ import { writeComponent } from "./writer.js";
 /** Each instance of the module gets instances of the sides for itself. */
 export function replaceModule(
   module: CoreModule,
-  { main, sides }: LoweredModule,
+  { main, sides }: SplitModule,
   instantiations: Instantiations,
 ): void {
   module.bytes = main;

@@ -1,5 +1,6 @@
 import { fail } from "../../diagnostics/diagnostic.js";
-import { EXTERNAL_KINDS, type Limits } from "../entries.js";
+import type { Limits } from "../entries.js";
+import { addExport } from "../exporting.js";
 import { readInstruction, type ConstExpression } from "../instruction.js";
 import type { WasmModule } from "../module.js";
 import { encodeNames, NAME_SUBSECTION } from "../names.js";
@@ -146,15 +147,13 @@ export class SideModule {
 
   toBytes(): Uint8Array<ArrayBuffer> {
     const sections = new Sections();
-    const addExport = (name: string, kind: "function" | "memory", index: number): void =>
-      sections.append("export", (out) => out.name(name).byte(EXTERNAL_KINDS.indexOf(kind)).unsigned(index));
     sections.setEntries("memory", [this.limits.bytes]);
-    addExport("memory", "memory", 0);
+    addExport(sections, "memory", "memory", 0);
     this.functions.forEach(({ name, type, body }, index) => {
       sections.append("type", (out) => writeFuncType(out, type));
       sections.append("function", (out) => out.unsigned(index));
       sections.append("code", (out) => out.sized(body));
-      addExport(name, "function", index);
+      addExport(sections, name, "function", index);
     });
 
     for (const segment of this.segments.keys()) {
