@@ -4,7 +4,7 @@ import { fail } from "../../diagnostics/diagnostic.js";
 import type { Assembler, Ops } from "../ir/assembler.js";
 import type { IrType } from "../ir/binaryen.js";
 import type { FunctionTree } from "../ir/function-tree.js";
-import { IR_TYPE } from "../ir/types.js";
+import { IR_TYPE, isReferenceType } from "../ir/types.js";
 import { arrival, before, commit, instructionAt } from "../match/points.js";
 import type { Control } from "../../wasm/control.js";
 import { OP } from "../../wasm/opcodes/index.js";
@@ -79,8 +79,10 @@ export class FunctionInjector {
   }
 
   private saveOperands(index: number, count: number): SavedValues {
+    const found = this.tree.inputTypes(index);
+    if (!found.some(isReferenceType)) return this.take(found, count);
     const { operands: listed } = signatureOf(this.code, this.code.instruction(index));
-    const types = this.tree.inputTypes(index).map((type, at, all) => {
+    const types = found.map((type, at, all) => {
       const wanted = listed[at - all.length + listed.length];
       return widened(
         type,

@@ -36,6 +36,8 @@ function flatten(ops: Ops, into: Node[]): Node[] {
 }
 
 const { isSafeInteger: isExact } = Number;
+/** Below this, an array finds a constant's node, which is quicker than a map. */
+const SMALL = 2 ** 16;
 const LITERAL_WORDS = Array<number>(8).fill(0);
 
 export class Assembler {
@@ -52,7 +54,11 @@ export class Assembler {
   private readonly ptr: number;
   private readonly operators = new Map<string, Node>();
   private readonly calls = new Map<IrName, Node>();
-  private readonly integers = { i32: new Map<number, Node>(), i64: new Map<bigint, Node>() };
+  private readonly integers = {
+    small: Array<Node>(SMALL),
+    i32: new Map<number, Node>(),
+    i64: new Map<bigint, Node>(),
+  };
   private readonly byNumber: Record<LocalUse, Node[]> = { get: [], set: [], tee: [] };
 
   constructor(private readonly module: Home) {
@@ -144,6 +150,7 @@ export class Assembler {
   }
 
   i32(value: number): Node {
+    if (value >= 0 && value < SMALL) return (this.integers.small[value] ??= this.literal("Int32", value));
     const known = this.integers.i32;
     return known.get(value | 0) ?? known.set(value | 0, this.literal("Int32", value | 0)).get(value | 0)!;
   }
