@@ -45,7 +45,7 @@ export class Calls implements Wrappers {
   }
 
   private record(event: number, id: number | undefined, values: readonly unknown[]): void {
-    if (this.log.tryIntegers(event, id, values) || !this.log.begin(event)) return;
+    if (this.log.tryIntegers(event, values, id) || !this.log.begin(event)) return;
     if (id !== undefined) this.log.out.unsigned(id);
     this.references.writeAll(values);
     this.log.commit();

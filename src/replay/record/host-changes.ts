@@ -60,9 +60,10 @@ export class HostChanges {
   bufferFinder(memory: number): (args: readonly unknown[]) => void {
     const name = RECORDING_EXPORT.absorb(memory);
     const absorb: Absorb = (start, length) => {
-      const takeBlock = this.exports[name] as AnyFunction;
+      // Under `run` there is no shadow.
+      const takeBlock = this.exports[name] as AnyFunction | undefined;
       let at = start;
-      for (const end = start + length; at < end && takeBlock(at, Math.min(end, at + BLOCK)); at += BLOCK)
+      for (const end = start + length; at < end && takeBlock?.(at, Math.min(end, at + BLOCK)); at += BLOCK)
         this.write(memory, at, Math.min(end - at, BLOCK));
       return at > start;
     };

@@ -12,6 +12,7 @@ const LONGEST_DELAY_MS = 200;
 /** Reading the clock costs as much as an event, so in a burst of calls it is not read for each. */
 const UNTIMED_CALLS = 15;
 
+const NO_ID = -1;
 const scratch = new DataView(new ArrayBuffer(8));
 const scratchBytes = new Uint8Array(scratch.buffer);
 
@@ -58,14 +59,14 @@ export class EventLog {
   }
 
   /** A whole event, if its few values are all 32-bit integers. Glue causes millions of those. */
-  tryIntegers(event: number, id: number | undefined, values: readonly unknown[]): boolean {
+  tryIntegers(event: number, values: readonly unknown[], id = NO_ID): boolean {
     const { out } = this;
-    if (!this.isOpen || out.length !== this.whole || values.length >= 128 || id! >= 2 ** 14) return false;
+    if (!this.isOpen || out.length !== this.whole || values.length >= 128 || id >= 2 ** 14) return false;
     const bytes = out.room(4 + 6 * values.length);
     let at = out.length;
     bytes[at++] = event;
-    if (id! >= 128) bytes[at++] = id! | 128;
-    if (id !== undefined) bytes[at++] = id >= 128 ? id >> 7 : id;
+    if (id >= 128) bytes[at++] = id | 128;
+    if (id !== NO_ID) bytes[at++] = id >= 128 ? id >> 7 : id;
     bytes[at++] = values.length;
     for (let index = 0; index < values.length; index++) {
       const value = values[index];
