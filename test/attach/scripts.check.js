@@ -83,6 +83,22 @@ describe.each(NODES)("on Node %i", (major, node) => {
     });
   });
 
+  test("an exit through `node:wasi` keeps its status, however soon it comes", async () => {
+    const { exec } = project(
+      {
+        "command.wasm":
+          await assemble(`(module (import "wasi_snapshot_preview1" "proc_exit" (func $exit (param i32)))
+          (memory (export "memory") 1) (func $step) (func (export "_start") (call $step) (call $exit (i32.const 5))))`),
+        "app.cjs": `const wasi = new (require("wasi").WASI)({ version: "preview1", returnOnExit: false });
+          WebAssembly.instantiate(require("fs").readFileSync("command.wasm"), wasi.getImportObject())
+            .then(({ instance }) => wasi.start(instance));`,
+      },
+      node,
+    );
+    for (let round = 0; round < 15; round++)
+      expect(await exec(["--no-warnings", "app.cjs"])).toMatchObject({ status: 5, steps: 1 });
+  });
+
   test("Node's own modules and ours are left alone", async () => {
     const code = `const server = require("http").createServer((_, response) => response.end()).listen(0, "127.0.0.1", async () => {
       await fetch("http://127.0.0.1:" + server.address().port); server.close().closeAllConnections(); await import("./load.cjs");

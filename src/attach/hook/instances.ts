@@ -232,8 +232,8 @@ export class Instances {
   }
 
   /** The instance will not return from its call of `leave`. */
-  onProcExit(watched: Watched, leave: unknown): void {
-    if (this.link.endIfFatal?.(leave)) return;
+  onProcExit(watched: Watched, leave: unknown, status: number): void {
+    if (this.link.endIfFatal?.(leave, status)) return;
     this.finish(watched);
     if (this.awake.has(watched)) this.send([watched], true);
   }

@@ -33,7 +33,7 @@ export interface Link {
   /** Ends the program, where there is such a thing. */
   exit?(status: number): void;
   /** If this `proc_exit` ends the process without a word, ends its threads and gives true. */
-  endIfFatal?(leave: unknown): boolean;
+  endIfFatal?(leave: unknown, status: number): boolean;
   /** Called ahead of the thread's first instrumented instance. */
   onFirstInstance?(): void;
 }

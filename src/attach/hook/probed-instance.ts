@@ -49,10 +49,10 @@ function instantiateCompanions(
   return made;
 }
 
-function announcingExit(wasi: Loose, onExit: (leave: unknown) => void): Loose {
+function announcingExit(wasi: Loose, onExit: (leave: unknown, status: number) => void): Loose {
   const leave = wasi?.proc_exit;
   if (typeof leave !== "function") return wasi;
-  return overlay({ proc_exit: (status: number) => (onExit(leave), leave(status)) }, wasi);
+  return overlay({ proc_exit: (status: number) => (onExit(leave, status), leave(status)) }, wasi);
 }
 
 /** A module prints the reason of a `trap` in three writes. That is the moment to read it: the glue's next call clears it. */
@@ -87,7 +87,7 @@ export function prepareInstance(
   const program = overlay(
     {
       get [WASI]() {
-        return announcingExit(given?.[WASI], (leave) => instances.onProcExit(watched, leave));
+        return announcingExit(given?.[WASI], (leave, status) => instances.onProcExit(watched, leave, status));
       },
     },
     given,

@@ -21,6 +21,7 @@ const RECORDERS = "./node-hook-recorders.cjs";
 
 function install(folder: string, settings: Settings): void {
   const exit = process.exit.bind(process);
+  const { reallyExit } = process as unknown as { reallyExit(status: number): void };
   const workers = new Workers(() => instances);
   const end = (mustEnd = true): boolean => {
     if (!mustEnd && instances.isInProbe()) return false;
@@ -45,7 +46,13 @@ function install(folder: string, settings: Settings): void {
     exit,
     withBranchHints: settings.isRecording ? withBranchHints : undefined,
     // That of `node:wasi`, unless `returnOnExit` has replaced it.
-    endIfFatal: (leave) => (leave as () => void).name === "bound proc_exit" && end(),
+    endIfFatal(leave, status) {
+      if ((leave as () => void).name !== "bound proc_exit") return false;
+      end();
+      // It would stop no thread first, and ours could then crash the process. This is as silent, and stops them.
+      if (isMainThread) reallyExit.call(process, status | 0);
+      return true;
+    },
     onFirstInstance() {
       workers.enlist();
       signals?.start();
