@@ -1,40 +1,17 @@
 // The bound variables: the checker, `whamm info` and the reference all read this table.
 import { constantOffset } from "../../wasm/instruction.js";
 import type { WasmModule } from "../../wasm/module.js";
-import { OP } from "../../wasm/opcodes/index.js";
 import { CATEGORIES } from "../../wasm/opcodes/row.js";
 import { ALLOCATOR } from "./allocators.js";
-import {
-  bytesPerSite,
-  addend,
-  derived,
-  perEvent,
-  perFunction,
-  perSite,
-  type BoundVariable,
-  type Origin,
-} from "./binding.js";
+import { derived, perEvent, perFunction, perSite, type BoundVariable } from "./binding.js";
 import { hasParams, hasSites, isAtGate, type Event } from "./events.js";
 import { GATE_VARIABLES } from "./gates.js";
 import { landingsOf } from "./landings.js";
-import { accessesMemory, OPERANDS } from "./operands.js";
+import { OPCODE_VARIABLES } from "./opcode-variables.js";
+import { OPERANDS } from "./operands.js";
 import { functionName, instructionText, mainMemory, type Place } from "./place.js";
 import { SOURCE_VARIABLES } from "./source-variables.js";
-import type { Type } from "./types.js";
-
-type Row = readonly [name: string, type: Type, origin: Origin, doc: string, adapts?: boolean];
-
-function group(on: (event: Event) => boolean, rows: readonly Row[]): BoundVariable[] {
-  return rows.map(([name, type, origin, doc, adapts]) => ({ name, type, origin, doc, adapts, on }));
-}
-
-const opcodes =
-  (names: string) =>
-  (event: Event): boolean =>
-    event.package === "opcode" && names.split(" ").includes(event.name);
-const integer = (value: (place: Place) => number | boolean): Origin =>
-  perSite((place) => BigInt(value(place)));
-const ADAPTS = true;
+import { ADAPTS, group, integer, opcodes } from "./variable-rows.js";
 
 const isEntry = (event: Event): boolean => event.package === "func" && event.name === "entry";
 const pcOf = ({ code, index }: Place): number => code.pcs[index];
@@ -42,9 +19,6 @@ const lineOf = (place: Place): { file: string; line: number } | undefined =>
   isAtGate(place.event) ? undefined : place.app.lines?.at(place.code.fid, pcOf(place));
 const atFunctionEnd = integer(({ code, index }) => index === code.length - 1);
 const mnemonic = perEvent(({ event }) => event.opcode!.mnemonic);
-const calleeImport = ({ app, instruction }: Place): { module: string; name: string } | undefined =>
-  app.module.imported.function[instruction.values[0]];
-
 const followsCatch = ({ code, index }: Place): boolean => landingsOf(code).has(index);
 
 /** A probe ahead of a call may have called another function. */
@@ -67,29 +41,6 @@ function bytecodeOf(code: number): number {
   const [prefix, rest] = [code >> 16, code & 0xffff];
   return prefix === 0 ? rest : (prefix << (rest < 256 ? 8 : 12)) | rest;
 }
-
-function precedingFunctionReference({ code, index }: Place): number {
-  return index > 0 && code.opcode(index - 1) === OP["ref.func"] ? code.instruction(index - 1).values[0] : -1;
-}
-
-/** A shadow of each table holds the function in each slot, where that is known. */
-const throughTable = (names: string, table: string): BoundVariable[] =>
-  group(opcodes(names), [
-    ["table_entry_idx", "i32", derived("arg0 as i32"), "The slot of the table."],
-    [
-      "target_funcref",
-      "funcref",
-      derived(`$table_get(${table}, arg0 as u64)`),
-      "The reference in that slot.",
-    ],
-    [
-      "resolved_fid",
-      "i32",
-      derived(`whamm_core.shadow_get(${table}, arg0 as u64)`, "tables"),
-      "The function in that slot, or -1 if it is not known.",
-    ],
-    ["$table", "u32", derived(table), ""],
-  ]);
 
 export const PROBE_ID: BoundVariable = {
   name: "probe_id",
@@ -262,120 +213,7 @@ export const VARIABLES: readonly BoundVariable[] = [
   ),
   PROBE_ID,
   ...OPERANDS,
-  ...group(opcodes("call return_call"), [
-    [
-      "target_fn_type",
-      "str",
-      perSite((place) => (calleeImport(place) ? "import" : "local")),
-      '`"import"` or `"local"`.',
-    ],
-    [
-      "target_fn_name",
-      "str",
-      perSite(
-        (place) => calleeImport(place)?.name ?? functionName(place.app.module, place.instruction.values[0]),
-      ),
-      "The callee's import name, or its name in the name section.",
-    ],
-    [
-      "target_imp_module",
-      "str",
-      perSite((place) => calleeImport(place)?.module ?? place.app.module.names.module),
-      "The module that the callee is imported from, or the application's own name.",
-    ],
-  ]),
-  ...throughTable("call_indirect return_call_indirect", "imm1"),
-  ...throughTable("table.get", "imm0"),
-  ...group(opcodes("ref.func"), [
-    ["resolved_fid", "i32", integer(({ instruction }) => instruction.values[0]), "The function."],
-  ]),
-  ...group(opcodes("call_ref return_call_ref table.set"), [
-    [
-      "resolved_fid",
-      "i32",
-      integer(precedingFunctionReference),
-      "The function of a `ref.func` just before, or -1.",
-    ],
-  ]),
-  ...group(opcodes("br_table"), [
-    [
-      "num_targets",
-      "u32",
-      integer(({ instruction }) => instruction.values.length - 1),
-      "The number of labels, without the default.",
-    ],
-    ["default_target", "u32", integer(({ instruction }) => instruction.values.at(-1)!), "The default label."],
-    [
-      "targets",
-      { kind: "map", key: "u32", value: "u32" },
-      bytesPerSite(({ instruction }) => new Uint8Array(Uint32Array.from(instruction.values).buffer)),
-      "The label in each slot. It can only be read, by key.",
-    ],
-    [
-      "target",
-      "u32",
-      derived("(arg0 as u32) < num_targets ? (arg0 as u32) : num_targets"),
-      "The slot taken; `num_targets` for the default.",
-    ],
-  ]),
-  ...group(accessesMemory, [
-    ["memory", "u32", integer(({ instruction }) => instruction.memarg!.memory), "The memory's index."],
-    [
-      "align",
-      "u32",
-      integer(({ instruction }) => instruction.memarg!.align),
-      "The alignment, as an exponent of two.",
-    ],
-    ["offset", "u64", perSite(({ instruction }) => instruction.memarg!.offset), "The static offset."],
-    ["$offset", "u64", addend(({ instruction }) => instruction.memarg!.offset), "", ADAPTS],
-    [
-      "is_write",
-      "bool",
-      perEvent(({ event }) => BigInt(event.opcode!.writes ?? false)),
-      "Whether the instruction writes memory.",
-    ],
-  ]),
-  ...group(
-    (event) => event.opcode?.bytes !== undefined,
-    [
-      [
-        "data_size",
-        "u32",
-        perEvent(({ event }) => BigInt(event.opcode!.bytes!)),
-        "The number of bytes accessed.",
-        ADAPTS,
-      ],
-    ],
-  ),
-  ...group(
-    (event) => event.name === "memory.grow" && event.mode === "after",
-    [["failed", "bool", derived("res0 == -1"), "Whether the memory did not grow."]],
-  ),
-  ...group(
-    (event) => event.opcode?.category === "gc" && event.opcode.immediates[0] === "type",
-    [
-      [
-        "tid",
-        "u32",
-        integer(({ instruction }) => instruction.values[0]),
-        "The index of the struct or array type.",
-      ],
-    ],
-  ),
-  ...group(opcodes("struct.get struct.get_s struct.get_u struct.set"), [
-    ["field_idx", "u32", integer(({ instruction }) => instruction.values[1]), "The index of the field."],
-  ]),
-  ...group(
-    (event) => event.package === "run" || (event.package === "block" && event.name === "end"),
-    [
-      [
-        "instr_count",
-        "u32",
-        integer((place) => place.instructionCount!),
-        "The number of instructions. In a basic block, `loop` and `end` do not count.",
-      ],
-    ],
-  ),
+  ...OPCODE_VARIABLES,
   ...SOURCE_VARIABLES,
 ];
 

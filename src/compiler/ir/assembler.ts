@@ -1,5 +1,6 @@
 // Builds IR one instruction at a time. Binaryen writes nothing for a `pop` or for a block without a name, so a
 // node whose children are pops takes its operands from the stack, and one such node serves the whole module.
+import { entryOf } from "../../image/grouping.js";
 import type { NumberKind } from "../../wasm/types.js";
 import { api, wordArray, type binaryen, type IrName, type IrType, type Node } from "./binaryen.js";
 import { leastBytesOf } from "./code-size.js";
@@ -151,13 +152,12 @@ export class Assembler {
 
   i32(value: number): Node {
     if (value >= 0 && value < SMALL) return (this.integers.small[value] ??= this.literal("Int32", value));
-    const known = this.integers.i32;
-    return known.get(value | 0) ?? known.set(value | 0, this.literal("Int32", value | 0)).get(value | 0)!;
+    return entryOf(this.integers.i32, value | 0, () => this.literal("Int32", value | 0));
   }
 
   i64(value: bigint): Node {
-    const [known, bits] = [this.integers.i64, BigInt.asIntN(64, value)];
-    return known.get(bits) ?? known.set(bits, this.literal("Int64", bits)).get(bits)!;
+    const bits = BigInt.asIntN(64, value);
+    return entryOf(this.integers.i64, bits, () => this.literal("Int64", bits));
   }
 
   number(kind: NumberKind, value: number | bigint): Node {

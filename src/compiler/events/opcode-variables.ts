@@ -1,0 +1,149 @@
+// The bound variables that only certain opcodes have: those of calls, tables, branches, accesses and objects.
+import { OP } from "../../wasm/opcodes/index.js";
+import { addend, bytesPerSite, derived, perEvent, perSite, type BoundVariable } from "./binding.js";
+import { accessesMemory } from "./operands.js";
+import { functionName, type Place } from "./place.js";
+import { ADAPTS, group, integer, opcodes } from "./variable-rows.js";
+
+const calleeImport = ({ app, instruction }: Place): { module: string; name: string } | undefined =>
+  app.module.imported.function[instruction.values[0]];
+
+function precedingFunctionReference({ code, index }: Place): number {
+  return index > 0 && code.opcode(index - 1) === OP["ref.func"] ? code.instruction(index - 1).values[0] : -1;
+}
+
+/** A shadow of each table holds the function in each slot, where that is known. */
+const throughTable = (names: string, table: string): BoundVariable[] =>
+  group(opcodes(names), [
+    ["table_entry_idx", "i32", derived("arg0 as i32"), "The slot of the table."],
+    [
+      "target_funcref",
+      "funcref",
+      derived(`$table_get(${table}, arg0 as u64)`),
+      "The reference in that slot.",
+    ],
+    [
+      "resolved_fid",
+      "i32",
+      derived(`whamm_core.shadow_get(${table}, arg0 as u64)`, "tables"),
+      "The function in that slot, or -1 if it is not known.",
+    ],
+    ["$table", "u32", derived(table), ""],
+  ]);
+
+export const OPCODE_VARIABLES: readonly BoundVariable[] = [
+  ...group(opcodes("call return_call"), [
+    [
+      "target_fn_type",
+      "str",
+      perSite((place) => (calleeImport(place) ? "import" : "local")),
+      '`"import"` or `"local"`.',
+    ],
+    [
+      "target_fn_name",
+      "str",
+      perSite(
+        (place) => calleeImport(place)?.name ?? functionName(place.app.module, place.instruction.values[0]),
+      ),
+      "The callee's import name, or its name in the name section.",
+    ],
+    [
+      "target_imp_module",
+      "str",
+      perSite((place) => calleeImport(place)?.module ?? place.app.module.names.module),
+      "The module that the callee is imported from, or the application's own name.",
+    ],
+  ]),
+  ...throughTable("call_indirect return_call_indirect", "imm1"),
+  ...throughTable("table.get", "imm0"),
+  ...group(opcodes("ref.func"), [
+    ["resolved_fid", "i32", integer(({ instruction }) => instruction.values[0]), "The function."],
+  ]),
+  ...group(opcodes("call_ref return_call_ref table.set"), [
+    [
+      "resolved_fid",
+      "i32",
+      integer(precedingFunctionReference),
+      "The function of a `ref.func` just before, or -1.",
+    ],
+  ]),
+  ...group(opcodes("br_table"), [
+    [
+      "num_targets",
+      "u32",
+      integer(({ instruction }) => instruction.values.length - 1),
+      "The number of labels, without the default.",
+    ],
+    ["default_target", "u32", integer(({ instruction }) => instruction.values.at(-1)!), "The default label."],
+    [
+      "targets",
+      { kind: "map", key: "u32", value: "u32" },
+      bytesPerSite(({ instruction }) => new Uint8Array(Uint32Array.from(instruction.values).buffer)),
+      "The label in each slot. It can only be read, by key.",
+    ],
+    [
+      "target",
+      "u32",
+      derived("(arg0 as u32) < num_targets ? (arg0 as u32) : num_targets"),
+      "The slot taken; `num_targets` for the default.",
+    ],
+  ]),
+  ...group(accessesMemory, [
+    ["memory", "u32", integer(({ instruction }) => instruction.memarg!.memory), "The memory's index."],
+    [
+      "align",
+      "u32",
+      integer(({ instruction }) => instruction.memarg!.align),
+      "The alignment, as an exponent of two.",
+    ],
+    ["offset", "u64", perSite(({ instruction }) => instruction.memarg!.offset), "The static offset."],
+    ["$offset", "u64", addend(({ instruction }) => instruction.memarg!.offset), "", ADAPTS],
+    [
+      "is_write",
+      "bool",
+      perEvent(({ event }) => BigInt(event.opcode!.writes ?? false)),
+      "Whether the instruction writes memory.",
+    ],
+  ]),
+  ...group(
+    (event) => event.opcode?.bytes !== undefined,
+    [
+      [
+        "data_size",
+        "u32",
+        perEvent(({ event }) => BigInt(event.opcode!.bytes!)),
+        "The number of bytes accessed.",
+        ADAPTS,
+      ],
+    ],
+  ),
+  ...group(
+    (event) => event.name === "memory.grow" && event.mode === "after",
+    [["failed", "bool", derived("res0 == -1"), "Whether the memory did not grow."]],
+  ),
+  ...group(
+    (event) => event.opcode?.category === "gc" && event.opcode.immediates[0] === "type",
+    [
+      [
+        "tid",
+        "u32",
+        integer(({ instruction }) => instruction.values[0]),
+        "The index of the struct or array type.",
+      ],
+    ],
+  ),
+  ...group(opcodes("struct.get struct.get_s struct.get_u struct.set"), [
+    ["field_idx", "u32", integer(({ instruction }) => instruction.values[1]), "The index of the field."],
+  ]),
+  ...group(
+    (event) => event.package === "run" || (event.package === "block" && event.name === "end"),
+    [
+      [
+        "instr_count",
+        "u32",
+        integer((place) => place.instructionCount!),
+        "The number of instructions. In a basic block, `loop` and `end` do not count.",
+      ],
+    ],
+  ),
+];
