@@ -1,7 +1,7 @@
 // What `exec` and `serve` share: from their options to a session, and from that to the report.
 import { Builder, type Progress } from "../attach/session/builder.js";
 import { Catalog, type SeenModule } from "../attach/session/catalog.js";
-import { Session, type SessionReport } from "../attach/session/session.js";
+import { Session } from "../attach/session/session.js";
 import { globMatcher } from "../compiler/events/glob.js";
 import type { Diagnostic } from "../diagnostics/diagnostic.js";
 import { printable } from "../diagnostics/render.js";
@@ -9,11 +9,10 @@ import { entryOf } from "../image/grouping.js";
 import type { PlannedVariable, RenderOptions } from "../report/render.js";
 import { readInput } from "./files/input-file.js";
 import { checkOutputPath } from "./files/output-file.js";
-import { isOptimising, scriptOptions } from "./options/script-options.js";
+import { counterOptions, scriptOptions } from "./options/script-options.js";
 import { readInputs, type InputOptions } from "./options/inputs.js";
 import { reportSettings, type ReportOptions, type ReportSettings } from "./options/report-options.js";
 import { UsageError } from "./options/usage-error.js";
-import type { Rendered } from "./reporting.js";
 import { progressBar } from "./terminal/progress.js";
 import { TrapLog } from "./terminal/trap-log.js";
 import { showDiagnostics, STDERR, succeeds, warn, write } from "./terminal/streams.js";
@@ -99,7 +98,7 @@ export async function attach(argv: AttachOptions, words: readonly string[]): Pro
   if (argv.report !== undefined) checkOutputPath(argv.report, inputs.paths);
   const isChosen = globMatcher(only?.flatMap((glob) => [glob, ...glob.split("|")]) ?? ["*"]);
 
-  const probing = { ...scriptOptions(inputs, argv), optimize: isOptimising(argv) };
+  const probing = { ...scriptOptions(inputs, argv), ...counterOptions(argv) };
   const builder = new Builder(!argv["no-cache"], showProgress);
   const { hasEnding, reportVariables, diagnostics } = await builder.check(probing);
   showDiagnostics(diagnostics);
@@ -108,19 +107,12 @@ export async function attach(argv: AttachOptions, words: readonly string[]): Pro
   const recording = argv.record === undefined ? undefined : await import("./recording-folder.js");
   const recordings = recording?.openRecordings(argv.record!);
   const job = { probing, hasEnding, isRecorded: recordings !== undefined, takesPlumbing: only !== undefined };
-  // V8 ends a process only once it has finished what it is optimising, which is time enough to render the report.
-  const drafts = new WeakMap<SessionReport, Promise<Rendered | undefined>>();
-  const draftOf = async ({ rows, modules }: SessionReport): Promise<Rendered | undefined> =>
-    (await import("./final-report.js")).draftOf(rows, settings, argv.report, modules);
-  const session: Session = new Session(
+  const session = new Session(
     new Catalog(builder, job, { isChosen, debugFile }),
     {
       warn: (warning) => showDiagnostics([warning]),
       trap: ({ bytes, debugFiles }, reason) => traps.add(reason, { bytes, ...debugFiles }),
       print: (stream, bytes) => void succeeds(() => write(stream, bytes)),
-      leaving() {
-        if (hasScript && session.hasSettled) drafts.set(session.report, draftOf(session.report));
-      },
     },
     recordings,
   );
@@ -133,7 +125,7 @@ export async function attach(argv: AttachOptions, words: readonly string[]): Pro
     const isShown =
       report.modules.length === 0 ||
       !hasScript ||
-      (await showFinalReport(report, settings, argv.report, report.modules, await drafts.get(report)));
+      (await showFinalReport(report, settings, argv.report, report.modules));
     for (const loss of session.losses) warn(loss);
     recording?.closeRecordings(recordings!, session);
     if (report.modules.length === 0) explainNoReport(session, whyNone);

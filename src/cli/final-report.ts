@@ -5,11 +5,8 @@ import { join } from "node:path";
 import { WhammError } from "../diagnostics/diagnostic.js";
 import type { Report } from "../run/program.js";
 import type { ReportSettings } from "./options/report-options.js";
-import { deliver, renderRows, showRendered, showRows, type Rendered, type ShownModule } from "./reporting.js";
+import { deliver, showRows, type ShownModule } from "./reporting.js";
 import { succeeds, warn } from "./terminal/streams.js";
-
-/** A longer report is not held in memory. */
-const LONGEST_DRAFT = 2 ** 24;
 
 /** In the current folder, and then among the temporary files. No file is replaced. */
 function* sparePaths(extension: string): Iterable<string> {
@@ -35,32 +32,16 @@ async function rescue(extension: string, save: (path: string) => unknown, hint?:
   warn("the report is lost, since neither this folder nor that for temporary files takes it");
 }
 
-/** Renders a report ahead of its time. If that fails it gives nothing, and the error comes again as it is shown. */
-export async function draftOf(...given: Parameters<typeof renderRows>): Promise<Rendered | undefined> {
-  try {
-    const rendered = await renderRows(...given);
-    if (rendered.content instanceof Uint8Array) return rendered;
-    let text = "";
-    for (const chunk of rendered.content) if ((text += chunk).length > LONGEST_DRAFT) return undefined;
-    return { ...rendered, content: text };
-  } catch {
-    return undefined;
-  }
-}
-
 /** False if it could not be written as asked. It then goes to a file that a warning names. */
 export async function showFinalReport(
   { rows, text }: Report,
   settings: ReportSettings,
   path: string | undefined,
   modules: ShownModule | readonly ShownModule[],
-  draft?: Rendered,
 ): Promise<boolean> {
   const isCustom = text !== undefined && settings.format === undefined;
   const show = async (): Promise<void> =>
-    isCustom
-      ? deliver(text, path)
-      : showRendered(draft ?? (await renderRows(rows, settings, path, modules)), path);
+    isCustom ? deliver(text, path) : showRows(rows, settings, path, modules);
   if (await succeeds(show)) return true;
   if (isCustom) await rescue(".txt", (spare) => deliver(text, spare));
   else {

@@ -7,7 +7,7 @@ import { findDebugInfo } from "../symbols/find-debug-info.js";
 import type { DebugFiles } from "../symbols/debug-file.js";
 import type { InputFile } from "./files/input-file.js";
 import { showDiagnostics } from "./terminal/streams.js";
-import { isOptimising, scriptOptions } from "./options/script-options.js";
+import { counterOptions, scriptOptions } from "./options/script-options.js";
 
 /** What the module names, or the user does. Warns of a file that is missing. */
 export function debugFilesOf(app: InputFile, options: Pick<InputOptions, "debug-file">): DebugFiles {
@@ -32,7 +32,7 @@ export async function instrumentInputs<
     app: app.bytes,
     appName: app.path,
     ...scriptOptions(inputs, options),
-    optimize: isOptimising(options),
+    ...counterOptions(options),
     ...more,
   };
   const compiler: Compile<Result | InstrumentResult> =

@@ -23,6 +23,8 @@ export const INSTRUMENT_OPTIONS: Names<InstrumentOptions> = {
   appName: true,
   reportAt: true,
   optimize: true,
+  fastCounts: true,
+  exceptions: true,
   sourceMap: true,
   debugFile: true,
   outputMapUrl: true,

@@ -23,6 +23,10 @@ export interface InstrumentOptions {
   readonly report?: boolean;
   /** False merges no counters, which keeps them exact even where a trap cuts a run short. */
   readonly optimize?: boolean;
+  /** Spends nothing on traps, so a straight-line block that one cuts short counts as whole or not at all. */
+  readonly fastCounts?: boolean;
+  /** The kind of exception handler that the output may use. "none" is for an engine that has neither. */
+  readonly exceptions?: "exnref" | "legacy" | "none";
   /** Values for the scripts' `param` declarations, as a script would write them. Strings take no quotes. */
   readonly parameters?: Readonly<Record<string, string>>;
   /** The text of the application's source map. */

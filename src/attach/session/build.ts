@@ -19,7 +19,7 @@ import { withHookExports } from "./hook-exports.js";
 /** The scripts, and all else that is the same for every module. */
 export type Probing = Pick<
   InstrumentOptions,
-  "script" | "parameters" | "libs" | "importNames" | "linkStrategy" | "optimize"
+  "script" | "parameters" | "libs" | "importNames" | "linkStrategy" | "optimize" | "fastCounts"
 >;
 
 export interface ScriptFacts {

@@ -25,6 +25,11 @@ const OWN_OPTIONS = {
   emit: { ...ONE, choices: ["wasm", "wat"], describe: "Text goes to standard output unless -o is given" },
   "report-at": { ...ONE, describe: "Report when this export returns" },
   "single-memory": { ...FLAG, describe: "Move the added memories into side modules" },
+  exceptions: {
+    ...ONE,
+    choices: ["exnref", "legacy", "none"],
+    describe: "The kind of exception handler that the engine has",
+  },
   "source-map": { ...FLAG, describe: "Write a source map beside the output, for a browser's tools" },
   "dry-run": { ...FLAG, describe: "List the sites that match, and write nothing" },
   wei: { ...FLAG, alias: "w", describe: "Write a monitor for an engine that attaches probes itself" },
@@ -149,6 +154,7 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
     ...partsToKeep(argv),
     dryRun: argv["dry-run"],
     singleMemory: argv["single-memory"],
+    exceptions: argv.exceptions,
     outputMapUrl: hasMap ? outputMapUrl(path) : undefined,
   });
   if (argv.metrics)

@@ -7,7 +7,7 @@ import { holdsComponent } from "../../wasm/component/text.js";
 import { hasWasmMagic, looksLikeWat } from "../../wasm/sniffing.js";
 import { normaliseText } from "../../wasm/text-encoding.js";
 import { readInput, sourceOf, statOf, type InputFile } from "../files/input-file.js";
-import { MANY, ONE } from "./option-kinds.js";
+import { FLAG, MANY, ONE } from "./option-kinds.js";
 import { readyProbe } from "../../compiler/ready-probes.js";
 import { warn } from "../terminal/streams.js";
 import { UsageError } from "./usage-error.js";
@@ -25,6 +25,7 @@ export interface InputOptions {
   readonly "debug-file"?: string;
   readonly only?: string[];
   readonly O?: string;
+  readonly "fast-counts"?: boolean;
 }
 
 export interface Library extends InputFile {
@@ -62,7 +63,8 @@ export function inputOptions(yargs: Argv): Argv<InputOptions> {
       },
       "debug-file": { ...ONE, describe: "DWARF or a source map, for a module that was stripped of it" },
       only: { ...MANY, describe: "Instruments only the modules whose names match this glob" },
-      O: { type: "string", describe: "-O0 merges no counters: slower, and exact even at a trap" },
+      O: { type: "string", describe: "-O0 merges no counters, and is slower" },
+      "fast-counts": { ...FLAG, describe: "Faster, but the block that a trap cuts short may count as whole" },
     });
 }
 

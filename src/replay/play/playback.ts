@@ -173,7 +173,7 @@ export class Playback {
           thrown: standIns.valueOf(event.values[0], () => new HostError(decoder.decode(bytes))),
         };
       case EVENT.throwTagged: {
-        const thrown = new WebAssembly.Exception(this.reachable.tag[subject], standIns.valuesOf(event));
+        const thrown = new WebAssembly.Exception(this.reachable.tag[subject], [...standIns.valuesOf(event)]);
         standIns.addOwn(thrown);
         return { kind: "throw", thrown };
       }
