@@ -10,13 +10,21 @@ import { objectionTo, type DebugFiles } from "./debug-file.js";
 import { unlessDamaged } from "./lines/dwarf.js";
 import { ELSEWHERE } from "./lines/paths.js";
 import { fitsModule, linkIn, LINK_SECTION, withSourcePaths } from "./lines/source-map.js";
+import { isPlainlyUnder, realPath } from "./readable-folders.js";
 
 export interface FoundDebugFiles extends DebugFiles {
-  /** Of files that the module names, and that are missing or of no use. */
+  /** Of files that the module names, and that are missing, of no use or doubtful. */
   readonly warnings: readonly Diagnostic[];
 }
 
+interface ModuleFile {
+  readonly bytes: Uint8Array;
+  readonly path?: string;
+}
+
 const HOW_TO_NAME = "pass it with `--debug-file`";
+/** One build, or one checkout, writes its files a moment apart. */
+const SAME_BUILD_MS = 2000;
 
 function isFile(path: string): boolean {
   try {
@@ -25,6 +33,9 @@ function isFile(path: string): boolean {
     return false;
   }
 }
+
+const isOlder = (path: string, other: string | undefined): boolean =>
+  other !== undefined && isFile(other) && statSync(path).mtimeMs + SAME_BUILD_MS < statSync(other).mtimeMs;
 
 function read(path: string): Uint8Array | undefined {
   try {
@@ -72,65 +83,98 @@ function interpret(file: Uint8Array, folder: string, module: Uint8Array): DebugF
   return fitsModule(sourceMap, module) ? { sourceMap } : "is of another build";
 }
 
-function follow(url: string, { bytes, path }: { bytes: Uint8Array; path?: string }): DebugFiles | string {
-  const folder = dirname(path ?? ".");
-  const [, isBase64, inline] = /^data:[^,]*?(;base64)?,(.*)$/s.exec(url) ?? [];
-  if (inline !== undefined)
-    return interpret(
-      isBase64
-        ? Buffer.from(inline, "base64")
-        : Buffer.from(pathOfUrl(inline.replace(/[?#]/g, encodeURIComponent))),
-      folder,
-      bytes,
-    );
+interface Finding {
+  /** What the file is, or why it is of no use. */
+  readonly info: DebugFiles | string;
+  readonly place?: string;
+}
+
+/** The files that a link may mean. A server's URL often stands for one that was built beside the module. */
+function placesOf(url: string, folder: string): string[] {
   const linked = pathOfUrl(url);
-  // A module must not name just any file. A server's URL often stands for one that was built beside the module.
   const isRelative = !ELSEWHERE.test(linked) && !isAbsolute(linked);
-  const places = [...(isRelative ? [join(folder, linked)] : []), join(folder, basename(linked))];
-  const place = places.find(isFile);
+  return [...(isRelative ? [join(folder, linked)] : []), join(folder, basename(linked))].filter(isFile);
+}
+
+/** Whoever reads a damaged module next says what is wrong with it. */
+const sectionsOf = (bytes: Uint8Array): Sections | undefined =>
+  hasWasmMagic(bytes) ? unlessDamaged(() => new Sections(bytes)) : undefined;
+
+/** A module without a file can only hold its map. */
+function linksOf({ bytes, path }: ModuleFile): { url: string; what: string }[] {
+  const sections = sectionsOf(bytes);
+  return [
+    [LINK_SECTION.sourceMap, "source map"],
+    [LINK_SECTION.debugFile, "debug file"],
+  ].flatMap(([name, what]) => {
+    const url = sections && linkIn(sections, name);
+    return url && (path !== undefined || url.startsWith("data:")) ? [{ url, what }] : [];
+  });
+}
+
+/** The files that `findDebugInfo` may read, and any that the module names in vain. No output may replace one. */
+export function debugPathsOf(module: ModuleFile, namedFile?: string): string[] {
+  const linked = linksOf(module).flatMap(({ url }) => placesOf(url, dirname(module.path ?? ".")));
+  return [...new Set(namedFile === undefined ? linked : [namedFile, ...linked])];
+}
+
+function follow(url: string, { bytes, path = "." }: ModuleFile, sourceRoots: readonly string[]): Finding {
+  const folder = dirname(path);
+  const [, isBase64, inline] = /^data:[^,]*?(;base64)?,(.*)$/s.exec(url) ?? [];
+  if (inline !== undefined) {
+    const file = isBase64
+      ? Buffer.from(inline, "base64")
+      : Buffer.from(pathOfUrl(inline.replace(/[?#]/g, encodeURIComponent)));
+    return { info: interpret(file, folder, bytes) };
+  }
+  const places = placesOf(url, folder);
+  const roots = [folder, ...realPath(path).map(dirname), ".", ...sourceRoots].flatMap(realPath);
+  const place = places.find((each) => realPath(each).some((real) => isPlainlyUnder(roots, real)));
+  if (place === undefined && places.length > 0)
+    return { info: "lies outside the folders that a module may name files in" };
   const file = place && read(place);
-  return file ? interpret(file, dirname(place), bytes) : "is missing";
+  return { info: file ? interpret(file, dirname(place), bytes) : "is missing", place };
+}
+
+/** A source map holds no mark of its build, so one that fits the instructions may still have other lines. */
+function doubtsOf({ info, place }: Finding, { path }: ModuleFile): Diagnostic[] {
+  if (typeof info === "string" || !info.sourceMap || place === undefined || !isOlder(place, path)) return [];
+  const message = `the source map ${place} is older than ${path}, so its lines may be those of an earlier build`;
+  return [diagnostic("warning", message, "build both again")];
+}
+
+function readNamedFile(place: string, module: ModuleFile): FoundDebugFiles {
+  if (!hasWasmMagic(module.bytes)) fail("a debug file describes a binary module, and this is none");
+  const file =
+    read(place) ??
+    fail(`cannot read the debug file ${place}`, `check the path: it leads to ${resolve(place)}`);
+  const info = sectionsOf(module.bytes) ? interpret(file, dirname(place), module.bytes) : {};
+  if (typeof info === "string")
+    fail(`${place} ${info}`, "pass the module's source map, or the build that it was stripped from");
+  return { ...info, warnings: doubtsOf({ info, place }, module) };
 }
 
 /**
- * Follows the module's `sourceMappingURL` and `external_debug_info`, from its `path`. A `namedFile` of either kind
- * takes their place, and must be of use.
+ * Follows the module's `sourceMappingURL` and `external_debug_info`, from its `path`, to files under its own folder,
+ * the current one or one of `sourceRoots`. A `namedFile` of either kind takes their place, and must be of use.
  */
 export function findDebugInfo(
-  module: { readonly bytes: Uint8Array; readonly path?: string },
+  module: ModuleFile,
   namedFile?: string,
+  sourceRoots: readonly string[] = [],
 ): FoundDebugFiles {
-  const { bytes, path } = module;
-  // Whoever reads the module next says what is wrong with it.
-  const sections = hasWasmMagic(bytes) ? unlessDamaged(() => new Sections(bytes)) : undefined;
-  if (namedFile !== undefined) {
-    if (!hasWasmMagic(bytes)) fail("a debug file describes a binary module, and this is none");
-    const file =
-      read(namedFile) ??
-      fail(`cannot read the debug file ${namedFile}`, `check the path: it leads to ${resolve(namedFile)}`);
-    const info = sections ? interpret(file, dirname(namedFile), bytes) : {};
-    if (typeof info !== "string") return { ...info, warnings: [] };
-    fail(`${namedFile} ${info}`, "pass the module's source map, or the build that it was stripped from");
-  }
+  if (namedFile !== undefined) return readNamedFile(namedFile, module);
   let found: DebugFiles = {};
   const warnings: Diagnostic[] = [];
-  for (const [name, what] of [
-    [LINK_SECTION.sourceMap, "source map"],
-    [LINK_SECTION.debugFile, "debug file"],
-  ]) {
-    const url = sections && linkIn(sections, name);
-    if (!url || (path === undefined && !url.startsWith("data:"))) continue;
-    const info = follow(url, module);
-    const shown = url.startsWith("data:") ? "in it" : url;
+  for (const { url, what } of linksOf(module)) {
+    const { info, place } = follow(url, module, sourceRoots);
+    warnings.push(...doubtsOf({ info, place }, module));
     if (typeof info !== "string") found = { ...found, ...info };
-    else
-      warnings.push(
-        diagnostic(
-          "warning",
-          `${path ?? "the module"} names the ${what} ${shown}, which ${info}`,
-          HOW_TO_NAME,
-        ),
-      );
+    else {
+      const shown = url.startsWith("data:") ? "in it" : url;
+      const message = `${module.path ?? "the module"} names the ${what} ${shown}, which ${info}`;
+      warnings.push(diagnostic("warning", message, HOW_TO_NAME));
+    }
   }
   return { ...found, warnings };
 }

@@ -1,7 +1,7 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, symlinkSync, utimesSync } from "node:fs";
 import { expect, test } from "vitest";
 import { withDebugFile } from "../../src/symbols/debug-file.js";
-import { findDebugInfo } from "../../src/symbols/find-debug-info.js";
+import { debugPathsOf, findDebugInfo } from "../../src/symbols/find-debug-info.js";
 import { readSourceLines } from "../../src/symbols/lines/index.js";
 import { readModule } from "../../src/wasm/module.js";
 import { Sections } from "../../src/wasm/sections.js";
@@ -78,4 +78,41 @@ test.each([
 
 test("refuses a named file of another build", () => {
   expect(() => find(APP, { "whole.wasm": WHOLE }, "whole.wasm")).toThrow("whole.wasm is of another build");
+});
+
+test("a module names a map only in its own folder or a source root, and no link leads out", () => {
+  const text = JSON.stringify(MAP);
+  const { path } = workspace({ "build/own.map": text, "build/.hidden/a.map": text, "other/a.map": text });
+  symlinkSync(path("other/a.map"), path("build/file-link.map"));
+  symlinkSync(path("other"), path("build/folder-link"));
+  const isRead = (url, ...rest) =>
+    "sourceMap" in
+    findDebugInfo({ bytes: linking(APP, "sourceMappingURL", url), path: path("build/app.wasm") }, ...rest);
+  const urls = [
+    "own.map",
+    "../other/a.map",
+    path("other/a.map"),
+    ".hidden/a.map",
+    "file-link.map",
+    "folder-link/a.map",
+  ];
+  expect(urls.filter((url) => isRead(url))).toEqual(["own.map"]);
+  expect(isRead("../other/a.map", undefined, [path("other")])).toBe(true);
+  expect(isRead("../other/a.map", path("other/a.map"))).toBe(true);
+});
+
+test("refuses a map that points into instructions", () => {
+  const { map } = mapped("(func i32.const 1 drop i32.const 1 drop)");
+  const { bytes } = mapped("(func i32.const 100000 drop i32.const 1 drop)");
+  expect(() => find(bytes, { "a.map": JSON.stringify(map) }, "a.map")).toThrow("is of another build");
+});
+
+test("says when a map is older than its module, and where it lies", () => {
+  const bytes = linking(APP, "sourceMappingURL", "app.map");
+  const { path } = workspace({ "app.wasm": bytes, "app.map": JSON.stringify(MAP) });
+  const found = () => findDebugInfo({ bytes, path: path("app.wasm") });
+  expect(found().warnings).toEqual([]);
+  expect(debugPathsOf({ bytes, path: path("app.wasm") })).toEqual([path("app.map")]);
+  utimesSync(path("app.map"), 1000, 1000);
+  expect(found().warnings[0].message).toContain("app.map is older than");
 });

@@ -26,6 +26,8 @@ export interface Choices {
   isChosen(name: string): boolean;
   /** For the chosen modules, in place of the files that they name. */
   readonly debugFile?: string;
+  /** Further folders in which a module may name such files. */
+  readonly sourceRoots?: readonly string[];
 }
 
 const hashOf = (bytes: Uint8Array): string => createHash("sha256").update(bytes).digest("hex");
@@ -76,11 +78,11 @@ export class Catalog {
 
   private async build(module: SeenModule, hasMultiMemory: boolean): Promise<Built | undefined> {
     const { name, bytes } = module;
-    const { debugFile } = this.choices;
+    const { debugFile, sourceRoots } = this.choices;
     try {
       const { warnings, ...debugFiles } =
         debugFile !== undefined || linksToFiles(bytes)
-          ? (await import("../../symbols/find-debug-info.js")).findDebugInfo(module, debugFile)
+          ? (await import("../../symbols/find-debug-info.js")).findDebugInfo(module, debugFile, sourceRoots)
           : { warnings: [] };
       const built = await this.builder.build(
         { ...this.job, name, bytes, debugFiles, hasMultiMemory },

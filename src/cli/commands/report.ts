@@ -4,7 +4,7 @@ import type { Argv } from "yargs";
 import { groupBy } from "../../image/grouping.js";
 import { buildOf, originalOf } from "../../report/modules.js";
 import { sumReports } from "../../report/sum.js";
-import { findDebugInfo } from "../../symbols/find-debug-info.js";
+import { debugPathsOf, findDebugInfo } from "../../symbols/find-debug-info.js";
 import { holdsComponent } from "../../wasm/component/text.js";
 import { scanModule, toBinary } from "../../wasm/input.js";
 import { readInput, type InputFile } from "../files/input-file.js";
@@ -94,12 +94,12 @@ function mergeModules(all: readonly ShownModule[]): ShownModule[] {
 
 async function readApp(
   { path, bytes: given }: InputFile,
-  debugFile: string | undefined,
+  argv: Options,
   saved: readonly ShownModule[],
 ): Promise<ShownModule> {
   const bytes = await toBinary(given, path);
   scanModule(bytes, path);
-  const { warnings, ...debugFiles } = findDebugInfo({ bytes, path }, debugFile);
+  const { warnings, ...debugFiles } = findDebugInfo({ bytes, path }, argv["debug-file"], argv["source-root"]);
   showDiagnostics(warnings);
   const build = originalOf({ bytes }) && buildOf(bytes);
   const own =
@@ -119,6 +119,7 @@ export async function handler(argv: Options): Promise<void> {
   const rows = sumReports(reports.map((each) => each.rows));
   const saved = mergeModules(reports.flatMap(({ modules }) => modules));
   const input = appPath === undefined ? undefined : readInput(appPath);
+  if (input) checkOutputPath(path, debugPathsOf(input));
   if (input && holdsComponent(input.bytes)) {
     const modules = await (await import("../component-inputs.js")).modulesOfRows(input, argv, saved, rows);
     warnOfBuilds([...reports, { label: input.path, modules }]);
@@ -126,7 +127,7 @@ export async function handler(argv: Options): Promise<void> {
   }
   if (argv.only)
     throw new UsageError("--only chooses among the modules of a component", "pass one with --app");
-  const app = input && (await readApp(input, debugFile, saved));
+  const app = input && (await readApp(input, argv, saved));
   warnOfBuilds(app ? [...reports, { label: appPath!, modules: [app] }] : reports);
   const modules = saved.map((each) => (app && each.name === app.name ? app : each));
   await showRows(rows, settings, path, modules);

@@ -1,7 +1,7 @@
-// The source text for an HTML report. A module's debug information can name any path, and the page may be
-// shared. So only what looks like source code, in a folder that the user works in, is read.
-import { readFileSync, realpathSync } from "node:fs";
-import { extname, isAbsolute, relative, resolve, sep } from "node:path";
+// The source text for an HTML report: only what looks like source code, in a folder that the user works in.
+import { readFileSync } from "node:fs";
+import { extname, resolve } from "node:path";
+import { isPlainlyUnder, realPath } from "../../symbols/readable-folders.js";
 import { sourceOf, statOf } from "./input-file.js";
 
 const LARGEST_FILE = 4 * 1024 * 1024;
@@ -15,25 +15,11 @@ export interface SourceFiles {
   readonly outside: ReadonlySet<string>;
 }
 
-function realPath(path: string): string[] {
-  try {
-    return [realpathSync(path)];
-  } catch {
-    return [];
-  }
-}
-
 function isSourceFile(path: string): boolean {
   const stats = statOf(path);
   return (
     EXTENSIONS.has(extname(path).slice(1).toLowerCase()) && !!stats?.isFile() && stats.size <= LARGEST_FILE
   );
-}
-
-/** A part that starts with a dot leads out of the root, or into a hidden folder. */
-function isPlainlyUnder(root: string, path: string): boolean {
-  const inside = relative(root, path);
-  return !isAbsolute(inside) && !inside.split(sep).some((part) => part.startsWith("."));
 }
 
 function readText(path: string): string | undefined {
@@ -45,7 +31,6 @@ function readText(path: string): string | undefined {
   }
 }
 
-/** Links are followed first, so that one cannot lend its name or its place to another file. */
 export function sourceFilesUnder(folders: readonly string[]): SourceFiles {
   const roots = folders.flatMap(realPath);
   const outside = new Set<string>();
@@ -53,7 +38,7 @@ export function sourceFilesUnder(folders: readonly string[]): SourceFiles {
     // On Windows, merely looking at such a path contacts the machine that it names.
     if (/^[\\/]{2}/.test(file)) return undefined;
     const found = roots.flatMap((root) => realPath(resolve(root, file))).filter(isSourceFile);
-    const allowed = found.find((path) => roots.some((root) => isPlainlyUnder(root, path)));
+    const allowed = found.find((path) => isPlainlyUnder(roots, path));
     if (allowed) return readText(allowed);
     if (found.length > 0) outside.add(found[0]);
     return undefined;

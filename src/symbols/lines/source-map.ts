@@ -3,6 +3,7 @@ import { decodedMappings, FlattenMap, type TraceMap } from "@jridgewell/trace-ma
 import type { WasmModule } from "../../wasm/module.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import { MalformedError, Reader } from "../../wasm/reader.js";
+import { functionsOf, startOf } from "../positions.js";
 import { unlessDamaged } from "./dwarf.js";
 import { joinPath } from "./paths.js";
 import { rowWithoutLine, type Row } from "./table.js";
@@ -13,6 +14,8 @@ export const LINK_SECTION = { sourceMap: "sourceMappingURL", debugFile: "externa
 const UNSOUND_MAPPINGS = /[^A-Za-z\d+/,;]|[g-z\d+/]([,;]|$)/;
 const DEEPEST_INDEX = 16;
 const NO_RESULT = 0x40;
+/** The bytes that the size of a function may take. */
+const LONGEST_SIZE = 5;
 
 type Json = Record<string, unknown>;
 type Locate = (source: string, withRoot: string) => string;
@@ -76,9 +79,32 @@ function flatten(text: string): { map: TraceMap; names: (string | undefined)[] }
   return { map, names };
 }
 
-/** False for a map that reaches past the module, as one of an earlier build may. */
-export function fitsModule(text: string, { length }: Uint8Array): boolean {
-  return (decodedMappings(flatten(text).map)[0] ?? []).every(([offset]) => offset >= 0 && offset <= length);
+/** 1 at each offset that a mapping may name: an instruction's start, or the header or end of a function. */
+function mappableOffsets(bytes: Uint8Array): Uint8Array {
+  const mappable = new Uint8Array(bytes.length + 1);
+  // A map may open at the start of the module.
+  mappable[0] = 1;
+  let previousEnd: number | undefined;
+  for (const code of functionsOf(bytes)) {
+    const start = startOf(code);
+    mappable.fill(1, previousEnd ?? Math.max(0, start - LONGEST_SIZE), start + code.pcs[0]);
+    for (const pc of code.pcs) mappable[start + pc] = 1;
+    previousEnd = start + code.body.length;
+  }
+  return mappable;
+}
+
+/** False for a map that points into the middle of an instruction or outside the code, as one of another build does. */
+export function fitsModule(text: string, bytes: Uint8Array): boolean {
+  // Whoever reads a damaged module next says what is wrong with it.
+  const mappable = unlessDamaged(() => mappableOffsets(bytes));
+  return (
+    !mappable ||
+    (decodedMappings(flatten(text).map)[0] ?? []).every(
+      // A mapping without a source only ends the one before.
+      ([offset, source]) => (source === undefined ? offset in mappable : mappable[offset] === 1),
+    )
+  );
 }
 
 /** AssemblyScript gives the test of a loop no line. It gets that of its condition, so that it counts as a branch. */
