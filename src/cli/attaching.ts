@@ -6,12 +6,13 @@ import { globMatcher } from "../compiler/events/glob.js";
 import type { Diagnostic } from "../diagnostics/diagnostic.js";
 import { printable } from "../diagnostics/render.js";
 import { entryOf } from "../image/grouping.js";
-import type { PlannedVariable, RenderOptions } from "../report/render.js";
+import type { RenderOptions } from "../report/render.js";
 import { readInput } from "./files/input-file.js";
-import { checkOutputPath } from "./files/output-file.js";
-import { counterOptions, scriptOptions } from "./options/script-options.js";
+import { FinalReport } from "./final-report.js";
+import { compilerOptions } from "../operations/inputs.js";
+import { probeOptions } from "./options/script-options.js";
 import { readInputs, type InputOptions } from "./options/inputs.js";
-import { reportSettings, type ReportOptions, type ReportSettings } from "./options/report-options.js";
+import type { ReportOptions } from "./options/report-options.js";
 import { UsageError } from "./options/usage-error.js";
 import { progressBar } from "./terminal/progress.js";
 import { TrapLog } from "./terminal/trap-log.js";
@@ -22,7 +23,12 @@ const [SLOW_MS, LARGE_MODULE] = [2000, 100_000];
 const NAMES_LISTED = 8;
 
 export type AttachOptions = InputOptions &
-  ReportOptions & { readonly report?: string; readonly record?: string; readonly "no-cache"?: boolean };
+  ReportOptions & {
+    readonly report?: string;
+    readonly record?: string;
+    readonly "no-cache"?: boolean;
+    readonly "--"?: unknown[];
+  };
 
 export interface Attachment {
   readonly session: Session;
@@ -72,16 +78,11 @@ function explainNoReport({ catalog, epoch }: Session, whyNone: string): void {
   else warn(epoch > 0 ? "nothing has run since the reset, so there is no report" : "there is no report");
 }
 
-async function requireFormat(
-  { format }: ReportSettings,
-  variables: readonly PlannedVariable[],
-): Promise<void> {
-  if (format === undefined || ["table", "json", "html", "csv"].includes(format)) return;
-  (await import("../report/render.js")).requireWritable(format, {}, variables);
-}
+/** The words of a command, also those after `=` and those inside the script of `sh -c`. */
+const filesNamedIn = (command: readonly unknown[] = []): string[] =>
+  command.map(String).flatMap((word) => [word, ...word.split(/[\s=;&|<>"']+/)]);
 
 export async function attach(argv: AttachOptions, words: readonly string[]): Promise<Attachment> {
-  const settings = reportSettings(argv, argv.report);
   const inputs = readInputs(argv, words, false);
   const { only, "debug-file": debugFile } = argv;
   if (inputs.app)
@@ -95,20 +96,21 @@ export async function attach(argv: AttachOptions, words: readonly string[]): Pro
   if (debugFile !== undefined && !only)
     throw new UsageError("--debug-file describes one module", "name that with --only");
   if (debugFile !== undefined) readInput(debugFile);
-  if (argv.report !== undefined) checkOutputPath(argv.report, inputs.paths);
+  const finalReport = new FinalReport(argv, [...inputs.paths, ...filesNamedIn(argv["--"])]);
+  const { settings } = finalReport;
   const isChosen = globMatcher(only?.flatMap((glob) => [glob, ...glob.split("|")]) ?? ["*"]);
 
-  const probing = { ...scriptOptions(inputs, argv), ...counterOptions(argv) };
+  const probing = compilerOptions(probeOptions(inputs, argv));
   const builder = new Builder(!argv["no-cache"], showProgress);
   const { hasEnding, reportVariables, diagnostics } = await builder.check(probing);
   showDiagnostics(diagnostics);
-  await requireFormat(settings, reportVariables);
+  await finalReport.requireWritable([], reportVariables);
   const traps = new TrapLog();
   const recording = argv.record === undefined ? undefined : await import("./recording-folder.js");
   const recordings = recording?.openRecordings(argv.record!);
   const job = { probing, hasEnding, isRecorded: recordings !== undefined, takesPlumbing: only !== undefined };
   const session = new Session(
-    new Catalog(builder, job, { isChosen, debugFile }),
+    new Catalog(builder, job, { isChosen, debugFile, sourceRoots: settings.sourceRoots }),
     {
       warn: (warning) => showDiagnostics([warning]),
       trap: ({ bytes, debugFiles }, reason) => traps.add(reason, { bytes, ...debugFiles }),
@@ -118,14 +120,14 @@ export async function attach(argv: AttachOptions, words: readonly string[]): Pro
   );
 
   async function conclude(whyNone: string): Promise<boolean> {
-    const { showFinalReport } = await import("./final-report.js");
     const { report } = session;
     await traps.close();
     showDiagnostics(warningsOf(session.probed, diagnostics));
-    const isShown =
-      report.modules.length === 0 ||
-      !hasScript ||
-      (await showFinalReport(report, settings, argv.report, report.modules));
+    const isShown = await finalReport.show({
+      ...report,
+      hasReport: hasScript && report.modules.length > 0,
+      diagnostics,
+    });
     for (const loss of session.losses) warn(loss);
     recording?.closeRecordings(recordings!, session);
     if (report.modules.length === 0) explainNoReport(session, whyNone);

@@ -111,7 +111,7 @@ function chooseCommand(words: readonly string[]): [Command, readonly string[]] {
 
 function explain(error: unknown, command?: Command): number {
   if (error instanceof UsageError) {
-    const hint = error.hint ?? `\`whamm ${command?.name} --help\` lists the options`;
+    const hint = error.diagnostics[0].hint ?? `\`whamm ${command?.name} --help\` lists the options`;
     showDiagnostics([diagnostic("error", error.message, hint)]);
     return BAD_USAGE;
   }

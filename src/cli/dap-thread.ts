@@ -7,7 +7,7 @@ import type { AdapterData } from "../debug/adapter/messages.js";
 import { serveEditor, type FrontEnd } from "../debug/adapter/service.js";
 import type { Session } from "../debug/session.js";
 import { openSession } from "./debug-session.js";
-import type { ThreadSettings } from "./debugging.js";
+import type { ThreadSettings } from "../operations/debugging.js";
 import { statOf } from "./files/input-file.js";
 
 const data = workerData as AdapterData<ThreadSettings>;

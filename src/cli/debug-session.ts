@@ -4,7 +4,7 @@ import { Session, type SessionSettings } from "../debug/session.js";
 import { readRecording } from "../replay/file.js";
 import { withDebugFile } from "../symbols/debug-file.js";
 import { scanModule } from "../wasm/input.js";
-import type { ThreadSettings } from "./debugging.js";
+import type { ThreadSettings } from "../operations/debugging.js";
 import { sourceFilesUnder } from "./files/source-files.js";
 
 export function openSession(

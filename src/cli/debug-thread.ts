@@ -3,7 +3,7 @@ import { workerData } from "node:worker_threads";
 import { complete, execute } from "../debug/commands/index.js";
 import { serve, type ThreadData } from "../debug/thread.js";
 import { openSession } from "./debug-session.js";
-import type { ThreadSettings } from "./debugging.js";
+import type { ThreadSettings } from "../operations/debugging.js";
 import { showDiagnostics, STDOUT, write } from "./terminal/streams.js";
 
 serve(() => {

@@ -2,11 +2,17 @@
 import { mkdtempSync, existsSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { WhammError } from "../diagnostics/diagnostic.js";
-import type { Report } from "../run/program.js";
-import type { ReportSettings } from "./options/report-options.js";
-import { deliver, showRows, type ShownModule } from "./reporting.js";
-import { succeeds, warn } from "./terminal/streams.js";
+import { fail, WhammError } from "../diagnostics/diagnostic.js";
+import { checkResultPath, refuseSharedPath, setAside, startOf } from "../files/output-checks.js";
+import { pathsOf } from "../operations/inputs.js";
+import type { Findings, ModuleOfReport } from "../operations/options.js";
+import { isRecording, MAGIC } from "../replay/signature.js";
+import type { PlannedVariable } from "../report/render.js";
+import { reportSettings, type ReportOptions, type ReportSettings } from "./options/report-options.js";
+import { showDiagnostics, succeeds, warn } from "./terminal/streams.js";
+
+/** These take any report, so the code that writes them need not be loaded ahead of a run. */
+const GENERAL_FORMATS = [undefined, "table", "json", "html", "csv"];
 
 /** In the current folder, and then among the temporary files. No file is replaced. */
 function* sparePaths(extension: string): Iterable<string> {
@@ -32,21 +38,71 @@ async function rescue(extension: string, save: (path: string) => unknown, hint?:
   warn("the report is lost, since neither this folder nor that for temporary files takes it");
 }
 
-/** False if it could not be written as asked. It then goes to a file that a warning names. */
-export async function showFinalReport(
-  { rows, text }: Report,
-  settings: ReportSettings,
-  path: string | undefined,
-  modules: ShownModule | readonly ShownModule[],
-): Promise<boolean> {
-  const isCustom = text !== undefined && settings.format === undefined;
-  const show = async (): Promise<void> =>
-    isCustom ? deliver(text, path) : showRows(rows, settings, path, modules);
-  if (await succeeds(show)) return true;
-  if (isCustom) await rescue(".txt", (spare) => deliver(text, spare));
-  else {
-    const save = (spare: string): unknown => showRows(rows, { ...settings, format: "json" }, spare, modules);
-    await rescue(".json", save, "`whamm report` makes any format from it");
+export function checkReportPath(path: string, inputs: readonly string[]): void {
+  checkResultPath(path, inputs);
+  if (isRecording(startOf(path, MAGIC.length)))
+    fail(`writing ${path} would overwrite a recording`, "choose another output path");
+}
+
+export class FinalReport {
+  readonly settings: ReportSettings;
+  /** Without one, the report goes to standard error. */
+  private readonly path?: string;
+
+  /** Refuses a path that cannot be written, or that would destroy one of the `inputs`. */
+  constructor(
+    argv: ReportOptions & { readonly report?: string; readonly record?: string },
+    private readonly inputs: readonly string[],
+  ) {
+    this.path = argv.report;
+    this.settings = reportSettings(argv, this.path);
+    this.checkPath([]);
+    if (this.path !== undefined) refuseSharedPath(this.path, argv.record);
   }
-  return false;
+
+  private checkPath(modules: readonly ModuleOfReport[]): void {
+    if (this.path !== undefined) checkReportPath(this.path, [...this.inputs, ...modules.flatMap(pathsOf)]);
+  }
+
+  /** Refuses ahead of the run what is sure to fail after it. A format is of use if it fits one of the modules. */
+  async requireWritable(
+    modules: readonly ModuleOfReport[],
+    variables?: readonly PlannedVariable[],
+  ): Promise<void> {
+    this.checkPath(modules);
+    const { format, sources } = this.settings;
+    if (!variables || (GENERAL_FORMATS.includes(format) && !sources)) return;
+    const { requireWritable } = await import("../report/render.js");
+    for (const module of modules.length > 0 ? modules : [{}]) {
+      try {
+        return requireWritable(format, { name: module.path, ...module }, variables, sources);
+      } catch (error) {
+        if (!(error instanceof WhammError) || module === modules.at(-1) || modules.length === 0) throw error;
+      }
+    }
+  }
+
+  /** False if it could not be written as asked. It then goes to a file that a warning names. */
+  async show({ hasReport, rows, text, modules }: Findings): Promise<boolean> {
+    const { path, settings } = this;
+    // The run may have read or written files that were not known before it.
+    const mayWrite = await succeeds(() => this.checkPath(modules));
+    const setOldAside = (): void => showDiagnostics(path !== undefined && mayWrite ? setAside(path) : []);
+    if (!hasReport) {
+      setOldAside();
+      return true;
+    }
+    const { deliver, showRows } = await import("./reporting.js");
+    const isCustom = text !== undefined && settings.format === undefined;
+    const write = (): unknown => (isCustom ? deliver(text, path) : showRows(rows, settings, path, modules));
+    if (mayWrite && (await succeeds(write))) return true;
+    setOldAside();
+    if (isCustom) await rescue(".txt", (spare) => deliver(text, spare));
+    else {
+      const save = (spare: string): unknown =>
+        showRows(rows, { ...settings, format: "json" }, spare, modules);
+      await rescue(".json", save, "`whamm report` makes any format from it");
+    }
+    return false;
+  }
 }

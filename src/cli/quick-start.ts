@@ -1,6 +1,8 @@
 // V8 checks all of Binaryen ahead, starts to optimise its largest functions at once, and a process cannot end until it
 // has. For a small module that takes longer than all the rest.
 import { binaryenStart } from "../compiler/ir/start.js";
+import type { Progress } from "../operations/options.js";
+import { progressBar } from "./terminal/progress.js";
 
 const SMALL_BYTES = 2 ** 18;
 const TIERING = ["wasm-dynamic-tiering", "wasm-tier-up"];
@@ -24,16 +26,20 @@ const startQuickly: typeof binaryenStart.instantiate = (bytes, imports) => {
   }
 };
 
-/** Runs `action` with only V8's quick compiler for Wasm, if the module is small and Node has no flags of the user's. */
-export async function withoutOptimising<T>(moduleBytes: number, action: () => Promise<T>): Promise<T> {
-  if (moduleBytes > SMALL_BYTES || process.execArgv.length > 0) return action();
+/** Leaves V8 only its quick compiler for Wasm, until the function that this returns is called. */
+function suspendOptimising(): () => void {
   const { instantiate } = binaryenStart;
   binaryenStart.instantiate = startQuickly;
   if (hasStarted) setFlags(TIERING, false);
-  try {
-    return await action();
-  } finally {
+  return () => {
     binaryenStart.instantiate = instantiate;
     if (hasStarted) setFlags(TIERING, true);
-  }
+  };
+}
+
+/** For a module that this thread instruments: a quick start if it is small, and a progress bar if it is large. */
+export function watchInstrumenting(name: string, size: number): Progress | undefined {
+  if (size > SMALL_BYTES) return progressBar(`instrumenting ${name}`, size);
+  // Flags that the user gave to Node must stay as they are.
+  return process.execArgv.length > 0 ? undefined : { update() {}, clear: suspendOptimising() };
 }

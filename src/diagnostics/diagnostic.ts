@@ -23,6 +23,8 @@ export interface Diagnostic {
   readonly severity: "error" | "warning";
   readonly message: string;
   readonly position?: Position;
+  /** Further lines, such as the calls that led to a trap. */
+  readonly notes?: readonly string[];
   /** The way out. */
   readonly hint?: string;
 }
@@ -33,6 +35,13 @@ export class WhammError extends Error {
 
   constructor(readonly diagnostics: readonly Diagnostic[]) {
     super(diagnostics.find(({ severity }) => severity === "error")?.message);
+  }
+}
+
+/** Options that make no sense together, whatever the files hold. */
+export class UsageError extends WhammError {
+  constructor(message: string, hint?: string) {
+    super([diagnostic("error", message, hint)]);
   }
 }
 

@@ -24,8 +24,8 @@ function excerpt({ file, line, column, length, lineText }: Position, hint: strin
   ];
 }
 
-export function renderDiagnostic({ severity, message, position, hint = "" }: Diagnostic): string {
-  const lines = [`${severity}: ${printable(message)}`];
+export function renderDiagnostic({ severity, message, position, notes = [], hint = "" }: Diagnostic): string {
+  const lines = [`${severity}: ${printable(message)}`, ...notes.map((note) => `  ${printable(note)}`)];
   if (position) lines.push(...excerpt(position, printable(hint)));
   else if (hint) lines.push(`  hint: ${printable(hint)}`);
   return lines.join("\n") + "\n";

@@ -1,20 +1,20 @@
 // A run under our own WASI that is recorded as it goes. That WASI says what it writes, so the module needs no change.
 import { diagnostic, type Diagnostic } from "../diagnostics/diagnostic.js";
+import { writing } from "../files/system-error.js";
 import type { Controls } from "../run/interruption/visits.js";
 import { exportsOf } from "../run/load.js";
 import { loadProgram, runLoaded, type Outcome, type Program } from "../run/program.js";
 import { exitStatusOf } from "../run/wasi.js";
-import { appendPart } from "./file.js";
+import { appendPart, createRecording } from "./file.js";
 import type { RecordingPlan } from "./record/plan.js";
 import { Recorder } from "./record/recorder.js";
 
 export interface RecordedProgram extends Program {
-  /** The file has its head already. */
-  readonly record: { readonly path: string; readonly plan: RecordingPlan };
+  readonly record: { readonly path: string; readonly head: Uint8Array; readonly plan: RecordingPlan };
 }
 
 export function runRecorded(program: RecordedProgram, attend?: (controls: Controls) => void): Outcome {
-  const { path, plan } = program.record;
+  const { path, head, plan } = program.record;
   const notes: Diagnostic[] = [];
   const sink = {
     write: (part: Uint8Array) => appendPart(path, part),
@@ -30,15 +30,17 @@ export function runRecorded(program: RecordedProgram, attend?: (controls: Contro
   });
   const exports = { ...loaded.instance.exports, ...recorder.connect(exportsOf(loaded)) };
   const seen = { ...loaded, instance: { exports }, start: () => recorder.start(loaded.start) };
-  const outcome = runLoaded(seen, program.invocation, (controls) =>
+  const outcome = runLoaded(seen, program.invocation, (controls) => {
+    // Only now is it sure that the program starts, so an earlier recording may go.
+    writing(path, () => createRecording(path, head));
     attend?.({
       ...controls,
       stop(status) {
         recorder.close("the run was stopped from outside");
         return { ...controls.stop(status), notes };
       },
-    }),
-  );
+    });
+  });
   if (outcome.trap) recorder.close();
   else recorder.exit(outcome.status);
   return { ...outcome, notes };

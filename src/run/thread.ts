@@ -11,37 +11,12 @@ export const STACK_MEGABYTES = 16;
 /** Most visits to a program with heavy probes land in the runtime, so the first ones follow each other at once. */
 const QUICK_TRIES = 1000;
 
-/** This path holds from dist/run and from the bundle in dist/cli. */
-const CORE_MODULE_THREAD = new URL("../run/thread-bundle.js", import.meta.url);
-
-interface Started {
-  readonly worker: Worker;
-  /** The thread ends only once this is 1. */
-  readonly mayEnd: Int32Array;
-}
-
-const spares = new Map<URL, Started>();
-
-function startThread(main: URL): Started {
-  const mayEnd = new Int32Array(new SharedArrayBuffer(4));
-  const resourceLimits = { stackSizeMb: STACK_MEGABYTES };
-  return { worker: new Worker(main, { workerData: mayEnd, resourceLimits }), mayEnd };
-}
-
-/** Starts a thread ahead of time, so that it loads while the module is read and instrumented. */
-export function warmThread(main = CORE_MODULE_THREAD): void {
-  const started = startThread(main);
-  started.worker.unref();
-  spares.set(main, started);
-}
-
-function threadFor(program: object, main: URL): Started {
-  const started = spares.get(main) ?? startThread(main);
-  spares.delete(main);
-  started.worker.ref();
-  started.worker.postMessage(program);
-  return started;
-}
+/** The files that a thread may run. These paths hold from dist/run and from the bundle in dist/cli. */
+export const THREAD_FILE = {
+  module: new URL("../run/thread-bundle.js", import.meta.url),
+  component: new URL("../run/component/thread-main.js", import.meta.url),
+  recording: new URL("../replay/thread-bundle.js", import.meta.url),
+};
 
 export class ProgramThread {
   readonly outcome: Promise<Outcome>;
@@ -55,9 +30,13 @@ export class ProgramThread {
   private hasEnded = false;
 
   /** `main` is a file that calls `superviseRun`, and gets `program` from `receiveProgram`. */
-  constructor(program: object, main = CORE_MODULE_THREAD) {
-    const { worker, mayEnd } = threadFor(program, main);
-    this.worker = worker;
+  constructor(program: object, main = THREAD_FILE.module) {
+    // The thread ends only once this is 1.
+    const mayEnd = new Int32Array(new SharedArrayBuffer(4));
+    const resourceLimits = { stackSizeMb: STACK_MEGABYTES };
+    // The flags of the caller's Node, such as `--eval`, are not for this thread.
+    this.worker = new Worker(main, { workerData: mayEnd, resourceLimits, execArgv: [] });
+    this.worker.postMessage(program);
     this.outcome = new Promise<Outcome>((resolve, reject) => {
       this.worker.once("error", reject).on("message", (reply: Reply) => {
         if ("rows" in reply) this.onRows?.(reply.rows);

@@ -1,7 +1,7 @@
 import { existsSync, lstatSync, readdirSync, statSync, symlinkSync, chmodSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { describe, expect, it } from "vitest";
-import { writeOutputs } from "../../src/cli/files/output-file.js";
+import { writeOutputs } from "../../src/files/output-file.js";
 import { assemble } from "../../src/wasm/text.js";
 import { COUNT_HELLOS, HELLO_TWICE } from "./programs.js";
 import { NODES, workspace } from "./whamm.js";

@@ -4,8 +4,9 @@ import type { Argv } from "yargs";
 import { fail } from "../../diagnostics/diagnostic.js";
 import { Adapter, type Launcher } from "../../debug/adapter/adapter.js";
 import type { LaunchArguments } from "../../debug/adapter/messages.js";
-import { readProgram } from "../debugging.js";
-import { statOf } from "../files/input-file.js";
+import { readInput, statOf } from "../../files/input-file.js";
+import { prepareDebugging } from "../../operations/debugging.js";
+import { programOptions } from "../options/program-options.js";
 
 export const options = (yargs: Argv): Argv =>
   yargs.epilogue("An editor starts this, and names the program in its `launch` request.");
@@ -32,18 +33,22 @@ function variables(args: LaunchArguments): string[] | undefined {
 const launch: Launcher = async (args) => {
   const cwd = text(args, "cwd");
   if (cwd) process.chdir(statOf(cwd)?.isDirectory() ? cwd : fail(`\`cwd\` is not a folder: ${cwd}`));
-  const given = {
-    app: text(args, "program") || fail("`program` is missing", "name the module or the recording"),
-    "--": list(args, "args"),
-    invoke: typeof args.invoke === "string" ? (args.invoke.match(/\S+/g) ?? undefined) : list(args, "invoke"),
-    dir: list(args, "dirs"),
-    env: variables(args),
-    "source-root": list(args, "sourceRoots"),
-    "debug-file": text(args, "debugFile"),
-  };
+  const { settings, diagnostics } = await prepareDebugging({
+    app: readInput(text(args, "program") || fail("`program` is missing", "name the module or the recording")),
+    ...programOptions({
+      "--": list(args, "args"),
+      invoke:
+        typeof args.invoke === "string" ? (args.invoke.match(/\S+/g) ?? undefined) : list(args, "invoke"),
+      dir: list(args, "dirs"),
+      env: variables(args),
+    }),
+    sourceRoots: list(args, "sourceRoots"),
+    debugPath: text(args, "debugFile"),
+    inputPath: text(args, "stdin"),
+  });
   // This path holds for the bundle too.
   const script = createRequire(import.meta.url).resolve("#dap-thread");
-  return { script, ...(await readProgram(given, text(args, "stdin"))) };
+  return { script, settings, warnings: diagnostics };
 };
 
 export function handler(): Promise<void> {

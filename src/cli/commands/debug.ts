@@ -6,9 +6,10 @@ import type { Argv, InferredOptionTypes } from "yargs";
 import { printable } from "../../diagnostics/render.js";
 import { takeCommands } from "../../debug/prompt.js";
 import { SessionThread } from "../../debug/thread.js";
-import { readProgram } from "../debugging.js";
+import { readInput } from "../../files/input-file.js";
+import { prepareDebugging } from "../../operations/debugging.js";
 import { MANY, ONE } from "../options/option-kinds.js";
-import { PROGRAM_OPTIONS, type ProgramOptions } from "../options/program-options.js";
+import { PROGRAM_OPTIONS, programOptions, type ProgramArguments } from "../options/program-options.js";
 import { makeStreamsBlocking, showDiagnostics, STDOUT, warn, write } from "../terminal/streams.js";
 
 const STDIN = 0;
@@ -18,7 +19,7 @@ const OPTIONS = {
   "debug-file": { ...ONE, describe: "DWARF or a source map, for a module that was stripped of it" },
 } as const;
 
-type Options = InferredOptionTypes<typeof OPTIONS> & ProgramOptions & { readonly app: string };
+type Options = InferredOptionTypes<typeof OPTIONS> & ProgramArguments & { readonly app: string };
 
 export const options = (yargs: Argv): Argv<Options> =>
   yargs
@@ -37,8 +38,14 @@ function programInput(): string | undefined {
 }
 
 export async function handler(argv: Options): Promise<void> {
-  const { settings, warnings } = await readProgram(argv, programInput());
-  showDiagnostics(warnings);
+  const { settings, diagnostics } = await prepareDebugging({
+    ...programOptions(argv),
+    app: readInput(argv.app),
+    debugPath: argv["debug-file"],
+    sourceRoots: argv["source-root"],
+    inputPath: programInput(),
+  });
+  showDiagnostics(diagnostics);
   makeStreamsBlocking();
   // This path holds for the bundle too.
   const thread = new SessionThread(createRequire(import.meta.url).resolve("#debug-thread"), settings);

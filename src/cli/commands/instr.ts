@@ -2,18 +2,35 @@
 import type { Argv, InferredOptionTypes } from "yargs";
 import { printable } from "../../diagnostics/render.js";
 import { compileMonitor } from "../../compiler/monitor.js";
-import type { InstrumentResult, MonitorOptions, MonitorResult } from "../../compiler/options.js";
+import type {
+  InstrumentOptions,
+  InstrumentResult,
+  MonitorOptions,
+  MonitorResult,
+} from "../../compiler/options.js";
+import type { InputFile } from "../../files/input-file.js";
+import { checkOutputPath, refuseSharedPath } from "../../files/output-checks.js";
+import { streamAt, writeOutputs, type OutputFile } from "../../files/output-file.js";
+import { sidePath } from "../../files/side-files.js";
+import { compilerOptions, debugFilesOf, pathsOf } from "../../operations/inputs.js";
+import { OperationLog, type ProbeOptions } from "../../operations/options.js";
 import { counted } from "../../report/value-text.js";
 import { holdsComponent, printComponent } from "../../wasm/component/text.js";
 import { columns } from "../terminal/columns.js";
 import { inputOptions, readInputs, requireApp, type InputOptions, type Inputs } from "../options/inputs.js";
-import { debugFilesOf, instrumentInputs } from "../instrumenting.js";
-import { scriptOptions } from "../options/script-options.js";
+import { watchInstrumenting } from "../quick-start.js";
+import { probeOptions } from "../options/script-options.js";
 import { FLAG, ONE } from "../options/option-kinds.js";
-import { checkOutputPath, streamAt, writeOutputs, type OutputFile } from "../files/output-file.js";
 import { outputMapFile, outputMapUrl } from "../files/output-map.js";
-import { sidePath } from "../files/side-files.js";
-import { isTerminal, showDiagnostics, STDERR, STDOUT, warn, write } from "../terminal/streams.js";
+import {
+  isTerminal,
+  showDiagnostic,
+  showDiagnostics,
+  STDERR,
+  STDOUT,
+  warn,
+  write,
+} from "../terminal/streams.js";
 import { UsageError } from "../options/usage-error.js";
 
 const OWN_OPTIONS = {
@@ -126,11 +143,46 @@ function partsToKeep(argv: Options): Partial<MonitorOptions> {
 
 async function writeMonitor(argv: Options, inputs: Inputs, path: string): Promise<void> {
   if (inputs.app) warn(`${inputs.app.path} is not used: with --wei, the engine is given the module`);
-  const result = await compileMonitor({ ...scriptOptions(inputs, argv), ...partsToKeep(argv) });
+  const { script, parameters, libs, importNames, linkStrategy } = compilerOptions(probeOptions(inputs, argv));
+  const result = await compileMonitor({
+    script,
+    parameters,
+    libs,
+    importNames,
+    linkStrategy,
+    ...partsToKeep(argv),
+  });
   showDiagnostics(result.diagnostics);
   if (argv.metrics) showMetrics(result);
   writeOutputs(await encode([[path, result.wasm]], argv.emit === "wat"));
   if (isTerminal(STDERR) && !streamAt(path)) write(STDERR, `wrote ${printable(path)}\n`);
+}
+
+/** The debug files of a module, or of those in a component: as the compiler takes them, and their paths. */
+async function findDebugFiles(
+  app: InputFile,
+  probing: ProbeOptions,
+): Promise<[Partial<InstrumentOptions>, readonly string[]]> {
+  const log = new OperationLog(showDiagnostic);
+  if (!holdsComponent(app.bytes)) {
+    const { sourceMap, debugFile } = debugFilesOf(app, probing, log);
+    return [{ sourceMap, debugFile }, pathsOf(app)];
+  }
+  const { componentOptions, reportedModules } = await import("../../operations/component-modules.js");
+  const modules = await reportedModules(app, probing, log);
+  return [componentOptions(modules, probing), modules.flatMap(pathsOf)];
+}
+
+async function instrumentFile(
+  { path, bytes }: InputFile,
+  more: Partial<InstrumentOptions>,
+): Promise<InstrumentResult> {
+  const { instrument } = await import("../../compiler/instrument.js");
+  const progress = watchInstrumenting(path, bytes.length);
+  const settings = { ...more, app: bytes, appName: path, onProgress: progress?.update };
+  const result = await instrument(settings).finally(progress?.clear);
+  showDiagnostics(result.diagnostics);
+  return result;
 }
 
 export async function handler(argv: Options, words: readonly string[]): Promise<void> {
@@ -146,10 +198,11 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
   const hasMap = argv["source-map"] && !argv["dry-run"];
   if (hasMap && holdsComponent(app.bytes))
     throw new UsageError("--source-map is for a core module, and this is a component");
-  const result = await instrumentInputs(inputs, argv, {
-    ...(holdsComponent(app.bytes)
-      ? await (await import("../component-inputs.js")).componentOptionsOf(app, argv)
-      : debugFilesOf(app, argv)),
+  const probing = probeOptions(inputs, argv);
+  const [debugFiles, debugPaths] = await findDebugFiles(app, probing);
+  const result = await instrumentFile(app, {
+    ...compilerOptions(probing),
+    ...debugFiles,
     reportAt: argv["report-at"],
     ...partsToKeep(argv),
     dryRun: argv["dry-run"],
@@ -165,7 +218,10 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
   const binaries: Binaries = [[path, result.wasm], ...sides];
   const files = await encode(binaries, argv.emit === "wat");
   if (result.outputMap !== undefined) files.push(outputMapFile(path, result.outputMap));
-  for (const side of files.slice(1)) checkOutputPath(side.path, inputs.paths);
+  for (const [at, file] of files.entries()) {
+    checkOutputPath(file.path, [...inputs.paths, ...debugPaths]);
+    for (const earlier of files.slice(0, at)) refuseSharedPath(file.path, earlier.path);
+  }
   writeOutputs(files);
   if (isTerminal(STDERR) && !streamAt(path)) {
     const paths = printable(files.map((file) => file.path).join(", "));

@@ -37,6 +37,8 @@ export interface Library extends InputFile {
 
 export interface Inputs {
   readonly app?: InputFile;
+  /** Where `app` is a recording, any further ones. */
+  readonly moreRecordings: readonly InputFile[];
   /** In the order of the command line. */
   readonly scripts: readonly Source[];
   readonly libraries: readonly Library[];
@@ -77,16 +79,17 @@ function roleOf(file: InputFile): "module" | "script" | undefined {
   return looksLikeWat(sourceOf(file).text) ? "module" : undefined;
 }
 
-function chooseApp(files: readonly InputFile[], named: string | undefined): InputFile | undefined {
+/** One module, or any number of recordings. */
+function chooseApps(files: readonly InputFile[], named: string | undefined): InputFile[] {
   const modules = files.filter((file) => roleOf(file) === "module");
   if (named !== undefined) modules.unshift(readInput(named));
-  if (modules.length > 1) {
+  if (modules.length > 1 && !modules.every(({ bytes }) => isRecording(bytes))) {
     throw new UsageError(
       `${modules[0].path} and ${modules[1].path} are both modules`,
       "pass one; a library goes after --user-libs, and an output path after -o",
     );
   }
-  return modules[0] ?? files.findLast((file) => roleOf(file) === undefined);
+  return modules.length > 0 ? modules : files.filter((file) => roleOf(file) === undefined).slice(-1);
 }
 
 function scriptIn(file: InputFile): Source {
@@ -127,7 +130,8 @@ function parseParameter(text: string): [string, string] {
 export function readInputs(options: InputOptions, words: readonly string[], takesApp = true): Inputs {
   const parameters = Object.fromEntries((options.define ?? []).map(parseParameter));
   const files = (options.files ?? []).map(readInput);
-  const app = chooseApp(takesApp ? files : files.filter((file) => roleOf(file)), options.app);
+  const apps = chooseApps(takesApp ? files : files.filter((file) => roleOf(file)), options.app);
+  const [app, ...moreRecordings] = apps;
   if (options.only && takesApp && app && !holdsComponent(app.bytes))
     throw new UsageError(`--only chooses among the modules of a component, and ${app.path} is none`);
   if (app && extname(app.path) === ".wrec" && !isRecording(app.bytes))
@@ -142,16 +146,19 @@ export function readInputs(options: InputOptions, words: readonly string[], take
     }),
     ...probes.map((name) => [positionOf(name, ["-p", "--probe"]), readyProbe(name)] as const),
     ...files
-      .filter((file) => file !== app)
+      .filter((file) => !apps.includes(file))
       .map((file) => [positionOf(file.path, []), scriptIn(file)] as const),
   ];
   const scripts = placed.sort(([left], [right]) => left - right).map(([, source]) => source);
   const libraries = readLibraries(options["user-libs"] ?? []);
-  const paths = [...named, ...[...files, ...(app ? [app] : []), ...libraries].map(({ path }) => path)];
-  return { app, scripts, libraries, parameters, paths };
+  const paths = [...named, ...[...files, ...apps, ...libraries].map(({ path }) => path)];
+  if (options["debug-file"] !== undefined) paths.push(options["debug-file"]);
+  return { app, moreRecordings, scripts, libraries, parameters, paths };
 }
 
 export function requireApp({ app }: Inputs): InputFile {
   if (!app) throw new UsageError("no module is given", "pass a .wasm or .wat file");
   return app;
 }
+
+export const requireApps = (inputs: Inputs): InputFile[] => [requireApp(inputs), ...inputs.moreRecordings];

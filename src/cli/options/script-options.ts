@@ -1,25 +1,25 @@
-// What a command line says of its scripts, whatever the module.
-import type { InstrumentOptions, MonitorOptions } from "../../compiler/options.js";
+// What a command line says of its probes, whatever the module.
+import { UsageError } from "../../diagnostics/diagnostic.js";
+import type { ProbeOptions } from "../../operations/options.js";
 import type { InputOptions, Inputs } from "./inputs.js";
-import { UsageError } from "./usage-error.js";
 
-export function counterOptions(options: InputOptions): Pick<InstrumentOptions, "optimize" | "fastCounts"> {
-  const { O: level = "1", "fast-counts": fastCounts } = options;
+type Arguments = InputOptions & { readonly "no-cache"?: boolean; readonly "source-root"?: readonly string[] };
+
+export function probeOptions({ scripts, libraries, parameters }: Inputs, argv: Arguments): ProbeOptions {
+  const { O: level = "1" } = argv;
   if (!/^[0-3]$/.test(level))
     throw new UsageError(`-O takes a digit, not \`${level}\``, "-O0 turns optimisation off");
-  return { optimize: level !== "0", fastCounts };
-}
-
-/** What both targets take from a command line. */
-export function scriptOptions(
-  { scripts, libraries, parameters }: Inputs,
-  options: InputOptions,
-): MonitorOptions {
   return {
     script: scripts,
     parameters,
-    libs: Object.fromEntries(libraries.map(({ name, bytes }) => [name, bytes])),
+    libs: Object.fromEntries(libraries.map((library) => [library.name, library])),
     importNames: Object.fromEntries(libraries.map(({ name, importName }) => [name, importName])),
-    linkStrategy: options["link-strategy"],
+    linkStrategy: argv["link-strategy"],
+    optimize: level !== "0",
+    fastCounts: argv["fast-counts"],
+    only: argv.only,
+    debugPath: argv["debug-file"],
+    sourceRoots: argv["source-root"],
+    cache: !argv["no-cache"],
   };
 }

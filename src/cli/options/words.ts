@@ -1,9 +1,8 @@
 // The forms of a command line that yargs would misread.
+import { STANDARD_INPUT } from "../../files/input-file.js";
 
 /** `name=path` or `name(import_name)=path`. */
 export const LIBRARY = /^([A-Za-z_]\w*)(?:\(([^)]*)\))?=(.*)$/s;
-
-export const STANDARD_INPUT = "/dev/stdin";
 
 const NEGATIVE_NUMBER = /^-(\.?\d|inf(inity)?$|nan$)/i;
 const FILE_NAME = /\.(wasm|wat|mm)$/i;

@@ -1,4 +1,5 @@
 import { printable } from "../../diagnostics/render.js";
+import type { Progress } from "../../operations/options.js";
 import { shorten } from "../../report/table/cells.js";
 import { isTerminal, STDERR, terminalWidth, write } from "./streams.js";
 
@@ -7,13 +8,8 @@ const SMALLEST_MODULE = 500_000;
 const BAR_WIDTH = 20;
 const CLEAR_LINE = "\r\x1b[K";
 
-export interface ProgressBar {
-  readonly update: (done: number, total: number) => void;
-  readonly clear: () => void;
-}
-
 /** Undefined unless the module is large, and standard error is a terminal that can redraw a line. */
-export function progressBar(title: string, moduleSize: number): ProgressBar | undefined {
+export function progressBar(title: string, moduleSize: number): Progress | undefined {
   if (moduleSize < SMALLEST_MODULE || !isTerminal(STDERR) || process.env.TERM === "dumb") return undefined;
   const label = shorten(
     printable(title),

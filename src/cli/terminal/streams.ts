@@ -1,15 +1,10 @@
-// Standard output and error. Writes are synchronous, so they keep their order with those of a running program.
-import { fstatSync, writeSync } from "node:fs";
-import { fail, WhammError, type Diagnostic } from "../../diagnostics/diagnostic.js";
+// The command's standard streams, and what it says on them.
+import { fstatSync } from "node:fs";
+import { WhammError, type Diagnostic } from "../../diagnostics/diagnostic.js";
 import { renderDiagnostic } from "../../diagnostics/render.js";
-import { codeOf, reasonOf } from "../files/system-error.js";
+import { STDERR, STDOUT, write, writeFully, type Stream } from "../../files/descriptors.js";
 
-export const STDOUT = 1;
-export const STDERR = 2;
-export type Stream = typeof STDOUT | typeof STDERR;
-export type Content = string | Uint8Array | Iterable<string>;
-
-const CHUNK_LENGTH = 64 * 1024;
+export * from "../../files/descriptors.js";
 
 const nodeStream = (stream: Stream): NodeJS.WriteStream =>
   stream === STDOUT ? process.stdout : process.stderr;
@@ -27,44 +22,6 @@ export function makeStreamsBlocking(): void {
   }
 }
 
-function* chunksOf(content: Content): Iterable<Uint8Array> {
-  if (content instanceof Uint8Array) return yield content;
-  let chunk = "";
-  for (const piece of typeof content === "string" ? [content] : content) {
-    chunk += piece;
-    if (chunk.length < CHUNK_LENGTH) continue;
-    yield Buffer.from(chunk);
-    chunk = "";
-  }
-  yield Buffer.from(chunk);
-}
-
-/** Writes it all, or throws the system's error. */
-export function writeFully(descriptor: number, content: Content): void {
-  for (const chunk of chunksOf(content)) {
-    for (let written = 0; written < chunk.length;) {
-      try {
-        written += writeSync(descriptor, chunk, written);
-      } catch (error) {
-        if (codeOf(error) !== "EAGAIN") throw error;
-        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
-      }
-    }
-  }
-}
-
-/** A reader that has gone, as `head` does, is no error. */
-export function write(stream: Stream, content: Content): void {
-  try {
-    writeFully(stream, content);
-  } catch (error) {
-    const code = codeOf(error);
-    if (code === undefined) throw error;
-    if (["EPIPE", "ECONNRESET", "EOF"].includes(code)) return;
-    fail(`cannot write to standard ${stream === STDOUT ? "output" : "error"}: ${reasonOf(error)}`);
-  }
-}
-
 export function showDiagnostics(diagnostics: readonly Diagnostic[]): void {
   try {
     writeFully(STDERR, diagnostics.map(renderDiagnostic));
@@ -72,6 +29,10 @@ export function showDiagnostics(diagnostics: readonly Diagnostic[]): void {
     // There is nowhere left to say so. The exit status still tells.
   }
 }
+
+export const showDiagnostic = (diagnostic: Diagnostic): void => showDiagnostics([diagnostic]);
+
+export const announceReport = (url: string): void => write(STDERR, `the report is at ${url}\n`);
 
 export function warn(message: string, hint?: string): void {
   showDiagnostics([{ severity: "warning", message, hint }]);

@@ -1,6 +1,6 @@
 // The reasons of the traps that scripts raise in another host's modules. That host may catch them, and go on.
-import { STDERR, succeeds, warn, write } from "./streams.js";
-import type { TrappedModule } from "./trap-text.js";
+import { showDiagnostics, warn } from "./streams.js";
+import type { TrappedModule } from "../../run/trap-description.js";
 
 const MOST_SHOWN = 10;
 
@@ -13,9 +13,8 @@ export class TrapLog {
     if (this.shown.has(reason) || this.shown.size >= MOST_SHOWN) return void this.others++;
     this.shown.add(reason);
     this.written = this.written.then(async () => {
-      const { trapText } = await import("./trap-text.js");
-      const text = trapText({ kind: "script", reason, frames: [] }, module);
-      await succeeds(() => write(STDERR, text));
+      const { describeTrap } = await import("../../run/trap-description.js");
+      showDiagnostics([describeTrap({ kind: "script", reason, frames: [] }, module)]);
     });
   }
 

@@ -1,16 +1,17 @@
-import { printable } from "../../diagnostics/render.js";
-import { HOST_EXPORT } from "../../image/exports.js";
-import { ownPathsUnder } from "../../report/source-paths.js";
-import { withCommas } from "../../report/value-text.js";
-import { ADDED_FUNCTION, type Trap } from "../../run/ending.js";
-import { STACK_MEGABYTES } from "../../run/thread.js";
-import { withDebugFile, type DebugFiles } from "../../symbols/debug-file.js";
-import { demangle } from "../../symbols/demangle.js";
-import { readSourceLines, type SourceLines } from "../../symbols/lines/index.js";
-import { placeAt, type Positions } from "../../symbols/positions.js";
-import { frameText, sourceFramesAt } from "../../symbols/source-frames.js";
-import { hasWasmMagic } from "../../wasm/sniffing.js";
-import { findExport, readModule, type WasmModule } from "../../wasm/module.js";
+// A trap as an error, with the calls that led to it in the terms of the source.
+import { diagnostic, type Diagnostic } from "../diagnostics/diagnostic.js";
+import { HOST_EXPORT } from "../image/exports.js";
+import { ownPathsUnder } from "../report/source-paths.js";
+import { withCommas } from "../report/value-text.js";
+import { ADDED_FUNCTION, type Trap } from "./ending.js";
+import { STACK_MEGABYTES } from "./thread.js";
+import { withDebugFile, type DebugFiles } from "../symbols/debug-file.js";
+import { demangle } from "../symbols/demangle.js";
+import { readSourceLines, type SourceLines } from "../symbols/lines/index.js";
+import { placeAt, type Positions } from "../symbols/positions.js";
+import { frameText, sourceFramesAt } from "../symbols/source-frames.js";
+import { hasWasmMagic } from "../wasm/sniffing.js";
+import { findExport, readModule, type WasmModule } from "../wasm/module.js";
 
 /** A place in a script's reason, as `-p heap` writes it: its `fid` and `pc` come last. */
 const PLACE_IN_REASON = /^( +)at .* \[(\d+):(\d+)\]$/;
@@ -61,12 +62,11 @@ function headline({ kind, reason, overflowedStack }: Trap): string {
 const hasOwnTrace = ({ kind, reason }: Trap): boolean =>
   kind === "script" && reason.split("\n").some((line) => PLACE_IN_REASON.test(line));
 
-/** Indented, so that none can pass for a message of ours. */
 function reasonLines(lines: readonly string[], symbols: Symbols | undefined): string[] {
   return lines.flatMap((line) => {
     const [, indent, fid, pc] = PLACE_IN_REASON.exec(line) ?? [];
-    if (!indent || !symbols) return [line.startsWith("  ") ? line : `  ${line}`];
-    return framesAt(symbols, Number(fid), Number(pc)).map((frame) => `${indent}in ${frame}`);
+    if (!indent || !symbols) return [line.replace(/^ {2}/, "")];
+    return framesAt(symbols, Number(fid), Number(pc)).map((frame) => `${indent.slice(2)}in ${frame}`);
   });
 }
 
@@ -88,31 +88,27 @@ function engineFrames({ frames, places }: Trap, symbols?: Symbols, positions?: P
   });
 }
 
-function describe(trap: Trap, symbols?: Symbols, positions?: Positions): string {
+function describe(trap: Trap, symbols?: Symbols, positions?: Positions): Diagnostic {
   const further = trap.kind === "script" ? trap.reason.split("\n").slice(1) : [];
   const calls = hasOwnTrace(trap) ? [] : engineFrames(trap, symbols, positions);
   const frames = calls.filter((call, index) => call.join() !== calls[index - 1]?.join()).flat();
-  const lines = [
-    `error: ${headline(trap)}`,
-    ...reasonLines(further, symbols),
-    ...frames.map((frame) => `  in ${frame}`),
-  ];
-  if (trap.overflowedStack !== undefined)
-    lines.push(
-      `  hint: recurse less, or link with a larger stack, as in \`-Wl,-z,stack-size=${Math.max(ROOMY_STACK, 2 * trap.overflowedStack)}\``,
-    );
-  return lines.map((line) => `${printable(line)}\n`).join("");
+  const hint =
+    trap.overflowedStack === undefined
+      ? undefined
+      : `recurse less, or link with a larger stack, as in \`-Wl,-z,stack-size=${Math.max(ROOMY_STACK, 2 * trap.overflowedStack)}\``;
+  const notes = [...reasonLines(further, symbols), ...frames.map((frame) => `in ${frame}`)];
+  return { ...diagnostic("error", headline(trap), hint), notes };
 }
 
 /** The error, and under it the innermost functions of the module that ran. Recursion is shown once. */
-export const trapText = (trap: Trap, ran?: TrappedModule): string => describe(trap, symbolsOf(ran));
+export const describeTrap = (trap: Trap, ran?: TrappedModule): Diagnostic => describe(trap, symbolsOf(ran));
 
 /** For a run of `original` with probes. Tracing its code takes as long as instrumenting did, so it is done only for lines. */
-export async function probedTrapText(
+export async function describeProbedTrap(
   trap: Trap,
   original: TrappedModule,
   trace: () => Promise<Positions | undefined>,
-): Promise<string> {
+): Promise<Diagnostic> {
   const symbols = symbolsOf(original);
   const isWorthIt = symbols?.lines && trap.places?.length && !hasOwnTrace(trap);
   return describe(trap, symbols, (isWorthIt && (await trace())) || new Uint32Array());

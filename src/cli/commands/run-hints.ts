@@ -1,7 +1,7 @@
 // What people type for `run` and do not mean.
 import { extname } from "node:path";
 import { readyProbeNames } from "../../compiler/ready-probes.js";
-import { diagnostic, WhammError } from "../../diagnostics/diagnostic.js";
+import { diagnostic, UsageError, WhammError } from "../../diagnostics/diagnostic.js";
 import type { InputOptions } from "../options/inputs.js";
 import type { ReportSettings } from "../options/report-options.js";
 import { warn } from "../terminal/streams.js";
@@ -21,7 +21,7 @@ export async function withArgumentsHint<T>({ files = [] }: InputOptions, read: (
   try {
     return await read();
   } catch (error) {
-    if (!(error instanceof WhammError)) throw error;
+    if (!(error instanceof WhammError) || error instanceof UsageError) throw error;
     const [first] = error.diagnostics;
     const isUnreadable = (file: string): boolean => first.message.startsWith(`cannot read ${file}:`);
     const probe = files.find((each) => isUnreadable(each) && readyProbeNames().includes(each));

@@ -1,25 +1,25 @@
 // A trap in a component, whose calls may have passed through several modules.
-import type { ComponentTrap } from "../../run/component/trap.js";
-import { printable } from "../../diagnostics/render.js";
+import type { Diagnostic } from "../../diagnostics/diagnostic.js";
+import type { ReportModule } from "../../report/modules.js";
 import type { Positions } from "../../symbols/positions.js";
 import type { InnerModule } from "../../wasm/component/modules.js";
-import type { ShownModule } from "../reporting.js";
-import { probedTrapText, trapText } from "../terminal/trap-text.js";
+import { describeProbedTrap, describeTrap } from "../trap-description.js";
+import type { ComponentTrap } from "./trap.js";
 
 /** Finds where the instrumented code of one module came from. */
 export type TraceModule = (name: string) => Promise<Positions | undefined>;
 
 /** `trace` is present if the `shown` modules were given probes for this run. */
-export async function componentTrapText(
+export async function describeComponentTrap(
   trap: ComponentTrap,
   all: readonly InnerModule[],
-  shown: readonly ShownModule[],
+  shown: readonly ReportModule[],
   trace?: TraceModule,
-): Promise<string> {
-  if (!trap.parts?.length) return trapText(trap);
+): Promise<Diagnostic> {
+  if (!trap.parts?.length) return describeTrap(trap);
   const hasSeveral = all.filter(({ isGenerated }) => !isGenerated).length > 1;
   const traces = new Map<string, ReturnType<TraceModule>>();
-  const texts: string[] = [];
+  const parts: Diagnostic[] = [];
   for (const { module: name, ...part } of trap.parts) {
     const known = shown.find((each) => each.name === name);
     const original = known ?? { bytes: all.find((each) => each.name === name)?.module.bytes };
@@ -27,11 +27,11 @@ export async function componentTrapText(
       if (!traces.has(name)) traces.set(name, trace!(name));
       return traces.get(name)!;
     };
-    const text = known && trace ? await probedTrapText(part, original, traceOnce) : trapText(part, original);
-    const [headline, ...lines] = text.split(/(?<=\n)/);
-    const inModule = (line: string): string => `${line.trimEnd()} [${printable(name)}]\n`;
-    if (texts.length === 0) texts.push(headline);
-    texts.push(...lines.map((line) => (hasSeveral && /^ +in /.test(line) ? inModule(line) : line)));
+    const error =
+      known && trace ? await describeProbedTrap(part, original, traceOnce) : describeTrap(part, original);
+    const inModule = (note: string): string =>
+      hasSeveral && /^ *in /.test(note) ? `${note} [${name}]` : note;
+    parts.push({ ...error, notes: error.notes?.map(inModule) });
   }
-  return texts.join("");
+  return { ...parts[0], notes: parts.flatMap(({ notes }) => notes ?? []) };
 }

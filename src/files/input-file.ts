@@ -1,0 +1,46 @@
+import { readdirSync, readFileSync, statSync, type Stats } from "node:fs";
+import { basename, dirname, resolve } from "node:path";
+import { fail, type Source } from "../diagnostics/diagnostic.js";
+import { didYouMean } from "../diagnostics/suggest.js";
+import { decodeText, normaliseText } from "../wasm/text-encoding.js";
+import { codeOf, reasonOf } from "./system-error.js";
+
+export const STANDARD_INPUT = "/dev/stdin";
+
+export interface InputFile {
+  readonly path: string;
+  readonly bytes: Uint8Array;
+}
+
+/** Undefined for whatever keeps the path from being looked at. */
+export function statOf(path: string): Stats | undefined {
+  try {
+    return statSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+function hintForMissing(path: string): string {
+  try {
+    const spelling = didYouMean(basename(path), readdirSync(dirname(path)));
+    if (spelling) return spelling;
+  } catch {
+    // The folder is missing too.
+  }
+  return `check the path: it leads to ${resolve(path)}`;
+}
+
+export function readInput(path: string): InputFile {
+  try {
+    return { path, bytes: readFileSync(path === STANDARD_INPUT || path === "-" ? 0 : path) };
+  } catch (error) {
+    const hint = codeOf(error) === "ENOENT" ? hintForMissing(path) : "pass a file that you may read";
+    fail(`cannot read ${path}: ${reasonOf(error)}`, hint);
+  }
+}
+
+export const sourceOf = ({ path, bytes }: InputFile): Source => ({
+  name: path,
+  text: normaliseText(decodeText(bytes)),
+});

@@ -1,0 +1,77 @@
+// A run that is recorded, and a run of a recording.
+import { basename } from "node:path";
+import { readyProbe } from "../../compiler/ready-probes.js";
+import type { InputFile } from "../../files/input-file.js";
+import { checkResultPath, setAside } from "../../files/output-checks.js";
+import { readRecording, recordingHead } from "../../replay/file.js";
+import { sharingRefusal } from "../../replay/interface.js";
+import { MANIPULATION_REFUSAL, planRecording } from "../../replay/record/prepare.js";
+import type { RecordedProgram } from "../../replay/recorded-run.js";
+import type { ReplayedProgram } from "../../replay/replay-run.js";
+import { THREAD_FILE } from "../../run/thread.js";
+import type { WasmModule } from "../../wasm/module.js";
+import { debugFilesOf, pathsOf, scriptsOf } from "../inputs.js";
+import type { OperationLog } from "../options.js";
+import { decode, refuseProgramOptions } from "../program.js";
+import { importedLibraries, offeredLibraries } from "./libraries.js";
+import type { RunOptions } from "./options.js";
+import { preparedModule, type Original, type PreparedRun } from "./prepared.js";
+import { addProbes, type Probed } from "./probes.js";
+
+interface Recorded {
+  /** The recording's file. */
+  readonly path: string;
+  readonly original: Original;
+  readonly module: WasmModule;
+  readonly probed?: Probed;
+}
+
+/** A run that cannot be recorded goes ahead as it is. */
+export function withRecording(
+  prepared: PreparedRun,
+  { path, original, module, probed }: Recorded,
+  log: OperationLog,
+): PreparedRun {
+  checkResultPath(path, pathsOf(original));
+  const shared = module.imports.find(({ kind }) => kind !== "function");
+  const plan = probed?.changesProgram
+    ? { refusal: MANIPULATION_REFUSAL }
+    : shared
+      ? { refusal: sharingRefusal(shared.kind) }
+      : planRecording(module);
+  if ("refusal" in plan) {
+    log.warn(`${original.path} is not recorded: ${plan.refusal}`);
+    log.add(setAside(path));
+    return prepared;
+  }
+  const head = recordingHead({ ...original, name: basename(original.path) });
+  const program: RecordedProgram = { ...prepared.program, record: { path, head, plan } };
+  return { ...prepared, program, main: THREAD_FILE.recording };
+}
+
+/** Without its red zones, `heap` leaves the program's addresses as they were recorded. */
+function parametersInReplay(options: RunOptions): RunOptions["parameters"] {
+  const hasHeap = scriptsOf(options).some(({ name }) => name === readyProbe("heap").name);
+  return { ...(hasHeap && { redzone: "0" }), ...options.parameters };
+}
+
+export async function prepareReplay(
+  { path, bytes: recording }: InputFile,
+  options: RunOptions,
+  log: OperationLog,
+): Promise<PreparedRun> {
+  refuseProgramOptions(options, path);
+  const recorded = readRecording(recording, path).module;
+  const { bytes } = recorded;
+  const served = decode({ label: path, bytes }).imports.map(({ module }) => module);
+  // The files that the module names are not looked for, since the recording may come from anywhere.
+  const named = options.debugPath !== undefined && debugFilesOf({ path, bytes }, options, log);
+  const original = { ...recorded, ...named, path };
+  const { sourceMap, debugFile } = original;
+  const host = { attached: true, sourceMap, debugFile, parameters: parametersInReplay(options) };
+  const probed = await addProbes(original, host, options, log);
+  const binary = { label: path, bytes: probed?.wasm ?? bytes };
+  const libraries = await importedLibraries(binary, offeredLibraries(options), served);
+  const program: ReplayedProgram = { ...binary, libraries, recording };
+  return { ...preparedModule(program, original, probed), main: THREAD_FILE.recording };
+}
