@@ -71,7 +71,7 @@ export class Image {
   private readonly columns: { lane: number; hasAddress: boolean }[] = [];
   private readonly scriptRows: (readonly [column: number, address: number])[] = [];
   private readonly rows = new MetadataWriter();
-  private readonly tallies = new TallyWriter();
+  readonly tallies = new TallyWriter();
   /** A function's name is stored only if it has a row. */
   private nextFunction?: { fid: number; fname: string };
 
