@@ -1,25 +1,20 @@
 // Instrumented modules by their content, in the user's cache folder. A cache that cannot be used is a slow run, no error.
 import { createHash } from "node:crypto";
 import * as fs from "node:fs";
-import { homedir } from "node:os";
-import { isAbsolute, join } from "node:path";
+import { join } from "node:path";
+import envPaths from "env-paths";
+import writeAtomically from "write-file-atomic";
 import type { InstrumentOptions, InstrumentResult } from "../compiler/options.js";
 import { seal, unseal, type Envelope } from "./envelope.js";
 
 const DEFAULT_MEGABYTES = 1024;
 const DIGEST_LENGTH = 32;
 /** Nothing else in the folder is ever removed. */
-const OUR_FILE = /^[\da-f]{64}(\.\w+\.tmp)?$/;
+const OUR_FILE = /^[\da-f]{64}(\.\d+)?$/;
 
-export function cacheFolder(): string {
-  const { WHAMM_CACHE_DIR: chosen, XDG_CACHE_HOME: standard, LOCALAPPDATA: local } = process.env;
-  if (chosen) return chosen;
-  const usual =
-    process.platform === "darwin"
-      ? join(homedir(), "Library", "Caches")
-      : (process.platform === "win32" && local) || join(homedir(), ".cache");
-  return join(standard && isAbsolute(standard) ? standard : usual, "whamm-ts", "modules");
-}
+export const USER_CACHE = envPaths("whamm-ts", { suffix: "" }).cache;
+
+const cacheFolder = (): string => process.env.WHAMM_CACHE_DIR || join(USER_CACHE, "modules");
 
 function limitInBytes(): number {
   const megabytes = Number(process.env.WHAMM_CACHE_MB || NaN);
@@ -92,13 +87,8 @@ export function writeCache(key: string, { head, parts }: Envelope<unknown>): voi
     const [folder, limit, content] = [cacheFolder(), limitInBytes(), seal(head, parts)];
     if (content.length > limit) return;
     fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
-    const draft = join(folder, `${key}.${Math.random().toString(36).slice(2)}.tmp`);
-    try {
-      fs.writeFileSync(draft, Buffer.concat([digestOf(content), content]), { flag: "wx", mode: 0o600 });
-      fs.renameSync(draft, join(folder, key));
-    } finally {
-      fs.rmSync(draft, { force: true });
-    }
+    const file = Buffer.concat([digestOf(content), content]);
+    writeAtomically.sync(join(folder, key), file, { mode: 0o600, fsync: false });
     trim(folder, limit);
   });
 }

@@ -1,6 +1,7 @@
 // Runs the user's command as if we were not in between: with our streams, and with the signals that we get.
-import { spawn, type ChildProcess } from "node:child_process";
+import type { ChildProcess } from "node:child_process";
 import { constants } from "node:os";
+import spawn from "cross-spawn";
 
 const FORWARDED = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR2"] as const;
 const WITNESS_MS = 100;
@@ -46,20 +47,10 @@ class Witness {
   }
 }
 
-/** On Windows `npm` and its like are batch files, which only a shell starts. */
-function start([file, ...args]: readonly string[], env: NodeJS.ProcessEnv): ChildProcess {
-  if (process.platform !== "win32" || /(^node|\.exe)$/i.test(file))
-    return spawn(file, args, { env, stdio: "inherit" });
-  const quoted = (word: string): string =>
-    /^[\w./\\:=-]+$/.test(word) ? word : `"${word.replaceAll('"', '""')}"`;
-  return spawn([file, ...args].map(quoted).join(" "), { env, stdio: "inherit", shell: true });
-}
-
 export async function runCommand(
   words: readonly string[],
   env: NodeJS.ProcessEnv,
   timeoutSeconds?: number,
-  started?: ChildProcess,
 ): Promise<CommandEnding> {
   // A console of Windows tells all its processes.
   let witness: Witness | undefined = undefined;
@@ -67,8 +58,7 @@ export async function runCommand(
     if (witness && !(await witness.wentToAll())) child.kill(signal);
   };
   for (const signal of FORWARDED) process.on(signal, forward);
-  const child = started ?? start(words, env);
-  child.ref();
+  const child = spawn(words[0], words.slice(1), { env, stdio: "inherit" });
   if (process.platform !== "win32") witness = new Witness();
 
   let hasTimedOut = false;
@@ -84,10 +74,7 @@ export async function runCommand(
     child.on("error", (error: NodeJS.ErrnoException) => {
       if (child.pid === undefined) resolve({ status: error.code === "ENOENT" ? 127 : 126, error });
     });
-    const onExit = (): void =>
-      resolve({ status: child.exitCode ?? 128 + constants.signals[child.signalCode!] });
-    if (started && (child.exitCode !== null || child.signalCode !== null)) onExit();
-    else child.on("exit", onExit);
+    child.on("exit", (status, signal) => resolve({ status: status ?? 128 + constants.signals[signal!] }));
   });
   clearTimeout(timer);
   witness?.dismiss();

@@ -5,8 +5,6 @@
 export const SESSION_VARIABLE = "WHAMM_SESSION";
 
 export const SETTINGS_FILE = "settings.json";
-/** While it exists, the hook holds the program back. It has the pid of the session. */
-export const HOLD_FILE = "hold";
 export const EPOCH_FILE = "epoch";
 /** A message is written beside this folder, and moved in as `THREAD.NUMBER`. Its reply gets that name in `REPLIES`. */
 export const INBOX = "inbox";

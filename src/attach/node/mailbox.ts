@@ -1,9 +1,9 @@
 // The session's side of the mailbox.
 import * as fs from "node:fs";
+import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fail, messageOf } from "../../diagnostics/diagnostic.js";
 import { seal } from "../envelope.js";
-import { makeSessionFolder } from "./head-start.js";
 import * as files from "./mailbox-files.js";
 
 /** In case a change to the folder is not announced. */
@@ -14,7 +14,7 @@ export type Receiver = (message: Uint8Array) => Promise<Uint8Array> | undefined;
 
 function makeFolder(): string {
   try {
-    return makeSessionFolder();
+    return fs.mkdtempSync(join(tmpdir(), "whamm-"));
   } catch (error) {
     fail(
       `cannot make a temporary folder: ${messageOf(error)}`,
@@ -24,6 +24,7 @@ function makeFolder(): string {
 }
 
 export class Mailbox {
+  readonly folder = makeFolder();
   private readonly inbox: string;
   /** By thread. A listing may show a message and miss the one before it. */
   private readonly nextNumbers = new Map<string, number>();
@@ -33,14 +34,12 @@ export class Mailbox {
   constructor(
     private readonly receive: Receiver,
     modes: Pick<files.Settings, "isLive" | "isRecording">,
-    readonly folder = makeFolder(),
   ) {
-    this.inbox = join(folder, files.INBOX);
+    this.inbox = join(this.folder, files.INBOX);
     for (const name of [files.INBOX, files.REPLIES]) fs.mkdirSync(join(this.folder, name));
     const streams = [1, 2].map((stream) => files.fileIdentity(fs.fstatSync(stream)));
     const settings: files.Settings = { pid: process.pid, ...modes, streams };
     this.put(files.SETTINGS_FILE, JSON.stringify(settings));
-    fs.rmSync(join(folder, files.HOLD_FILE), { force: true });
     try {
       this.watcher = fs.watch(this.inbox, () => this.collect()).on("error", () => {});
     } catch {

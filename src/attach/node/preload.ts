@@ -1,5 +1,5 @@
 // What `whamm exec` has every Node process and worker load first. It is bundled into one CommonJS file.
-import { existsSync, readFileSync, rmSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { isMainThread, parentPort } from "node:worker_threads";
@@ -9,8 +9,8 @@ import type { Link } from "../hook/link.js";
 import { Hook } from "../hook/web-assembly.js";
 import { withBranchHints } from "./branch-hinting.js";
 import { cluesFromNode } from "./clues.js";
-import { HOLD_FILE, isAlive, SESSION_VARIABLE, SETTINGS_FILE, type Settings } from "./mailbox-files.js";
-import { mailboxLink, sleep } from "./mailbox-link.js";
+import { SESSION_VARIABLE, SETTINGS_FILE, type Settings } from "./mailbox-files.js";
+import { mailboxLink } from "./mailbox-link.js";
 import { SignalWatch } from "./signals.js";
 import { hookChildren, hookContexts, hooking } from "./spreading.js";
 import { Workers } from "./workers.js";
@@ -80,30 +80,15 @@ function install(folder: string, settings: Settings): void {
       return emit(...args);
     } finally {
       if (args[0] === "exit") end();
-      if (args[0] === "exit" && isMainThread && isTheCommand) link.tell({ type: "leaving" });
     }
   });
   for (const name of ["reallyExit", "abort", "execve"])
     interceptCalls(process, name, (leave, args) => (end(), leave(...args)));
 }
 
-function awaitSession(folder: string): void {
-  for (const path = join(folder, HOLD_FILE); existsSync(path); sleep(1)) {
-    try {
-      if (isAlive(Number(readFileSync(path, "utf8"))) || !existsSync(path)) continue;
-    } catch {
-      continue;
-    }
-    // whamm has been killed before it had checked its options.
-    rmSync(folder, { recursive: true, force: true });
-    process.exit(1);
-  }
-}
-
-/** A process may have a head start on the session that its variables name, or outlive it. */
+/** A process may outlive the session that its variables name. */
 function readSettings(folder: string): Settings | undefined {
   try {
-    awaitSession(folder);
     return JSON.parse(readFileSync(join(folder, SETTINGS_FILE), "utf8"));
   } catch {
     return undefined;

@@ -2,8 +2,9 @@
 import type { Argv } from "yargs";
 import type { Listening } from "../../attach/http/loopback.js";
 import { runCommand, type CommandEnding } from "../../attach/node/command.js";
-import { environmentFor, takeHeadStart } from "../../attach/node/head-start.js";
-import { Mailbox, type Receiver } from "../../attach/node/mailbox.js";
+import { NODE_HOOK } from "../../attach/files.js";
+import { SESSION_VARIABLE, withHook } from "../../attach/node/mailbox-files.js";
+import { Mailbox } from "../../attach/node/mailbox.js";
 import { awaitStragglers } from "../../attach/node/stragglers.js";
 import { diagnostic } from "../../diagnostics/diagnostic.js";
 import { attach, type Attachment, type AttachOptions } from "../attaching.js";
@@ -63,15 +64,13 @@ async function supervise(
   let [server, mailbox]: [Listening?, Mailbox?] = [];
   try {
     if (port !== undefined) server = await listen(port, attachment, () => mailbox);
-    const headStart = takeHeadStart();
-    const receive: Receiver = (message) => {
-      const reply = session.receive(message, true);
-      // There is time for this once no module is waited for.
-      if (!reply) void import("../final-report.js");
-      return reply;
-    };
-    mailbox = new Mailbox(receive, modes, headStart?.folder);
-    const ending = await runCommand(command, environmentFor(mailbox.folder), timeout, headStart?.child);
+    mailbox = new Mailbox((message) => session.receive(message, true), modes);
+    const NODE_OPTIONS = withHook(process.env.NODE_OPTIONS, NODE_HOOK);
+    const ending = await runCommand(
+      command,
+      { ...process.env, [SESSION_VARIABLE]: mailbox.folder, NODE_OPTIONS },
+      timeout,
+    );
     await awaitStragglers(session, mailbox, ending.hasTimedOut);
     return ending;
   } finally {
