@@ -21,7 +21,7 @@ export interface InstrumentOptions {
   readonly reportAt?: string;
   /** False prints no report; the state stays readable. */
   readonly report?: boolean;
-  /** False merges no counters, which keeps them exact even where a trap cuts a run short. */
+  /** False merges no counters. The values are the same, and the program is slower. */
   readonly optimize?: boolean;
   /** Spends nothing on traps, so a straight-line block that one cuts short counts as whole or not at all. */
   readonly fastCounts?: boolean;

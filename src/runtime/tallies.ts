@@ -12,6 +12,7 @@ import {
   TARGET_MAP,
   TARGETS_FIELD,
 } from "../image/abi";
+import { CHAIN_CELL_SIZE, CHAIN_COUNT, CHAIN_TRAPS } from "../image/chain";
 import { headerField, tableWord } from "./addresses";
 import { entryForKeyAt, map_entry1 } from "./maps";
 import { readSigned, readUnsigned, seek } from "./stream";
@@ -28,19 +29,33 @@ function addTo(target: u32, amount: i64): void {
   store<i64>(target, load<i64>(target) + amount);
 }
 
+function countDown(count: i64, cells: u32, length: u32, zeroing: bool): void {
+  for (let cell = cells; cell < cells + CHAIN_CELL_SIZE * length; cell += CHAIN_CELL_SIZE) {
+    if (zeroing) store<i64>(cell, 0, CHAIN_TRAPS);
+    count -= load<i64>(cell, CHAIN_TRAPS);
+    store<i64>(cell, count, CHAIN_COUNT);
+  }
+}
+
 function visitTallies(zeroing: bool): void {
   const targets = headerField(TARGETS_FIELD);
   let cell = headerField(TALLY_CELLS_FIELD);
   let counter: u32 = 0;
   let target: u32 = 0;
   seek(headerField(TALLIES_FIELD));
-  for (let terms = readUnsigned(); terms; terms = readUnsigned()) {
+  for (let header = readUnsigned(); header; header = readUnsigned()) {
     counter += u32(readSigned());
-    const growth = zeroing ? 0 : load<i64>(counter) - load<i64>(cell);
     if (zeroing) store<i64>(counter, 0);
+    if (header & 1) {
+      const start = load<i64>(counter);
+      counter += u32(readSigned());
+      countDown(start, counter, header >> 1, zeroing);
+      continue;
+    }
+    const growth = zeroing ? 0 : load<i64>(counter) - load<i64>(cell);
     store<i64>(cell, load<i64>(counter));
     cell += 8;
-    for (; terms; terms--) {
+    for (let terms = header >> 1; terms; terms--) {
       target += u32(readSigned());
       const factor = readSigned();
       if (growth) addTo(tableWord(targets, target), factor * growth);

@@ -6,9 +6,13 @@ import type { Code } from "./scan.js";
 
 const NEVER_TRAP = ["arith", "compare", "const", "control", "convert", "global", "local", "misc", "simd"];
 const EXCEPTIONS = /^(i(32|64)\.(div|rem|trunc_f)|ref\.as_non_null|unreachable)/;
+const HARMLESS = /^(try|ref\.(null|is_null|func|eq|test|i31))|\.(size|drop|fence|convert_(any|extern))$/;
 const CAN_TRAP = OPCODES.map(
   ({ name, category, bytes, takes }) =>
-    !NEVER_TRAP.includes(category) || EXCEPTIONS.test(name) || bytes !== undefined || takes !== undefined,
+    !(NEVER_TRAP.includes(category) || HARMLESS.test(name)) ||
+    EXCEPTIONS.test(name) ||
+    bytes !== undefined ||
+    takes !== undefined,
 );
 const IS_DIVISION = OPCODES.map(({ name }) => /^i(32|64)\.(div|rem)/.test(name));
 
@@ -131,6 +135,11 @@ class TrapFinder {
     }
     return this.traps;
   }
+}
+
+/** 1 for each instruction that traps for some operands. */
+export function findPossibleTraps(code: Code): Uint8Array {
+  return Uint8Array.from(code.opcodeIds, (id) => Number(CAN_TRAP[id]));
 }
 
 /** 1 for each instruction that may trap, as long as no probe changes an operand or a local. Calls are among them. */

@@ -1,5 +1,6 @@
-// The stream that src/runtime/tallies.ts reads, in LEB128. Until a 0, each tally is its number of terms and the
-// signed change of the counter's address; each term is the signed change of the target's index, and a factor.
+// The stream that src/runtime/tallies.ts reads, in LEB128. Until a 0, each record starts with twice its length, plus 1
+// for a chain, and the signed change of the counter's address. In a tally, each term is then the signed change of the
+// target's index, and a factor. A chain has one more change, which leads to its cells.
 import { Writer } from "../../wasm/writer.js";
 
 export type Term = readonly [target: number, factor: bigint];
@@ -19,11 +20,23 @@ export class TallyWriter {
     return index;
   }
 
+  private begin(header: number, counter: number): void {
+    this.out.unsigned(header).signed(counter - this.counter);
+    this.counter = counter;
+  }
+
+  /** The count in each of the `length` cells is that ahead of it, less its traps. `counter` is ahead of the first. */
+  addChain(counter: number, cells: number, length: number): void {
+    this.count++;
+    this.begin(2 * length + 1, counter);
+    this.out.signed(cells - this.counter);
+    this.counter = cells;
+  }
+
   add(counter: number, terms: readonly Term[]): void {
     if (terms.length === 0) return;
     this.count++;
-    this.out.unsigned(terms.length).signed(counter - this.counter);
-    this.counter = counter;
+    this.begin(2 * terms.length, counter);
     for (const [target, factor] of terms) {
       this.out.signed(target - this.lastTarget);
       this.lastTarget = target;

@@ -3,7 +3,7 @@ import { addGlobal, type Access } from "../codegen/access.js";
 import type { Environment } from "../codegen/scene.js";
 import type { Ops } from "../ir/assembler.js";
 import { IR_TYPE } from "../ir/types.js";
-import type { Group } from "./group.js";
+import { isIdle, type Group } from "./group.js";
 
 /** Engines allow a million. */
 const MAX_IN_MODULE = { inLoops: 60_000, elsewhere: 40_000 };
@@ -19,7 +19,9 @@ export class CounterGlobals {
 
   /** Of one function's groups, those deepest in loops may take a global. */
   offerTo(groups: readonly Group[]): void {
-    const byDepth = groups.toSorted((left, right) => right.loopDepth - left.loopDepth);
+    const byDepth = groups
+      .filter((group) => !isIdle(group))
+      .sort((left, right) => right.loopDepth - left.loopDepth);
     this.favoured = new Set(byDepth.slice(0, MAX_IN_FUNCTION));
   }
 

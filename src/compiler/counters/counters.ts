@@ -8,14 +8,13 @@ import { FRAME_SUM_COUNT, FRAME_SUMS } from "../../image/abi.js";
 import type { Cell, Variable } from "../script/tree.js";
 import type { Usage } from "../script/usage.js";
 import type { CounterGlobals } from "./counter-globals.js";
-import type { Group, Sum } from "./group.js";
-
-/** The locals that the probes of one function share. */
-interface Frame {
-  localOf(cell: Cell): number;
-}
+import type { Frame, Group, Sum } from "./group.js";
+import { TrapMarks } from "./trap-marks.js";
 
 export class Counters {
+  /** Whether counts are to be exact in a block that a trap cuts short. */
+  readonly isExact: boolean;
+  private readonly marks: TrapMarks;
   private readonly sums = new Map<Cell, Map<string, Sum>>();
   /** Where the additions to a scalar wait. */
   private readonly pending = new Map<Cell, number>();
@@ -28,7 +27,10 @@ export class Counters {
     private readonly environment: Environment,
     private readonly usage: Usage,
     readonly globals: CounterGlobals,
-  ) {}
+  ) {
+    this.isExact = !environment.linker.plan.fastCounts;
+    this.marks = new TrapMarks(environment);
+  }
 
   canDefer(variable: Variable): boolean {
     return (
@@ -57,8 +59,18 @@ export class Counters {
     return this.stackSum.cell === cell ? this.stackSum : undefined;
   }
 
+  allocate(size: number): number {
+    return this.environment.image.allocate(size);
+  }
+
   counterOf(group: Group): number {
-    return (group.counter ??= this.environment.image.allocate(8));
+    return (group.counter ??= this.allocate(8));
+  }
+
+  /** Has `settle` give each of the cells of a chain its count, starting from that of `counter`. */
+  countDown(counter: number, cells: number, length: number): void {
+    this.environment.image.tallies.addChain(counter, cells, length);
+    this.hasTallies = true;
   }
 
   /** The address of a count that is a sum of other counters, each times a factor. */
@@ -164,6 +176,7 @@ export class Counters {
       defers || group.counts || group.flags ? this.increment(group, defers || group.counts) : [],
       this.addToStack(group, frame),
       [...group.sums].map(([sum, amount]) => (sum.stack ? [] : this.addDirectly(sum, amount))),
+      group.marking ? this.marks.emit(group.marking, frame) : [],
     ];
   }
 
@@ -175,6 +188,7 @@ export class Counters {
     } = this.environment;
     const [zero, memory] = [asm.i32(0), linker.coreMemory];
     return [
+      this.marks.recover(),
       this.globals.publish(),
       this.hasTallies ? linker.core("settle") : [],
       this.settleStacks(),

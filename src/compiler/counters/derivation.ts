@@ -1,54 +1,85 @@
 // Moves the merged updates of a function to fewer and rarer places, and works the others out from those.
 import { instructionAt } from "../match/points.js";
-import type { Control } from "../../wasm/control.js";
-import type { Code } from "../../wasm/scan.js";
-import { findTraps } from "../../wasm/traps.js";
+import type { CounterChain, Chain, SumChain } from "./chains.js";
 import type { Counters } from "./counters.js";
-import { hasOwnCode, type Firing } from "./firing.js";
-import { buildFlowGraph, LEAK, type Meter, type Run } from "./flow-graph.js";
-import { FlowSolver, termsOf, type Edge, type Step } from "./flow-solver.js";
-import { emptyGroup, isIdle, type Group, type Sum } from "./group.js";
+import type { Firing } from "./firing.js";
+import {
+  buildFlowGraph,
+  LEAK,
+  leakIn,
+  type FunctionFlow,
+  type Meter,
+  type Metered,
+  type Run,
+} from "./flow-graph.js";
+import { Edge, FlowSolver, termsOf, type Step } from "./flow-solver.js";
+import { emptyGroup, type Group, type Sum } from "./group.js";
 
 type Flow = Edge<Meter>;
 
-/** A group whose count is the flow of either edge. The two differ only for a run that a trap cuts short. */
+/** A group whose count is the flow of either edge.  */
 interface Want {
-  readonly leader: Firing;
+  readonly group: Group;
   readonly edges: readonly [Flow, Flow?];
 }
 
-export type Metered = readonly [Meter, Group];
+/** The steps to the edges that are needed, the edge of each group, and the edges that stand for the traps of chains. */
+interface Solution {
+  readonly steps: readonly Step<Meter>[];
+  readonly groups: ReadonlyMap<Group, Flow>;
+  readonly trapEdges: ReadonlyMap<Flow, Chain>;
+}
 
-function findLeaks(code: Code, control: Control, placed: readonly Firing[]): Uint8Array {
-  const leaks = findTraps(code, control);
-  for (const firing of placed) {
-    if (!hasOwnCode(firing)) continue;
-    const index = instructionAt(firing.point);
-    leaks[index] = Math.max(leaks[index], firing.effects.isOpaque ? LEAK.escape : LEAK.trap);
-  }
-  return leaks;
+/** Gives the run of each instruction that it is asked for, in ascending order. */
+function runFinder(runs: readonly Run[]): (index: number) => Run {
+  let at = 0;
+  return (index) => {
+    while (runs[at].end < index) at++;
+    return runs[at];
+  };
+}
+
+/** The edges that nothing can come between and the instruction, and so have its very count. */
+function exactEdges({ start, end, head, tail }: Run, index: number, { traps, leaks }: FunctionFlow): Flow[] {
+  const isClear = (from: number, to: number): boolean => !leakIn(traps, from, to) && !leakIn(leaks, from, to);
+  const isEarly = isClear(start, index) && leaks[index] < LEAK.probe;
+  const isLate = tail !== head && isClear(index, end + 1);
+  return [isEarly && head, isLate && tail].filter((edge) => !!edge);
+}
+
+/** The edges that have the instruction's count unless a trap cuts its run short, the likelier to be right first. */
+function nearEdges(
+  { start, end, head, tail }: Run,
+  index: number,
+  { leaks }: FunctionFlow,
+  isPinned: boolean,
+): Flow[] {
+  if (!head || !tail || isPinned) return head ? [head] : [];
+  return index > start && !leakIn(leaks, index, end + 1) ? [tail, head] : [head, tail];
 }
 
 function findWants(
+  flow: FunctionFlow,
   runs: readonly Run[],
   leaders: readonly Firing[],
-  leaks: Uint8Array,
-  pinned: Set<Group>,
+  placed: readonly Firing[],
+  isExact: boolean,
 ): Want[] {
-  let at = 0;
-  return leaders.flatMap((leader): Want[] => {
-    const index = instructionAt(leader.point);
-    while (runs[at].end < index) at++;
-    const { start, end, head, tail } = runs[at];
-    if (!head) return [];
-    if (!tail || pinned.has(leader.group!)) return [{ leader, edges: [head] }];
-    const isLate = index > start && !leaks.subarray(index, end + 1).some(Boolean);
-    return [{ leader, edges: isLate ? [tail, head] : [head, tail] }];
+  // The ways of a branch add up only if the run after it counts as it starts.
+  const pinned = new Set(placed.flatMap(({ next }) => (next ? [next.group!] : [])));
+  const runOf = runFinder(runs);
+  return leaders.flatMap(({ point, group }): Want[] => {
+    const index = instructionAt(point);
+    const run = runOf(index);
+    const [first, second] = isExact
+      ? exactEdges(run, index, flow)
+      : nearEdges(run, index, flow, pinned.has(group!));
+    return first ? [{ group: group!, edges: [first, second] }] : [];
   });
 }
 
 /** Each metered edge adds what the edges that follow from it would have added. */
-function moveAmounts(steps: readonly Step<Meter>[], groups: ReadonlyMap<Group, Flow>, sum: Sum): Metered[] {
+function moveAmounts({ steps, groups, trapEdges }: Solution, sum: Sum): Metered[] {
   const amounts = new Map<Flow, bigint>();
   const add = (edge: Flow, amount: bigint): unknown => amounts.set(edge, (amounts.get(edge) ?? 0n) + amount);
   for (const [group, edge] of groups) {
@@ -61,6 +92,7 @@ function moveAmounts(steps: readonly Step<Meter>[], groups: ReadonlyMap<Group, F
     if (!amount) continue;
     if (junction)
       for (const [other, sign] of termsOf(edge, junction)) add(other, sign > 0 ? amount : -amount);
+    else if (trapEdges.has(edge)) (trapEdges.get(edge) as SumChain).amountPerTrap = amount;
     else
       metered.push([edge.meter!, { ...emptyGroup(edge.meter!.loopDepth), sums: new Map([[sum, amount]]) }]);
   }
@@ -68,11 +100,7 @@ function moveAmounts(steps: readonly Step<Meter>[], groups: ReadonlyMap<Group, F
 }
 
 /** Each metered edge gets a counter, and the counters of the others are tallies of those. */
-function deriveCounters(
-  steps: readonly Step<Meter>[],
-  groups: ReadonlyMap<Group, Flow>,
-  counters: Counters,
-): Metered[] {
+function deriveCounters({ steps, groups, trapEdges }: Solution, counters: Counters): Metered[] {
   /** For each edge that is needed: whether its count is, or only whether that is zero. */
   const needs = new Map<Flow, boolean>();
   const need = (edge: Flow, counts: boolean): unknown => needs.set(edge, counts || needs.get(edge) === true);
@@ -94,6 +122,10 @@ function deriveCounters(
       addresses.set(edge, counters.derive(terms));
       continue;
     }
+    if (trapEdges.has(edge)) {
+      addresses.set(edge, (trapEdges.get(edge) as CounterChain).countTraps());
+      continue;
+    }
     const group = { ...emptyGroup(edge.meter!.loopDepth), counts: needs.get(edge)!, flags: true };
     addresses.set(edge, counters.counterOf(group));
     metered.push([edge.meter!, group]);
@@ -102,45 +134,29 @@ function deriveCounters(
   return metered;
 }
 
-/** The sum, if the groups do nothing that can wait but add to that one. */
-function soleSum(groups: readonly Group[]): Sum | undefined {
-  let sole: Sum | undefined;
-  for (const { sums, counts, flags } of groups) {
-    if (counts || flags) return undefined;
-    for (const sum of sums.keys()) {
-      if (sum.onlyAccumulates && (sum.key || sum !== (sole ??= sum))) return undefined;
-    }
-  }
-  return sole;
-}
-
-/** Takes from the groups of `placed` what can be worked out, and gives the groups that are to run in their place. */
+/** Takes from the groups of `leaders` what can be worked out, and gives the groups that are to run in their place. */
 export function deriveFromFlow(
-  code: Code,
-  control: Control,
+  flow: FunctionFlow,
+  leaders: readonly Firing[],
   placed: readonly Firing[],
   counters: Counters,
 ): Metered[] {
-  const all = placed.filter(({ leadsGroup }) => leadsGroup);
-  const sum = soleSum(all.map(({ group }) => group!));
-  const canMove = (group: Group): boolean =>
-    sum ? group.sums.has(sum) : group.counts || group.flags || counters.deferrable(group).length > 0;
-  const leaders = all.filter(({ group }) => canMove(group!));
-  if (leaders.length < 2 || placed.some(({ effects }) => effects.writesStack)) return [];
-
-  const leaks = findLeaks(code, control, placed);
-  // The ways of a branch add up only if the run after it counts as it starts.
-  const pinned = new Set(placed.flatMap(({ next }) => (next ? [next.group!] : [])));
-  const wants = findWants(buildFlowGraph(code, control, leaks), leaders, leaks, pinned);
+  const runs = buildFlowGraph(flow, counters.isExact);
+  const trapEdges = new Map<Flow, Chain>();
+  const runOf = runFinder(runs);
+  for (const chain of flow.chains) {
+    const { exit } = runOf(chain.start);
+    if (exit) trapEdges.set(new Edge(exit, undefined, 0), chain);
+  }
   const solver = new FlowSolver<Meter>();
+  for (const edge of trapEdges.keys()) solver.assume(edge);
+
   const groups = new Map<Group, Flow>();
-  for (const { leader, edges } of wants
-    .toReversed()
+  const wants = findWants(flow, runs, leaders, placed, counters.isExact);
+  for (const { group, edges } of wants
+    .reverse()
     .sort((left, right) => left.edges[0].cost - right.edges[0].cost))
-    groups.set(leader.group!, solver.require(...edges));
-  const metered = sum
-    ? moveAmounts(solver.steps, groups, sum)
-    : deriveCounters(solver.steps, groups, counters);
-  for (const { leader } of wants) leader.leadsGroup = !isIdle(leader.group!);
-  return metered;
+    groups.set(group, solver.require(...edges));
+  const solution = { steps: solver.steps, groups, trapEdges };
+  return flow.sum ? moveAmounts(solution, flow.sum) : deriveCounters(solution, counters);
 }

@@ -1,6 +1,7 @@
 // What a piece of probe code needs from its site, and what it can see.
+import { isFloat } from "../events/types.js";
 import type { Program } from "../script/program.js";
-import type { Cell, Variable } from "../script/tree.js";
+import type { Cell, Expr, Variable } from "../script/tree.js";
 import { callOf, cellsWrittenBy, nodesOf, type Tree } from "../script/visit.js";
 
 export interface Effects {
@@ -12,18 +13,31 @@ export interface Effects {
   readonly scriptVariables: readonly Variable[];
   /** It may leave, or let the host or the application look at any variable. */
   readonly isOpaque: boolean;
+  /** It may trap, overflow the stack or be interrupted. */
+  readonly mayStop: boolean;
 }
 
 const NEED_ALL_OPERANDS = new Set(["alt_call_by_id", "alt_call_by_name", "dup_at"]);
 
+const isHarmlessDivisor = (divisor: Expr): boolean =>
+  isFloat(divisor.type) || (divisor.kind === "const" && (divisor.value as bigint) > 0n);
+
+function stops(node: Tree): boolean {
+  if (node.kind === "chain")
+    return node.steps.some(({ operator, operand }) => "/%".includes(operator) && !isHarmlessDivisor(operand));
+  if (node.kind === "cast") return isFloat(node.value.type) && !isFloat(node.type);
+  return /^(call|invoke|entry|tally|loop)$/.test(node.kind);
+}
+
 export function effectsOf(trees: readonly Tree[], { libraries }: Program): Effects {
   const cells = new Set<Cell>();
   const depths = { arg: 0, res: 0, local: 0, global: 0, result: 0 };
-  let [writesStack, isOpaque] = [false, false];
+  let [writesStack, isOpaque, mayStop] = [false, false, false];
   for (const node of nodesOf(trees)) {
     for (const cell of node.kind === "cell" ? [node] : cellsWrittenBy(node)) cells.add(cell);
     if (node.kind === "state") depths[node.space] = Math.max(depths[node.space], node.index + 1);
     writesStack ||= node.kind === "set" && node.target.kind === "state";
+    mayStop ||= stops(node);
     const callee = callOf(node)?.callee;
     if (callee?.kind === "builtin" && NEED_ALL_OPERANDS.has(callee.builtin.name)) depths.arg = Infinity;
     if (callee?.kind === "library")
@@ -33,7 +47,7 @@ export function effectsOf(trees: readonly Tree[], { libraries }: Program): Effec
   const scriptVariables = [...new Set([...cells].map(({ variable }) => variable))].filter(
     ({ storage }) => storage === "script",
   );
-  return { args: depths.arg, results: depths.res, writesStack, cells, scriptVariables, isOpaque };
+  return { args: depths.arg, results: depths.res, writesStack, cells, scriptVariables, isOpaque, mayStop };
 }
 
 export function combine(one: Effects, other: Effects): Effects {
@@ -44,5 +58,6 @@ export function combine(one: Effects, other: Effects): Effects {
     cells: one.cells,
     scriptVariables: [...one.scriptVariables, ...other.scriptVariables],
     isOpaque: one.isOpaque || other.isOpaque,
+    mayStop: one.mayStop || other.mayStop,
   };
 }

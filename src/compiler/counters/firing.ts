@@ -4,7 +4,7 @@ import { arrival, commit, instructionAt, POINT } from "../match/points.js";
 import type { Probe } from "../script/program.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import type { Effects } from "./effects.js";
-import type { Meter } from "./flow-graph.js";
+import type { Meter, Metered } from "./flow-graph.js";
 import type { Group } from "./group.js";
 import type { Plan, Planner, Treatment } from "./plan.js";
 
@@ -26,6 +26,9 @@ export interface Firing extends Match {
 export const isAlt = ({ action }: Firing): boolean => action.probe.event.mode === "alt";
 export const hasOwnCode = ({ plan, predicate }: Firing): boolean =>
   plan.statements.length > 0 || predicate !== undefined;
+/** The compiler's own bookkeeping does not count: it runs only where a block starts or ends. */
+export const mayStop = ({ effects, action }: Firing): boolean =>
+  effects.mayStop && !action.probe.rule.internal;
 export const hasCode = (firing: Firing): boolean => firing.leadsGroup || hasOwnCode(firing) || isAlt(firing);
 
 /** Lower phases come first. Within a phase, the probes' ranks decide. */
@@ -81,7 +84,10 @@ function mayFork({ action, plan, predicate, point }: Firing): boolean {
 /** Counts the ways of a branch with the counter of the run after it, where no probe can change the way or look in between. */
 function fork(firings: Firing[], planner: Planner): Firing[] {
   const interferes = (firing: Firing): boolean =>
-    firing.effects.isOpaque || firing.effects.writesStack || isAlt(firing);
+    firing.effects.isOpaque ||
+    firing.effects.writesStack ||
+    isAlt(firing) ||
+    (planner.isExact && mayStop(firing));
   if (!firings.some(mayFork)) return [];
   const disturbed = new Set(firings.filter(interferes).map(({ point }) => instructionAt(point)));
   const counting = planner.counting();
@@ -116,7 +122,7 @@ export function planFirings(
 /** `placed`, with a firing for each group at its meter. */
 export function withMeters(
   placed: readonly Firing[],
-  metered: readonly (readonly [Meter, Group])[],
+  metered: readonly Metered[],
   planner: Planner,
 ): readonly Firing[] {
   if (metered.length === 0) return placed;

@@ -3,11 +3,33 @@
 import { arrival, before, commit } from "../match/points.js";
 import type { Control } from "../../wasm/control.js";
 import type { Code } from "../../wasm/scan.js";
+import type { Chain } from "./chains.js";
 import { Edge, Junction } from "./flow-solver.js";
-import { findRuns, type RunNode, type Successor } from "./run-graph.js";
+import type { Group, Sum } from "./group.js";
+import type { RunNode, Successor } from "./run-graph.js";
 
 /** What can keep control from passing an instruction, with the probes on it. */
-export const LEAK = { none: 0, trap: 1, escape: 2 } as const;
+export const LEAK = { none: 0, trap: 1, probe: 2, escape: 3 } as const;
+
+/** The greatest leak of the instructions from `start` up to, but without, `end`. */
+export function leakIn(leaks: Uint8Array, start: number, end: number): number {
+  let leak: number = LEAK.none;
+  for (let index = start; index < end; index++) leak = Math.max(leak, leaks[index]);
+  return leak;
+}
+
+/** What is known of a function in which no probe changes a value or replaces an instruction. */
+export interface FunctionFlow {
+  readonly code: Code;
+  readonly control: Control;
+  readonly nodes: ReadonlyMap<number, RunNode>;
+  /** For each instruction: whether it may trap, and its `LEAK`. */
+  readonly traps: Uint8Array;
+  readonly leaks: Uint8Array;
+  readonly chains: readonly Chain[];
+  /** The one sum that its groups add to, if they do nothing else that can wait. */
+  readonly sum: Sum | undefined;
+}
 
 export interface Run {
   readonly start: number;
@@ -15,6 +37,8 @@ export interface Run {
   /** Its starts, and its completions: one edge if it cannot trap. Absent where a probe escapes. */
   readonly head?: Edge<Meter>;
   readonly tail?: Edge<Meter>;
+  /** The junction behind it, if that has its starts flowing in. The traps of its chains leave from there. */
+  readonly exit?: Junction<Meter>;
 }
 
 /** A place for code that sees the flow of an edge. `taken` is in the way of the `br_if` at the point. */
@@ -23,6 +47,8 @@ export interface Meter {
   readonly side: "first" | "last" | "taken";
   readonly loopDepth: number;
 }
+
+export type Metered = readonly [Meter, Group];
 
 // The guesses at how often code runs decide only where the counters go.
 const ROUNDS_OF_A_LOOP = 8;
@@ -38,13 +64,6 @@ function oddsOf(from: RunNode, { start, exitsLoop }: Successor, nodes: ReadonlyM
   return exitsLoop ? ODDS.exit : ODDS.plain;
 }
 
-function leakOf({ start, end, isLoopHead }: RunNode, leaks: Uint8Array): number {
-  // An engine may stop a program that has run out of time at any loop.
-  let leak: number = isLoopHead ? LEAK.trap : LEAK.none;
-  for (let index = start; index <= end; index++) leak = Math.max(leak, leaks[index]);
-  return leak;
-}
-
 /** The internal probes of a function's entry come ahead of its first run. */
 const meterAtStart = ({ start, loopDepth }: RunNode): Meter =>
   start === 0
@@ -57,19 +76,21 @@ const meterAtEnd = ({ end, loopDepth }: RunNode, side: Meter["side"]): Meter => 
   loopDepth,
 });
 
-/** `leaks` has a `LEAK` for each instruction. No probe may replace an instruction of control. */
-export function buildFlowGraph(code: Code, control: Control, leaks: Uint8Array): Run[] {
-  const nodes = findRuns(code, control);
+export function buildFlowGraph({ code, nodes, leaks }: FunctionFlow, isExact: boolean): Run[] {
+  // An engine may stop the program at the head of a loop, ahead of its first instruction. For exact counts the flow is
+  // cut there. Otherwise that is taken for a trap in the block.
+  const leakOf = ({ start, end, isLoopHead }: RunNode): number =>
+    Math.max(leakIn(leaks, start, end + 1), isLoopHead && !isExact ? LEAK.trap : LEAK.none);
   const entrances = new Map<number, Junction<Meter>>();
   for (const node of nodes.values()) {
-    if (node.start > 0 && !node.isHandler && leakOf(node, leaks) !== LEAK.escape)
-      entrances.set(node.start, new Junction());
+    const isCut = node.start === 0 || node.isHandler || (node.isLoopHead && isExact);
+    if (!isCut && leakOf(node) !== LEAK.escape) entrances.set(node.start, new Junction());
   }
 
   const arrivals = new Map([[0, 1]]);
   return [...nodes.values()].map((node): Run => {
     const { start, end, successors } = node;
-    const leak = leakOf(node, leaks);
+    const leak = leakOf(node);
     const frequency = clamped((arrivals.get(start) ?? 0) * (node.isLoopHead ? ROUNDS_OF_A_LOOP : 1));
     const goesOn = leak !== LEAK.escape && successors.length > 0 && code.opcode(end).flow !== "call";
     const exit = goesOn ? new Junction<Meter>() : undefined;
@@ -83,6 +104,6 @@ export function buildFlowGraph(code: Code, control: Control, leaks: Uint8Array):
     if (leak === LEAK.escape) return { start, end };
     const head = new Edge(entrances.get(start), leak ? undefined : exit, frequency, meterAtStart(node));
     const tail = leak ? exit && new Edge(undefined, exit, frequency, meterAtEnd(node, "last")) : head;
-    return { start, end, head, tail };
+    return { start, end, head, tail, exit: leak ? undefined : exit };
   });
 }

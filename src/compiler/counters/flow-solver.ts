@@ -105,6 +105,11 @@ export class FlowSolver<Meter> {
     this.take({ edge, junction });
   }
 
+  /** For an edge whose flow is known by other means. */
+  assume(edge: Edge<Meter>): void {
+    this.take({ edge });
+  }
+
   /** Makes one of the edges known, and gives it. The first has a meter. Rare edges should be asked for first. */
   require(first: Edge<Meter>, second?: Edge<Meter>): Edge<Meter> {
     const costOf = (edge: Edge<Meter>): number => (edge.isKnown ? 0 : this.cheapest(edge, Infinity, DEPTH));

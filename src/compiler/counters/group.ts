@@ -14,7 +14,20 @@ export interface Sum {
   target?: number;
 }
 
-/** The merged updates of a stretch of one run. */
+/** The locals that the probes of one function share. */
+export interface Frame {
+  localOf(cell: Cell): number;
+}
+
+/** What a group does to the trap mark of `sum`, or without one, to that of the counters. */
+export interface Marking {
+  readonly sum: Sum | undefined;
+  /** Whether an earlier trap may have left the mark set. */
+  readonly claims: boolean;
+  readonly value: bigint | undefined;
+}
+
+/** The merged updates of neighbouring sites in one straight-line block. */
 export interface Group {
   readonly sums: Map<Sum, bigint>;
   counts: boolean;
@@ -22,14 +35,19 @@ export interface Group {
   readonly loopDepth: number;
   /** The address of its counter, once a row or a tally needs that. */
   counter?: number;
+  /** Groups with the same number are kept apart only by traps that a mark can stand for. */
+  readonly stretch: number;
+  marking?: Marking;
 }
 
-export const emptyGroup = (loopDepth: number): Group => ({
+export const emptyGroup = (loopDepth: number, stretch = 0): Group => ({
   sums: new Map(),
   counts: false,
   flags: false,
   loopDepth,
   counter: undefined,
+  stretch,
+  marking: undefined,
 });
 
 export const isIdle = ({ sums, counts, flags }: Group): boolean => sums.size === 0 && !counts && !flags;

@@ -3,29 +3,40 @@ import { endsRun } from "../match/blocks.js";
 import { instructionAt } from "../match/points.js";
 import type { Variable } from "../script/tree.js";
 import type { Control } from "../../wasm/control.js";
-import { OP, type Opcode } from "../../wasm/opcodes/index.js";
+import { OP, OPCODES, type Opcode } from "../../wasm/opcodes/index.js";
 import type { Code } from "../../wasm/scan.js";
-import type { Firing } from "./firing.js";
+import { mayStop, type Firing } from "./firing.js";
 import { emptyGroup, type Group } from "./group.js";
 
-/** `firings` are in the order of execution. */
+/** The host may look while one of these is under way, or the probes' bookkeeping follows it. No mark can be set then. */
+const IS_LENGTHY = OPCODES.map(({ name }) => /^table\.|\.(wait|grow|fill|copy|init)/.test(name));
+
+/** `firings` are in the order of execution. With `traps`, no update moves past anything that may stop the program. */
 export function mergeUpdates(
   firings: readonly Firing[],
   code: Code,
   control: Control,
   isReplaceable: (opcode: Opcode) => boolean,
+  traps?: Uint8Array,
 ): void {
-  if (!firings.some(({ plan }) => plan.merges)) return;
   let group: Group | undefined;
   /** What probes have seen since the group began: a later update of these cannot move ahead of them. */
   const seen = new Set<Variable>();
-  let [passed, loops] = [0, 0];
+  let [passed, loops, stretch] = [0, 0, 0];
+  const endStretch = (): void => {
+    group = undefined;
+    stretch++;
+  };
 
   for (const firing of firings) {
     for (const index = instructionAt(firing.point); passed < index; passed++) {
       const opcode = code.opcode(passed);
+      if (traps?.[passed]) {
+        if (IS_LENGTHY[opcode.id]) endStretch();
+        else group = undefined;
+      }
       if (opcode.flow === undefined) continue;
-      if (endsRun(code, control, passed, isReplaceable)) group = undefined;
+      if (endsRun(code, control, passed, isReplaceable)) endStretch();
       if (opcode === OP.loop) loops++;
       else if (opcode === OP.end && code.opcode(control.partner[passed]) === OP.loop) loops--;
     }
@@ -37,7 +48,7 @@ export function mergeUpdates(
       )
         group = undefined;
       if (!group) {
-        group = emptyGroup(loops);
+        group = emptyGroup(loops, stretch);
         firing.leadsGroup = true;
         if (seen.size > 0) seen.clear();
       }
@@ -46,7 +57,7 @@ export function mergeUpdates(
       group.flags ||= plan.flags;
       for (const [sum, amount] of plan.sums) group.sums.set(sum, (group.sums.get(sum) ?? 0n) + amount);
     }
-    if (effects.isOpaque) group = undefined;
+    if (effects.isOpaque || (traps && mayStop(firing))) endStretch();
     for (const variable of effects.scriptVariables) seen.add(variable);
   }
 }

@@ -74,6 +74,10 @@ export class Planner {
     private readonly world: World,
   ) {}
 
+  get isExact(): boolean {
+    return this.counters.isExact;
+  }
+
   /** What the statement does, if that is only to add a constant or to set a flag. */
   private updateOf(statement: Statement): Update | undefined {
     if (statement.kind === "add" && isValue(statement.amount)) {
@@ -124,7 +128,13 @@ export class Planner {
     statements: readonly Statement[],
     startup: Effects,
   ): { updates: Update[]; rest: readonly Statement[] } {
-    const candidates = statements.map((statement) => this.updateOf(statement));
+    let hasStopped = false;
+    const candidates = statements.map((statement) => {
+      const update = hasStopped ? undefined : this.updateOf(statement);
+      // Merged updates run ahead of the rest, and must not overtake a statement that may trap.
+      hasStopped ||= this.isExact && !update && effectsOf([statement], this.program).mayStop;
+      return update;
+    });
     const others = effectsOf(
       statements.filter((_, at) => !candidates[at]),
       this.program,

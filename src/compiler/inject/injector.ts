@@ -27,7 +27,6 @@ import type { Control } from "../../wasm/control.js";
 import type { Code } from "../../wasm/scan.js";
 import { CounterGlobals } from "../counters/counter-globals.js";
 import { Counters } from "../counters/counters.js";
-import { deriveFromFlow } from "../counters/derivation.js";
 import { planFirings, withMeters } from "../counters/firing.js";
 import { Handover } from "./boundary/handover.js";
 import { Boundary } from "./boundary/index.js";
@@ -36,7 +35,7 @@ import { componentExports } from "./component-exports.js";
 import { FunctionInjector, type Services } from "./function-injector.js";
 import { HostExports } from "./host-exports.js";
 import { Lifecycle } from "./lifecycle.js";
-import { mergeUpdates } from "../counters/merging.js";
+import { placeUpdates } from "../counters/placement.js";
 import { Planner } from "../counters/plan.js";
 import { shadowsOf } from "./shadow-tables.js";
 import { SiteCode } from "./shared-code.js";
@@ -127,11 +126,7 @@ export class Injector implements Environment {
 
   inject(code: Code, control: Control, tree: FunctionTree, matches: readonly Match[]): void {
     const { firings, placed } = planFirings(this.planner, matches, this.input.merges);
-    const { needsAnchors, isReplaceable } = this.input.probes;
-    mergeUpdates(placed, code, control, isReplaceable);
-    // A meter may need any place of the function, and `alt` changes where control goes.
-    const derives = needsAnchors && !code.contains(isReplaceable);
-    const metered = derives ? deriveFromFlow(code, control, placed, this.services.counters) : [];
+    const metered = placeUpdates(code, control, placed, this.input.probes, this.services.counters);
     this.services.sites.allocate(code, firings);
     new FunctionInjector(this.services, tree, code, control).inject(
       withMeters(placed, metered, this.planner),

@@ -13,7 +13,7 @@ import { importsOnlyWasi } from "./wasi-calls.js";
 
 export type LinkOptions = Pick<
   InstrumentOptions,
-  "linkStrategy" | "importNames" | "report" | "reportAt" | "wasi" | "optimize"
+  "linkStrategy" | "importNames" | "report" | "reportAt" | "wasi" | "optimize" | "fastCounts"
 > & { readonly inComponent?: InComponent; readonly wasiModule?: string; readonly attached?: boolean };
 
 export interface LinkPlan {
@@ -26,6 +26,8 @@ export interface LinkPlan {
   readonly isCommand: boolean;
   /** Whether its host may be any code, and not just a runner of WASI. */
   readonly hasOpenHost: boolean;
+  /** Whether a block that a trap cuts short may count as whole or not at all. */
+  readonly fastCounts?: boolean;
   readonly printsReport: boolean;
   readonly usesWasi: boolean;
   /** Whether start-up code may ask WASI for something, and so must wait until WASI answers. */
@@ -96,6 +98,7 @@ export function planLink(
     hasCore,
     isCommand,
     hasOpenHost: inComponent !== undefined || (!runsAlone && options.wasi !== true),
+    fastCounts: options.fastCounts,
     printsReport,
     usesWasi:
       inComponent !== undefined ||

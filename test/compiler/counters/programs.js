@@ -13,6 +13,15 @@ const HAZARDS = [
   "(local.set $p (i32.add (local.get $p) (i32.const 16)))",
   "(drop (i32.load (local.get $p)))",
   "(i32.store offset=4 (local.get $p) (i32.const 1))",
+  `(i32.store (local.tee $p (i32.sub (i32.const 65536) ${bits(28)})) (i32.load (i32.sub (i32.const 65536) ${bits(28)})))`,
+  `(drop (i32.atomic.rmw.add (i32.eqz ${bits(7)}) (i32.const 0)))`,
+  `(drop (i32.trunc_f32_s (f32.div (f32.const 1) (f32.convert_i32_u ${bits(7)}))))`,
+  `(memory.fill (i32.const 65535) (i32.const 0) (i32.add (i32.const 1) (i32.eqz ${bits(7)})))`,
+  `(drop (table.get (i32.mul (i32.const 9) (i32.eqz ${bits(7)}))))`,
+  `(if (i32.eqz ${bits(15)}) (then (call_indirect (i32.const 9))))`,
+  `(drop (array.get $a (array.new_default $a ${bits(7)}) (i32.const 0)))`,
+  `(drop (ref.as_non_null (select (result funcref) (ref.func $f0) (ref.null func) ${bits(7)})))`,
+  "(call $callBack)",
 ];
 
 /** Labels 0 to `labels - 1` lead forwards. `more` are further statements to choose from. */
@@ -63,8 +72,8 @@ function statements(depth, labels, callees, more) {
 
 const programsWith = (more, prelude = "") =>
   fc.tuple(...[0, 1, 2].map((callees) => statements(2, 1, callees, more))).map(
-    (bodies) => `(module (import "host" "observe" (func $observe))
-    (memory 1) (tag $e) (global $x (mut i32) (i32.const 1)) (table funcref (elem $f0 $f1 $f2))
+    (bodies) => `(module (import "host" "observe" (func $observe)) (import "host" "callBack" (func $callBack))
+    (type $a (array i32)) (export "leaf" (func $f0)) (memory 1) (tag $e) (global $x (mut i32) (i32.const 1)) (table funcref (elem $f0 $f1 $f2))
     ${bodies.map((body, at) => `(func $f${at} (local $p i32) ${prelude} ${body})`).join("\n")}
     (func (export "run") (result i32) (local i32)
       (loop (block (try_table (catch $e 0) (call $f2)))
@@ -134,6 +143,15 @@ const COUNTING = fc
   )
   .map((parts) => parts.join(" "));
 
+/** These trap by themselves, or make the program trap where its own code cannot. */
+const TRAPPING = [
+  "opcode:i32.and:after { total#++; other# += 1 / (res0 ^ 5); total# += 2; }",
+  "opcode:i32.and:after / 1 / (res0 ^ 6) == 0 / { other#++; }",
+  "opcode:br_if:before { other# += load_i32(((global0 as u32) >> 20) as u64 + 61700); }",
+  "opcode:i32.store:before { if ((global0 & 0x70000) == 0) { addr = 70000; } }",
+  'opcode:i32.and:after { if (res0 == 3) { trap("three"); } }',
+];
+
 const probes = fc.oneof(
   COUNTING,
   {
@@ -149,8 +167,22 @@ const VARIABLES = `report var total#: u64; report var small#: u8; report var oth
   report var stacks#: map<stack, u32>;`;
 
 /** Functions from a suffix to a script. */
-export const monitors = fc.array(probes, { minLength: 1, maxLength: 3 }).map((list) => {
-  const bump = list.some((probe) => probe.includes("bump")) ? "fn bump#() { small# += total# as u8; }" : "";
-  const text = [VARIABLES, bump, ...list.map((probe) => `wasm:${probe}`)].join("\n");
-  return Object.assign((suffix) => text.replaceAll("#", suffix), { toString: () => text });
-});
+const monitorsOf = (lists) =>
+  lists.map((list) => {
+    const bump = list.some((probe) => probe.includes("bump")) ? "fn bump#() { small# += total# as u8; }" : "";
+    const text = [VARIABLES, bump, ...list.map((probe) => `wasm:${probe}`)].join("\n");
+    return Object.assign((suffix) => text.replaceAll("#", suffix), { toString: () => text });
+  });
+
+export const monitors = monitorsOf(fc.array(probes, { minLength: 1, maxLength: 3 }));
+
+/** Each counts all over the program, in one of the ways that are merged. */
+export const trapMonitors = monitorsOf(
+  fc
+    .tuple(
+      fc.constantFrom("opcode:*:before", "opcode:*:after", "opcode:i32.*:before"),
+      fc.constantFrom(...BODIES.slice(0, 5), BODIES[0], "{ keys#[fid]++; }", "{ stacks#[stack]++; }"),
+      fc.array(fc.oneof(probes, fc.constantFrom(...TRAPPING)), { maxLength: 2, size: "xsmall" }),
+    )
+    .map(([rule, body, others]) => [`${rule} ${body}`, ...others]),
+);

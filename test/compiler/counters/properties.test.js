@@ -6,7 +6,7 @@ import { readModule } from "../../../src/wasm/module.js";
 import { OP } from "../../../src/wasm/opcodes/index.js";
 import { scanCode } from "../../../src/wasm/scan.js";
 import { load } from "../../harness.js";
-import { crowdedPrograms, monitors, programs, trappingPrograms } from "./programs.js";
+import { crowdedPrograms, monitors, programs, trapMonitors, trappingPrograms } from "./programs.js";
 
 const SETTINGS = { seed: 2026, numRuns: Number(process.env.PROPERTY_RUNS ?? 60) };
 
@@ -18,7 +18,7 @@ async function observe(script, app, options) {
   const reports = [];
   const run = await load(script, app, {
     ...options,
-    imports: { host: { observe: () => reports.push(plain(run.rows())) } },
+    imports: { host: { observe: () => reports.push(plain(run.rows())), callBack() {} } },
   });
   const result = run.exports.run();
   reports.push(plain(run.rows()));
@@ -67,7 +67,7 @@ it("two monitors disturb neither each other nor the program", async () => {
       app,
     );
     const { instance } = await WebAssembly.instantiate(await toBinary(app, "app"), {
-      host: { observe() {} },
+      host: { observe() {}, callBack() {} },
     });
     expect(together.result).toBe(instance.exports.run());
     for (const [monitor, suffix] of [
@@ -91,14 +91,59 @@ it("the runs add up to the instructions", async () => {
   await fc.assert(property, { ...SETTINGS, numRuns: 20 });
 });
 
-/** The rows when `run` has ended, by a trap or not. */
-async function rowsAtEnd(script, app, options) {
-  const { exports, rows } = await load(script, app, { ...options, imports: { host: { observe() {} } } });
+function survive(call) {
   try {
-    exports.run();
+    call();
   } catch (error) {
-    if (!(error instanceof WebAssembly.RuntimeError)) throw error;
+    if (!(error instanceof WebAssembly.RuntimeError || error instanceof WebAssembly.Exception)) throw error;
   }
+}
+
+/** The reports of a host that survives traps, in callbacks too, and looks after only some of them. */
+async function observeTraps(script, app, options) {
+  const reports = [];
+  let [turn, isCallingBack] = [0, false];
+  const look = () => reports.push(plain(run.rows()));
+  const host = {
+    observe: () => turn++ % 4 === 0 && look(),
+    callBack() {
+      if (isCallingBack) return;
+      isCallingBack = true;
+      survive(run.exports.leaf);
+      isCallingBack = false;
+    },
+  };
+  const run = await load(script, app, { ...options, imports: { host } });
+  for (let round = 1; round <= 12; round++) {
+    survive(round % 3 === 0 ? run.exports.leaf : run.exports.run);
+    if (round === 2) reports.push(run.exports.get_total());
+    if (round % 4 === 0) look();
+    if (round === 5) resetReport(run.instance);
+  }
+  return reports;
+}
+
+it("merging changes no value after a trap", async () => {
+  const property = fc.asyncProperty(trappingPrograms, trapMonitors, async (app, monitor) => {
+    const script = monitor("");
+    expect(await observeTraps(script, app)).toEqual(await observeTraps(script, app, { optimize: false }));
+  });
+  await fc.assert(property, { ...SETTINGS, numRuns: 2 * SETTINGS.numRuns });
+});
+
+it("fast counts are exact where nothing traps", async () => {
+  const property = fc.asyncProperty(programs, monitors, async (app, monitor) => {
+    const [script, fast, plain] = [monitor(""), { fastCounts: true }, { optimize: false }];
+    expect(await observe(script, app, fast)).toEqual(await observe(script, app, plain));
+  });
+  await fc.assert(property, { ...SETTINGS, numRuns: SETTINGS.numRuns / 2 });
+});
+
+/** The rows of fast counts when `run` has ended, by a trap or not. */
+async function rowsAtEnd(script, app, options) {
+  const imports = { host: { observe() {}, callBack() {} } };
+  const { exports, rows } = await load(script, app, { fastCounts: true, ...options, imports });
+  survive(exports.run);
   return rows();
 }
 
@@ -107,7 +152,7 @@ const RUNS = "wasm:run:start { report var length: u32 = instr_count; }";
 it.each([
   ["count", "report var n: i32; n++;"],
   ["flag", "report var n: bool; n = true;"],
-])("a trap changes a site's %s only in the run that it cuts short", async (_, body) => {
+])("with fast counts, a trap changes a site's %s only in the run that it cuts short", async (_, body) => {
   const script = `wasm:opcode:*:before { ${body} }`;
   const property = fc.asyncProperty(trappingPrograms, async (app) => {
     const [merged, exact] = [await rowsAtEnd(script, app), await rowsAtEnd(script, app, { optimize: false })];
@@ -120,7 +165,7 @@ it.each([
   await fc.assert(property, SETTINGS);
 });
 
-it("after a trap, a sum lacks the run that was cut short or holds all of it", async () => {
+it("with fast counts, a sum lacks the run that was cut short or holds all of it", async () => {
   const script = "report var n: i32; wasm:opcode:*:before { n++; }";
   const bounds = `report var before: i32; report var after: i32;
     wasm:run:start { before = after; after += instr_count as i32; }`;
@@ -132,13 +177,16 @@ it("after a trap, a sum lacks the run that was cut short or holds all of it", as
   await fc.assert(property, SETTINGS);
 });
 
-it("is exact at a trap with -O0", async () => {
+it.each([{}, { optimize: false }])("is exact at a trap with the options %o", async (options) => {
   const app = '(module (func (export "f") (drop (i32.div_u (i32.const 1) (i32.const 0))) (nop)))';
-  const { exports, value } = await load("report var n: u32; wasm:opcode:*:before { n++; }", app, {
-    optimize: false,
-  });
+  const { exports, value, wasm } = await load(
+    "report var n: u32; wasm:opcode:*:before { n++; }",
+    app,
+    options,
+  );
   expect(exports.f).toThrow(WebAssembly.RuntimeError);
   expect(value("n")).toBe(3);
+  expect(readModule(wasm).memories).toEqual([]);
 });
 
 it("adds no memory and no import for script-level scalars", async () => {

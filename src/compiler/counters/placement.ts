@@ -1,0 +1,82 @@
+// Decides where the constant updates of one function run: merged within blocks, chained over traps, derived from flow.
+import { instructionAt } from "../match/points.js";
+import type { ProbeIndex } from "../match/probe-index.js";
+import type { Control } from "../../wasm/control.js";
+import type { Code } from "../../wasm/scan.js";
+import { findPossibleTraps, findTraps } from "../../wasm/traps.js";
+import { joinChains, type Chain } from "./chains.js";
+import type { Counters } from "./counters.js";
+import { deriveFromFlow } from "./derivation.js";
+import { hasOwnCode, isAlt, mayStop, type Firing } from "./firing.js";
+import { LEAK, type Metered } from "./flow-graph.js";
+import { isIdle, type Group, type Sum } from "./group.js";
+import { placeMarks } from "./marking.js";
+import { mergeUpdates } from "./merging.js";
+import { findRuns } from "./run-graph.js";
+
+/** The sum, if the groups do nothing that can wait but add to that one. */
+function soleSum(groups: readonly Group[]): Sum | undefined {
+  let sole: Sum | undefined;
+  for (const { sums, counts, flags } of groups) {
+    if (counts || flags) return undefined;
+    for (const sum of sums.keys()) {
+      if (sum.onlyAccumulates && (sum.key || sum !== (sole ??= sum))) return undefined;
+    }
+  }
+  return sole;
+}
+
+/** A `LEAK` for each instruction. The traps inside a chain are counted, and so are no leaks. */
+function findLeaks(
+  traps: Uint8Array,
+  chains: readonly Chain[],
+  placed: readonly Firing[],
+  isExact: boolean,
+): Uint8Array {
+  const leaks = traps.slice();
+  for (const { start, end } of chains) leaks.fill(LEAK.none, start, end);
+  for (const firing of placed) {
+    if (!(isExact ? mayStop(firing) : hasOwnCode(firing))) continue;
+    const index = instructionAt(firing.point);
+    leaks[index] = Math.max(leaks[index], firing.effects.isOpaque ? LEAK.escape : LEAK.probe);
+  }
+  return leaks;
+}
+
+/** Gives the firings in `placed` their groups, and returns the groups that are to run at other places. */
+export function placeUpdates(
+  code: Code,
+  control: Control,
+  placed: readonly Firing[],
+  { needsAnchors, isReplaceable }: ProbeIndex,
+  counters: Counters,
+): Metered[] {
+  if (!placed.some(({ plan }) => plan.merges)) return [];
+  const { isExact } = counters;
+  // The code does not tell what traps, or where control goes, once a probe changes values or replaces instructions.
+  const isAltered =
+    code.contains(isReplaceable) || placed.some((firing) => firing.effects.writesStack || isAlt(firing));
+  const traps = isAltered ? findPossibleTraps(code) : findTraps(code, control);
+  mergeUpdates(placed, code, control, isReplaceable, isExact ? traps : undefined);
+  if (isAltered) return [];
+
+  const leaders = placed.filter(({ leadsGroup }) => leadsGroup);
+  const sum = soleSum(leaders.map(({ group }) => group!));
+  const movable = leaders.filter(({ group }) =>
+    sum ? group!.sums.has(sum) : group!.counts || group!.flags || counters.deferrable(group!).length > 0,
+  );
+  const chains = isExact ? joinChains(movable, sum, counters) : [];
+  const followers = new Set(chains.flatMap(({ groups }) => groups.slice(1)));
+  const wanted = movable.filter(({ group }) => !followers.has(group!));
+  // A meter may need any place of the function.
+  const derives = needsAnchors && wanted.length > 1;
+  if (!derives && chains.length === 0) return [];
+
+  const nodes = findRuns(code, control);
+  const leaks = findLeaks(traps, chains, placed, isExact);
+  const flow = { code, control, nodes, traps, leaks, chains, sum };
+  const metered = derives ? deriveFromFlow(flow, wanted, placed, counters) : [];
+  const claims = chains.length > 0 ? placeMarks(flow) : [];
+  for (const leader of movable) leader.leadsGroup = !isIdle(leader.group!) || !!leader.group!.marking;
+  return [...metered, ...claims];
+}

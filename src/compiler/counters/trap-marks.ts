@@ -1,0 +1,75 @@
+// A trap runs no code, so a global says beforehand what a trap would leave to correct. It is 0 wherever the host
+// can look without one. The module makes the correction when it next needs the global, or settles its counts.
+import { addGlobal, type Access } from "../codegen/access.js";
+import { kindOf } from "../codegen/scalars.js";
+import type { Environment } from "../codegen/scene.js";
+import type { Ops } from "../ir/assembler.js";
+import { IR_TYPE } from "../ir/types.js";
+import { FRAME_SUMS } from "../../image/abi.js";
+import type { Frame, Marking, Sum } from "./group.js";
+
+/** The mark of a sum holds the amount to add to it. That of the counters holds the address of a count of traps. */
+class TrapMark {
+  /** Makes the correction, if there is one. */
+  readonly recover: Ops;
+  private readonly kind: "i32" | "i64";
+  private readonly mark: Access;
+  /** For a sum at the current stack: the stack that the mark is about. */
+  private readonly stack?: Access;
+
+  constructor(
+    private readonly environment: Environment,
+    private readonly sum?: Sum,
+  ) {
+    const { ir } = environment;
+    this.kind = !sum ? "i32" : sum.stack ? "i64" : (kindOf(sum.cell.type) as "i32" | "i64");
+    this.mark = addGlobal(ir, IR_TYPE[this.kind]);
+    if (sum?.stack) this.stack = addGlobal(ir, IR_TYPE.i32);
+    const fn = ir.addFunction("whamm:recover", { params: [], results: [] });
+    this.recover = ir.asm.call(fn.define(this.ifSet([this.correction(), this.set(0n)])));
+  }
+
+  private correction(): Ops {
+    const { sum, mark, stack } = this;
+    const { ir, linker, variables } = this.environment;
+    const { asm } = ir;
+    const addAt = (base: Ops, offset: number, amount: Ops): Ops => [
+      [base, base, asm.load(linker.coreMemory, "i64", offset)],
+      [amount, asm.op("i64.add"), asm.store(linker.coreMemory, "i64", offset)],
+    ];
+    if (!sum) return addAt(mark.get, 0, asm.i64(1n));
+    return stack ? addAt(stack.get, FRAME_SUMS, mark.get) : variables.parts.add(sum.cell, mark.get);
+  }
+
+  private ifSet(ops: Ops): Ops {
+    const { asm } = this.environment.ir;
+    return [this.mark.get, this.kind === "i64" ? [asm.i64(0n), asm.op("i64.ne")] : [], asm.if(ops)];
+  }
+
+  set(value: bigint): Ops {
+    return [this.environment.ir.asm.number(this.kind, value), this.mark.set!];
+  }
+
+  /** Takes the mark over from whatever has run before. */
+  claim(frame: Frame): Ops {
+    const { asm } = this.environment.ir;
+    const ownStack = this.stack ? [asm.get(frame.localOf(this.sum!.stack!)), this.stack.set!] : [];
+    return [this.ifSet(this.recover), ownStack];
+  }
+}
+
+export class TrapMarks {
+  private readonly marks = new Map<Sum | undefined, TrapMark>();
+
+  constructor(private readonly environment: Environment) {}
+
+  emit({ sum, claims, value }: Marking, frame: Frame): Ops {
+    if (!this.marks.has(sum)) this.marks.set(sum, new TrapMark(this.environment, sum));
+    const mark = this.marks.get(sum)!;
+    return [claims ? mark.claim(frame) : [], value === undefined ? [] : mark.set(value)];
+  }
+
+  recover(): Ops {
+    return [...this.marks.values()].map(({ recover }) => recover);
+  }
+}
