@@ -1,14 +1,4 @@
-function editDistance(left: string, right: string): number {
-  let row = Array.from({ length: right.length + 1 }, (_, column) => column);
-  for (let i = 0; i < left.length; i++) {
-    const next = [i + 1];
-    for (let j = 0; j < right.length; j++) {
-      next.push(Math.min(next[j] + 1, row[j + 1] + 1, row[j] + Number(left[i] !== right[j])));
-    }
-    row = next;
-  }
-  return row[right.length];
-}
+import { distance as editDistance } from "fastest-levenshtein";
 
 /** "did you mean `x`?", if some candidate is a likely spelling of `name`. */
 export function didYouMean(name: string, candidates: Iterable<string>): string | undefined {

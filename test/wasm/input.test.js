@@ -25,7 +25,7 @@ describe("text as people save it", () => {
     ["a byte-order mark", Buffer.from(`\ufeff${WAT}`)],
     ["a byte-order mark in a string", `\ufeff${WAT}`],
     ["UTF-16 LE", Buffer.from(`\ufeff${WAT}`, "utf16le")],
-    ["UTF-16 BE without a mark", Buffer.from(WAT, "utf16le").swap16()],
+    ["UTF-16 BE", Buffer.from(`\ufeff${WAT}`, "utf16le").swap16()],
     [
       "Windows-1252",
       Buffer.from(

@@ -97,6 +97,8 @@ function scriptIn(file: InputFile): Source {
     fail(`${file.path} is a WebAssembly module, not a script`, "pass it with --app");
   const source = sourceOf(file);
   if (source.text.trim() === "") warn(`the script ${file.path} is empty`);
+  if (source.text.includes("\ufffd"))
+    warn(`${file.path} holds bytes that are no text, and they are read as \ufffd`, "save it as UTF-8");
   return source;
 }
 

@@ -65,6 +65,12 @@ export function explainSyntaxError(source: Source, start: number, expected: read
   const after = text.slice(start, start + CONTEXT);
   const [found = ""] = /^(\w+|[=!<>]=|.)/su.exec(after) ?? [];
   const span = { source, start, end: start + found.length };
+  if (after.slice(0, 4).includes("\0"))
+    fail(
+      `${source.name} holds zero bytes, as UTF-16 without a byte-order mark does`,
+      "save it as UTF-8",
+      span,
+    );
   if (CURLY_QUOTE.test(found)) refuseCurlyQuote(source, start);
   if (found === "'") fail("strings take double quotes", 'write "like this"', span);
   if (/^[^\0-~]/.test(found)) {
