@@ -11,9 +11,7 @@ import { sourceFilesUnder } from "./files/source-files.js";
 import { isTerminal, STDERR, terminalWidth, warn, write, type Content } from "./terminal/streams.js";
 
 /** A module's `bytes` may be text here. Source files may lie in the folder of its `path`. */
-export interface ShownModule extends ReportModule {
-  readonly path?: string;
-}
+export type ShownModule = ReportModule;
 
 async function assembled(module: ShownModule): Promise<ReportModule> {
   return { ...module, bytes: module.bytes && (await toBinary(module.bytes, module.path ?? "the module")) };
@@ -51,9 +49,10 @@ export async function renderRows(
       stream !== undefined && isTerminal(stream) && !process.env.NO_COLOR && process.env.TERM !== "dumb",
     title: format !== "table" && paths.length === 1 ? basename(paths[0]) : undefined,
     readSource: sources.read,
+    sourceTime: sources.timeOf,
     columns: stream && terminalWidth(stream),
   });
-  return { content, leftOut: sources.outside };
+  return { content, leftOut: format === "html" ? sources.outside : new Set() };
 }
 
 export function showRendered({ content, leftOut }: Rendered, path: string | undefined): void {

@@ -41,7 +41,8 @@ const DEFAULT_LIMIT = 100;
 const SDK_CARDINALITY_LIMIT = 2000;
 const LEAST_CARDINALITY_LIMIT = 100;
 
-const familyOf = ({ name, type, fid }: Row): string => `${name} ${type} ${fid === undefined}`;
+const familyOf = ({ script, name, type, fid }: Row): string =>
+  `${script} ${name} ${type} ${fid === undefined}`;
 
 /** Each collection reads the report once. Returns a function that ends this, and lets go of the instance. */
 export function observeReport<Observable>(

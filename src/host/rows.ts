@@ -7,9 +7,11 @@ import type { ImageReader } from "./image-reader.js";
 import { assemble, scalarsOf, valueReader, type ValueReader } from "./value-reader.js";
 
 interface Column {
+  readonly script: string;
   readonly name: string;
   readonly type: string;
   readonly probe: string;
+  readonly hasSum: boolean;
   readonly lane: number;
   readonly read: ValueReader;
 }
@@ -46,7 +48,10 @@ function readColumn(image: ImageReader, column: number): Column {
   const [name, type, probe] = [abi.VARIABLE_NAME, abi.VARIABLE_TYPE, abi.VARIABLE_PROBE].map((field) =>
     image.string(image.word(variable + field)),
   );
+  const isSumming = image.version >= abi.SUMMING_VERSION;
   return {
+    script: isSumming ? image.string(image.word(variable + abi.VARIABLE_SCRIPT)) : "",
+    hasSum: isSumming && type === "hist",
     name,
     type,
     probe,
@@ -70,7 +75,7 @@ export function readRows(image: ImageReader): Row[] {
     const fname = image.string(group.fname) || `#${fid}`;
     let pc = 0;
     for (const { column, pcChange, addressChange } of group.steps) {
-      const { name, type, probe, lane, read } = (columns[column] ??= readColumn(
+      const { script, name, type, probe, hasSum, lane, read } = (columns[column] ??= readColumn(
         image,
         table + abi.COLUMN_SIZE * column,
       ));
@@ -78,10 +83,11 @@ export function readRows(image: ImageReader): Row[] {
       pc += pcChange;
       if (rows.length === runEnd) runEnd += lines[++run]?.rows ?? Infinity;
       const source = run < lines.length && lines[run].file !== 0 ? lines[run] : undefined;
-      if (fid === undefined) rows.push({ name, type, value });
-      else if (!source) rows.push({ name, type, fid, pc, fname, probe, value });
+      let row: { -readonly [Field in keyof Row]: Row[Field] };
+      if (fid === undefined) row = { name, type, value };
+      else if (!source) row = { name, type, fid, pc, fname, probe, value };
       else
-        rows.push({
+        row = {
           name,
           type,
           fid,
@@ -91,7 +97,10 @@ export function readRows(image: ImageReader): Row[] {
           file: image.string(source.file),
           line: source.line,
           value,
-        });
+        };
+      if (script) row.script = script;
+      if (hasSum) row.sum = BigInt.asIntN(64, image.wide(cursors[lane] + abi.MAP_SUM));
+      rows.push(row);
     }
   }
   return rows;

@@ -1,6 +1,6 @@
 // Report rows as metric series: a set of attributes and a number, with a bound on how many there ever are.
 import { entryOf } from "../image/grouping.js";
-import { bucketsOf } from "../image/histogram.js";
+import { countUpTo, sharedBounds } from "../image/histogram.js";
 import type { Row, Value } from "../image/row.js";
 import { combine } from "../report/sum.js";
 import type { ValueType } from "../image/type-text.js";
@@ -12,9 +12,6 @@ export type Point = readonly [value: number, attributes: Attributes];
 
 /** OpenTelemetry's own mark for what did not fit. */
 const OVERFLOW: Attributes = { "otel.metric.overflow": true };
-
-/** Below zero, zero, and each power of two that an `i64` holds. */
-const MOST_BUCKETS = 65;
 
 /** The value of a variable at one site and one key. */
 interface Entry {
@@ -29,17 +26,9 @@ function siteAttributes({ fid, pc, fname, probe, file, line }: Row): Attributes 
   return Object.fromEntries(known) as Attributes;
 }
 
-/** The largest sample of each bucket, from 0 up to the highest that holds one. */
-const boundsOf = (value: Value): bigint[] => bucketsOf(value as MapValue, 0n).map(({ end }) => end - 1n);
-
 /** Counts are cumulative, so they are right for any choice of bounds. */
 function bucketPoints(value: Value, bounds: Iterable<bigint>, attributes: Attributes): Point[] {
-  const buckets = bucketsOf(value as MapValue, 0n);
-  const upTo = (bound?: bigint): number =>
-    buckets.reduce(
-      (sum, { end, count }) => (bound === undefined || end - 1n <= bound ? sum + Number(count) : sum),
-      0,
-    );
+  const upTo = (bound?: bigint): number => Number(countUpTo(value as MapValue, bound));
   const points = [...bounds].map((bound): Point => [upTo(bound), { ...attributes, le: String(bound) }]);
   return [...points, [upTo(), { ...attributes, le: "+Inf" }]];
 }
@@ -53,13 +42,6 @@ function leafPoints(value: Value, type: ValueType, attributes: Attributes): Poin
   });
 }
 
-/** What has series. They are kept, or an SDK would go on exporting their last values. */
-interface Admitted {
-  readonly attributes: Attributes;
-  /** Of a histogram's buckets. */
-  readonly bounds: Set<bigint>;
-}
-
 export interface SeriesLimits {
   /** Sites and keys. */
   readonly entries: number;
@@ -69,13 +51,14 @@ export interface SeriesLimits {
 
 /** The series of one variable. An entry that has been given a series keeps it, so old ones do not pile up. */
 export class SeriesSet {
-  private readonly admitted = new Map<string, Admitted>();
-  private overflow?: Admitted;
+  /** The entries that have series. They are kept, or an SDK would go on exporting their last values. */
+  private readonly admitted = new Map<string, Attributes>();
+  private hasOverflow = false;
+  /** Of a histogram's buckets. Queries add series up by bound, so all entries have the same. */
+  private readonly bounds = new Set<bigint>();
   private readonly valueType: ValueType;
   /** The series of an entry, besides a histogram's bounds. */
   private readonly width: number;
-  /** The series that are left, once the SDK and the entries that do not fit have theirs. */
-  private room: number;
 
   constructor(
     private readonly type: ValueType,
@@ -84,7 +67,6 @@ export class SeriesSet {
   ) {
     this.valueType = type.kind === "map" ? type.value : type;
     this.width = this.isHistogram ? 1 : leavesOf(this.valueType).length;
-    this.room = limits.series - 1 - this.width - (this.isHistogram ? MOST_BUCKETS : 0);
   }
 
   private get isHistogram(): boolean {
@@ -119,19 +101,21 @@ export class SeriesSet {
     return values.length > 0 ? combine(values, this.valueType) : blankOf(this.valueType);
   }
 
-  private points(value: Value, { attributes, bounds }: Admitted): Point[] {
+  private points(value: Value, attributes: Attributes): Point[] {
     return this.isHistogram
-      ? bucketPoints(value, bounds, attributes)
+      ? bucketPoints(value, this.bounds, attributes)
       : leafPoints(value, this.valueType, attributes);
   }
 
+  /** One series is the SDK's own, and the entries that do not fit need those of one more entry. */
+  private hasRoom(entries: number, bounds: number): boolean {
+    return 1 + (entries + 1) * (this.width + bounds) <= this.limits.series;
+  }
+
   /** A bucket for which there is no room counts in the next that has a series. */
-  private addBounds(value: Value, { bounds }: Admitted): void {
-    for (const bound of this.isHistogram ? boundsOf(value) : []) {
-      if (bounds.has(bound) || this.room === 0) continue;
-      bounds.add(bound);
-      this.room--;
-    }
+  private addBounds(value: Value): void {
+    for (const bound of sharedBounds([value as MapValue]))
+      if (this.hasRoom(this.admitted.size, this.bounds.size + 1)) this.bounds.add(bound);
   }
 
   /** Where new entries do not all fit, the largest do. */
@@ -139,35 +123,29 @@ export class SeriesSet {
     if (this.admitted.size === this.limits.entries) return;
     const fresh = [...entries].filter(([identity]) => !this.admitted.has(identity));
     const sized = fresh.map(([identity, { attributes, values }]) => {
-      const [value, entry] = [this.combined(values), { attributes, bounds: new Set<bigint>() }];
-      const sizes = this.points(value, entry).map(([size]) => Math.abs(size) || 0);
-      return { identity, value, entry, size: Math.max(0, ...sizes) };
+      const sizes = this.points(this.combined(values), attributes).map(([size]) => Math.abs(size) || 0);
+      return { identity, attributes, size: Math.max(0, ...sizes) };
     });
     sized.sort((left, right) => right.size - left.size);
-    for (const { identity, value, entry } of sized.slice(0, this.limits.entries - this.admitted.size)) {
-      if (this.width + (this.isHistogram ? boundsOf(value).length : 0) > this.room) return;
-      this.admitted.set(identity, entry);
-      this.room -= this.width;
-      this.addBounds(value, entry);
+    for (const { identity, attributes } of sized.slice(0, this.limits.entries - this.admitted.size)) {
+      if (!this.hasRoom(this.admitted.size + 1, this.bounds.size)) return;
+      this.admitted.set(identity, attributes);
     }
   }
 
   collect(rows: readonly Row[]): Point[] {
     const entries = this.entriesOf(rows);
-    for (const [identity, entry] of this.admitted)
-      this.addBounds(this.combined(entries.get(identity)?.values), entry);
+    if (this.isHistogram)
+      this.addBounds(this.combined([...entries.values()].flatMap(({ values }) => values)));
     this.admit(entries);
-    const own = [...this.admitted].flatMap(([identity, entry]) =>
-      this.points(this.combined(entries.get(identity)?.values), entry),
+    const own = [...this.admitted].flatMap(([identity, attributes]) =>
+      this.points(this.combined(entries.get(identity)?.values), attributes),
     );
     const rest = [...entries].flatMap(([identity, { values }]) =>
       this.admitted.has(identity) ? [] : values,
     );
-    if (rest.length > 0) this.overflow ??= { attributes: OVERFLOW, bounds: new Set() };
-    if (!this.overflow) return own;
-    const value = this.combined(rest);
-    for (const bound of this.isHistogram ? boundsOf(value) : []) this.overflow.bounds.add(bound);
-    return [...own, ...this.points(value, this.overflow)];
+    this.hasOverflow ||= rest.length > 0;
+    return this.hasOverflow ? [...own, ...this.points(this.combined(rest), OVERFLOW)] : own;
   }
 }
 

@@ -3,7 +3,8 @@ import * as abi from "../image/abi.js";
 import { layoutOf } from "../image/layout.js";
 import type { Value } from "../image/row.js";
 import type { MapType, ValueType } from "../image/type-text.js";
-import { asMapType, isAdditive, sortedMap, type Numeric } from "../image/values.js";
+import { asMapType, isAdditive, type Numeric } from "../image/values.js";
+import { mapOf } from "../report/sum.js";
 import type { ImageReader } from "./image-reader.js";
 import { foldLightStacks, LIGHTER_CALLS } from "./light-stacks.js";
 import { visitEntries } from "./map-entries.js";
@@ -67,7 +68,7 @@ function mapReader(image: ImageReader, type: MapType): ValueReader {
   return (map) => {
     const entries: [Value, Value][] = [];
     visitEntries(image, map, (key, value) => entries.push([readKey(key), readValue(value)]));
-    return sortedMap(entries);
+    return mapOf(entries, type);
   };
 }
 
@@ -80,11 +81,12 @@ function profileReader(image: ImageReader, type: MapType): ValueReader {
       parentOf: (frame) => image.word(frame + abi.FRAME_PARENT),
       depthOf: (frame) => frame && image.word(frame + abi.FRAME_DEPTH),
     });
-    return sortedMap(
+    return mapOf(
       folded.map(({ frame, weight, isRest }) => [
         readStack(image, frame).concat(isRest ? [LIGHTER_CALLS] : []),
         weight,
       ]),
+      type,
     );
   };
 }

@@ -1,9 +1,11 @@
 // The numbers that the compiler, the host and whamm_core agree on. AssemblyScript compiles this file too.
 
 /** Raised whenever a reader of the old image would misread the new. */
-export const IMAGE_VERSION = 2;
+export const IMAGE_VERSION = 3;
 /** The first version whose maps have `MAP_PAGES`. */
 export const PAGED_VERSION = 2;
+/** The first version with `VARIABLE_SCRIPT` and `MAP_SUM`. */
+export const SUMMING_VERSION = 3;
 
 // The header is a row of 32-bit words. In whamm_core zeros lie below it, for reads of missing keys.
 export const HEADER_ADDRESS = 512;
@@ -44,7 +46,9 @@ export const MAP_KEY_SIZE = 12;
 export const MAP_STRIDE = 14;
 /** The address of its page set, or 0. A key lies in its page if there is one, and else among the entries. */
 export const MAP_PAGES = 16;
-export const MAP_SIZE = 24;
+/** Of a `hist`, the i64 sum of its samples. */
+export const MAP_SUM = 24;
+export const MAP_SIZE = 32;
 /** An entry is a word that is 0 if it is free, then the key, then the value. */
 export const ENTRY_KEY = 8;
 
@@ -113,7 +117,9 @@ export const VARIABLE_PROBE = 8;
 export const VARIABLE_SHAPE = 12;
 export const VARIABLE_VALUE_SIZE = 16;
 export const VARIABLE_BITS = 18;
-export const VARIABLE_SIZE = 20;
+/** A string that identifies the script which declares it. */
+export const VARIABLE_SCRIPT = 20;
+export const VARIABLE_SIZE = 24;
 
 // A column is what rows share: a variable, and the way to their values.
 export const COLUMN_VARIABLE = 0;

@@ -24,6 +24,19 @@ export function bucketsOf(histogram: MapValue, start?: bigint): Bucket[] {
   return buckets;
 }
 
+/** The largest sample of each bucket that any of them needs. Queries add series up by bound, so each must have all. */
+export function sharedBounds(histograms: readonly MapValue[]): bigint[] {
+  return bucketsOf(new Map(histograms.flatMap((each) => [...each])), 0n).map(({ end }) => end - 1n);
+}
+
+/** The number of samples up to one of those bounds, or of all. */
+export function countUpTo(histogram: MapValue, bound?: bigint): bigint {
+  let count = 0n;
+  for (const [lower, own] of histogram as ReadonlyMap<bigint, bigint>)
+    if (bound === undefined || lower <= bound) count += own;
+  return count;
+}
+
 function boundText(bound: bigint): string {
   const power = Math.min(6, Math.floor((bound.toString(2).length - 1) / 10));
   return `${bound >> BigInt(10 * power)}${["", "K", "M", "G", "T", "P", "E"][power]}`;

@@ -8,6 +8,8 @@ export type Value = number | bigint | boolean | string | readonly Value[] | Read
 export interface Row {
   /** Present if the report holds several modules. */
   readonly module?: string;
+  /** The script that declares it: a hash of its code. Older modules have none. */
+  readonly script?: string;
   readonly name: string;
   /** As declared, without spaces: `u32`, `(i32,str)`, `map<(u32,bool),u64>`, `max<f64>`, `hist`. */
   readonly type: string;
@@ -21,4 +23,6 @@ export interface Row {
   readonly file?: string;
   readonly line?: number;
   readonly value: Value;
+  /** Of a `hist`, the sum of its samples. Older modules keep none. */
+  readonly sum?: bigint;
 }

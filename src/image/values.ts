@@ -90,13 +90,3 @@ export function compareValues(left: Value, right: Value): number {
   if (left < right) return -1;
   return left > right ? 1 : Number(Number.isNaN(left)) - Number(Number.isNaN(right));
 }
-
-/** Equal for equal keys of one type. A `Map` alone would compare tuples by reference. */
-export function keyIdentity(key: Value): string {
-  if (Array.isArray(key)) return `[${key.map(keyIdentity).join()}]`;
-  return typeof key === "string" ? JSON.stringify(key) : String(key);
-}
-
-export function sortedMap(entries: Iterable<readonly [Value, Value]>): MapValue {
-  return new Map([...entries].sort(([left], [right]) => compareValues(left, right)));
-}

@@ -11,12 +11,18 @@ export interface DisassembledInstruction {
 
 /** What only the module itself can tell. */
 export interface ModuleDetails {
+  /** The name of its file. */
+  readonly file?: string;
   /** Tells one build from another. */
   readonly build?: () => string | undefined;
   readonly functions?: () => readonly SourceFunction[] | undefined;
   /** For each slot of a `br_table`, the number of the way that it leads. */
   readonly waysAt?: (fid: number, pc: number) => readonly number[] | undefined;
   readonly readSource?: (file: string) => string | undefined;
+  /** The hash of a source file as the module was built from it. */
+  readonly builtHash?: (file: string) => string | undefined;
+  /** Whether `readSource` gives another text than that. */
+  readonly hasChanged?: (file: string) => boolean;
   readonly disassemble?: (fid: number) => readonly DisassembledInstruction[] | undefined;
 }
 

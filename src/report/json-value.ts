@@ -2,10 +2,13 @@ import { fail } from "../diagnostics/diagnostic.js";
 import type { Value } from "../image/row.js";
 import { HIST_AS_MAP, INTEGER_RANGES, isIntegerName, typeText } from "../image/type-text.js";
 import type { IntegerName, MapType, ScalarType, ValueType } from "../image/type-text.js";
+import { mapOf } from "./sum.js";
 import { shortest } from "./value-text.js";
-import { asMapType, keyIdentity, sortedMap, type MapValue, type Numeric } from "../image/values.js";
+import { asMapType, type MapValue, type Numeric } from "../image/values.js";
 
 const NON_FINITE: readonly unknown[] = ["NaN", "Infinity", "-Infinity"];
+/** The types of keys that a module keeps apart and a report cannot. */
+const MAY_LOOK_ALIKE = /f32|f64|str|stack/;
 const STR: ScalarType = { kind: "scalar", name: "str" };
 const U64: ScalarType = { kind: "scalar", name: "u64" };
 
@@ -41,7 +44,7 @@ export function* valueJson(value: Value, type: ValueType): Iterable<string> {
   yield "]";
 }
 
-function wholeJson(value: Value, type: ValueType): string {
+export function wholeJson(value: Value, type: ValueType): string {
   if (asMapType(type)) return [...valueJson(value, type)].join("");
   if (!Array.isArray(value)) return scalarJson(value, type);
   const itemType = (index: number): ValueType =>
@@ -76,14 +79,12 @@ function readScalar(json: unknown, { name }: ScalarType): Value | undefined {
 }
 
 function readMap(json: readonly unknown[], type: MapType): MapValue {
-  const entries = new Map<string, [Value, Value]>();
-  for (const entry of json as ({ key?: unknown; value?: unknown } | null)[]) {
-    const key = readValue(entry?.key, type.key);
-    const identity = keyIdentity(key);
-    if (entries.has(identity)) fail(`the key ${identity.slice(0, 40)} appears twice`);
-    entries.set(identity, [key, readValue(entry?.value, type.value)]);
-  }
-  return sortedMap(entries.values());
+  const entries = (json as ({ key?: unknown; value?: unknown } | null)[]).map(
+    (entry) => [readValue(entry?.key, type.key), readValue(entry?.value, type.value)] as const,
+  );
+  const map = mapOf(entries, type);
+  if (map.size < entries.length && !MAY_LOOK_ALIKE.test(typeText(type.key))) fail("a key appears twice");
+  return map;
 }
 
 function readHistogram(json: readonly unknown[]): MapValue {

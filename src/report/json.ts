@@ -1,16 +1,18 @@
 import { fail, messageOf, WhammError } from "../diagnostics/diagnostic.js";
 import { byModule, type ReportContext } from "./context.js";
 import { readSavedModules, savedModuleOf, type SavedModule } from "./saved-modules.js";
-import { inertJson, jsonString, readValue, valueJson } from "./json-value.js";
+import { inertJson, jsonString, readValue, valueJson, wholeJson } from "./json-value.js";
 import type { Row } from "../image/row.js";
 import { parseType } from "../image/type-text.js";
 
 const VERSION = 1;
+const SUM = parseType("i64");
 const HOW_TO_SAVE = "save a report with `whamm run --format json --report FILE.json`";
 
 /** Every field of a row but its value, in the order in which they are written. */
 const FIELDS = [
   { field: "module", kind: "string" },
+  { field: "script", kind: "string" },
   { field: "name", kind: "string", required: true },
   { field: "type", kind: "string", required: true },
   { field: "fid", kind: "index" },
@@ -30,6 +32,7 @@ export function* formatJson(rows: readonly Row[], context: ReportContext = {}): 
       const item = row[field];
       if (item !== undefined) text += `"${field}":${typeof item === "string" ? jsonString(item) : item},`;
     }
+    if (row.sum !== undefined) text += `"sum":${wholeJson(row.sum, SUM)},`;
     yield `${text}"value":`;
     yield* valueJson(row.value, parseType(row.type));
     yield "}";
@@ -75,6 +78,7 @@ function readRow(json: unknown): Row {
     row[field] = item;
   }
   row.value = readValue(json.value, parseType(row.type as string));
+  if (json.sum !== undefined) row.sum = readValue(json.sum, SUM);
   return row as unknown as Row;
 }
 

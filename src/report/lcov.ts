@@ -4,10 +4,10 @@ import { printable } from "../diagnostics/render.js";
 import { repeatCounter } from "../image/grouping.js";
 import type { Row } from "../image/row.js";
 import { byModule, type FormatContext } from "./context.js";
-import { isSwitchRow } from "./coverage/branches.js";
-import { coverageOf, ratioOf, type FileCoverage } from "./coverage/files.js";
+import { isSwitchRow, splitBranches } from "./coverage/branches.js";
+import { coverageOf, onlyModuleOf, ratioOf, type FileCoverage } from "./coverage/files.js";
 import type { FunctionCount } from "./coverage/functions.js";
-import { hasSourceLine, siteCounts } from "./site-counts.js";
+import { coverageCounts, hasSourceLine } from "./site-counts.js";
 
 /** lcov lets such a function stand within another. */
 const LAMBDA = /\{lambda\(/;
@@ -67,16 +67,14 @@ function* branchRecords({ branches, lines }: FileCoverage): Iterable<string> {
 }
 
 function* records(rows: readonly Row[], context: FormatContext): Iterable<string> {
-  for (const report of byModule(rows, context)) {
-    const { files, hasLines, hasBranches } = coverageOf(report);
-    for (const coverage of files) {
-      yield `TN:${report.module?.replace(/\W/g, "_") ?? ""}\nSF:${printable(coverage.file)}\n`;
-      if (hasLines) yield* functionRecords(coverage);
-      if (hasBranches) yield* branchRecords(coverage);
-      for (const [line, count] of byLine(coverage.lines)) yield `DA:${line},${count}\n`;
-      const [hit, found] = ratioOf([...coverage.lines.values()]);
-      yield `LF:${found}\nLH:${hit}\nend_of_record\n`;
-    }
+  const { files, hasLines, hasBranches } = coverageOf(byModule(rows, context));
+  for (const coverage of files) {
+    yield `TN:${onlyModuleOf([coverage])?.replace(/\W/g, "_") ?? ""}\nSF:${printable(coverage.file)}\n`;
+    if (hasLines) yield* functionRecords(coverage);
+    if (hasBranches) yield* branchRecords(coverage);
+    for (const [line, count] of byLine(coverage.lines)) yield `DA:${line},${count}\n`;
+    const [hit, found] = ratioOf([...coverage.lines.values()]);
+    yield `LF:${found}\nLH:${hit}\nend_of_record\n`;
   }
 }
 
@@ -88,11 +86,12 @@ export function refuseWithoutLines(reason: string): never {
 }
 
 export function formatLcov(rows: readonly Row[], context: FormatContext): Iterable<string> {
-  const sites = [...siteCounts(rows), ...rows.filter(isSwitchRow).map((row) => ({ row }))];
+  const { branches, others } = splitBranches(rows, {});
+  const sites = [...branches, ...coverageCounts(others), ...rows.filter(isSwitchRow).map((row) => ({ row }))];
   if (sites.length === 0) {
     fail(
-      "the lcov format needs a number or bool for each site, and this report has none",
-      "use `-p coverage` or `-p hotness`, or declare a `report var` inside a probe",
+      "the lcov format needs a number or bool for each site of a probe on all code, and this report has none",
+      "use `-p coverage`, `-p hotness` or `-p branches`, or declare a `report var` inside a probe on `wasm:opcode:*`",
     );
   }
   if (!sites.some(hasSourceLine)) refuseWithoutLines("no site in this report has one");

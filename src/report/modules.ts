@@ -1,5 +1,6 @@
 // What the modules themselves add to the rows of a report.
 import { createHash } from "node:crypto";
+import { basename } from "node:path";
 import { withDebugFile, type DebugFiles } from "../symbols/debug-file.js";
 import { readSourceLines, type SourceLines } from "../symbols/lines/index.js";
 import { HOST_EXPORT } from "../image/exports.js";
@@ -11,11 +12,22 @@ import { scanModule, type ScannedModule } from "../wasm/input.js";
 import { findExport, readModule, type WasmModule } from "../wasm/module.js";
 import type { ModuleDetails } from "./context.js";
 import type { SavedModule } from "./saved-modules.js";
+import { sourceDetails, type SourceAccess } from "./source-changes.js";
 
 /** What it has of a `SavedModule` counts where its bytes cannot tell. */
 export interface ReportModule extends DebugFiles, SavedModule {
   /** The binary, as it was before it was instrumented. */
   readonly bytes?: Uint8Array;
+  /** Its file. A source file that is newer has changed since the build. */
+  readonly path?: string;
+  /** Without a `path`, a time as `mtimeMs` by which it had been built. */
+  readonly builtBefore?: number;
+}
+
+/** Of the module whose rows have this `module`. Rows without one belong to the module without a name, or the first. */
+export function moduleIndex(modules: readonly ReportModule[], name: string | undefined): number {
+  const index = modules.findIndex((each) => each.name === name);
+  return name === undefined ? Math.max(0, index) : index;
 }
 
 function once<T>(compute: () => T): () => T {
@@ -43,7 +55,7 @@ function waysOf(code: Code, pc: number): number[] | undefined {
 }
 
 /** Reads only what a format asks for. */
-export function detailsOf(given: ReportModule, readSource: ModuleDetails["readSource"]): ModuleDetails {
+export function detailsOf(given: ReportModule, access: SourceAccess = {}): ModuleDetails {
   const module = once(() => originalOf(given));
   const scanned = once(
     (): ScannedModule | undefined => module() && scanModule(given.bytes!, given.name ?? "the module"),
@@ -53,13 +65,14 @@ export function detailsOf(given: ReportModule, readSource: ModuleDetails["readSo
   const codeOf = (fid: number): Code | undefined =>
     scanned()?.functions[fid - module()!.imported.function.length];
   return {
+    file: given.file ?? given.name ?? (given.path && basename(given.path)),
     build: once(() => given.build ?? (module() && buildOf(given.bytes!))),
     functions: once(() => lines()?.functions() ?? given.functions),
     waysAt(fid, pc) {
       const code = codeOf(fid);
       return code ? waysOf(code, pc) : switches().get(`${fid} ${pc}`);
     },
-    readSource: (file) => (given.sourceMap ? lines()?.sourceText(file) : undefined) ?? readSource?.(file),
+    ...sourceDetails(given, access, (file) => (given.sourceMap ? lines()?.sourceText(file) : undefined)),
     disassemble(fid) {
       const code = codeOf(fid);
       return code && disassemble(code);

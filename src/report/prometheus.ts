@@ -1,6 +1,6 @@
 import { functionName, isPerSite, type Demangle, type FormatContext } from "./context.js";
 import { groupBy, repeatCounter } from "../image/grouping.js";
-import { bucketsOf } from "../image/histogram.js";
+import { countUpTo, sharedBounds } from "../image/histogram.js";
 import type { Row, Value } from "../image/row.js";
 import { parseType, type ValueType } from "../image/type-text.js";
 import { printableLines, valueText } from "./value-text.js";
@@ -74,14 +74,17 @@ function* rowSamples(row: Row, type: ValueType, demangle: Demangle): Iterable<Sa
   }
 }
 
-/** There is no `_sum`, because a `hist` does not keep one. */
-function* histogramLines(metric: string, labels: readonly string[], histogram: MapValue): Iterable<string> {
-  let total = 0n;
-  for (const { end, count } of bucketsOf(histogram, 0n)) {
-    total += count;
-    yield line(`${metric}_bucket`, [...labels, label("le", end - 1n)], total);
-  }
+function* histogramLines(
+  metric: string,
+  labels: readonly string[],
+  { value, sum }: Row,
+  bounds: readonly bigint[],
+): Iterable<string> {
+  for (const bound of bounds)
+    yield line(`${metric}_bucket`, [...labels, label("le", bound)], countUpTo(value as MapValue, bound));
+  const total = countUpTo(value as MapValue);
   yield line(`${metric}_bucket`, [...labels, label("le", "+Inf")], total);
+  if (sum !== undefined) yield line(`${metric}_sum`, labels, sum);
   yield line(`${metric}_count`, labels, total);
 }
 
@@ -95,6 +98,7 @@ export function* formatPrometheus(rows: readonly Row[], { demangle }: FormatCont
     // Only the script knows whether a number is a counter or a gauge.
     yield `# TYPE ${metric} ${type.kind === "hist" ? "histogram" : "untyped"}\n`;
 
+    const bounds = type.kind === "hist" ? sharedBounds(family.map(({ value }) => value as MapValue)) : [];
     const repeats = repeatCounter();
     const distinct = (labels: readonly string[]): readonly string[] => {
       const earlier = repeats(labels.join());
@@ -102,7 +106,7 @@ export function* formatPrometheus(rows: readonly Row[], { demangle }: FormatCont
     };
     for (const row of family) {
       if (type.kind === "hist") {
-        yield* histogramLines(metric, distinct(siteLabels(row, demangle)), row.value as MapValue);
+        yield* histogramLines(metric, distinct(siteLabels(row, demangle)), row, bounds);
         continue;
       }
       for (const { labels, value } of rowSamples(row, type, demangle))

@@ -5,13 +5,14 @@ import { readSourceLines } from "../symbols/lines/index.js";
 import { isPerSite, type ModuleDetails } from "./context.js";
 import { formatReport, type Format } from "./formats.js";
 import { refuseWithoutLines } from "./lcov.js";
-import { detailsOf, originalOf, type ReportModule } from "./modules.js";
+import { detailsOf, moduleIndex, originalOf, type ReportModule } from "./modules.js";
+import type { SourceAccess } from "./source-changes.js";
 import { ownPathsUnder, selectFiles } from "./source-paths.js";
 
 export type { Format } from "./formats.js";
 export type { ReportModule } from "./modules.js";
 
-export interface RenderOptions {
+export interface RenderOptions extends SourceAccess {
   /** `table` by default. */
   readonly format?: Format;
   readonly title?: string;
@@ -25,8 +26,6 @@ export interface RenderOptions {
   readonly sources?: readonly string[];
   /** The source files under it come first, and `sources` start there. The current folder by default. */
   readonly folder?: string;
-  /** Gives the text of a source file, for the page. */
-  readonly readSource?: (file: string) => string | undefined;
 }
 
 /** As `renderReport`, with text in chunks that can be iterated once, since a report may outgrow a string. */
@@ -35,7 +34,7 @@ export function streamReport(
   modules: readonly ReportModule[] = [],
   { format = "table", sources = [], folder = ".", ...options }: RenderOptions = {},
 ): Iterable<string> | Uint8Array {
-  const details = modules.map((module) => detailsOf(module, options.readSource));
+  const details = modules.map((module) => detailsOf(module, options));
   const wanted = sources.length > 0 ? selectFiles(sources, filesOf(rows, details), folder) : undefined;
   const kept = wanted ? rows.filter((row) => !isPerSite(row) || wanted.has(row.file!)) : rows;
   return formatReport(kept, format, {
@@ -43,7 +42,7 @@ export function streamReport(
     demangle,
     ownPath: ownPathsUnder(folder),
     isWanted: wanted && ((file) => wanted.has(file)),
-    detailsOf: (name) => details[name === undefined ? 0 : modules.findIndex((each) => each.name === name)],
+    detailsOf: (name) => details[moduleIndex(modules, name)],
   });
 }
 
@@ -92,5 +91,6 @@ export function requireWritable(
 
 function sampleRow({ type, isPerSite }: PlannedVariable): Row {
   const value = /^(map|hist)/.test(type) ? new Map() : 0;
-  return { name: "", type, value, ...(isPerSite && { fid: 0, pc: 0, file: "sample", line: 1 }) };
+  const site = { fid: 0, pc: 0, probe: "0_wasm:block:entry", file: "sample", line: 1 };
+  return { name: "", type, value, ...(isPerSite && site) };
 }

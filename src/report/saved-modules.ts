@@ -8,11 +8,15 @@ import { isSwitchRow } from "./coverage/branches.js";
 export interface SavedModule {
   /** The `module` of its rows. Rows without one belong to the first module. */
   readonly name?: string;
+  /** The name of its file, where its rows have no `module`. */
+  readonly file?: string;
   /** As `readBuild` gives it. */
   readonly build?: string;
   readonly functions?: readonly SourceFunction[];
   /** For each `br_table`: the way that each slot leads. */
   readonly switches?: readonly (readonly [fid: number, pc: number, ...ways: number[]])[];
+  /** The text that each source file of its sites had when it was built, as a hash. */
+  readonly sources?: readonly (readonly [file: string, hash: string])[];
 }
 
 function addTexts(value: Value, texts: Set<string>): void {
@@ -40,11 +44,17 @@ export function savedModuleOf(report: ModuleReport): SavedModule {
     const ways = context.waysAt?.(fid!, pc!);
     return ways ? [[fid!, pc!, ...ways] as const] : [];
   });
+  const sources = [...new Set(rows.map(({ file }) => file))].flatMap((file) => {
+    const hash = file ? context.builtHash?.(file) : undefined;
+    return hash === undefined ? [] : [[file!, hash] as const];
+  });
   return {
     name: module,
+    file: module === undefined ? context.file : undefined,
     build: context.build?.(),
     ...(functions.length > 0 && { functions }),
     ...(switches.length > 0 && { switches }),
+    ...(sources.length > 0 && { sources }),
   };
 }
 
@@ -78,7 +88,9 @@ const isSwitch: Test = (json) =>
   listOf(isIndex, 3)(json) && (json as number[]).every((way, at) => at < 2 || way <= at - 2);
 const isModule = record({
   name: optional(isText),
+  file: optional(isText),
   build: optional(isText),
+  sources: optional(listOf(listOf(isText, 2))),
   functions: optional(listOf(isFunction)),
   switches: optional(listOf(isSwitch)),
 });
@@ -86,10 +98,12 @@ const isModule = record({
 export function readSavedModules(json: unknown, label: string): SavedModule[] {
   if (!optional(listOf(isModule))(json))
     fail(`${label} is damaged at \`modules\``, "save it again, or delete that part");
-  return ((json ?? []) as SavedModule[]).map(({ name, build, functions, switches }) => ({
+  return ((json ?? []) as SavedModule[]).map(({ name, file, build, functions, switches, sources }) => ({
     name,
+    file,
     build,
     functions,
     switches,
+    sources,
   }));
 }

@@ -28,6 +28,25 @@ export function siteCounts(rows: readonly Row[]): SiteCount[] {
   return counts;
 }
 
+const ON_BLOCKS = /:(block|run):/;
+/** Nearly every line of code has one of these, and they are of no interest by themselves. */
+const ON_FILLER = /:opcode:(local\.\w+|global\.\w+|\w+\.const|nop)\b/;
+
+/** Rows do not tell the rule of their probe, but the events that it matched do. */
+function isOnAllCode(sites: readonly SiteCount[]): boolean {
+  const labels = [...new Set(sites.map(({ row }) => row.probe ?? ""))];
+  const fillers = labels.filter((label) => ON_FILLER.test(label));
+  // `coverage` leaves out `end`, so in a tiny module it may have no other event.
+  const hasOthers = fillers.length < labels.length || sites[0].row.name === "covered";
+  return labels.some((label) => ON_BLOCKS.test(label)) || (fillers.length > 0 && hasOthers);
+}
+
+/** Those of variables at every instruction or block. One at each loop or call says nothing of the lines between. */
+export function coverageCounts(rows: readonly Row[]): SiteCount[] {
+  const variables = groupBy(siteCounts(rows), ({ row }) => `${row.script} ${row.name} ${row.type}`);
+  return [...variables.values()].filter(isOnAllCode).flat();
+}
+
 export function keepLargest(counts: Map<number, Numeric>, key: number, count: Numeric): void {
   if (count >= (counts.get(key) ?? 0)) counts.set(key, count);
 }

@@ -1,19 +1,51 @@
-import { entryOf, groupBy } from "../image/grouping.js";
+import { entryOf } from "../image/grouping.js";
 import type { Row, Value } from "../image/row.js";
-import { parseType, type ScalarType, type ValueType } from "../image/type-text.js";
-import { addExactly, asMapType, compareValues, isBlank, keyIdentity, sortedMap } from "../image/values.js";
+import { parseType, type MapType, type ScalarType, type ValueType } from "../image/type-text.js";
+import { addExactly, asMapType, compareValues } from "../image/values.js";
 import type { MapValue, Numeric } from "../image/values.js";
 
-/** For what cannot be added. */
-function firstNotBlank(values: readonly Value[], type: ValueType): Value {
-  return values.find((value) => !isBlank(value, type)) ?? values[0];
-}
+type Entry = readonly [key: Value, value: Value];
+
+/** For what cannot be added. Unlike the first, it does not depend on the order, and it is blank only if all are. */
+const greatest = (values: readonly Value[]): Value =>
+  values.reduce((best, value) => (compareValues(value, best) > 0 ? value : best));
 
 function combineScalars(values: readonly Value[], type: ScalarType): Value {
-  if (type.name === "bool" || type.name === "str") return firstNotBlank(values, type);
+  if (type.name === "bool" || type.name === "str") return greatest(values);
   if (type.name !== "f32" && type.name !== "f64") return (values as Numeric[]).reduce(addExactly);
-  const sum = (values as number[]).reduce((left, right) => left + right);
+  // Rounding depends on the order of the terms.
+  const sum = Float64Array.from(values as number[])
+    .sort()
+    .reduce((left, right) => left + right);
   return type.name === "f32" ? Math.fround(sum) : sum;
+}
+
+function isBetter(value: Value, best: Value, kind: "min" | "max"): boolean {
+  if (Number.isNaN(best) || Number.isNaN(value)) return Number.isNaN(best);
+  const order = compareValues(value, best) || Number(Object.is(best, -0)) - Number(Object.is(value, -0));
+  return kind === "min" ? order < 0 : order > 0;
+}
+
+/** A `Map` does this to a number by itself. */
+function withoutNegativeZero(key: Value): Value {
+  if (!Array.isArray(key)) return key === 0 ? 0 : key;
+  return key.some((item) => item === 0 || Array.isArray(item)) ? key.map(withoutNegativeZero) : key;
+}
+
+/**
+ * A map in the order of its keys, in which the values of equal keys are combined. Keys that a module keeps apart may
+ * be equal here: 0 and -0, two NaNs, or the stacks of two functions with one name. Sorts `entries` in place.
+ */
+export function mapOf(entries: Entry[], type: MapType): MapValue {
+  entries.sort(([left], [right]) => compareValues(left, right));
+  const map = new Map<Value, Value>();
+  for (let at = 0; at < entries.length;) {
+    const [key, first] = entries[at];
+    const values = [first];
+    while (++at < entries.length && compareValues(key, entries[at][0]) === 0) values.push(entries[at][1]);
+    map.set(withoutNegativeZero(key), combine(values, type.value));
+  }
+  return map;
 }
 
 /** Takes all values at once, so that a map is sorted once however many reports there are. */
@@ -23,12 +55,8 @@ export function combine(values: readonly Value[], type: ValueType): Value {
     case "scalar":
       return combineScalars(values, type);
     case "min":
-    case "max": {
-      const better = type.kind === "min" ? -1 : 1;
-      return values.reduce((best, value) =>
-        Number.isNaN(best) || (!Number.isNaN(value) && compareValues(value, best) === better) ? value : best,
-      );
-    }
+    case "max":
+      return values.reduce((best, value) => (isBetter(value, best, type.kind) ? value : best));
     case "tuple":
       return type.items.map((item, index) => {
         const column = values.map((tuple) => (tuple as Value[])[index]);
@@ -36,50 +64,50 @@ export function combine(values: readonly Value[], type: ValueType): Value {
       });
     case "stack":
     case "v128":
-      return firstNotBlank(values, type);
+      return greatest(values);
     case "map":
-    case "hist": {
-      const entries = values.flatMap((map) => [...(map as MapValue)]);
-      const combined = [...groupBy(entries, ([key]) => keyIdentity(key)).values()].map((same) => {
-        const items = same.map(([, item]) => item);
-        return [same[0][0], combine(items, asMapType(type)!.value)] as const;
-      });
-      return sortedMap(combined);
-    }
+    case "hist":
+      return mapOf(
+        values.flatMap((map) => [...(map as MapValue)]),
+        asMapType(type)!,
+      );
   }
 }
 
-interface Total {
-  row: Row;
-  readonly values: Value[];
+/** The sum of one variable's rows. A histogram has a `sum` only if every row has. */
+export function addRows(rows: readonly Row[]): Row {
+  const place = rows.find(({ file }) => file !== undefined) ?? rows[0];
+  if (rows.length === 1) return place;
+  const { sum, ...rest } = place;
+  const values = rows.map(({ value }) => value);
+  const total = { ...rest, value: combine(values, parseType(place.type)) };
+  return sum !== undefined && rows.every((row) => row.sum !== undefined)
+    ? { ...total, sum: rows.reduce((all, row) => all + row.sum!, 0n) }
+    : total;
 }
 
-/** The rows that look alike, as when two scripts declare one name. The nth matches the nth of each report. */
+/** The rows that look alike, as when two probes of a script declare one name. The nth matches the nth of each report. */
 interface Namesakes {
-  readonly totals: Total[];
+  readonly terms: Row[][];
   report: number;
   used: number;
 }
 
-/** Merges the reports of several runs. Rows keep the order in which they first appear. */
+/** The number that starts a probe's label counts the probes of the scripts before it too. */
+const identityOf = ({ module, script, name, type, fid, pc, probe }: Row): string =>
+  JSON.stringify([module, script, name, type, fid, pc, probe?.replace(/^\d+_/, "")]);
+
+/** Adds up reports in which a module's name always means one build. Rows keep the order in which they first appear. */
 export function sumReports(reports: readonly (readonly Row[])[]): Row[] {
-  const totals: Total[] = [];
+  const all: Row[][] = [];
   const byIdentity = new Map<string, Namesakes>();
   for (const [report, rows] of reports.entries()) {
     for (const row of rows) {
-      const identity = JSON.stringify([row.module, row.name, row.type, row.fid, row.pc, row.probe]);
-      const namesakes = entryOf(byIdentity, identity, () => ({ totals: [], report, used: 0 }));
+      const namesakes = entryOf(byIdentity, identityOf(row), () => ({ terms: [], report, used: 0 }));
       if (namesakes.report !== report) [namesakes.report, namesakes.used] = [report, 0];
-      const total = namesakes.totals[namesakes.used++];
-      if (total) {
-        total.values.push(row.value);
-        if (total.row.file === undefined && row.file !== undefined) total.row = row;
-      } else {
-        const first = { row, values: [row.value] };
-        namesakes.totals.push(first);
-        totals.push(first);
-      }
+      const terms = (namesakes.terms[namesakes.used++] ??= []);
+      if (terms.push(row) === 1) all.push(terms);
     }
   }
-  return totals.map(({ row, values }) => ({ ...row, value: combine(values, parseType(row.type)) }));
+  return all.map(addRows);
 }

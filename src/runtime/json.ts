@@ -4,8 +4,10 @@ import {
   FRAME_DEPTH,
   FRAME_FID,
   FRAME_PARENT,
+  MAP_SUM,
   VARIABLE_NAME,
   VARIABLE_PROBE,
+  VARIABLE_SCRIPT,
   VARIABLE_SHAPE,
   VARIABLE_TYPE,
 } from "../image/abi";
@@ -16,7 +18,7 @@ import { printJsonString } from "./json-string";
 import { countOf, keySizeOf } from "./maps";
 import { bufferInBlocks, print_str, printLiteral } from "./output";
 import { valueOfRow } from "./report";
-import { beginRows, column, fid, fname, nextRow, pc } from "./rows";
+import { address, beginRows, column, fid, fname, nextRow, pc } from "./rows";
 import { alignScalar, BOOL, CLOSE, endOfShape, F32, F64, I32, I64, MAP, OPEN } from "./shapes";
 import { sizeOfScalar, STACK, STR, U64 } from "./shapes";
 import { sortedKeys } from "./sorting";
@@ -25,6 +27,8 @@ import { function_name } from "./stacks";
 import { str_addr } from "./strings";
 
 const MAX_SAFE_INTEGER: u64 = (1 << 53) - 1;
+/** No other type starts with an h. */
+const HIST_INITIAL: u8 = 0x68;
 
 function printFunctionName(name: u32, fid: u32): void {
   if (name) return printJsonString(name);
@@ -136,7 +140,12 @@ export function report_json(module: u32): void {
     printField(',{"name":', load<u32>(variable, VARIABLE_NAME));
     printField(',"type":', load<u32>(variable, VARIABLE_TYPE));
     if (module) printField(',"module":', module);
+    if (load<u32>(variable, VARIABLE_SCRIPT)) printField(',"script":', load<u32>(variable, VARIABLE_SCRIPT));
     if (fid >= 0) printPlace(variable);
+    if (load<u8>(str_addr(load<u32>(variable, VARIABLE_TYPE))) == HIST_INITIAL) {
+      printLiteral(',"sum":');
+      printWide(load<i64>(address, MAP_SUM), true);
+    }
     printLiteral(',"value":');
     const shape = str_addr(load<u32>(variable, VARIABLE_SHAPE));
     if (load<u8>(shape) == MAP) printMap(shape, valueOfRow(variable, shape));

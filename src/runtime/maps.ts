@@ -9,6 +9,7 @@ import {
   MAP_MASK,
   MAP_PAGES,
   MAP_STRIDE,
+  MAP_SUM,
   PAGE_COUNT,
   PAGE_KEYS,
   SET_FIRST,
@@ -248,6 +249,7 @@ export function entryForKeyAt(map: u32, key: u32): u32 {
 }
 
 export function map_clear(map: u32): void {
+  store<i64>(map, 0, MAP_SUM);
   const set = pageSetOf(map);
   while (load<u32>(set, SET_FIRST)) removePage(set, load<u32>(set, SET_FIRST));
   if (!countOf(map)) return;

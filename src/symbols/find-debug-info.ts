@@ -1,5 +1,5 @@
 // Finds the source map and the debug file of a module on this machine.
-import { readFileSync, statSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { diagnostic, fail, type Diagnostic } from "../diagnostics/diagnostic.js";
@@ -7,6 +7,7 @@ import { hasWasmMagic } from "../wasm/sniffing.js";
 import { Sections } from "../wasm/sections.js";
 import { decodeText } from "../wasm/text-encoding.js";
 import { objectionTo, type DebugFiles } from "./debug-file.js";
+import { modifiedAt, SAME_BUILD_MS } from "./file-times.js";
 import { unlessDamaged } from "./lines/dwarf.js";
 import { ELSEWHERE } from "./lines/paths.js";
 import { fitsModule, linkIn, LINK_SECTION, withSourcePaths } from "./lines/source-map.js";
@@ -23,19 +24,11 @@ interface ModuleFile {
 }
 
 const HOW_TO_NAME = "pass it with `--debug-file`";
-/** One build, or one checkout, writes its files a moment apart. */
-const SAME_BUILD_MS = 2000;
 
-function isFile(path: string): boolean {
-  try {
-    return !ELSEWHERE.test(path) && statSync(path).isFile();
-  } catch {
-    return false;
-  }
-}
+const isFile = (path: string): boolean => !ELSEWHERE.test(path) && modifiedAt(path) !== undefined;
 
 const isOlder = (path: string, other: string | undefined): boolean =>
-  other !== undefined && isFile(other) && statSync(path).mtimeMs + SAME_BUILD_MS < statSync(other).mtimeMs;
+  other !== undefined && modifiedAt(path)! + SAME_BUILD_MS < (modifiedAt(other) ?? 0);
 
 function read(path: string): Uint8Array | undefined {
   try {

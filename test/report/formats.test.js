@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { FORMAT_NAMES, formatReport } from "../../src/report/formats.js";
-import { EVERY_TYPE, HOSTILE, HOSTILE_ROWS, render, site } from "./samples.js";
+import { EVERY_TYPE, HOSTILE, HOSTILE_ROWS, ON_BLOCK, render, site } from "./samples.js";
 
 const TEXT_FORMATS = FORMAT_NAMES.filter((name) => name !== "pprof");
 
@@ -17,7 +17,7 @@ test.each(TEXT_FORMATS)("%s cannot drive a terminal", (format) => {
 
 test.each(TEXT_FORMATS)("%s writes a large report in chunks", (format) => {
   const rows = Array.from({ length: 130_000 }, (_, n) =>
-    site("n", "u32", n + 1, n >> 3, n & 7, { file: "a.c", line: n + 1 }),
+    site("n", "u32", n + 1, n >> 3, n & 7, { ...ON_BLOCK, file: "a.c", line: n + 1 }),
   );
   const lengths = Array.from(formatReport(rows, format, { limit: 0 }), (chunk) => chunk.length);
   expect(lengths.length).toBeGreaterThan(2);

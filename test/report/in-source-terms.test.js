@@ -9,7 +9,7 @@ import { selectFiles } from "../../src/report/source-paths.js";
 import { load } from "../harness.js";
 import { mapped } from "../symbols/mapped.js";
 import { readTracefile } from "./consumers/tracefile.js";
-import { site } from "./samples.js";
+import { ON_BLOCK, site } from "./samples.js";
 
 const SUM = readFileSync(new URL("../symbols/lines/sum-dwarf5.wasm", import.meta.url));
 
@@ -58,7 +58,8 @@ describe("coverage", () => {
   });
 
   test("counts a function as entered where only an inlined copy ran", () => {
-    const at = (fid, pc, line, count) => site("count", "u32", count, fid, pc, { file: "a.c", line });
+    const at = (fid, pc, line, count) =>
+      site("count", "u32", count, fid, pc, { ...ON_BLOCK, file: "a.c", line });
     const functions = [
       { name: "triple", file: "a.c", line: 1, symbols: [], copies: [[0], [1, 5, 9]] },
       { name: "used", file: "a.c", line: 4, symbols: [], copies: [[1]] },
@@ -72,7 +73,9 @@ describe("coverage", () => {
 
   test("puts the files of the folder first, with a total of their own", () => {
     const files = ["/lib/a.c", "/project/node_modules/b.c", "/project/y.c", "/project/z.c"];
-    const rows = files.map((file, fid) => site("covered", "bool", fid > 2, fid, 1, { file, line: 1 }));
+    const rows = files.map((file, fid) =>
+      site("covered", "bool", fid > 2, fid, 1, { ...ON_BLOCK, file, line: 1 }),
+    );
     const [own, , others] = renderReport(rows, [], { folder: "/project" }).trim().split("\n\n");
     const firstCells = (section) =>
       section

@@ -48,7 +48,7 @@ test.each([
   [withRow(variable("x", "u64", 2 ** 60)), "has lost digits"],
   [withRow(variable("x", "(u8,u8)", [1])), "a list is not a value of type (u8,u8)"],
   [withRow(variable("x", "map<u8,u8>", [null])), "nothing is not a value of type u8"],
-  [withRow(variable("x", "map<u8,u8>", Array(2).fill({ key: 1, value: 1 }))), "the key 1 appears twice"],
+  [withRow(variable("x", "map<u8,u8>", Array(2).fill({ key: 1, value: 1 }))), "a key appears twice"],
   [withRow(variable("x", "hist", [{ key: 3, value: 1 }])), "3 is not the lower bound"],
 ])("rejects %s", (text, message) => {
   expect(() => parseReport(text, "a.json")).toThrow(

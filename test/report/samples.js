@@ -12,6 +12,9 @@ export function site(name, type, value, fid, pc, more = {}) {
   return { name, type, fid, pc, fname, probe: "0_wasm:opcode:br_if:before", ...more, value };
 }
 
+/** The `probe` of a site from which coverage can be told. */
+export const ON_BLOCK = { probe: "0_wasm:block:entry:<no-mode>" };
+
 export const SOURCE = `int fib(int n) {
   if (n < 2) return n;
   return fib(n - 1) + fib(n - 2);
@@ -77,5 +80,5 @@ export const HOSTILE_ROWS = [
   variable("text", "str", HOSTILE),
   variable("keys", "map<str,u32>", map(HOSTILE, 1)),
   variable("stacks", "map<stack,u32>", map([HOSTILE], 1)),
-  site("count", "u32", 3, 0, 1, { fname: HOSTILE, file: HOSTILE, line: 1 }),
+  site("count", "u32", 3, 0, 1, { ...ON_BLOCK, fname: HOSTILE, file: HOSTILE, line: 1 }),
 ];

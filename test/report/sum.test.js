@@ -11,7 +11,7 @@ test.each([
   ["f64", [2 ** 53 - 1, 2 ** 53 - 1], 2 ** 54 - 2],
   ["f32", [Math.fround(0.1), Math.fround(0.2)], Math.fround(0.3)],
   ["bool", [false, true, false], true],
-  ["str", ["", "b", "c"], "b"],
+  ["str", ["", "b", "c"], "c"],
   ["min<u32>", [2 ** 32 - 1, 7, 9], 7],
   ["max<f64>", [NaN, -Infinity, -2, NaN], -2],
   [
@@ -20,7 +20,7 @@ test.each([
       [1, ["a", false]],
       [2, ["b", true]],
     ],
-    [3, ["a", true]],
+    [3, ["b", true]],
   ],
   ["hist", [map(4n, 1n), map(-1n, 2n, 4n, 3n)], map(-1n, 2n, 4n, 4n)],
   ["map<str,max<u8>>", [map("a", 5), map("a", 3)], map("a", 5)],

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { formatReport } from "../../src/report/formats.js";
-import { hotness, map, PROFILE, render, site, SIZES, variable } from "./samples.js";
+import { hotness, map, PROFILE, render, site, SIZES, variable, ON_BLOCK } from "./samples.js";
 
 const lines = (rows, format, context) => render(rows, format, context).trimEnd().split(/\r?\n/);
 
@@ -82,7 +82,7 @@ describe("lcov", () => {
 
   test("counts bools, and keeps functions of one name apart", () => {
     const rows = [true, false].map((value, fid) =>
-      site("hit", "bool", value, fid, 1, { file: "a.rs", line: fid + 1 }),
+      site("hit", "bool", value, fid, 1, { ...ON_BLOCK, file: "a.rs", line: fid + 1 }),
     );
     expect(lines(rows, "lcov", { demangle: () => "f(a, b)" })).toEqual(
       expect.arrayContaining(["FNDA:1,f(a; b)", "FNDA:0,f(a; b) #1", "DA:1,1", "DA:2,0"]),
@@ -90,7 +90,7 @@ describe("lcov", () => {
   });
 
   test("says what is missing before any output", () => {
-    expect(() => formatReport([site("n", "u32", 1, 0, 1)], "lcov")).toThrow("needs source lines");
+    expect(() => formatReport([site("n", "u32", 1, 0, 1, ON_BLOCK)], "lcov")).toThrow("needs source lines");
     expect(() => formatReport([SIZES], "lcov")).toThrow("needs a number or bool for each site");
   });
 });

@@ -13,7 +13,6 @@ import {
 import { readReport, resetReport } from "../../src/host/index.js";
 import { ROW_CONSTANT, ROW_COUNT, ROW_FLAG, ROW_SLOT } from "../../src/image/abi.js";
 import { layoutOf } from "../../src/image/layout.js";
-import { keyIdentity } from "../../src/image/values.js";
 import { formatWhamm } from "../../src/report/whamm.js";
 import { SEEDED, startCore } from "./core.js";
 
@@ -42,7 +41,10 @@ function scalarValues(type) {
     : fc.bigInt(-(2n ** 63n), 2n ** 63n).map((value) => wrap(type, value));
 }
 const values = (type) => fc.tuple(...leavesOf(type).map(scalarValues));
-const keys = (type) => values(type).map((key) => key.map((leaf) => (Object.is(leaf, -0) ? 0 : leaf)));
+/** The host adds up the keys that look alike, which the core prints apart. */
+const plainLeaf = (leaf) =>
+  Array.isArray(leaf) ? leaf.map((fid) => NAMES.indexOf(NAMES[fid])) : Object.is(leaf, -0) ? 0 : leaf;
+const keys = (type) => values(type).map((key) => key.map(plainLeaf));
 const variables = fc.oneof(plain, extremes, maps, fc.constant(HIST)).chain((type) =>
   fc.record({
     type: fc.constant(type),
@@ -205,17 +207,17 @@ test("tallies spread the growth of counters, once", () => {
   });
   const read = () => {
     const [total, map] = readReport(instance);
-    return [total.value, ...[...map.value].map(keyIdentity)];
+    return [total.value, ...[...map.value].map(String)];
   };
   add(first, 2n);
-  expect([read(), read()]).toEqual(Array(2).fill([2n ** 41n, '[["a",1,-2],6]']));
+  expect([read(), read()]).toEqual(Array(2).fill([2n ** 41n, "a,1,-2,6"]));
   add(second, 5n);
-  expect(read()).toEqual([2n ** 41n, '[["a",1,-2],11]', '[["b",1,-2],-5]']);
+  expect(read()).toEqual([2n ** 41n, "a,1,-2,11", "b,1,-2,-5"]);
   add(second, 1n);
   resetReport(instance);
   expect(read()).toEqual([0n]);
   add(first, 1n);
-  expect(read()).toEqual([2n ** 40n, '[["a",1,-2],3]']);
+  expect(read()).toEqual([2n ** 40n, "a,1,-2,3"]);
 });
 
 test("a counter at each instruction takes about a byte a row", () => {

@@ -1,9 +1,8 @@
 // whamm report
 import { basename } from "node:path";
 import type { Argv } from "yargs";
-import { groupBy } from "../../image/grouping.js";
 import { buildOf, originalOf } from "../../report/modules.js";
-import { sumReports } from "../../report/sum.js";
+import { sumRuns, type RunReport } from "../../report/sum-runs.js";
 import { debugPathsOf, findDebugInfo } from "../../symbols/find-debug-info.js";
 import { holdsComponent } from "../../wasm/component/text.js";
 import { scanModule, toBinary } from "../../wasm/input.js";
@@ -44,91 +43,64 @@ export const options = (yargs: Argv): Argv<Options> =>
       only: { ...MANY, describe: "The module that was instrumented, where --app is a component" },
     });
 
-interface Described {
-  readonly label: string;
-  readonly modules: readonly ShownModule[];
-}
-
-/** Places are numbers, which mean other code in another build. */
-function warnOfBuilds(all: readonly Described[]): void {
-  const builds = all.flatMap(({ label, modules }) =>
-    modules.flatMap(({ name, build }) => (build ? [{ label, name, build }] : [])),
-  );
-  for (const [first, ...rest] of groupBy(builds, ({ name }) => name).values()) {
-    const other = rest.find(({ build }) => build !== first.build);
-    if (!other) continue;
-    warn(
-      `${first.label} and ${other.label} are of different builds${first.name === undefined ? "" : ` of ${first.name}`}, so their sites do not match`,
-      "use reports of one build, or make lcov files of each and merge those",
-    );
-  }
-}
-
-/** The module without a name comes first. Of several with one name, the one that tells most counts. */
-function mergeModules(all: readonly ShownModule[]): ShownModule[] {
-  const merged = [...groupBy(all, ({ name }) => name).values()].map((same): ShownModule => {
-    const [first] = same;
-    const own = same.filter(({ build }) => build === first.build);
-    const functions = new Map(
-      own
-        .flatMap((each) => each.functions ?? [])
-        .sort((left, right) => left.copies.length - right.copies.length)
-        .map((each) => [JSON.stringify([each.file, each.line, each.name]), each]),
-    );
-    // A sum of several builds is of none.
-    const build = same.every((each) => each.build === undefined || each.build === first.build)
-      ? first.build
-      : undefined;
-    return {
-      name: first.name,
-      build,
-      functions: functions.size > 0 ? [...functions.values()] : undefined,
-      switches: own.flatMap(({ switches }) => switches ?? []),
-    };
-  });
-  return [
-    merged.find(({ name }) => name === undefined) ?? {},
-    ...merged.filter(({ name }) => name !== undefined),
-  ];
-}
-
-async function readApp(
-  { path, bytes: given }: InputFile,
-  argv: Options,
-  saved: readonly ShownModule[],
-): Promise<ShownModule> {
+async function readApp({ path, bytes: given }: InputFile, argv: Options): Promise<ShownModule> {
   const bytes = await toBinary(given, path);
   scanModule(bytes, path);
   const { warnings, ...debugFiles } = findDebugInfo({ bytes, path }, argv["debug-file"], argv["source-root"]);
   showDiagnostics(warnings);
-  const build = originalOf({ bytes }) && buildOf(bytes);
-  const own =
-    saved.find((each) => build && each.build === build) ??
-    saved.find(({ name }) => name === basename(path)) ??
-    saved[0];
-  return { ...own, ...debugFiles, path, bytes, build: build ?? own.build };
+  return { ...debugFiles, path, bytes, build: originalOf({ bytes }) && buildOf(bytes) };
+}
+
+/** Places are numbers, which mean other code in another build. So such a module describes none of the rows. */
+function describedBy(
+  saved: readonly ShownModule[],
+  apps: readonly ShownModule[],
+  path: string,
+): ShownModule[] {
+  const described = saved.length > 0 ? [...saved] : [{}];
+  for (const app of apps) {
+    const fits = ({ build }: ShownModule): boolean => !build || !app.build || build === app.build;
+    const own =
+      described.find(({ build }) => build && build === app.build) ??
+      described.filter(fits).find(({ name }) => name === (app.name ?? basename(path))) ??
+      (app.name === undefined ? described.find(fits) : undefined);
+    if (own)
+      described[described.indexOf(own)] = { ...own, ...app, name: own.name, build: own.build ?? app.build };
+    else if (described.every(({ name }) => name !== app.name) && app.name !== undefined) described.push(app);
+    else
+      warn(
+        `the report and ${path} are of different builds, so its code is left out`,
+        "pass the module that the report was made from",
+      );
+  }
+  return described;
+}
+
+async function readApps(
+  input: InputFile,
+  argv: Options,
+  { rows, modules }: RunReport,
+): Promise<ShownModule[]> {
+  if (!holdsComponent(input.bytes)) return [await readApp(input, argv)];
+  const { modulesOfRows } = await import("../component-inputs.js");
+  return modulesOfRows(input, argv, [modules.find(({ name }) => name === undefined) ?? {}], rows);
 }
 
 export async function handler(argv: Options): Promise<void> {
   const { files, app: appPath, "debug-file": debugFile, "output-path": path = "-" } = argv;
   if (debugFile !== undefined && appPath === undefined)
     throw new UsageError("--debug-file describes a module, and none is given", "pass it with --app");
+  const input = appPath === undefined ? undefined : readInput(appPath);
+  if (argv.only && !(input && holdsComponent(input.bytes)))
+    throw new UsageError("--only chooses among the modules of a component", "pass one with --app");
   const settings = reportSettings(argv, path);
   checkOutputPath(path, [...files, ...[appPath, debugFile].flatMap((each) => each ?? [])]);
-  const reports = files.map((label) => ({ label, ...readReportFile(label) }));
-  const rows = sumReports(reports.map((each) => each.rows));
-  const saved = mergeModules(reports.flatMap(({ modules }) => modules));
-  const input = appPath === undefined ? undefined : readInput(appPath);
-  if (input) checkOutputPath(path, debugPathsOf(input));
-  if (input && holdsComponent(input.bytes)) {
-    const modules = await (await import("../component-inputs.js")).modulesOfRows(input, argv, saved, rows);
-    warnOfBuilds([...reports, { label: input.path, modules }]);
-    return showRows(rows, settings, path, modules);
-  }
-  if (argv.only)
-    throw new UsageError("--only chooses among the modules of a component", "pass one with --app");
-  const app = input && (await readApp(input, argv, saved));
-  warnOfBuilds(app ? [...reports, { label: appPath!, modules: [app] }] : reports);
-  const modules = saved.map((each) => (app && each.name === app.name ? app : each));
-  await showRows(rows, settings, path, modules);
+  const sum = sumRuns(files.map(readReportFile));
+  showDiagnostics(sum.warnings);
+  const apps = input ? await readApps(input, argv, sum) : [];
+  checkOutputPath(
+    path,
+    apps.flatMap(({ bytes }) => debugPathsOf({ bytes: bytes!, path: appPath })),
+  );
+  await showRows(sum.rows, settings, path, input ? describedBy(sum.modules, apps, input.path) : sum.modules);
 }

@@ -2,6 +2,8 @@
 import { fail } from "../../diagnostics/diagnostic.js";
 import { parseSavedReport, type SavedReport } from "../../report/json.js";
 import { parseServiceLog } from "../../report/service-log.js";
+import type { RunReport } from "../../report/sum-runs.js";
+import { modifiedAt } from "../../symbols/file-times.js";
 import { counted } from "../../report/value-text.js";
 import { LOG_MARK } from "../../image/component.js";
 import { warn } from "../terminal/streams.js";
@@ -17,7 +19,7 @@ function* markedLines(file: InputFile): Iterable<string> {
   }
 }
 
-export function readReportFile(path: string): SavedReport {
+function readReport(path: string): SavedReport {
   const file = readInput(path);
   const log = parseServiceLog(markedLines(file), path);
   if (!log && path.endsWith(".log") && file.bytes[0] !== "{".charCodeAt(0))
@@ -32,4 +34,10 @@ export function readReportFile(path: string): SavedReport {
       "the log was cut, or is still being written",
     );
   return { rows: log.rows, modules: [] };
+}
+
+export function readReportFile(path: string): RunReport {
+  const { rows, modules } = readReport(path);
+  const builtBefore = modifiedAt(path);
+  return { rows, modules: (modules.length > 0 ? modules : [{}]).map((each) => ({ ...each, builtBefore })) };
 }

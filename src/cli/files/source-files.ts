@@ -1,6 +1,7 @@
 // The source text for an HTML report: only what looks like source code, in a folder that the user works in.
 import { readFileSync } from "node:fs";
 import { extname, resolve } from "node:path";
+import { modifiedAt } from "../../symbols/file-times.js";
 import { isPlainlyUnder, realPath } from "../../symbols/readable-folders.js";
 import { sourceOf, statOf } from "./input-file.js";
 
@@ -11,6 +12,7 @@ const EXTENSIONS = new Set(
 
 export interface SourceFiles {
   readonly read: (file: string) => string | undefined;
+  readonly timeOf: (file: string) => number | undefined;
   /** The source files that exist, but under none of the roots. */
   readonly outside: ReadonlySet<string>;
 }
@@ -34,14 +36,19 @@ function readText(path: string): string | undefined {
 export function sourceFilesUnder(folders: readonly string[]): SourceFiles {
   const roots = folders.flatMap(realPath);
   const outside = new Set<string>();
-  const read = (file: string): string | undefined => {
+  const find = (file: string): string | undefined => {
     // On Windows, merely looking at such a path contacts the machine that it names.
     if (/^[\\/]{2}/.test(file)) return undefined;
     const found = roots.flatMap((root) => realPath(resolve(root, file))).filter(isSourceFile);
     const allowed = found.find((path) => isPlainlyUnder(roots, path));
-    if (allowed) return readText(allowed);
-    if (found.length > 0) outside.add(found[0]);
-    return undefined;
+    if (!allowed && found.length > 0) outside.add(found[0]);
+    return allowed;
   };
-  return { read, outside };
+  const ofFound =
+    <T>(ask: (path: string) => T) =>
+    (file: string): T | undefined => {
+      const path = find(file);
+      return path === undefined ? undefined : ask(path);
+    };
+  return { read: ofFound(readText), timeOf: ofFound(modifiedAt), outside };
 }

@@ -1,4 +1,5 @@
 // The static contents of whamm_core's memory: variables, strings, and what the report needs to find them.
+import type { Span } from "../../diagnostics/diagnostic.js";
 import type { Constant } from "../events/place.js";
 import {
   bitsOf,
@@ -15,6 +16,7 @@ import {
 import * as abi from "../../image/abi.js";
 import { layoutOf } from "../../image/layout.js";
 import { MetadataWriter } from "../../image/metadata-writer.js";
+import { identityOf } from "../script/identity.js";
 import { shapeOf } from "../script/shape.js";
 import { Writer } from "../../wasm/writer.js";
 import { AddressSpace, bytesOf, type Segment } from "./image-space.js";
@@ -27,6 +29,8 @@ export interface Column {
   readonly name: string;
   readonly type: Type;
   readonly probe?: string;
+  /** Where it is declared. */
+  readonly span?: Span;
   /** One of the `ROW_` kinds. */
   readonly kind: number;
   readonly factor?: bigint;
@@ -148,12 +152,14 @@ export class Image {
     view.setUint32(offset, Number(wrap(bitsOf(type), BigInt(value))), true);
   }
 
-  private variable({ name, type, probe = "" }: Column): number {
-    return cached(this.variables, `${name} ${typeText(type)} ${probe}`, () => {
+  private variable({ name, type, probe = "", span }: Column): number {
+    const script = span ? identityOf(span.source) : "";
+    return cached(this.variables, `${script} ${name} ${typeText(type)} ${probe}`, () => {
       const record = bytesOf(abi.VARIABLE_SIZE, (view) => {
         view.setUint32(abi.VARIABLE_NAME, this.text(name), true);
         view.setUint32(abi.VARIABLE_TYPE, this.text(typeText(type)), true);
         view.setUint32(abi.VARIABLE_PROBE, this.text(probe), true);
+        view.setUint32(abi.VARIABLE_SCRIPT, this.text(script), true);
         view.setUint32(abi.VARIABLE_SHAPE, this.text(shapeOf(type)), true);
         view.setUint16(abi.VARIABLE_VALUE_SIZE, sizeOf(type), true);
         view.setUint16(abi.VARIABLE_BITS, bitsOf(leavesOf(type)[0]), true);

@@ -85,8 +85,8 @@ export class ScriptVariables {
     }
   }
 
-  private addRow({ name, type, cells }: Variable, address: number): void {
-    this.image.scriptRow(this.image.column({ name, type, kind: ROW_SLOT }), address);
+  private addRow({ name, type, cells, span }: Variable, address: number): void {
+    this.image.scriptRow(this.image.column({ name, type, span, kind: ROW_SLOT }), address);
     if (!isMap(type))
       layoutOf(leavesOf(type)).offsets.forEach((offset, at) =>
         this.reported.set(cells[at], address + offset),

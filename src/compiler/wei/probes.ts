@@ -88,7 +88,7 @@ export class ProbeCompiler {
     const probe = label.slice(0, label.lastIndexOf(":"));
     const [column = 0] = variant.body.siteVariables
       .filter(({ report }) => report)
-      .map(({ name, type }) => environment.image.column({ name, type, probe, kind: ROW_SLOT }));
+      .map(({ name, type, span }) => environment.image.column({ name, type, span, probe, kind: ROW_SLOT }));
     const site = callbacks.site && withColumn(environment, callbacks.site, column);
     return [{ ...callbacks, event: engineEvent(event), site }];
   }

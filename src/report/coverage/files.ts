@@ -1,10 +1,11 @@
 // The lines, branches and functions of each source file, as all formats show them.
-import { entryOf } from "../../image/grouping.js";
-import { addExactly, type Numeric } from "../../image/values.js";
+import { entryOf, groupBy } from "../../image/grouping.js";
+import { addExactly, compareValues, type Numeric } from "../../image/values.js";
 import type { ModuleReport } from "../context.js";
-import { hasSourceLine, lineCounts, siteCounts } from "../site-counts.js";
+import { coverageCounts, hasSourceLine, lineCounts, siteCounts } from "../site-counts.js";
 import { mergeCopies, splitBranches } from "./branches.js";
 import { functionCounts, type FunctionCount } from "./functions.js";
+import { mergeFiles } from "./merging.js";
 
 export interface FileCoverage {
   readonly file: string;
@@ -14,6 +15,8 @@ export interface FileCoverage {
   /** By line: for each branch, how often it went each way. */
   readonly branches: Map<number, (readonly Numeric[])[]>;
   readonly functions: FunctionCount[];
+  /** Those that have code of it. */
+  readonly modules: readonly ModuleReport[];
 }
 
 export interface Coverage {
@@ -32,6 +35,8 @@ export interface Totals {
   readonly functions: Ratio;
 }
 
+export const pathOf = ({ ownPath, file }: FileCoverage): string => ownPath ?? file;
+
 export function ratioOf(counts: readonly Numeric[]): Ratio {
   return [counts.filter((count) => count > 0).length, counts.length];
 }
@@ -49,10 +54,14 @@ function byOwnThenName(left: FileCoverage, right: FileCoverage): number {
   return order || (left.file < right.file ? -1 : 1);
 }
 
-export function coverageOf({ rows, context }: ModuleReport): Coverage {
+function moduleCoverage(report: ModuleReport, takesAnyCounter: boolean): Coverage {
+  const { rows, context } = report;
   const { branches, others } = splitBranches(rows, context);
-  const sites = siteCounts(others);
-  const counts = lineCounts(sites);
+  const sites = coverageCounts(others);
+  // Where another counter is 0, the line may still have run.
+  const counts = lineCounts(
+    takesAnyCounter && sites.length === 0 ? siteCounts(others).filter(({ count }) => count > 0) : sites,
+  );
   const files = new Map<string, FileCoverage>();
   const coverageAt = (file: string): FileCoverage =>
     entryOf(files, file, () => ({
@@ -61,6 +70,7 @@ export function coverageOf({ rows, context }: ModuleReport): Coverage {
       lines: counts.get(file) ?? new Map(),
       branches: new Map(),
       functions: [],
+      modules: [report],
     }));
   /** For a line that is known to have run, or to have code, other than by its own sites. */
   const noteLine = (file: string, line: number, count: Numeric): void => {
@@ -81,12 +91,33 @@ export function coverageOf({ rows, context }: ModuleReport): Coverage {
     noteLine(each.file, each.line, each.count);
     for (const line of each.droppedLines ?? []) noteLine(each.file, line, 0);
   }
-  for (const { functions } of files.values()) functions.sort((left, right) => left.line - right.line);
+  return { files: [...files.values()], hasLines: counts.size > 0, hasBranches: located.length > 0 };
+}
+
+/**
+ * Of all modules together, so that a file which several were built from stands once. With `takesAnyCounter`, a module
+ * that has no counts of all its code gives those of its other counters, which can shade a line but are no coverage.
+ */
+export function coverageOf(reports: readonly ModuleReport[], takesAnyCounter = false): Coverage {
+  const all = reports.map((report) => moduleCoverage(report, takesAnyCounter));
+  const byPath = groupBy(
+    all.flatMap(({ files }) => files),
+    pathOf,
+  );
+  const files = [...byPath.values()].map(mergeFiles).sort(byOwnThenName);
+  for (const { functions } of files)
+    functions.sort((left, right) => left.line - right.line || compareValues(left.name, right.name));
   return {
-    files: [...files.values()].sort(byOwnThenName),
-    hasLines: counts.size > 0,
-    hasBranches: located.length > 0,
+    files,
+    hasLines: all.some(({ hasLines }) => hasLines),
+    hasBranches: all.some(({ hasBranches }) => hasBranches),
   };
+}
+
+/** The name of the module that these files belong to, if that is just one. */
+export function onlyModuleOf(files: readonly FileCoverage[]): string | undefined {
+  const names = new Set(files.flatMap(({ modules }) => modules.map(({ module }) => module)));
+  return names.size === 1 ? [...names][0] : undefined;
 }
 
 /** `3-5,9`: lines without code do not part a stretch. */

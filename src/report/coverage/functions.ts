@@ -9,9 +9,6 @@ export interface FunctionCount extends SourceFunction {
   readonly count: Numeric;
 }
 
-/** Only a probe on all code can tell that the code which the linker dropped would have had sites. */
-const ON_ALL_CODE = /:(opcode:(local\.get|i32\.const)|block|run):/;
-
 const pcOf = ({ row }: SiteCount): number => row.pc ?? 0;
 
 function firstFrom(sites: readonly SiteCount[], pc: number): number {
@@ -86,14 +83,13 @@ export function functionCounts(
   const declared = context.functions?.() ?? [];
   const known = new Set(declared.flatMap(({ copies }) => copies.filter(({ length }) => length === 1).flat()));
   const guessed = [...byFid].flatMap(([fid, own]) => (known.has(fid) ? [] : guessedFunction(own, context)));
-  const seesAll = sites.some(({ row }) => ON_ALL_CODE.test(row.probe ?? ""));
   // Most of what a linker drops is of libraries, in files that the program has nothing to do with.
   const linked = new Set(declared.flatMap(({ file, copies }) => (copies.length > 0 ? [file] : [])));
   const matters = (file: string): boolean =>
     linked.has(file) || !!(context.ownPath?.(file) ?? context.isWanted?.(file));
   return [...declared, ...guessed].flatMap((each) => {
     const counts = each.copies.flatMap((copy) => entriesOf(copy, byFid.get(copy[0]) ?? []) ?? []);
-    const isCounted = each.copies.length === 0 ? seesAll && matters(each.file) : counts.length > 0;
+    const isCounted = each.copies.length === 0 ? matters(each.file) : counts.length > 0;
     return isCounted && context.isWanted?.(each.file) !== false
       ? [{ ...each, count: counts.reduce(addExactly, 0) || Number(ranElsewhere(each, byFid, ran)) }]
       : [];

@@ -1,14 +1,20 @@
 import { printable } from "../../diagnostics/render.js";
-import { titleIn, type ModuleReport } from "../context.js";
-import { totalsOf, type Coverage, type FileCoverage, type Ratio } from "../coverage/files.js";
-import { fileGroups, measuresOf, pathOf } from "../view/coverage-sections.js";
+import { titleIn } from "../context.js";
+import {
+  onlyModuleOf,
+  pathOf,
+  totalsOf,
+  type Coverage,
+  type FileCoverage,
+  type Ratio,
+} from "../coverage/files.js";
+import { fileGroups, measuresOf } from "../view/coverage-sections.js";
 import type { PageCoverage } from "./page-data.js";
 
-export interface CoveredModule extends ModuleReport {
-  readonly coverage: Coverage;
-}
+/** That of its listing too. */
+export const fileTitle = (file: FileCoverage): string => titleIn(onlyModuleOf([file]), pathOf(file));
 
-export function coverageTables({ module, coverage }: CoveredModule): PageCoverage[] {
+export function coverageTables(coverage: Coverage): PageCoverage[] {
   if (coverage.files.length === 0) return [];
   const measures = measuresOf(coverage);
   const ratiosOf = (files: readonly FileCoverage[]): Ratio[] => {
@@ -16,11 +22,11 @@ export function coverageTables({ module, coverage }: CoveredModule): PageCoverag
     return measures.map((name) => totals[name]);
   };
   return fileGroups(coverage).map(({ title, files }, position) => ({
-    title: printable(titleIn(module, title[0].toUpperCase() + title.slice(1))),
+    title: printable(titleIn(onlyModuleOf(coverage.files), title[0].toUpperCase() + title.slice(1))),
     measures,
     totals: ratiosOf(files),
     files: files.map((file) => ({
-      title: printable(titleIn(module, pathOf(file))),
+      title: printable(fileTitle(file)),
       ratios: ratiosOf([file]),
       missedFunctions: file.functions.flatMap(({ name, line, count }) =>
         count > 0 ? [] : [[printable(name), line] as const],

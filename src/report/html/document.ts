@@ -77,13 +77,14 @@ function* inertJson(value: unknown): Iterable<string> {
 
 export function* formatHtml(rows: readonly Row[], context: FormatContext): Iterable<string> {
   const profiles = profilesOf(rows, context).filter(({ stacks }) => stacks.length > 0);
-  const modules = byModule(rows, context).map((report) => ({ ...report, coverage: coverageOf(report) }));
+  const reports = byModule(rows, context);
+  const coverage = coverageOf(reports);
   const data: PageData = {
     title: printable(context.title ?? "whamm report"),
-    coverage: modules.flatMap(coverageTables),
+    coverage: coverageTables(coverage),
     flames: profiles.map(flameOf),
-    tables: sectionsOf(rows, context).map(tableOf),
-    ...listingsOf(modules),
+    tables: sectionsOf(reports).map(tableOf),
+    ...listingsOf(reports, (coverage.hasLines ? coverage : coverageOf(reports, true)).files),
   };
   yield OPENING;
   yield* inertJson(data);

@@ -1,10 +1,9 @@
 import { printable } from "../../diagnostics/render.js";
-import { functionName, titleIn, type FormatContext } from "../context.js";
+import { functionName, titleIn, type ModuleReport } from "../context.js";
 import { groupBy } from "../../image/grouping.js";
 import type { FileCoverage } from "../coverage/files.js";
-import { pathOf } from "../view/coverage-sections.js";
-import type { CoveredModule } from "./coverage.js";
-import { keepLargest, siteCounts, type SiteCount } from "../site-counts.js";
+import { fileTitle } from "./coverage.js";
+import { coverageCounts, keepLargest, siteCounts } from "../site-counts.js";
 import { counted } from "../value-text.js";
 import type { Numeric } from "../../image/values.js";
 import { pageNumber, type PageData, type PageLine, type PageListing } from "./page-data.js";
@@ -13,35 +12,45 @@ import { pageNumber, type PageData, type PageLine, type PageListing } from "./pa
 const MOST_LINES = 400_000;
 const DEEPEST_INDENT = 32;
 
+type Lines = readonly (readonly [label: number, text: string])[];
+
 /** A file or a function whose text has not been fetched yet. */
 interface Candidate {
   readonly title: string;
   readonly counts: ReadonlyMap<number, Numeric>;
   readonly branches?: FileCoverage["branches"];
-  readonly read: () => readonly (readonly [label: number, text: string])[] | undefined;
+  readonly read: () => Lines | undefined;
+  /** Whether these lines are no longer those that the counts are of. */
+  readonly isStale?: (lines: Lines) => boolean;
 }
 
-function sourceFiles(files: readonly FileCoverage[], { readSource }: FormatContext): Candidate[] {
-  if (!readSource) return [];
-  return files.map((each) => ({
-    title: pathOf(each),
-    counts: each.lines,
-    branches: each.branches,
+function sourceFile(each: FileCoverage): Candidate {
+  const { file, lines: counts, branches, modules } = each;
+  return {
+    title: fileTitle(each),
+    counts,
+    branches,
     read: () =>
-      readSource(each.file)
+      modules
+        .reduce<string | undefined>((text, { context }) => text ?? context.readSource?.(file), undefined)
         ?.replace(/\r?\n$/, "")
         .split(/\r?\n/)
         .map((text, index) => [index + 1, text.replaceAll("\t", "    ")]),
-  }));
+    isStale: ({ length }) =>
+      [...counts.keys()].some((line) => line > length) ||
+      modules.some(({ context }) => context.hasChanged?.(file)),
+  };
 }
 
-function functions(sites: readonly SiteCount[], { disassemble, demangle }: FormatContext): Candidate[] {
+function functions({ module, rows, context: { disassemble, demangle } }: ModuleReport): Candidate[] {
   if (!disassemble) return [];
+  const ofAllCode = coverageCounts(rows);
+  const sites = ofAllCode.length > 0 ? ofAllCode : siteCounts(rows);
   return [...groupBy(sites, ({ row }) => row.fid!)].map(([fid, own]) => {
     const counts = new Map<number, Numeric>();
     for (const { row, count } of own) keepLargest(counts, row.pc ?? 0, count);
     return {
-      title: `${functionName(own[0].row, demangle)} (fid ${fid})`,
+      title: titleIn(module, `${functionName(own[0].row, demangle)} (fid ${fid})`),
       counts,
       read: () =>
         disassemble(fid)?.map(({ pc, depth, text }) => [
@@ -63,43 +72,36 @@ function hottestFirst(candidates: readonly Candidate[]): Candidate[] {
 }
 
 /** The user's source files, other ones, then disassembled functions, with a count on each line that has a site. */
-export function listingsOf(modules: readonly CoveredModule[]): Pick<PageData, "listings" | "listingNotes"> {
-  const finders: ((module: CoveredModule) => Candidate[])[] = [
-    ({ coverage, context }) =>
-      sourceFiles(
-        coverage.files.filter(({ ownPath }) => ownPath),
-        context,
-      ),
-    ({ coverage, context }) =>
-      sourceFiles(
-        coverage.files.filter(({ ownPath }) => !ownPath),
-        context,
-      ),
-    ({ rows, context }) => functions(siteCounts(rows), context),
-  ];
-  const candidates = finders.flatMap((find) =>
-    hottestFirst(
-      modules.flatMap((each) =>
-        find(each).map((found) => ({ ...found, title: titleIn(each.module, found.title) })),
-      ),
-    ),
-  );
-  const listings: PageListing[] = [];
+export function listingsOf(
+  reports: readonly ModuleReport[],
+  files: readonly FileCoverage[],
+): Pick<PageData, "listings" | "listingNotes"> {
+  const candidates = [
+    files.filter(({ ownPath }) => ownPath).map(sourceFile),
+    files.filter(({ ownPath }) => !ownPath).map(sourceFile),
+    reports.flatMap(functions),
+  ].flatMap(hottestFirst);
+  const [listings, listingNotes]: [PageListing[], string[]] = [[], []];
   let lineCount = 0;
-  for (const [index, { title, counts, branches, read }] of candidates.entries()) {
+  for (const [index, { title, counts, branches, read, isStale }] of candidates.entries()) {
     if (lineCount >= MOST_LINES) {
-      const omitted = counted(candidates.length - index, "colder listing");
-      return { listings, listingNotes: [`${omitted} left out to keep this page small`] };
+      listingNotes.push(
+        `${counted(candidates.length - index, "colder listing")} left out to keep this page small`,
+      );
+      break;
     }
-    const lines = read()?.map(([label, text]): PageLine => {
-      const count = counts.get(label);
+    const texts = read();
+    if (!texts) continue;
+    const isShaded = !isStale?.(texts);
+    if (!isShaded) listingNotes.push(`${printable(title)} has changed since the build, so it is not shaded`);
+    const lines = texts.map(([label, text]): PageLine => {
+      const count = isShaded ? counts.get(label) : undefined;
       const line = [label, count === undefined ? null : pageNumber(count), printable(text)] as const;
-      const ways = branches?.get(label)?.map((each) => each.map(pageNumber));
+      const ways = isShaded && branches?.get(label)?.map((each) => each.map(pageNumber));
       return ways ? [...line, ways] : line;
     });
-    if (!lines) continue;
     listings.push({ title: printable(title), lines });
     lineCount += lines.length;
   }
-  return { listings, listingNotes: [] };
+  return { listings, listingNotes };
 }

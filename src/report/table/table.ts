@@ -1,5 +1,5 @@
 import { printable } from "../../diagnostics/render.js";
-import type { FormatContext } from "../context.js";
+import { byModule, type FormatContext } from "../context.js";
 import type { Row } from "../../image/row.js";
 import { counted } from "../value-text.js";
 import type { Section } from "../view/section.js";
@@ -61,7 +61,8 @@ export function* formatTable(rows: readonly Row[], context: FormatContext): Iter
   }
   // A `hist` in a probe gives a histogram for each site, so these count against the limit too.
   let histograms = 0;
-  for (const section of sectionsOf(rows, context, coverageSections)) {
+  const reports = byModule(rows, context);
+  for (const section of [...coverageSections(reports), ...sectionsOf(reports)]) {
     if (section.kind === "histogram" && ++histograms > limit) continue;
     yield separator;
     yield* sectionLines(section, limit, context);

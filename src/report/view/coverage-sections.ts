@@ -1,6 +1,6 @@
 // Coverage by source file, as the terminal shows it.
-import type { ModuleReport } from "../context.js";
-import { coverageOf, missedLines, partialLines, totalsOf } from "../coverage/files.js";
+import { titleIn, type ModuleReport } from "../context.js";
+import { coverageOf, missedLines, onlyModuleOf, partialLines, pathOf, totalsOf } from "../coverage/files.js";
 import type { Coverage, FileCoverage, Ratio, Totals } from "../coverage/files.js";
 import { hasSourceLine } from "../site-counts.js";
 import { isSwitchRow } from "../coverage/branches.js";
@@ -25,8 +25,6 @@ export function fileGroups({ files }: Coverage): { title: string; files: readonl
     { title: "coverage of other files", files: files.slice(own.length) },
   ];
 }
-
-export const pathOf = ({ ownPath, file }: FileCoverage): string => ownPath ?? file;
 
 function ratioText([hit, found]: Ratio): Cell {
   return found === 0
@@ -90,16 +88,19 @@ function missedFunctions(files: readonly FileCoverage[]): Section[] {
 }
 
 /** For a report that asks what ran, and not just how often: one with a flag or a branch at sites that have lines. */
-export function coverageSections(report: ModuleReport): Section[] {
-  const asksWhatRan = report.rows.some(
-    (row) => (row.type === "bool" || row.name === "taken" || isSwitchRow(row)) && hasSourceLine({ row }),
+export function coverageSections(reports: readonly ModuleReport[]): Section[] {
+  const asksWhatRan = reports.some(({ rows }) =>
+    rows.some(
+      (row) => (row.type === "bool" || row.name === "taken" || isSwitchRow(row)) && hasSourceLine({ row }),
+    ),
   );
-  const coverage = asksWhatRan ? coverageOf(report) : undefined;
+  const coverage = asksWhatRan ? coverageOf(reports) : undefined;
   if (!coverage?.files.length) return [];
+  const module = onlyModuleOf(coverage.files);
   const [first, ...rest] = fileGroups(coverage);
   return [
     fileSection(first.title, first.files, coverage, true),
     ...missedFunctions(first.files),
     ...rest.map(({ title, files }) => fileSection(title, files, coverage, false)),
-  ];
+  ].map((section) => ({ ...section, title: titleIn(module, section.title) }));
 }

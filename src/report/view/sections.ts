@@ -1,6 +1,5 @@
 import {
   briefPath,
-  byModule,
   isPerSite,
   titleIn,
   type Demangle,
@@ -67,17 +66,10 @@ function withBriefPaths(rows: readonly Row[], context: FormatContext): Row[] {
   });
 }
 
-/** Arranges rows for people. For each module: what `leading` gives, the script's scalars, its maps, then the sites of each probe. */
-export function sectionsOf(
-  rows: readonly Row[],
-  context: FormatContext,
-  leading?: (report: ModuleReport) => Section[],
-): Section[] {
-  return byModule(rows, context).flatMap((report) =>
-    [...(leading?.(report) ?? []), ...moduleSections(report)].map((section) => ({
-      ...section,
-      title: titleIn(report.module, section.title),
-    })),
+/** Arranges rows for people. For each module: the script's scalars, its maps, then the sites of each probe. */
+export function sectionsOf(reports: readonly ModuleReport[]): Section[] {
+  return reports.flatMap((report) =>
+    moduleSections(report).map((section) => ({ ...section, title: titleIn(report.module, section.title) })),
   );
 }
 

@@ -76,11 +76,11 @@ function sitesOf(rows: readonly Row[], event: string, variables: readonly Row[])
  */
 export function siteGroups(rows: readonly Row[]): SiteGroup[] {
   const repeats = repeatCounter();
-  const labels = [...groupBy(rows, ({ probe }) => probe ?? "")].map(([label, rows]) => {
-    const rule = parseRule(label);
+  const labels = [...groupBy(rows, ({ script, probe }) => `${script} ${probe}`).values()].map((rows) => {
+    const rule = parseRule(rows[0].probe ?? "");
     const variables = variablesOf(rows);
     const declared = variables.map(({ name, type }) => `${name}: ${type}`).sort();
-    const shape = JSON.stringify([rule.scope || rule.event, rule.mode, declared]);
+    const shape = JSON.stringify([rows[0].script, rule.scope || rule.event, rule.mode, declared]);
     return { rule, rows, variables, probe: `${repeats(`${shape} ${rule.event}`)} ${shape}` };
   });
   return [...groupBy(labels, ({ probe }) => probe).values()].map((same) => {

@@ -1,5 +1,6 @@
 // Everything that changes a variable: `=`, `+=`, `++`, and `add` on a histogram or an extreme.
 import { fail } from "../../../diagnostics/diagnostic.js";
+import { MAP_SUM } from "../../../image/abi.js";
 import { isExtreme, isInteger, isMap, isNumeric, type Type } from "../../events/types.js";
 import type { Expression, Of, Statement as StatementSyntax } from "../syntax.js";
 import * as tree from "../tree.js";
@@ -135,8 +136,15 @@ export function checkSample(scope: Scope, { target, args: [sample] }: Of<Express
     const value = single(checkExpression(scope, sample, "i64"), sample.span);
     if (!isNumeric(value.type) && value.type !== "unknown")
       fail(`expected a number, found ${describe(value.type)}`, undefined, sample.span);
-    const key = [tree.coreValue("bucket", "i64", tree.cast(value, "i64"))];
-    return [{ kind: "tally", map: place, mapType: type, key, amount: tree.constant("u64", 1n) }];
+    const held = hold(tree.scalar(tree.cast(value, "i64")));
+    const [whole] = held.value.parts;
+    const key = [tree.coreValue("bucket", "i64", whole)];
+    const sum = { kind: "field", type: "i64", pointer: place, offset: MAP_SUM } as const;
+    return [
+      ...held.statements,
+      { kind: "tally", map: place, mapType: type, key, amount: tree.constant("u64", 1n) },
+      tree.set(sum, tree.binary(sum, "+", whole)),
+    ];
   }
   if (!isExtreme(type))
     fail(`${describe(type)} has no method \`add\``, "it belongs to `hist`, `min` and `max`", target.span);
