@@ -136,7 +136,8 @@ export async function attach(argv: AttachOptions, words: readonly string[]): Pro
 
   async function rendering(): Promise<RenderOptions> {
     const { sourceFilesUnder } = await import("./files/source-files.js");
-    return { ...settings, readSource: sourceFilesUnder([...settings.sourceRoots, "."]).read };
+    const { read, timeOf } = sourceFilesUnder([...settings.sourceRoots, "."]);
+    return { ...settings, readSource: read, sourceTime: timeOf };
   }
   return { session, hasEnding, rendering, conclude, close: () => builder.close() };
 }

@@ -5,7 +5,8 @@ import { join } from "node:path";
 import { fail, WhammError } from "../diagnostics/diagnostic.js";
 import { checkResultPath, refuseSharedPath, setAside, startOf } from "../files/output-checks.js";
 import { pathsOf } from "../operations/inputs.js";
-import type { Findings, ModuleOfReport } from "../operations/options.js";
+import type { ReportModule } from "../report/modules.js";
+import type { Findings } from "../operations/options.js";
 import { isRecording, MAGIC } from "../replay/signature.js";
 import type { PlannedVariable } from "../report/render.js";
 import { reportSettings, type ReportOptions, type ReportSettings } from "./options/report-options.js";
@@ -60,13 +61,13 @@ export class FinalReport {
     if (this.path !== undefined) refuseSharedPath(this.path, argv.record);
   }
 
-  private checkPath(modules: readonly ModuleOfReport[]): void {
+  private checkPath(modules: readonly ReportModule[]): void {
     if (this.path !== undefined) checkReportPath(this.path, [...this.inputs, ...modules.flatMap(pathsOf)]);
   }
 
   /** Refuses ahead of the run what is sure to fail after it. A format is of use if it fits one of the modules. */
   async requireWritable(
-    modules: readonly ModuleOfReport[],
+    modules: readonly ReportModule[],
     variables?: readonly PlannedVariable[],
   ): Promise<void> {
     this.checkPath(modules);

@@ -8,14 +8,15 @@ import { modulesOf } from "../wasm/component/modules.js";
 import { readComponent } from "../wasm/component/reader.js";
 import { componentBinary } from "../wasm/component/text.js";
 import { debugFilesOf } from "./inputs.js";
-import type { ModuleOfReport, OperationLog, ProbeOptions } from "./options.js";
+import type { ReportModule } from "../report/modules.js";
+import type { OperationLog, ProbeOptions } from "./options.js";
 
 /** The modules that a report of the component speaks of: those that have probes, or would get them. */
 export async function reportedModules(
   { path, bytes }: InputFile,
   options: ProbeOptions,
   log: OperationLog,
-): Promise<ModuleOfReport[]> {
+): Promise<ReportModule[]> {
   const root = readComponent(await componentBinary(bytes, path), path);
   const all = modulesOf(root, path);
   const instrumented = all.filter(({ isInstrumented }) => isInstrumented);
@@ -42,11 +43,11 @@ export async function reportedModules(
 }
 
 /** Rows name their module only where there are several. */
-export const namedAsInRows = (modules: readonly ModuleOfReport[]): readonly ModuleOfReport[] =>
+export const namedAsInRows = (modules: readonly ReportModule[]): readonly ReportModule[] =>
   modules.length === 1 ? [{ ...modules[0], name: undefined }] : modules;
 
 export function componentOptions(
-  modules: readonly ModuleOfReport[],
+  modules: readonly ReportModule[],
   { only }: ProbeOptions,
 ): Pick<InstrumentOptions, "only" | "debugFiles"> {
   const files = modules.map(({ name, sourceMap, debugFile }) => [name, { sourceMap, debugFile }]);

@@ -7,7 +7,8 @@ import { readInput, type InputFile } from "../files/input-file.js";
 import type { DebugFiles } from "../symbols/debug-file.js";
 import { debugPathsOf, findDebugInfo } from "../symbols/find-debug-info.js";
 import { looksLikeWat } from "../wasm/sniffing.js";
-import type { ModuleOfReport, ModuleSource, OperationLog, ProbeOptions } from "./options.js";
+import type { ReportModule } from "../report/modules.js";
+import type { ModuleSource, OperationLog, ProbeOptions } from "./options.js";
 
 /** `name` is what messages call a module that is in no file. */
 export function readModuleSource(source: ModuleSource, name: string): InputFile {
@@ -41,5 +42,5 @@ export function debugFilesOf(app: InputFile, options: ProbeOptions, log: Operati
 }
 
 /** The file of a module, and the debug files that it names. */
-export const pathsOf = ({ path, bytes }: ModuleOfReport): string[] =>
+export const pathsOf = ({ path, bytes }: ReportModule): string[] =>
   path === undefined ? [] : [path, ...(bytes ? debugPathsOf({ path, bytes }) : [])];

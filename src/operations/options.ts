@@ -37,17 +37,12 @@ export interface OperationOptions {
   readonly onInstrument?: (name: string, size: number) => Progress | undefined;
 }
 
-/** A module that a report speaks of. Source files may lie in the folder of its `path`. */
-export interface ModuleOfReport extends ReportModule {
-  readonly path?: string;
-}
-
 export interface Findings {
   /** False if no instrumented module ran. There are then no rows. */
   readonly hasReport: boolean;
   readonly rows: readonly Row[];
   /** The original modules, as `renderReport` takes them. */
-  readonly modules: readonly ModuleOfReport[];
+  readonly modules: readonly ReportModule[];
   /** What the scripts' `wasm:report` probes printed, if they have any. */
   readonly text?: string;
   readonly diagnostics: readonly Diagnostic[];

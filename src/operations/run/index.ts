@@ -65,13 +65,16 @@ async function runPrepared(
 }
 
 /** The status is that of the last run that failed. */
-async function sumOf(runs: readonly Ended[]): Promise<Ended> {
-  const { sumReports } = await import("../../report/sum.js");
+async function sumOf(runs: readonly Ended[], log: OperationLog): Promise<Ended> {
+  const { sumRuns } = await import("../../report/sum-runs.js");
+  const { rows, modules, warnings } = sumRuns(runs);
+  log.add(warnings);
   const texts = runs.flatMap(({ text }) => text ?? []);
   return {
     ...(runs.findLast(({ status }) => status !== 0) ?? runs[0]),
     hasReport: runs.some(({ hasReport }) => hasReport),
-    rows: sumReports(runs.map(({ rows }) => rows)),
+    rows,
+    modules,
     text: texts.length > 0 ? texts.join("") : undefined,
   };
 }
@@ -97,6 +100,6 @@ export async function run(options: RunOptions): Promise<RunResult> {
       runs.push(ended);
       if (isInterrupted) break;
     }
-    return { ...(runs.length > 1 ? await sumOf(runs) : runs[0]), diagnostics: log.all };
+    return { ...(runs.length > 1 ? await sumOf(runs, log) : runs[0]), diagnostics: log.all };
   });
 }

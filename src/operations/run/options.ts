@@ -1,6 +1,7 @@
 // What `run` takes and gives.
 import type { ReportVariable } from "../../compiler/options.js";
-import type { Findings, ModuleOfReport, ModuleSource, OperationOptions, ProbeOptions } from "../options.js";
+import type { ReportModule } from "../../report/modules.js";
+import type { Findings, ModuleSource, OperationOptions, ProbeOptions } from "../options.js";
 import type { ProgramOptions } from "../program.js";
 import type { CapturedOutput, StreamOptions } from "../streams.js";
 
@@ -19,7 +20,7 @@ export interface RunOptions extends ProbeOptions, ProgramOptions, StreamOptions,
 }
 
 export interface ReadyRun {
-  readonly modules: readonly ModuleOfReport[];
+  readonly modules: readonly ReportModule[];
   /** Absent without a script. */
   readonly reportVariables?: readonly ReportVariable[];
 }

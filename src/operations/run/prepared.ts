@@ -2,12 +2,12 @@
 import type { Diagnostic } from "../../diagnostics/diagnostic.js";
 import type { Trap } from "../../run/ending.js";
 import type { Program } from "../../run/program.js";
-import type { ModuleOfReport } from "../options.js";
+import type { ReportModule } from "../../report/modules.js";
 import type { ReadyRun } from "./options.js";
 import type { Probed } from "./probes.js";
 
 /** The module as the user gave it, in binary. */
-export type Original = ModuleOfReport & { readonly path: string; readonly bytes: Uint8Array };
+export type Original = ReportModule & { readonly path: string; readonly bytes: Uint8Array };
 
 export interface PreparedRun extends ReadyRun {
   /** Plain data for the thread. */
