@@ -1,8 +1,7 @@
 // What a call of WASI's `fd_write` asks to write. A recording keeps it, to show it again and to compare it.
 import { WASI } from "../wasm/module.js";
+import { buffersOf, bytesAt, fits, IOVEC_SIZE, type Range } from "../wasm/wasi/buffers.js";
 import type { ModuleInterface } from "./interface.js";
-
-export type Range = readonly [address: number, length: number];
 
 export function wasiImport({ imports }: ModuleInterface, name: string): number | undefined {
   return imports.find((each) => each.kind === "function" && each.module === WASI && each.name === name)
@@ -21,19 +20,10 @@ export function bytesToWrite(
   [, list, count]: readonly unknown[],
   onRead?: (range: Range) => void,
 ): Uint8Array[] {
-  const read = (address: number, length: number): Uint8Array | undefined => {
-    if (!(address + length <= buffer.byteLength)) return undefined;
-    onRead?.([address, length]);
-    return new Uint8Array(buffer, address, length);
-  };
-  const entries = read(Number(list) >>> 0, 8 * (Number(count) >>> 0));
-  if (!entries) return [];
-  const view = new DataView(buffer, entries.byteOffset, entries.length);
-  const parts: Uint8Array[] = [];
-  for (let at = 0; at < entries.length; at += 8) {
-    const part = read(view.getUint32(at, true), view.getUint32(at + 4, true));
-    if (!part) return [];
-    if (part.length > 0) parts.push(part);
-  }
-  return parts;
+  const view = new DataView(buffer);
+  const entries: Range = [Number(list) >>> 0, IOVEC_SIZE * (Number(count) >>> 0)];
+  if (fits(view, entries)) onRead?.(entries);
+  const buffers = buffersOf(view, Number(list), Number(count))?.filter(([, length]) => length > 0) ?? [];
+  for (const range of buffers) onRead?.(range);
+  return buffers.map((range) => bytesAt(view, range));
 }

@@ -1,14 +1,20 @@
-// WASI preview 1. Node's serves the files; the standard streams and all waiting are our own.
+// WASI preview 1. Files, the standard streams and all waiting are our own; Node's WASI serves the rest, and gets no folder.
 import { createRequire } from "node:module";
 import type { WASI as NodeWasi } from "node:wasi";
 import { fail, messageOf } from "../diagnostics/diagnostic.js";
-import { compile } from "../wasm/engine.js";
-import { HEADER } from "../wasm/sections.js";
-import type { Range, WasiCalls } from "./wasi/calls.js";
-import { Descriptors, STANDARD_STREAMS } from "./wasi/descriptors.js";
+import type { Range } from "../wasm/wasi/buffers.js";
+import { ERRNO } from "../wasm/wasi/errors.js";
+import { Descriptors } from "./wasi/descriptors.js";
 import { rangesWritten } from "./wasi/effects.js";
+import { exit } from "./wasi/exit.js";
+import { fileCalls, type FileCall } from "./wasi/file-calls.js";
+import { guarded, type Call, type WasiCalls } from "./wasi/guard.js";
+import { pathCalls } from "./wasi/path-calls.js";
 import { pollCall } from "./wasi/poll.js";
+import { streamCalls } from "./wasi/stream-calls.js";
 import { StandardStreams } from "./wasi/streams.js";
+
+export { exit, exitStatusOf } from "./wasi/exit.js";
 
 /** All that a program gets from its host. */
 export interface WasiSettings {
@@ -36,27 +42,6 @@ export interface WasiSystem {
 /** The module from which probes import WASI, so that they keep their streams whatever the program does. */
 export const PROBES_WASI = "whamm:wasi";
 
-/** 128 + SIGPIPE */
-const CLOSED_PIPE_STATUS = 141;
-
-/** `(func (export "t") unreachable)` */
-const TRAPPING_MODULE = [1, 4, 1, 0x60, 0, 0, 3, 2, 1, 0, 7, 5, 1, 1, 0x74, 0, 0, 10, 5, 1, 3, 0, 0, 0x0b];
-const exitStatuses = new WeakMap<object, number>();
-
-/** Unwinds with a real trap, because `catch_all` would stop an exception. */
-export function exit(status: number): void {
-  const { exports } = new WebAssembly.Instance(compile(Uint8Array.of(...HEADER, ...TRAPPING_MODULE)));
-  try {
-    (exports.t as () => void)();
-  } catch (trap) {
-    exitStatuses.set(trap as object, status);
-    throw trap;
-  }
-}
-
-/** The status, if `thrown` comes from `proc_exit`. */
-export const exitStatusOf = (thrown: unknown): number | undefined => exitStatuses.get(thrown as object);
-
 function withoutWarnings<T>(action: () => T): T {
   const { emitWarning } = process;
   process.emitWarning = () => {};
@@ -67,12 +52,12 @@ function withoutWarnings<T>(action: () => T): T {
   }
 }
 
-function startNodeWasi({ args = [], env, folders, stdin, stdout, stderr }: WasiSettings): NodeWasi {
+function startNodeWasi({ args = [], env, stdin, stdout, stderr }: WasiSettings): NodeWasi {
   const { WASI } = createRequire(import.meta.url)("node:wasi") as { WASI: typeof NodeWasi };
   try {
-    return new WASI({ version: "preview1", args: [...args], env, preopens: folders, stdin, stdout, stderr });
+    return new WASI({ version: "preview1", args: [...args], env, stdin, stdout, stderr });
   } catch (error) {
-    fail(`WASI cannot start: ${messageOf(error)}`, "check that each --dir names a folder that you may open");
+    fail(`WASI cannot start: ${messageOf(error)}`, "check that the standard streams are open");
   }
 }
 
@@ -91,32 +76,52 @@ function setMemory(wasi: NodeWasi, memory: WebAssembly.Memory): void {
   else wasi.initialize({ exports: { memory } });
 }
 
+/** The calls that take a descriptor, which may be a standard stream or a file. */
+function descriptorCalls(
+  descriptors: Descriptors,
+  onStreams: WasiCalls,
+  onFiles: Record<string, FileCall>,
+): Record<string, Call> {
+  const calls: Record<string, Call> = {
+    fd_close: (number: number) => descriptors.close(number),
+    fd_renumber: (from: number, to: number) => descriptors.renumber(from, to),
+  };
+  for (const [name, onFile] of Object.entries(onFiles)) {
+    const onStream = onStreams[name];
+    calls[name] = (number: number, ...args: never[]) => {
+      const descriptor = descriptors.get(number);
+      return typeof descriptor === "number" ? onStream(descriptor, ...args) : onFile(descriptor, ...args);
+    };
+  }
+  for (const name of ["sock_accept", "sock_recv", "sock_send", "sock_shutdown"])
+    calls[name] = (number: number) => (descriptors.find(number) === undefined ? ERRNO.EBADF : ERRNO.ENOTSOCK);
+  return calls;
+}
+
 /** Each module needs a system of its own, since a system serves one memory. `onIdle` is called during long waits. */
 export function createWasi(settings: WasiSettings, onIdle?: () => void): WasiSystem {
   const { args = [], env = {}, folders = {}, stdin = 0, stdout = 1, stderr = 2 } = settings;
   // Node warns on every run that its WASI is experimental.
   const wasi = withoutWarnings(() => startNodeWasi(settings));
   let memory = new WebAssembly.Memory({ initial: 0 });
-  let isCutOff = false;
-  const view = (): DataView => new DataView(memory.buffer);
-  // Only once, so that the probes can still finish.
-  const onClosedPipe = (): void => {
-    if (isCutOff) return;
-    isCutOff = true;
-    exit(CLOSED_PIPE_STATUS);
+  let last = new DataView(memory.buffer);
+  const view = (): DataView => (last.buffer === memory.buffer ? last : (last = new DataView(memory.buffer)));
+  const nodes = withoutFastCalls(wasi.wasiImport);
+  const descriptors = new Descriptors(folders);
+  const streams = new StandardStreams([stdin, stdout, stderr], onIdle);
+  const calls: Record<string, Call> = {
+    ...descriptorCalls(descriptors, streamCalls(streams, nodes, view), fileCalls(view)),
+    ...pathCalls(descriptors, view),
+    poll_oneoff: pollCall(descriptors, streams, view, onIdle),
   };
-  const hooks = { view, onClosedPipe, onIdle };
-  const descriptors = new Descriptors(Object.keys(folders).length);
-  const streams = new StandardStreams([stdin, stdout, stderr], hooks);
-  const calls = descriptors.translate(streams.serve(withoutFastCalls(wasi.wasiImport)), view);
   const strings = { args_get: args, environ_get: Object.entries(env).map((pair) => pair.join("=")) };
   return {
-    imports: { ...calls, poll_oneoff: pollCall(descriptors, streams, hooks), proc_exit: exit },
+    imports: { ...nodes, ...guarded(calls, view), proc_exit: exit },
     useMemory: (given = memory) => setMemory(wasi, (memory = given)),
     written: (name, given, errno) => rangesWritten(view(), strings, name, given, errno),
     streamOf(descriptor) {
-      const real = descriptors.real(descriptor);
-      return real < STANDARD_STREAMS ? real : undefined;
+      const found = descriptors.find(descriptor);
+      return typeof found === "number" ? found : undefined;
     },
   };
 }

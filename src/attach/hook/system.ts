@@ -1,6 +1,7 @@
 // The WASI that probes and their libraries get: output, clocks and random bytes. The program's own is left alone.
+import { sizeOf, transfer } from "../../wasm/wasi/buffers.js";
+import { ERRNO, offlineErrno, SUCCESS } from "../../wasm/wasi/errors.js";
 
-const ERRNO = { success: 0, badDescriptor: 8, notSupported: 52 } as const;
 const REAL_TIME = 0;
 const MOST_RANDOM_BYTES = 65_536;
 const { now } = Date;
@@ -24,42 +25,32 @@ export function systemImports(
     new Uint8Array(view().buffer, address >>> 0, length >>> 0);
   const nothing = (count: number, size: number): number => {
     for (const address of [count, size]) bytesAt(address, 4).fill(0);
-    return ERRNO.success;
+    return SUCCESS;
   };
 
   const calls: Record<string, Call> = {
-    fd_write(stream: number, list: number, count: number, written: number) {
-      if (stream !== 1 && stream !== 2) return ERRNO.badDescriptor;
-      let total = 0;
-      for (let entry = list >>> 0; count-- > 0; entry += 8) {
-        const bytes = bytesAt(view().getUint32(entry, true), view().getUint32(entry + 4, true));
-        services.print(stream, bytes);
-        total += bytes.length;
-      }
-      view().setUint32(written >>> 0, total, true);
-      return ERRNO.success;
+    fd_write(stream: number, ...args: number[]) {
+      if (stream !== 1 && stream !== 2) return ERRNO.EBADF;
+      return transfer(view(), args, (buffers) => {
+        for (const bytes of buffers) services.print(stream, bytes);
+        return sizeOf(buffers);
+      });
     },
     clock_time_get(clock: number, _: bigint, result: number) {
       const time = clock === REAL_TIME ? BigInt(now()) * 1_000_000n : services.nanoseconds();
       view().setBigUint64(result >>> 0, time, true);
-      return ERRNO.success;
+      return SUCCESS;
     },
     random_get(address: number, length: number) {
       for (let at = 0; at < length; at += MOST_RANDOM_BYTES) {
         const size = Math.min(MOST_RANDOM_BYTES, length - at);
         bytesAt(address + at, size).set(crypto.getRandomValues(new Uint8Array(size)));
       }
-      return ERRNO.success;
+      return SUCCESS;
     },
     args_sizes_get: nothing,
     environ_sizes_get: nothing,
-    args_get: () => ERRNO.success,
-    environ_get: () => ERRNO.success,
     proc_exit: (status: number) => services.exit(status),
   };
-  const refusal = (name: string): Call => {
-    const errno = /^(fd|path|sock)_/.test(name) ? ERRNO.badDescriptor : ERRNO.notSupported;
-    return () => errno;
-  };
-  return new Proxy(calls, { get: (_, name: string) => calls[name] ?? refusal(name) });
+  return new Proxy(calls, { get: (_, name: string) => calls[name] ?? (() => offlineErrno(name)) });
 }

@@ -1,17 +1,12 @@
 // WASI reads only the memory exported as "memory", so a merged library's calls borrow a window of it.
+import { isPlainValue, parametersOf } from "../../wasm/wasi/calls.js";
+import { ERRNO, offlineErrno, SUCCESS } from "../../wasm/wasi/errors.js";
 import type { Assembler, Ops, Memory } from "../ir/assembler.js";
 import type { IrName } from "../ir/binaryen.js";
 import type { IrFunction, IrSignature } from "../ir/module.js";
 import { IR_TYPE } from "../ir/types.js";
 import type { StandardStreams } from "./standard-streams.js";
-import {
-  ERRNO,
-  isPlainValue,
-  offlineErrno,
-  parametersOf,
-  STANDARD_ERROR,
-  STANDARD_OUTPUT,
-} from "./wasi-calls.js";
+import { STANDARD_ERROR, STANDARD_OUTPUT } from "./wasi-calls.js";
 
 export interface WasiAccess {
   /** The memory that WASI sees, and the bytes in one of its pages. */
@@ -105,7 +100,7 @@ export class Bridge {
     return [
       this.countDown(count, buffer),
       this.write(own, asm.get(written), asm.get(total)),
-      asm.i32(ERRNO.success),
+      asm.i32(SUCCESS),
       asm.return,
     ];
   }
@@ -234,7 +229,7 @@ export class Bridge {
       : asm.copy(wasi.memory, asm.get(base), coreMemory, asm.get(spare), asm.get(used));
     return [
       [this.measure(wasi, room), asm.i32(BUFFERS), asm.set(used), size],
-      [asm.get(used), asm.get(room), asm.op("i32.gt_u"), asm.if([asm.i32(ERRNO.overflow), asm.return])],
+      [asm.get(used), asm.get(room), asm.op("i32.gt_u"), asm.if([asm.i32(ERRNO.EOVERFLOW), asm.return])],
       [asm.get(used), core("mem_alloc"), asm.set(spare), borrow, fill, pass, call, drain, giveBack],
       [asm.get(spare), core("mem_free")],
     ];

@@ -1,11 +1,12 @@
 // Inside a component, probes and libraries do not share the application's WASI, whose adapter would call back into
 // the application. Their calls become functions over whamm_core's memory, which pass values to the component.
 import { COMPONENT_HOST } from "../../image/component.js";
+import { ERRNO, offlineErrno, SUCCESS } from "../../wasm/wasi/errors.js";
 import type { Assembler, Memory, Ops } from "../ir/assembler.js";
 import type { IrName, IrType } from "../ir/binaryen.js";
 import type { IrFunction, IrModule, IrSignature } from "../ir/module.js";
 import { IR_TYPE } from "../ir/types.js";
-import { ERRNO, offlineErrno, STANDARD_OUTPUT } from "./wasi-calls.js";
+import { STANDARD_OUTPUT } from "./wasi-calls.js";
 
 /** What the compiler is told of a module that lies in a component. */
 export interface InComponent {
@@ -51,7 +52,7 @@ class Call {
     const stream = [asm.get(descriptor), asm.i32(STANDARD_OUTPUT), asm.op("i32.sub")];
     const put = [asm.get(address), asm.load(memory, "i32", 0, 1), this.host("put", [i32])];
     return [
-      [stream, asm.i32(1), asm.op("i32.gt_u"), asm.if([asm.i32(ERRNO.badDescriptor), asm.return])],
+      [stream, asm.i32(1), asm.op("i32.gt_u"), asm.if([asm.i32(ERRNO.EBADF), asm.return])],
       [asm.get(list), asm.load(memory, "i32"), asm.set(address)],
       [
         asm.get(written),
@@ -66,7 +67,7 @@ class Call {
 
   body(name: string, hasWasi: boolean): Ops {
     const { asm, memory } = this;
-    const succeed = (...ops: Ops[]): Ops => [ops, asm.i32(ERRNO.success)];
+    const succeed = (...ops: Ops[]): Ops => [ops, asm.i32(SUCCESS)];
     if (name === "proc_exit") return [asm.get(0), this.host("exit", [i32])];
     if (name === "fd_write") return succeed(this.write());
     if (name === "clock_time_get")

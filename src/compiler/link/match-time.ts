@@ -4,8 +4,9 @@ import { fail, messageOf, type Span } from "../../diagnostics/diagnostic.js";
 import type { Const } from "../script/tree.js";
 import { compile } from "../../wasm/engine.js";
 import { WASI } from "../../wasm/module.js";
+import { sizeOf, transfer } from "../../wasm/wasi/buffers.js";
+import { ERRNO, offlineErrno, SUCCESS } from "../../wasm/wasi/errors.js";
 import { exportedMemory, type Library } from "./libraries.js";
-import { ERRNO, offlineErrno } from "./wasi-calls.js";
 
 type Exports = Record<string, (...args: (number | bigint)[]) => number | bigint | undefined>;
 
@@ -19,19 +20,15 @@ function sealedWasi(name: string, memory: () => DataView | undefined): (...args:
     };
   }
   if (name === "fd_write") {
-    return (_descriptor, list, count, written) => {
+    return (_descriptor, ...args) => {
       const view = memory();
-      if (!view) return ERRNO.badDescriptor;
-      let total = 0;
-      for (let at = 0; at < count; at++) total += view.getUint32(list + 8 * at + 4, true);
-      view.setUint32(written, total, true);
-      return ERRNO.success;
+      return view ? transfer(view, args, sizeOf) : ERRNO.EBADF;
     };
   }
   return (...args) => {
     if (name.endsWith("sizes_get")) for (const pointer of args) memory()?.setUint32(pointer, 0, true);
     // The same input must give the same output, so time stands still and random bytes stay as they are.
-    return /^(clock|random)_/.test(name) ? ERRNO.success : offlineErrno(name);
+    return /^(clock|random)_/.test(name) ? SUCCESS : offlineErrno(name);
   };
 }
 

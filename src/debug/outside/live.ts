@@ -2,12 +2,13 @@
 import { fail } from "../../diagnostics/diagnostic.js";
 import { chooseEntry, type Entry, type Invocation } from "../../run/entry.js";
 import { createWasi, exitStatusOf, type WasiSettings, type WasiSystem } from "../../run/wasi.js";
+import { INPUT } from "../../run/wasi/streams.js";
 import { findExport, typeOfFunction, WASI } from "../../wasm/module.js";
 import { VAL } from "../../wasm/types.js";
 import type { DebugBuild } from "../code/build.js";
 import { rawOfHostValue, type Raw } from "../code/transfer.js";
 import type { HostCall, HostStep, Items, Outcome, Outside } from "./outside.js";
-import { Diversions, INPUT, type Output } from "./streams.js";
+import { Diversions, type Output } from "./streams.js";
 
 export interface LiveSettings {
   readonly wasi?: WasiSettings;

@@ -1,11 +1,12 @@
 // Finds the buffer that an import has filled, by trying what its arguments may mean. Found at once, it can be recorded
 // whole. Found as the module reads it, it falls into a piece for each run of bytes that differ from the old ones.
+import { buffersOf } from "../../wasm/wasi/buffers.js";
 
 /** Takes a range, and records as much of it as the host has written anew. False if that is nothing. */
 export type Absorb = (start: number, length: number) => boolean;
 
 const SMALLEST_BUFFER = 256;
-const [IOVEC_SIZE, MOST_IOVECS] = [8, 16];
+const MOST_IOVECS = 16;
 /** After so many tries in vain, each further one waits twice as long. */
 const FREE_TRIES = 8;
 
@@ -24,23 +25,14 @@ export class FilledBuffers {
     private readonly absorb: Absorb,
   ) {}
 
-  private word(address: number): number {
-    const view = this.view();
-    return (
-      (view[address] | (view[address + 1] << 8) | (view[address + 2] << 16) | (view[address + 3] << 24)) >>> 0
-    );
-  }
-
   private tryRange(start: number, length: number): boolean {
     return length >= SMALLEST_BUFFER && start + length <= this.view().length && this.absorb(start, length);
   }
 
   private tryPair(address: number, count: number): boolean {
     if (count > MOST_IOVECS) return this.tryRange(address, count);
-    let isFound = false;
-    for (let at = address; at < address + count * IOVEC_SIZE; at += IOVEC_SIZE)
-      isFound = this.tryRange(this.word(at), this.word(at + 4)) || isFound;
-    return isFound;
+    const buffers = buffersOf(new DataView(this.view().buffer), address, count) ?? [];
+    return buffers.filter((buffer) => this.tryRange(...buffer)).length > 0;
   }
 
   /** Call this as the import returns. A wrong guess records only what is true. */

@@ -1,28 +1,26 @@
 // What a component imports under `whamm run`, and what its instrumented modules do.
 import { randomBytes } from "node:crypto";
-import { createFilesystem, types } from "@bytecodealliance/preview2-shim/filesystem";
+import { io } from "@bytecodealliance/preview2-shim";
 import { WASIShim } from "@bytecodealliance/preview2-shim/instantiation";
 import { Writer } from "../../wasm/writer.js";
 import { exit, type WasiSettings } from "../wasi.js";
-import type { ComponentStreams } from "./streams.js";
-
-// The shim lets a folder be changed only through a descriptor that was opened for that. wasi-libc never asks for it,
-// since Wasmtime passes the right on, and so `remove_dir_all` would fail.
-const { prototype: descriptors } = types.Descriptor;
-const { openAt } = descriptors;
-descriptors.openAt = function (pathFlags, path, openFlags, flags) {
-  return openAt.call(this, pathFlags, path, openFlags, { ...flags, mutateDirectory: true });
-};
+import { codeOf } from "../wasi/failures.js";
+import { wallClock } from "../wasi/times.js";
+import type { StandardStreams } from "../wasi/streams.js";
+import { fileImports } from "./files.js";
+import { poll } from "./io.js";
+import { streamImports } from "./streams.js";
 
 /** By the names of the interfaces, without versions. Left to itself, the shim would grant all that Node has. */
 export function wasiImports(
   { args = [], env = {}, folders = {} }: WasiSettings,
-  streams: ComponentStreams,
+  streams: StandardStreams,
 ): Record<string, object> {
-  const filesystem = createFilesystem({ preopens: { ...folders }, enableMutateDirectory: true });
   return {
-    ...new WASIShim({ filesystem, sandbox: { enableNetwork: false } }).getImportObject(),
-    ...streams.imports,
+    ...new WASIShim({ sandbox: { enableNetwork: false } }).getImportObject(),
+    ...streamImports(streams),
+    ...fileImports(folders),
+    "wasi:io/poll": { Pollable: io.poll.Pollable, poll },
     "wasi:cli/environment": {
       getArguments: () => args,
       getEnvironment: () => Object.entries(env),
@@ -33,16 +31,21 @@ export function wasiImports(
 }
 
 /** In place of the host inside the component, which cannot call out once the component has trapped. */
-export function probesHost(streams: ComponentStreams): WebAssembly.ModuleImports {
+export function probesHost(streams: StandardStreams): WebAssembly.ModuleImports {
   const text = new Writer();
   return {
     put: (byte: number) => void text.byte(byte),
     flush(descriptor: number) {
       const bytes = text.finish();
       text.length = 0;
-      streams.write(descriptor, bytes);
+      try {
+        streams.write(descriptor, bytes);
+      } catch (thrown) {
+        // A probe goes on if its output cannot be written.
+        codeOf(thrown);
+      }
     },
-    clock: (id: number) => (id === 0 ? BigInt(Date.now()) * 1_000_000n : process.hrtime.bigint()),
+    clock: (id: number) => (id === 0 ? wallClock() : process.hrtime.bigint()),
     random: () => randomBytes(8).readBigInt64LE(),
     exit,
   };

@@ -16,9 +16,9 @@ import type { Returned } from "../entry.js";
 import type { Controls } from "../interruption/visits.js";
 import { callIfExported, deferStart, explainRefusal, START_EXPORT } from "../load.js";
 import { conclude, controlsOf, type Outcome, type Program } from "../program.js";
+import { StandardStreams } from "../wasi/streams.js";
 import { callComponentEntry, chooseComponentEntry } from "./entry.js";
 import { probesHost, wasiImports } from "./hosts.js";
-import { ComponentStreams } from "./streams.js";
 import { transpile } from "./transpile.js";
 import { componentEnding, withTag, type CoreInstance } from "./trap.js";
 
@@ -136,7 +136,7 @@ export async function runComponent(
   const root = readComponent(bytes, label);
   const entry = chooseComponentEntry(root, label, program.invocation);
   const transpiled = await transpile(program);
-  const streams = new ComponentStreams();
+  const streams = new StandardStreams();
   const imports = wasiImports(program.wasi ?? {}, streams);
   refuseUnknownImports(label, transpiled.imports, imports);
 

@@ -1,6 +1,7 @@
 // Which bytes of the program's memory a call has written.
-import { parametersOf } from "../../compiler/link/wasi-calls.js";
-import { buffersOf, ERRNO, fits, type Range } from "./calls.js";
+import { buffersOf, fits, type Range } from "../../wasm/wasi/buffers.js";
+import { isWasiCall, parametersOf, sizeRule } from "../../wasm/wasi/calls.js";
+import { SUCCESS } from "../../wasm/wasi/errors.js";
 
 /** What `args_get` and `environ_get` hand over. */
 export type Strings = Readonly<Record<string, readonly string[]>>;
@@ -22,27 +23,25 @@ export function rangesWritten(
   args: readonly unknown[],
   errno: unknown,
 ): Range[] {
-  const words = parametersOf(name) ?? [];
+  const words = isWasiCall(name) ? parametersOf(name) : [];
   const number = (position: number): number => Number(args[position]) >>> 0;
   const ranges = words.flatMap((word, position): Range[] => {
     const address = number(position);
-    if (/^\d+$/.test(word)) return [[address, Number(word)]];
     switch (word) {
-      case "32n":
-        return [[address, 32 * number(2)]];
-      case "out":
-        return [[address, number(position + 1)]];
+      case "in":
+      case "48n":
+        return [];
       case "list":
         return [[address, 4 * strings[name].length]];
       case "text":
         return [[address, strings[name].reduce((size, text) => size + Buffer.byteLength(text) + 1, 0)]];
       case "read": {
-        if (errno !== ERRNO.success) return [];
+        if (errno !== SUCCESS) return [];
         const count = view.getUint32(number(words.indexOf("4")), true);
         return filled(buffersOf(view, address, number(position + 1)) ?? [], count);
       }
       default:
-        return [];
+        return [[address, sizeRule(word, position)?.(args as number[]) ?? 0]];
     }
   });
   return ranges.filter((range) => range[1] > 0 && fits(view, range));

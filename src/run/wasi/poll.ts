@@ -1,7 +1,8 @@
 // `poll_oneoff`, with which programs sleep and wait for input.
-import { ERRNO, fits } from "./calls.js";
+import { ERRNO, SUCCESS } from "../../wasm/wasi/errors.js";
 import type { Descriptors } from "./descriptors.js";
-import type { StandardStreams, StreamHooks } from "./streams.js";
+import { INPUT, type StandardStreams } from "./streams.js";
+import { wallClock } from "./times.js";
 import { waitUntil } from "./waiting.js";
 
 const [SUBSCRIPTION_SIZE, EVENT_SIZE] = [48, 32];
@@ -24,45 +25,39 @@ const always = (): boolean => true;
 function timer(view: DataView, at: number): Omit<Subscription, "userData" | "kind"> {
   const [clock, timeout] = [view.getUint32(at + 16, true), view.getBigUint64(at + 24, true)];
   const isAbsolute = view.getUint16(at + 40, true) & IS_ABSOLUTE;
-  if (isAbsolute && clock > MONOTONIC) return { errno: ERRNO.invalid, isReady: always };
-  const start = !isAbsolute ? 0n : clock === REAL_TIME ? BigInt(Date.now()) * 1_000_000n : now();
+  if (isAbsolute && clock > MONOTONIC) return { errno: ERRNO.EINVAL, isReady: always };
+  const start = !isAbsolute ? 0n : clock === REAL_TIME ? wallClock() : now();
   const deadline = now() + timeout - start;
-  return { errno: ERRNO.success, deadline, isReady: () => now() >= deadline };
+  return { errno: SUCCESS, deadline, isReady: () => now() >= deadline };
 }
 
 export function pollCall(
   descriptors: Descriptors,
   streams: StandardStreams,
-  { view: currentView, onIdle }: StreamHooks,
+  currentView: () => DataView,
+  onIdle?: () => void,
 ): (...args: number[]) => number {
   function subscription(view: DataView, at: number): Subscription {
     const common = { userData: view.getBigUint64(at, true), kind: view.getUint8(at + 8) };
     if (common.kind === CLOCK) return { ...common, ...timer(view, at) };
-    const descriptor = view.getUint32(at + 16, true);
-    const errno = descriptors.isOpen(descriptor) ? ERRNO.success : ERRNO.badDescriptor;
+    const descriptor = descriptors.find(view.getUint32(at + 16, true));
+    const errno = descriptor === undefined ? ERRNO.EBADF : SUCCESS;
     // Files are always ready, and a write does its own waiting.
-    const isInput = common.kind === READ && descriptors.real(descriptor) === 0;
+    const isInput = common.kind === READ && descriptor === INPUT;
     return { ...common, errno, isReady: isInput ? () => streams.isReadable() : always };
   }
 
-  return (...args) => {
+  return (list, events, count, result) => {
     const view = currentView();
-    const [list, events, count, result] = args.map((each) => each >>> 0);
-    const ranges = [
-      [list, count * SUBSCRIPTION_SIZE],
-      [events, count * EVENT_SIZE],
-      [result, 4],
-    ] as const;
-    if (!ranges.every((range) => fits(view, range))) return ERRNO.overflow;
     const all = Array.from({ length: count }, (_, at) => subscription(view, list + at * SUBSCRIPTION_SIZE));
-    if (count === 0 || all.some(({ kind }) => kind > WRITE)) return ERRNO.invalid;
+    if (count === 0 || all.some(({ kind }) => kind > WRITE)) return ERRNO.EINVAL;
 
     const left = (): number =>
       all.reduce(
         (least, { deadline }) => (deadline ? Math.min(least, Number(deadline - now()) / 1e6) : least),
         Infinity,
       );
-    if (!waitUntil(() => all.some(({ isReady }) => isReady()), { left, onIdle })) return ERRNO.interrupted;
+    if (!waitUntil(() => all.some(({ isReady }) => isReady()), { left, onIdle })) return ERRNO.EINTR;
 
     const ready = all.filter(({ isReady }) => isReady());
     ready.forEach(({ userData, kind, errno }, index) => {
@@ -74,6 +69,6 @@ export function pollCall(
       if (kind !== CLOCK) view.setBigUint64(at + 16, 1n, true);
     });
     view.setUint32(result, ready.length, true);
-    return ERRNO.success;
+    return SUCCESS;
   };
 }
