@@ -21,6 +21,10 @@ export interface Application {
   readonly module: WasmModule;
   readonly exportedFunctions: ReadonlySet<number>;
   readonly lines: SourceLines | undefined;
+  /** The module's own functions. */
+  readonly functions?: readonly Code[];
+  /** What the user has set with `-D`, which may name the allocator. */
+  readonly parameters?: Readonly<Record<string, string>>;
 }
 
 /** One event at one instruction of the original binary: what bound variables are read from. */
