@@ -1,7 +1,7 @@
 // Caps the depth of calls and the size of memory.
 //
 // A call past the cap traps. A `memory.grow` past it fails, as it does when the host has no more memory.
-// Where something thrown has passed through an import, and nothing watches the imports, the depth stays
+// Where a callback's trap has passed through an import, and nothing watches the imports, the depth stays
 // too high until the host calls `set_call_depth(0)`.
 //
 // Parameters:
@@ -15,7 +15,7 @@
 param max_depth: u32 = 1000;
 param max_pages: u64 = 4096;
 
-report var deepest: u32;
+report var deepest: max<u32>;
 report var refused_growths: u64;
 
 export var call_depth: u32;
@@ -29,7 +29,7 @@ wasm:func:entry {
         trap("the call depth is over its limit");
     }
     call_depth = depth;
-    deepest = max(deepest, depth);
+    deepest.add(depth);
 }
 
 wasm:func:exit {

@@ -1,21 +1,21 @@
 // The stages ahead of Binaryen: from what the user hands over to a checked program and scanned modules.
-import { DiagnosticLog, fail, type Source } from "../diagnostics/diagnostic.js";
+import { DiagnosticLog, fail } from "../diagnostics/diagnostic.js";
 import { withDebugFile } from "../symbols/debug-file.js";
 import { readSourceLines } from "../symbols/lines/index.js";
-import { engineSupports } from "../wasm/engine.js";
 import type { Application } from "./events/place.js";
 import { loadLibraries } from "./link/libraries.js";
 import { MatchTimeCalls } from "./link/match-time.js";
 import type { StageClock } from "./stage-clock.js";
 import { planLink, type LinkPlan } from "./link/plan.js";
 import type { InstrumentOptions } from "./options.js";
-import { readyProbe } from "./ready-probes.js";
+import { sourcesOf } from "./ready-probes.js";
 import { HOST_EXPORT } from "../image/exports.js";
 import { checkScripts } from "./script/check/index.js";
 import type { Program } from "./script/program.js";
 import { usageOf, type Usage } from "./script/usage.js";
 import { scanModule, toBinary, type ScannedModule } from "../wasm/input.js";
-import { normaliseText } from "../wasm/text-encoding.js";
+
+export { sourcesOf };
 
 export interface Compilation {
   readonly app: ScannedModule;
@@ -29,15 +29,6 @@ export interface Compilation {
   readonly handler: "exnref" | "legacy-exceptions";
   readonly merges: boolean;
   readonly log: DiagnosticLog;
-}
-
-export function sourcesOf({ script, probes = [] }: Pick<InstrumentOptions, "script" | "probes">): Source[] {
-  if (!Array.isArray(probes)) fail("`probes` must be an array of names", 'as in `probes: ["profile"]`');
-  const sources = typeof script === "string" ? [{ name: "script", text: script }] : script;
-  if (!Array.isArray(sources) && (sources !== undefined || probes.length === 0))
-    fail("no script was given", "pass its text as `script`, or the names of ready probes as `probes`");
-  const all: Source[] = [...probes.map(readyProbe), ...(sources ?? [])];
-  return all.map(({ name, text }) => ({ name, text: normaliseText(text) }));
 }
 
 function describe(app: ScannedModule, { sourceMap, debugFile }: InstrumentOptions): Application {
@@ -86,14 +77,15 @@ export async function prepare(options: InstrumentOptions, clock: StageClock): Pr
     fail(`${label} is already instrumented`, "instrument the original, with all the scripts at once");
   }
   const usage = usageOf(program);
+  const plan = planLink(app, program, usage, libraries, options);
   const compilation: Compilation = {
     app,
     application: describe(app, options),
     program,
     usage,
-    plan: planLink(app.module, program, usage, libraries, options),
+    plan,
     calls: new MatchTimeCalls(libraries),
-    handler: (options.wasi || options.attached) && !engineSupports("exnref") ? "legacy-exceptions" : "exnref",
+    handler: plan.handler,
     merges: options.optimize !== false,
     log,
   };

@@ -25,7 +25,7 @@ export interface InstrumentOptions {
   readonly optimize?: boolean;
   /** Spends nothing on traps, so a straight-line block that one cuts short counts as whole or not at all. */
   readonly fastCounts?: boolean;
-  /** The kind of exception handler that the output may use. "none" is for an engine that has neither. */
+  /** The kind of handler to add to a module that has none of its own. "none" is for an engine with neither kind. */
   readonly exceptions?: "exnref" | "legacy" | "none";
   /** Values for the scripts' `param` declarations, as a script would write them. Strings take no quotes. */
   readonly parameters?: Readonly<Record<string, string>>;

@@ -7,6 +7,7 @@ export function supplyClock({ exports }: Instrumented): void {
   const table = (exports as Record<string, WebAssembly.Table | undefined>)[HOST_EXPORT.clock];
   if (!table) return;
   const start = performance.now();
-  const now = (): bigint => BigInt(Math.round(1e6 * (performance.now() - start)));
+  // A time of 0 tells a script that there is no clock.
+  const now = (): bigint => 1n + BigInt(Math.round(1e6 * (performance.now() - start)));
   table.set(0, relay(now, [], TYPE_CODE.i64));
 }

@@ -15,3 +15,5 @@ export const CROSSING_SIZE = 32;
 
 export const KIND_OUTWARD = 0;
 export const KIND_INWARD = 1;
+/** An outward call whose callee never calls back. */
+export const KIND_LEAF = 2;

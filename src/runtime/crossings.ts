@@ -9,6 +9,7 @@ import {
   CROSSING_SIZE,
   CROSSING_STACK,
   KIND_INWARD,
+  KIND_LEAF,
 } from "../image/crossing";
 import { allocateForever } from "./heap";
 
@@ -31,6 +32,12 @@ function flagsOf(crossing: u32): u32 {
 
 export function crossing_is_inward(crossing: u32): bool {
   return load<u32>(crossing, CROSSING_KIND) == KIND_INWARD;
+}
+
+/** Whether a call from the host can be a callback of this crossing. */
+export function crossing_may_call_back(crossing: u32): bool {
+  if (load<u32>(crossing, CROSSING_KIND) == KIND_LEAF) return (flagsOf(crossing) & WATCHED) != 0;
+  return !crossing_is_inward(crossing);
 }
 
 export function crossing_begin(top: u32, kind: u32, gate: u32, stack: u32, depth: u32, note: u64): u32 {

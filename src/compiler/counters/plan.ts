@@ -158,7 +158,7 @@ export class Planner {
     updates: readonly Update[],
     isUsed: (cell: Cell) => boolean,
   ): SiteVariable {
-    const { name, type, cells, report } = variable;
+    const { name, type, cells, report, span } = variable;
     const own = updates.filter(({ cell }) => cell.variable === variable);
     const initial = cells.map((cell) => action.initial.get(cell)?.value);
     let [kind, factor] = [isMap(type) || cells.some(isUsed) ? ROW_SLOT : ROW_CONSTANT, 0n];
@@ -170,7 +170,7 @@ export class Planner {
     if (!this.columns.has(key))
       this.columns.set(
         key,
-        this.image.column({ name, type, probe, kind, factor: BigInt.asIntN(64, factor), initial }),
+        this.image.column({ name, type, span, probe, kind, factor: BigInt.asIntN(64, factor), initial }),
       );
     return { variable, kind, initial, column: this.columns.get(key) };
   }

@@ -6,17 +6,20 @@ import type { Program } from "../script/program.js";
 import { CORE } from "../script/tree.js";
 import type { Usage } from "../script/usage.js";
 import { SYSTEM } from "../../image/exports.js";
+import type { ScannedModule } from "../../wasm/input.js";
 import { findExport, type WasmModule } from "../../wasm/module.js";
 import type { InComponent } from "./component-wasi.js";
+import { planHandlers, type HandlerOptions, type HandlerPlan } from "./handlers.js";
 import type { Library } from "./libraries.js";
 import { importsOnlyWasi } from "./wasi-calls.js";
 
-export type LinkOptions = Pick<
-  InstrumentOptions,
-  "linkStrategy" | "importNames" | "report" | "reportAt" | "wasi" | "optimize" | "fastCounts"
-> & { readonly inComponent?: InComponent; readonly wasiModule?: string; readonly attached?: boolean };
+export type LinkOptions = HandlerOptions &
+  Pick<
+    InstrumentOptions,
+    "linkStrategy" | "importNames" | "report" | "reportAt" | "wasi" | "optimize" | "fastCounts"
+  > & { readonly inComponent?: InComponent; readonly wasiModule?: string; readonly attached?: boolean };
 
-export interface LinkPlan {
+export interface LinkPlan extends HandlerPlan {
   /** whamm_core comes first, if it is needed. */
   readonly merged: readonly Library[];
   readonly imported: readonly Library[];
@@ -61,12 +64,13 @@ const NEED_WASI = ["trap", "exit", "now"];
 const isPrinting = (name: string): boolean => /^(put|print_)/.test(name);
 
 export function planLink(
-  app: WasmModule,
+  scanned: ScannedModule,
   program: Program,
   usage: Usage,
   libraries: ReadonlyMap<string, Library>,
   options: LinkOptions,
 ): LinkPlan {
+  const app = scanned.module;
   const reportAt = options.reportAt === undefined ? undefined : reportingFunction(app, options.reportAt);
   const hasEntry =
     reportAt !== undefined || ENTRY_POINTS.some((name) => findExport(app, name, "function") !== undefined);
@@ -81,7 +85,7 @@ export function planLink(
   const [merged, imported] = options.linkStrategy === "imported" ? [[], used] : [used, []];
   const hasCustomReport = program.probes.some(({ event }) => event.package === "report");
   const printsReport = isCommand && options.report !== false && (hasCustomReport || usage.hasReportVariables);
-  const needsBridge = merged.some(({ scanned }) => scanned.module.imports.length > 0);
+  const needsBridge = merged.some((library) => library.scanned.module.imports.length > 0);
   const speaks =
     printsReport ||
     needsBridge ||
@@ -91,8 +95,10 @@ export function planLink(
   const sums = program.variables.filter((variable) => variable.report && usage.onlyAccumulates(variable));
   const wantsCounters = isCommand && options.optimize !== false && sums.length > 2;
   const hasCore = inComponent !== undefined || usage.needsCore || speaks || wantsCounters;
+  const allMerged = hasCore ? [libraries.get(CORE)!, ...merged] : merged;
   return {
-    merged: hasCore ? [libraries.get(CORE)!, ...merged] : merged,
+    ...planHandlers([scanned, ...allMerged.map((library) => library.scanned)], program, options),
+    merged: allMerged,
     imported,
     importNames: options.importNames ?? {},
     hasCore,

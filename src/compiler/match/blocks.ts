@@ -1,9 +1,11 @@
 // The sites of `wasm:block` and `wasm:run`.
 import type { Control } from "../../wasm/control.js";
+import type { Event } from "../events/events.js";
 import type { Application } from "../events/place.js";
 import { importsWasi } from "../../wasm/module.js";
 import { OP, type Opcode } from "../../wasm/opcodes/index.js";
 import type { Code } from "../../wasm/scan.js";
+import { findPossibleTraps } from "../../wasm/traps.js";
 import { arrival, before } from "./points.js";
 
 export interface Boundary {
@@ -91,20 +93,35 @@ export function runStarts(
   return starts;
 }
 
-/** Cuts each run where it goes on with the code of another inlined call. */
-export function runParts(runs: Boundaries, code: Code, { lines }: Application): Boundaries {
-  const scope = lines?.debugInfo()?.functionOf(code.fid);
-  if (!scope?.inner.length) return runs;
+/** Splits each run ahead of the instructions for which `startsAnew` holds. */
+export function splitAt(runs: Boundaries, startsAnew: (index: number) => boolean): Boundaries {
   const parts = new Map<number, Boundary>();
   for (const [first, { instructionCount }] of runs) {
     const end = first + instructionCount!;
-    let [start, current] = [first, scope.inlinedAt(code.pcs[first]).at(-1)];
-    for (let index = first + 1; index <= end; index++) {
-      const next = index < end ? scope.inlinedAt(code.pcs[index]).at(-1) : undefined;
-      if (index < end && next === current) continue;
+    for (let [start, index] = [first, first + 1]; index <= end; index++) {
+      if (index < end && !startsAnew(index)) continue;
       parts.set(start, { point: before(start), instructionCount: index - start });
-      [start, current] = [index, next];
+      start = index;
     }
   }
   return parts;
 }
+
+/** The sites of an event of `wasm:run`: the runs, their segments, or the parts of those. */
+export function splitRuns(
+  { name }: Pick<Event, "name">,
+  runs: Boundaries,
+  code: Code,
+  app: Application,
+): Boundaries {
+  if (name === "start") return runs;
+  const traps = findPossibleTraps(code);
+  const segments = splitAt(runs, (index) => traps[index - 1] === 1);
+  const scope = name === "part" ? app.lines?.debugInfo()?.functionOf(code.fid) : undefined;
+  if (!scope?.inner.length) return segments;
+  const callAt = (index: number): unknown => scope.inlinedAt(code.pcs[index]).at(-1);
+  return splitAt(segments, (index) => callAt(index) !== callAt(index - 1));
+}
+
+export const runParts = (runs: Boundaries, code: Code, app: Application): Boundaries =>
+  splitRuns({ name: "part" }, runs, code, app);

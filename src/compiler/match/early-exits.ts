@@ -1,7 +1,7 @@
 // A run must end where a probe may leave the function, or its `instr_count` would hold instructions that never execute.
 import { callsBuiltin, type Probe } from "../script/program.js";
-import type { Boundaries, Boundary } from "./blocks.js";
-import { before, commit, instructionAt } from "./points.js";
+import { splitAt, type Boundaries } from "./blocks.js";
+import { commit, instructionAt } from "./points.js";
 
 export const leavesInRun = ({ event, body }: Probe): boolean =>
   (event.package === "opcode" || event.package === "block") && callsBuiltin(body, "return_early", "exit");
@@ -13,15 +13,5 @@ export function cutAt({ event }: Probe, point: number): number {
 }
 
 export function cutRuns(runs: Boundaries, cuts: ReadonlySet<number>): Boundaries {
-  if (cuts.size === 0) return runs;
-  const parts = new Map<number, Boundary>();
-  for (const [first, { instructionCount }] of runs) {
-    const end = first + instructionCount!;
-    for (let [start, index] = [first, first + 1]; index <= end; index++) {
-      if (index < end && !cuts.has(index)) continue;
-      parts.set(start, { point: before(start), instructionCount: index - start });
-      start = index;
-    }
-  }
-  return parts;
+  return cuts.size === 0 ? runs : splitAt(runs, (index) => cuts.has(index));
 }

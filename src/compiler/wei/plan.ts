@@ -30,6 +30,7 @@ export function planMonitor(
     merged: [libraries.get(CORE)!, ...used.filter((library) => !isImported(library))],
     imported: used.filter(isImported),
     importNames: Object.fromEntries(importNames),
+    handler: "exnref",
     hasCore: true,
     isCommand: false,
     hasOpenHost: false,

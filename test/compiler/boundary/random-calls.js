@@ -15,8 +15,7 @@ export const MANIPULATOR = `
   wasm:func:entry / fname == "f2" / { return_early(); }
   wasm:opcode:call:alt / target_fn_name == "f3" / { alt_call_by_name("f4"); }`;
 
-/** With `watched` anything may be thrown through an import, which the module alone cannot see. */
-export function randomProgram(seed, { watched, baked }) {
+export function randomProgram(seed, { baked } = {}) {
   const random = randomOf(seed);
   const pick = (choices) => choices[random(choices.length)];
   const [isOpen, handler] = [random(4) > 0, pick([undefined, "legacy", "exnref"])];
@@ -46,7 +45,7 @@ export function randomProgram(seed, { watched, baked }) {
       "unreachable",
       through(pick([SLOT.empty, SLOT.misfit, SLOT.beyond])),
       ...(handler ? ["(throw $oops)", "(throw $oops)"] : []),
-      ...(watched ? ["(call $refuse)"] : []),
+      "(call $refuse)",
     ];
     return `(global.set $from (i32.const ${FIRST_FID + self})) ${pick(kinds.filter(Boolean))()}`;
   }
@@ -95,7 +94,7 @@ export class RandomHost {
   constructor(seed, watched) {
     Object.assign(this, { random: randomOf(~seed), watched });
     const seen = () => this.entries.push({ stack: engineStack(), from: this.exports.from.value });
-    const back = () => this.account("import back", () => this.callBack());
+    const back = () => this.account("import back", () => this.callBack(true));
     this.imports = { env: { seen, back, refuse: () => this.account("import refuse", () => this.refuse()) } };
   }
 
@@ -126,10 +125,11 @@ export class RandomHost {
     }
   }
 
-  callBack() {
+  /** The module alone cannot see a trap pass through an import, nor an exception from a function in its table. */
+  callBack(isImport) {
     const { random, watched } = this;
     for (let left = random(4); left > 0; left--) this.enter(!watched || random(2) === 0);
-    if (watched && random(6) === 0) this.refuse();
+    if ((watched || isImport) && random(6) === 0) this.refuse();
   }
 
   run({ exports, guard = (fn) => fn }, traces) {

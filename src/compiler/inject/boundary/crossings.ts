@@ -63,6 +63,15 @@ export class Crossings {
     );
   }
 
+  /** For when the host calls the module: all has failed that began after the last call which can call back. */
+  get dropFailedCalls(): Ops {
+    const { asm } = this;
+    return this.while(
+      [this.top.get, this.core("crossing_may_call_back"), asm.op("i32.eqz")],
+      asm.call(this.failInnermost.name),
+    );
+  }
+
   /** For when code runs that began inside `crossing`: all that began later has failed. */
   unwindTo(crossing: Ops): Ops {
     const { asm } = this;

@@ -5,10 +5,11 @@ import type { Gate } from "../../events/gates.js";
 import type { Assembler, Ops } from "../../ir/assembler.js";
 import type { IrName } from "../../ir/binaryen.js";
 import type { IrFunction } from "../../ir/module.js";
-import { IR_TYPE, tupleType } from "../../ir/types.js";
-import { KIND_INWARD, KIND_OUTWARD } from "../../../image/crossing.js";
+import { IR_TYPE } from "../../ir/types.js";
+import { KIND_INWARD, KIND_LEAF, KIND_OUTWARD } from "../../../image/crossing.js";
+import { isFromWasi } from "../../link/handlers.js";
 import { importsWasi } from "../../../wasm/module.js";
-import { EXIT_LABEL, Frame } from "../frame.js";
+import { Frame } from "../frame.js";
 import { SiteScene, type SiteServices } from "../site-scene.js";
 import { FAILURE } from "./crossings.js";
 
@@ -28,6 +29,13 @@ export class GateWriter {
     private readonly firings: readonly Firing[],
   ) {
     this.asm = services.environment.ir.asm;
+  }
+
+  private get kind(): number {
+    const { side, module, fid } = this.gate;
+    if (side === "export") return KIND_INWARD;
+    const { trustsWasi } = this.services.environment.linker.plan;
+    return trustsWasi && isFromWasi(module.imported.function[fid]) ? KIND_LEAF : KIND_OUTWARD;
   }
 
   private on(event: string): Firing[] {
@@ -64,7 +72,7 @@ export class GateWriter {
     const frame = new Frame(asm, fn, gate);
     const crossing = fn.addLocal(IR_TYPE.i32);
     const begin = crossings && [
-      crossings.begin(isInward ? KIND_INWARD : KIND_OUTWARD, this.number, handover.context),
+      crossings.begin(this.kind, this.number, handover.context),
       [crossings.top.get, asm.set(crossing)],
     ];
     const ahead = isInward
@@ -75,7 +83,7 @@ export class GateWriter {
     return [
       handover.receiveAt(frame),
       begin ?? [],
-      asm.block(EXIT_LABEL, call, tupleType(fn.results)),
+      handover.guarded(asm.get(crossing), call, fn.results),
       frame.usesResults ? frame.results.around(back, true) : back,
     ];
   }

@@ -3,13 +3,15 @@
 import { addGlobal, type Access } from "../../codegen/access.js";
 import type { Environment } from "../../codegen/scene.js";
 import type { Assembler, Ops } from "../../ir/assembler.js";
-import { IR_TYPE } from "../../ir/types.js";
+import type { IrType } from "../../ir/binaryen.js";
+import { withHandler } from "../../ir/handlers.js";
+import { IR_TYPE, tupleType } from "../../ir/types.js";
 import type { Program } from "../../script/program.js";
 import { FRAME_DEPTH } from "../../../image/abi.js";
 import { CROSSING_NOTE, KIND_OUTWARD } from "../../../image/crossing.js";
 import { landingsOf } from "../../events/landings.js";
 import { OP, type Opcode } from "../../../wasm/opcodes/index.js";
-import type { Frame } from "../frame.js";
+import { EXIT_LABEL, type Frame } from "../frame.js";
 import { Crossings, type Context } from "./crossings.js";
 import { Notes } from "./notes.js";
 import type { BoundaryPlan } from "./plan.js";
@@ -105,11 +107,25 @@ export class Handover {
   get continueFromHost(): Ops {
     const { crossings } = this;
     return [
-      crossings?.dropFailedEntries ?? [],
+      crossings?.dropFailedCalls ?? [],
       this.pass("stack", () => crossings!.context.stack),
       this.pass("depth", () => crossings!.context.depth),
       this.pass("caller", () => this.asm.i64(0n)),
     ];
+  }
+
+  /** `call` in a block for its results. If it throws, the module learns that `crossing` has failed. */
+  guarded(crossing: Ops, call: Ops, results: readonly IrType[]): Ops {
+    const { asm, crossings, notes } = this;
+    const { ir, linker } = this.environment;
+    const { catchesFromHost, handler } = linker.plan;
+    if (!catchesFromHost) return asm.block(EXIT_LABEL, call, tupleType(results));
+    const onThrow = [notes?.clear ?? [], crossings!.fail(crossing)];
+    return asm.block(
+      EXIT_LABEL,
+      withHandler(ir, handler, [call, asm.br(EXIT_LABEL)], onThrow),
+      tupleType(results),
+    );
   }
 
   /** Passes on what a gate has received, which its probes may have disturbed. */

@@ -45,7 +45,7 @@ export class Boundary {
     const crossing = fn.addLocal(i32);
     return fn.define([
       [crossings.begin(KIND_OUTWARD, 0, crossings.context), crossings.top.get, asm.set(crossing)],
-      forward(asm, fn, imported),
+      handover.guarded(asm.get(crossing), forward(asm, fn, imported), fn.results),
       crossings.end(asm.get(crossing)),
     ]);
   }

@@ -3,7 +3,7 @@ import { isAtGate } from "../../events/events.js";
 import { Gate } from "../../events/gates.js";
 import { displayName } from "../../events/place.js";
 import { fromValType } from "../../events/types.js";
-import type { Probe, Program } from "../../script/program.js";
+import { callsBuiltin, type Probe, type Program } from "../../script/program.js";
 import type { Element } from "../../../wasm/entries.js";
 import type { ScannedModule } from "../../../wasm/input.js";
 import { funcTypeAt, type WasmModule } from "../../../wasm/module.js";
@@ -110,10 +110,10 @@ export class BoundaryPlan {
       code.contains((opcode) => opcode.flow === "tailcall" && opcode !== OP.return_call);
     const jumpsOut = this.isOpen && features.has("tail-call") && functions.some(isBlindJump);
     const catches = features.has("exnref") || features.has("legacy-exceptions");
-    const isNeeded = ({ event, rule }: Probe): boolean => {
+    const isNeeded = ({ event, rule, body }: Probe): boolean => {
       if (!rule.internal) return !isAtGate(event);
       if (event.package === "run" && event.name === "start") return catches;
-      if (event.mode !== "after" || event.opcode!.flow !== "call") return true;
+      if (!callsBuiltin(body, "$take_back", "$called_host")) return true;
       return event.opcode === OP.call ? jumpsOut : this.isOpen;
     };
     return { ...this.program, probes: this.program.probes.filter(isNeeded) };
