@@ -6,6 +6,7 @@ import { countSites, listSites } from "./match/sites.js";
 import type { InstrumentOptions, InstrumentResult, Site } from "./options.js";
 import { outlineOf } from "./script/outline.js";
 import { StageClock } from "./stage-clock.js";
+import { findTargets } from "./targets.js";
 
 async function withSides(
   wasm: Uint8Array,
@@ -23,11 +24,15 @@ export async function instrumentModule(options: InstrumentOptions): Promise<Inst
   const clock = new StageClock();
   const compilation = await prepare(options, clock);
   const { app, plan, program } = compilation;
-  const isDeep = needsDeepStack([app, ...plan.merged.map(({ scanned }) => scanned)]);
+  const libraries = plan.merged.map(({ scanned }) => scanned);
+  for (const each of [app, ...libraries.slice(plan.hasCore ? 1 : 0)])
+    if (!each.validated) (await import("./link/validation.js")).requireValidInput(each);
+  const targets = clock.time("match", () => findTargets(compilation));
+  const isDeep = needsDeepStack([{ ...app, functions: targets.functions }, ...libraries]);
   // Binaryen is slow to load, which a script error should not cost.
   const { sites: table, ...rewritten } = isDeep
     ? await rewriteInWorker({ ...options, app: app.module.bytes })
-    : (await import("./rewrite.js")).rewrite(compilation, clock, options);
+    : (await import("./rewrite.js")).rewrite(compilation, targets, clock, options);
   const output = options.singleMemory
     ? await withSides(rewritten.wasm, app.module)
     : { wasm: rewritten.wasm, sides: {} };

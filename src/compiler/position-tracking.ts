@@ -1,5 +1,4 @@
 // Follows the application's instructions into the output, for source maps and traps. The output stays the same.
-import type { Place } from "../symbols/lines/index.js";
 import {
   functionsOf,
   originsThrough,
@@ -13,9 +12,9 @@ import type { Code } from "../wasm/scan.js";
 import { PlaceMarks } from "./ir/places.js";
 import type { Wrapper } from "./stage-wrappers.js";
 
-/** A function that no probe can match is only encoded anew. It keeps its position. */
-function unprobedOrigins(original: Code | undefined, code: Code): Origin[] {
-  return originsThrough(original, code, (index) => ({ fid: original!.fid, pc: original!.pcs[index] }));
+/** A function without sites has its own instructions, at most behind a prologue. */
+function copiedOrigins({ fid, pcs, length }: Code, code: Code): Origin[] {
+  return Array.from({ length }, (_, index) => [code.length - length + index, { fid, pc: pcs[index] }]);
 }
 
 function locate(
@@ -27,11 +26,9 @@ function locate(
   const { bytes, places } = marks.write();
   const written = functionsOf(bytes);
   return positionsOf(functionsOf(output), (code, position) => {
-    const marked = written[position];
-    const placeOf = (index: number): Place | undefined => places.get(startOf(marked) + marked.pcs[index]);
-    const origins = originsThrough(marked, code, placeOf);
-    const original = app.functions[position];
-    return origins.length > 0 || probed.has(original?.fid) ? origins : unprobedOrigins(original, code);
+    const [original, marked] = [app.functions[position], written[position]];
+    if (original && !probed.has(original.fid)) return copiedOrigins(original, code);
+    return originsThrough(marked, code, (index) => places.get(startOf(marked) + marked.pcs[index]));
   });
 }
 

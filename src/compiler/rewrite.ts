@@ -9,6 +9,7 @@ import { trackingPositions } from "./position-tracking.js";
 import type { StageClock } from "./stage-clock.js";
 import { dry, keepingOnly, recordingSites, timed, timeLimited, withProgress } from "./stage-wrappers.js";
 import { STAGES, type Stages } from "./stages.js";
+import type { Targets } from "./targets.js";
 
 export interface Rewritten {
   readonly wasm: Uint8Array<ArrayBuffer>;
@@ -20,6 +21,7 @@ export interface Rewritten {
 
 export function rewrite(
   compilation: Compilation,
+  targets: Targets,
   clock: StageClock,
   { bodies = true, predicates = true, dryRun, onProgress, outputMapUrl, tracksPositions }: InstrumentOptions,
 ): Rewritten {
@@ -36,7 +38,7 @@ export function rewrite(
     recordingSites(recorder),
     onProgress && withProgress(onProgress),
   ].reduce<Stages>((inner, wrap) => (wrap ? wrap(inner) : inner), STAGES);
-  const wasm = runPipeline(compilation, stages);
+  const wasm = runPipeline(compilation, targets, stages);
   return {
     wasm,
     ...(positions && { positions }),

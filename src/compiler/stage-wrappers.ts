@@ -25,7 +25,6 @@ function around<Name extends keyof Stages>(
 
 /** The name in `timings` under which each stage counts. */
 const TIMED_AS: Readonly<Record<keyof Stages, string>> = {
-  checkInput: "validate",
   load: "load",
   pair: "pair",
   match: "match",

@@ -8,7 +8,7 @@ import type { FunctionTree } from "./ir/function-tree.js";
 import { loadApp, type LoadedApp, type LoadedFunction, type Needs } from "./link/load.js";
 import { writeOutput, type Additions } from "./link/output.js";
 import type { LinkPlan } from "./link/plan.js";
-import { requireValidInput, requireValidOutput } from "./link/validation.js";
+import { requireValidOutput } from "./link/validation.js";
 import type { GateMatcher } from "./match/gates.js";
 import type { Match, Matcher } from "./match/matcher.js";
 
@@ -18,10 +18,6 @@ export interface PairedFunction extends Pick<LoadedFunction, "code" | "control">
 }
 
 export const STAGES = {
-  checkInput(app: ScannedModule, { merged, hasCore }: LinkPlan): void {
-    [app, ...merged.slice(hasCore ? 1 : 0).map(({ scanned }) => scanned)].forEach(requireValidInput);
-  },
-
   load(app: ScannedModule, plan: LinkPlan, needs: Needs): LoadedApp {
     try {
       return loadApp(app, plan, needs);
@@ -51,8 +47,7 @@ export const STAGES = {
 
   finish: (injector: Injector, { movedBody }: LoadedApp): Additions => injector.finish(movedBody),
 
-  write: (app: ScannedModule, { ir }: LoadedApp, additions: Additions): Uint8Array<ArrayBuffer> =>
-    writeOutput(ir, app.module, additions),
+  write: writeOutput,
 
   checkOutput: (wasm: Uint8Array, { features }: LoadedApp): void => requireValidOutput(wasm, features),
 };

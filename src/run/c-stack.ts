@@ -1,11 +1,10 @@
 // The stack that C, C++, Rust and Zig keep in linear memory. No engine guards it, so its overflow shows as another trap.
-import { addExport } from "../wasm/exporting.js";
+import type { ModuleEditor } from "../wasm/editor.js";
 import { constantOffset } from "../wasm/instruction.js";
 import type { WasmModule } from "../wasm/module.js";
 import { NAME_SUBSECTION } from "../wasm/names.js";
 import { OP } from "../wasm/opcodes/index.js";
 import type { Code } from "../wasm/scan.js";
-import { Sections } from "../wasm/sections.js";
 
 const STACK_POINTER_EXPORT = "whamm:stack-pointer";
 /** The linker puts it first. */
@@ -29,12 +28,12 @@ function stackTop({ globals, names }: WasmModule): number | undefined {
 }
 
 /** Makes the pointer readable after a trap. */
-export function exportStackPointer(bytes: Uint8Array, module: WasmModule): Uint8Array {
-  if (stackTop(module) === undefined || module.memories.length === 0) return bytes;
-  const sections = new Sections(bytes);
-  addExport(sections, STACK_POINTER_EXPORT, "global", STACK_POINTER);
-  return sections.toBytes();
+export function exposeStackPointer(editor: ModuleEditor, module: WasmModule): void {
+  if (stackTop(module) !== undefined && module.memories.length > 0)
+    editor.addExport(STACK_POINTER_EXPORT, "global", STACK_POINTER);
 }
+
+export const exportStackPointer = (...[bytes]: [Uint8Array, WasmModule]): Uint8Array => bytes;
 
 /** The bytes that a function takes from the stack, and whether it stores the pointer, as one without calls need not. */
 function frameOf(code: Code): { size: number; isStored: boolean } | undefined {

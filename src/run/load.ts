@@ -2,14 +2,13 @@
 import { diagnostic, fail, messageOf, WhammError } from "../diagnostics/diagnostic.js";
 import { watchImports } from "../host/watch.js";
 import { SYSTEM, SYSTEM_MEMORY } from "../image/exports.js";
+import { ModuleEditor } from "../wasm/editor.js";
 import { compile, engineSupports } from "../wasm/engine.js";
-import { exportStart } from "../wasm/exporting.js";
 import { refuseInvalid, scanModule } from "../wasm/input.js";
 import { readModule, WASI, type WasmModule } from "../wasm/module.js";
 import { MalformedError } from "../wasm/reader.js";
-import { Sections } from "../wasm/sections.js";
 import { lowerMemories, unlowered, type LoweredModule } from "../wasm/single-memory.js";
-import { exportStackPointer } from "./c-stack.js";
+import { exposeStackPointer } from "./c-stack.js";
 import { createWasi, PROBES_WASI, type WasiSettings, type WasiSystem } from "./wasi.js";
 
 export const START_EXPORT = "whamm:deferred-start";
@@ -61,20 +60,22 @@ export function explainRefusal({ label, bytes }: Binary, error: unknown): never 
 }
 
 /**
- * Node's WASI cannot serve a start function, and a trap there would leave no instance to report from. So the
- * function becomes an export.
+ * The module with the exports that a run needs. Its start function becomes one, since Node's WASI cannot serve a start
+ * function, and a trap there would leave no instance to report from.
  */
-export function deferStart(module: WasmModule, label: string): Uint8Array {
-  const { bytes, start } = module;
-  if (start === undefined) return bytes;
-  const type = module.types[module.functions[start]];
-  if (type?.form !== "func" || type.params.length + type.results.length > 0) {
-    refuseInvalid(label, "its start function must take and return nothing");
+export function withRunExports(module: WasmModule, label: string): Uint8Array {
+  if (module.start !== undefined) {
+    const type = module.types[module.functions[module.start]];
+    if (type?.form !== "func" || type.params.length + type.results.length > 0)
+      refuseInvalid(label, "its start function must take and return nothing");
   }
-  const sections = new Sections(bytes);
-  exportStart(sections, START_EXPORT, start);
-  return sections.toBytes();
+  const editor = new ModuleEditor(module);
+  editor.exportStart(START_EXPORT);
+  exposeStackPointer(editor, module);
+  return editor.toBytes();
 }
+
+export const deferStart = withRunExports;
 
 interface Compiled {
   readonly module: WasmModule;
@@ -89,7 +90,7 @@ function compileForEngine(binary: Binary): Compiled {
     const module = readModule(binary.bytes);
     // The scan refuses an object file by name.
     if (module.custom.some(({ name }) => name === "linking")) scanModule(binary.bytes, binary.label);
-    const bytes = exportStackPointer(deferStart(module, binary.label), module);
+    const bytes = withRunExports(module, binary.label);
     const { main, sides, movedMemories } = engineSupports("multi-memory")
       ? unlowered(bytes)
       : lowerMemories(bytes, 1);

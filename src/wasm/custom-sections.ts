@@ -1,6 +1,6 @@
 // What becomes of the custom sections of a module whose code is rewritten.
 import { createHash } from "node:crypto";
-import { MalformedError, Reader } from "./reader.js";
+import { Reader, unlessDamaged } from "./reader.js";
 import type { CustomSection } from "./sections.js";
 import { encode } from "./writer.js";
 
@@ -87,13 +87,7 @@ export function updateCustomSections(
   return sections.flatMap((section) => {
     const [, fate] = FATES.find(([names]) => names.test(section.name)) ?? [];
     if (!fate) return [section];
-    try {
-      return fate === "dropped"
-        ? []
-        : [{ ...section, payload: fate(new Reader(section.payload), rewriting) }];
-    } catch (error) {
-      if (error instanceof MalformedError) return [];
-      throw error;
-    }
+    const payload = fate !== "dropped" && unlessDamaged(() => fate(new Reader(section.payload), rewriting));
+    return payload ? [{ ...section, payload }] : [];
   });
 }

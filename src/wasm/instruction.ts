@@ -2,6 +2,7 @@ import { OP, readOpcode, type Opcode } from "./opcodes/index.js";
 import type { Immediate } from "./opcodes/row.js";
 import type { Reader } from "./reader.js";
 import { readBlockType, readValType, type BlockType, type ValType } from "./types.js";
+import type { Writer } from "./writer.js";
 
 export interface MemArg {
   /** The exponent of two. */
@@ -30,6 +31,11 @@ export interface Instruction {
 
 /** The bit of a memarg's alignment that announces a memory index. */
 export const HAS_MEMORY_INDEX = 64;
+
+/** All of a memarg but its offset. Engines with one memory refuse an index, even of 0. */
+export function writeMemArg(out: Writer, align: number, memory: number): Writer {
+  return memory === 0 ? out.byte(align) : out.byte(align | HAS_MEMORY_INDEX).unsigned(memory);
+}
 
 export function readCatchClause(reader: Reader): CatchClause {
   const kind = reader.byte();
@@ -77,6 +83,32 @@ export function readInstruction(reader: Reader): Instruction {
   return instruction;
 }
 
+function skipImmediate(reader: Reader, kind: Immediate): unknown {
+  switch (kind) {
+    case "memarg":
+      if (reader.unsigned() & HAS_MEMORY_INDEX) reader.skipNumber();
+      return reader.skipNumber();
+    case "blocktype":
+      return readBlockType(reader);
+    case "labels":
+      for (let count = reader.unsigned(); count >= 0; count--) reader.skipNumber();
+      return;
+    case "f32":
+    case "f64":
+    case "v128":
+    case "valtypes":
+    case "catches":
+      return readImmediate(reader, kind, { opcode: OP.nop, values: [] });
+    default:
+      return reader.skipNumber();
+  }
+}
+
+/** Much quicker than decoding them. */
+export function skipImmediates(reader: Reader, { immediates }: Opcode): void {
+  for (let at = 0; at < immediates.length; at++) skipImmediate(reader, immediates[at]);
+}
+
 /** A constant expression: its bytes, and its instructions without the `end`. */
 export interface ConstExpression {
   readonly bytes: Uint8Array;
@@ -97,6 +129,12 @@ export function constantOffset({ instructions }: ConstExpression): number | unde
   const [{ opcode, values }] = instructions;
   if (opcode === OP["i32.const"]) return values[0] >>> 0;
   return opcode === OP["i64.const"] ? values[0] : undefined;
+}
+
+/** The functions that an element, or the first value of a global or table, refers to. */
+export function functionsIn(value: ConstExpression | number | undefined): number[] {
+  if (typeof value !== "object") return value === undefined ? [] : [value];
+  return value.instructions.flatMap(({ opcode, values }) => (opcode === OP["ref.func"] ? values : []));
 }
 
 /** The values of the immediates of one kind, such as the two memories of a copy. */

@@ -82,8 +82,5 @@ function restoreBody(code: Code): Uint8Array {
 
 export function restoreStandIns(sections: Sections): void {
   const bodies = scanCode(readModule(sections.toBytes()), new Set()).map(restoreBody);
-  sections.setEntries(
-    "code",
-    bodies.map((body) => encode((out) => out.sized(body))),
-  );
+  sections.setEntries("code", bodies, (out, body) => out.sized(body));
 }

@@ -1,5 +1,5 @@
 import * as entry from "./entries.js";
-import { readConstExpression } from "./instruction.js";
+import { functionsIn, readConstExpression } from "./instruction.js";
 import { readNames, type Names } from "./names.js";
 import { MalformedError, type Reader } from "./reader.js";
 import { Sections } from "./sections.js";
@@ -115,6 +115,14 @@ export const typeOfFunction = (module: WasmModule, fid: number): FuncType =>
 
 export function findExport(module: WasmModule, name: string, kind: entry.ExternalKind): number | undefined {
   return module.exports.find((each) => each.name === name && each.kind === kind)?.index;
+}
+
+/** Those that segments, globals and tables hold. Code can refer only to these, and to exported ones. */
+export function heldFunctions({ elements, globals, tables }: WasmModule): Set<number> {
+  return new Set([
+    ...elements.flatMap(({ items }) => items.flatMap(functionsIn)),
+    ...[...globals, ...tables].flatMap(({ init }) => functionsIn(init)),
+  ]);
 }
 
 export const WASI = "wasi_snapshot_preview1";

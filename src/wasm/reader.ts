@@ -1,6 +1,16 @@
 /** The bytes do not follow the binary format. */
 export class MalformedError extends Error {}
 
+/** What `read` gives, or nothing if the bytes that it reads do not follow the format. */
+export function unlessDamaged<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof MalformedError) return undefined;
+    throw error;
+  }
+}
+
 const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
 /** Seven bits in each: a `number` holds these exactly, and is much quicker than a `bigint`. */
 const EXACT_BYTES = 7;

@@ -1,109 +1,137 @@
-// Writes parts of a module with their indices changed: the basis of linking and of lowering memories.
-import { EXTERNAL_KINDS, FORM, readLocalGroups, TABLE_WITH_INIT } from "./entries.js";
-import type { Data, DefinedType, Element, Export, Field, Global, Table } from "./entries.js";
-import { HAS_MEMORY_INDEX, readCatchClause, readInstruction, type Instruction } from "./instruction.js";
-import { readOpcode, writeOpcode } from "./opcodes/index.js";
+// Writes parts of a module with their indices changed. Code that names no changed index keeps its bytes.
+import { FORM, readLocalGroups, TABLE_WITH_INIT } from "./entries.js";
+import type { Data, DefinedType, Element, Field, Global, Table } from "./entries.js";
+import { HAS_MEMORY_INDEX, readCatchClause, skipImmediates, writeMemArg } from "./instruction.js";
+import { OPCODES, readOpcode } from "./opcodes/index.js";
 import type { Immediate, IndexSpace } from "./opcodes/row.js";
 import { Reader } from "./reader.js";
-import { readBlockType, readValType, writeBlockType, writeFuncType, writeValType } from "./types.js";
+import { HEAP, readBlockType, readValType, writeBlockType, writeFuncType, writeValType } from "./types.js";
+import type { ValType } from "./types.js";
 import { Writer } from "./writer.js";
 
-export type IndexMap = (space: IndexSpace, index: number) => number;
+const SPACES = ["function", "type", "table", "memory", "global", "tag", "data", "element", "label"] as const;
+type Space = (typeof SPACES)[number];
 
-/** Writes code in place of an instruction and returns true, or leaves it alone. */
-export type Rewrite = (instruction: Instruction, out: Writer) => boolean;
+/** The new index for each old one, in the spaces where some index changes. */
+export type Moves = Readonly<Partial<Record<IndexSpace | "label", (index: number) => number>>>;
+
+/** The spaces that an immediate names, where it is more than an index. */
+const SPACES_IN: Partial<Record<Immediate, readonly Space[]>> = {
+  labels: ["label"],
+  catches: ["tag", "label"],
+  blocktype: ["type"],
+  heaptype: ["type"],
+  valtypes: ["type"],
+  memarg: ["memory"],
+};
+
+const bitsOf = (spaces: readonly string[]): number =>
+  SPACES.reduce((bits, space, at) => (spaces.includes(space) ? bits | (1 << at) : bits), 0);
+
+/** By opcode, a bit for each space that it names. */
+const NAMED_SPACES = OPCODES.map(({ immediates }) =>
+  bitsOf(immediates.flatMap((kind): readonly string[] => SPACES_IN[kind] ?? [kind])),
+);
 
 export class Relocator {
-  /** Types only ever move as a whole. */
-  private readonly typeOffset: number;
+  private readonly movedSpaces: number;
 
-  constructor(
-    private readonly map: IndexMap,
-    private readonly relabel: (label: number) => number = (label) => label,
-  ) {
-    this.typeOffset = map("type", 0);
+  constructor(private readonly moves: Moves) {
+    this.movedSpaces = bitsOf(SPACES.filter((space) => moves[space]));
   }
 
+  index(space: Space, old: number): number {
+    return this.moves[space]?.(old) ?? old;
+  }
+
+  private heapType(heap: number): number {
+    return heap < 0 ? heap : this.index("type", heap);
+  }
+
+  private readonly valType = (type: ValType): ValType =>
+    type.kind === "ref" ? { ...type, heap: this.heapType(type.heap) } : type;
+
   private immediate(reader: Reader, out: Writer, kind: Immediate): unknown {
+    const start = reader.at;
     switch (kind) {
-      case "label":
-        return out.unsigned(this.relabel(reader.unsigned()));
-      case "local":
       case "count":
       case "lane":
       case "flags":
-      case "i32":
       case "i64":
-        return out.bytes(reader.capture(() => reader.skipNumber()));
-      case "f32":
-      case "f64":
-      case "v128":
-        return out.bytes(reader.take(Number(kind.slice(1)) / 8));
-      case "labels":
-        return out
-          .vector(
-            reader.vector(() => reader.unsigned()),
-            (label) => out.unsigned(this.relabel(label)),
-          )
-          .unsigned(this.relabel(reader.unsigned()));
-      case "blocktype":
-        return writeBlockType(out, readBlockType(reader), this.typeOffset);
-      case "heaptype": {
-        const heap = reader.signed();
-        return out.signed(heap < 0 ? heap : heap + this.typeOffset);
+        reader.skipNumber();
+        return out.range(reader.bytes, start, reader.at);
+      case "labels": {
+        const count = reader.unsigned();
+        out.unsigned(count);
+        for (let at = 0; at <= count; at++) this.immediate(reader, out, "label");
+        return;
       }
+      case "blocktype": {
+        const type = readBlockType(reader);
+        return writeBlockType(
+          out,
+          typeof type === "number" ? this.heapType(type) : type && this.valType(type),
+        );
+      }
+      case "heaptype":
+        return out.signed(this.heapType(reader.signed()));
       case "valtypes":
         return out.vector(
           reader.vector(() => readValType(reader)),
-          (type) => writeValType(out, type, this.typeOffset),
+          (type) => writeValType(out, this.valType(type)),
         );
       case "catches":
         return out.vector(
           reader.vector(() => readCatchClause(reader)),
           ({ kind: clause, tag, label }) => {
             out.byte(clause);
-            if (tag !== undefined) out.unsigned(this.map("tag", tag));
-            out.unsigned(this.relabel(label));
+            if (tag !== undefined) out.unsigned(this.index("tag", tag));
+            out.unsigned(this.index("label", label));
           },
         );
       case "memarg": {
         const flags = reader.unsigned();
-        const memory = this.map("memory", flags & HAS_MEMORY_INDEX ? reader.unsigned() : 0);
-        if (memory === 0) out.unsigned(flags & ~HAS_MEMORY_INDEX);
-        else out.unsigned(flags | HAS_MEMORY_INDEX).unsigned(memory);
-        return this.immediate(reader, out, "i64");
+        const memory = this.index("memory", flags & HAS_MEMORY_INDEX ? reader.unsigned() : 0);
+        return this.immediate(reader, writeMemArg(out, flags & ~HAS_MEMORY_INDEX, memory), "i64");
       }
-      default:
-        return out.unsigned(this.map(kind, reader.unsigned()));
+      default: {
+        // Linkers pad indices. Only a memory's must be short, for engines that have one memory.
+        const old = reader.unsigned();
+        const index = this.index(kind as Space, old);
+        return index === old && kind !== "memory"
+          ? out.range(reader.bytes, start, reader.at)
+          : out.unsigned(index);
+      }
     }
   }
 
-  instructions(out: Writer, bytes: Uint8Array, rewrite?: Rewrite): void {
+  instructions(out: Writer, bytes: Uint8Array): void {
+    let copied = 0;
     for (const reader = new Reader(bytes); !reader.done;) {
-      const start = reader.at;
-      if (rewrite?.(readInstruction(reader), out)) continue;
-      reader.at = start;
       const opcode = readOpcode(reader);
-      writeOpcode(out, opcode);
+      if ((NAMED_SPACES[opcode.id] & this.movedSpaces) === 0) {
+        skipImmediates(reader, opcode);
+        continue;
+      }
+      out.range(bytes, copied, reader.at);
       for (const kind of opcode.immediates) this.immediate(reader, out, kind);
+      copied = reader.at;
     }
+    out.range(bytes, copied, bytes.length);
   }
 
-  relocateBody(body: Uint8Array, rewrite?: Rewrite): Uint8Array {
-    const [reader, copy] = [new Reader(body), new Writer(body.length + 16)];
-    copy.vector(readLocalGroups(reader), ({ count, type }) =>
-      writeValType(copy.unsigned(count), type, this.typeOffset),
-    );
-    this.instructions(copy, body.subarray(reader.at), rewrite);
-    return copy.finish();
-  }
-
-  body(out: Writer, body: Uint8Array, rewrite?: Rewrite): void {
-    out.sized(this.relocateBody(body, rewrite));
+  body(body: Uint8Array): Uint8Array {
+    if (this.movedSpaces === 0) return body;
+    const [reader, out] = [new Reader(body), new Writer(body.length + 16)];
+    const groups = readLocalGroups(reader);
+    if (!this.moves.type) out.range(body, 0, reader.at);
+    else out.vector(groups, ({ count, type }) => writeValType(out.unsigned(count), this.valType(type)));
+    this.instructions(out, body.subarray(reader.at));
+    return out.finish();
   }
 
   private field(out: Writer, { type, mutable }: Field): void {
-    writeValType(out, type, this.typeOffset);
+    writeValType(out, this.valType(type));
     out.byte(Number(mutable));
   }
 
@@ -112,9 +140,13 @@ export class Relocator {
     for (const type of group) {
       if (type.sub) {
         out.byte(type.sub.final ? FORM.subFinal : FORM.sub);
-        out.vector(type.sub.parents, (parent) => out.unsigned(parent + this.typeOffset));
+        out.vector(type.sub.parents, (parent) => out.unsigned(this.index("type", parent)));
       }
-      if (type.form === "func") writeFuncType(out, type, this.typeOffset);
+      if (type.form === "func")
+        writeFuncType(out, {
+          params: type.params.map(this.valType),
+          results: type.results.map(this.valType),
+        });
       else if (type.form === "array") this.field(out.byte(FORM.array), type.fields[0]);
       else out.byte(FORM.struct).vector(type.fields, (field) => this.field(out, field));
     }
@@ -122,7 +154,7 @@ export class Relocator {
 
   table(out: Writer, { type, limits, init }: Table): void {
     if (init) out.bytes(TABLE_WITH_INIT);
-    writeValType(out, type, this.typeOffset);
+    writeValType(out, this.valType(type));
     out.bytes(limits.bytes);
     if (init) this.instructions(out, init.bytes);
   }
@@ -132,26 +164,28 @@ export class Relocator {
     this.instructions(out, global.init!.bytes);
   }
 
-  export(out: Writer, { name, kind, index }: Export): void {
-    out.name(name).byte(EXTERNAL_KINDS.indexOf(kind)).unsigned(this.map(kind, index));
-  }
-
+  /** In the form of WebAssembly 1.0 where that can say it, as is `data`. */
   element(out: Writer, { mode, table, offset, type, items }: Element): void {
-    const byIndex = typeof items[0] === "number";
-    out.unsigned({ passive: 1, active: 2, declared: 3 }[mode] + (byIndex ? 0 : 4));
-    if (offset) this.instructions(out.unsigned(this.map("table", table)), offset.bytes);
-    if (byIndex) out.byte(0);
-    else writeValType(out, type, this.typeOffset);
+    const isPlain = type.kind === "ref" && type.heap === HEAP.func;
+    const byIndex = items.length === 0 ? isPlain : typeof items[0] === "number";
+    const index = this.index("table", table);
+    const flags = { active: byIndex && index === 0 ? 0 : 2, passive: 1, declared: 3 }[mode];
+    out.unsigned(flags + (byIndex ? 0 : 4));
+    if (flags === 2) out.unsigned(index);
+    if (offset) this.instructions(out, offset.bytes);
+    if (!byIndex) writeValType(out, this.valType(type));
+    else if (flags !== 0) out.byte(0);
     out.vector<Element["items"][number]>(items, (item) =>
       typeof item === "number"
-        ? out.unsigned(this.map("function", item))
+        ? out.unsigned(this.index("function", item))
         : this.instructions(out, item.bytes),
     );
   }
 
   data(out: Writer, { memory, offset, bytes }: Data): void {
-    if (offset) this.instructions(out.unsigned(2).unsigned(this.map("memory", memory)), offset.bytes);
-    else out.unsigned(1);
+    const index = this.index("memory", memory);
+    if (offset) this.instructions(index === 0 ? out.byte(0) : out.byte(2).unsigned(index), offset.bytes);
+    else out.byte(1);
     out.sized(bytes);
   }
 }

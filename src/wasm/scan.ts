@@ -1,6 +1,6 @@
 import { readLocalGroups, type LocalGroup } from "./entries.js";
 import { noteInstruction, noteValType, type FeatureSet } from "./features.js";
-import { HAS_MEMORY_INDEX, readInstruction, type Instruction } from "./instruction.js";
+import { readInstruction, skipImmediates, type Instruction } from "./instruction.js";
 import { typeOfFunction, type WasmModule } from "./module.js";
 import { OPCODES, readOpcode, type Opcode } from "./opcodes/index.js";
 import { Reader } from "./reader.js";
@@ -62,31 +62,8 @@ export class Code {
   }
 }
 
-/** Passes over the common immediates. Returns false for those that need decoding. */
-function skipImmediates(reader: Reader, { immediates }: Opcode): boolean {
-  for (let i = 0; i < immediates.length; i++) {
-    switch (immediates[i]) {
-      case "memarg":
-        if (reader.unsigned() & HAS_MEMORY_INDEX) reader.skipNumber();
-        reader.skipNumber();
-        break;
-      case "blocktype":
-        if (reader.byte() !== EMPTY_BLOCK) return false;
-        break;
-      case "f32":
-      case "f64":
-      case "v128":
-      case "labels":
-      case "valtypes":
-      case "catches":
-      case "heaptype":
-        return false;
-      default:
-        reader.skipNumber();
-    }
-  }
-  return true;
-}
+/** The opcodes whose first immediate may be a type that needs a feature. */
+const NAMES_TYPE = OPCODES.map(({ immediates }) => /blocktype|valtypes|heaptype/.test(immediates[0]));
 
 /** Scans every function body, and adds the features that the code uses to `features`. */
 export function scanCode(module: WasmModule, features: FeatureSet): Code[] {
@@ -103,7 +80,10 @@ export function scanCode(module: WasmModule, features: FeatureSet): Code[] {
       const opcode = readOpcode(reader);
       ids[count] = opcode.id;
       seen[opcode.id] = 1;
-      if (skipImmediates(reader, opcode)) continue;
+      if (!NAMES_TYPE[opcode.id] || reader.peek() === EMPTY_BLOCK) {
+        skipImmediates(reader, opcode);
+        continue;
+      }
       reader.at = pcs[count];
       const instruction = readInstruction(reader);
       noteInstruction(features, instruction);

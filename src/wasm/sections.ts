@@ -1,5 +1,5 @@
 import { Reader } from "./reader.js";
-import { encode, Writer } from "./writer.js";
+import { concatenate, encode, type Writer } from "./writer.js";
 
 /** Section ids, in the order that a module must have. */
 export const SECTION = {
@@ -72,9 +72,15 @@ export class Sections {
     else this.payloads.delete(name);
   }
 
-  setEntries(name: SectionName, entries: readonly Uint8Array[]): void {
-    this.set(name, undefined);
-    if (entries.length > 0) this.additions.set(name, [...entries]);
+  /** A section without entries is left out. */
+  setEntries<T>(
+    name: SectionName,
+    items: readonly T[],
+    write: (out: Writer, item: T) => unknown,
+    bytes?: number,
+  ): void {
+    const payload = encode((out) => out.vector(items, (item) => write(out, item)), bytes);
+    this.set(name, items.length > 0 ? payload : undefined);
   }
 
   append(name: SectionName, write: (out: Writer) => unknown): void {
@@ -86,10 +92,8 @@ export class Sections {
     const added = this.additions.get(name);
     if (added) {
       const old = new Reader(this.payloads.get(name) ?? Uint8Array.of(0));
-      const out = new Writer(added.reduce((size, entry) => size + entry.length, old.bytes.length + 5));
-      out.unsigned(old.unsigned() + added.length).bytes(old.bytes.subarray(old.at));
-      for (const entry of added) out.bytes(entry);
-      this.set(name, out.finish());
+      const count = encode((out) => out.unsigned(old.unsigned() + added.length));
+      this.set(name, concatenate([count, old.bytes.subarray(old.at), ...added]));
     }
     return this.payloads.get(name);
   }
@@ -103,10 +107,17 @@ export class Sections {
       const payload = this.payload(name);
       return payload ? [[SECTION[name], payload]] : [];
     });
-    const all = [...custom(true), ...known, ...custom(false)];
-    const out = new Writer(all.reduce((size, [, payload]) => size + payload.length + 6, HEADER.length));
-    out.bytes(HEADER);
-    for (const [id, payload] of all) out.byte(id).sized(payload);
-    return out.finish().slice();
+    const parts = [...custom(true), ...known, ...custom(false)].flatMap(([id, payload]) => [
+      encode((out) => out.byte(id).unsigned(payload.length)),
+      payload,
+    ]);
+    return concatenate([HEADER, ...parts]);
   }
+}
+
+/** For a reader that would stumble over a damaged one. */
+export function withoutCustomSections(bytes: Uint8Array): Uint8Array {
+  const sections = new Sections(bytes);
+  sections.custom = [];
+  return sections.toBytes();
 }

@@ -1,16 +1,9 @@
 // For engines with one memory per module: each further memory moves to a side module, and is reached by calls.
 import { fail } from "../diagnostics/diagnostic.js";
-import { EXTERNAL_KINDS } from "./entries.js";
-import { CodeLowering } from "./lowering/code.js";
-import { readModule, type WasmModule } from "./module.js";
-import { encodeNameMap, encodeNames, NAME_SUBSECTION, type Names } from "./names.js";
-import { MalformedError, Reader } from "./reader.js";
-import { Relocator } from "./relocate.js";
+import { EMPTY_DATA, ModuleEditor, shifting } from "./editor.js";
+import { CodeLowering, complete } from "./lowering/code.js";
+import { readModule } from "./module.js";
 import { scanCode } from "./scan.js";
-import { updateCustomSections } from "./custom-sections.js";
-import { Sections, type CustomSection, type SectionName } from "./sections.js";
-import { writeFuncType, type FuncType } from "./types.js";
-import { encode, type Writer } from "./writer.js";
 
 export interface SplitModule {
   readonly main: Uint8Array;
@@ -24,65 +17,6 @@ export interface LoweredModule extends SplitModule {
 }
 
 export const unlowered = (main: Uint8Array): LoweredModule => ({ main, sides: [], movedMemories: {} });
-
-const LABEL_NAMES = 3;
-
-function relocateNames(names: Names, keep: number, functionIndex: (old: number) => number): Uint8Array {
-  const relocate = (id: number, payload: Uint8Array): Uint8Array => {
-    if (id === NAME_SUBSECTION.functions) {
-      return encodeNameMap([...names.functions].map(([fid, name]) => [functionIndex(fid), name]));
-    }
-    if (id === NAME_SUBSECTION.memories)
-      return encodeNameMap([...names.memories].filter(([index]) => index < keep));
-    if (id !== NAME_SUBSECTION.locals && id !== LABEL_NAMES) return payload;
-    const reader = new Reader(payload);
-    const skipMap = (): unknown => reader.vector(() => [reader.unsigned(), reader.sized()]);
-    const maps = reader.vector(() => [reader.unsigned(), reader.capture(skipMap)] as const);
-    return encode((out) => out.vector(maps, ([fid, map]) => out.unsigned(functionIndex(fid)).bytes(map)));
-  };
-  return encodeNames(
-    [...names.subsections].flatMap(([id, payload]) => {
-      try {
-        return [[id, relocate(id, payload)] as const];
-      } catch (error) {
-        if (error instanceof MalformedError) return [];
-        throw error;
-      }
-    }),
-  );
-}
-
-function relocateCustom(module: WasmModule, keep: number, lowering: CodeLowering): CustomSection[] {
-  const names = relocateNames(module.names, keep, (fid) => lowering.functionIndex(fid));
-  const rewriting = {
-    functionIndex: (fid: number) => lowering.functionIndex(fid),
-    bytes: () => module.bytes,
-  };
-  return updateCustomSections(module.custom, rewriting).map((section) =>
-    section.name === "name" ? { ...section, payload: names } : section,
-  );
-}
-
-function addFunctions(sections: Sections, module: WasmModule, { imports, copies }: CodeLowering): void {
-  const typeIndices = new Map<string, number>();
-  const typeIndex = (type: FuncType): number => {
-    const key = JSON.stringify(type);
-    if (!typeIndices.has(key)) {
-      typeIndices.set(key, module.types.length + typeIndices.size);
-      sections.append("type", (out) => writeFuncType(out, type));
-    }
-    return typeIndices.get(key)!;
-  };
-  for (const { module: side, name, type } of imports) {
-    sections.append("import", (out) =>
-      out.name(side).name(name).byte(EXTERNAL_KINDS.indexOf("function")).unsigned(typeIndex(type)),
-    );
-  }
-  for (const { type, body } of copies) {
-    sections.append("function", (out) => out.unsigned(typeIndex(type)));
-    sections.append("code", (out) => out.sized(body));
-  }
-}
 
 /** Moves the memories from index `keep` on into side modules. */
 export function lowerMemories(bytes: Uint8Array, keep: number): LoweredModule {
@@ -100,50 +34,24 @@ export function lowerMemories(bytes: Uint8Array, keep: number): LoweredModule {
   const lowering = new CodeLowering(module, keep, functions);
   const drafts = functions.map((code) => lowering.draft(code));
 
-  const sections = new Sections(bytes);
-  const relocator = new Relocator((space, index) =>
-    space === "function" ? lowering.functionIndex(index) : index,
-  );
-  const rewrite = <T>(
-    name: SectionName,
-    entries: readonly T[],
-    write: (out: Writer, entry: T, index: number) => unknown,
-  ): void =>
-    sections.setEntries(
-      name,
-      entries.map((entry, index) => encode((out) => write(out, entry, index))),
-    );
-  const exports = module.exports.filter(({ kind, index }) => kind !== "memory" || index < keep);
-
-  rewrite("table", module.tables.slice(imported.table.length), (out, table) => relocator.table(out, table));
-  rewrite("memory", module.memories.slice(imported.memory.length, keep), (out, limits) =>
-    out.bytes(limits.bytes),
-  );
-  rewrite("global", module.globals.slice(imported.global.length), (out, global) =>
-    relocator.global(out, global),
-  );
-  rewrite("export", exports, (out, entry) => relocator.export(out, entry));
-  rewrite("element", module.elements, (out, element) => relocator.element(out, element));
-  rewrite("code", drafts, (out, draft) => out.sized(lowering.complete(draft)));
-  rewrite("data", module.data, (out, data, index) => {
-    const stays = data.offset ? data.memory < keep : lowering.segmentsRead.has(index);
-    // An empty passive segment keeps the index, and behaves as an active one does once it is applied.
-    if (!stays) out.byte(1).sized(new Uint8Array());
-    else if (data.offset && data.memory === 0) out.byte(0).bytes(data.offset.bytes).sized(data.bytes);
-    else relocator.data(out, data);
+  const editor = new ModuleEditor(module, {
+    moves: { function: shifting(imported.function.length, lowering.imports.length) },
+    replaced: {
+      memories: module.memories.slice(0, keep),
+      exports: module.exports.filter(({ kind, index }) => kind !== "memory" || index < keep),
+      data: module.data.map((data, index) =>
+        (data.offset ? data.memory < keep : lowering.segmentsRead.has(index)) ? data : EMPTY_DATA,
+      ),
+    },
   });
-  if (module.start !== undefined) {
-    sections.set(
-      "start",
-      encode((out) => out.unsigned(lowering.functionIndex(module.start!))),
-    );
-  }
-  addFunctions(sections, module, lowering);
-  sections.custom = relocateCustom(module, keep, lowering);
+  for (const { module: side, name, type } of lowering.imports)
+    editor.addImport(side, name, "function", (out) => out.unsigned(editor.type(type)));
+  drafts.forEach((draft, position) => editor.setBody(position, complete(draft, editor)));
+  for (const { type, body } of lowering.copies) editor.addFunction(editor.type(type), body);
 
   const sides = [...lowering.sides.values()].map((side) => ({ name: side.name, bytes: side.toBytes() }));
   const moved = module.exports.flatMap(({ name, kind, index }) =>
     kind === "memory" && lowering.sides.has(index) ? [[name, lowering.sides.get(index)!.name]] : [],
   );
-  return { main: sections.toBytes(), sides, movedMemories: Object.fromEntries(moved) };
+  return { main: editor.toBytes(), sides, movedMemories: Object.fromEntries(moved) };
 }

@@ -1,7 +1,7 @@
 // The features that a module uses, under the names of the section `target_features`.
 import type { Feature } from "./feature.js";
 import { declaredFeatures } from "./features.js";
-import { readModule } from "./module.js";
+import type { WasmModule } from "./module.js";
 import { OPCODES } from "./opcodes/index.js";
 import { scanCode } from "./scan.js";
 
@@ -21,11 +21,10 @@ const BY_OPCODE: readonly (readonly [feature: string, opcodes: RegExp])[] = [
   ["atomics", /atomic/],
 ];
 
-export function usedTargetFeatures(bytes: Uint8Array): Set<string> {
-  const module = readModule(bytes);
+export function usedTargetFeatures(module: WasmModule): Set<string> {
   const features = declaredFeatures(module);
   // A table of functions is as old as Wasm, and only what reads or writes it needs reference types.
-  const isOld = ({ tables, globals, types }: typeof module): boolean =>
+  const isOld = ({ tables, globals, types }: WasmModule): boolean =>
     tables.length <= 1 &&
     [
       ...globals.map(({ type }) => type),

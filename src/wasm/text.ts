@@ -4,10 +4,8 @@ import parseText from "watr/parse";
 import { fail, messageOf, type Source } from "../diagnostics/diagnostic.js";
 import { restoreStandIns, usesLegacyExceptions, withStandIns } from "./legacy-text.js";
 import type { SExpression } from "./s-expression.js";
-import { FIELD_NAMES, TYPE_NAMES } from "./local-names.js";
-import { encodeNameMap, encodeNames, NAME_SUBSECTION } from "./names.js";
+import { encodeName, encodeNameMap, encodeNames, encodeSubsection, NAME_SUBSECTION } from "./names.js";
 import { Sections } from "./sections.js";
-import { encode } from "./writer.js";
 
 const isComment = (node: SExpression): boolean => typeof node === "string" && /^(;;|\(;)/.test(node);
 
@@ -62,6 +60,10 @@ function localsOf(func: SExpression, fields: SExpression[]): SExpression[] {
     : [];
 }
 
+const encodeNested = (
+  maps: readonly (readonly [number, Iterable<readonly [number, string]>])[],
+): Uint8Array => encodeSubsection(maps.map(([index, names]) => [index, encodeNameMap(names)]));
+
 /** watr writes no name section, and scripts select functions by name. */
 function nameSubsections(text: string): [number, Uint8Array][] {
   const forms = parseForms(text);
@@ -77,13 +79,9 @@ function nameSubsections(text: string): [number, Uint8Array][] {
   );
   const moduleName = module && identifierOf(module);
   const subsections: [number, Uint8Array][] = [];
-  if (moduleName) subsections.push([NAME_SUBSECTION.module, encode((out) => out.name(moduleName))]);
+  if (moduleName) subsections.push([NAME_SUBSECTION.module, encodeName(moduleName)]);
   if (names.length > 0) subsections.push([NAME_SUBSECTION.functions, encodeNameMap(names)]);
-  if (locals.length > 0)
-    subsections.push([
-      NAME_SUBSECTION.locals,
-      encode((out) => out.vector(locals, ([fid, each]) => out.unsigned(fid).bytes(encodeNameMap(each)))),
-    ]);
+  if (locals.length > 0) subsections.push([NAME_SUBSECTION.locals, encodeNested(locals)]);
   if (globals.length > 0) subsections.push([NAME_SUBSECTION.globals, encodeNameMap(globals)]);
   return [...subsections, ...typeSubsections(fields)];
 }
@@ -98,11 +96,8 @@ function typeSubsections(fields: SExpression[]): [number, Uint8Array][] {
   });
   if (members.length === 0) return [];
   return [
-    [TYPE_NAMES, encodeNameMap(namesOf(types))],
-    [
-      FIELD_NAMES,
-      encode((out) => out.vector(members, ([type, each]) => out.unsigned(type).bytes(encodeNameMap(each)))),
-    ],
+    [NAME_SUBSECTION.types, encodeNameMap(namesOf(types))],
+    [NAME_SUBSECTION.fields, encodeNested(members)],
   ];
 }
 

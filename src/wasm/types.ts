@@ -43,16 +43,15 @@ export function readValType(reader: Reader): ValType {
   return BY_CODE.get(code) ?? reader.malformed(`unknown value type 0x${code.toString(16)}`);
 }
 
-/** `typeOffset` moves type indices, for a module whose types follow another's. */
-export function writeValType(out: Writer, type: ValType, typeOffset = 0): void {
+export function writeValType(out: Writer, type: ValType): void {
   if (type.kind !== "ref") out.byte(CODES[type.kind]);
   else if (type.nullable && type.heap < 0) out.signed(type.heap);
-  else out.byte(type.nullable ? NULLABLE_REF : REF).signed(type.heap + (type.heap < 0 ? 0 : typeOffset));
+  else out.byte(type.nullable ? NULLABLE_REF : REF).signed(type.heap);
 }
 
-export function writeFuncType(out: Writer, { params, results }: FuncType, typeOffset = 0): void {
+export function writeFuncType(out: Writer, { params, results }: FuncType): void {
   out.byte(0x60);
-  for (const types of [params, results]) out.vector(types, (type) => writeValType(out, type, typeOffset));
+  for (const types of [params, results]) out.vector(types, (type) => writeValType(out, type));
 }
 
 /** A type index, a single result, or nothing. */
@@ -64,10 +63,10 @@ export function readBlockType(reader: Reader): BlockType {
   return first > EMPTY_BLOCK && first < 0x80 ? readValType(reader) : reader.unsigned();
 }
 
-export function writeBlockType(out: Writer, type: BlockType, typeOffset = 0): void {
+export function writeBlockType(out: Writer, type: BlockType): void {
   if (type === undefined) out.byte(EMPTY_BLOCK);
-  else if (typeof type === "number") out.signed(type + typeOffset);
-  else writeValType(out, type, typeOffset);
+  else if (typeof type === "number") out.signed(type);
+  else writeValType(out, type);
 }
 
 export function describeFuncType({ params, results }: FuncType): string {

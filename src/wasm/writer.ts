@@ -99,8 +99,14 @@ export class Writer {
   }
 }
 
-export function encode(write: (out: Writer) => unknown): Uint8Array {
-  const out = new Writer();
+export function concatenate(parts: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
+  const whole = new Uint8Array(parts.reduce((size, { length }) => size + length, 0));
+  parts.reduce((at, part) => (whole.set(part, at), at + part.length), 0);
+  return whole;
+}
+
+export function encode(write: (out: Writer) => unknown, capacity?: number): Uint8Array {
+  const out = new Writer(capacity);
   write(out);
   return out.finish();
 }

@@ -1,12 +1,11 @@
 // Adds `HOOK_EXPORT` to an instrumented module. Everything is appended, so no index moves.
 import { HOST_EXPORT } from "../../image/exports.js";
+import { ModuleEditor } from "../../wasm/editor.js";
 import { readLocalGroups } from "../../wasm/entries.js";
-import { addExport, exportStart } from "../../wasm/exporting.js";
 import { readInstruction } from "../../wasm/instruction.js";
 import { findExport, readModule, type WasmModule } from "../../wasm/module.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import { Reader } from "../../wasm/reader.js";
-import { Sections } from "../../wasm/sections.js";
 import { HOOK_EXPORT } from "../protocol.js";
 import { addAlarm } from "./alarm.js";
 
@@ -24,12 +23,11 @@ function imageMemory(module: WasmModule): number | undefined {
 
 /** The first `ownBodies` bodies are the application's. */
 export function withHookExports(bytes: Uint8Array, ownBodies: number): Uint8Array {
-  const [module, sections] = [readModule(bytes), new Sections(bytes)];
-  addAlarm(sections, module, ownBodies);
-  addExport(sections, HOOK_EXPORT.countdown, "global", module.globals.length);
-  addExport(sections, HOOK_EXPORT.alarm, "table", module.tables.length);
+  const module = readModule(bytes);
+  const editor = new ModuleEditor(module);
+  addAlarm(editor, module, ownBodies);
   const image = imageMemory(module);
-  if (image !== undefined) addExport(sections, HOOK_EXPORT.image, "memory", image);
-  exportStart(sections, HOOK_EXPORT.start, module.start);
-  return sections.toBytes();
+  if (image !== undefined) editor.addExport(HOOK_EXPORT.image, "memory", image);
+  editor.exportStart(HOOK_EXPORT.start);
+  return editor.toBytes();
 }

@@ -62,10 +62,9 @@ class Anchoring {
   private depth = 0;
   /** Instructions from here up to the current one are yet to be copied. */
   private copied = 0;
-  private readonly relabeller = new Relocator(
-    (_, index) => index,
-    (label) => this.depth - this.levels[this.levels.length - 1 - label],
-  );
+  private readonly relabeller = new Relocator({
+    label: (label) => this.depth - this.levels[this.levels.length - 1 - label],
+  });
 
   constructor(
     private readonly code: Code,

@@ -133,6 +133,8 @@ export class IrModule {
   /** What the name section is to call the added functions. */
   readonly labels = new Map<IrName, string>();
   private readonly names = new Map<string, IrName>();
+  /** By index, the names of the functions as they were read. A stand-in may have taken one over. */
+  readonly calledNames: readonly IrName[];
   private readonly read: number[];
   private readonly freshNames: IrName[] = [];
 
@@ -142,6 +144,7 @@ export class IrModule {
     this.hasGc = features.has("gc");
     this.asm = new Assembler(this);
     this.read = this.functionPointers();
+    this.calledNames = this.read.map((ptr) => api.FunctionGetName(ptr));
   }
 
   dispose(): void {

@@ -1,41 +1,21 @@
-// The application's bytes with libraries appended to them: what Binaryen reads.
+// What Binaryen reads: the application's declarations, the bodies that have sites, and the merged libraries.
+// Every other body is a placeholder there, and keeps its bytes in the output, as do data and elements.
 import { fail } from "../../diagnostics/diagnostic.js";
+import { EMPTY_DATA, ModuleEditor, PLACEHOLDER, type Counts } from "../../wasm/editor.js";
+import type { Element } from "../../wasm/entries.js";
 import type { WasmModule } from "../../wasm/module.js";
 import { encodeNameMap, encodeNames, NAME_SUBSECTION } from "../../wasm/names.js";
-import { OP } from "../../wasm/opcodes/index.js";
-import type { IndexSpace } from "../../wasm/opcodes/row.js";
-import { Relocator } from "../../wasm/relocate.js";
-import { Sections } from "../../wasm/sections.js";
-import { writeFuncType, type FuncType } from "../../wasm/types.js";
-import { encode, Writer } from "../../wasm/writer.js";
+import type { Code } from "../../wasm/scan.js";
 import type { Library } from "./libraries.js";
+import { tagLocals } from "./local-names.js";
 import { isWasiFunction } from "./wasi-calls.js";
 
-export type Offsets = Readonly<Record<IndexSpace, number>>;
+/** Where a library's items start. */
+export type Offsets = Readonly<Counts>;
 
-/** Locals, types, element segments and fields: Binaryen renumbers these, and so must carry their names. */
-export const RENUMBERED_NAMES = [NAME_SUBSECTION.locals, 4, 8, 10];
 export const memoryName = (index: number): string => `memory${index}`;
 
-const PLACEHOLDER = Uint8Array.of(0, OP.unreachable.code, OP.end.code);
-
-function countsOf(module: WasmModule): Record<IndexSpace, number> {
-  const { types, functions, tables, memories, globals, tags, elements, data } = module;
-  const spaces = {
-    type: types,
-    function: functions,
-    table: tables,
-    memory: memories,
-    global: globals,
-    tag: tags,
-    element: elements,
-    data,
-  };
-  return Object.fromEntries(Object.entries(spaces).map(([space, items]) => [space, items.length])) as Record<
-    IndexSpace,
-    number
-  >;
-}
+const emptied = ({ type }: Element): Element => ({ mode: "passive", table: 0, type, items: [] });
 
 function requireMergeable({ name, scanned: { module } }: Library): void {
   const unknown =
@@ -49,42 +29,31 @@ function requireMergeable({ name, scanned: { module } }: Library): void {
 }
 
 export class CombinedModule {
-  private readonly sections: Sections;
-  private readonly bodies: Uint8Array[];
-  private readonly counts: Record<IndexSpace, number>;
-  private readonly addedTypes = new Map<string, number>();
+  readonly editor: ModuleEditor;
+  /** How many empty segments hold the places of the application's: all or none, as Go has tens of thousands. */
+  readonly segments: Pick<Counts, "data" | "element">;
 
-  constructor(private readonly app: WasmModule) {
-    this.sections = new Sections(app.bytes);
-    this.bodies = [...app.bodies];
-    this.counts = countsOf(app);
-  }
-
-  readonly typeIndex = (type: FuncType): number => {
-    const key = JSON.stringify([type.params, type.results]);
-    if (!this.addedTypes.has(key)) {
-      this.addedTypes.set(key, this.counts.type++);
-      this.sections.append("type", (out) => writeFuncType(out, type));
-    }
-    return this.addedTypes.get(key)!;
-  };
-
-  private addFunction(type: number, body: Uint8Array): number {
-    this.sections.append("function", (out) => out.unsigned(type));
-    this.bodies.push(body);
-    return this.counts.function++;
+  constructor(
+    private readonly app: WasmModule,
+    private readonly loaded: readonly Code[],
+  ) {
+    const isNamed = (space: "data" | "element"): boolean =>
+      loaded.some((code) => code.contains(({ immediates }) => immediates.includes(space)));
+    const data = isNamed("data") ? app.data.map(() => EMPTY_DATA) : [];
+    const elements = isNamed("element") ? app.elements.map(emptied) : [];
+    this.segments = { data: data.length, element: elements.length };
+    this.editor = new ModuleEditor(app, { replaced: { data, elements, exports: [], custom: [] } });
+    for (const position of app.bodies.keys()) this.editor.setBody(position, PLACEHOLDER);
   }
 
   setBody(fid: number, body: Uint8Array): void {
-    this.bodies[fid - this.app.imported.function.length] = body;
+    this.editor.setBody(fid - this.app.imported.function.length, body);
   }
 
   /** Moves a body to a new function, so that all that calls the old one can be given a wrapper. */
   moveBody(fid: number): number {
-    const moved = this.addFunction(
-      this.app.functions[fid],
-      this.bodies[fid - this.app.imported.function.length],
-    );
+    const { app, editor } = this;
+    const moved = editor.addFunction(app.functions[fid], editor.body(fid - app.imported.function.length));
     this.setBody(fid, PLACEHOLDER);
     return moved;
   }
@@ -92,42 +61,24 @@ export class CombinedModule {
   /** The library's imports become placeholders, for the bridge to fill. */
   merge(library: Library): Offsets {
     requireMergeable(library);
-    const { sections, counts } = this;
-    const { module } = library.scanned;
-    const offsets = { ...counts };
-    const relocator = new Relocator((space, index) => offsets[space] + index);
-    for (const group of module.typeGroups) sections.append("type", (out) => relocator.typeGroup(out, group));
-    module.functions.forEach((type, fid) => {
-      const body = module.bodies[fid - module.imported.function.length];
-      this.addFunction(offsets.type + type, body ? relocator.relocateBody(body) : PLACEHOLDER);
-    });
-    for (const table of module.tables) sections.append("table", (out) => relocator.table(out, table));
-    for (const { bytes } of module.memories) sections.append("memory", (out) => out.bytes(bytes));
-    for (const type of module.tags)
-      sections.append("tag", (out) => out.byte(0).unsigned(offsets.type + type));
-    for (const global of module.globals) sections.append("global", (out) => relocator.global(out, global));
-    for (const element of module.elements)
-      sections.append("element", (out) => relocator.element(out, element));
-    for (const data of module.data) sections.append("data", (out) => relocator.data(out, data));
-    for (const [space, count] of Object.entries(countsOf(module)))
-      counts[space as IndexSpace] = offsets[space as IndexSpace] + count;
+    const offsets = { ...this.editor.counts };
+    this.editor.append(library.scanned.module);
     return offsets;
   }
 
+  /** Binaryen refuses a damaged custom section, so it gets none but this one of our own. */
   toBytes(): Uint8Array {
-    const { sections, bodies, counts } = this;
-    const code = new Writer(bodies.reduce((size, { length }) => size + length + 5, 5));
-    if (bodies.length > 0) sections.set("code", code.vector(bodies, (body) => code.sized(body)).finish());
-    if (counts.data > 0)
-      sections.set(
-        "dataCount",
-        encode((out) => out.unsigned(counts.data)),
-      );
+    const { editor } = this;
     // The C API reaches a memory only by name.
-    const memories = Array.from({ length: counts.memory }, (_, index) => [index, memoryName(index)] as const);
-    const carried = [...this.app.names.subsections].filter(([id]) => RENUMBERED_NAMES.includes(id));
-    const payload = encodeNames([...carried, [NAME_SUBSECTION.memories, encodeNameMap(memories)]]);
-    sections.custom = [{ name: "name", payload }];
-    return sections.toBytes();
+    const memories = Array.from(
+      { length: editor.counts.memory },
+      (_, index) => [index, memoryName(index)] as const,
+    );
+    const payload = encodeNames([
+      [NAME_SUBSECTION.locals, tagLocals(this.app, this.loaded)],
+      [NAME_SUBSECTION.memories, encodeNameMap(memories)],
+    ]);
+    editor.addCustom({ name: "name", payload });
+    return editor.toBytes();
   }
 }

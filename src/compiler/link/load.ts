@@ -1,4 +1,4 @@
-// The application, with its anchors and its merged libraries, into Binaryen's IR.
+// The functions that have sites, with their anchors, and the merged libraries, into Binaryen's IR.
 import { anchor, type AnchoredBody, type AnchorPlan } from "../ir/anchor.js";
 import { FunctionTree } from "../ir/function-tree.js";
 import { IrModule } from "../ir/module.js";
@@ -16,7 +16,8 @@ const MANY_ARMS = 2000;
 
 /** What the probes need of the application's functions. */
 export interface Needs extends Pick<AnchorPlan, "anchors" | "isReplaceable"> {
-  canMatch(code: Code): boolean;
+  /** Those that Binaryen is to read. */
+  readonly functions: readonly Code[];
   needsHandler(code: Code, control: Control): boolean;
   /** The kind of handler for a module that has none of its own. */
   readonly handler: NonNullable<AnchorPlan["handler"]>;
@@ -34,7 +35,7 @@ export interface LoadedApp {
   readonly ir: IrModule;
   readonly features: FeatureSet;
   readonly merged: readonly MergedLibrary[];
-  /** Those that a probe can match. */
+  readonly segments: CombinedModule["segments"];
   readonly functions: readonly LoadedFunction[];
   /** The function that now holds the body of the one to report at. */
   readonly movedBody?: number;
@@ -51,8 +52,8 @@ function hasManyArms(code: Code): boolean {
 }
 
 export function loadApp(app: ScannedModule, plan: LinkPlan, needs: Needs): LoadedApp {
-  requireLoadable(app);
-  const combined = new CombinedModule(app.module);
+  requireLoadable({ ...app, functions: needs.functions });
+  const combined = new CombinedModule(app.module, needs.functions);
   const features = new Set(
     [app, ...plan.merged.map(({ scanned }) => scanned)].flatMap((each) => [...each.features]),
   );
@@ -63,25 +64,23 @@ export function loadApp(app: ScannedModule, plan: LinkPlan, needs: Needs): Loade
   const handlerKind =
     (["exnref", "legacy-exceptions"] as const).find((kind) => features.has(kind)) ?? needs.handler;
 
-  const anchored = app.functions
-    .filter((code) => needs.canMatch(code) || hasManyArms(code))
-    .map((code): [Code, Control, AnchoredBody, boolean] => {
-      const control = analyseControl(code, needs.isReplaceable);
-      const handler = needs.needsHandler(code, control) ? handlerKind : undefined;
-      const hasLookalikes =
-        hasTuples || features.has("gc") || takesParams(code) || code.contains(needs.isReplaceable);
-      const anchors = needs.anchors || hasManyArms(code);
-      const body = anchor(code, control, {
-        ...needs,
-        anchors,
-        hasLookalikes,
-        handler,
-        typeIndex: combined.typeIndex,
-      });
-      if (handler) features.add(handler);
-      combined.setBody(code.fid, body.bytes);
-      return [code, control, body, hasLookalikes];
+  const anchored = needs.functions.map((code): [Code, Control, AnchoredBody, boolean] => {
+    const control = analyseControl(code, needs.isReplaceable);
+    const handler = needs.needsHandler(code, control) ? handlerKind : undefined;
+    const hasLookalikes =
+      hasTuples || features.has("gc") || takesParams(code) || code.contains(needs.isReplaceable);
+    const anchors = needs.anchors || hasManyArms(code);
+    const body = anchor(code, control, {
+      ...needs,
+      anchors,
+      hasLookalikes,
+      handler,
+      typeIndex: (type) => combined.editor.type(type),
     });
+    if (handler) features.add(handler);
+    combined.setBody(code.fid, body.bytes);
+    return [code, control, body, hasLookalikes];
+  });
   const movedBody =
     plan.reportAt !== undefined && plan.isCommand ? combined.moveBody(plan.reportAt) : undefined;
   const merged = plan.merged.map((library) => ({ library, offsets: combined.merge(library) }));
@@ -104,5 +103,5 @@ export function loadApp(app: ScannedModule, plan: LinkPlan, needs: Needs): Loade
       },
     };
   });
-  return { ir, features, merged, functions, movedBody };
+  return { ir, features, merged, segments: combined.segments, functions, movedBody };
 }

@@ -1,18 +1,21 @@
-// From what Binaryen wrote to the output: imports, exports, names and custom sections as the application had them.
+// The output: the application's own bytes, with the bodies that Binaryen has rewritten and all that it has added.
 import { fail } from "../../diagnostics/diagnostic.js";
 import { BinaryenFailure, type IrName } from "../ir/binaryen.js";
 import type { IrModule } from "../ir/module.js";
-import { updateCustomSections } from "../../wasm/custom-sections.js";
-import { EXTERNAL_KINDS, PAGE_SIZE, readLimits, type Export, type Limits } from "../../wasm/entries.js";
-import { readLocalNames } from "../../wasm/local-names.js";
-import { readImports, readModule, type WasmModule } from "../../wasm/module.js";
-import { encodeNameMap, encodeNames, NAME_SUBSECTION, readNames } from "../../wasm/names.js";
-import { Relocator } from "../../wasm/relocate.js";
-import { Sections } from "../../wasm/sections.js";
+import { ModuleEditor, PLACEHOLDER, shifting } from "../../wasm/editor.js";
+import { offsetOf } from "../../wasm/emit.js";
+import { PAGE_SIZE, readLocalGroups, type Export, type Limits } from "../../wasm/entries.js";
+import type { ScannedModule } from "../../wasm/input.js";
+import { readModule, typeOfFunction, type WasmModule } from "../../wasm/module.js";
+import { encodedNamesOf, encodeName, NAME_SUBSECTION } from "../../wasm/names.js";
+import { OP } from "../../wasm/opcodes/index.js";
+import { Reader } from "../../wasm/reader.js";
+import type { Relocator } from "../../wasm/relocate.js";
 import { usedTargetFeatures } from "../../wasm/target-features.js";
-import { encode } from "../../wasm/writer.js";
-import { RENUMBERED_NAMES } from "./combined.js";
+import { concatenate, encode } from "../../wasm/writer.js";
 import { fitFunctions } from "./function-limits.js";
+import type { LoadedApp } from "./load.js";
+import { followTags } from "./local-names.js";
 
 export interface MemoryContents {
   readonly segments: readonly { readonly address: number; readonly bytes: Uint8Array }[];
@@ -30,57 +33,6 @@ export interface Additions {
   readonly image?: MemoryContents;
 }
 
-const LABEL_NAMES = 3;
-
-/** Binaryen groups imports by kind, and gives added memories limits of its own. */
-function restoreImports(sections: Sections, app: WasmModule, added: readonly Limits[]): void {
-  const written = readImports(sections);
-  const ofKind = Object.fromEntries(
-    EXTERNAL_KINDS.map((kind) => [kind, written.filter((each) => each.kind === kind).reverse()]),
-  );
-  const original = app.imports.map(({ kind }) => ofKind[kind].pop()!.bytes);
-  const memories = ofKind.memory
-    .reverse()
-    .map(({ module, name }, at) =>
-      encode((out) =>
-        out.name(module).name(name).byte(EXTERNAL_KINDS.indexOf("memory")).bytes(added[at].bytes),
-      ),
-    );
-  sections.setEntries("import", [
-    ...original,
-    ...ofKind.function.reverse().map(({ bytes }) => bytes),
-    ...memories,
-  ]);
-}
-
-function addImage(
-  sections: Sections,
-  position: number,
-  memory: number,
-  { segments, end }: MemoryContents,
-): void {
-  const memories = sections.entries("memory", readLimits).map(({ bytes }) => bytes);
-  memories[position] = encode((out) => out.byte(0).unsigned(Math.floor(end / PAGE_SIZE) + 1));
-  sections.setEntries("memory", memories);
-  for (const { address, bytes } of segments) {
-    sections.append("data", (out) =>
-      out
-        .unsigned(2)
-        .unsigned(memory)
-        .byte(0x41)
-        .signed(address | 0)
-        .byte(0x0b)
-        .sized(bytes),
-    );
-  }
-  const count = sections.reader("data")?.unsigned() ?? 0;
-  if (sections.reader("dataCount"))
-    sections.set(
-      "dataCount",
-      encode((out) => out.unsigned(count)),
-    );
-}
-
 /** Binaryen's stack has a fixed size, and `alt` probes on constructs add to the depth that the scan has measured. */
 function write(ir: IrModule, withNames: boolean): Uint8Array {
   try {
@@ -94,86 +46,137 @@ function write(ir: IrModule, withNames: boolean): Uint8Array {
   }
 }
 
-function withoutLocalNames(module: WasmModule, functions: ReadonlySet<number>): Uint8Array {
-  const kept = [...readLocalNames(module)].filter(([index]) => !functions.has(index));
-  return encode((out) => out.vector(kept, ([index, map]) => out.unsigned(index).bytes(encodeNameMap(map))));
+/** `placeholder` is a body that Binaryen has put code ahead of. That code goes ahead of the real `body`. */
+function withPrologue(placeholder: Uint8Array, body: Uint8Array): Uint8Array {
+  if (placeholder[0] !== PLACEHOLDER[0])
+    throw new Error("the prologue of a function without sites has locals");
+  const reader = new Reader(body);
+  const locals = reader.capture(() => readLocalGroups(reader));
+  return concatenate([locals, placeholder.subarray(1, 1 - PLACEHOLDER.length), body.subarray(reader.at)]);
 }
 
-export function writeOutput(ir: IrModule, app: WasmModule, additions: Additions): Uint8Array<ArrayBuffer> {
-  const { names } = app;
-  const sections = new Sections(
-    write(
-      ir,
-      RENUMBERED_NAMES.some((id) => names.subsections.has(id)),
-    ),
-  );
-  const order = new Map(ir.functionOrder().map((name, index) => [name, index]));
-  const functionIndex = (fid: number): number => order.get(ir.function(fid).name)!;
-  const memoryIndex = (id: number): number =>
-    id < app.imported.memory.length ? id : id + additions.importedMemories.length;
-  const packed = fitFunctions(sections, (index) => {
-    const fid = [...app.functions.keys()].find((each) => functionIndex(each) === index);
-    return fid === undefined ? `\`${ir.labels.get([...order.keys()][index])}\`` : `function ${fid}`;
-  });
-  restoreImports(sections, app, additions.importedMemories);
-  if (additions.image) {
-    addImage(
-      sections,
-      app.memories.length - app.imported.memory.length,
-      memoryIndex(app.memories.length),
-      additions.image,
+/** Binaryen numbers all but types and segments as the output does, so only those two need moving in what it wrote. */
+class Output {
+  private readonly module: WasmModule;
+  private readonly written: WasmModule;
+  private readonly indices: ReadonlyMap<IrName, number>;
+  private readonly editor: ModuleEditor;
+  /** By their old indices, the imports whose place a function of ours has taken. */
+  private readonly redirected = new Map<number, number>();
+
+  constructor(
+    private readonly app: ScannedModule,
+    private readonly loaded: LoadedApp,
+    private readonly additions: Additions,
+  ) {
+    const { ir } = loaded;
+    const { imported, names } = (this.module = app.module);
+    this.written = readModule(write(ir, names.subsections.has(NAME_SUBSECTION.locals)));
+    this.indices = new Map(ir.functionOrder().map((name, index) => [name, index]));
+    for (const fid of imported.function.keys()) {
+      const reached = this.indices.get(ir.calledNames[fid])!;
+      if (reached !== fid) this.redirected.set(fid, reached);
+    }
+    const [functions, memories] = (["function", "memory"] as const).map((kind) =>
+      shifting(imported[kind].length, this.written.imported[kind].length - imported[kind].length),
     );
+    this.editor = new ModuleEditor(app.module, {
+      moves: { function: functions, memory: memories },
+      redirected: this.redirected,
+    });
   }
 
-  const exports = new Map<string, Export>();
-  const moved = ({ kind, index }: Export): number =>
-    kind === "function" ? functionIndex(index) : kind === "memory" ? memoryIndex(index) : index;
-  for (const each of app.exports) exports.set(each.name, { ...each, index: moved(each) });
-  for (const [name, fn] of additions.functions)
-    exports.set(name, { name, kind: "function", index: order.get(fn)! });
-  for (const [name, id] of additions.memories)
-    exports.set(name, { name, kind: "memory", index: memoryIndex(id) });
-  if (additions.lastTable !== undefined) {
-    const index = app.imported.table.length + sections.reader("table")!.unsigned() - 1;
-    exports.set(additions.lastTable, { name: additions.lastTable, kind: "table", index });
+  private addImports(): void {
+    const { module, written, editor, additions } = this;
+    written.imported.function.forEach(({ module: from, name }, fid) => {
+      if (fid < module.imported.function.length) return;
+      editor.addImport(from, name, "function", (out) =>
+        out.unsigned(editor.type(typeOfFunction(written, fid))),
+      );
+    });
+    // Binaryen gives an added memory limits of its own.
+    written.imported.memory.slice(module.imported.memory.length).forEach(({ module: from, name }, at) => {
+      editor.addImport(from, name, "memory", (out) => out.bytes(additions.importedMemories[at].bytes));
+    });
   }
-  const plain = new Relocator((_, index) => index);
-  sections.setEntries(
-    "export",
-    [...exports.values()].map((each) => encode((out) => plain.export(out, each))),
-  );
 
-  const subsections = new Map([...names.subsections].filter(([id]) => id !== LABEL_NAMES));
-  const renumbered = readNames(sections.findCustom("name")).subsections;
-  for (const id of RENUMBERED_NAMES)
-    if (subsections.delete(id) && renumbered.has(id)) subsections.set(id, renumbered.get(id)!);
-  if (packed.size > 0 && subsections.has(NAME_SUBSECTION.locals))
-    subsections.set(NAME_SUBSECTION.locals, withoutLocalNames(readModule(sections.toBytes()), packed));
-  const functions = [...names.functions]
-    .filter(([fid]) => fid < app.functions.length)
-    .map(([fid, name]) => [functionIndex(fid), name] as const);
-  const labels = [...ir.labels].flatMap(([name, label]) =>
-    order.has(name) ? [[order.get(name)!, label] as const] : [],
-  );
-  if (subsections.size > 0)
-    subsections.set(NAME_SUBSECTION.functions, encodeNameMap(new Map([...labels, ...functions])));
-  if (names.memories.size > 0)
-    subsections.set(
-      NAME_SUBSECTION.memories,
-      encodeNameMap([...names.memories].map(([id, name]) => [memoryIndex(id), name])),
-    );
-  sections.custom = [];
-  const bytes = (): Uint8Array => sections.toBytes();
-  const nameSection = app.custom.find(({ name }) => name === "name");
-  sections.custom = updateCustomSections(app.custom, {
-    functionIndex: (fid) => (fid < app.functions.length ? functionIndex(fid) : fid),
-    bytes,
-    features: () => usedTargetFeatures(bytes()),
-  }).flatMap((section) => {
-    if (section.name !== "name") return [section];
-    return section === nameSection && subsections.size > 0
-      ? [{ name: "name", payload: encodeNames(subsections) }]
-      : [];
-  });
-  return sections.toBytes();
+  /** The memory of whamm_core is the first that is added, and must hold the image. */
+  private addItems(): Relocator {
+    const { written, editor, loaded } = this;
+    const { image } = this.additions;
+    const core = editor.counts.memory;
+    const memories = [...written.memories];
+    if (image) {
+      const bytes = encode((out) => out.byte(0).unsigned(Math.floor(image.end / PAGE_SIZE) + 1));
+      memories[core] = { ...memories[core], bytes };
+    }
+    const relocator = editor.append({ ...written, memories }, { ...editor.counts, ...loaded.segments });
+    for (const { address, bytes } of image?.segments ?? [])
+      editor.addData({ memory: core, offset: offsetOf(address), bytes });
+    editor.setStart(written.start);
+    return relocator;
+  }
+
+  private takeBodies(relocator: Relocator): void {
+    const { app, written, editor, loaded } = this;
+    const rewritten = new Set(loaded.functions.map(({ code }) => code));
+    app.functions.forEach((code, position) => {
+      const body = written.bodies[position];
+      if (rewritten.has(code)) editor.setBody(position, relocator.body(body));
+      else if (body.length > PLACEHOLDER.length)
+        editor.setBody(position, withPrologue(relocator.body(body), editor.body(position)));
+    });
+  }
+
+  private addExports(): void {
+    const { app, module, editor, additions } = this;
+    const exports = new Map<string, Export>();
+    const add = (name: string, kind: Export["kind"], index: number): unknown =>
+      exports.set(name, { name, kind, index });
+    for (const { name, kind, index } of module.exports) add(name, kind, editor.indexOf(kind, index));
+    for (const [name, fn] of additions.functions) add(name, "function", this.indices.get(fn)!);
+    for (const [name, id] of additions.memories) add(name, "memory", editor.indexOf("memory", id));
+    if (additions.lastTable !== undefined) add(additions.lastTable, "table", editor.counts.table - 1);
+    editor.setExports([...exports.values()]);
+
+    // An export also declares its function for `ref.func`, and may now name another than the code does.
+    const undeclared = module.exports.flatMap(({ name, kind, index }) => {
+      const referred = this.redirected.get(index) ?? editor.indexOf("function", index);
+      return kind === "function" && exports.get(name)!.index !== referred ? [referred] : [];
+    });
+    if (undeclared.length > 0 && app.functions.some(({ opcodeIds }) => opcodeIds.includes(OP["ref.func"].id)))
+      editor.addElement(undeclared);
+  }
+
+  private addNames(): void {
+    const { editor, loaded } = this;
+    if (this.module.names.subsections.size === 0) return;
+    for (const [name, label] of loaded.ir.labels)
+      if (this.indices.has(name)) editor.namesOf("functions").set(this.indices.get(name)!, encodeName(label));
+    const [locals, tags] = [editor.namesOf("locals"), encodedNamesOf(this.written.names, "locals")];
+    for (const { code } of loaded.functions) {
+      const index = editor.indexOf("function", code.fid);
+      if (locals.has(index)) locals.set(index, followTags(locals.get(index)!, tags.get(index)));
+    }
+  }
+
+  private readonly describe = (index: number): string => {
+    const fid = this.module.functions.findIndex((_, each) => this.editor.indexOf("function", each) === index);
+    return fid < 0 ? `\`${this.loaded.ir.labels.get([...this.indices.keys()][index])}\`` : `function ${fid}`;
+  };
+
+  toBytes(): Uint8Array<ArrayBuffer> {
+    this.addImports();
+    this.takeBodies(this.addItems());
+    this.addExports();
+    this.addNames();
+    fitFunctions(this.editor, this.describe);
+    return this.editor.toBytes(() => usedTargetFeatures(this.written));
+  }
 }
+
+export const writeOutput = (
+  app: ScannedModule,
+  loaded: LoadedApp,
+  additions: Additions,
+): Uint8Array<ArrayBuffer> => new Output(app, loaded, additions).toBytes();

@@ -1,11 +1,5 @@
 import type { ScannedModule } from "../../wasm/input.js";
-import type { ConstExpression } from "../../wasm/instruction.js";
-import { OP } from "../../wasm/opcodes/index.js";
-
-const referencedBy = (expression?: ConstExpression): number[] =>
-  (expression?.instructions ?? [])
-    .filter(({ opcode }) => opcode === OP["ref.func"])
-    .map(({ values }) => values[0]);
+import { heldFunctions } from "../../wasm/module.js";
 
 /** The functions of a library that the output needs. */
 export class Reachability {
@@ -14,12 +8,7 @@ export class Reachability {
   private readonly held: ReadonlySet<number>;
 
   constructor(private readonly scanned: ScannedModule) {
-    const { elements, globals, tables } = scanned.module;
-    const items = elements.flatMap(({ items }): readonly (number | ConstExpression)[] => items);
-    const values = [...items, ...globals.map(({ init }) => init), ...tables.map(({ init }) => init)];
-    this.held = new Set(
-      values.flatMap((value) => (typeof value === "number" ? [value] : referencedBy(value))),
-    );
+    this.held = heldFunctions(scanned.module);
   }
 
   has(fid: number): boolean {

@@ -8,7 +8,7 @@ import type { World } from "../script/fold.js";
 import type { Body, Probe } from "../script/program.js";
 import type { Expr } from "../script/tree.js";
 import { endOf, type Control } from "../../wasm/control.js";
-import { OP, OPCODES } from "../../wasm/opcodes/index.js";
+import { OP } from "../../wasm/opcodes/index.js";
 import type { Code } from "../../wasm/scan.js";
 import { prepareBody, type Action, type FoldedBody } from "./actions.js";
 import {
@@ -25,6 +25,7 @@ import { LeastSize } from "./least-size.js";
 import { TreePlace } from "./place.js";
 import { arrival, before, commit, instructionAt, POINT } from "./points.js";
 import { byRank, ProbesByEvent, type ProbeIndex } from "./probe-index.js";
+import type { Progress } from "./sites.js";
 
 export { ProbeIndex } from "./probe-index.js";
 
@@ -70,23 +71,14 @@ const NONE_CHOSEN = new ProbesByEvent([]);
 export class Matcher {
   private readonly room = { ...ROOM };
   private readonly bodies = new Map<Probe, Map<Body, FoldedBody>>();
-  private readonly reached = new Map<Probe["rule"], "event" | "types" | "site">();
+  readonly progress: Progress = new Map();
   private readonly general: ProbesByEvent;
-  private readonly seenOpcodes = new Uint8Array(OPCODES.length);
 
   constructor(
     private readonly probes: ProbeIndex,
     private readonly world: World,
   ) {
     this.general = new ProbesByEvent(probes.selection.general);
-  }
-
-  /** How far the rules got: to an event, then past their bounds, then past their predicates. */
-  get progress(): typeof this.reached {
-    for (const { event, rule } of this.probes.selection.selective)
-      if (!this.reached.has(rule) && (!event.opcode || this.seenOpcodes[event.opcode.id]))
-        this.note(rule, "types");
-    return this.reached;
   }
 
   private folded(probe: Probe, body: Body): FoldedBody {
@@ -98,9 +90,9 @@ export class Matcher {
   }
 
   private note(rule: Probe["rule"], stage: "event" | "types" | "site"): undefined {
-    const reached = this.reached.get(rule);
+    const reached = this.progress.get(rule);
     if (reached !== stage && reached !== "site" && (stage !== "event" || !reached))
-      this.reached.set(rule, stage);
+      this.progress.set(rule, stage);
   }
 
   private actionOf({ action, inlined }: FoldedBody): FoldedBody["action"] {
@@ -183,7 +175,6 @@ export class Matcher {
     const size = new LeastSize(code);
     for (let index = 0; index < code.length; index++) {
       const id = code.opcodeIds[index];
-      this.seenOpcodes[id] = 1;
       let probes = general.byOpcode[id];
       if (hasOthers[index] || chosen.byOpcode[id].length > 0) {
         const here = otherProbes.filter((probe) => others.get(probe)!.has(index));

@@ -53,11 +53,6 @@ export class Memo<T> {
     return (decision.result = result);
   }
 
-  /** Whether the last result holds for all of the function that it came from. */
-  get holdsInFunction(): boolean {
-    return this.last !== undefined && this.last.extent <= EXTENT.function;
-  }
-
   at(place: Place): T {
     const { last } = this;
     if (

@@ -1,29 +1,25 @@
 import type { Event } from "../events/events.js";
-import type { Application, Place } from "../events/place.js";
+import type { Application } from "../events/place.js";
 import { fromValType, type Type } from "../events/types.js";
 import type { IrType } from "../ir/binaryen.js";
 import type { FunctionTree } from "../ir/function-tree.js";
 import { scriptType } from "../ir/types.js";
-import type { Instruction } from "../../wasm/instruction.js";
 import type { Code } from "../../wasm/scan.js";
 import { signatureOf } from "../../wasm/signature.js";
 import type { ValType } from "../../wasm/types.js";
+import { CodePlace } from "./code-place.js";
 
 /** A place whose details are worked out only if a probe asks for them. */
-export class TreePlace implements Place {
-  private decoded?: Instruction;
-
+export class TreePlace extends CodePlace {
   constructor(
-    readonly app: Application,
-    readonly event: Event,
-    readonly code: Code,
-    readonly index: number,
+    app: Application,
+    event: Event,
+    code: Code,
+    index: number,
     private readonly tree: FunctionTree,
     readonly instructionCount?: number,
-  ) {}
-
-  get instruction(): Instruction {
-    return (this.decoded ??= this.code.instruction(this.index));
+  ) {
+    super(app, event, code, index);
   }
 
   /** The opcode tells most types. The IR tells the rest, and which kind of reference a value is. */
@@ -39,13 +35,13 @@ export class TreePlace implements Place {
     });
   }
 
-  get operandTypes(): (Type | undefined)[] {
+  override get operandTypes(): (Type | undefined)[] {
     return this.refine(signatureOf(this.code, this.instruction).operands, () =>
       this.tree.inputTypes(this.index),
     );
   }
 
-  get resultTypes(): (Type | undefined)[] {
+  override get resultTypes(): (Type | undefined)[] {
     return this.refine(signatureOf(this.code, this.instruction).results, () =>
       this.tree.outputTypes(this.index),
     );

@@ -30,14 +30,12 @@ export class ProbeIndex {
   readonly leavingInRuns: readonly Probe[];
   /** Whether code may go where no plain instruction is next to it. */
   readonly needsAnchors: boolean;
-  private readonly all: ProbesByEvent;
   private readonly functionEvents: ReadonlySet<string>;
   private readonly replaceable: ReadonlySet<Opcode | undefined>;
 
   constructor(program: Program) {
     const probes = program.probes.filter(({ event }) => hasSites(event));
     const events = [...new Set(probes.map(({ event }) => event))];
-    this.all = new ProbesByEvent(probes);
     this.selection = new Selection(probes);
     this.leavingInRuns = events.some((event) => event.package === "run") ? probes.filter(leavesInRun) : [];
     this.functionEvents = new Set(events.filter((event) => event.package === "func").map(({ name }) => name));
@@ -49,9 +47,6 @@ export class ProbeIndex {
 
   readonly isReplaceable = (opcode: Opcode): boolean =>
     this.replaceable.size > 0 && this.replaceable.has(opcode);
-
-  readonly canMatch = (code: Code): boolean =>
-    this.all.others.length > 0 || code.contains(({ id }) => this.all.byOpcode[id].length > 0);
 
   /** Whether only a handler around the body can tell that an exception leaves the function. */
   readonly needsHandler = (code: Code, control: Control): boolean =>

@@ -1,10 +1,10 @@
 // The sites of a module as plain data, and the warnings for rules that have none.
 import type { DiagnosticLog } from "../../diagnostics/diagnostic.js";
-import type { Program } from "../script/program.js";
+import type { ProbeRule, Program } from "../script/program.js";
 import { hasSites } from "../events/events.js";
 import type { Site } from "../options.js";
 import type { ScannedModule } from "../../wasm/input.js";
-import type { Match, Matcher } from "./matcher.js";
+import type { Match } from "./matcher.js";
 
 /** Compact, because there may be millions: for each site its index, then twice its label's number, plus 1 if guarded. */
 export interface SiteTable {
@@ -58,6 +58,9 @@ export function listSites({ labels, functions }: SiteTable, app: ScannedModule):
   return list;
 }
 
+/** How far each rule got: to an event, then past its bounds, then past its predicate. */
+export type Progress = Map<ProbeRule, "event" | "types" | "site">;
+
 const REASONS = {
   nothing: ["the module has no such event", "`whamm inspect` shows what it has"],
   event: [
@@ -69,10 +72,10 @@ const REASONS = {
 
 export function warnOfIdleRules(
   { probes }: Program,
-  progresses: readonly Matcher["progress"][],
+  progresses: readonly Progress[],
   log: DiagnosticLog,
 ): void {
-  const progress: Matcher["progress"] = new Map();
+  const progress: Progress = new Map();
   for (const [rule, stage] of progresses.flatMap((each) => [...each]))
     if (progress.get(rule) !== "site") progress.set(rule, stage);
   const rules = [...new Set(probes.filter(({ event }) => hasSites(event)).map((probe) => probe.rule))];

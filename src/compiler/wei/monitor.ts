@@ -12,7 +12,7 @@ import type { Ops } from "../ir/assembler.js";
 import type { IrName } from "../ir/binaryen.js";
 import type { IrFunction, IrModule } from "../ir/module.js";
 import { Linker } from "../link/linker.js";
-import { loadApp } from "../link/load.js";
+import { loadApp, type LoadedApp } from "../link/load.js";
 import { writeOutput } from "../link/output.js";
 import type { LinkPlan } from "../link/plan.js";
 import { requireValidInput, requireValidOutput } from "../link/validation.js";
@@ -20,12 +20,11 @@ import type { MonitorOptions } from "../options.js";
 import { fixedCells, type World } from "../script/fold.js";
 import type { Probe, Program } from "../script/program.js";
 import { constant, CORE, type Cell, type ScriptFunction, type Statement } from "../script/tree.js";
-import { addExport } from "../../wasm/exporting.js";
+import { ModuleEditor } from "../../wasm/editor.js";
 import type { Feature } from "../../wasm/feature.js";
-import { scanModule } from "../../wasm/input.js";
-import { OP } from "../../wasm/opcodes/index.js";
-import { Sections } from "../../wasm/sections.js";
-import { writeValType } from "../../wasm/types.js";
+import { scanModule, type ScannedModule } from "../../wasm/input.js";
+import { readModule } from "../../wasm/module.js";
+import { HEADER } from "../../wasm/sections.js";
 import { addFilter } from "./callbacks.js";
 import type { Lookups } from "./lookups.js";
 import { ProbeCompiler } from "./probes.js";
@@ -128,7 +127,7 @@ class Monitor implements Environment {
     return [variables.publish(linker.coreMemory), linker.core("report")];
   }
 
-  write(): Uint8Array<ArrayBuffer> {
+  write(empty: ScannedModule, loaded: LoadedApp): Uint8Array<ArrayBuffer> {
     const { ir, linker, image, program } = this;
     const { options, log } = this.input;
     const rules = new ProbeCompiler(this, this.context, options, log).rules(program.probes);
@@ -145,7 +144,7 @@ class Monitor implements Environment {
 
     const buffer = image.allocate(BUFFER_SIZE);
     const core = linker.memoryOf(CORE);
-    const wasm = writeOutput(ir, this.app.module, {
+    const wasm = writeOutput(empty, loaded, {
       functions,
       memories: new Map([
         ["memory", core],
@@ -158,38 +157,33 @@ class Monitor implements Environment {
   }
 }
 
-/** Exports each as a global. A monitor imports none. */
+/** Exports each as a global. */
 function withConstants(wasm: Uint8Array, constants: Record<string, number>): Uint8Array<ArrayBuffer> {
-  const sections = new Sections(wasm);
-  for (const [name, value] of Object.entries(constants)) {
-    const index = sections.reader("global")?.unsigned() ?? 0;
-    sections.append("global", (out) => {
-      writeValType(out, { kind: "i32" });
-      out.byte(0).byte(OP["i32.const"].code).signed(value).byte(OP.end.code);
-    });
-    addExport(sections, name, "global", index);
-  }
-  return sections.toBytes();
+  const editor = new ModuleEditor(readModule(wasm));
+  for (const [name, value] of Object.entries(constants))
+    editor.addExport(name, "global", editor.addGlobal("i32", value, false));
+  return editor.toBytes();
 }
 
 export function writeMonitor(input: MonitorInput): Uint8Array<ArrayBuffer> {
   const { program, plan, lookups } = input;
   for (const { scanned } of plan.merged.slice(1)) requireValidInput(scanned);
-  const empty = scanModule(new Sections().toBytes(), "the monitor");
+  const empty = scanModule(HEADER, "the monitor");
   const never = (): boolean => false;
-  const { ir, features, merged } = loadApp({ ...empty, features: new Set(FEATURES) }, plan, {
+  const loaded = loadApp({ ...empty, features: new Set(FEATURES) }, plan, {
     anchors: false,
     isReplaceable: never,
-    canMatch: never,
+    functions: [],
     needsHandler: never,
     handler: "exnref",
     copiesMemory: true,
   });
+  const { ir, features, merged } = loaded;
   try {
     const interfaces = new Map([...lookups.program.libraries, ...program.libraries]);
     const linker = new Linker(ir, empty.module, plan, merged, interfaces);
     const app = { module: empty.module, exportedFunctions: new Set<number>(), lines: undefined };
-    const wasm = new Monitor(ir, app, linker, input).write();
+    const wasm = new Monitor(ir, app, linker, input).write(empty, loaded);
     requireValidOutput(wasm, features);
     return wasm;
   } finally {

@@ -1,5 +1,5 @@
 // The code by which a function hands its frame to the debugger, or takes it back.
-import { emit, emitConstant, open } from "../../wasm/lowering/emit.js";
+import { emit, emitConstant, open } from "../../wasm/emit.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import { writeBlockType, writeValType, VAL, type NumberKind, type ValType } from "../../wasm/types.js";
 import { Writer } from "../../wasm/writer.js";

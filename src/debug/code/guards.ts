@@ -2,7 +2,7 @@
 // debugger then runs the instruction alone, with the frame safe in its hands, and the engine decides.
 import { isThrow } from "../../wasm/control.js";
 import type { Instruction } from "../../wasm/instruction.js";
-import { emit, emitConstant } from "../../wasm/lowering/emit.js";
+import { emit, emitConstant } from "../../wasm/emit.js";
 import { OPCODES, type Opcode } from "../../wasm/opcodes/index.js";
 import type { Writer } from "../../wasm/writer.js";
 import type { Support } from "./support.js";

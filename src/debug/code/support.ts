@@ -2,7 +2,7 @@
 import { mainMemory } from "../../compiler/events/place.js";
 import { engineSupports } from "../../wasm/engine.js";
 import type { ScannedModule } from "../../wasm/input.js";
-import { emit, emitConstant, funcType, open } from "../../wasm/lowering/emit.js";
+import { emit, emitConstant, funcType, open } from "../../wasm/emit.js";
 import type { Opcode } from "../../wasm/opcodes/index.js";
 import type { Code } from "../../wasm/scan.js";
 import { signatureOf } from "../../wasm/signature.js";

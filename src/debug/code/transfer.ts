@@ -1,7 +1,7 @@
 // Code that hands a value of any type to the debugger, or takes one from it, with all of its bits.
 import { fromValType } from "../../compiler/events/types.js";
 import type { FeatureSet } from "../../wasm/features.js";
-import { emit, emitConstant, funcType, open } from "../../wasm/lowering/emit.js";
+import { emit, emitConstant, funcType, open } from "../../wasm/emit.js";
 import { HEAP, refType, VAL, writeBlockType, type ValType } from "../../wasm/types.js";
 import type { Writer } from "../../wasm/writer.js";
 import type { Additions } from "./additions.js";

@@ -1,6 +1,6 @@
 // Writes a version of a function that can hand its frame to the debugger, and may start in its middle.
 // The debugger does all throwing and catching, so a `try` is only a block here.
-import { emit, emitConstant, open } from "../../wasm/lowering/emit.js";
+import { emit, emitConstant, open } from "../../wasm/emit.js";
 import { OP, type Opcode } from "../../wasm/opcodes/index.js";
 import { Relocator } from "../../wasm/relocate.js";
 import { writeBlockType, type BlockType } from "../../wasm/types.js";
@@ -39,14 +39,13 @@ class Translator {
   private readonly frame: FrameWriter;
   private readonly out: Writer;
   private readonly labels: Label[] = [];
-  private readonly relocator = new Relocator(
-    (_, index) => index,
-    (relative) => {
+  private readonly relocator = new Relocator({
+    label: (relative) => {
       const label = this.labels[this.labels.length - 1 - relative];
       label.isTarget = true;
       return this.frame.depth - 1 - label.depth;
     },
-  );
+  });
   private isLive = true;
 
   constructor(

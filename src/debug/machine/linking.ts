@@ -1,9 +1,11 @@
 // Small modules that are compiled while the program is stopped, and share all that its instance has.
+import { ModuleEditor } from "../../wasm/editor.js";
 import { compile } from "../../wasm/engine.js";
 import { EXTERNAL_KINDS, type ExternalKind } from "../../wasm/entries.js";
+import { HostFunctions, withTypes, type AnyFunction } from "../../wasm/host-functions.js";
+import { readModule } from "../../wasm/module.js";
 import { Relocator } from "../../wasm/relocate.js";
-import { Sections } from "../../wasm/sections.js";
-import { writeFuncType, writeValType } from "../../wasm/types.js";
+import { writeValType } from "../../wasm/types.js";
 import type { Writer } from "../../wasm/writer.js";
 import { exportName } from "../code/additions.js";
 import type { DebugBuild } from "../code/build.js";
@@ -23,8 +25,6 @@ export interface LateModule {
   readonly imports: readonly (readonly [ExternalKind, number])[];
 }
 
-const DECLARATIVE = 3;
-
 export class Linker {
   readonly table: WebAssembly.Table;
 
@@ -34,30 +34,16 @@ export class Linker {
     host: Host,
   ) {
     this.table = this.item("table", build.support.additions.table) as WebAssembly.Table;
-    // A table takes a JavaScript function only once some module has imported it.
-    const { hostFunctions } = build.support.additions;
-    const sections = this.withTypes();
-    hostFunctions.forEach(({ name, type }, slot) => {
-      sections.append("import", (out) => out.name("host").name(name).byte(0).unsigned(type));
-      sections.append("export", (out) => out.name(String(slot)).byte(0).unsigned(slot));
-    });
-    const { exports } = new WebAssembly.Instance(compile(sections.toBytes()), { host: { ...host } });
-    hostFunctions.forEach((_, slot) => this.table.set(slot, exports[slot]));
+    const { hostFunctions, editor } = build.support.additions;
+    const functions = new HostFunctions(editor.typeSection);
+    hostFunctions.forEach(({ name, type }, slot) =>
+      this.table.set(slot, functions.make(type, host[name as keyof Host] as AnyFunction)),
+    );
   }
 
   item(kind: ExternalKind, index: number): WebAssembly.ExportValue {
     if (kind === "function") return this.table.get(this.build.support.additions.functionSlot(index));
     return this.instance.exports[exportName(kind, index)];
-  }
-
-  private withTypes(): Sections {
-    const { additions } = this.build.support;
-    const { types } = this.build.module;
-    const sections = new Sections();
-    sections.set("type", additions.sections.reader("type")!.bytes);
-    for (const type of additions.types.slice(types.length - additions.module.types.length))
-      sections.append("type", (out) => writeFuncType(out, type));
-    return sections;
   }
 
   private describe(out: Writer, kind: ExternalKind, index: number): unknown {
@@ -85,40 +71,34 @@ export class Linker {
   }
 
   /** Only the first function may call the others. Their module imports only what they use. */
-  compile([first, ...others]: readonly LateFunction[]): LateModule {
-    const sections = this.withTypes();
-    const ownStart = this.build.module.functions.length;
-    const used = new Map(EXTERNAL_KINDS.map((kind) => [kind as string, new Map<number, number>()]));
-    const imports: [ExternalKind, number][] = [];
-    const relocator = new Relocator((space, index) => {
-      const [indices, kind] = [used.get(space), space as ExternalKind];
-      if (!indices) return index;
-      if (kind === "function" && index >= ownStart) return indices.size + index - ownStart;
-      if (!indices.has(index)) {
-        indices.set(index, indices.size);
-        const name = String(imports.push([kind, index]) - 1);
-        sections.append("import", (out) =>
-          this.describe(out.name("app").name(name).byte(EXTERNAL_KINDS.indexOf(kind)), kind, index),
-        );
-      }
-      return indices.get(index)!;
-    });
-    // The module's own functions have their indices once all imports are known.
-    relocator.relocateBody(first.body);
-    const bodies = others.map(({ body }) => relocator.relocateBody(body));
-    bodies.unshift(relocator.relocateBody(first.body));
-    [first, ...others].forEach(({ type }, at) => {
-      sections.append("function", (out) => out.unsigned(type));
-      sections.append("code", (out) => out.sized(bodies[at]));
-    });
-    const imported = [...used.get("function")!.values()];
-    sections.append("export", (out) => out.name("first").byte(0).unsigned(imported.length));
-    sections.append("element", (out) =>
-      out
-        .byte(DECLARATIVE)
-        .byte(0)
-        .vector(imported, (fid) => out.unsigned(fid)),
+  compile(functions: readonly LateFunction[]): LateModule {
+    const editor = new ModuleEditor(
+      readModule(withTypes(this.build.support.additions.editor.typeSection).toBytes()),
     );
-    return { module: compile(sections.toBytes()), imports };
+    const ownStart = this.build.module.functions.length;
+    const imports: [ExternalKind, number][] = [];
+    const importing = (kind: ExternalKind): ((index: number) => number) => {
+      const indices = new Map<number, number>();
+      return (index) => {
+        if (kind === "function" && index >= ownStart) return indices.size + index - ownStart;
+        if (!indices.has(index)) {
+          indices.set(index, indices.size);
+          editor.addImport("app", String(imports.push([kind, index]) - 1), kind, (out) =>
+            this.describe(out, kind, index),
+          );
+        }
+        return indices.get(index)!;
+      };
+    };
+    const relocator = new Relocator(
+      Object.fromEntries(EXTERNAL_KINDS.map((kind) => [kind, importing(kind)])),
+    );
+    // The module's own functions have their indices once all imports are known.
+    for (const { body } of functions) relocator.body(body);
+    const imported = Array.from({ length: editor.counts.function }, (_, fid) => fid);
+    for (const { type, body } of functions) editor.addFunction(type, relocator.body(body));
+    editor.addExport("first", "function", imported.length);
+    editor.addElement(imported);
+    return { module: compile(editor.toBytes()), imports };
   }
 }

@@ -1,7 +1,7 @@
 // What an instance of a debug build holds, apart from its frames.
 import { loadModule } from "../../run/load.js";
 import type { ExternalKind } from "../../wasm/entries.js";
-import { emit } from "../../wasm/lowering/emit.js";
+import { emit } from "../../wasm/emit.js";
 import type { Writer } from "../../wasm/writer.js";
 import type { DebugBuild } from "../code/build.js";
 import type { Host } from "../code/support.js";

@@ -1,5 +1,5 @@
 // The versions of functions that one run needs, compiled at their first use.
-import { emit, funcType } from "../../wasm/lowering/emit.js";
+import { emit, funcType } from "../../wasm/emit.js";
 import { encode, type Writer } from "../../wasm/writer.js";
 import type { DebugBuild } from "../code/build.js";
 import { translate, type Version } from "../code/translate.js";

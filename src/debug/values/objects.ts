@@ -1,7 +1,7 @@
 // The structs and arrays of Wasm GC, which only Wasm code can look into.
 import { fail } from "../../diagnostics/diagnostic.js";
 import type { Field } from "../../wasm/entries.js";
-import { emit, emitConstant, open } from "../../wasm/lowering/emit.js";
+import { emit, emitConstant, open } from "../../wasm/emit.js";
 import type { WasmModule } from "../../wasm/module.js";
 import { HEAP, refType, VAL, type ValType } from "../../wasm/types.js";
 import type { Writer } from "../../wasm/writer.js";

@@ -1,21 +1,16 @@
 // Records what the host does to the memories, tables and globals of one instance.
 import { PAGE_SIZE } from "../../wasm/entries.js";
-import { VAL, writeFuncType } from "../../wasm/types.js";
-import { encode } from "../../wasm/writer.js";
+import { hostFunctionsOf, type AnyFunction } from "../../wasm/host-functions.js";
+import { VAL } from "../../wasm/types.js";
 import { BLOCK, EVENT } from "../events.js";
 import { sharingRefusal } from "../interface.js";
-import { TypedFunctions, type AnyFunction } from "../typed-functions.js";
 import { FilledBuffers, type Absorb } from "./filled-buffers.js";
 import type { EventLog } from "./log.js";
 import { GROWTH_FAILED, RECORDING_EXPORT, type RecordingPlan } from "./plan.js";
 import { observe, type Interceptor } from "./prototypes.js";
 import type { References } from "./references.js";
 
-const NOTICE = { params: [VAL.i32, VAL.f64, VAL.f64], results: [] };
-const notices = new TypedFunctions({
-  typeSection: [...encode((out) => writeFuncType(out.byte(1), NOTICE))],
-  types: [NOTICE],
-});
+const asNotice = hostFunctionsOf({ params: [VAL.i32, VAL.f64, VAL.f64], results: [] });
 const ALL_PAGES = 2 ** 31 - 1;
 
 export class HostChanges {
@@ -36,7 +31,7 @@ export class HostChanges {
       if (length === GROWTH_FAILED) this.log.refuse("its memory could not grow, for a limit of the host's");
       else if (!this.isSilent) this.write(memory as number, start as number, length as number);
     };
-    (exports[RECORDING_EXPORT.notices] as WebAssembly.Table | undefined)?.set(0, notices.make(0, notice));
+    (exports[RECORDING_EXPORT.notices] as WebAssembly.Table | undefined)?.set(0, asNotice(notice));
   }
 
   private call(name: string, ...args: number[]): void {

@@ -1,12 +1,10 @@
 // Makes a module fit to be recorded in a host that writes its memory unseen. No index moves, and no import is added.
 import { branchHints } from "../../wasm/branch-hints.js";
-import { addExport } from "../../wasm/exporting.js";
-import { addressKind, funcType } from "../../wasm/lowering/emit.js";
+import { ModuleEditor } from "../../wasm/editor.js";
+import { addressKind, funcType } from "../../wasm/emit.js";
 import { readModule, typeOfFunction, type WasmModule } from "../../wasm/module.js";
 import { scanCode } from "../../wasm/scan.js";
-import { Sections } from "../../wasm/sections.js";
-import { describeFuncType, HEAP, refType, writeFuncType, writeValType } from "../../wasm/types.js";
-import { encode } from "../../wasm/writer.js";
+import { describeFuncType } from "../../wasm/types.js";
 import { exposed, interfaceOf, objectionToRecording, type ModuleInterface } from "../interface.js";
 import { NO_TYPE } from "../typed-functions.js";
 import { RECORDING_EXPORT, type RecordingPlan } from "./plan.js";
@@ -39,35 +37,22 @@ function withShadows(module: WasmModule, memories: readonly number[]): Uint8Arra
   const byMemory = new Map(shadows.map((shadow) => [shadow.memory, shadow]));
   const functions = scanCode(module, new Set()).map((code) => shadowed(code, byMemory));
   if (functions.some(({ body }) => body.length > LARGEST_FUNCTION)) return undefined;
-  const sections = new Sections(module.bytes);
-  sections.setEntries(
-    "code",
-    functions.map(({ body }) => encode((out) => out.sized(body))),
-  );
-  // These name instructions by offsets that no longer hold.
-  sections.custom = sections.custom.filter(
-    ({ name }) => !/^(metadata\.code\.|\.debug_|sourceMappingURL|external_debug_info)/.test(name),
-  );
-  sections.custom.push(branchHints(functions));
+  const editor = new ModuleEditor(module);
+  functions.forEach(({ body }, position) => editor.setBody(position, body));
+  editor.addCustom(branchHints(functions));
 
-  let types = module.types.length;
-  const notice = `i32.const 0; call_indirect ${types++} ${module.tables.length}`;
-  sections.append("type", (out) => writeFuncType(out, funcType(["i32", "f64", "f64"])));
-  sections.append("table", (out) => (writeValType(out, refType(HEAP.func)), out.byte(0).unsigned(1)));
-  addExport(sections, RECORDING_EXPORT.notices, "table", module.tables.length);
+  const table = editor.addTable(1);
+  const notice = `i32.const 0; call_indirect ${editor.type(funcType(["i32", "f64", "f64"]))} ${table}`;
+  editor.addExport(RECORDING_EXPORT.notices, "table", table);
   for (const shadow of shadows) {
-    sections.append("memory", (out) => out.byte(shadow.kind === "i64" ? WIDE_LIMITS : 0).unsigned(0));
+    editor.addMemory([shadow.kind === "i64" ? WIDE_LIMITS : 0, 0]);
     const routines = routinesOf(shadow, notice);
-    for (const { type, body } of ROUTINES.map((name) => routines[name])) {
-      sections.append("type", (out) => writeFuncType(out, type));
-      sections.append("function", (out) => out.unsigned(types++));
-      sections.append("code", (out) => out.sized(body));
-    }
-    addExport(sections, RECORDING_EXPORT.check(shadow.memory), "function", shadow.check);
-    addExport(sections, RECORDING_EXPORT.absorb(shadow.memory), "function", shadow.absorb);
-    addExport(sections, RECORDING_EXPORT.fit(shadow.memory), "function", shadow.fit);
+    for (const { type, body } of ROUTINES.map((name) => routines[name]))
+      editor.addFunction(editor.type(type), body);
+    for (const name of ["check", "absorb", "fit"] as const)
+      editor.addExport(RECORDING_EXPORT[name](shadow.memory), "function", shadow[name]);
   }
-  return sections.toBytes();
+  return editor.toBytes();
 }
 
 function guessTypes(running: WasmModule, { types }: ModuleInterface): number[] {

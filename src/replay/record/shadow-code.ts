@@ -2,13 +2,12 @@
 import type { RareBranches } from "../../wasm/branch-hints.js";
 import { PAGE_SIZE, readLocalGroups } from "../../wasm/entries.js";
 import { immediatesOfKind, type Instruction } from "../../wasm/instruction.js";
-import { addressKind, emit, emitConstant, open } from "../../wasm/lowering/emit.js";
-import { OP, OPCODES, writeOpcode, type Opcode } from "../../wasm/opcodes/index.js";
+import { addressKind, emit, emitAccess, emitConstant, open } from "../../wasm/emit.js";
+import { OP, OPCODES, type Opcode } from "../../wasm/opcodes/index.js";
 import { Reader } from "../../wasm/reader.js";
 import type { Code } from "../../wasm/scan.js";
 import { VAL, writeValType } from "../../wasm/types.js";
 import { encode, Writer } from "../../wasm/writer.js";
-import { writeMemArg } from "./assemble.js";
 import { MOST_PAGES, SKEW, type Shadow } from "./shadow.js";
 
 type Kind = keyof typeof VAL;
@@ -61,8 +60,7 @@ class FunctionShadowing {
   }
 
   private access(opcode: Opcode, memory: number, offset: number, align = 0, lane?: number): void {
-    writeMemArg(writeOpcode(this.out, opcode), align, memory, offset);
-    if (lane !== undefined) this.out.byte(lane);
+    emitAccess(this.out, { opcode, memory, align, lane }, offset);
   }
 
   /** Takes a value from the memory, and compares it with what `load` finds in the shadow. */

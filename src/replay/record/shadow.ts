@@ -1,8 +1,7 @@
 // A shadow is a copy of a memory that only the module's own stores reach. Where the two differ, the host has written.
-import { funcType, type AddedFunction, type AddressKind } from "../../wasm/lowering/emit.js";
+import { assemble, funcType, type AddedFunction, type AddressKind } from "../../wasm/emit.js";
 import { VAL, writeValType } from "../../wasm/types.js";
 import { encode } from "../../wasm/writer.js";
-import { assemble } from "./assemble.js";
 import { GROWTH_FAILED } from "./plan.js";
 
 /** A shadow's bytes lie this much further on. Processors are slow where two addresses share their low twelve bits. */

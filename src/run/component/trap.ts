@@ -1,9 +1,7 @@
 // What it means when a call into a component throws.
 import { readEnding } from "../../host/index.js";
-import { encodeNames, NAME_SUBSECTION } from "../../wasm/names.js";
-import { readModule } from "../../wasm/module.js";
+import { encodeName, encodeNames, NAME_SUBSECTION, readNames } from "../../wasm/names.js";
 import { Sections } from "../../wasm/sections.js";
-import { encode } from "../../wasm/writer.js";
 import { endingOf, isInstrumented, TRAP_STATUS, trapOf, type Ending, type Trap } from "../ending.js";
 import type { LoadedModule } from "../load.js";
 import { exitStatusOf } from "../wasi.js";
@@ -26,12 +24,11 @@ export interface CoreInstance extends LoadedModule {
 
 /** A trace tells modules apart only by their names, and most are called `main`. */
 export function withTag(bytes: Uint8Array, tag: string): Uint8Array {
-  const names = new Map(readModule(bytes).names.subsections);
-  names.set(
-    NAME_SUBSECTION.module,
-    encode((out) => out.name(tag)),
-  );
   const sections = new Sections(bytes);
+  const names = new Map(readNames(sections.findCustom("name")).subsections).set(
+    NAME_SUBSECTION.module,
+    encodeName(tag),
+  );
   sections.custom = [
     ...sections.custom.filter(({ name }) => name !== "name"),
     { name: "name", payload: encodeNames(names) },

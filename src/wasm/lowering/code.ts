@@ -1,4 +1,6 @@
 // Turns the instructions on moved memories into calls. All other code is copied as bytes.
+import type { ModuleEditor } from "../editor.js";
+import { addressKind, emit, emitAccess, emitConstant, type AddedFunction } from "../emit.js";
 import { HAS_MEMORY_INDEX, immediatesOfKind, type Instruction } from "../instruction.js";
 import type { WasmModule } from "../module.js";
 import { OP, OPCODES, writeOpcode, type Opcode } from "../opcodes/index.js";
@@ -7,7 +9,6 @@ import { Relocator } from "../relocate.js";
 import type { Code } from "../scan.js";
 import { Writer } from "../writer.js";
 import { copyFunction, type CopyEnd } from "./copy.js";
-import { addressKind, emit, emitAccess, emitConstant, type AddedFunction } from "./emit.js";
 import { INCREMENT, incrementAround } from "./increment.js";
 import { SideModule, type SideFunction } from "./side-module.js";
 
@@ -18,11 +19,20 @@ export interface Draft {
   readonly gaps: readonly number[];
 }
 
+export function complete({ bytes, gaps }: Draft, editor: ModuleEditor): Uint8Array {
+  const out = new Writer(bytes.length + 2 * gaps.length);
+  let copied = 0;
+  for (let i = 0; i < gaps.length; i += 2) {
+    out.range(bytes, copied, (copied = gaps[i])).unsigned(editor.indexOf("function", gaps[i + 1]));
+  }
+  return out.range(bytes, copied, bytes.length).finish();
+}
+
 const AFFECTED = OPCODES.map(({ immediates }) =>
   immediates.find((kind) => kind === "function" || kind === "memarg" || kind === "memory" || kind === "data"),
 );
 /** Writes a memory index of zero in the one form that engines with one memory accept. */
-const canonical = new Relocator((_, index) => index);
+const canonical = new Relocator({ memory: (index) => index });
 
 export class CodeLowering {
   /** By memory index. */
@@ -52,11 +62,6 @@ export class CodeLowering {
         this.sides.get(memory)?.instruction(init, segment);
       }
     }
-  }
-
-  /** The new index of a function. Valid once every body is drafted. */
-  functionIndex(old: number): number {
-    return old < this.module.imported.function.length ? old : old + this.imports.length;
   }
 
   draft(code: Code): Draft {
@@ -103,15 +108,6 @@ export class CodeLowering {
       }
     }
     return { bytes: out.bytes(body.subarray(copied)).finish(), gaps };
-  }
-
-  complete({ bytes, gaps }: Draft): Uint8Array {
-    const out = new Writer(bytes.length + 2 * gaps.length);
-    let copied = 0;
-    for (let i = 0; i < gaps.length; i += 2) {
-      out.bytes(bytes.subarray(copied, (copied = gaps[i]))).unsigned(this.functionIndex(gaps[i + 1]));
-    }
-    return out.bytes(bytes.subarray(copied)).finish();
   }
 
   private callAccess(out: Writer, side: SideModule, { opcode, memarg, values }: Instruction): void {

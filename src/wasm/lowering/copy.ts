@@ -9,7 +9,7 @@ import {
   open,
   type AddedFunction,
   type AddressKind,
-} from "./emit.js";
+} from "../emit.js";
 
 /** One memory of a copy, whether kept or moved. */
 export interface CopyEnd {

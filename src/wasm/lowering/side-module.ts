@@ -1,17 +1,14 @@
 import { fail } from "../../diagnostics/diagnostic.js";
-import type { Limits } from "../entries.js";
-import { addExport } from "../exporting.js";
-import { readInstruction, type ConstExpression } from "../instruction.js";
+import { EMPTY_DATA, ModuleEditor } from "../editor.js";
+import { addressKind, bodyOf, emit, emitAccess, emitTrapIf, funcType } from "../emit.js";
+import type { Access, AddedFunction, AddressKind } from "../emit.js";
+import { readConstExpression, readInstruction, type ConstExpression } from "../instruction.js";
 import type { WasmModule } from "../module.js";
-import { encodeNames, NAME_SUBSECTION } from "../names.js";
+import { encodeName, encodeNames, NAME_SUBSECTION } from "../names.js";
 import { OP, type Opcode } from "../opcodes/index.js";
 import type { StackType } from "../opcodes/row.js";
 import { Reader } from "../reader.js";
-import { Sections } from "../sections.js";
-import { writeFuncType } from "../types.js";
 import { encode, type Writer } from "../writer.js";
-import { addressKind, emit, emitAccess, emitTrapIf, funcType } from "./emit.js";
-import type { Access, AddedFunction, AddressKind } from "./emit.js";
 
 export interface SideFunction extends AddedFunction {
   readonly module: string;
@@ -36,10 +33,28 @@ function writeOffset(out: Writer, module: WasmModule, { bytes }: ConstExpression
   }
 }
 
+export const sideName = (memory: number): string => `whamm_memory_${memory}`;
+
+/** A module that exports a memory like this one, with its initial contents. Its first segments are `copied`. */
+export function ownerOf(module: WasmModule, memory: number, copied: Iterable<number> = []): ModuleEditor {
+  const editor = new ModuleEditor();
+  editor.addExport("memory", "memory", editor.addMemory(module.memories[memory].bytes));
+  // An active segment is empty by the time that code can read it.
+  for (const segment of copied)
+    editor.addData(module.data[segment].offset ? EMPTY_DATA : module.data[segment]);
+  for (const { offset, bytes } of module.data.filter((data) => data.offset && data.memory === memory)) {
+    const speltOut = encode((out) => {
+      writeOffset(out, module, offset!);
+      emit(out, "end");
+    });
+    editor.addData({ memory: 0, offset: readConstExpression(new Reader(speltOut)), bytes });
+  }
+  return editor;
+}
+
 /** The module that owns one moved memory. Each method returns the index by which the main module calls it. */
 export class SideModule {
   readonly name: string;
-  private readonly limits: Limits;
   private readonly address: AddressKind;
   private readonly functions: SideFunction[] = [];
   private readonly indices = new Map<string | number, number>();
@@ -51,9 +66,8 @@ export class SideModule {
     private readonly memory: number,
     private readonly addImport: (added: SideFunction) => number,
   ) {
-    this.name = `whamm_memory_${memory}`;
-    this.limits = module.memories[memory];
-    this.address = addressKind(this.limits);
+    this.name = sideName(memory);
+    this.address = addressKind(module.memories[memory]);
   }
 
   private typeOf({ operands, results }: Opcode, ...more: StackType[]): AddedFunction["type"] {
@@ -70,11 +84,7 @@ export class SideModule {
     type: SideFunction["type"],
     write: (out: Writer) => void,
   ): number {
-    const body = encode((out) => {
-      write(out.byte(0));
-      emit(out, "end");
-    });
-    const added = { module: this.name, name, type, body };
+    const added = { module: this.name, name, type, body: bodyOf(write) };
     const index = this.addImport(added);
     this.functions.push(added);
     this.indices.set(key, index);
@@ -146,38 +156,14 @@ export class SideModule {
   }
 
   toBytes(): Uint8Array<ArrayBuffer> {
-    const sections = new Sections();
-    sections.setEntries("memory", [this.limits.bytes]);
-    addExport(sections, "memory", "memory", 0);
-    this.functions.forEach(({ name, type, body }, index) => {
-      sections.append("type", (out) => writeFuncType(out, type));
-      sections.append("function", (out) => out.unsigned(index));
-      sections.append("code", (out) => out.sized(body));
-      addExport(sections, name, "function", index);
-    });
-
-    for (const segment of this.segments.keys()) {
-      // An active segment is empty by the time that code can read it.
-      const { offset, bytes } = this.module.data[segment];
-      sections.append("data", (out) => out.byte(1).sized(offset ? new Uint8Array() : bytes));
-    }
-    const active = this.module.data.filter(({ memory, offset }) => offset && memory === this.memory);
-    for (const { offset, bytes } of active) {
-      sections.append("data", (out) => {
-        writeOffset(out.byte(0), this.module, offset!);
-        emit(out, "end");
-        out.sized(bytes);
-      });
-    }
-    if (this.segments.size > 0) {
-      sections.set(
-        "dataCount",
-        encode((out) => out.unsigned(this.segments.size + active.length)),
-      );
-    }
+    const editor = ownerOf(this.module, this.memory, this.segments.keys());
+    for (const { name, type, body } of this.functions)
+      editor.addExport(name, "function", editor.addFunction(editor.type(type), body));
     // Stack traces then tell its frames from the application's.
-    const names = encodeNames([[NAME_SUBSECTION.module, encode((out) => out.name(this.name))]]);
-    sections.custom.push({ name: "name", payload: names, leading: false });
-    return sections.toBytes();
+    editor.addCustom({
+      name: "name",
+      payload: encodeNames([[NAME_SUBSECTION.module, encodeName(this.name)]]),
+    });
+    return editor.toBytes();
   }
 }

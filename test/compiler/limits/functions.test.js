@@ -88,10 +88,8 @@ test("packing locals keeps what a function computes", () => {
   const property = fc.property(statements, (text) => {
     const app = moduleOf({ f: { locals: 9, code: instructions(`${text}; local.get 0`) } });
     const sections = new Sections(app);
-    const bodies = scanModule(app, "app").functions.map((code) =>
-      encode((out) => out.sized(packLocals(code).body)),
-    );
-    sections.setEntries("code", bodies);
+    const { functions } = scanModule(app, "app");
+    sections.setEntries("code", functions, (out, code) => out.sized(packLocals(code).body));
     expect(resultsOf(sections.toBytes())).toEqual(resultsOf(app));
   });
   fc.assert(property, { seed: 1, numRuns: 300 });
