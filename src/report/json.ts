@@ -89,14 +89,22 @@ export interface SavedReport {
 
 export const parseReport = (text: string, label: string): Row[] => parseSavedReport(text, label).rows;
 
+export function refuseAsJson(label: string, error: unknown): never {
+  fail(`${label} is not JSON: ${messageOf(error)}`, HOW_TO_SAVE);
+}
+
 /** Reads what the `json` format wrote. `label` names the file in messages. */
 export function parseSavedReport(text: string, label: string): SavedReport {
   let json: unknown;
   try {
     json = JSON.parse(text.replace(/^\ufeff/, ""));
   } catch (error) {
-    fail(`${label} is not JSON: ${messageOf(error)}`, HOW_TO_SAVE);
+    refuseAsJson(label, error);
   }
+  return readSavedReport(json, label);
+}
+
+export function readSavedReport(json: unknown, label: string): SavedReport {
   const { version, rows, modules }: Record<string, unknown> = isObject(json) ? json : {};
   if (typeof version === "number" && version > VERSION) {
     fail(

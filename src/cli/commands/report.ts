@@ -2,14 +2,14 @@
 import { basename } from "node:path";
 import type { Argv } from "yargs";
 import { buildOf, originalOf } from "../../report/modules.js";
-import { sumRuns, type RunReport } from "../../report/sum-runs.js";
+import type { RunReport } from "../../report/sum-runs.js";
 import { debugPathsOf, findDebugInfo } from "../../symbols/find-debug-info.js";
 import { holdsComponent } from "../../wasm/component/text.js";
 import { scanModule, toBinary } from "../../wasm/input.js";
 import { readInput, type InputFile } from "../files/input-file.js";
-import { readReportFile } from "../files/report-file.js";
+import { readReportFiles } from "../files/report-file.js";
 import { MANY, ONE } from "../options/option-kinds.js";
-import { checkOutputPath } from "../files/output-file.js";
+import { checkResultPath } from "../../files/output-checks.js";
 import { REPORT_OPTIONS, reportSettings, type ReportOptions } from "../options/report-options.js";
 import { UsageError } from "../options/usage-error.js";
 import { showRows, type ShownModule } from "../reporting.js";
@@ -94,11 +94,10 @@ export async function handler(argv: Options): Promise<void> {
   if (argv.only && !(input && holdsComponent(input.bytes)))
     throw new UsageError("--only chooses among the modules of a component", "pass one with --app");
   const settings = reportSettings(argv, path);
-  checkOutputPath(path, [...files, ...[appPath, debugFile].flatMap((each) => each ?? [])]);
-  const sum = sumRuns(files.map(readReportFile));
-  showDiagnostics(sum.warnings);
+  checkResultPath(path, [...files, ...[appPath, debugFile].flatMap((each) => each ?? [])]);
+  const sum = await readReportFiles(files);
   const apps = input ? await readApps(input, argv, sum) : [];
-  checkOutputPath(
+  checkResultPath(
     path,
     apps.flatMap(({ bytes }) => debugPathsOf({ bytes: bytes!, path: appPath })),
   );

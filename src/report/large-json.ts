@@ -1,0 +1,39 @@
+// A JSON report that may be longer than a string can be.
+import { getHeapStatistics } from "node:v8";
+import { parseChunked } from "@discoveryjs/json-ext";
+import { fail } from "../diagnostics/diagnostic.js";
+import { readSavedReport, refuseAsJson, type SavedReport } from "./json.js";
+import { withCommas } from "./value-text.js";
+
+/** The limits hold for Node's usual heap of 4 GB, and shrink or grow with it. */
+const HEAP_SHARE = Math.round(getHeapStatistics().heap_size_limit / 2 ** 28) / 16;
+const [MOST_BYTES, MOST_OBJECTS] = [800e6 * HEAP_SHARE, 4e6 * HEAP_SHARE];
+const CHUNK_BYTES = 2 ** 20;
+const OBJECT_START = '{"';
+
+function requireWithinLimits(bytes: Buffer, label: string): void {
+  const refuse = (what: string): never =>
+    fail(
+      `${label} has more than ${what}, which is the limit for a report that is read back`,
+      "have `run` or `exec` write the format that you need, or raise the limit with NODE_OPTIONS=--max-old-space-size=8192",
+    );
+  if (bytes.length > MOST_BYTES) refuse(`${withCommas(MOST_BYTES / 1e6)} MB`);
+  let count = 0;
+  for (let at = bytes.indexOf(OBJECT_START); at >= 0; at = bytes.indexOf(OBJECT_START, at + 1))
+    if (++count > MOST_OBJECTS) refuse(`${withCommas(MOST_OBJECTS)} rows and map entries`);
+}
+
+function* chunksOf(bytes: Buffer): Generator<string> {
+  // PowerShell redirects in UTF-16, with a byte-order mark.
+  const decoder = new TextDecoder(bytes[0] === 0xff ? "utf-16le" : "utf-8");
+  for (let at = 0; at < bytes.length; at += CHUNK_BYTES)
+    yield decoder.decode(bytes.subarray(at, at + CHUNK_BYTES), { stream: true });
+}
+
+export async function parseLargeReport(bytes: Buffer, label: string): Promise<SavedReport> {
+  requireWithinLimits(bytes, label);
+  return readSavedReport(
+    await parseChunked(chunksOf(bytes)).catch((error) => refuseAsJson(label, error)),
+    label,
+  );
+}
