@@ -2,7 +2,7 @@
 import type { Row } from "../image/row.js";
 import { demangle } from "../symbols/demangle.js";
 import { readSourceLines } from "../symbols/lines/index.js";
-import { isPerSite, type ModuleDetails } from "./context.js";
+import { isPerSite, type FormatContext, type ModuleDetails } from "./context.js";
 import { formatReport, type Format } from "./formats.js";
 import { refuseWithoutLines } from "./lcov.js";
 import { detailsOf, moduleIndex, originalOf, type ReportModule } from "./modules.js";
@@ -34,16 +34,24 @@ export function streamReport(
   modules: readonly ReportModule[] = [],
   { format = "table", sources = [], folder = ".", ...options }: RenderOptions = {},
 ): Iterable<string> | Uint8Array {
-  const details = modules.map((module) => detailsOf(module, options));
+  const context = contextOf(modules, { folder, ...options });
+  const details = modules.map(({ name }) => context.detailsOf!(name) ?? {});
   const wanted = sources.length > 0 ? selectFiles(sources, filesOf(rows, details), folder) : undefined;
   const kept = wanted ? rows.filter((row) => !isPerSite(row) || wanted.has(row.file!)) : rows;
-  return formatReport(kept, format, {
+  return formatReport(kept, format, { ...context, isWanted: wanted && ((file) => wanted.has(file)) });
+}
+
+export function contextOf(
+  modules: readonly ReportModule[],
+  { folder = ".", ...options }: RenderOptions = {},
+): FormatContext {
+  const details = modules.map((module) => detailsOf(module, options));
+  return {
     ...options,
     demangle,
     ownPath: ownPathsUnder(folder),
-    isWanted: wanted && ((file) => wanted.has(file)),
     detailsOf: (name) => details[moduleIndex(modules, name)],
-  });
+  };
 }
 
 function filesOf(rows: readonly Row[], details: readonly ModuleDetails[]): Set<string> {

@@ -31,7 +31,7 @@ export function isStackMap(row: Row): boolean {
 /** It tells of the same as another map, by `line_stack`. */
 export const isByLine = (row: Row): boolean => row.name.endsWith("_by_line") && isStackMap(row);
 
-function isDrawable({ weight }: WeightedStack): boolean {
+export function isDrawable({ weight }: WeightedStack): boolean {
   return weight > 0 && weight !== Infinity;
 }
 

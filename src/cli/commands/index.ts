@@ -34,5 +34,6 @@ export const COMMANDS: readonly Command[] = [
   command("probes [name]", "List the ready probes, or print one", () => import("./probes.js")),
   command("inspect <app>", "Show what a module holds", () => import("./inspect.js")),
   command("report <files..>", "Sum and convert saved reports", () => import("./report.js")),
+  command("diff <old> <new>", "Compare the reports of two builds", () => import("./diff.js")),
   command("wast <paths..>", "Run tests of instrumentation", () => import("./wast.js")),
 ];

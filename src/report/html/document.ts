@@ -30,7 +30,7 @@ const CLOSING = `</script>
 </html>
 `;
 
-function tableOf(section: Section): PageTable {
+export function tableOf(section: Section): PageTable {
   const { kind, title, columns, lead } = section;
   // Thousands of sites share one function's name.
   const indexes = new Map<string, number>();
@@ -75,18 +75,21 @@ function* inertJson(value: unknown): Iterable<string> {
   yield isList ? "]" : "}";
 }
 
+export function* pageOf(data: PageData): Iterable<string> {
+  yield OPENING;
+  yield* inertJson(data);
+  yield CLOSING;
+}
+
 export function* formatHtml(rows: readonly Row[], context: FormatContext): Iterable<string> {
   const profiles = profilesOf(rows, context).filter(({ stacks }) => stacks.length > 0);
   const reports = byModule(rows, context);
   const coverage = coverageOf(reports);
-  const data: PageData = {
+  yield* pageOf({
     title: printable(context.title ?? "whamm report"),
     coverage: coverageTables(coverage),
-    flames: profiles.map(flameOf),
+    flames: profiles.map((profile) => flameOf(profile)),
     tables: sectionsOf(reports).map(tableOf),
     ...listingsOf(reports, (coverage.hasLines ? coverage : coverageOf(reports, true)).files),
-  };
-  yield OPENING;
-  yield* inertJson(data);
-  yield CLOSING;
+  });
 }

@@ -19,13 +19,15 @@ export interface PageTable {
   readonly notes: readonly string[];
 }
 
-/** `start` and `weight` are in the unit of the profile. */
-export type PageFrame = readonly [name: string, depth: number, start: number, weight: number];
+/** `start` and `weight` are in the unit of the profile. `other` is the weight in the build that is compared. */
+export type PageFrame = readonly [name: string, depth: number, start: number, weight: number, other?: number];
 
 export interface PageFlame {
   readonly title: string;
   /** In preorder. The first one spans the whole profile. */
   readonly frames: readonly PageFrame[];
+  /** In a comparison, the build that it shows. */
+  readonly side?: "old" | "new";
 }
 
 /** `label` is a line number or a pc. `count` is null where there is no site. Each branch has a count for each way. */

@@ -1,5 +1,5 @@
 import { printable } from "../../diagnostics/render.js";
-import { byModule, type FormatContext } from "../context.js";
+import { byModule, type FormatContext, type ReportContext } from "../context.js";
 import type { Row } from "../../image/row.js";
 import { counted } from "../value-text.js";
 import type { Section } from "../view/section.js";
@@ -39,7 +39,7 @@ function* histogramLines({ rows }: Section, terminalWidth?: number): Iterable<st
   }
 }
 
-function* sectionLines(section: Section, limit: number, terminal: FormatContext): Iterable<string> {
+function* sectionLines(section: Section, limit: number, terminal: ReportContext): Iterable<string> {
   const { kind, title, rows } = section;
   if (title) yield `${printable(title)}\n`;
   if (kind === "scalars") return yield* scalarLines(section);
@@ -52,21 +52,27 @@ function* sectionLines(section: Section, limit: number, terminal: FormatContext)
   for (const note of notesOf(section)) yield `${INDENT}${printable(note)}\n`;
 }
 
-export function* formatTable(rows: readonly Row[], context: FormatContext): Iterable<string> {
-  const limit = (context.limit ?? DEFAULT_LIMIT) || Infinity;
+export const rowLimit = ({ limit = DEFAULT_LIMIT }: ReportContext): number => limit || Infinity;
+
+export function* sectionsText(sections: readonly Section[], context: ReportContext): Iterable<string> {
+  const limit = rowLimit(context);
   let separator = "";
-  if (context.title && rows.length > 0) {
+  if (context.title && sections.length > 0) {
     yield `${printable(context.title)}\n`;
     separator = "\n";
   }
   // A `hist` in a probe gives a histogram for each site, so these count against the limit too.
   let histograms = 0;
-  const reports = byModule(rows, context);
-  for (const section of [...coverageSections(reports), ...sectionsOf(reports)]) {
+  for (const section of sections) {
     if (section.kind === "histogram" && ++histograms > limit) continue;
     yield separator;
     yield* sectionLines(section, limit, context);
     separator = "\n";
   }
   if (histograms > limit) yield `\n… ${counted(histograms - limit, "more histogram")}; ${HOW_TO_SEE_ALL}\n`;
+}
+
+export function formatTable(rows: readonly Row[], context: FormatContext): Iterable<string> {
+  const reports = byModule(rows, context);
+  return sectionsText([...coverageSections(reports), ...sectionsOf(reports)], context);
 }

@@ -26,7 +26,7 @@ export function fileGroups({ files }: Coverage): { title: string; files: readonl
   ];
 }
 
-function ratioText([hit, found]: Ratio): Cell {
+export function ratioText([hit, found]: Ratio): Cell {
   return found === 0
     ? undefined
     : `${withCommas(hit)}/${withCommas(found)} ${percent(hit / found).padStart(6)}`;

@@ -2,17 +2,17 @@ import type { PageFlame } from "../page-data.js";
 import type { Kit } from "./kit.js";
 
 /** Callers above callees. A click zooms to a frame, and a click on one of its callers zooms out. */
-export function flameView({ frames }: PageFlame, { element, withCommas, percent }: Kit): HTMLElement {
+export function flameView({ frames, side }: PageFlame, { element, withCommas, percent }: Kit): HTMLElement {
   const ROW_HEIGHT = 20;
   const NARROWEST = 0.001;
   const NARROWEST_LABELLED = 0.02;
   const MOST_BOXES = 10_000;
-  const HELP = "Click a frame to zoom.";
+  const HELP = `Click a frame to zoom.${side ? " Red has grown, and blue has shrunk." : ""}`;
   const graph = element("div", "flame");
   const detail = element("p", "note detail", HELP);
 
   function box(index: number, left: number, width: number): HTMLElement {
-    const [name, depth, , weight] = frames[index];
+    const [name, depth, , weight, other = 0] = frames[index];
     const view = element("button", width < NARROWEST_LABELLED ? "frame sliver" : "frame", name);
     const hash = [...name].reduce((sum, character) => (sum * 31 + character.charCodeAt(0)) % 9973, 0);
     view.style.background = `hsl(${10 + (hash % 40)} 85% ${66 + (hash % 11)}%)`;
@@ -22,6 +22,13 @@ export function flameView({ frames }: PageFlame, { element, withCommas, percent 
       top: `${depth * ROW_HEIGHT}px`,
     });
     view.title = `${name}: ${withCommas(weight)} (${percent(weight / frames[0][3])})`;
+    if (side) {
+      const [old, now] = side === "new" ? [other, weight] : [weight, other];
+      // The square root makes a change of a few percent visible.
+      const strength = Math.sqrt(Math.abs(now - old) / Math.max(old, now));
+      view.style.background = `hsl(${now > old ? 0 : 215} ${now === old ? 0 : 90}% ${90 - 26 * strength}%)`;
+      view.title = `${name}: ${withCommas(old)} → ${withCommas(now)}`;
+    }
     view.onmouseenter = view.onfocus = () => (detail.textContent = view.title);
     view.onclick = () => zoom(index);
     return view;

@@ -1,0 +1,68 @@
+// whamm diff
+import { basename, extname } from "node:path";
+import type { Argv } from "yargs";
+import { checkResultPath } from "../../files/output-checks.js";
+import { streamAt } from "../../files/output-file.js";
+import { compare } from "../../report/diff/comparison.js";
+import { checkGrowth } from "../../report/diff/gate.js";
+import { DIFF_WRITERS } from "../../report/diff/index.js";
+import { readReportFiles } from "../files/report-file.js";
+import { ONE } from "../options/option-kinds.js";
+import { REPORT_OPTIONS, reportSettings, type ReportOptions } from "../options/report-options.js";
+import { UsageError } from "../options/usage-error.js";
+import { deliver } from "../reporting.js";
+import { showDiagnostics, terminalWidth } from "../terminal/streams.js";
+
+type Format = keyof typeof DIFF_WRITERS;
+
+const GATE_FAILED = 3;
+const BY_EXTENSION = new Map<string, Format>([
+  [".md", "markdown"],
+  [".json", "json"],
+  [".html", "html"],
+  [".htm", "html"],
+]);
+
+interface Options {
+  readonly old: string;
+  readonly new: string;
+  readonly format?: Format;
+  readonly limit?: string;
+  readonly "output-path"?: string;
+  readonly "fail-over"?: string;
+}
+
+export const options = (yargs: Argv): Argv<Options> =>
+  yargs
+    .positional("old", { type: "string", demandOption: true, describe: "The JSON report to compare with" })
+    .positional("new", { type: "string", demandOption: true, describe: "That of the changed build" })
+    .options({
+      format: { ...REPORT_OPTIONS.format, choices: Object.keys(DIFF_WRITERS) as Format[] },
+      limit: REPORT_OPTIONS.limit,
+      "output-path": {
+        ...ONE,
+        alias: ["o", "report"],
+        describe: "Where to write; standard output by default",
+      },
+      "fail-over": { ...ONE, describe: "Exits with 3 if a total has grown by more than this, such as 2%" },
+    });
+
+function percentOf(text: string): number {
+  if (!/^(\d+\.?\d*|\.\d+)%?$/.test(text))
+    throw new UsageError(`--fail-over takes a percentage, not \`${text}\``, "as in --fail-over 2%");
+  return parseFloat(text);
+}
+
+export async function handler(argv: Options): Promise<number> {
+  const { "output-path": path = "-", "fail-over": gate } = argv;
+  const { limit } = reportSettings({ limit: argv.limit } as ReportOptions);
+  const percent = gate === undefined ? undefined : percentOf(gate);
+  checkResultPath(path, [argv.old, argv.new]);
+  const comparison = compare(await readReportFiles([argv.old]), await readReportFiles([argv.new]));
+  const write = DIFF_WRITERS[argv.format ?? BY_EXTENSION.get(extname(path).toLowerCase()) ?? "table"];
+  const [stream, title] = [streamAt(path), `${basename(argv.old)} → ${basename(argv.new)}`];
+  deliver(write(comparison, { limit, title, columns: stream && terminalWidth(stream) }), path);
+  const findings = percent === undefined ? [] : checkGrowth(comparison, percent);
+  showDiagnostics(findings);
+  return findings.some(({ severity }) => severity === "error") ? GATE_FAILED : 0;
+}

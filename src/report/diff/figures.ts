@@ -1,0 +1,123 @@
+// The numbers of one report in terms that outlast a build: by variable, and by the source's names of functions.
+import { entryOf } from "../../image/grouping.js";
+import type { Row, Value } from "../../image/row.js";
+import { parseType, type ValueType } from "../../image/type-text.js";
+import { addExactly, isBool, isNumeric, lacksSample, leafValue, leavesOf } from "../../image/values.js";
+import type { MapValue, Numeric } from "../../image/values.js";
+import { parseFrame } from "../../symbols/source-frames.js";
+import { functionName, isPerSite, type Demangle, type ModuleReport } from "../context.js";
+import { isByLine, isStackMap, mapStacks, type WeightedStack } from "../stacks.js";
+import { combine } from "../sum.js";
+import { valueText } from "../value-text.js";
+
+/** Of one variable, or of one part of its tuple. */
+export interface Figures {
+  readonly name: string;
+  readonly type: string;
+  readonly script?: string;
+  /** Undefined for a `min` or `max` without a sample. */
+  total?: Numeric;
+  readonly functions: Map<string, Numeric>;
+  /** Of a map whose keys are neither stacks nor functions. */
+  readonly entries: Map<string, Numeric>;
+  stacks: WeightedStack[];
+}
+
+/** What an optimiser, a linker or Zig appends to keep the copies of a function apart. */
+const COPY_SUFFIX = /(\.(llvm\.[\dA-F@]+|\d+|cold|part|isra|constprop|specialized|__uniq)|__anon_\d+)$/;
+const MANGLED = /^_[ZR]|::h[\da-f]{16}/;
+
+function withoutSuffixes(name: string): string {
+  const shorter = name.replace(COPY_SUFFIX, "");
+  return shorter === name || shorter === "" ? name : withoutSuffixes(shorter);
+}
+
+function stableNames(demangle: Demangle): Demangle {
+  const known = new Map<string, string>();
+  // A suffix can keep a symbol from being demangled.
+  return (symbol) =>
+    entryOf(known, symbol, () => demangle(withoutSuffixes(demangle(parseFrame(symbol).name))));
+}
+
+/** A `bool` counts 1, and a histogram its samples. */
+function numberOf(value: Value, type: ValueType): Numeric | undefined {
+  if (type.kind === "hist") return ([...(value as MapValue).values()] as Numeric[]).reduce(addExactly, 0);
+  if (isBool(type)) return Number(value);
+  return isNumeric(value) && !lacksSample(value, type) ? value : undefined;
+}
+
+function plus(known: Numeric | undefined, number: Numeric, type: ValueType): Numeric {
+  if (known === undefined) return number;
+  const isExtreme = type.kind === "min" || type.kind === "max";
+  return isExtreme ? (combine([known, number], type) as Numeric) : addExactly(known, number);
+}
+
+interface Owner {
+  readonly among: "functions" | "entries";
+  readonly name: string;
+}
+
+/** Whose own work a map's entry is. */
+function ownerOf(row: Row, key: Value, type: ValueType, nameOf: Demangle): Owner {
+  const leaves = leavesOf(type);
+  const stack = leaves.find((leaf) => leaf.type.kind === "stack");
+  if (stack)
+    return { among: "functions", name: nameOf((leafValue(key, stack) as string[]).at(-1) ?? "(no stack)") };
+  if (typeof key === "string" && row.name.endsWith("_by_function"))
+    return { among: "functions", name: nameOf(key) };
+  if (isPerSite(row)) return { among: "functions", name: functionName(row, nameOf) };
+  // A text is often a function's symbol, as in the report of `calls`. Only one that is mangled is taken for that.
+  const texts = leaves.map((leaf) => {
+    const text = valueText(leafValue(key, leaf), leaf.type, nameOf);
+    return MANGLED.test(text) ? nameOf(text) : text;
+  });
+  return { among: "entries", name: texts.join(", ") };
+}
+
+function addRow(all: Map<string, Figures>, row: Row, nameOf: Demangle): void {
+  const type = parseType(row.type);
+  for (const leaf of leavesOf(type.kind === "map" ? type.value : type)) {
+    if (
+      ["stack", "v128"].includes(leaf.type.kind) ||
+      (leaf.type.kind === "scalar" && leaf.type.name === "str")
+    )
+      continue;
+    const name = [row.name, ...leaf.path].join(".");
+    const figures = entryOf(all, `${row.script} ${name} ${row.type}`, (): Figures => {
+      const total = leaf.type.kind === "min" || leaf.type.kind === "max" ? undefined : 0;
+      return {
+        name,
+        type: row.type,
+        script: row.script,
+        total,
+        functions: new Map(),
+        entries: new Map(),
+        stacks: [],
+      };
+    });
+    const add = (value: Value, owner?: Owner): void => {
+      const number = numberOf(leafValue(value, leaf), leaf.type);
+      if (number === undefined) return;
+      figures.total = plus(figures.total, number, leaf.type);
+      if (owner)
+        figures[owner.among].set(owner.name, plus(figures[owner.among].get(owner.name), number, leaf.type));
+    };
+    if (type.kind !== "map")
+      add(row.value, isPerSite(row) ? { among: "functions", name: functionName(row, nameOf) } : undefined);
+    else for (const [key, value] of row.value as MapValue) add(value, ownerOf(row, key, type.key, nameOf));
+    if (isStackMap(row))
+      figures.stacks = figures.stacks.concat(mapStacks({ ...row, module: undefined }, nameOf));
+  }
+}
+
+/** All modules count together, since their names may hold a hash of the build. */
+export function figuresOf(reports: readonly ModuleReport[]): Figures[] {
+  const all = new Map<string, Figures>();
+  for (const { rows, context } of reports) {
+    const nameOf = stableNames(context.demangle);
+    const repeatsAnother = (row: Row): boolean =>
+      isByLine(row) && rows.some(({ name }) => `${name}_by_line` === row.name);
+    for (const row of rows) if (!repeatsAnother(row)) addRow(all, row, nameOf);
+  }
+  return [...all.values()];
+}
