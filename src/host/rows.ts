@@ -8,6 +8,7 @@ import { assemble, scalarsOf, valueReader, type ValueReader } from "./value-read
 
 interface Column {
   readonly script: string;
+  readonly declaredAs: string;
   readonly name: string;
   readonly type: string;
   readonly probe: string;
@@ -49,8 +50,12 @@ function readColumn(image: ImageReader, column: number): Column {
     image.string(image.word(variable + field)),
   );
   const isSumming = image.version >= abi.SUMMING_VERSION;
+  const [script, declaredAs] = [abi.VARIABLE_SCRIPT, abi.VARIABLE_DECLARED_AS].map((field) =>
+    isSumming ? image.string(image.word(variable + field)) : "",
+  );
   return {
-    script: isSumming ? image.string(image.word(variable + abi.VARIABLE_SCRIPT)) : "",
+    script,
+    declaredAs,
     hasSum: isSumming && type === "hist",
     name,
     type,
@@ -75,7 +80,7 @@ export function readRows(image: ImageReader): Row[] {
     const fname = image.string(group.fname) || `#${fid}`;
     let pc = 0;
     for (const { column, pcChange, addressChange } of group.steps) {
-      const { script, name, type, probe, hasSum, lane, read } = (columns[column] ??= readColumn(
+      const { script, declaredAs, name, type, probe, hasSum, lane, read } = (columns[column] ??= readColumn(
         image,
         table + abi.COLUMN_SIZE * column,
       ));
@@ -99,6 +104,7 @@ export function readRows(image: ImageReader): Row[] {
           value,
         };
       if (script) row.script = script;
+      if (declaredAs) row.declaredAs = declaredAs;
       if (hasSum) row.sum = BigInt.asIntN(64, image.wide(cursors[lane] + abi.MAP_SUM));
       rows.push(row);
     }

@@ -4,7 +4,7 @@
 export const IMAGE_VERSION = 3;
 /** The first version whose maps have `MAP_PAGES`. */
 export const PAGED_VERSION = 2;
-/** The first version with `VARIABLE_SCRIPT` and `MAP_SUM`. */
+/** The first version with `VARIABLE_SCRIPT`, `VARIABLE_DECLARED_AS` and `MAP_SUM`. */
 export const SUMMING_VERSION = 3;
 
 // The header is a row of 32-bit words. In whamm_core zeros lie below it, for reads of missing keys.
@@ -119,7 +119,9 @@ export const VARIABLE_VALUE_SIZE = 16;
 export const VARIABLE_BITS = 18;
 /** A string that identifies the script which declares it. */
 export const VARIABLE_SCRIPT = 20;
-export const VARIABLE_SIZE = 24;
+/** The name that the script gives it, or 0 if that is `VARIABLE_NAME`. */
+export const VARIABLE_DECLARED_AS = 24;
+export const VARIABLE_SIZE = 28;
 
 // A column is what rows share: a variable, and the way to their values.
 export const COLUMN_VARIABLE = 0;

@@ -11,6 +11,8 @@ export interface Row {
   /** The script that declares it: a hash of its code. Older modules have none. */
   readonly script?: string;
   readonly name: string;
+  /** Present if an earlier variable had taken that name, so that `n` is reported as `n_2`. */
+  readonly declaredAs?: string;
   /** As declared, without spaces: `u32`, `(i32,str)`, `map<(u32,bool),u64>`, `max<f64>`, `hist`. */
   readonly type: string;
   readonly fid?: number;

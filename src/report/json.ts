@@ -14,6 +14,7 @@ const FIELDS = [
   { field: "module", kind: "string" },
   { field: "script", kind: "string" },
   { field: "name", kind: "string", required: true },
+  { field: "declaredAs", kind: "string" },
   { field: "type", kind: "string", required: true },
   { field: "fid", kind: "index" },
   { field: "pc", kind: "index" },

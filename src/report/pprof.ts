@@ -94,7 +94,8 @@ class ProfileWriter {
     }
   }
 
-  encode(): Uint8Array {
+  /** `shown` is the variable that a viewer opens with. Without it, that is the last. */
+  encode(shown?: string): Uint8Array {
     const unitOf = (name: string): string => UNITS.find((unit) => name.includes(unit)) ?? "count";
     return new this.library.Profile({
       sampleType: this.variables.map((name) => ({ type: this.text(name), unit: this.text(unitOf(name)) })),
@@ -105,6 +106,7 @@ class ProfileWriter {
       mapping: [...this.mappings.values()],
       location: [...this.locations.values()],
       function: [...this.functions.values()],
+      defaultSampleType: shown === undefined ? 0 : this.text(shown),
       stringTable: this.strings,
     }).encode();
   }
@@ -119,5 +121,7 @@ export function formatPprof(rows: readonly Row[], context: FormatContext): Uint8
     byModule(own, context).forEach((report) => writer.add(report, variable)),
   );
   const { gzipSync }: typeof import("node:zlib") = load("node:zlib");
-  return gzipSync(writer.encode());
+  // A script that also keeps a map by line cares most about that one.
+  const shown = [...variables.keys()].find((name) => rows.some((row) => row.name === `${name}_by_line`));
+  return gzipSync(writer.encode(shown));
 }

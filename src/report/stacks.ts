@@ -19,11 +19,12 @@ export interface Profile {
   readonly stacks: readonly WeightedStack[];
 }
 
+/** Its values may be a `max`, so that summing reports does not add what was held at different times. */
 export function isStackMap(row: Row): boolean {
   const type = parseType(row.type);
   return (
     type.kind === "map" &&
-    isAdditive(type.value) &&
+    (isAdditive(type.value) || (type.value.kind === "max" && type.value.of.name.startsWith("u"))) &&
     leavesOf(type.key).some(({ type }) => type.kind === "stack")
   );
 }

@@ -76,7 +76,9 @@ export function combine(values: readonly Value[], type: ValueType): Value {
 
 /** The sum of one variable's rows. A histogram has a `sum` only if every row has. */
 export function addRows(rows: readonly Row[]): Row {
-  const place = rows.find(({ file }) => file !== undefined) ?? rows[0];
+  const place = rows.reduce((best, row) =>
+    row.name < best.name || (best.file === undefined && row.file !== undefined) ? row : best,
+  );
   if (rows.length === 1) return place;
   const { sum, ...rest } = place;
   const values = rows.map(({ value }) => value);
@@ -93,9 +95,9 @@ interface Namesakes {
   used: number;
 }
 
-/** The number that starts a probe's label counts the probes of the scripts before it too. */
-const identityOf = ({ module, script, name, type, fid, pc, probe }: Row): string =>
-  JSON.stringify([module, script, name, type, fid, pc, probe?.replace(/^\d+_/, "")]);
+/** The number that starts a probe's label, and one that ends a name, depend on the scripts before it. */
+const identityOf = ({ module, script, name, declaredAs = name, type, fid, pc, probe }: Row): string =>
+  JSON.stringify([module, script, declaredAs, type, fid, pc, probe?.replace(/^\d+_/, "")]);
 
 /** Adds up reports in which a module's name always means one build. Rows keep the order in which they first appear. */
 export function sumReports(reports: readonly (readonly Row[])[]): Row[] {

@@ -5,6 +5,7 @@ import {
   FRAME_FID,
   FRAME_PARENT,
   MAP_SUM,
+  VARIABLE_DECLARED_AS,
   VARIABLE_NAME,
   VARIABLE_PROBE,
   VARIABLE_SCRIPT,
@@ -115,6 +116,10 @@ function printField(start: string, text: u32): void {
   printJsonString(text);
 }
 
+function printUnlessEmpty(start: string, text: u32): void {
+  if (text) printField(start, text);
+}
+
 function printPlace(variable: u32): void {
   printLiteral(',"fid":');
   putu32(fid);
@@ -139,8 +144,9 @@ export function report_json(module: u32): void {
     const variable = load<u32>(column, COLUMN_VARIABLE);
     printField(',{"name":', load<u32>(variable, VARIABLE_NAME));
     printField(',"type":', load<u32>(variable, VARIABLE_TYPE));
-    if (module) printField(',"module":', module);
-    if (load<u32>(variable, VARIABLE_SCRIPT)) printField(',"script":', load<u32>(variable, VARIABLE_SCRIPT));
+    printUnlessEmpty(',"module":', module);
+    printUnlessEmpty(',"script":', load<u32>(variable, VARIABLE_SCRIPT));
+    printUnlessEmpty(',"declaredAs":', load<u32>(variable, VARIABLE_DECLARED_AS));
     if (fid >= 0) printPlace(variable);
     if (load<u8>(str_addr(load<u32>(variable, VARIABLE_TYPE))) == HIST_INITIAL) {
       printLiteral(',"sum":');

@@ -106,6 +106,25 @@ test("rows of different scripts stay apart, and a script's layout does not matte
   expect(rows.map(({ value }) => value).sort()).toEqual([10, 2]);
 });
 
+test("a variable that another script's namesake renames is summed with itself", async () => {
+  const runOf = async (...amounts) => {
+    const script = amounts.map((n) => ({
+      name: "a.mm",
+      text: `report var n: u32; wasm:func:entry { n += ${n}; }`,
+    }));
+    const app = await load(script, '(module (func (export "f")))');
+    app.exports.f();
+    return saved({ rows: app.rows(), modules: [] });
+  };
+  const table = render(sumRuns([await runOf(1, 10), await runOf(10, 1), await runOf(10)]), "table");
+  expect(
+    table
+      .replace(/script \w+/g, "script")
+      .split("\n")
+      .sort(),
+  ).toEqual(["", "n (script)   2", "n (script)  30"]);
+});
+
 test("rows of an earlier release join the only script that has them, and their longest call is not summed", () => {
   const longest = (type, value, more) =>
     site("longest_ns", type, value, 0, 0, { probe: "2_wasm:export:exit", ...more });

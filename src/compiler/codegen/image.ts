@@ -29,7 +29,7 @@ export interface Column {
   readonly name: string;
   readonly type: Type;
   readonly probe?: string;
-  /** Where it is declared. */
+  /** Of its name in its declaration. */
   readonly span?: Span;
   /** One of the `ROW_` kinds. */
   readonly kind: number;
@@ -154,12 +154,14 @@ export class Image {
 
   private variable({ name, type, probe = "", span }: Column): number {
     const script = span ? identityOf(span.source) : "";
+    const declared = span?.source.text.slice(span.start, span.end) ?? name;
     return cached(this.variables, `${script} ${name} ${typeText(type)} ${probe}`, () => {
       const record = bytesOf(abi.VARIABLE_SIZE, (view) => {
         view.setUint32(abi.VARIABLE_NAME, this.text(name), true);
         view.setUint32(abi.VARIABLE_TYPE, this.text(typeText(type)), true);
         view.setUint32(abi.VARIABLE_PROBE, this.text(probe), true);
         view.setUint32(abi.VARIABLE_SCRIPT, this.text(script), true);
+        view.setUint32(abi.VARIABLE_DECLARED_AS, this.text(declared === name ? "" : declared), true);
         view.setUint32(abi.VARIABLE_SHAPE, this.text(shapeOf(type)), true);
         view.setUint16(abi.VARIABLE_VALUE_SIZE, sizeOf(type), true);
         view.setUint16(abi.VARIABLE_BITS, bitsOf(leavesOf(type)[0]), true);

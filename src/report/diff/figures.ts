@@ -25,6 +25,7 @@ export interface Figures {
 
 /** What an optimiser, a linker or Zig appends to keep the copies of a function apart. */
 const COPY_SUFFIX = /(\.(llvm\.[\dA-F@]+|\d+|cold|part|isra|constprop|specialized|__uniq)|__anon_\d+)$/;
+const AMOUNT = parseType("u64");
 const MANGLED = /^_[ZR]|::h[\da-f]{16}/;
 
 function withoutSuffixes(name: string): string {
@@ -46,10 +47,11 @@ function numberOf(value: Value, type: ValueType): Numeric | undefined {
   return isNumeric(value) && !lacksSample(value, type) ? value : undefined;
 }
 
+const isExtreme = ({ kind }: ValueType): boolean => kind === "min" || kind === "max";
+
 function plus(known: Numeric | undefined, number: Numeric, type: ValueType): Numeric {
   if (known === undefined) return number;
-  const isExtreme = type.kind === "min" || type.kind === "max";
-  return isExtreme ? (combine([known, number], type) as Numeric) : addExactly(known, number);
+  return isExtreme(type) ? (combine([known, number], type) as Numeric) : addExactly(known, number);
 }
 
 interface Owner {
@@ -82,9 +84,11 @@ function addRow(all: Map<string, Figures>, row: Row, nameOf: Demangle): void {
       (leaf.type.kind === "scalar" && leaf.type.name === "str")
     )
       continue;
-    const name = [row.name, ...leaf.path].join(".");
+    const name = [row.declaredAs ?? row.name, ...leaf.path].join(".");
+    // The bytes that each stack holds at a peak add up, although each is a `max`.
+    const rule = isStackMap(row) ? AMOUNT : leaf.type;
     const figures = entryOf(all, `${row.script} ${name} ${row.type}`, (): Figures => {
-      const total = leaf.type.kind === "min" || leaf.type.kind === "max" ? undefined : 0;
+      const total = isExtreme(rule) ? undefined : 0;
       return {
         name,
         type: row.type,
@@ -98,9 +102,9 @@ function addRow(all: Map<string, Figures>, row: Row, nameOf: Demangle): void {
     const add = (value: Value, owner?: Owner): void => {
       const number = numberOf(leafValue(value, leaf), leaf.type);
       if (number === undefined) return;
-      figures.total = plus(figures.total, number, leaf.type);
+      figures.total = plus(figures.total, number, rule);
       if (owner)
-        figures[owner.among].set(owner.name, plus(figures[owner.among].get(owner.name), number, leaf.type));
+        figures[owner.among].set(owner.name, plus(figures[owner.among].get(owner.name), number, rule));
     };
     if (type.kind !== "map")
       add(row.value, isPerSite(row) ? { among: "functions", name: functionName(row, nameOf) } : undefined);

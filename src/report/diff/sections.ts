@@ -60,7 +60,9 @@ function partSections<Part extends Change>(
       changed.some((each) => /^#\d+$/.test(labelOf(each))) &&
         "a function without a name matches by its index, which may mean another in the other build",
     ].filter((note) => note !== false);
-    return rows.length > 0 ? [table(`${name} by ${noun}`, noun, CHANGE_COLUMNS, rows, notes)] : [];
+    return rows.length > 0
+      ? [table(`${name.replace(/_by_function$/, "")} by ${noun}`, noun, CHANGE_COLUMNS, rows, notes)]
+      : [];
   });
 }
 

@@ -6,7 +6,7 @@ import {
   type FormatContext,
   type ModuleReport,
 } from "../context.js";
-import { entryOf } from "../../image/grouping.js";
+import { entryOf, groupBy } from "../../image/grouping.js";
 import type { Row } from "../../image/row.js";
 import { parseType } from "../../image/type-text.js";
 import { withCommas } from "../value-text.js";
@@ -46,8 +46,18 @@ function scriptMapSections(row: Row, context: FormatContext, all: readonly Row[]
   return [...summary, mapSection(name, type, [{ place: [], map }], context.demangle)];
 }
 
+/** In a sum, two scripts may each have a variable of one name. */
+function withDistinctNames(rows: readonly Row[]): Row[] {
+  const byName = groupBy(rows, ({ name }) => name);
+  return rows.map((row) =>
+    row.script && byName.get(row.name)!.length > 1
+      ? { ...row, name: `${row.name} (script ${row.script})` }
+      : row,
+  );
+}
+
 function moduleSections({ rows, context }: ModuleReport): Section[] {
-  const scriptRows = rows.filter((row) => !isPerSite(row));
+  const scriptRows = withDistinctNames(rows.filter((row) => !isPerSite(row)));
   const scalars = scriptRows.filter(({ type }) => !asMapType(parseType(type)));
   return [
     ...scalarSections(scalars, context.demangle),
