@@ -2,8 +2,11 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { setFlagsFromString } from "node:v8";
 import { WASI } from "node:wasi";
-import { prepareDebugRuns } from "../dist/debug/index.js";
+import { Breakpoints } from "../dist/debug/breakpoints.js";
+import { DebugBuild } from "../dist/debug/code/build.js";
+import { Run, TO_THE_END } from "../dist/debug/run.js";
 import { engineSupports } from "../dist/wasm/engine.js";
+import { scanModule } from "../dist/wasm/input.js";
 import { lowerMemories } from "../dist/wasm/single-memory.js";
 import { REPORT_HEADER } from "./report-text.js";
 import { bestTimes } from "./rounds.js";
@@ -17,7 +20,7 @@ setFlagsFromString("--no-liftoff");
 
 function compile({ file, preloads = {}, outputFile, isDebugger }) {
   const bytes = readFileSync(file);
-  if (isDebugger) return { debugRun: prepareDebugRuns(bytes) };
+  if (isDebugger) return { debugBuild: new DebugBuild(scanModule(bytes, file)) };
   const { main, sides } = engineSupports("multi-memory")
     ? { main: bytes, sides: [] }
     : lowerMemories(bytes, 1);
@@ -54,15 +57,16 @@ function instantiate(module, imports, write) {
 
 const REPORT_REACHED = Symbol("the report is next");
 
-function runInDebugger(debugRun) {
-  const start = debugRun();
+/** As `whamm debug` runs it, with no breakpoint. */
+function runInDebugger(debugBuild) {
+  const debugRun = new Run(debugBuild, new Breakpoints(), {});
   const elapsed = stopwatch();
-  start();
+  debugRun.proceed(TO_THE_END);
   return { ms: elapsed() };
 }
 
-function run({ main, others, debugRun }, wantsReport) {
-  if (debugRun) return runInDebugger(debugRun);
+function run({ main, others, debugBuild }, wantsReport) {
+  if (debugBuild) return runInDebugger(debugBuild);
   const pieces = [];
   let [elapsed, ended] = [];
   const write = (text) => {

@@ -1,7 +1,6 @@
 // The calls under way as the user sees them: the frames, and the calls that were inlined into those.
 import { Names } from "./expressions/names.js";
 import { spotOf, type Frame } from "./machine/frame.js";
-import { holdsSince } from "./values/local-writes.js";
 import type { Subject } from "./values/members.js";
 import { orError, valueText, type Style } from "./values/printer.js";
 import { valueOfRaw } from "./values/storage.js";
@@ -64,7 +63,11 @@ function parametersText(subject: Subject, call: Call): string {
   const texts = frame.layout.code.type.params.map((type, local) => {
     const name = symbols.localName(frame.layout.code.fid, local);
     // The source's function keeps its parameters, wherever the optimiser puts them.
-    if (names.scope && !holdsSince(frame, local, -Infinity, Infinity)) return OPTIMIZED_OUT;
+    if (
+      names.scope &&
+      !symbols.flow(frame.layout.code.fid).holdsSince(frame.index, local, -Infinity, Infinity)
+    )
+      return OPTIMIZED_OUT;
     return (name ? `${name}=` : "") + valueText(subject, valueOfRaw(type, frame.locals[local]), style);
   });
   return texts.join(", ");

@@ -2,11 +2,11 @@
 import { posix } from "node:path";
 import { fail } from "../diagnostics/diagnostic.js";
 import { didYouMean } from "../diagnostics/suggest.js";
-import type { Scope } from "../symbols/dwarf/index.js";
+import type { FunctionCopy } from "../symbols/program/index.js";
 import { OP } from "../wasm/opcodes/index.js";
 import type { BreakSpot } from "./breakpoints.js";
 import type { Spot } from "./machine/frame.js";
-import { isCalled, type Symbols } from "./symbols.js";
+import type { Symbols } from "./symbols.js";
 
 const canRun = ({ build }: Symbols, { fid, index }: Spot): boolean =>
   build.layout(fid).stacks[index] !== undefined;
@@ -49,21 +49,10 @@ function atOffset(symbols: Symbols, fid: number, pc: number): Spot {
   );
 }
 
-/** The first instruction of each call of a function that was inlined. */
-function inlinedCopies(symbols: Symbols, name: string): BreakSpot[] {
-  const within = (fid: number, scope: Scope, inlined: number): BreakSpot[] =>
-    scope.inner.flatMap((call) => {
-      if (!isCalled(call.declaration.qualifiedName ?? "", name)) return within(fid, call, inlined + 1);
-      const low = Math.min(...call.ranges.map((range) => range.low));
-      const index = symbols.code(fid).pcs.findIndex((pc) => pc >= low);
-      return index >= 0 && symbols.inlinedAt({ fid, index })[inlined] === call
-        ? { fid, index, inlined: inlined + 1 }
-        : [];
-    });
-  return symbols.build.app.functions.flatMap(({ fid }) => {
-    const scope = symbols.debugInfo?.functionOf(fid);
-    return scope ? within(fid, scope, 0) : [];
-  });
+/** The entry of an inlined call may lie just ahead of its code, and then shows as a place in the caller. */
+function entrySpot(symbols: Symbols, { fid, index, call }: FunctionCopy): BreakSpot {
+  const inlined = call ? symbols.inlinedAt({ fid, index }).indexOf(call) + 1 || undefined : 0;
+  return { fid, index, inlined };
 }
 
 function onLine(symbols: Symbols, file: string, line: number): Spot[] {
@@ -73,20 +62,13 @@ function onLine(symbols: Symbols, file: string, line: number): Spot[] {
       `${symbols.build.app.label} has no source lines`,
       "build it with -g, or name a function or `function+pc`",
     );
-  const spots = lines.placesOf(file, line).map(({ fid, pc }) => {
-    const index = symbols.code(fid).pcs.findIndex((each) => each >= pc);
-    return {
-      fid,
-      index: symbols.isUnoptimised(fid) ? Math.max(index, symbols.afterPrologue(fid).index) : index,
-    };
-  });
+  const spots = symbols.stopsOnLine(file, line);
   if (spots.length === 0) {
     if (lines.placesOf(file, 1).length > 0) fail(`${file} has no code at or after line ${line}`);
     const names = [...lines.files()].map((each) => posix.basename(each));
     fail(`there is no source file \`${file}\``, didYouMean(file, names) ?? "`info sources` lists them");
   }
-  // Where nothing was copied, further places are only the later parts of a statement, such as the step of a `for`.
-  return spots.filter(({ fid }, at) => spots[at - 1]?.fid !== fid || !symbols.isUnoptimised(fid));
+  return spots;
 }
 
 function find(symbols: Symbols, text: string, currentFile?: string): BreakSpot[] {
@@ -96,10 +78,10 @@ function find(symbols: Symbols, text: string, currentFile?: string): BreakSpot[]
     const [, file = currentFile, line] = /^(?:(.+):)?(\d+)$/.exec(text) ?? [];
     if (file && line) return onLine(symbols, file, Number(line));
   }
-  const copies = inlinedCopies(symbols, text);
+  const copies = symbols.inlinedCopies(text).map((copy) => entrySpot(symbols, copy));
   const fids = copies.length > 0 ? symbols.functionsNamed(text) : findFunctions(symbols, text);
   const own = fids.flatMap((fid) =>
-    symbols.build.code(fid) ? { ...symbols.afterPrologue(fid), inlined: 0 } : callsOf(symbols, fid),
+    symbols.build.code(fid) ? entrySpot(symbols, symbols.entryOf(fid)) : callsOf(symbols, fid),
   );
   return [...own, ...copies];
 }

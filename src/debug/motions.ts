@@ -32,7 +32,7 @@ export function enterProgram(session: Session): Stop {
   const { symbols, firstFid } = session;
   const fid = firstFid ?? (session.proceed(INTO_INSTRUCTION), session.machine.frames[0]?.layout.code.fid);
   if (fid === undefined) return { kind: "exit", status: 0 };
-  const spots = [symbols.afterPrologue(fid)];
+  const spots = [symbols.entryOf(fid)];
   if (firstFid === undefined && spots[0].index === 0) return { kind: "goal" };
   return session.proceed({ ...TO_THE_END, spots, isReached: (frame) => isAt(frame, spots), inlined: 0 });
 }

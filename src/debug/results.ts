@@ -1,8 +1,7 @@
 // What a function has returned, in the terms of its source where that is sure.
-import { bare, sizeOf } from "../symbols/dwarf/types.js";
+import { bare, isScalar, sizeOf } from "../symbols/dwarf/types.js";
 import type { Call } from "./calls.js";
 import type { Session } from "./session.js";
-import { isScalar } from "./values/number-types.js";
 import { valueOfRaw } from "./values/storage.js";
 import { partOf, type Value } from "./values/value.js";
 
@@ -15,7 +14,7 @@ export function resultsOf(
   if (inlined > 0 || machine.returnedTo !== depth || type.results.length === 0) return undefined;
   const values = type.results.map((each, at) => valueOfRaw(each, machine.results[at]));
   const entry = symbols.debugInfo?.functionOf(fid)?.entry;
-  const declared = entry && symbols.catalogue!.types.typeOf(entry);
+  const declared = entry && symbols.typeOf(entry);
   const [first, second] = values;
   const fits =
     declared &&

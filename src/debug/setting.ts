@@ -1,6 +1,6 @@
 // From expressions to the conditions of points, and to what a watchpoint watches.
 import { fail } from "../diagnostics/diagnostic.js";
-import { bytesOf } from "../symbols/dwarf/expression.js";
+import { bytesOf } from "../symbols/dwarf/location.js";
 import type { BreakSpot, Facts, Point, Watchpoint } from "./breakpoints.js";
 import type { Call } from "./calls.js";
 import { entriesOf } from "./code/layout.js";

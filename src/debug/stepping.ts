@@ -90,11 +90,12 @@ export class LineRules {
     return line && (!this.needsSource || this.symbols.source(line.file)) ? line : undefined;
   }
 
-  /** An `end` or a `block` does nothing, and compilers give it the line of whatever stands near. */
+  /** An `end`, a `block` or a `loop` does nothing, and compilers give it the line of whatever stands near. */
   isBracket({ fid, index }: Spot): boolean {
     const opcode = this.symbols.code(fid).opcode(index);
     return (
       opcode.flow === "close" ||
+      this.symbols.lineStops(fid).settled(index) !== index ||
       (opcode === OP.block && !this.symbols.isUnoptimised(fid) && !!this.symbols.debugInfo)
     );
   }

@@ -1,19 +1,13 @@
 // What the places and values of a module are called, with debug information or without.
-import { displayName } from "../compiler/events/place.js";
-import { demangle } from "../symbols/demangle.js";
 import { disassemble, type DisassembledLine } from "../wasm/disassemble.js";
-import { Catalogue } from "../symbols/dwarf/catalogue.js";
-import { ATTRIBUTE } from "../symbols/dwarf/constants.js";
-import type { DebugInfo, Scope } from "../symbols/dwarf/index.js";
-import { allVariablesOf, isStatic, staysInMemory } from "../symbols/dwarf/variables.js";
-import type { Unit } from "../symbols/lines/debug-info.js";
-import { readSourceLines, type SourceLine, type SourceLines } from "../symbols/lines/index.js";
-import { readFieldNames, readGlobalNames, readLocalNames, readTypeNames } from "../wasm/local-names.js";
+import type { Scope } from "../symbols/dwarf/index.js";
+import { readSourceLines, type SourceLine } from "../symbols/lines/index.js";
+import { memoised } from "../symbols/memoised.js";
+import { SourceProgram } from "../symbols/program/index.js";
+import { readFieldNames, readLocalNames, readTypeNames } from "../wasm/local-names.js";
 import type { NameMap } from "../wasm/names.js";
-import type { Code } from "../wasm/scan.js";
 import type { Spot } from "./machine/frame.js";
 import type { DebugBuild } from "./code/build.js";
-import { bodyStart } from "./prologue.js";
 
 export interface SourceSettings {
   readonly sourceMap?: string;
@@ -21,53 +15,23 @@ export interface SourceSettings {
   readonly readSource: (file: string) => string | undefined;
 }
 
-/** What clang renames a C program's `main` to. A `main` beside them is only a wrapper. */
-const MAIN_ALIASES = ["__main_argc_argv", "__original_main"];
-/** What parts a name in C++ and Rust, in Go and Zig, and in AssemblyScript. */
-const QUALIFIERS = ["::", ".", "/", "#"];
-
-/** Whether a name is the wanted one, or ends with it after its qualifiers. Its arguments do not count. */
-export function isCalled(name: string, wanted: string): boolean {
-  const plain = name.replace(/(<.*>)?(\(.*)?$/, "");
-  return name === wanted || plain === wanted || QUALIFIERS.some((mark) => plain.endsWith(mark + wanted));
-}
-
-function memoised<K, V>(make: (key: K) => V): (key: K) => V {
-  const made = new Map<K, V>();
-  return (key) => (made.has(key) ? made.get(key)! : made.set(key, make(key)).get(key)!);
-}
-
-export class Symbols {
-  readonly lines?: SourceLines;
-  readonly debugInfo?: DebugInfo;
-  readonly catalogue?: Catalogue;
+export class Symbols extends SourceProgram {
   /** The bytes of a pointer. */
   readonly addressSize: number;
-  readonly globalNames: NameMap;
   readonly typeNames: NameMap;
   readonly fieldNames: ReadonlyMap<number, NameMap>;
   private readonly localNames: ReadonlyMap<number, NameMap>;
-  private readonly mainAlias?: string;
 
   constructor(
     readonly build: DebugBuild,
     private readonly settings: SourceSettings,
   ) {
-    const { module } = build.app;
-    this.lines = readSourceLines(module, settings.sourceMap);
-    [this.globalNames, this.localNames] = [readGlobalNames(module), readLocalNames(module)];
+    const { module, functions } = build.app;
+    super(module, functions, readSourceLines(module, settings.sourceMap));
+    this.localNames = readLocalNames(module);
     [this.typeNames, this.fieldNames] = [readTypeNames(module), readFieldNames(module)];
-    this.debugInfo = this.lines?.debugInfo();
-    this.catalogue = this.debugInfo && new Catalogue(this.debugInfo.units, () => this.unitOf("main"));
     this.addressSize = module.memories[build.support.memory]?.wide ? 8 : 4;
-    const names = new Set(module.names.functions.values());
-    this.mainAlias = MAIN_ALIASES.find((alias) => names.has(alias));
   }
-
-  readonly name = memoised((fid: number): string => {
-    const name = displayName(this.build.app.module, fid);
-    return name === this.mainAlias ? "main" : (this.lines?.nameOf(fid) ?? demangle(name));
-  });
 
   readonly listing = memoised((fid: number): DisassembledLine[] => disassemble(this.code(fid)));
 
@@ -75,50 +39,16 @@ export class Symbols {
     (this.settings.readSource(file) ?? this.lines?.sourceText(file))?.replace(/\n$/, "").split(/\r?\n/),
   );
 
-  /** Where the function's parameters have come to the places that the debug information gives. */
-  readonly afterPrologue = memoised((fid: number): Spot => {
-    const [{ lines }, code] = [this, this.code(fid)];
-    // Go begins with a jump that has no line, and comes by it again whenever a goroutine resumes.
-    const start = lines?.nameOf(fid) ? code.pcs.find((pc) => !!lines.at(fid, pc)) : lines?.afterPrologue(fid);
-    return { fid, index: bodyStart(code, start ?? 0, this.debugInfo?.functionOf(fid)) };
-  });
-
   readonly hasLines = memoised((fid: number): boolean =>
     this.code(fid).pcs.some((pc) => this.lines?.at(fid, pc)),
   );
 
-  readonly unitOf = memoised(
-    (name: string): Unit | undefined => this.debugInfo?.functionOf(this.functionsNamed(name)[0])?.entry.unit,
-  );
-
   get allNames(): string[] {
-    return this.build.app.module.functions.map((_, fid) => this.name(fid));
-  }
-
-  code(fid: number): Code {
-    return this.build.code(fid)!;
-  }
-
-  /** By its full name, or else by its symbol, its export or the last parts of its name. */
-  functionsNamed(wanted: string): number[] {
-    const { module } = this.build.app;
-    const fids = [...module.functions.keys()];
-    const tests = [
-      (fid: number) => displayName(module, fid) === (wanted === "main" ? this.mainAlias : undefined),
-      (fid: number) => this.name(fid) === wanted || displayName(module, fid) === wanted,
-      (fid: number) => isCalled(this.name(fid), wanted),
-    ];
-    const exported = module.exports.filter(({ kind, name }) => kind === "function" && name === wanted);
-    for (const test of tests) if (fids.some(test)) return fids.filter(test);
-    return exported.map(({ index }) => index);
+    return this.module.functions.map((_, fid) => this.name(fid));
   }
 
   localName(fid: number, local: number): string | undefined {
     return this.localNames.get(fid)?.get(local);
-  }
-
-  pcOf({ fid, index }: Spot): number {
-    return this.code(fid).pcs[index];
   }
 
   private readonly chains = memoised((fid: number) =>
@@ -152,14 +82,6 @@ export class Symbols {
   describesVariables({ entry }: Scope): boolean {
     return this.catalogue!.namesIn(entry.unit).type.size > 0;
   }
-
-  /** Without an optimiser, variables live in the frame, and the code of a line is not copied or moved. */
-  readonly isUnoptimised = memoised((fid: number): boolean => {
-    const scope = this.debugInfo?.functionOf(fid);
-    const entries = (scope ? allVariablesOf(scope) : []).map(({ entry }) => entry);
-    const placed = entries.filter((entry) => !isStatic(entry) && !entry.has(ATTRIBUTE.constValue));
-    return 2 * placed.filter(staysInMemory).length > placed.length;
-  });
 
   /** The shortest end of the path that names no other file. */
   readonly fileName = memoised((file: string): string => {

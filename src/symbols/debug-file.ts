@@ -4,7 +4,7 @@ import { hasWasmMagic } from "../wasm/sniffing.js";
 import type { WasmModule } from "../wasm/module.js";
 import { readNames } from "../wasm/names.js";
 import { Sections } from "../wasm/sections.js";
-import { unlessDamaged } from "./lines/dwarf.js";
+import { SPLIT_FILE_SECTION, unlessDamaged } from "./lines/dwarf.js";
 
 export interface DebugFiles {
   /** The text of a source map. */
@@ -38,9 +38,10 @@ export function withDebugFile(module: WasmModule, debugFile: Uint8Array | undefi
   if (objection) fail(`the debug file ${objection}`, "pass the build that the module was stripped from");
   const file = new Sections(debugFile);
   const dwarf = file.custom.filter(isDwarf);
+  const replacesDwarf = dwarf.some(({ name }) => name !== SPLIT_FILE_SECTION);
   return {
     ...module,
-    custom: dwarf.length > 0 ? [...module.custom.filter((each) => !isDwarf(each)), ...dwarf] : module.custom,
+    custom: [...module.custom.filter((each) => !replacesDwarf || !isDwarf(each)), ...dwarf],
     names:
       module.names.functions.size > 0
         ? module.names

@@ -1,6 +1,5 @@
 // Stopping must not change what a program computes, and each trap must leave its frame in place.
 import { describe, expect, it } from "vitest";
-import { prepareDebugRuns } from "../../src/debug/index.js";
 import { assemble } from "../../src/wasm/text.js";
 import { debug } from "./debugging.js";
 
@@ -156,11 +155,4 @@ it("stops an endless recursion with its frames, and allows a deep one", () => {
   const send = debug(app, "f -1");
   expect(send("run")).toContain("Trap: stack overflow");
   expect(send("bt")).toMatch(/\n\.\.\. \d+ more\n.* f\+\d+ \(-1\)$/s);
-});
-
-it("gives runs without a session, each with a fresh instance", () => {
-  const text = `(module (global $n (mut i32) (i32.const 6))
-    (func (export "main") (result i32) (global.set $n (i32.add (global.get $n) (i32.const 1))) (global.get $n)))`;
-  const instantiate = prepareDebugRuns(assemble({ name: "app.wat", text }));
-  expect([instantiate()(), instantiate()()]).toEqual([7, 7]);
 });

@@ -1,9 +1,9 @@
 // The operators that lead from one value to another: `.`, `->`, `[]`, `*`, `@` and `.?`.
 import { fail } from "../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
-import { bare } from "../../symbols/dwarf/types.js";
+import { bare, membersOf } from "../../symbols/dwarf/types.js";
 import { reading } from "../values/idioms.js";
-import { elementOf, findMember, membersOf, pointeeOf, type Subject } from "../values/members.js";
+import { elementOf, findMember, pointeeOf, type Subject } from "../values/members.js";
 import { PLAIN, V128 } from "../values/number-types.js";
 import { objectOf } from "../values/objects.js";
 import { partsOf } from "../values/parts.js";

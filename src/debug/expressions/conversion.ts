@@ -1,11 +1,20 @@
 // How values become those of other types: as in C.
 import { fail } from "../../diagnostics/diagnostic.js";
-import { bare, sizeOf, type SourceType } from "../../symbols/dwarf/types.js";
+import {
+  bare,
+  isFloat,
+  isInteger,
+  isScalar,
+  isSigned,
+  pathTo,
+  sizeOf,
+  type SourceType,
+} from "../../symbols/dwarf/types.js";
 import { HEAP, type RefType, type ValType } from "../../wasm/types.js";
 import type { Raw } from "../code/transfer.js";
 import { NULL, optionalOf, reading } from "../values/idioms.js";
-import { followPath, pathTo, pointeeOf, type Subject } from "../values/members.js";
-import { isFloat, isInteger, isScalar, isSigned, PLAIN, V128 } from "../values/number-types.js";
+import { followPath, pointeeOf, type Subject } from "../values/members.js";
+import { PLAIN, V128 } from "../values/number-types.js";
 import { typesOf } from "../values/objects.js";
 import { plainType, rawOfBytes } from "../values/storage.js";
 import { declaration, typeTextOf } from "../values/type-text.js";
@@ -184,7 +193,7 @@ export function assign(subject: Subject, given: Value, value: Value, wraps = fal
     return { ...target, raw };
   }
   if (target.kind !== "datum") fail("this cannot be set");
-  const optional = optionalOf(subject, target);
+  const optional = optionalOf(target);
   if (optional && !(value.kind === "datum" && isSame(value.type, target.type))) {
     const { flag, payload, hasOwnFlag } = optional;
     if (!isNull(value)) assign(subject, payload, value);

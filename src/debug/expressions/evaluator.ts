@@ -1,6 +1,6 @@
 // Computes an expression on a frame of a stopped program.
 import { fail, positionOf, WhammError, type Source } from "../../diagnostics/diagnostic.js";
-import { sizeOf, type SourceType } from "../../symbols/dwarf/types.js";
+import { isSigned, sizeOf, type SourceType } from "../../symbols/dwarf/types.js";
 import type { Frame } from "../machine/frame.js";
 import type { Subject } from "../values/members.js";
 import {
@@ -8,7 +8,6 @@ import {
   cType,
   DOUBLE,
   INT,
-  isSigned,
   LONG_LONG,
   PLAIN,
   UNSIGNED,

@@ -2,15 +2,15 @@
 import { fail } from "../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
 import { ATTRIBUTE, TAG } from "../../symbols/dwarf/constants.js";
-import type { Slot } from "../../symbols/dwarf/expression.js";
+import type { Slot } from "../../symbols/dwarf/location.js";
 import type { Scope } from "../../symbols/dwarf/scopes.js";
-import { bare, type SourceType } from "../../symbols/dwarf/types.js";
+import type { SourceType } from "../../symbols/dwarf/types.js";
 import { allVariablesOf, variablesAt, type Variable } from "../../symbols/dwarf/variables.js";
 import type { Entry } from "../../symbols/lines/debug-info.js";
 import type { Frame, Spot } from "../machine/frame.js";
 import type { Symbols } from "../symbols.js";
 import { NULL } from "../values/idioms.js";
-import { followPath, pathTo, pointeeOf, type Subject } from "../values/members.js";
+import { followPath, pointeeOf, type Subject } from "../values/members.js";
 import { cType, DOUBLE, PLAIN } from "../values/number-types.js";
 import { functionAt, staticsOf } from "../values/pointees.js";
 import { cellOf, datumAt, valueInCell } from "../values/storage.js";
@@ -42,10 +42,6 @@ const inSlot =
   (slot: Slot): Meaning =>
   (subject, frame) =>
     valueInCell(cellOf(subject.machine, frame, slot) ?? fail(`the frame has no such ${slot.space} now`));
-const ofVariable =
-  (entry: Entry): Meaning =>
-  ({ symbols, machine }, frame) =>
-    new VariableReader(symbols, machine, frame).read(entry);
 
 export class Names {
   readonly scope?: Scope;
@@ -83,24 +79,16 @@ export class Names {
     return index < count ? inSlot({ space: "local", index }) : undefined;
   }
 
-  private ofThis(name: string): Meaning | undefined {
-    const self = this.variables.find((each) => each.name === "this");
-    const type = self && bare(this.symbols.catalogue!.types.typeOf(self.entry));
-    const path = type?.kind === "pointer" ? pathTo(type.target, (member) => member.name === name) : undefined;
-    if (!path) return undefined;
-    return (subject, frame) => {
-      const pointer = new VariableReader(subject.symbols, subject.machine, frame).read(self!.entry);
-      if (!pointer.storage.read(0, 0)) return datumIn(NOWHERE, path.at(-1)!.type);
-      return followPath(subject, pointeeOf(subject, pointer), path);
-    };
-  }
-
   private ofSource(name: string): Meaning | undefined {
-    const own = this.variables.find((each) => each.name === name)?.entry;
-    if (own) return ofVariable(own);
-    const member = this.ofThis(name);
-    const entry = member ? undefined : this.symbols.catalogue?.find("variable", name, this.scope?.entry);
-    return member ?? (entry && ofVariable(entry));
+    const { symbols, scope, spot } = this;
+    const { entry, members } = symbols.findVariable(name, scope, spot && symbols.pcOf(spot)) ?? {};
+    if (!entry) return undefined;
+    return (subject, frame) => {
+      const datum = new VariableReader(subject.symbols, subject.machine, frame).read(entry);
+      if (!members) return datum;
+      if (!datum.storage.read(0, 0)) return datumIn(NOWHERE, members.at(-1)!.type);
+      return followPath(subject, pointeeOf(subject, datum), members);
+    };
   }
 
   private ofWasm(name: string): Meaning | undefined {
@@ -205,7 +193,7 @@ export class Names {
     const elsewhere = scope && allVariablesOf(scope).find((each) => each.name === name);
     // An optimiser moves code out of its block, or drops the block.
     if (elsewhere && !symbols.isUnoptimised(spot!.fid))
-      return () => datumIn(NOWHERE, symbols.catalogue!.types.typeOf(elsewhere.entry));
+      return () => datumIn(NOWHERE, symbols.typeOf(elsewhere.entry));
     const place = spot ? `at ${symbols.address(spot)}` : "while the program is not running";
     fail(`\`${name}\` is not ${elsewhere ? "in scope" : "defined"} ${place}`, this.hintFor(name));
   }

@@ -1,21 +1,17 @@
 // C's operators, on numbers, pointers and strings.
 import { fail } from "../../diagnostics/diagnostic.js";
 import { decodeText } from "../../host/text.js";
-import { bare, sizeOf, type SourceType } from "../../symbols/dwarf/types.js";
-import { characterType } from "../values/characters.js";
-import { reading } from "../values/idioms.js";
-import type { Subject } from "../values/members.js";
 import {
-  DOUBLE,
-  INT,
+  bare,
+  characterType,
   isFloat,
   isSigned,
-  LONG_LONG,
-  PLAIN,
-  UNSIGNED,
-  UNSIGNED_LONG_LONG,
-  V128,
-} from "../values/number-types.js";
+  sizeOf,
+  type SourceType,
+} from "../../symbols/dwarf/types.js";
+import { reading } from "../values/idioms.js";
+import type { Subject } from "../values/members.js";
+import { DOUBLE, INT, LONG_LONG, PLAIN, UNSIGNED, UNSIGNED_LONG_LONG, V128 } from "../values/number-types.js";
 import { textAt } from "../values/storage.js";
 import {
   numberDatum,

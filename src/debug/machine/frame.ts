@@ -1,3 +1,4 @@
+import type { Spot } from "../../symbols/program/index.js";
 import type { Layout } from "../code/layout.js";
 import type { Raw } from "../code/transfer.js";
 
@@ -30,10 +31,6 @@ export interface Frame {
   caught?: Map<number, Thrown>;
 }
 
-/** An instruction of the original module. */
-export interface Spot {
-  readonly fid: number;
-  readonly index: number;
-}
+export type { Spot };
 
 export const spotOf = ({ layout, index }: Frame): Spot => ({ fid: layout.code.fid, index });

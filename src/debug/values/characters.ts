@@ -1,6 +1,6 @@
 // Characters and strings, as gdb quotes them.
 import { decodeText } from "../../host/text.js";
-import { bare, type SourceType } from "../../symbols/dwarf/types.js";
+import { type CharacterType } from "../../symbols/dwarf/types.js";
 import { littleEndian } from "../../symbols/lines/debug-info.js";
 
 /** Of an array or a string. */
@@ -17,23 +17,7 @@ const ESCAPES: Partial<Record<number, string>> = {
   12: "f",
   13: "r",
 };
-const PREFIXES: Partial<Record<string, string>> = { wchar_t: "L", char16_t: "u", char32_t: "U" };
 const PRINTABLE = /^[^\p{C}\p{Zl}\p{Zp}]$/u;
-
-export interface CharacterType {
-  readonly size: number;
-  readonly prefix: string;
-}
-
-export function characterType(given: SourceType): CharacterType | undefined {
-  // In C, the wide ones are typedefs.
-  let named = given;
-  while ((named.kind === "alias" && !PREFIXES[named.name]) || named.kind === "qualified")
-    named = named.target;
-  const [type, prefix] = [bare(given), PREFIXES[("name" in named && named.name) || ""]];
-  if (type.kind !== "base" || !(type.isCharacter || typeof prefix === "string")) return undefined;
-  return { size: type.size, prefix: typeof prefix === "string" ? prefix : "" };
-}
 
 function escaped(code: number, quote: string, isByte: boolean): string {
   if (ESCAPES[code]) return `\\${ESCAPES[code]}`;

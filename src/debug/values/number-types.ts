@@ -1,6 +1,6 @@
 // The types that need no debug information: Wasm's, the probe language's and C's.
 import { SCALARS } from "../../compiler/events/types.js";
-import type { BareType, BaseType, SourceType } from "../../symbols/dwarf/types.js";
+import type { BaseType, SourceType } from "../../symbols/dwarf/types.js";
 
 const base = (name: string, size: number, encoding: BaseType["encoding"]): BaseType => ({
   kind: "base",
@@ -58,15 +58,3 @@ export function cType(name: string, addressSize: number): SourceType | undefined
   );
   return { ...type, isCharacter: size === 1, language };
 }
-
-export const isFloat = (type: BareType): type is BareType & BaseType & { encoding: "float" } =>
-  type.kind === "base" && type.encoding === "float";
-
-export const isSigned = (type: BareType): boolean =>
-  type.kind === "enum" ? type.isSigned : type.kind === "base" && type.encoding === "signed";
-
-export const isInteger = (type: BareType): boolean =>
-  type.kind === "enum" || (type.kind === "base" && ["signed", "unsigned", "boolean"].includes(type.encoding));
-
-export const isScalar = (type: BareType): boolean =>
-  isInteger(type) || isFloat(type) || type.kind === "pointer";

@@ -1,11 +1,12 @@
 // The names of the functions and variables that pointers lead to.
 import { qualifiedNameOf } from "../../symbols/dwarf/names.js";
-import { bare, sizeOf, type PointerType } from "../../symbols/dwarf/types.js";
+import { bare, membersOf, sizeOf, type BaseType, type PointerType } from "../../symbols/dwarf/types.js";
 import { isStatic } from "../../symbols/dwarf/variables.js";
-import type { Entry, Unit } from "../../symbols/lines/debug-info.js";
+import { littleEndian, type Entry, type Unit } from "../../symbols/lines/debug-info.js";
 import type { Symbols } from "../symbols.js";
 import type { Subject } from "./members.js";
-import { addressOf } from "./value.js";
+import { declaration } from "./type-text.js";
+import { addressOf, hex } from "./value.js";
 import { VariableReader } from "./variables.js";
 
 interface Extent {
@@ -56,4 +57,28 @@ export function symbolSuffix(
   return found
     ? ` <${qualifiedNameOf(found.entry)}${address > found.start ? `+${address - found.start}` : ""}>`
     : "";
+}
+
+/** As gdb shows it. On Wasm, the lowest bit of a method's adjustment of `this` marks it as virtual. */
+export function memberPointerText(
+  subject: Subject,
+  { owner, target }: NonNullable<BaseType["member"]>,
+  bytes: Uint8Array,
+): string {
+  const size = subject.symbols.addressSize;
+  const [first, second] = [0, size].map((at) =>
+    BigInt.asIntN(8 * size, littleEndian(bytes.subarray(at, at + size))),
+  );
+  if (bare(target).kind !== "function") {
+    const member = membersOf(owner).find(
+      (each) => each.name && !each.declaration && each.offset === Number(first),
+    );
+    return first === -1n ? "NULL" : member ? `&${declaration(owner)}::${member.name}` : `${first}`;
+  }
+  if (first === 0n && !(second & 1n)) return "NULL";
+  const method =
+    second & 1n
+      ? `&virtual table offset ${first / BigInt(size)}`
+      : hex(first) + symbolSuffix(subject, { target }, first);
+  return second >> 1n ? `${method}, this adjustment ${second >> 1n}` : method;
 }

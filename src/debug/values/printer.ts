@@ -3,24 +3,18 @@ import { WhammError } from "../../diagnostics/diagnostic.js";
 import { decodeText } from "../../host/text.js";
 import {
   bare,
+  characterType,
   sizeOf,
   type ArrayType,
   type PointerType,
   type SourceType,
 } from "../../symbols/dwarf/types.js";
 import type { Unit } from "../../symbols/lines/debug-info.js";
-import {
-  characterType,
-  MOST_ELEMENTS,
-  MOST_REPEATS,
-  quotedString,
-  runLength,
-  terminatedString,
-} from "./characters.js";
+import { MOST_ELEMENTS, MOST_REPEATS, quotedString, runLength, terminatedString } from "./characters.js";
 import { reading } from "./idioms.js";
 import { pointeeOf, type Subject } from "./members.js";
 import { partsOf, type Parts } from "./parts.js";
-import { symbolSuffix } from "./pointees.js";
+import { memberPointerText, symbolSuffix } from "./pointees.js";
 import { scalarText, type Format } from "./scalar-text.js";
 import { bytesAt } from "./storage.js";
 import { declaration } from "./type-text.js";
@@ -200,6 +194,8 @@ class Printer {
       return this.within(identity, () => this.composite(parts));
     }
     if (!tryBytes(datum)) return OPTIMIZED_OUT;
+    if (type.kind === "base" && type.member && !this.style.format)
+      return memberPointerText(this.subject, type.member, tryBytes(datum)!);
     return type.kind === "pointer" ? this.pointer(datum, type) : scalarText(datum, this.style.format);
   }
 

@@ -1,11 +1,17 @@
 // Numbers, characters and enumerations as text.
 import { floatText } from "../../run/numbers.js";
 import { lastPart } from "../../symbols/dwarf/names.js";
-import { bare, sizeOf, type EnumType, type SourceType } from "../../symbols/dwarf/types.js";
+import {
+  bare,
+  characterType,
+  isFloat,
+  sizeOf,
+  type EnumType,
+  type SourceType,
+} from "../../symbols/dwarf/types.js";
 import { littleEndian } from "../../symbols/lines/debug-info.js";
-import { characterType, quotedCharacter } from "./characters.js";
+import { quotedCharacter } from "./characters.js";
 import { floatAsInC } from "./floats.js";
-import { isFloat } from "./number-types.js";
 import { hex, numberOf, partOf, requireBytes, type Datum } from "./value.js";
 
 /** Hexadecimal, signed, unsigned, octal, binary and character. */

@@ -1,15 +1,15 @@
 // Memory, locals, operands and globals of a stopped program, as places that hold values.
 import { fail } from "../../diagnostics/diagnostic.js";
 import { decodeText } from "../../host/text.js";
-import { bytesOf, type Slot } from "../../symbols/dwarf/expression.js";
-import { bare, type SourceType } from "../../symbols/dwarf/types.js";
+import { bytesOf, type Slot } from "../../symbols/dwarf/location.js";
+import { bare, isSigned, type SourceType } from "../../symbols/dwarf/types.js";
 import { littleEndian } from "../../symbols/lines/debug-info.js";
 import type { ValType } from "../../wasm/types.js";
 import { entriesOf } from "../code/layout.js";
 import type { Raw } from "../code/transfer.js";
 import type { Frame } from "../machine/frame.js";
 import type { Machine } from "../machine/machine.js";
-import { isSigned, PLAIN } from "./number-types.js";
+import { PLAIN } from "./number-types.js";
 import { datumIn, hex, sliceOf, type Datum, type Storage, type Value } from "./value.js";
 
 /** A live view. */

@@ -1,7 +1,6 @@
 // Types as their language spells them.
-import { bare, type SourceType } from "../../symbols/dwarf/types.js";
+import { bare, membersOf, type SourceType } from "../../symbols/dwarf/types.js";
 import { typeText as valTypeText } from "../../wasm/disassemble.js";
-import { membersOf } from "./members.js";
 import type { Value } from "./value.js";
 
 /** Of function types among parameters, and of structures without a name within others. */
@@ -18,7 +17,7 @@ function plainName(type: SourceType): string {
 /** C writes a type around what it declares. `innermost` spells the type that all else derives from. */
 export function declaration(type: SourceType, name = "", innermost = plainName, depth = 0): string {
   const around = (inner: SourceType, text: string): string => declaration(inner, text, innermost, depth);
-  const bound = /^[*&]/.test(name) ? `(${name})` : name;
+  const bound = /^([*&]|\S+::\*)/.test(name) ? `(${name})` : name;
   if (hasOwnSpelling(type) && !name) {
     if ("name" in type && type.name) return innermost(type);
     if (type.kind === "pointer") return `*${around(type.target, "")}`;
@@ -41,6 +40,8 @@ export function declaration(type: SourceType, name = "", innermost = plainName, 
       if (type.target.kind === "pointer") return around(type.target, ` ${type.qualifier} ${name}`.trimEnd());
       return `${type.qualifier} ${around(type.target, name)}`;
     default:
+      if (type.kind === "base" && type.member)
+        return around(type.member.target, `${plainName(type.member.owner)}::*${name}`);
       return `${innermost(type)} ${name}`.trimEnd();
   }
 }

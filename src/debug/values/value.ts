@@ -1,12 +1,12 @@
 // The values that expressions compute with and the user reads.
 import { fail } from "../../diagnostics/diagnostic.js";
-import { bytesOf, type Slot } from "../../symbols/dwarf/expression.js";
-import { bare, sizeOf, type SourceType } from "../../symbols/dwarf/types.js";
+import { bytesOf, type Slot } from "../../symbols/dwarf/location.js";
+import { bare, isFloat, isSigned, sizeOf, type SourceType } from "../../symbols/dwarf/types.js";
 import { littleEndian } from "../../symbols/lines/debug-info.js";
 import type { RefType } from "../../wasm/types.js";
 import type { Raw } from "../code/transfer.js";
 import { floatBits, floatFromBits } from "./floats.js";
-import { BOOL, isFloat, isSigned } from "./number-types.js";
+import { BOOL } from "./number-types.js";
 
 /** Where the bytes of a value are kept. */
 export interface Storage {

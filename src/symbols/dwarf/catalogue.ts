@@ -1,6 +1,8 @@
 // The names that a program declares outside its functions. A unit is read when a search comes to it.
 import type { Entry, Unit } from "../lines/debug-info.js";
+import { memoised } from "../memoised.js";
 import { ATTRIBUTE, TAG } from "./constants.js";
+import { unitsNaming } from "./name-search.js";
 import { lastPart, qualifiedNameOf, qualifiersOf } from "./names.js";
 import { TypeReader } from "./type-reader.js";
 import { isStatic } from "./variables.js";
@@ -34,6 +36,7 @@ const keyOf = (name: string): string => lastPart(name).replace(/^[\w.]+\.(?=\w+$
 export class Catalogue {
   readonly types = new TypeReader((declaration) => this.definitionOf(declaration));
   private readonly byUnit = new Map<Unit, Names>();
+  private readonly naming = memoised((key: string) => unitsNaming(this.units, key));
 
   /** `home` gives the unit that most likely holds the user's own names. */
   constructor(
@@ -41,11 +44,11 @@ export class Catalogue {
     private readonly home: () => Unit | undefined,
   ) {}
 
-  private *searchOrder(first?: Unit): Generator<Unit> {
+  private *searchOrder(key: string, first?: Unit): Generator<Unit> {
     if (first) yield first;
     const home = this.home();
     if (home) yield home;
-    yield* this.units.filter((unit) => unit !== first && unit !== home);
+    yield* this.naming(key).filter((unit) => unit !== first && unit !== home);
   }
 
   namesIn(unit: Unit): Names {
@@ -86,7 +89,7 @@ export class Catalogue {
       return own.every((part, at) => part === around[at]) ? own.length : -1;
     };
     let second: Entry | undefined;
-    for (const unit of this.searchOrder(from?.unit)) {
+    for (const unit of this.searchOrder(keyOf(name), from?.unit)) {
       const found = (this.namesIn(unit)[category].get(keyOf(name)) ?? []).filter(fits);
       const [best] = found.sort((left, right) => rank(right) - rank(left));
       if (best && rank(best) > -2 && !(category === "type" && best.has(ATTRIBUTE.declaration))) return best;

@@ -65,11 +65,18 @@ export const ATTRIBUTE = {
   ranges: 0x55,
   callFile: 0x58,
   callLine: 0x59,
+  signature: 0x69,
   dataBitOffset: 0x6b,
   enumClass: 0x6d,
   linkageName: 0x6e,
   strOffsetsBase: 0x72,
   addrBase: 0x73,
   rnglistsBase: 0x74,
+  dwoName: 0x76,
   loclistsBase: 0x8c,
+  // Split DWARF ahead of version 5.
+  gnuDwoName: 0x2130,
+  gnuDwoId: 0x2131,
+  gnuRangesBase: 0x2132,
+  gnuAddrBase: 0x2133,
 } as const;

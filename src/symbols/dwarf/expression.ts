@@ -1,27 +1,16 @@
-// DWARF's expressions: programs for a stack machine that say where a value lies.
+// DWARF's expressions are programs for a stack machine. Running one on terms in place of numbers gives a location.
 import { littleEndian, type Unit } from "../lines/debug-info.js";
 import { DwarfReader, unlessDamaged } from "../lines/dwarf.js";
-
-/** Operands count from the bottom of the stack. */
-export interface Slot {
-  readonly space: "local" | "global" | "operand";
-  readonly index: number;
-}
-
-export type Location =
-  | { readonly kind: "memory"; readonly address: bigint }
-  | { readonly kind: "slot"; readonly slot: Slot }
-  | { readonly kind: "bytes"; readonly bytes: Uint8Array }
-  | { readonly kind: "nowhere" };
-
-/** Without a size, it is the whole value. */
-export type Piece = Location & { readonly size?: number };
+import { ATTRIBUTE } from "./constants.js";
+import { bytesOf, constantTerm, UNKNOWN, valueOfTerm } from "./location.js";
+import type { Location, Operator, Piece, Place, Slot, Term } from "./location.js";
 
 /** Each gives undefined for what cannot be known. */
 export interface Surroundings {
-  slot(slot: Slot): { readonly bits: bigint; readonly size: number } | undefined;
-  frameBase(): bigint | undefined;
-  load(address: bigint, size: number): bigint | undefined;
+  slot(slot: Slot): Term | undefined;
+  frameBase(): Term | undefined;
+  /** For a variable of a thread or a shared library: the global that its address counts from. */
+  dataBase?(global: number): Term | undefined;
 }
 
 export const OPERATION = {
@@ -30,142 +19,184 @@ export const OPERATION = {
   stackValue: 0x9f,
   addressIndex: 0xa1,
   wasmLocation: 0xed,
+  gnuAddressIndex: 0xfb,
 } as const;
 const [FIRST_CONSTANT, LAST_CONSTANT, FIRST_LITERAL, LAST_LITERAL] = [0x08, 0x0f, 0x30, 0x4f];
+const ADDRESSES: readonly number[] = [OPERATION.address, OPERATION.addressIndex, OPERATION.gnuAddressIndex];
 const SPACES = ["local", "global", "operand", "global"] as const;
 const FIXED_GLOBAL = 3;
+const SIGNED_ENCODINGS = [0x05, 0x06];
 const MOST_STEPS = 2000;
-const NOWHERE: Location = { kind: "nowhere" };
-
-type Binary = (
-  left: bigint,
-  right: bigint,
-  signed: (value: bigint) => bigint,
-) => bigint | boolean | undefined;
-const shift = (count: bigint): bigint => (count > 128n ? 128n : count);
-const BINARY: Partial<Record<number, Binary>> = {
-  0x1a: (left, right) => left & right,
-  0x1b: (left, right, signed) => (right === 0n ? undefined : signed(left) / signed(right)),
-  0x1c: (left, right) => left - right,
-  // LLVM writes this for the signed remainder too, and the two agree only on these.
-  0x1d: (left, right, signed) => (signed(right) > 0n && signed(left) >= 0n ? left % right : undefined),
-  0x1e: (left, right) => left * right,
-  0x21: (left, right) => left | right,
-  0x22: (left, right) => left + right,
-  0x24: (left, right) => left << shift(right),
-  0x25: (left, right) => left >> shift(right),
-  0x26: (left, right, signed) => signed(left) >> shift(right),
-  0x27: (left, right) => left ^ right,
-  0x29: (left, right) => left === right,
-  0x2a: (left, right, signed) => signed(left) >= signed(right),
-  0x2b: (left, right, signed) => signed(left) > signed(right),
-  0x2c: (left, right, signed) => signed(left) <= signed(right),
-  0x2d: (left, right, signed) => signed(left) < signed(right),
-  0x2e: (left, right) => left !== right,
+/** Of a term, counted as a tree. Each `dup` can double that. */
+const MOST_NODES = 1000;
+const BINARY: Partial<Record<number, Operator>> = {
+  0x1a: "and",
+  0x1b: "div_s",
+  0x1c: "sub",
+  0x1d: "rem",
+  0x1e: "mul",
+  0x21: "or",
+  0x22: "add",
+  0x24: "shl",
+  0x25: "shr_u",
+  0x26: "shr_s",
+  0x27: "xor",
+  0x29: "eq",
+  0x2a: "ge_s",
+  0x2b: "gt_s",
+  0x2c: "le_s",
+  0x2d: "lt_s",
+  0x2e: "ne",
 };
 
-export function bytesOf(bits: bigint, size: number): Uint8Array {
-  const bytes = new Uint8Array(size);
-  for (let at = 0, word = 0; at < size; at++, word >>>= 8) {
-    if (at % 4 === 0) word = Number(BigInt.asUintN(32, bits >> BigInt(8 * at)));
-    bytes[at] = word;
-  }
-  return bytes;
+/** Whether the expression starts with an address, alone or after the global that it counts from. */
+export function startsWithAddress([first, space]: Uint8Array): boolean {
+  return first === OPERATION.wasmLocation ? space === FIXED_GLOBAL : ADDRESSES.includes(first);
 }
 
-export function readSlot(reader: DwarfReader): Slot {
-  const kind = reader.byte();
-  const space = SPACES[kind] ?? reader.malformed("unknown space");
-  return { space, index: kind === FIXED_GLOBAL ? reader.fixed(4) : reader.unsigned() };
+function nodesOf(term: Term): number {
+  if (term.kind === "binary") return 1 + nodesOf(term.left) + nodesOf(term.right);
+  return (
+    1 + (term.kind === "load" ? nodesOf(term.address) : term.kind === "convert" ? nodesOf(term.operand) : 0)
+  );
 }
 
 class Evaluation {
   private readonly pieces: Piece[] = [];
   /** What the operations of the current piece have said in place of an address. */
-  private said?: Location;
-  /** Set while the stack holds nothing but a slot's value. */
-  private slot?: Slot;
+  private said?: Place;
   /** The bytes of a number on the stack. LLVM counts on as many as the value has. */
   private width: number;
 
   constructor(
     private readonly reader: DwarfReader,
-    private readonly addresses: Pick<Unit, "addressAt"> & { readonly size: number },
+    private readonly unit: Unit | undefined,
+    private readonly addressSize: number,
     private readonly surroundings: Surroundings,
-    private readonly stack: (bigint | undefined)[],
+    private readonly stack: (Term | undefined)[],
     size: number,
   ) {
-    this.width = Math.max(addresses.size, Math.min(size, 8));
+    this.width = Math.max(addressSize, Math.min(size, 8));
   }
 
-  private readonly signed = (value: bigint): bigint => BigInt.asIntN(8 * this.width, value);
-
-  private push(value: bigint | boolean | undefined): void {
-    this.stack.push(value === undefined ? value : BigInt.asUintN(8 * this.width, BigInt(value)));
+  private push(term: Term | undefined): void {
+    if (term && nodesOf(term) > MOST_NODES) this.reader.malformed("too long an expression");
+    this.stack.push(term);
   }
 
-  private pop(): bigint | undefined {
+  private pushConstant(value: bigint): void {
+    this.push(constantTerm(value, this.width));
+  }
+
+  private pop(): Term | undefined {
     return this.stack.length > 0 ? this.stack.pop() : this.reader.malformed("empty stack");
   }
 
-  private apply(change: (value: bigint) => bigint | undefined): void {
-    const value = this.pop();
-    this.push(value === undefined ? value : change(value));
+  private combine(operator: Operator, constant?: bigint): void {
+    if (constant !== undefined) this.pushConstant(constant);
+    const [right, left] = [this.pop(), this.pop()];
+    this.push(left && right && { kind: "binary", operator, left, right, size: this.width });
   }
 
-  private addressOf(value: bigint): bigint {
-    return BigInt.asUintN(8 * this.addresses.size, value);
+  private popAddress(): Term | undefined {
+    const [operand, size] = [this.pop(), this.addressSize];
+    return operand && operand.size > size
+      ? { kind: "convert", operand, bits: 8 * size, isSigned: false, size }
+      : operand;
+  }
+
+  private load(size: number): void {
+    const address = this.popAddress();
+    this.push(address && { kind: "load", address, size: Math.min(size, this.width) });
   }
 
   /** Linkers give a dropped variable the address -1 or -2, or else 0. Beside a base, 0 is an offset. */
   private pushAddress(address: number): void {
-    const isDropped = address >= 256 ** this.addresses.size - 2 || (address === 0 && this.stack.length === 0);
-    this.push(isDropped ? undefined : BigInt(address));
+    const isDropped = address >= 256 ** this.addressSize - 2 || (address === 0 && this.stack.length === 0);
+    if (isDropped) this.push(undefined);
+    else this.pushConstant(BigInt(address));
   }
 
-  private endPiece(size?: number): void {
-    const top = this.stack.at(-1);
-    const inMemory: Location = top === undefined ? NOWHERE : { kind: "memory", address: this.addressOf(top) };
-    this.pieces.push({ ...(this.said ?? inMemory), size });
-    [this.said, this.stack.length] = [undefined, 0];
+  private pushSlot(): void {
+    const { reader, surroundings } = this;
+    const kind = reader.byte();
+    const space = SPACES[kind] ?? reader.malformed("unknown space");
+    const index = kind === FIXED_GLOBAL ? reader.fixed(4) : reader.unsigned();
+    const isBase = kind === FIXED_GLOBAL && ADDRESSES.includes(reader.bytes[reader.at]);
+    const term = isBase ? surroundings.dataBase?.(index) : surroundings.slot({ space, index });
+    this.width = Math.max(this.width, term?.size ?? 0);
+    this.push(term);
   }
 
-  private asValue(slot?: Slot): Location {
+  /** LLVM writes a cast as two conversions: to the type that the value has, and to the one that it gets. */
+  private convert(offset: number): void {
+    const { unit, reader } = this;
+    if (offset === 0) return;
+    const type = unit?.entries().get(unit.encoding.start + offset) ?? reader.malformed("no type");
+    const bits = Number(
+      /^DW_ATE_\w+_(\d+)$/.exec(type.name ?? "")?.[1] ?? 8 * type.number(ATTRIBUTE.byteSize)!,
+    );
+    if (!(bits > 0 && bits <= 128)) reader.malformed("not a number's type");
+    const isSigned = SIGNED_ENCODINGS.includes(type.number(ATTRIBUTE.encoding) ?? 0);
+    const size = (this.width = Math.max(this.width, bits > 64 ? 16 : bits > 32 ? 8 : 0));
     const top = this.pop();
-    if (top === undefined) return NOWHERE;
-    return slot ? { kind: "slot", slot } : { kind: "bytes", bytes: bytesOf(top, this.width) };
+    const operand = top?.kind === "convert" ? { ...top, size } : top;
+    this.push(operand && { kind: "convert", operand, bits, isSigned, size });
   }
 
-  private step(code: number, slot?: Slot): unknown {
-    const { reader, stack, surroundings, addresses } = this;
-    const load = (size: number): void => this.apply((at) => surroundings.load(this.addressOf(at), size));
-    const jump = (isTaken: boolean): void => {
-      const distance = Number(BigInt.asIntN(16, littleEndian(reader.take(2))));
-      if (isTaken && (reader.at += distance) < 0) reader.malformed("a jump out of the expression");
+  private jump(isTaken: boolean): void {
+    const { reader } = this;
+    const distance = Number(BigInt.asIntN(16, littleEndian(reader.take(2))));
+    if (isTaken && (reader.at += distance) < 0) reader.malformed("a jump out of the expression");
+  }
+
+  private popValue(): Place {
+    const value = this.pop();
+    if (!value) return UNKNOWN;
+    if (value.kind === "slot") return { kind: "slot", slot: value.slot };
+    const constant = valueOfTerm(value);
+    if (constant !== undefined) return { kind: "constant", bytes: bytesOf(constant, this.width) };
+    const isNarrow = value.size < this.width;
+    const widened: Term = {
+      kind: "convert",
+      operand: value,
+      bits: 8 * value.size,
+      isSigned: false,
+      size: this.width,
     };
-    if (code >= FIRST_LITERAL && code <= LAST_LITERAL) return this.push(BigInt(code - FIRST_LITERAL));
+    return { kind: "computed", value: isNarrow ? widened : value };
+  }
+
+  private endPlace(): Place {
+    const address = this.stack.length > 0 ? this.popAddress() : undefined;
+    const place = this.said ?? (address ? { kind: "memory", address } : UNKNOWN);
+    [this.said, this.stack.length] = [undefined, 0];
+    return place;
+  }
+
+  private step(code: number): unknown {
+    const { reader, stack } = this;
+    if (code >= FIRST_LITERAL && code <= LAST_LITERAL) return this.pushConstant(BigInt(code - FIRST_LITERAL));
     if (code >= FIRST_CONSTANT && code <= LAST_CONSTANT) {
       const bytes = reader.take(1 << ((code - FIRST_CONSTANT) >> 1));
-      return this.push(code & 1 ? BigInt.asIntN(8 * bytes.length, littleEndian(bytes)) : littleEndian(bytes));
-    }
-    if (BINARY[code]) {
-      const [right, left] = [this.pop(), this.pop()];
-      return this.push(
-        left === undefined || right === undefined ? undefined : BINARY[code](left, right, this.signed),
+      return this.pushConstant(
+        code & 1 ? BigInt.asIntN(8 * bytes.length, littleEndian(bytes)) : littleEndian(bytes),
       );
     }
+    if (BINARY[code]) return this.combine(BINARY[code]);
     switch (code) {
       case OPERATION.address:
-        return this.pushAddress(reader.fixed(addresses.size));
+        return this.pushAddress(reader.fixed(this.addressSize));
       case OPERATION.addressIndex:
-        return this.pushAddress(addresses.addressAt(reader.unsigned()));
+      case OPERATION.gnuAddressIndex:
+        return this.pushAddress(this.unit?.addressAt(reader.unsigned()) ?? reader.malformed("no addresses"));
       case 0x06: // deref
-        return load(addresses.size);
+        return this.load(this.addressSize);
       case 0x94: // deref_size
-        return load(reader.byte());
+        return this.load(reader.byte());
       case 0x10: // constu
       case 0x11: // consts
-        return this.push(reader.big(code === 0x11));
+        return this.pushConstant(reader.big(code === 0x11));
       case 0x12: // dup
         return stack.push(stack.at(-1));
       case 0x13: // drop
@@ -177,67 +208,70 @@ class Evaluation {
       case 0x16: // swap
         return stack.push(this.pop(), this.pop());
       case 0x1f: // neg
-        return this.apply((value) => -value);
+        return this.combine("mul", -1n);
       case 0x20: // not
-        return this.apply((value) => ~value);
+        return this.combine("xor", -1n);
       case 0x23: // plus_uconst
-        this.push(reader.big(false));
-        return this.step(0x22);
-      case 0x28: // bra
-        return jump((this.pop() ?? reader.malformed("unknown condition")) !== 0n);
-      case 0x2f: // skip
-        return jump(true);
-      case OPERATION.frameOffset:
-        this.push(surroundings.frameBase());
-        this.push(reader.big(true));
-        return this.step(0x22);
-      case 0x93: // piece
-        return this.endPiece(Number(reader.big(false)));
-      case 0x9e: // implicit_value
-        return (this.said = { kind: "bytes", bytes: reader.sized() });
-      case OPERATION.stackValue:
-        return (this.said = this.asValue(slot));
-      case OPERATION.wasmLocation: {
-        const named = readSlot(reader);
-        const value = surroundings.slot(named);
-        this.width = Math.max(this.width, value?.size ?? 0);
-        if (stack.length === 0) this.slot = named;
-        return this.push(value?.bits);
+        return this.combine("add", reader.big(false));
+      case 0x28: {
+        // bra, which no compiler for Wasm writes with a condition that only a run can tell
+        const condition = this.pop();
+        return this.jump(
+          ((condition && valueOfTerm(condition)) ?? reader.malformed("unknown condition")) !== 0n,
+        );
       }
+      case 0x2f: // skip
+        return this.jump(true);
+      case OPERATION.frameOffset:
+        this.push(this.surroundings.frameBase());
+        return this.combine("add", reader.big(true));
+      case 0x93: // piece
+        return this.pieces.push({ ...this.endPlace(), size: Number(reader.big(false)) });
+      case 0x9e: // implicit_value
+        return (this.said = { kind: "constant", bytes: reader.sized() });
+      case OPERATION.stackValue:
+        return (this.said = this.popValue());
+      case 0xa8: // convert
+        return this.convert(reader.unsigned());
+      case OPERATION.wasmLocation:
+        return this.pushSlot();
       default:
         return reader.malformed("unknown operation");
     }
   }
 
-  run(): Piece[] {
+  run(): Location {
     for (let steps = 0; !this.reader.done; steps++) {
       if (steps === MOST_STEPS) this.reader.malformed("endless expression");
-      const { slot } = this;
-      this.slot = undefined;
-      this.step(this.reader.byte(), slot);
+      this.step(this.reader.byte());
     }
-    if (this.pieces.length === 0) this.endPiece();
-    return this.pieces;
+    return this.pieces.length > 0 ? { kind: "pieces", pieces: this.pieces } : this.endPlace();
   }
 }
 
-/** Where a value of `size` bytes lies. What is damaged, or not understood, lies nowhere. */
+export const addressSizeOf = ({ encoding }: Unit): number => (encoding.addressSize === 8 ? 8 : 4);
+
+/** Where a value of `size` bytes lies. What is damaged, or not understood, is unknown. */
 export function locate(
   expression: Uint8Array,
-  addresses: Unit | number,
+  unit: Unit,
   surroundings: Surroundings,
   size: number,
-  stack: readonly bigint[] = [],
-): Piece[] {
-  const reader = new DwarfReader(expression);
-  const table =
-    typeof addresses === "number"
-      ? { size: addresses, addressAt: () => reader.malformed("no addresses") }
-      : {
-          size: addresses.encoding.addressSize === 8 ? 8 : 4,
-          addressAt: (at: number) => addresses.addressAt(at),
-        };
-  return (
-    unlessDamaged(() => new Evaluation(reader, table, surroundings, [...stack], size).run()) ?? [NOWHERE]
+): Location {
+  const evaluation = new Evaluation(
+    new DwarfReader(expression),
+    unit,
+    addressSizeOf(unit),
+    surroundings,
+    [],
+    size,
   );
+  return unlessDamaged(() => evaluation.run()) ?? UNKNOWN;
+}
+
+/** Where a virtual base lies, given the expression in its `offset` and the address of the whole object. */
+export function locateBase(expression: Uint8Array, owner: Term): Location {
+  const nothing = { slot: () => undefined, frameBase: () => undefined };
+  const evaluation = new Evaluation(new DwarfReader(expression), undefined, owner.size, nothing, [owner], 0);
+  return unlessDamaged(() => evaluation.run()) ?? UNKNOWN;
 }

@@ -35,7 +35,9 @@ export class DebugInfo {
   ) {
     this.starts = module.bodies.map((body) => body.byteOffset - module.bytes.byteOffset - dwarf.codeStart);
     this.firstFid = module.imported.function.length;
-    this.unread = new Map(units.map((unit) => [unit, rangesOf(unit.root)]));
+    this.unread = new Map(
+      units.filter((unit) => !unit.isTypeUnit).map((unit) => [unit, rangesOf(unit.outline)]),
+    );
   }
 
   /** The function whose body holds the start of the entry's code. */
@@ -65,9 +67,17 @@ export class DebugInfo {
     const start: number | undefined = this.starts[fid - this.firstFid];
     if (start === undefined || this.scopes.has(fid)) return this.scopes.get(fid);
     const middle = start + (this.module.bodies[fid - this.firstFid].length >> 1);
-    for (const [unit, ranges] of this.unread)
-      if (ranges.length === 0 || covers(ranges, middle)) this.read(unit);
+    for (const [unit, ranges] of this.unread) if (covers(ranges, middle)) this.read(unit);
+    // A unit need not say where its code lies.
+    if (!this.scopes.has(fid))
+      for (const [unit, ranges] of this.unread) if (ranges.length === 0) this.read(unit);
     return this.scopes.get(fid);
+  }
+
+  /** The functions whose code a unit describes. */
+  functionsIn(unit: Unit): number[] {
+    const fids = [...unit.entries().values()].filter(hasCode).flatMap((entry) => this.fidOf(entry) ?? []);
+    return [...new Set(fids)];
   }
 
   /** The inlined calls that an instruction stands in, outermost first. */

@@ -29,7 +29,7 @@ const isLive = ({ dwarf }: Unit, { low, high }: Range): boolean =>
 function readOldList(unit: Unit, reader: DwarfReader, isLocated: boolean): LocatedRange[] {
   const { addressSize } = unit.encoding;
   const list: LocatedRange[] = [];
-  let base = unit.root.address(ATTRIBUTE.lowPc) ?? 0;
+  let base = unit.outline.address(ATTRIBUTE.lowPc) ?? 0;
   for (;;) {
     const [low, high] = [reader.fixed(addressSize), reader.fixed(addressSize)];
     if (low === 0 && high === 0) return list;
@@ -45,10 +45,13 @@ function readNewList(unit: Unit, reader: DwarfReader, isLocated: boolean): Locat
   const address = (): number => reader.fixed(unit.encoding.addressSize);
   const indexed = (): number => unit.addressAt(reader.unsigned());
   const list: LocatedRange[] = [];
+  // Split DWARF 4 has the first four kinds of item, with lengths of a fixed size.
+  const length = (size: number): number =>
+    unit.encoding.version < 5 ? reader.fixed(size) : reader.unsigned();
   const add = (low: number, high: number): number =>
-    list.push({ low, high, expression: isLocated ? reader.sized() : NOTHING });
-  const addFrom = (low: number): number => add(low, low + reader.unsigned());
-  let base = unit.root.address(ATTRIBUTE.lowPc) ?? 0;
+    list.push({ low, high, expression: isLocated ? reader.take(length(2)) : NOTHING });
+  const addFrom = (low: number): number => add(low, low + length(4));
+  let base = unit.outline.address(ATTRIBUTE.lowPc) ?? 0;
   for (;;) {
     const item = (isLocated ? LOCATION_ITEMS : RANGE_ITEMS)[reader.byte()];
     if (item === "end") return list;
@@ -69,12 +72,16 @@ function readList(entry: Entry, attribute: number, kind: keyof typeof LISTS): Lo
   const { version, offsetSize } = unit.encoding;
   const [list, given] = [LISTS[kind], entry.number(attribute)];
   if (given === undefined) return [];
-  const open = (at: number): DwarfReader => unit.dwarf.open(version < 5 ? list.old : list.new, at);
+  const isOld = version < 5 && !(unit.isSplit && kind === "locations");
+  // The ranges of split DWARF 4 stay in the module.
+  const { dwarf, root } = isOld ? unit.outline.unit : unit;
+  const shift = (root !== unit.root && root.number(ATTRIBUTE.gnuRangesBase)) || 0;
+  const open = (at: number): DwarfReader => dwarf.open(version < 5 ? list.old : list.new, shift + at);
   const read = (): LocatedRange[] => {
     const base = unit.base(list.base);
     const isIndex = entry.form(attribute) === list.indexForm;
     const reader = open(isIndex ? base + open(base + given * offsetSize).fixed(offsetSize) : given);
-    return (version < 5 ? readOldList : readNewList)(unit, reader, kind === "locations");
+    return (isOld ? readOldList : readNewList)(unit, reader, kind === "locations");
   };
   return (unlessDamaged(read) ?? []).filter((range) => isLive(unit, range));
 }

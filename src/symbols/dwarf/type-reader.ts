@@ -1,8 +1,9 @@
 // From entries to types. Only a structure, whose contents are read on demand, can lead back to itself.
 import type { Entry } from "../lines/debug-info.js";
 import { ATTRIBUTE, TAG } from "./constants.js";
+import { addressSizeOf } from "./expression.js";
 import { languageOf, qualifiedNameOf } from "./names.js";
-import { bare, sizeOf, VOID } from "./types.js";
+import { bare, isSigned, sizeOf, VOID } from "./types.js";
 import type { BaseType, Contents, Member, SourceType, StructType, Variants } from "./types.js";
 
 const UNKNOWN: SourceType = { kind: "void", name: "<unknown type>" };
@@ -75,7 +76,9 @@ export class TypeReader {
 
   private make(entry: Entry): SourceType {
     const { tag } = entry;
-    const size = entry.unit.encoding.addressSize === 8 ? 8 : 4;
+    const inTypeUnit = entry.follow(ATTRIBUTE.signature);
+    if (inTypeUnit) return this.read(inTypeUnit);
+    const size = addressSizeOf(entry.unit);
     switch (tag) {
       case TAG.base:
         return baseType(entry);
@@ -86,7 +89,7 @@ export class TypeReader {
       case TAG.unspecifiedType:
         return { kind: "pointer", name: entry.name, mark: "*", size, target: VOID };
       case TAG.memberPointer:
-        return { kind: "base", name: "<pointer to member>", size, encoding: "signed" };
+        return this.memberPointer(entry, size);
       case TAG.const:
       case TAG.volatile:
       case TAG.restrict:
@@ -113,6 +116,14 @@ export class TypeReader {
     }
   }
 
+  /** An offset in the object, or for a method its pointer and what to add to `this`. */
+  private memberPointer(entry: Entry, pointerSize: number): SourceType {
+    const [target, owner] = [this.typeOf(entry), entry.follow(ATTRIBUTE.containingType)];
+    const size = bare(target).kind === "function" ? 2 * pointerSize : pointerSize;
+    const member = { owner: owner ? this.read(owner) : UNKNOWN, target };
+    return { kind: "base", name: "<pointer to member>", size, encoding: "signed", member };
+  }
+
   private array(entry: Entry): SourceType {
     const language = languageOf(entry);
     const type = within(entry, TAG.subrange).reduceRight<SourceType>((element, range) => {
@@ -133,11 +144,10 @@ export class TypeReader {
     }));
     const size = natural(entry, ATTRIBUTE.byteSize) ?? (stored.kind === "base" ? stored.size : 0);
     if (size === 0 || size > LARGEST_NUMBER) return { kind: "void", name: entry.name ?? "enum" };
-    const isSigned =
-      stored.kind === "base" ? stored.encoding === "signed" : given.some(({ value }) => value < 0n);
-    const fit = isSigned ? BigInt.asIntN : BigInt.asUintN;
+    const hasSign = stored.kind === "base" ? isSigned(stored) : given.some(({ value }) => value < 0n);
+    const fit = hasSign ? BigInt.asIntN : BigInt.asUintN;
     const enumerators = given.map(({ name, value }) => ({ name, value: fit(8 * size, value) }));
-    return { kind: "enum", name: qualifiedNameOf(entry), size, isSigned, enumerators };
+    return { kind: "enum", name: qualifiedNameOf(entry), size, isSigned: hasSign, enumerators };
   }
 
   private structure(entry: Entry, keyword: StructType["keyword"]): SourceType {
@@ -168,14 +178,16 @@ export class TypeReader {
   }
 
   private variants(part: Entry): Variants {
-    const tag = part.follow(ATTRIBUTE.discriminant);
+    const discriminant = part.follow(ATTRIBUTE.discriminant);
+    const tag = discriminant && this.member(discriminant);
+    const read = tag && isSigned(bare(tag.type)) ? "signedConstant" : "constant";
     const cases = within(part, TAG.variant).flatMap((variant) =>
       within(variant, TAG.member).map((each) => ({
-        value: variant.constant(ATTRIBUTE.discriminantValue),
+        value: variant[read](ATTRIBUTE.discriminantValue),
         member: this.member(each),
       })),
     );
-    return { tag: tag && this.member(tag), cases };
+    return { tag, cases };
   }
 
   private member(entry: Entry): Member {

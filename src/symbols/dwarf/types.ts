@@ -10,6 +10,8 @@ export interface BaseType {
   readonly isCharacter?: boolean;
   /** Of an integer that does not fill its bytes. */
   readonly bits?: number;
+  /** Of a pointer to a member in C++: the class, and the type of the member. */
+  readonly member?: { readonly owner: SourceType; readonly target: SourceType };
 }
 
 export interface PointerType {
@@ -107,4 +109,60 @@ export function sizeOf(given: SourceType): number {
   if (type.kind === "array") return (type.count ?? 0) * sizeOf(type.element);
   if (type.kind === "struct") return type.contents()?.size ?? 0;
   return "size" in type ? type.size : 0;
+}
+
+export const isFloat = (type: BareType): type is BareType & BaseType & { encoding: "float" } =>
+  type.kind === "base" && type.encoding === "float";
+
+export const isSigned = (type: BareType): boolean =>
+  type.kind === "enum" ? type.isSigned : type.kind === "base" && type.encoding === "signed";
+
+export const isInteger = (type: BareType): boolean =>
+  type.kind === "enum" || (type.kind === "base" && ["signed", "unsigned", "boolean"].includes(type.encoding));
+
+export const isScalar = (type: BareType): boolean =>
+  isInteger(type) || isFloat(type) || type.kind === "pointer";
+
+export function membersOf(given: SourceType): readonly Member[] {
+  const type = bare(given);
+  return (type.kind === "struct" && type.contents()?.members) || [];
+}
+
+/** The way to a member, also through base classes and members without a name. */
+export function pathTo(
+  type: SourceType,
+  isWanted: (member: Member) => boolean,
+  seen = new Set<SourceType>(),
+): Member[] | undefined {
+  if (seen.has(type)) return undefined;
+  const own = membersOf(type).find(isWanted);
+  if (own) return [own];
+  seen.add(type);
+  for (const member of membersOf(type)) {
+    const rest = member.name === undefined ? pathTo(member.type, isWanted, seen) : undefined;
+    if (rest) return [member, ...rest];
+  }
+  return undefined;
+}
+
+/** Rust calls the items of a tuple `__0` and so on. */
+export const pathToName = (type: SourceType, name: string): Member[] | undefined =>
+  pathTo(type, (member) => member.name === name || member.name === `__${name}`);
+
+const PREFIXES: Partial<Record<string, string>> = { wchar_t: "L", char16_t: "u", char32_t: "U" };
+
+export interface CharacterType {
+  readonly size: number;
+  readonly prefix: string;
+}
+
+/** A pointer to such a type, or an array of it, is a C string. */
+export function characterType(given: SourceType): CharacterType | undefined {
+  // In C, the wide ones are typedefs.
+  let named = given;
+  while ((named.kind === "alias" && !PREFIXES[named.name]) || named.kind === "qualified")
+    named = named.target;
+  const [type, prefix] = [bare(given), PREFIXES[("name" in named && named.name) || ""]];
+  if (type.kind !== "base" || !(type.isCharacter || typeof prefix === "string")) return undefined;
+  return { size: type.size, prefix: typeof prefix === "string" ? prefix : "" };
 }

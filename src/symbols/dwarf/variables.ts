@@ -1,7 +1,7 @@
 // The variables that a function can see at one instruction.
 import type { Entry } from "../lines/debug-info.js";
 import { ATTRIBUTE, TAG } from "./constants.js";
-import { OPERATION } from "./expression.js";
+import { OPERATION, startsWithAddress } from "./expression.js";
 import { covers, rangesOf } from "./ranges.js";
 import type { Scope } from "./scopes.js";
 
@@ -43,10 +43,7 @@ export const allVariablesOf = (scope: Scope): Variable[] => collect(scope.entry,
 /** Whether it has one address for the whole run. Those of threads and of shared libraries count from a global. */
 export function isStatic(entry: Entry): boolean {
   const expression = entry.value(ATTRIBUTE.location);
-  if (!(expression instanceof Uint8Array)) return false;
-  const [first, space] = expression;
-  if (first === OPERATION.wasmLocation) return space === 3;
-  return first === OPERATION.address || first === OPERATION.addressIndex;
+  return expression instanceof Uint8Array && startsWithAddress(expression);
 }
 
 /** Whether it stays in one place in memory, as all do in an unoptimised build. */

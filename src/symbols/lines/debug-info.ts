@@ -1,6 +1,8 @@
 // The tree of entries in `.debug_info`, read on demand.
 import { ATTRIBUTE } from "../dwarf/constants.js";
+import { memoised } from "../memoised.js";
 import { FORM, isIndirect, readValue, stringOf, unitsOf, unlessDamaged, DwarfReader } from "./dwarf.js";
+import { partsOfSplitFile } from "./split-dwarf.js";
 import type { Dwarf, Encoding, RawUnit, Value } from "./dwarf.js";
 
 export { ATTRIBUTE };
@@ -11,14 +13,16 @@ const DEEPEST_ENTRY = 400;
 const LONGEST_CHAIN = 8;
 /** In bytes. */
 const LONGEST_NUMBER = 32;
-const [DATA8, SIGNED_DATA] = [0x07, 0x0d];
+const [DATA8, INLINE_STRING, SIGNED_DATA, OTHER_UNIT] = [0x07, 0x08, 0x0d, 0x10];
+/** The bits of `DW_FORM_data1`, `data2`, `data4` and `data8`. */
+const DATA_BITS: Partial<Record<number, number>> = { 0x0b: 8, 0x05: 16, 0x06: 32, [DATA8]: 64 };
+/** The kinds of unit in DWARF 5. */
+const UNIT = { compile: 1, type: 2, partial: 3, skeleton: 4, splitCompile: 5, splitType: 6 };
 
 export function littleEndian(bytes: Uint8Array): bigint {
   const word = BigInt((bytes[0] | (bytes[1] << 8) | (bytes[2] << 16) | (bytes[3] << 24)) >>> 0);
   return bytes.length > 4 ? word | (littleEndian(bytes.subarray(4, LONGEST_NUMBER)) << 32n) : word;
 }
-/** The types of DWARF 5 unit whose header ends with the offset of the abbreviations: compile and partial. */
-const PLAIN_UNITS = [1, 3];
 
 interface Abbreviation {
   readonly tag: number;
@@ -103,6 +107,12 @@ export class Entry {
     );
   }
 
+  /** Of an attribute whose type is signed. Compilers write it in the fewest bytes, so -1 is 0xff. */
+  signedConstant(attribute: number): bigint | undefined {
+    const [value, bits] = [this.constant(attribute), DATA_BITS[this.form(attribute) ?? 0]];
+    return value !== undefined && bits ? BigInt.asIntN(bits, value) : value;
+  }
+
   string(attribute: number): string | undefined {
     const { dwarf, encoding } = this.unit;
     const value = this.value(attribute);
@@ -121,9 +131,10 @@ export class Entry {
 
   /** The entry that an attribute refers to. */
   follow(attribute: number): Entry | undefined {
+    const { unit } = this;
+    if (this.form(attribute) === FORM.signature) return unit.types.get(this.constant(attribute))?.definedType;
     const offset = this.number(attribute);
     if (offset === undefined) return undefined;
-    const { unit } = this;
     const owner = unit.contains(offset) ? unit : unit.siblings.find((each) => each.contains(offset));
     return owner?.entries().get(offset);
   }
@@ -135,7 +146,11 @@ export class Entry {
   }
 
   get origin(): Entry | undefined {
-    return this.follow(ATTRIBUTE.abstractOrigin) ?? this.follow(ATTRIBUTE.specification);
+    return (
+      this.follow(ATTRIBUTE.abstractOrigin) ??
+      this.follow(ATTRIBUTE.specification) ??
+      this.follow(ATTRIBUTE.signature)
+    );
   }
 
   get name(): string | undefined {
@@ -143,43 +158,106 @@ export class Entry {
   }
 }
 
+/** What the units of one section share. */
+interface Surroundings {
+  readonly dwarf: Dwarf;
+  readonly section: "info" | "types";
+  readonly siblings: readonly Unit[];
+  /** The module's type units, by their signatures. */
+  readonly types: ReadonlyMap<bigint | undefined, Unit>;
+  readonly abbreviationsAt: (offset: number) => Abbreviations;
+  /** Whether they come from a `.dwo` or `.dwp` file. */
+  readonly isSplit: boolean;
+}
+
 export class Unit {
+  readonly dwarf: Dwarf;
+  readonly siblings: Surroundings["siblings"];
+  readonly types: Surroundings["types"];
+  readonly isSplit: boolean;
   readonly encoding: Encoding;
   readonly root: Entry;
-  private readonly bytes: Uint8Array;
+  /** The signature of a type unit, or the number that a split unit shares with its skeleton. */
+  readonly id?: bigint;
+  /** What stands for a split unit in the module, and has its addresses and lines. */
+  skeleton?: Unit;
+  /** The section, up to the end of the unit. */
+  readonly bytes: Uint8Array;
   private readonly abbreviations: Abbreviations;
   private readonly firstChild?: number;
+  private readonly typeOffset?: number;
   private byOffset?: Map<number, Entry>;
 
-  constructor(
-    readonly dwarf: Dwarf,
-    { start, offsetSize, reader }: RawUnit,
-    abbreviationsAt: (offset: number) => Abbreviations,
-    /** All units of the module. */
-    readonly siblings: readonly Unit[],
-  ) {
+  constructor({ start, offsetSize, reader }: RawUnit, surroundings: Surroundings) {
+    ({ dwarf: this.dwarf, siblings: this.siblings, types: this.types, isSplit: this.isSplit } = surroundings);
     const version = reader.fixed(2);
     if (version < 2 || version > 5) reader.malformed("unknown version");
-    if (version === 5 && !PLAIN_UNITS.includes(reader.byte())) reader.malformed("not a compile unit");
+    const kind = version === 5 ? reader.byte() : surroundings.section === "types" ? UNIT.type : UNIT.compile;
+    if (!Object.values(UNIT).includes(kind)) reader.malformed("unknown kind of unit");
     const earlySize = version === 5 ? reader.byte() : undefined;
-    this.abbreviations = abbreviationsAt(reader.fixed(offsetSize));
+    this.abbreviations = surroundings.abbreviationsAt(reader.fixed(offsetSize));
     this.encoding = { start, version, offsetSize, addressSize: earlySize ?? reader.byte() };
+    if (kind !== UNIT.compile && kind !== UNIT.partial) this.id = littleEndian(reader.take(8));
+    if (kind === UNIT.type || kind === UNIT.splitType) this.typeOffset = start + reader.fixed(offsetSize);
     this.bytes = reader.bytes;
     const [root, hasChildren] = this.readEntry(reader) ?? reader.malformed("empty unit");
     [this.root, this.firstChild] = [root, hasChildren ? reader.at : undefined];
+    this.id ??= root.constant(ATTRIBUTE.gnuDwoId);
+  }
+
+  /** With `-fdebug-types-section`, each structure has a unit of its own. */
+  get isTypeUnit(): boolean {
+    return this.typeOffset !== undefined;
+  }
+
+  get definedType(): Entry | undefined {
+    return this.entries().get(this.typeOffset ?? -1);
+  }
+
+  /** The entry that says where the unit's code and its line program lie. */
+  get outline(): Entry {
+    return (this.skeleton ?? this).root;
+  }
+
+  /** Whether its entries have been read. */
+  get isRead(): boolean {
+    return this.byOffset !== undefined;
+  }
+
+  private usesForm(form: number, attribute: number): boolean {
+    return [...this.abbreviations.values()].some(({ fields }) =>
+      fields.some((field) => field.form === form && field.attribute === attribute),
+    );
+  }
+
+  /** Whether names may stand in its entries, and not only in `.debug_str`. */
+  get hasInlineNames(): boolean {
+    return this.usesForm(INLINE_STRING, ATTRIBUTE.name);
+  }
+
+  /** Whether it may hold copies of functions that other units declare, as after link-time optimisation. */
+  get hasForeignOrigins(): boolean {
+    return (
+      this.usesForm(OTHER_UNIT, ATTRIBUTE.abstractOrigin) ||
+      this.usesForm(OTHER_UNIT, ATTRIBUTE.specification)
+    );
   }
 
   contains(offset: number): boolean {
     return offset >= this.encoding.start && offset < this.bytes.length;
   }
 
+  /** Where its part of a table starts. That of a split unit follows the table's header. */
   base(attribute: number): number {
-    return this.root.number(attribute) ?? 0;
+    const { version, offsetSize } = this.encoding;
+    if (!this.isSplit || version < 5) return this.root.number(attribute) ?? 0;
+    return 2 * offsetSize + (attribute === ATTRIBUTE.strOffsetsBase ? 0 : 4);
   }
 
   addressAt(index: number): number {
-    const { addressSize } = this.encoding;
-    return this.dwarf.open("addr", this.base(ATTRIBUTE.addrBase) + index * addressSize).fixed(addressSize);
+    const [{ addressSize }, { outline }] = [this.encoding, this];
+    const base = outline.number(ATTRIBUTE.addrBase) ?? outline.number(ATTRIBUTE.gnuAddrBase) ?? 0;
+    return outline.unit.dwarf.open("addr", base + index * addressSize).fixed(addressSize);
   }
 
   readerAt(offset: number): DwarfReader {
@@ -222,15 +300,42 @@ export class Unit {
   }
 }
 
-export function readUnits(dwarf: Dwarf): Unit[] {
-  const tables = new Map<number, Abbreviations>();
-  const abbreviationsAt = (offset: number): Abbreviations => {
-    if (!tables.has(offset))
-      tables.set(offset, unlessDamaged(() => readAbbreviations(dwarf.open("abbrev", offset))) ?? new Map());
-    return tables.get(offset)!;
-  };
-  const units: Unit[] = [];
-  for (const raw of unitsOf(dwarf, "info"))
-    unlessDamaged(() => units.push(new Unit(dwarf, raw, abbreviationsAt, units)));
+function unitsIn(dwarf: Dwarf, types: Map<bigint | undefined, Unit>, isSplit: boolean): Unit[] {
+  const abbreviationsAt = memoised(
+    (offset: number): Abbreviations =>
+      unlessDamaged(() => readAbbreviations(dwarf.open("abbrev", offset))) ?? new Map(),
+  );
+  const units = (["info", "types"] as const).flatMap((section) => {
+    const siblings: Unit[] = [];
+    const surroundings = { dwarf, section, siblings, types, abbreviationsAt, isSplit };
+    for (const raw of unitsOf(dwarf, section))
+      unlessDamaged(() => siblings.push(new Unit(raw, surroundings)));
+    return siblings;
+  });
+  for (const unit of units) if (unit.isTypeUnit) types.set(unit.id, unit);
   return units;
+}
+
+export function splitUnitsIn(
+  file: Uint8Array,
+  main: Dwarf,
+  types = new Map<bigint | undefined, Unit>(),
+): Unit[] {
+  return partsOfSplitFile(file, main).flatMap((part) => unitsIn(part, types, true));
+}
+
+/** Only their headers and roots are read. A split unit takes the place of its skeleton. */
+export function readUnits(dwarf: Dwarf): Unit[] {
+  const types = new Map<bigint | undefined, Unit>();
+  const own = unitsIn(dwarf, types, false);
+  const split = new Map(
+    dwarf.splitFiles.flatMap((file) => splitUnitsIn(file, dwarf, types)).map((unit) => [unit.id, unit]),
+  );
+  const compiled = own.flatMap((unit) => {
+    if (unit.isTypeUnit) return [];
+    const whole = unit.id === undefined ? undefined : split.get(unit.id);
+    if (whole) whole.skeleton = unit;
+    return whole ?? unit;
+  });
+  return [...compiled, ...types.values()];
 }

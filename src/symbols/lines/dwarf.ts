@@ -43,6 +43,7 @@ export function unlessDamaged<T>(read: () => T): T | undefined {
 
 export type SectionName =
   | "info"
+  | "types"
   | "abbrev"
   | "line"
   | "str"
@@ -59,19 +60,29 @@ export interface Dwarf {
   readonly codeStart: number;
   readonly codeLength: number;
   readonly open: (section: SectionName, at: number) => DwarfReader;
+  /** The `.dwo` and `.dwp` files that hold the entries of a build with `-gsplit-dwarf`. */
+  readonly splitFiles: readonly Uint8Array[];
 }
 
-export function findDwarf(module: WasmModule): Dwarf | undefined {
+/** Our own section, in which a debug file carries one of the `splitFiles`. */
+export const SPLIT_FILE_SECTION = ".debug_split_file";
+
+export function openAt(section: Uint8Array | undefined, at: number): DwarfReader {
+  const reader = new DwarfReader(section ?? new Uint8Array(), at);
+  return at >= 0 ? reader : reader.malformed("not an offset");
+}
+
+export function findDwarf(module: Pick<WasmModule, "bytes" | "custom">): Dwarf | undefined {
   const sections = new Map(module.custom.map(({ name, payload }) => [name, payload]));
   const code = sections.has(".debug_line") ? new Sections(module.bytes).reader("code")?.bytes : undefined;
   return (
     code && {
       codeStart: code.byteOffset - module.bytes.byteOffset,
       codeLength: code.length,
-      open(section, at) {
-        const reader = new DwarfReader(sections.get(`.debug_${section}`) ?? new Uint8Array(), at);
-        return at >= 0 ? reader : reader.malformed("not an offset");
-      },
+      open: (section, at) => openAt(sections.get(`.debug_${section}`), at),
+      splitFiles: module.custom.flatMap(({ name, payload }) =>
+        name === SPLIT_FILE_SECTION ? [payload] : [],
+      ),
     }
   );
 }
@@ -83,7 +94,7 @@ export interface RawUnit {
   readonly reader: DwarfReader;
 }
 
-export function unitsOf(dwarf: Dwarf, name: "info" | "line"): RawUnit[] {
+export function unitsOf(dwarf: Dwarf, name: "info" | "types" | "line"): RawUnit[] {
   const section = dwarf.open(name, 0);
   const units: RawUnit[] = [];
   unlessDamaged(() => {
@@ -115,7 +126,7 @@ export interface Indirect {
 
 export type Value = number | string | Uint8Array | Indirect;
 
-export const FORM = { addr: 0x01, indirect: 0x16, implicitConst: 0x21 } as const;
+export const FORM = { addr: 0x01, indirect: 0x16, signature: 0x20, implicitConst: 0x21 } as const;
 
 type ReadForm = (reader: DwarfReader, encoding: Encoding) => Value;
 type ReadNumber = (reader: DwarfReader, encoding: Encoding) => number;
@@ -179,6 +190,8 @@ const FORMS: Partial<Record<number, ReadForm>> = {
   0x2a: from("addr", fixed(2)),
   0x2b: from("addr", fixed(3)),
   0x2c: from("addr", fixed(4)),
+  0x1f01: from("addr", leb),
+  0x1f02: from("str_offsets", leb),
 };
 
 export function readValue(reader: DwarfReader, form: number, encoding: Encoding): Value {

@@ -2,10 +2,12 @@
 import type { WasmModule } from "../../wasm/module.js";
 import { DebugInfo } from "../dwarf/index.js";
 import { functionsOfDwarf, functionsOfLines, type SourceFunction } from "../source-functions.js";
-import { readGoLines } from "../go/lines.js";
-import { readUnits } from "./debug-info.js";
+import { readGoLines, type GoLines } from "../go/lines.js";
+import { memoised } from "../memoised.js";
+import { readUnits, type Unit } from "./debug-info.js";
 import { findDwarf, unlessDamaged } from "./dwarf.js";
-import { fileTables, readDroppedLines, readLineRows } from "./line-program.js";
+import { LinePrograms, programOf } from "./line-program.js";
+import { joinPath, sharesSuffix } from "./paths.js";
 import { readSourceMap } from "./source-map.js";
 import { LineTable, type Place, type Row, type SourceLine } from "./table.js";
 
@@ -15,6 +17,8 @@ export type { Place, SourceLine } from "./table.js";
 export interface SourceLines {
   /** Fastest when asked in ascending order. */
   at(fid: number, pc: number): SourceLine | undefined;
+  /** The same for the instructions of one function. It reads no more than the lines of that function's unit. */
+  within(fid: number): (pc: number) => SourceLine | undefined;
   /**
    * The instructions that start a statement on this line, or else on the next line that has any. `file` may
    * be the last parts of a path.
@@ -29,6 +33,8 @@ export interface SourceLines {
   debugInfo(): DebugInfo | undefined;
   /** The source's name for a function, where a table other than DWARF has one. */
   nameOf(fid: number): string | undefined;
+  /** What the table of a Go program says. */
+  readonly go?: GoLines;
   /** It reads all of the debug information. */
   functions(): SourceFunction[];
 }
@@ -41,16 +47,30 @@ export function readSourceLines(module: WasmModule, sourceMap?: string): SourceL
   const units = dwarf ? readUnits(dwarf) : [];
   const map = sourceMap ? unlessDamaged(() => readSourceMap(module, sourceMap)) : undefined;
   const mapped = map?.rows ?? [];
-  const described = dwarf && !hasLines(mapped) ? readLineRows(dwarf, units) : mapped;
-  const go = hasLines(described) ? undefined : readGoLines(module);
-  const rows = go?.rows ?? described;
-  if (!hasLines(rows)) return undefined;
-  const table = new LineTable(module, rows);
-  let info: DebugInfo | undefined;
+  const programs = dwarf && new LinePrograms(dwarf, units);
+  const isDescribed = !hasLines(mapped) && programs?.all.some((each) => hasLines(programs.rowsOf([each])));
+  const described = isDescribed ? programs : undefined;
+  const go = described || hasLines(mapped) ? undefined : readGoLines(module);
+  if (!described && !hasLines(go?.rows ?? mapped)) return undefined;
+  let [whole, info]: [LineTable?, DebugInfo?] = [];
+  const table = (): LineTable =>
+    (whole ??= new LineTable(module, described?.rowsOf(described.all) ?? go?.rows ?? mapped));
   const debugInfo = (): DebugInfo | undefined =>
-    dwarf && (info ??= new DebugInfo(module, dwarf, units, fileTables(dwarf)));
+    dwarf && (info ??= new DebugInfo(module, dwarf, units, (unit) => programs!.filesOf(programOf(unit))));
+  const tableOfUnit = memoised((unit: Unit) => new LineTable(module, described!.rowsOf([programOf(unit)])));
+  const tableAround = (fid: number): LineTable => {
+    const unit = described && !whole ? debugInfo()!.functionOf(fid)?.entry.unit : undefined;
+    return unit ? tableOfUnit(unit) : table();
+  };
+  const tableNaming = memoised((file: string): LineTable => {
+    if (!described || whole) return table();
+    const names = (each: number): boolean =>
+      described.filesOf(each).some((path) => path && sharesSuffix(path, file));
+    return new LineTable(module, described.rowsOf(described.all.filter(names)));
+  });
   return {
     debugInfo,
+    go,
     nameOf: (fid) => go?.functions.get(fid)?.name,
     functions() {
       if (go) {
@@ -59,22 +79,23 @@ export function readSourceLines(module: WasmModule, sourceMap?: string): SourceL
           return start && { name, ...start };
         });
       }
-      const declared =
-        dwarf && rows !== mapped
-          ? functionsOfDwarf(module, debugInfo()!, readDroppedLines(dwarf, units))
-          : [];
+      const declared = described ? functionsOfDwarf(module, debugInfo()!, described.droppedLines()) : [];
       const known = new Set(
         declared.flatMap(({ copies }) => copies.filter(({ length }) => length === 1).flat()),
       );
       return [
         ...declared,
-        ...functionsOfLines(module, (fid) => (known.has(fid) ? undefined : table.firstLineOf(fid))),
+        ...functionsOfLines(module, (fid) => (known.has(fid) ? undefined : table().firstLineOf(fid))),
       ];
     },
-    at: (fid, pc) => table.at(fid, pc),
-    placesOf: (file, line) => table.placesOf(file, line),
-    afterPrologue: (fid) => table.afterPrologue(fid),
-    files: () => table.files(),
+    at: (fid, pc) => table().at(fid, pc),
+    within(fid) {
+      const around = tableAround(fid);
+      return (pc) => around.at(fid, pc);
+    },
+    placesOf: (file, line) => tableNaming(joinPath(file)).placesOf(file, line),
+    afterPrologue: (fid) => tableAround(fid).afterPrologue(fid),
+    files: () => table().files(),
     sourceText: (file) => map?.texts.get(file),
   };
 }

@@ -1,6 +1,6 @@
 // `.debug_line`: programs for a small machine whose states are the rows of the line table.
-import type { FilesOf } from "../dwarf/index.js";
-import { ATTRIBUTE, type Unit } from "./debug-info.js";
+import { memoised } from "../memoised.js";
+import { ATTRIBUTE, type Entry, type Unit } from "./debug-info.js";
 import { DwarfReader, readValue, stringOf, unitsOf, unlessDamaged } from "./dwarf.js";
 import type { Dwarf, Encoding, RawUnit } from "./dwarf.js";
 import { joinPath } from "./paths.js";
@@ -134,52 +134,75 @@ function runSequence(
   return rows;
 }
 
-/** Gives the paths that a unit's entries mean by the numbers of files. */
-export function fileTables(dwarf: Dwarf): FilesOf {
-  const programs = new Map(unitsOf(dwarf, "line").map((raw) => [raw.start, raw]));
-  const tables = new Map<number, Header["files"]>();
-  return ({ root }) => {
-    const program = programs.get(root.number(ATTRIBUTE.statementList) ?? -1);
-    if (program && !tables.has(program.start)) {
-      const header = unlessDamaged(() => readHeader(dwarf, program, root.string(ATTRIBUTE.compDir) ?? ""));
-      tables.set(program.start, header?.files ?? []);
-    }
-    return program ? tables.get(program.start)! : [];
-  };
-}
+/** The line programs of a module, each of which is read when it is asked for. */
+export class LinePrograms {
+  private readonly programs: ReadonlyMap<number, RawUnit>;
+  private readonly outlines: ReadonlyMap<number | undefined, Entry>;
 
-/** The sequences that are not empty, each as `run` gives it. */
-function readSequences<T>(
-  dwarf: Dwarf,
-  units: readonly Unit[],
-  run: (reader: DwarfReader, header: Header) => T[],
-): T[][] {
-  const roots = new Map(units.map(({ root }) => [root.number(ATTRIBUTE.statementList), root]));
-  const readProgram = (unit: RawUnit): T[][] => {
-    const compDir = unlessDamaged(() => roots.get(unit.start)?.string(ATTRIBUTE.compDir)) ?? "";
-    const header = readHeader(dwarf, unit, compDir);
-    const sequences = [];
-    while (!unit.reader.done) sequences.push(run(unit.reader, header));
-    return sequences.filter(({ length }) => length > 0);
-  };
-  return unitsOf(dwarf, "line").flatMap((unit) => unlessDamaged(() => readProgram(unit)) ?? []);
-}
-
-/** The lines of each function that the linker dropped. */
-export function readDroppedLines(dwarf: Dwarf, units: readonly Unit[]): SourceLine[][] {
-  return readSequences(dwarf, units, (reader, header) => {
-    const dropped: SourceLine[] = [];
-    return runSequence(dwarf, reader, header, dropped).length === 0 ? dropped : [];
-  });
-}
-
-/** The rows of all line programs, in ascending order. */
-export function readLineRows(dwarf: Dwarf, units: readonly Unit[]): Row[] {
-  const sequences = readSequences(dwarf, units, (reader, header) => runSequence(dwarf, reader, header));
-  const rows: Row[] = [];
-  for (const sequence of sequences.sort(([left], [right]) => left.offset - right.offset)) {
-    // Where functions were merged, their sequences overlap, and the first one counts.
-    if (sequence[0].offset >= (rows.at(-1)?.offset ?? 0)) for (const row of sequence) rows.push(row);
+  constructor(
+    private readonly dwarf: Dwarf,
+    units: readonly Unit[],
+  ) {
+    this.programs = new Map(unitsOf(dwarf, "line").map((raw) => [raw.start, raw]));
+    const compiled = units.filter((unit) => !unit.isTypeUnit);
+    this.outlines = new Map(compiled.map((unit) => [programOf(unit), unit.outline]));
   }
-  return rows;
+
+  /** Their offsets in `.debug_line`, by which the other methods know them. */
+  get all(): number[] {
+    return [...this.programs.keys()];
+  }
+
+  private readonly headerOf = memoised((start: number): { header: Header; body: number } | undefined => {
+    const raw = this.programs.get(start);
+    const compDir = this.outlines.get(start)?.string(ATTRIBUTE.compDir) ?? "";
+    return (
+      raw && unlessDamaged(() => ({ header: readHeader(this.dwarf, raw, compDir), body: raw.reader.at }))
+    );
+  });
+
+  /** By the numbers that entries use. */
+  filesOf(start: number): Header["files"] {
+    return this.headerOf(start)?.header.files ?? [];
+  }
+
+  /** The sequences that are not empty, each as `run` gives it. */
+  private sequencesOf<T>(start: number, run: (reader: DwarfReader, header: Header) => T[]): T[][] {
+    const { header, body } = this.headerOf(start) ?? {};
+    const read = (): T[][] => {
+      const [reader, sequences] = [
+        new DwarfReader(this.programs.get(start)!.reader.bytes, body),
+        [] as T[][],
+      ];
+      while (!reader.done) sequences.push(run(reader, header!));
+      return sequences.filter(({ length }) => length > 0);
+    };
+    return (header && unlessDamaged(read)) ?? [];
+  }
+
+  /** The lines of each function that the linker dropped. */
+  droppedLines(): SourceLine[][] {
+    const run = (reader: DwarfReader, header: Header): SourceLine[] => {
+      const dropped: SourceLine[] = [];
+      return runSequence(this.dwarf, reader, header, dropped).length === 0 ? dropped : [];
+    };
+    return this.all.flatMap((start) => this.sequencesOf(start, run));
+  }
+
+  /** In ascending order. */
+  rowsOf(starts: readonly number[]): Row[] {
+    const sequences = starts.flatMap((start) =>
+      this.sequencesOf(start, (reader, header) => runSequence(this.dwarf, reader, header)),
+    );
+    const rows: Row[] = [];
+    for (const sequence of sequences.sort(([left], [right]) => left.offset - right.offset)) {
+      // Where functions were merged, their sequences overlap, and the first one counts.
+      if (sequence[0].offset >= (rows.at(-1)?.offset ?? 0)) for (const row of sequence) rows.push(row);
+    }
+    return rows;
+  }
 }
+
+/** The offset of a unit's line program, or -1. */
+export const programOf = ({ outline }: Unit): number =>
+  outline.unit.isSplit ? -1 : (outline.number(ATTRIBUTE.statementList) ?? -1);

@@ -23,7 +23,7 @@ export interface Row extends SourceLine {
 
 export const rowWithoutLine = (offset: number): Row => ({ offset, file: "", line: 0, isStatement: false });
 
-const sameLine = (left: SourceLine, right: SourceLine | undefined): boolean =>
+export const sameLine = (left: SourceLine, right: SourceLine | undefined): boolean =>
   left.line === right?.line && left.file === right.file;
 
 export class LineTable {

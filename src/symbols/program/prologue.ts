@@ -1,19 +1,30 @@
 // Where the body of a function begins.
-import { ATTRIBUTE } from "../symbols/dwarf/constants.js";
-import { locate } from "../symbols/dwarf/expression.js";
-import type { Scope } from "../symbols/dwarf/index.js";
-import { allVariablesOf } from "../symbols/dwarf/variables.js";
-import type { Entry } from "../symbols/lines/debug-info.js";
-import { OP } from "../wasm/opcodes/index.js";
-import type { Code } from "../wasm/scan.js";
+import { OP } from "../../wasm/opcodes/index.js";
+import type { Code } from "../../wasm/scan.js";
+import { ATTRIBUTE } from "../dwarf/constants.js";
+import { addressSizeOf, locate } from "../dwarf/expression.js";
+import type { Scope } from "../dwarf/index.js";
+import { constantTerm, valueOfTerm } from "../dwarf/location.js";
+import { allVariablesOf } from "../dwarf/variables.js";
+import type { Entry } from "../lines/debug-info.js";
+import { indexAt } from "../positions.js";
+
+/** The first instruction at or after a `pc`, or else the last of all. */
+export function indexFrom(code: Code, pc: number): number {
+  const index = indexAt(code, pc);
+  return code.pcs[index] < pc && index + 1 < code.length ? index + 1 : index;
+}
 
 /** Where a variable would lie if the frame began at 0. */
 function frameOffset(entry: Entry): bigint | undefined {
   const expression = entry.value(ATTRIBUTE.location);
   if (!(expression instanceof Uint8Array)) return undefined;
-  const unknown = (): undefined => undefined;
-  const [place] = locate(expression, entry.unit, { slot: unknown, load: unknown, frameBase: () => 0n }, 0);
-  return place.kind === "memory" ? place.address : undefined;
+  const surroundings = {
+    slot: () => undefined,
+    frameBase: () => constantTerm(0n, addressSizeOf(entry.unit)),
+  };
+  const place = locate(expression, entry.unit, surroundings, 0);
+  return place.kind === "memory" ? valueOfTerm(place.address) : undefined;
 }
 
 /** Zig copies the parameters to the frame only after what it calls the prologue, which ends at `pc`. */
@@ -30,10 +41,7 @@ export function bodyStart(code: Code, pc: number, scope?: Scope): number {
     const isParameter = offsets.some((each) => each !== undefined && offset >= each && offset <= each + 8n);
     return base.values[0] >= length && value.values[0] < length && isParameter;
   };
-  let index = Math.min(
-    code.length - 1,
-    code.pcs.findIndex((each) => each >= pc),
-  );
+  let index = indexFrom(code, pc);
   while (storesParameter(index)) index += 3;
   return index;
 }
