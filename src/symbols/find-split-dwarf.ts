@@ -15,10 +15,7 @@ export interface SplitDwarf {
 const splitFileOf = ({ root, isSplit }: Unit): string | undefined =>
   isSplit ? undefined : (root.string(ATTRIBUTE.dwoName) ?? root.string(ATTRIBUTE.gnuDwoName));
 
-/**
- * Looks for `MODULE.dwp`, and for each `.dwo` beside the module and where the compiler wrote it. A file is taken only
- * if it has the 64-bit hash that the module gives for it, so a module cannot make us pass on another program's file.
- */
+/** Looks for `MODULE.dwp`, and for each `.dwo` where the compiler wrote it and beside the module. A hash tells the right one. */
 export function findSplitDwarf(
   { bytes, path }: { readonly bytes: Uint8Array; readonly path: string },
   debugFile: Uint8Array | undefined,

@@ -1,9 +1,10 @@
 // The table that Go's runtime keeps in memory for its tracebacks, `pclntab`, as Go 1.18 and later write it.
 import { constantOffset } from "../../wasm/instruction.js";
 import type { WasmModule } from "../../wasm/module.js";
-import { DwarfReader } from "../lines/dwarf.js";
+import { DwarfReader, unlessDamaged } from "../lines/dwarf.js";
 import { joinPath } from "../lines/paths.js";
 import type { SourceLine } from "../lines/table.js";
+import { memoised } from "../memoised.js";
 
 /** After its first byte: the rest of the magic number, padding, the step of a `pc`, and the size of a pointer. */
 const SIGNATURE = [0xff, 0xff, 0xff, 0, 0, 1, 8];
@@ -11,16 +12,30 @@ const VERSION = { go118: 0xf0, go120: 0xf1 };
 /** In 64-bit words after the signature. */
 const HEADER = { functionCount: 0, names: 3, units: 4, files: 5, values: 6, functions: 7 };
 /** In 32-bit words. */
-const FUNCTION = { name: 1, files: 5, lines: 6, unit: 8, startLine: 9 };
+const FUNCTION = { name: 1, argumentBytes: 2, files: 5, lines: 6, tableCount: 7, unit: 8, startLine: 9 };
+/** The position of the parameters' layout among a function's further data. */
+const PARAMETER_DATA = 5;
+/** In that layout, any lower byte is an offset, and a size follows it. */
+const MARKS: Partial<Record<number, GoParameter>> = { 0xfe: "{", 0xfd: "}", 0xfc: "...", 0xfb: "_" };
+const END_OF_PARAMETERS = 0xff;
+/** The words of the runtime's `moduledata` among which the address of that data stands, in one release or another. */
+const MODULE_WORDS = 64;
+const SAMPLE_SIZE = 64;
 const LARGEST_IMAGE = 2 ** 30;
 /** A `pc` has the function in its upper bits, and counts places within it in these. */
 export const PLACES_PER_FUNCTION = 2 ** 16;
+
+/** As a traceback prints it: a number among the arguments, a brace around a structure, or a mark for what is left out. */
+export type GoParameter = { readonly offset: number; readonly size: number } | "{" | "}" | "..." | "_";
 
 export interface GoFunction {
   readonly name: string;
   readonly start?: SourceLine;
   /** By Go's own `pc`, which counts blocks and calls, not bytes. */
   readonly lines: readonly (SourceLine | undefined)[];
+  /** Of the parameters and then the results, which lie on Go's stack after the return address. */
+  readonly argumentBytes: number;
+  parameters(): readonly GoParameter[] | undefined;
 }
 
 export function isGo({ custom }: WasmModule): boolean {
@@ -46,7 +61,58 @@ function initialMemory({ data }: WasmModule): Uint8Array {
 class FunctionTable {
   private readonly files = new Map<number, string | undefined>();
 
-  constructor(private readonly bytes: Uint8Array) {}
+  private readonly bytes: Uint8Array;
+  /** Where each function's parameters are described, counted from `dataStart`. */
+  private readonly layouts: { readonly offset: number; readonly argumentBytes: number }[] = [];
+
+  constructor(
+    private readonly memory: Uint8Array,
+    private readonly address: number,
+  ) {
+    this.bytes = memory.subarray(address);
+  }
+
+  private parametersAt(address: number, argumentBytes: number): GoParameter[] | undefined {
+    const reader = new DwarfReader(this.memory, address);
+    return unlessDamaged(() => {
+      const parameters: GoParameter[] = [];
+      for (let offset; (offset = reader.byte()) !== END_OF_PARAMETERS;) {
+        const each = MARKS[offset] ?? { offset, size: reader.byte() };
+        const fits =
+          typeof each === "string" ||
+          (each.size > 0 && each.size <= 8 && offset + each.size <= argumentBytes);
+        parameters.push(fits ? each : reader.malformed("not a parameter"));
+      }
+      return parameters;
+    });
+  }
+
+  /** `moduledata` starts with the addresses of this table and of its names. The right word of it makes sense of the layouts. */
+  private readonly dataStart = memoised((): number | undefined => {
+    const { memory, address } = this;
+    const words = new BigUint64Array(memory.buffer, 0, memory.length >> 3);
+    const [table, names] = [BigInt(address), BigInt(address + this.header("names"))];
+    const at = words.findIndex((word, index) => word === table && words[index + 1] === names);
+    const sample = this.layouts.slice(0, SAMPLE_SIZE);
+    return Array.from(at < 0 ? [] : words.subarray(at, at + MODULE_WORDS), Number).find((start) =>
+      sample.every(({ offset, argumentBytes }) => this.parametersAt(start + offset, argumentBytes)),
+    );
+  });
+
+  /** The fixed fields end with the count of further data. The offsets of the tables follow, and then those of the data. */
+  private parametersOf(offset: number, tableCount: number, argumentBytes: number): GoFunction["parameters"] {
+    const fixedWords = FUNCTION.startLine + (this.bytes[0] === VERSION.go120 ? 2 : 1);
+    const reader = this.at("functions", offset + 4 * fixedWords - 1);
+    if (reader.byte() <= PARAMETER_DATA) return () => undefined;
+    reader.at += 4 * (tableCount + PARAMETER_DATA);
+    const layout = { offset: reader.fixed(4), argumentBytes };
+    if (layout.offset === 0xffffffff) return () => undefined;
+    this.layouts.push(layout);
+    return () => {
+      const start = this.dataStart(undefined);
+      return start === undefined ? start : this.parametersAt(start + layout.offset, argumentBytes);
+    };
+  }
 
   private at(section: keyof typeof HEADER, offset = 0): DwarfReader {
     return new DwarfReader(this.bytes, this.header(section) + offset);
@@ -89,7 +155,9 @@ class FunctionTable {
     });
     const startLine = this.bytes[0] === VERSION.go120 ? field("startLine") : 0;
     const start = lines[0] && { file: lines[0].file, line: startLine || lines[0].line };
-    return { name: this.at("names", field("name")).string(), start, lines };
+    const argumentBytes = field("argumentBytes");
+    const parameters = this.parametersOf(offset, field("tableCount"), argumentBytes);
+    return { name: this.at("names", field("name")).string(), start, lines, argumentBytes, parameters };
   }
 
   /** By the position of the body. Undefined if the table is not of these bodies, as after `wasm-opt`. */
@@ -112,8 +180,7 @@ export function* candidateTables(module: WasmModule): Iterable<() => Map<number,
   for (const version of [VERSION.go120, VERSION.go118]) {
     for (let at = -1; (at = memory.indexOf(version, at + 1)) >= 0;) {
       const table =
-        SIGNATURE.every((byte, step) => memory[at + 1 + step] === byte) &&
-        new FunctionTable(memory.subarray(at));
+        SIGNATURE.every((byte, step) => memory[at + 1 + step] === byte) && new FunctionTable(memory, at);
       if (table) yield () => table.functions(module.bodies.length);
     }
   }

@@ -8,10 +8,8 @@ import { OP } from "../../wasm/opcodes/index.js";
 import { scanCode, type Code } from "../../wasm/scan.js";
 import { unlessDamaged } from "../lines/dwarf.js";
 import { rowWithoutLine, type Row, type SourceLine } from "../lines/table.js";
-import { candidateTables, isGo, PLACES_PER_FUNCTION, type GoFunction } from "./function-table.js";
-
-/** The upper bits of the first function's `pc`. */
-const FIRST_FUNCTION = 0x1000;
+import { returnPcAt } from "./frame.js";
+import { candidateTables, isGo, type GoFunction } from "./function-table.js";
 
 export interface GoLines {
   readonly rows: Row[];
@@ -55,15 +53,6 @@ class FunctionLines {
     [this.stretch, this.certain, this.pc] = [[], [], last + 1];
   }
 
-  /** The `pc` after the next call, if this instruction is its return address. */
-  private returnAddress(index: number): number | undefined {
-    if (!this.is(index, "i64.const", "i64.store")) return undefined;
-    const { fid, module } = this.code;
-    const entry = (FIRST_FUNCTION + fid - module.imported.function.length) * PLACES_PER_FUNCTION;
-    const pc = Number(this.code.instruction(index).values[0]) - entry;
-    return pc >= 0 && pc < PLACES_PER_FUNCTION ? pc : undefined;
-  }
-
   /** Checks of the stack, of nil and of unwinding are no branches of the source. */
   private isRuntimeBranch(index: number): boolean {
     return (
@@ -83,7 +72,7 @@ class FunctionLines {
         if (depth === 0) this.certain.push(index);
       }
       depth += flow === "open" ? 1 : flow === "close" ? -1 : 0;
-      resumesAt = this.returnAddress(index) ?? resumesAt;
+      resumesAt = returnPcAt(code, index) ?? resumesAt;
       if (flow !== "call" || resumesAt === undefined) continue;
       if (resumesAt > this.pc && resumesAt <= last) this.endStretch(resumesAt - 1);
       resumesAt = undefined;

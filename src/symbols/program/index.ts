@@ -13,6 +13,7 @@ import { qualifiedNameOf } from "../dwarf/names.js";
 import { bare, pathTo, type Member, type SourceType } from "../dwarf/types.js";
 import { allVariablesOf, isStatic, staysInMemory, variablesAt } from "../dwarf/variables.js";
 import { displayName } from "../function-names.js";
+import { GoFrame } from "../go/frame.js";
 import type { Entry, Unit } from "../lines/debug-info.js";
 import type { SourceLines } from "../lines/index.js";
 import { memoised } from "../memoised.js";
@@ -70,6 +71,9 @@ export class SourceProgram {
 
   readonly flow = memoised((fid: number): Flow => new Flow(this.code(fid)));
 
+  /** Only for a program of Go's own compiler. */
+  readonly goFrame = memoised((fid: number): GoFrame => new GoFrame(this.code(fid), this.lines!.within(fid)));
+
   pcOf({ fid, index }: Spot): number {
     return this.code(fid).pcs[index];
   }
@@ -100,6 +104,7 @@ export class SourceProgram {
 
   /** Where the function's parameters have come to the places that the debug information gives. It may lie in a loop. */
   readonly afterPrologue = memoised((fid: number): Spot => {
+    if (this.lines?.go) return { fid, index: this.goFrame(fid).bodyStart };
     const start = this.lines?.afterPrologue(fid) ?? 0;
     return { fid, index: bodyStart(this.code(fid), start, this.debugInfo?.functionOf(fid)) };
   });
