@@ -110,13 +110,14 @@ export function createWasi(settings: WasiSettings, onIdle?: () => void): WasiSys
   const descriptors = new Descriptors(folders);
   const streams = new StandardStreams([stdin, stdout, stderr], onIdle);
   const calls: Record<string, Call> = {
+    ...nodes,
     ...descriptorCalls(descriptors, streamCalls(streams, nodes, view), fileCalls(view)),
     ...pathCalls(descriptors, view),
     poll_oneoff: pollCall(descriptors, streams, view, onIdle),
   };
   const strings = { args_get: args, environ_get: Object.entries(env).map((pair) => pair.join("=")) };
   return {
-    imports: { ...nodes, ...guarded(calls, view), proc_exit: exit },
+    imports: { ...guarded(calls, view), proc_exit: exit },
     useMemory: (given = memory) => setMemory(wasi, (memory = given)),
     written: (name, given, errno) => rangesWritten(view(), strings, name, given, errno),
     streamOf(descriptor) {

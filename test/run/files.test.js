@@ -14,7 +14,7 @@ const VERSIONS = [
   ["WASI 0.2", (box) => preview2(fileImports({ ".": box }))],
 ];
 
-describe.skipIf(isWindows).each(VERSIONS)("in %s", (version, start) => {
+describe.skipIf(isWindows).each(VERSIONS)("in %s", (_, start) => {
   function setUp() {
     const { outer, box } = withBox();
     const { root, calls } = start(box);
@@ -181,6 +181,14 @@ describe.skipIf(isWindows)("in preview 1", () => {
     view.setUint8(0, 0x78);
     expect(wasi.imports.path_open(root, 0, 0, 1, 1, 0n, 0n, 0, -2)).toBe(ERRORS.EOVERFLOW[0]);
     expect(fs.existsSync(join(box, "x"))).toBe(false);
+  });
+
+  it("takes pointers above 2 GB, which an engine passes as negative numbers", () => {
+    const wasi = createWasi({ args: ["one", "two"] });
+    const memory = new WebAssembly.Memory({ initial: 2 ** 15 + 1 });
+    wasi.useMemory(memory);
+    expect(wasi.imports.args_sizes_get(-(2 ** 31), 0)).toBe(0);
+    expect(new DataView(memory.buffer).getUint32(2 ** 31, true)).toBe(2);
   });
 
   it.each(NODES)("`whamm run` refuses a link that leads out, on Node %i", (_, node) => {

@@ -1,6 +1,5 @@
 // What a component imports under `whamm run`, and what its instrumented modules do.
 import { randomBytes } from "node:crypto";
-import { io } from "@bytecodealliance/preview2-shim";
 import { WASIShim } from "@bytecodealliance/preview2-shim/instantiation";
 import { Writer } from "../../wasm/writer.js";
 import { exit, type WasiSettings } from "../wasi.js";
@@ -8,7 +7,7 @@ import { codeOf } from "../wasi/failures.js";
 import { wallClock } from "../wasi/times.js";
 import type { StandardStreams } from "../wasi/streams.js";
 import { fileImports } from "./files.js";
-import { poll } from "./io.js";
+import { WAITING_IMPORTS } from "./io.js";
 import { streamImports } from "./streams.js";
 
 /** By the names of the interfaces, without versions. Left to itself, the shim would grant all that Node has. */
@@ -20,7 +19,7 @@ export function wasiImports(
     ...new WASIShim({ sandbox: { enableNetwork: false } }).getImportObject(),
     ...streamImports(streams),
     ...fileImports(folders),
-    "wasi:io/poll": { Pollable: io.poll.Pollable, poll },
+    ...WAITING_IMPORTS,
     "wasi:cli/environment": {
       getArguments: () => args,
       getEnvironment: () => Object.entries(env),

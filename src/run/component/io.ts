@@ -1,5 +1,5 @@
-// The streams and pollables of `wasi:io`, over plain functions. The shim's own need an event loop or another thread.
-import { io } from "@bytecodealliance/preview2-shim";
+// The streams, timers and pollables of WASI 0.2, over plain functions. The shim's own need an event loop or another thread.
+import { clocks, io } from "@bytecodealliance/preview2-shim";
 import type { ErrorCode } from "../../wasm/wasi/errors.js";
 import { codeOf } from "../wasi/failures.js";
 import { waitUntil } from "../wasi/waiting.js";
@@ -10,6 +10,8 @@ const CLOSED = { tag: "closed" };
 
 interface Pollable {
   ready(): boolean;
+  /** The milliseconds until a timer is ready. */
+  left?(): number;
 }
 
 /** Either end of a stream. */
@@ -28,7 +30,11 @@ interface Sink extends End {
   readonly write: (bytes: Uint8Array) => number;
 }
 
-const ownPollables = new WeakSet<Pollable>();
+/** jco tells pollables apart by this number. The shim counts its own from 1, so ours start far above. */
+const POLLABLE_ID = Symbol.for("cabiRep");
+const [FIRST_POLLABLE, POLLABLES] = [2 ** 28, 2 ** 28];
+let pollablesMade = 0;
+
 const failures = new WeakMap<object, ErrorCode>();
 
 /** jco requires instances of the shim's classes, and calls their methods by name. */
@@ -50,17 +56,32 @@ function withStreamErrors<T>(operation: () => T): T {
   }
 }
 
-function pollable(ready: () => boolean): Pollable {
-  const made = instanceOf(io.poll.Pollable, { ready, block: () => void waitUntil(ready) });
-  ownPollables.add(made);
-  return made;
-}
-
-export function poll(list: Pollable[]): Uint32Array {
-  if (!list.some((each) => ownPollables.has(each))) return io.poll.poll(list as never);
-  waitUntil(() => list.some((each) => each.ready()));
+function poll(list: Pollable[]): Uint32Array {
+  const left = (): number => list.reduce((least, each) => Math.min(least, each.left?.() ?? least), Infinity);
+  waitUntil(() => list.some((each) => each.ready()), { left });
   return Uint32Array.from([...list.keys()].filter((index) => list[index].ready()));
 }
+
+function pollable(ready: () => boolean, left?: () => number): Pollable {
+  const block = (): void => void waitUntil(ready, { left });
+  const id = FIRST_POLLABLE + (pollablesMade++ % POLLABLES);
+  return instanceOf(io.poll.Pollable, { ready, left, block, [POLLABLE_ID]: id });
+}
+
+function timer(deadline: bigint): Pollable {
+  const left = (): number => Number(deadline - process.hrtime.bigint()) / 1e6;
+  return pollable(() => left() <= 0, left);
+}
+
+/** By the names of their interfaces. */
+export const WAITING_IMPORTS: Record<string, object> = {
+  "wasi:io/poll": { Pollable: io.poll.Pollable, poll },
+  "wasi:clocks/monotonic-clock": {
+    ...clocks.monotonicClock,
+    subscribeInstant: timer,
+    subscribeDuration: (duration: bigint) => timer(process.hrtime.bigint() + duration),
+  },
+};
 
 export function inputStream(source: Source): object {
   let isClosed = false;
