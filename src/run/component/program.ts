@@ -10,11 +10,10 @@ import { modulesOf, nameInReports, type InnerModule } from "../../wasm/component
 import { readComponent } from "../../wasm/component/reader.js";
 import { compile } from "../../wasm/engine.js";
 import { readModule } from "../../wasm/module.js";
-import { exportStackPointer } from "../c-stack.js";
 import { isInstrumented, type Ending } from "../ending.js";
 import type { Returned } from "../entry.js";
 import type { Controls } from "../interruption/visits.js";
-import { callIfExported, deferStart, explainRefusal, START_EXPORT } from "../load.js";
+import { callIfExported, explainRefusal, START_EXPORT, withRunExports } from "../load.js";
 import { conclude, controlsOf, type Outcome, type Program } from "../program.js";
 import { StandardStreams } from "../wasi/streams.js";
 import { callComponentEntry, chooseComponentEntry } from "./entry.js";
@@ -55,7 +54,7 @@ class CoreInstances {
         : each.name === name,
     );
     const tag = `core${this.compiled.size}`;
-    const running = given ? withTag(exportStackPointer(deferStart(module, this.label), module), tag) : bytes;
+    const running = given ? withTag(withRunExports(module, this.label), tag) : bytes;
     try {
       return {
         compiled: compile(running),
