@@ -25,6 +25,13 @@ export const SYSTEM = "whamm:system";
 /** A copy of an image leaves out the blocks of this many bytes that are all zeros. */
 export const IMAGE_BLOCK = 1024;
 
+/**
+ * A reset is a lease that runs out. Ahead of the first call of each task, a thread makes sure that it has asked for the
+ * number of resets within about `EPOCH_AGE_MS`. The session confirms a reset only after `RESET_WAIT_MS`. So whatever
+ * starts after that finds the thread reset, however slow the machine is.
+ */
+export const [EPOCH_AGE_MS, RESET_WAIT_MS] = [250, 750];
+
 /** An instrumented module. Its parts are the module, then one for each companion. */
 export interface Build {
   /** Side modules and imported libraries, by the name that they are imported under. Each may import those before it. */
@@ -35,6 +42,8 @@ export interface Build {
   readonly hasEnding: boolean;
   /** The functions from this index on are not the application's. */
   readonly firstAdded: number;
+  /** For each export of the original module, the index of its item there. That of a function is its `name`. */
+  readonly exportIndices?: readonly number[];
   /** Only under `--record`. */
   readonly recording?: RecordingPlan | { readonly refusal: string };
 }
@@ -80,8 +89,8 @@ export interface InstanceState {
   readonly text?: string;
 }
 
-export interface Checkpoint extends Sender {
-  readonly type: "checkpoint";
+export interface Snapshot extends Sender {
+  readonly type: "snapshot";
   /** The number of resets that these states have seen. */
   readonly epoch: number;
   /** Each takes the place of that instance's earlier state. */
@@ -94,7 +103,7 @@ export interface Checkpoint extends Sender {
 }
 
 export type Notice =
-  | Checkpoint
+  | Snapshot
   | RecordingNotice
   /** From now on the thread has something to lose. */
   | (Sender & { readonly type: "running"; readonly running: readonly string[] })

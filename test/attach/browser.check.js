@@ -6,28 +6,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { openUrl } from "../report/consumers/chromium.js";
 import { projectWithPackages } from "./packages.js";
 import { ask, assemble, project, WORK } from "./project.js";
-
-const IMPORTS = "{ host: { call() {} } }";
-const streamed = (url) => `WebAssembly.instantiateStreaming(fetch(${url}), ${IMPORTS})`;
-const working = (url, steps) => `${streamed(url)}.then(({ instance }) => instance.exports.work(${steps}))`;
-/** Gives a worker's first answer, and ends it at once, as libraries do. */
-const ANSWER = `const answer = (worker, message) => new Promise((resolve, reject) => {
-  worker.onmessage = ({ data }) => (worker.terminate(), resolve(data));
-  worker.onerror = ({ message }) => reject(new Error(message));
-  worker.postMessage(message);
-});`;
-const PAGE = `<!doctype html><script type="module" src="main.js"></script>`;
-
-const eventually = (read) => expect.poll(read, { timeout: 60_000, interval: 100 });
-
-async function serve(space, target) {
-  const run = space.start(["serve", "steps.mm", target, "--report", "report.json"]);
-  const url = await run.shows("stdout", /^http:\S+/);
-  const end = () => (run.child.kill("SIGINT"), run.ended.then(space.withSteps));
-  return { url, end };
-}
-
-const resultsOf = (page) => eventually(() => page.evaluate(() => globalThis.results));
+import { ANSWER, eventually, IMPORTS, PAGE, resultsOf, serve, streamed, working } from "./serving.js";
 
 test("a folder's page and its workers are reached, with isolation and under a strict policy", async () => {
   const space = project({
@@ -93,7 +72,7 @@ test("the live page follows the program, and its button resets the report", asyn
   const { url, end } = await serve(space, "site");
   const page = await openUrl(url);
   await resultsOf(page).toBe(1234);
-  const live = await page.openTab(`${url}whamm/`);
+  const live = await page.openTab(new URL("whamm/", url).href);
   const shown = () =>
     eventually(() => live.evaluate(() => document.querySelector("iframe")?.contentDocument.body?.innerText));
   await shown().toContain("1,234");
@@ -104,7 +83,7 @@ test("the live page follows the program, and its button resets the report", asyn
   await eventually(() => live.texts("#notes p")).toEqual(["Nothing has run since the reset."]);
   await page.evaluate(() => globalThis.app.work(4321));
   await shown().toContain("4,321");
-  expect((await ask(`${url}whamm/metrics`)).text).toMatch(/^whamm_steps\S* 4321$/m);
+  expect((await ask(new URL("whamm/metrics", url))).text).toMatch(/^whamm_steps\S* 4321$/m);
   expect(live.errors).toEqual([]);
 
   // What a page does just before it goes is not lost.

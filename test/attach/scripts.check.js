@@ -123,16 +123,16 @@ describe.each(NODES)("on Node %i", (major, node) => {
       run.child.stdin.write(`${count}`),
       run.shows("stdout", new RegExp(`got ${count}\n`))
     );
-    const metric = async () => /^whamm_steps\S* (\d+)/m.exec((await ask(`${url}metrics`)).text)?.[1];
+    const metric = async () => /^whamm_steps\S* (\d+)/m.exec((await ask(new URL("metrics", url))).text)?.[1];
     await work(5);
     await expect.poll(metric, { timeout: 60_000 }).toBe("5");
     await work(6);
     await expect.poll(metric, { timeout: 60_000 }).toBe("11");
-    await ask(`${url}reset`, { method: "POST" });
+    await ask(url.replace("?", "reset?"), { method: "POST" });
     expect(await metric()).toBeUndefined();
     await work(2);
     await expect.poll(metric, { timeout: 60_000 }).toBe("2");
-    expect((await ask(`${url}metrics`, { headers: { host: "example.test" } })).status).toBe(403);
+    expect((await ask(new URL("metrics", url), { headers: { host: "example.test" } })).status).toBe(403);
     await work(0);
     expect(await metric()).toBe("2");
     run.child.kill();
@@ -146,7 +146,8 @@ describe.each(NODES)("on Node %i", (major, node) => {
     const options = ["steps.mm", "-p", "profile", "--listen", "0", "--report", "report.json"];
     const run = start(["exec", ...options, "--", node, "-e", code]);
     const url = await run.shows("stderr", /http:\S+/);
-    const metric = async () => Number(/^whamm_steps\S* (\d+)/m.exec((await ask(`${url}metrics`)).text)?.[1]);
+    const metric = async () =>
+      Number(/^whamm_steps\S* (\d+)/m.exec((await ask(new URL("metrics", url))).text)?.[1]);
     await expect.poll(metric, { timeout: 60_000 }).toBeGreaterThan(0);
     await expect.poll(metric, { timeout: 60_000 }).toBeGreaterThan(await metric());
     writeFileSync(path("stop"), "");

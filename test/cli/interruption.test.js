@@ -127,9 +127,9 @@ it("shows and resets the report of a program that never pauses", async () => {
       prints("stderr").then((line) => /http\S+/.exec(line)),
       prints("stdout"),
     ]);
-    const values = async () => valuesOf(await (await fetch(new URL("report.json", url))).text());
+    const values = async () => valuesOf(await (await fetch(url.replace("?", "report.json?"))).text());
     await expect.poll(async () => (await values()).hellos, { timeout: 30_000 }).toBe(1);
-    await fetch(new URL("reset", url), { method: "POST" });
+    await fetch(url.replace("?", "reset?"), { method: "POST" });
     await expect.poll(async () => (await values()).hellos, { timeout: 30_000 }).toBe(0);
     await expect.poll(async () => Number((await values()).rounds), { timeout: 30_000 }).toBeGreaterThan(0);
   } finally {

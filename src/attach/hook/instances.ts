@@ -1,12 +1,19 @@
-// The instrumented instances of one thread. At a checkpoint each sends its state and falls asleep, and the hook lets
-// go of it. A call into it wakes it up. So none is kept from being collected, and the session knows when a thread has
-// something to lose.
+// The instrumented instances of one thread. After it has run, each sends a snapshot of its probes' state and falls
+// asleep: the hook drops its reference, and takes it again at the next call. So none is kept from being collected, and
+// the session knows when a thread has something to lose.
 import { messageOf } from "../../diagnostics/diagnostic.js";
 import { takeOutput } from "../../host/output.js";
 import { abandonCalls } from "../../host/watch.js";
 import { HOST_EXPORT } from "../../image/exports.js";
 import type { Recorder } from "../../replay/record/recorder.js";
-import { HOOK_EXPORT, type Build, type InstanceState, type Sender } from "../protocol.js";
+import {
+  EPOCH_AGE_MS,
+  HOOK_EXPORT,
+  RESET_WAIT_MS,
+  type Build,
+  type InstanceState,
+  type Sender,
+} from "../protocol.js";
 import type { Recorders } from "../record/recorders.js";
 import { wasmFrames } from "./call-stack.js";
 import { isCrowded, tooLongUnfinished, tooManyInOneCall } from "./crowding.js";
@@ -17,10 +24,14 @@ import { Output } from "./output.js";
 import { Pace } from "./pace.js";
 import type { Services } from "./system.js";
 
-/** Checkpoints take at most about this share of the time. */
+/** Snapshots take at most about this share of the time. */
 const TIME_SHARE = 1 / 30;
-/** A thread that has not reached its timers for so long takes a checkpoint during a call, which that call's time includes. */
+/** A thread that has not reached its timers for so long takes a snapshot during a call, which that call's time includes. */
 const BUSY_MS = 500;
+/** A thread asks for resets no more often than this. */
+const ASKING_MS = 20;
+/** Values of the countdown. The first rings at the next call, and the second also as a wait ends. */
+const [RING_AT_CALL, RING_AT_ONCE] = [1, 0];
 
 export interface Watched {
   readonly number: number;
@@ -54,9 +65,16 @@ export class Instances {
   private isScheduled = false;
   private isSending = false;
   private isClosed = false;
-  /** The time from which another checkpoint keeps within `TIME_SHARE`. */
+  /** The time from which another snapshot keeps within `TIME_SHARE`. */
   private affordableAt = -Infinity;
   private quietSince = 0;
+  /** How long the last snapshot took. */
+  private cost = 0;
+  /** When the thread last asked for resets. */
+  private askedAt = -Infinity;
+  /** When the last task that called an instance ended. Undefined during one, and if nobody can look at the report. */
+  private idleSince?: number;
+  private awaitsEndOfTask = false;
 
   constructor(private readonly link: Link) {
     this.output = new Output(link);
@@ -123,21 +141,58 @@ export class Instances {
 
   /** The instance wakes as its wait ends. Another one on the stack would not. */
   onWait(watched: Watched): void {
-    if (!this.link.isLive || this.isSending || this.now < this.affordableAt) return;
-    this.send([...this.awake], this.awake.size === 1 && this.awake.has(watched) && this.suspended === 0);
+    if (!this.link.isLive || this.isSending) return;
+    if (this.now >= this.affordableAt)
+      this.send([...this.awake], this.awake.size === 1 && this.awake.has(watched) && this.suspended === 0);
+    watched.exports[HOOK_EXPORT.countdown].value = RING_AT_ONCE;
+    this.idleSince = this.now;
   }
 
   private wake(watched: Watched): void {
     if (this.awake.size === 0) this.quietSince = this.now;
-    this.awake.add(watched);
     watched.exports[HOOK_EXPORT.countdown].value = watched.pace.next(this.now);
     if (!this.running.has(watched.module) && !this.isClosed) {
       this.running.add(watched.module);
       this.link.tell({ type: "running", running: [...this.running], ...this.sender });
-      this.epoch = this.link.epoch();
     }
+    this.followResets();
+    this.awake.add(watched);
     this.catchUp(watched);
+    this.idleSince = undefined;
+    if (this.link.isLive && !this.awaitsEndOfTask) void this.endTask();
     this.schedule();
+  }
+
+  /** The next task may follow a reset, so its first call must ring the alarm. */
+  private async endTask(): Promise<void> {
+    this.awaitsEndOfTask = true;
+    await undefined;
+    this.awaitsEndOfTask = false;
+    this.idleSince = this.now;
+    for (const { exports, pace } of this.awake) {
+      exports[HOOK_EXPORT.countdown].value = RING_AT_CALL;
+      pace.restart();
+    }
+  }
+
+  /** A call that JSPI has suspended goes on unannounced. */
+  private get ranUntil(): number {
+    return this.suspended === 0 && this.idleSince !== undefined ? this.idleSince : this.now;
+  }
+
+  private followResets(): void {
+    if (!this.link.isLive || this.now - this.askedAt < ASKING_MS) return;
+    const hasOverrun = this.ranUntil - this.askedAt > RESET_WAIT_MS - EPOCH_AGE_MS;
+    this.askedAt = this.now;
+    const epoch = this.link.epoch();
+    if (epoch === this.epoch) return;
+    this.epoch = epoch;
+    this.losses.clear();
+    for (const watched of this.awake) {
+      if (hasOverrun)
+        this.lose(watched, "it was busy during the reset, and counts only from when it noticed that");
+      this.catchUp(watched);
+    }
   }
 
   private catchUp(watched: Watched): void {
@@ -150,10 +205,10 @@ export class Instances {
     this.isScheduled = true;
     const run = (): void => {
       this.isScheduled = false;
-      this.checkpoint();
+      this.snapshotIfDue();
       this.schedule();
     };
-    this.link.later(run, Math.max(this.link.period, this.affordableAt - this.now));
+    this.link.later(run, this.link.period);
   }
 
   /** A call that JSPI has suspended goes on without a new call, so nothing may fall asleep meanwhile. */
@@ -169,7 +224,7 @@ export class Instances {
   private send(chosen: readonly Watched[], mayRest: boolean, isLast = false): void {
     const start = this.now;
     this.isSending = true;
-    this.epoch = this.link.epoch();
+    this.followResets();
     const isIdle = wasmFrames().length === 0;
     const states: InstanceState[] = [];
     const parts: Uint8Array[] = [];
@@ -178,7 +233,6 @@ export class Instances {
       recorder?.flush();
       try {
         if (isIdle) abandonCalls({ exports });
-        this.catchUp(watched);
         // This also writes a line that `printf` has only begun.
         exports[HOST_EXPORT.attach]();
         const image = copyImage(exports);
@@ -188,28 +242,41 @@ export class Instances {
         this.lose(watched, `an instance could not be read: ${messageOf(error)}`);
       }
       if (!mayRest) continue;
-      exports[HOOK_EXPORT.countdown].value = 0;
+      exports[HOOK_EXPORT.countdown].value = RING_AT_ONCE;
       this.awake.delete(watched);
     }
     this.output.flush();
     this.running = new Set([...this.awake].map(({ module }) => module));
     const [running, gone] = [isLast ? [] : [...this.running], this.gone.splice(0)];
     this.link.tell(
-      { type: "checkpoint", epoch: this.epoch, states, gone, running, isLast, ...this.sender },
+      { type: "snapshot", epoch: this.epoch, states, gone, running, isLast, ...this.sender },
       parts,
     );
     this.isSending = false;
     this.quietSince = this.now;
+    this.cost = this.now - start;
     // What was saved up lets a few come in a row.
-    this.affordableAt = Math.max(this.affordableAt, start - 1000) + (this.now - start) / TIME_SHARE;
+    this.affordableAt = Math.max(this.affordableAt, start - 1000) + this.cost / TIME_SHARE;
   }
 
-  checkpoint(): void {
+  snapshot(): void {
     if (this.awake.size > 0) this.send([...this.awake], !this.isInWasm());
   }
 
+  snapshotIfAffordable(): void {
+    if (this.awake.size > 0 && this.now >= this.affordableAt) this.snapshot();
+  }
+
   checkpointIfAffordable(): void {
-    if (this.awake.size > 0 && this.now >= this.affordableAt) this.checkpoint();
+    this.snapshotIfAffordable();
+  }
+
+  /** A thread that has been idle for as long as a snapshot takes has the time for one. */
+  snapshotIfDue(): void {
+    if (this.awake.size === 0) return;
+    this.followResets();
+    if (this.now - this.ranUntil > Math.max(this.cost, this.link.period / 2)) this.snapshot();
+    else this.snapshotIfAffordable();
   }
 
   private finish(watched: Watched): void {

@@ -12,14 +12,14 @@ export interface Link {
   readonly recording?: typeof import("../record/recorders.js");
   /** Whether anyone can look at the report before the end. */
   readonly isLive: boolean;
-  /** The least time between two checkpoints, in milliseconds. */
+  /** The least time between two snapshots, in milliseconds. */
   readonly period: number;
   /** Both throw if the session is gone. */
   ask(request: ModuleRequest, parts: readonly Uint8Array[]): Promise<Reply>;
   askAndWait(request: ModuleRequest, parts: readonly Uint8Array[]): Reply;
   /** Never throws. */
   tell(notice: Notice, parts?: readonly Uint8Array[]): void;
-  /** How often the report has been reset. */
+  /** How often the report had been reset, at most `EPOCH_AGE_MS` ago. */
   epoch(): number;
   /** Called as the program compiles these bytes. Undefined leaves the module alone. */
   cluesTo(bytes: Uint8Array): Clues | undefined;

@@ -7,8 +7,13 @@ export class Pace {
   private calls = 1;
   private rangAt = -Infinity;
 
-  /** Without a reader, nothing is gained by a checkpoint during a call. */
+  /** Without a reader, nothing is gained by a snapshot during a call. */
   constructor(private readonly isLive: boolean) {}
+
+  /** How fast the calls of one task came says nothing of the next. */
+  restart(): void {
+    this.calls = 1;
+  }
 
   /** The value to count down from. */
   next(now: number): number {

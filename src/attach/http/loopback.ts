@@ -1,5 +1,5 @@
-// An HTTP server for this machine's user only: on loopback, and closed to the pages of other sites.
-import { createServer, type IncomingMessage, type OutgoingHttpHeaders, type ServerResponse } from "node:http";
+// An HTTP server on loopback, and what its routes share.
+import { createServer, IncomingMessage, type OutgoingHttpHeaders, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import type { Duplex } from "node:stream";
 import { fail, messageOf } from "../../diagnostics/diagnostic.js";
@@ -12,30 +12,44 @@ export class HttpError extends Error {
   constructor(
     readonly status: number,
     message: string,
+    readonly headers: OutgoingHttpHeaders = {},
   ) {
     super(message);
   }
 }
 
+/** Both refuse a request by throwing. */
 export interface Handlers {
   request(request: IncomingMessage, response: ServerResponse): Promise<void>;
-  upgrade?(request: IncomingMessage, socket: Duplex, head: Buffer): void;
+  webSocket?(request: IncomingMessage, socket: Duplex, head: Buffer): Promise<void>;
 }
 
 export interface Listening {
-  /** Ends with a slash. */
   readonly url: string;
   close(): void;
 }
 
-/** A foreign `Host` is a site whose name now leads here. A link from another site may be followed, but not loaded. */
-function objectionTo({ headers, url }: IncomingMessage): string | undefined {
-  const { host = "", origin, "sec-fetch-site": site, "sec-fetch-dest": use } = headers;
-  if (!LOCAL_HOST.test(host)) return "this server answers only to localhost and 127.0.0.1";
-  if (!url?.startsWith("/")) return "this server is no proxy for other hosts";
-  const isForeign = origin !== undefined && origin.toLowerCase() !== `http://${host.toLowerCase()}`;
-  const isEmbedded = (site === "cross-site" || site === "same-site") && use !== "document";
-  return isForeign || isEmbedded ? "this server answers only to its own pages" : undefined;
+/** Node takes every `Upgrade` header for a demand. Most are offers, such as h2c, and get a plain answer. */
+class Request extends IncomingMessage {
+  private offersUpgrade?: boolean;
+
+  get upgrade(): boolean {
+    return this.offersUpgrade === true && this.headers.upgrade?.toLowerCase() === "websocket";
+  }
+
+  set upgrade(value: boolean) {
+    this.offersUpgrade = value;
+  }
+}
+
+/** This server's origin as the client knows it. */
+export const originOf = ({ headers }: IncomingMessage): string => `http://${headers.host!.toLowerCase()}`;
+
+/** A foreign `Host` is a site whose name now leads here. */
+async function requireLocal({ headers, url }: IncomingMessage): Promise<void> {
+  if (!LOCAL_HOST.test(headers.host ?? ""))
+    throw new HttpError(403, "this server answers only to localhost and 127.0.0.1");
+  if (!url?.startsWith("/")) throw new HttpError(403, "this server is no proxy for other hosts");
 }
 
 export function send(
@@ -55,41 +69,56 @@ export function send(
   response.end(body);
 }
 
-export function requireMethod({ method = "" }: IncomingMessage, ...allowed: string[]): void {
-  if (!allowed.includes(method)) throw new HttpError(405, `this address takes ${allowed.join(" and ")}`);
+export function redirect(response: ServerResponse, location: string): void {
+  send(response, "text/plain", "", { location }, 302);
 }
 
-export async function readBody(message: IncomingMessage, limit: number): Promise<Buffer> {
-  const tooLarge = (): HttpError => new HttpError(413, `the limit is ${limit} bytes`);
-  if (Number(message.headers["content-length"]) > limit) throw tooLarge();
-  const chunks: Buffer[] = [];
+export function requireMethod({ method = "" }: IncomingMessage, ...allowed: string[]): void {
+  if (!allowed.includes(method))
+    throw new HttpError(405, `this address takes ${allowed.join(" and ")}`, { allow: allowed.join(", ") });
+}
+
+export async function readAll(body: AsyncIterable<Uint8Array>, limit: number): Promise<Buffer> {
+  const chunks: Uint8Array[] = [];
   let length = 0;
-  for await (const chunk of message.iterator({ destroyOnReturn: false })) {
-    if ((length += chunk.length) > limit) throw tooLarge();
+  for await (const chunk of body) {
+    if ((length += chunk.length) > limit) throw new HttpError(413, `the limit is ${limit} bytes`);
     chunks.push(chunk);
   }
   return Buffer.concat(chunks);
 }
 
-function refuse(response: ServerResponse, error: unknown): void {
-  if (response.headersSent) return void response.destroy();
-  const status = error instanceof HttpError ? error.status : 500;
-  send(response, "text/plain; charset=utf-8", `${messageOf(error)}\n`, { connection: "close" }, status);
+export function readBody(request: IncomingMessage, limit: number): Promise<Buffer> {
+  if (Number(request.headers["content-length"]) > limit)
+    throw new HttpError(413, `the limit is ${limit} bytes`);
+  return readAll(request.iterator({ destroyOnReturn: false }), limit);
 }
 
-/** Port 0 is any free one. */
+function refuse(response: ServerResponse, error: unknown): void {
+  if (response.headersSent) return void response.destroy();
+  const { status, headers } = error instanceof HttpError ? error : { status: 500, headers: {} };
+  const text = `${messageOf(error)}\n`;
+  send(response, "text/plain; charset=utf-8", text, { ...headers, connection: "close" }, status);
+}
+
+/** Port 0 is any free one. The address ends with a slash. */
 export async function listenOnLoopback(port: number, handlers: Handlers): Promise<Listening> {
-  const server = createServer((request, response) => {
-    const objection = objectionTo(request);
-    if (objection) refuse(response, new HttpError(403, objection));
-    else handlers.request(request, response).catch((error) => refuse(response, error));
+  const server = createServer({ IncomingMessage: Request }, (request, response) => {
+    requireLocal(request)
+      .then(() => handlers.request(request, response))
+      .catch((error) => refuse(response, error));
   });
   const upgraded = new Set<Duplex>();
-  server.on("upgrade", (request, socket, head) => {
-    upgraded.add(socket.on("error", () => {}).on("close", () => upgraded.delete(socket)));
-    if (handlers.upgrade && !objectionTo(request)) handlers.upgrade(request, socket, head);
-    else socket.end("HTTP/1.1 403 Forbidden\r\nconnection: close\r\n\r\n");
-  });
+  if (handlers.webSocket)
+    server.on("upgrade", (request, socket, head) => {
+      upgraded.add(socket.on("error", () => {}).on("close", () => upgraded.delete(socket)));
+      requireLocal(request)
+        .then(() => handlers.webSocket!(request, socket, head))
+        .catch((error) => {
+          if (!(error instanceof HttpError)) socket.destroy();
+          else socket.end(`HTTP/1.1 ${error.status} Refused\r\nconnection: close\r\n\r\n`);
+        });
+    });
   await new Promise<void>((resolve, reject) =>
     server.on("error", reject).listen(port, ADDRESS, resolve),
   ).catch((error) => {

@@ -15,6 +15,9 @@ function keepLive(): void {
     document.getElementById(id)!,
   );
   let [shown, isPaused] = ["", false];
+  // Under `--listen` there is no cookie, and each request has the token.
+  for (const link of document.querySelectorAll<HTMLAnchorElement>("a[download]"))
+    link.search = location.search;
 
   function setPaused(value: boolean): void {
     isPaused = value;
@@ -37,7 +40,7 @@ function keepLive(): void {
 
   async function load(): Promise<void> {
     try {
-      const state: LiveState = await (await fetch(`state?shown=${shown}`)).json();
+      const state: LiveState = await (await fetch(`state?shown=${shown}&${location.search.slice(1)}`)).json();
       if (isPaused) return;
       notes.replaceChildren(
         ...state.notes.map((note) => Object.assign(document.createElement("p"), { textContent: note })),
@@ -62,7 +65,9 @@ function keepLive(): void {
 
   pause.onclick = () => setPaused(!isPaused);
   reset.onclick = async () => {
-    await fetch("reset", { method: "POST" }).catch(() => {});
+    setPaused(true);
+    status.textContent = "Resetting";
+    await fetch(`reset${location.search}`, { method: "POST" }).catch(() => {});
     setPaused(false);
     await refresh();
   };

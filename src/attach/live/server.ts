@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Row } from "../../image/row.js";
 import { renderReport, type Format, type RenderOptions, type ReportModule } from "../../report/render.js";
+import { lacksToken, requireOwnPage, Secret, withoutToken, withToken } from "../http/access.js";
 import {
   HttpError,
   listenOnLoopback,
@@ -22,6 +23,7 @@ export interface LiveReport {
 
 export interface LiveSource {
   read(): Promise<LiveReport>;
+  /** Whatever the program starts once this has resolved is counted. */
   reset(): Promise<void>;
 }
 
@@ -47,20 +49,21 @@ function unlessSlow<T>(work: Promise<T>): Promise<T | undefined> {
 }
 
 /** However many readers come, the program is asked once at a time. */
-function patientReader(source: LiveSource): () => Promise<LiveReport> {
+function patientReader(source: LiveSource): { read(): Promise<LiveReport>; forget(): void } {
   let last: LiveReport = { rows: [] };
   let pending: Promise<LiveReport> | undefined;
-  return async () => {
+  async function read(): Promise<LiveReport> {
     pending ??= source
       .read()
       .then((report) => (last = report))
       .finally(() => (pending = undefined));
     return (await unlessSlow(pending)) ?? { ...last, notes: [BUSY, ...(last.notes ?? [])] };
-  };
+  }
+  return { read, forget: () => (last = { rows: [] }) };
 }
 
 export function liveRoutes(source: LiveSource, options: RenderOptions = {}): LiveRoutes {
-  const read = patientReader(source);
+  const { read, forget } = patientReader(source);
   const render = ({ rows, modules }: LiveReport, format: Format): string =>
     renderReport(rows, modules, { ...options, format }) as string;
   const pages = new WeakMap<readonly Row[], { html: string; tag: string }>();
@@ -81,11 +84,13 @@ export function liveRoutes(source: LiveSource, options: RenderOptions = {}): Liv
     const [name, query] = path.split("?");
     if (name === "reset") {
       requireMethod(request, "POST");
-      await unlessSlow(source.reset());
+      await source.reset();
+      forget();
       return send(response, JSON_TYPE, "{}");
     }
     requireMethod(request, "GET", "HEAD");
-    if (name === "") return send(response, HTML, LIVE_PAGE, { "x-frame-options": "DENY" });
+    if (name === "")
+      return send(response, HTML, LIVE_PAGE, { "x-frame-options": "DENY", "referrer-policy": "same-origin" });
     if (name === "state")
       return send(response, JSON_TYPE, JSON.stringify(await state(new URLSearchParams(query).get("shown"))));
     const download = DOWNLOADS.get(name);
@@ -94,10 +99,23 @@ export function liveRoutes(source: LiveSource, options: RenderOptions = {}): Liv
   };
 }
 
-/** Serves the page at `/` and the metrics at `/metrics`. */
-export function listenLive(port: number, source: LiveSource, options?: RenderOptions): Promise<Listening> {
-  const routes = liveRoutes(source, options);
-  return listenOnLoopback(port, {
-    request: (request, response) => routes(request.url!.slice(1), request, response),
+/** A scraper needs no token. `base` is the path under which the routes lie. */
+export const isOpenRoute = ({ url }: IncomingMessage, base: string): boolean =>
+  url!.split("?")[0] === `${base}metrics`;
+
+/** Serves the page at `/` and the metrics at `/metrics`. The address has the token, which the page passes on. */
+export async function listenLive(
+  port: number,
+  source: LiveSource,
+  options?: RenderOptions,
+): Promise<Listening> {
+  const [routes, token] = [liveRoutes(source, options), new Secret()];
+  const { url, close } = await listenOnLoopback(port, {
+    async request(request, response) {
+      requireOwnPage(request);
+      if (!isOpenRoute(request, "/") && withoutToken(request.url!, token) === undefined) throw lacksToken();
+      return routes(request.url!.slice(1), request, response);
+    },
   });
+  return { url: withToken(url, token), close };
 }

@@ -1,39 +1,59 @@
 // A session as the live page sees it.
-import type { Session } from "../session/session.js";
+import { isAlive } from "../node/mailbox-files.js";
+import { RESET_WAIT_MS } from "../protocol.js";
+import { pause, type Session, type ThreadState } from "../session/session.js";
 import type { LiveSource } from "./server.js";
 
 const sentence = (text: string): string => `${text[0].toUpperCase()}${text.slice(1)}.`;
 
 export interface SessionSourceOptions {
-  /** Takes in what has been sent and not yet seen. */
+  /** Takes in, or asks for, what the threads have counted. */
   readonly collect?: () => void;
   /** Tells the hooks of a reset. */
   readonly announce?: (epoch: number) => void;
+  /** Whether the thread of a page or its worker is gone. */
+  readonly isClosed?: (thread: string) => boolean;
 }
 
 export function sessionSource(
   session: Session,
-  { collect, announce }: SessionSourceOptions = {},
+  { collect, announce, isClosed }: SessionSourceOptions = {},
 ): LiveSource {
+  /** Those that have run since their last snapshot. */
+  function threads(): Record<"alive" | "gone", ThreadState[]> {
+    const found: ReturnType<typeof threads> = { alive: [], gone: [] };
+    for (const [thread, state] of session.threads) {
+      if (state.running.length === 0) continue;
+      const isGone = state.pid === undefined ? isClosed?.(thread) : !isAlive(state.pid);
+      found[isGone ? "gone" : "alive"].push(state);
+    }
+    return found;
+  }
+
+  function missing(late: readonly ThreadState[], reason: string): string[] {
+    const names = [...new Set(late.flatMap(({ running }) => running))].map((id) => session.nameOf(id));
+    return names.length > 0 ? [`the latest work of ${names.join(", ")} is not shown: ${reason}`] : [];
+  }
+
   return {
     async read() {
       collect?.();
-      const busy = new Set((await session.settle()).flatMap(({ running }) => running));
+      const busy = await session.settle(threads().alive);
       const { rows, modules } = session.report;
-      const notes = [...session.losses].map(sentence);
-      if (busy.size > 0) {
-        const names = [...busy].map((id) => session.nameOf(id)).join(", ");
-        notes.push(`The latest work of ${names} is not shown: its thread is busy, or has been killed.`);
-      } else if (modules.length === 0) {
-        notes.push(session.epoch > 0 ? "Nothing has run since the reset." : "No module has run yet.");
-      }
-      return { rows, modules, notes };
+      const late = [
+        ...missing(busy, "its thread is busy"),
+        ...missing(threads().gone, "its thread was ended before it had sent that"),
+      ];
+      if (late.length === 0 && modules.length === 0)
+        late.push(session.epoch > 0 ? "nothing has run since the reset" : "no module has run yet");
+      return { rows, modules, notes: [...session.gaps, ...session.losses, ...late].map(sentence) };
     },
     async reset() {
       collect?.();
       session.reset();
+      for (const thread of threads().gone) thread.running = [];
       announce?.(session.epoch);
-      await session.settle();
+      await pause(RESET_WAIT_MS);
     },
   };
 }

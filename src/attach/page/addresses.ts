@@ -1,20 +1,38 @@
-// Where the hook of a page finds its session.
+// What the hook of a page and the server of `whamm serve` agree on.
 
 /** All of our own lies under this path. */
 export const OWN_PATH = "/whamm/";
-export const HOOK_PATH = `${OWN_PATH}hook.js`;
-/** Takes a message. A request gets its reply, and a notice the number of resets. */
-export const MESSAGE_PATH = `${OWN_PATH}message`;
-/** Takes the address of a worker that is about to start, and whether it is a module. */
-export const WORKER_PATH = `${OWN_PATH}worker`;
+/** The hook's routes lie under this path and a key, which tells the tabs of this session from those of an earlier one. */
+export const HOOK_PATH = `${OWN_PATH}hook/`;
 
-/** Comments, and then the directive, which holds only at the very start. */
-const STRICT = /^(?:\s|\/\/.*|\/\*[^*]*\*+(?:[^*/][^*]*\*+)*\/)*(["'])use strict\1/;
+export const HOOK_ROUTE = {
+  script: "script.js",
+  /** Takes a message. A request gets its reply, and a notice or an empty body the number of resets. */
+  message: "message",
+  /** Takes the address of a worker that is about to start, and whether it is a module. */
+  worker: "worker",
+  /** Takes a page or a worker's script that did not come from the server, and gives it back with the hook. */
+  rewrite: "rewrite",
+  /** Takes an `Unreached`. */
+  unreached: "unreached",
+  /** A WebSocket that stays open while a thread lives, and brings it a `SnapshotCall`. */
+  presence: "presence",
+} as const;
 
-/** Puts the hook ahead of a worker's script, on its first line, so that its source map still fits. */
-export function workerWithHook(script: string, isModule: boolean, origin: string): string {
-  const hook = JSON.stringify(origin + HOOK_PATH);
-  const plain = script.replace(/^(\ufeff|\xef\xbb\xbf)/, "").replace(/^#!/, "//");
-  if (isModule) return `import ${hook};${plain}`;
-  return `${STRICT.test(plain.slice(0, 10_000)) ? '"use strict";' : ""}importScripts(${hook});${plain}`;
+/** `due` asks for a snapshot if one is due. `last` demands one, and an answer once all has been sent. */
+export type SnapshotCall = "due" | "last";
+
+/** Places that the browser finds to have no hook. */
+export type Unreached = "frame" | "worker" | "serviceWorker";
+
+/** A request with this header has the cookie only for the server's sake, and the page meant it to have none. */
+export const OMITS_CREDENTIALS = "whamm-omits-credentials";
+
+/** The server puts these ahead of the hook's script, as `SETTINGS`. */
+export interface HookSettings {
+  /** The whole address under which `HOOK_ROUTE` lies. A sandboxed frame has no origin to work it out from. */
+  readonly routes: string;
+  /** The name under which the hook may make Trusted Types. */
+  readonly trustedName: string;
+  readonly isRecording: boolean;
 }

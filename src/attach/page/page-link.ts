@@ -1,75 +1,93 @@
 // The link of a page or its worker to `whamm serve`.
 import { seal, unseal } from "../envelope.js";
 import type { Link } from "../hook/link.js";
-import { RECORDS } from "../record/notices.js";
+import { EPOCH_AGE_MS, type Notice } from "../protocol.js";
 import * as recording from "../record/recorders.js";
-import { MESSAGE_PATH } from "./addresses.js";
+import { HOOK_ROUTE, type SnapshotCall } from "./addresses.js";
+import { IS_WORKER, isRefused, post, postNow, settings, type Body } from "./requests.js";
 
 // Taken now, since tests and monitoring libraries replace them.
-const [fetch, setTimeout] = [self.fetch.bind(self), self.setTimeout.bind(self)];
-const [Request, now] = [self.XMLHttpRequest, performance.now.bind(performance)];
+const [setTimeout, now] = [self.setTimeout.bind(self), performance.now.bind(performance)];
+const { WebSocket } = self;
 
-const PERIOD_MS = 100;
-/** After this long without a word from the session, there may have been a reset. */
-const STALE_MS = 400;
-export const IS_WORKER = typeof document === "undefined";
-
-/** Only a worker may ask for bytes and wait. A page gets them as the low bytes of a text. */
-export function requestNow(url: string, body?: Uint8Array<ArrayBuffer> | string): Uint8Array {
-  const request = new Request();
-  request.open(body === undefined ? "GET" : "POST", url, false);
-  if (IS_WORKER) request.responseType = "arraybuffer";
-  else request.overrideMimeType("text/plain; charset=x-user-defined");
-  request.send(body);
-  if (request.status !== 200) throw new Error(`${url} answers ${request.status}`);
-  if (IS_WORKER) return new Uint8Array(request.response);
-  const text = request.responseText;
-  const bytes = new Uint8Array(text.length);
-  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
-  return bytes;
-}
-
-export interface PageLink extends Link {
+export class PageLink implements Link {
+  readonly thread = crypto.getRandomValues(new Uint32Array(3)).join("-");
+  readonly period = 100;
+  readonly isLive = true;
+  readonly recording = settings.isRecording ? recording : undefined;
   /** While this is set, the page may be about to go. */
-  isLeaving: boolean;
-}
+  isLeaving = false;
+  private resets = 0;
+  /** When the request left that last brought the number of resets. */
+  private askedAt = -Infinity;
+  private readonly underWay = new Set<Promise<void>>();
+  private socket?: WebSocket;
 
-export function pageLink(): PageLink {
-  const url = self.origin + MESSAGE_PATH;
-  let [epoch, heardAt] = [0, -Infinity];
+  constructor(private readonly onCall: (call: SnapshotCall) => void) {}
 
-  async function post(body: Uint8Array<ArrayBuffer>): Promise<Uint8Array> {
-    const response = await fetch(url, { method: "POST", body: new Blob([body]) });
-    if (!response.ok) throw new Error(`${url} answers ${response.status}`);
-    return new Uint8Array(await response.arrayBuffer());
+  readonly ask: Link["ask"] = async (request, parts) =>
+    unseal(await post(HOOK_ROUTE.message, seal(request, parts)));
+  readonly askAndWait: Link["askAndWait"] = (request, parts) =>
+    unseal(postNow(HOOK_ROUTE.message, seal(request, parts)));
+  readonly later: Link["later"] = (action, milliseconds) => void setTimeout(action, milliseconds);
+  readonly nanoseconds = (): bigint => BigInt(Math.round(now() * 1e6));
+
+  /** The server knows more of a module's file than the page does. */
+  cluesTo(): object {
+    this.connect();
+    return {};
   }
 
-  function hear(reply: Uint8Array): void {
-    [epoch, heardAt] = [Math.max(epoch, unseal<number>(reply).head), now()];
+  private connect(): void {
+    if (this.socket || this.isLeaving || isRefused()) return;
+    const query = `?thread=${this.thread}${IS_WORKER ? "" : "&page"}`;
+    const socket = new WebSocket(settings.routes.replace(/^http/, "ws") + HOOK_ROUTE.presence + query);
+    this.socket = socket;
+    // A page that comes back from the browser's history connects again.
+    socket.onopen = () => (socket.onclose = () => (this.socket = undefined));
+    socket.onmessage = ({ data }: MessageEvent<SnapshotCall>) => {
+      this.onCall(data);
+      if (data === "last") void Promise.all(this.underWay).then(() => socket.send(""));
+    };
   }
 
-  return {
-    thread: crypto.getRandomValues(new Uint32Array(3)).join("-"),
-    period: PERIOD_MS,
-    isLive: true,
-    recording: Symbol.for(RECORDS) in self ? recording : undefined,
-    isLeaving: false,
-    ask: async (request, parts) => unseal(await post(seal(request, parts))),
-    askAndWait: (request, parts) => unseal(requestNow(url, seal(request, parts))),
-    tell(notice, parts) {
-      const body = seal(notice, parts);
-      // A worker may be terminated at any time. A page waits only as it wakes from a rest, when no frame is due.
-      const waits = IS_WORKER || (notice.type === "running" && now() - heardAt > STALE_MS && !this.isLeaving);
-      try {
-        if (waits) hear(requestNow(url, body));
-        else if (!(this.isLeaving && navigator.sendBeacon(url, body))) post(body).then(hear, () => {});
-      } catch {
-        // The session has ended.
-      }
-    },
-    epoch: () => epoch,
-    cluesTo: () => ({}),
-    later: (action, milliseconds) => void setTimeout(action, milliseconds),
-    nanoseconds: () => BigInt(Math.round(now() * 1e6)),
-  };
+  /** Every reply has the number of resets. */
+  private deliver(body: Body, waits: boolean): void {
+    const sentAt = now();
+    const hear = (reply?: Uint8Array): void => {
+      this.resets = Math.max(this.resets, reply ? unseal<number>(reply).head : 0);
+      this.askedAt = Math.max(this.askedAt, sentAt);
+    };
+    if (!waits) {
+      const arrival: Promise<void> = post(HOOK_ROUTE.message, body)
+        .then(hear, () => {})
+        .finally(() => this.underWay.delete(arrival));
+      return void this.underWay.add(arrival);
+    }
+    try {
+      hear(postNow(HOOK_ROUTE.message, body));
+    } catch {
+      // The session has ended.
+      hear();
+    }
+  }
+
+  private get isStale(): boolean {
+    return now() - this.askedAt > EPOCH_AGE_MS && !this.isLeaving;
+  }
+
+  tell(notice: Notice, parts?: readonly Uint8Array[]): void {
+    const body = seal(notice, parts);
+    if (notice.type === "running") this.connect();
+    if (this.isLeaving && navigator.sendBeacon(settings.routes + HOOK_ROUTE.message, body)) return;
+    // A worker may be terminated at any time. A page waits only where `epoch` would have to.
+    this.deliver(body, IS_WORKER || (notice.type === "running" && this.isStale));
+  }
+
+  epoch(): number {
+    // Asking early spares a page that draws frames from having to wait.
+    const isAging = now() - this.askedAt > EPOCH_AGE_MS / 2 && this.underWay.size === 0;
+    if (this.isStale || isAging) this.deliver("", this.isStale);
+    return this.resets;
+  }
 }

@@ -1,58 +1,50 @@
 // What `whamm serve` puts ahead of every page and worker. It is bundled into one script.
 import { Instances } from "../hook/instances.js";
-import { interceptCalls, interceptConstruction, type Interceptor } from "../hook/intercept.js";
+import { interceptCalls, type Interceptor, type Loose } from "../hook/intercept.js";
 import { Hook } from "../hook/web-assembly.js";
-import { WORKER_PATH, workerWithHook } from "./addresses.js";
-import { IS_WORKER, pageLink, requestNow } from "./page-link.js";
+import { OMITS_CREDENTIALS } from "./addresses.js";
+import { PageLink } from "./page-link.js";
+import { IS_WORKER } from "./requests.js";
+import { hookFrames, hookWorkers } from "./spreading.js";
 
 const INSTALLED = Symbol.for("whamm:hook");
 
-/** The address to start the worker from. One from the server keeps its own, and the server adds the hook. */
-function hookedAddress(given: string, isModule: boolean): string {
-  const { protocol, origin, pathname, search } = new URL(given, IS_WORKER ? location.href : document.baseURI);
-  if (protocol === "blob:" || protocol === "data:") {
-    const script = workerWithHook(new TextDecoder().decode(requestNow(given)), isModule, self.origin);
-    // It is never revoked, since a worker may start more of its kind from its own address.
-    return URL.createObjectURL(new Blob([script], { type: "text/javascript" }));
-  }
-  if (origin === self.origin) requestNow(origin + WORKER_PATH, JSON.stringify([pathname + search, isModule]));
-  return given;
-}
-
-const newWorker: Interceptor = (construct, args) => {
-  const [given, ...rest] = args;
-  let address;
-  try {
-    address = hookedAddress(String(given), rest[0]?.type === "module");
-  } catch {
-    // The browser will say what is wrong with it.
-  }
-  return address === undefined || address === String(given)
-    ? construct(...args)
-    : construct(address, ...rest);
+/** The server would refuse a request without its cookie. */
+const fetchWithCookie: Interceptor = (fetch, args) => {
+  const [input, init] = args;
+  if ((init?.credentials ?? input?.credentials) !== "omit") return fetch(...args);
+  const url = URL.parse(input.url ?? input, IS_WORKER ? location.href : document.baseURI);
+  if (url?.origin !== self.origin) return fetch(...args);
+  const headers = [...new Headers(init?.headers ?? input.headers), [OMITS_CREDENTIALS, "1"]];
+  return fetch(input, { ...init, credentials: "same-origin", headers });
 };
 
-function install(): void {
-  const link = pageLink();
-  const instances = new Instances(link);
-  new Hook(link, instances).install(WebAssembly);
-  for (const name of ["Worker", "SharedWorker"]) interceptConstruction(self, name, newWorker);
-  if (IS_WORKER) {
-    // A worker is often terminated as soon as it has answered.
-    interceptCalls(self, "postMessage", (post, args) => (instances.checkpointIfAffordable(), post(...args)));
-    interceptCalls(self, "close", (close) => (instances.end(), close()));
-    return;
-  }
-  addEventListener("beforeunload", () => instances.checkpoint());
+const link = new PageLink((call) => (call === "last" ? instances.snapshot() : instances.snapshotIfDue()));
+const instances: Instances = new Instances(link);
+const hook = new Hook(link, instances);
+
+function install(realm: Loose): void {
+  if (INSTALLED in realm) return;
+  Object.defineProperty(realm, INSTALLED, { value: true });
+  hook.install(realm.WebAssembly);
+  hookWorkers(realm);
+  interceptCalls(realm, "fetch", fetchWithCookie);
+}
+
+install(self);
+if (IS_WORKER) {
+  // A worker is often terminated as soon as it has answered.
+  interceptCalls(self, "postMessage", (post, args) => (instances.snapshotIfAffordable(), post(...args)));
+  interceptCalls(self, "close", (close) => (instances.end(), close()));
+} else {
+  // A framework that hydrates the page expects only its own elements.
+  document.currentScript?.remove();
+  hookFrames(install);
+  addEventListener("beforeunload", () => instances.snapshot());
   addEventListener("pageshow", () => (link.isLeaving = false));
   addEventListener("pagehide", ({ persisted }) => {
     link.isLeaving = true;
-    if (persisted) instances.checkpoint();
+    if (persisted) instances.snapshot();
     else instances.end();
   });
-}
-
-if (!(INSTALLED in self)) {
-  Object.defineProperty(self, INSTALLED, { value: true });
-  install();
 }

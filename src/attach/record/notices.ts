@@ -1,8 +1,5 @@
 // What a hook tells the session of its recordings.
 
-/** The page's hook records if this is set before it starts. */
-export const RECORDS = "whamm:records";
-
 interface OfInstance {
   readonly module: string;
   readonly thread: string;

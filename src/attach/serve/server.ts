@@ -1,28 +1,20 @@
 // The server of `whamm serve`: the user's site, and under /whamm/ the hook, its session and the live page.
-import { readFileSync } from "node:fs";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { RenderOptions } from "../../report/render.js";
-import { seal } from "../envelope.js";
-import { PAGE_HOOK } from "../files.js";
-import {
-  HttpError,
-  listenOnLoopback,
-  readBody,
-  requireMethod,
-  send,
-  type Listening,
-} from "../http/loopback.js";
-import { liveRoutes } from "../live/server.js";
+import { isForeign, requireOwnPage, withToken } from "../http/access.js";
+import { HttpError, listenOnLoopback, redirect, send, type Listening } from "../http/loopback.js";
+import { isOpenRoute, liveRoutes } from "../live/server.js";
 import { sessionSource } from "../live/session-source.js";
-import { HOOK_PATH, MESSAGE_PATH, OWN_PATH, WORKER_PATH } from "../page/addresses.js";
-import { RECORDS } from "../record/notices.js";
+import { HOOK_PATH, OWN_PATH } from "../page/addresses.js";
 import type { Session } from "../session/session.js";
 import { folderSite } from "./folder.js";
+import { GAPS } from "./gaps.js";
+import { Gate } from "./gate.js";
+import { hookRoutes, isHookRoute } from "./hook-routes.js";
+import { Injection, MARK } from "./injection.js";
+import { Presence } from "./presence.js";
 import { proxySite } from "./proxy.js";
-import { Injection, type OnModule } from "./site.js";
-
-const [MOST_IN_A_MESSAGE, MOST_IN_AN_ADDRESS] = [512 * 2 ** 20, 16 * 1024];
-const BYTES = "application/octet-stream";
+import type { SiteContext } from "./site.js";
 
 export interface ServeOptions {
   readonly port: number;
@@ -32,50 +24,76 @@ export interface ServeOptions {
   readonly rendering?: RenderOptions;
 }
 
-function understood<T>(read: () => T): T {
-  try {
-    return read();
-  } catch {
-    throw new HttpError(400, "this is no message of the hook");
-  }
+/** Both addresses have the token. */
+export interface Serving extends Listening {
+  readonly reportUrl: string;
+  /** Has the open pages send their last. Waits for that until `signal` aborts. */
+  collectLast(signal: AbortSignal): Promise<void>;
 }
 
-export function serve(
+export async function serve(
   session: Session,
   { port, target, isolates, rendering }: ServeOptions,
-): Promise<Listening> {
-  const injection = new Injection();
-  const onModule: OnModule = (bytes, clues) => session.catalog.expect(bytes, clues);
-  const site =
-    target instanceof URL
-      ? proxySite(target, injection, onModule)
-      : folderSite({ root: target, isolates, injection, onModule });
-  const live = liveRoutes(sessionSource(session), rendering);
-  const mark = session.recordings ? `self[Symbol.for("${RECORDS}")] = true;` : "";
-  const hook = readFileSync(PAGE_HOOK, "utf8").replace(/^("use strict";)?/, (start) => start + mark);
+): Promise<Serving> {
+  const [gate, presence] = [new Gate(), new Presence(session)];
+  const injection = new Injection({
+    isRecording: session.recordings !== undefined,
+    host: target instanceof URL ? target.host : undefined,
+    onUtf16: () => session.noteGap(GAPS.utf16),
+  });
+  const context: SiteContext = {
+    gate,
+    injection,
+    onModule: (bytes, clues) => session.catalog.expect(bytes, clues),
+    onUnknownEncoding: () => session.noteGap(GAPS.encoding),
+  };
+  const site = target instanceof URL ? proxySite(target, context) : folderSite(target, isolates, context);
+  const hook = hookRoutes(session, injection, presence);
+  const source = sessionSource(session, {
+    collect: () => presence.call("due"),
+    isClosed: (thread) => presence.isClosed(thread),
+  });
+  const live = liveRoutes(source, rendering);
 
-  async function takeMessage(request: IncomingMessage): Promise<Uint8Array> {
-    const message = await readBody(request, MOST_IN_A_MESSAGE);
-    return understood(() => session.receive(message, false)) ?? seal(session.epoch);
-  }
-
-  async function takeWorker(request: IncomingMessage): Promise<string> {
-    const text = String(await readBody(request, MOST_IN_AN_ADDRESS));
-    const [address, isModule] = understood(() => [...JSON.parse(text)]);
-    injection.expectWorker(String(address), isModule === true);
-    return "";
+  /** Some refusals mean that a page of the user's is not counted. */
+  function admit(request: IncomingMessage): void {
+    try {
+      gate.admit(request);
+    } catch (refusal) {
+      if (request.headers["service-worker"]) session.noteGap(GAPS.earlierServiceWorker);
+      else if (isForeign(request) && request.headers["sec-fetch-dest"]) session.noteGap(GAPS.foreignRequest);
+      throw refusal;
+    }
   }
 
   async function route(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    if (isHookRoute(request)) return hook.request(request, response);
+    if (isOpenRoute(request, OWN_PATH)) requireOwnPage(request);
+    else admit(request);
+    if (gate.trade(request, response)) return;
     const url = request.url!;
-    if (url === OWN_PATH.slice(0, -1)) return send(response, "text/plain", "", { location: OWN_PATH }, 302);
-    if (!url.startsWith(OWN_PATH)) return site.request(request, response);
-    if (url === HOOK_PATH) return send(response, "text/javascript; charset=utf-8", hook);
-    if (url !== MESSAGE_PATH && url !== WORKER_PATH)
-      return live(url.slice(OWN_PATH.length), request, response);
-    requireMethod(request, "POST");
-    send(response, BYTES, await (url === MESSAGE_PATH ? takeMessage : takeWorker)(request));
+    if (url === OWN_PATH.slice(0, -1)) return redirect(response, gate.addressFor(request, OWN_PATH));
+    // A service worker asks which session this is.
+    if (url === HOOK_PATH) return send(response, "text/plain", "", { [MARK]: injection.routes });
+    if (url.startsWith(OWN_PATH)) return live(url.slice(OWN_PATH.length), request, response);
+    return site.request(request, response);
   }
 
-  return listenOnLoopback(port, { request: route, upgrade: site.upgrade });
+  const { url, close } = await listenOnLoopback(port, {
+    request: route,
+    async webSocket(request, socket, head) {
+      if (isHookRoute(request)) return hook.webSocket(request, socket, head);
+      admit(request);
+      if (!site.webSocket) throw new HttpError(404, "a folder has no WebSocket");
+      return site.webSocket(request, socket, head);
+    },
+  });
+  const start = target instanceof URL ? target.pathname + target.search + target.hash : "/";
+  const addressOf = (path: string): string => withToken(url + path.slice(1), gate.token);
+  return {
+    url: addressOf(start),
+    reportUrl: addressOf(OWN_PATH),
+    collectLast: (signal) => presence.collectLast(signal),
+    close,
+  };
 }

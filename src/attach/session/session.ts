@@ -9,7 +9,7 @@ import type { Recordings } from "../record/recordings.js";
 import { Catalog, type SeenModule } from "./catalog.js";
 import { Totals, type Total } from "./totals.js";
 
-/** A reader waits this long for the checkpoints of threads that have run. */
+/** A reader waits this long for the snapshots of threads that have run. */
 const FRESHNESS_MS = 600;
 
 export interface SessionEvents {
@@ -23,9 +23,9 @@ export interface SessionEvents {
 export interface ThreadState {
   readonly pid?: number;
   sequence: number;
-  /** The modules that have run since its last checkpoint. */
+  /** The modules that have run since its last snapshot. */
   running: readonly string[];
-  checkpoints: number;
+  snapshots: number;
   hasEnded: boolean;
 }
 
@@ -43,6 +43,8 @@ export class Session {
   readonly threads = new Map<string, ThreadState>();
   /** Why the report lacks something. */
   readonly losses = new Set<string>();
+  /** Places where Wasm is not counted at all. A reset does not change those. */
+  readonly gaps = new Set<string>();
   private readonly totals = new Totals((module, reason) => this.lose(module, reason));
   private readonly warnedOf = new Set<SeenModule>();
   private last?: readonly [ReadonlyMap<string, Total>, SessionReport];
@@ -65,9 +67,14 @@ export class Session {
     this.losses.add(`the report of ${this.nameOf(module)} is incomplete: ${reason}`);
   }
 
-  /** What the thread did since its last checkpoint is missing. */
+  /** What the thread did since its last snapshot is missing. */
   loseThread({ running }: ThreadState, reason: string): void {
     for (const module of running) this.lose(module, reason);
+  }
+
+  noteGap(gap: string): void {
+    if (!this.gaps.has(gap)) this.events.warn(diagnostic("warning", gap));
+    this.gaps.add(gap);
   }
 
   /** A request gets its reply. Throws if the bytes are no message. */
@@ -99,8 +106,8 @@ export class Session {
         return this.noteUnprobed(notice.module, notice.reason);
       case "running":
         return void this.noteThread(notice, notice.running, false);
-      case "checkpoint":
-        this.noteThread(notice, notice.running, notice.isLast).checkpoints++;
+      case "snapshot":
+        this.noteThread(notice, notice.running, notice.isLast).snapshots++;
         return this.totals.take(notice, parts);
       default:
         throw new TypeError("no such message");
@@ -112,7 +119,7 @@ export class Session {
     running: readonly string[],
     hasEnded: boolean,
   ): ThreadState {
-    const state = entryOf(this.threads, thread, () => ({ pid, sequence, running, checkpoints: 0, hasEnded }));
+    const state = entryOf(this.threads, thread, () => ({ pid, sequence, running, snapshots: 0, hasEnded }));
     for (const id of running) {
       const module = this.catalog.modules.get(id);
       if (module) module.isInstantiated = true;
@@ -169,14 +176,15 @@ export class Session {
     return this.last[1];
   }
 
-  /** Waits a moment for the threads that have run to send what they have. Gives those that are too busy. */
-  async settle(patience = FRESHNESS_MS): Promise<ThreadState[]> {
-    const awaited = [...this.threads.values()].map((thread) => [thread, thread.checkpoints] as const);
+  /** Waits a moment for those of these threads that have run to send what they have. Gives those that are too busy. */
+  async settle(threads: readonly ThreadState[]): Promise<ThreadState[]> {
+    const awaited = threads.map((thread) => [thread, thread.snapshots] as const);
     const late = (): ThreadState[] =>
       awaited.flatMap(([thread, seen]) =>
-        thread.running.length > 0 && thread.checkpoints === seen ? [thread] : [],
+        thread.running.length > 0 && thread.snapshots === seen ? [thread] : [],
       );
-    for (const deadline = Date.now() + patience; late().length > 0 && Date.now() < deadline;) await pause(10);
+    for (const deadline = Date.now() + FRESHNESS_MS; late().length > 0 && Date.now() < deadline;)
+      await pause(10);
     return late();
   }
 

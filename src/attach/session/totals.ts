@@ -4,9 +4,8 @@ import { readReport } from "../../host/state.js";
 import { HOST_EXPORT } from "../../image/exports.js";
 import { entryOf } from "../../image/grouping.js";
 import type { Row } from "../../image/row.js";
-import { parseType, type ValueType } from "../../image/type-text.js";
-import { combine } from "../../report/sum.js";
-import { IMAGE_BLOCK, type Checkpoint, type InstanceState } from "../protocol.js";
+import { addRows } from "../../report/sum.js";
+import { IMAGE_BLOCK, type Snapshot, type InstanceState } from "../protocol.js";
 
 /** An instance that may run again keeps a state of its own, until those take this many bytes together. */
 const MOST_KEPT_BYTES = 512 * 2 ** 20;
@@ -50,15 +49,9 @@ const owned = (part: Uint8Array): Uint8Array =>
 
 /** All instances of a module have the same rows, in the same order. */
 function add(reports: readonly (readonly Row[])[]): readonly Row[] {
-  if (reports.length === 1) return reports[0];
-  const types = new Map<string, ValueType>();
-  return reports[0].map((row, at) => ({
-    ...row,
-    value: combine(
-      reports.map((rows) => rows[at].value),
-      entryOf(types, row.type, () => parseType(row.type)),
-    ),
-  }));
+  return reports.length === 1
+    ? reports[0]
+    : reports[0].map((_, at) => addRows(reports.map((rows) => rows[at])));
 }
 
 class Sum {
@@ -111,7 +104,7 @@ export class Totals {
     return state;
   }
 
-  take({ thread, sequence, epoch, states, gone }: Checkpoint, parts: readonly Uint8Array[]): void {
+  take({ thread, sequence, epoch, states, gone }: Snapshot, parts: readonly Uint8Array[]): void {
     if (epoch < this.epoch) return;
     states.forEach((state, at) => {
       const key = `${thread} ${state.number}`;

@@ -1,8 +1,9 @@
 // whamm serve
+import { once } from "node:events";
 import { realpathSync } from "node:fs";
 import { dirname } from "node:path";
 import type { Argv } from "yargs";
-import { serve } from "../../attach/serve/server.js";
+import { serve, type Serving } from "../../attach/serve/server.js";
 import { fail } from "../../diagnostics/diagnostic.js";
 import { ECHO_MS } from "../../run/interruption/signals.js";
 import { attach, type AttachOptions } from "../attaching.js";
@@ -14,13 +15,12 @@ import { REPORT_OPTIONS } from "../options/report-options.js";
 import { UsageError } from "../options/usage-error.js";
 import { STDERR, STDOUT, warn, write } from "../terminal/streams.js";
 
-/** How long the pages that are open have to send their last. */
-const PARTING_MS = 2000;
+/** How long a page or worker that is busy has to send its last snapshot, and when the user is told of the wait. */
+const [PARTING_MS, NOTICE_MS] = [10_000, 2500];
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 const ADDRESS = /^(https?:\/\/|(localhost|127\.0\.0\.1):\d)/i;
 const WHY_NONE =
-  "open the address that this command printed, and not the development server's own; a service worker may answer " +
-  "from its cache, and frames of other sites get no hook";
+  "open the address that this command printed, and not the development server's own; frames of other sites get no hook";
 
 type Options = AttachOptions & { readonly port?: string; readonly "no-isolation"?: boolean };
 
@@ -57,15 +57,26 @@ function parseTarget(text: string): string | URL {
     : fail(`${text} is no URL`, "pass one like http://localhost:5173");
 }
 
-/** A second signal finds no listener, and ends the process at once. */
-function firstSignal(): Promise<void> {
-  return new Promise((resolve) => {
-    const onSignal = (): void => {
-      setTimeout(() => SIGNALS.forEach((signal) => process.off(signal, onSignal)), ECHO_MS);
-      resolve();
-    };
-    for (const signal of SIGNALS) process.on(signal, onSignal);
-  });
+/** Serves until a signal, and then waits for the pages. A second signal ends that wait, and a later one the process. */
+async function serveUntilSignal(server: Serving): Promise<void> {
+  const [ending, patience] = [new AbortController(), new AbortController()];
+  let firstAt: number | undefined;
+  const onSignal = (): void => (Date.now() - (firstAt ??= Date.now()) > ECHO_MS ? patience : ending).abort();
+  for (const signal of SIGNALS) process.on(signal, onSignal);
+  write(STDOUT, `${server.url}\n`);
+  write(STDERR, `Ctrl-C writes the report; until then the report is at ${server.reportUrl}\n`);
+  await once(ending.signal, "abort");
+
+  const timers = [
+    setTimeout(
+      () => write(STDERR, "waiting for a page or worker that is busy; Ctrl-C reports without it\n"),
+      NOTICE_MS,
+    ),
+    setTimeout(() => patience.abort(), PARTING_MS),
+  ];
+  await server.collectLast(patience.signal);
+  timers.forEach(clearTimeout);
+  setTimeout(() => SIGNALS.forEach((signal) => process.off(signal, onSignal)), ECHO_MS);
 }
 
 export async function handler(argv: Options, words: readonly string[]): Promise<number> {
@@ -77,13 +88,7 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
   const { session } = attachment;
   const isolates = !argv["no-isolation"];
   const server = await serve(session, { port, target, isolates, rendering: await attachment.rendering() });
-  const ended = firstSignal();
-  write(STDOUT, `${server.url}${target instanceof URL ? (target.pathname + target.search).slice(1) : ""}\n`);
-  write(STDERR, `the report is at ${server.url}whamm/, and is written after Ctrl-C\n`);
-
-  await ended;
-  for (const thread of await session.settle(PARTING_MS))
-    session.loseThread(thread, "its page or worker was busy, or was closed");
+  await serveUntilSignal(server);
   server.close();
   await attachment.close();
   if (attachment.hasEnding && [...session.threads.values()].some(({ hasEnded }) => !hasEnded))
