@@ -1,4 +1,4 @@
-// Counts the calls from each function to each other, indirect calls included.
+// Counts the calls from each function to each other, indirect calls and those to and from the host included.
 //
 // Example: whamm run -p calls app.wasm
 
@@ -13,6 +13,10 @@ wasm:opcode:call|return_call:commit {
 
 wasm:func|import:entry / !called_directly && caller_fid >= 0 / {
     calls[(func_name(caller_fid as u32), func_name(fid))]++;
+}
+
+wasm:func:entry / caller_fid < 0 / {
+    calls[("(host)", func_name(fid))]++;
 }
 
 wasm:opcode:call_indirect|call_ref:after / called_host / {

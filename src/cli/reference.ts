@@ -110,7 +110,15 @@ function eventsOfEach<T>(
 }
 
 export function variableEntries(events: readonly Event[]): VariableEntry[] {
-  return eventsOfEach(VARIABLES, events, variablesOf).map(([variable, own]) => ({
+  // Rows that differ only in how the compiler gets the value are one variable to a user.
+  const firstAlike = new Map(
+    VARIABLES.map((each) => [
+      each,
+      VARIABLES.find(({ name, doc }) => name === each.name && doc === each.doc)!,
+    ]),
+  );
+  const listedOn = (event: Event): BoundVariable[] => variablesOf(event).map((each) => firstAlike.get(each)!);
+  return eventsOfEach(VARIABLES, events, listedOn).map(([variable, own]) => ({
     form: variableForms(variable, own),
     doc: variable.doc,
     where: whereText(own, events),

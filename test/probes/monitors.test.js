@@ -108,7 +108,13 @@ test("calls", async () => {
     { env: { log() {} } },
   );
   for (const slot of [0, 1, 1, 2]) exports.run(slot);
-  expect(byKey(values().calls)).toEqual({ "main > log": 5, "main > a": 5, "main > b": 2, "b > a": 2 });
+  expect(byKey(values().calls)).toEqual({
+    "(host) > main": 4,
+    "main > log": 5,
+    "main > a": 5,
+    "main > b": 2,
+    "b > a": 2,
+  });
 });
 
 test.each(["i32", "i64"])("memory, with %s addresses", async (type) => {

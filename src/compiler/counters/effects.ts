@@ -8,6 +8,8 @@ export interface Effects {
   /** How many operands and results, from the top of the stack, must be in locals. */
   readonly args: number;
   readonly results: number;
+  /** How many of the function's arguments must be kept until it ends. */
+  readonly params: number;
   readonly writesStack: boolean;
   readonly cells: ReadonlySet<Cell>;
   readonly scriptVariables: readonly Variable[];
@@ -31,7 +33,7 @@ function stops(node: Tree): boolean {
 
 export function effectsOf(trees: readonly Tree[], { libraries }: Program): Effects {
   const cells = new Set<Cell>();
-  const depths = { arg: 0, res: 0, local: 0, global: 0, result: 0 };
+  const depths = { arg: 0, res: 0, local: 0, param: 0, global: 0, result: 0 };
   let [writesStack, isOpaque, mayStop] = [false, false, false];
   for (const node of nodesOf(trees)) {
     for (const cell of node.kind === "cell" ? [node] : cellsWrittenBy(node)) cells.add(cell);
@@ -47,13 +49,23 @@ export function effectsOf(trees: readonly Tree[], { libraries }: Program): Effec
   const scriptVariables = [...new Set([...cells].map(({ variable }) => variable))].filter(
     ({ storage }) => storage === "script",
   );
-  return { args: depths.arg, results: depths.res, writesStack, cells, scriptVariables, isOpaque, mayStop };
+  return {
+    args: depths.arg,
+    results: depths.res,
+    params: depths.param,
+    writesStack,
+    cells,
+    scriptVariables,
+    isOpaque,
+    mayStop,
+  };
 }
 
 export function combine(one: Effects, other: Effects): Effects {
   return {
     args: Math.max(one.args, other.args),
     results: Math.max(one.results, other.results),
+    params: Math.max(one.params, other.params),
     writesStack: one.writesStack || other.writesStack,
     cells: one.cells,
     scriptVariables: [...one.scriptVariables, ...other.scriptVariables],

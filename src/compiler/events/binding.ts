@@ -7,8 +7,8 @@ import type { Type } from "./types.js";
 export const EXTENT = { module: 0, event: 1, function: 2, site: 3 } as const;
 export type Extent = keyof typeof EXTENT;
 
-/** Values of the running program. `arg` and `res` count from the top of the stack. */
-export type Space = "arg" | "res" | "local" | "global" | "result";
+/** Values of the running program. `arg` and `res` count from the top of the stack. A `param` is as it was passed. */
+export type Space = "arg" | "res" | "local" | "param" | "global" | "result";
 
 export type Origin =
   | { readonly kind: "module"; readonly value: (app: Application) => Constant; readonly isAddress?: boolean }
@@ -31,6 +31,8 @@ export type Origin =
 export type Support =
   | "tables"
   | "swappedReferences"
+  | "calleeFid"
+  | "calleeReference"
   | "calls"
   | "crossings"
   | "caller"

@@ -1,6 +1,15 @@
 // The bound variables that only certain opcodes have: those of calls, tables, branches, accesses and objects.
 import { OP } from "../../wasm/opcodes/index.js";
-import { addend, bytesPerSite, derived, perEvent, perSite, type BoundVariable } from "./binding.js";
+import {
+  addend,
+  bytesPerSite,
+  derived,
+  perEvent,
+  perSite,
+  type BoundVariable,
+  type Origin,
+} from "./binding.js";
+import type { Event } from "./events.js";
 import { accessesMemory } from "./operands.js";
 import { functionName, type Place } from "./place.js";
 import { ADAPTS, group, integer, opcodes } from "./variable-rows.js";
@@ -12,24 +21,26 @@ function precedingFunctionReference({ code, index }: Place): number {
   return index > 0 && code.opcode(index - 1) === OP["ref.func"] ? code.instruction(index - 1).values[0] : -1;
 }
 
+const slotReference = (table: string): Origin => derived(`$table_get(${table}, arg0 as u64)`);
 /** A shadow of each table holds the function in each slot, where that is known. */
-const throughTable = (names: string, table: string): BoundVariable[] =>
-  group(opcodes(names), [
+const slotFid = (table: string): Origin => derived(`whamm_core.shadow_get(${table}, arg0 as u64)`, "tables");
+
+const throughTable = (
+  on: (event: Event) => boolean,
+  table: string,
+  [reference, fid] = [slotReference(table), slotFid(table)],
+): BoundVariable[] =>
+  group(on, [
     ["table_entry_idx", "i32", derived("arg0 as i32"), "The slot of the table."],
-    [
-      "target_funcref",
-      "funcref",
-      derived(`$table_get(${table}, arg0 as u64)`),
-      "The reference in that slot.",
-    ],
-    [
-      "resolved_fid",
-      "i32",
-      derived(`whamm_core.shadow_get(${table}, arg0 as u64)`, "tables"),
-      "The function in that slot, or -1 if it is not known.",
-    ],
+    ["target_funcref", "funcref", reference, "The reference in that slot, as the instruction finds it."],
+    ["resolved_fid", "i32", fid, "The function in that slot, or -1 if it is not known."],
     ["$table", "u32", derived(table), ""],
   ]);
+
+const isIndirectCall = opcodes("call_indirect return_call_indirect");
+/** The callee may have changed its own slot by then. */
+const followsIndirectCall = (event: Event): boolean =>
+  event.opcode === OP.call_indirect && event.mode === "after";
 
 export const OPCODE_VARIABLES: readonly BoundVariable[] = [
   ...group(opcodes("call return_call"), [
@@ -54,8 +65,12 @@ export const OPCODE_VARIABLES: readonly BoundVariable[] = [
       "The module that the callee is imported from, or the application's own name.",
     ],
   ]),
-  ...throughTable("call_indirect return_call_indirect", "imm1"),
-  ...throughTable("table.get", "imm0"),
+  ...throughTable((event) => isIndirectCall(event) && !followsIndirectCall(event), "imm1"),
+  ...throughTable(followsIndirectCall, "imm1", [
+    derived("$called_reference", "calleeReference"),
+    derived("$called_fid", "calleeFid"),
+  ]),
+  ...throughTable(opcodes("table.get"), "imm0"),
   ...group(opcodes("ref.func"), [
     ["resolved_fid", "i32", integer(({ instruction }) => instruction.values[0]), "The function."],
   ]),

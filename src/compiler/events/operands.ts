@@ -2,7 +2,7 @@
 import { OP } from "../../wasm/opcodes/index.js";
 import type { Immediate, StackType } from "../../wasm/opcodes/row.js";
 import type { ValType } from "../../wasm/types.js";
-import { bytesPerSite, derived, type BoundVariable } from "./binding.js";
+import { bytesPerSite, derived, type BoundVariable, type Space } from "./binding.js";
 import { hasParams, hasSites, isAtGate, isStructured, type Event } from "./events.js";
 import type { Constant, Place } from "./place.js";
 import { fromValType, tupleOf, V128, type Type } from "./types.js";
@@ -81,6 +81,27 @@ const addressType = (_event: Event, _n: number, wide: boolean): Type => (wide ? 
 const addressTypeAt = ({ app, instruction }: Place): Type =>
   app.module.memories[instruction.memarg!.memory].wide ? "u64" : "u32";
 
+const endsFunction = (event: Event): boolean => event.package === "func" && event.name !== "entry";
+
+const parameters = (on: (event: Event) => boolean, space: Space): BoundVariable[] => [
+  {
+    name: "paramN",
+    doc: "Argument N, in the order of the signature. Assigning it at the entry changes the argument.",
+    on,
+    type: "unknown",
+    typeAt: (place, n) => scriptType(place, place.code.type.params[n]),
+    origin: { kind: "state", space },
+  },
+  {
+    name: "params",
+    doc: "All arguments as a tuple.",
+    on,
+    type: "unknown",
+    typeAt: (place) => allOf(place.code.type.params.map((type) => scriptType(place, type))),
+    origin: { kind: "all", space },
+  },
+];
+
 export const OPERANDS: readonly BoundVariable[] = [
   {
     name: "argN",
@@ -144,7 +165,7 @@ export const OPERANDS: readonly BoundVariable[] = [
   },
   {
     name: "localN",
-    doc: "Local N of the function, parameters first. It can be assigned.",
+    doc: "Local N of the function, parameters first, as it is now. It can be assigned.",
     on: (event) => hasSites(event) && !isAtGate(event),
     type: "unknown",
     typeAt: (place, n) => scriptType(place, place.code.localType(n)),
@@ -158,22 +179,9 @@ export const OPERANDS: readonly BoundVariable[] = [
     typeAt: (place, n) => scriptType(place, place.app.module.globals[n]?.type),
     origin: { kind: "state", space: "global" },
   },
-  {
-    name: "paramN",
-    doc: "Parameter N, in the order of the signature, as it is now. It can be assigned.",
-    on: hasParams,
-    type: "unknown",
-    typeAt: (place, n) => scriptType(place, place.code.type.params[n]),
-    origin: { kind: "state", space: "local" },
-  },
-  {
-    name: "params",
-    doc: "All parameters as a tuple.",
-    on: hasParams,
-    type: "unknown",
-    typeAt: (place) => allOf(place.code.type.params.map((type) => scriptType(place, type))),
-    origin: { kind: "all", space: "local" },
-  },
+  ...parameters((event) => hasParams(event) && !endsFunction(event), "local"),
+  // The function may have reused its parameters' locals by then.
+  ...parameters(endsFunction, "param"),
   {
     name: "resultN",
     doc: "Result N, in the order of the signature; zero unless `returns`. Assigning it changes the result; at the entry, that of `return_early()`.",

@@ -13,6 +13,8 @@ export class Frame {
   private readonly locals = new Map<Cell, number>();
   private saved?: SavedValues;
   usesExitLabel = false;
+  /** The locals that hold the first arguments as they were passed. */
+  readonly keptArguments: number[] = [];
 
   constructor(
     private readonly asm: Assembler,
@@ -23,6 +25,15 @@ export class Frame {
   localOf(cell: Cell): number {
     if (!this.locals.has(cell)) this.locals.set(cell, this.fn.addLocal(irTypeOf(cell.type)));
     return this.locals.get(cell)!;
+  }
+
+  /** Gives the code that copies the first `count` arguments, for the start of the function. */
+  keepArguments(count: number): Ops {
+    const { asm, fn } = this;
+    return fn.params.slice(0, count).map((type, param) => {
+      this.keptArguments[param] = fn.addLocal(type);
+      return [asm.get(param), asm.set(this.keptArguments[param])];
+    });
   }
 
   /** The function's results. They are zero until it returns. */

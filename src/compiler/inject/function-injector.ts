@@ -4,6 +4,7 @@ import { fail } from "../../diagnostics/diagnostic.js";
 import type { Assembler, Ops } from "../ir/assembler.js";
 import type { IrType } from "../ir/binaryen.js";
 import type { FunctionTree } from "../ir/function-tree.js";
+import { addPrologue } from "../ir/stand-ins.js";
 import { IR_TYPE, isReferenceType } from "../ir/types.js";
 import { arrival, before, commit, instructionAt } from "../match/points.js";
 import type { Control } from "../../wasm/control.js";
@@ -239,6 +240,11 @@ export class FunctionInjector {
   /** `placed` have a point, and are in the order of execution. */
   inject(placed: readonly Firing[], unplaced: readonly Firing[]): void {
     const { tree, operands } = this;
+    const keptParams = [...placed, ...unplaced].reduce(
+      (most, { effects }) => Math.max(most, effects.params),
+      0,
+    );
+    const keepArguments = this.frame.keepArguments(keptParams);
     const exits = new Exits(
       this.asm,
       tree,
@@ -282,5 +288,6 @@ export class FunctionInjector {
     }
     this.splicer.flush();
     exits.finish();
+    if (keptParams > 0) addPrologue(this.services.environment.ir, tree.fn, keepArguments);
   }
 }

@@ -9,6 +9,7 @@ import { hasParams } from "../events/events.js";
 import { givenName } from "../events/place.js";
 import type { Ops } from "../ir/assembler.js";
 import type { IrFunction } from "../ir/module.js";
+import { storableType } from "../ir/types.js";
 import type { Of } from "../script/syntax.js";
 import { constant, type Call, type Cell, type Expr, type State } from "../script/tree.js";
 import { typeOfFunction } from "../../wasm/module.js";
@@ -64,6 +65,16 @@ export class SiteScene implements Scene {
     return this.services.sites.addressOf(this.firing, cell);
   }
 
+  /** What a probe at the entry assigns to a parameter is the argument from then on. */
+  private local(index: number): Access {
+    const { asm } = this.environment.ir;
+    const access = localAccess(asm, index, this.fn.localType(index));
+    const kept = this.frame.keptArguments.at(index);
+    const { package: side, name } = this.firing.action.probe.event;
+    const isArgument = kept !== undefined && side === "func" && name === "entry";
+    return isArgument ? { ...access, set: [asm.tee(index), asm.set(kept)] } : access;
+  }
+
   state({ space, index }: State): Access {
     const { ir } = this.environment;
     switch (space) {
@@ -74,7 +85,9 @@ export class SiteScene implements Scene {
       case "result":
         return this.frame.results.access(index);
       case "local":
-        return localAccess(ir.asm, index, this.fn.localType(index));
+        return this.local(index);
+      case "param":
+        return localAccess(ir.asm, this.frame.keptArguments[index], storableType(this.fn.localType(index)));
       case "global": {
         const { name, type } = ir.global(index);
         return {

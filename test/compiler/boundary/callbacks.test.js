@@ -36,7 +36,7 @@ describe("a callback", () => {
     main(slot);
     visit();
     expect(app.output()).toBe("main:-1 main;visit:-1 main;visit:-1 visit:-1 ");
-    expect(app.tally("calls")).toEqual({ "main > (host)": 1 });
+    expect(app.tally("calls")).toEqual({ "(host) > main": 1, "(host) > visit": 3, "main > (host)": 1 });
   });
 
   test("of that function's own type is told from it by `guard`", async () => {

@@ -37,7 +37,12 @@ describe.each([
     expect(callAll(app)).toEqual(forAll(5));
     expect(app.output()).toBe(forAll("h(4) = 5\n").join(""));
     expect(app.tally("calls")).toEqual(
-      Object.fromEntries(Object.keys(WAYS).map((name) => [`${name} > h`, 1])),
+      Object.fromEntries(
+        Object.keys(WAYS).flatMap((name) => [
+          [`(host) > ${name}`, 1],
+          [`${name} > h`, 1],
+        ]),
+      ),
     );
   });
 

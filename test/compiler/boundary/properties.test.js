@@ -23,10 +23,10 @@ const NAMES = ["seen", "back", "refuse", "f0", "f1", "f2", "f3", "f4", "f5"];
 
 const instantiateBare = async (wasm, { imports }) => (await WebAssembly.instantiate(wasm, imports)).instance;
 
-function callsBetweenFunctions(entries) {
+function callsOfFunctions(entries) {
   const calls = {};
-  for (const { stack, from } of entries.filter(({ from }) => from >= 0)) {
-    const pair = `${NAMES[from]} ${stack.at(-1)}`;
+  for (const { stack, from } of entries) {
+    const pair = `${NAMES[from] ?? "(host)"} ${stack.at(-1)}`;
     calls[pair] = (calls[pair] ?? 0) + 1;
   }
   return calls;
@@ -47,7 +47,7 @@ function crossingsIn(rows) {
 test.each(seedsOf(36))("program %d", async (seed) => {
   const [watched, hasGates, manipulation] = [seed % 2 === 0, seed % 4 < 2, seed % 3];
   const expected = new RandomHost(seed, watched);
-  const baked = await toBinary(randomProgram(seed, { watched, baked: manipulation > 0 }), "program");
+  const baked = await toBinary(randomProgram(seed, { baked: manipulation > 0 }), "program");
   expected.run(await instantiateBare(baked, expected), true);
 
   const script = [
@@ -57,7 +57,7 @@ test.each(seedsOf(36))("program %d", async (seed) => {
   ];
   if (manipulation > 0)
     script.splice(manipulation === 1 ? 0 : Infinity, 0, { name: "change", text: MANIPULATOR });
-  const { wasm } = await instrument({ script, app: randomProgram(seed, { watched }) });
+  const { wasm } = await instrument({ script, app: randomProgram(seed) });
   const host = new RandomHost(seed, watched);
   const app = await (watched ? instantiate : instantiateBare)(wasm, { imports: host.imports });
   host.run(app, false);
@@ -76,7 +76,7 @@ test.each(seedsOf(36))("program %d", async (seed) => {
   expect(working([...valueOf("instructions").keys()])).toEqual(working(entries.map(({ stack }) => stack)));
   const callsOf = (callees) => [...valueOf("calls")].filter(([[, callee]]) => callees.test(callee));
   expect(Object.fromEntries(callsOf(/^f\d/).map(([pair, count]) => [pair.join(" "), Number(count)]))).toEqual(
-    callsBetweenFunctions(entries),
+    callsOfFunctions(entries),
   );
   expect(callsOf(/^back$/).reduce((sum, [, count]) => sum + Number(count), 0)).toBe(
     expected.crossings["import back"]?.calls ?? 0,

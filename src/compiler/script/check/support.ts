@@ -6,10 +6,17 @@ import { nodesOf } from "../visit.js";
 
 export const SUPPORT_VARIABLES = `
   frame var $stack: stack; frame var $outer: stack; frame var $depth: u32; frame var $caller: u64;
-  frame var $left: bool; frame var $stores: bool; frame var $inlined: stack;`;
+  frame var $left: bool; frame var $stores: bool; frame var $inlined: stack;
+  frame var $called_fid: i32; frame var $called_reference: funcref;
+  frame var $kept_called_fid: bool; frame var $kept_called_reference: bool;`;
 
 /** Their `after` probes fire also where an `alt` has left them out. */
 const TABLE_WRITES = "table.set|table.fill|table.init|table.copy";
+
+/** Keeps what a slot holds ahead of its call. Where an `alt` has left the call out, the slot is read afterwards. */
+const keepingCallee = (name: string, value: string): string => `
+  wasm:opcode:call_indirect:before { $${name} = ${value}; $kept_${name} = true; }
+  wasm:opcode:call_indirect:after { if (!$kept_${name}) { $${name} = ${value}; } $kept_${name} = false; }`;
 
 interface Bookkeeping {
   readonly needs?: readonly Support[];
@@ -32,6 +39,11 @@ const SUPPORT: Readonly<Record<Support, Bookkeeping>> = {
   swappedReferences: {
     probes: "wasm:opcode:table.set:after { whamm_core.shadow_fill(imm0, arg1 as u64, -1, 1); }",
   },
+  calleeFid: {
+    needs: ["tables"],
+    probes: keepingCallee("called_fid", "whamm_core.shadow_get(imm1, arg0 as u64)"),
+  },
+  calleeReference: { probes: keepingCallee("called_reference", "$table_get(imm1, arg0 as u64)") },
   hostCalls: {
     needs: ["crossings"],
     probes: "wasm:opcode:call_indirect|call_ref:after { $left = $called_host(); }",
