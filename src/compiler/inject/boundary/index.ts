@@ -85,11 +85,16 @@ export class Boundary {
 
   /** What the host is to get in place of the application's exports, by name. */
   get exports(): Map<string, IrName> {
-    const { plan, inward } = this;
-    const gated = plan.app.module.exports.filter(
-      ({ kind, index }) => kind === "function" && inward.has(index) && !plan.shared.has(index),
+    const { plan, inward, outward } = this;
+    // An export must be the very function that the tables hold: the gate of an import, or a function of the module itself.
+    const gateOf = (fid: number): IrFunction | undefined =>
+      plan.shared.has(fid) ? outward.get(fid)?.fn : inward.get(fid);
+    return new Map(
+      plan.app.module.exports.flatMap(({ kind, index, name }) => {
+        const gate = kind === "function" ? gateOf(index) : undefined;
+        return gate ? [[name, gate.name] as const] : [];
+      }),
     );
-    return new Map(gated.map(({ name, index }) => [name, inward.get(index)!.name]));
   }
 
   /** Runs the `fail` probes of the calls that have ended unseen. The host must have control. */
