@@ -31,7 +31,7 @@ export interface Compilation {
   readonly log: DiagnosticLog;
 }
 
-function describe(app: ScannedModule, { sourceMap, debugFile }: InstrumentOptions): Application {
+function describe(app: ScannedModule, { sourceMap, debugFile, parameters }: InstrumentOptions): Application {
   const module = withDebugFile(app.module, debugFile);
   const exportedFunctions = new Set(
     module.exports.filter(({ kind }) => kind === "function").map(({ index }) => index),
@@ -40,6 +40,8 @@ function describe(app: ScannedModule, { sourceMap, debugFile }: InstrumentOption
   return {
     module,
     exportedFunctions,
+    functions: app.functions,
+    parameters,
     get lines() {
       return (lines ??= { value: readSourceLines(module, sourceMap) }).value;
     },
