@@ -64,8 +64,14 @@ const OTHER_EVENTS: Omit<Event, "id">[] = [
   },
   {
     package: "run",
+    name: "segment",
+    doc: "A run starts, or goes on past an instruction that can trap. All of its `instr_count` instructions begin to execute.",
+    byNameOnly: true,
+  },
+  {
+    package: "run",
     name: "part",
-    doc: "A run starts, or goes on with code of another inlined function.",
+    doc: "A segment starts, or goes on with code of another inlined function.",
     byNameOnly: true,
   },
   ...atGate("import", {
