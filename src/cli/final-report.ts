@@ -1,9 +1,10 @@
 // The report of a run, which may have taken hours and must not be lost.
-import { mkdtempSync, existsSync } from "node:fs";
+import { lstatSync, mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fail, WhammError } from "../diagnostics/diagnostic.js";
-import { checkResultPath, refuseSharedPath, setAside, startOf } from "../files/output-checks.js";
+import { checkResultPath, placeOf, refuseSharedPath, setAside, startOf } from "../files/output-checks.js";
+import { streamAt } from "../files/output-file.js";
 import { pathsOf } from "../operations/inputs.js";
 import type { ReportModule } from "../report/modules.js";
 import type { Findings } from "../operations/options.js";
@@ -18,7 +19,8 @@ const GENERAL_FORMATS = [undefined, "table", "json", "html", "csv"];
 /** In the current folder, and then among the temporary files. No file is replaced. */
 function* sparePaths(extension: string): Iterable<string> {
   let path = `whamm-report${extension}`;
-  for (let count = 2; existsSync(path); count++) path = `whamm-report-${count}${extension}`;
+  for (let count = 2; lstatSync(path, { throwIfNoEntry: false }); count++)
+    path = `whamm-report-${count}${extension}`;
   yield path;
   try {
     yield join(mkdtempSync(join(tmpdir(), "whamm-")), `report${extension}`);
@@ -39,7 +41,7 @@ async function rescue(extension: string, save: (path: string) => unknown, hint?:
   warn("the report is lost, since neither this folder nor that for temporary files takes it");
 }
 
-export function checkReportPath(path: string, inputs: readonly string[]): void {
+function checkReportPath(path: string, inputs: readonly string[]): void {
   checkResultPath(path, inputs);
   if (isRecording(startOf(path, MAGIC.length)))
     fail(`writing ${path} would overwrite a recording`, "choose another output path");
@@ -49,6 +51,8 @@ export class FinalReport {
   readonly settings: ReportSettings;
   /** Without one, the report goes to standard error. */
   private readonly path?: string;
+  /** Where the path led before the run. */
+  private readonly place?: string;
 
   /** Refuses a path that cannot be written, or that would destroy one of the `inputs`. */
   constructor(
@@ -57,12 +61,18 @@ export class FinalReport {
   ) {
     this.path = argv.report;
     this.settings = reportSettings(argv, this.path);
-    this.checkPath([]);
-    if (this.path !== undefined) refuseSharedPath(this.path, argv.record);
+    if (this.path === undefined) return;
+    checkReportPath(this.path, inputs);
+    refuseSharedPath(this.path, argv.record);
+    if (!streamAt(this.path)) this.place = placeOf(this.path);
   }
 
   private checkPath(modules: readonly ReportModule[]): void {
-    if (this.path !== undefined) checkReportPath(this.path, [...this.inputs, ...modules.flatMap(pathsOf)]);
+    if (this.path === undefined) return;
+    // A program that is granted the report's folder could otherwise have us write anywhere.
+    if (this.place !== undefined && placeOf(this.path) !== this.place)
+      fail(`${this.path} has come to lead to ${placeOf(this.path)} during the run, so it is not written`);
+    checkReportPath(this.path, [...this.inputs, ...modules.flatMap(pathsOf)]);
   }
 
   /** Refuses ahead of the run what is sure to fail after it. A format is of use if it fits one of the modules. */

@@ -12,7 +12,7 @@ const CODE_EXTENSION = /^\.([cm]?[jt]sx?|mm|map|was?t|c|cc|cpp|h|hpp|rs|go|zig)$
 const ANOTHER_PATH = "choose another output path";
 
 /** The place that a path leads to, whether or not a file is there yet. */
-function placeOf(path: string): string {
+export function placeOf(path: string): string {
   const target = resolve(writing(path, () => targetOf(path)));
   return statOf(target) || target === dirname(target)
     ? target
@@ -71,7 +71,8 @@ export function setAside(path: string): Diagnostic[] {
   try {
     const target = fs.lstatSync(path).isSymbolicLink() ? targetOf(path) : path;
     let spare = `${target}.old`;
-    for (let count = 2; fs.existsSync(spare); count++) spare = `${target}.old${count}`;
+    for (let count = 2; fs.lstatSync(spare, { throwIfNoEntry: false }); count++)
+      spare = `${target}.old${count}`;
     fs.renameSync(target, spare);
     return [diagnostic("warning", `${old}, and is now ${spare}`)];
   } catch (error) {

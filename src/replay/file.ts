@@ -56,9 +56,9 @@ export function createRecording(path: string, head: Uint8Array, flag: "w" | "wx"
   }
 }
 
-/** The file is not kept open, since a program may have thousands of instances. */
-export function appendPart(path: string, part: Uint8Array): void {
-  writeFileSync(path, framePart(part), { flag: "a", mode: OWNER_ONLY });
+/** `file` may be a path, since a program may have more instances than it can keep files open. */
+export function appendPart(file: string | number, part: Uint8Array): void {
+  writeFileSync(file, framePart(part), { flag: "a", mode: OWNER_ONLY });
 }
 
 export interface Recording {

@@ -1,4 +1,5 @@
 // A run under our own WASI that is recorded as it goes. That WASI says what it writes, so the module needs no change.
+import { openSync } from "node:fs";
 import { diagnostic, type Diagnostic } from "../diagnostics/diagnostic.js";
 import { writing } from "../files/system-error.js";
 import type { Controls } from "../run/interruption/visits.js";
@@ -16,8 +17,10 @@ export interface RecordedProgram extends Program {
 export function runRecorded(program: RecordedProgram, attend?: (controls: Controls) => void): Outcome {
   const { path, head, plan } = program.record;
   const notes: Diagnostic[] = [];
+  // Kept open, since a program that is granted its folder could put a link in its place.
+  let file: number;
   const sink = {
-    write: (part: Uint8Array) => appendPart(path, part),
+    write: (part: Uint8Array) => appendPart(file, part),
     onRefusal: (reason: string) => void notes.push(diagnostic("warning", `${path} ends early: ${reason}`)),
   };
   let recorder!: Recorder;
@@ -33,6 +36,7 @@ export function runRecorded(program: RecordedProgram, attend?: (controls: Contro
   const outcome = runLoaded(seen, program.invocation, (controls) => {
     // Only now is it sure that the program starts, so an earlier recording may go.
     writing(path, () => createRecording(path, head));
+    file = openSync(path, "a");
     attend?.({
       ...controls,
       stop(status) {

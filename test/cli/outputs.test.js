@@ -83,3 +83,18 @@ test("run sums several recordings, and takes no module beside them", () => {
   expect(valuesOf(read("old.json"))).toEqual({ n: 2 });
   expect(whamm("run count.mm a.wrec add.wasm").status).toBe(2);
 });
+
+test("a program cannot lead an output out of its folder by a link", () => {
+  const links = `(module
+    (import "wasi_snapshot_preview1" "path_unlink_file" (func $unlink (param i32 i32 i32) (result i32)))
+    (import "wasi_snapshot_preview1" "path_symlink" (func $link (param i32 i32 i32 i32 i32) (result i32)))
+    (memory (export "memory") 1) (data (i32.const 0) "../old.json") (data (i32.const 16) "out")
+    (func (export "_start")
+      (drop (call $unlink (i32.const 3) (i32.const 16) (i32.const 3)))
+      (drop (call $link (i32.const 0) (i32.const 11) (i32.const 3) (i32.const 16) (i32.const 3)))))`;
+  for (const option of ["--report", "--record"]) {
+    const { whamm, read } = workspace({ ...FILES, "links.wat": links, "box/out": "" });
+    whamm(`run -p icount links.wat --dir box ${option} box/out`);
+    expect([read("box/out"), read("old.json")]).toEqual(["old", "old"]);
+  }
+});
