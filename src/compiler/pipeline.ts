@@ -55,10 +55,10 @@ export function runPipeline(
   }
 }
 
-function needsOf({ probes, boundary, functions }: Targets, { usage, plan, handler }: Compilation): Needs {
+function needsOf({ probes, boundary, functions }: Targets, { usage, plan }: Compilation): Needs {
   const { needsAnchors: anchors, isReplaceable, needsHandler } = probes;
   const copiesMemory = usage.builtins.has("memcpy");
   const readsTables =
     (boundary.followsCalls && boundary.isOpen) || (usage.builtins.has("now") && !plan.usesWasi);
-  return { functions, anchors, isReplaceable, needsHandler, handler, copiesMemory, readsTables };
+  return { functions, anchors, isReplaceable, needsHandler, copiesMemory, readsTables };
 }

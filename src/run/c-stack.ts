@@ -28,12 +28,10 @@ function stackTop({ globals, names }: WasmModule): number | undefined {
 }
 
 /** Makes the pointer readable after a trap. */
-export function exposeStackPointer(editor: ModuleEditor, module: WasmModule): void {
+export function exportStackPointer(editor: ModuleEditor, module: WasmModule): void {
   if (stackTop(module) !== undefined && module.memories.length > 0)
     editor.addExport(STACK_POINTER_EXPORT, "global", STACK_POINTER);
 }
-
-export const exportStackPointer = (...[bytes]: [Uint8Array, WasmModule]): Uint8Array => bytes;
 
 /** The bytes that a function takes from the stack, and whether it stores the pointer, as one without calls need not. */
 function frameOf(code: Code): { size: number; isStored: boolean } | undefined {

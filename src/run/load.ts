@@ -8,7 +8,7 @@ import { refuseInvalid, scanModule } from "../wasm/input.js";
 import { readModule, WASI, type WasmModule } from "../wasm/module.js";
 import { MalformedError } from "../wasm/reader.js";
 import { lowerMemories, unlowered, type LoweredModule } from "../wasm/single-memory.js";
-import { exposeStackPointer } from "./c-stack.js";
+import { exportStackPointer } from "./c-stack.js";
 import { createWasi, PROBES_WASI, type WasiSettings, type WasiSystem } from "./wasi.js";
 
 export const START_EXPORT = "whamm:deferred-start";
@@ -71,11 +71,9 @@ export function withRunExports(module: WasmModule, label: string): Uint8Array {
   }
   const editor = new ModuleEditor(module);
   editor.exportStart(START_EXPORT);
-  exposeStackPointer(editor, module);
+  exportStackPointer(editor, module);
   return editor.toBytes();
 }
-
-export const deferStart = withRunExports;
 
 interface Compiled {
   readonly module: WasmModule;

@@ -19,8 +19,6 @@ export interface Needs extends Pick<AnchorPlan, "anchors" | "isReplaceable"> {
   /** Those that Binaryen is to read. */
   readonly functions: readonly Code[];
   needsHandler(code: Code, control: Control): boolean;
-  /** The kind of handler for a module that has none of its own. */
-  readonly handler: NonNullable<AnchorPlan["handler"]>;
   readonly copiesMemory: boolean;
   readonly readsTables?: boolean;
 }
@@ -60,13 +58,10 @@ export function loadApp(app: ScannedModule, plan: LinkPlan, needs: Needs): Loade
   const hasTuples = app.module.types.some((type) => type.form === "func" && type.results.length > 1);
   const takesParams = (code: Code): boolean =>
     code.hasTypedBlocks || code.contains(({ category }) => category === "exn");
-  // Engines refuse a module with both kinds.
-  const handlerKind =
-    (["exnref", "legacy-exceptions"] as const).find((kind) => features.has(kind)) ?? needs.handler;
 
   const anchored = needs.functions.map((code): [Code, Control, AnchoredBody, boolean] => {
     const control = analyseControl(code, needs.isReplaceable);
-    const handler = needs.needsHandler(code, control) ? handlerKind : undefined;
+    const handler = needs.needsHandler(code, control) ? plan.handler : undefined;
     const hasLookalikes =
       hasTuples || features.has("gc") || takesParams(code) || code.contains(needs.isReplaceable);
     const anchors = needs.anchors || hasManyArms(code);
@@ -90,6 +85,7 @@ export function loadApp(app: ScannedModule, plan: LinkPlan, needs: Needs): Loade
   );
   if (memories.length > 1) features.add("multi-memory");
   if (plan.hasCore || needs.copiesMemory) features.add("bulk-memory");
+  if (plan.catchesFromHost) features.add(plan.handler);
   if (needs.readsTables) features.add("reference-types");
   const ir = new IrModule(combined.toBytes(), features);
   const functions = anchored.map(([code, control, body, marksDrops]) => {

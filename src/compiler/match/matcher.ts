@@ -15,8 +15,8 @@ import {
   blockEnds,
   blockStarts,
   callsProcExit,
-  runParts,
   runStarts,
+  splitRuns,
   type Boundaries,
   type Boundary,
 } from "./blocks.js";
@@ -136,12 +136,12 @@ export class Matcher {
       }
       return sites;
     }
-    if (event.name === "part" && isRuledOut(body)) return new Map();
+    if (event.package === "run" && isRuledOut(body)) return new Map();
     if (!known.has(event)) {
       const find = event.package === "run" ? runStarts : event.name === "end" ? blockEnds : blockStarts;
       const found = find(code, control, this.probes.isReplaceable);
       const cut = event.package === "run" ? cutRuns(found, this.earlyExits(code, control, known)) : found;
-      known.set(event, event.name === "part" ? runParts(cut, code, this.world.app) : cut);
+      known.set(event, event.package === "run" ? splitRuns(event, cut, code, this.world.app) : cut);
     }
     return known.get(event)!;
   }

@@ -175,7 +175,6 @@ export function writeMonitor(input: MonitorInput): Uint8Array<ArrayBuffer> {
     isReplaceable: never,
     functions: [],
     needsHandler: never,
-    handler: "exnref",
     copiesMemory: true,
   });
   const { ir, features, merged } = loaded;
