@@ -34,3 +34,17 @@ test("the action after a reset counts, although no snapshot lies between them", 
     stderr: expect.not.stringContaining("warning"),
   });
 });
+
+test("a thread that notices a reset late says so", async () => {
+  const code = `const app = require("./load.cjs").load();
+    const work = () => { for (let n = 0; n < 200_000; n++) app.work(1); };
+    work(); console.log("ready"); require("fs").readFileSync(0); work();`;
+  const run = project().startExec(["-e", code], { options: ["--listen", "0"] });
+  const url = await run.shows("stderr", /http:\S+(?=\n)/);
+  await run.shows("stdout", /ready/);
+  await ask(beside(url, "reset"), { method: "POST" });
+  run.child.stdin.end();
+  const { steps, stderr } = await run.ended;
+  expect(steps).toBeLessThanOrEqual(200_000);
+  expect(steps === 200_000 || stderr.includes("it was busy during the reset")).toBe(true);
+});

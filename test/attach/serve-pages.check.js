@@ -128,6 +128,43 @@ test("a worker that a reload ends is not taken for busy", async () => {
   expect((await end()).stderr).not.toContain("incomplete");
 });
 
+test("a worker that only ever blocks in JavaScript follows a reset", async () => {
+  const space = project({
+    "site/work.wasm": WORK,
+    "site/index.html": PAGE,
+    "site/worker.js": `onmessage = async ({ data: shared }) => {
+      const { work } = (await ${streamed('"work.wasm"')}).instance.exports;
+      for (let count = 100_000; count > 0; count = Atomics.exchange(shared, 0, 0)) {
+        for (let n = 0; n < count; n++) work(1);
+        Atomics.store(shared, 1, count);
+        Atomics.wait(shared, 0, 0);
+      } }`,
+    "site/main.js": `const shared = new Int32Array(new SharedArrayBuffer(8));
+      new Worker("worker.js").postMessage(shared);
+      globalThis.order = (count) => (Atomics.store(shared, 0, count), Atomics.notify(shared, 0));
+      setInterval(() => (globalThis.results = shared[1]), 10);`,
+  });
+  const { url, get, end } = await serve(space, "site");
+  const page = await openUrl(url);
+  await resultsOf(page).toBe(100_000);
+  await get("/whamm/reset", { method: "POST" });
+  await page.evaluate(() => globalThis.order(7));
+  await resultsOf(page).toBe(7);
+  await page.evaluate(() => globalThis.order(-1));
+  expect(await end()).toMatchObject({ ...QUIET, steps: 7 });
+});
+
+test("under --listen, the live page passes the token on", async () => {
+  const code = `require("./load.cjs").load().work(1234); process.stdin.resume()`;
+  const run = project().startExec(["-e", code], { options: ["--listen", "0"] });
+  const live = await openUrl(await run.shows("stderr", /http:\S+(?=\n)/));
+  const saved = () =>
+    live.evaluate(async () => (await fetch(document.querySelector("a[href*=json]").href)).text());
+  await eventually(saved).toContain("1234");
+  await live.click("button", "Reset");
+  await eventually(() => live.texts("#notes p")).toEqual(["Nothing has run since the reset."]);
+});
+
 test("with sql.js in its own worker on a slow machine, each query after a reset counts in full", async () => {
   const glue = (name) => readFileSync(join(import.meta.dirname, "../../node_modules/sql.js/dist", name));
   const space = project({

@@ -148,6 +148,20 @@ export class Instances {
     this.idleSince = this.now;
   }
 
+  /** For a wait in JavaScript. The thread runs no timers meanwhile, and its task goes on afterwards. */
+  whileBlocked<T>(wait: () => T): T {
+    if (this.awake.size === 0 || this.isSending) return wait();
+    this.snapshotIfAffordable();
+    const { idleSince } = this;
+    this.idleSince ??= this.now;
+    try {
+      return wait();
+    } finally {
+      this.followResets();
+      this.idleSince = idleSince;
+    }
+  }
+
   private wake(watched: Watched): void {
     if (this.awake.size === 0) this.quietSince = this.now;
     watched.exports[HOOK_EXPORT.countdown].value = watched.pace.next(this.now);

@@ -35,6 +35,7 @@ install(self);
 if (IS_WORKER) {
   // A worker is often terminated as soon as it has answered.
   interceptCalls(self, "postMessage", (post, args) => (instances.snapshotIfAffordable(), post(...args)));
+  interceptCalls(Atomics, "wait", (wait, args) => instances.whileBlocked(() => wait(...args)));
   interceptCalls(self, "close", (close) => (instances.end(), close()));
 } else {
   // A framework that hydrates the page expects only its own elements.

@@ -8,7 +8,7 @@ export const GAPS = {
   earlierServiceWorker:
     "a service worker of an earlier visit may answer in place of this server, and its pages are not counted: unregister it, or choose another port",
   earlierTab:
-    "a tab of an earlier `serve` on this port is still open, and is not counted until it is reloaded",
+    "a tab of an earlier `serve` on this port is still open, and is not counted: open the new address in it",
   foreignRequest:
     "a request of a sandboxed frame or of another site was refused, so Wasm that it would have loaded is not counted",
   utf16: "a page in UTF-16 has no hook, so its Wasm is not counted",
