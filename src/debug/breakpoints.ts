@@ -105,8 +105,15 @@ export class Breakpoints {
     return !this.all.some(({ isEnabled }) => isEnabled);
   }
 
-  add<Kind extends Facts>(facts: Kind): Kind & PointState {
-    const point = { ...facts, id: ++this.lastId, hits: 0, isEnabled: true, ignores: 0 };
+  /** It may take the number and the hits of an `earlier` point, which has been deleted. */
+  add<Kind extends Facts>(facts: Kind, earlier?: Point): Kind & PointState {
+    const point = {
+      ...facts,
+      id: earlier?.id ?? ++this.lastId,
+      hits: earlier?.hits ?? 0,
+      isEnabled: true,
+      ignores: 0,
+    };
     this.all.push(point);
     return point;
   }

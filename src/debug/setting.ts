@@ -51,11 +51,14 @@ export function breakFacts({ symbols }: Session, spots: readonly BreakSpot[]): F
 
 export const CATCH_THROW: Facts = { kind: "catch", label: "throw", spots: [] };
 
-export function addPoint(session: Session, facts: Facts, condition?: string): Point {
-  return session.points.add({
-    ...facts,
-    condition: condition ? conditionFor(session, facts, condition) : undefined,
-  });
+export function addPoint(session: Session, facts: Facts, condition?: string, earlier?: Point): Point {
+  return session.points.add(
+    {
+      ...facts,
+      condition: condition ? conditionFor(session, facts, condition) : undefined,
+    },
+    earlier,
+  );
 }
 
 function bytesText(raw: Raw): string {

@@ -56,6 +56,7 @@ const OWN_REQUESTS = ["initialize", "launch", "disconnect", "terminate", "pause"
 export class Adapter extends DebugSession {
   private readonly flags = new Int32Array(new SharedArrayBuffer(8));
   private worker?: Worker;
+  private takesInvalidated = false;
   /** Settles when the launch has ended, either way. */
   private launched?: Promise<void>;
   private readonly unanswered = new Map<number, DebugProtocol.Request>();
@@ -115,6 +116,7 @@ export class Adapter extends DebugSession {
       firstColumn: this.convertDebuggerColumnToClient(1),
       stopOnEntry: args.stopOnEntry === true && !args.noDebug,
       noDebug: args.noDebug === true,
+      takesInvalidated: this.takesInvalidated,
     };
     const workerData: AdapterData<unknown> = { settings, editor, flags: this.flags };
     const worker = new Worker(script, { workerData, resourceLimits: { stackSizeMb: STACK_MEGABYTES } });
@@ -130,7 +132,11 @@ export class Adapter extends DebugSession {
     });
   }
 
-  protected override initializeRequest(response: DebugProtocol.InitializeResponse): void {
+  protected override initializeRequest(
+    response: DebugProtocol.InitializeResponse,
+    args: DebugProtocol.InitializeRequestArguments,
+  ): void {
+    this.takesInvalidated = args.supportsInvalidatedEvent === true;
     this.sendResponse(Object.assign(response, { body: CAPABILITIES }));
   }
 

@@ -41,6 +41,10 @@ function ignoresOf(hitCondition?: string): number {
   return Math.max(0, Number(count) - Number(sign !== ">"));
 }
 
+/** Points with the same key stand at the same place. */
+const placeKey = (facts: Facts): string =>
+  facts.kind === "watch" ? facts.label : facts.spots.map(({ fid, index }) => `${fid}:${index}`).join();
+
 function spotsOnLine(
   editor: Editor,
   { path, name, sourceReference }: DebugProtocol.Source,
@@ -79,12 +83,16 @@ export function breakpointHandlers(editor: Editor, variables: Variables): Handle
   const groups = new Map<string, number[]>();
   const watchable: Facts[] = [];
 
-  function add(facts: Facts, { condition, hitCondition, logMessage }: Options): DebugProtocol.Breakpoint {
+  function add(
+    facts: Facts,
+    { condition, hitCondition, logMessage }: Options,
+    earlier?: Point,
+  ): DebugProtocol.Breakpoint {
     if (editor.settings.noDebug) fail("the program runs without debugging");
-    const ignores = ignoresOf(hitCondition);
+    const ignores = Math.max(0, ignoresOf(hitCondition) - (earlier?.hits ?? 0));
     const spots = facts.kind === "watch" ? [] : facts.spots;
     const log = logMessage ? logger(session, spots, logMessage) : undefined;
-    const { id } = Object.assign(addPoint(session, facts, condition?.trim()), { ignores, log });
+    const { id } = Object.assign(addPoint(session, facts, condition?.trim(), earlier), { ignores, log });
     const [spot] = spots;
     const place = spot && {
       ...editor.positionOf(spot, spot.inlined),
@@ -93,14 +101,21 @@ export function breakpointHandlers(editor: Editor, variables: Variables): Handle
     return { id, verified: true, ...place };
   }
 
+  /** An editor sends all breakpoints of a file again whenever one changes. Those that stay keep their hits. */
   function replace<Wanted>(
     group: string,
     wanted: readonly (Wanted & Options)[],
     factsOf: (each: Wanted) => Facts,
   ): { breakpoints: DebugProtocol.Breakpoint[] } {
-    for (const id of groups.get(group) ?? []) points.delete(id);
+    const ids = new Set(groups.get(group));
+    const earlier = points.all.filter(({ id }) => ids.has(id));
+    for (const id of ids) points.delete(id);
+    const renew = (facts: Facts, options: Options): DebugProtocol.Breakpoint => {
+      const at = earlier.findIndex((each) => placeKey(each) === placeKey(facts));
+      return add(facts, options, at < 0 ? undefined : earlier.splice(at, 1)[0]);
+    };
     const breakpoints = wanted.map((each): DebugProtocol.Breakpoint => {
-      const { value, error } = attempt(() => add(factsOf(each), each));
+      const { value, error } = attempt(() => renew(factsOf(each), each));
       return value ?? { verified: false, reason: "failed", message: error };
     });
     groups.set(

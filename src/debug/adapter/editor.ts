@@ -32,6 +32,11 @@ export class Editor {
     return line + 1 - this.settings.firstLine;
   }
 
+  /** After an edit, which may show in any value. */
+  invalidateVariables(): void {
+    if (this.settings.takesInvalidated) this.send("invalidated", { areas: ["variables"] });
+  }
+
   /** Frames count from 1. Without one, it is the innermost. */
   callOf(frameId?: number): Call | undefined {
     const call = this.session.callAt((frameId ?? 1) - 1);

@@ -28,6 +28,7 @@ export interface EditorSettings {
   readonly firstColumn: number;
   readonly stopOnEntry: boolean;
   readonly noDebug: boolean;
+  readonly takesInvalidated: boolean;
 }
 
 export interface AdapterData<Settings> {

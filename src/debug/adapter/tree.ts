@@ -57,7 +57,7 @@ export function scopesOf(session: Session, call: Call): [title: string, nodes: N
   ];
   return [
     ...(names.scope ? ofSource : []),
-    ["Wasm locals", slots("local", layout.locals, (local) => symbols.localName(layout.code.fid, local))],
+    ["Wasm locals", slots("local", call.frame.locals, (local) => symbols.localName(layout.code.fid, local))],
     ["Wasm stack", slots("arg", operands)],
     ["Wasm globals", slots("global", build.app.module.globals, (global) => symbols.globalNames.get(global))],
   ];

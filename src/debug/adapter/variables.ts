@@ -21,9 +21,8 @@ type Shown = Omit<DebugProtocol.Variable, "name">;
 
 /** Of the values in one row. The rest is a click away. */
 const BUDGET = 40;
-/** For an editor that does not ask page by page. */
-const MOST_CHILDREN = 1000;
-const MOST_NAMED = 10_000;
+/** In one response. A damaged length may ask for billions. */
+const MOST_CHILDREN = 1_000_000;
 
 export class Variables {
   /** What the function that was just left has given. */
@@ -97,7 +96,7 @@ export class Variables {
     // An editor offers the old text to edit, and a character shows as `120 'x'`.
     const source = this.nodeOf(text.replace(/^(-?\d+) [LuU]?'.+'$/, "$1"), call);
     session.edit(() => assign(session, node.value(), source.value()));
-    this.editor.send("invalidated", { areas: ["variables"] });
+    this.editor.invalidateVariables();
     return this.show(node, call, format, BUDGET);
   }
 
@@ -108,7 +107,7 @@ export class Variables {
     const expression = compile(text, names);
     const isEdit = changesProgram(expression) && context !== "hover" && context !== "watch";
     const result = isEdit ? session.evaluate(expression, names, call) : undefined;
-    if (isEdit) this.editor.send("invalidated", { areas: ["variables"] });
+    if (isEdit) this.editor.invalidateVariables();
     const node = result ? { name: text, value: () => result } : this.nodeOf(text, call);
     const { value, ...rest } = this.show(
       node,
@@ -142,8 +141,13 @@ export class Variables {
     }: DebugProtocol.VariablesArguments) => {
       const { children, call } = this.container(variablesReference);
       if (filter && (filter === "indexed") !== !!children.isIndexed) return { variables: [] };
-      const most = Math.min(count || (children.isIndexed ? MOST_CHILDREN : Infinity), MOST_NAMED);
-      const variables = Array.from({ length: Math.min(children.length - start, most) }, (_, at) => {
+      const length = Math.min(children.length - start, count || Infinity);
+      if (length > MOST_CHILDREN)
+        fail(
+          `${length} elements are too many at once`,
+          `ask for at most ${MOST_CHILDREN}, or evaluate a part such as \`array[0]@100\``,
+        );
+      const variables = Array.from({ length }, (_, at) => {
         const node = children.at(start + at);
         const { value, error } = attempt(() => this.show(node, call, format, BUDGET));
         return {
@@ -166,10 +170,15 @@ export class Variables {
       return this.set(this.nodeOf(expression, call), value, call, format);
     },
 
-    completions: ({ text, column, frameId }: DebugProtocol.CompletionsArguments) => {
-      const typed = text.slice(0, column - this.editor.settings.firstColumn);
-      const [words, start] = completeExpression(this.editor.session, typed, this.editor.callOf(frameId));
-      return { targets: words.map((label) => ({ label, length: start.length })) };
+    completions: ({ text, line, column, frameId }: DebugProtocol.CompletionsArguments) => {
+      const { editor } = this;
+      const lines = text.split(/\r\n|\r|\n/);
+      const current =
+        lines[line === undefined ? 0 : editor.lineIn(line) - 1] ?? fail(`the text has no line ${line}`);
+      const typed = current.slice(0, column - editor.settings.firstColumn);
+      const [words, { length }] = completeExpression(editor.session, typed, editor.callOf(frameId));
+      const start = editor.settings.firstColumn + typed.length - length;
+      return { targets: words.map((label) => ({ label, start, length })) };
     },
   };
 }
