@@ -1,5 +1,7 @@
 // The calls under way as the user sees them: the frames, and the calls that were inlined into those.
 import { Names } from "./expressions/names.js";
+import { goCallsOf, type Activation } from "./go/goroutines.js";
+import { goParametersText } from "./go/values.js";
 import { spotOf, type Frame } from "./machine/frame.js";
 import type { Subject } from "./values/members.js";
 import { orError, valueText, type Style } from "./values/printer.js";
@@ -8,8 +10,10 @@ import { OPTIMIZED_OUT } from "./values/value.js";
 
 export interface Call {
   readonly frame: Frame;
-  /** The frame's position, from the outermost. */
+  /** The frame's position, from the outermost. A call of Go that has left the Wasm stack has -1, and no locals. */
   readonly depth: number;
+  /** In a Go program, its place on the goroutine's stack. */
+  readonly activation?: Activation;
   /** How many inlined calls deep it lies in the frame. */
   readonly inlined: number;
 }
@@ -17,7 +21,12 @@ export interface Call {
 const PARAMETER_BUDGET = 6;
 
 /** Innermost first. The innermost frame may stand at the start of inlined calls that the user has not `entered`. */
-export function* callsOf({ machine: { frames }, symbols }: Subject, entered: number): Generator<Call> {
+export function* callsOf(subject: Subject, entered: number): Generator<Call> {
+  const [{ symbols }, { frames }] = [subject, subject.machine];
+  if (symbols.lines?.go) {
+    for (const call of goCallsOf(subject)) yield { ...call, inlined: 0 };
+    return;
+  }
   for (let depth = frames.length - 1; depth >= 0; depth--) {
     const frame = frames[depth];
     const { length } = symbols.inlinedAt(spotOf(frame));
@@ -51,6 +60,7 @@ export function variableText(
 function parametersText(subject: Subject, call: Call): string {
   const { frame } = call;
   const { symbols } = subject;
+  if (symbols.lines?.go) return goParametersText(subject, frame.layout.code.fid, call.activation);
   const names = namesIn(subject, call);
   const style = { isBrief: true, budget: PARAMETER_BUDGET };
   if (names.scope && symbols.describesVariables(names.scope)) {

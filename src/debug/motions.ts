@@ -1,5 +1,9 @@
 // The ways to move a program, for the terminal and for editors.
 import { fail } from "../diagnostics/diagnostic.js";
+import type { Call } from "./calls.js";
+import { innermostActivation } from "./go/goroutines.js";
+import { GoroutineScout } from "./go/scout.js";
+import { backInCode, GoroutineGoal, type FrameGoal } from "./go/stepping.js";
 import {
   entriesInto,
   INSTRUCTIONS,
@@ -11,7 +15,7 @@ import {
 } from "./history/scouts.js";
 import type { Retreat } from "./history/reverse.js";
 import { spotOf, type Frame, type Spot } from "./machine/frame.js";
-import { TO_THE_END, type Stop } from "./run.js";
+import { TO_THE_END, type Goal, type Stop } from "./run.js";
 import type { Session } from "./session.js";
 import { Finish, INTO_INSTRUCTION, LineRules, LineStep, overInstruction } from "./stepping.js";
 
@@ -40,7 +44,11 @@ export function enterProgram(session: Session): Stop {
 function stepByLine(session: Session, mode: "step" | "next" | "until"): Stop {
   const goal = new LineStep(session.machine, session.symbols, session.inlined, mode);
   const inlined = goal.entersAtOnce();
-  return inlined === undefined ? session.proceed(goal) : session.land({ kind: "goal", inlined });
+  if (inlined !== undefined) return session.land({ kind: "goal", inlined });
+  const { activation } = session.callAt(0)!;
+  return session.proceed(
+    activation ? new GoroutineGoal(session, activation, goal, (hasEnded) => goal.takeUp(hasEnded)) : goal,
+  );
 }
 
 const hasLines = ({ machine, symbols }: Session): boolean =>
@@ -53,25 +61,36 @@ export function step(session: Session, { byLine, enters }: Stride): Stop {
   return session.proceed(enters ? INTO_INSTRUCTION : overInstruction(session.machine));
 }
 
-function finishing(session: Session, inlined = session.requireRunning().inlined): Finish {
-  const { frame, depth } = session.requireRunning();
-  const { machine, symbols } = session;
-  return new Finish(machine, symbols, depth, symbols.inlinedAt(spotOf(frame)).slice(0, inlined));
+function finishing(session: Session, inlined = session.requireRunning().inlined): Goal {
+  const [{ machine, symbols }, { frame, depth, activation }] = [session, session.requireRunning()];
+  if (!activation)
+    return new Finish(machine, symbols, depth, symbols.inlinedAt(spotOf(frame)).slice(0, inlined));
+  const renew = (hasEnded: boolean): FrameGoal =>
+    hasEnded ? backInCode(session) : new Finish(machine, symbols, machine.frames.length - 1);
+  return new GoroutineGoal(
+    session,
+    activation,
+    depth < 0 ? undefined : new Finish(machine, symbols, depth),
+    renew,
+  );
 }
 
 export const finish = (session: Session): Stop => session.proceed(finishing(session));
 
 /** To one of the spots, reached by the selected frame or outside it, or until that frame ends. Without any, out of a loop. */
 export function until(session: Session, spots?: readonly Spot[]): Stop {
-  const { depth, frame: start } = session.requireRunning();
+  const { depth, frame: start, activation } = session.requireRunning();
   const { machine } = session;
   if (!spots && hasLines(session)) return stepByLine(session, "until");
   const { fid, index } = spotOf(start);
   const [end, targets] = [finishing(session, 0), spots ?? []];
   const isRecursion = (frame: Frame): boolean =>
-    machine.frames.length > depth + 1 && frame.layout === start.layout;
+    frame.layout === start.layout &&
+    (activation
+      ? innermostActivation(session).height > activation.height
+      : machine.frames.length > depth + 1);
   return session.proceed({
-    spots,
+    spots: [...targets, ...(end.spots ?? [])],
     planFor: (frame) =>
       spots || frame !== start
         ? end.planFor(frame)
@@ -89,9 +108,17 @@ function presentOf({ machine, symbols, inlined }: Session): Present {
   return new Map(frames.map((frame) => [frame.birth, pathOf(frame)]));
 }
 
+/** The calls of a Go program from a level outwards, if the goroutine's stack is known there. */
+function goCallsFrom(session: Session, level: number): Call[] | undefined {
+  return session.callAt(level)?.activation && session.calls.slice(level);
+}
+
 function retreatOver(session: Session, regions: Regions, present: Present, birth?: number): Stop {
+  const calls = goCallsFrom(session, 0);
   const makeScout: Retreat["makeScout"] = (isFirst) =>
-    new RegionScout(session.machine, present, regions, isFirst);
+    calls
+      ? new GoroutineScout(session, calls, regions, isFirst)
+      : new RegionScout(session.machine, present, regions, isFirst);
   return session.goBack((reverser) => reverser.retreat({ makeScout, birth }));
 }
 
@@ -123,7 +150,13 @@ export function reverseStep(session: Session, { byLine, enters }: Stride): Stop 
 export function reverseFinish(session: Session): Stop {
   const { frame, inlined, depth } = session.requireCall();
   const { symbols } = session;
-  if (inlined === 0 && depth === 0)
+  const callers = goCallsFrom(session, session.level + 1);
+  if (callers) {
+    const makeScout: Retreat["makeScout"] = (isFirst) =>
+      new GoroutineScout(session, callers, INSTRUCTIONS, isFirst);
+    return session.goBack((reverser) => reverser.retreat({ makeScout }));
+  }
+  if (inlined === 0 && depth <= 0)
     fail("the outermost frame has no caller", "`reverse-continue` goes further back");
   if (inlined === 0)
     return session.goBack((reverser) => reverser.retreat({ makeScout: () => NO_SCOUT, birth: frame.birth }));

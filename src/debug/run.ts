@@ -66,16 +66,18 @@ export class Run {
     private readonly settings: RunSettings,
   ) {
     const { isInterrupted, chores, recording } = settings;
+    const isDebuggerNeeded = (): boolean =>
+      !!(isInterrupted?.() || (!this.isSearching && chores?.areWaiting()));
     const observer = {
-      wantsToStop: () =>
-        isInterrupted?.() || (!this.isSearching && chores?.areWaiting()) || this.history.checkpoints.isDue,
+      wantsToStop: () => isDebuggerNeeded() || this.history.checkpoints.isDue,
       seesChange: () => points.seesChange(this.machine),
       watchesMemory: (start: bigint, end: bigint) => points.watchesMemory(start, end),
       watchesGlobal: (global: number) => points.watchesGlobal(global),
     };
+    const live = { ...settings, isDebuggerNeeded };
     const outside = recording
       ? new RecordedHost(build, recording, settings.output ?? showOutput)
-      : new LiveWasi(build, settings);
+      : new LiveWasi(build, live);
     this.machine = new Machine(build, outside, observer, settings.room);
     this.history = new History(this.machine, { ...LIMITS, ...settings.history }, () => {
       if (this.isSearching && isInterrupted?.()) throw INTERRUPT;
@@ -92,8 +94,7 @@ export class Run {
       if (expired.length > 0) return { kind: "expiry", expired, hits };
       if (hits.length > 0) return { kind: "breakpoint", hits };
     }
-    if (goal.isReached(machine.frames.at(-1)!)) return { kind: "goal", inlined: goal.inlined };
-    return this.settings.isInterrupted?.() ? INTERRUPT : undefined;
+    return goal.isReached(machine.frames.at(-1)!) ? { kind: "goal", inlined: goal.inlined } : undefined;
   }
 
   proceed(goal: Goal): Stop {
@@ -106,10 +107,11 @@ export class Run {
         // The host may have had the last word.
         if (pause.kind === "exit" || pause.kind === "end")
           return { ...pause, changes: points.changesIn(machine) };
-        if (pause.kind !== "arrival") return pause;
-        history.checkpoints.keepIfDue();
-        const stop = this.onArrival(goal, pause);
+        if (pause.kind === "trap") return pause;
+        if (pause.kind === "arrival") history.checkpoints.keepIfDue();
+        const stop = pause.kind === "arrival" ? this.onArrival(goal, pause) : undefined;
         if (stop) return stop;
+        if (settings.isInterrupted?.()) return INTERRUPT;
         if (!settings.chores?.areWaiting()) continue;
         settings.chores.attend();
         points.arm(machine, goal.spots);

@@ -137,7 +137,7 @@ export class Session {
   /** An edit that moves the program. */
   jump(action: () => Pause | void): Stop {
     const pause = this.run.history.edit(action, true, (text) => this.say(text)) ?? ARRIVAL;
-    return this.land(pause.kind === "arrival" ? { kind: "goal" } : pause);
+    return this.land(pause.kind === "arrival" || pause.kind === "wait" ? { kind: "goal" } : pause);
   }
 
   /** Selects the call that a stop is in. */

@@ -22,7 +22,7 @@ export const keyOfPath = (path: readonly Scope[]): string =>
   path.map(({ ranges }) => ranges[0]?.low).join("/");
 
 /** Whether the frame at `depth` has returned, or an exception has left it. A tail call only replaces it. */
-const hasLeft = (machine: Machine, depth: number): boolean => machine.lowest <= depth;
+export const hasLeft = (machine: Machine, depth: number): boolean => machine.lowest <= depth;
 
 /** The inlined calls that a frame was in when it made the call that has just ended. */
 function pathOfCall(symbols: Symbols, { layout, index }: Frame): readonly Scope[] {
@@ -33,12 +33,12 @@ function pathOfCall(symbols: Symbols, { layout, index }: Frame): readonly Scope[
 /** Until a frame has ended, or with a `path` the last of the inlined calls in it. */
 export class Finish implements Goal {
   inlined?: number;
-  private readonly frame: Frame;
+  readonly frame: Frame;
 
   constructor(
     private readonly machine: Machine,
     private readonly symbols: Symbols,
-    private readonly depth: number,
+    readonly depth: number,
     private readonly path: readonly Scope[] = [],
   ) {
     this.frame = machine.frames[depth];
@@ -108,8 +108,8 @@ export class LineRules {
 /** Runs to another source line. It passes through code that has none, and with `enters` stops in a callee too. */
 export class LineStep implements Goal {
   inlined?: number;
-  private frame!: Frame;
-  private depth!: number;
+  frame!: Frame;
+  depth!: number;
   /** The inlined calls that the user is in. */
   private path!: readonly Scope[];
   /** The line to leave. */
@@ -138,6 +138,14 @@ export class LineStep implements Goal {
   private follow(frame: Frame, path: readonly Scope[], first = 0): void {
     [this.frame, this.depth, this.path] = [frame, this.machine.frames.length - 1, path];
     [this.line, this.first] = [undefined, first];
+  }
+
+  /** The call that it follows has a new frame, which is the innermost. With `hasEnded`, that is a caller's. */
+  takeUp(hasEnded: boolean): this {
+    const { machine, line, first } = this;
+    this.follow(machine.frames.at(-1)!, []);
+    if (!hasEnded) [this.line, this.first] = [line, first];
+    return this;
   }
 
   /** Where the step would stop, how many inlined calls to show. */

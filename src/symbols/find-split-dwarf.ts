@@ -1,6 +1,7 @@
 // Finds the `.dwo` or `.dwp` files of a build with `-gsplit-dwarf`, and packs them into its debug file.
 import { basename, dirname, join } from "node:path";
 import { Sections } from "../wasm/sections.js";
+import { hasWasmMagic } from "../wasm/sniffing.js";
 import { ATTRIBUTE, readUnits, splitUnitsIn, type Unit } from "./lines/debug-info.js";
 import { findDwarf, SPLIT_FILE_SECTION, unlessDamaged } from "./lines/dwarf.js";
 import { joinPath } from "./lines/paths.js";
@@ -22,7 +23,8 @@ export function findSplitDwarf(
   read: (path: string) => Uint8Array | undefined,
 ): SplitDwarf {
   const packed = new Sections(debugFile);
-  const custom = [...(unlessDamaged(() => new Sections(bytes).custom) ?? []), ...packed.custom];
+  const own = hasWasmMagic(bytes) ? unlessDamaged(() => new Sections(bytes).custom) : undefined;
+  const custom = own ? [...own, ...packed.custom] : [];
   // Split units keep their addresses in this section.
   const dwarf = custom.some(({ name }) => name === ".debug_addr") ? findDwarf({ bytes, custom }) : undefined;
   if (!dwarf) return { debugFile, missing: [] };

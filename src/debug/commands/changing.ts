@@ -54,6 +54,8 @@ function leave(session: Session, argument: string): void {
   const [{ machine, symbols }, { fid, type }] = [session, frame.layout.code];
   if (inlined > 0)
     fail("an inlined call has no frame of its own to leave", "`up` selects the function that holds it");
+  if (depth < 0)
+    fail("Go has taken this call off the Wasm stack", "`finish` in its callee runs until it is back");
   if (depth < machine.base) fail("the host has a call under way between here and that frame");
   const compute = compileResults(session, argument, type.results, `${symbols.name(fid)} returns`);
   const stop = session.jump(() => {
@@ -88,6 +90,7 @@ function skip(session: Session, argument: string): void {
   const { machine, build } = session;
   if (call.frame !== machine.frames.at(-1))
     fail("only the innermost frame can skip an instruction", "select it with `frame 0`");
+  if (call.depth < machine.base) fail("the program is waiting in this call", "`stepi` lets it end");
   const { index, kept } = afterSkipping(call.frame);
   const types = entriesOf(call.frame.layout.stacks[index]!, kept).map(({ type }) => type);
   if (!argument && types.some((type) => type.kind === "ref" && !type.nullable))

@@ -27,7 +27,7 @@ function localLines(session: Session, call: Call, which: Selection): string[] {
     .filter(({ isParameter }) => isWanted(isParameter))
     .map(({ name }) => `${name} = ${variableText(session, names, name, frame)}`);
   const suffices = which !== "all" && names.scope && symbols.describesVariables(names.scope);
-  const rows = (suffices ? [] : locals).flatMap((type, local) => {
+  const rows = (suffices || call.depth < 0 ? [] : locals).flatMap((type, local) => {
     const text = `${symbols.localName(code.fid, local) ?? ""} = ${rawText(session, type, frame.locals[local])}`;
     return isWanted(local < code.type.params.length) ? [[`local${local}`, typeText(type), text.trim()]] : [];
   });

@@ -39,54 +39,58 @@ export interface Regions {
 }
 
 export class RegionScout implements Scout {
-  private last?: { readonly birth: number; readonly key: string };
+  private last?: { readonly identity: number; readonly key: string };
 
   constructor(
     private readonly machine: Machine,
     private readonly present: Present,
-    private readonly regions: Regions,
+    protected readonly regions: Regions,
     isFirst: boolean,
   ) {
-    if (isFirst) this.last = { birth: 0, key: "" };
+    if (isFirst) this.last = { identity: 0, key: "" };
   }
 
   get isSure(): boolean {
     return this.last !== undefined;
   }
 
-  /** The position of the innermost frame that counts. An outermost one always does. */
-  private get depth(): number {
+  /** The innermost frame that counts, and what tells its call from others. An outermost one always counts. */
+  protected get counted(): { depth: number; identity: number } {
     const { frames } = this.machine;
     let depth = Math.max(
       0,
       frames.findLastIndex(({ birth }) => this.present.has(birth)),
     );
     while (depth + 1 < frames.length && this.regions.enters?.(frames[depth + 1])) depth++;
-    return depth;
+    return { depth, identity: frames[depth]?.birth };
+  }
+
+  protected mayEnterCountedCall(depth: number): boolean {
+    return this.regions.enters !== undefined || depth < this.present.size - 1;
   }
 
   get idleSince(): number | undefined {
-    return this.machine.frames[this.depth + 1]?.birth;
+    return this.machine.frames[this.counted.depth + 1]?.birth;
   }
 
   planFor(frame: Frame): Plan {
-    const { machine, regions, last, depth } = this;
+    const [{ machine, regions, last }, { depth, identity }] = [this, this.counted];
     if (frame !== machine.frames[depth]) return FREELY;
     const { fid } = spotOf(frame);
-    const current = last?.birth === frame.birth ? last.key : undefined;
-    const entersCalls = regions.enters !== undefined || depth < this.present.size - 1;
+    const current = last?.identity === identity ? last.key : undefined;
+    const entersCalls = this.mayEnterCountedCall(depth);
     const stopsAt = (index: number): boolean =>
       (regions.regionAt(frame, { fid, index })?.key ?? current) !== current;
     return { key: `back ${regions.keyFor(frame)} ${entersCalls} ${current}`, stopsAt, entersCalls };
   }
 
   look(): number | undefined {
-    const { machine, last } = this;
-    const frame = machine.frames[this.depth];
+    const [{ machine, last }, { depth, identity }] = [this, this.counted];
+    const frame = machine.frames[depth];
     const region = this.regions.regionAt(frame, spotOf(frame));
     if (!region) return undefined;
-    this.last = { birth: frame.birth, key: region.key };
-    const isNew = last !== undefined && (last.birth !== frame.birth || last.key !== region.key);
+    this.last = { identity, key: region.key };
+    const isNew = last !== undefined && (last.identity !== identity || last.key !== region.key);
     return isNew && region.isWanted && frame === machine.frames.at(-1) ? region.inlined : undefined;
   }
 }

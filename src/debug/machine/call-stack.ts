@@ -12,6 +12,8 @@ export interface PendingCall {
   readonly name: string;
   /** How many frames lie outside it. */
   readonly depth: number;
+  /** If its wait has been broken off. */
+  readonly goOn?: () => HostStep;
 }
 
 export class CallStack extends Store {
@@ -140,6 +142,9 @@ export class CallStack extends Store {
         return this.hand(step.values);
       case "throw":
         return this.throwFromHost(step.thrown);
+      case "wait":
+        this.pending.push({ ...this.pending.pop()!, goOn: step.goOn });
+        return { kind: "wait" };
       case "exit":
         this.clear();
         this.hasEnded = true;

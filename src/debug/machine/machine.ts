@@ -159,6 +159,8 @@ export class Machine extends CallStack {
     const outcome = this.passesTrapOn ? this.fault!.outcome : undefined;
     [this.lowest, this.returnedTo, this.fault] = [Infinity, undefined, undefined];
     if (outcome) return this.leaveToHost(outcome);
+    const { goOn } = this.pending.at(-1) ?? {};
+    if (goOn) return this.enterHost(this.pending.pop()!.name, goOn());
     if (this.frames.length === 0) return this.resumeHost();
     const pause = this.advance(planFor(this.frames.at(-1)!));
     if (pause.kind !== "guard") return pause;

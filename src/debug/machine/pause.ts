@@ -17,7 +17,12 @@ export interface Trap {
   readonly isFatal?: boolean;
 }
 
-export type Pause = Arrival | Trap | Ending;
+/** The innermost frame is in a call of the host, in which the next stride goes on waiting. */
+export interface Wait {
+  readonly kind: "wait";
+}
+
+export type Pause = Arrival | Wait | Trap | Ending;
 
 /** What running code asks the debugger. */
 export interface Observer {

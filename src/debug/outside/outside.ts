@@ -20,6 +20,8 @@ export type HostStep =
   | { readonly kind: "call"; readonly fid: number; readonly args: readonly Raw[] }
   | { readonly kind: "return"; readonly types: readonly ValType[]; readonly values: readonly Raw[] }
   | { readonly kind: "throw"; readonly thrown: Thrown }
+  /** A sleep or a wait for input, which the debugger has broken off. */
+  | { readonly kind: "wait"; readonly goOn: () => HostStep }
   | Ending;
 
 /** How a call that the host made has ended. */

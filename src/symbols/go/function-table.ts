@@ -103,10 +103,11 @@ class FunctionTable {
   private parametersOf(offset: number, tableCount: number, argumentBytes: number): GoFunction["parameters"] {
     const fixedWords = FUNCTION.startLine + (this.bytes[0] === VERSION.go120 ? 2 : 1);
     const reader = this.at("functions", offset + 4 * fixedWords - 1);
-    if (reader.byte() <= PARAMETER_DATA) return () => undefined;
+    // A function without parameters has no layout.
+    if (reader.byte() <= PARAMETER_DATA) return () => [];
     reader.at += 4 * (tableCount + PARAMETER_DATA);
     const layout = { offset: reader.fixed(4), argumentBytes };
-    if (layout.offset === 0xffffffff) return () => undefined;
+    if (layout.offset === 0xffffffff) return () => [];
     this.layouts.push(layout);
     return () => {
       const start = this.dataStart(undefined);

@@ -1,6 +1,6 @@
 // The encodings that all DWARF sections share.
 import type { WasmModule } from "../../wasm/module.js";
-import { MalformedError, Reader } from "../../wasm/reader.js";
+import { Reader, unlessDamaged } from "../../wasm/reader.js";
 import { Sections } from "../../wasm/sections.js";
 
 const utf8 = new TextDecoder();
@@ -31,15 +31,7 @@ export class DwarfReader extends Reader {
   }
 }
 
-/** Damaged debug information counts as absent. */
-export function unlessDamaged<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof MalformedError) return undefined;
-    throw error;
-  }
-}
+export { unlessDamaged };
 
 export type SectionName =
   | "info"
