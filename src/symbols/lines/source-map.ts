@@ -95,17 +95,19 @@ function mappableOffsets(bytes: Uint8Array): Uint8Array {
 }
 
 /** False for a map that points into the middle of an instruction or outside the code, as one of another build does. */
-export function fitsModule(text: string, bytes: Uint8Array): boolean {
+function fits(map: TraceMap, bytes: Uint8Array): boolean {
   // Whoever reads a damaged module next says what is wrong with it.
   const mappable = unlessDamaged(() => mappableOffsets(bytes));
   return (
     !mappable ||
-    (decodedMappings(flatten(text).map)[0] ?? []).every(
+    (decodedMappings(map)[0] ?? []).every(
       // A mapping without a source only ends the one before.
       ([offset, source]) => (source === undefined ? offset in mappable : mappable[offset] === 1),
     )
   );
 }
+
+export const fitsModule = (text: string, bytes: Uint8Array): boolean => fits(flatten(text).map, bytes);
 
 /** AssemblyScript gives the test of a loop no line. It gets that of its condition, so that it counts as a branch. */
 function withoutLine(bytes: Uint8Array, offset: number): Row {
@@ -115,13 +117,13 @@ function withoutLine(bytes: Uint8Array, offset: number): Row {
 
 export function readSourceMap(module: WasmModule, text: string): SourceMapLines {
   const { map, names } = flatten(text);
+  if (!fits(map, module.bytes)) malformed();
 
   // A mapping has no end of its own, and must not reach into the next function.
   const rows = module.bodies.map((body) =>
     rowWithoutLine(body.byteOffset - module.bytes.byteOffset + body.length),
   );
   for (const [offset, source = -1, line = -1] of decodedMappings(map)[0] ?? []) {
-    if (offset < 0 || offset > module.bytes.length) malformed();
     const file = line >= 0 && names[source];
     rows.push(file ? { offset, file, line: line + 1, isStatement: true } : withoutLine(module.bytes, offset));
   }
