@@ -13,7 +13,7 @@ param inlined: bool = false;
 
 report var instructions: map<stack, u64>;
 
-wasm:run:start / !inlined && instr_work > 0 / {
+wasm:run:segment / !inlined && instr_work > 0 / {
     instructions[stack] += instr_work as u64;
 }
 

@@ -13,7 +13,7 @@ param inlined: bool = false;
 
 report var estimated_time: map<stack, u64>;
 
-wasm:run:start / !inlined && instr_cost > 0 / {
+wasm:run:segment / !inlined && instr_cost > 0 / {
     estimated_time[stack] += instr_cost as u64;
 }
 

@@ -15,8 +15,6 @@ import type { Program } from "./script/program.js";
 import { usageOf, type Usage } from "./script/usage.js";
 import { scanModule, toBinary, type ScannedModule } from "../wasm/input.js";
 
-export { sourcesOf };
-
 export interface Compilation {
   readonly app: ScannedModule;
   /** What bound variables read of it. */
@@ -25,8 +23,6 @@ export interface Compilation {
   readonly usage: Usage;
   readonly plan: LinkPlan;
   readonly calls: MatchTimeCalls;
-  /** The kind of exception handler for a module that has none of its own. */
-  readonly handler: "exnref" | "legacy-exceptions";
   readonly merges: boolean;
   readonly log: DiagnosticLog;
 }
@@ -79,15 +75,13 @@ export async function prepare(options: InstrumentOptions, clock: StageClock): Pr
     fail(`${label} is already instrumented`, "instrument the original, with all the scripts at once");
   }
   const usage = usageOf(program);
-  const plan = planLink(app, program, usage, libraries, options);
   const compilation: Compilation = {
     app,
     application: describe(app, options),
     program,
     usage,
-    plan,
+    plan: planLink(app, program, usage, libraries, options),
     calls: new MatchTimeCalls(libraries),
-    handler: plan.handler,
     merges: options.optimize !== false,
     log,
   };

@@ -95,7 +95,7 @@ test("profile keeps what ran ahead of an exception or a trap", async () => {
   );
   expect(exports.run).toThrow(WebAssembly.RuntimeError);
   exports[HOST_EXPORT.finish]();
-  expect(byKey(values().instructions)).toEqual({ main: 2, "main > thrower": 1, "main > divide": 4 });
+  expect(byKey(values().instructions)).toEqual({ main: 2, "main > thrower": 1, "main > divide": 3 });
 });
 
 test("calls", async () => {

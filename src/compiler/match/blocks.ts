@@ -108,12 +108,7 @@ export function splitAt(runs: Boundaries, startsAnew: (index: number) => boolean
 }
 
 /** The sites of an event of `wasm:run`: the runs, their segments, or the parts of those. */
-export function splitRuns(
-  { name }: Pick<Event, "name">,
-  runs: Boundaries,
-  code: Code,
-  app: Application,
-): Boundaries {
+export function splitRuns({ name }: Event, runs: Boundaries, code: Code, app: Application): Boundaries {
   if (name === "start") return runs;
   const traps = findPossibleTraps(code);
   const segments = splitAt(runs, (index) => traps[index - 1] === 1);
@@ -122,6 +117,3 @@ export function splitRuns(
   const callAt = (index: number): unknown => scope.inlinedAt(code.pcs[index]).at(-1);
   return splitAt(segments, (index) => callAt(index) !== callAt(index - 1));
 }
-
-export const runParts = (runs: Boundaries, code: Code, app: Application): Boundaries =>
-  splitRuns({ name: "part" }, runs, code, app);
