@@ -13,6 +13,7 @@ export async function bundleHooks() {
       output: { file: `dist/attach/${file}`, format, strict: true, comments: false, ...ONLY_WITH_WASM },
     });
   await bundle("node/preload.js", "node", "cjs", "node-hook.cjs");
+  await bundle("node/hook-main.js", "node", "cjs", "node-hook-main.cjs");
   await bundle("record/recorders.js", "node", "cjs", "node-hook-recorders.cjs");
   await bundle("page/preload.js", "browser", "iife", "page-hook.js");
 }

@@ -68,7 +68,8 @@ class Replay {
   }
 
   private finish(step: FinalStep): never {
-    if (step.kind === "exit") return this.stop({ status: step.status });
+    if (step.kind === "exit")
+      return this.stop(step.uncaught ? endingOf(step.uncaught, this.loaded) : { status: step.status });
     if (step.kind === "differs")
       return this.stop({ status: DIFFERENCE_STATUS }, diagnostic("error", step.message, DIFFERENCE_HINT));
     const notes = step.reason ? [diagnostic("warning", `the recording ends early: ${step.reason}`)] : [];

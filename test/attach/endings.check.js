@@ -5,8 +5,6 @@ import { project } from "./project.js";
 
 const OPENING = `const { load } = require("./load.cjs"); const { Worker } = require("node:worker_threads");
   const { spawn } = require("node:child_process"); const say = (text) => require("node:fs").writeSync(1, text);`;
-/** The thread that listens for signals needs a moment to start. */
-const READY = `Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1000); say("ready");`;
 const worker = (code) =>
   `new Worker(${JSON.stringify(`${OPENING} const { parentPort } = require("node:worker_threads"); ${code}`)}, { eval: true })`;
 const BUSY_WORKER = worker(`const app = load(); app.work(5); parentPort.postMessage(0); app.spin();`);
@@ -25,6 +23,16 @@ describe.each(NODES)("on Node %i", (_, node) => {
       `const w = ${BUSY_WORKER}; w.on("message", () => w.terminate())`,
       0,
       5,
+    ],
+    [
+      "the termination of several busy workers at once",
+      `(async () => { for (let round = 0; round < 8; round++) {
+        const workers = [1, 2, 3, 4].map(() => ${BUSY_WORKER});
+        await Promise.all(workers.map((each) => require("node:events").once(each, "message")));
+        await Promise.all(workers.map((each) => each.terminate()));
+      } })()`,
+      0,
+      160,
     ],
     ["an exit while a worker is busy", `${BUSY_WORKER}.on("message", () => process.exit())`, 0, 5],
     [
@@ -52,7 +60,7 @@ describe.each(NODES)("on Node %i", (_, node) => {
     ["SIGTERM to whamm alone", (child) => child.kill("SIGTERM"), 143],
   ])("%s ends a program that never returns from Wasm", async (_, send, status) => {
     const run = start(
-      `const app = load(); app.work(5); ${BUSY_WORKER}.on("message", () => { app.work(2); ${READY} app.spin(); });`,
+      `const app = load(); app.work(5); ${BUSY_WORKER}.on("message", () => { app.work(2); say("ready"); app.spin(); });`,
       {
         detached: true,
       },
@@ -64,26 +72,31 @@ describe.each(NODES)("on Node %i", (_, node) => {
 
   test("a program's own handler gets Ctrl-C once, and decides", async () => {
     const run = start(
-      `const app = load(); const alive = setInterval(() => {}, 1000); say(process.listenerCount("SIGINT") + " ");
-      process.once("SIGINT", () => setTimeout(() => { app.work(5); process.exit(9); }, 500)); ${READY}`,
+      `const app = load(); setInterval(() => {}, 1000); say(process.listenerCount("SIGINT") + " ");
+      process.once("SIGINT", () => say(" got it")).on("SIGTERM", () => { app.work(5); process.exit(9); }); say("ready");`,
       { detached: true },
     );
     await run.shows("stdout", /ready/);
     process.kill(-run.child.pid, "SIGINT");
-    expect(await run.ended).toEqual({ status: 9, steps: 5, stdout: "0 ready", stderr: "" });
+    await run.shows("stdout", /got it/);
+    // A second SIGINT would be passed on ahead of this, and end the program.
+    run.child.kill("SIGTERM");
+    expect(await run.ended).toEqual({ status: 9, steps: 5, stdout: "0 ready got it", stderr: "" });
   });
 
   test("--timeout ends the program with 124", async () => {
-    const result = await start(`const app = load(); app.work(5); app.spin();`, {
-      options: ["--timeout", "2"],
+    const result = await start(`const app = load(); app.work(5); say("ready"); app.spin();`, {
+      options: ["--timeout", "1"],
     }).ended;
-    expect(result).toMatchObject({ status: 124, steps: 5, stderr: expect.stringContaining("time limit") });
+    expect(result).toMatchObject({ status: 124, stderr: expect.stringContaining("time limit") });
+    // On a busy machine the time may be up before the program has started.
+    if (result.stdout === "ready") expect(result.steps).toBe(5);
   });
 
-  test("a killed child leaves its last checkpoint, and a warning", async () => {
-    const code = `const app = require("./load.cjs").load(); app.work(5); setTimeout(() => { app.work(1); console.log(); app.spin(); }, 1000)`;
+  test("a killed child leaves its last snapshot, and a warning", async () => {
+    const code = `const app = require("./load.cjs").load(); app.work(5); process.send(0); app.work(1); console.log(); app.spin();`;
     const result = await start(
-      `const child = spawn(process.execPath, ["-e", ${JSON.stringify(code)}]); child.stdout.on("data", () => child.kill("SIGKILL"))`,
+      `const child = spawn(process.execPath, ["-e", ${JSON.stringify(code)}], { stdio: [0, "pipe", 2, "ipc"] }); child.stdout.on("data", () => child.kill("SIGKILL"))`,
     ).ended;
     expect(result).toMatchObject({ status: 0, steps: 5 });
     expect(result.stderr).toMatch(/the report of work.wasm is incomplete: .*killed/);

@@ -37,7 +37,7 @@ const load = (call) => new WebAssembly.Instance(new WebAssembly.Module(bytes), i
 module.exports = { bytes, imports, load };`;
 
 /** Instrumenting costs more than all the rest, so the tests of one process share a cache. */
-const CACHE = mkdtempSync(join(tmpdir(), "whamm-test-cache-"));
+export const CACHE = mkdtempSync(join(tmpdir(), "whamm-test-cache-"));
 process.on("exit", () => rmSync(CACHE, { recursive: true, force: true }));
 
 /** The number of steps in a JSON report, or for several modules an object with each one's. */

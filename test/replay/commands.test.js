@@ -1,7 +1,7 @@
 // `--record` and the replay, as a user runs them.
 import { readdirSync, statSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { project, stepsIn, workText } from "../attach/project.js";
+import { assemble, project, stepsIn, workText } from "../attach/project.js";
 import { NODES } from "../cli/whamm.js";
 
 /** Prints the start of a file, then random bytes and the time, and exits with the length that it read. */
@@ -50,10 +50,37 @@ describe.each(NODES)("on Node %i", (_, node) => {
   });
 });
 
+test("a module under node:wasi is recorded", async () => {
+  const space = project({
+    "reads.wasm": await assemble(READS),
+    "data/in.txt": "secret",
+    "app.cjs": `const wasi = new (require("node:wasi").WASI)({ version: "preview1", preopens: { ".": "data" } });
+      const reads = new WebAssembly.Module(require("node:fs").readFileSync("reads.wasm"));
+      process.exitCode = wasi.start(new WebAssembly.Instance(reads, wasi.getImportObject()));`,
+  });
+  const live = await space.start(["exec", "--record", "runs", "--", process.execPath, "app.cjs"]).ended;
+  expect(live).toMatchObject({ status: 6, stdout: expect.stringMatching(/^secret/) });
+  expect(space.whamm("run runs/reads.1.wrec")).toEqual({ ...live, stderr: "" });
+});
+
+test.each([
+  ["lets it end the program", "finally { work(2); }", 134],
+  ["catches it", "catch { work(2); }", 0],
+])("after a trap, glue calls once more and %s", async (_, handler, status) => {
+  const space = project({
+    "app.cjs": `const { crash, work } = require("./load.cjs").load(); try { crash(); } ${handler}`,
+  });
+  await space.exec(["app.cjs"], { options: ["--record", "runs"] });
+  const replay = replayed(space, "runs/work.1.wrec");
+  expect([replay.status, stepsIn(replay.stdout)]).toEqual([status, 3]);
+  expect(replay.stderr).toContain("unreachable");
+});
+
 test("a killed process leaves what it had sent, and both commands say so", async () => {
   const program = `const kill = () => require("node:child_process").execSync("kill -9 " + process.pid);
     const { work, park } = require("./load.cjs").load(kill);
-    work(5), setTimeout(() => (work(1), park()), 900);`;
+    const isSent = () => require("node:fs").existsSync("runs/work.1.wrec");
+    work(5), setInterval(() => isSent() && (work(1), park()), 10);`;
   const space = project({ "app.cjs": program });
   const { stderr } = await space.exec(["app.cjs"], { options: ["--record", "runs"] });
   expect(stderr).toContain("work.1.wrec lacks the end of its run");

@@ -7,11 +7,12 @@ export function stackFrames(limit = Infinity): string[] {
   const { stackTraceLimit, prepareStackTrace } = Error;
   const configure = (settings: object): void =>
     Object.entries(settings).forEach(([name, value]) => Reflect.set(Error, name, value));
-  configure({ stackTraceLimit: limit, prepareStackTrace: undefined });
+  configure({
+    stackTraceLimit: limit,
+    prepareStackTrace: (_: Error, frames: unknown[]) => frames.join("\n"),
+  });
   try {
-    return String(new Error().stack)
-      .replace(/^Error\n/, "")
-      .split("\n");
+    return String(new Error().stack).split("\n");
   } finally {
     configure({ stackTraceLimit, prepareStackTrace });
   }

@@ -19,6 +19,7 @@ export interface Twin {
   readonly probed?: {
     readonly build: Build;
     readonly module: WebAssembly.Module;
+    readonly linkCheck: WebAssembly.Module;
     readonly companions: readonly WebAssembly.Module[];
   };
   /** Why this engine refused the instrumented module. */
@@ -79,8 +80,9 @@ function startsWith(whole: Uint8Array, start: Uint8Array): boolean {
 
 const parsed = (options?: string): unknown => options && JSON.parse(options);
 
-function twinOf({ head: { id = "", build } }: Reply, [module, ...companions]: WebAssembly.Module[]): Twin {
-  return { id, probed: build && { build, module, companions } };
+function twinOf({ head: { id = "", build } }: Reply, modules: WebAssembly.Module[]): Twin {
+  const [module, linkCheck, ...companions] = modules;
+  return { id, probed: build && { build, module, linkCheck, companions } };
 }
 
 const refused = ({ head: { id = "" } }: Reply, error: unknown): Twin => ({ id, refusal: messageOf(error) });

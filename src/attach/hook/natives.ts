@@ -2,6 +2,7 @@
 import type { Loose } from "./intercept.js";
 
 const { Module, Instance, compile, validate } = WebAssembly as Loose;
+const getExports = Object.getOwnPropertyDescriptor(Instance.prototype, "exports")!.get!;
 
 /** `options` are those of the JavaScript API, such as `builtins`. */
 export const compileNow = (bytes: Uint8Array, options?: unknown): WebAssembly.Module =>
@@ -9,5 +10,16 @@ export const compileNow = (bytes: Uint8Array, options?: unknown): WebAssembly.Mo
 export const compileLater: (bytes: Uint8Array, options?: unknown) => Promise<WebAssembly.Module> = compile;
 export const instantiateNow = (module: WebAssembly.Module, imports?: object): WebAssembly.Instance =>
   new Instance(module, imports);
-export const isValid: (bytes: Uint8Array) => boolean = validate;
+export const isValid: (bytes: unknown) => boolean = validate;
+/** A subclass may have its own `exports`. */
+export const allExportsOf = (instance: WebAssembly.Instance): Loose =>
+  Reflect.apply(getExports, instance, []);
 export const { imports: importsOf, exports: exportsOf, customSections } = Module as typeof WebAssembly.Module;
+
+export function isModule(value: unknown): value is WebAssembly.Module {
+  try {
+    return Array.isArray(customSections(value as WebAssembly.Module, ""));
+  } catch {
+    return false;
+  }
+}

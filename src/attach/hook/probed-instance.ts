@@ -1,23 +1,21 @@
 // One instance of an instrumented module: it gets what its probes import, and shows the program only its own exports.
 import { readEnding } from "../../host/state.js";
+import { isWasmFunction } from "../../host/table-functions.js";
 import { watchImports } from "../../host/watch.js";
 import { HOST_EXPORT } from "../../image/exports.js";
-import { HEADER } from "../../wasm/sections.js";
+import { hostFunctionsOf } from "../../wasm/host-functions.js";
 import { ALARM_SLOT, HOOK_EXPORT, SYSTEM } from "../protocol.js";
+import { checkLinks, withModules } from "./imports.js";
 import type { Instances, Watched } from "./instances.js";
 import type { Loose } from "./intercept.js";
 import type { Twin } from "./modules.js";
-import { compileNow, exportsOf, importsOf, instantiateNow } from "./natives.js";
+import { allExportsOf, instantiateNow } from "./natives.js";
+import { functionImportsOf, ownExports, restoreNamesInTables } from "./own-exports.js";
 import { systemImports, type Services } from "./system.js";
 
 const WASI = "wasi_snapshot_preview1";
 const TRAP_HEADING = "trap: ";
-/** `(func (export "") (import "" ""))`, since a table takes no function of JavaScript. */
-const RELAY = Uint8Array.of(...HEADER, 1, 4, 1, 0x60, 0, 0, 2, 5, 1, 0, 0, 0, 0, 7, 4, 1, 0, 0, 0);
-let relay: WebAssembly.Module | undefined;
-
-const asWasm = (action: () => void): Loose =>
-  instantiateNow((relay ??= compileNow(RELAY)), { "": { "": action } }).exports[""];
+const asWasm = hostFunctionsOf({ params: [], results: [] });
 
 export interface PreparedInstance {
   readonly imports: WebAssembly.Imports;
@@ -25,16 +23,8 @@ export interface PreparedInstance {
   start(instance: WebAssembly.Instance): WebAssembly.Instance;
 }
 
-/** Glue may serve its imports from a proxy, so they are looked up by name and not copied. */
-function overlay(added: Loose, given: Loose): Loose {
-  return new Proxy(
-    {},
-    {
-      get: (_, name) => (Object.hasOwn(added, name) ? added[name] : given?.[name]),
-      has: (_, name) => Object.hasOwn(added, name) || name in Object(given),
-    },
-  );
-}
+/** What the program sees as the `exports` of each instrumented instance. */
+export const visibleExports = new WeakMap<WebAssembly.Instance, object>();
 
 function instantiateCompanions(
   { build, companions }: NonNullable<Twin["probed"]>,
@@ -49,10 +39,11 @@ function instantiateCompanions(
   return made;
 }
 
-function announcingExit(wasi: Loose, onExit: (leave: unknown, status: number) => void): Loose {
-  const leave = wasi?.proc_exit;
-  if (typeof leave !== "function") return wasi;
-  return overlay({ proc_exit: (status: number) => (onExit(leave, status), leave(status)) }, wasi);
+function announcingExit(imports: Loose, onExit: (leave: unknown, status: number) => void): Loose {
+  const leave = imports?.[WASI]?.proc_exit;
+  if (typeof leave !== "function" || isWasmFunction(leave)) return imports;
+  const exit = (...args: number[]): unknown => (onExit(leave, args[0]), leave(...args));
+  return withModules(imports, { [WASI]: { ...imports[WASI], proc_exit: exit } });
 }
 
 /** A module prints the reason of a `trap` in three writes. That is the moment to read it: the glue's next call clears it. */
@@ -68,13 +59,15 @@ function noticingTraps(watched: () => Watched, instances: Instances): Services["
   };
 }
 
+/** `given` is what `readImports` gave. Throws if the original would not link with that. */
 export function prepareInstance(
   original: WebAssembly.Module,
   { id, probed }: Twin,
   given: Loose,
   instances: Instances,
 ): PreparedInstance {
-  const { build, module } = probed!;
+  const { build, module, linkCheck } = probed!;
+  checkLinks(linkCheck, given);
   let watched: Watched;
   const companions = instantiateCompanions(probed!, instances.services);
   const added = {
@@ -84,21 +77,15 @@ export function prepareInstance(
       print: noticingTraps(() => watched, instances),
     }),
   };
-  const program = overlay(
-    {
-      get [WASI]() {
-        return announcingExit(given?.[WASI], (leave, status) => instances.onProcExit(watched, leave, status));
-      },
-    },
-    given,
-  );
+  const program = announcingExit(given, (leave, status) => instances.onProcExit(watched, leave, status));
   const recorder = instances.recorders?.make(id, build);
   const help = watchImports(module, recorder?.imports(program) ?? program);
 
   function start(instance: WebAssembly.Instance): WebAssembly.Instance {
-    const exports: Loose = { ...instance.exports };
+    const exports: Loose = { ...allExportsOf(instance) };
     for (const [name, side] of Object.entries(build.movedMemories)) exports[name] = companions[side].memory;
-    help.connect(instance);
+    restoreNamesInTables(original, probed!, exports);
+    help.connect({ exports });
     watched = instances.add(id, build, exports, recorder);
     const alarm: WebAssembly.Table = exports[HOOK_EXPORT.alarm];
     alarm.set(
@@ -110,16 +97,12 @@ export function prepareInstance(
       asWasm(() => instances.onWait(watched)),
     );
 
-    const own = Object.create(null);
-    const seen =
-      recorder?.connect(exports, importsOf(module).filter(({ kind }) => kind === "function").length) ??
-      exports;
-    for (const { name } of exportsOf(original)) own[name] = seen[name];
-    Object.defineProperty(instance, "exports", { value: Object.freeze(own), configurable: true });
+    const seen = recorder?.connect(exports, functionImportsOf(original).length) ?? exports;
+    visibleExports.set(instance, ownExports(original, build, seen, given));
     exports[HOST_EXPORT.attach]();
     if (recorder) recorder.start(exports[HOOK_EXPORT.start]);
     else exports[HOOK_EXPORT.start]?.();
     return instance;
   }
-  return { imports: overlay(added, help.imports), start };
+  return { imports: withModules(help.imports, added), start };
 }

@@ -2,12 +2,22 @@
 // program asked for it, so the program either runs unprobed or gets the engine's own error.
 import { messageOf } from "../../diagnostics/diagnostic.js";
 import { instantiateAdapter } from "../../host/table-functions.js";
+import { HEADER } from "../../wasm/sections.js";
 import type { Clues } from "../protocol.js";
+import { readImports } from "./imports.js";
 import type { Instances } from "./instances.js";
-import { interceptCalls, interceptConstruction, type Interceptor, type Loose } from "./intercept.js";
+import {
+  interceptCalls,
+  interceptConstruction,
+  keepSourceTexts,
+  overrideGetter,
+  type Interceptor,
+  type Loose,
+} from "./intercept.js";
 import type { Link } from "./link.js";
 import { hasCode, Twins, type Source, type Twin } from "./modules.js";
-import { prepareInstance } from "./probed-instance.js";
+import { isModule, isValid } from "./natives.js";
+import { prepareInstance, visibleExports } from "./probed-instance.js";
 
 type Proceed = Parameters<Interceptor>[0];
 
@@ -17,11 +27,24 @@ interface Realm {
   readonly instantiate: Proceed;
 }
 
+/** One call of an asynchronous function of `WebAssembly`. */
+interface Call {
+  readonly realm: Realm;
+  /** Makes the call as the program did, with these bytes. */
+  readonly plainly: (bytes: unknown) => Promise<Loose>;
+  readonly clues?: Clues;
+}
+
+const WASM_TYPE = "application/wasm";
+
 const kindOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);
 
 function viewOf(source: unknown): Uint8Array | undefined {
   if (ArrayBuffer.isView(source)) return new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
-  return kindOf(source).endsWith("ArrayBuffer") ? new Uint8Array(source as ArrayBuffer) : undefined;
+  // Some engines refuse a shared buffer, though not a copy of it.
+  const isBuffer =
+    kindOf(source) === "ArrayBuffer" || (kindOf(source) === "SharedArrayBuffer" && isValid(source));
+  return isBuffer ? new Uint8Array(source as ArrayBuffer) : undefined;
 }
 
 /** Glue reads the body itself after the engine has refused a response. */
@@ -30,7 +53,7 @@ function isStreamable(response: Response): boolean {
     kindOf(response) === "Response" &&
     response.ok &&
     !response.bodyUsed &&
-    response.headers.get("content-type")?.trim().toLowerCase() === "application/wasm"
+    response.headers.get("content-type")?.trim().toLowerCase() === WASM_TYPE
   );
 }
 
@@ -80,32 +103,27 @@ export class Hook {
   };
 
   private readonly newInstance: Interceptor = (construct, args) => {
-    const [module, imports] = args;
+    const [module, given] = args;
     const twin = orUndefined(() => this.twins.findNow(module));
     const adapter =
-      !twin && orUndefined(() => instantiateAdapter(module, imports, (given) => construct(module, given)));
+      !twin && orUndefined(() => instantiateAdapter(module, given, (imports) => construct(module, imports)));
     if (adapter) return adapter;
     if (!twin?.probed) return this.unprobed(construct(...args), twin);
+    const imports = readImports(module, given);
     let prepared, instance;
     try {
       prepared = prepareInstance(module, twin, imports, this.instances);
       instance = construct(twin.probed.module, prepared.imports);
     } catch (error) {
-      return this.unprobed(construct(...args), twin, error);
+      return this.unprobed(construct(module, imports), twin, error);
     }
     return prepared.start(instance);
   };
 
-  private compile(realm: Realm, source: Source, options: unknown): Promise<WebAssembly.Module> {
-    return this.twins.compileLater(source, (bytes) => realm.compile(bytes, options));
-  }
-
-  private async instantiate(
-    realm: Realm,
-    module: Loose,
-    imports: Loose,
-    twin?: Twin,
-  ): Promise<WebAssembly.Instance> {
+  private async instantiateModule(realm: Realm, module: Loose, given: Loose): Promise<WebAssembly.Instance> {
+    const imports = readImports(module, given);
+    const found = orUndefined(() => this.twins.findLater(module));
+    const twin = found && "then" in found ? await found.catch(() => undefined) : found;
     if (!twin?.probed) return this.unprobed(await realm.instantiate(module, imports), twin);
     let prepared, instance;
     try {
@@ -117,26 +135,59 @@ export class Hook {
     return prepared.start(instance);
   }
 
-  private instantiateModule(realm: Realm, module: Loose, imports: Loose): Promise<WebAssembly.Instance> {
-    const found = orUndefined(() => this.twins.findLater(module));
-    if (!found) return realm.instantiate(module, imports);
-    if ("id" in found) return this.instantiate(realm, module, imports, found);
-    return found.catch(() => undefined).then((twin) => this.instantiate(realm, module, imports, twin));
+  /** `use` makes the call's result of the module. */
+  private async withModule(
+    { realm, plainly, clues }: Call,
+    [given, options]: Loose[],
+    use: (module: WebAssembly.Module) => object,
+  ): Promise<object> {
+    const source = this.sourceOf(given, options, clues);
+    if (!source) return plainly(given);
+    const compiling = this.twins.compileLater(source, (bytes) => realm.compile(bytes, options));
+    const module = await compiling.catch(() => undefined);
+    return module ? use(module) : plainly(source.bytes);
   }
 
-  private compileBytes(realm: Realm, [given, options]: Loose[], clues?: Clues): Promise<WebAssembly.Module> {
-    const source = this.sourceOf(given, options, clues);
-    if (!source) return realm.compile(given, options);
-    return this.compile(realm, source, options).catch(() => realm.compile(source.bytes, options));
-  }
+  private readonly compileBytes = (call: Call, args: Loose[]): Promise<object> =>
+    this.withModule(call, args, (module) => module);
 
-  private instantiateBytes(realm: Realm, [given, imports, options]: Loose[], clues?: Clues): Promise<object> {
-    const source = this.sourceOf(given, options, clues);
-    if (!source) return realm.instantiate(given, imports, options);
-    return this.compile(realm, source, options).then(
-      async (module) => ({ module, instance: await this.instantiateModule(realm, module, imports) }),
-      () => realm.instantiate(source.bytes, imports, options),
-    );
+  private readonly instantiateBytes = (call: Call, [given, imports, options]: Loose[]): Promise<object> =>
+    this.withModule(call, [given, options], async (module) => {
+      // The engine's own result has the right prototype, and its keys in the right order.
+      const result = await call.realm.instantiate(HEADER);
+      return Object.assign(result, {
+        module,
+        instance: await this.instantiateModule(call.realm, module, imports),
+      });
+    });
+
+  private interceptAsynchronous(namespace: Loose): void {
+    const realm: Realm = { compile: namespace.compile, instantiate: namespace.instantiate };
+    let promisePrototype: object | undefined;
+    const intercept = (name: string, interceptor: Interceptor): void =>
+      interceptCalls(namespace, name, (...call) => {
+        promisePrototype ??= Object.getPrototypeOf(realm.compile(HEADER).catch(() => {}));
+        return Object.setPrototypeOf(interceptor(...call), promisePrototype!);
+      });
+
+    for (const name of ["compile", "instantiate"] as const) {
+      const take = name === "compile" ? this.compileBytes : this.instantiateBytes;
+      intercept(name, (proceed, [source, ...rest]) =>
+        name === "instantiate" && isModule(source)
+          ? this.instantiateModule(realm, source, rest[0])
+          : take({ realm, plainly: (bytes) => proceed(bytes, ...rest) }, [source, ...rest]),
+      );
+      intercept(`${name}Streaming`, async (proceed, [source, ...rest]) => {
+        const response = await source;
+        if (!isStreamable(response)) return proceed(response, ...rest);
+        const plainly: Call["plainly"] = (bytes) =>
+          proceed(new Response(bytes as BodyInit, { headers: { "content-type": WASM_TYPE } }), ...rest);
+        return take({ realm, plainly, clues: { url: response.url } }, [
+          await response.arrayBuffer(),
+          ...rest,
+        ]);
+      });
+    }
   }
 
   /** `namespace` is the `WebAssembly` of this realm or another. */
@@ -144,32 +195,11 @@ export class Hook {
     if (typeof namespace !== "object" || !namespace || this.hooked.has(namespace)) return;
     this.hooked.add(namespace);
     this.link.recording?.watchSharing(namespace);
-    const realm: Realm = { compile: namespace.compile, instantiate: namespace.instantiate };
-    const streaming =
-      (take: (args: Loose[], clues: Clues) => Promise<unknown>): Interceptor =>
-      async (proceed, [source, ...rest]) => {
-        const response = await source;
-        if (!isStreamable(response)) return proceed(response, ...rest);
-        return take([await response.arrayBuffer(), ...rest], { url: response.url });
-      };
+    keepSourceTexts(Object.getPrototypeOf(namespace.validate));
+    overrideGetter(namespace.Instance.prototype, "exports", visibleExports);
     interceptConstruction(namespace, "Module", this.newModule);
     interceptConstruction(namespace, "Instance", this.newInstance);
-    interceptCalls(namespace, "compile", (_, args) => this.compileBytes(realm, args));
-    interceptCalls(namespace, "instantiate", (_, args) =>
-      kindOf(args[0]) === "WebAssembly.Module"
-        ? this.instantiateModule(realm, args[0], args[1])
-        : this.instantiateBytes(realm, args),
-    );
-    interceptCalls(
-      namespace,
-      "compileStreaming",
-      streaming((args, clues) => this.compileBytes(realm, args, clues)),
-    );
-    interceptCalls(
-      namespace,
-      "instantiateStreaming",
-      streaming((args, clues) => this.instantiateBytes(realm, args, clues)),
-    );
+    this.interceptAsynchronous(namespace);
     interceptCalls(namespace, "promising", (proceed, args) => {
       const holder = { call: proceed(...args) };
       interceptCalls(holder, "call", (call, given) => this.instances.whileSuspended(call(...given)));

@@ -1,14 +1,17 @@
 // Where a module comes from: who compiles it, and which file it may have been read from.
 import fs from "node:fs";
-import { dirname, resolve } from "node:path";
+import paths from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { stackFrames } from "../hook/call-stack.js";
 import { interceptCalls, type Loose } from "../hook/intercept.js";
 import type { Link } from "../hook/link.js";
 
+// Taken now, since a program may replace them.
+const { dirname, resolve } = paths;
+
 const FILES_KEPT = 256;
 const SCRIPTS_TOLD = 3;
-const SCRIPT_OF_FRAME = /(?:\(|at (?:async )?)((?:file:\/\/|[a-z]:\\|\/).*?):\d+:\d+\)?$/i;
+const SCRIPT_OF_FRAME = /(?:\(|^(?:async )?)((?:file:\/\/|[a-z]:\\|\/).*?):\d+:\d+\)?$/i;
 
 function pathOf(file: unknown): string | undefined {
   try {
@@ -40,7 +43,9 @@ function watchReads(): ReadonlyMap<string, number> {
       (...results: unknown[]) => (note(args[0], results[1]), done(...results)),
     );
   });
-  interceptCalls(fs.promises, "readFile", async (read, args) => note(args[0], await read(...args)));
+  interceptCalls(fs.promises, "readFile", (read, args) =>
+    read(...args).then((content: Loose) => note(args[0], content)),
+  );
   return sizes;
 }
 

@@ -1,12 +1,26 @@
-// Runs the user's command as if we were not in between: with our streams, and with the signals that we get.
-import type { ChildProcess } from "node:child_process";
+// The process of the user's command, and whether any process that it has started is still there.
+import type { ChildProcess, StdioOptions } from "node:child_process";
+import { fstatSync } from "node:fs";
 import { constants } from "node:os";
+import type { Readable } from "node:stream";
 import spawn from "cross-spawn";
+import { hookedEnvironment, type Environment, type HookPlaces } from "./environment.js";
 
-const FORWARDED = ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR2"] as const;
-const WITNESS_MS = 100;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const KILL_AFTER_MS = 6000;
+/** Far from the descriptors that shells and scripts use. Node's children inherit it too, since there is a gap below it. */
+const LOWEST_LIFELINE = 137;
+
+export interface CommandOptions {
+  readonly words: readonly string[];
+  readonly env?: Environment;
+  readonly cwd?: string;
+  /** Descriptors of this process that the command gets under the same numbers, besides the standard streams. */
+  readonly descriptors?: readonly number[];
+  /** In seconds. Then, or when `signal` aborts, the command gets SIGTERM, and some seconds later SIGKILL. */
+  readonly timeout?: number;
+  readonly signal?: AbortSignal;
+}
 
 export interface CommandEnding {
   /** As a shell would have it. */
@@ -16,68 +30,70 @@ export interface CommandEnding {
   readonly error?: NodeJS.ErrnoException;
 }
 
-/**
- * Ctrl-C goes to the whole group of processes, so passing it on would deliver it twice. Node does not tell who sent
- * a signal, but an idle process of our group dies of one that went to all.
- */
-class Witness {
-  private process = this.start();
-  private lastDeath = -Infinity;
-
-  private start(): ChildProcess {
-    const started = spawn("/bin/sh", ["-c", "ulimit -c 0; read _"], { stdio: ["pipe", "ignore", "ignore"] });
-    return started.on("error", () => {}).on("exit", (_, signal) => this.onExit(signal));
-  }
-
-  private onExit(signal: string | null): void {
-    if (signal === null || this.process.killed) return;
-    this.lastDeath = performance.now();
-    this.process = this.start();
-  }
-
-  async wentToAll(): Promise<boolean> {
-    const time = performance.now();
-    await new Promise((resolve) => setTimeout(() => setImmediate(resolve), WITNESS_MS).unref());
-    return this.lastDeath > time - WITNESS_MS;
-  }
-
-  dismiss(): void {
-    this.process.kill("SIGKILL");
-    this.process.unref();
+function firstUnused(lowest: number): number {
+  try {
+    fstatSync(lowest);
+    return firstUnused(lowest + 1);
+  } catch {
+    return lowest;
   }
 }
 
-export async function runCommand(
-  words: readonly string[],
-  env: NodeJS.ProcessEnv,
-  timeoutSeconds?: number,
-): Promise<CommandEnding> {
-  // A console of Windows tells all its processes.
-  let witness: Witness | undefined = undefined;
-  const forward = async (signal: NodeJS.Signals): Promise<void> => {
-    if (witness && !(await witness.wentToAll())) child.kill(signal);
-  };
-  for (const signal of FORWARDED) process.on(signal, forward);
-  const child = spawn(words[0], words.slice(1), { env, stdio: "inherit" });
-  if (process.platform !== "win32") witness = new Witness();
+export class Command {
+  readonly ending: Promise<CommandEnding>;
+  /** Whether the time limit or the `AbortSignal` has told it to end. */
+  wasStopped = false;
+  private readonly child: ChildProcess;
+  /** A socket that every descendant inherits, so that it closes with the last of them. Windows has none. */
+  private readonly lifeline?: Readable;
+  private killTimer?: NodeJS.Timeout;
 
-  let hasTimedOut = false;
-  const expire = (): void => {
-    hasTimedOut = child.kill("SIGTERM");
-    timer = setTimeout(() => child.kill("SIGKILL"), KILL_AFTER_MS);
-  };
-  let timer =
-    timeoutSeconds === undefined
-      ? undefined
-      : setTimeout(expire, Math.min(1000 * timeoutSeconds, LONGEST_TIMER_MS));
-  const ending = await new Promise<Omit<CommandEnding, "hasTimedOut">>((resolve) => {
-    child.on("error", (error: NodeJS.ErrnoException) => {
-      if (child.pid === undefined) resolve({ status: error.code === "ENOENT" ? 127 : 126, error });
+  constructor(options: CommandOptions, places: HookPlaces) {
+    const { words, env = process.env, cwd, descriptors = [] } = options;
+    const [file, ...args] = words;
+    const lifeline = process.platform === "win32" ? -1 : firstUnused(LOWEST_LIFELINE);
+    const stdio: StdioOptions = Array.from({ length: Math.max(2, lifeline, ...descriptors) + 1 }, (_, at) =>
+      at === lifeline ? "pipe" : at <= 2 || descriptors.includes(at) ? at : "ignore",
+    );
+    this.child = spawn(file, args, { env: hookedEnvironment(env, places, { file, args, cwd }), cwd, stdio });
+    this.lifeline = (this.child.stdio?.[lifeline] as Readable | undefined)?.on("error", () => {}).resume();
+    this.ending = this.supervise(options);
+  }
+
+  private async supervise({ timeout, signal }: CommandOptions): Promise<CommandEnding> {
+    const { child, stop } = this;
+    let hasTimedOut = false;
+    const expire = (): void => ((hasTimedOut = true), stop());
+    const timer =
+      timeout === undefined ? undefined : setTimeout(expire, Math.min(1000 * timeout, LONGEST_TIMER_MS));
+    signal?.addEventListener("abort", stop);
+    if (signal?.aborted) stop();
+    const ending = await new Promise<Omit<CommandEnding, "hasTimedOut">>((resolve) => {
+      child.on("error", (error: NodeJS.ErrnoException) => {
+        if (child.pid === undefined) resolve({ status: error.code === "ENOENT" ? 127 : 126, error });
+      });
+      child.on("exit", (status, cause) => resolve({ status: status ?? 128 + constants.signals[cause!] }));
     });
-    child.on("exit", (status, signal) => resolve({ status: status ?? 128 + constants.signals[signal!] }));
-  });
-  clearTimeout(timer);
-  witness?.dismiss();
-  for (const signal of FORWARDED) process.off(signal, forward);
-  return { ...ending, hasTimedOut };
+    for (const each of [timer, this.killTimer]) clearTimeout(each);
+    signal?.removeEventListener("abort", stop);
+    return { ...ending, hasTimedOut };
+  }
+
+  private readonly stop = (): void => {
+    this.wasStopped = true;
+    this.kill("SIGTERM");
+    this.killTimer ??= setTimeout(() => this.kill("SIGKILL"), KILL_AFTER_MS);
+  };
+
+  kill(signal: NodeJS.Signals): void {
+    if (this.child.pid !== undefined) this.child.kill(signal);
+  }
+
+  get hasDescendants(): boolean {
+    return this.child.pid !== undefined && this.lifeline?.readable === true;
+  }
+
+  close(): void {
+    this.lifeline?.destroy();
+  }
 }

@@ -3,8 +3,12 @@
 
 /** The variable that names the folder. */
 export const SESSION_VARIABLE = "WHAMM_SESSION";
+/** The variable that tells a launcher where the hook is. */
+export const HOOK_VARIABLE = "WHAMM_HOOK";
 
 export const SETTINGS_FILE = "settings.json";
+/** Whoever cannot write a message removes this file, which works on a full disk too. */
+export const INTACT_FILE = "intact";
 export const EPOCH_FILE = "epoch";
 /** A message is written beside this folder, and moved in as `THREAD.NUMBER`. Its reply gets that name in `REPLIES`. */
 export const INBOX = "inbox";
@@ -17,20 +21,19 @@ export interface Settings {
   readonly isRecording: boolean;
   /** What `fileIdentity` gives for the command's standard output and error. */
   readonly streams: readonly string[];
+  /** The folder of the launchers. */
+  readonly launchers: string;
 }
 
 export const fileIdentity = ({ dev, ino }: { dev: number; ino: number }): string => `${dev}:${ino}`;
 
+// Taken now, since a program may replace it.
+const kill = process.kill.bind(process);
+
 export function isAlive(pid: number): boolean {
   try {
-    return process.kill(pid, 0);
+    return kill(pid, 0);
   } catch (error) {
     return (error as { code?: string }).code === "EPERM";
   }
-}
-
-/** `NODE_OPTIONS` that load the hook first, and then do what they did. */
-export function withHook(options: string | undefined, hookPath: string): string {
-  const flag = `--require "${hookPath.replace(/["\\]/g, "\\$&")}"`;
-  return options?.includes(flag) ? options : [flag, ...(options ? [options] : [])].join(" ");
 }

@@ -6,15 +6,27 @@ import { threadId } from "node:worker_threads";
 import { seal, unseal } from "../envelope.js";
 import type { Link, Reply } from "../hook/link.js";
 import type { Message } from "../protocol.js";
-import { EPOCH_FILE, fileIdentity, INBOX, isAlive, REPLIES, type Settings } from "./mailbox-files.js";
+import {
+  EPOCH_FILE,
+  fileIdentity,
+  INBOX,
+  INTACT_FILE,
+  isAlive,
+  REPLIES,
+  type Settings,
+} from "./mailbox-files.js";
+import type { WithRealFiles } from "./real-files.js";
 
 // Taken now, since tests replace both files and timers.
-const { existsSync, fstatSync, readFileSync, renameSync, unlinkSync, writeFileSync, writeSync } = fs;
+const { existsSync, fstatSync, readdirSync, readFileSync, renameSync, unlinkSync, writeFileSync, writeSync } =
+  fs;
 const { setTimeout } = timers;
 const { bigint: nanoseconds } = process.hrtime;
 
 const [LIVE_PERIOD_MS, PERIOD_MS] = [100, 500];
 const LONGEST_PAUSE_MS = 20;
+/** How often a message that finds no room waits for the session to take earlier ones. */
+const MOST_WAITS = 250;
 
 export function sleep(milliseconds: number): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
@@ -32,36 +44,64 @@ function writeAll(stream: number, bytes: Uint8Array): void {
   }
 }
 
+function succeeds(action: () => unknown): boolean {
+  try {
+    return action() !== false;
+  } catch {
+    return false;
+  }
+}
+
 export type MailboxLink = Omit<Link, "cluesTo">;
 
-export function mailboxLink(folder: string, settings: Settings): MailboxLink {
+export function mailboxLink(folder: string, settings: Settings, withRealFiles: WithRealFiles): MailboxLink {
   const thread = `${process.pid}-${threadId}-${nanoseconds().toString(36)}`;
   const isShared: boolean[] = [];
   let [count, epoch] = [0, 0];
 
+  const [inbox, intact, epochFile] = [INBOX, INTACT_FILE, EPOCH_FILE].map((name) => join(folder, name));
+
+  /** Gives the path of the reply. Throws if the message is lost. */
   function post(message: Message, parts?: readonly Uint8Array[]): string {
     const name = `${thread}.${count}`;
-    writeFileSync(join(folder, name), seal(message, parts));
-    renameSync(join(folder, name), join(folder, INBOX, name));
+    const [draft, content] = [join(folder, name), seal(message, parts)];
+    const deliver = (): void => (writeFileSync(draft, content), renameSync(draft, join(inbox, name)));
+    for (let waits = 0; ; waits++) {
+      const hasBacklog = waits > 0 && waits < MOST_WAITS && succeeds(() => readdirSync(inbox).length > 0);
+      if (succeeds(deliver)) break;
+      succeeds(() => unlinkSync(draft));
+      if (waits > 0 && !hasBacklog) {
+        succeeds(() => unlinkSync(intact));
+        throw new Error("the session cannot be reached");
+      }
+      if (hasBacklog) sleep(LONGEST_PAUSE_MS);
+    }
     count++;
     return join(folder, REPLIES, name);
   }
 
-  /** Yields the milliseconds to pause for, until the reply is there. */
-  function* awaitReply(path: string): Generator<number, Reply> {
-    for (let tries = 0; !existsSync(path); tries++) {
-      if (tries % 50 === 49 && !(existsSync(folder) && isAlive(settings.pid)))
-        throw new Error("whamm has ended");
-      yield Math.min(LONGEST_PAUSE_MS, 1 + tries / 50);
-    }
+  function takeReply(path: string): Reply | undefined {
+    if (!existsSync(path)) return undefined;
     const reply: Reply = unseal(readFileSync(path));
     unlinkSync(path);
     return reply;
   }
 
+  /** Yields the milliseconds to pause for, until the reply is there. */
+  function* awaitReply(request: Message, parts: readonly Uint8Array[]): Generator<number, Reply> {
+    const path = withRealFiles(() => post(request, parts));
+    for (let tries = 0; ; tries++) {
+      const reply = withRealFiles(() => takeReply(path));
+      if (reply) return reply;
+      if (tries % 50 === 49 && !(withRealFiles(() => existsSync(intact)) && isAlive(settings.pid)))
+        throw new Error("no reply will come");
+      yield Math.min(LONGEST_PAUSE_MS, 1 + tries / 50);
+    }
+  }
+
   function sharesStream(stream: 1 | 2): boolean {
     try {
-      return fileIdentity(fstatSync(stream)) === settings.streams[stream - 1];
+      return fileIdentity(withRealFiles(() => fstatSync(stream))) === settings.streams[stream - 1];
     } catch {
       return false;
     }
@@ -75,29 +115,23 @@ export function mailboxLink(folder: string, settings: Settings): MailboxLink {
     nanoseconds,
     later: (action, milliseconds) => void setTimeout(action, milliseconds).unref(),
     async ask(request, parts) {
-      for (const steps = awaitReply(post(request, parts)); ;) {
+      for (const steps = awaitReply(request, parts); ;) {
         const step = steps.next();
         if (step.done) return step.value;
         await new Promise((resolve) => setTimeout(resolve, step.value));
       }
     },
     askAndWait(request, parts) {
-      for (const steps = awaitReply(post(request, parts)); ;) {
+      for (const steps = awaitReply(request, parts); ;) {
         const step = steps.next();
         if (step.done) return step.value;
         sleep(step.value);
       }
     },
-    tell(notice, parts) {
-      try {
-        post(notice, parts);
-      } catch {
-        // The session has ended, or else it will see that this thread never said its last.
-      }
-    },
+    tell: (notice, parts) => void succeeds(() => withRealFiles(() => post(notice, parts))),
     epoch() {
       try {
-        if (settings.isLive) epoch = Number(readFileSync(join(folder, EPOCH_FILE), "utf8"));
+        if (settings.isLive) epoch = Number(withRealFiles(() => readFileSync(epochFile, "utf8")));
       } catch {
         // There has been no reset.
       }

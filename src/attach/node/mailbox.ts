@@ -1,9 +1,13 @@
 // The session's side of the mailbox.
+import { spawn, type ChildProcess } from "node:child_process";
 import * as fs from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { fail, messageOf } from "../../diagnostics/diagnostic.js";
-import { seal } from "../envelope.js";
+import { USER_CACHE } from "../cache.js";
+import { NODE_HOOK } from "../files.js";
+import type { HookPlaces } from "./environment.js";
+import { LAUNCHERS } from "./launcher.js";
 import * as files from "./mailbox-files.js";
 
 /** In case a change to the folder is not announced. */
@@ -12,39 +16,65 @@ const POLL_MS = 50;
 /** Gives the reply, if the message is a request. */
 export type Receiver = (message: Uint8Array) => Promise<Uint8Array> | undefined;
 
-function makeFolder(): string {
-  try {
-    return fs.mkdtempSync(join(tmpdir(), "whamm-"));
-  } catch (error) {
-    fail(
-      `cannot make a temporary folder: ${messageOf(error)}`,
-      "set TMPDIR to a folder that you may write to",
-    );
-  }
+/**
+ * A process that removes the folder if this one dies first, even of SIGKILL. That also stops the hooks from writing.
+ * On Windows the command dies with us, and only the folder stays.
+ */
+function startCleaner(folder: string): ChildProcess | undefined {
+  if (process.platform === "win32") return undefined;
+  const script = 'read _; mv "$0" "$0.gone" && rm -rf "$0.gone"';
+  const cleaner = spawn("/bin/sh", ["-c", script, folder], {
+    detached: true,
+    stdio: ["pipe", "ignore", "ignore"],
+    cwd: "/",
+  });
+  cleaner.on("error", () => {}).unref();
+  return cleaner;
 }
 
 export class Mailbox {
-  readonly folder = makeFolder();
+  readonly places: HookPlaces;
+  private readonly folder!: string;
   private readonly inbox: string;
   /** By thread. A listing may show a message and miss the one before it. */
   private readonly nextNumbers = new Map<string, number>();
-  private readonly timer = setInterval(() => this.collect(), POLL_MS);
+  private readonly timer?: NodeJS.Timeout;
   private readonly watcher?: fs.FSWatcher;
+  private readonly cleaner?: ChildProcess;
 
   constructor(
     private readonly receive: Receiver,
     modes: Pick<files.Settings, "isLive" | "isRecording">,
   ) {
-    this.inbox = join(this.folder, files.INBOX);
-    for (const name of [files.INBOX, files.REPLIES]) fs.mkdirSync(join(this.folder, name));
+    const launchers = join(USER_CACHE, LAUNCHERS);
     const streams = [1, 2].map((stream) => files.fileIdentity(fs.fstatSync(stream)));
-    const settings: files.Settings = { pid: process.pid, ...modes, streams };
-    this.put(files.SETTINGS_FILE, JSON.stringify(settings));
+    const settings: files.Settings = { pid: process.pid, ...modes, streams, launchers };
+    try {
+      this.folder = fs.mkdtempSync(resolve(tmpdir(), "whamm-"));
+      this.cleaner = startCleaner(this.folder);
+      for (const name of [files.INBOX, files.REPLIES]) fs.mkdirSync(join(this.folder, name));
+      this.put(files.SETTINGS_FILE, JSON.stringify(settings));
+      this.put(files.INTACT_FILE, "");
+    } catch (error) {
+      this.close();
+      fail(
+        `cannot make a temporary folder: ${messageOf(error)}`,
+        "set TMPDIR to a folder that you may write to, and that has room",
+      );
+    }
+    this.places = { folder: this.folder, hookPath: NODE_HOOK, launchers };
+    this.inbox = join(this.folder, files.INBOX);
+    this.timer = setInterval(() => this.collect(), POLL_MS);
     try {
       this.watcher = fs.watch(this.inbox, () => this.collect()).on("error", () => {});
     } catch {
       // The system has run out of watches.
     }
+  }
+
+  /** False once a message or a reply has been lost. */
+  get isIntact(): boolean {
+    return fs.existsSync(join(this.folder, files.INTACT_FILE));
   }
 
   private put(name: string, content: string | Uint8Array): void {
@@ -54,13 +84,11 @@ export class Mailbox {
   }
 
   private reply(name: string, content: Uint8Array): void {
-    // On a full disk a short answer may still fit, and the module then runs as it is.
-    for (const answer of [content, seal({})]) {
-      try {
-        return this.put(join(files.REPLIES, name), answer);
-      } catch {
-        continue;
-      }
+    try {
+      this.put(join(files.REPLIES, name), content);
+    } catch {
+      // The hook then stops waiting, and runs the module as it is.
+      for (const file of ["draft", files.INTACT_FILE]) fs.rmSync(join(this.folder, file), { force: true });
     }
   }
 
@@ -93,6 +121,7 @@ export class Mailbox {
   close(): void {
     clearInterval(this.timer);
     this.watcher?.close();
-    fs.rmSync(this.folder, { recursive: true, force: true, maxRetries: 3 });
+    if (this.folder) fs.rmSync(this.folder, { recursive: true, force: true, maxRetries: 3 });
+    this.cleaner?.kill("SIGKILL");
   }
 }

@@ -2,11 +2,12 @@
 // seen by the program, and would never run during a long call. So a thread of our own listens, and interrupts it.
 import { Worker as HookedWorker } from "node:worker_threads";
 import { interceptCalls, type Loose } from "../hook/intercept.js";
+import { exposeToInspector } from "./inspector.js";
 import { MOST_RETRIES, spin } from "./workers.js";
 
 const Worker = HookedWorker;
 const SIGNALS = { SIGHUP: 1, SIGINT: 2, SIGTERM: 15 } as Record<string, number>;
-const END_PROCESS = "whamm:end-process";
+const END_PROCESS = "whamm$endProcess";
 const PATIENCE_MS = 4000;
 
 /** Places in the shared array. The last two have an entry for each signal's number. */
@@ -38,7 +39,7 @@ function listen(load: (name: string) => Loose, settings: typeof SETTINGS): void 
     const session = new (load("node:inspector").Session)();
     session.connectToMainThread();
     const ask = (tries: number): void => {
-      const expression = `globalThis[Symbol.for("${END_PROCESS}")](${signal}, ${tries >= MOST_RETRIES})`;
+      const expression = `${END_PROCESS}(${signal}, ${tries >= MOST_RETRIES})`;
       session.post("Runtime.evaluate", { expression }, (_: unknown, reply: Loose) =>
         reply?.result.value === false ? ask(tries + 1) : release(signal),
       );
@@ -86,7 +87,7 @@ export class SignalWatch {
       spin(PATIENCE_MS);
       return true;
     };
-    Object.defineProperty(globalThis, Symbol.for(END_PROCESS), { value });
+    exposeToInspector(END_PROCESS, value);
     interceptCalls(process, "kill", (proceed, args) => {
       const [target, signal = "SIGTERM"] = args;
       const known = { ...SIGNALS, SIGQUIT: 3, SIGABRT: 6, SIGKILL: 9 };
@@ -98,27 +99,25 @@ export class SignalWatch {
     });
   }
 
-  /** Called for each event of the process, ahead of its listeners. */
-  onEvent([name, , number]: readonly unknown[]): void {
+  private countListeners(name: unknown, coming = 0): void {
+    if (typeof name !== "string" || !Object.hasOwn(SIGNALS, name)) return;
+    Atomics.store(this.shared, LAYOUT.listeners + SIGNALS[name], process.listenerCount(name) + coming);
+  }
+
+  /** Called for each event of the process, ahead of its listeners. True if the event only tells of our own thread. */
+  takes([name, subject, number]: readonly unknown[]): boolean {
+    if (name === "newListener" || name === "removeListener")
+      this.countListeners(subject, Number(name === "newListener"));
     const isSignal = typeof name === "string" && number !== undefined && SIGNALS[name] === number;
     if (isSignal && Atomics.load(this.shared, LAYOUT.state) === STATE.listening)
       Atomics.add(this.shared, LAYOUT.delivered + SIGNALS[name], 1);
+    return name === "worker" && subject === this.thread;
   }
 
   start(): void {
     if (this.thread !== undefined) return;
     this.thread = null;
     if (process.platform === "win32" || !process.features.inspector) return;
-    const count = (name: string | symbol, coming = 0): void => {
-      if (Object.hasOwn(SIGNALS, name))
-        Atomics.store(
-          this.shared,
-          LAYOUT.listeners + SIGNALS[name as string],
-          process.listenerCount(name) + coming,
-        );
-    };
-    for (const name of Object.keys(SIGNALS)) count(name);
-    process.on("newListener", (name) => count(name, 1)).on("removeListener", (name) => count(name));
     try {
       this.thread = new Worker(`(${listen})(require, ${JSON.stringify(SETTINGS)})`, {
         eval: true,

@@ -1,41 +1,66 @@
-// Carries the hook to where it would not come by itself: children with an environment of their own, and new contexts.
+// Carries the hook to where it would not come by itself: child processes, and new contexts.
 import childProcess from "node:child_process";
+import { fileURLToPath } from "node:url";
 import vm from "node:vm";
 import { interceptCalls, type Loose } from "../hook/intercept.js";
-import { SESSION_VARIABLE, withHook } from "./mailbox-files.js";
-
-export type Environment = Record<string, string | undefined>;
+import { optionsOfEnvFiles, type CommandLine, type Environment } from "./environment.js";
 
 /** Gives an environment in which Node loads the hook. */
-export type Hooking = (environment: Environment) => Environment;
+export type Hooking = (environment: Environment, command?: CommandLine) => Environment;
 
-export function hooking(folder: string, hookPath: string): Hooking {
-  return (environment) => {
-    const copy: Environment = {};
-    // Node passes on inherited variables too.
-    for (const name in environment) copy[name] = environment[name];
-    copy[SESSION_VARIABLE] ??= folder;
-    return { ...copy, NODE_OPTIONS: withHook(copy.NODE_OPTIONS, hookPath) };
-  };
-}
+const ANY_COMMAND: CommandLine = { file: "sh" };
 
 const isOptions = (value: unknown): boolean => typeof value === "object" && !!value && !Array.isArray(value);
 
-export function hookChildren(hooked: Hooking): void {
-  interceptCalls(childProcess.ChildProcess.prototype, "spawn", (spawn, [options]) => {
+/** Node refuses what has the wrong type, in its own words. */
+const commandOf = (file: unknown, args: unknown, cwd: Loose): CommandLine => ({
+  file: String(file),
+  args: Array.isArray(args) ? args.map(String) : [],
+  cwd: cwd?.protocol === "file:" ? fileURLToPath(cwd) : cwd ? String(cwd) : undefined,
+});
+
+/** `onDetached` gets the pid of each child that is meant to outlive this process. */
+export function hookChildren(hooked: Hooking, onDetached: (pid: number) => void): void {
+  interceptCalls(childProcess.ChildProcess.prototype, "spawn", (spawn, [options], child) => {
     if (!Array.isArray(options?.envPairs)) return spawn(options);
     const given = Object.fromEntries(options.envPairs.map((pair: string) => pair.split(/(?<!^)=(.*)/s, 2)));
-    options.envPairs = Object.entries(hooked(given)).map(([name, value]) => `${name}=${value}`);
-    return spawn(options);
+    const environment = hooked(given, commandOf(options.file, options.args?.slice(1), options.cwd));
+    options.envPairs = Object.entries(environment).map(([name, value]) => `${name}=${value}`);
+    const result = spawn(options);
+    if (options.detached && child.pid) onDetached(child.pid);
+    return result;
   });
   for (const name of ["spawnSync", "execSync", "execFileSync"]) {
     interceptCalls(childProcess, name, (run, args) => {
       const given = args.findIndex((each, at) => at > 0 && isOptions(each));
       const at = given < 0 ? (Array.isArray(args[1]) ? 2 : 1) : given;
-      args[at] = { ...args[at], env: hooked(args[at]?.env || process.env) };
+      const { env, cwd, shell = name === "execSync" } = args[at] ?? {};
+      const command = commandOf(shell ? ANY_COMMAND.file : args[0], args[1], cwd);
+      args[at] = { ...args[at], env: hooked(env || process.env, command) };
       return run(...args);
     });
   }
+  interceptCalls(process, "execve", (replace, [file, args, env = process.env]) =>
+    replace(file, args, hooked(env, commandOf(file, args?.slice(1), undefined))),
+  );
+  // An addon such as node-pty starts processes by itself, so their variables must be in sight.
+  interceptCalls(process, "dlopen", (load, args) => {
+    Object.assign(process.env, hooked(process.env, ANY_COMMAND));
+    return load(...args);
+  });
+}
+
+/** Starts this process anew if the NODE_OPTIONS that carried the hook have hidden those of an `--env-file`. */
+export function restartForEnvFiles(hooked: Hooking): void {
+  const NODE_OPTIONS = process.env.NODE_OPTIONS === undefined && optionsOfEnvFiles(process.execArgv);
+  if (!NODE_OPTIONS) return;
+  const { execPath, execArgv, argv, argv0 } = process;
+  const [args, env] = [[...execArgv, "--", ...argv.slice(1)], hooked({ ...process.env, NODE_OPTIONS })];
+  // From Node 22.15 on, and not on Windows.
+  if (process.platform !== "win32") (process as Loose).execve?.(execPath, [argv0, ...args], env);
+  const { status, signal } = childProcess.spawnSync(execPath, args, { argv0, env, stdio: "inherit" });
+  if (signal) process.kill(process.pid, signal);
+  process.exit(status ?? 1);
 }
 
 /** Test runners give each file a context, and each context has a `WebAssembly` of its own. */

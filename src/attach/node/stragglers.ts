@@ -1,7 +1,9 @@
 // The command's own process may end before its children do: a service ends once its input closes, and after Ctrl-C
 // all end at the same time.
 import { readFileSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { pause, type Session, type ThreadState } from "../session/session.js";
+import type { Command } from "./command.js";
 import { isAlive } from "./mailbox-files.js";
 import type { Mailbox } from "./mailbox.js";
 
@@ -38,24 +40,30 @@ function unfinishedOf(session: Session): Unfinished {
   return { alive, killed: open.filter((thread) => thread.running.length > 0 && !alive.includes(thread)) };
 }
 
-/** Notes what is lost. With `mustEnd`, those that are left are told to. */
-export async function awaitStragglers(session: Session, mailbox: Mailbox, mustEnd: boolean): Promise<void> {
+/** Notes what is lost. If the command was told to end, so are the processes that are left. */
+export async function awaitStragglers(session: Session, mailbox: Mailbox, command: Command): Promise<void> {
   const start = Date.now();
   const told = new Set<number>();
   for (;;) {
     mailbox.collect();
     const { alive } = unfinishedOf(session);
     const patience = alive.some(({ running }) => running.length > 0) ? BUSY_PATIENCE_MS : IDLE_PATIENCE_MS;
-    if (alive.length === 0 || Date.now() - start > patience) break;
-    for (const { pid } of mustEnd ? alive : []) {
+    if ((alive.length === 0 && !command.hasDescendants) || Date.now() - start > patience) break;
+    for (const { pid } of command.wasStopped ? alive : []) {
       if (!told.has(pid!) && told.add(pid!)) terminate(pid!);
     }
-    await pause(5);
+    await pause(2);
   }
   mailbox.collect();
   const { killed, alive } = unfinishedOf(session);
   for (const thread of killed)
     session.loseThread(thread, "a process or worker was killed before it had sent all that it counted");
-  for (const { pid } of alive)
-    session.losses.add(`process ${pid} still runs, and the report lacks what it does from now on`);
+  const left = alive.map(({ pid }) => `process ${pid}`);
+  if (left.length === 0 && command.hasDescendants) left.push("a process that the command started");
+  for (const name of left)
+    session.losses.add(`${name} still runs, and the report lacks what it does from now on`);
+  if (!mailbox.isIntact)
+    session.losses.add(
+      `the report is incomplete: the program could not write to ${tmpdir()}, which may be full or have been emptied; TMPDIR names another folder`,
+    );
 }

@@ -1,16 +1,15 @@
 // A worker that is terminated, or whose process exits, runs no more code of its own. So it is first made to send its
 // last checkpoint, through the inspector, which gets in even while the worker computes or waits.
-import type { Session } from "node:inspector";
-import { createRequire } from "node:module";
 import threads from "node:worker_threads";
 import { stackFrames } from "../hook/call-stack.js";
 import type { Instances } from "../hook/instances.js";
-import { interceptCalls, interceptConstruction } from "../hook/intercept.js";
+import { interceptCalls, interceptConstruction, type Loose } from "../hook/intercept.js";
+import { exposeToInspector, WorkerInspector } from "./inspector.js";
 import { sleep } from "./mailbox-link.js";
 import type { Hooking } from "./spreading.js";
 
 const STATES_KEY = "whamm:thread-states";
-const END_THREAD = "whamm:end-thread";
+const END_THREAD = "whamm$endThread";
 /** Threads whose ids differ by a multiple of this share a slot, at worst at the price of a warning. */
 const SLOTS = 1024;
 const [NOTHING_TO_SEND, HAS_INSTANCES, ASKED] = [0, 1, 2];
@@ -23,6 +22,15 @@ const { bigint: nanoseconds } = process.hrtime;
 /** An interrupt may have come during `Atomics.wait`, which cannot be nested. */
 export function spin(milliseconds: number): void {
   for (const end = nanoseconds() + BigInt(milliseconds * 1e6); nanoseconds() < end;);
+}
+
+/** A worker loads what its parent did, unless it has variables or arguments of its own. */
+function withHook(options: Loose, hooked: Hooking, hookPath: string): Loose {
+  const { env = process.env, execArgv } = options ?? {};
+  if (env === threads.SHARE_ENV && Array.isArray(execArgv))
+    return { ...options, execArgv: ["--require", hookPath, ...execArgv] };
+  const isCopied = typeof env === "object" && env !== null && (options?.env || execArgv);
+  return isCopied ? { ...options, env: hooked(env) } : options;
 }
 
 export class Workers {
@@ -47,7 +55,7 @@ export class Workers {
         Atomics.store(this.states, this.slot, NOTHING_TO_SEND);
       } else Atomics.store(this.states, this.slot, HAS_INSTANCES);
     };
-    Object.defineProperty(globalThis, Symbol.for(END_THREAD), { value });
+    exposeToInspector(END_THREAD, value);
   }
 
   endThisThread(): void {
@@ -55,8 +63,17 @@ export class Workers {
     if (!threads.isMainThread) Atomics.store(this.states, this.slot, NOTHING_TO_SEND);
   }
 
-  /** Waits until these workers, or all, have sent their last. Only the main thread can ask them. */
-  end(threadIds: Iterable<number> = this.states.keys()): void {
+  /**
+   * Waits until these workers, or all, have sent their last. Only the main thread can ask them. Unless a signal is about
+   * to end the process, it also waits for their answers: V8 forgets a termination that comes during an evaluation.
+   */
+  end({
+    threadIds = this.states.keys(),
+    isKilled = false,
+  }: {
+    threadIds?: Iterable<number>;
+    isKilled?: boolean;
+  }): void {
     const { states } = this;
     const withState = (slots: number[], state: number): number[] =>
       slots.filter((slot) => Atomics.load(states, slot) === state);
@@ -65,34 +82,29 @@ export class Workers {
       HAS_INSTANCES,
     );
     if (slots.length === 0 || !threads.isMainThread || !process.features.inspector) return;
-    const session: Session = new (createRequire(process.execPath)("node:inspector").Session)();
-    const sessionIds: string[] = [];
     const pause = stackFrames().some((frame) => /Atomics\.wait|wasm-function/.test(frame)) ? spin : sleep;
-    session.connect();
-    session.on("NodeWorker.attachedToWorker", ({ params }) => sessionIds.push(params.sessionId));
-    session.post("NodeWorker.enable", { waitForDebuggerOnStart: false });
-    for (let [id, waited] = [0, 0]; slots.length > 0 && waited < PATIENCE_MS; id++) {
+    const inspector = new WorkerInspector();
+    const isBusy = (): boolean => withState(slots, ASKED).length > 0 || (!isKilled && inspector.isEvaluating);
+    for (let [tries, waited] = [0, 0]; slots.length > 0 && waited < PATIENCE_MS; tries++) {
       for (const slot of slots) Atomics.compareExchange(states, slot, HAS_INSTANCES, ASKED);
-      const expression = `globalThis[Symbol.for("${END_THREAD}")]?.(${id >= MOST_RETRIES})`;
-      const message = JSON.stringify({ id, method: "Runtime.evaluate", params: { expression } });
-      for (const sessionId of sessionIds)
-        session.post("NodeWorker.sendMessageToWorker", { sessionId, message });
-      for (; withState(slots, ASKED).length > 0 && waited < PATIENCE_MS; waited++) pause(1);
+      inspector.evaluate(
+        `typeof ${END_THREAD} === "function" && ${END_THREAD}(${tries >= MOST_RETRIES})`,
+        (id) => slots.includes(id % SLOTS),
+      );
+      for (; isBusy() && waited < PATIENCE_MS; waited++) pause(1);
       slots = withState(slots, HAS_INSTANCES);
     }
-    session.disconnect();
+    inspector.close();
   }
 
-  install(hooked: Hooking, onNewWorker: () => void): void {
+  install(hooked: Hooking, hookPath: string, onNewWorker: () => void): void {
     interceptCalls(threads.Worker.prototype, "terminate", (terminate, args, worker) => {
-      this.end([worker.threadId]);
+      this.end({ threadIds: [worker.threadId] });
       return terminate(...args);
     });
     interceptConstruction(threads, "Worker", (construct, [file, options, ...rest]) => {
-      const { env = process.env } = options ?? {};
-      const isCopied = typeof env === "object" && env !== null && (options?.env || options?.execArgv);
       onNewWorker();
-      const worker = construct(file, isCopied ? { ...options, env: hooked(env) } : options, ...rest);
+      const worker = construct(file, withHook(options, hooked, hookPath), ...rest);
       const slot = worker.threadId % SLOTS;
       worker.once("exit", () => Atomics.store(this.states, slot, NOTHING_TO_SEND));
       return worker;

@@ -2,8 +2,10 @@
 import { noteImport, Recorder } from "../../replay/record/recorder.js";
 import { interceptCalls, interceptConstruction, type Loose } from "../hook/intercept.js";
 import type { Link } from "../hook/link.js";
-import { importsOf } from "../hook/natives.js";
+import { allExportsOf, importsOf } from "../hook/natives.js";
 import type { Build } from "../protocol.js";
+
+export { recordUncaught } from "../../replay/record/calls.js";
 
 export class Recorders {
   private count = 0;
@@ -25,10 +27,10 @@ export class Recorders {
   }
 }
 
-function noteLinks(module: WebAssembly.Module, imports: Loose, { exports }: WebAssembly.Instance): void {
+function noteLinks(module: WebAssembly.Module, imports: Loose, instance: WebAssembly.Instance): void {
   for (const { module: from, name, kind } of importsOf(module))
     if (kind !== "function") noteImport(imports[from][name]);
-  Object.values(exports).forEach(noteImport);
+  Object.values(allExportsOf(instance)).forEach(noteImport);
 }
 
 /** Any instance, even one without code, could change what it shares with a recorded one. Install this under the hook. */

@@ -15,6 +15,7 @@ import type { Envelope } from "../envelope.js";
 import type { Build } from "../protocol.js";
 import { recordable } from "../record/recordable.js";
 import { withHookExports } from "./hook-exports.js";
+import { linkCheckOf } from "./link-check.js";
 
 /** The scripts, and all else that is the same for every module. */
 export type Probing = Pick<
@@ -88,7 +89,8 @@ export async function buildModule(
   const options = { ...probing, ...debugFiles, app: bytes, appName: name, attached: true, report: false };
   const result = await instrument({ ...options, onProgress });
   const { diagnostics } = result;
-  const ownBodies = readModule(bytes).bodies.length;
+  const { bodies, exports } = readModule(bytes);
+  const ownBodies = bodies.length;
   const hooked = withHookExports(result.wasm, ownBodies);
   const { wasm: whole, recording } = job.isRecorded
     ? recordable(bytes, { wasm: hooked, changesProgram: result.changesProgram })
@@ -102,7 +104,8 @@ export async function buildModule(
     movedMemories,
     hasEnding,
     recording,
+    exportIndices: exports.map(({ index }) => index),
     firstAdded: readModule(main).imported.function.length + ownBodies,
   };
-  return { head: { build, diagnostics }, parts: [main, ...companions.values()] };
+  return { head: { build, diagnostics }, parts: [main, linkCheckOf(bytes), ...companions.values()] };
 }

@@ -1,9 +1,7 @@
 // whamm exec
 import type { Argv } from "yargs";
 import type { Listening } from "../../attach/http/loopback.js";
-import { runCommand, type CommandEnding } from "../../attach/node/command.js";
-import { NODE_HOOK } from "../../attach/files.js";
-import { SESSION_VARIABLE, withHook } from "../../attach/node/mailbox-files.js";
+import { Command, type CommandEnding, type CommandOptions } from "../../attach/node/command.js";
 import { Mailbox } from "../../attach/node/mailbox.js";
 import { awaitStragglers } from "../../attach/node/stragglers.js";
 import { diagnostic } from "../../diagnostics/diagnostic.js";
@@ -13,7 +11,9 @@ import { ATTACH_OPTIONS } from "../options/attach-options.js";
 import { inputOptions } from "../options/inputs.js";
 import { REPORT_OPTIONS } from "../options/report-options.js";
 import { UsageError } from "../options/usage-error.js";
-import { supervision, SUPERVISION_OPTIONS, type Supervision } from "../options/supervision.js";
+import { supervision, SUPERVISION_OPTIONS } from "../options/supervision.js";
+import { inheritedDescriptors } from "../terminal/descriptors.js";
+import { forwardingSignals } from "../terminal/signals.js";
 import { showDiagnostics, STDERR, warn, write } from "../terminal/streams.js";
 
 const TIMEOUT_STATUS = 124;
@@ -55,26 +55,25 @@ async function listen(
 }
 
 async function supervise(
-  command: readonly string[],
+  options: CommandOptions,
   attachment: Attachment,
-  { port, timeout }: Supervision,
+  port: number | undefined,
+  onStart: (command: Command) => void,
 ): Promise<CommandEnding> {
   const { session } = attachment;
   const modes = { isLive: port !== undefined, isRecording: session.recordings !== undefined };
-  let [server, mailbox]: [Listening?, Mailbox?] = [];
+  let [server, mailbox, command]: [Listening?, Mailbox?, Command?] = [];
   try {
     if (port !== undefined) server = await listen(port, attachment, () => mailbox);
     mailbox = new Mailbox((message) => session.receive(message, true), modes);
-    const NODE_OPTIONS = withHook(process.env.NODE_OPTIONS, NODE_HOOK);
-    const ending = await runCommand(
-      command,
-      { ...process.env, [SESSION_VARIABLE]: mailbox.folder, NODE_OPTIONS },
-      timeout,
-    );
-    await awaitStragglers(session, mailbox, ending.hasTimedOut);
+    command = new Command(options, mailbox.places);
+    onStart(command);
+    const ending = await command.ending;
+    await awaitStragglers(session, mailbox, command);
     return ending;
   } finally {
     server?.close();
+    command?.close();
     mailbox?.close();
     await attachment.close();
   }
@@ -90,8 +89,14 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
     );
   }
   const { port, timeout } = supervision({ listen: argv.listen, timeout: argv.timeout });
+  const descriptors = inheritedDescriptors();
   const attachment = await attach(argv, words.slice(0, words.indexOf("--")));
-  const { status, hasTimedOut, error } = await supervise(command, attachment, { port, timeout });
+  let running: Command | undefined;
+  const { status, hasTimedOut, error } = await forwardingSignals(
+    (signal) => running?.kill(signal),
+    () =>
+      supervise({ words: command, descriptors, timeout }, attachment, port, (started) => (running = started)),
+  );
   if (error) {
     const hint = /\.[cm]?[jt]s$/.test(command[0]) ? `write \`-- node ${command[0]}\`` : undefined;
     showDiagnostics([diagnostic("error", `cannot run ${command[0]}: ${reasonOf(error)}`, hint)]);

@@ -187,7 +187,10 @@ export class Playback {
       this.events.applyWrites(this.viewOf);
       const event = this.events.next();
       if (!event || event.kind === EVENT.end) return this.end(event);
-      if (event.kind === EVENT.exit) return { kind: "exit", status: Number(event.values[0]) | 0 };
+      if (event.kind === EVENT.exit) {
+        const [status, uncaught] = this.standIns.valuesOf(event);
+        return { kind: "exit", status: Number(status) | 0, uncaught };
+      }
       const step = this.stepOf(event);
       if (step) return this.resume(step);
     }

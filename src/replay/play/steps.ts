@@ -8,7 +8,8 @@ export type Happened =
   | { readonly kind: "failed"; readonly thrown: unknown };
 
 export type FinalStep =
-  | { readonly kind: "exit"; readonly status: number }
+  /** With `uncaught`, the host died of that earlier failure. */
+  | { readonly kind: "exit"; readonly status: number; readonly uncaught?: unknown }
   /** With a reason, if the recording does not hold the whole run. */
   | { readonly kind: "end"; readonly reason?: string }
   | { readonly kind: "differs"; readonly message: string };

@@ -8,6 +8,8 @@ import type { RecordingPlan } from "./plan.js";
 import { References, type Wrappers } from "./references.js";
 
 const LONGEST_MESSAGE = 200;
+/** What a replay that ends in a failure exits with. */
+const UNCAUGHT_STATUS = 134;
 
 export interface CallHooks {
   /** Ahead of the call's own event, and after it. */
@@ -30,6 +32,15 @@ const isError = (thrown: unknown): thrown is Error =>
   Object.prototype.toString.call(thrown) === "[object Error]";
 const isException = (thrown: unknown): thrown is WebAssembly.Exception =>
   Object.prototype.toString.call(thrown) === "[object WebAssembly.Exception]";
+
+/** For each error that has left a module: how to end the recordings that it passed through. */
+const endings = new WeakMap<object, Map<Calls, () => void>>();
+
+/** The program dies of this error. Glue may have called its module again since, to tidy up, or wrapped the error. */
+export function recordUncaught(error: unknown): void {
+  for (const thrown of [error, isError(error) && error.cause])
+    endings.get(thrown as object)?.forEach((end) => end());
+}
 
 export class Calls implements Wrappers {
   readonly references: References;
@@ -70,6 +81,11 @@ export class Calls implements Wrappers {
       this.log.refuse("the stack overflowed, at a depth that depends on the engine");
     // The process may be about to end.
     if (isError(thrown)) this.log.flush();
+    if (!isError(thrown) && !isException(thrown)) return;
+    const { position } = this.log;
+    // A failure that is the last event ends the replay by itself.
+    const end = (): void => void (this.log.position > position && this.exit(UNCAUGHT_STATUS, thrown));
+    endings.set(thrown, (endings.get(thrown) ?? new Map()).set(this, end));
   }
 
   /** What nearly all calls do, and this makes no array for it. */
@@ -105,8 +121,8 @@ export class Calls implements Wrappers {
     };
   }
 
-  exit(status: number): void {
-    this.record(EVENT.exit, undefined, [status]);
+  exit(...values: [status: number, uncaught?: unknown]): void {
+    this.record(EVENT.exit, undefined, values);
     this.log.close();
   }
 

@@ -38,6 +38,11 @@ export class EventLog {
 
   constructor(private readonly sink: LogSink) {}
 
+  /** The bytes of all events so far. */
+  get position(): number {
+    return this.flushed + this.out.length;
+  }
+
   /** False if nothing is recorded any more. */
   begin(event: number): boolean {
     if (this.out.length !== this.whole) this.refuse("the stack overflowed");
@@ -111,12 +116,12 @@ export class EventLog {
 
   private writeBlock(memory: number, address: number, bytes: Uint8Array): void {
     const { out, blocks } = this;
-    const distance = blocks.distanceTo(bytes, this.flushed + out.length);
+    const distance = blocks.distanceTo(bytes, this.position);
     if (!this.begin(distance === undefined ? EVENT.write : EVENT.repeat)) return;
     out.unsigned(memory).unsigned(address).unsigned(bytes.length);
     if (distance !== undefined) out.unsigned(distance);
     else {
-      blocks.add(bytes, this.flushed + out.length);
+      blocks.add(bytes, this.position);
       out.bytes(bytes);
     }
     this.commit();

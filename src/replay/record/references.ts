@@ -24,7 +24,7 @@ const isWasmObject = (value: unknown): value is object =>
   !Object.isExtensible(value);
 
 export class References {
-  /** The index of the first function that the running module defines. */
+  /** The index of the first function that the module defines, as the names of its functions have it. */
   firstDefined = 0;
   private readonly typed: TypedFunctions;
   private readonly hasObjects: boolean;
@@ -47,10 +47,10 @@ export class References {
     this.counts = { own: FIRST_EXPORT + plan.exports.length, opaque: 1, hostFunctions: imported };
   }
 
-  /** Makes a wrapper of the same type. One that JavaScript could not call, another module still can. */
+  /** Makes a wrapper of the same type and name. One that JavaScript could not call, another module still can. */
   private wrap(fn: AnyFunction, type: number, body: AnyFunction): AnyFunction {
-    if (type !== NO_TYPE && canCrossToHost(this.plan.types[type]!)) return this.typed.make(type, body);
-    return fn;
+    if (type === NO_TYPE || !canCrossToHost(this.plan.types[type]!)) return fn;
+    return Object.defineProperty(this.typed.make(type, body), "name", { value: fn.name });
   }
 
   private pair(inside: AnyFunction, outside: AnyFunction): void {

@@ -1,0 +1,102 @@
+// The variables that make Node load the hook. Each hooked process takes them out of its own sight, and puts them back
+// for the processes that it starts.
+import { readFileSync } from "node:fs";
+import { basename, delimiter, dirname, resolve } from "node:path";
+import { parseEnv } from "node:util";
+import { isLauncherFolder, launcherFolder } from "./launcher.js";
+import { HOOK_VARIABLE, SESSION_VARIABLE } from "./mailbox-files.js";
+
+export type Environment = Record<string, string | undefined>;
+
+export interface HookPlaces {
+  /** The mailbox of the session. */
+  readonly folder: string;
+  readonly hookPath: string;
+  /** Where launchers are kept. */
+  readonly launchers?: string;
+}
+
+/** What is about to be started. */
+export interface CommandLine {
+  readonly file: string;
+  readonly args?: readonly string[];
+  readonly cwd?: string;
+}
+
+const ENV_FILE_FLAG = /^--env-file(?:-if-exists)?(?:=(.*))?$/s;
+
+const hookFlag = (hookPath: string): string => `--require "${hookPath.replace(/["\\]/g, "\\$&")}"`;
+const isNode = (file: string): boolean =>
+  file === process.execPath || /^node(js)?(\.exe)?$/i.test(basename(file));
+
+function removeHook(environment: Environment, hookPath: string): void {
+  const { NODE_OPTIONS: options, PATH: searchPath } = environment;
+  const flag = hookFlag(hookPath);
+  if (options === flag) delete environment.NODE_OPTIONS;
+  else if (options?.includes(flag))
+    environment.NODE_OPTIONS = options.replace(`${flag} `, "").replace(flag, "");
+  if (searchPath === undefined) return;
+  environment.PATH = searchPath
+    .split(delimiter)
+    .filter((folder) => !isLauncherFolder(folder))
+    .join(delimiter);
+}
+
+/** Leaves the variables and Node's own arguments as they would be without the hook. */
+export function conceal({ env, execArgv }: NodeJS.Process, hookPath: string): void {
+  removeHook(env, hookPath);
+  for (const name of [SESSION_VARIABLE, HOOK_VARIABLE]) delete env[name];
+  const isOurs = (path = ""): boolean => path === hookPath || isLauncherFolder(dirname(path));
+  while (execArgv[0] === "--require" && isOurs(execArgv[1])) execArgv.splice(0, 2);
+}
+
+/** The NODE_OPTIONS of the `--env-file`s among Node's arguments. Node ignores those once the variable is set. */
+export function optionsOfEnvFiles(nodeArgs: readonly string[], cwd = "."): string | undefined {
+  const found = nodeArgs.flatMap((word, at) => {
+    const flag = ENV_FILE_FLAG.exec(word);
+    if (!flag) return [];
+    try {
+      return (
+        (parseEnv(readFileSync(resolve(cwd, flag[1] ?? nodeArgs[at + 1]), "utf8")) as Environment)
+          .NODE_OPTIONS ?? []
+      );
+    } catch {
+      // Node says so, if the file must exist.
+      return [];
+    }
+  });
+  return found.at(-1);
+}
+
+/** The arguments that are surely Node's own. The hook sees to an `--env-file` that comes later. */
+function leadingOptions(args: readonly string[]): readonly string[] {
+  const end = args.findIndex(
+    (word, at) => word === "--" || !(word.startsWith("-") || args[at - 1] === "--env-file"),
+  );
+  return end < 0 ? args : args.slice(0, end);
+}
+
+/** An environment in which Node loads the hook, ahead of what its own NODE_OPTIONS say. Without `command`, a worker's. */
+export function hookedEnvironment(
+  given: Environment,
+  places: HookPlaces,
+  command?: CommandLine,
+): Environment {
+  const { folder, hookPath, launchers } = places;
+  const environment: Environment = {};
+  // Node passes on inherited variables too.
+  for (const name in given) environment[name] = given[name];
+  removeHook(environment, hookPath);
+  if (command && isNode(command.file)) {
+    environment.NODE_OPTIONS ??= optionsOfEnvFiles(leadingOptions(command.args ?? []), command.cwd);
+  } else if (command && launchers && environment.PATH) {
+    const launcher = launcherFolder(launchers, environment.PATH, command.cwd ?? ".");
+    if (launcher) environment.PATH = launcher + delimiter + environment.PATH;
+  }
+  const own = environment.NODE_OPTIONS;
+  environment.NODE_OPTIONS = hookFlag(hookPath) + (own === undefined ? "" : ` ${own}`);
+  // If these are set, another `whamm exec` runs inside this one.
+  environment[SESSION_VARIABLE] ??= folder;
+  environment[HOOK_VARIABLE] ??= hookPath;
+  return environment;
+}

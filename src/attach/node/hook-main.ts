@@ -1,0 +1,118 @@
+// Sets the hook up in one thread of Node. preload.ts loads it.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { isMainThread, parentPort } from "node:worker_threads";
+import { Instances } from "../hook/instances.js";
+import { interceptCalls, type Interceptor, type Loose } from "../hook/intercept.js";
+import type { Link } from "../hook/link.js";
+import { Hook } from "../hook/web-assembly.js";
+import { withBranchHints } from "./branch-hinting.js";
+import { cluesFromNode } from "./clues.js";
+import { conceal, hookedEnvironment, type HookPlaces } from "./environment.js";
+import { SETTINGS_FILE, type Settings } from "./mailbox-files.js";
+import { mailboxLink } from "./mailbox-link.js";
+import { guardFileSystem } from "./real-files.js";
+import { SignalWatch } from "./signals.js";
+import { hookChildren, hookContexts, restartForEnvFiles, type Hooking } from "./spreading.js";
+import { Workers } from "./workers.js";
+
+type LoadBundle = (name: string) => Loose;
+
+/** A bundle of its own, since it would double the time that this one takes to load. */
+const RECORDERS = "node-hook-recorders.cjs";
+
+/** `end` runs after the program's own listeners, which may still call its modules. */
+function watchProcess(link: Link, signals: SignalWatch | undefined, end: () => void): void {
+  let uncaught: unknown;
+  const leave = (): void => (link.recording?.recordUncaught(uncaught), end());
+  interceptCalls(process, "emit", (emit, args) => {
+    if (signals?.takes(args)) return false;
+    if (args[0] === "uncaughtExceptionMonitor") uncaught = args[1];
+    try {
+      const hasListeners = emit(...args);
+      if (args[0] === "uncaughtException" && hasListeners) uncaught = undefined;
+      return hasListeners;
+    } finally {
+      if (args[0] === "exit") leave();
+    }
+  });
+  for (const name of ["reallyExit", "abort", "execve"])
+    interceptCalls(process, name, (proceed, args) => (leave(), proceed(...args)));
+}
+
+function install(places: HookPlaces, settings: Settings, loadBundle: LoadBundle): void {
+  const exit = process.exit.bind(process);
+  const { reallyExit } = process as unknown as { reallyExit(status: number): void };
+  const cluesTo = cluesFromNode(places.hookPath);
+  const withRealFiles = guardFileSystem();
+  const hooked: Hooking = (environment, command) =>
+    withRealFiles(() => hookedEnvironment(environment, places, command));
+  if (isMainThread) restartForEnvFiles(hooked);
+
+  const workers = new Workers(() => instances);
+  const end = (isKilled = false): void => (workers.endThisThread(), workers.end({ isKilled }));
+  const endForSignal = (mustEnd: boolean): boolean => {
+    if (!mustEnd && instances.isInProbe()) return false;
+    end(true);
+    return true;
+  };
+  const signals = isMainThread ? new SignalWatch(endForSignal) : undefined;
+  // The command itself is likely to load a module, and a core is idle until it does.
+  if (process.ppid === settings.pid) signals?.start();
+  const link: Link = {
+    ...mailboxLink(places.folder, settings, withRealFiles),
+    recording: settings.isRecording ? loadBundle(RECORDERS) : undefined,
+    cluesTo(bytes) {
+      const clues = cluesTo(bytes);
+      // The thread starts while the session answers.
+      if (clues) signals?.start();
+      return clues;
+    },
+    exit,
+    withBranchHints: settings.isRecording ? withBranchHints : undefined,
+    // That of `node:wasi`, unless `returnOnExit` has replaced it.
+    endIfFatal(leave, status) {
+      if ((leave as () => void).name !== "bound proc_exit") return false;
+      end();
+      // It would stop no thread first, and ours could then crash the process. This is as silent, and stops them.
+      if (isMainThread) reallyExit.call(process, status | 0);
+      return true;
+    },
+    onFirstInstance() {
+      workers.enlist();
+      signals?.start();
+      signals?.awaitListening();
+    },
+  };
+  const instances: Instances = new Instances(link);
+  const hook = new Hook(link, instances);
+  hook.install(WebAssembly);
+  hookContexts((namespace) => hook.install(namespace));
+  // The session then waits for it, as for a thread that has not sent its last.
+  hookChildren(hooked, (pid) =>
+    link.tell({ type: "running", running: [], thread: `${pid}`, sequence: 0, pid }),
+  );
+  workers.install(hooked, places.hookPath, () => signals?.start());
+  watchProcess(link, signals, end);
+
+  // A child that has answered may be killed outright, and on Windows always is.
+  const beforeAnswer: Interceptor = (send, args) => (instances.snapshotIfAffordable(), send(...args));
+  interceptCalls(process, "send", beforeAnswer);
+  if (parentPort) interceptCalls(parentPort, "postMessage", beforeAnswer);
+}
+
+/** A process may outlive its session. */
+function readSettings(folder: string): Settings | undefined {
+  try {
+    return JSON.parse(readFileSync(join(folder, SETTINGS_FILE), "utf8"));
+  } catch {
+    return undefined;
+  }
+}
+
+export function startHook({ folder, hookPath }: Omit<HookPlaces, "launchers">, loadBundle: LoadBundle): void {
+  const settings = readSettings(folder);
+  const places = { folder, hookPath, launchers: settings?.launchers };
+  conceal(process, hookPath);
+  if (settings) install(places, settings, loadBundle);
+}
