@@ -113,8 +113,6 @@ export type Notice =
   | { readonly type: "loss"; readonly module: string; readonly reason: string }
   /** A script has called `trap`. */
   | { readonly type: "trap"; readonly module: string; readonly reason: string }
-  /** The process of the command itself is about to end. */
-  | { readonly type: "leaving" }
   | { readonly type: "output"; readonly stream: 1 | 2 };
 
 export type Message = ModuleRequest | Notice;

@@ -281,10 +281,6 @@ export class Instances {
     if (this.awake.size > 0 && this.now >= this.affordableAt) this.snapshot();
   }
 
-  checkpointIfAffordable(): void {
-    this.snapshotIfAffordable();
-  }
-
   /** A thread that has been idle for as long as a snapshot takes has the time for one. */
   snapshotIfDue(): void {
     if (this.awake.size === 0) return;

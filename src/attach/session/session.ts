@@ -16,8 +16,6 @@ export interface SessionEvents {
   warn(warning: Diagnostic): void;
   trap(module: SeenModule, reason: string): void;
   print(stream: 1 | 2, bytes: Uint8Array): void;
-  /** The process of the command itself is about to end. */
-  leaving?(): void;
 }
 
 export interface ThreadState {
@@ -98,8 +96,6 @@ export class Session {
         const module = this.catalog.modules.get(notice.module);
         return module && this.recordings?.take(notice, module, parts[0]);
       }
-      case "leaving":
-        return this.events.leaving?.();
       case "loss":
         return this.lose(notice.module, notice.reason);
       case "unprobed":
@@ -139,11 +135,6 @@ export class Session {
       severity: "warning",
       message: `${module.name} runs without probes: ${cause.message}`,
     });
-  }
-
-  /** Whether every thread that has counted has also sent its last. */
-  get hasSettled(): boolean {
-    return this.threads.size > 0 && [...this.threads.values()].every(({ hasEnded }) => hasEnded);
   }
 
   /** The modules that were instantiated, and did run with probes as far as is known. */
