@@ -16,3 +16,4 @@ export { renderReport, type Format, type RenderOptions, type ReportModule } from
 export { reportToJson } from "./report/json.js";
 export { run } from "./operations/run/index.js";
 export type { RunOptions, RunResult } from "./operations/run/options.js";
+export { diff, type Change, type ComparedReport, type Diff } from "./report/diff/index.js";

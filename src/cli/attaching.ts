@@ -3,20 +3,20 @@ import { Builder, type Progress } from "../attach/session/builder.js";
 import { Catalog, type SeenModule } from "../attach/session/catalog.js";
 import { Session } from "../attach/session/session.js";
 import { globMatcher } from "../compiler/events/glob.js";
-import type { Diagnostic } from "../diagnostics/diagnostic.js";
+import { UsageError, type Diagnostic } from "../diagnostics/diagnostic.js";
 import { printable } from "../diagnostics/render.js";
+import { STDERR, write } from "../files/descriptors.js";
+import { readInput } from "../files/input-file.js";
 import { entryOf } from "../image/grouping.js";
-import type { RenderOptions } from "../report/render.js";
-import { readInput } from "./files/input-file.js";
-import { FinalReport } from "./final-report.js";
 import { compilerOptions } from "../operations/inputs.js";
-import { probeOptions } from "./options/script-options.js";
+import type { RenderOptions } from "../report/render.js";
+import { FinalReport } from "./final-report.js";
 import { readInputs, type InputOptions } from "./options/inputs.js";
 import type { ReportOptions } from "./options/report-options.js";
-import { UsageError } from "./options/usage-error.js";
+import { probeOptions } from "./options/script-options.js";
 import { progressBar } from "./terminal/progress.js";
+import { showDiagnostics, succeeds, warn } from "./terminal/streams.js";
 import { TrapLog } from "./terminal/trap-log.js";
-import { showDiagnostics, STDERR, succeeds, warn, write } from "./terminal/streams.js";
 
 /** Where no bar can be drawn, a line says what takes so long, if a module of this size can be the reason. */
 const [SLOW_MS, LARGE_MODULE] = [2000, 100_000];
@@ -135,7 +135,7 @@ export async function attach(argv: AttachOptions, words: readonly string[]): Pro
   }
 
   async function rendering(): Promise<RenderOptions> {
-    const { sourceFilesUnder } = await import("./files/source-files.js");
+    const { sourceFilesUnder } = await import("../files/source-files.js");
     const { read, timeOf } = sourceFilesUnder([...settings.sourceRoots, "."]);
     return { ...settings, readSource: read, sourceTime: timeOf };
   }

@@ -6,8 +6,9 @@ import { diagnostic, messageOf, WhammError } from "../diagnostics/diagnostic.js"
 import { printable } from "../diagnostics/render.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import { COMMANDS, type Command } from "./commands/index.js";
-import { STDERR, STDOUT, showDiagnostics, terminalWidth, write } from "./terminal/streams.js";
-import { UsageError } from "./options/usage-error.js";
+import { STDERR, STDOUT, write } from "../files/descriptors.js";
+import { showDiagnostics, terminalWidth } from "./terminal/streams.js";
+import { UsageError } from "../diagnostics/diagnostic.js";
 import { spellOut } from "./options/words.js";
 import { usageHint } from "./usage-hints.js";
 

@@ -4,12 +4,11 @@ import type { InputFile } from "../files/input-file.js";
 import type { Row } from "../image/row.js";
 import { namedAsInRows, reportedModules } from "../operations/component-modules.js";
 import { OperationLog } from "../operations/options.js";
-import { buildOf, originalOf } from "../report/modules.js";
+import { buildOf, originalOf, type ReportModule } from "../report/modules.js";
 import { modulesOf } from "../wasm/component/modules.js";
 import { readComponent } from "../wasm/component/reader.js";
 import { componentBinary } from "../wasm/component/text.js";
 import type { InputOptions } from "./options/inputs.js";
-import type { ShownModule } from "./reporting.js";
 import { showDiagnostic } from "./terminal/streams.js";
 
 type Options = Pick<InputOptions, "only" | "debug-file">;
@@ -18,9 +17,9 @@ type Options = Pick<InputOptions, "only" | "debug-file">;
 export async function modulesOfRows(
   app: InputFile,
   options: Options,
-  saved: readonly ShownModule[],
+  saved: readonly ReportModule[],
   rows: readonly Row[],
-): Promise<ShownModule[]> {
+): Promise<ReportModule[]> {
   const all = modulesOf(readComponent(await componentBinary(app.bytes, app.path), app.path), app.path);
   const names = new Set(rows.map(({ module }) => module));
   const built = all.filter(({ module }) => buildOf(module.bytes) === saved[0].build);

@@ -6,9 +6,9 @@ import { workerData } from "node:worker_threads";
 import type { AdapterData } from "../debug/adapter/messages.js";
 import { serveEditor, type FrontEnd } from "../debug/adapter/service.js";
 import type { Session } from "../debug/session.js";
-import { openSession } from "./debug-session.js";
+import { statOf } from "../files/input-file.js";
 import type { ThreadSettings } from "../operations/debugging.js";
-import { statOf } from "./files/input-file.js";
+import { openSession } from "./debug-session.js";
 
 const data = workerData as AdapterData<ThreadSettings>;
 const { settings } = data;

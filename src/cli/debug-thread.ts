@@ -2,9 +2,10 @@
 import { workerData } from "node:worker_threads";
 import { complete, execute } from "../debug/commands/index.js";
 import { serve, type ThreadData } from "../debug/thread.js";
-import { openSession } from "./debug-session.js";
+import { STDOUT, write } from "../files/descriptors.js";
 import type { ThreadSettings } from "../operations/debugging.js";
-import { showDiagnostics, STDOUT, write } from "./terminal/streams.js";
+import { openSession } from "./debug-session.js";
+import { showDiagnostics } from "./terminal/streams.js";
 
 serve(() => {
   const { settings, interrupt } = workerData as ThreadData<ThreadSettings>;

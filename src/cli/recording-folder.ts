@@ -4,10 +4,11 @@ import { Recordings } from "../attach/record/recordings.js";
 import type { Session } from "../attach/session/session.js";
 import { fail } from "../diagnostics/diagnostic.js";
 import { printable } from "../diagnostics/render.js";
+import { STDERR, write } from "../files/descriptors.js";
+import { statOf } from "../files/input-file.js";
+import { reasonOf } from "../files/system-error.js";
 import { counted, withCommas } from "../report/value-text.js";
-import { statOf } from "./files/input-file.js";
-import { reasonOf } from "./files/system-error.js";
-import { STDERR, warn, write } from "./terminal/streams.js";
+import { warn } from "./terminal/streams.js";
 
 const FILES_LISTED = 8;
 

@@ -1,41 +1,33 @@
 // Report rows to a stream or a file.
 import { basename, dirname } from "node:path";
 import { fail } from "../diagnostics/diagnostic.js";
+import { STDERR, write, type Content } from "../files/descriptors.js";
+import { streamAt, writeOutputs } from "../files/output-file.js";
+import { sourceFilesUnder } from "../files/source-files.js";
 import type { Row } from "../image/row.js";
 import { streamReport, type ReportModule } from "../report/render.js";
 import { counted } from "../report/value-text.js";
 import { toBinary } from "../wasm/input.js";
-import { streamAt, writeOutputs } from "./files/output-file.js";
 import type { ReportSettings } from "./options/report-options.js";
-import { sourceFilesUnder } from "./files/source-files.js";
-import { isTerminal, STDERR, terminalWidth, warn, write, type Content } from "./terminal/streams.js";
+import { isTerminal, terminalWidth, warn } from "./terminal/streams.js";
 
-/** A module's `bytes` may be text here. Source files may lie in the folder of its `path`. */
-export type ShownModule = ReportModule;
-
-async function assembled(module: ShownModule): Promise<ReportModule> {
+/** The `bytes` of a module may be text. */
+async function assembled(module: ReportModule): Promise<ReportModule> {
   return { ...module, bytes: module.bytes && (await toBinary(module.bytes, module.path ?? "the module")) };
 }
 
 /** Without a path, to standard error. */
-export function deliver(content: Content, path: string | undefined): void {
+export async function deliver(content: Content, path: string | undefined): Promise<void> {
   if (path === undefined) write(STDERR, content);
-  else writeOutputs([{ path, content }]);
+  else await writeOutputs([{ path, content }]);
 }
 
-export interface Rendered {
-  readonly content: Content;
-  /** Known once the content has been read. */
-  readonly leftOut: ReadonlySet<string>;
-}
-
-export async function renderRows(
+export async function showRows(
   rows: readonly Row[],
   { format = "table", limit, sources: globs, sourceRoots }: ReportSettings,
   path: string | undefined,
-  shown: ShownModule | readonly ShownModule[] = [],
-): Promise<Rendered> {
-  const modules = [shown].flat();
+  modules: readonly ReportModule[],
+): Promise<void> {
   const paths = modules.flatMap((module) => module.path ?? []);
   const stream = path === undefined ? STDERR : streamAt(path);
   if (format === "pprof" && stream && isTerminal(stream))
@@ -52,19 +44,12 @@ export async function renderRows(
     sourceTime: sources.timeOf,
     columns: stream && terminalWidth(stream),
   });
-  return { content, leftOut: format === "html" ? sources.outside : new Set() };
-}
-
-export function showRendered({ content, leftOut }: Rendered, path: string | undefined): void {
-  deliver(content, path);
-  const [example] = leftOut;
-  if (example) {
+  await deliver(content, path);
+  const [example] = sources.outside;
+  if (example && format === "html") {
     warn(
-      `the page leaves out ${counted(leftOut.size, "source file")} in other folders, such as ${example}`,
+      `the page leaves out ${counted(sources.outside.size, "source file")} in other folders, such as ${example}`,
       "--source-root DIR embeds those under DIR",
     );
   }
 }
-
-export const showRows = async (...given: Parameters<typeof renderRows>): Promise<void> =>
-  showRendered(await renderRows(...given), given[2]);

@@ -10,7 +10,7 @@ export type Content = string | Uint8Array | Iterable<string>;
 
 const CHUNK_LENGTH = 64 * 1024;
 
-function* chunksOf(content: Content): Iterable<Uint8Array> {
+export function* chunksOf(content: Content): Iterable<Uint8Array> {
   if (content instanceof Uint8Array) return yield content;
   let chunk = "";
   for (const piece of typeof content === "string" ? [content] : content) {

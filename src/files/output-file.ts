@@ -1,9 +1,10 @@
 // Files are written beside their place and then renamed, so that a failure leaves the old ones whole.
 import * as fs from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import { statOf } from "./input-file.js";
-import { STDERR, STDOUT, write, writeFully, type Content, type Stream } from "./descriptors.js";
-import { codeOf, writing } from "./system-error.js";
+import { chunksOf, STDERR, STDOUT, write, writeFully, type Content, type Stream } from "./descriptors.js";
+import { codeOf, refuseWriting, writing } from "./system-error.js";
 
 export interface OutputFile {
   /** `-` is standard output. */
@@ -38,39 +39,58 @@ export function targetOf(path: string): string {
   }
 }
 
-function withOpen(path: string, flags: string, action: (descriptor: number) => void): void {
+async function withOpen(path: string, flags: string, action: (descriptor: number) => unknown): Promise<void> {
   const descriptor = fs.openSync(path, flags);
   try {
-    action(descriptor);
+    await action(descriptor);
   } finally {
     fs.closeSync(descriptor);
   }
 }
 
-function stage({ path, content }: OutputFile, staged: Staged[]): void {
+/** A device or a pipe cannot be replaced. */
+const isWrittenInPlace = ({ path }: OutputFile): boolean =>
+  streamAt(path) !== undefined || statOf(path)?.isFile() === false;
+
+async function writeInPlace({ path, content }: OutputFile): Promise<void> {
   const stream = streamAt(path);
-  if (stream) return write(stream, content);
-  const stats = statOf(path);
-  // A device or a pipe cannot be replaced.
-  if (stats && !stats.isFile()) return withOpen(path, "w", (descriptor) => writeFully(descriptor, content));
-  const target = targetOf(path);
+  if (stream) write(stream, content);
+  else await withOpen(path, "w", (descriptor) => writeFully(descriptor, content));
+}
+
+async function stage({ path, content }: OutputFile, staged: Staged[]): Promise<void> {
+  const [stats, target] = [statOf(path), targetOf(path)];
   fs.mkdirSync(dirname(target), { recursive: true });
   const draft = join(dirname(target), `.whamm-${process.pid}-${Math.random().toString(36).slice(2)}.tmp`);
-  withOpen(draft, "wx", (descriptor) => {
+  await withOpen(draft, "wx", async (descriptor) => {
     staged.push({ path, draft, target });
     if (stats) fs.fchmodSync(descriptor, stats.mode & 0o777);
-    writeFully(descriptor, content);
+    for (const chunk of chunksOf(content)) {
+      writeFully(descriptor, chunk);
+      // A signal is heard only between turns of the event loop.
+      await setImmediate();
+    }
     fs.fsyncSync(descriptor);
   });
 }
 
 /** Replaces no file until all are written. */
-export function writeOutputs(files: readonly OutputFile[]): void {
+async function replaceFiles(files: readonly OutputFile[]): Promise<void> {
   const staged: Staged[] = [];
+  const removeDrafts = (): void => staged.forEach(({ draft }) => fs.rmSync(draft, { force: true }));
+  const stopWatching = (await import("signal-exit")).onExit(removeDrafts);
   try {
-    for (const file of files) writing(file.path, () => stage(file, staged));
+    for (const file of files) await stage(file, staged).catch((error) => refuseWriting(file.path, error));
     for (const { path, draft, target } of staged) writing(path, () => fs.renameSync(draft, target));
   } finally {
-    for (const { draft } of staged) fs.rmSync(draft, { force: true });
+    removeDrafts();
+    stopWatching();
   }
+}
+
+export async function writeOutputs(files: readonly OutputFile[]): Promise<void> {
+  const replaced = files.filter((file) => !isWrittenInPlace(file));
+  for (const file of files.filter(isWrittenInPlace))
+    await writeInPlace(file).catch((error) => refuseWriting(file.path, error));
+  if (replaced.length > 0) await replaceFiles(replaced);
 }

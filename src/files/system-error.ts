@@ -18,14 +18,17 @@ export function reasonOf(error: unknown): string {
   return REASONS[codeOf(error) ?? ""] ?? /^E[A-Z]+: ([^,]+)/.exec(message)?.[1] ?? message;
 }
 
-/** Runs `action`, and gives a failure of the system as an error that names the path. */
+/** Throws a failure of the system as an error that names the path, and any other as it is. */
+export function refuseWriting(path: string, error: unknown): never {
+  if (codeOf(error) === undefined) throw error;
+  const hint = codeOf(error) === "ENOSPC" ? "free some space, or choose another path" : "choose another path";
+  fail(`cannot write ${path}: ${reasonOf(error)}`, hint);
+}
+
 export function writing<T>(path: string, action: () => T): T {
   try {
     return action();
   } catch (error) {
-    if (codeOf(error) === undefined) throw error;
-    const hint =
-      codeOf(error) === "ENOSPC" ? "free some space, or choose another path" : "choose another path";
-    fail(`cannot write ${path}: ${reasonOf(error)}`, hint);
+    refuseWriting(path, error);
   }
 }

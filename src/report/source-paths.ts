@@ -1,18 +1,13 @@
 // Which source files are the user's own, and which of them a report is to show.
 import { existsSync } from "node:fs";
 import { isAbsolute, relative, resolve, sep } from "node:path";
+import picomatch from "picomatch";
 import { fail } from "../diagnostics/diagnostic.js";
 import { entryOf } from "../image/grouping.js";
 import { ELSEWHERE } from "../symbols/lines/paths.js";
 
 /** Above the folder, hidden like `.cargo`, or installed. */
 const NOT_OWN = /^(\.|node_modules$|site-packages$)/;
-const GLOB_PARTS: Readonly<Record<string, string>> = {
-  "**/": "(.*/)?",
-  "**": ".*",
-  "*": "[^/]*",
-  "?": "[^/]",
-};
 
 const withSlashes = (path: string): string => path.replaceAll(sep, "/");
 
@@ -28,14 +23,10 @@ export function ownPathsUnder(folder: string): (file: string) => string | undefi
   return (file) => entryOf(known, file, () => find(file)) || undefined;
 }
 
-const escaped = (text: string): string => text.replace(/[^\w/]/g, "\\$&");
-
-function patternOf(glob: string): string {
-  return glob.replace(/\*\*\/?|[*?]|\{([^{}]*,[^{}]*)\}|[^\w/]/g, (part, choices?: string) =>
-    choices === undefined
-      ? (GLOB_PARTS[part] ?? escaped(part))
-      : `(${choices.split(",").map(patternOf).join("|")})`,
-  );
+/** Matches the files that the glob names, and those in the folders that it names. Brackets stand for themselves. */
+function matcherOf(glob: string): (path: string) => boolean {
+  const pattern = glob.replace(/[()[\]|]/g, "\\$&");
+  return picomatch([pattern, `${pattern}/**`], { dot: true, nonegate: true });
 }
 
 /** A glob names files or folders from `folder`. One that finds none there may start at any part of a path. */
@@ -43,19 +34,17 @@ function filesMatching(glob: string, files: readonly string[], folder: string): 
   const ownPath = ownPathsUnder(folder);
   const fromFolder = (path: string): string => withSlashes(relative(folder, resolve(folder, path)));
   const near = fromFolder(glob);
-  const here = new RegExp(near ? `^${patternOf(near)}(/|$)` : "^", "s");
+  const here = near ? matcherOf(near) : () => true;
   const found = files.filter((file) => {
     const path =
       ownPath(file) ?? (near && (isAbsolute(file) || file.startsWith("..")) ? fromFolder(file) : undefined);
     return (
-      path !== undefined &&
-      here.test(path) &&
-      path.startsWith("../") === (near === ".." || near.startsWith("../"))
+      path !== undefined && here(path) && path.startsWith("../") === (near === ".." || near.startsWith("../"))
     );
   });
   if (found.length > 0 || !near) return found;
-  const anywhere = new RegExp(`(^|/)${patternOf(withSlashes(glob).replace(/\/+$/, ""))}(/|$)`, "s");
-  return files.filter((file) => anywhere.test(file));
+  const anywhere = matcherOf(`**/${withSlashes(glob).replace(/\/+$/, "")}`);
+  return files.filter((file) => anywhere(file.replace(/^(\.{0,2}\/)+/, "")));
 }
 
 /** The files that any of the globs names. A glob that names none is a mistake, and would give an empty report. */

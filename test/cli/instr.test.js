@@ -100,18 +100,18 @@ onLinux("tells of a full disk under standard output, and not of a closed pipe", 
   expect(shell('(whamm info -v -f; echo "status $?" >&2) | true').stderr).toBe("status 0\n");
 });
 
-onLinux("writes through a link, and keeps the file's mode", () => {
+onLinux("writes through a link, and keeps the file's mode", async () => {
   const { path, read } = workspace({ real: "earlier" });
   chmodSync(path("real"), 0o640);
   symlinkSync("real", path("link"));
-  writeOutputs([{ path: path("link"), content: ["a", "b"] }]);
+  await writeOutputs([{ path: path("link"), content: ["a", "b"] }]);
   expect([read("real"), statSync(path("real")).mode & 0o777]).toEqual(["ab", 0o640]);
   expect(lstatSync(path("link")).isSymbolicLink()).toBe(true);
 });
 
-it("replaces none of several files if one cannot be written", () => {
+it("replaces none of several files if one cannot be written", async () => {
   const { path, read } = workspace({ first: "earlier" });
   const files = ["first", "first/second"].map((name) => ({ path: path(name), content: "new" }));
-  expect(() => writeOutputs(files)).toThrow("not a folder");
+  await expect(writeOutputs(files)).rejects.toThrow("not a folder");
   expect([read("first"), readdirSync(path("."))]).toEqual(["earlier", ["first"]]);
 });

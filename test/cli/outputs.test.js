@@ -1,8 +1,8 @@
 // No output takes the place of an input or of another output, and no old file passes for a new one.
-import { existsSync, symlinkSync } from "node:fs";
+import { existsSync, readdirSync, symlinkSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { toBinary } from "../../src/wasm/input.js";
-import { valuesOf, workspace } from "./whamm.js";
+import { ROOT, valuesOf, workspace } from "./whamm.js";
 
 const ADD = `(module (func (export "add") (param i32 i32) (result i32) (i32.add (local.get 0) (local.get 1))))`;
 const COUNT = "report var n: u64; wasm:opcode:i32.add:before { n++; }";
@@ -97,4 +97,18 @@ test("a program cannot lead an output out of its folder by a link", () => {
     whamm(`run -p icount links.wat --dir box ${option} box/out`);
     expect([read("box/out"), read("old.json")]).toEqual(["old", "old"]);
   }
+});
+
+test("a signal in the middle of writing leaves the old file, and no draft", () => {
+  const { shell, read, path } = workspace({
+    "box/out.txt": "old",
+    "writes.mjs": `import { writeOutputs } from ${JSON.stringify(`${ROOT}dist/files/output-file.js`)};
+      function* endless() {
+        process.kill(process.pid, "SIGINT");
+        for (;;) yield "text";
+      }
+      await writeOutputs([{ path: "box/out.txt", content: endless() }]);`,
+  });
+  expect(shell('"$NODE" writes.mjs; echo $?').stdout).toBe("130\n");
+  expect([readdirSync(path("box")), read("box/out.txt")]).toEqual([["out.txt"], "old"]);
 });

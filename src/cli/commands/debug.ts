@@ -1,16 +1,17 @@
 // whamm debug
+import { createRequire } from "node:module";
 import { devNull } from "node:os";
 import { isatty } from "node:tty";
-import { createRequire } from "node:module";
 import type { Argv, InferredOptionTypes } from "yargs";
-import { printable } from "../../diagnostics/render.js";
 import { takeCommands } from "../../debug/prompt.js";
 import { SessionThread } from "../../debug/thread.js";
+import { printable } from "../../diagnostics/render.js";
+import { STDOUT, write } from "../../files/descriptors.js";
 import { readInput } from "../../files/input-file.js";
 import { prepareDebugging } from "../../operations/debugging.js";
 import { MANY, ONE } from "../options/option-kinds.js";
 import { PROGRAM_OPTIONS, programOptions, type ProgramArguments } from "../options/program-options.js";
-import { makeStreamsBlocking, showDiagnostics, STDOUT, warn, write } from "../terminal/streams.js";
+import { makeStreamsBlocking, showDiagnostics, warn } from "../terminal/streams.js";
 
 const STDIN = 0;
 const OPTIONS = {

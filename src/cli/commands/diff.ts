@@ -1,6 +1,7 @@
 // whamm diff
 import { basename, extname } from "node:path";
 import type { Argv } from "yargs";
+import { UsageError } from "../../diagnostics/diagnostic.js";
 import { checkResultPath } from "../../files/output-checks.js";
 import { streamAt } from "../../files/output-file.js";
 import { compare } from "../../report/diff/comparison.js";
@@ -9,7 +10,6 @@ import { DIFF_WRITERS } from "../../report/diff/index.js";
 import { readReportFiles } from "../files/report-file.js";
 import { ONE } from "../options/option-kinds.js";
 import { REPORT_OPTIONS, reportSettings, type ReportOptions } from "../options/report-options.js";
-import { UsageError } from "../options/usage-error.js";
 import { deliver } from "../reporting.js";
 import { showDiagnostics, terminalWidth } from "../terminal/streams.js";
 
@@ -61,7 +61,7 @@ export async function handler(argv: Options): Promise<number> {
   const comparison = compare(await readReportFiles([argv.old]), await readReportFiles([argv.new]));
   const write = DIFF_WRITERS[argv.format ?? BY_EXTENSION.get(extname(path).toLowerCase()) ?? "table"];
   const [stream, title] = [streamAt(path), `${basename(argv.old)} → ${basename(argv.new)}`];
-  deliver(write(comparison, { limit, title, columns: stream && terminalWidth(stream) }), path);
+  await deliver(write(comparison, { limit, title, columns: stream && terminalWidth(stream) }), path);
   const findings = percent === undefined ? [] : checkGrowth(comparison, percent);
   showDiagnostics(findings);
   return findings.some(({ severity }) => severity === "error") ? GATE_FAILED : 0;

@@ -1,17 +1,16 @@
 // whamm inspect
 import type { Argv } from "yargs";
-import { WhammError } from "../../diagnostics/diagnostic.js";
+import { UsageError, WhammError } from "../../diagnostics/diagnostic.js";
 import { printable } from "../../diagnostics/render.js";
+import { STDOUT, write } from "../../files/descriptors.js";
+import { readInput } from "../../files/input-file.js";
 import { counted } from "../../report/value-text.js";
 import { componentBinary, holdsComponent } from "../../wasm/component/text.js";
 import { scanModule, toBinary } from "../../wasm/input.js";
-import { columns } from "../terminal/columns.js";
 import type { ComponentFacts, InnerModuleFacts, WorldItem } from "../component-facts.js";
-import { readInput } from "../files/input-file.js";
 import { factsOf, type FunctionFacts, type ModuleFacts } from "../module-facts.js";
 import { FLAG, MANY } from "../options/option-kinds.js";
-import { UsageError } from "../options/usage-error.js";
-import { STDOUT, write } from "../terminal/streams.js";
+import { columns } from "../terminal/columns.js";
 
 interface Options {
   readonly app: string;

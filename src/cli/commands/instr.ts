@@ -1,6 +1,5 @@
 // whamm instr
 import type { Argv, InferredOptionTypes } from "yargs";
-import { printable } from "../../diagnostics/render.js";
 import { compileMonitor } from "../../compiler/monitor.js";
 import type {
   InstrumentOptions,
@@ -8,6 +7,9 @@ import type {
   MonitorOptions,
   MonitorResult,
 } from "../../compiler/options.js";
+import { UsageError } from "../../diagnostics/diagnostic.js";
+import { printable } from "../../diagnostics/render.js";
+import { STDERR, STDOUT, write } from "../../files/descriptors.js";
 import type { InputFile } from "../../files/input-file.js";
 import { checkOutputPath, refuseSharedPath } from "../../files/output-checks.js";
 import { streamAt, writeOutputs, type OutputFile } from "../../files/output-file.js";
@@ -16,22 +18,13 @@ import { compilerOptions, debugFilesOf, pathsOf } from "../../operations/inputs.
 import { OperationLog, type ProbeOptions } from "../../operations/options.js";
 import { counted } from "../../report/value-text.js";
 import { holdsComponent, printComponent } from "../../wasm/component/text.js";
-import { columns } from "../terminal/columns.js";
-import { inputOptions, readInputs, requireApp, type InputOptions, type Inputs } from "../options/inputs.js";
-import { watchInstrumenting } from "../quick-start.js";
-import { probeOptions } from "../options/script-options.js";
-import { FLAG, ONE } from "../options/option-kinds.js";
 import { outputMapFile, outputMapUrl } from "../files/output-map.js";
-import {
-  isTerminal,
-  showDiagnostic,
-  showDiagnostics,
-  STDERR,
-  STDOUT,
-  warn,
-  write,
-} from "../terminal/streams.js";
-import { UsageError } from "../options/usage-error.js";
+import { inputOptions, readInputs, requireApp, type InputOptions, type Inputs } from "../options/inputs.js";
+import { FLAG, ONE } from "../options/option-kinds.js";
+import { probeOptions } from "../options/script-options.js";
+import { watchInstrumenting } from "../quick-start.js";
+import { columns } from "../terminal/columns.js";
+import { isTerminal, showDiagnostic, showDiagnostics, warn } from "../terminal/streams.js";
 
 const OWN_OPTIONS = {
   "output-path": {
@@ -154,7 +147,7 @@ async function writeMonitor(argv: Options, inputs: Inputs, path: string): Promis
   });
   showDiagnostics(result.diagnostics);
   if (argv.metrics) showMetrics(result);
-  writeOutputs(await encode([[path, result.wasm]], argv.emit === "wat"));
+  await writeOutputs(await encode([[path, result.wasm]], argv.emit === "wat"));
   if (isTerminal(STDERR) && !streamAt(path)) write(STDERR, `wrote ${printable(path)}\n`);
 }
 
@@ -222,7 +215,7 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
     checkOutputPath(file.path, [...inputs.paths, ...debugPaths]);
     for (const earlier of files.slice(0, at)) refuseSharedPath(file.path, earlier.path);
   }
-  writeOutputs(files);
+  await writeOutputs(files);
   if (isTerminal(STDERR) && !streamAt(path)) {
     const paths = printable(files.map((file) => file.path).join(", "));
     write(STDERR, `wrote ${paths}: ${counted(result.siteCount, "site")}\n`);

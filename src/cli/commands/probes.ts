@@ -1,8 +1,8 @@
 // whamm probes
 import type { Argv } from "yargs";
-import { columns } from "../terminal/columns.js";
 import { readyProbe, readyProbeNames } from "../../compiler/ready-probes.js";
-import { STDOUT, write } from "../terminal/streams.js";
+import { STDOUT, write } from "../../files/descriptors.js";
+import { columns } from "../terminal/columns.js";
 
 interface Options {
   readonly name?: string;

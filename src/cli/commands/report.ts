@@ -1,18 +1,18 @@
 // whamm report
 import { basename } from "node:path";
 import type { Argv } from "yargs";
-import { buildOf, originalOf } from "../../report/modules.js";
+import { UsageError } from "../../diagnostics/diagnostic.js";
+import { readInput, type InputFile } from "../../files/input-file.js";
+import { checkResultPath } from "../../files/output-checks.js";
+import { buildOf, originalOf, type ReportModule } from "../../report/modules.js";
 import type { RunReport } from "../../report/sum-runs.js";
 import { debugPathsOf, findDebugInfo } from "../../symbols/find-debug-info.js";
 import { holdsComponent } from "../../wasm/component/text.js";
 import { scanModule, toBinary } from "../../wasm/input.js";
-import { readInput, type InputFile } from "../files/input-file.js";
 import { readReportFiles } from "../files/report-file.js";
 import { MANY, ONE } from "../options/option-kinds.js";
-import { checkResultPath } from "../../files/output-checks.js";
 import { REPORT_OPTIONS, reportSettings, type ReportOptions } from "../options/report-options.js";
-import { UsageError } from "../options/usage-error.js";
-import { showRows, type ShownModule } from "../reporting.js";
+import { showRows } from "../reporting.js";
 import { showDiagnostics, warn } from "../terminal/streams.js";
 
 interface Options extends ReportOptions {
@@ -43,7 +43,7 @@ export const options = (yargs: Argv): Argv<Options> =>
       only: { ...MANY, describe: "The module that was instrumented, where --app is a component" },
     });
 
-async function readApp({ path, bytes: given }: InputFile, argv: Options): Promise<ShownModule> {
+async function readApp({ path, bytes: given }: InputFile, argv: Options): Promise<ReportModule> {
   const bytes = await toBinary(given, path);
   scanModule(bytes, path);
   const { warnings, ...debugFiles } = findDebugInfo({ bytes, path }, argv["debug-file"], argv["source-root"]);
@@ -53,13 +53,13 @@ async function readApp({ path, bytes: given }: InputFile, argv: Options): Promis
 
 /** Places are numbers, which mean other code in another build. So such a module describes none of the rows. */
 function describedBy(
-  saved: readonly ShownModule[],
-  apps: readonly ShownModule[],
+  saved: readonly ReportModule[],
+  apps: readonly ReportModule[],
   path: string,
-): ShownModule[] {
+): ReportModule[] {
   const described = saved.length > 0 ? [...saved] : [{}];
   for (const app of apps) {
-    const fits = ({ build }: ShownModule): boolean => !build || !app.build || build === app.build;
+    const fits = ({ build }: ReportModule): boolean => !build || !app.build || build === app.build;
     const own =
       described.find(({ build }) => build && build === app.build) ??
       described.filter(fits).find(({ name }) => name === (app.name ?? basename(path))) ??
@@ -80,7 +80,7 @@ async function readApps(
   input: InputFile,
   argv: Options,
   { rows, modules }: RunReport,
-): Promise<ShownModule[]> {
+): Promise<ReportModule[]> {
   if (!holdsComponent(input.bytes)) return [await readApp(input, argv)];
   const { modulesOfRows } = await import("../component-inputs.js");
   return modulesOfRows(input, argv, [modules.find(({ name }) => name === undefined) ?? {}], rows);

@@ -4,10 +4,11 @@ import { join } from "node:path";
 import type { Argv } from "yargs";
 import { fail, WhammError } from "../../diagnostics/diagnostic.js";
 import { printable, renderDiagnostic } from "../../diagnostics/render.js";
+import { STDOUT, write } from "../../files/descriptors.js";
+import { readInput, sourceOf, statOf } from "../../files/input-file.js";
+import { reasonOf } from "../../files/system-error.js";
 import type { Failure } from "../../run/wast/index.js";
-import { readInput, sourceOf, statOf } from "../files/input-file.js";
-import { STDOUT, warn, write } from "../terminal/streams.js";
-import { reasonOf } from "../files/system-error.js";
+import { warn } from "../terminal/streams.js";
 
 interface Options {
   readonly paths: string[];

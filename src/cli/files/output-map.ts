@@ -1,8 +1,8 @@
 // The file of `instr --source-map`: output.wasm.map.
 import { basename, dirname, relative, resolve, sep } from "node:path";
+import type { OutputFile } from "../../files/output-file.js";
 import { ownPathsUnder } from "../../report/source-paths.js";
 import { withSourcePaths } from "../../symbols/lines/source-map.js";
-import type { OutputFile } from "./output-file.js";
 
 /** A browser looks for sources from the map's place, so the user's own are named from there. */
 export function outputMapFile(modulePath: string, text: string): OutputFile {

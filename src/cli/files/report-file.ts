@@ -1,14 +1,14 @@
 // A file that `whamm report` takes: a report in JSON, or the log of an instrumented service.
 import { fail, type Diagnostic } from "../../diagnostics/diagnostic.js";
+import { readInput, sourceOf, type InputFile } from "../../files/input-file.js";
+import { LOG_MARK } from "../../image/component.js";
 import { parseSavedReport, type SavedReport } from "../../report/json.js";
 import { parseLargeReport } from "../../report/large-json.js";
 import { parseServiceLog } from "../../report/service-log.js";
 import { sumRuns, type RunReport } from "../../report/sum-runs.js";
-import { modifiedAt } from "../../symbols/file-times.js";
 import { counted } from "../../report/value-text.js";
-import { LOG_MARK } from "../../image/component.js";
+import { modifiedAt } from "../../symbols/file-times.js";
 import { showDiagnostics, warn } from "../terminal/streams.js";
-import { readInput, sourceOf, type InputFile } from "./input-file.js";
 
 /** A larger report is read in pieces. */
 const LARGEST_TEXT = 2 ** 25;

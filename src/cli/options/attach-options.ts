@@ -1,6 +1,6 @@
 // The options that `exec` and `serve` share with each other, and with `run`.
+import { UsageError } from "../../diagnostics/diagnostic.js";
 import { FLAG, ONE } from "./option-kinds.js";
-import { UsageError } from "./usage-error.js";
 
 export const CACHE_OPTIONS = {
   "no-cache": { ...FLAG, describe: "Neither reads nor writes the cache of instrumented modules" },

@@ -1,16 +1,15 @@
 // The scripts, the application and the libraries that a command line names.
 import { extname } from "node:path";
 import type { Argv } from "yargs";
-import { fail, type Source } from "../../diagnostics/diagnostic.js";
+import { readyProbe } from "../../compiler/ready-probes.js";
+import { fail, UsageError, type Source } from "../../diagnostics/diagnostic.js";
+import { readInput, sourceOf, statOf, type InputFile } from "../../files/input-file.js";
 import { isRecording } from "../../replay/signature.js";
 import { holdsComponent } from "../../wasm/component/text.js";
 import { hasWasmMagic, looksLikeWat } from "../../wasm/sniffing.js";
 import { normaliseText } from "../../wasm/text-encoding.js";
-import { readInput, sourceOf, statOf, type InputFile } from "../files/input-file.js";
-import { FLAG, MANY, ONE } from "./option-kinds.js";
-import { readyProbe } from "../../compiler/ready-probes.js";
 import { warn } from "../terminal/streams.js";
-import { UsageError } from "./usage-error.js";
+import { FLAG, MANY, ONE } from "./option-kinds.js";
 import { LIBRARY, positionFinder } from "./words.js";
 
 export interface InputOptions {

@@ -1,8 +1,8 @@
 // The options that `run` and `report` share.
 import type { InferredOptionTypes } from "yargs";
+import { UsageError } from "../../diagnostics/diagnostic.js";
 import type { Format } from "../../report/formats.js";
 import { MANY, ONE } from "./option-kinds.js";
-import { UsageError } from "./usage-error.js";
 
 /** Every format, with the extensions that imply it. The formats' own table would load all their writers. */
 const EXTENSIONS: Readonly<Record<Format, readonly string[]>> = {

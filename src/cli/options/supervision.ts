@@ -1,8 +1,8 @@
 // The options with which `run` and `exec` watch over a program.
 import type { InferredOptionTypes } from "yargs";
+import { UsageError } from "../../diagnostics/diagnostic.js";
 import { parsePort } from "./attach-options.js";
 import { ONE } from "./option-kinds.js";
-import { UsageError } from "./usage-error.js";
 
 export const SUPERVISION_OPTIONS = {
   timeout: { ...ONE, describe: "Ends the program after so many seconds, and reports" },

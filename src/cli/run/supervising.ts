@@ -1,12 +1,13 @@
 // A run from its start to its outcome, under signals, a time limit and readers of the live report.
 import type { Listening } from "../../attach/http/loopback.js";
 import type { LiveSource } from "../../attach/live/server.js";
+import { STDERR, write } from "../../files/descriptors.js";
 import { stopOnSignals } from "../../run/interruption/signals.js";
 import type { Outcome } from "../../run/program.js";
 import { ProgramThread } from "../../run/thread.js";
 import type { Supervision } from "../options/supervision.js";
 import type { ShownModule } from "../reporting.js";
-import { makeInputNonBlocking, STDERR, warn, write } from "../terminal/streams.js";
+import { makeInputNonBlocking, warn } from "../terminal/streams.js";
 
 export interface PreparedRun {
   /** Plain data for the thread. */

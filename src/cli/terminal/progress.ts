@@ -1,7 +1,8 @@
 import { printable } from "../../diagnostics/render.js";
+import { STDERR, write } from "../../files/descriptors.js";
 import type { Progress } from "../../operations/options.js";
 import { shorten } from "../../report/table/cells.js";
-import { isTerminal, STDERR, terminalWidth, write } from "./streams.js";
+import { isTerminal, terminalWidth } from "./streams.js";
 
 /** A module of fewer bytes is done before anyone wonders. */
 const SMALLEST_MODULE = 500_000;

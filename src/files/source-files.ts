@@ -1,8 +1,8 @@
 // The source text for an HTML report: only what looks like source code, in a folder that the user works in.
 import { readFileSync } from "node:fs";
 import { extname, resolve } from "node:path";
-import { modifiedAt } from "../../symbols/file-times.js";
-import { isPlainlyUnder, realPath } from "../../symbols/readable-folders.js";
+import { modifiedAt } from "../symbols/file-times.js";
+import { isPlainlyUnder, realPath } from "../symbols/readable-folders.js";
 import { sourceOf, statOf } from "./input-file.js";
 
 const LARGEST_FILE = 4 * 1024 * 1024;

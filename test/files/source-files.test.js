@@ -1,8 +1,8 @@
 // A module names these files, so it must not be able to name just any.
 import { symlinkSync } from "node:fs";
 import { expect, it } from "vitest";
-import { sourceFilesUnder } from "../../src/cli/files/source-files.js";
-import { workspace } from "./whamm.js";
+import { sourceFilesUnder } from "../../src/files/source-files.js";
+import { workspace } from "../cli/whamm.js";
 
 it("reads only source code, and only under the roots", () => {
   const { path } = workspace({
