@@ -1,7 +1,8 @@
 // Ctrl-C and SIGTERM stop a program, which then reports.
 import { Interruption } from "../operations/stopping.js";
-import { ECHO_MS } from "../run/interruption/signals.js";
 
+/** `timeout` and npm send a signal both to the process and to its group, so it may come twice within this time. */
+export const ECHO_MS = 50;
 const STATUS = { SIGINT: 130, SIGTERM: 143 } as const;
 /** In case such an echo was a second Ctrl-C, the program has only this long to stop. */
 const GRACE_AFTER_ECHO_MS = 1000;

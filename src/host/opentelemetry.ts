@@ -1,7 +1,6 @@
 // Registers report variables with an OpenTelemetry `Meter`. Its types are repeated here, as far as they are
 // used, so that nobody needs `@opentelemetry/api` to import this package.
 import { fail } from "../diagnostics/diagnostic.js";
-import { didYouMean } from "../diagnostics/suggest.js";
 import { groupBy } from "../image/grouping.js";
 import type { Row } from "../image/row.js";
 import { parseType } from "../image/type-text.js";
@@ -70,7 +69,7 @@ export function observeReport<Observable>(
     if (!names.has(name))
       fail(
         `there is no report variable \`${name}\``,
-        didYouMean(name, names) ?? "a probe that matched no site has none",
+        `choose from ${[...names].join(", ")}; a probe that matched no site has none`,
       );
 
   const taken = new Set<string>();

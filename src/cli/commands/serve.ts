@@ -4,16 +4,16 @@ import { realpathSync } from "node:fs";
 import { dirname } from "node:path";
 import type { Argv } from "yargs";
 import { serve, type Serving } from "../../attach/serve/server.js";
-import { fail } from "../../diagnostics/diagnostic.js";
-import { ECHO_MS } from "../../run/interruption/signals.js";
+import { fail, UsageError } from "../../diagnostics/diagnostic.js";
+import { STDERR, STDOUT, write } from "../../files/descriptors.js";
+import { statOf } from "../../files/input-file.js";
+import { ECHO_MS } from "../signals.js";
 import { attach, type AttachOptions } from "../attaching.js";
-import { statOf } from "../files/input-file.js";
 import { ATTACH_OPTIONS, parsePort } from "../options/attach-options.js";
 import { inputOptions } from "../options/inputs.js";
 import { FLAG, ONE } from "../options/option-kinds.js";
 import { REPORT_OPTIONS } from "../options/report-options.js";
-import { UsageError } from "../options/usage-error.js";
-import { STDERR, STDOUT, warn, write } from "../terminal/streams.js";
+import { warn } from "../terminal/streams.js";
 
 /** How long a page or worker that is busy has to send its last snapshot, and when the user is told of the wait. */
 const [PARTING_MS, NOTICE_MS] = [10_000, 2500];
