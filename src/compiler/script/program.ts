@@ -44,6 +44,13 @@ export interface SiteDependent extends BoundName {
   readonly isUsed: boolean;
 }
 
+/** Code goes ahead of the instruction, where control arrives there, or where the function returns. */
+export interface FixedSite {
+  readonly fid: number;
+  readonly index: number;
+  readonly point: "before" | "arrival" | "return";
+}
+
 /** A probe on one of the events that its rule names. */
 export interface Probe {
   readonly event: Event;
@@ -52,6 +59,8 @@ export interface Probe {
   readonly label: string;
   /** Probes at one place run in this order. */
   readonly rank: number;
+  /** For a probe of the provider `source`, which is checked anew for each site: that site. */
+  readonly site?: FixedSite;
   /** Where a site decides a type, it is `unknown` here. */
   readonly body: Body;
   /** The code for one place, or nothing if the place lacks a variable or fails a bound. */
