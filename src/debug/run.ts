@@ -74,10 +74,9 @@ export class Run {
       watchesMemory: (start: bigint, end: bigint) => points.watchesMemory(start, end),
       watchesGlobal: (global: number) => points.watchesGlobal(global),
     };
-    const live = { ...settings, isDebuggerNeeded };
     const outside = recording
       ? new RecordedHost(build, recording, settings.output ?? showOutput)
-      : new LiveWasi(build, live);
+      : new LiveWasi(build, { ...settings, isDebuggerNeeded });
     this.machine = new Machine(build, outside, observer, settings.room);
     this.history = new History(this.machine, { ...LIMITS, ...settings.history }, () => {
       if (this.isSearching && isInterrupted?.()) throw INTERRUPT;

@@ -98,8 +98,15 @@ function descriptorCalls(
   return calls;
 }
 
-/** Each module needs a system of its own, since a system serves one memory. `onIdle` is called during long waits. */
-export function createWasi(settings: WasiSettings, onIdle?: () => void): WasiSystem {
+/**
+ * Each module needs a system of its own, since a system serves one memory. `onIdle` is called during long waits, and may
+ * throw to give up a read or a poll. A sleep counts from `callStart`, so one that is made again can keep its end.
+ */
+export function createWasi(
+  settings: WasiSettings,
+  onIdle?: () => void,
+  callStart?: () => bigint,
+): WasiSystem {
   const { args = [], env = {}, folders = {}, stdin = 0, stdout = 1, stderr = 2 } = settings;
   // Node warns on every run that its WASI is experimental.
   const wasi = withoutWarnings(() => startNodeWasi(settings));
@@ -113,7 +120,7 @@ export function createWasi(settings: WasiSettings, onIdle?: () => void): WasiSys
     ...nodes,
     ...descriptorCalls(descriptors, streamCalls(streams, nodes, view), fileCalls(view)),
     ...pathCalls(descriptors, view),
-    poll_oneoff: pollCall(descriptors, streams, view, onIdle),
+    poll_oneoff: pollCall(descriptors, streams, view, onIdle, callStart),
   };
   const strings = { args_get: args, environ_get: Object.entries(env).map((pair) => pair.join("=")) };
   return {

@@ -8,6 +8,7 @@ import { Sections } from "../wasm/sections.js";
 import { decodeText } from "../wasm/text-encoding.js";
 import { objectionTo, type DebugFiles } from "./debug-file.js";
 import { modifiedAt, SAME_BUILD_MS } from "./file-times.js";
+import { findSplitDwarf } from "./find-split-dwarf.js";
 import { unlessDamaged } from "./lines/dwarf.js";
 import { ELSEWHERE } from "./lines/paths.js";
 import { fitsModule, linkIn, LINK_SECTION, withSourcePaths } from "./lines/source-map.js";
@@ -108,7 +109,16 @@ function linksOf({ bytes, path }: ModuleFile): { url: string; what: string }[] {
 /** The files that `findDebugInfo` may read, and any that the module names in vain. No output may replace one. */
 export function debugPathsOf(module: ModuleFile, namedFile?: string): string[] {
   const linked = linksOf(module).flatMap(({ url }) => placesOf(url, dirname(module.path ?? ".")));
+  const { bytes, path } = module;
+  if (path !== undefined) findSplitDwarf({ bytes, path }, undefined, (place) => void linked.push(place));
   return [...new Set(namedFile === undefined ? linked : [namedFile, ...linked])];
+}
+
+function mayBeNamed(place: string, modulePath: string, sourceRoots: readonly string[]): boolean {
+  const roots = [dirname(modulePath), ...realPath(modulePath).map(dirname), ".", ...sourceRoots].flatMap(
+    realPath,
+  );
+  return isFile(place) && realPath(place).some((real) => isPlainlyUnder(roots, real));
 }
 
 function follow(url: string, { bytes, path = "." }: ModuleFile, sourceRoots: readonly string[]): Finding {
@@ -121,8 +131,7 @@ function follow(url: string, { bytes, path = "." }: ModuleFile, sourceRoots: rea
     return { info: interpret(file, folder, bytes) };
   }
   const places = placesOf(url, folder);
-  const roots = [folder, ...realPath(path).map(dirname), ".", ...sourceRoots].flatMap(realPath);
-  const place = places.find((each) => realPath(each).some((real) => isPlainlyUnder(roots, real)));
+  const place = places.find((each) => mayBeNamed(each, path, sourceRoots));
   if (place === undefined && places.length > 0)
     return { info: "lies outside the folders that a module may name files in" };
   const file = place && read(place);
@@ -147,16 +156,7 @@ function readNamedFile(place: string, module: ModuleFile): FoundDebugFiles {
   return { ...info, warnings: doubtsOf({ info, place }, module) };
 }
 
-/**
- * Follows the module's `sourceMappingURL` and `external_debug_info`, from its `path`, to files under its own folder,
- * the current one or one of `sourceRoots`. A `namedFile` of either kind takes their place, and must be of use.
- */
-export function findDebugInfo(
-  module: ModuleFile,
-  namedFile?: string,
-  sourceRoots: readonly string[] = [],
-): FoundDebugFiles {
-  if (namedFile !== undefined) return readNamedFile(namedFile, module);
+function followLinks(module: ModuleFile, sourceRoots: readonly string[]): FoundDebugFiles {
   let found: DebugFiles = {};
   const warnings: Diagnostic[] = [];
   for (const { url, what } of linksOf(module)) {
@@ -170,4 +170,33 @@ export function findDebugInfo(
     }
   }
   return { ...found, warnings };
+}
+
+/**
+ * Follows the module's `sourceMappingURL` and `external_debug_info`, from its `path`, to files under its own folder,
+ * the current one or one of `sourceRoots`. A `namedFile` of either kind takes their place, and must be of use. Split
+ * DWARF is looked for in the same folders.
+ */
+export function findDebugInfo(
+  module: ModuleFile,
+  namedFile?: string,
+  sourceRoots: readonly string[] = [],
+): FoundDebugFiles {
+  const found = namedFile === undefined ? followLinks(module, sourceRoots) : readNamedFile(namedFile, module);
+  const { bytes, path } = module;
+  if (path === undefined) return found;
+  const readNamed = (place: string): Uint8Array | undefined =>
+    mayBeNamed(place, path, sourceRoots) ? read(place) : undefined;
+  const { debugFile, missing } = findSplitDwarf({ bytes, path }, found.debugFile, readNamed);
+  const files = missing[0] + (missing.length > 1 ? ` and ${missing.length - 1} more` : "");
+  const warning = diagnostic(
+    "warning",
+    `${path} keeps variables and inlined calls in ${files}, which cannot be read here or is of another build`,
+    `put the .dwo files or ${basename(path)}.dwp beside the module, or name their folder with \`--source-root\``,
+  );
+  return {
+    ...found,
+    ...(debugFile && { debugFile }),
+    warnings: [...found.warnings, ...(missing.length > 0 ? [warning] : [])],
+  };
 }

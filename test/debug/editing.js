@@ -4,7 +4,7 @@ import { DebugClient } from "@vscode/debugadapter-testsupport";
 import { onTestFinished } from "vitest";
 import { MAIN } from "../cli/whamm.js";
 
-export async function editorOn(node = process.execPath) {
+export async function editorOn(node = process.execPath, capabilities = {}) {
   const adapter = spawn(node, [MAIN, "dap"], { stdio: ["pipe", "pipe", "inherit"] });
   onTestFinished(() => adapter.kill());
   // The client can start only an executable without arguments.
@@ -12,7 +12,12 @@ export async function editorOn(node = process.execPath) {
   client.connect(adapter.stdout, adapter.stdin);
   const output = { stdout: "", stderr: "", console: "" };
   client.on("output", ({ body }) => (output[body.category] += body.output));
-  await client.initializeRequest();
+  await client.initializeRequest({
+    adapterID: "whamm",
+    linesStartAt1: true,
+    columnsStartAt1: true,
+    ...capabilities,
+  });
 
   const ask = async (request, args) => (await client.send(request, { threadId: 1, ...args })).body;
   /** The body of the next `stopped` or `exited` event. */
@@ -29,6 +34,7 @@ export async function editorOn(node = process.execPath) {
     };
   };
   return {
+    client,
     ask,
     next,
     go,

@@ -9,12 +9,15 @@ import type { DebugBuild } from "../code/build.js";
 import { rawOfHostValue, type Raw } from "../code/transfer.js";
 import type { HostCall, HostStep, Items, Outcome, Outside } from "./outside.js";
 import { Diversions, type Output } from "./streams.js";
+import { Waits } from "./waits.js";
 
 export interface LiveSettings {
   readonly wasi?: WasiSettings;
   readonly invocation?: Invocation;
   /** Takes the program's output, in place of the debugger's own streams. */
   readonly output?: Output;
+  /** Asked while the program waits. */
+  readonly isDebuggerNeeded?: () => boolean;
 }
 
 interface Logged {
@@ -44,6 +47,7 @@ export class LiveWasi implements Outside<Cursor> {
   private readonly calls: { readonly fid: number; readonly args: readonly Raw[] }[] = [];
   private readonly system: WasiSystem;
   private readonly streams: Diversions;
+  private readonly waits: Waits;
   private memory?: WebAssembly.Memory;
   private readonly log: Logged[] = [];
   /** How many have been dropped from the start of the log, and their bytes. */
@@ -68,7 +72,8 @@ export class LiveWasi implements Outside<Cursor> {
       add(findExport(module, "_initialize", "function"));
     if (main) add(findExport(module, main.name, "function"), main.args);
     this.entry = { fid: this.calls.at(-1)!.fid, isInvoked: main?.invoked === true };
-    this.system = createWasi(settings.wasi ?? {});
+    this.waits = new Waits(settings.isDebuggerNeeded);
+    this.system = createWasi(settings.wasi ?? {}, this.waits.onIdle, this.waits.callStart);
     this.streams = new Diversions(settings.output);
   }
 
@@ -76,7 +81,7 @@ export class LiveWasi implements Outside<Cursor> {
     const standIn =
       (name: string) =>
       (...args: number[]) =>
-        onCall(name, () => this.answer(name, args));
+        onCall(name, () => this.waits.attempt(name, () => this.answer(name, args)));
     return {
       [WASI]: Object.fromEntries(Object.keys(this.system.imports).map((name) => [name, standIn(name)])),
     };

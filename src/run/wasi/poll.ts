@@ -22,12 +22,11 @@ interface Subscription {
 const now = (): bigint => process.hrtime.bigint();
 const always = (): boolean => true;
 
-function timer(view: DataView, at: number): Omit<Subscription, "userData" | "kind"> {
+function timer(view: DataView, at: number, callStart: bigint): Omit<Subscription, "userData" | "kind"> {
   const [clock, timeout] = [view.getUint32(at + 16, true), view.getBigUint64(at + 24, true)];
   const isAbsolute = view.getUint16(at + 40, true) & IS_ABSOLUTE;
   if (isAbsolute && clock > MONOTONIC) return { errno: ERRNO.EINVAL, isReady: always };
-  const start = !isAbsolute ? 0n : clock === REAL_TIME ? wallClock() : now();
-  const deadline = now() + timeout - start;
+  const deadline = timeout + (!isAbsolute ? callStart : clock === REAL_TIME ? now() - wallClock() : 0n);
   return { errno: SUCCESS, deadline, isReady: () => now() >= deadline };
 }
 
@@ -36,10 +35,11 @@ export function pollCall(
   streams: StandardStreams,
   currentView: () => DataView,
   onIdle?: () => void,
+  callStart = now,
 ): (...args: number[]) => number {
   function subscription(view: DataView, at: number): Subscription {
     const common = { userData: view.getBigUint64(at, true), kind: view.getUint8(at + 8) };
-    if (common.kind === CLOCK) return { ...common, ...timer(view, at) };
+    if (common.kind === CLOCK) return { ...common, ...timer(view, at, callStart()) };
     const descriptor = descriptors.find(view.getUint32(at + 16, true));
     const errno = descriptor === undefined ? ERRNO.EBADF : SUCCESS;
     // Files are always ready, and a write does its own waiting.
