@@ -1,4 +1,5 @@
 // The calls under way as the user sees them: the frames, and the calls that were inlined into those.
+import { OPTIMIZED_OUT } from "../symbols/dwarf/notation.js";
 import { Names } from "./expressions/names.js";
 import { goCallsOf, type Activation } from "./go/goroutines.js";
 import { goParametersText } from "./go/values.js";
@@ -6,7 +7,6 @@ import { spotOf, type Frame } from "./machine/frame.js";
 import type { Subject } from "./values/members.js";
 import { orError, valueText, type Style } from "./values/printer.js";
 import { valueOfRaw } from "./values/storage.js";
-import { OPTIMIZED_OUT } from "./values/value.js";
 
 export interface Call {
   readonly frame: Frame;

@@ -1,4 +1,5 @@
 // The commands that show a value or a stretch of memory.
+import { declaration } from "../../symbols/dwarf/type-text.js";
 import { fail } from "../../diagnostics/diagnostic.js";
 import { unsignedOf } from "../expressions/conversion.js";
 import { compile, evaluateType } from "../expressions/evaluator.js";
@@ -7,7 +8,7 @@ import { PLAIN } from "../values/number-types.js";
 import { valueText } from "../values/printer.js";
 import { FORMATS, scalarText, type Format } from "../values/scalar-text.js";
 import { bytesAt, datumAt, textAt } from "../values/storage.js";
-import { declaration, definitionText, typeTextOf } from "../values/type-text.js";
+import { definitionText, typeTextOf } from "../values/type-text.js";
 import { NOTHING, type Value } from "../values/value.js";
 import { required, type Command } from "./command.js";
 

@@ -11,13 +11,14 @@ import {
   type SourceType,
 } from "../../symbols/dwarf/types.js";
 import { HEAP, type RefType, type ValType } from "../../wasm/types.js";
+import { declaration } from "../../symbols/dwarf/type-text.js";
 import type { Raw } from "../code/transfer.js";
 import { NULL, optionalOf, reading } from "../values/idioms.js";
 import { followPath, pointeeOf, type Subject } from "../values/members.js";
 import { PLAIN, V128 } from "../values/number-types.js";
 import { typesOf } from "../values/objects.js";
 import { plainType, rawOfBytes } from "../values/storage.js";
-import { declaration, typeTextOf } from "../values/type-text.js";
+import { typeTextOf } from "../values/type-text.js";
 import {
   addressOf,
   constantStorage,

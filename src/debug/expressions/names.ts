@@ -1,7 +1,7 @@
 // The names that an expression can use at one place of a stopped program.
 import { fail } from "../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
-import { ATTRIBUTE, TAG } from "../../symbols/dwarf/constants.js";
+import { TAG } from "../../symbols/dwarf/constants.js";
 import type { Slot } from "../../symbols/dwarf/location.js";
 import type { Scope } from "../../symbols/dwarf/scopes.js";
 import type { SourceType } from "../../symbols/dwarf/types.js";
@@ -12,7 +12,7 @@ import type { Symbols } from "../symbols.js";
 import { NULL } from "../values/idioms.js";
 import { followPath, pointeeOf, type Subject } from "../values/members.js";
 import { cType, DOUBLE, PLAIN } from "../values/number-types.js";
-import { functionAt, staticsOf } from "../values/pointees.js";
+import { functionAt } from "../values/pointees.js";
 import { cellOf, datumAt, valueInCell } from "../values/storage.js";
 import { datumIn, NOWHERE, numberDatum, truth, type Value } from "../values/value.js";
 import { VariableReader } from "../values/variables.js";
@@ -103,11 +103,8 @@ export class Names {
   }
 
   private ofEnumerator(name: string): Meaning | undefined {
-    const { catalogue } = this.symbols;
-    const entry = catalogue?.find("enumerator", name, this.scope?.entry);
-    const type = entry && catalogue!.types.read(entry.parent!);
-    if (type?.kind !== "enum") return undefined;
-    return () => numberDatum(type, entry!.constant(ATTRIBUTE.constValue) ?? 0n);
+    const found = this.symbols.findEnumerator(name, this.scope);
+    return found && (() => numberDatum(found.type, found.value));
   }
 
   /** Its address is its place in the table, or 0 if the program never takes one. */
@@ -158,7 +155,7 @@ export class Names {
 
   /** The static variables that were compiled together with the function. */
   get statics(): Entry[] {
-    return this.scope ? staticsOf(this.symbols, this.scope.entry.unit) : [];
+    return this.scope ? this.symbols.staticsOf(this.scope.entry.unit) : [];
   }
 
   variableNames(): string[] {
@@ -167,9 +164,7 @@ export class Names {
       Array.from({ length }, (_, n) => prefix + n);
     return [
       ...this.variables.map(({ name }) => name),
-      ...(symbols.debugInfo?.units ?? [])
-        .flatMap((unit) => staticsOf(symbols, unit))
-        .map(({ name }) => name!),
+      ...(symbols.debugInfo?.units ?? []).flatMap((unit) => symbols.staticsOf(unit)).map(({ name }) => name!),
       ...localNames.filter((name) => name !== undefined),
       ...symbols.globalNames.values(),
       ...numbered("local", localNames.length),

@@ -1,12 +1,8 @@
 // Characters and strings, as gdb quotes them.
 import { decodeText } from "../../host/text.js";
-import { type CharacterType } from "../../symbols/dwarf/types.js";
+import { MOST_ELEMENTS, MOST_REPEATS } from "../../symbols/dwarf/notation.js";
+import type { CharacterType } from "../../symbols/dwarf/types.js";
 import { littleEndian } from "../../symbols/lines/debug-info.js";
-
-/** Of an array or a string. */
-export const MOST_ELEMENTS = 200;
-/** A longer run of one element is counted. */
-export const MOST_REPEATS = 10;
 
 const ESCAPES: Partial<Record<number, string>> = {
   7: "a",

@@ -1,18 +1,12 @@
 // What a value is made of, as the user sees it. Printing and an editor's tree both follow this.
-import { lastPart, type Language } from "../../symbols/dwarf/names.js";
+import { notationOf, type Notation } from "../../symbols/dwarf/notation.js";
 import { bare } from "../../symbols/dwarf/types.js";
 import { elementOf, memberOf, type Subject } from "./members.js";
 import { objectOf } from "./objects.js";
-import { declaration } from "./type-text.js";
 import type { Value } from "./value.js";
 
-export interface Parts {
-  readonly language?: Language;
-  /** The name of a Rust struct or variant, or of the type of an object. */
-  readonly title?: string;
+export interface Parts extends Notation {
   readonly length: number;
-  /** Absent from an array. An empty one belongs to a member without a name. */
-  readonly names?: readonly string[];
   at(index: number): Value;
 }
 
@@ -38,17 +32,5 @@ export function partsOf(subject: Subject, value: Value): Parts | undefined {
     return { language, length: type.count, at: (at) => elementOf(value, type, at) };
   const members = type.kind === "struct" ? type.contents()?.members : undefined;
   if (type.kind !== "struct" || !members) return undefined;
-  const names = members.map(({ name = "", type, isBase, declaration: isStatic }) => {
-    if (isBase) return `<${declaration(type)}>`;
-    return isStatic ? `static ${name}` : language === "rust" ? name.replace(/^__(?=\d+$)/, "") : name;
-  });
-  const isTitled = language === "rust" && !type.name?.startsWith("(");
-  const title = isTitled ? lastPart(type.name ?? "").replace(/<.*/s, "") : undefined;
-  return {
-    language,
-    title,
-    length: members.length,
-    names,
-    at: (at) => memberOf(subject, value, members[at]),
-  };
+  return { ...notationOf(type), length: members.length, at: (at) => memberOf(subject, value, members[at]) };
 }

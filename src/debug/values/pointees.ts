@@ -1,11 +1,9 @@
 // The names of the functions and variables that pointers lead to.
 import { qualifiedNameOf } from "../../symbols/dwarf/names.js";
+import { declaration } from "../../symbols/dwarf/type-text.js";
 import { bare, membersOf, sizeOf, type BaseType, type PointerType } from "../../symbols/dwarf/types.js";
-import { isStatic } from "../../symbols/dwarf/variables.js";
 import { littleEndian, type Entry, type Unit } from "../../symbols/lines/debug-info.js";
-import type { Symbols } from "../symbols.js";
 import type { Subject } from "./members.js";
-import { declaration } from "./type-text.js";
 import { addressOf, hex } from "./value.js";
 import { VariableReader } from "./variables.js";
 
@@ -17,14 +15,10 @@ interface Extent {
 
 const extents = new WeakMap<Unit, readonly Extent[]>();
 
-export function staticsOf({ catalogue }: Symbols, unit: Unit): Entry[] {
-  return [...catalogue!.namesIn(unit).variable.values()].flat().filter(isStatic);
-}
-
 function extentsIn({ symbols, machine }: Subject, unit: Unit): readonly Extent[] {
   if (!extents.has(unit)) {
     const reader = new VariableReader(symbols, machine);
-    const found = staticsOf(symbols, unit).flatMap((entry) => {
+    const found = symbols.staticsOf(unit).flatMap((entry) => {
       const datum = reader.read(entry);
       const start = addressOf(datum);
       return start === undefined ? [] : { entry, start, size: sizeOf(datum.type) };

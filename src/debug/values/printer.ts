@@ -2,6 +2,17 @@
 import { WhammError } from "../../diagnostics/diagnostic.js";
 import { decodeText } from "../../host/text.js";
 import {
+  BUDGET,
+  compositeText,
+  DEEPEST,
+  isOwning,
+  isPlainText,
+  MOST_ELEMENTS,
+  MOST_REPEATS,
+  OPTIMIZED_OUT,
+} from "../../symbols/dwarf/notation.js";
+import { declaration } from "../../symbols/dwarf/type-text.js";
+import {
   bare,
   characterType,
   sizeOf,
@@ -10,24 +21,14 @@ import {
   type SourceType,
 } from "../../symbols/dwarf/types.js";
 import type { Unit } from "../../symbols/lines/debug-info.js";
-import { MOST_ELEMENTS, MOST_REPEATS, quotedString, runLength, terminatedString } from "./characters.js";
+import { quotedString, runLength, terminatedString } from "./characters.js";
 import { reading } from "./idioms.js";
 import { pointeeOf, type Subject } from "./members.js";
 import { partsOf, type Parts } from "./parts.js";
 import { memberPointerText, symbolSuffix } from "./pointees.js";
 import { scalarText, type Format } from "./scalar-text.js";
 import { bytesAt } from "./storage.js";
-import { declaration } from "./type-text.js";
-import {
-  addressOf,
-  hex,
-  numberOf,
-  OPTIMIZED_OUT,
-  tryBytes,
-  type Datum,
-  type Reference,
-  type Value,
-} from "./value.js";
+import { addressOf, hex, numberOf, tryBytes, type Datum, type Reference, type Value } from "./value.js";
 
 export interface Style {
   readonly format?: Format;
@@ -40,9 +41,6 @@ export interface Style {
   /** Pointers to the variables of this unit show their names. */
   readonly unit?: Unit;
 }
-
-const DEEPEST = 20;
-const BUDGET = 5000;
 
 /** The text, or else the reason why there is none. */
 export function orError(write: () => string): string {
@@ -92,23 +90,9 @@ class Printer {
   }
 
   private composite(parts: Parts, repeatsAt?: (index: number) => number): string {
-    const { language, names, title = "" } = parts;
+    const { language } = parts;
     if (this.style.isBrief && language !== "rust" && language !== "zig") return "...";
-    const items = this.items(parts, repeatsAt);
-    const list = (label: (name: string) => string): string =>
-      items.map((text, at) => (names?.[at] ? label(names[at]) : "") + text).join(", ");
-    if (language === "rust") {
-      if (!names) return `[${items.join(", ")}]`;
-      if (items.length === 0 && title) return title;
-      return (names[0] ?? "0") === "0"
-        ? `${title}(${items.join(", ")})`
-        : `${title} { ${list((name) => `${name}: `)} }`;
-    }
-    if (language === "zig")
-      return `${names ? "." : ""}{${items.length > 0 ? ` ${list((name) => `.${name} = `)} ` : ""}}`;
-    const isEmpty = language && names?.every((name) => name.startsWith("<"));
-    const inside = [list((name) => `${name} = `), isEmpty && "<No data fields>"].filter(Boolean).join(", ");
-    return `${title && `${title} `}{${inside}}`;
+    return compositeText(parts, this.items(parts, repeatsAt));
   }
 
   private reference(value: Reference): string {
@@ -129,8 +113,7 @@ class Printer {
       this.within(`${address} ${declaration(type)}`, () => this.text(pointeeOf(subject, datum)));
     if (type.mark !== "*") return `${label}@${hex(address)}${this.open.length > 0 ? "" : `: ${target()}`}`;
     if (style.format) return scalarText(datum, style.format);
-    const isOwning = type.language === "rust" && /^(&|alloc::boxed::Box<)/.test(type.name ?? "");
-    if (isOwning && !style.isBrief) return (type.name![0] === "&" ? "&" : "") + target();
+    if (isOwning(type) && !style.isBrief) return (type.name![0] === "&" ? "&" : "") + target();
     const text = hex(address) + symbolSuffix(subject, type, address, style.unit);
     const character = characterType(type.target);
     if (!character || type.language === "rust") return label + text;
@@ -138,9 +121,7 @@ class Printer {
       bytesAt(subject.machine, address, character.size);
       return terminatedString(subject.machine.memory, Number(address), character);
     };
-    const unqualified = type.target.kind === "qualified" ? type.target.target : type.target;
-    const isPlain = datum.type.kind !== "alias" && unqualified.kind === "base" && unqualified.name === "char";
-    return (isPlain ? "" : label) + text + (address === 0n ? "" : ` ${orError(string)}`);
+    return (isPlainText(datum.type) ? "" : label) + text + (address === 0n ? "" : ` ${orError(string)}`);
   }
 
   private array(datum: Datum, type: ArrayType & SourceType): string {

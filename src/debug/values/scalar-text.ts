@@ -1,14 +1,7 @@
 // Numbers, characters and enumerations as text.
 import { floatText } from "../../run/numbers.js";
-import { lastPart } from "../../symbols/dwarf/names.js";
-import {
-  bare,
-  characterType,
-  isFloat,
-  sizeOf,
-  type EnumType,
-  type SourceType,
-} from "../../symbols/dwarf/types.js";
+import { enumText } from "../../symbols/dwarf/notation.js";
+import { bare, characterType, isFloat, sizeOf, type SourceType } from "../../symbols/dwarf/types.js";
 import { littleEndian } from "../../symbols/lines/debug-info.js";
 import { quotedCharacter } from "./characters.js";
 import { floatAsInC } from "./floats.js";
@@ -41,17 +34,6 @@ function formatted(datum: Datum, format: Format): string {
     case "c":
       return `${BigInt.asIntN(8, bits)} ${quotedCharacter(Number(bits & 255n), BYTE)}`;
   }
-}
-
-function enumText({ enumerators, language }: EnumType & SourceType, value: bigint): string {
-  const exact = enumerators.find((each) => each.value === value)?.name;
-  if (exact && language === "zig") return exact.startsWith("error.") ? exact : `.${exact}`;
-  if (exact) return language === "rust" ? lastPart(exact) : exact;
-  const areFlags = enumerators.every((each) => each.value >= 0n && (each.value & (each.value - 1n)) === 0n);
-  if (!areFlags || value <= 0n || language === "zig" || language === "rust") return String(value);
-  const set = enumerators.filter((each) => each.value & value);
-  const rest = set.reduce((left, each) => left & ~each.value, value);
-  return `(${[...set.map((each) => each.name), ...(rest ? [`unknown: ${hex(rest)}`] : [])].join(" | ")})`;
 }
 
 /** Of a base type or an enumeration. */

@@ -43,7 +43,6 @@ export type Value =
 
 export type Numeric = bigint | number;
 
-export const OPTIMIZED_OUT = "<optimized out>";
 export const NOTHING: Value = { kind: "tuple", items: [] };
 export const NOWHERE: Storage = { read: () => undefined };
 

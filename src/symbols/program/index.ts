@@ -10,7 +10,7 @@ import { ATTRIBUTE } from "../dwarf/constants.js";
 import type { DebugInfo, Scope } from "../dwarf/index.js";
 import type { Location } from "../dwarf/location.js";
 import { qualifiedNameOf } from "../dwarf/names.js";
-import { bare, pathTo, type Member, type SourceType } from "../dwarf/types.js";
+import { bare, pathTo, type EnumType, type Member, type SourceType } from "../dwarf/types.js";
 import { allVariablesOf, isStatic, staysInMemory, variablesAt } from "../dwarf/variables.js";
 import { displayName } from "../function-names.js";
 import { GoFrame } from "../go/frame.js";
@@ -181,6 +181,17 @@ export class SourceProgram {
       type?.kind === "pointer" ? pathTo(type.target, (member) => member.name === name) : undefined;
     const entry = members ? self : this.catalogue?.find("variable", name, scope?.entry);
     return entry && { entry, members };
+  }
+
+  findEnumerator(name: string, scope?: Scope): { type: EnumType & SourceType; value: bigint } | undefined {
+    const entry = this.catalogue?.find("enumerator", name, scope?.entry);
+    const type = entry && this.catalogue!.types.read(entry.parent!);
+    return type?.kind === "enum" ? { type, value: entry!.constant(ATTRIBUTE.constValue) ?? 0n } : undefined;
+  }
+
+  /** The static variables that were compiled in a unit. */
+  staticsOf(unit: Unit): Entry[] {
+    return [...this.catalogue!.namesIn(unit).variable.values()].flat().filter(isStatic);
   }
 
   /** The variable behind a static member's `declaration`. */
