@@ -10,6 +10,8 @@ import type { ScannedModule } from "../wasm/input.js";
 const SHALLOW = 1000;
 export const MAX_DEPTH = 30_000;
 const WORKER_STACK_MB = 256;
+/** Left alone, V8 gives short-lived objects four times as much, which saves no time. */
+const YOUNG_HEAP_MB = 48;
 
 export type WorkerMessage =
   | { readonly progress: [done: number, total: number] }
@@ -20,7 +22,8 @@ export function needsDeepStack(modules: readonly ScannedModule[]): boolean {
   let isDeep = false;
   for (const { label, functions } of modules) {
     for (const code of functions) {
-      const depth = code.length > SHALLOW ? treeDepth(code) : 0;
+      // No function is deeper than it is long.
+      const depth: number = code.length > (isDeep ? MAX_DEPTH : SHALLOW) ? treeDepth(code) : 0;
       isDeep ||= depth > SHALLOW;
       if (depth <= MAX_DEPTH) continue;
       fail(
@@ -36,7 +39,11 @@ export async function rewriteInWorker({ onProgress, ...options }: InstrumentOpti
   const { Worker } = await import("node:worker_threads");
   const worker = new Worker(createRequire(import.meta.url).resolve("#worker"), {
     workerData: options,
-    resourceLimits: { stackSizeMb: WORKER_STACK_MB, maxOldGenerationSizeMb: 4096 },
+    resourceLimits: {
+      stackSizeMb: WORKER_STACK_MB,
+      maxOldGenerationSizeMb: 4096,
+      maxYoungGenerationSizeMb: YOUNG_HEAP_MB,
+    },
     execArgv: [],
   });
   return new Promise((resolve, reject) => {

@@ -1,6 +1,7 @@
 // The entries of a module's sections, and how each is read.
-import { readConstExpression, type ConstExpression } from "./instruction.js";
-import type { Reader } from "./reader.js";
+import { readConstExpression, skipInstruction, type ConstExpression } from "./instruction.js";
+import { OP } from "./opcodes/index.js";
+import { Reader } from "./reader.js";
 import { HEAP, readValType, refType, type FuncType, type ValType } from "./types.js";
 
 export interface Field {
@@ -132,10 +133,34 @@ export function readElement(reader: Reader): Element {
   return { mode, table, offset, type: refType(HEAP.func), items: reader.vector(() => reader.unsigned()) };
 }
 
+/** Go writes a hundred thousand segments, so each holds only its place, and is decoded when asked. */
+class PlacedData implements Data {
+  constructor(
+    readonly memory: number,
+    private readonly section: Uint8Array,
+    private readonly offsetAt: number | undefined,
+    private readonly bytesAt: number,
+  ) {}
+
+  get offset(): ConstExpression | undefined {
+    return this.offsetAt === undefined
+      ? undefined
+      : readConstExpression(new Reader(this.section, this.offsetAt));
+  }
+
+  get bytes(): Uint8Array {
+    return new Reader(this.section, this.bytesAt).sized();
+  }
+}
+
 export function readData(reader: Reader): Data {
   const flags = reader.unsigned();
   const memory = flags === 2 ? reader.unsigned() : 0;
-  return { memory, offset: flags === 1 ? undefined : readConstExpression(reader), bytes: reader.sized() };
+  const offsetAt = flags === 1 ? undefined : reader.at;
+  while (flags !== 1 && skipInstruction(reader) !== OP.end.id);
+  const data = new PlacedData(memory, reader.bytes, offsetAt, reader.at);
+  reader.sized();
+  return data;
 }
 
 export interface LocalGroup {

@@ -53,8 +53,10 @@ export function declaredFeatures(module: WasmModule): FeatureSet {
     noteValType(features, type);
     for (const item of [offset, ...items]) if (typeof item !== "number") noteExpression(item);
   }
-  for (const { offset } of module.data) noteExpression(offset);
-  if (module.data.some(({ offset }) => !offset)) features.add("bulk-memory");
+  for (const { offset } of module.data) {
+    if (offset) noteExpression(offset);
+    else features.add("bulk-memory");
+  }
   if (module.memories.length > 1) features.add("multi-memory");
   if (module.memories.some(({ pageSize }) => pageSize !== PAGE_SIZE)) features.add("custom-page-sizes");
   if ([...module.memories, ...module.tables.map(({ limits }) => limits)].some(({ wide }) => wide))

@@ -1,7 +1,7 @@
-import { OP, readOpcode, type Opcode } from "./opcodes/index.js";
+import { OP, OPCODES, readOpcode, type Opcode } from "./opcodes/index.js";
 import type { Immediate } from "./opcodes/row.js";
 import type { Reader } from "./reader.js";
-import { readBlockType, readValType, type BlockType, type ValType } from "./types.js";
+import { EMPTY_BLOCK, readBlockType, readValType, type BlockType, type ValType } from "./types.js";
 import type { Writer } from "./writer.js";
 
 export interface MemArg {
@@ -84,29 +84,40 @@ export function readInstruction(reader: Reader): Instruction {
 }
 
 function skipImmediate(reader: Reader, kind: Immediate): unknown {
-  switch (kind) {
-    case "memarg":
-      if (reader.unsigned() & HAS_MEMORY_INDEX) reader.skipNumber();
-      return reader.skipNumber();
-    case "blocktype":
-      return readBlockType(reader);
-    case "labels":
-      for (let count = reader.unsigned(); count >= 0; count--) reader.skipNumber();
-      return;
-    case "f32":
-    case "f64":
-    case "v128":
-    case "valtypes":
-    case "catches":
-      return readImmediate(reader, kind, { opcode: OP.nop, values: [] });
-    default:
-      return reader.skipNumber();
-  }
+  if (kind !== "labels") return readImmediate(reader, kind, { opcode: OP.nop, values: [] });
+  for (let count = reader.unsigned(); count >= 0; count--) reader.skipNumber();
 }
 
-/** Much quicker than decoding them. */
-export function skipImmediates(reader: Reader, { immediates }: Opcode): void {
-  for (let at = 0; at < immediates.length; at++) skipImmediate(reader, immediates[at]);
+const NO_NUMBERS = /^(f32|f64|v128|labels|valtypes|catches)$/;
+const [ANY_BYTE, NO_BYTE] = [0x100, 0];
+/**
+ * Most instructions are one byte and a few numbers, which need no decoding to be passed over. By that byte: the opcode,
+ * how many numbers follow, and a bound for the next byte. A block's type or a memory's index would pass it.
+ */
+const [PLAIN_IDS, NUMBER_COUNTS, NEXT_BELOW] = Array.from({ length: 3 }, () => new Uint16Array(256));
+for (const { code, id, immediates } of OPCODES.filter((opcode) => opcode.code <= 0xff)) {
+  const bounds: Partial<Record<Immediate, number>> = { memarg: HAS_MEMORY_INDEX, blocktype: EMPTY_BLOCK + 1 };
+  PLAIN_IDS[code] = id;
+  NUMBER_COUNTS[code] = immediates[0] === "memarg" ? 2 : immediates.length;
+  NEXT_BELOW[code] = immediates.some((kind) => NO_NUMBERS.test(kind))
+    ? NO_BYTE
+    : (bounds[immediates[0]] ?? ANY_BYTE);
+}
+
+/** Gives the id of its opcode. Much quicker than `readInstruction`. */
+export function skipInstruction(reader: Reader): number {
+  const { bytes } = reader;
+  let at = reader.at + 1;
+  const first = bytes[at - 1];
+  if (at < bytes.length && bytes[at] < NEXT_BELOW[first]) {
+    for (let count = NUMBER_COUNTS[first]; count > 0; count--) while (bytes[at++] >= 128);
+    if (at > bytes.length) reader.malformed("unexpected end");
+    reader.at = at;
+    return PLAIN_IDS[first];
+  }
+  const opcode = readOpcode(reader);
+  for (const kind of opcode.immediates) skipImmediate(reader, kind);
+  return opcode.id;
 }
 
 /** A constant expression: its bytes, and its instructions without the `end`. */

@@ -1,7 +1,7 @@
 // Writes parts of a module with their indices changed. Code that names no changed index keeps its bytes.
 import { FORM, readLocalGroups, TABLE_WITH_INIT } from "./entries.js";
 import type { Data, DefinedType, Element, Field, Global, Table } from "./entries.js";
-import { HAS_MEMORY_INDEX, readCatchClause, skipImmediates, writeMemArg } from "./instruction.js";
+import { HAS_MEMORY_INDEX, readCatchClause, skipInstruction, writeMemArg } from "./instruction.js";
 import { OPCODES, readOpcode } from "./opcodes/index.js";
 import type { Immediate, IndexSpace } from "./opcodes/row.js";
 import { Reader } from "./reader.js";
@@ -108,11 +108,10 @@ export class Relocator {
   instructions(out: Writer, bytes: Uint8Array): void {
     let copied = 0;
     for (const reader = new Reader(bytes); !reader.done;) {
+      const start = reader.at;
+      if ((NAMED_SPACES[skipInstruction(reader)] & this.movedSpaces) === 0) continue;
+      reader.at = start;
       const opcode = readOpcode(reader);
-      if ((NAMED_SPACES[opcode.id] & this.movedSpaces) === 0) {
-        skipImmediates(reader, opcode);
-        continue;
-      }
       out.range(bytes, copied, reader.at);
       for (const kind of opcode.immediates) this.immediate(reader, out, kind);
       copied = reader.at;

@@ -1,6 +1,6 @@
 import { readLocalGroups, type LocalGroup } from "./entries.js";
 import { noteInstruction, noteValType, type FeatureSet } from "./features.js";
-import { readInstruction, skipImmediates, type Instruction } from "./instruction.js";
+import { readInstruction, skipInstruction, type Instruction } from "./instruction.js";
 import { typeOfFunction, type WasmModule } from "./module.js";
 import { OPCODES, readOpcode, type Opcode } from "./opcodes/index.js";
 import { Reader } from "./reader.js";
@@ -19,6 +19,8 @@ export class Code {
     readonly pcs: Uint32Array,
     /** Whether some block has a type of the module, and so may take parameters. */
     readonly hasTypedBlocks: boolean,
+    /** Each opcode that it has, once. */
+    private readonly opcodes: readonly Opcode[] = [],
   ) {}
 
   get length(): number {
@@ -57,42 +59,53 @@ export class Code {
   }
 
   contains(test: (opcode: Opcode) => boolean): boolean {
-    for (const id of this.opcodeIds) if (test(OPCODES[id])) return true;
-    return false;
+    return this.opcodes.some((opcode) => test(opcode));
   }
 }
 
 /** The opcodes whose first immediate may be a type that needs a feature. */
 const NAMES_TYPE = OPCODES.map(({ immediates }) => /blocktype|valtypes|heaptype/.test(immediates[0]));
 
-/** Scans every function body, and adds the features that the code uses to `features`. */
-export function scanCode(module: WasmModule, features: FeatureSet): Code[] {
+/** Gives what scans the body at a position, and adds the features that it uses to `features`. */
+export function scannerOf(module: WasmModule, features: FeatureSet): (position: number) => Code {
   const longest = module.bodies.reduce((most, { length }) => Math.max(most, length), 0);
   const [ids, pcs] = [new Uint16Array(longest), new Uint32Array(longest + 1)];
   const seen = new Uint8Array(OPCODES.length);
-  const functions = module.bodies.map((body, position) => {
+  return (position) => {
+    const body = module.bodies[position];
     const reader = new Reader(body);
     const locals = readLocalGroups(reader);
     for (const { type } of locals) noteValType(features, type);
+    const opcodes: Opcode[] = [];
     let [count, hasTypedBlocks] = [0, false];
-    for (; !reader.done; count++) {
-      pcs[count] = reader.at;
-      const opcode = readOpcode(reader);
-      ids[count] = opcode.id;
-      seen[opcode.id] = 1;
-      if (!NAMES_TYPE[opcode.id] || reader.peek() === EMPTY_BLOCK) {
-        skipImmediates(reader, opcode);
-        continue;
-      }
-      reader.at = pcs[count];
-      const instruction = readInstruction(reader);
+    seen.fill(0);
+    for (; reader.at < body.length; count++) {
+      const pc = (pcs[count] = reader.at);
+      const id = (ids[count] = skipInstruction(reader));
+      if (seen[id] === 0) opcodes.push(OPCODES[id]);
+      seen[id] = 1;
+      if (!NAMES_TYPE[id] || body[pc + 1] === EMPTY_BLOCK) continue;
+      const instruction = readInstruction(new Reader(body, pc));
       noteInstruction(features, instruction);
       hasTypedBlocks ||= typeof instruction.blockType === "number";
     }
     pcs[count] = body.length;
+    for (const { feature } of opcodes) if (feature) features.add(feature);
     const fid = module.imported.function.length + position;
-    return new Code(module, fid, body, locals, ids.slice(0, count), pcs.slice(0, count + 1), hasTypedBlocks);
-  });
-  for (const { id, feature } of OPCODES) if (feature && seen[id]) features.add(feature);
-  return functions;
+    return new Code(
+      module,
+      fid,
+      body,
+      locals,
+      ids.slice(0, count),
+      pcs.slice(0, count + 1),
+      hasTypedBlocks,
+      opcodes,
+    );
+  };
+}
+
+export function scanCode(module: WasmModule, features: FeatureSet): Code[] {
+  const scan = scannerOf(module, features);
+  return module.bodies.map((_, position) => scan(position));
 }

@@ -2,7 +2,6 @@
 import type { Feature } from "./feature.js";
 import { declaredFeatures } from "./features.js";
 import type { WasmModule } from "./module.js";
-import { OPCODES } from "./opcodes/index.js";
 import { scanCode } from "./scan.js";
 
 const NAMES: Partial<Record<Feature, readonly string[]>> = {
@@ -32,15 +31,13 @@ export function usedTargetFeatures(module: WasmModule): Set<string> {
     ].every(({ kind }) => kind !== "ref");
   if (isOld(module)) features.delete("reference-types");
   const functions = scanCode(module, features);
-  const seen = new Uint8Array(OPCODES.length);
-  for (const { opcodeIds } of functions) for (const id of opcodeIds) seen[id] = 1;
   const hasTuples =
     functions.some(({ hasTypedBlocks }) => hasTypedBlocks) ||
     module.types.some((type) => type.form === "func" && type.results.length > 1);
   return new Set([
     ...[...features].flatMap((feature) => NAMES[feature] ?? [feature]),
     ...BY_OPCODE.flatMap(([feature, names]) =>
-      OPCODES.some(({ id, name }) => seen[id] && names.test(name)) ? [feature] : [],
+      functions.some((code) => code.contains(({ name }) => names.test(name))) ? [feature] : [],
     ),
     ...(hasTuples ? ["multivalue"] : []),
   ]);

@@ -3,15 +3,15 @@ import { HOST_EXPORT } from "../../image/exports.js";
 import type { ModuleEditor } from "../../wasm/editor.js";
 import { assemble, funcType } from "../../wasm/emit.js";
 import { readLocalGroups } from "../../wasm/entries.js";
-import { skipImmediates } from "../../wasm/instruction.js";
+import { skipInstruction } from "../../wasm/instruction.js";
 import { heldFunctions, type WasmModule } from "../../wasm/module.js";
-import { OP, readOpcode } from "../../wasm/opcodes/index.js";
+import { OP } from "../../wasm/opcodes/index.js";
 import { Reader } from "../../wasm/reader.js";
 import { concatenate } from "../../wasm/writer.js";
 import { ALARM_SLOT, HOOK_EXPORT } from "../protocol.js";
 
 const OURS: readonly string[] = Object.values(HOST_EXPORT);
-const WAITS = [OP["memory.atomic.wait32"], OP["memory.atomic.wait64"]];
+const WAITS = [OP["memory.atomic.wait32"].id, OP["memory.atomic.wait64"].id];
 
 const exportedFunctions = ({ exports }: WasmModule): Set<number> =>
   new Set(
@@ -23,9 +23,7 @@ function waitsIn(code: Uint8Array): [number, number][] {
   const found: [number, number][] = [];
   for (const reader = new Reader(code); !reader.done;) {
     const start = reader.at;
-    const opcode = readOpcode(reader);
-    skipImmediates(reader, opcode);
-    if (WAITS.includes(opcode)) found.push([start, reader.at]);
+    if (WAITS.includes(skipInstruction(reader))) found.push([start, reader.at]);
   }
   return found;
 }

@@ -78,7 +78,7 @@ class Anchoring {
   /** Copies the instructions ahead of `index`, and passes over those up to `next`. */
   private flush(index: number, next = index): Writer {
     const { body, pcs } = this.code;
-    if (this.copied < index) this.out.bytes(body.subarray(pcs[this.copied], pcs[index]));
+    if (this.copied < index) this.out.range(body, pcs[this.copied], pcs[index]);
     this.copied = next;
     return this.out;
   }
@@ -273,7 +273,7 @@ class Anchoring {
     const body = new Writer(this.out.length + 16);
     body.vector(groups, ({ count, type }) => writeValType(body.unsigned(count), type));
     body.bytes(this.out.finish()).byte(OP.end.code);
-    return { bytes: body.finish(), tokens: Int32Array.from(this.tokens), guards: this.guards };
+    return { bytes: body.finish(), tokens: new Int32Array(this.tokens), guards: this.guards };
   }
 }
 

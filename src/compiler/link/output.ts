@@ -144,7 +144,10 @@ class Output {
       const referred = this.redirected.get(index) ?? editor.indexOf("function", index);
       return kind === "function" && exports.get(name)!.index !== referred ? [referred] : [];
     });
-    if (undeclared.length > 0 && app.functions.some(({ opcodeIds }) => opcodeIds.includes(OP["ref.func"].id)))
+    if (
+      undeclared.length > 0 &&
+      app.functions.some((code) => code.contains((opcode) => opcode === OP["ref.func"]))
+    )
       editor.addElement(undeclared);
   }
 

@@ -68,13 +68,17 @@ export class SiteFinder {
     const mayFireAt = (probes: readonly Probe[], index: number): boolean =>
       probes.length > 0 &&
       probes.some((probe) => this.mayFire(probe, new CodePlace(this.app, probe.event, code, index)));
-    return mayFireAt(others, 0) || code.opcodeIds.some((id, index) => mayFireAt(byOpcode[id], index));
+    if (mayFireAt(others, 0)) return true;
+    return (
+      code.contains(({ id }) => byOpcode[id].length > 0) &&
+      code.opcodeIds.some((id, index) => mayFireAt(byOpcode[id], index))
+    );
   }
 
   mayHaveSite(code: Code): boolean {
     const selected = this.selection.in(this.app, code);
     return (
-      (this.selection.general.length > 0 && this.mayFireIn(code, this.general)) ||
+      this.mayFireIn(code, this.general) ||
       (selected.length > 0 && this.mayFireIn(code, new ProbesByEvent(selected)))
     );
   }
@@ -82,7 +86,7 @@ export class SiteFinder {
   /** The rules whose event is in `functions`, but whose predicate is false somewhere. */
   progress(functions: readonly Code[]): Progress {
     const occurs = ({ event: { opcode } }: Probe): boolean =>
-      !opcode || functions.some(({ opcodeIds }) => opcodeIds.includes(opcode.id));
+      !opcode || functions.some((code) => code.contains((each) => each === opcode));
     const progress: Progress = new Map([...this.ruledOut].map(({ rule }) => [rule, "types"]));
     for (const probe of this.selection.selective)
       if (!progress.has(probe.rule) && occurs(probe)) progress.set(probe.rule, "types");
