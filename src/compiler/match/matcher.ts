@@ -121,11 +121,15 @@ export class Matcher {
   }
 
   private boundaries(
-    { event, rule, body }: Probe,
+    { event, rule, body, site }: Probe,
     code: Code,
     control: Control,
     known: Map<Event, Boundaries>,
   ): Boundaries {
+    if (site) {
+      const points = { before: before(site.index), arrival: arrival(site.index), return: POINT.exits };
+      return new Map([[site.index, { point: points[site.point] }]]);
+    }
     if (event.package === "func") {
       if (event.name === "entry") return new Map([[0, { point: rule.internal ? arrival(0) : before(0) }]]);
       const sites = new Map<number, Boundary>([
@@ -172,7 +176,7 @@ export class Matcher {
     for (const sites of others.values()) for (const index of sites.keys()) hasOthers[index] = 1;
 
     const matches: Match[] = [];
-    const size = new LeastSize(code);
+    const size = new LeastSize(code, control, this.probes.isReplaceable);
     for (let index = 0; index < code.length; index++) {
       const id = code.opcodeIds[index];
       let probes = general.byOpcode[id];
@@ -198,7 +202,7 @@ export class Matcher {
         );
         if (!match) continue;
         matches.push(match);
-        if (point !== POINT.never) size.add(match.action);
+        if (point !== POINT.never) size.add(match);
         if (event.mode !== "alt") continue;
         if (replacement) refuseSecondReplacement(replacement, probe, code, index);
         replacement = probe;

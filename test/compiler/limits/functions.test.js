@@ -62,6 +62,17 @@ test("one that is far too large is refused before the rest of it is made", async
   expect(message).toContain(`function 1 needs more than the ${MAX_FUNCTION_BYTES} bytes`);
 });
 
+test("one with too many branches to count is refused before any code is made for it", async () => {
+  const code = times(420_000, "local.get 0; local.get 0; br_if 0; drop");
+  const options = { probes: ["branches"], dryRun: true };
+  const { message } = await refusal(
+    undefined,
+    moduleOf({ f: { code: [...code, ...instructions("local.get 0")] } }),
+    options,
+  );
+  expect(message).toMatch(/function 1 needs more than the 7654321 bytes/);
+});
+
 test("packing locals keeps what a function computes", () => {
   const local = fc.integer({ min: 2, max: 9 });
   const { statements } = fc.letrec((tie) => ({
