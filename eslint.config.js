@@ -34,8 +34,8 @@ function forbidding(patterns) {
 
 function importRules(layer, stage) {
   const folder = ["src", layer, ...(stage ? [stage] : [])];
-  return [1, 2, 3].map((depth) => ({
-    files: [`${folder.join("/")}/${"*/".repeat(depth - 1)}*.ts`],
+  return [1, 2, 3, 4].map((depth) => ({
+    files: [`${folder.join("/")}/${"*/".repeat(depth - 1)}*.{ts,tsx}`],
     rules: forbidding([
       upward(after(LAYERS, layer), depth + folder.length - 2),
       ...(stage ? [upward(after(`${STAGES} ${PIPELINE}`, stage), depth)] : []),
@@ -55,7 +55,7 @@ export default defineConfig(
     rules: { "no-control-regex": "off" },
   },
   {
-    files: ["src/**/*.ts"],
+    files: ["src/**/*.{ts,tsx}"],
     rules: { "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }] },
   },
   LAYERS.split(" ").flatMap((layer) => importRules(layer)),
