@@ -1,5 +1,8 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
+import { readReport, resetReport } from "../../src/host/index.js";
+import { sumReports } from "../../src/report/sum.js";
 import { attempt } from "../compiler/boundary/hosting.js";
+import { start } from "../compiler/language/running.js";
 import { byKey, startReady } from "./ready.js";
 
 const heap = (
@@ -79,7 +82,114 @@ test("`allocs` takes other names", async () => {
   expect((await run(app, "allocs", { malloc: "ta*" })).leaks).toEqual({ "main > malloc > take": 32 });
 });
 
-test("`allocs` says when it finds no allocator", async () => {
-  const { diagnostics } = await run(`(module ${RUN}))`);
-  expect(diagnostics.map(({ message }) => message)).toEqual([expect.stringContaining("found no allocator")]);
+test.each([
+  ["no allocator", `(module ${RUN}))`, {}, "no allocator was found"],
+  ["a name that fits nothing", heap(`${RUN})`), { free: "release" }, "`-D free=release` names no function"],
+  [
+    "threads that may share the heap",
+    heap(`${RUN})`).replace("1) (tag", "1 1 shared) (tag"),
+    {},
+    "memory is shared",
+  ],
+])("both probes refuse %s", async (_, app, parameters, message) => {
+  for (const name of ["allocs", "heap"]) await expect(run(app, name, parameters)).rejects.toThrow(message);
+});
+
+test("a shared memory is followed for a user who vouches for one thread", async () => {
+  const app = heap(`${RUN} (drop (call $malloc (i32.const 32))))`).replace("1) (tag", "1 1 shared) (tag");
+  expect((await run(app, "allocs", { single_thread: true })).totals).toEqual([1, 0, 32]);
+});
+
+const HOSTED = heap(`(export "malloc" (func $malloc)) (export "free" (func $free))
+  (func $small (export "small") (result i32) (call $malloc (i32.const 8)))
+  (func $large (export "large") (result i32) (call $malloc (i32.const 800)))
+  (func $echo (export "echo") (param i32) (result i32) (local.get 0))
+  (func $near (export "near") (param i32) (result i32) (i32.sub (i32.const 1000) (local.get 0)))`);
+
+test.each([
+  ["echo", [70_000], "lies outside the memory"],
+  ["echo", [64, 64], "overlaps"],
+  ["near", [64, 16], "overlaps"],
+])("%s is no allocator, as the sizes %j show", async (malloc, sizes, reason) => {
+  for (const name of ["allocs", "heap"]) {
+    const { exports, ending } = await startReady(name, HOSTED, { malloc }, { env: { fill() {} } });
+    expect(() => sizes.forEach((size) => exports[malloc](size))).toThrow(WebAssembly.RuntimeError);
+    expect(ending().trapReason).toContain(reason);
+  }
+});
+
+describe("with a host that allocates", () => {
+  const begin = (names = "allocs") => startReady(names, HOSTED, {}, { env: { fill() {} } });
+
+  test("`bytes_at_peak` tells who held the memory when most was live", async () => {
+    const { exports, values } = await begin();
+    const [early, kept] = [exports.small(), exports.small()];
+    exports.free(exports.malloc(100));
+    exports.free(early);
+    [exports.large(), kept].forEach((block) => exports.free(block));
+    exports.malloc(700);
+    expect(values().peak_bytes).toBe(808n);
+    expect(byKey(values().bytes_at_peak)).toEqual({ "small > malloc": 8, "large > malloc": 800 });
+  });
+
+  test("a block from before a reset is no part of the report", async () => {
+    const { exports, values, instance } = await begin();
+    const old = exports.large();
+    resetReport(instance);
+    exports.small();
+    exports.free(old);
+    const { allocations, frees, live_bytes, peak_bytes, leaked_bytes, bytes_at_peak } = values();
+    expect([allocations, frees, live_bytes, peak_bytes]).toEqual([1n, 1n, 8n, 8n]);
+    for (const bytes of [leaked_bytes, bytes_at_peak]) expect(byKey(bytes)).toEqual({ "small > malloc": 8 });
+  });
+
+  test("the peak of two instances is the greater one", async () => {
+    const both = [await begin(), await begin()];
+    for (const { exports } of both) exports.large();
+    const rows = sumReports(both.map(({ instance }) => readReport(instance)));
+    const valueOf = (name) => rows.find((row) => row.name === name).value;
+    expect([valueOf("peak_bytes"), valueOf("live_bytes")]).toEqual([800n, 1600n]);
+    expect(byKey([...valueOf("bytes_at_peak")])).toEqual({ "large > malloc": 800 });
+  });
+
+  test.each(["heap allocs", "allocs heap"])("%s sees the program's own sizes and frees", async (names) => {
+    const { exports, values } = await begin(names);
+    exports.free(exports.large());
+    exports.small();
+    expect(values()).toMatchObject({ frees: 1n, live_bytes: 8n, peak_bytes: 800n });
+  });
+});
+
+test("the C library's own blocks are no leaks", async () => {
+  const app = heap(`(func $__wasilibc_populate_preopens (drop (call $malloc (i32.const 16))))
+    (func $__main_void (export "run") (call $__wasilibc_populate_preopens) (drop (call $malloc (i32.const 8))) (call $main))
+    (func $main (drop (call $malloc (i32.const 32))))`);
+  const { leaks, values } = await run(app);
+  expect(leaks).toEqual({ "__main_void > main > malloc": 32 });
+  expect(Object.values(byKey(values().library_bytes)).sort()).toEqual([16, 8]);
+});
+
+test.each([{}, { malloc: "__wbindgen_malloc", free: "__wbindgen_free" }])(
+  "wasm-bindgen's exports lead to the functions that the program calls, with %j",
+  async (parameters) => {
+    const app = `(module (memory 1)
+      (func $get (param i32 i32) (result i32)
+        (i32.store (i32.const 0) (i32.add (i32.load (i32.const 0)) (i32.const 64))) (i32.load (i32.const 0)))
+      (func $put (param i32) (i32.store (local.get 0) (i32.const 0)))
+      (func $glue (export "__wbindgen_malloc") (param i32 i32) (result i32)
+        (if (result i32) (local.get 0) (then (call $get (local.get 1) (local.get 0))) (else (local.get 1))))
+      (func (export "__wbindgen_free") (param i32 i32 i32) (if (local.get 1) (then (call $put (local.get 0)))))
+      ${RUN} (call $put (call $glue (i32.const 9) (i32.const 4))) (drop (call $glue (i32.const 0) (i32.const 4)))
+        (drop (call $get (i32.const 4) (i32.const 32)))))`;
+    expect((await run(app, "allocs", parameters)).totals).toEqual([2, 1, 32]);
+  },
+);
+
+test("a script can follow the heap by its events", async () => {
+  const script = `wasm:heap:request { printf("ask %d %d, ", block, size); }
+    wasm:heap:alloc / size > 4 / { printf("got %d for %v, ", block, origin); }
+    wasm:heap:free { printf("freed number %d of %d, ", block_number, size); }`;
+  const { exports, output } = await start(script, HOSTED, { imports: { env: { fill() {} } } });
+  exports.free(exports.small());
+  expect(output()).toMatch(/^ask 0 8, got 64 for .*small.*malloc.*, ask 64 0, freed number 1 of 8, $/);
 });

@@ -79,9 +79,10 @@ describe("Rust without `malloc`", () => {
     expect(ending().trapReason).toMatch(/^double free/);
   });
 
-  test("an allocator that is partly inlined is left alone, with a note", async () => {
-    const { exports, output } = await startReady("heap", rust("Dlmalloc::take"));
+  test("where `__rust_alloc` is inlined, the function behind it is followed", async () => {
+    const { exports, ending } = await startReady("heap", rust("Dlmalloc::take"), { quarantine: 0 });
     exports.drop(exports.make(8), 8);
-    expect(output()).toContain("only null pointers are checked");
+    expect(() => exports.drop(exports.make(8) + 8, 8)).toThrow(WebAssembly.RuntimeError);
+    expect(ending().trapReason).toMatch(/^invalid free/);
   });
 });

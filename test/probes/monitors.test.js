@@ -176,7 +176,8 @@ test("allocs", async () => {
          (drop (call $realloc (call $malloc (i32.const 16)) (i32.const 40)))))`,
   );
   exports.run();
-  const { sizes, leaked_bytes, leaked_bytes_by_line, ...totals } = values();
+  const { sizes, leaked_bytes, leaked_bytes_by_line, bytes_at_peak, library_bytes, ...totals } = values();
+  expect([byKey(bytes_at_peak), library_bytes]).toEqual([{ "main > malloc": 500 }, []]);
   expect(leaked_bytes_by_line).toEqual([]);
   expect(totals).toEqual({ allocations: 4n, frees: 2n, peak_bytes: 500n, live_bytes: 52n });
   expect(byKey(sizes)).toEqual({ 8: 1, 16: 1, 32: 1, 256: 1 });

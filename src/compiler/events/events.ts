@@ -17,7 +17,8 @@ export type Mode = keyof typeof MODES;
 export interface Event {
   /** The position in `EVENTS`. */
   readonly id: number;
-  readonly package: "opcode" | "func" | "block" | "run" | "import" | "export" | "begin" | "end" | "report";
+  readonly package:
+    "opcode" | "func" | "block" | "run" | "import" | "export" | "heap" | "begin" | "end" | "report";
   /** Empty if the package is the event, as in `wasm:report`. */
   readonly name: string;
   readonly mode?: Mode;
@@ -84,6 +85,11 @@ const OTHER_EVENTS: Omit<Event, "id">[] = [
     exit: "That call returns.",
     fail: "An exception or a trap has ended that call. It fires when the module next has control.",
   }),
+  ...Object.entries({
+    request: "The program asks its allocator for a block, or gives one back. The allocator has not run yet.",
+    alloc: "The program has got a block. `realloc` fires `free` and then this.",
+    free: "The program has given a live block back.",
+  }).map(([name, doc]) => ({ package: "heap" as const, name, doc, byNameOnly: true })),
   {
     package: "begin",
     name: "",
@@ -109,7 +115,7 @@ function listEvents(): Event[] {
 export const EVENTS: readonly Event[] = listEvents();
 
 /** Whether the event happens at a place in the application's code. */
-export const hasSites = (event: Event): boolean => event.name !== "";
+export const hasSites = (event: Event): boolean => event.name !== "" && event.package !== "heap";
 
 export const isAtGate = (event: Event): boolean => event.package === "import" || event.package === "export";
 

@@ -68,7 +68,8 @@ export function expandRule(written: readonly string[], span?: Span): Event[] {
     (event) =>
       partCount(event) === written.length &&
       (!event.byNameOnly || namesOutright(written, event)) &&
-      (!(event.package === "run" || isAtGate(event)) || spellsOut(written[1], event.package)) &&
+      (!(event.package === "run" || event.package === "heap" || isAtGate(event)) ||
+        spellsOut(written[1], event.package)) &&
       (event.mode !== "commit" || spellsOut(written[3], "commit")),
   );
   return events.length > 0 ? events : explainMiss(written, span);

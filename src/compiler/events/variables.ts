@@ -2,10 +2,10 @@
 import { constantOffset } from "../../wasm/instruction.js";
 import type { WasmModule } from "../../wasm/module.js";
 import { CATEGORIES } from "../../wasm/opcodes/row.js";
-import { ALLOCATOR } from "./allocators.js";
 import { derived, perEvent, perFunction, perSite, type BoundVariable } from "./binding.js";
 import { hasParams, hasSites, isAtGate, type Event } from "./events.js";
 import { GATE_VARIABLES } from "./gates.js";
+import { HEAP_VARIABLES } from "./heap/variables.js";
 import { landingsOf } from "./landings.js";
 import { OPCODE_VARIABLES } from "./opcode-variables.js";
 import { OPERANDS } from "./operands.js";
@@ -124,7 +124,7 @@ export const VARIABLES: readonly BoundVariable[] = [
       "The number of frames in `stack`, at a fraction of its cost.",
     ],
   ]),
-  ALLOCATOR,
+  ...HEAP_VARIABLES,
   ...GATE_VARIABLES,
   ...group(
     (event) => hasParams(event) && event.package !== "export",

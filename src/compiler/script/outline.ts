@@ -28,7 +28,7 @@ function writtenNodes({ probes, functions, startup }: Program): Tree[] {
   const bodies = new Set(probes.filter(({ rule }) => !rule.internal).map(({ body }) => body));
   return nodesOf([
     ...startup,
-    ...functions.flatMap(({ body }) => body),
+    ...functions.flatMap(({ name, body }) => (name.startsWith("$") ? [] : body)),
     ...[...bodies].flatMap(({ predicate, statements }) => [...(predicate ? [predicate] : []), ...statements]),
   ]);
 }

@@ -7,6 +7,8 @@ import type { LibraryInterface, Program } from "../program.js";
 import type { Item, Name, Of, Signature, Statement as StatementSyntax } from "../syntax.js";
 import { CORE, newVariable, type ScriptFunction, type Statement } from "../tree.js";
 import { nodesOf } from "../visit.js";
+import { HEAP_EVENTS, HEAP_PARAMETERS, isOnHeap, lowerHeapProbes } from "./heap-events.js";
+import { EVENT_VARIABLES } from "./heap-bookkeeping.js";
 import { INTERNAL } from "./names.js";
 import { checkParameter } from "./parameters.js";
 import { checkProbe } from "./probes.js";
@@ -63,7 +65,7 @@ function expectationOf({ body }: Of<Item, "probe">): string | undefined {
 class ProgramChecker {
   readonly shared: Shared;
   readonly functions: ScriptFunction[] = [];
-  readonly probes: CheckedRule[] = [];
+  probes: CheckedRule[] = [];
   readonly parameterNames = new Set<string>();
   private errorCount = 0;
 
@@ -155,7 +157,7 @@ class ProgramChecker {
   /** A script sees the names of the one before it, and may declare them anew. */
   script(source: Source, earlier?: ScriptNames): ScriptNames {
     const internal = source.name === INTERNAL;
-    const items = parseScript(source, internal);
+    const items = parseScript(source, internal || source.name === HEAP_EVENTS);
     const names = {
       values: new Map(earlier?.values),
       inherited: earlier?.values,
@@ -163,6 +165,8 @@ class ProgramChecker {
       libraries: new Set(earlier?.libraries),
     };
     if (internal) names.libraries.add(CORE);
+    if (itemsOf(items, "probe").some(isOnHeap))
+      this.shared.heapVariables ??= this.script({ name: INTERNAL, text: EVENT_VARIABLES }).values;
     const scope = new Scope(this.shared, names, NO_EVENT, "script");
     for (const item of itemsOf(items, "use")) this.use(scope, item);
     requireDistinct(itemsOf(items, "param"));
@@ -196,6 +200,19 @@ class ProgramChecker {
     }
     return names;
   }
+
+  /** Turns the probes on `wasm:heap` into functions, and adds the probes that call them. */
+  followHeap(): void {
+    const { heapVariables: values, admit } = this.shared;
+    const onHeap = this.probes.filter(({ event }) => event.package === "heap");
+    if (!values || onHeap.length === 0) return;
+    if (admit) fail("the engine interface has no `wasm:heap` events", undefined, onHeap[0].rule.span);
+    const { handlers, bookkeeping } = lowerHeapProbes(onHeap, this, values);
+    this.probes = this.probes.filter((probe) => !onHeap.includes(probe));
+    this.functions.push(...handlers.values());
+    this.script(bookkeeping, { values, functions: handlers, libraries: new Set() });
+    for (const name of HEAP_PARAMETERS) this.parameterNames.add(name);
+  }
 }
 
 export function checkScripts(sources: readonly Source[], options: CheckOptions): Program {
@@ -203,6 +220,7 @@ export function checkScripts(sources: readonly Source[], options: CheckOptions):
   const { shared, parameterNames } = checker;
   const supportNames = checker.script({ name: INTERNAL, text: SUPPORT_VARIABLES });
   sources.reduce<ScriptNames | undefined>((names, source) => checker.script(source, names), undefined);
+  checker.followHeap();
   const bookkeeping = completeSupport(shared.support, checker.probes);
   if (bookkeeping && !options.admit) checker.script({ name: INTERNAL, text: bookkeeping }, supportNames);
   options.log.throwErrors();

@@ -55,7 +55,8 @@ export const INTERNAL = "<built in>";
 
 /** The compiler's own expressions see what the event binds, and none of the script's names. */
 export function checkSnippet({ shared, surroundings }: Scope, text: string, type: Type): Typed {
-  const names = { values: new Map(shared.frameVariables), functions: new Map(), libraries: new Set([CORE]) };
+  const values = new Map([...shared.frameVariables, ...(shared.heapVariables ?? [])]);
+  const names = { values, functions: new Map(), libraries: new Set([CORE]) };
   for (const name of names.values.keys()) if (!name.startsWith("$")) names.values.delete(name);
   const syntax = parseExpression({ name: INTERNAL, text }, true);
   return checkAs(new Scope(shared, names, surroundings, "probe"), syntax, type, true);

@@ -30,6 +30,8 @@ export interface Shared {
   /** By the place of their declaration, since a probe is checked once for each set of types. */
   readonly sharedVariables: Map<Span, Variable>;
   readonly support: Set<Support>;
+  /** What the bound variables of `wasm:heap` read, once a probe is on one of its events. */
+  heapVariables?: ScriptNames["values"];
   /** For the engine interface: fails for a bound variable that it lacks. */
   readonly admit?: (variable: BoundVariable, name: Name) => void;
 }

@@ -1,0 +1,77 @@
+// A module's allocator: the functions whose calls are its requests, and its code in other functions.
+import { entryOf } from "../../../image/grouping.js";
+import { scanCode, type Code } from "../../../wasm/scan.js";
+import type { Application } from "../place.js";
+import { CodeIndex } from "./code-index.js";
+import { allocates, FAMILIES, inFamily, select, type Entries, type Family } from "./entry.js";
+import { chooseEntries } from "./families.js";
+import { headerLoads, loadsAhead, ZIG_HEADER, type Header } from "./headers.js";
+import { entriesByName } from "./names.js";
+import { findOtherCode, type OtherCode } from "./other-code.js";
+import { entriesByShape } from "./shapes.js";
+
+export class Allocator {
+  readonly index: CodeIndex;
+  /** The functions whose calls are requests, unless the allocator is making the call. */
+  readonly entries: Entries;
+  /** The family whose requests a script can change. Nothing, if no allocator is found. */
+  readonly family?: Family;
+  /** What lies ahead of each block, where the allocator is one that is known by its code. */
+  readonly header?: Header;
+  readonly otherCode: OtherCode;
+  /** The entries, and the functions that pass requests on to them. */
+  private readonly known: Entries;
+  private readonly makesTailCalls: boolean;
+  private readonly loads = new Map<Code, ReadonlySet<number>>();
+
+  constructor(app: Application) {
+    const { module } = app;
+    const index = (this.index = new CodeIndex(app.functions ?? scanCode(module, new Set())));
+    const shaped = entriesByShape(index);
+    this.known = new Map([...shaped.entries, ...entriesByName(module)]);
+    const entries = (this.entries = chooseEntries(app, index, this.known));
+    this.family = FAMILIES.find((family) => select(inFamily(entries, family), allocates).size > 0);
+    const isZigs = [...entries.keys()].some((fid) =>
+      module.names.functions.get(fid)?.startsWith("c.malloc."),
+    );
+    if ([...shaped.entries.keys()].some((fid) => entries.has(fid))) this.header = shaped.header;
+    else if (isZigs) this.header = ZIG_HEADER;
+    this.otherCode = findOtherCode(index, entries, this.header);
+    this.makesTailCalls = [...entries.keys()].some((fid) =>
+      index.codeOf(fid)!.contains(({ flow }) => flow === "tailcall"),
+    );
+  }
+
+  /** The value of the variable `allocator`. */
+  roleOf(fid: number): string {
+    const entry = this.entries.get(fid) ?? this.known.get(fid);
+    const { inner, inlined, unexplained } = this.otherCode;
+    if (entry && (entry.family !== "wasm-bindgen" || this.entries.has(fid))) return entry.role;
+    if (inlined.has(fid) || unexplained.has(fid)) return "inlined";
+    return inner.has(fid) ? "inner" : "";
+  }
+
+  /** Whether the function's return can end a request. After a tail call, that of any function can. */
+  mayAnswer(fid: number): boolean {
+    return this.makesTailCalls || this.entries.has(fid);
+  }
+
+  /** The instructions by which a function that is no entry reads a block's header. */
+  headerLoadsOf(code: Code): ReadonlySet<number> {
+    const { header, entries, otherCode } = this;
+    // Code that cannot be followed must not get at a block unseen, so there every candidate counts.
+    const find = otherCode.unexplained.has(code.fid) ? loadsAhead : headerLoads;
+    return entryOf(
+      this.loads,
+      code,
+      () => new Set(header && !entries.has(code.fid) ? find(code, header) : []),
+    );
+  }
+}
+
+const allocators = new WeakMap<Application, Allocator>();
+
+export function allocatorOf(app: Application): Allocator {
+  if (!allocators.has(app)) allocators.set(app, new Allocator(app));
+  return allocators.get(app)!;
+}

@@ -1,0 +1,107 @@
+// The allocator's code outside its entries: functions of its own, and parts that an optimiser has inlined elsewhere.
+import { OP } from "../../../wasm/opcodes/index.js";
+import type { Code } from "../../../wasm/scan.js";
+import { addressOf, indicesOf, type CodeIndex } from "./code-index.js";
+import { allocates, frees, select, type Entries } from "./entry.js";
+import { headerLoads, loadsAhead, SIZE_WORD, ZIG_HEADER, type Header } from "./headers.js";
+import { InlinedRequests } from "./inlined.js";
+
+/** Smaller offsets are those of fields, not the addresses of variables. */
+const LEAST_ADDRESS = 1024;
+/** An allocator's variables lie within this many bytes. */
+const VARIABLES_SPAN = 2048;
+/** So many calls below an entry, its own functions have ended. */
+const OWN_DEPTH = 3;
+/** With this mask, `free` clears a flag in the next block's header. */
+const IN_USE_MASK = -2;
+
+export interface OtherCode {
+  /** The functions that only work for the allocator. */
+  readonly inner: Set<number>;
+  /** The functions that hold a `realloc` or `memalign` which the bookkeeping can follow. */
+  readonly inlined: Map<number, InlinedRequests>;
+  /** The functions that hold other parts of it, so that some requests go unseen. */
+  readonly unexplained: Set<number>;
+}
+
+/** The constant addresses in these accesses of a function. */
+function variablesOf(index: CodeIndex, code: Code | undefined, accesses: "all" | "writes"): number[] {
+  const steps = (code && index.flowOf(code)?.steps) ?? [];
+  return steps
+    .filter(({ memarg, opcode }) => memarg && (opcode.writes || accesses === "all"))
+    .map((step) => addressOf(step)!.offset)
+    .filter((offset) => offset >= LEAST_ADDRESS);
+}
+
+/** Gives a test of whether a function writes the variables that allocating and freeing have in common. */
+function variableTest(index: CodeIndex, entries: Entries, header?: Header): (code: Code) => boolean {
+  const [inMalloc, inFree] = [allocates, frees].map((side) => {
+    const fids = index.reachedFrom(select(entries, side).keys(), header === SIZE_WORD ? 0 : 1);
+    return new Set([...fids].flatMap((fid) => variablesOf(index, index.codeOf(fid), "all")));
+  });
+  const common = [...inMalloc].filter((address) => inFree.has(address)).sort((left, right) => left - right);
+  const [low, high] = [common[0], common[common.length - 1]];
+  if (common.length < 2 || high - low > VARIABLES_SPAN) return () => false;
+  const isVariable = (address: number): boolean => address >= low && address <= high;
+  const mentionsOne = (code: Code): boolean =>
+    [...index.constantsOf(code)].some(isVariable) ||
+    indicesOf(code, OP["i32.store"]).some((at) => isVariable(Number(code.instruction(at).memarg!.offset)));
+  return (code) => mentionsOne(code) && variablesOf(index, code, "writes").some(isVariable);
+}
+
+/** `accessors` are the short functions by which an allocator that is little optimised reads its headers. */
+function inlinedIn(
+  index: CodeIndex,
+  code: Code,
+  entries: Entries,
+  accessors: ReadonlySet<number>,
+): InlinedRequests | undefined {
+  const mayHoldOne =
+    index.calls(code.fid, (callee) => entries.has(callee) && allocates(entries.get(callee)!)) &&
+    (index.calls(code.fid, (callee) => accessors.has(callee)) || loadsAhead(code, SIZE_WORD).length > 0);
+  const flow = mayHoldOne ? index.flowOf(code) : undefined;
+  const requests = flow && new InlinedRequests(flow, entries, index);
+  return requests?.marks.size ? requests : undefined;
+}
+
+export function findOtherCode(index: CodeIndex, entries: Entries, header?: Header): OtherCode {
+  const calleesOf = (side: typeof frees, isWanted: (fid: number) => boolean): Set<number> =>
+    new Set(
+      [...index.reachedFrom(select(entries, side).keys(), 1)].filter(
+        (fid) => !entries.has(fid) && isWanted(fid),
+      ),
+    );
+  const accessors = calleesOf(frees, (fid) => header === SIZE_WORD && index.isAccessor(fid));
+  // Only the functions of Zig's C library call the heap below it, which finds a size's class by its leading zeros.
+  const zigHeap = calleesOf(
+    allocates,
+    (fid) =>
+      header === ZIG_HEADER && index.codeOf(fid)?.contains((opcode) => opcode === OP["i32.clz"]) === true,
+  );
+  const writesVariables = variableTest(index, entries, header);
+  const own = index.reachedFrom(entries.keys(), OWN_DEPTH);
+  const hasFree = select(entries, frees).size > 0;
+
+  const kindOf = (code: Code): InlinedRequests | "inner" | "unexplained" | undefined => {
+    const { fid } = code;
+    if (own.has(fid)) return accessors.has(fid) || writesVariables(code) ? "inner" : undefined;
+    const readsHeaders = header !== undefined && headerLoads(code, header).length > 0;
+    if (!hasFree && readsHeaders && (header === ZIG_HEADER || index.constantsOf(code).has(IN_USE_MASK)))
+      return "unexplained";
+    if (index.calls(fid, (callee) => zigHeap.has(callee))) return "unexplained";
+    const requests = header === ZIG_HEADER ? undefined : inlinedIn(index, code, entries, accessors);
+    if (requests || !writesVariables(code)) return requests;
+    if (header !== SIZE_WORD) return "unexplained";
+    if (!index.calls(fid, (callee) => entries.has(callee))) return "inner";
+    // Code that writes the variables and has no block in hand only sets the heap up.
+    return readsHeaders || index.calls(fid, (callee) => accessors.has(callee)) ? "unexplained" : undefined;
+  };
+
+  const found: OtherCode = { inner: new Set(), inlined: new Map(), unexplained: new Set() };
+  for (const code of index.functions.filter(({ fid }) => !entries.has(fid))) {
+    const kind = kindOf(code);
+    if (typeof kind === "string") found[kind].add(code.fid);
+    else if (kind) found.inlined.set(code.fid, kind);
+  }
+  return found;
+}
