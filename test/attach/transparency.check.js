@@ -99,6 +99,13 @@ describe.each(NODES)("on Node %i", (_, node) => {
     expect(expectSame(app(SURROUNDINGS, { "app.env": "NODE_OPTIONS=--title=mine\n" }), line)).toBe(1);
   });
 
+  test("a version manager's `node`, which looks for the next one in PATH, does not find the launcher", () => {
+    const shim = `#!/bin/sh\nPATH=$(echo "$PATH" | sed "s|$PWD/shims:||") exec node "$@"`;
+    const space = app("load().work(1)", { "shims/node": shim });
+    const line = `chmod +x shims/node; export PATH="$PWD/shims:$PATH"; $EXEC sh -c 'node app.cjs'`;
+    expect(expectSame(space, line)).toBe(1);
+  });
+
   test("workers of every kind are reached, and see nothing of the hook", () => {
     const space = app(
       `const { Worker, SHARE_ENV } = require("node:worker_threads");

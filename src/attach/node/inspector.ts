@@ -7,7 +7,10 @@ export function exposeToInspector(name: string, value: unknown): void {
   new vm.Script(`let ${name}; (value) => ${name} = value`).runInThisContext()(value);
 }
 
-/** The main thread's way into the workers that exist now. Their answers interrupt it in turn, so it needs no event loop. */
+/**
+ * The main thread's way into its workers. Their answers interrupt it in turn, so it needs no event loop. Make it before
+ * the first worker, and keep it: Node crashes if a worker ends while it lists those that exist.
+ */
 export class WorkerInspector {
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- few programs need it, and a build of Node may lack it
   private readonly session: Session = new (require("node:inspector").Session)();
@@ -22,12 +25,16 @@ export class WorkerInspector {
       this.threadIds.set(sessionId, Number(/\d+/.exec(workerInfo.title)?.[0] ?? workerInfo.workerId)),
     );
     session.on("NodeWorker.receivedMessageFromWorker", ({ params }) => this.awaited.delete(params.sessionId));
-    session.on("NodeWorker.detachedFromWorker", ({ params }) => this.awaited.delete(params.sessionId));
+    session.on("NodeWorker.detachedFromWorker", ({ params: { sessionId } }) => {
+      this.threadIds.delete(sessionId);
+      this.awaited.delete(sessionId);
+    });
     session.post("NodeWorker.enable", { waitForDebuggerOnStart: false });
   }
 
   evaluate(expression: string, isChosen: (threadId: number) => boolean): void {
     const message = JSON.stringify({ id: 0, method: "Runtime.evaluate", params: { expression } });
+    this.awaited.clear();
     for (const [sessionId, threadId] of this.threadIds) {
       if (!isChosen(threadId)) continue;
       this.awaited.add(sessionId);
@@ -37,9 +44,5 @@ export class WorkerInspector {
 
   get isEvaluating(): boolean {
     return this.awaited.size > 0;
-  }
-
-  close(): void {
-    this.session.disconnect();
   }
 }

@@ -8,6 +8,7 @@ import { HOOK_VARIABLE } from "./mailbox-files.js";
 export const LAUNCHERS = "launchers-1";
 /** Older kernels cut a `#!` line off at 127 bytes. */
 const LONGEST_PATH = 110;
+const LARGEST_SCRIPT = 8192;
 
 /**
  * The system runs this as `NODE --require LAUNCHER ARG...`, so no shell comes in between and changes the environment.
@@ -16,6 +17,7 @@ const LONGEST_PATH = 110;
 const launcherText = (node: string): string => `#!${node} --require
 const hook = process.env.${HOOK_VARIABLE} ?? require("node:worker_threads").getEnvironmentData("${HOOK_VARIABLE}");
 if (hook) require(hook);
+delete require.cache[__filename];
 `;
 
 export const isLauncherFolder = (folder: string): boolean => basename(dirname(folder)) === LAUNCHERS;
@@ -29,6 +31,12 @@ function isProgram(path: string): boolean {
   }
 }
 
+/** A version manager's `node` is a script, or a link to the manager. It may search the PATH, and find us again. */
+function isNodeItself(path: string): boolean {
+  const target = fs.realpathSync(path);
+  return basename(target).startsWith("node") && fs.statSync(target).size > LARGEST_SCRIPT;
+}
+
 /** The folder with a launcher for the first `node` in `searchPath`, if there can be one. */
 export function launcherFolder(launchers: string, searchPath: string, cwd: string): string | undefined {
   if (process.platform === "win32" || launchers.includes(delimiter)) return undefined;
@@ -37,7 +45,7 @@ export function launcherFolder(launchers: string, searchPath: string, cwd: strin
       .split(delimiter)
       .map((folder) => resolve(cwd, folder, "node"))
       .find(isProgram);
-    if (!node || /\s/.test(node) || node.length > LONGEST_PATH) return undefined;
+    if (!node || /\s/.test(node) || node.length > LONGEST_PATH || !isNodeItself(node)) return undefined;
     const launcher = join(launchers, encodeURIComponent(node), "node");
     if (!fs.existsSync(launcher)) {
       const draft = `${launcher}.${process.pid}-${process.hrtime.bigint()}`;

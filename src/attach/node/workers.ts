@@ -37,11 +37,22 @@ export class Workers {
   /** One slot for each thread of the process. */
   private readonly states: Int32Array;
   private readonly slot = threads.threadId % SLOTS;
+  private inspector?: WorkerInspector;
 
   constructor(private readonly instances: () => Instances) {
     const inherited = threads.getEnvironmentData(STATES_KEY) as Int32Array | undefined;
     this.states = inherited ?? new Int32Array(new SharedArrayBuffer(4 * SLOTS));
     threads.setEnvironmentData(STATES_KEY, this.states);
+  }
+
+  /** Only the main thread can ask workers. */
+  private connect(): WorkerInspector | undefined {
+    try {
+      if (threads.isMainThread) this.inspector ??= new WorkerInspector();
+    } catch {
+      // This Node has no inspector, or forbids it. The report then tells of workers that were cut off.
+    }
+    return this.inspector;
   }
 
   /** This thread now has something to send. */
@@ -64,8 +75,8 @@ export class Workers {
   }
 
   /**
-   * Waits until these workers, or all, have sent their last. Only the main thread can ask them. Unless a signal is about
-   * to end the process, it also waits for their answers: V8 forgets a termination that comes during an evaluation.
+   * Waits until these workers, or all, have sent their last. Unless a signal is about to end
+   * the process, it also waits for their answers: V8 forgets a termination that comes during an evaluation.
    */
   end({
     threadIds = this.states.keys(),
@@ -81,9 +92,9 @@ export class Workers {
       [...threadIds].filter((id) => id > 0).map((id) => id % SLOTS),
       HAS_INSTANCES,
     );
-    if (slots.length === 0 || !threads.isMainThread || !process.features.inspector) return;
+    const inspector = slots.length > 0 && this.connect();
+    if (!inspector) return;
     const pause = stackFrames().some((frame) => /Atomics\.wait|wasm-function/.test(frame)) ? spin : sleep;
-    const inspector = new WorkerInspector();
     const isBusy = (): boolean => withState(slots, ASKED).length > 0 || (!isKilled && inspector.isEvaluating);
     for (let [tries, waited] = [0, 0]; slots.length > 0 && waited < PATIENCE_MS; tries++) {
       for (const slot of slots) Atomics.compareExchange(states, slot, HAS_INSTANCES, ASKED);
@@ -94,7 +105,6 @@ export class Workers {
       for (; isBusy() && waited < PATIENCE_MS; waited++) pause(1);
       slots = withState(slots, HAS_INSTANCES);
     }
-    inspector.close();
   }
 
   install(hooked: Hooking, hookPath: string, onNewWorker: () => void): void {
@@ -103,6 +113,7 @@ export class Workers {
       return terminate(...args);
     });
     interceptConstruction(threads, "Worker", (construct, [file, options, ...rest]) => {
+      this.connect();
       onNewWorker();
       const worker = construct(file, withHook(options, hooked, hookPath), ...rest);
       const slot = worker.threadId % SLOTS;

@@ -2,7 +2,7 @@
 import { noteImport, Recorder } from "../../replay/record/recorder.js";
 import { interceptCalls, interceptConstruction, type Loose } from "../hook/intercept.js";
 import type { Link } from "../hook/link.js";
-import { allExportsOf, importsOf } from "../hook/natives.js";
+import { allExportsOf } from "../hook/natives.js";
 import type { Build } from "../protocol.js";
 
 export { recordUncaught } from "../../replay/record/calls.js";
@@ -27,25 +27,32 @@ export class Recorders {
   }
 }
 
-function noteLinks(module: WebAssembly.Module, imports: Loose, instance: WebAssembly.Instance): void {
-  for (const { module: from, name, kind } of importsOf(module))
-    if (kind !== "function") noteImport(imports[from][name]);
-  Object.values(allExportsOf(instance)).forEach(noteImport);
+/** Gathers the imports in `read` as the engine reads them, since reading them again would call the program's getters. */
+function gathering(imports: Loose, read: unknown[]): unknown {
+  const through = (owner: Loose, then: (value: unknown) => unknown): unknown =>
+    Object(owner) === owner ? new Proxy({}, { get: (_, name) => then(owner[name]) }) : owner;
+  return through(imports, (module) => through(module, (value) => (read.push(value), value)));
+}
+
+function noteLinks(imported: readonly unknown[], instance: WebAssembly.Instance): void {
+  for (const value of [...imported, ...Object.values(allExportsOf(instance))]) noteImport(value);
 }
 
 /** Any instance, even one without code, could change what it shares with a recorded one. Install this under the hook. */
 export function watchSharing(namespace: Loose): void {
-  interceptConstruction(namespace, "Instance", (construct, args) => {
-    const instance = construct(...args);
-    noteLinks(args[0], args[1], instance);
+  interceptConstruction(namespace, "Instance", (construct, [module, imports]) => {
+    const read: unknown[] = [];
+    const instance = construct(module, gathering(imports, read));
+    noteLinks(read, instance);
     return instance;
   });
   for (const name of ["instantiate", "instantiateStreaming"]) {
-    interceptCalls(namespace, name, (proceed, args) =>
-      proceed(...args).then((made: Loose) => {
-        noteLinks(made.module ?? args[0], args[1], made.instance ?? made);
+    interceptCalls(namespace, name, (proceed, [source, imports, ...rest]) => {
+      const read: unknown[] = [];
+      return proceed(source, gathering(imports, read), ...rest).then((made: Loose) => {
+        noteLinks(read, made.instance ?? made);
         return made;
-      }),
-    );
+      });
+    });
   }
 }
