@@ -65,6 +65,7 @@ export function chooseEntries(app: Application, index: CodeIndex, known: Entries
   const { module, parameters = {} } = app;
   const named = withForwarded(index, entriesByUser(module, parameters, known), known);
   const isAnother = parameters.malloc && ![...select(named, allocates).keys()].some((fid) => known.has(fid));
-  if (isAnother) return named;
-  return new Map([...select(named, (_, fid) => !known.has(fid)), ...lowestFamilies(app, index, known)]);
+  const found = lowestFamilies(app, index, known);
+  if (isAnother) return new Map([...select(found, (entry) => frees(entry) && !parameters.free), ...named]);
+  return new Map([...select(named, (_, fid) => !known.has(fid)), ...found]);
 }

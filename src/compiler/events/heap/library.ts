@@ -15,6 +15,11 @@ const KEEPERS = new RegExp(
 const STARTERS = /^(__main_void|__original_main)$/;
 const MAIN = /^(main|__main_argc_argv)$/;
 
+export function isInLibrary({ app, code }: Place): boolean {
+  const name = functionName(app.module, code.fid);
+  return KEEPERS.test(name) || STARTERS.test(name);
+}
+
 export function isLibraryCall({ app, code, instruction }: Place): boolean {
   const name = functionName(app.module, code.fid);
   if (KEEPERS.test(name)) return true;

@@ -1,16 +1,10 @@
-// The bound variables of `wasm:heap`, and those by which its bookkeeping knows the allocator's code.
-import { fail } from "../../../diagnostics/diagnostic.js";
-import { derived, perFunction, perSite, type BoundVariable, type Origin } from "../binding.js";
+// The bound variables that tell of the heap and its allocator.
+import { derived, perFunction, type BoundVariable, type Origin } from "../binding.js";
 import { hasSites, type Event } from "../events.js";
-import { displayName, mainMemory, type Application, type Place } from "../place.js";
+import type { Application } from "../place.js";
 import { group, integer } from "../variable-rows.js";
 import { allocatorOf, type Allocator } from "./allocator.js";
-import { allocates, type Entry } from "./entry.js";
-import type { Mark } from "./inlined.js";
-import { isLibraryCall } from "./library.js";
-
-/** An allocator's functions have their parts among this many parameters. */
-export const PARAMS_WITH_PARTS = 6;
+import { INTERNAL_VARIABLES } from "./internal-variables.js";
 
 const onHeap =
   (names: string) =>
@@ -19,36 +13,10 @@ const onHeap =
 /** A choice cannot be assigned, and folds away. */
 const readOnly = (name: string): Origin => derived(`true ? ${name} : ${name}`);
 
-const ofModule = (value: (allocator: Allocator, app: Application) => boolean | number): Origin => ({
+const ofModule = (value: (allocator: Allocator, app: Application) => boolean): Origin => ({
   kind: "module",
   value: (app) => BigInt(value(allocatorOf(app), app)),
 });
-const entryAt = ({ app, code }: Place): Entry | undefined => allocatorOf(app).entries.get(code.fid);
-const ofEntry = (test: (entry: Entry, place: Place) => boolean): Origin =>
-  perFunction((place) => BigInt(entryAt(place) !== undefined && test(entryAt(place)!, place)));
-const markAt = ({ app, code, index }: Place): Mark =>
-  allocatorOf(app).otherCode.inlined.get(code.fid)?.marks.get(index) ?? {};
-
-function requireAllocator({ family }: Allocator): true {
-  return (
-    family !== undefined ||
-    fail(
-      "no allocator was found in this module",
-      "name its functions with `-D malloc=NAME -D free=NAME`; if an optimiser has inlined them, take the module from before that",
-    )
-  );
-}
-
-/** `needsAll` is false for a script that can do without some requests, as long as their code reads a header. */
-const requireWhole = (needsAll: boolean): Origin =>
-  ofModule((allocator, { module }) => {
-    const [fid] = allocator.otherCode.unexplained;
-    if (requireAllocator(allocator) && (fid === undefined || (!needsAll && allocator.header))) return true;
-    return fail(
-      `some of the allocator's work cannot be followed, as it is inlined or nameless in ${displayName(module, fid)}`,
-      "take the module from before `wasm-opt`, or build it with less optimisation and with names",
-    );
-  });
 
 export const HEAP_IS_WHOLE = ofModule(({ otherCode }) => otherCode.unexplained.size === 0);
 
@@ -128,9 +96,9 @@ const OF_MODULE = group(
       "bool",
       ofModule(
         ({ otherCode: { inlined, unexplained } }, { module }) =>
-          inlined.size + unexplained.size > 0 || module.names.functions.size === 0,
+          inlined.size + unexplained.size > 0 || module.names.functions.size < module.bodies.length,
       ),
-      'Whether code of the allocator may lie in functions that are not known as its own: some are `"inlined"`, or none has a name.',
+      'Whether code of the allocator may lie in functions that are not known as its own: some are `"inlined"`, or have no name.',
     ],
     [
       "heap_takes_padding",
@@ -139,72 +107,19 @@ const OF_MODULE = group(
       ofModule(({ family }) => family !== "rust heap" && family !== "wasm-bindgen"),
       "Whether any request can take `padding`.",
     ],
-    [
-      "in_allocator",
-      "bool",
-      derived("$serving != 0"),
-      "Whether the allocator is serving a request. The script must have a probe on `wasm:heap`.",
-    ],
-    ["$has_whole_heap", "bool", requireWhole(true), ""],
-    ["$has_heap", "bool", requireWhole(false), ""],
-    [
-      "$is_single_threaded",
-      "bool",
-      ofModule(
-        (_, { module }) =>
-          !module.memories[mainMemory(module)]?.shared ||
-          fail(
-            "this module's memory is shared, and a heap cannot be followed from one thread to another",
-            "build it without threads, or pass `-D single_thread=true` if only one thread runs it",
-          ),
-      ),
-      "",
-    ],
-    // How far ahead an aligned block must start for `memalign` to give the room back.
-    ["$least_lead", "u64", ofModule(({ family }) => (family === "c" ? 16 : 17)), ""],
   ],
 );
 
+export const IN_ALLOCATOR: BoundVariable = {
+  name: "in_allocator",
+  doc: "Whether the allocator is serving a request. The script must have a probe on `wasm:heap`.",
+  on: () => true,
+  type: "bool",
+  origin: derived("$serving != 0"),
+};
+
 const OF_CODE = group(hasSites, [
   ["allocator", "str", perFunction(({ app, code }) => allocatorOf(app).roleOf(code.fid)), ROLE_DOC],
-  ["$role", "str", perFunction((place) => entryAt(place)?.role ?? ""), ""],
-  ["$entry_allocates", "bool", ofEntry(allocates), ""],
-  ["$is_changeable", "bool", ofEntry(({ family }, { app }) => family === allocatorOf(app).family), ""],
-  ["$is_sized", "bool", ofEntry(({ parts }) => parts.includes("old size")), ""],
-  ["$takes_null", "bool", ofEntry(({ family }) => family === "c"), ""],
-  ...Array.from(
-    { length: PARAMS_WITH_PARTS },
-    (_, at) => [`$part${at}`, "str", perFunction((place) => entryAt(place)?.parts[at] ?? ""), ""] as const,
-  ),
-  ["$may_answer", "bool", perFunction(({ app, code }) => BigInt(allocatorOf(app).mayAnswer(code.fid))), ""],
-  [
-    "$holds_requests",
-    "bool",
-    perFunction(({ app, code }) => BigInt(allocatorOf(app).otherCode.inlined.has(code.fid))),
-    "",
-  ],
-  [
-    "$under_way",
-    "bool",
-    integer(
-      ({ app, code, index }) =>
-        allocatorOf(app).otherCode.inlined.get(code.fid)?.underWay.has(index) ?? false,
-    ),
-    "",
-  ],
-  ["$action", "str", perSite((place) => markAt(place).action ?? ""), ""],
-  ["$gives_block", "bool", integer((place) => markAt(place).block !== undefined), ""],
-  [
-    "$gives_size",
-    "bool",
-    integer((place) => (markAt(place).size ?? markAt(place).fixedSize) !== undefined),
-    "",
-  ],
-  ["$has_size", "bool", integer((place) => markAt(place).hasSize ?? false), ""],
-  ["$is_size_fixed", "bool", integer((place) => markAt(place).fixedSize !== undefined), ""],
-  ["$block_offset", "i32", integer((place) => markAt(place).block ?? 0), ""],
-  ["$size_offset", "i32", integer((place) => markAt(place).size ?? markAt(place).fixedSize ?? 0), ""],
-  ["$is_library_call", "bool", integer(isLibraryCall), ""],
 ]);
 
 const HEADER_SIZE = group(
@@ -227,5 +142,7 @@ export const HEAP_VARIABLES: readonly BoundVariable[] = [
   ...OF_CODE,
   ...HEADER_SIZE,
   ...OF_MODULE,
+  IN_ALLOCATOR,
   ...OF_REQUESTS,
+  ...INTERNAL_VARIABLES,
 ];

@@ -1,5 +1,5 @@
 // The probes that follow an allocator's calls and fire the events of `wasm:heap`.
-import { PARAMS_WITH_PARTS } from "../../events/heap/variables.js";
+import { PARAMS_WITH_PARTS } from "../../events/heap/internal-variables.js";
 
 /** What the events' bound variables read. */
 export const EVENT_VARIABLES = `
@@ -21,6 +21,9 @@ export interface Needs {
 
 /** How far an inlined `realloc` or `memalign` has got. */
 const [IDLE, RESIZING, MOVING, COPYING, RELEASING, RESERVING] = [0, 1, 2, 3, 4, 5];
+
+// With an equation in its predicate, a probe is not even tried in other functions.
+const [IN_ENTRY, IN_HOLDER] = ["$is_entry == true", "$holds_requests == true"];
 
 const BLOCKS = `
   // The size, padding, number and origins of each live block, and whether it is the library's.
@@ -140,7 +143,7 @@ const REQUESTS = `
 
   // A tail call goes on with the request. Any other call from this high up shows that it has thrown or trapped.
   wasm:func:entry / depth <= $serving && !(depth == $serving && by_tail_call) / { $serving = 0; $stage = ${IDLE}; }
-  wasm:func:entry / $role != "" / { $asks = $serving == 0; $for_count = 1; }`;
+  wasm:func:entry / ${IN_ENTRY} / { $asks = $serving == 0; $for_count = 1; }`;
 
 const PARTS = ["size", "count", "block", "old size", "alignment", "result"];
 const variableFor = (part: string): string => `$for_${part.replace(" ", "_")}`;
@@ -151,22 +154,22 @@ const forEachParam = (condition: string, statement: (param: string, variable: st
     const arms = PARTS.map(
       (part) => `if ($part${at} == "${part}") { ${statement(`param${at}`, variableFor(part))} }`,
     );
-    return `wasm:func:entry<T: int>(param${at}: T) / $part${at} != "" && ${condition} / { ${arms.join(" ")} }`;
+    return `wasm:func:entry<T: int>(param${at}: T) / ${IN_ENTRY} && $part${at} != "" && ${condition} / { ${arms.join(" ")} }`;
   }).join("\n");
 
 const BEGINNING = `
   ${forEachParam("$asks", (param, variable) => `${variable} = unsigned(${param});`)}
-  wasm:func:entry<T: int>(param0: T) / $role == "posix_memalign" && $asks / {
+  wasm:func:entry<T: int>(param0: T) / ${IN_ENTRY} && $role == "posix_memalign" && $asks / {
     $result_at = $for_result;
     $is_wide = unsigned(-1 as T) > 0xffffffff;
   }
-  wasm:func:entry / $role != "" && $asks / {
+  wasm:func:entry / ${IN_ENTRY} && $asks / {
     $begin(depth, $role, $entry_allocates, $for_block, $for_size * $for_count);
   }`;
 
 const ENDING = `
   // An inlined realloc that has found room where the block is, or has left without freeing the old one.
-  wasm:func:exit / $holds_requests && $stage != ${IDLE} / { $leave(); }
+  wasm:func:exit / ${IN_HOLDER} && $stage != ${IDLE} / { $leave(); }
   wasm:func:exit<T: int>(result0: T) / $may_answer && depth == $serving && returns / { $answer = unsigned(result0); }
   wasm:func:exit / $may_answer && depth == $serving && returns / { $complete(); }
   wasm:import:exit<T: int>(result0: T) / $may_answer && depth + 1 == $serving && by_tail_call / { $answer = unsigned(result0); }
@@ -196,40 +199,40 @@ const inlined = (noteAsker: string): string => `
     $acquire(block);
   }
 
-  wasm:opcode:local.get|local.tee(res0: i32):after / $gives_block / { $its_block = unsigned(res0 + $block_offset); }
-  wasm:opcode:local.get|local.tee(res0: i32):after / $gives_size / {
+  wasm:opcode:local.get|local.tee(res0: i32):after / ${IN_HOLDER} && $gives_block / { $its_block = unsigned(res0 + $block_offset); }
+  wasm:opcode:local.get|local.tee(res0: i32):after / ${IN_HOLDER} && $gives_size / {
     $its_size = unsigned(($is_size_fixed ? 0 : res0) + $size_offset);
   }
-  wasm:opcode:local.get|local.tee:after / $action == "resize" && $serving == 0 && $its_block != 0 / {
+  wasm:opcode:local.get|local.tee:after / ${IN_HOLDER} && $action == "resize" && $serving == 0 && $its_block != 0 / {
     $serving = depth; $stage = ${RESIZING}; $wanted = $its_size; $extra = 0; ${noteAsker}
     $announce(depth, $its_block, $its_size);
   }
-  wasm:opcode:call:before / $action == "move" && ($serving == 0 || $stage == ${RESIZING}) / {
+  wasm:opcode:call:before / ${IN_HOLDER} && $action == "move" && ($serving == 0 || $stage == ${RESIZING}) / {
     $knows_size = $stage == ${RESIZING}; $serving = 0; $stage = ${MOVING};
   }
-  wasm:opcode:call:before / $action == "release" && $stage == ${COPYING} / { $serving = 0; $stage = ${RELEASING}; }
-  wasm:block:start / $holds_requests && !$under_way && $stage != ${IDLE} && $stage != ${RESERVING} / { $leave(); }
+  wasm:opcode:call:before / ${IN_HOLDER} && $action == "release" && $stage == ${COPYING} / { $serving = 0; $stage = ${RELEASING}; }
+  wasm:block:start / ${IN_HOLDER} && !$under_way && $stage != ${IDLE} && $stage != ${RESERVING} / { $leave(); }
 
-  wasm:opcode:call(arg0: i32):before / $action == "reserve" && $serving == 0 / {
+  wasm:opcode:call(arg0: i32):before / ${IN_HOLDER} && $action == "reserve" && $serving == 0 / {
     $serving = depth; $stage = ${RESERVING}; $reserved = unsigned(arg0); $extra = 0; ${noteAsker}
     $knows_size = $has_size; $wanted = $its_size;
   }
-  wasm:opcode:call(res0: i32):after / $action == "reserve" && $stage == ${RESERVING} / {
+  wasm:opcode:call(res0: i32):after / ${IN_HOLDER} && $action == "reserve" && $stage == ${RESERVING} / {
     $serving = 0; $moved = unsigned(res0); $stage = res0 == 0 ? ${IDLE} : ${RESERVING};
   }
-  wasm:opcode:i32.and|i32.rem_u:before / $action == "align" && $stage == ${RESERVING} / {
+  wasm:opcode:i32.and|i32.rem_u:before / ${IN_HOLDER} && $action == "align" && $stage == ${RESERVING} / {
     $align(depth, (unsigned(arg0) ^ unsigned(arg1) ^ $moved) + (opname == "i32.and") as u64);
   }`;
 
 const LIBRARY = `
-  wasm:opcode:call|call_indirect:before / $is_library_call && $library_depth == 0 / { $library_depth = depth; }
-  wasm:opcode:call|call_indirect:after / $is_library_call && $library_depth == depth / { $library_depth = 0; }`;
+  wasm:opcode:call|call_indirect:before / $is_in_library == true && $is_library_call && $library_depth == 0 / { $library_depth = depth; }
+  wasm:opcode:call|call_indirect:after / $is_in_library == true && $is_library_call && $library_depth == depth / { $library_depth = 0; }`;
 
 const CHANGES = `
   // The size and alignment of each block that is kept from an allocator which wants to be told them.
   var $kept: map<u64, (u64, u64)>;
 
-  wasm:func:entry / $is_changeable && $role != "usable_size" && $asks / {
+  wasm:func:entry / $is_changeable == true && $role != "usable_size" && $asks / {
     $for_old_size += $is_sized ? $live[$old].1 : 0;
     // A size that could overflow stays as it is, and so does one that tells a realloc to free.
     var fits = ($for_size | $for_count | $padding) < 1 << 31 && $size + $padding < 0xf0000000;
@@ -253,9 +256,9 @@ const CHANGES = `
   }
   ${forEachParam("$is_changeable && $asks", (param, variable) => `${param} = ${variable} as T;`)}
   // Not every free takes a null pointer.
-  wasm:func:entry / $is_changeable && !$entry_allocates && $asks && $for_block == 0 && $old != 0 / { return_early(); }
+  wasm:func:entry / $is_changeable == true && !$entry_allocates && $asks && $for_block == 0 && $old != 0 / { return_early(); }
   // The padding is not the program's.
-  wasm:func:exit<T: int>(result0: T) / $role == "usable_size" && $asks && returns && $live[$for_block].1 > 0 / {
+  wasm:func:exit<T: int>(result0: T) / ${IN_ENTRY} && $role == "usable_size" && $asks && returns && $live[$for_block].1 > 0 / {
     result0 = $live[$for_block].0 as T;
   }`;
 
@@ -265,8 +268,8 @@ export function heapBookkeeping({ origin, originLines, library, changes, wholeHe
   return `
     @optional_probes;
     param single_thread: bool = false;
-    var $is_followed = ${wholeHeap ? "$has_whole_heap" : "$has_heap"} && (single_thread || $is_single_threaded);
+    var $is_followed = ${wholeHeap ? "$has_whole_heap" : "$has_heap"};
     ${BLOCKS} ${REQUESTS} ${BEGINNING}
-    wasm:func:entry / $entry_allocates && $asks / { ${noteAsker} }
+    wasm:func:entry / $entry_allocates == true && $asks / { ${noteAsker} }
     ${changes ? CHANGES : ""} ${ENDING} ${inlined(noteAsker)} ${library ? LIBRARY : ""}`;
 }

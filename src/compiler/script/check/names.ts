@@ -2,6 +2,7 @@
 import { fail, type Span } from "../../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../../diagnostics/suggest.js";
 import type { Space } from "../../events/binding.js";
+import { IN_ALLOCATOR } from "../../events/heap/variables.js";
 import { isInteger, isMap, isTuple, type Scalar, type Type } from "../../events/types.js";
 import { PROBE_ID, type BoundName } from "../../events/variables.js";
 import { parseExpression } from "../parse.js";
@@ -88,6 +89,8 @@ export function checkName(scope: Scope, name: Name, wanted?: Type): Typed {
   if (scope.shared.admit) scope.shared.admit(bound.variable, name);
   else if (bound.variable === PROBE_ID)
     fail("`probe_id` exists only where an engine attaches the probes", "add `--wei`", name.span);
+  if (bound.variable === IN_ALLOCATOR && !scope.shared.heapVariables)
+    fail("`in_allocator` needs a probe on `wasm:heap`", "add one, as in `wasm:heap:alloc {}`", name.span);
   const value = boundValue(scope, bound, name.span);
   return bound.variable.adapts && wanted && isInteger(wanted) ? scalar(cast(value.parts[0], wanted)) : value;
 }

@@ -1,0 +1,73 @@
+// The variables by which the bookkeeping behind `wasm:heap` knows the allocator's code. Scripts cannot name them.
+import { perFunction, perSite, type BoundVariable, type Origin } from "../binding.js";
+import { hasSites } from "../events.js";
+import type { Application, Place } from "../place.js";
+import type { Type } from "../types.js";
+import { integer } from "../variable-rows.js";
+import { allocatorOf } from "./allocator.js";
+import { allocates, type Entry } from "./entry.js";
+import type { InlinedRequests, Mark } from "./inlined.js";
+import { isInLibrary, isLibraryCall } from "./library.js";
+import { requireFollowable } from "./refusals.js";
+
+/** An allocator's functions have their parts among this many parameters. */
+export const PARAMS_WITH_PARTS = 6;
+
+const entryAt = ({ app, code }: Place): Entry | undefined => allocatorOf(app).entries.get(code.fid);
+const requestsAt = ({ app, code }: Place): InlinedRequests | undefined =>
+  allocatorOf(app).otherCode.inlined.get(code.fid);
+const markAt = (place: Place): Mark => requestsAt(place)?.marks.get(place.index) ?? {};
+
+const ofFunction = (test: (place: Place) => boolean): Origin => perFunction((place) => BigInt(test(place)));
+const ofEntry = (test: (entry: Entry, app: Application) => boolean): Origin =>
+  ofFunction((place) => entryAt(place) !== undefined && test(entryAt(place)!, place.app));
+const ofMark = (value: (mark: Mark) => number | boolean): Origin => integer((place) => value(markAt(place)));
+
+/** It is true, or else the compilation fails. */
+const followable = (needsAll: boolean): Origin => ({
+  kind: "module",
+  value(app) {
+    requireFollowable(app, needsAll);
+    return 1n;
+  },
+});
+
+type Row = readonly [name: string, type: Type, origin: Origin];
+
+const OF_MODULE: readonly Row[] = [
+  ["$has_whole_heap", "bool", followable(true)],
+  ["$has_heap", "bool", followable(false)],
+  // How far into what it has reserved `memalign` must put a block, to give the start back. Rust's wants more.
+  ["$least_lead", "u64", { kind: "module", value: (app) => (allocatorOf(app).family === "c" ? 16n : 17n) }],
+];
+
+const OF_CODE: readonly Row[] = [
+  ["$role", "str", perFunction((place) => entryAt(place)?.role ?? "")],
+  ["$is_entry", "bool", ofEntry(() => true)],
+  ["$entry_allocates", "bool", ofEntry(allocates)],
+  ["$is_changeable", "bool", ofEntry(({ family }, app) => family === allocatorOf(app).family)],
+  ["$is_sized", "bool", ofEntry(({ parts }) => parts.includes("old size"))],
+  ["$takes_null", "bool", ofEntry(({ family }) => family === "c")],
+  ...Array.from({ length: PARAMS_WITH_PARTS }, (_, at): Row => [
+    `$part${at}`,
+    "str",
+    perFunction((place) => entryAt(place)?.parts[at] ?? ""),
+  ]),
+  ["$may_answer", "bool", ofFunction(({ app, code }) => allocatorOf(app).mayAnswer(code.fid))],
+  ["$holds_requests", "bool", ofFunction((place) => requestsAt(place) !== undefined)],
+  ["$under_way", "bool", integer((place) => requestsAt(place)?.underWay.has(place.index) ?? false)],
+  ["$action", "str", perSite((place) => markAt(place).action ?? "")],
+  ["$gives_block", "bool", ofMark(({ block }) => block !== undefined)],
+  ["$block_offset", "i32", ofMark(({ block }) => block ?? 0)],
+  ["$gives_size", "bool", ofMark(({ size, fixedSize }) => (size ?? fixedSize) !== undefined)],
+  ["$is_size_fixed", "bool", ofMark(({ fixedSize }) => fixedSize !== undefined)],
+  ["$size_offset", "i32", ofMark(({ size, fixedSize }) => size ?? fixedSize ?? 0)],
+  ["$has_size", "bool", ofMark(({ hasSize }) => hasSize ?? false)],
+  ["$is_in_library", "bool", ofFunction(isInLibrary)],
+  ["$is_library_call", "bool", integer(isLibraryCall)],
+];
+
+const variablesOn = (on: BoundVariable["on"], rows: readonly Row[]): BoundVariable[] =>
+  rows.map(([name, type, origin]) => ({ name, type, origin, on, doc: "" }));
+
+export const INTERNAL_VARIABLES = [...variablesOn(() => true, OF_MODULE), ...variablesOn(hasSites, OF_CODE)];
