@@ -1,11 +1,13 @@
 // Instrumented modules by their content, in the user's cache folder. A cache that cannot be used is a slow run, no error.
 import { createHash } from "node:crypto";
 import * as fs from "node:fs";
+import { createRequire } from "node:module";
 import { join } from "node:path";
 import envPaths from "env-paths";
-import writeAtomically from "write-file-atomic";
 import type { InstrumentOptions, InstrumentResult } from "../compiler/options.js";
 import { seal, unseal, type Envelope } from "./envelope.js";
+
+const require = createRequire(import.meta.url);
 
 const DEFAULT_MEGABYTES = 1024;
 const DIGEST_LENGTH = 32;
@@ -88,6 +90,8 @@ export function writeCache(key: string, { head, parts }: Envelope<unknown>): voi
     if (content.length > limit) return;
     fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
     const file = Buffer.concat([digestOf(content), content]);
+    // Loaded only now, since a warm start writes nothing.
+    const writeAtomically: typeof import("write-file-atomic") = require("write-file-atomic");
     writeAtomically.sync(join(folder, key), file, { mode: 0o600, fsync: false });
     trim(folder, limit);
   });
