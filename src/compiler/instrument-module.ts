@@ -6,7 +6,7 @@ import { countSites, listSites } from "./match/sites.js";
 import type { InstrumentOptions, InstrumentResult, Site } from "./options.js";
 import { outlineOf } from "./script/outline.js";
 import { StageClock } from "./stage-clock.js";
-import { findTargets } from "./targets.js";
+import { bytesIn, findTargets } from "./targets.js";
 
 async function withSides(
   wasm: Uint8Array,
@@ -28,6 +28,7 @@ export async function instrumentModule(options: InstrumentOptions): Promise<Inst
   for (const each of [app, ...libraries.slice(plan.hasCore ? 1 : 0)])
     if (!each.validated) (await import("./link/validation.js")).requireValidInput(each);
   const targets = clock.time("match", () => findTargets(compilation));
+  options.onProgress?.(0, bytesIn(targets.functions));
   const isDeep = needsDeepStack([{ ...app, functions: targets.functions }, ...libraries]);
   // Binaryen is slow to load, which a script error should not cost.
   const { sites: table, ...rewritten } = isDeep

@@ -9,7 +9,7 @@ import { trackingPositions } from "./position-tracking.js";
 import type { StageClock } from "./stage-clock.js";
 import { dry, keepingOnly, recordingSites, timed, timeLimited, withProgress } from "./stage-wrappers.js";
 import { STAGES, type Stages } from "./stages.js";
-import type { Targets } from "./targets.js";
+import { bytesIn, type Targets } from "./targets.js";
 
 export interface Rewritten {
   readonly wasm: Uint8Array<ArrayBuffer>;
@@ -36,7 +36,7 @@ export function rewrite(
     timed(clock),
     dryRun && dry,
     recordingSites(recorder),
-    onProgress && withProgress(onProgress),
+    onProgress && withProgress(onProgress, bytesIn(targets.functions)),
   ].reduce<Stages>((inner, wrap) => (wrap ? wrap(inner) : inner), STAGES);
   const wasm = runPipeline(compilation, targets, stages);
   return {

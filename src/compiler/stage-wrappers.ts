@@ -45,16 +45,11 @@ export const timeLimited = (calls: MatchTimeCalls): Wrapper =>
   around(["begin", "match", "matchGate", "finish"], (action) => calls.withinLimit(action));
 
 export const withProgress =
-  (onProgress: NonNullable<InstrumentOptions["onProgress"]>): Wrapper =>
+  (onProgress: NonNullable<InstrumentOptions["onProgress"]>, total: number): Wrapper =>
   (stages) => {
-    let [done, total] = [0, 0];
+    let done = 0;
     return {
       ...stages,
-      load(...args) {
-        const loaded = stages.load(...args);
-        total = loaded.functions.reduce((sum, { code }) => sum + code.body.length, 0);
-        return loaded;
-      },
       inject(injector, func, matches) {
         stages.inject(injector, func, matches);
         onProgress((done += func.code.body.length), total);

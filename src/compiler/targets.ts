@@ -15,6 +15,9 @@ export interface Targets {
   progress(): Progress;
 }
 
+export const bytesIn = (functions: readonly Code[]): number =>
+  functions.reduce((sum, { body }) => sum + body.length, 0);
+
 export function findTargets({ app, application, program, plan }: Compilation): Targets {
   const boundary = new BoundaryPlan(app, program);
   const probes = new ProbeIndex(boundary.inside);

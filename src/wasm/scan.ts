@@ -66,32 +66,56 @@ export class Code {
 /** The opcodes whose first immediate may be a type that needs a feature. */
 const NAMES_TYPE = OPCODES.map(({ immediates }) => /blocktype|valtypes|heaptype/.test(immediates[0]));
 
-/** Gives what scans the body at a position, and adds the features that it uses to `features`. */
-export function scannerOf(module: WasmModule, features: FeatureSet): (position: number) => Code {
-  const longest = module.bodies.reduce((most, { length }) => Math.max(most, length), 0);
-  const [ids, pcs] = [new Uint16Array(longest), new Uint32Array(longest + 1)];
-  const seen = new Uint8Array(OPCODES.length);
-  return (position) => {
-    const body = module.bodies[position];
-    const reader = new Reader(body);
-    const locals = readLocalGroups(reader);
-    for (const { type } of locals) noteValType(features, type);
-    const opcodes: Opcode[] = [];
-    let [count, hasTypedBlocks] = [0, false];
-    seen.fill(0);
-    for (; reader.at < body.length; count++) {
+/** Scans bodies one by one, and adds the features that they use to `features`. */
+export class Scanner {
+  /** Those of the latest body. */
+  private readonly ids: Uint16Array;
+  private readonly pcs: Uint32Array;
+  private opcodes: Opcode[] = [];
+  private hasTypedBlocks = false;
+  private readonly seen = new Uint8Array(OPCODES.length);
+
+  constructor(
+    private readonly module: WasmModule,
+    private readonly features: FeatureSet,
+  ) {
+    const longest = module.bodies.reduce((most, { length }) => Math.max(most, length), 0);
+    [this.ids, this.pcs] = [new Uint16Array(longest), new Uint32Array(longest + 1)];
+  }
+
+  private noteTypes(instruction: Instruction): void {
+    noteInstruction(this.features, instruction);
+    this.hasTypedBlocks ||= typeof instruction.blockType === "number";
+  }
+
+  /** Gives their number. The loop stands alone, since V8 keeps dropping its optimised code over what follows it. */
+  private instructions(reader: Reader): number {
+    const { ids, pcs, seen } = this;
+    const { bytes } = reader;
+    let count = 0;
+    for (; reader.at < bytes.length; count++) {
       const pc = (pcs[count] = reader.at);
       const id = (ids[count] = skipInstruction(reader));
-      if (seen[id] === 0) opcodes.push(OPCODES[id]);
+      if (seen[id] === 0) this.opcodes.push(OPCODES[id]);
       seen[id] = 1;
-      if (!NAMES_TYPE[id] || body[pc + 1] === EMPTY_BLOCK) continue;
-      const instruction = readInstruction(new Reader(body, pc));
-      noteInstruction(features, instruction);
-      hasTypedBlocks ||= typeof instruction.blockType === "number";
+      if (NAMES_TYPE[id] && bytes[pc + 1] !== EMPTY_BLOCK)
+        this.noteTypes(readInstruction(new Reader(bytes, pc)));
     }
+    return count;
+  }
+
+  /** `position` counts the functions that have a body. */
+  scan(position: number): Code {
+    const { module, features, ids, pcs } = this;
+    const [body, fid] = [module.bodies[position], module.imported.function.length + position];
+    const reader = new Reader(body);
+    const locals = readLocalGroups(reader);
+    [this.opcodes, this.hasTypedBlocks] = [[], false];
+    this.seen.fill(0);
+    const count = this.instructions(reader);
     pcs[count] = body.length;
-    for (const { feature } of opcodes) if (feature) features.add(feature);
-    const fid = module.imported.function.length + position;
+    for (const { type } of locals) noteValType(features, type);
+    for (const { feature } of this.opcodes) if (feature) features.add(feature);
     return new Code(
       module,
       fid,
@@ -99,13 +123,13 @@ export function scannerOf(module: WasmModule, features: FeatureSet): (position: 
       locals,
       ids.slice(0, count),
       pcs.slice(0, count + 1),
-      hasTypedBlocks,
-      opcodes,
+      this.hasTypedBlocks,
+      this.opcodes,
     );
-  };
+  }
 }
 
 export function scanCode(module: WasmModule, features: FeatureSet): Code[] {
-  const scan = scannerOf(module, features);
-  return module.bodies.map((_, position) => scan(position));
+  const scanner = new Scanner(module, features);
+  return module.bodies.map((_, position) => scanner.scan(position));
 }

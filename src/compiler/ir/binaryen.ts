@@ -28,6 +28,8 @@ async function loadQuietly(): Promise<typeof import("binaryen").default> {
 }
 
 export const binaryen = await loadQuietly();
+// Only reading, writing and checking a module ever throw in C++, and they run inside `quietly`.
+glue.callsDirectly.value = 1;
 const exported = binaryen as unknown as Record<string, RawFunction>;
 
 /** The C API without its prefix: `api.BlockGetName` is `BinaryenBlockGetName`. */
@@ -48,6 +50,7 @@ export class BinaryenFailure extends Error {}
 export function quietly<T>(action: (complaints: readonly string[]) => T): T {
   const [outer, { exitCode }] = [complaints, process];
   const heard: string[] = (complaints = []);
+  glue.callsDirectly.value = 0;
   try {
     return action(heard);
   } catch (thrown) {
@@ -56,11 +59,12 @@ export function quietly<T>(action: (complaints: readonly string[]) => T): T {
     throw new BinaryenFailure(reason.replace(/^\[?(Fatal|parse exception): |\]$/g, "").slice(0, 300));
   } finally {
     complaints = outer;
+    glue.callsDirectly.value = Number(!outer);
     process.exitCode = exitCode;
   }
 }
 
-/** Runs `action` while no C++ code can catch, which is much faster. If any throws, runs it again in the usual way. */
+/** Within `quietly`, runs `action` while no C++ code can catch, which is much faster. If any throws, runs it again. */
 export function directly<T>(action: () => T): T {
   const stack = glue.stackSave();
   glue.callsDirectly.value = 1;
