@@ -11,7 +11,7 @@ export const RETURN_ADDRESS_SIZE = 8;
 /** The upper bits of the first function's `pc`. */
 const FIRST_FUNCTION = 0x1000;
 
-const are = (code: Code, index: number, ...names: string[]): boolean =>
+export const are = (code: Code, index: number, ...names: string[]): boolean =>
   names.every((name, step) => code.opcodeIds[index + step] === OP[name].id);
 
 /** The function that a return address leads to, and Go's `pc` within it. */

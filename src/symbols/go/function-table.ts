@@ -146,19 +146,34 @@ class FunctionTable {
     return this.files.get(number);
   }
 
-  private function(offset: number): GoFunction {
-    const field = (name: keyof typeof FUNCTION): number =>
-      this.at("functions", offset + 4 * FUNCTION[name]).fixed(4);
-    const [files, unit] = [this.values(field("files")), field("unit")];
-    const lines = this.values(field("lines")).map((line, pc) => {
+  private lines(files: number[], lines: number[], unit: number): GoFunction["lines"] {
+    return lines.map((line, pc) => {
       const file = line > 0 && files[pc] >= 0 ? this.file(unit + files[pc]) : undefined;
       return file ? { file, line } : undefined;
     });
+  }
+
+  private function(offset: number): GoFunction {
+    const field = (name: keyof typeof FUNCTION): number =>
+      this.at("functions", offset + 4 * FUNCTION[name]).fixed(4);
+    const readLines = (): GoFunction["lines"] =>
+      this.lines(this.values(field("files")), this.values(field("lines")), field("unit"));
+    let lines: GoFunction["lines"] | undefined;
     const startLine = this.bytes[0] === VERSION.go120 ? field("startLine") : 0;
-    const start = lines[0] && { file: lines[0].file, line: startLine || lines[0].line };
     const argumentBytes = field("argumentBytes");
     const parameters = this.parametersOf(offset, field("tableCount"), argumentBytes);
-    return { name: this.at("names", field("name")).string(), start, lines, argumentBytes, parameters };
+    return {
+      name: this.at("names", field("name")).string(),
+      argumentBytes,
+      parameters,
+      get lines() {
+        return (lines ??= unlessDamaged(readLines) ?? []);
+      },
+      get start() {
+        const [first] = this.lines;
+        return first && { file: first.file, line: startLine || first.line };
+      },
+    };
   }
 
   /** By the position of the body. Undefined if the table is not of these bodies, as after `wasm-opt`. */

@@ -5,14 +5,18 @@
 // The table has only the last line of each step.
 import type { WasmModule } from "../../wasm/module.js";
 import { OP } from "../../wasm/opcodes/index.js";
-import { scanCode, type Code } from "../../wasm/scan.js";
+import { Scanner, type Code } from "../../wasm/scan.js";
 import { unlessDamaged } from "../lines/dwarf.js";
 import { rowWithoutLine, type Row, type SourceLine } from "../lines/table.js";
-import { returnPcAt } from "./frame.js";
+import { indexAt, startOf } from "../positions.js";
+import { are, returnPcAt } from "./frame.js";
 import { candidateTables, isGo, type GoFunction } from "./function-table.js";
 
 export interface GoLines {
-  readonly rows: Row[];
+  /** It reads only that function, and is quick when asked again about the same. */
+  at(fid: number, pc: number): SourceLine | undefined;
+  /** It reads all functions. */
+  rows(): Row[];
   /** By `fid`. */
   readonly functions: ReadonlyMap<number, GoFunction>;
 }
@@ -32,8 +36,8 @@ class FunctionLines {
     this.lines = new Array(code.length);
   }
 
-  private is(index: number, ...names: string[]): boolean {
-    return names.every((name, step) => this.code.opcodeIds[index + step] === OP[name].id);
+  private is(index: number, name: string): boolean {
+    return this.code.opcode(index)?.name === name;
   }
 
   /** Where the earlier steps end cannot always be seen. They run together, so then each gets one instruction. */
@@ -56,7 +60,8 @@ class FunctionLines {
   /** Checks of the stack, of nil and of unwinding are no branches of the source. */
   private isRuntimeBranch(index: number): boolean {
     return (
-      this.is(index, "br_if") || (this.is(index, "if") && !this.is(index + 1, "i32.const", "local.set", "br"))
+      this.is(index, "br_if") ||
+      (this.is(index, "if") && !are(this.code, index + 1, "i32.const", "local.set", "br"))
     );
   }
 
@@ -103,26 +108,42 @@ function linesOf(code: Code, table: GoFunction["lines"]): (SourceLine | undefine
   return reader.lines;
 }
 
+function rowsOf(code: Code, lines: readonly (SourceLine | undefined)[]): Row[] {
+  const rows: Row[] = [];
+  let last: SourceLine | undefined;
+  for (let index = 0; index <= code.length; index++) {
+    const [source, offset] = [lines[index], startOf(code) + code.pcs[index]];
+    if (source?.line === last?.line && source?.file === last?.file) continue;
+    rows.push(source ? { offset, ...source, isStatement: true } : rowWithoutLine(offset));
+    last = source;
+  }
+  return rows;
+}
+
 export function readGoLines(module: WasmModule): GoLines | undefined {
   if (!isGo(module)) return undefined;
   let table: Map<number, GoFunction> | undefined;
   for (const read of candidateTables(module)) if ((table = unlessDamaged(read))) break;
   if (!table) return undefined;
-  const [rows, functions] = [[] as Row[], new Map<number, GoFunction>()];
-  scanCode(module, new Set()).forEach((code, position) => {
-    const each = table.get(position);
-    if (!each) return;
-    functions.set(code.fid, each);
-    const [lines, start] = [linesOf(code, each.lines), code.body.byteOffset - module.bytes.byteOffset];
-    let last: SourceLine | undefined;
-    for (let index = 0; index <= code.length; index++) {
-      const [source, offset] = [lines[index], start + code.pcs[index]];
-      if (source?.line === last?.line && source?.file === last?.file) continue;
-      rows.push(
-        source ? { offset, file: source.file, line: source.line, isStatement: true } : rowWithoutLine(offset),
-      );
-      last = source;
-    }
-  });
-  return { rows, functions };
+  const first = module.imported.function.length;
+  const functions = new Map(
+    module.bodies.flatMap((_, at) => (table.has(at) ? [[first + at, table.get(at)!] as const] : [])),
+  );
+  const scanner = new Scanner(module, new Set());
+  let latest: { code: Code; lines: (SourceLine | undefined)[] } | undefined;
+  const read = (fid: number): NonNullable<typeof latest> => {
+    if (latest?.code.fid === fid) return latest;
+    const code = scanner.scan(fid - first);
+    return (latest = { code, lines: linesOf(code, functions.get(fid)!.lines) });
+  };
+  const fids = [...functions.keys()];
+  if (!fids.some((fid) => read(fid).lines.some(Boolean))) return undefined;
+  return {
+    functions,
+    at(fid, pc) {
+      const { code, lines } = functions.has(fid) ? read(fid) : {};
+      return code && pc >= code.pcs[0] && pc < code.body.length ? lines![indexAt(code, pc)] : undefined;
+    },
+    rows: () => fids.flatMap((fid) => rowsOf(read(fid).code, read(fid).lines)),
+  };
 }

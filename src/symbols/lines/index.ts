@@ -51,10 +51,10 @@ export function readSourceLines(module: WasmModule, sourceMap?: string): SourceL
   const isDescribed = !hasLines(mapped) && programs?.all.some((each) => hasLines(programs.rowsOf([each])));
   const described = isDescribed ? programs : undefined;
   const go = described || hasLines(mapped) ? undefined : readGoLines(module);
-  if (!described && !hasLines(go?.rows ?? mapped)) return undefined;
+  if (!described && !go && !hasLines(mapped)) return undefined;
   let [whole, info]: [LineTable?, DebugInfo?] = [];
   const table = (): LineTable =>
-    (whole ??= new LineTable(module, described?.rowsOf(described.all) ?? go?.rows ?? mapped));
+    (whole ??= new LineTable(module, described?.rowsOf(described.all) ?? go?.rows() ?? mapped));
   const debugInfo = (): DebugInfo | undefined =>
     dwarf && (info ??= new DebugInfo(module, dwarf, units, (unit) => programs!.filesOf(programOf(unit))));
   const tableOfUnit = memoised((unit: Unit) => new LineTable(module, described!.rowsOf([programOf(unit)])));
@@ -88,9 +88,9 @@ export function readSourceLines(module: WasmModule, sourceMap?: string): SourceL
         ...functionsOfLines(module, (fid) => (known.has(fid) ? undefined : table().firstLineOf(fid))),
       ];
     },
-    at: (fid, pc) => table().at(fid, pc),
+    at: (fid, pc) => (go ?? table()).at(fid, pc),
     within(fid) {
-      const around = tableAround(fid);
+      const around = go ?? tableAround(fid);
       return (pc) => around.at(fid, pc);
     },
     placesOf: (file, line) => tableNaming(joinPath(file)).placesOf(file, line),
