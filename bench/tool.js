@@ -1,6 +1,7 @@
-// Measures the tool itself on one module. docs/performance.md explains it.
+// Measures the tool itself on one module, or beside whamm on several. docs/performance.md explains it.
 import { readFileSync } from "node:fs";
 import { parseArgs } from "node:util";
+import { besideRoundTrip, besideWhamm } from "./tool/beside-peers.js";
 import { answering, printing, starting } from "./tool/commands.js";
 import { asCommand, counting, readyProbes, selecting } from "./tool/instrumenting.js";
 import { refusing, scaling } from "./tool/scaling.js";
@@ -10,6 +11,8 @@ const PARTS = {
   readyProbes,
   selecting,
   asCommand,
+  besideWhamm,
+  besideRoundTrip,
   scaling,
   refusing,
   starting,
@@ -22,13 +25,23 @@ const { values, positionals } = parseArgs({
   options: {
     parts: { type: "string", default: Object.keys(PARTS).join() },
     rounds: { type: "string", default: "5" },
+    whamm: { type: "string" },
   },
 });
 const [[path], names] = [positionals, values.parts.split(",")];
 if (!path || !names.every((name) => Object.hasOwn(PARTS, name))) {
-  console.error(`usage: npm run bench:tool -- PROGRAM.wasm [--rounds N] [--parts ${Object.keys(PARTS)}]`);
+  console.error(
+    `usage: npm run bench:tool -- PROGRAM.wasm... [--rounds N] [--whamm CHECKOUT] [--parts ${Object.keys(PARTS)}]`,
+  );
   process.exit(2);
 }
 // Node 20 reads these at every start, which would triple the bare time and flatter the ratios.
 delete process.env.NODE_EXTRA_CA_CERTS;
-for (const name of names) await PARTS[name]({ path, app: readFileSync(path), rounds: Number(values.rounds) });
+const input = {
+  path,
+  paths: positionals,
+  app: readFileSync(path),
+  rounds: Number(values.rounds),
+  whamm: values.whamm,
+};
+for (const name of names) await PARTS[name](input);

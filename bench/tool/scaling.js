@@ -2,9 +2,11 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { instrument } from "../../dist/index.js";
+import { ModuleEditor } from "../../dist/wasm/editor.js";
+import { assemble, bodyOf, funcType } from "../../dist/wasm/emit.js";
 import { toBinary } from "../../dist/wasm/input.js";
-import { compare, show } from "../comparison.js";
+import { COMMAND } from "../monitors.js";
+import { measureProcess } from "../process.js";
 import { EVERYWHERE, instrumentFile } from "./instrumenting.js";
 
 const SITES = 60_000;
@@ -37,14 +39,36 @@ export async function scaling() {
   }
 }
 
-export async function refusing({ rounds }) {
-  const script = `var x: u64; wasm:opcode:*:before { ${"x = x * x + pc as u64;".repeat(10)} }`;
-  const isTooLarge = (error) => /engines allow/.test(error.message) || Promise.reject(error);
-  const actions = {};
-  for (const sites of [2 * SITES, 10 * SITES]) {
-    const app = await toBinary(SHAPES["in one function"](sites), "generated");
-    actions[`${sites} sites`] = () =>
-      instrument({ app, script }).then(() => Promise.reject(new Error("the function fits")), isTooLarge);
+/** One function of so many bytes, with a branch in each four. */
+function branching(bytes) {
+  const [editor, branch] = [new ModuleEditor(), assemble("local.get 0; br_if 0")];
+  const body = bodyOf((out) => {
+    while (out.length < bytes) out.bytes(branch);
+  });
+  editor.addFunction(editor.type(funcType(["i32"])), body);
+  return editor.toBytes();
+}
+
+export async function refusing() {
+  const folder = mkdtempSync(join(tmpdir(), "whamm-bench-"));
+  const [file, output] = ["generated.wasm", "out.wasm"].map((name) => join(folder, name));
+  const arithmetic = ["-e", `var x: u64; wasm:opcode:*:before { ${"x = x * x + pc as u64;".repeat(10)} }`];
+  const cases = {
+    "`branches` on 2 MB": [branching(2e6), "-p", "branches"],
+    "`branches` on 7 MB": [branching(7e6), "-p", "branches"],
+    [`arithmetic at ${10 * SITES} sites`]: [
+      await toBinary(SHAPES["in one function"](10 * SITES), "generated"),
+      ...arithmetic,
+    ],
+  };
+  console.log("Refusing a function that grows too large");
+  for (const [name, [app, ...script]] of Object.entries(cases)) {
+    writeFileSync(file, app);
+    const args = [COMMAND, "instr", ...script, "--app", file, "-o", output];
+    const { processorSeconds, megabytes } = await measureProcess(process.execPath, args, { status: 1 });
+    console.log(
+      `  ${name.padEnd(34)}${processorSeconds.toFixed(1)} s in the processor, ${megabytes.toFixed(0)} MB`,
+    );
   }
-  show("Refusing a function that grows too large", await compare(rounds, actions));
+  rmSync(folder, { recursive: true });
 }
