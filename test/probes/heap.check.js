@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { beforeAll, describe, expect, test } from "vitest";
-import { readEnding } from "../../src/host/index.js";
+import { readEnding, readReport } from "../../src/host/index.js";
 import { instrument } from "../../src/index.js";
 import { runWasi } from "../harness.js";
 import { buildProgram } from "../programs/build.js";
@@ -12,9 +12,28 @@ import { scratchFolder } from "../report/consumers/scratch.js";
 
 const sourceOf = (name) => fileURLToPath(new URL(`heap/${name}`, import.meta.url));
 
+const WASM_OPT = fileURLToPath(new URL("../../node_modules/.bin/wasm-opt", import.meta.url));
+
+/** `optimising` are the options of `wasm-opt`, if that is to run. It drops the names unless they have `-g`. */
+function build(name, flags, optimising) {
+  const linked = buildProgram(sourceOf(name), flags);
+  if (!optimising) return readFileSync(linked);
+  const optimised = join(scratchFolder(), "optimised.wasm");
+  execFileSync(WASM_OPT, [linked, "--strip-dwarf", ...optimising, "-o", optimised]);
+  return readFileSync(optimised);
+}
+
+async function totalsOf(app) {
+  const { instance } = runWasi((await instrument({ app, probes: ["allocs"], report: false })).wasm, {
+    args: ["app"],
+  });
+  const totals = readReport(instance).filter(({ value }) => typeof value === "bigint");
+  return Object.fromEntries(totals.map(({ name, value }) => [name, value]));
+}
+
 /** Gives functions that run the program with an argument: as it is, and under the probe. */
-async function prepare(name, flags, parameters) {
-  const app = readFileSync(buildProgram(sourceOf(name), flags));
+async function prepare(name, flags, parameters, optimising) {
+  const app = build(name, flags, optimising);
   const { wasm } = await instrument({ app, probes: ["heap"], parameters, report: false });
   const runner = (bytes) => (args) => runWasi(bytes, { args: [name, ...args] });
   const checked = (...args) => {
@@ -93,6 +112,34 @@ test.each([
   expect(checked("read-after-growth").reason).toMatch(/^use after free/);
   expect(checked("write-past").reason).toMatch(/^heap overflow/);
   expect(checked("double-free").reason).toMatch(/^double free/);
+});
+
+describe.each([[["-O2", "-g"]], [["-O3"]], [["-Oz"]]])("after wasm-opt %j", (optimising) => {
+  test.each([
+    ["sound.c", ["-O2"]],
+    ["containers.cpp", ["-O2", "-lc++"]],
+    ["collections.rs", ["-O"]],
+  ])("%s draws no alarm", async (name, flags) => {
+    const { plain, checked } = await prepare(name, flags, {}, optimising);
+    expect(checked()).toEqual({ out: plain().out, status: 0 });
+    if (name !== "sound.c") expect(checked("read-after-growth").reason).toMatch(/^use after free/);
+  });
+
+  test("`allocs` gives Rust's figures as before, or refuses where Zig's `realloc` is inlined", async () => {
+    const before = await totalsOf(build("collections.rs", ["-O"]));
+    expect(await totalsOf(build("collections.rs", ["-O"], optimising))).toEqual(before);
+    await expect(totalsOf(build("sound.c", ["-O2"], optimising))).rejects.toThrow("cannot be followed");
+  });
+});
+
+test("Zig's allocator is known by its names", async () => {
+  const { wasm } = await instrument({
+    app: build("blocks.zig", []),
+    probes: ["heap", "allocs"],
+    report: false,
+  });
+  const leaks = readReport(runWasi(wasm).instance).find(({ name }) => name === "leaked_bytes");
+  expect([...leaks.value.values()]).toEqual([777n]);
 });
 
 test("AddressSanitizer finds the same faults in a native build", () => {

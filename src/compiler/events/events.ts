@@ -18,7 +18,17 @@ export interface Event {
   /** The position in `EVENTS`. */
   readonly id: number;
   readonly package:
-    "opcode" | "func" | "block" | "run" | "import" | "export" | "heap" | "begin" | "end" | "report";
+    | "opcode"
+    | "func"
+    | "block"
+    | "run"
+    | "import"
+    | "export"
+    | "heap"
+    | "source"
+    | "begin"
+    | "end"
+    | "report";
   /** Empty if the package is the event, as in `wasm:report`. */
   readonly name: string;
   readonly mode?: Mode;
@@ -126,11 +136,13 @@ export const hasParams = (event: Event): boolean =>
 export const isStructured = ({ opcode }: Event): boolean => opcode?.flow === "open" || opcode?.flow === "arm";
 
 export function eventText(event: Event): string {
+  if (event.package === "source") return `source:${event.name}`;
   return ["wasm", event.package, event.name, event.mode].filter(Boolean).join(":");
 }
 
 /** How whamm's reports name an event. */
 export function eventLabel(event: Event): string {
+  if (event.package === "source") return eventText(event);
   const structured = isStructured(event);
   let mode: string = event.mode ?? "<no-mode>";
   if (mode === "at_target" || (structured && mode === "after")) mode = "semantic_after";

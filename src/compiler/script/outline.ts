@@ -39,7 +39,11 @@ function speaks(node: Tree): boolean {
 }
 
 function reportVariables({ variables, probes }: Program): ReportVariable[] {
-  const atSites = new Set<Variable>(probes.flatMap(({ body }) => body.siteVariables));
+  // A probe that is checked several times has several variables for one declaration.
+  const declared = probes.flatMap(({ body }) =>
+    body.siteVariables.map((each) => [each.span ?? each, each] as const),
+  );
+  const atSites = new Set<Variable>(new Map(declared).values());
   return [...variables, ...atSites]
     .filter(({ report }) => report)
     .map((each) => ({ name: each.name, type: typeText(each.type), isPerSite: atSites.has(each) }));

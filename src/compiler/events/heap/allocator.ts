@@ -5,7 +5,7 @@ import type { Application } from "../place.js";
 import { CodeIndex } from "./code-index.js";
 import { allocates, FAMILIES, inFamily, select, type Entries, type Family } from "./entry.js";
 import { chooseEntries } from "./families.js";
-import { headerLoads, loadsAhead, ZIG_HEADER, type Header } from "./headers.js";
+import { headerLoads, loadsAhead, loadsOfCollector, SIZE_WORD, ZIG_HEADER, type Header } from "./headers.js";
 import { entriesByName } from "./names.js";
 import { findOtherCode, type OtherCode } from "./other-code.js";
 import { entriesByShape } from "./shapes.js";
@@ -16,7 +16,7 @@ export class Allocator {
   readonly entries: Entries;
   /** The family whose requests a script can change. Nothing, if no allocator is found. */
   readonly family?: Family;
-  /** What lies ahead of each block, where the allocator is one that is known by its code. */
+  /** What lies ahead of each block, where the allocator is a known one. */
   readonly header?: Header;
   readonly otherCode: OtherCode;
   /** The entries, and the functions that pass requests on to them. */
@@ -36,6 +36,7 @@ export class Allocator {
     );
     if ([...shaped.entries.keys()].some((fid) => entries.has(fid))) this.header = shaped.header;
     else if (isZigs) this.header = ZIG_HEADER;
+    else if (this.family === "assemblyscript") this.header = SIZE_WORD;
     this.otherCode = findOtherCode(index, entries, this.header);
     this.makesTailCalls = [...entries.keys()].some((fid) =>
       index.codeOf(fid)!.contains(({ flow }) => flow === "tailcall"),
@@ -58,14 +59,15 @@ export class Allocator {
 
   /** The instructions by which a function that is no entry reads a block's header. */
   headerLoadsOf(code: Code): ReadonlySet<number> {
-    const { header, entries, otherCode } = this;
+    return entryOf(this.loads, code, () => new Set(this.findHeaderLoads(code)));
+  }
+
+  private findHeaderLoads(code: Code): number[] {
+    const { header, entries, family, otherCode } = this;
+    if (!header || entries.has(code.fid)) return [];
+    if (family === "assemblyscript") return loadsOfCollector(code);
     // Code that cannot be followed must not get at a block unseen, so there every candidate counts.
-    const find = otherCode.unexplained.has(code.fid) ? loadsAhead : headerLoads;
-    return entryOf(
-      this.loads,
-      code,
-      () => new Set(header && !entries.has(code.fid) ? find(code, header) : []),
-    );
+    return otherCode.unexplained.has(code.fid) ? loadsAhead(code, header) : headerLoads(code, header);
   }
 }
 

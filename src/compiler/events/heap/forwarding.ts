@@ -1,7 +1,7 @@
 // An export often only passes its request on, and the program itself calls the function behind it.
 import { alternativesOf, isAt, type Step, type ValueFlow } from "../../../wasm/value-flow.js";
 import { calleeOf, type CodeIndex } from "./code-index.js";
-import { allocates, type Entries, type Entry, type Part } from "./entry.js";
+import { allocates, frees, type Entries, type Entry, type Part } from "./entry.js";
 
 /** A longer function does more than check its arguments. */
 const LONGEST = 80;
@@ -16,7 +16,7 @@ function passedOn(flow: ValueFlow, entry: Entry, call: Step): Entry | undefined 
       ] ?? "other",
   );
   if (ESSENTIAL.some((part) => entry.parts.includes(part) && !parts.includes(part))) return undefined;
-  const answers = allocates(entry) ? flow.returned.some((value) => isAt(call.result, value)) : true;
+  const answers = frees(entry) ? !call.result : flow.returned.some((value) => isAt(call.result, value));
   return answers ? { ...entry, parts } : undefined;
 }
 

@@ -1,6 +1,7 @@
 // The records that allocators keep ahead of their blocks, and the code that reads them.
 import { OP } from "../../../wasm/opcodes/index.js";
 import type { Code } from "../../../wasm/scan.js";
+import { functionName } from "../place.js";
 import { constantAt, indicesOf } from "./code-index.js";
 
 /** The allocator's record of a block, just ahead of it. */
@@ -36,4 +37,12 @@ export function headerLoads(code: Code, header: Header): number[] {
       if (code.opcode(at) === constant && header.masks.includes(code.instruction(at).values[0])) return true;
     return false;
   });
+}
+
+/** AssemblyScript's collector reads a header as an object's first field, and lets the object grow into all of its block. */
+export function loadsOfCollector(code: Code): number[] {
+  const readsHeaders = /^~lib\/rt\/.*(#get:mmInfo|#get:size|\/__renew)$/.test(
+    functionName(code.module, code.fid),
+  );
+  return readsHeaders ? indicesOf(code, OP["i32.load"]) : [];
 }

@@ -3,12 +3,13 @@ import { OP } from "../../../wasm/opcodes/index.js";
 import { functionName, type Place } from "../place.js";
 import { allocatorOf } from "./allocator.js";
 
-/** All that these functions allocate is the library's: folders, the environment, handlers and streams. */
+/** All that these functions allocate is the library's: folders, the environment, handlers, streams and the thread. */
 const KEEPERS = new RegExp(
   [
     "^(__wasilibc_)?(populate_preopens|(internal_)?register_preopened_fd(_unlocked)?|initialize_environ)$",
-    "^(__emscripten_environ_constructor|__cxa_atexit|__cxa_get_globals|__env_rm_add|__wasilibc_find_relpath|chdir|setenv)$",
+    "^(__emscripten_environ_constructor|__cxa_atexit|__cxa_get_globals|__env_rm_add|__wasilibc_find_relpath(_alloc)?|chdir|setenv|(__)?putenv)$",
     "std(2|::)io(5|::)stdio(\\d+|::)(stdin|stdout)(\\d|::|$)",
+    "std(6|::)thread.*init_current",
   ].join("|"),
 );
 /** These make the arguments of `main`, and then call it. */

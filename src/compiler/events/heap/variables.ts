@@ -20,6 +20,9 @@ const ofModule = (value: (allocator: Allocator, app: Application) => boolean): O
 
 export const HEAP_IS_WHOLE = ofModule(({ otherCode }) => otherCode.unexplained.size === 0);
 
+const isSpreadOut = ({ otherCode: { inlined, unexplained } }: Allocator, { module }: Application): boolean =>
+  inlined.size + unexplained.size > 0 || module.names.functions.size < module.bodies.length;
+
 const ROLE_DOC =
   "The function's part in managing the heap, by its name or its code, or the empty string. C has " +
   '`"malloc"` (size), `"calloc"` (count, size), `"realloc"` (block, size), `"free"` (block), `"memalign"` (alignment, size), ' +
@@ -94,10 +97,7 @@ const OF_MODULE = group(
     [
       "heap_is_inlined",
       "bool",
-      ofModule(
-        ({ otherCode: { inlined, unexplained } }, { module }) =>
-          inlined.size + unexplained.size > 0 || module.names.functions.size < module.bodies.length,
-      ),
+      ofModule(isSpreadOut),
       'Whether code of the allocator may lie in functions that are not known as its own: some are `"inlined"`, or have no name.',
     ],
     [
