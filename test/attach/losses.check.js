@@ -40,6 +40,19 @@ describe.each(NODES)("on Node %i", (_, node) => {
     });
   });
 
+  test("a child that has sent its last is not waited for, however long it takes to end", async () => {
+    const space = project(
+      {
+        "child.cjs": `${OPENING} load().work(2); const { reallyExit } = process;
+        process.reallyExit = () => { fs.writeSync(1, "ending"); while (!fs.existsSync("report.json")); reallyExit(0); };
+        process.exit();`,
+        "app.cjs": `require("child_process").spawn(process.execPath, ["child.cjs"]).stdout.on("data", () => process.exit())`,
+      },
+      node,
+    );
+    expect(await space.exec(["app.cjs"])).toMatchObject({ steps: 2, stderr: "" });
+  });
+
   test.each([
     ["the instrumented module", 2],
     ["a snapshot", 200],

@@ -2,7 +2,8 @@
 import { readdirSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { NODES, valuesOf } from "../cli/whamm.js";
-import { ask, assemble, project, stepsIn, WORK, workText } from "./project.js";
+import { linking, mapped } from "../symbols/mapped.js";
+import { ask, assemble, project, stepsIn, workText } from "./project.js";
 
 const LOAD = `const { load, imports, bytes } = require("./load.cjs");`;
 
@@ -169,15 +170,10 @@ test("a module that cannot be instrumented runs as it is, with one warning", asy
 });
 
 test("the source map beside a module is found", async () => {
-  const link = Buffer.from("\0\x1e\x10sourceMappingURL\x0cwork.map.txt");
+  const { bytes, map } = mapped(workText(), { sources: ["work.c"] });
   const { start } = project({
-    "work.wasm": Buffer.concat([WORK, link]),
-    "work.map.txt": JSON.stringify({
-      version: 3,
-      sources: ["work.c"],
-      names: [],
-      mappings: mappingOfEachByte(WORK.length),
-    }),
+    "work.wasm": linking(bytes, "sourceMappingURL", "work.map.txt"),
+    "work.map.txt": JSON.stringify(map),
   });
   const words = [
     "exec",
@@ -198,11 +194,6 @@ test("the source map beside a module is found", async () => {
     stdout: expect.stringMatching(/^SF:.*work\.c\n[^]*^DA:\d+,1$/m),
   });
 });
-
-/** Byte n is on line n + 1. */
-function mappingOfEachByte(count) {
-  return `AAAA${",CACA".repeat(count)}`;
-}
 
 test("runs that fill one cache at once all report, and --no-cache leaves none", async () => {
   const { start, path } = project();

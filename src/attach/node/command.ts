@@ -1,15 +1,13 @@
 // The process of the user's command, and whether any process that it has started is still there.
 import type { ChildProcess, StdioOptions } from "node:child_process";
-import { fstatSync } from "node:fs";
 import { constants } from "node:os";
 import type { Readable } from "node:stream";
 import spawn from "cross-spawn";
-import { hookedEnvironment, type Environment, type HookPlaces } from "./environment.js";
+import { hookedEnvironment, type Environment } from "./environment.js";
+import type { Mailbox } from "./mailbox.js";
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const KILL_AFTER_MS = 6000;
-/** Far from the descriptors that shells and scripts use. Node's children inherit it too, since there is a gap below it. */
-const LOWEST_LIFELINE = 137;
 
 export interface CommandOptions {
   readonly words: readonly string[];
@@ -30,28 +28,17 @@ export interface CommandEnding {
   readonly error?: NodeJS.ErrnoException;
 }
 
-function firstUnused(lowest: number): number {
-  try {
-    fstatSync(lowest);
-    return firstUnused(lowest + 1);
-  } catch {
-    return lowest;
-  }
-}
-
 export class Command {
   readonly ending: Promise<CommandEnding>;
   /** Whether the time limit or the `AbortSignal` has told it to end. */
   wasStopped = false;
   private readonly child: ChildProcess;
-  /** A socket that every descendant inherits, so that it closes with the last of them. Windows has none. */
   private readonly lifeline?: Readable;
   private killTimer?: NodeJS.Timeout;
 
-  constructor(options: CommandOptions, places: HookPlaces) {
+  constructor(options: CommandOptions, { places, lifeline }: Mailbox) {
     const { words, env = process.env, cwd, descriptors = [] } = options;
     const [file, ...args] = words;
-    const lifeline = process.platform === "win32" ? -1 : firstUnused(LOWEST_LIFELINE);
     const stdio: StdioOptions = Array.from({ length: Math.max(2, lifeline, ...descriptors) + 1 }, (_, at) =>
       at === lifeline ? "pipe" : at <= 2 || descriptors.includes(at) ? at : "ignore",
     );

@@ -9,6 +9,7 @@ import { Hook } from "../hook/web-assembly.js";
 import { withBranchHints } from "./branch-hinting.js";
 import { cluesFromNode } from "./clues.js";
 import { conceal, hookedEnvironment, type HookPlaces } from "./environment.js";
+import { releaseLifeline } from "./lifeline.js";
 import { SETTINGS_FILE, type Settings } from "./mailbox-files.js";
 import { mailboxLink } from "./mailbox-link.js";
 import { guardFileSystem } from "./real-files.js";
@@ -22,7 +23,12 @@ type LoadBundle = (name: string) => Loose;
 const RECORDERS = "node-hook-recorders.cjs";
 
 /** `end` runs after the program's own listeners, which may still call its modules. */
-function watchProcess(link: Link, signals: SignalWatch | undefined, end: () => void): void {
+function watchProcess(
+  link: Link,
+  signals: SignalWatch | undefined,
+  end: () => void,
+  afterExit: () => void,
+): void {
   let uncaught: unknown;
   const leave = (): void => (link.recording?.recordUncaught(uncaught), end());
   interceptCalls(process, "emit", (emit, args) => {
@@ -33,7 +39,10 @@ function watchProcess(link: Link, signals: SignalWatch | undefined, end: () => v
       if (args[0] === "uncaughtException" && hasListeners) uncaught = undefined;
       return hasListeners;
     } finally {
-      if (args[0] === "exit") leave();
+      if (args[0] === "exit") {
+        leave();
+        afterExit();
+      }
     }
   });
   for (const name of ["reallyExit", "abort", "execve"])
@@ -93,7 +102,12 @@ function install(places: HookPlaces, settings: Settings, loadBundle: LoadBundle)
     link.tell({ type: "running", running: [], thread: `${pid}`, sequence: 0, pid }),
   );
   workers.install(hooked, places.hookPath, () => signals?.start());
-  watchProcess(link, signals, end);
+  watchProcess(
+    link,
+    signals,
+    end,
+    () => isMainThread && withRealFiles(() => releaseLifeline(settings.lifeline)),
+  );
 
   // A child that has answered may be killed outright, and on Windows always is.
   const beforeAnswer: Interceptor = (send, args) => (instances.snapshotIfAffordable(), send(...args));

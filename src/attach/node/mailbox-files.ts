@@ -23,6 +23,8 @@ export interface Settings {
   readonly streams: readonly string[];
   /** The folder of the launchers. */
   readonly launchers: string;
+  /** The descriptor of the lifeline. */
+  readonly lifeline: number;
 }
 
 export const fileIdentity = ({ dev, ino }: { dev: number; ino: number }): string => `${dev}:${ino}`;

@@ -8,6 +8,7 @@ import { USER_CACHE } from "../cache.js";
 import { NODE_HOOK } from "../files.js";
 import type { HookPlaces } from "./environment.js";
 import { LAUNCHERS } from "./launcher.js";
+import { lifelineDescriptor } from "./lifeline.js";
 import * as files from "./mailbox-files.js";
 
 /** In case a change to the folder is not announced. */
@@ -34,6 +35,7 @@ function startCleaner(folder: string): ChildProcess | undefined {
 
 export class Mailbox {
   readonly places: HookPlaces;
+  readonly lifeline = lifelineDescriptor();
   private readonly folder!: string;
   private readonly inbox: string;
   /** By thread. A listing may show a message and miss the one before it. */
@@ -48,7 +50,13 @@ export class Mailbox {
   ) {
     const launchers = join(USER_CACHE, LAUNCHERS);
     const streams = [1, 2].map((stream) => files.fileIdentity(fs.fstatSync(stream)));
-    const settings: files.Settings = { pid: process.pid, ...modes, streams, launchers };
+    const settings: files.Settings = {
+      pid: process.pid,
+      ...modes,
+      streams,
+      launchers,
+      lifeline: this.lifeline,
+    };
     try {
       this.folder = fs.mkdtempSync(resolve(tmpdir(), "whamm-"));
       this.cleaner = startCleaner(this.folder);

@@ -19,7 +19,7 @@ import { showDiagnostics, STDERR, warn, write } from "../terminal/streams.js";
 const TIMEOUT_STATUS = 124;
 const WHY_NONE =
   "the program may use a native addon in its place, load it only on other input, or run it in another runtime than " +
-  "Node; a launcher that clears NODE_OPTIONS hides its children, and so does `node --permission`; for a web page use `whamm serve`";
+  "Node; a program that clears the environment hides its children, and so does `node --permission`; for a web page use `whamm serve`";
 
 type Options = AttachOptions & {
   readonly listen?: string;
@@ -66,8 +66,10 @@ async function supervise(
   try {
     if (port !== undefined) server = await listen(port, attachment, () => mailbox);
     mailbox = new Mailbox((message) => session.receive(message, true), modes);
-    command = new Command(options, mailbox.places);
+    command = new Command(options, mailbox);
     onStart(command);
+    // This process is idle while Node starts, so the code for the report costs no time now.
+    void import("../reporting.js");
     const ending = await command.ending;
     await awaitStragglers(session, mailbox, command);
     return ending;
