@@ -83,7 +83,27 @@ Probe
       return node("probe", { rule, predicate, body });
     }
 
-Rule
+Rule = SourceRule / WasmRule
+
+// Its third part is the name of a function or of a file.
+SourceRule
+  = SourceProvider _ Colon _ group:Glob subject:(_ Colon _ @(Quoted / PathPart))? last:(_ Colon _ @(Quoted / Glob))? {
+      const parts = ["source", group, subject, last].filter((part) => part !== null);
+      const parameters = parts.map((part) => part.parameter);
+      return { parts: parts.map((part) => part.text ?? part), parameters, generics: [], bounds: [], span: span() };
+    }
+
+SourceProvider "a rule" = "source"
+
+Quoted "a rule"
+  = string:String { return string.value; }
+  / "{" parameter:Name "}" { return { text: text(), parameter }; }
+
+PathPart = $(GlobText / PathSign)*
+
+PathSign "a rule" = "::" / [-/]
+
+WasmRule
   = first:RulePart rest:(_ Colon _ @RulePart)|1..3| {
       const parts = [first, ...rest];
       return {
@@ -213,6 +233,11 @@ Suffix
   = OpenBracket _ key:Expression _ "]" { return node("index", { key }); }
   / Dot position:$[0-9]+ { return node("item", { position: Number(position) }); }
   / Dot _ name:Name _ args:Arguments { return node("method", { name, args }); }
+  / (Dot / Arrow) _ name:MemberName { return node("member", { name }); }
+
+Arrow "an operator" = "->"
+
+MemberName "a name" = text:($[0-9]+ / Word) { return { text, span: span() }; }
 
 OpenBracket "an operator" = "["
 
@@ -223,10 +248,23 @@ Arguments = "(" _ @Expression|.., _ "," _| _ ")"
 Primary
   = Literal
   / String
+  / SourceName
+  / Indirection
   / name:Operand args:(_ &OpenCall @Arguments)? { return args ? node("call", { name, args }) : node("name", name); }
   / OpenGroup _ items:Expression|.., _ "," _| _ ")" { return items.length === 1 ? items[0] : node("tuple", { items }); }
 
 Operand "an expression" = Name
+
+// A second dollar sign is part of the name, as in `$$params`.
+SourceName "an expression"
+  = !{ return options.internal; } "$" text:$("$"? Word|1.., "::"|) { return node("source", { text }); }
+
+Indirection
+  = sign:IndirectionSign _ target:(Enter @Postfix Leave / Retreat) {
+      return node(sign === "*" ? "dereference" : "address", { target });
+    }
+
+IndirectionSign "an expression" = @[*&] &(_ ([(*&] _)* "$")
 
 OpenCall "an operator" = "("
 

@@ -6,12 +6,14 @@ import type { Application } from "./events/place.js";
 import { loadLibraries } from "./link/libraries.js";
 import { MatchTimeCalls } from "./link/match-time.js";
 import type { StageClock } from "./stage-clock.js";
-import { planLink, type LinkPlan } from "./link/plan.js";
+import { planLink, type LinkOptions, type LinkPlan } from "./link/plan.js";
 import type { InstrumentOptions } from "./options.js";
 import { sourcesOf } from "./ready-probes.js";
 import { HOST_EXPORT } from "../image/exports.js";
 import { checkScripts } from "./script/check/index.js";
 import type { Program } from "./script/program.js";
+import { bindSourceProbes } from "./script/source/bind.js";
+import { warnOfSymbolNames } from "./script/source/symbol-names.js";
 import { usageOf, type Usage } from "./script/usage.js";
 import { scanModule, toBinary, type ScannedModule } from "../wasm/input.js";
 
@@ -44,6 +46,9 @@ function describe(app: ScannedModule, { sourceMap, debugFile, parameters }: Inst
   };
 }
 
+const isOneOfMany = ({ attached, inComponent }: LinkOptions): boolean =>
+  attached === true || inComponent !== undefined;
+
 function warnOfLimits({ usage, plan, log }: Compilation, reportAt?: string): void {
   if (usage.builtins.has("now") && !plan.usesWasi) {
     log.warn(
@@ -62,7 +67,7 @@ function warnOfLimits({ usage, plan, log }: Compilation, reportAt?: string): voi
 export async function prepare(options: InstrumentOptions, clock: StageClock): Promise<Compilation> {
   const log = new DiagnosticLog();
   const libraries = await loadLibraries(options.libs);
-  const program = clock.time("check", () =>
+  const checked = clock.time("check", () =>
     checkScripts(sourcesOf(options), { libraries, parameters: options.parameters ?? {}, log }),
   );
 
@@ -74,10 +79,15 @@ export async function prepare(options: InstrumentOptions, clock: StageClock): Pr
   if (app.module.exports.some(({ name }) => name === HOST_EXPORT.snapshot)) {
     fail(`${label} is already instrumented`, "instrument the original, with all the scripts at once");
   }
+  const application = describe(app, options);
+  const program = clock.time("match", () =>
+    bindSourceProbes(checked, application, log, isOneOfMany(options)),
+  );
+  warnOfSymbolNames(checked, application, log);
   const usage = usageOf(program);
   const compilation: Compilation = {
     app,
-    application: describe(app, options),
+    application,
     program,
     usage,
     plan: planLink(app, program, usage, libraries, options),

@@ -101,7 +101,18 @@ export function findShortest(magnitude: f64, isSingle: bool): void {
 export function findRounded(magnitude: f64, decimals: i32): void {
   split(magnitude, false);
   expandValue();
-  let place = units - decimals;
+  roundAt(units - decimals);
+}
+
+/** This finite magnitude above zero, rounded to so many digits, without the zeros at their end. */
+export function findSignificant(magnitude: f64, count: i32): void {
+  split(magnitude, false);
+  expandValue();
+  roundAt(highest + 1 - count);
+  while (digitAt(lowest) == 0) lowest++;
+}
+
+function roundAt(place: i32): void {
   if (place <= 0) return;
   const isUp = roundsUp(place, true);
   lowest = place;

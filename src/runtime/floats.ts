@@ -1,5 +1,5 @@
-import { digitAt, findRounded, findShortest, highest, lowest, units } from "./decimals";
-import { puti32 } from "./integers";
+import { digitAt, findRounded, findShortest, findSignificant, highest, lowest, units } from "./decimals";
+import { print_hex, puti32 } from "./integers";
 import { DIGIT_ZERO, printByte, printLiteral } from "./output";
 
 // As in JavaScript, other powers of ten are written with an exponent.
@@ -55,4 +55,38 @@ export function print_decimal(value: f64, bits: u32, precision: i32): void {
   const power = highest - units;
   if (power < LOWEST_PLAIN_POWER || power > HIGHEST_PLAIN_POWER) printScientific();
   else printDigits(units, min(lowest, units));
+}
+
+/** As the debugger prints a float of C: with `%g`, and as many digits as tell any two apart. */
+export function print_c_float(value: f64, bits: u32): void {
+  const count = bits == 32 ? 9 : 17;
+  if (isNaN(value)) {
+    printLiteral(reinterpret<i64>(value) < 0 ? "-nan(0x" : "nan(0x");
+    print_hex((reinterpret<u64>(value) << 12) >> (bits == 32 ? 41 : 12));
+    printLiteral(")");
+  } else if (!printSign(value, false)) return;
+  else if (value == 0) printLiteral("0");
+  else {
+    findSignificant(abs(value), count);
+    const power = highest - units;
+    const isPlain = power >= -4 && power < count;
+    printDigits(isPlain ? units : highest, isPlain ? min(lowest, units) : lowest);
+    if (isPlain) return;
+    printLiteral(power < 0 ? "e-" : "e+");
+    if (abs(power) < 10) printLiteral("0");
+    puti32(abs(power));
+  }
+}
+
+/** As the debugger prints a float of Rust or Zig. */
+export function print_plain_float(value: f64, bits: u32): void {
+  if (isNaN(value)) printLiteral("nan");
+  else if (abs(value) < 1e21 || !isFinite(value)) print_decimal(value, bits, -1);
+  else {
+    printSign(value, false);
+    findShortest(abs(value), bits == 32);
+    printDigits(highest, lowest);
+    printLiteral("e+");
+    puti32(highest - units);
+  }
 }

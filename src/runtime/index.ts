@@ -3,7 +3,7 @@ export { allocateForever as alloc_forever, mem_alloc, mem_free, scratch } from "
 export { putc, puts, print_str, field_begin, field_end } from "./output";
 export { flush, go_offline, go_online, is_online, take_output } from "./output";
 export { puti8, puti16, puti32, puti64, putu8, putu16, putu32, putu64, putbool, print_hex } from "./integers";
-export { putf32, putf64, print_decimal } from "./floats";
+export { putf32, putf64, print_c_float, print_decimal, print_plain_float } from "./floats";
 export { str_addr, str_contains, str_ends_with, str_intern, str_len, str_starts_with } from "./strings";
 export {
   map_clear,
@@ -28,3 +28,5 @@ export { report_json } from "./json";
 export { capture_begin, capture_end, str_printable } from "./output";
 export * from "./crossings";
 export * from "./source-stacks";
+export * from "./source-texts";
+export * from "./source-values";

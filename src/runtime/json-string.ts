@@ -5,7 +5,7 @@ import { str_addr, str_len } from "./strings";
 const QUOTE: u32 = 34;
 const BACKSLASH: u32 = 92;
 
-function printHex(value: u32, digits: u32): void {
+export function printHex(value: u32, digits: u32): void {
   while (digits--) {
     const digit = (value >> (4 * digits)) & 15;
     printByte(digit < 10 ? DIGIT_ZERO + digit : LETTER_A + digit - 10);
@@ -39,19 +39,28 @@ function decode(at: u32, size: u32): i32 {
   return code < least || code > 0x10ffff || code - 0xd800 < 0x800 ? -1 : code;
 }
 
+/** The bytes that `utf8At` has last read. */
+export let utf8Width: u32 = 0;
+
+/** The character at `at`, or -1 for a byte that starts none. */
+export function utf8At(at: u32, end: u32): i32 {
+  const first: u32 = load<u8>(at);
+  const size = clz(~(first << 24));
+  const code = size == 0 ? i32(first) : size == 1 || size > min<u32>(4, end - at) ? -1 : decode(at, size);
+  utf8Width = code < 0 ? 1 : max<u32>(size, 1);
+  return code;
+}
+
 /** As in src/host/text.ts, a byte that is not UTF-8 is spelled `\xNN`. */
 export function printJsonString(text: u32): void {
   printByte(QUOTE);
-  for (let at = str_addr(text), end = at + str_len(text); at < end;) {
-    const first: u32 = load<u8>(at);
-    const size = clz(~(first << 24));
-    const code = size == 0 ? i32(first) : size == 1 || size > min<u32>(4, end - at) ? -1 : decode(at, size);
+  for (let at = str_addr(text), end = at + str_len(text); at < end; at += utf8Width) {
+    const code = utf8At(at, end);
     if (code >= 0) printCharacter(code);
     else {
       printLiteral("\\\\x");
-      printHex(first, 2);
+      printHex(load<u8>(at), 2);
     }
-    at += code < 0 ? 1 : max<u32>(size, 1);
   }
   printByte(QUOTE);
 }

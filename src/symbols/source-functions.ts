@@ -33,7 +33,7 @@ export function sourceNameOf({ name, qualifiedName, linkageName }: Declaration):
   return /^_[ZR]/.test(demangled) ? qualifiedName : demangled;
 }
 
-function withoutArguments(name: string): string {
+export function withoutArguments(name: string): string {
   const shorter = name.replace(/(?<!operator<?)<[^<>]*>/g, "");
   return shorter === name ? name : withoutArguments(shorter);
 }

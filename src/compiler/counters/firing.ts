@@ -36,6 +36,7 @@ function phaseOf({ event, rule }: Probe): number {
   if (rule.internal) return event.mode === "before" ? 5 : 0;
   if (event.mode === "commit") return 4;
   if (event.package === "run") return 3;
+  if (event.package === "source") return 2;
   return event.package === "func" || (event.package === "block" && event.name === "start") ? 2 : 1;
 }
 

@@ -52,6 +52,11 @@ export const FUNCTIONS: readonly Builtin[] = [
     "unsigned(integer) -> u64",
     "The integer's bits with no sign, whether it has 32 or 64: for addresses and lengths.",
   ),
+  special(
+    "defined($name) -> bool",
+    "Whether a variable of the source, or a part of one, is known at this site. Code that this rules out may name it.",
+    { on: (event) => event.package === "source" },
+  ),
   special("is_null(reference) -> bool", "Whether a reference is null."),
   fn(
     "bucket",
@@ -80,7 +85,9 @@ export const FUNCTIONS: readonly Builtin[] = [
     "Leaves the probed function at once with these results, or with zeros if none are given. Its `func:exit` probes run.",
     {
       on: (event) =>
-        hasSites(event) && ((event.package !== "func" && !isAtGate(event)) || event.name === "entry"),
+        hasSites(event) &&
+        ((event.package !== "func" && !isAtGate(event)) || event.name === "entry") &&
+        event.name !== "func:exit",
       escapes,
     },
   ),

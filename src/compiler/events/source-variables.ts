@@ -1,9 +1,11 @@
-// The bound variables of profiles.
+// The bound variables of profiles, and the names that the source gives to functions.
 import type { Opcode } from "../../wasm/opcodes/index.js";
 import { ENTRY_COST } from "../../wasm/opcodes/row.js";
-import { bytesPerSite, derived, perSite, type BoundVariable } from "./binding.js";
+import { bytesPerSite, derived, perFunction, perSite, type BoundVariable } from "./binding.js";
 import { hasSites, isAtGate, type Event } from "./events.js";
 import { inlineChainAt, lineChainAt } from "./source-frames.js";
+import { sourceProgramOf } from "./source-program.js";
+import { opcodes } from "./variable-rows.js";
 
 const isInCode = (event: Event): boolean => hasSites(event) && !isAtGate(event);
 
@@ -21,7 +23,36 @@ function weightOfRun(
   return { name, type: "u32", origin, doc, on: (event) => event.package === "run" };
 }
 
+const NAME_DOC =
+  "The function's name as reports print it, demangled. In a probe of the provider `source`, that may be an inlined one.";
+
+/** The checker gives it its value at each site. */
+export const NAME_AT_SITE: BoundVariable = {
+  name: "source_name",
+  type: "str",
+  origin: perSite(() => {
+    throw new Error("the site of a probe of the source was not bound");
+  }),
+  doc: NAME_DOC,
+  on: (event) => event.package === "source",
+};
+
 export const SOURCE_VARIABLES: readonly BoundVariable[] = [
+  {
+    name: "source_name",
+    type: "str",
+    origin: perFunction(({ app, code }) => sourceProgramOf(app).name(code.fid)),
+    doc: NAME_DOC,
+    on: (event) => hasSites(event) && event.package !== "source",
+  },
+  NAME_AT_SITE,
+  {
+    name: "target_source_name",
+    type: "str",
+    origin: perSite(({ app, instruction }) => sourceProgramOf(app).name(instruction.values[0])),
+    doc: "The callee's name as reports print it, demangled.",
+    on: opcodes("call return_call"),
+  },
   weightOfRun(
     "instr_work",
     ({ isStructure }) => Number(!isStructure),

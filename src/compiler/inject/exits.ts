@@ -35,8 +35,11 @@ export class Exits {
     if (isWatched && frame.code.contains(isThrow)) this.ownThrow = tree.fn.addLocal(IR_TYPE.i32);
   }
 
+  /** A function of the source ends only by returning. */
   private fireAll(firings: readonly Firing[], returns = false): Ops {
-    return firings.map((firing) => this.fire(firing, returns));
+    return firings
+      .filter(({ action }) => returns || action.probe.event.package !== "source")
+      .map((firing) => this.fire(firing, returns));
   }
 
   private needsCode(index: number): boolean {

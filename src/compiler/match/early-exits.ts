@@ -4,7 +4,7 @@ import { splitAt, type Boundaries } from "./blocks.js";
 import { commit, instructionAt } from "./points.js";
 
 export const leavesInRun = ({ event, body }: Probe): boolean =>
-  (event.package === "opcode" || event.package === "block") && callsBuiltin(body, "return_early", "exit");
+  ["opcode", "block", "source"].includes(event.package) && callsBuiltin(body, "return_early", "exit");
 
 /** The first instruction that a probe at this point keeps from being counted. */
 export function cutAt({ event }: Probe, point: number): number {

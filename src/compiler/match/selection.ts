@@ -1,4 +1,5 @@
 // Finds the probes that can match in a function, without a look at those that name other functions.
+import { entryOf } from "../../image/grouping.js";
 import { EXTENT, type Origin } from "../events/binding.js";
 import type { Application, Constant, Place } from "../events/place.js";
 import { bitsOf, isInteger } from "../events/types.js";
@@ -50,9 +51,15 @@ export class Selection {
   readonly general: Probe[] = [];
   readonly selective: Probe[] = [];
   private readonly byValue = new Map<Trait, Map<Constant, Probe[]>>();
+  private readonly byFid = new Map<number, Probe[]>();
 
   constructor(probes: readonly Probe[]) {
     for (const probe of probes) {
+      if (probe.site) {
+        this.selective.push(probe);
+        entryOf(this.byFid, probe.site.fid, () => []).push(probe);
+        continue;
+      }
       const { predicate } = probe.body;
       // `@static` calls are made at every site, whatever the rest of the predicate says.
       const demands = predicate && !nodesOf([predicate]).some(callsAtMatchTime) && demandsOf(predicate);
@@ -70,6 +77,7 @@ export class Selection {
   in(app: Application, code: Code): Probe[] {
     const place = { app, code } as Place;
     return [
+      ...(this.byFid.get(code.fid) ?? []),
       ...new Set([...this.byValue].flatMap(([trait, byValue]) => byValue.get(trait.value(place, 0)) ?? [])),
     ];
   }

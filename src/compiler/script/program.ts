@@ -5,6 +5,8 @@ import type { Event } from "../events/events.js";
 import type { Place } from "../events/place.js";
 import type { Type } from "../events/types.js";
 import type { BoundName } from "../events/variables.js";
+import type { SourceFrame } from "./source/frame.js";
+import type { Target } from "./source/sites.js";
 import type { Expr, ScriptFunction, Statement, Variable } from "./tree.js";
 import { callOf, nodesOf } from "./visit.js";
 
@@ -51,6 +53,13 @@ export interface FixedSite {
   readonly point: "before" | "arrival" | "return";
 }
 
+export interface OpenProbe {
+  readonly target: Target;
+  readonly readsVariables: boolean;
+  /** The code for one site, or nothing if the predicate is false there. */
+  readonly bodyIn: (frame: SourceFrame, place: Place) => Body | undefined;
+}
+
 /** A probe on one of the events that its rule names. */
 export interface Probe {
   readonly event: Event;
@@ -61,6 +70,8 @@ export interface Probe {
   readonly rank: number;
   /** For a probe of the provider `source`, which is checked anew for each site: that site. */
   readonly site?: FixedSite;
+  /** For such a probe until its sites are found. */
+  readonly source?: OpenProbe;
   /** Where a site decides a type, it is `unknown` here. */
   readonly body: Body;
   /** The code for one place, or nothing if the place lacks a variable or fails a bound. */

@@ -26,6 +26,10 @@ export type Expression =
   | Node<"boolean", { value: boolean }>
   | Node<"string", { value: string }>
   | Node<"name", { text: string }>
+  /** A name of the application's source, without its first dollar sign. */
+  | Node<"source", { text: string }>
+  | Node<"member", { target: Expression; name: Name }>
+  | Node<"dereference" | "address", { target: Expression }>
   | Node<"tuple", { items: Expression[] }>
   | Node<"unary", { operator: "-" | "!" | "~"; operand: Expression }>
   | Node<"chain", { first: Expression; steps: { operator: Operator; operand: Expression }[] }>
@@ -72,6 +76,8 @@ export interface Signature {
 
 export interface Rule {
   readonly parts: string[];
+  /** For each part of a rule of the provider `source`, the `param` that gives it. */
+  readonly parameters?: (Name | undefined)[];
   readonly generics: { name: Name; constraint: Name | null }[];
   readonly bounds: TypedName[];
   readonly span: Span;

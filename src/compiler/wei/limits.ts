@@ -45,7 +45,7 @@ const MODES_BESIDES_BEFORE = ["end:after", "block:entry", "loop:entry"];
 function isAttachable(event: Event): boolean {
   if (event.opcode)
     return event.mode === "before" || MODES_BESIDES_BEFORE.includes(`${event.name}:${event.mode}`);
-  return event.package !== "run" && !isAtGate(event) && event.name !== "unwind";
+  return event.package !== "run" && event.package !== "source" && !isAtGate(event) && event.name !== "unwind";
 }
 
 function requireAttachable({ event, rule }: Probe): void {

@@ -53,6 +53,7 @@ export const ATTRIBUTE = {
   upperBound: 0x2f,
   abstractOrigin: 0x31,
   artificial: 0x34,
+  callingConvention: 0x36,
   count: 0x37,
   memberLocation: 0x38,
   declFile: 0x3a,

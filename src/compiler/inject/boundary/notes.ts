@@ -9,7 +9,7 @@ import { constantOffset, immediatesOfKind, type Instruction } from "../../../was
 import { funcTypeAt, type WasmModule } from "../../../wasm/module.js";
 import { OP } from "../../../wasm/opcodes/index.js";
 import { describeFuncType } from "../../../wasm/types.js";
-import { functionIn, initialShadows } from "../shadow-tables.js";
+import { functionIn, initialSlots } from "../../../wasm/table-slots.js";
 import { isFunctionReference, type BoundaryPlan } from "./plan.js";
 
 // From its top a note is the callee's shape in 24 bits, the way in 8, and the slot or the fid in 32.
@@ -142,7 +142,7 @@ export class Notes {
       asm.i32(255),
       asm.op("i32.and"),
     ];
-    const [filled, written] = [initialShadows(module), this.writtenTables()];
+    const [filled, written] = [initialSlots(module), this.writtenTables()];
     const tests = module.tables.slice(0, BY_REFERENCE).map(({ type, limits: { wide } }, table): Ops => {
       if (!isFunctionReference(module, type)) return [];
       const slot = [note, asm.op("i32.wrap"), wide ? asm.op("i64.extend_u") : []];

@@ -10,7 +10,7 @@ import { funcTypeAt, type WasmModule } from "../../../wasm/module.js";
 import { OP } from "../../../wasm/opcodes/index.js";
 import type { Code } from "../../../wasm/scan.js";
 import type { ValType } from "../../../wasm/types.js";
-import { functionIn } from "../shadow-tables.js";
+import { functionIn } from "../../../wasm/table-slots.js";
 
 export function isFunctionReference({ types }: WasmModule, type: ValType): boolean {
   return fromValType(type, (index) => types[index].form === "func") === "funcref";

@@ -24,6 +24,7 @@ import { checkName, INTERNAL } from "./names.js";
 import { requireOperator } from "./operators.js";
 import { checkFormat, checkPrintf } from "./printf.js";
 import type { Scope } from "./scope.js";
+import { checkDefined, checkSourceLength, rootOf } from "./source-values.js";
 import { after, describe, hold, single } from "./values.js";
 
 type CallSyntax = Of<Expression, "call" | "method">;
@@ -143,6 +144,9 @@ function checkSpecial(scope: Scope, builtin: Builtin, syntax: CallSyntax, wanted
       if (args[0].kind !== "string" || !scope.isOutermost)
         fail("`expect_sites` takes a literal text, directly in a probe", undefined, span);
       return doing([]);
+    case "defined":
+      requireArity(syntax, 1);
+      return checkDefined(scope, args[0]);
     case "memid":
       requireArity(syntax, 1);
       return checkMemid(scope, syntax);
@@ -240,7 +244,7 @@ function explainReceiver(scope: Scope, { text, span }: Name): never {
 }
 
 export function checkMethod(scope: Scope, syntax: Of<Expression, "method">, atMatchTime = false): Typed {
-  const { target, name, span } = syntax;
+  const { target, name, args, span } = syntax;
   const free = target.kind === "name" && !scope.find(target.text) ? target.text : undefined;
   if (free && scope.script.libraries.has(free)) return checkLibraryCall(scope, free, syntax, atMatchTime);
   if (free === APP_BYTES && Object.hasOwn(APP_BYTES_METHODS, name.text)) {
@@ -262,8 +266,14 @@ export function checkMethod(scope: Scope, syntax: Of<Expression, "method">, atMa
     requireArity(syntax, 1);
     return doing(checkSample(scope, syntax));
   }
+  const length =
+    name.text === "len" && args.length === 0 && rootOf(target) && checkSourceLength(scope, target);
+  if (length) return length;
   const receiver = checkExpression(scope, target);
-  const method = receiver.type === "str" && STRING_METHODS.find((each) => each.name === name.text);
+  // Only a site can tell whether a variable of the source is text.
+  const mayBeText = receiver.type === "unknown" && scope.surroundings.allows(findFunction("defined")!);
+  const method =
+    (receiver.type === "str" || mayBeText) && STRING_METHODS.find((each) => each.name === name.text);
   if (method) {
     const value = checkBuiltin(scope, method, syntax, receiver.parts);
     // A monitor for an engine is made without the application, so it knows no names then.

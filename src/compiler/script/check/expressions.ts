@@ -28,6 +28,7 @@ import { checkLookup } from "./maps.js";
 import { adapts, checkName, specialFloat } from "./names.js";
 import { checkChain, checkUnary } from "./operators.js";
 import { tupleAt, type Scope } from "./scope.js";
+import { checkSourceValue, decidedAtSite, rootOf } from "./source-values.js";
 import { after, describe, fit, hold, itemOf, readable, single, unknownFrom } from "./values.js";
 
 const isPlain = (type: Type | undefined): type is Scalar =>
@@ -90,7 +91,10 @@ export function checkTogether(scope: Scope, syntaxes: readonly Expression[], wan
     scope.literalTypes.set(syntaxes[0], type);
     return natural.map((value, at) => (value.type === type ? value : checkAs(scope, syntaxes[at], type)));
   }
-  const lead = checkExpression(scope, syntaxes[Math.max(0, leader)], wanted);
+  // Beside a number, a pointer to text is its address.
+  const isBesideNumber =
+    leader >= 0 && rootOf(syntaxes[leader]) && syntaxes.some((each) => isFlexible(scope, each));
+  const lead = checkExpression(scope, syntaxes[Math.max(0, leader)], isBesideNumber ? "u64" : wanted);
   return syntaxes.map((syntax, at) =>
     at === Math.max(0, leader) ? lead : checkAs(scope, syntax, lead.type),
   );
@@ -98,6 +102,9 @@ export function checkTogether(scope: Scope, syntaxes: readonly Expression[], wan
 
 function checkChoice(scope: Scope, syntax: Of<Expression, "choice">, wanted?: Type): Typed {
   const condition = checkCondition(scope, syntax.condition);
+  const isDecided = decidedAtSite(scope, condition);
+  if (isDecided !== undefined)
+    return checkExpression(scope, isDecided ? syntax.then : syntax.otherwise, wanted);
   const [then, otherwise] = checkTogether(scope, [syntax.then, syntax.otherwise], wanted);
   const { type } = then;
   if (isMap(type)) fail("`?` cannot choose between maps", "use `if`", syntax.span);
@@ -125,7 +132,7 @@ function checkChoice(scope: Scope, syntax: Of<Expression, "choice">, wanted?: Ty
 
 function checkCast(scope: Scope, syntax: Of<Expression, "cast">): Typed {
   const type = scope.resolveType(syntax.type);
-  const value = single(checkExpression(scope, syntax.value), syntax.value.span);
+  const value = single(checkExpression(scope, syntax.value, rootOf(syntax.value) && type), syntax.value.span);
   const canCast = [type, value.type].every((each) => each === "unknown" || isPlain(each));
   if (!canCast && type !== value.type)
     fail(`cannot convert ${describe(value.type)} to ${describe(type)}`, undefined, syntax.span);
@@ -168,7 +175,17 @@ function checkAnnotated(scope: Scope, { annotation, value, span }: Of<Expression
 }
 
 function checkAny(scope: Scope, syntax: Expression, wanted?: Type): Typed {
+  if (rootOf(syntax)) return checkSourceValue(scope, syntax, wanted);
   switch (syntax.kind) {
+    case "source":
+    case "member":
+    case "dereference":
+    case "address":
+      return fail(
+        `only a variable of the source has ${syntax.kind === "member" ? "members" : "an address or a target"}`,
+        "those start with `$`, as in `$req->path`; a method takes `()`",
+        syntax.span,
+      );
     case "integer":
     case "float":
       return scalar(checkNumber(scope, syntax.value, syntax.span, wanted));

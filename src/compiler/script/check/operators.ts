@@ -23,6 +23,7 @@ import {
 } from "../tree.js";
 import { checkAs, checkCondition, checkExpression, checkTogether } from "./expressions.js";
 import type { Scope } from "./scope.js";
+import { decidedAtSite } from "./source-values.js";
 import { describe, hold, single } from "./values.js";
 
 type Chain = Of<Expression, "chain">;
@@ -60,11 +61,17 @@ function checkLogic(scope: Scope, { first, steps, span }: Chain): Expr {
       span,
     );
   }
-  const conditions = steps.map(({ operator, operand }) => ({
-    operator,
-    operand: checkCondition(scope, operand),
-  }));
-  return { kind: "chain", type: "bool", first: checkCondition(scope, first), steps: conditions };
+  const head = checkCondition(scope, first);
+  let known = decidedAtSite(scope, head);
+  const conditions = steps.map(({ operator, operand: syntax }) => {
+    const deciding = operator === "||";
+    if (known === deciding) return { operator, operand: constant("bool", BigInt(deciding)) };
+    const operand = checkCondition(scope, syntax);
+    const own = decidedAtSite(scope, operand);
+    known = known !== undefined || own === deciding ? own : undefined;
+    return { operator, operand };
+  });
+  return { kind: "chain", type: "bool", first: head, steps: conditions };
 }
 
 export function compare(left: Typed, operator: Operator, right: Typed, span: Span): Expr {

@@ -32,6 +32,8 @@ import { isNullCheck } from "./calls.js";
 import { checkExpression } from "./expressions.js";
 import { requireMap, shapeArgument } from "./maps.js";
 import type { Scope } from "./scope.js";
+import { checkSourcePrinting } from "./source-printing.js";
+import { rootOf } from "./source-values.js";
 import { describe, hold, itemOf, readable } from "./values.js";
 
 const SPECIFIER = /%([-0]*)(\d{0,3})(?:\.(\d{1,2}))?l{0,2}(.?)/gs;
@@ -85,6 +87,18 @@ function printAs(letter: string, precision: string | undefined, value: Typed, sp
     : printValue(value, span, letter === "s");
 }
 
+function checkField(
+  scope: Scope,
+  letter: string,
+  precision: string | undefined,
+  arg: Expression,
+): [evaluation: Statement[], printing: Statement[]] {
+  const checked = checkExpression(scope, arg, rootOf(arg) && "u64");
+  if (isMap(checked.type)) requireMap(checked, arg);
+  const { statements, value } = hold(checked);
+  return [statements, printAs(letter, precision, value, arg.span)];
+}
+
 function checkPrinting(
   scope: Scope,
   name: string,
@@ -108,14 +122,13 @@ function checkPrinting(
     if (!/[diuxcfsv]/.test(letter))
       fail(`\`${whole}\` is not a format`, "use %d, %u, %x, %c, %f, %s, %v or %%", format.span);
     const arg = args[used++] ?? fail(`\`${whole}\` has no value to print`, "add an argument", format.span);
-    const checked = checkExpression(scope, arg);
-    if (isMap(checked.type)) requireMap(checked, arg);
+    const [finding, showing] =
+      checkSourcePrinting(scope, letter, arg) ?? checkField(scope, letter, precision, arg);
     // All values come first, so that what they print does not land inside this line.
-    const { statements, value } = hold(checked);
-    evaluation.push(...statements);
+    evaluation.push(...finding);
     const padding = (flags.includes("-") ? PAD_LEFT_ALIGNED : 0) | (flags.includes("0") ? PAD_WITH_ZEROS : 0);
     if (width) printing.push(coreAction("field_begin"));
-    printing.push(...printAs(letter, precision, value, arg.span));
+    printing.push(...showing);
     if (width) printing.push(coreAction("field_end", u32(Number(width)), u32(padding)));
   }
   if (used < args.length) fail("the format has no place for this value", "add `%v` to it", args[used].span);

@@ -4,12 +4,16 @@ import { didYouMean } from "../../../diagnostics/suggest.js";
 import { EVENTS, type Event } from "../../events/events.js";
 import type { Place } from "../../events/place.js";
 import { expandRule, idleAlternatives, namesOutright } from "../../events/rules.js";
+import { expandSourceRule, isSourceRule } from "../../events/source-events.js";
 import { isTuple, typeText, type Type } from "../../events/types.js";
 import type { Body, Probe, SiteDependent } from "../program.js";
-import type { Item, Of } from "../syntax.js";
+import type { SourceFrame } from "../source/frame.js";
+import type { Target } from "../source/sites.js";
+import type { Item, Of, Rule } from "../syntax.js";
 import { checkCondition } from "./expressions.js";
 import { requireRuledOut, type Misfit } from "./misfits.js";
 import { Scope, type ScriptNames, type Shared } from "./scope.js";
+import { decidedAtSite } from "./source-values.js";
 import { checkBody } from "./statements.js";
 import {
   bindGenerics,
@@ -21,7 +25,7 @@ import {
 } from "./surroundings.js";
 import type { Bindings } from "./surroundings.js";
 
-export type CheckedProbe = Pick<Probe, "event" | "body" | "bodyAt" | "dependents" | "bodyFor">;
+export type CheckedProbe = Pick<Probe, "event" | "body" | "bodyAt" | "dependents" | "bodyFor" | "source">;
 
 /** For the types of a real site: its code, why the code does not fit them, or nothing if they select no site. */
 type Outcome = Body | Misfit | undefined;
@@ -87,7 +91,8 @@ class ProbeChecker {
     const predicate = this.syntax.predicate ? checkCondition(scope, this.syntax.predicate) : undefined;
     const { support } = this.shared;
     const needed = new Set(support);
-    const statements = checkBody(scope, this.syntax.body);
+    const isNoSite = predicate && decidedAtSite(scope, predicate) === false;
+    const statements = isNoSite ? [] : checkBody(scope, this.syntax.body);
     // A probe that a parameter has switched off needs no bookkeeping.
     if (isRuledOut({ predicate })) for (const each of support) if (!needed.has(each)) support.delete(each);
     return {
@@ -127,6 +132,27 @@ class ProbeChecker {
     return rule.generics.some(({ constraint }) => !constraint) ? undefined : { error: result, types };
   }
 
+  /** Its code is known only at a site, where an error says which that is. */
+  forSourceEvent(event: Event, target: Target): CheckedProbe {
+    const ahead = this.forEvent(event);
+    const { readsVariables } = this.checks.at(-1)!.surroundings;
+    const bodyIn = (frame: SourceFrame, place: Place): Body | undefined => {
+      const types = typesAt(place, ahead.dependents);
+      if (!types) return undefined;
+      const bindings = new Map(ahead.dependents.map(({ name }, at) => [name, types[at]]));
+      const surroundings = new EventSurroundings(event, new Map(), bindings, false, frame, place);
+      const result = orError(() => this.check(surroundings).body);
+      if (!(result instanceof WhammError))
+        return isRuledOut({ predicate: result.predicate && surroundings.fold(result.predicate) })
+          ? undefined
+          : result;
+      throw new WhammError(
+        result.diagnostics.map((each) => ({ ...each, message: `${each.message}, ${frame.description}` })),
+      );
+    };
+    return { ...ahead, source: { target, readsVariables, bodyIn } };
+  }
+
   forEvent(event: Event): CheckedProbe {
     const { surroundings, body, byTypes } = this.checkAhead(event);
     const dependents = siteDependents(event, this.syntax.rule, this.bounds, surroundings.names);
@@ -146,9 +172,30 @@ class ProbeChecker {
   }
 }
 
+/** With the values of the parameters that stand in it. */
+function partsOf({ values }: ScriptNames, { parts, parameters = [] }: Rule): string[] {
+  return parts.map((part, at) => {
+    const name = parameters[at];
+    if (!name) return part;
+    const found = values.get(name.text);
+    const [value] = found && "parts" in found ? found.parts : [];
+    return value?.kind === "const"
+      ? `${value.value}`
+      : fail(
+          `there is no parameter \`${name.text}\``,
+          `declare it, as in \`param ${name.text}: str = "*";\``,
+          name.span,
+        );
+  });
+}
+
 export function checkProbe(shared: Shared, script: ScriptNames, syntax: Of<Item, "probe">): CheckedProbe[] {
   const { parts, span } = syntax.rule;
   const checker = new ProbeChecker(shared, script, syntax);
+  if (isSourceRule(parts)) {
+    const whole = partsOf(script, syntax.rule);
+    return expandSourceRule(whole, span).map((event) => checker.forSourceEvent(event, [whole[2], whole[3]]));
+  }
   const events = expandRule(parts, span);
   for (const name of idleAlternatives(parts)) {
     const names = EVENTS.map((event) => event.name);

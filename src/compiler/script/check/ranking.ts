@@ -24,7 +24,7 @@ function labelsAtGates(probes: readonly CheckedRule[]): Map<CheckedRule, string>
 /** The entry probes of each script, from the first that can return early. Other scripts see the entry first. */
 function leavingAtEntry(ordered: readonly CheckedRule[]): Set<CheckedRule> {
   const [late, sources] = [new Set<CheckedRule>(), new Set<Source>()];
-  for (const probe of ordered.filter(({ event }) => event.name === "entry")) {
+  for (const probe of ordered.filter(({ event }) => event.name.endsWith("entry"))) {
     if (callsBuiltin(probe.body, "return_early")) sources.add(probe.rule.span.source);
     if (sources.has(probe.rule.span.source)) late.add(probe);
   }

@@ -11,6 +11,7 @@ import { loansOf } from "./local-maps.js";
 import { requireMap, walkMap } from "./maps.js";
 import { compare } from "./operators.js";
 import type { Scope } from "./scope.js";
+import { checkSourceAssignment, decidedAtSite, rootOf } from "./source-values.js";
 import { describe, hold, readable } from "./values.js";
 
 function checkEvaluation(scope: Scope, syntax: Expression): Statement[] {
@@ -96,6 +97,17 @@ function firstOf(arms: readonly (readonly [Expr, Statement[]])[], otherwise: Sta
   return [mark(1n), ...statements, when(open, otherwise)];
 }
 
+function checkIf(scope: Scope, syntax: Of<Syntax, "if">): Statement[] {
+  const arms: [Expr, Statement[]][] = [];
+  for (const { condition: written, body } of syntax.arms) {
+    const condition = checkCondition(scope, written);
+    const isTaken = decidedAtSite(scope, condition);
+    if (isTaken) return firstOf(arms, checkNested(scope, body));
+    if (isTaken === undefined) arms.push([condition, checkNested(scope, body)]);
+  }
+  return firstOf(arms, checkNested(scope, syntax.otherwise));
+}
+
 function checkSwitch(scope: Scope, { subject, cases, otherwise }: Of<Syntax, "switch">): Statement[] {
   const { statements, value } = hold(checkExpression(scope, subject));
   const arms = cases.map(({ labels, body }) => {
@@ -114,7 +126,7 @@ function checkStatement(scope: Scope, syntax: Syntax): Statement[] {
     case "var":
       return checkDeclaration(scope, syntax);
     case "assign":
-      return checkAssignment(scope, syntax);
+      return rootOf(syntax.target) ? checkSourceAssignment(scope, syntax) : checkAssignment(scope, syntax);
     case "evaluate":
       return checkEvaluation(scope, syntax.value);
     case "return":
@@ -123,12 +135,8 @@ function checkStatement(scope: Scope, syntax: Syntax): Statement[] {
     case "continue":
       if (scope.loops.length === 0) fail(`\`${syntax.kind}\` is not inside a loop`, undefined, syntax.span);
       return [{ kind: syntax.kind }];
-    case "if": {
-      const arms = syntax.arms.map(
-        ({ condition, body }) => [checkCondition(scope, condition), checkNested(scope, body)] as const,
-      );
-      return firstOf(arms, checkNested(scope, syntax.otherwise));
-    }
+    case "if":
+      return checkIf(scope, syntax);
     case "while": {
       const condition = checkCondition(scope, syntax.condition);
       const isEndless = condition.kind === "const" && condition.value === 1n;

@@ -6,6 +6,11 @@ import type { Builtin } from "../../events/functions.js";
 import type { Place } from "../../events/place.js";
 import { isFloat, isInteger, isNumeric, sameCarrier, sameType, type Type } from "../../events/types.js";
 import { findVariable, variablesNamed, variablesOf, type BoundName } from "../../events/variables.js";
+import { NAME_AT_SITE } from "../../events/source-variables.js";
+import { Folder, isValue, type World } from "../fold.js";
+import type { SourceFrame } from "../source/frame.js";
+import type { Expr } from "../tree.js";
+import { callsAtMatchTime, nodesOf, type Tree } from "../visit.js";
 import type { SiteDependent } from "../program.js";
 import type { Rule } from "../syntax.js";
 import type { Surroundings } from "./scope.js";
@@ -25,12 +30,17 @@ export class EventSurroundings implements Surroundings {
   private readonly builtins = new Set<Builtin>();
   readonly description: string;
   readonly hasSites: boolean;
+  /** Whether the probe has named a variable of the source. */
+  readsVariables = false;
 
   constructor(
-    private readonly event: Event,
+    readonly event: Event,
     readonly generics: Bindings,
     private readonly types: Bindings,
     private readonly wide = false,
+    /** For a check at one site of the provider `source`. */
+    readonly frame?: SourceFrame,
+    private readonly place?: Place,
   ) {
     this.description = `for ${eventText(event)}`;
     this.hasSites = hasSites(event);
@@ -40,6 +50,13 @@ export class EventSurroundings implements Surroundings {
     this.names.add(name);
     const found = findVariable(name, event);
     if (!found) return undefined;
+    const { frame } = this;
+    if (frame && found.variable === NAME_AT_SITE)
+      return {
+        variable: { ...NAME_AT_SITE, origin: { kind: "module", value: () => frame.name } },
+        n: 0,
+        type: "str",
+      };
     const { variable, n } = found;
     const index = variable.origin.kind === "state" ? variable.origin.index?.(event) : undefined;
     return {
@@ -47,6 +64,15 @@ export class EventSurroundings implements Surroundings {
       n: index ?? n,
       type: this.types.get(name) ?? declaredType(variable, event, n, this.wide),
     };
+  }
+
+  /** The value at that site, if the expression has one. A library's answer may differ each time, so none is asked. */
+  fold(expr: Expr): Expr {
+    const { place } = this;
+    const needsLibrary = (node: Tree): boolean => node.kind === "memory" || callsAtMatchTime(node);
+    if (!place || nodesOf([expr]).some(needsLibrary)) return expr;
+    const folded = new Folder({ app: place.app } as World, new Set(), place).expression(expr);
+    return isValue(folded) ? folded : expr;
   }
 
   allows(builtin: Builtin, event = this.event): boolean {
@@ -83,6 +109,7 @@ export class EventSurroundings implements Surroundings {
     };
     const sameBuiltin = (builtin: Builtin): boolean => this.allows(builtin) === this.allows(builtin, other);
     return (
+      this.event.package !== "source" &&
       this.hasSites === hasSites(other) &&
       [...this.names].every(sameVariable) &&
       [...this.builtins].every(sameBuiltin)

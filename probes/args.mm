@@ -1,0 +1,24 @@
+// Prints each call when it returns, with its arguments and its result as in the source. It needs DWARF.
+//
+// Parameters:
+//   function   The functions to follow: a name, its last parts, or a glob such as `parse*|main` (all).
+//
+// Example: whamm run -p args -D function=parse app.wasm
+
+@optional_probes;
+
+param function: str = "*";
+
+frame var call: str;
+
+source:func:{function}:entry {
+    call = format("%s(%v)", source_name.printable(), $$params);
+}
+
+source:func:{function}:exit {
+    if (defined($return)) {
+        printf("%s = %v\n", call, $return);
+    } else {
+        printf("%s\n", call);
+    }
+}

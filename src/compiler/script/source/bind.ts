@@ -1,0 +1,230 @@
+// A probe of the provider `source` cannot be typed without the application. This gives each of its sites a probe of
+// its own, so that the later stages see ordinary code.
+import { fail, type DiagnosticLog } from "../../../diagnostics/diagnostic.js";
+import { entryOf } from "../../../image/grouping.js";
+import type { Scope } from "../../../symbols/dwarf/index.js";
+import { covers } from "../../../symbols/dwarf/ranges.js";
+import { entryOfCall } from "../../../symbols/program/copies.js";
+import type { FunctionCopy, SourceProgram } from "../../../symbols/program/index.js";
+import { hasSites } from "../../events/events.js";
+import { landingsOf } from "../../events/landings.js";
+import type { Application, Place } from "../../events/place.js";
+import { SOURCE_ENTRY, SOURCE_EXIT } from "../../events/source-events.js";
+import { sourceProgramOf } from "../../events/source-program.js";
+import { callsBuiltin, type Body, type FixedSite, type Probe, type Program } from "../program.js";
+import type { Rebuilder } from "../rebuild.js";
+import { newVariable, sequence, set, temporary, type Expr, type Statement } from "../tree.js";
+import { nodesOf } from "../visit.js";
+import { op, truth } from "./builder.js";
+import { FrameRelease, OwnFrameVariables, stackPointerMovedBy } from "./call-state.js";
+import { KeptArguments, SourceFrame } from "./frame.js";
+import { Parts } from "./parts.js";
+import { Printer } from "./printer.js";
+import { explainNoSite, findSourceSites, type SourceSite } from "./sites.js";
+
+const depthOf = (call?: Scope): number => (call?.outer ? 1 + depthOf(call.outer) : 0);
+/** No chain of inlined calls is longer. */
+const DEEPEST = 10_000;
+
+const rebuilt = (rebuilder: Rebuilder, body: Body): Body => ({
+  ...body,
+  predicate: body.predicate && rebuilder.expression(body.predicate),
+  statements: rebuilder.statements(body.statements),
+});
+
+const guarded = (body: Body, test: Expr): Body => ({
+  ...body,
+  predicate: body.predicate ? op(test, "&&", body.predicate) : test,
+});
+
+class Binder {
+  readonly probes: Probe[] = [];
+  readonly printer: Printer;
+  private readonly parts: Parts;
+  private readonly source: SourceProgram;
+  private readonly inlined = new Map<Scope, { variables: OwnFrameVariables; probe: Probe; fid: number }>();
+  /** More than any two ranks differ by. */
+  private readonly rankStep: number;
+
+  constructor(
+    private readonly app: Application,
+    { probes }: Program,
+    private readonly log: DiagnosticLog,
+  ) {
+    this.source = sourceProgramOf(app);
+    this.parts = new Parts(this.source, probes.find(({ source }) => source)!.rule.span);
+    this.printer = new Printer(this.parts);
+    this.rankStep = 2 * probes.length;
+  }
+
+  /** At one instruction, inner calls end first and start last, and a line comes after all that starts there. */
+  private rankAt({ rank }: Probe, { event, call }: SourceSite): number {
+    const steps = event === SOURCE_ENTRY ? depthOf(call) : event === SOURCE_EXIT ? -depthOf(call) : DEEPEST;
+    return rank + steps * this.rankStep;
+  }
+
+  private add(probe: Probe, { fid, index, point }: FixedSite, body: Body): void {
+    const [bodyAt, site] = [(): Body => body, { fid, index, point }];
+    this.probes.push({ ...probe, source: undefined, site, body, bodyAt, bodyFor: bodyAt, dependents: [] });
+  }
+
+  /** It runs ahead of the scripts' probes at its place. */
+  private addBookkeeping(probe: Probe, site: FixedSite, statements: readonly Statement[]): void {
+    const internal = { ...probe, rule: { ...probe.rule, internal: true } };
+    if (statements.length > 0) this.add(internal, site, { statements, siteVariables: [] });
+  }
+
+  private withFrameRelease(probe: Probe, frame: SourceFrame, body: Body): Body {
+    const { fid, call } = frame.site;
+    if (call || this.source.lines?.go) {
+      const reason = call
+        ? "only a whole Wasm function can return"
+        : "Go keeps its calls on a stack of its own";
+      fail(`\`return_early\` cannot leave ${frame.description}`, reason, probe.rule.span);
+    }
+    const pointer = stackPointerMovedBy(this.source, fid, probe.rule.span);
+    if (!pointer) return body;
+    const release = new FrameRelease(pointer);
+    this.addBookkeeping(probe, { fid, index: 0, point: "arrival" }, [release.saving]);
+    return rebuilt(release, body);
+  }
+
+  private bodyAt(probe: Probe, site: SourceSite, kept?: KeptArguments): Body | undefined {
+    const { fid, index, call } = site;
+    const [frame, code] = [new SourceFrame(this.parts, this.printer, site, kept), this.source.code(fid)];
+    const instruction = code.instruction(index);
+    const place: Place = {
+      app: this.app,
+      event: site.event,
+      code,
+      index,
+      instruction,
+      operandTypes: [],
+      resultTypes: [],
+    };
+    const body = probe.source!.bodyIn(frame, place);
+    if (body && callsBuiltin(body, "return_early")) return this.withFrameRelease(probe, frame, body);
+    if (!body || !call) return body;
+    return rebuilt(
+      entryOf(this.inlined, call, () => ({ variables: new OwnFrameVariables(), probe, fid })).variables,
+      body,
+    );
+  }
+
+  /** Gives the test for the exits of an inlined call, which holds once after each entry. */
+  private followCall(probe: Probe, { fid, index, call }: FunctionCopy): () => Expr {
+    const [isUnderWay] = newVariable({ name: "$under_way", type: "bool", storage: "frame" }).cells;
+    const code = this.source.code(fid);
+    this.addBookkeeping(probe, { fid, index, point: "before" }, [set(isUnderWay, truth(true))]);
+    for (const landing of landingsOf(code))
+      if (!covers(call!.ranges, code.pcs[landing]))
+        this.addBookkeeping(probe, { fid, index: landing, point: "arrival" }, [
+          set(isUnderWay, truth(false)),
+        ]);
+    return () => {
+      const [was] = temporary("bool").cells;
+      return sequence([set(was, isUnderWay), set(isUnderWay, truth(false))], was);
+    };
+  }
+
+  /** A function of Go also returns, with 1, when its goroutine is put aside. */
+  private testOfReturn({ rule }: Probe, { fid }: FunctionCopy): Expr | undefined {
+    const canYield = this.source.lines?.go && this.source.code(fid).type.results[0]?.kind === "i32";
+    return canYield
+      ? op({ kind: "state", type: "u32", space: "result", index: 0, span: rule.span }, "==", 0)
+      : undefined;
+  }
+
+  private bindExits(probe: Probe, copy: FunctionCopy, sites: readonly SourceSite[]): boolean {
+    const kept = new KeptArguments(this.parts, copy);
+    const bound = sites.flatMap((site) => {
+      const body = this.bodyAt(probe, site, kept);
+      return body ? { site, body } : [];
+    });
+    if (bound.length === 0) return false;
+    const used = new Set(
+      nodesOf(bound.flatMap(({ body }) => [...body.statements, body.predicate ?? truth(true)])),
+    );
+    const copying = [...kept.copies].flatMap(([cell, statement]) => (used.has(cell) ? statement : []));
+    if (copying.length > 0)
+      this.addBookkeeping(probe, { ...copy, point: "before" }, [...kept.finding, ...copying]);
+    const testOfCall = copy.call && this.followCall(probe, copy);
+    for (const { site, body } of bound) {
+      const test = testOfCall ? testOfCall() : this.testOfReturn(probe, copy);
+      this.add({ ...probe, rank: this.rankAt(probe, site) }, site, test ? guarded(body, test) : body);
+    }
+    if (!copy.call && this.source.code(copy.fid).contains(({ flow }) => flow === "tailcall")) {
+      const message = `\`${this.source.name(copy.fid)}\` makes tail calls, and its exit does not fire for those`;
+      this.log.warn(message, "`wasm:func:exit` does; or build without `-mtail-call`", probe.rule.span);
+    }
+    return true;
+  }
+
+  private bindSite(probe: Probe, site: SourceSite): boolean {
+    const body = this.bodyAt(probe, site);
+    if (body) this.add({ ...probe, rank: this.rankAt(probe, site) }, site, body);
+    return body !== undefined;
+  }
+
+  /** Gives the reason and the way out if the probe has no site. */
+  bind(probe: Probe): [reason: string, hint?: string] | undefined {
+    const { event, source } = probe;
+    const sites = findSourceSites(this.source, event, source!.target);
+    if (sites.length === 0) return explainNoSite(this.source, event, source!.target);
+    const byCopy = new Map<FunctionCopy | undefined, SourceSite[]>();
+    for (const site of sites) entryOf(byCopy, site.copy, () => []).push(site);
+    const outcomes =
+      event === SOURCE_EXIT
+        ? [...byCopy].map(([copy, own]) => this.bindExits(probe, copy!, own))
+        : sites.map((site) => this.bindSite(probe, site));
+    return outcomes.includes(true) ? undefined : ["its predicate is false at every site"];
+  }
+
+  finish(): void {
+    for (const [call, { variables, probe, fid }] of this.inlined) {
+      const { clearing } = variables;
+      const index = clearing.length > 0 ? entryOfCall(this.source.flow(fid), call) : undefined;
+      if (index !== undefined) this.addBookkeeping(probe, { fid, index, point: "before" }, clearing);
+    }
+  }
+}
+
+/** `isOneOfMany` is for a module of a component or of a host's program, beside which others may have what a rule names. */
+export function bindSourceProbes(
+  program: Program,
+  app: Application,
+  log: DiagnosticLog,
+  isOneOfMany: boolean,
+): Program {
+  const [open, others] = [true, false].map((wanted) =>
+    program.probes.filter(({ source }) => !!source === wanted),
+  );
+  if (open.length === 0) return program;
+  const binder = new Binder(app, program, log);
+  const misses = open.map((probe) => log.attempt(() => binder.bind(probe)));
+  binder.finish();
+  const scripts = new Set(
+    [...binder.probes, ...others].filter(({ event }) => hasSites(event)).map(({ rule }) => rule.span.source),
+  );
+  open.forEach(({ rule, event, source }, at) => {
+    const [reason, hint] = misses[at] ?? [];
+    if (!reason) return;
+    const lacksInformation = source!.readsVariables
+      ? !app.lines?.debugInfo()
+      : event.name === "line" && !app.lines;
+    const message = `\`${rule.text}\` matches nothing: ${reason}`;
+    if (lacksInformation && !isOneOfMany)
+      log.attempt(() =>
+        fail(rule.isOptional ? reason : message, hint, rule.isOptional ? undefined : rule.span),
+      );
+    else if (rule.missed !== undefined) log.warn(rule.missed, hint);
+    else if (!rule.isOptional) log.warn(message, hint, rule.span);
+    else if (!scripts.has(rule.span.source)) log.warn(reason, hint);
+  });
+  log.throwErrors();
+  return {
+    ...program,
+    probes: [...others, ...binder.probes],
+    functions: [...program.functions, ...binder.printer.functions],
+  };
+}
