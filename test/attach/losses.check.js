@@ -44,7 +44,7 @@ describe.each(NODES)("on Node %i", (_, node) => {
     const space = project(
       {
         "child.cjs": `${OPENING} load().work(2); const { reallyExit } = process;
-        process.reallyExit = () => { fs.writeSync(1, "ending"); while (!fs.existsSync("report.json")); reallyExit(0); };
+        process.reallyExit = () => { fs.writeSync(1, "ending"); while (fs.existsSync("app.cjs") && !fs.existsSync("report.json")); reallyExit(0); };
         process.exit();`,
         "app.cjs": `require("child_process").spawn(process.execPath, ["child.cjs"]).stdout.on("data", () => process.exit())`,
       },
