@@ -1,6 +1,7 @@
 // What the places and values of a module are called, with debug information or without.
 import { disassemble, type DisassembledLine } from "../wasm/disassemble.js";
 import type { Scope } from "../symbols/dwarf/index.js";
+import { nameOrGuess } from "../symbols/names/guesses.js";
 import { readSourceLines, type SourceLine } from "../symbols/lines/index.js";
 import { memoised } from "../symbols/memoised.js";
 import { SourceProgram } from "../symbols/program/index.js";
@@ -70,7 +71,12 @@ export class Symbols extends SourceProgram {
   nameAt(spot: Spot, inlined: number): string {
     return inlined > 0
       ? (this.scopeAt(spot, inlined)!.declaration.qualifiedName ?? "??")
-      : this.name(spot.fid);
+      : this.label(spot.fid);
+  }
+
+  /** Its name, or a guess if it has none. */
+  private label(fid: number): string {
+    return this.name(fid) === `#${fid}` ? nameOrGuess(this.module, fid) : this.name(fid);
   }
 
   lineAt(spot: Spot, inlined = Infinity): SourceLine | undefined {

@@ -1,5 +1,11 @@
+/** A `Map` or a `WeakMap`. */
+interface Store<K, V> {
+  get(key: K): V | undefined;
+  set(key: K, value: V): unknown;
+}
+
 /** The entry of `key`, made on first use. */
-export function entryOf<K, V>(map: Map<K, V>, key: K, create: () => V): V {
+export function entryOf<K, V>(map: Store<K, V>, key: K, create: () => V): V {
   let entry = map.get(key);
   if (entry === undefined) map.set(key, (entry = create()));
   return entry;

@@ -1,5 +1,9 @@
 import { entryOf, groupBy } from "../image/grouping.js";
 import type { Row } from "../image/row.js";
+import type { Destinations } from "./coverage/destinations.js";
+import type { KnownFunction } from "./names/known-functions.js";
+import type { RunDescription } from "./run-description.js";
+import type { SourceLine } from "../symbols/lines/table.js";
 import type { SourceFunction } from "../symbols/source-functions.js";
 
 export interface DisassembledInstruction {
@@ -9,6 +13,17 @@ export interface DisassembledInstruction {
   readonly text: string;
 }
 
+export interface NamedFunction extends KnownFunction {
+  /** What a report for people calls it. No other function of the report has that text. */
+  readonly label: string;
+  /** Whether it has no name, so that its label is its index and at most a guess. */
+  readonly isGuess: boolean;
+  /** Whether its label has a file or an index, because another function has its name. */
+  readonly isToldApart?: boolean;
+  /** Its file, where debug information says so. `file` is a guess. */
+  readonly source?: string;
+}
+
 /** What only the module itself can tell. */
 export interface ModuleDetails {
   /** The name of its file. */
@@ -16,8 +31,15 @@ export interface ModuleDetails {
   /** Tells one build from another. */
   readonly build?: () => string | undefined;
   readonly functions?: () => readonly SourceFunction[] | undefined;
+  /** The functions that its rows name. */
+  readonly named?: readonly NamedFunction[];
+  /** How its toolchain keeps the names of functions. */
+  readonly advice?: () => string | undefined;
+  readonly lineAt?: (fid: number, pc: number) => SourceLine | undefined;
   /** For each slot of a `br_table`, the number of the way that it leads. */
   readonly waysAt?: (fid: number, pc: number) => readonly number[] | undefined;
+  /** The lines to which the branches of a function lead. */
+  readonly destinations?: (fid: number) => Destinations | undefined;
   readonly readSource?: (file: string) => string | undefined;
   /** The hash of a source file as the module was built from it. */
   readonly builtHash?: (file: string) => string | undefined;
@@ -29,6 +51,8 @@ export interface ModuleDetails {
 /** What a format may use besides the rows. */
 export interface ReportContext extends ModuleDetails {
   readonly title?: string;
+  /** What was run, and how it ended. A sum has several. */
+  readonly runs?: readonly RunDescription[];
   /** The terminal's width. Without it, no name is shortened. */
   readonly columns?: number;
   /** The rows of a table before it is cut; 0 shows all. */
@@ -79,11 +103,12 @@ export function byModule(rows: readonly Row[], context: FormatContext): ModuleRe
   }));
 }
 
-/** By their names for people. Static functions of several files may share one. */
-export function functionsByName({ functions }: ModuleDetails): Map<string, SourceFunction[]> {
+/** By their labels, and by their names for people, which static functions of several files may share. */
+export function functionsByName({ functions, named = [] }: ModuleDetails): Map<string, SourceFunction[]> {
+  const labels = new Map(named.map(({ name, label }) => [name, label]));
   const found = new Map<string, SourceFunction[]>();
   for (const each of functions?.() ?? [])
-    for (const name of new Set(each.symbols.map(([, name]) => name)))
+    for (const name of new Set(each.symbols.flatMap(([symbol, name]) => [name, labels.get(symbol) ?? name])))
       entryOf(found, name, () => []).push(each);
   return found;
 }
@@ -106,6 +131,9 @@ export function titleIn(module: string | undefined, title: string): string {
 export function isPerSite(row: Row): boolean {
   return row.fid !== undefined;
 }
+
+/** Whether its site is the way into an import or export, which has no code of the module's. */
+export const isAtBoundary = ({ probe = "" }: Row): boolean => /wasm:(im|ex)port:/.test(probe);
 
 export function functionName({ fname, fid }: Row, demangle: Demangle): string {
   return fname ? demangle(fname) : `#${fid}`;

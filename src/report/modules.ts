@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { basename } from "node:path";
 import { withDebugFile, type DebugFiles } from "../symbols/debug-file.js";
 import { readSourceLines, type SourceLines } from "../symbols/lines/index.js";
+import { adviceOn } from "../symbols/names/toolchain.js";
 import { HOST_EXPORT } from "../image/exports.js";
 import { entryOf } from "../image/grouping.js";
 import type { Code } from "../wasm/scan.js";
@@ -11,6 +12,7 @@ import { disassemble } from "../wasm/disassemble.js";
 import { scanModule, type ScannedModule } from "../wasm/input.js";
 import { findExport, readModule, type WasmModule } from "../wasm/module.js";
 import type { ModuleDetails } from "./context.js";
+import { destinationsOf } from "./coverage/destinations.js";
 import type { SavedModule } from "./saved-modules.js";
 import { sourceDetails, type SourceAccess } from "./source-changes.js";
 
@@ -35,11 +37,21 @@ function once<T>(compute: () => T): () => T {
   return () => (known ??= { value: compute() }).value;
 }
 
+/** By their bytes and their debug file. A live report is made again and again, and what is found in a module is kept with it. */
+const originals = new WeakMap<Uint8Array, Map<Uint8Array | undefined, WasmModule | undefined>>();
+
 /** Rows name places in the original module, so an instrumented one has nothing to say of them. */
 export function originalOf({ bytes, debugFile }: ReportModule): WasmModule | undefined {
-  const module = bytes && readModule(bytes);
-  const isOriginal = module && findExport(module, HOST_EXPORT.snapshot, "function") === undefined;
-  return isOriginal ? withDebugFile(module, debugFile) : undefined;
+  if (!bytes) return undefined;
+  return entryOf(
+    entryOf(originals, bytes, () => new Map()),
+    debugFile,
+    () => {
+      const module = readModule(bytes);
+      const isOriginal = findExport(module, HOST_EXPORT.snapshot, "function") === undefined;
+      return isOriginal ? withDebugFile(module, debugFile) : undefined;
+    },
+  );
 }
 
 /** As `readBuild` gives it for the instrumented module. */
@@ -68,9 +80,15 @@ export function detailsOf(given: ReportModule, access: SourceAccess = {}): Modul
     file: given.file ?? given.name ?? (given.path && basename(given.path)),
     build: once(() => given.build ?? (module() && buildOf(given.bytes!))),
     functions: once(() => lines()?.functions() ?? given.functions),
+    advice: () => (module() ? adviceOn(module()!) : given.advice),
+    lineAt: (fid, pc) => lines()?.at(fid, pc),
     waysAt(fid, pc) {
       const code = codeOf(fid);
       return code ? waysOf(code, pc) : switches().get(`${fid} ${pc}`);
+    },
+    destinations(fid) {
+      const code = codeOf(fid);
+      return code && lines() && destinationsOf(code, (pc) => lines()!.at(fid, pc));
     },
     ...sourceDetails(given, access, (file) => (given.sourceMap ? lines()?.sourceText(file) : undefined)),
     disassemble(fid) {

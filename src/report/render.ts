@@ -1,11 +1,15 @@
 // Rows and their modules to a report in any format.
+import { groupBy } from "../image/grouping.js";
 import type { Row } from "../image/row.js";
 import { demangle } from "../symbols/demangle.js";
 import { readSourceLines } from "../symbols/lines/index.js";
-import { isPerSite, type FormatContext, type ModuleDetails } from "./context.js";
+import { isAtBoundary, isPerSite, type FormatContext, type ModuleDetails } from "./context.js";
 import { formatReport, type Format } from "./formats.js";
 import { refuseWithoutLines } from "./lcov.js";
 import { detailsOf, moduleIndex, originalOf, type ReportModule } from "./modules.js";
+import { nameRows, type NameStyle } from "./names/index.js";
+import { KnownFunctions } from "./names/known-functions.js";
+import type { RunDescription } from "./run-description.js";
 import type { SourceAccess } from "./source-changes.js";
 import { ownPathsUnder, selectFiles } from "./source-paths.js";
 
@@ -24,21 +28,61 @@ export interface RenderOptions extends SourceAccess {
   readonly colour?: boolean;
   /** Globs. Only the sites in these source files or folders are kept. */
   readonly sources?: readonly string[];
+  /** Shows only the names that the modules themselves have: none from other files, and no guesses. */
+  readonly rawNames?: boolean;
+  /** What was run, and how it ended. A sum has several. */
+  readonly runs?: readonly RunDescription[];
   /** The source files under it come first, and `sources` start there. The current folder by default. */
   readonly folder?: string;
 }
 
 /** As `renderReport`, with text in chunks that can be iterated once, since a report may outgrow a string. */
 export function streamReport(
-  rows: readonly Row[],
+  given: readonly Row[],
   modules: readonly ReportModule[] = [],
-  { format = "table", sources = [], folder = ".", ...options }: RenderOptions = {},
+  { format = "table", sources = [], rawNames, folder = ".", ...options }: RenderOptions = {},
 ): Iterable<string> | Uint8Array {
-  const context = contextOf(modules, { folder, ...options });
+  const style = rawNames ? "raw" : format === "json" || format === "whamm" ? "symbols" : "people";
+  const { rows, context } = describeRows(given, modules, contextOf(modules, { folder, ...options }), style);
   const details = modules.map(({ name }) => context.detailsOf!(name) ?? {});
   const wanted = sources.length > 0 ? selectFiles(sources, filesOf(rows, details), folder) : undefined;
   const kept = wanted ? rows.filter((row) => !isPerSite(row) || wanted.has(row.file!)) : rows;
   return formatReport(kept, format, { ...context, isWanted: wanted && ((file) => wanted.has(file)) });
+}
+
+/** A module may have been stripped for the run, and its debug file be at hand only now. */
+function withLine(row: Row, { lineAt }: ModuleDetails): Row {
+  const source =
+    isPerSite(row) && row.file === undefined && !isAtBoundary(row) && lineAt?.(row.fid!, row.pc!);
+  return source ? { ...row, file: source.file, line: source.line } : row;
+}
+
+/** The rows with the names and lines that their modules know, and a context that knows those names. */
+function describeRows(
+  rows: readonly Row[],
+  modules: readonly ReportModule[],
+  context: FormatContext,
+  style: NameStyle,
+): { rows: Row[]; context: FormatContext } {
+  const described = new Map(
+    [...groupBy(rows, ({ module }) => module)].map(([name, own]) => {
+      const [module = {}, details = {}] = [modules[moduleIndex(modules, name)], context.detailsOf!(name)];
+      const { rename, named } = nameRows(
+        own,
+        new KnownFunctions(originalOf(module), module.names),
+        details,
+        style,
+      );
+      return [name, { rename, details: { ...details, named } }];
+    }),
+  );
+  return {
+    rows: rows.map((row) => {
+      const { rename, details } = described.get(row.module)!;
+      return withLine(rename(row), details);
+    }),
+    context: { ...context, detailsOf: (name) => described.get(name)?.details ?? context.detailsOf!(name) },
+  };
 }
 
 export function contextOf(

@@ -3,6 +3,7 @@ import { fail } from "../diagnostics/diagnostic.js";
 import type { Value } from "../image/row.js";
 import type { SourceFunction } from "../symbols/source-functions.js";
 import { isPerSite, type ModuleReport } from "./context.js";
+import { isNameless, type KnownFunction } from "./names/known-functions.js";
 import { isSwitchRow } from "./coverage/branches.js";
 
 export interface SavedModule {
@@ -13,6 +14,10 @@ export interface SavedModule {
   /** As `readBuild` gives it. */
   readonly build?: string;
   readonly functions?: readonly SourceFunction[];
+  /** Of the functions that its rows name, those of which more is known than the rows say. */
+  readonly names?: readonly KnownFunction[];
+  /** How its toolchain keeps names, if some are missing. */
+  readonly advice?: string;
   /** For each `br_table`: the way that each slot leads. */
   readonly switches?: readonly (readonly [fid: number, pc: number, ...ways: number[]])[];
   /** The text that each source file of its sites had when it was built, as a hash. */
@@ -48,11 +53,16 @@ export function savedModuleOf(report: ModuleReport): SavedModule {
     const hash = file ? context.builtHash?.(file) : undefined;
     return hash === undefined ? [] : [[file!, hash] as const];
   });
+  const names = (context.named ?? [])
+    .filter((each) => each.raw ?? each.file ?? (each.isGuess || each.isToldApart))
+    .map(({ fid, name, raw, hint, file }) => ({ fid, name, raw, hint, file }))
+    .sort((left, right) => left.fid - right.fid);
   return {
     name: module,
     file: module === undefined ? context.file : undefined,
     build: context.build?.(),
     ...(functions.length > 0 && { functions }),
+    ...(names.length > 0 && { names, advice: names.some(isNameless) ? context.advice?.() : undefined }),
     ...(switches.length > 0 && { switches }),
     ...(sources.length > 0 && { sources }),
   };
@@ -84,6 +94,13 @@ const isFunction = record({
   copies: listOf(listOf(isIndex, 1)),
   droppedLines: optional(listOf(isIndex)),
 });
+const isName = record({
+  fid: isIndex,
+  name: isText,
+  raw: optional(isText),
+  hint: optional(isText),
+  file: optional(isText),
+});
 const isSwitch: Test = (json) =>
   listOf(isIndex, 3)(json) && (json as number[]).every((way, at) => at < 2 || way <= at - 2);
 const isModule = record({
@@ -92,18 +109,24 @@ const isModule = record({
   build: optional(isText),
   sources: optional(listOf(listOf(isText, 2))),
   functions: optional(listOf(isFunction)),
+  names: optional(listOf(isName)),
+  advice: optional(isText),
   switches: optional(listOf(isSwitch)),
 });
 
 export function readSavedModules(json: unknown, label: string): SavedModule[] {
   if (!optional(listOf(isModule))(json))
     fail(`${label} is damaged at \`modules\``, "save it again, or delete that part");
-  return ((json ?? []) as SavedModule[]).map(({ name, file, build, functions, switches, sources }) => ({
-    name,
-    file,
-    build,
-    functions,
-    switches,
-    sources,
-  }));
+  return ((json ?? []) as SavedModule[]).map(
+    ({ name, file, build, functions, names, advice, switches, sources }) => ({
+      name,
+      file,
+      build,
+      functions,
+      names,
+      advice,
+      switches,
+      sources,
+    }),
+  );
 }

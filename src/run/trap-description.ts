@@ -8,6 +8,7 @@ import { STACK_MEGABYTES } from "./thread.js";
 import { withDebugFile, type DebugFiles } from "../symbols/debug-file.js";
 import { demangle } from "../symbols/demangle.js";
 import { readSourceLines, type SourceLines } from "../symbols/lines/index.js";
+import { nameOrGuess } from "../symbols/names/guesses.js";
 import { placeAt, type Positions } from "../symbols/positions.js";
 import { frameText, sourceFramesAt } from "../symbols/source-frames.js";
 import { hasWasmMagic } from "../wasm/sniffing.js";
@@ -40,7 +41,8 @@ function framesAt({ module, lines }: Symbols, fid: number, pc?: number): string[
     .reverse()
     .map(({ name, source, isInlined }) => {
       const near = source && { ...source, file: ownPath(source.file) ?? source.file };
-      return frameText({ name, source: near }) + (isInlined ? " (inlined)" : "");
+      const shown = name === `#${fid}` ? nameOrGuess(module, fid) : name;
+      return frameText({ name: shown, source: near }) + (isInlined ? " (inlined)" : "");
     });
 }
 

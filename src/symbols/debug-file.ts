@@ -2,9 +2,10 @@
 import { fail } from "../diagnostics/diagnostic.js";
 import { hasWasmMagic } from "../wasm/sniffing.js";
 import type { WasmModule } from "../wasm/module.js";
-import { readNames } from "../wasm/names.js";
+import { readNames, type Names } from "../wasm/names.js";
 import { Sections } from "../wasm/sections.js";
 import { SPLIT_FILE_SECTION, unlessDamaged } from "./lines/dwarf.js";
+import { GLUE_SECTION } from "./names/found-names.js";
 
 export interface DebugFiles {
   /** The text of a source map. */
@@ -31,6 +32,17 @@ export function objectionTo(debugFile: Uint8Array, module: Uint8Array): string |
   return isOther ? "is of another build" : undefined;
 }
 
+/** The module's own come first. Where it names no function, the rest of its names are the debug file's too. */
+function mergedNames(own: Names, found: Names): Names {
+  const [lesser, greater] = own.functions.size > 0 ? [found, own] : [own, found];
+  return {
+    module: greater.module || lesser.module,
+    functions: new Map([...lesser.functions, ...greater.functions]),
+    memories: new Map([...lesser.memories, ...greater.memories]),
+    subsections: new Map([...lesser.subsections, ...greater.subsections]),
+  };
+}
+
 /** The module as if it had never been stripped. Its `bytes` stay as they are. */
 export function withDebugFile(module: WasmModule, debugFile: Uint8Array | undefined): WasmModule {
   if (!debugFile) return module;
@@ -41,10 +53,11 @@ export function withDebugFile(module: WasmModule, debugFile: Uint8Array | undefi
   const replacesDwarf = dwarf.some(({ name }) => name !== SPLIT_FILE_SECTION);
   return {
     ...module,
-    custom: [...module.custom.filter((each) => !replacesDwarf || !isDwarf(each)), ...dwarf],
-    names:
-      module.names.functions.size > 0
-        ? module.names
-        : readNames(file.findCustom("name") ?? module.custom.find(({ name }) => name === "name")?.payload),
+    custom: [
+      ...module.custom.filter((each) => !replacesDwarf || !isDwarf(each)),
+      ...dwarf,
+      ...file.custom.filter(({ name }) => name === GLUE_SECTION),
+    ],
+    names: mergedNames(module.names, readNames(file.findCustom("name"))),
   };
 }

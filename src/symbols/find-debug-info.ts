@@ -1,5 +1,4 @@
 // Finds the source map and the debug file of a module on this machine.
-import { readFileSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { diagnostic, fail, type Diagnostic } from "../diagnostics/diagnostic.js";
@@ -7,11 +6,12 @@ import { hasWasmMagic } from "../wasm/sniffing.js";
 import { Sections } from "../wasm/sections.js";
 import { decodeText } from "../wasm/text-encoding.js";
 import { objectionTo, type DebugFiles } from "./debug-file.js";
-import { modifiedAt, SAME_BUILD_MS } from "./file-times.js";
 import { findSplitDwarf } from "./find-split-dwarf.js";
 import { unlessDamaged } from "./lines/dwarf.js";
 import { ELSEWHERE } from "./lines/paths.js";
 import { fitsModule, linkIn, LINK_SECTION, withSourcePaths } from "./lines/source-map.js";
+import { isFile, isOlder, readIfFile } from "./local-files.js";
+import { findNames, isSymbolMap, symbolMapsBeside, type Glue, type ModuleFile } from "./names/find-names.js";
 import { isPlainlyUnder, realPath } from "./readable-folders.js";
 
 export interface FoundDebugFiles extends DebugFiles {
@@ -19,25 +19,7 @@ export interface FoundDebugFiles extends DebugFiles {
   readonly warnings: readonly Diagnostic[];
 }
 
-interface ModuleFile {
-  readonly bytes: Uint8Array;
-  readonly path?: string;
-}
-
 const HOW_TO_NAME = "pass it with `--debug-file`";
-
-const isFile = (path: string): boolean => !ELSEWHERE.test(path) && modifiedAt(path) !== undefined;
-
-const isOlder = (path: string, other: string | undefined): boolean =>
-  other !== undefined && modifiedAt(path)! + SAME_BUILD_MS < (modifiedAt(other) ?? 0);
-
-function read(path: string): Uint8Array | undefined {
-  try {
-    return isFile(path) ? readFileSync(path) : undefined;
-  } catch {
-    return undefined;
-  }
-}
 
 function pathOfUrl(url: string): string {
   try {
@@ -111,6 +93,7 @@ export function debugPathsOf(module: ModuleFile, namedFile?: string): string[] {
   const linked = linksOf(module).flatMap(({ url }) => placesOf(url, dirname(module.path ?? ".")));
   const { bytes, path } = module;
   if (path !== undefined) findSplitDwarf({ bytes, path }, undefined, (place) => void linked.push(place));
+  linked.push(...symbolMapsBeside(module).filter(isFile));
   return [...new Set(namedFile === undefined ? linked : [namedFile, ...linked])];
 }
 
@@ -134,7 +117,7 @@ function follow(url: string, { bytes, path = "." }: ModuleFile, sourceRoots: rea
   const place = places.find((each) => mayBeNamed(each, path, sourceRoots));
   if (place === undefined && places.length > 0)
     return { info: "lies outside the folders that a module may name files in" };
-  const file = place && read(place);
+  const file = place && readIfFile(place);
   return { info: file ? interpret(file, dirname(place), bytes) : "is missing", place };
 }
 
@@ -148,11 +131,14 @@ function doubtsOf({ info, place }: Finding, { path }: ModuleFile): Diagnostic[] 
 function readNamedFile(place: string, module: ModuleFile): FoundDebugFiles {
   if (!hasWasmMagic(module.bytes)) fail("a debug file describes a binary module, and this is none");
   const file =
-    read(place) ??
+    readIfFile(place) ??
     fail(`cannot read the debug file ${place}`, `check the path: it leads to ${resolve(place)}`);
   const info = sectionsOf(module.bytes) ? interpret(file, dirname(place), module.bytes) : {};
   if (typeof info === "string")
-    fail(`${place} ${info}`, "pass the module's source map, or the build that it was stripped from");
+    fail(
+      `${place} ${info}`,
+      "pass the module's source map or symbol map, or the build that it was stripped from",
+    );
   return { ...info, warnings: doubtsOf({ info, place }, module) };
 }
 
@@ -172,21 +158,16 @@ function followLinks(module: ModuleFile, sourceRoots: readonly string[]): FoundD
   return { ...found, warnings };
 }
 
-/**
- * Follows the module's `sourceMappingURL` and `external_debug_info`, from its `path`, to files under its own folder,
- * the current one or one of `sourceRoots`. A `namedFile` of either kind takes their place, and must be of use. Split
- * DWARF is looked for in the same folders.
- */
-export function findDebugInfo(
+function findLines(
   module: ModuleFile,
-  namedFile?: string,
-  sourceRoots: readonly string[] = [],
+  namedFile: string | undefined,
+  sourceRoots: readonly string[],
 ): FoundDebugFiles {
   const found = namedFile === undefined ? followLinks(module, sourceRoots) : readNamedFile(namedFile, module);
   const { bytes, path } = module;
   if (path === undefined) return found;
   const readNamed = (place: string): Uint8Array | undefined =>
-    mayBeNamed(place, path, sourceRoots) ? read(place) : undefined;
+    mayBeNamed(place, path, sourceRoots) ? readIfFile(place) : undefined;
   const { debugFile, missing } = findSplitDwarf({ bytes, path }, found.debugFile, readNamed);
   const files = missing[0] + (missing.length > 1 ? ` and ${missing.length - 1} more` : "");
   const warning = diagnostic(
@@ -199,4 +180,22 @@ export function findDebugInfo(
     ...(debugFile && { debugFile }),
     warnings: [...found.warnings, ...(missing.length > 0 ? [warning] : [])],
   };
+}
+
+/**
+ * Follows the module's `sourceMappingURL` and `external_debug_info`, from its `path`, to files under its own folder,
+ * the current one or one of `sourceRoots`. A `namedFile` of either kind takes their place, and must be of use. Split
+ * DWARF is looked for in the same folders. The names of a symbol map, beside the module or named, and those of the
+ * `glue` are added to the debug file.
+ */
+export function findDebugInfo(
+  module: ModuleFile,
+  namedFile?: string,
+  sourceRoots: readonly string[] = [],
+  glue?: Glue,
+): FoundDebugFiles {
+  const symbolMap = namedFile !== undefined && isSymbolMap(namedFile) ? namedFile : undefined;
+  const found = findLines(module, symbolMap === undefined ? namedFile : undefined, sourceRoots);
+  const { debugFile, warnings } = findNames(module, found, { symbolMap, glue });
+  return { ...found, ...(debugFile && { debugFile }), warnings: [...found.warnings, ...warnings] };
 }

@@ -1,20 +1,87 @@
+// The names that a function is sure to have: in the module, and in the debug file that was joined to it.
+import { entryOf, groupBy } from "../image/grouping.js";
 import type { WasmModule } from "../wasm/module.js";
+import { readNames, type NameMap } from "../wasm/names.js";
+import { glueNamesOf } from "./names/found-names.js";
 
-const exportNames = new WeakMap<WasmModule, Map<number, string>>();
+export type Side = "import" | "export";
 
-/** The first, if there are several. A script may ask at every instruction, so the exports are searched once. */
-function exportName(module: WasmModule, fid: number): string | undefined {
-  if (!exportNames.has(module)) {
-    const functions = module.exports.filter(({ kind }) => kind === "function").reverse();
-    exportNames.set(module, new Map(functions.map(({ index, name }) => [index, name])));
+/** A script may ask at every instruction, so the module is searched once. */
+class NameIndex {
+  readonly exports: ReadonlyMap<number, readonly { readonly name: string }[]>;
+  /** Those of the module's own name section. */
+  readonly own: NameMap;
+  readonly glue: Readonly<Record<Side, ReadonlyMap<string, string>>>;
+  private repeated?: Set<string>;
+
+  constructor(private readonly module: WasmModule) {
+    const functions = module.exports.filter(({ kind }) => kind === "function");
+    const { imports, exports } = glueNamesOf(module);
+    this.exports = groupBy(functions, ({ index }) => index);
+    this.own = readNames(module.custom.find(({ name }) => name === "name")?.payload).functions;
+    this.glue = { import: new Map(imports), export: new Map(exports) };
   }
-  return exportNames.get(module)!.get(fid);
+
+  /** Whether several functions with code have this name. */
+  isRepeated(name: string): boolean {
+    if (!this.repeated) {
+      const { imported, bodies } = this.module;
+      const names = bodies.map((_, position) =>
+        displayName(this.module, imported.function.length + position),
+      );
+      const seen = new Set<string>();
+      this.repeated = new Set(names.filter((each) => seen.size === seen.add(each).size));
+    }
+    return this.repeated.has(name);
+  }
 }
 
-/** From the name section, else the import or export. */
-export function givenName(module: WasmModule, fid: number): string | undefined {
-  return module.names.functions.get(fid) || (module.imported.function[fid]?.name ?? exportName(module, fid));
-}
+const indexes = new WeakMap<WasmModule, NameIndex>();
+
+const indexOf = (module: WasmModule): NameIndex => entryOf(indexes, module, () => new NameIndex(module));
+
+/** The import's, or the first export's. */
+const outerName = (module: WasmModule, fid: number): string | undefined =>
+  module.imported.function[fid]?.name ?? indexOf(module).exports.get(fid)?.[0].name;
+
+/** From the name section or the debug file, else the import or export. */
+export const givenName = (module: WasmModule, fid: number): string | undefined =>
+  module.names.functions.get(fid) || outerName(module, fid);
 
 /** The name for people, which every function has. */
 export const displayName = (module: WasmModule, fid: number): string => givenName(module, fid) ?? `#${fid}`;
+
+/** As `displayName`, from the module alone: `V` or `#1537`. */
+export const rawName = (module: WasmModule, fid: number): string =>
+  indexOf(module).own.get(fid) || (outerName(module, fid) ?? `#${fid}`);
+
+/** As `displayName`, with the index where functions share that, as static ones of two files may: `helper #12`. */
+export function distinctName(module: WasmModule, fid: number): string {
+  const name = displayName(module, fid);
+  return fid >= module.imported.function.length && indexOf(module).isRepeated(name)
+    ? `${name} #${fid}`
+    : name;
+}
+
+/** Undoes what `distinctName` adds. */
+export const withoutIndex = (name: string): string => name.replace(/ #\d+$/, "");
+
+/** What the glue calls an import or export, or else its own name. */
+export const publicName = (module: WasmModule, side: Side, name: string): string =>
+  indexOf(module).glue[side].get(name) ?? name;
+
+/** Every name by which a user may mean the function. */
+export function knownNamesOf(module: WasmModule, fid: number): string[] {
+  const outer = (side: Side, items: readonly { name: string }[]): string[] =>
+    items.flatMap(({ name }) => [publicName(module, side, name), name]);
+  return [
+    ...new Set([
+      displayName(module, fid),
+      distinctName(module, fid),
+      rawName(module, fid),
+      ...outer("import", module.imported.function.slice(fid, fid + 1)),
+      ...outer("export", indexOf(module).exports.get(fid) ?? []),
+      `#${fid}`,
+    ]),
+  ];
+}

@@ -10,7 +10,7 @@ import sendFile from "send";
 import { hasWasmMagic } from "../../wasm/sniffing.js";
 import { HttpError, redirect, requireMethod, type Handlers } from "../http/loopback.js";
 import { purposeOf } from "./injection.js";
-import type { SiteContext } from "./site.js";
+import { isScriptType, type SiteContext } from "./site.js";
 
 /** These give a page `SharedArrayBuffer`, and still let it load from other sites. */
 const ISOLATION = new Map([
@@ -55,6 +55,7 @@ export function folderSite(root: string, isolates: boolean, context: SiteContext
   ): Promise<void> {
     response.setHeader("content-type", type).setHeader("cache-control", "no-store");
     if (isolates) response.setHeaders(ISOLATION);
+    if (isScriptType(type)) context.onScript(await readFile(path), request.url!);
     const rewrite = context.injection.rewriteFor(purposeOf(request), type);
     if (rewrite)
       return pipeline(createReadStream(path), rewrite.body, response.writeHead(200, rewrite.headers({})));

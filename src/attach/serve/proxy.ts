@@ -4,6 +4,7 @@ import { join } from "node:path";
 import type { Socket } from "node:net";
 import { unescape } from "node:querystring";
 import { Duplex, PassThrough } from "node:stream";
+import { buffer } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { constants, createBrotliDecompress, createUnzip } from "node:zlib";
 import { Decompress } from "fzstd";
@@ -12,7 +13,7 @@ import { messageOf } from "../../diagnostics/diagnostic.js";
 import { hasWasmMagic } from "../../wasm/sniffing.js";
 import { HttpError, originOf, readAll, type Handlers } from "../http/loopback.js";
 import { purposeOf } from "./injection.js";
-import type { SiteContext } from "./site.js";
+import { isScriptType, type SiteContext } from "./site.js";
 
 const MOST_IN_A_MODULE = 2 ** 30;
 const OF_ONE_HOP = [
@@ -84,9 +85,25 @@ export function proxySite(target: URL, context: SiteContext): Handlers {
     }
   }
 
+  const seenScripts = new Set<string>();
+
+  /** Passes a script on as it comes, and keeps a copy. */
+  async function* copying(answer: IncomingMessage, decoder: Duplex, url: string): AsyncIterable<Buffer> {
+    const chunks: Buffer[] = [];
+    for await (const chunk of answer) {
+      chunks.push(chunk);
+      yield chunk;
+    }
+    seenScripts.add(url);
+    const script = await pipeline(chunks, decoder, buffer).catch(() => undefined);
+    if (script) context.onScript(script, url);
+  }
+
   function answerTo(request: IncomingMessage, response: ServerResponse): Promise<IncomingMessage> {
-    // A module's name is learnt as it passes.
-    const mustBeSent = context.injection.mayRewrite(purposeOf(request)) || /\.wasm(\?|$)/.test(request.url!);
+    // A module's name and its glue are learnt as they pass.
+    const isNewScript = request.headers["sec-fetch-dest"] === "script" && !seenScripts.has(request.url!);
+    const mustBeSent =
+      isNewScript || context.injection.mayRewrite(purposeOf(request)) || /\.wasm(\?|$)/.test(request.url!);
     readdress(request, [...OF_ONE_HOP, ...(mustBeSent ? CONDITIONS : [])]);
     request.headers["accept-encoding"] = "identity";
     return new Promise((resolve, reject) => {
@@ -125,12 +142,14 @@ export function proxySite(target: URL, context: SiteContext): Handlers {
         isWhole && MAY_BE_MODULE.test(type) && (type.includes("wasm") || /\.wasm\b/.test(request.url!));
       const decoder = DECODERS.get(encoding.toLowerCase());
       if (rewrite && !decoder) context.onUnknownEncoding();
-      if (!decoder || !(rewrite || mayBeModule)) return pipeline(answer, start(headers));
+      const isScript = decoder && status === 200 && isWhole && isScriptType(type);
+      const body = isScript ? copying(answer, decoder(), request.url!) : answer;
+      if (!decoder || !(rewrite || mayBeModule)) return pipeline(body, start(headers));
 
       const plain = without(headers, OF_THE_OLD_BODY);
       if (rewrite)
-        return pipeline(answer, decoder(), rewrite.body, start({ ...plain, ...rewrite.headers(headers) }));
-      const bytes = await pipeline(answer, decoder(), (body) => readAll(body, MOST_IN_A_MODULE));
+        return pipeline(body, decoder(), rewrite.body, start({ ...plain, ...rewrite.headers(headers) }));
+      const bytes = await pipeline(answer, decoder(), (whole) => readAll(whole, MOST_IN_A_MODULE));
       if (hasWasmMagic(bytes)) context.onModule(bytes, { paths: pathsOf(request.url!), url: request.url });
       start({ ...plain, "content-length": bytes.length, "cache-control": "no-store" }).end(bytes);
     },

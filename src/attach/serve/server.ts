@@ -45,6 +45,7 @@ export async function serve(
     gate,
     injection,
     onModule: (bytes, clues) => session.catalog.expect(bytes, clues),
+    onScript: (bytes, url) => session.catalog.glue.expect(url, bytes),
     onUnknownEncoding: () => session.noteGap(GAPS.encoding),
   };
   const site = target instanceof URL ? proxySite(target, context) : folderSite(target, isolates, context);

@@ -25,7 +25,7 @@ export class Builder {
     private readonly showProgress: ShowProgress,
   ) {}
 
-  private async cached<Head>(inputs: object, make: () => Promise<Envelope<Head>>): Promise<Envelope<Head>> {
+  async cached<Head>(inputs: object, make: () => Promise<Envelope<Head>>): Promise<Envelope<Head>> {
     if (!this.usesCache) return make();
     const key = cacheKey(inputs);
     const found = readCache<Head>(key);

@@ -3,17 +3,20 @@ import { createHash } from "node:crypto";
 import { diagnostic, messageOf, WhammError, type Diagnostic } from "../../diagnostics/diagnostic.js";
 import { entryOf } from "../../image/grouping.js";
 import type { DebugFiles } from "../../symbols/debug-file.js";
-import { Sections } from "../../wasm/sections.js";
+import { findDebugInfo } from "../../symbols/find-debug-info.js";
 import type { Envelope } from "../envelope.js";
 import type { Clues, ModuleReply, ModuleRequest } from "../protocol.js";
 import type { BuildJob, Built } from "./build.js";
 import type { Builder } from "./builder.js";
+import { GlueFinder } from "./glue.js";
 import { originOf, SHORT_HASH, type Origin } from "./naming.js";
 
 export interface SeenModule extends Origin {
   /** The hash of its bytes. */
   readonly id: string;
   readonly bytes: Uint8Array;
+  /** Those that were running as it was compiled. */
+  readonly scripts?: readonly string[];
   readonly isChosen: boolean;
   isInstantiated: boolean;
   debugFiles?: DebugFiles;
@@ -26,19 +29,17 @@ export interface Choices {
   isChosen(name: string): boolean;
   /** For the chosen modules, in place of the files that they name. */
   readonly debugFile?: string;
+  /** The JavaScript that loads a module, where the search would not find it. */
+  readonly gluePath?: string;
   /** Further folders in which a module may name such files. */
   readonly sourceRoots?: readonly string[];
 }
 
 const hashOf = (bytes: Uint8Array): string => createHash("sha256").update(bytes).digest("hex");
 
-const linksToFiles = (bytes: Uint8Array): boolean =>
-  new Sections(bytes).custom.some(
-    ({ name }) => name === "sourceMappingURL" || name === "external_debug_info",
-  );
-
 export class Catalog {
   readonly modules = new Map<string, SeenModule>();
+  readonly glue: GlueFinder;
   private readonly byKey = new Map<string, SeenModule>();
   private readonly builds = new Map<string, Promise<Built | undefined>>();
   private readonly served = new Map<string, Clues>();
@@ -47,7 +48,9 @@ export class Catalog {
     private readonly builder: Builder,
     private readonly job: Pick<BuildJob, "probing" | "hasEnding" | "isRecorded" | "takesPlumbing">,
     private readonly choices: Choices,
-  ) {}
+  ) {
+    this.glue = new GlueFinder(choices.gluePath, builder);
+  }
 
   /** A page has been sent these bytes, and may compile them. */
   expect(bytes: Uint8Array, clues: Clues): void {
@@ -72,24 +75,25 @@ export class Catalog {
       const isChosen = [origin.name, Catalog.fullName({ ...origin, id })].some((name) =>
         this.choices.isChosen(name),
       );
-      return { ...origin, id, bytes, isChosen, isInstantiated: false, warnings: [] };
+      return { ...origin, id, bytes, scripts: clues.scripts, isChosen, isInstantiated: false, warnings: [] };
     });
   }
 
   private async build(module: SeenModule, hasMultiMemory: boolean): Promise<Built | undefined> {
     const { name, bytes } = module;
-    const { debugFile, sourceRoots } = this.choices;
+    const { debugFile, gluePath, sourceRoots } = this.choices;
     try {
-      const { warnings, ...debugFiles } =
-        debugFile !== undefined || linksToFiles(bytes)
-          ? (await import("../../symbols/find-debug-info.js")).findDebugInfo(module, debugFile, sourceRoots)
-          : { warnings: [] };
+      const { glue, objection } = await this.glue.find(module);
+      const { warnings, ...debugFiles } = findDebugInfo(module, debugFile, sourceRoots, glue);
       const built = await this.builder.build(
         { ...this.job, name, bytes, debugFiles, hasMultiMemory },
         module.id,
       );
       module.debugFiles = debugFiles;
-      module.warnings = [...warnings, ...built.head.diagnostics];
+      const misfit = objection
+        ? [diagnostic("warning", `${name} keeps its minified names, as ${gluePath} ${objection}`)]
+        : [];
+      module.warnings = [...warnings, ...misfit, ...built.head.diagnostics];
       return built;
     } catch (error) {
       module.refusal =

@@ -22,6 +22,7 @@ export const REPORT_OPTIONS = {
   format: { ...ONE, choices: FORMATS, describe: "By default what the file's extension implies, or table" },
   limit: { ...ONE, describe: "The rows of a table before it is cut; 0 shows all" },
   sources: { ...MANY, describe: "Keeps only the sites in these source files or folders; a glob" },
+  "raw-names": { type: "boolean", describe: "Shows only the names that the module has, and no guesses" },
   "source-root": { ...MANY, describe: "A further folder whose source files html may embed" },
 } as const;
 
@@ -30,6 +31,7 @@ export interface ReportSettings {
   readonly format?: Format;
   readonly limit?: number;
   readonly sources?: readonly string[];
+  readonly rawNames?: boolean;
   readonly sourceRoots: readonly string[];
 }
 
@@ -47,6 +49,7 @@ export function reportSettings(options: ReportOptions, path = ""): ReportSetting
     format,
     limit: limit === undefined ? undefined : Number(limit),
     sources: options.sources,
+    rawNames: options["raw-names"],
     sourceRoots: options["source-root"] ?? [],
   };
 }

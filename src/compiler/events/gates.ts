@@ -1,11 +1,13 @@
 // The events at the boundary between a module and its host, and what they bind.
+import type { Side } from "../../symbols/function-names.js";
 import type { WasmModule } from "../../wasm/module.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import { Code } from "../../wasm/scan.js";
 import { perFunction, type BoundVariable } from "./binding.js";
 import { isAtGate } from "./events.js";
+import { outerNameInScripts } from "./script-names.js";
 
-export type Side = "import" | "export";
+export type { Side };
 
 /** The site of those events: a function that stands before the one with this `fid`, and has no code of the program's. */
 export class Gate extends Code {
@@ -33,7 +35,7 @@ export const GATE_VARIABLES: readonly BoundVariable[] = [
     doc: "The name of the import or export. A function that the host reaches only by reference has its own.",
     on: isAtGate,
     type: "str",
-    origin: perFunction(({ code }) => (code as Gate).name),
+    origin: perFunction(({ app, code }) => outerNameInScripts(app, (code as Gate).side, (code as Gate).name)),
   },
   {
     name: "import_module",

@@ -12,6 +12,7 @@ import {
 import type { Event } from "./events.js";
 import { accessesMemory } from "./operands.js";
 import { functionName, type Place } from "./place.js";
+import { outerNameInScripts } from "./script-names.js";
 import { ADAPTS, group, integer, opcodes } from "./variable-rows.js";
 
 const calleeImport = ({ app, instruction }: Place): { module: string; name: string } | undefined =>
@@ -53,9 +54,12 @@ export const OPCODE_VARIABLES: readonly BoundVariable[] = [
     [
       "target_fn_name",
       "str",
-      perSite(
-        (place) => calleeImport(place)?.name ?? functionName(place.app.module, place.instruction.values[0]),
-      ),
+      perSite((place) => {
+        const [{ app, instruction }, imported] = [place, calleeImport(place)];
+        return imported
+          ? outerNameInScripts(app, "import", imported.name)
+          : functionName(app.module, instruction.values[0]);
+      }),
       "The callee's import name, or its name in the name section.",
     ],
     [

@@ -1,10 +1,10 @@
 // The frames that `inline_stack` and `line_stack` have besides functions. They are numbered on from the last `fid`.
 import { entryOf } from "../../image/grouping.js";
-import { displayName } from "../../symbols/function-names.js";
 import { frameText, sourceFramesAt } from "../../symbols/source-frames.js";
 import type { Scope } from "../../symbols/dwarf/index.js";
 import { sourceNameOf } from "../../symbols/source-functions.js";
 import type { Application, Place } from "./place.js";
+import { nameInScripts } from "./script-names.js";
 
 /** No stack has this address. */
 const NO_STACK = 0xffffffff;
@@ -57,8 +57,5 @@ export const lineChainAt = ({ app, event, code, index }: Place): Uint8Array =>
 
 /** By the number of a frame. Ask once all sites are matched. */
 export function frameNames(app: Application): string[] {
-  return [
-    ...app.module.functions.map((_, fid) => displayName(app.module, fid)),
-    ...tableOf(app).numbers.keys(),
-  ];
+  return [...app.module.functions.map((_, fid) => nameInScripts(app, fid)), ...tableOf(app).numbers.keys()];
 }

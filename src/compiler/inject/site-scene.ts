@@ -6,7 +6,7 @@ import type { Address, Environment, Scene } from "../codegen/scene.js";
 import { fail } from "../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
 import { hasParams } from "../events/events.js";
-import { givenName } from "../events/place.js";
+import { knownNamesOf } from "../../symbols/function-names.js";
 import type { Ops } from "../ir/assembler.js";
 import type { IrFunction } from "../ir/module.js";
 import { storableType } from "../ir/types.js";
@@ -100,7 +100,7 @@ export class SiteScene implements Scene {
   }
 
   private calleeOf(call: Call): number {
-    const { module } = this.code;
+    const { module } = this.environment.app;
     const { names, functions } = module;
     const wanted = constantArgument(call, 0, "the function to call");
     if (typeof wanted !== "string") {
@@ -109,7 +109,7 @@ export class SiteScene implements Scene {
         : fail(`there is no function ${wanted}`, undefined, call.span);
     }
     const [named] = [...names.functions].find(([, name]) => name === wanted) ?? [];
-    const fid = named ?? [...functions.keys()].find((each) => givenName(module, each) === wanted);
+    const fid = named ?? [...functions.keys()].find((each) => knownNamesOf(module, each).includes(wanted));
     const hint = (): string =>
       didYouMean(wanted, names.functions.values()) ?? "`whamm inspect` lists the functions";
     return fid ?? fail(`no function is named \`${wanted}\``, hint(), call.span);

@@ -2,7 +2,7 @@
 import { emitGuarded } from "../codegen/emitter.js";
 import type { Address, Environment } from "../codegen/scene.js";
 import { Gate } from "../events/gates.js";
-import { givenName } from "../events/place.js";
+import { givenName, publicName } from "../../symbols/function-names.js";
 import { leavesOf } from "../events/types.js";
 import type { Ops } from "../ir/assembler.js";
 import type { IrFunction } from "../ir/module.js";
@@ -63,8 +63,8 @@ export class SiteState {
 
   /** A module that prints whamm's CSV by itself names functions as whamm does, by the name section alone. */
   private nameOf(code: Code): string {
-    if (code instanceof Gate) return code.name;
     const { app, linker } = this.environment;
+    if (code instanceof Gate) return publicName(app.module, code.side, code.name);
     const printsAsWhamm = linker.plan.printsReport && linker.plan.wasiModule === undefined;
     return (printsAsWhamm ? app.module.names.functions.get(code.fid) : givenName(app.module, code.fid)) ?? "";
   }

@@ -1,7 +1,8 @@
 // The values of built-in functions whose arguments are known at match time.
 import { fail, type Span } from "../../diagnostics/diagnostic.js";
 import { globMatcher } from "../events/glob.js";
-import { displayName, type Application, type Constant } from "../events/place.js";
+import type { Application, Constant } from "../events/place.js";
+import { fullNameOf, nameInScripts, synonymsOf } from "../events/script-names.js";
 import { entryOf } from "../../image/grouping.js";
 import { PAGE_SIZE } from "../../wasm/entries.js";
 import { constantOffset } from "../../wasm/instruction.js";
@@ -33,24 +34,29 @@ function activeData({ data }: WasmModule, memory: number, span?: Span): { start:
 export function foldBuiltin(
   name: string,
   args: readonly Constant[],
-  { module }: Application,
+  app: Application,
   span?: Span,
 ): Constant {
+  const { module } = app;
   const [text, part] = args as string[];
   const index = Number(args[0]);
+  const holds = (test: (text: string) => boolean): bigint =>
+    BigInt(test(text) || test(fullNameOf(app, text)));
   switch (name) {
     case "len":
       return BigInt(utf8.encode(text).length);
     case "starts_with":
-      return BigInt(text.startsWith(part));
+      return holds((each) => each.startsWith(part));
     case "ends_with":
-      return BigInt(text.endsWith(part));
+      return holds((each) => each.endsWith(part));
     case "contains":
-      return BigInt(text.includes(part));
-    case "matches":
-      return BigInt(matcherOf(part, span)(text));
+      return holds((each) => each.includes(part));
+    case "matches": {
+      const [, ...others] = synonymsOf(app, text);
+      return others.some((each) => part.split("|").includes(each)) ? 1n : holds(matcherOf(part, span));
+    }
     case "func_name":
-      return index < module.functions.length ? displayName(module, index) : "";
+      return index < module.functions.length ? nameInScripts(app, index) : "";
     case "page_size":
       return BigInt(module.memories[index]?.pageSize ?? PAGE_SIZE);
     default: {

@@ -4,6 +4,7 @@ import { EXTENT, type Origin } from "../events/binding.js";
 import type { Application, Constant, Place } from "../events/place.js";
 import { isFloat, isInteger, isMap } from "../events/types.js";
 import { applyOperator, applyUnary, convert } from "./arithmetic.js";
+import { synonymsOf } from "../events/script-names.js";
 import { foldBuiltin } from "./fold-builtins.js";
 import type { Of } from "./syntax.js";
 import { constant, isComparison, sequence, zeroOf } from "./tree.js";
@@ -119,7 +120,16 @@ export class Folder {
       const operand = this.expression(unfolded);
       const last = steps.at(-1);
       if (isValue(operand) && !last && isValue(first)) {
-        const value = applyOperator(operand.type, operator, first.value, operand.value);
+        const isSynonym =
+          this.place &&
+          /^[=!]=$/.test(operator) &&
+          synonymsOf(this.place.app, first.value).includes(operand.value);
+        const value = applyOperator(
+          operand.type,
+          operator,
+          isSynonym ? operand.value : first.value,
+          operand.value,
+        );
         // A division by zero stays, to trap if it is ever reached.
         if (value === undefined) steps.push({ operator, operand });
         else first = constant(isComparison(operator) ? "bool" : operand.type, value);

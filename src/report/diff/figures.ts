@@ -23,8 +23,8 @@ export interface Figures {
   stacks: WeightedStack[];
 }
 
-/** What an optimiser, a linker or Zig appends to keep the copies of a function apart. */
-const COPY_SUFFIX = /(\.(llvm\.[\dA-F@]+|\d+|cold|part|isra|constprop|specialized|__uniq)|__anon_\d+)$/;
+/** What an optimiser, a linker, Zig or `distinctName` appends to keep the copies of a function apart. */
+const COPY_SUFFIX = /(\.(llvm\.[\dA-F@]+|\d+|cold|part|isra|constprop|specialized|__uniq)|__anon_\d+| #\d+)$/;
 const AMOUNT = parseType("u64");
 const MANGLED = /^_[ZR]|::h[\da-f]{16}/;
 

@@ -5,6 +5,7 @@ import { addExactly, type Numeric } from "../../image/values.js";
 import { briefPath, functionsByName, type FormatContext } from "../context.js";
 import { mapStacks, type WeightedStack } from "../stacks.js";
 import { counted } from "../value-text.js";
+import { groupSections } from "./group-sections.js";
 import type { Cell, Column, Section } from "./section.js";
 
 interface Weights {
@@ -65,5 +66,6 @@ export function functionSections(row: Row, context: FormatContext): Section[] {
       notes: hidden > 0 ? [`${counted(hidden, "function")} of other sources left out`] : [],
       isSummary: true,
     },
+    ...groupSections(row, context),
   ];
 }

@@ -1,6 +1,8 @@
 // A source map treats a module as one line, whose columns are byte offsets.
+import { unescape } from "node:querystring";
 import { decodedMappings, FlattenMap, type TraceMap } from "@jridgewell/trace-mapping";
 import type { WasmModule } from "../../wasm/module.js";
+import type { NameMap } from "../../wasm/names.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import { MalformedError, Reader } from "../../wasm/reader.js";
 import { functionsOf, startOf } from "../positions.js";
@@ -33,9 +35,15 @@ function parse(text: string): unknown {
   }
 }
 
+/** Dart names its sources so. */
+function pathOfFileUrl(source: string): string {
+  const path = /^file:\/\/(?:localhost)?(?:\/(?=[a-z]:))?(\/.*|[a-z]:.*)$/is.exec(source)?.[1];
+  return path === undefined ? source : unescape(path);
+}
+
 /** A checked map or index map, without `sourceRoot`. */
 function located(json: unknown, locate: Locate, depth = 0): Json {
-  const { sections, sources, sourceRoot, sourcesContent, mappings } = (json ?? {}) as Json;
+  const { sections, sources, sourceRoot, sourcesContent, names, mappings } = (json ?? {}) as Json;
   if (Array.isArray(sections) && depth < DEEPEST_INDEX) {
     const checked = sections.map((section) => {
       const { line, column } = section?.offset ?? {};
@@ -47,13 +55,15 @@ function located(json: unknown, locate: Locate, depth = 0): Json {
   }
   if (!Array.isArray(sources) || typeof mappings !== "string" || UNSOUND_MAPPINGS.test(mappings)) malformed();
   const root = typeof sourceRoot === "string" ? sourceRoot : "";
+  const place = (source: string): string =>
+    locate(pathOfFileUrl(source), pathOfFileUrl(joinPath(root, source)));
   return {
     version: 3,
-    sources: sources.map((each) => (typeof each === "string" ? locate(each, joinPath(root, each)) : null)),
+    sources: sources.map((each) => (typeof each === "string" ? place(each) : null)),
     sourcesContent: Array.isArray(sourcesContent)
       ? sources.map((_, at) => sourcesContent[at] ?? null)
       : undefined,
-    names: [],
+    names: Array.isArray(names) ? names.map((each) => (typeof each === "string" ? each : "")) : [],
     mappings,
   };
 }
@@ -132,6 +142,26 @@ export function readSourceMap(module: WasmModule, text: string): SourceMapLines 
     (content, at) => typeof content === "string" && names[at] && texts.set(names[at], content),
   );
   return { rows: rows.sort((left, right) => left.offset - right.offset), texts };
+}
+
+/**
+ * Dart gives each mapping the name of the function that its code was written in. Inlined code has other names, so a
+ * function gets a name only if its first and its last named instruction agree on it.
+ */
+export function functionNamesInMap(module: WasmModule, text: string): NameMap {
+  const names = new Map<number, string>();
+  const { map } = flatten(text);
+  if (map.names.length === 0) return names;
+  const named = (decodedMappings(map)[0] ?? []).filter((segment) => segment.length === 5);
+  let next = 0;
+  for (const code of functionsOf(module.bytes)) {
+    while (named[next]?.[0] < startOf(code) + code.pcs[0]) next++;
+    const first = next;
+    while (named[next]?.[0] < startOf(code) + code.body.length) next++;
+    const name = next > first && map.names[named[first][4]];
+    if (name && name === map.names[named[next - 1][4]]) names.set(code.fid, name);
+  }
+  return names;
 }
 
 /** The URL in one of the sections that name a file. It is often relative to the module. */

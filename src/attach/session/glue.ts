@@ -1,0 +1,107 @@
+// Finds the JavaScript that was built with a module, for the names of its minified imports and exports.
+import { readdirSync } from "node:fs";
+import { basename, dirname, extname, join } from "node:path";
+import { readIfFile } from "../../symbols/local-files.js";
+import { isMinified, type GlueNames } from "../../symbols/names/found-names.js";
+import { agreedAmong, readGlue } from "../../symbols/names/glue.js";
+import { readModule, type WasmModule } from "../../wasm/module.js";
+import { unlessDamaged } from "../../wasm/reader.js";
+import { decodeText } from "../../wasm/text-encoding.js";
+import type { Envelope } from "../envelope.js";
+import type { Builder } from "./builder.js";
+
+const MOST_NEIGHBOURS = 20;
+const MOST_SERVED = 50;
+/** A larger script takes the parser seconds, and gigabytes. */
+const LARGEST_SCRIPT = 2 ** 25;
+
+const mentions = (script: Uint8Array, text: string): boolean =>
+  Buffer.from(script.buffer, script.byteOffset, script.length).includes(text);
+
+const mayBeGlue = (script: Uint8Array): boolean =>
+  script.length <= LARGEST_SCRIPT && mentions(script, "WebAssembly");
+
+const scriptsAt = (paths: readonly string[]): Uint8Array[] => paths.flatMap((path) => readIfFile(path) ?? []);
+
+/** The scripts in the module's folder that share its name or mention its file. */
+function neighboursOf(path: string): Uint8Array[] {
+  const stem = (file: string): string => basename(file, extname(file));
+  try {
+    const names = readdirSync(dirname(path)).filter((name) => /\.[cm]?js$/i.test(name));
+    const read = (some: string[]): Uint8Array[] => scriptsAt(some.map((name) => join(dirname(path), name)));
+    const others = names.filter((name) => stem(name) !== stem(path)).slice(0, MOST_NEIGHBOURS);
+    return [
+      ...read(names.filter((name) => stem(name) === stem(path))),
+      ...read(others).filter((script) => mentions(script, basename(path))),
+    ];
+  } catch {
+    return [];
+  }
+}
+
+interface SoughtModule {
+  /** The hash of its bytes. */
+  readonly id: string;
+  readonly bytes: Uint8Array;
+  readonly path?: string;
+  /** The scripts that were running as it was compiled. */
+  readonly scripts?: readonly string[];
+}
+
+export class GlueFinder {
+  private readonly served = new Map<string, Uint8Array>();
+
+  /** `named` is the path that the user gives. It is tried first. */
+  constructor(
+    private readonly named: string | undefined,
+    private readonly cache: Pick<Builder, "cached">,
+  ) {}
+
+  /** A page has been sent this script. */
+  expect(url: string, script: Uint8Array): void {
+    const address = url.replace(/\?.*/s, "");
+    this.served.delete(address);
+    if (mayBeGlue(script)) this.served.set(address, script);
+    if (this.served.size > MOST_SERVED) this.served.delete(this.served.keys().next().value!);
+  }
+
+  private read(
+    scripts: readonly Uint8Array[],
+    id: string,
+    module: WasmModule,
+  ): Promise<(GlueNames | string)[]> {
+    return Promise.all(
+      scripts.map(async (script) => {
+        const parse = async (): Promise<Envelope<GlueNames | string>> => ({
+          head: readGlue(decodeText(script), module),
+          parts: [],
+        });
+        return (await this.cache.cached({ script, id }, parse)).head;
+      }),
+    );
+  }
+
+  /** Looks in the likeliest places first. The objection is to the script that the user has named. */
+  async find({
+    id,
+    bytes,
+    path,
+    scripts = [],
+  }: SoughtModule): Promise<{ glue?: GlueNames; objection?: string }> {
+    const module = unlessDamaged(() => readModule(bytes));
+    if (!module || !isMinified(module)) return {};
+    const [given] = await this.read(scriptsAt(this.named === undefined ? [] : [this.named]), id, module);
+    if (typeof given === "object") return { glue: given };
+    const places = [
+      () => scriptsAt(scripts),
+      () => [...this.served.values()],
+      () => (path ? neighboursOf(path) : []),
+    ];
+    for (const place of places) {
+      const results = await this.read(place().filter(mayBeGlue), id, module);
+      const fitting = results.filter((each) => typeof each === "object");
+      if (fitting.length > 0) return { glue: agreedAmong(fitting) };
+    }
+    return { objection: given };
+  }
+}
