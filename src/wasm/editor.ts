@@ -74,7 +74,15 @@ export class ModuleEditor {
       : moves.function;
     this.referring = new Relocator({ ...moves, function: target });
     this.changesCode = Boolean(target ?? moves.memory);
+    this.rewriteSections(replaced, target, moves.memory !== undefined);
+  }
 
+  /** Writes anew those that are replaced, or that name what moves. `target` is where a reference to a function leads. */
+  private rewriteSections(
+    replaced: NonNullable<Changes["replaced"]>,
+    target: Moves["function"],
+    movesMemories: boolean,
+  ): void {
     const { sections, referring } = this;
     const { imported, tables, memories, globals, elements, data, exports, start } = this.original;
     if (target) {
@@ -88,7 +96,7 @@ export class ModuleEditor {
     }
     if (target || replaced.elements)
       sections.setEntries("element", elements, (out, each) => referring.element(out, each));
-    if (moves.memory || replaced.data) {
+    if (movesMemories || replaced.data) {
       sections.setEntries("data", data, (out, each) => referring.data(out, each));
       this.countData();
     }

@@ -9,8 +9,6 @@ export interface Import {
   readonly module: string;
   readonly name: string;
   readonly kind: entry.ExternalKind;
-  /** The whole entry. */
-  readonly bytes: Uint8Array;
 }
 
 /** A decoded module. Each index space lists its imports first. Function bodies stay bytes. */
@@ -49,11 +47,10 @@ export function readImports(
   onItem?: (kind: entry.ExternalKind, item: unknown) => void,
 ): Import[] {
   return sections.entries("import", (reader) => {
-    const start = reader.at;
     const [module, name, kind] = [reader.name(), reader.name(), entry.readExternalKind(reader)];
     const item = READ_ITEM[kind](reader);
     onItem?.(kind, item);
-    return { module, name, kind, bytes: reader.bytes.subarray(start, reader.at) };
+    return { module, name, kind };
   });
 }
 

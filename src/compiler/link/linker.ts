@@ -37,8 +37,6 @@ export class Linker {
   private readonly memories: (Memory & { readonly limits: Limits })[];
   private readonly memoryIds = new Map<string, number>();
   private readonly functions = new Map<string, IrName>();
-  /** By fid: the names by which the application's code calls its imports. */
-  private readonly calledImports: readonly IrName[];
   private streams?: StandardStreams;
   /** The limits of the memories that imported libraries add. */
   readonly importedMemories: Limits[] = [];
@@ -67,7 +65,6 @@ export class Linker {
     for (const { library, offsets } of merged) {
       this.memoryIds.set(library.name, offsets.memory + (exportedMemory(library.scanned.module)?.index ?? 0));
     }
-    this.calledImports = app.imported.function.map((_, fid) => ir.function(fid).name);
     this.shareWasi();
   }
 
@@ -178,7 +175,7 @@ export class Linker {
 
   /** What the application reaches when it calls the function. */
   callee(fid: number): IrName {
-    return this.calledImports[fid] ?? this.ir.function(fid).name;
+    return this.ir.calledNames[fid];
   }
 
   /** What merged libraries run before their first use. */

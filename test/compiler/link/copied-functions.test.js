@@ -117,6 +117,20 @@ test("a copied function reaches the right ones after imports are added and redir
   expect([status, out]).toEqual([10, expect.stringMatching(/n, .*2/)]);
 });
 
+test("a copied function and the data reach their own memory after one is imported", async () => {
+  const app = `(module (memory 1) (data (i32.const 8) "\\2a") (func (export "probed"))
+    (func (export "copied") (result i32) (i32.store8 (i32.const 9) (memory.size)) (i32.load (i32.const 8))))`;
+  const script = "use lib; report var n: u32; wasm:func:entry / fid == 0 / { n = mem_size(memid(lib)); }";
+  const memory = new WebAssembly.Memory({ initial: 3 });
+  const { exports, value } = await load(script, app, {
+    libs,
+    linkStrategy: "imported",
+    imports: { lib: { memory } },
+  });
+  exports.probed();
+  expect([exports.copied(), value("n"), new Uint32Array(memory.buffer)[2]]).toEqual([0x12a, 3, 0]);
+});
+
 test("instructions behind a prologue keep their positions", async () => {
   const script = 'wasm:func:entry / fid == 1 / { trap("stop"); }';
   const app = await toBinary(UNTIDY, "app");
