@@ -14,6 +14,7 @@ export { WhammError, type Diagnostic, type Position, type Source } from "./diagn
 export type { Row } from "./image/row.js";
 export { renderReport, type Format, type RenderOptions, type ReportModule } from "./report/render.js";
 export { reportToJson } from "./report/json.js";
+export { exec, type ExecOptions, type ExecResult } from "./operations/exec.js";
 export { run } from "./operations/run/index.js";
 export type { RunOptions, RunResult } from "./operations/run/options.js";
 export { diff, type Change, type ComparedReport, type Diff } from "./report/diff/index.js";

@@ -47,6 +47,8 @@ function checkReportPath(path: string, inputs: readonly string[]): void {
     fail(`writing ${path} would overwrite a recording`, "choose another output path");
 }
 
+export type ReportArguments = ReportOptions & { readonly report?: string; readonly record?: string };
+
 export class FinalReport {
   readonly settings: ReportSettings;
   /** Without one, the report goes to standard error. */
@@ -56,7 +58,7 @@ export class FinalReport {
 
   /** Refuses a path that cannot be written, or that would destroy one of the `inputs`. */
   constructor(
-    argv: ReportOptions & { readonly report?: string; readonly record?: string },
+    argv: ReportArguments,
     private readonly inputs: readonly string[],
   ) {
     this.path = argv.report;

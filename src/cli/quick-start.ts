@@ -1,10 +1,10 @@
 // V8 checks all of Binaryen ahead, starts to optimise its largest functions at once, and a process cannot end until it
-// has. For a small module that takes longer than all the rest.
+// has. For a little code that takes longer than all the rest.
 import { binaryenStart } from "../compiler/ir/start.js";
 import type { Progress } from "../operations/options.js";
 import { progressBar } from "./terminal/progress.js";
 
-const SMALL_BYTES = 2 ** 18;
+const SMALL_BYTES = 2 ** 20;
 const TIERING = ["wasm-dynamic-tiering", "wasm-tier-up"];
 
 function setFlags(names: readonly string[], isOn: boolean): void {
@@ -37,9 +37,19 @@ function suspendOptimising(): () => void {
   };
 }
 
-/** For a module that this thread instruments: a quick start if it is small, and a progress bar if it is large. */
-export function watchInstrumenting(name: string, size: number): Progress | undefined {
-  if (size > SMALL_BYTES) return progressBar(`instrumenting ${name}`, size);
-  // Flags that the user gave to Node must stay as they are.
-  return process.execArgv.length > 0 ? undefined : { update() {}, clear: suspendOptimising() };
+/** For a module that this thread instruments: a progress bar, and a quick start if little of its code has sites. */
+export function watchInstrumenting(name: string, size: number): Progress {
+  const bar = progressBar(`instrumenting ${name}`, size);
+  let resume: (() => void) | undefined;
+  return {
+    update(done, total) {
+      // Flags that the user gave to Node must stay as they are.
+      if (total <= SMALL_BYTES && process.execArgv.length === 0) resume ??= suspendOptimising();
+      bar?.update(done, total);
+    },
+    clear() {
+      resume?.();
+      bar?.clear();
+    },
+  };
 }

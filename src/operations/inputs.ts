@@ -36,7 +36,7 @@ export function compilerOptions(options: ProbeOptions): Omit<InstrumentOptions, 
 
 /** What the module names, or the user does. Warns of a file that is missing. */
 export function debugFilesOf(app: InputFile, options: ProbeOptions, log: OperationLog): DebugFiles {
-  const { warnings, ...files } = findDebugInfo(app, options.debugPath, options.sourceRoots);
+  const { warnings, ...files } = findDebugInfo(app, options.debugPath, options.sourceRoots, options.gluePath);
   log.add(warnings);
   return files;
 }

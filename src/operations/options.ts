@@ -1,9 +1,11 @@
 // What every operation takes, and how it tells its caller of what happens.
 import type { InstrumentOptions } from "../compiler/options.js";
-import { diagnostic, type Diagnostic } from "../diagnostics/diagnostic.js";
+import { diagnostic, WhammError, type Diagnostic } from "../diagnostics/diagnostic.js";
+import { write, type Content } from "../files/descriptors.js";
 import type { InputFile } from "../files/input-file.js";
 import type { Row } from "../image/row.js";
 import type { ReportModule } from "../report/modules.js";
+import type { RunDescription } from "../report/run-description.js";
 
 /** A module's bytes, its text, its path or its `file:` URL; or a file that has been read. */
 export type ModuleSource = Uint8Array | string | URL | InputFile;
@@ -16,6 +18,8 @@ export interface ProbeOptions extends Pick<
   readonly libs?: Readonly<Record<string, ModuleSource>>;
   /** The path of DWARF or a source map, for a module that was stripped of it. */
   readonly debugPath?: string;
+  /** The path of the JavaScript that loads a stripped module, for the names that it knows. */
+  readonly gluePath?: string;
   /** Further folders in which source files and source maps may be read. */
   readonly sourceRoots?: readonly string[];
   /** False neither reads nor writes the cache of instrumented modules. */
@@ -46,6 +50,8 @@ export interface Findings {
   /** What the scripts' `wasm:report` probes printed, if they have any. */
   readonly text?: string;
   readonly diagnostics: readonly Diagnostic[];
+  /** What was run and how it ended, as `renderReport` takes it. */
+  readonly runs: readonly RunDescription[];
 }
 
 /** Gathers the diagnostics of one operation. */
@@ -58,6 +64,18 @@ export class OperationLog {
     for (const each of diagnostics) {
       this.all.push(each);
       this.listener?.(each);
+    }
+  }
+
+  /** Writes what probes have printed. A failure is a diagnostic, so that the report is not lost with it. */
+  write(descriptor: number, content: Content): boolean {
+    try {
+      write(descriptor, content);
+      return true;
+    } catch (error) {
+      if (!(error instanceof WhammError)) throw error;
+      this.add(error.diagnostics);
+      return false;
     }
   }
 

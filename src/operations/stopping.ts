@@ -13,7 +13,7 @@ export class Interruption extends Error {
 
 /** As after Ctrl-C. */
 const ABORT_STATUS = 130;
-const TIMEOUT_STATUS = 124;
+export const TIMEOUT_STATUS = 124;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export const interruptionOf = ({ reason }: AbortSignal): Interruption =>

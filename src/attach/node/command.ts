@@ -13,6 +13,8 @@ export interface CommandOptions {
   readonly words: readonly string[];
   readonly env?: Environment;
   readonly cwd?: string;
+  /** The descriptors of this process that are its standard input, output and error. */
+  readonly streams: readonly number[];
   /** Descriptors of this process that the command gets under the same numbers, besides the standard streams. */
   readonly descriptors?: readonly number[];
   /** In seconds. Then, or when `signal` aborts, the command gets SIGTERM, and some seconds later SIGKILL. */
@@ -37,10 +39,10 @@ export class Command {
   private killTimer?: NodeJS.Timeout;
 
   constructor(options: CommandOptions, { places, lifeline }: Mailbox) {
-    const { words, env = process.env, cwd, descriptors = [] } = options;
+    const { words, env = process.env, cwd, streams, descriptors = [] } = options;
     const [file, ...args] = words;
     const stdio: StdioOptions = Array.from({ length: Math.max(2, lifeline, ...descriptors) + 1 }, (_, at) =>
-      at === lifeline ? "pipe" : at <= 2 || descriptors.includes(at) ? at : "ignore",
+      at === lifeline ? "pipe" : (streams[at] ?? (descriptors.includes(at) ? at : "ignore")),
     );
     this.child = spawn(file, args, { env: hookedEnvironment(env, places, { file, args, cwd }), cwd, stdio });
     this.lifeline = (this.child.stdio?.[lifeline] as Readable | undefined)?.on("error", () => {}).resume();

@@ -43,6 +43,7 @@ async function runInTerminal(given: RunOptions, report: FinalReport): Promise<Ru
       signal: controller.signal,
       onDiagnostic: showDiagnostic,
       onInstrument: watchInstrumenting,
+      rendering: report.settings,
       onListen: announceReport,
       async onReady({ modules, reportVariables }) {
         await report.requireWritable(modules, reportVariables);

@@ -1,28 +1,27 @@
 // whamm serve
-import { once } from "node:events";
-import { realpathSync } from "node:fs";
-import { dirname } from "node:path";
+import { dirname, extname, relative } from "node:path";
 import type { Argv } from "yargs";
-import { serve, type Serving } from "../../attach/serve/server.js";
 import { fail, UsageError } from "../../diagnostics/diagnostic.js";
 import { STDERR, STDOUT, write } from "../../files/descriptors.js";
 import { statOf } from "../../files/input-file.js";
-import { ECHO_MS } from "../signals.js";
-import { attach, type AttachOptions } from "../attaching.js";
+import { placeOf, startOf } from "../../files/output-checks.js";
+import type { AttachedFindings, AttachOptions } from "../../operations/attach/attachment.js";
+import { serve, type ServeOptions } from "../../operations/serve.js";
+import { listRecordings, readAttachArguments, type AttachArguments } from "../attaching.js";
 import { ATTACH_OPTIONS, parsePort } from "../options/attach-options.js";
 import { inputOptions } from "../options/inputs.js";
 import { FLAG, ONE } from "../options/option-kinds.js";
 import { REPORT_OPTIONS } from "../options/report-options.js";
-import { warn } from "../terminal/streams.js";
+import { ECHO_MS } from "../signals.js";
 
-/** How long a page or worker that is busy has to send its last snapshot, and when the user is told of the wait. */
-const [PARTING_MS, NOTICE_MS] = [10_000, 2500];
+/** How long the wait for a busy page lasts before the user is told of it. */
+const NOTICE_MS = 2500;
 const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 const ADDRESS = /^(https?:\/\/|(localhost|127\.0\.0\.1):\d)/i;
-const WHY_NONE =
-  "open the address that this command printed, and not the development server's own; frames of other sites get no hook";
+/** How a page or a JSON file starts if it is a report of ours. */
+const OWN_REPORT = /^\{"version":\d+,"\w+":|<title>whamm|name="generator" content="whamm-ts"/;
 
-type Options = AttachOptions & { readonly port?: string; readonly "no-isolation"?: boolean };
+type Options = AttachArguments & { readonly port?: string; readonly "no-isolation"?: boolean };
 
 export const options = (yargs: Argv): Argv<Options> =>
   inputOptions(yargs)
@@ -50,33 +49,44 @@ function chooseTarget(files: readonly string[]): string {
 }
 
 function parseTarget(text: string): string | URL {
-  if (statOf(text)) return realpathSync(text);
+  if (statOf(text)) return text;
   const address = /^https?:/i.test(text) ? text : `http://${text}`;
   return URL.canParse(address)
     ? new URL(address)
     : fail(`${text} is no URL`, "pass one like http://localhost:5173");
 }
 
-/** Serves until a signal, and then waits for the pages. A second signal ends that wait, and a later one the process. */
-async function serveUntilSignal(server: Serving): Promise<void> {
-  const [ending, patience] = [new AbortController(), new AbortController()];
-  let firstAt: number | undefined;
-  const onSignal = (): void => (Date.now() - (firstAt ??= Date.now()) > ECHO_MS ? patience : ending).abort();
-  for (const signal of SIGNALS) process.on(signal, onSignal);
-  write(STDOUT, `${server.url}\n`);
-  write(STDERR, `Ctrl-C writes the report; until then the report is at ${server.reportUrl}\n`);
-  await once(ending.signal, "abort");
+/** The report's own path, if a page or other file of the served site is there. */
+function siteFilesAt(path: string | undefined, target: string | URL): string[] {
+  if (path === undefined || target instanceof URL || !/^\.(x?html?|json|css)$/i.test(extname(path)))
+    return [];
+  const isServed = !relative(placeOf(target), placeOf(path)).startsWith("..");
+  return isServed && !OWN_REPORT.test(startOf(path, 1024).toString()) ? [path] : [];
+}
 
-  const timers = [
-    setTimeout(
-      () => write(STDERR, "waiting for a page or worker that is busy; Ctrl-C reports without it\n"),
-      NOTICE_MS,
-    ),
-    setTimeout(() => patience.abort(), PARTING_MS),
-  ];
-  await server.collectLast(patience.signal);
-  timers.forEach(clearTimeout);
-  setTimeout(() => SIGNALS.forEach((signal) => process.off(signal, onSignal)), ECHO_MS);
+/** Serves until a signal, and then waits for the pages. A second signal ends that wait, and a later one the process. */
+async function serveUntilSignal(
+  options: AttachOptions & Pick<ServeOptions, "target" | "port" | "isolates">,
+): Promise<AttachedFindings> {
+  const [ending, patience] = [new AbortController(), new AbortController()];
+  let [firstAt, notice]: [number?, NodeJS.Timeout?] = [];
+  const tellOfWait = (): void =>
+    write(STDERR, "waiting for a page or worker that is busy; Ctrl-C reports without it\n");
+  function onSignal(): void {
+    notice ??= setTimeout(tellOfWait, NOTICE_MS);
+    (Date.now() - (firstAt ??= Date.now()) > ECHO_MS ? patience : ending).abort();
+  }
+  const onListen: ServeOptions["onListen"] = ({ url, reportUrl }) => {
+    for (const signal of SIGNALS) process.on(signal, onSignal);
+    write(STDOUT, `${url}\n`);
+    write(STDERR, `Ctrl-C writes the report; until then the report is at ${reportUrl}\n`);
+  };
+  try {
+    return await serve({ ...options, signal: ending.signal, stopWaiting: patience.signal, onListen });
+  } finally {
+    clearTimeout(notice);
+    setTimeout(() => SIGNALS.forEach((signal) => process.off(signal, onSignal)), ECHO_MS);
+  }
 }
 
 export async function handler(argv: Options, words: readonly string[]): Promise<number> {
@@ -84,17 +94,14 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
   const chosen = chooseTarget(files);
   const target = parseTarget(chosen);
   const port = parsePort(argv.port ?? "0", "--port");
-  const attachment = await attach({ ...argv, files: files.filter((file) => file !== chosen) }, words);
-  const { session } = attachment;
-  const isolates = !argv["no-isolation"];
-  const server = await serve(session, { port, target, isolates, rendering: await attachment.rendering() });
-  await serveUntilSignal(server);
-  server.close();
-  await attachment.close();
-  if (attachment.hasEnding && [...session.threads.values()].some(({ hasEnded }) => !hasEnded))
-    warn(
-      "`wasm:end` and `wasm:report` have not run in every page",
-      "they run as a page closes: close it first",
-    );
-  return Number(!(await attachment.conclude(WHY_NONE)));
+  const scripts = files.filter((file) => file !== chosen);
+  const { options, report } = readAttachArguments(
+    { ...argv, files: scripts },
+    words,
+    siteFilesAt(argv.report, target),
+  );
+  const findings = await serveUntilSignal({ ...options, target, port, isolates: !argv["no-isolation"] });
+  const isShown = await report.show(findings);
+  listRecordings(findings);
+  return Number(!isShown);
 }

@@ -22,6 +22,7 @@ export interface InputOptions {
   readonly "user-libs"?: string[];
   readonly "link-strategy"?: "merged" | "imported";
   readonly "debug-file"?: string;
+  readonly glue?: string;
   readonly only?: string[];
   readonly O?: string;
   readonly "fast-counts"?: boolean;
@@ -63,6 +64,7 @@ export function inputOptions(yargs: Argv): Argv<InputOptions> {
         describe: "How libraries are linked; merged by default",
       },
       "debug-file": { ...ONE, describe: "DWARF or a source map, for a module that was stripped of it" },
+      glue: { ...ONE, describe: "The JavaScript that loads a stripped module, for its names" },
       only: { ...MANY, describe: "Instruments only the modules whose names match this glob" },
       O: { type: "string", describe: "-O0 merges no counters, and is slower" },
       "fast-counts": { ...FLAG, describe: "Faster, but the block that a trap cuts short may count as whole" },
@@ -153,7 +155,7 @@ export function readInputs(options: InputOptions, words: readonly string[], take
   const scripts = placed.sort(([left], [right]) => left - right).map(([, source]) => source);
   const libraries = readLibraries(options["user-libs"] ?? []);
   const paths = [...named, ...[...files, ...apps, ...libraries].map(({ path }) => path)];
-  if (options["debug-file"] !== undefined) paths.push(options["debug-file"]);
+  paths.push(...[options["debug-file"], options.glue].flatMap((path) => path ?? []));
   return { app, moreRecordings, scripts, libraries, parameters, paths };
 }
 

@@ -19,6 +19,7 @@ export function probeOptions({ scripts, libraries, parameters }: Inputs, argv: A
     fastCounts: argv["fast-counts"],
     only: argv.only,
     debugPath: argv["debug-file"],
+    gluePath: argv.glue,
     sourceRoots: argv["source-root"],
     cache: !argv["no-cache"],
   };

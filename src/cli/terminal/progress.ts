@@ -28,6 +28,7 @@ export function progressBar(title: string, moduleSize: number): Progress | undef
   show(0, "reading");
   return {
     update(done, total) {
+      if (done === 0) return;
       const percent = Math.floor((100 * done) / total);
       show(percent, percent < 100 ? `${percent}%` : "writing");
     },

@@ -36,21 +36,16 @@ class Witness {
   }
 }
 
-/** While `action` runs, no such signal ends this process, and `send` gets those that the command has not had too. */
-export async function forwardingSignals<T>(
-  send: (signal: NodeJS.Signals) => void,
-  action: () => Promise<T>,
-): Promise<T> {
+/** Until the function that this returns is called, `send` gets the signals that the command has not had too. */
+export function forwardSignals(send: (signal: NodeJS.Signals) => void): () => void {
   const forward = async (signal: NodeJS.Signals): Promise<void> => {
     if (witness && !(await witness.wentToAll(signal))) send(signal);
   };
   for (const signal of FORWARDED) process.on(signal, forward);
   // A console of Windows tells all its processes.
   const witness = process.platform === "win32" ? undefined : new Witness();
-  try {
-    return await action();
-  } finally {
+  return () => {
     witness?.dismiss();
     for (const signal of FORWARDED) process.off(signal, forward);
-  }
+  };
 }

@@ -1,9 +1,10 @@
 // The operation behind `whamm run`.
-import { fail, UsageError, WhammError } from "../../diagnostics/diagnostic.js";
-import { write } from "../../files/descriptors.js";
+import { basename } from "node:path";
+import { fail, UsageError } from "../../diagnostics/diagnostic.js";
 import type { InputFile } from "../../files/input-file.js";
 import { isRecording } from "../../replay/signature.js";
 import { holdsComponent, refuseComponent } from "../../wasm/component/text.js";
+import { describeRun, type Description } from "../description.js";
 import { readModuleSource } from "../inputs.js";
 import { OperationLog } from "../options.js";
 import { withStreams, type CapturedOutput, type Descriptors } from "../streams.js";
@@ -12,7 +13,7 @@ import type { RunOptions, RunResult } from "./options.js";
 import type { PreparedRun } from "./prepared.js";
 import { supervise } from "./supervision.js";
 
-type Ended = Omit<RunResult, keyof CapturedOutput | "diagnostics">;
+type Ended = Omit<RunResult, keyof CapturedOutput | "diagnostics" | "runs">;
 
 async function prepare(app: InputFile, options: RunOptions, log: OperationLog): Promise<PreparedRun> {
   if (holdsComponent(app.bytes)) {
@@ -25,43 +26,34 @@ async function prepare(app: InputFile, options: RunOptions, log: OperationLog): 
   return (await import("./recording.js")).prepareReplay(app, options, log);
 }
 
-/** What probes printed, and the module could not write itself. False if it cannot be written. */
-function writeRest(descriptor: number, output: string, log: OperationLog): boolean {
-  try {
-    write(descriptor, output);
-    return true;
-  } catch (error) {
-    if (!(error instanceof WhammError)) throw error;
-    log.add(error.diagnostics);
-    return false;
-  }
-}
-
 async function runPrepared(
   prepared: PreparedRun,
   [stdin, stdout, stderr]: Descriptors,
   options: RunOptions,
   log: OperationLog,
+  description: Description,
 ): Promise<Ended & { readonly isInterrupted: boolean }> {
   const program = { ...prepared.program, wasi: { ...prepared.program.wasi, stdin, stdout, stderr } };
-  const outcome = await supervise({ ...prepared, program }, options);
-  const { report, results, interruption, isBlocked, trap } = outcome;
-  const isWritten = writeRest(stdout, outcome.output, log);
-  if (interruption) log.warn(`the program was stopped by ${interruption}`);
-  if (isBlocked) log.warn("the program does not return from a call of the system, so there is no report");
-  log.add(outcome.notes ?? []);
-  if (trap) log.add([await prepared.explain(trap)]);
-  return {
+  return supervise({ ...prepared, program }, options, description, async (outcome) => {
+    const { report, results, interruption, isBlocked, trap } = outcome;
+    const isWritten = log.write(stdout, outcome.output);
+    if (interruption) log.warn(`the program was stopped by ${interruption}`);
+    if (isBlocked) log.warn("the program does not return from a call of the system, so there is no report");
+    log.add(outcome.notes ?? []);
+    if (trap) log.add([await prepared.explain(trap)]);
     // As the system would, keep the low byte.
-    status: outcome.status & 0xff || Number(!isWritten),
-    results,
-    hasReport: report !== undefined,
-    rows: report?.rows ?? [],
-    text: report?.text,
-    modules: prepared.modules,
-    isBlocked,
-    isInterrupted: interruption !== undefined || isBlocked === true,
-  };
+    description.status = outcome.status & 0xff || Number(!isWritten);
+    return {
+      status: description.status,
+      results,
+      hasReport: report !== undefined,
+      rows: report?.rows ?? [],
+      text: report?.text,
+      modules: prepared.modules,
+      isBlocked,
+      isInterrupted: interruption !== undefined || isBlocked === true,
+    };
+  });
 }
 
 /** The status is that of the last run that failed. */
@@ -93,13 +85,15 @@ export async function run(options: RunOptions): Promise<RunResult> {
   options.signal?.throwIfAborted();
   await options.onReady?.({ ...all[0], modules: all.flatMap(({ modules }) => modules) });
 
+  const description = describeRun(apps.map(({ path }) => basename(path)).join(", "), options, log);
   return withStreams(options, async (descriptors) => {
     const runs: Ended[] = [];
     for (const prepared of all) {
-      const { isInterrupted, ...ended } = await runPrepared(prepared, descriptors, options, log);
+      const { isInterrupted, ...ended } = await runPrepared(prepared, descriptors, options, log, description);
       runs.push(ended);
       if (isInterrupted) break;
     }
-    return { ...(runs.length > 1 ? await sumOf(runs, log) : runs[0]), diagnostics: log.all };
+    const total = runs.length > 1 ? await sumOf(runs, log) : runs[0];
+    return { ...total, diagnostics: log.all, runs: [{ ...description, status: total.status }] };
   });
 }

@@ -65,7 +65,8 @@ export async function prepareReplay(
   const { bytes } = recorded;
   const served = decode({ label: path, bytes }).imports.map(({ module }) => module);
   // The files that the module names are not looked for, since the recording may come from anywhere.
-  const named = options.debugPath !== undefined && debugFilesOf({ path, bytes }, options, log);
+  const named =
+    (options.debugPath ?? options.gluePath) !== undefined && debugFilesOf({ path, bytes }, options, log);
   const original = { ...recorded, ...named, path };
   const { sourceMap, debugFile } = original;
   const host = { attached: true, sourceMap, debugFile, parameters: parametersInReplay(options) };

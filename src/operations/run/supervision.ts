@@ -1,9 +1,11 @@
 // A run from its start to its outcome, under its caller's signal, a time limit and readers of the live report.
 import { addAbortListener } from "node:events";
+import { dirname } from "node:path";
 import type { Listening } from "../../attach/http/loopback.js";
 import type { LiveSource } from "../../attach/live/server.js";
 import type { Outcome } from "../../run/program.js";
 import { ProgramThread } from "../../run/thread.js";
+import { liveRendering, type Description } from "../description.js";
 import { interruptionOf, startTimeLimit } from "../stopping.js";
 import type { RunOptions } from "./options.js";
 import type { PreparedRun } from "./prepared.js";
@@ -14,13 +16,15 @@ const GRACE_MS = 10_000;
 export type Supervised = Outcome & { readonly isBlocked?: boolean };
 
 async function listen(
-  port: number,
+  options: RunOptions,
   thread: () => ProgramThread,
-  { modules }: PreparedRun,
+  { modules, program }: PreparedRun,
+  description: Description,
 ): Promise<Listening> {
   const { listenLive } = await import("../../attach/live/server.js");
   const read: LiveSource["read"] = async () => ({ rows: await thread().read(), modules });
-  return listenLive(port, { read, reset: () => thread().reset() });
+  const rendering = await liveRendering(options, description, [dirname(program.label)]);
+  return listenLive(options.listen!, { read, reset: () => thread().reset() }, rendering);
 }
 
 async function outcomeOf(thread: ProgramThread, { signal, timeout }: RunOptions): Promise<Supervised> {
@@ -45,14 +49,20 @@ async function outcomeOf(thread: ProgramThread, { signal, timeout }: RunOptions)
   }
 }
 
-export async function supervise(prepared: PreparedRun, options: RunOptions): Promise<Supervised> {
+/** `conclude` sees the outcome while the live report is still open, so that its last update has the ending too. */
+export async function supervise<Result>(
+  prepared: PreparedRun,
+  options: RunOptions,
+  description: Description,
+  conclude: (outcome: Supervised) => Promise<Result>,
+): Promise<Result> {
   // Ahead of the run, so that a port that is taken costs none.
   const server =
-    options.listen === undefined ? undefined : await listen(options.listen, () => thread, prepared);
+    options.listen === undefined ? undefined : await listen(options, () => thread, prepared, description);
   const thread: ProgramThread = new ProgramThread(prepared.program, prepared.main);
   try {
     if (server) options.onListen?.(server.url);
-    return await outcomeOf(thread, options);
+    return await conclude(await outcomeOf(thread, options));
   } finally {
     await server?.close();
   }

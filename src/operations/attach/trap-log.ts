@@ -1,6 +1,6 @@
 // The reasons of the traps that scripts raise in another host's modules. That host may catch them, and go on.
-import { showDiagnostics, warn } from "./streams.js";
 import type { TrappedModule } from "../../run/trap-description.js";
+import type { OperationLog } from "../options.js";
 
 const MOST_SHOWN = 10;
 
@@ -9,18 +9,20 @@ export class TrapLog {
   private others = 0;
   private written: Promise<unknown> = Promise.resolve();
 
+  constructor(private readonly log: OperationLog) {}
+
   add(reason: string, module: TrappedModule): void {
     if (this.shown.has(reason) || this.shown.size >= MOST_SHOWN) return void this.others++;
     this.shown.add(reason);
     this.written = this.written.then(async () => {
       const { describeTrap } = await import("../../run/trap-description.js");
-      showDiagnostics([describeTrap({ kind: "script", reason, frames: [] }, module)]);
+      this.log.add([describeTrap({ kind: "script", reason, frames: [] }, module)]);
     });
   }
 
   async close(): Promise<void> {
     await this.written;
     if (this.others > 0)
-      warn(`the script stopped ${this.others} more ${this.others === 1 ? "call" : "calls"}`);
+      this.log.warn(`the script stopped ${this.others} more ${this.others === 1 ? "call" : "calls"}`);
   }
 }

@@ -1,2 +1,0 @@
-export * from "../../files/output-file.js";
-export { checkOutputPath } from "../../files/output-checks.js";

@@ -1,0 +1,89 @@
+// What `exec` and `serve` share: from their options to a session, and from that to its findings.
+import { Builder } from "../../attach/session/builder.js";
+import { Catalog } from "../../attach/session/catalog.js";
+import { Session } from "../../attach/session/session.js";
+import { globMatcher } from "../../compiler/events/glob.js";
+import type { ReportVariable } from "../../compiler/options.js";
+import { UsageError } from "../../diagnostics/diagnostic.js";
+import { readInput } from "../../files/input-file.js";
+import { describeRun, type Description, type LiveOptions } from "../description.js";
+import { compilerOptions } from "../inputs.js";
+import { OperationLog, type Findings, type OperationOptions, type ProbeOptions } from "../options.js";
+import { TrapLog } from "./trap-log.js";
+import { explainNoReport, warningsOf } from "./warnings.js";
+
+export interface AttachOptions extends ProbeOptions, OperationOptions, Pick<LiveOptions, "rendering"> {
+  /** Records each instance in this folder. */
+  readonly record?: string;
+  /** Called once the scripts are checked, ahead of all else. What it throws ends the operation. */
+  readonly onReady?: (ready: { readonly reportVariables: readonly ReportVariable[] }) => void | Promise<void>;
+}
+
+export interface AttachedFindings extends Findings {
+  readonly recordings: readonly { readonly path: string; readonly size: number }[];
+}
+
+export interface Attachment {
+  readonly session: Session;
+  readonly log: OperationLog;
+  /** Whether there are probes on `wasm:end` or `wasm:report`. */
+  readonly hasEnding: boolean;
+  readonly description: Description;
+  /** Ends the compiler's thread. */
+  close(): Promise<void>;
+  /** `whyNone` is the hint if no module was seen. */
+  conclude(whyNone: string): Promise<AttachedFindings>;
+}
+
+/** What the probes print goes to the descriptors `stdout` and `stderr`. */
+export async function attach(
+  program: string,
+  options: AttachOptions,
+  [stdout, stderr]: readonly number[],
+): Promise<Attachment> {
+  const { only, debugPath, gluePath, sourceRoots, record } = options;
+  const log = new OperationLog(options.onDiagnostic);
+  const probing = compilerOptions(options);
+  const hasScript = probing.script!.length > 0;
+  if (!hasScript && record === undefined)
+    throw new UsageError("no script is given", "pass a script, -e TEXT or -p NAME");
+  if (debugPath !== undefined && !only)
+    throw new UsageError("--debug-file describes one module", "name that with --only");
+  for (const path of [debugPath, gluePath]) if (path !== undefined) readInput(path);
+  const isChosen = globMatcher(only?.flatMap((glob) => [glob, ...glob.split("|")]) ?? ["*"]);
+
+  const builder = new Builder(options.cache !== false, (name, size) => options.onInstrument?.(name, size));
+  const { hasEnding, reportVariables, diagnostics } = await builder.check(probing);
+  log.add(diagnostics);
+  options.signal?.throwIfAborted();
+  await options.onReady?.({ reportVariables });
+  const traps = new TrapLog(log);
+  const recordings =
+    record === undefined ? undefined : (await import("./recording-folder.js")).openRecordings(record, log);
+  const job = { probing, hasEnding, isRecorded: recordings !== undefined, takesPlumbing: only !== undefined };
+  const session = new Session(
+    new Catalog(builder, job, { isChosen, debugFile: debugPath, gluePath, sourceRoots }),
+    {
+      warn: (warning) => log.add([warning]),
+      trap: ({ bytes, debugFiles }, reason) => traps.add(reason, { bytes, ...debugFiles }),
+      print: (stream, bytes) => void log.write(stream === 1 ? stdout : stderr, bytes),
+    },
+    recordings,
+  );
+
+  const description = describeRun(program, options, log);
+
+  async function conclude(whyNone: string): Promise<AttachedFindings> {
+    const { report, threads } = session;
+    await traps.close();
+    log.add(warningsOf(session.probed, diagnostics));
+    for (const loss of session.losses) log.warn(loss);
+    const files = recordings?.close(
+      (thread, module) => threads.get(thread)?.running.includes(module) === false,
+    );
+    if (report.modules.length === 0) explainNoReport(session, whyNone, log);
+    const hasReport = hasScript && report.modules.length > 0;
+    return { ...report, hasReport, recordings: files ?? [], diagnostics: log.all, runs: [description] };
+  }
+  return { session, log, hasEnding, description, conclude, close: () => builder.close() };
+}
