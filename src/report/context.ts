@@ -103,13 +103,15 @@ export function byModule(rows: readonly Row[], context: FormatContext): ModuleRe
   }));
 }
 
-/** By their labels, and by their names for people, which static functions of several files may share. */
+/** By their labels. Those without one go by their names for people, which static functions of several files may share. */
 export function functionsByName({ functions, named = [] }: ModuleDetails): Map<string, SourceFunction[]> {
   const labels = new Map(named.map(({ name, label }) => [name, label]));
+  const taken = new Set(labels.values());
+  const keyOf = ([symbol, name]: readonly [string, string]): string | [] =>
+    labels.get(symbol) ?? (taken.has(name) ? [] : name);
   const found = new Map<string, SourceFunction[]>();
   for (const each of functions?.() ?? [])
-    for (const name of new Set(each.symbols.flatMap(([symbol, name]) => [name, labels.get(symbol) ?? name])))
-      entryOf(found, name, () => []).push(each);
+    for (const key of new Set(each.symbols.flatMap(keyOf))) entryOf(found, key, () => []).push(each);
   return found;
 }
 

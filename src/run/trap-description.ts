@@ -8,9 +8,8 @@ import { STACK_MEGABYTES } from "./thread.js";
 import { withDebugFile, type DebugFiles } from "../symbols/debug-file.js";
 import { demangle } from "../symbols/demangle.js";
 import { readSourceLines, type SourceLines } from "../symbols/lines/index.js";
-import { nameOrGuess } from "../symbols/names/guesses.js";
 import { placeAt, type Positions } from "../symbols/positions.js";
-import { frameText, sourceFramesAt } from "../symbols/source-frames.js";
+import { frameText, shownFramesAt } from "../symbols/source-frames.js";
 import { hasWasmMagic } from "../wasm/sniffing.js";
 import { findExport, readModule, type WasmModule } from "../wasm/module.js";
 
@@ -37,12 +36,11 @@ function symbolsOf({ bytes, debugFile, sourceMap }: TrappedModule = {}): Symbols
 /** Innermost first. */
 function framesAt({ module, lines }: Symbols, fid: number, pc?: number): string[] {
   const ownPath = ownPathsUnder(".");
-  return sourceFramesAt(module, lines, fid, pc)
+  return shownFramesAt(module, lines, fid, pc)
     .reverse()
     .map(({ name, source, isInlined }) => {
       const near = source && { ...source, file: ownPath(source.file) ?? source.file };
-      const shown = name === `#${fid}` ? nameOrGuess(module, fid) : name;
-      return frameText({ name: shown, source: near }) + (isInlined ? " (inlined)" : "");
+      return frameText({ name, source: near }) + (isInlined ? " (inlined)" : "");
     });
 }
 

@@ -4,6 +4,7 @@ import { demangle } from "./demangle.js";
 import type { Scope } from "./dwarf/index.js";
 import { displayName } from "./function-names.js";
 import type { SourceLine, SourceLines } from "./lines/index.js";
+import { nameOrGuess } from "./names/guesses.js";
 import { sourceNameOf } from "./source-functions.js";
 
 export interface SourceFrame {
@@ -35,6 +36,14 @@ export function sourceFramesAt(
     source: depth < calls.length ? calls[depth].call : lines?.at(fid, pc),
     isInlined: depth > 0,
   }));
+}
+
+/** The same for people, with a guess where the function has no name. */
+export function shownFramesAt(...place: Parameters<typeof sourceFramesAt>): SourceFrame[] {
+  const [module, , fid] = place;
+  return sourceFramesAt(...place).map((frame) =>
+    frame.name === `#${fid}` ? { ...frame, name: nameOrGuess(module, fid) } : frame,
+  );
 }
 
 export function frameText({ name, source }: Omit<SourceFrame, "isInlined">): string {

@@ -2,8 +2,8 @@
 import { readdirSync } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
 import { readIfFile } from "../../symbols/local-files.js";
-import { isMinified, type GlueNames } from "../../symbols/names/found-names.js";
-import { agreedAmong, readGlue } from "../../symbols/names/glue.js";
+import type { GlueNames } from "../../symbols/names/found-names.js";
+import { agreedAmong, gainsByGlue, readGlue } from "../../symbols/names/glue.js";
 import { readModule, type WasmModule } from "../../wasm/module.js";
 import { unlessDamaged } from "../../wasm/reader.js";
 import { decodeText } from "../../wasm/text-encoding.js";
@@ -89,7 +89,7 @@ export class GlueFinder {
     scripts = [],
   }: SoughtModule): Promise<{ glue?: GlueNames; objection?: string }> {
     const module = unlessDamaged(() => readModule(bytes));
-    if (!module || !isMinified(module)) return {};
+    if (!module || !gainsByGlue(module)) return {};
     const [given] = await this.read(scriptsAt(this.named === undefined ? [] : [this.named]), id, module);
     if (typeof given === "object") return { glue: given };
     const places = [

@@ -35,5 +35,10 @@ export const COMMANDS: readonly Command[] = [
   command("inspect <app>", "Show what a module holds", () => import("./inspect.js")),
   command("report <files..>", "Sum and convert saved reports", () => import("./report.js")),
   command("diff <old> <new>", "Compare the reports of two builds", () => import("./diff.js")),
+  command(
+    "symbolize <app> [file]",
+    "Name the frames of a stack trace or a .cpuprofile",
+    () => import("./symbolize.js"),
+  ),
   command("wast <paths..>", "Run tests of instrumentation", () => import("./wast.js")),
 ];

@@ -37,7 +37,7 @@ function crateOfFunction({ name, label, source, file }: NamedFunction): string |
   return inPath ?? (RUST_SYMBOL.test(name) ? /(\w+)::/.exec(label)?.[1] : undefined);
 }
 
-/** By crate if there are several, else by file. Nothing if that would tell nothing. */
+/** By crate if there are several, else by file. Nothing unless several are known. */
 export function groupsOf(
   stacks: readonly WeightedStack[],
   context: FormatContext,
@@ -55,7 +55,7 @@ export function groupsOf(
     group.self = addExactly(group.self, weight);
     group.isGuess ||= name !== undefined && each!.source === undefined && each!.file !== undefined;
   }
-  if (groups.size < 2) return undefined;
+  if (groups.size - Number(groups.has(undefined)) < 2) return undefined;
   return {
     by: isByCrate ? "crate" : "file",
     groups: [...groups]

@@ -11,6 +11,8 @@ type Pairs = readonly (readonly [minified: string, name: string])[];
 export interface GlueNames {
   readonly imports: Pairs;
   readonly exports: Pairs;
+  /** Those that the glue calls through the table, by their index. */
+  readonly bound?: readonly (readonly [fid: number, name: string])[];
 }
 
 /** Of a debug file: the imports' pairs of names, then the exports'. */
@@ -42,7 +44,7 @@ export function withGlueNames(
   module: WasmModule,
   glue: GlueNames,
 ): Uint8Array | undefined {
-  if (glue.imports.length + glue.exports.length === 0) return debugFile;
+  if (glue.imports.length + glue.exports.length + (glue.bound?.length ?? 0) === 0) return debugFile;
   const [imports, exports] = [new Map(glue.imports), new Map(glue.exports)];
   const names = new Map<number, string>();
   module.imported.function.forEach(
@@ -54,7 +56,11 @@ export function withGlueNames(
     for (const pairs of [glue.imports, glue.exports])
       out.vector(pairs, ([minified, name]) => out.name(minified).name(name));
   });
-  return withSection(new Sections(withFunctionNames(debugFile, names)), GLUE_SECTION, payload);
+  return withSection(
+    new Sections(withFunctionNames(debugFile, new Map([...(glue.bound ?? []), ...names]))),
+    GLUE_SECTION,
+    payload,
+  );
 }
 
 /** Of a module that has been joined with its debug file. */

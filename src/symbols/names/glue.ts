@@ -1,6 +1,7 @@
 // The public names of the imports and exports that Emscripten has minified, from the JavaScript that loads the module.
 import { groupBy } from "../../image/grouping.js";
 import { typeOfFunction, type WasmModule } from "../../wasm/module.js";
+import { EMBIND_PREFIX, embindNamesOf } from "./embind.js";
 import { isMinified, MINIFIED_NAME, type GlueNames } from "./found-names.js";
 import { readGlueSyntax, type GlueSyntax, type Read } from "./glue-syntax.js";
 import { runtimeExportsOf } from "./runtime-exports.js";
@@ -33,7 +34,7 @@ const namesIn = ({ properties, variables }: Read): string[] =>
   [...properties.flatMap(symbolOf), ...variables.flatMap(symbolOfVariable)].slice(0, 1);
 
 /** Without the keys that have several names: a wrong name is worse than none. */
-function agreed(pairs: readonly Pair[]): Pair[] {
+function agreed<T extends readonly [key: unknown, name: string]>(pairs: readonly T[]): T[] {
   return [...groupBy(pairs, ([key]) => key).values()].flatMap((same) =>
     same.every(([, name]) => name === same[0][1]) ? [same[0]] : [],
   );
@@ -44,6 +45,7 @@ export function agreedAmong(all: readonly GlueNames[]): GlueNames {
   return {
     imports: agreed(all.flatMap(({ imports }) => imports)),
     exports: agreed(all.flatMap(({ exports }) => exports)),
+    bound: agreed(all.flatMap(({ bound = [] }) => bound)),
   };
 }
 
@@ -83,15 +85,29 @@ function importNames({ literals }: GlueSyntax, { imports }: WasmModule): Pair[] 
   return fitting.length > 0 ? agreed(pairs) : undefined;
 }
 
+/** Whether its glue can add any name. */
+export const gainsByGlue = (module: WasmModule): boolean =>
+  isMinified(module) ||
+  (module.names.functions.size === 0 && module.imports.some(({ name }) => name.startsWith(EMBIND_PREFIX)));
+
 /** The names, or why the text is of no use, as the end of a sentence. */
 export function readGlue(text: string, module: WasmModule): GlueNames | string {
   const syntax = readGlueSyntax(text, (key) => MINIFIED_NAME.test(key));
   if (!syntax) return "is not JavaScript";
-  if (!isMinified(module)) return { imports: [], exports: [] };
+  const boundBy = (imports: ReadonlyMap<string, string>): GlueNames["bound"] =>
+    embindNamesOf(
+      module,
+      module.imported.function.map(({ name }) => imports.get(name) ?? name),
+    );
+  if (!isMinified(module)) return { imports: [], exports: [], bound: boundBy(new Map()) };
   const imports = importNames(syntax, module);
   const reads = syntax.objects.filter((each) => holdsExports(each, module)).flat();
-  const bound = reads.flatMap((read) => namesIn(read).map((name): Pair => [read.key, name]));
-  if (!imports || bound.length === 0) return "is not the glue of this build";
-  const named = new Set(bound.map(([key]) => key));
-  return { imports, exports: [...agreed(bound), ...runtimeExportsOf(module, named)] };
+  const exports = reads.flatMap((read) => namesIn(read).map((name): Pair => [read.key, name]));
+  if (!imports || exports.length === 0) return "is not the glue of this build";
+  const named = new Set(exports.map(([key]) => key));
+  return {
+    imports,
+    exports: [...agreed(exports), ...runtimeExportsOf(module, named)],
+    bound: boundBy(new Map(imports)),
+  };
 }

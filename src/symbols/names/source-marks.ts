@@ -4,13 +4,26 @@ import { OP } from "../../wasm/opcodes/index.js";
 import type { Code } from "../../wasm/scan.js";
 import { joinPath } from "../lines/paths.js";
 import type { SourceLine } from "../lines/table.js";
-import type { StaticData } from "./static-data.js";
+import { constantOperands, type StaticData } from "./static-data.js";
 
 const LAST_LINE = 1_000_000;
 const LAST_COLUMN = 10_000;
 const C_FILE = /^[^%]+\.(c|cc|cpp|cxx|h|hh|hpp|inc)$/;
 /** The standard library of Rust or C++, whose code is inlined everywhere. */
 const STANDARD_LIBRARY = /(^|\/)(library\/(core|alloc|std)\/src|src\/lib(core|alloc|std)|include\/c\+\+)\//;
+
+const NEVER_INLINED = /\/slice\/sort\b/;
+const MAJORITY = 0.6;
+
+export interface Origin {
+  readonly file: string;
+  readonly line?: number;
+}
+
+/** One that many functions have is of code that was inlined into them, and weighs little. */
+interface Mark extends SourceLine {
+  readonly weight: number;
+}
 
 const isBetween = (value: number, last: number): boolean => value >= 1 && value <= last;
 
@@ -22,22 +35,14 @@ function locationAt(address: number, data: StaticData): SourceLine | undefined {
   return file?.endsWith(".rs") ? { file, line } : undefined;
 }
 
-/** The values of the constants that come right before an instruction, `count` at most. */
-export function constantsBefore(code: Code, index: number, count: number): number[] {
-  const values: number[] = [];
-  for (let at = index - 1; values.length < count && code.opcodeIds[at] === OP["i32.const"].id; at--)
-    values.unshift(code.instruction(at).values[0] >>> 0);
-  return values;
-}
-
 /** The call of `__assert_fail(condition, file, line, function)`. */
 function assertionAt(code: Code, index: number, data: StaticData): SourceLine | undefined {
-  const [, address, line, name] = constantsBefore(code, index, 4);
-  const file = name !== undefined && isBetween(line, LAST_LINE) ? data.cString(address) : undefined;
+  const [, address = 0, line = 0, name = 0] = constantOperands(code, index, 4);
+  const file = isBetween(line, LAST_LINE) ? data.cString(address) : undefined;
   return file && C_FILE.test(file) && data.cString(name) ? { file, line } : undefined;
 }
 
-export function marksIn(code: Code, data: StaticData): SourceLine[] {
+function marksIn(code: Code, data: StaticData): Map<string, SourceLine> {
   const marks = new Map<string, SourceLine>();
   code.opcodeIds.forEach((id, index) => {
     const mark =
@@ -46,16 +51,40 @@ export function marksIn(code: Code, data: StaticData): SourceLine[] {
         : id === OP.call.id && assertionAt(code, index, data);
     if (mark) marks.set(`${mark.file}:${mark.line}`, { ...mark, file: joinPath(mark.file) });
   });
-  return [...marks.values()];
+  return marks;
 }
 
-/** Code of other files may have been inlined, so the file with the most marks counts, and in it the first line. */
-export function likeliestOf(marks: readonly SourceLine[]): SourceLine | undefined {
-  const own = marks.filter(({ file }) => !STANDARD_LIBRARY.test(file));
-  const files = [...groupBy(own, ({ file }) => file).values()];
-  const [best = []] = files.sort((left, right) => right.length - left.length);
-  return best.sort((left, right) => left.line - right.line)[0];
+/** The marks that have the most weight for one key, if they are a clear majority. */
+function majorityOf(marks: readonly Mark[], keyOf: (mark: Mark) => string | undefined): Mark[] | undefined {
+  const weightOf = (some: readonly Mark[]): number => some.reduce((sum, { weight }) => sum + weight, 0);
+  const least = MAJORITY * weightOf(marks);
+  return [...groupBy(marks, keyOf)].find(([key, same]) => key !== undefined && weightOf(same) >= least)?.[1];
 }
+
+/** Code of other files may have been inlined. If no file stands out but a crate does, the file is `*.rs`. */
+function likeliestOf(marks: readonly Mark[]): Origin | undefined {
+  const own = marks.filter(({ file }) => !STANDARD_LIBRARY.test(file));
+  const telling = own.length > 0 ? own : marks.filter(({ file }) => NEVER_INLINED.test(file));
+  const inFile = majorityOf(telling, ({ file }) => file);
+  if (inFile) return inFile.sort((left, right) => right.weight - left.weight || left.line - right.line)[0];
+  const [inCrate] = majorityOf(telling, ({ file }) => crateOf(file)) ?? [];
+  return inCrate && { file: inCrate.file.replace(/^(.*\/src\/).*/, "$1*.rs") };
+}
+
+/** For each function, where it seems to have been written. */
+export function originsOf(functions: readonly Code[], data: StaticData): (Origin | undefined)[] {
+  const all = functions.map((code) => marksIn(code, data));
+  const users = groupBy(
+    all.flatMap((marks) => [...marks.keys()]),
+    String,
+  );
+  return all.map((marks) =>
+    likeliestOf([...marks].map(([key, mark]) => ({ ...mark, weight: 1 / users.get(key)!.length }))),
+  );
+}
+
+export const isRust = (data: StaticData): boolean =>
+  data.includes("/rustc/") || data.includes("library/core/src/");
 
 /** The folder that holds a Rust file's `src`, without the version that Cargo adds. */
 export function crateOf(file: string): string | undefined {

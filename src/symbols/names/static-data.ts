@@ -1,11 +1,25 @@
-// The constants that a module's data segments put into its first memory.
+// A module's constants: those that its data segments put into its first memory, and those that its calls pass.
 import { constantOffset } from "../../wasm/instruction.js";
 import type { WasmModule } from "../../wasm/module.js";
+import { OP } from "../../wasm/opcodes/index.js";
+import type { Code } from "../../wasm/scan.js";
 
 /** Segments that lie further apart are not read. */
 const LARGEST_SPAN = 2 ** 27;
 const LONGEST_TEXT = 400;
 const PRINTABLE = /^[^\p{Cc}\ufffd]+$/u;
+
+/** The operands of a call, as far as they are constants. None unless one instruction gives each. */
+export function constantOperands(code: Code, index: number, count: number): (number | undefined)[] {
+  const values: (number | undefined)[] = [];
+  for (let at = index - 1; values.length < count; at--) {
+    const id = code.opcodeIds[at];
+    if (id === OP["i32.const"].id) values.unshift(code.instruction(at).values[0] >>> 0);
+    else if (id === OP["local.get"].id) values.unshift(undefined);
+    else return [];
+  }
+  return values;
+}
 
 export class StaticData {
   private readonly start: number;

@@ -1,6 +1,7 @@
 // How to build a module again so that it keeps its functions' names.
 import type { WasmModule } from "../../wasm/module.js";
 import { isMinified } from "./found-names.js";
+import { isRust } from "./source-marks.js";
 import { StaticData } from "./static-data.js";
 
 interface Toolchain {
@@ -30,7 +31,7 @@ const TOOLCHAINS: readonly Toolchain[] = [
   { sign: /^__rtti_base$|^env\.abort$/, advice: "AssemblyScript keeps them with `--debug`" },
   {
     sign: /rustc/,
-    made: (module) => ["/rustc/", "library/core/src/"].some((text) => new StaticData(module).includes(text)),
+    made: (module) => isRust(new StaticData(module)),
     advice: `Cargo keeps them with ${CARGO}, and wasm-opt with \`-g\``,
   },
   { sign: /\bzig\b/i, advice: "Zig keeps them with `-fno-strip`" },
