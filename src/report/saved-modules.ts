@@ -69,17 +69,18 @@ export function savedModuleOf(report: ModuleReport): SavedModule {
 }
 
 type Test = (json: unknown) => boolean;
-const isText: Test = (json) => typeof json === "string";
-const isIndex: Test = (json) => Number.isInteger(json) && (json as number) >= 0 && (json as number) < 2 ** 32;
-const optional =
+export const isText: Test = (json) => typeof json === "string";
+export const isIndex: Test = (json) =>
+  Number.isInteger(json) && (json as number) >= 0 && (json as number) < 2 ** 32;
+export const optional =
   (test: Test): Test =>
   (json) =>
     json === undefined || test(json);
-const listOf =
+export const listOf =
   (test: Test, least = 0): Test =>
   (json) =>
     Array.isArray(json) && json.length >= least && json.every(test);
-const record =
+export const record =
   (fields: Record<string, Test>): Test =>
   (json) =>
     typeof json === "object" &&

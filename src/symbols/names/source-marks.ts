@@ -8,9 +8,9 @@ import { constantOperands, type StaticData } from "./static-data.js";
 
 const LAST_LINE = 1_000_000;
 const LAST_COLUMN = 10_000;
-const C_FILE = /^[^%]+\.(c|cc|cpp|cxx|h|hh|hpp|inc)$/;
-/** The standard library of Rust or C++, whose code is inlined everywhere. */
-const STANDARD_LIBRARY = /(^|\/)(library\/(core|alloc|std)\/src|src\/lib(core|alloc|std)|include\/c\+\+)\//;
+const C_FILE = /^[^%]+\.(c|cc|cpp|cxx|h|hh|hpp)$/;
+/** Headers and the standard library of Rust, whose code is inlined everywhere. */
+const INLINED = /(^|\/)(library\/(core|alloc|std)\/src|src\/lib(core|alloc|std))\/|\.h\w*$/;
 
 const NEVER_INLINED = /\/slice\/sort\b/;
 const MAJORITY = 0.6;
@@ -63,7 +63,7 @@ function majorityOf(marks: readonly Mark[], keyOf: (mark: Mark) => string | unde
 
 /** Code of other files may have been inlined. If no file stands out but a crate does, the file is `*.rs`. */
 function likeliestOf(marks: readonly Mark[]): Origin | undefined {
-  const own = marks.filter(({ file }) => !STANDARD_LIBRARY.test(file));
+  const own = marks.filter(({ file }) => !INLINED.test(file));
   const telling = own.length > 0 ? own : marks.filter(({ file }) => NEVER_INLINED.test(file));
   const inFile = majorityOf(telling, ({ file }) => file);
   if (inFile) return inFile.sort((left, right) => right.weight - left.weight || left.line - right.line)[0];
