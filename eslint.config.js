@@ -5,7 +5,7 @@ import ts from "typescript-eslint";
 
 /** A layer imports only from those before it. */
 const LAYERS =
-  "diagnostics wasm image symbols files runtime report compiler host run replay attach debug operations index cli";
+  "diagnostics wasm image symbols files runtime report compiler host run replay attach debug operations plugin index cli";
 const STAGES = "options events script ir link match codegen counters inject wei component";
 const PIPELINE = "compilation pipeline stages stage-wrappers rewrite instrument monitor";
 const IN_BROWSERS = ["diagnostics", "image", "host"];
@@ -36,6 +36,8 @@ function importRules(layer, stage) {
   const folder = ["src", layer, ...(stage ? [stage] : [])];
   return [1, 2, 3, 4].map((depth) => ({
     files: [`${folder.join("/")}/${"*/".repeat(depth - 1)}*.{ts,tsx}`],
+    // The entry of whamm-ts/host stands above the layers, as src/index.ts does.
+    ignores: ["src/host/index.ts"],
     rules: forbidding([
       upward(after(LAYERS, layer), depth + folder.length - 2),
       ...(stage ? [upward(after(`${STAGES} ${PIPELINE}`, stage), depth)] : []),
