@@ -161,12 +161,21 @@ describe("with a host that allocates", () => {
 });
 
 test("the C library's own blocks are no leaks", async () => {
+  const wasi = (name) =>
+    `(import "wasi_snapshot_preview1" "${name}" (func $${name} (param i32 i32) (result i32)))`;
+  const ask = (name) => `(drop (call $${name} (i32.const 0) (i32.const 4)))`;
   const app = heap(`(func $__wasilibc_populate_preopens (drop (call $malloc (i32.const 16))))
-    (func $__main_void (export "run") (call $__wasilibc_populate_preopens) (drop (call $malloc (i32.const 8))) (call $main))
-    (func $main (drop (call $malloc (i32.const 32))))`);
-  const { leaks, values } = await run(app);
-  expect(leaks).toEqual({ "__main_void > main > malloc": 32 });
-  expect(Object.values(byKey(values().library_bytes)).sort()).toEqual([16, 8]);
+    ${RUN} (call $__wasilibc_populate_preopens)
+      ${ask("args_sizes_get")} (drop (call $malloc (i32.const 8))) ${ask("args_get")} (drop (call $malloc (i32.const 32))))`);
+  const imports = { env: { fill() {} }, wasi_snapshot_preview1: { args_sizes_get() {}, args_get() {} } };
+  const withWasi = app.replace("(module", `(module ${wasi("args_sizes_get")} ${wasi("args_get")}`);
+  const { exports, values } = await startReady("allocs", withWasi, {}, imports);
+  exports.run();
+  expect(byKey(values().leaked_bytes)).toEqual({ "main > malloc": 32 });
+  expect(byKey(values().library_bytes)).toEqual({
+    "main > malloc": 8,
+    "main > __wasilibc_populate_preopens > malloc": 16,
+  });
 });
 
 test.each([{}, { malloc: "__wbindgen_malloc", free: "__wbindgen_free" }])(

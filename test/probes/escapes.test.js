@@ -15,9 +15,12 @@ async function named(text) {
 }
 
 test("no ready probe lets a module's names steer the terminal", async () => {
-  const names = readdirSync(new URL("../../probes", import.meta.url)).map((file) => file.replace(".mm", ""));
+  const names = readdirSync(new URL("../../probes", import.meta.url))
+    .map((file) => file.replace(".mm", ""))
+    .filter((name) => name !== "args"); // It needs DWARF.
   const app = await named(`(module (memory (export "memory") 1)
     (func $${STAND_IN} (loop (drop (i32.load (i32.const 4096)))) (if (memory.grow (i32.const 1)) (then nop)))
+    (func $malloc (param i32) (result i32) (i32.const 0))
     (func (export "_start") (call $${STAND_IN})))`);
   const { out, error } = await runCommand(readyScripts(names.join(" ")), app);
   expect(error).toBeUndefined();

@@ -138,7 +138,9 @@ test("Zig's allocator is known by its names", async () => {
     probes: ["heap", "allocs"],
     report: false,
   });
-  const leaks = readReport(runWasi(wasm).instance).find(({ name }) => name === "leaked_bytes");
+  const leaks = readReport(runWasi(wasm, { args: ["app"] }).instance).find(
+    ({ name }) => name === "leaked_bytes",
+  );
   expect([...leaks.value.values()]).toEqual([777n]);
 });
 

@@ -64,6 +64,21 @@ describe("an inlined", () => {
   });
 });
 
+test("beside code that cannot be followed, `heap` goes on and `allocs` refuses", async () => {
+  // As Zig's C library has them. `drop` holds all of `free`.
+  const app = `(module (memory 1) (global $top (mut i32) (i32.const 4096))
+    (func $c.malloc.malloc (export "malloc") (param i32) (result i32)
+      (global.set $top (i32.add (global.get $top) (i32.const 128))) (global.get $top))
+    (func (export "drop") (param i32)
+      (i64.store offset=24 (local.get 0) (i64.shr_u (i64.load (i32.sub (local.get 0) (i32.const 8))) (i64.const 5))))
+    (func (export "peek") (param i32) (result i32) (i32.load8_u (local.get 0))))`;
+  const { exports } = await startReady("heap", app);
+  exports.drop(exports.malloc(8));
+  expect(() => exports.peek(exports.malloc(8) + 8)).toThrow(WebAssembly.RuntimeError);
+  for (const names of ["allocs", "heap allocs"])
+    await expect(startReady(names, app)).rejects.toThrow("cannot be followed");
+});
+
 test("AssemblyScript's allocator is known by its names", async () => {
   const app = await compileAssemblyScript(
     fileURLToPath(new URL("heap/garbage.ts", import.meta.url)),

@@ -23,6 +23,8 @@ export interface Application {
   readonly lines: SourceLines | undefined;
   /** The module's own functions. */
   readonly functions?: readonly Code[];
+  /** The texts that the scripts spell out. One may be the raw name of a function. */
+  readonly mentioned?: ReadonlySet<string>;
   /** What the user has set with `-D`, which may name the allocator. */
   readonly parameters?: Readonly<Record<string, string>>;
 }

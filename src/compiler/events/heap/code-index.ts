@@ -78,6 +78,10 @@ export class CodeIndex {
     return result?.source?.param === undefined ? undefined : result;
   }
 
+  countsZeros(fid: number): boolean {
+    return this.codeOf(fid)?.opcodeIds.includes(OP["i32.clz"].id) ?? false;
+  }
+
   constantsOf(code: Code): Set<number> {
     return new Set(indicesOf(code, OP["i32.const"]).map((index) => constantAt(code, index)!));
   }

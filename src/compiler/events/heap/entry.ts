@@ -7,7 +7,7 @@ export type Part = "size" | "count" | "block" | "old size" | "alignment" | "resu
  * The functions that belong together. One family may pass its requests on to another, as C++'s `new` does to
  * `malloc`. The earlier ones lie lower.
  */
-export const FAMILIES = ["c", "rust heap", "zig", "assemblyscript", "rust", "c++", "wasm-bindgen"] as const;
+export const FAMILIES = ["rust heap", "c", "zig", "assemblyscript", "rust", "c++", "wasm-bindgen"] as const;
 export type Family = (typeof FAMILIES)[number];
 
 export interface Entry {

@@ -21,8 +21,9 @@ export function loadsAhead(code: Code, header: Header): number[] {
   const loads = header === ZIG_HEADER ? [OP["i64.load"]] : [OP["i32.load"], OP["i32.load8_u"]];
   return indicesOf(code, ...loads).filter((index) => {
     const sum = code.opcode(index - 1) === OP["local.tee"] ? index - 2 : index - 1;
-    const sign = code.opcode(sum) === OP["i32.add"] ? -1 : code.opcode(sum) === OP["i32.sub"] ? 1 : NaN;
-    return constantAt(code, sum - 1) === sign * header.bytes && code.instruction(index).memarg!.offset === 0n;
+    const sign = code.opcode(sum) === OP["i32.add"] ? 1 : code.opcode(sum) === OP["i32.sub"] ? -1 : NaN;
+    const added = sign * (constantAt(code, sum - 1) ?? NaN);
+    return added < 0 && added + Number(code.instruction(index).memarg!.offset) === -header.bytes;
   });
 }
 

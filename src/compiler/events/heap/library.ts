@@ -1,34 +1,59 @@
 // The calls by which a C library, or Rust's, makes blocks that it keeps until the program ends.
+import { importsWasi } from "../../../wasm/module.js";
 import { OP } from "../../../wasm/opcodes/index.js";
+import type { Code } from "../../../wasm/scan.js";
 import { functionName, type Place } from "../place.js";
 import { allocatorOf } from "./allocator.js";
+import { indicesOf } from "./code-index.js";
 
-/** All that these functions allocate is the library's: folders, the environment, handlers, streams and the thread. */
+/** All that these functions allocate is the library's: folders, new variables, handlers, streams and the thread. */
 const KEEPERS = new RegExp(
   [
-    "^(__wasilibc_)?(populate_preopens|(internal_)?register_preopened_fd(_unlocked)?|initialize_environ)$",
-    "^(__emscripten_environ_constructor|__cxa_atexit|__cxa_get_globals|__env_rm_add|__wasilibc_find_relpath(_alloc)?|chdir|setenv|(__)?putenv)$",
+    "^(__wasilibc_)?(populate_preopens|(internal_)?register_preopened_fd(_unlocked)?)$",
+    "^(__cxa_atexit|__cxa_get_globals|__env_rm_add|__wasilibc_find_relpath(_alloc)?|chdir|setenv|(__)?putenv)$",
     "std(2|::)io(5|::)stdio(\\d+|::)(stdin|stdout)(\\d|::|$)",
     "std(6|::)thread.*init_current",
   ].join("|"),
 );
-/** These make the arguments of `main`, and then call it. */
-const STARTERS = /^(__main_void|__original_main)$/;
-const MAIN = /^(main|__main_argc_argv)$/;
+/** Between its calls of the two, a function makes room for the arguments or the environment. This needs no names. */
+const ASKS_FOR_SIZES = ["args_sizes_get", "environ_sizes_get"];
+const ASKS_FOR_TEXTS = ["args_get", "environ_get"];
 
-export function isInLibrary({ app, code }: Place): boolean {
-  const name = functionName(app.module, code.fid);
-  return KEEPERS.test(name) || STARTERS.test(name);
+/** Whether the function is one of these imports, or does no more than call one. */
+function isImport({ app }: Place, fid: number, names: readonly string[]): boolean {
+  const callees = [...allocatorOf(app).index.calleesOf(fid)];
+  const called = callees.length === 1 ? callees[0] : fid;
+  return names.some((name) => importsWasi(app.module, called, name));
 }
 
-export function isLibraryCall({ app, code, instruction }: Place): boolean {
-  const name = functionName(app.module, code.fid);
-  if (KEEPERS.test(name)) return true;
-  if (!STARTERS.test(name) || instruction.opcode !== OP.call) return false;
-  const { entries, index } = allocatorOf(app);
-  // Where `main` is inlined, the calls may be the program's.
+const isKeeper = ({ app, code }: Place): boolean => KEEPERS.test(functionName(app.module, code.fid));
+
+export const isInLibrary = (place: Place): boolean =>
+  isKeeper(place) ||
+  allocatorOf(place.app).index.calls(place.code.fid, (callee) => isImport(place, callee, ASKS_FOR_SIZES));
+
+/** A function's calls of those imports. */
+const askings = new WeakMap<Code, readonly number[]>();
+
+export function isLibraryCall(place: Place): boolean {
+  if (isKeeper(place)) return true;
+  const { code, index } = place;
+  const isOneOf = (at: number | undefined, names: readonly string[]): boolean =>
+    at !== undefined && isImport(place, code.firstIndex(at), names);
+  if (!askings.has(code))
+    askings.set(
+      code,
+      indicesOf(code, OP.call).filter((at) => isOneOf(at, [...ASKS_FOR_SIZES, ...ASKS_FOR_TEXTS])),
+    );
+  const asking = askings.get(code)!;
   return (
-    entries.has(instruction.values[0]) &&
-    index.calls(code.fid, (callee) => MAIN.test(functionName(app.module, callee)))
+    isOneOf(
+      asking.findLast((at) => at < index),
+      ASKS_FOR_SIZES,
+    ) &&
+    isOneOf(
+      asking.find((at) => at > index),
+      ASKS_FOR_TEXTS,
+    )
   );
 }

@@ -1,8 +1,8 @@
 // The functions that allocate and free, by their names.
 import { fail } from "../../../diagnostics/diagnostic.js";
+import { knownNamesOf } from "../../../symbols/function-names.js";
 import { typeOfFunction, type WasmModule } from "../../../wasm/module.js";
 import { globMatcher } from "../glob.js";
-import { displayName } from "../place.js";
 import { frees, type Entry, type Family, type Part } from "./entry.js";
 
 /** As the C libraries of WASI, Emscripten and Zig name a function, inside and out. */
@@ -29,10 +29,10 @@ type Row = readonly [family: Family, role: string, parameters: string, names: Re
 const ZIG_BLOCK = "other, block, old size, alignment";
 
 const ROLES: readonly Row[] = [
-  ["c", "malloc", "size", inC("malloc|valloc|pvalloc")],
+  ["c", "malloc", "size, other?", inC("malloc|valloc|pvalloc")],
   ["c", "calloc", "count, size", inC("calloc")],
   ["c", "realloc", "block, size", inC("realloc")],
-  ["c", "free", "block", inC("free")],
+  ["c", "free", "block, other?, other?", inC("free")],
   ["c", "memalign", "alignment, size", inC("memalign|aligned_alloc")],
   ["c", "posix_memalign", "result, alignment, size", inC("posix_memalign")],
   ["c", "usable_size", "block", inC("malloc_usable_size|usable_size")],
@@ -77,11 +77,8 @@ function entryFor(module: WasmModule, fid: number, [family, role, parameters]: R
 
 /** Every name of each of the module's own functions. */
 function namesOf(module: WasmModule): (readonly [fid: number, name: string])[] {
-  const exported = module.exports.filter(({ kind }) => kind === "function");
-  return [
-    ...exported.map(({ index, name }) => [index, name] as const),
-    ...[...module.functions.keys()].map((fid) => [fid, displayName(module, fid)] as const),
-  ].filter(([fid]) => fid >= module.imported.function.length);
+  const own = [...module.functions.keys()].slice(module.imported.function.length);
+  return own.flatMap((fid) => knownNamesOf(module, fid).map((name) => [fid, name] as const));
 }
 
 export function entriesByName(module: WasmModule): Map<number, Entry> {
@@ -103,7 +100,8 @@ export function entriesByUser(
 ): Map<number, Entry> {
   const entries = new Map<number, Entry>();
   for (const role of NAMED_ROLES.filter((name) => parameters[name])) {
-    const [family, , wanted, names] = ROLES.find((row) => row[1] === role)!;
+    const [family, , listed, names] = ROLES.find((row) => row[1] === role)!;
+    const wanted = listed.replaceAll(", other?", "");
     const matches = globMatcher(parameters[role].split("|"));
     const found = namesOf(module).flatMap(([fid, name]) => {
       if (!matches(name)) return [];

@@ -1,8 +1,8 @@
 // The `malloc` and `free` of dlmalloc, its port to Rust, emmalloc and Zig's C library, by what their code looks like.
 import { OP } from "../../../wasm/opcodes/index.js";
 import type { Code } from "../../../wasm/scan.js";
-import { isAt, type ValueFlow } from "../../../wasm/value-flow.js";
-import { addressOf, calleeOf, indicesOf, isCall, type CodeIndex } from "./code-index.js";
+import { isAt, partsOf, type ValueFlow } from "../../../wasm/value-flow.js";
+import { addressOf, indicesOf, isCall, type CodeIndex } from "./code-index.js";
 import type { Entry, Family, Part } from "./entry.js";
 import { SIZE_WORD, ZIG_HEADER, type Header } from "./headers.js";
 
@@ -44,7 +44,7 @@ const SHAPES: readonly Shape[] = [
     family: "c",
     inMalloc: EMMALLOC_BUCKETS,
     inFree: EMMALLOC_BUCKETS,
-    limits: [-56, -57],
+    limits: [-56, -57, 3],
     header: SIZE_WORD,
   },
 ];
@@ -52,6 +52,7 @@ const SHAPES: readonly Shape[] = [
 /** Shorter functions are no `malloc` of these, whatever constants they have. */
 const LEAST_MALLOC = 150;
 const MOST_PARAMS = 3;
+const ENOMEM = 48;
 
 const takesWords = ({ type: { params, results } }: Code, resultCount: number): boolean =>
   params.length > 0 &&
@@ -64,10 +65,10 @@ function hasConstants(index: CodeIndex, code: Code, lists: Shape["inMalloc"]): b
   return lists.every((list) => list.some((value) => constants.has(value)));
 }
 
-/** The parameter that is compared with a limit. Past the head of a loop, only its local tells it. */
+/** The parameter that meets a limit first. Past the head of a loop, only its local tells it. */
 function sizeParam({ code, steps }: ValueFlow, { limits }: Shape): number | undefined {
   for (const [at, { opcode, operands }] of steps.entries()) {
-    if (opcode.category !== "compare" || operands.length < 2) continue;
+    if ((opcode.category !== "compare" && opcode !== OP["i32.add"]) || operands.length < 2) continue;
     const [size, limit] = operands;
     if (limit.source || !limits.includes(limit.offset) || size.offset !== 0) continue;
     const read = steps[at - 2];
@@ -110,19 +111,18 @@ function findFrees(
   });
 }
 
-/** Zig's asks its heap for 16 bytes more, and writes the header into those. */
+/** Zig's writes the size into a header, and its heap finds a size's class by counting leading zeros. */
 function isZigMalloc(index: CodeIndex, code: Code): boolean {
-  if (code.length > LEAST_MALLOC || indicesOf(code, OP["i64.store"]).length !== 1) return false;
-  const { steps, params, returned } = index.flowOf(code)!;
-  const [call, ...more] = steps.filter(isCall);
-  const heap = call && index.codeOf(calleeOf(call) ?? -1);
+  if (code.type.params.length !== 1 || indicesOf(code, OP["i64.store"]).length !== 1) return false;
+  if (![...index.reachedFrom([code.fid], 1)].some((fid) => index.countsZeros(fid))) return false;
+  const { steps = [], params = [], returned = [] } = index.flowOf(code) ?? {};
+  const store = steps.find(({ opcode }) => opcode === OP["i64.store"]);
   return (
-    heap?.contains((opcode) => opcode === OP["i32.clz"]) === true &&
-    more.length === 0 &&
-    params.length === 1 &&
-    isAt(call.operands[0], params[0], 16) &&
-    steps.some((step) => step.opcode === OP["i64.store"] && isAt(addressOf(step), call.result!, 8)) &&
-    returned.some((value) => isAt(value, call.result!, 16))
+    store !== undefined &&
+    store.operands[1].source?.opcode === OP["i64.or"] &&
+    partsOf(store.operands[1], 3).some((value) => isAt(value, params[0])) &&
+    returned.some((value) => isAt(value, addressOf(store)!, ZIG_HEADER.bytes)) &&
+    index.constantsOf(code).has(ENOMEM)
   );
 }
 

@@ -55,7 +55,7 @@ const OF_REQUESTS: readonly BoundVariable[] = [
       "by_library",
       "bool",
       readOnly("$by_library"),
-      "Whether the language's library keeps the block for itself, as it does the environment. That needs names.",
+      "Whether the language's library keeps the block for itself, as it does the environment.",
     ],
   ]),
   ...group(onHeap("request"), [
@@ -92,7 +92,7 @@ const OF_MODULE = group(
       "heap_is_whole",
       "bool",
       HEAP_IS_WHOLE,
-      "Whether the `heap` events tell of every request. Where they do not, a script that never reads this is refused.",
+      "Whether the `heap` events tell of every request. Where they do not, a script is refused unless one of its probes on them reads this.",
     ],
     [
       "heap_is_inlined",

@@ -52,12 +52,15 @@ export function lowerHeapProbes(
         node.target.kind === "cell" &&
         node.target.variable === variables.get(name),
     );
+  const asksIfWhole = ({ body }: CheckedRule): boolean =>
+    nodesOf(statementsOf(body)).some((node) => node.kind === "bound" && node.origin === HEAP_IS_WHOLE);
+  const copes = new Set(onHeap.filter(asksIfWhole).map(({ rule }) => rule.span.source));
   const text = heapBookkeeping({
     origin: reads("$origin"),
     originLines: reads("$origin_lines"),
     library: reads("$by_library"),
     changes: assigns("$padding") || assigns("$stand_in"),
-    wholeHeap: !nodes.some((node) => node.kind === "bound" && node.origin === HEAP_IS_WHOLE),
+    wholeHeap: !onHeap.every(({ rule }) => copes.has(rule.span.source)),
   });
   return { handlers, bookkeeping: { name: HEAP_EVENTS, text } };
 }
