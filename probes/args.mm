@@ -11,13 +11,13 @@ param function: str = "*";
 
 frame var call: str;
 
-source:func:{function}:entry {
-    call = format("%s(%v)", source_name.printable(), $$params);
+source:func:{function}:entry / defined($$params) / {
+    call = format("%s(%v)", short_name, $$params).printable();
 }
 
-source:func:{function}:exit {
+source:func:{function}:exit / defined($$params) / {
     if (defined($return)) {
-        printf("%s = %v\n", call, $return);
+        printf("%s = %s\n", call, format("%v", $return).printable());
     } else {
         printf("%s\n", call);
     }

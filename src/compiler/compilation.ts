@@ -11,6 +11,7 @@ import type { InstrumentOptions } from "./options.js";
 import { sourcesOf } from "./ready-probes.js";
 import { HOST_EXPORT } from "../image/exports.js";
 import { checkScripts } from "./script/check/index.js";
+import { mentionsOf } from "./script/mentions.js";
 import type { Program } from "./script/program.js";
 import { bindSourceProbes } from "./script/source/bind.js";
 import { warnOfSymbolNames } from "./script/source/symbol-names.js";
@@ -29,7 +30,11 @@ export interface Compilation {
   readonly log: DiagnosticLog;
 }
 
-function describe(app: ScannedModule, { sourceMap, debugFile, parameters }: InstrumentOptions): Application {
+function describe(
+  app: ScannedModule,
+  program: Program,
+  { sourceMap, debugFile, parameters }: InstrumentOptions,
+): Application & { readonly mentioned: ReadonlySet<string> } {
   const module = withDebugFile(app.module, debugFile);
   const exportedFunctions = new Set(
     module.exports.filter(({ kind }) => kind === "function").map(({ index }) => index),
@@ -40,6 +45,7 @@ function describe(app: ScannedModule, { sourceMap, debugFile, parameters }: Inst
     exportedFunctions,
     functions: app.functions,
     parameters,
+    mentioned: mentionsOf(program, parameters),
     get lines() {
       return (lines ??= { value: readSourceLines(module, sourceMap) }).value;
     },
@@ -79,7 +85,7 @@ export async function prepare(options: InstrumentOptions, clock: StageClock): Pr
   if (app.module.exports.some(({ name }) => name === HOST_EXPORT.snapshot)) {
     fail(`${label} is already instrumented`, "instrument the original, with all the scripts at once");
   }
-  const application = describe(app, options);
+  const application = describe(app, checked, options);
   const program = clock.time("match", () =>
     bindSourceProbes(checked, application, log, isOneOfMany(options)),
   );

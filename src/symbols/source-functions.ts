@@ -2,7 +2,7 @@
 import type { WasmModule } from "../wasm/module.js";
 import { demangle } from "./demangle.js";
 import type { DebugInfo, Declaration, Scope } from "./dwarf/index.js";
-import { displayName } from "./function-names.js";
+import { displayName, distinctName } from "./function-names.js";
 import type { SourceLine } from "./lines/table.js";
 
 /** A `fid` alone is a whole function. An inlined copy goes on with the first and the next `pc` of each of its pieces. */
@@ -33,7 +33,7 @@ export function sourceNameOf({ name, qualifiedName, linkageName }: Declaration):
   return /^_[ZR]/.test(demangled) ? qualifiedName : demangled;
 }
 
-export function withoutArguments(name: string): string {
+function withoutArguments(name: string): string {
   const shorter = name.replace(/(?<!operator<?)<[^<>]*>/g, "");
   return shorter === name ? name : withoutArguments(shorter);
 }
@@ -105,7 +105,7 @@ export function functionsOfDwarf(
   const gathering = new Gathering();
   for (const { declaration, fid } of info.functions()) {
     if (fid === undefined) gathering.add(declaration);
-    else gathering.add(declaration, [fid], displayName(module, fid));
+    else gathering.add(declaration, [fid], distinctName(module, fid));
     const scope = fid === undefined ? undefined : info.functionOf(fid);
     if (scope) gathering.addInlined(fid!, scope);
   }
@@ -123,8 +123,8 @@ export function functionsOfLines(
     const fid = module.imported.function.length + position;
     const first = firstLineOf(fid);
     if (!first) return [];
-    const symbol = displayName(module, fid);
-    const { file, line, name = demangle(symbol) } = first;
+    const symbol = distinctName(module, fid);
+    const { file, line, name = demangle(displayName(module, fid)) } = first;
     return [{ name, file, line, symbols: [[symbol, name]], copies: [[fid]] }];
   });
 }

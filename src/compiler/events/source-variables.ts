@@ -1,4 +1,5 @@
 // The bound variables of profiles, and the names that the source gives to functions.
+import { withoutSignature } from "../../symbols/short-names.js";
 import type { Opcode } from "../../wasm/opcodes/index.js";
 import { ENTRY_COST } from "../../wasm/opcodes/row.js";
 import { bytesPerSite, derived, perFunction, perSite, type BoundVariable } from "./binding.js";
@@ -27,15 +28,24 @@ const NAME_DOC =
   "The function's name as reports print it, demangled. In a probe of the provider `source`, that may be an inlined one.";
 
 /** The checker gives it its value at each site. */
-export const NAME_AT_SITE: BoundVariable = {
-  name: "source_name",
+const nameAtSite = (name: string, doc: string): BoundVariable => ({
+  name,
+  doc,
   type: "str",
   origin: perSite(() => {
     throw new Error("the site of a probe of the source was not bound");
   }),
-  doc: NAME_DOC,
   on: (event) => event.package === "source",
-};
+});
+
+/** Each with what makes its value of the name that reports print. */
+export const NAMES_AT_SITE: ReadonlyMap<BoundVariable, (name: string) => string> = new Map([
+  [nameAtSite("source_name", NAME_DOC), (name) => name],
+  [
+    nameAtSite("short_name", "The same without the types of a C++ function's result and parameters."),
+    withoutSignature,
+  ],
+]);
 
 export const SOURCE_VARIABLES: readonly BoundVariable[] = [
   {
@@ -45,7 +55,7 @@ export const SOURCE_VARIABLES: readonly BoundVariable[] = [
     doc: NAME_DOC,
     on: (event) => hasSites(event) && event.package !== "source",
   },
-  NAME_AT_SITE,
+  ...NAMES_AT_SITE.keys(),
   {
     name: "target_source_name",
     type: "str",

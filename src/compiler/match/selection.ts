@@ -2,6 +2,7 @@
 import { entryOf } from "../../image/grouping.js";
 import { EXTENT, type Origin } from "../events/binding.js";
 import type { Application, Constant, Place } from "../events/place.js";
+import { synonymsOf } from "../events/script-names.js";
 import { bitsOf, isInteger } from "../events/types.js";
 import { isValue } from "../script/fold.js";
 import type { Probe } from "../script/program.js";
@@ -78,7 +79,11 @@ export class Selection {
     const place = { app, code } as Place;
     return [
       ...(this.byFid.get(code.fid) ?? []),
-      ...new Set([...this.byValue].flatMap(([trait, byValue]) => byValue.get(trait.value(place, 0)) ?? [])),
+      ...new Set(
+        [...this.byValue].flatMap(([trait, byValue]) =>
+          synonymsOf(app, trait.value(place, 0)).flatMap((each) => byValue.get(each) ?? []),
+        ),
+      ),
     ];
   }
 }

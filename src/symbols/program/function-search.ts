@@ -5,29 +5,12 @@ import { unitsCopying, unitsNaming } from "../dwarf/name-search.js";
 import { declarationOf } from "../dwarf/scopes.js";
 import type { Entry } from "../lines/debug-info.js";
 import { memoised } from "../memoised.js";
-import { sourceNameOf, withoutArguments } from "../source-functions.js";
+import { shortNamesOf } from "../short-names.js";
+import { sourceNameOf } from "../source-functions.js";
 
 export type NameTest = (name: string) => boolean;
 
-/** What parts a name in C++ and Rust, in Go and Zig, and in AssemblyScript. */
-const QUALIFIER = /::|[./#]/g;
-
-/** A name as a whole, and from after each of its qualifiers. Its arguments and its templates' may be left out. */
-export function shortNamesOf(name: string): string[] {
-  if (/^\w*$/.test(name)) return [name];
-  const called = name.replace(/(?<!operator)\((?!anonymous namespace\)|\*\w+\)\.)[^]*$/, "") || name;
-  // Rust writes a method's type in angle brackets, with its trait or alone.
-  const method = called.replace(/^<(.+?)(?: as .+?)?>(?=::\w+(::<.*>)?$)/, "$1");
-  const forms = new Set([called, withoutArguments(method).replace(/::(?=::|$)/g, "")]);
-  const ends = [...forms].flatMap((form) =>
-    [...form.matchAll(QUALIFIER)].map((mark) => form.slice(mark.index + mark[0].length)),
-  );
-  return [...new Set([name, ...forms, ...ends])].filter((each) => each === name || isBalanced(each));
-}
-
-/** A qualifier within angle brackets starts no name. */
-const isBalanced = (name: string): boolean => /operator/.test(name) || !/^[^<]*>/.test(name);
-
+/** Whether a name matches, as a whole or in one of its short forms. */
 export const isCalled = (name: string, matches: NameTest): boolean => shortNamesOf(name).some(matches);
 
 /** In the order of the functions that hold them. `pattern` serves to pass over units. */

@@ -17,6 +17,7 @@ import { GoFrame } from "../go/frame.js";
 import type { Entry, Unit } from "../lines/debug-info.js";
 import type { SourceLines } from "../lines/index.js";
 import { memoised } from "../memoised.js";
+import { argumentsOf, type Argument } from "./arguments.js";
 import { entryOfCall, exitsOf, type Edge } from "./copies.js";
 import { Flow } from "./flow.js";
 import { inlinedCallsMatching, isCalled, type NameTest } from "./function-search.js";
@@ -73,6 +74,8 @@ export class SourceProgram {
 
   /** Only for a program of Go's own compiler. */
   readonly goFrame = memoised((fid: number): GoFrame => new GoFrame(this.code(fid), this.lines!.within(fid)));
+
+  readonly arguments = memoised((fid: number): Map<Entry, Argument> => argumentsOf(this, fid));
 
   pcOf({ fid, index }: Spot): number {
     return this.code(fid).pcs[index];

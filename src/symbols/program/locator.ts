@@ -5,9 +5,10 @@ import { addressSizeOf, locate, type Surroundings } from "../dwarf/expression.js
 import type { Scope } from "../dwarf/index.js";
 import { bytesOf, constantTerm, UNKNOWN, type Location, type Slot, type Term } from "../dwarf/location.js";
 import { locationsOf, type LocatedRange, type Range } from "../dwarf/ranges.js";
-import { bare, isScalar, isSigned, sizeOf, type SourceType } from "../dwarf/types.js";
-import { isStatic, staysInMemory, variablesAt } from "../dwarf/variables.js";
+import { bare, isSigned, sizeOf, type SourceType } from "../dwarf/types.js";
+import { isStatic, staysInMemory } from "../dwarf/variables.js";
 import { littleEndian, type Entry, type Unit } from "../lines/debug-info.js";
+import { isSurelyPassed } from "./arguments.js";
 import type { SourceProgram, Spot } from "./index.js";
 
 /** The moment just ahead of an instruction, or during a call. */
@@ -99,24 +100,26 @@ export class Locator {
     return place.kind === "memory" ? place.address : place.kind === "computed" ? place.value : undefined;
   }
 
-  /** Until the prologue has copied a parameter to the frame, its local has it, if they match one to one. */
+  /** Until the prologue has copied a parameter to the frame, its locals have it. */
   private incoming(entry: Entry): Location {
+    const { location = UNKNOWN, locals = [] } = this.program.arguments(this.at!.fid).get(entry) ?? {};
+    return locals.every((index) => this.slotTerm({ space: "local", index }, EVERYWHERE)) ? location : UNKNOWN;
+  }
+
+  /** Ahead of the first instruction, the ABI tells what DWARF does not. */
+  private unlisted(entry: Entry): Location {
     const { program, func, at } = this;
-    const declared = variablesAt(func!, 0).filter(({ isParameter }) => isParameter);
-    const arePlain = declared.every((each) => {
-      const type = bare(program.typeOf(each.entry));
-      return isScalar(type) && sizeOf(type) <= 8;
-    });
-    const slot: Slot = { space: "local", index: declared.findIndex((each) => each.entry === entry) };
-    if (slot.index < 0 || !arePlain || declared.length !== program.code(at!.fid).type.params.length)
-      return UNKNOWN;
-    return this.slotTerm(slot, EVERYWHERE) ? { kind: "slot", slot } : UNKNOWN;
+    const argument = func && at!.index === 0 ? program.arguments(at!.fid).get(entry) : undefined;
+    return argument && isSurelyPassed(program.flow(at!.fid), func!, argument) ? argument.location : UNKNOWN;
   }
 
   locate(entry: Entry): Location {
     const { program, func, at } = this;
     const [type, range] = [program.typeOf(entry), this.rangeOf(entry, ATTRIBUTE.location)];
-    if (!range) return entry.has(ATTRIBUTE.location) ? UNKNOWN : constantOf(entry, type);
+    if (!range) {
+      const constant = entry.has(ATTRIBUTE.location) ? UNKNOWN : constantOf(entry, type);
+      return constant.kind === "unknown" ? this.unlisted(entry) : constant;
+    }
     const isInFrame = func && !isStatic(entry) && staysInMemory(entry);
     if (isInFrame && at!.index < program.afterPrologue(at!.fid).index) return this.incoming(entry);
     const surroundings: Surroundings = {

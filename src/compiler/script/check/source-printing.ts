@@ -9,24 +9,15 @@ import type { Scope } from "./scope.js";
 import { building, frameFor, refuseAway, resolve, rootOf } from "./source-values.js";
 
 function printAll(frame: SourceFrame, list: string): void {
-  const { parts, printer, scope, site } = frame;
-  frame.requireDwarf(`\`$${list}\``);
+  const { parts, printer } = frame;
+  const scope = frame.requireScope(list);
   const variables =
     list === "$params" ? frame.parameters : frame.variables.filter(({ isParameter }) => !isParameter);
-  const isUndescribed =
-    !scope || (list === "$params" && !site.call && variables.length === 0 && hasArguments(frame));
-  if (isUndescribed) return parts.out.print("...");
   variables.forEach((variable, at) => {
     parts.out.print(`${at > 0 ? ", " : ""}${variable.name}=`);
     printer.print(frame.valueOf(variable), scope.entry.unit, "whole");
   });
 }
-
-/** One may be the address for the result. */
-const hasArguments = ({ parts, site }: SourceFrame): boolean => {
-  const { params, results } = parts.program.code(site.fid).type;
-  return params.length > (results.length === 0 ? 1 : 0);
-};
 
 /** The code that finds the value, and the code that prints it. Undefined if it is none of the source's. */
 export function checkSourcePrinting(

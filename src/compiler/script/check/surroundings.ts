@@ -6,7 +6,7 @@ import type { Builtin } from "../../events/functions.js";
 import type { Place } from "../../events/place.js";
 import { isFloat, isInteger, isNumeric, sameCarrier, sameType, type Type } from "../../events/types.js";
 import { findVariable, variablesNamed, variablesOf, type BoundName } from "../../events/variables.js";
-import { NAME_AT_SITE } from "../../events/source-variables.js";
+import { NAMES_AT_SITE } from "../../events/source-variables.js";
 import { Folder, isValue, type World } from "../fold.js";
 import type { SourceFrame } from "../source/frame.js";
 import type { Expr } from "../tree.js";
@@ -50,14 +50,10 @@ export class EventSurroundings implements Surroundings {
     this.names.add(name);
     const found = findVariable(name, event);
     if (!found) return undefined;
-    const { frame } = this;
-    if (frame && found.variable === NAME_AT_SITE)
-      return {
-        variable: { ...NAME_AT_SITE, origin: { kind: "module", value: () => frame.name } },
-        n: 0,
-        type: "str",
-      };
     const { variable, n } = found;
+    const text = this.frame && NAMES_AT_SITE.get(variable)?.(this.frame.name);
+    if (text !== undefined)
+      return { variable: { ...variable, origin: { kind: "module", value: () => text } }, n, type: "str" };
     const index = variable.origin.kind === "state" ? variable.origin.index?.(event) : undefined;
     return {
       variable,

@@ -1,7 +1,7 @@
 // A probe of the provider `source` cannot be typed without the application. This gives each of its sites a probe of
 // its own, so that the later stages see ordinary code.
-import { fail, type DiagnosticLog } from "../../../diagnostics/diagnostic.js";
-import { entryOf } from "../../../image/grouping.js";
+import { diagnostic, fail, type DiagnosticLog } from "../../../diagnostics/diagnostic.js";
+import { entryOf, groupBy } from "../../../image/grouping.js";
 import type { Scope } from "../../../symbols/dwarf/index.js";
 import { covers } from "../../../symbols/dwarf/ranges.js";
 import { entryOfCall } from "../../../symbols/program/copies.js";
@@ -9,18 +9,34 @@ import type { FunctionCopy, SourceProgram } from "../../../symbols/program/index
 import { hasSites } from "../../events/events.js";
 import { landingsOf } from "../../events/landings.js";
 import type { Application, Place } from "../../events/place.js";
-import { SOURCE_ENTRY, SOURCE_EXIT } from "../../events/source-events.js";
+import { SOURCE_ENTRY, SOURCE_EXIT, SOURCE_LINE } from "../../events/source-events.js";
 import { sourceProgramOf } from "../../events/source-program.js";
 import { callsBuiltin, type Body, type FixedSite, type Probe, type Program } from "../program.js";
 import type { Rebuilder } from "../rebuild.js";
 import { newVariable, sequence, set, temporary, type Expr, type Statement } from "../tree.js";
-import { nodesOf } from "../visit.js";
+import { nodesOf, type Tree } from "../visit.js";
 import { op, truth } from "./builder.js";
 import { FrameRelease, OwnFrameVariables, stackPointerMovedBy } from "./call-state.js";
 import { KeptArguments, SourceFrame } from "./frame.js";
 import { Parts } from "./parts.js";
 import { Printer } from "./printer.js";
-import { explainNoSite, findSourceSites, type SourceSite } from "./sites.js";
+import {
+  BUILD_WITH_DWARF,
+  describedScopeAt,
+  explainNoSite,
+  findSourceSites,
+  type SourceSite,
+} from "./sites.js";
+
+/** Why a probe has no site. */
+interface Miss {
+  readonly reason: string;
+  readonly hint?: string;
+  readonly lacksDebugInfo?: boolean;
+}
+
+const nodesIn = ({ predicate, statements }: Body): Tree[] =>
+  nodesOf(predicate ? [predicate, ...statements] : statements);
 
 const depthOf = (call?: Scope): number => (call?.outer ? 1 + depthOf(call.outer) : 0);
 /** No chain of inlined calls is longer. */
@@ -142,9 +158,7 @@ class Binder {
       return body ? { site, body } : [];
     });
     if (bound.length === 0) return false;
-    const used = new Set(
-      nodesOf(bound.flatMap(({ body }) => [...body.statements, body.predicate ?? truth(true)])),
-    );
+    const used = new Set(bound.flatMap(({ body }) => nodesIn(body)));
     const copying = [...kept.copies].flatMap(([cell, statement]) => (used.has(cell) ? statement : []));
     if (copying.length > 0)
       this.addBookkeeping(probe, { ...copy, point: "before" }, [...kept.finding, ...copying]);
@@ -166,21 +180,41 @@ class Binder {
     return body !== undefined;
   }
 
-  /** Gives the reason and the way out if the probe has no site. */
-  bind(probe: Probe): [reason: string, hint?: string] | undefined {
-    const { event, source } = probe;
-    const sites = findSourceSites(this.source, event, source!.target);
-    if (sites.length === 0) return explainNoSite(this.source, event, source!.target);
-    const byCopy = new Map<FunctionCopy | undefined, SourceSite[]>();
-    for (const site of sites) entryOf(byCopy, site.copy, () => []).push(site);
+  /** Undefined if the probe has a site. */
+  bind(probe: Probe): Miss | undefined {
+    const { event } = probe;
+    const { target, readsVariables } = probe.source!;
+    const sites = findSourceSites(this.source, event, target);
+    if (sites.length === 0) {
+      const [reason, hint] = explainNoSite(this.source, event, target);
+      const isMissing = readsVariables ? !this.source.debugInfo : event === SOURCE_LINE && !this.source.lines;
+      return { reason, hint, lacksDebugInfo: isMissing };
+    }
     const outcomes =
       event === SOURCE_EXIT
-        ? [...byCopy].map(([copy, own]) => this.bindExits(probe, copy!, own))
+        ? [...groupBy(sites, ({ copy }) => copy!)].map(([copy, own]) => this.bindExits(probe, copy, own))
         : sites.map((site) => this.bindSite(probe, site));
-    return outcomes.includes(true) ? undefined : ["its predicate is false at every site"];
+    if (outcomes.includes(true)) return undefined;
+    return readsVariables && !sites.some((site) => describedScopeAt(this.source, site))
+      ? {
+          reason: `no DWARF describes the variables of \`${target[0]}\``,
+          hint: BUILD_WITH_DWARF,
+          lacksDebugInfo: true,
+        }
+      : { reason: "its predicate is false at every site" };
   }
 
   finish(): void {
+    const { fillings } = this.parts.operands;
+    const users = new Map(
+      this.probes.flatMap((probe) =>
+        nodesIn(probe.body).flatMap((node) =>
+          node.kind === "cell" && fillings.has(node) ? [[node, probe] as const] : [],
+        ),
+      ),
+    );
+    for (const [cell, probe] of users)
+      this.addBookkeeping(probe, fillings.get(cell)!.site, [fillings.get(cell)!.statement]);
     for (const [call, { variables, probe, fid }] of this.inlined) {
       const { clearing } = variables;
       const index = clearing.length > 0 ? entryOfCall(this.source.flow(fid), call) : undefined;
@@ -189,42 +223,48 @@ class Binder {
   }
 }
 
-/** `isOneOfMany` is for a module of a component or of a host's program, beside which others may have what a rule names. */
+/** A script whose probes are optional is spoken of as a whole, and only if none of them matches. */
+function tellOfMiss(
+  { rule }: Probe,
+  miss: Miss,
+  isError: boolean,
+  hasMatch: boolean,
+  log: DiagnosticLog,
+): void {
+  const { reason, hint } = miss;
+  const [message, span] = rule.isOptional
+    ? [reason]
+    : [`\`${rule.text}\` matches nothing: ${reason}`, rule.span];
+  if (isError) log.add(diagnostic("error", message, hint, span));
+  else if (rule.missed !== undefined) log.warn(rule.missed, hint);
+  else if (!rule.isOptional || !hasMatch) log.warn(message, hint, span);
+}
+
+/** `isOneOfMany` is for a module of a component or of a host's program, where another may have what a rule names. */
 export function bindSourceProbes(
   program: Program,
   app: Application,
   log: DiagnosticLog,
   isOneOfMany: boolean,
 ): Program {
-  const [open, others] = [true, false].map((wanted) =>
-    program.probes.filter(({ source }) => !!source === wanted),
-  );
+  const open = program.probes.filter(({ source }) => source);
   if (open.length === 0) return program;
   const binder = new Binder(app, program, log);
   const misses = open.map((probe) => log.attempt(() => binder.bind(probe)));
   binder.finish();
-  const scripts = new Set(
-    [...binder.probes, ...others].filter(({ event }) => hasSites(event)).map(({ rule }) => rule.span.source),
-  );
-  open.forEach(({ rule, event, source }, at) => {
-    const [reason, hint] = misses[at] ?? [];
-    if (!reason) return;
-    const lacksInformation = source!.readsVariables
-      ? !app.lines?.debugInfo()
-      : event.name === "line" && !app.lines;
-    const message = `\`${rule.text}\` matches nothing: ${reason}`;
-    if (lacksInformation && !isOneOfMany)
-      log.attempt(() =>
-        fail(rule.isOptional ? reason : message, hint, rule.isOptional ? undefined : rule.span),
+  const probes = [...program.probes.filter(({ source }) => !source), ...binder.probes];
+  const matching = new Set(probes.filter(({ event }) => hasSites(event)).map(({ rule }) => rule.span.source));
+  open.forEach((probe, at) => {
+    const miss = misses[at];
+    if (miss)
+      tellOfMiss(
+        probe,
+        miss,
+        miss.lacksDebugInfo === true && !isOneOfMany,
+        matching.has(probe.rule.span.source),
+        log,
       );
-    else if (rule.missed !== undefined) log.warn(rule.missed, hint);
-    else if (!rule.isOptional) log.warn(message, hint, rule.span);
-    else if (!scripts.has(rule.span.source)) log.warn(reason, hint);
   });
   log.throwErrors();
-  return {
-    ...program,
-    probes: [...others, ...binder.probes],
-    functions: [...program.functions, ...binder.printer.functions],
-  };
+  return { ...program, probes, functions: [...program.functions, ...binder.printer.functions] };
 }

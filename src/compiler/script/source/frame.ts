@@ -5,7 +5,7 @@ import { didYouMean } from "../../../diagnostics/suggest.js";
 import { entryOf } from "../../../image/grouping.js";
 import { TAG } from "../../../symbols/dwarf/constants.js";
 import type { Scope } from "../../../symbols/dwarf/index.js";
-import { bytesOf } from "../../../symbols/dwarf/location.js";
+import { bytesOf, type Location } from "../../../symbols/dwarf/location.js";
 import { bare, sizeOf } from "../../../symbols/dwarf/types.js";
 import { allVariablesOf, isStatic, variablesAt, type Variable } from "../../../symbols/dwarf/variables.js";
 import type { Entry } from "../../../symbols/lines/debug-info.js";
@@ -16,7 +16,7 @@ import { isKnown, type Parts } from "./parts.js";
 import type { Printer } from "./printer.js";
 import { resultStorage } from "./result.js";
 import { valueIn, type Value } from "./scalars.js";
-import { BUILD_WITH_DWARF, describeSite, nameAt, type SourceSite } from "./sites.js";
+import { BUILD_WITH_DWARF, describedScopeAt, describeSite, nameAt, type SourceSite } from "./sites.js";
 import { constantStorage, NOWHERE } from "./storage.js";
 
 const MOST_LISTED = 12;
@@ -54,7 +54,7 @@ export class KeptArguments {
 }
 
 export class SourceFrame {
-  /** Absent if DWARF does not describe the function. */
+  /** Absent if DWARF does not describe the function's variables. */
   readonly scope?: Scope;
   private known?: { readonly spots: readonly Spot[]; readonly variables: readonly Variable[] };
 
@@ -65,7 +65,7 @@ export class SourceFrame {
     readonly site: SourceSite,
     private readonly kept?: KeptArguments,
   ) {
-    this.scope = site.call ?? parts.program.debugInfo?.functionOf(site.fid);
+    this.scope = describedScopeAt(parts.program, site);
   }
 
   get name(): string {
@@ -116,9 +116,10 @@ export class SourceFrame {
     if (kept && isParameter) return kept.valueOf(entry);
     if (isStatic(entry)) return parts.variable(entry);
     const [spot, ...others] = this.view.spots;
-    const place = parts.program.locate(entry, spot);
-    const agree = others.every((other) => isDeepStrictEqual(parts.program.locate(entry, other), place));
-    return agree ? parts.variable(entry, spot) : valueIn(NOWHERE, parts.program.typeOf(entry));
+    const placeAt = (each: Spot): Location => parts.program.locate(entry, each);
+    const agrees = (other: Spot): boolean =>
+      placeAt(spot).kind !== "unknown" && isDeepStrictEqual(placeAt(other), placeAt(spot));
+    return others.every(agrees) ? parts.variable(entry, spot) : valueIn(NOWHERE, parts.program.typeOf(entry));
   }
 
   /** Undefined unless this is an exit of a function that has a result. */
@@ -140,8 +141,12 @@ export class SourceFrame {
     return names.length > 0 ? `known there: ${shown}` : "no parameter or local is known there";
   }
 
-  requireDwarf(what: string): void {
-    if (!this.parts.program.debugInfo) fail(`${what} needs DWARF, and the module has none`, BUILD_WITH_DWARF);
+  /** `what` is the name that needs it. */
+  requireScope(what: string): Scope {
+    const reason = this.parts.program.debugInfo
+      ? "it does not describe this function's variables"
+      : "the module has none";
+    return this.scope ?? fail(`\`$${what}\` needs DWARF, and ${reason}`, BUILD_WITH_DWARF);
   }
 
   private ofProgram(name: string): Value | undefined {
@@ -164,24 +169,18 @@ export class SourceFrame {
   }
 
   private refuse(name: string): never {
-    const { scope } = this;
+    const scope = this.requireScope(name);
     const { program } = this.parts;
-    if (!scope) fail(`\`$${name}\` needs DWARF, which does not describe this function`, BUILD_WITH_DWARF);
     const all = allVariablesOf(scope);
     if (name === "return")
       fail("there is no `$return`", this.kept && "the function has no result, so ask `defined($return)`");
     if (all.some((each) => each.name === name)) fail(`\`$${name}\` is not in scope`, this.listing);
     const names = [...all, ...program.staticsOf(scope.entry.unit)].map((each) => `$${each.name}`);
-    const hasNone = all.length === 0 && program.code(this.site.fid).type.params.length > 0;
-    fail(
-      `\`$${name}\` is not defined`,
-      didYouMean(`$${name}`, names) ?? (hasNone ? BUILD_WITH_DWARF : this.listing),
-    );
+    fail(`\`$${name}\` is not defined`, didYouMean(`$${name}`, names) ?? this.listing);
   }
 
   /** A parameter, a local, a member of `this`, a global, an enumerator, or `return`. */
   lookUp(name: string): Value {
-    this.requireDwarf(`\`$${name}\``);
     if (name === "return") return this.result ?? this.refuse(name);
     const own = this.variables.find((each) => each.name === name);
     return own ? this.valueOf(own) : (this.ofProgram(name) ?? this.refuse(name));

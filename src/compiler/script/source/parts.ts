@@ -10,10 +10,12 @@ import { bare, membersOf, pathToName, sizeOf } from "../../../symbols/dwarf/type
 import type { ArrayType, Member, SourceType } from "../../../symbols/dwarf/types.js";
 import type { Entry } from "../../../symbols/lines/debug-info.js";
 import type { SourceProgram, Spot } from "../../../symbols/program/index.js";
+import { operandsAt } from "../../../symbols/program/operands.js";
 import { cast, constant, not, type Expr } from "../tree.js";
 import { Builder, choose, isIntegerConstant, op, truth } from "./builder.js";
 import { Lowering, stateStorage } from "./locations.js";
 import { AppMemory } from "./memory.js";
+import { OperandCopies } from "./operand-copies.js";
 import { extentOf, partOf, readScalar, valueIn, type Value } from "./scalars.js";
 import { copiedStorage, guardedStorage, NOWHERE, WORD, wordStorage, type Storage } from "./storage.js";
 
@@ -66,6 +68,7 @@ export function isKnown(value: Value, all = true): boolean {
 export class Parts {
   readonly out = new Builder();
   readonly memory: AppMemory;
+  readonly operands: OperandCopies;
 
   /** `span` is for the nodes that must have one, though no message names it. */
   constructor(
@@ -73,13 +76,15 @@ export class Parts {
     readonly span: Span,
   ) {
     this.memory = new AppMemory(program.module, this.out, span);
+    this.operands = new OperandCopies(span);
   }
 
   /** Without a spot, only a static variable is known. */
   variable(entry: Entry, spot?: Spot): Value {
     const { program, span } = this;
+    const operands = spot ? operandsAt(program.code(spot.fid), spot.index) : [];
     const lowering = new Lowering(this.memory, ({ space, index }, used) => {
-      if (space === "operand") return NOWHERE;
+      if (space === "operand") return this.operands.storageOf(spot!.fid, operands[index]);
       const { type, mutable = true } =
         space === "global"
           ? program.module.globals[index]
@@ -87,7 +92,8 @@ export class Parts {
       return stateStorage({ space, index, type, isMutable: mutable }, used, span);
     });
     const type = program.typeOf(entry);
-    const value = valueIn(lowering.storageOf(program.locate(entry, spot), sizeOf(type)), type);
+    const location = program.locate(entry, spot && { ...spot, operands: operands.map(({ type }) => type) });
+    const value = valueIn(lowering.storageOf(location, sizeOf(type)), type);
     const count = type.kind === "array" && type.counter && readScalar(this.variable(type.counter, spot));
     return count ? { ...value, count: this.out.hold(cast(count, "u32")) } : value;
   }

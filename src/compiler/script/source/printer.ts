@@ -32,6 +32,7 @@ import { choose, op, truth, type Builder } from "./builder.js";
 import { NameTables } from "./name-tables.js";
 import { countOf, isKnown, type Parts, type Reading } from "./parts.js";
 import { halvesOf, partOf, readScalar, scalarTypeOf, valueIn, type Value } from "./scalars.js";
+import { NOWHERE } from "./storage.js";
 import { bytesOf, terminatedLength } from "./texts.js";
 
 /** Whether the value is the whole that is printed, and then whether a pointer shows its type. */
@@ -301,9 +302,9 @@ export class Printer {
     const type = bare(value.type);
     if (type.kind === "void")
       return this.out.print(type.name === "void" && type.language === "zig" ? "{}" : type.name);
-    if (!isKnown(value, false)) return this.out.print(OPTIMIZED_OUT);
-    const isShared = type.kind === "struct" || (type.kind === "array" && !value.count);
-    const address = isShared ? this.parts.addressOf(value) : undefined;
+    const isComposite = type.kind === "struct" || type.kind === "array";
+    if (isComposite ? value.storage === NOWHERE : !isKnown(value)) return this.out.print(OPTIMIZED_OUT);
+    const address = isComposite && !value.count ? this.parts.addressOf(value) : undefined;
     if (!address) return this.inline(value, position);
     const callee = { kind: "function", fn: this.functionFor(value.type) } as const;
     this.out.add({ kind: "invoke", call: { callee, args: [address], results: [] }, into: [] });

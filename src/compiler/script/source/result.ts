@@ -1,15 +1,12 @@
 // Where a function has left its result when it returns. DWARF gives only the type, so the rest follows from the ABI.
-import { ATTRIBUTE } from "../../../symbols/dwarf/constants.js";
 import type { Scope } from "../../../symbols/dwarf/index.js";
 import type { Location, Term } from "../../../symbols/dwarf/location.js";
-import { bare, isScalar, membersOf, sizeOf, type SourceType } from "../../../symbols/dwarf/types.js";
+import { bare, isScalar, sizeOf, type SourceType } from "../../../symbols/dwarf/types.js";
 import { variablesAt } from "../../../symbols/dwarf/variables.js";
+import { hasChangedSignature, inPieces, wordsOf } from "../../../symbols/program/arguments.js";
 import { stateStorage } from "./locations.js";
 import type { Parts } from "./parts.js";
 import { constantStorage, joinedStorage, NOWHERE, WORD, type Storage } from "./storage.js";
-
-/** LLVM marks a function so when it has dropped parameters or results that no caller needs. */
-const NOT_CALLABLE = 3;
 
 function usesFirstLocal(part: Location | Term): boolean {
   if (part.kind === "slot") return part.slot.space === "local" && part.slot.index === 0;
@@ -20,20 +17,6 @@ function usesFirstLocal(part: Location | Term): boolean {
   return part.kind === "computed" && usesFirstLocal(part.value);
 }
 
-/** The numbers that a value is made of, in their order. Undefined if it is more than a row of them. */
-function numbersIn(given: SourceType, offset = 0): { offset: number; size: number }[] | undefined {
-  const type = bare(given);
-  if (isScalar(type)) return [{ offset, size: sizeOf(type) }];
-  if (type.kind !== "struct" || type.keyword === "union" || type.contents()?.variants) return undefined;
-  const members = membersOf(type).filter((each) => !each.declaration && sizeOf(each.type) > 0);
-  const parts = members.map((each) =>
-    typeof each.offset === "number" && !each.bits ? numbersIn(each.type, offset + each.offset) : undefined,
-  );
-  return parts.includes(undefined)
-    ? undefined
-    : parts.flatMap((each) => each!).sort((a, b) => a.offset - b.offset);
-}
-
 /** `scope` is that of the whole function `fid`, and `type` that of its result. */
 export function resultStorage(
   { program, memory, span }: Parts,
@@ -42,8 +25,8 @@ export function resultStorage(
   type: SourceType,
 ): Storage {
   const { params, results } = program.code(fid).type;
-  const [size, numbers] = [sizeOf(type), numbersIn(type)];
-  const isChanged = scope.entry.number(ATTRIBUTE.callingConvention) === NOT_CALLABLE;
+  const [size, numbers] = [sizeOf(type), wordsOf(type)];
+  const isChanged = hasChangedSignature(scope);
   const result = (index: number, used: number): Storage =>
     stateStorage({ space: "result", index, type: results[index], isMutable: true }, used, span);
   if (size === 0) return constantStorage(new Uint8Array());
@@ -57,10 +40,7 @@ export function resultStorage(
   if (results.length > 1) {
     if (numbers?.length !== results.length) return NOWHERE;
     return joinedStorage(
-      numbers.flatMap(({ offset, size: used }, at) => [
-        { storage: NOWHERE, size: offset - (at > 0 ? numbers[at - 1].offset + numbers[at - 1].size : 0) },
-        { storage: result(at, used), size: used },
-      ]),
+      inPieces(numbers, (at) => ({ storage: result(at, numbers[at].size) }), { storage: NOWHERE }),
     );
   }
   // What fits no Wasm value goes to an address that the caller passes ahead of the parameters.

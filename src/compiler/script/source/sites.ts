@@ -2,7 +2,8 @@
 import { posix } from "node:path";
 import { didYouMean } from "../../../diagnostics/suggest.js";
 import type { Scope } from "../../../symbols/dwarf/index.js";
-import { shortNamesOf } from "../../../symbols/program/function-search.js";
+import { shortNamesOf } from "../../../symbols/short-names.js";
+import { allVariablesOf } from "../../../symbols/dwarf/variables.js";
 import type { FunctionCopy, SourceProgram, Spot } from "../../../symbols/program/index.js";
 import { sourceNameOf } from "../../../symbols/source-functions.js";
 import type { Event } from "../../events/events.js";
@@ -24,6 +25,13 @@ export interface SourceSite extends FixedSite {
 /** Of the function of the source that the site belongs to, as reports print it. */
 export const nameAt = (program: SourceProgram, { fid, call }: Pick<SourceSite, "fid" | "call">): string =>
   call ? (sourceNameOf(call.declaration) ?? "(inlined)") : program.name(fid);
+
+/** With `-gline-tables-only`, DWARF has functions, but neither variables nor types. */
+export function describedScopeAt(program: SourceProgram, { fid, call }: SourceSite): Scope | undefined {
+  const scope = call ?? program.debugInfo?.functionOf(fid);
+  const units = [scope?.entry.unit, scope?.entry.origin?.unit];
+  return units.some((unit) => unit && program.catalogue!.namesIn(unit).type.size > 0) ? scope : undefined;
+}
 
 /** As in `twice (app.c:7, inlined in main)`. */
 export function describeSite(program: SourceProgram, site: SourceSite): string {
@@ -70,13 +78,29 @@ function exitsOf(program: SourceProgram, copy: FunctionCopy): FixedSite[] {
   );
 }
 
+/**
+ * What an optimiser calls the prologue may already use the arguments, so that it would be too late to read or to change
+ * them after it. The entry then lies ahead of the first instruction, unless fewer are known there.
+ */
+function atEarliest(program: SourceProgram, copy: FunctionCopy): FunctionCopy {
+  const { fid, index, call } = copy;
+  const scope = call || index === 0 ? undefined : program.debugInfo?.functionOf(fid);
+  if (!scope || program.isUnoptimised(fid)) return copy;
+  const parameters = allVariablesOf(scope).filter(({ isParameter }) => isParameter);
+  const knownAt = (spot: Spot): number =>
+    parameters.filter(({ entry }) => program.locate(entry, spot).kind !== "unknown").length;
+  const start = { fid, index: 0 };
+  return knownAt(start) >= knownAt(copy) ? start : copy;
+}
+
 export function findSourceSites(program: SourceProgram, event: Event, target: Target): SourceSite[] {
   if (event === SOURCE_LINE) return onLines(program, target);
   const pattern = target[0] || "*";
   const fitsGlob = globMatcher(pattern.split("|"));
   // The names of operators hold the signs of globs.
   const copies = program.copiesMatching(pattern, (name) => name === pattern || fitsGlob(name));
-  return copies.flatMap((copy) => {
+  return copies.flatMap((found) => {
+    const copy = atEarliest(program, found);
     const { fid, index, call } = copy;
     const sites: FixedSite[] =
       event === SOURCE_ENTRY ? [{ fid, index, point: "before" }] : exitsOf(program, copy);

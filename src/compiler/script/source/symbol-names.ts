@@ -1,6 +1,6 @@
 // `fname` and `target_fn_name` are symbols, which reports print demangled. Comparing them with such a name matches nothing.
 import type { DiagnosticLog } from "../../../diagnostics/diagnostic.js";
-import { shortNamesOf } from "../../../symbols/program/function-search.js";
+import { shortNamesOf } from "../../../symbols/short-names.js";
 import type { Application } from "../../events/place.js";
 import { sourceProgramOf } from "../../events/source-program.js";
 import { variablesNamed } from "../../events/variables.js";
