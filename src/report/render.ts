@@ -36,18 +36,28 @@ export interface RenderOptions extends SourceAccess {
   readonly folder?: string;
 }
 
-/** As `renderReport`, with text in chunks that can be iterated once, since a report may outgrow a string. */
-export function streamReport(
+/** What a format gets: the rows that `sources` keep, with their names and lines. */
+export function prepareReport(
   given: readonly Row[],
-  modules: readonly ReportModule[] = [],
-  { format = "table", sources = [], rawNames, folder = ".", ...options }: RenderOptions = {},
-): Iterable<string> | Uint8Array {
+  modules: readonly ReportModule[],
+  { format, sources = [], rawNames, folder = ".", ...options }: RenderOptions,
+): { rows: readonly Row[]; context: FormatContext } {
   const style = rawNames ? "raw" : format === "json" || format === "whamm" ? "symbols" : "people";
   const { rows, context } = describeRows(given, modules, contextOf(modules, { folder, ...options }), style);
   const details = modules.map(({ name }) => context.detailsOf!(name) ?? {});
   const wanted = sources.length > 0 ? selectFiles(sources, filesOf(rows, details), folder) : undefined;
   const kept = wanted ? rows.filter((row) => !isPerSite(row) || wanted.has(row.file!)) : rows;
-  return formatReport(kept, format, { ...context, isWanted: wanted && ((file) => wanted.has(file)) });
+  return { rows: kept, context: { ...context, isWanted: wanted && ((file) => wanted.has(file)) } };
+}
+
+/** As `renderReport`, with text in chunks that can be iterated once, since a report may outgrow a string. */
+export function streamReport(
+  given: readonly Row[],
+  modules: readonly ReportModule[] = [],
+  options: RenderOptions = {},
+): Iterable<string> | Uint8Array {
+  const { rows, context } = prepareReport(given, modules, options);
+  return formatReport(rows, options.format ?? "table", context);
 }
 
 /** A module may have been stripped for the run, and its debug file be at hand only now. */

@@ -7,6 +7,7 @@ import { compareValues } from "../image/values.js";
 import type { SourceFunction } from "../symbols/source-functions.js";
 import { isPerSite } from "./context.js";
 import { detailsOf, moduleIndex, type ReportModule } from "./modules.js";
+import { mergeNames } from "./names/known-functions.js";
 import { CHANGED } from "./source-changes.js";
 import { sumReports } from "./sum.js";
 
@@ -112,6 +113,8 @@ function mergeModules(parts: readonly Part[]): ReportModule {
     build: parts.find(({ build }) => build)?.build,
     file: distinct(parts.map(({ name }) => name))[0],
     functions: functions.length > 0 ? functions : undefined,
+    names: mergeNames(modules.flatMap(({ names = [] }) => names)),
+    advice: modules.find(({ advice }) => advice)?.advice,
     switches: modules.flatMap(({ switches }) => switches ?? []),
     // The last entry of a file wins, and a hash sorts after the mark of a changed file.
     sources: [...new Map(modules.flatMap(({ sources }) => sources ?? []).sort(compareValues))],

@@ -1,4 +1,5 @@
 // What is known of the names of a module's functions: from the module and its debug file, and from a saved report.
+import { compareValues } from "../../image/values.js";
 import { distinctName, rawName, withoutIndex } from "../../symbols/function-names.js";
 import { guessesOf, type Guess } from "../../symbols/names/guesses.js";
 import type { WasmModule } from "../../wasm/module.js";
@@ -12,6 +13,16 @@ export interface KnownFunction extends Guess {
 }
 
 export const isNameless = ({ fid, name }: KnownFunction): boolean => name === `#${fid}`;
+
+/** Of several reports of one build. One run may have had a symbol map, and another only the glue or nothing. */
+export function mergeNames(all: readonly KnownFunction[]): KnownFunction[] {
+  const rank = (each: KnownFunction): string => `${Number(each.raw !== undefined)} ${each.name} ${each.hint}`;
+  const distinct = new Map(all.map((each) => [`${each.fid} ${rank(each)}`, each]));
+  // The last entry of a function counts. The others still tell which function a text of the rows means.
+  return [...distinct.values()].sort(
+    (left, right) => left.fid - right.fid || compareValues(rank(left), rank(right)),
+  );
+}
 
 export class KnownFunctions {
   private readonly byFid = new Map<number, KnownFunction>();

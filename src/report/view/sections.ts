@@ -11,6 +11,7 @@ import type { Row } from "../../image/row.js";
 import { parseType } from "../../image/type-text.js";
 import { withCommas } from "../value-text.js";
 import { asMapType, type MapValue } from "../../image/values.js";
+import { namelessNote } from "../names/origins.js";
 import { isByLine, isStackMap } from "../stacks.js";
 import { functionSections } from "./function-sections.js";
 import { lineSections } from "./line-sections.js";
@@ -18,6 +19,7 @@ import { histogramSection, mapSection } from "./map-sections.js";
 import { cellOf, type Section } from "./section.js";
 import { siteGroups } from "./site-groups.js";
 import { siteSections } from "./site-sections.js";
+import { splitUse, unusedSections } from "./unused-sections.js";
 
 function scalarSections(rows: readonly Row[], demangle: Demangle): Section[] {
   if (rows.length === 0) return [];
@@ -56,16 +58,20 @@ function withDistinctNames(rows: readonly Row[]): Row[] {
   );
 }
 
-function moduleSections({ rows, context }: ModuleReport): Section[] {
+function moduleSections({ rows: all, context }: ModuleReport): Section[] {
+  const { uses, others: rows } = splitUse(all);
   const scriptRows = withDistinctNames(rows.filter((row) => !isPerSite(row)));
   const scalars = scriptRows.filter(({ type }) => !asMapType(parseType(type)));
-  return [
+  const sections = [
     ...scalarSections(scalars, context.demangle),
     ...scriptRows.flatMap((row) => scriptMapSections(row, context, scriptRows)),
+    ...uses.flatMap((own) => unusedSections(withBriefPaths(own, context), context)),
     ...siteGroups(withBriefPaths(rows.filter(isPerSite), context)).flatMap((group) =>
       siteSections(group, context.demangle),
     ),
   ];
+  const [note, first] = [namelessNote(all, context), sections.find(({ kind }) => kind === "ranking")];
+  return sections.map((each) => (note && each === first ? { ...each, notes: [...each.notes, note] } : each));
 }
 
 function withBriefPaths(rows: readonly Row[], context: FormatContext): Row[] {

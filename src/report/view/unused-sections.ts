@@ -1,0 +1,75 @@
+// The report of `-p unused`: the functions that never ran, and how much of the module they are.
+import { groupBy } from "../../image/grouping.js";
+import type { Row } from "../../image/row.js";
+import { functionName, isPerSite, type FormatContext } from "../context.js";
+import { groupsOf } from "../names/origins.js";
+import { counted, percent, withCommas } from "../value-text.js";
+import { rank, type Cell, type Column, type Section } from "./section.js";
+import { sourceText } from "./site-groups.js";
+
+const isSize = ({ name, type }: Row): boolean => name === "code_bytes" && type === "max<u32>";
+const isFlag = ({ name, type }: Row): boolean => name === "ran" && type === "bool";
+const bytesIn = (sizes: readonly Row[]): number => sizes.reduce((sum, { value }) => sum + Number(value), 0);
+
+/** The rows of each probe on `wasm:func:entry` that has just those two variables, and all other rows. */
+export function splitUse(rows: readonly Row[]): { uses: Row[][]; others: readonly Row[] } {
+  if (!rows.some(isSize)) return { uses: [], others: rows };
+  const isUse = (own: readonly Row[]): boolean =>
+    own.some(isSize) &&
+    own.some(isFlag) &&
+    own.every((row) => isPerSite(row) && (isSize(row) || isFlag(row)));
+  const probes = [...groupBy(rows, ({ script, probe }) => `${script} ${probe}`).values()];
+  return { uses: probes.filter(isUse), others: probes.filter((own) => !isUse(own)).flat() };
+}
+
+function ranking(title: string, columns: readonly Column[], rows: Cell[][]): Section {
+  return { kind: "ranking", title, columns, rows, lead: rank(columns, rows), notes: [], isSummary: true };
+}
+
+export function unusedSections(rows: readonly Row[], context: FormatContext): Section[] {
+  const ran = new Set(rows.filter((row) => isFlag(row) && row.value).map(({ fid }) => fid));
+  const sizes = rows.filter(isSize);
+  const unused = sizes.filter(({ fid }) => !ran.has(fid));
+  const [bytes, all] = [bytesIn(unused), bytesIn(sizes)];
+  const summary: Section = {
+    kind: "scalars",
+    title: "",
+    columns: [
+      { title: "variable", kind: "text" },
+      { title: "value", kind: "text" },
+    ],
+    rows: [
+      ["never ran", `${withCommas(unused.length)} of ${counted(sizes.length, "function")}`],
+      [
+        "unused code",
+        `${withCommas(bytes)} of ${withCommas(all)} bytes, ${percent(bytes / all)} of the module's code`,
+      ],
+    ],
+    notes: [],
+  };
+  if (unused.length === 0) return [summary];
+
+  const nameOf = (row: Row): string => functionName(row, context.demangle);
+  const amount = { title: "bytes", kind: "amount" } as const;
+  const found = groupsOf(
+    unused.map((row) => ({ frames: [nameOf(row)], weight: Number(row.value) })),
+    context,
+  );
+  const groups = found?.groups.map(({ name, self }) => [name, self]) ?? [];
+  const hasSource = unused.some(({ file }) => file !== undefined);
+  return [
+    summary,
+    ...(found
+      ? [ranking(`unused code by ${found.by}`, [{ title: found.by, kind: "path" }, amount], groups)]
+      : []),
+    ranking(
+      "functions that never ran",
+      [
+        { title: "function", kind: "text" },
+        amount,
+        ...(hasSource ? [{ title: "source", kind: "path" } as const] : []),
+      ],
+      unused.map((row) => [nameOf(row), Number(row.value), ...(hasSource ? [sourceText(row)] : [])]),
+    ),
+  ];
+}
