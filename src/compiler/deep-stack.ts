@@ -10,7 +10,7 @@ import type { ScannedModule } from "../wasm/input.js";
 const SHALLOW = 1000;
 export const MAX_DEPTH = 30_000;
 const WORKER_STACK_MB = 256;
-/** Left alone, V8 gives short-lived objects four times as much, which saves no time. */
+/** Left alone, V8 gives short-lived objects about 100 MB more. */
 const YOUNG_HEAP_MB = 48;
 
 export type WorkerMessage =
