@@ -6,6 +6,7 @@ import { join } from "node:path";
 import peggy from "peggy";
 import { bundleCommandLine } from "./bundle-cli.js";
 import { bundleHooks } from "./bundle-hooks.js";
+import { bundlePage } from "./bundle-page.js";
 import { bundleThreads } from "./bundle-threads.js";
 import { splitBinaryen } from "./split-binaryen.js";
 
@@ -43,6 +44,7 @@ await generate("dist/generated/core.js", ["src/runtime", "src/image"], compileCo
 await generate("dist/generated/binaryen/index.js", ["scripts"], () =>
   splitBinaryen("dist/generated/binaryen"),
 );
+writeFileSync("dist/generated/page.js", await bundlePage());
 
 const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
 const incremental = ["--incremental", "--tsBuildInfoFile", "dist/.tsbuildinfo"];

@@ -6,6 +6,7 @@ import { streamAt, writeOutputs } from "../files/output-file.js";
 import { sourceFilesUnder } from "../files/source-files.js";
 import type { Row } from "../image/row.js";
 import { streamReport, type ReportModule } from "../report/render.js";
+import type { RunDescription } from "../report/run-description.js";
 import { counted } from "../report/value-text.js";
 import { toBinary } from "../wasm/input.js";
 import type { ReportSettings } from "./options/report-options.js";
@@ -24,9 +25,10 @@ export async function deliver(content: Content, path: string | undefined): Promi
 
 export async function showRows(
   rows: readonly Row[],
-  { format = "table", limit, sources: globs, sourceRoots }: ReportSettings,
+  { format = "table", limit, sources: globs, sourceRoots, rawNames }: ReportSettings,
   path: string | undefined,
   modules: readonly ReportModule[],
+  runs?: readonly RunDescription[],
 ): Promise<void> {
   const paths = modules.flatMap((module) => module.path ?? []);
   const stream = path === undefined ? STDERR : streamAt(path);
@@ -36,6 +38,8 @@ export async function showRows(
   const content = streamReport(rows, await Promise.all(modules.map(assembled)), {
     format,
     limit,
+    runs,
+    rawNames,
     sources: globs,
     colour:
       stream !== undefined && isTerminal(stream) && !process.env.NO_COLOR && process.env.TERM !== "dumb",
@@ -46,7 +50,8 @@ export async function showRows(
   });
   await deliver(content, path);
   const [example] = sources.outside;
-  if (example && format === "html") {
+  // Every profile passes through libraries, so only the page says that it lacks their source.
+  if (example && format === "html" && rows.some(({ file }) => file !== undefined)) {
     warn(
       `the page leaves out ${counted(sources.outside.size, "source file")} in other folders, such as ${example}`,
       "--source-root DIR embeds those under DIR",

@@ -4,7 +4,7 @@ import type { Demangle, FormatContext, ReportContext } from "./context.js";
 import { formatCsv } from "./csv.js";
 import { formatFolded } from "./folded.js";
 import { entryOf } from "../image/grouping.js";
-import { formatHtml } from "./html/document.js";
+import { formatHtml } from "./html/report.js";
 import { formatJson } from "./json.js";
 import { formatLcov } from "./lcov.js";
 import { formatPprof } from "./pprof.js";
@@ -31,7 +31,7 @@ const WRITERS = {
   lcov: { description: "line, branch and function counts, for coverage tools", write: formatLcov },
   folded: { description: "folded stacks, for flame graph tools", write: formatFolded },
   pprof: { description: "a profile, for `go tool pprof` and its kin", write: formatPprof },
-  html: { description: "one offline page with tables, a flame graph and shaded code", write: formatHtml },
+  html: { description: "one offline page with flame graphs, coverage and source", write: formatHtml },
 } satisfies Record<string, Writer>;
 
 export type Format = keyof typeof WRITERS;

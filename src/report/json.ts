@@ -1,5 +1,6 @@
 import { fail, messageOf, WhammError } from "../diagnostics/diagnostic.js";
 import { byModule, type ReportContext } from "./context.js";
+import { readSavedRuns, type RunDescription } from "./run-description.js";
 import { readSavedModules, savedModuleOf, type SavedModule } from "./saved-modules.js";
 import { inertJson, jsonString, readValue, valueJson, wholeJson } from "./json-value.js";
 import type { Row } from "../image/row.js";
@@ -45,6 +46,9 @@ export function* formatJson(rows: readonly Row[], context: ReportContext = {}): 
       yield* moduleJson(module, index === 0 ? ',"modules":[\n' : ",\n");
     yield "\n]";
   }
+  // Sorted, so that a sum does not depend on the order of its reports.
+  const runs = (context.runs ?? []).map((run) => `\n${inertJson(JSON.stringify(run))}`).sort();
+  if (runs.length > 0) yield `,"runs":[${runs.join()}\n]`;
   yield "}\n";
 }
 
@@ -86,6 +90,7 @@ function readRow(json: unknown): Row {
 export interface SavedReport {
   readonly rows: Row[];
   readonly modules: SavedModule[];
+  readonly runs: RunDescription[];
 }
 
 export const parseReport = (text: string, label: string): Row[] => parseSavedReport(text, label).rows;
@@ -106,7 +111,7 @@ export function parseSavedReport(text: string, label: string): SavedReport {
 }
 
 export function readSavedReport(json: unknown, label: string): SavedReport {
-  const { version, rows, modules }: Record<string, unknown> = isObject(json) ? json : {};
+  const { version, rows, modules, runs }: Record<string, unknown> = isObject(json) ? json : {};
   if (typeof version === "number" && version > VERSION) {
     fail(
       `${label} is a report of version ${version}, and this whamm reads version ${VERSION}`,
@@ -124,5 +129,5 @@ export function readSavedReport(json: unknown, label: string): SavedReport {
       return fail(`${label} is damaged at rows[${index}]: ${error.message}`, HOW_TO_SAVE);
     }
   });
-  return { rows: read, modules: readSavedModules(modules, label) };
+  return { rows: read, modules: readSavedModules(modules, label), runs: readSavedRuns(runs, label) };
 }

@@ -32,6 +32,10 @@ export function isStackMap(row: Row): boolean {
 /** It tells of the same as another map, by `line_stack`. */
 export const isByLine = (row: Row): boolean => row.name.endsWith("_by_line") && isStackMap(row);
 
+/** It has the own weight of each source line in a profile, by function, file and line. */
+export const isAtLine = ({ name, type }: Row): boolean =>
+  name.endsWith("_at_line") && type === "map<(str,str,u32),u64>";
+
 export function isDrawable({ weight }: WeightedStack): boolean {
   return weight > 0 && weight !== Infinity;
 }

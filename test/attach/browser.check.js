@@ -73,8 +73,7 @@ test("the live page follows the program, and its button resets the report", asyn
   const page = await openUrl(url);
   await resultsOf(page).toBe(1234);
   const live = await page.openTab(new URL("whamm/", url).href);
-  const shown = () =>
-    eventually(() => live.evaluate(() => document.querySelector("iframe")?.contentDocument.body?.innerText));
+  const shown = () => eventually(() => live.evaluate(() => document.body.innerText));
   await shown().toContain("1,234");
   await page.evaluate(() => globalThis.app.work(1111));
   await shown().toContain("2,345");

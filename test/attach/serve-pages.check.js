@@ -158,9 +158,7 @@ test("under --listen, the live page passes the token on", async () => {
   const code = `require("./load.cjs").load().work(1234); process.stdin.resume()`;
   const run = project().startExec(["-e", code], { options: ["--listen", "0"] });
   const live = await openUrl(await run.shows("stderr", /http:\S+(?=\n)/));
-  const saved = () =>
-    live.evaluate(async () => (await fetch(document.querySelector("a[href*=json]").href)).text());
-  await eventually(saved).toContain("1234");
+  await eventually(() => live.texts("td")).toContain("1,234");
   await live.click("button", "Reset");
   await eventually(() => live.texts("#notes p")).toEqual(["Nothing has run since the reset."]);
 });

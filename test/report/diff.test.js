@@ -4,6 +4,7 @@ import { compare } from "../../src/report/diff/comparison.js";
 import { checkGrowth } from "../../src/report/diff/gate.js";
 import { diff, DIFF_WRITERS } from "../../src/report/diff/index.js";
 import { workspace } from "../cli/whamm.js";
+import { dataOf } from "./page/reports.js";
 import { HOSTILE, map, ON_BLOCK, site, variable } from "./samples.js";
 
 const profile = (...items) => [variable("instructions", "map<stack,u64>", map(...items))];
@@ -102,14 +103,15 @@ test("a name stays text in every format", () => {
   expect(written("html", OLD, hostile).match(/<\/script>/g)).toHaveLength(2);
 });
 
-test("each frame of the page's graphs has its weight in both builds", () => {
-  const { flames } = JSON.parse(/application\/json">(.*)<\/script>/.exec(written("html", OLD, NEW))[1]);
-  const weights = flames.map(({ frames }) =>
-    frames.slice(1).map(([name, , , own, other]) => `${name} ${own} ${other}`),
+test("each frame of the page's graphs has its own weight in both builds", () => {
+  const weights = dataOf(written("html", OLD, NEW)).profiles.map(({ functions, tree }) =>
+    tree.functions
+      .map((func, node) => `${functions[func].name} ${tree.weights[node]} ${tree.otherWeights[node]}`)
+      .sort(),
   );
   expect(weights).toEqual([
-    ["main 110 100", "app::sort 80 50", "check 20 0"],
-    ["main 100 110", "app::sort 50 80", "tidy 40 0"],
+    ["all 0 0", "app::sort 80 50", "check 20 0", "main 10 10", "tidy 0 40"],
+    ["all 0 0", "app::sort 50 80", "check 0 20", "main 10 10", "tidy 40 0"],
   ]);
 });
 

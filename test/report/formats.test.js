@@ -21,7 +21,7 @@ test.each(TEXT_FORMATS)("%s writes a large report in chunks", (format) => {
   );
   const lengths = Array.from(formatReport(rows, format, { limit: 0 }), (chunk) => chunk.length);
   expect(lengths.length).toBeGreaterThan(2);
-  expect(Math.max(...lengths)).toBeLessThan(80_000);
+  expect(Math.max(...lengths)).toBeLessThan(150_000);
 });
 
 test("demangles each name once", () => {

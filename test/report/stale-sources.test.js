@@ -50,8 +50,8 @@ test("a saved report knows its sources by their text, whatever their age and lin
 
 test("a counter at each loop shades its line, and is no coverage", async () => {
   const rows = await rowsOf("loops");
-  expect(page(rows, [])).toMatchObject({ coverage: [], counts: "1-------" });
+  expect(page(rows, [])).toMatchObject({ coverage: undefined, counts: "1-------" });
   expect(() => renderReport(rows, [], { format: "lcov" })).toThrow("a probe on all code");
   const withBranches = page(await rowsOf("loops", "branches"), []);
-  expect(withBranches.coverage[0].measures).toEqual(["branches"]);
+  expect(withBranches.coverage.measures).toEqual(["branches"]);
 });

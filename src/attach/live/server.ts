@@ -1,18 +1,20 @@
 // The report of a program that still runs: a page, and metrics for Prometheus.
 import { createHash } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
+import { Readable } from "node:stream";
+import { pipeline } from "node:stream/promises";
 import type { Row } from "../../image/row.js";
-import { renderReport, type Format, type RenderOptions, type ReportModule } from "../../report/render.js";
-import { lacksToken, requireOwnPage, Secret, withoutToken, withToken } from "../http/access.js";
+import { LIVE_PAGE } from "../../report/html/document.js";
+import { STATE_LENGTH_HEADER, type LiveState } from "../../report/html/page-data.js";
 import {
-  HttpError,
-  listenOnLoopback,
-  readBody,
-  requireMethod,
-  send,
-  type Listening,
-} from "../http/loopback.js";
-import { LIVE_PAGE, type LiveState } from "./page.js";
+  renderReport,
+  streamReport,
+  type Format,
+  type RenderOptions,
+  type ReportModule,
+} from "../../report/render.js";
+import { lacksToken, requireOwnPage, Secret, withoutToken, withToken } from "../http/access.js";
+import { HttpError, listenOnLoopback, readBody, requireMethod, send } from "../http/loopback.js";
 
 export interface LiveReport {
   readonly rows: readonly Row[];
@@ -27,10 +29,24 @@ export interface LiveSource {
   reset(): Promise<void>;
 }
 
-/** `path` is what follows the slash under which these routes lie. */
-export type LiveRoutes = (path: string, request: IncomingMessage, response: ServerResponse) => Promise<void>;
+export interface LiveRoutes {
+  (path: string, request: IncomingMessage, response: ServerResponse): Promise<void>;
+  /** `path` is what follows the slash under which these routes lie. */
+  request(path: string, request: IncomingMessage, response: ServerResponse): Promise<void>;
+  /** Gives the open pages the last report, so that they can show and save it once the server is gone. */
+  end(): Promise<void>;
+}
+
+export interface LiveServer {
+  readonly url: string;
+  close(): Promise<void>;
+}
 
 const PATIENCE_MS = 1000;
+/** Each holds one of the six connections that a browser opens to a server, which may be the application's too. */
+const MOST_WAITING_PAGES = 3;
+/** For a page that has been frozen, and so takes nothing. */
+const ENDING_TIMEOUT_MS = 5000;
 const BUSY = "The program is busy. These are its figures from when it last answered.";
 const HTML = "text/html; charset=utf-8";
 const JSON_TYPE = "application/json";
@@ -66,20 +82,44 @@ export function liveRoutes(source: LiveSource, options: RenderOptions = {}): Liv
   const { read, forget } = patientReader(source);
   const render = ({ rows, modules }: LiveReport, format: Format): string =>
     renderReport(rows, modules, { ...options, format }) as string;
-  const pages = new WeakMap<readonly Row[], { html: string; tag: string }>();
+  const pages = new WeakMap<readonly Row[], { html: string; tag: string; runs?: string }>();
+  const waiting = new Set<ServerResponse>();
 
-  async function state(shownTag: string | null): Promise<LiveState> {
-    const report = await read();
+  function stateOf(report: LiveReport, shownTag?: string | null): LiveState {
     const { rows, notes = [] } = report;
-    if (!pages.has(rows)) {
-      const html = rows.length > 0 ? render(report, "html") : "";
-      pages.set(rows, { html, tag: createHash("sha256").update(html).digest("hex") });
+    const runs = JSON.stringify(options.runs);
+    if (!pages.has(rows) || pages.get(rows)!.runs !== runs) {
+      const html = render(report, "html");
+      pages.set(rows, { html, runs, tag: createHash("sha256").update(html).digest("hex") });
     }
     const { html, tag } = pages.get(rows)!;
     return { tag, notes, html: tag === shownTag ? undefined : html };
   }
 
-  return async (path, request, response) => {
+  function awaitEnding(response: ServerResponse): void {
+    waiting.add(response.on("close", () => waiting.delete(response)));
+    const [oldest] = waiting;
+    if (waiting.size > MOST_WAITING_PAGES) waiting.delete(oldest.writeHead(204).end());
+  }
+
+  async function sendEnding(report: LiveReport, response: ServerResponse): Promise<void> {
+    const state = Buffer.from(JSON.stringify(stateOf(report)));
+    const json = streamReport(report.rows, report.modules, { ...options, format: "json" });
+    response
+      .setTimeout(ENDING_TIMEOUT_MS)
+      .writeHead(200, { [STATE_LENGTH_HEADER]: state.length })
+      .write(state);
+    await pipeline(Readable.from(json), response);
+  }
+
+  async function end(): Promise<void> {
+    if (waiting.size === 0) return;
+    const report = read();
+    // A page that misses this still has its last update, and the program's own report does not depend on it.
+    await Promise.allSettled([...waiting].map(async (response) => sendEnding(await report, response)));
+  }
+
+  async function request(path: string, request: IncomingMessage, response: ServerResponse): Promise<void> {
     await readBody(request, 1024);
     const [name, query] = path.split("?");
     if (name === "reset") {
@@ -88,15 +128,26 @@ export function liveRoutes(source: LiveSource, options: RenderOptions = {}): Liv
       forget();
       return send(response, JSON_TYPE, "{}");
     }
+    if (name === "ending") {
+      // A browser would hold back the GET of a second page until that of the first is answered.
+      requireMethod(request, "POST");
+      return awaitEnding(response);
+    }
     requireMethod(request, "GET", "HEAD");
     if (name === "")
       return send(response, HTML, LIVE_PAGE, { "x-frame-options": "DENY", "referrer-policy": "same-origin" });
     if (name === "state")
-      return send(response, JSON_TYPE, JSON.stringify(await state(new URLSearchParams(query).get("shown"))));
+      return send(
+        response,
+        JSON_TYPE,
+        JSON.stringify(stateOf(await read(), new URLSearchParams(query).get("shown"))),
+      );
     const download = DOWNLOADS.get(name);
     if (!download) throw new HttpError(404, "there is no such page");
     send(response, download[1], render(await read(), download[0]));
-  };
+  }
+
+  return Object.assign(request, { request, end });
 }
 
 /** A scraper needs no token. `base` is the path under which the routes lie. */
@@ -108,14 +159,14 @@ export async function listenLive(
   port: number,
   source: LiveSource,
   options?: RenderOptions,
-): Promise<Listening> {
+): Promise<LiveServer> {
   const [routes, token] = [liveRoutes(source, options), new Secret()];
   const { url, close } = await listenOnLoopback(port, {
     async request(request, response) {
       requireOwnPage(request);
       if (!isOpenRoute(request, "/") && withoutToken(request.url!, token) === undefined) throw lacksToken();
-      return routes(request.url!.slice(1), request, response);
+      return routes.request(request.url!.slice(1), request, response);
     },
   });
-  return { url: withToken(url, token), close };
+  return { url: withToken(url, token), close: () => routes.end().finally(close) };
 }

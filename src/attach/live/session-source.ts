@@ -1,10 +1,22 @@
 // A session as the live page sees it.
+import { statSync } from "node:fs";
+import { sizeText, sum } from "../../report/html/units.js";
+import { counted } from "../../report/value-text.js";
 import { isAlive } from "../node/mailbox-files.js";
 import { RESET_WAIT_MS } from "../protocol.js";
 import { pause, type Session, type ThreadState } from "../session/session.js";
 import type { LiveSource } from "./server.js";
 
 const sentence = (text: string): string => `${text[0].toUpperCase()}${text.slice(1)}.`;
+
+const RECORDINGS_LISTED = 5;
+
+function recordedNote(paths: readonly string[]): string {
+  if (paths.length === 0) return "nothing has been recorded yet";
+  const size = sum(paths.map((path) => statSync(path, { throwIfNoEntry: false })?.size ?? 0));
+  const latest = `${paths.length > RECORDINGS_LISTED ? "…, " : ""}${paths.slice(-RECORDINGS_LISTED).join(", ")}`;
+  return `${counted(paths.length, "recording")} so far, with ${sizeText(size)}: ${latest}`;
+}
 
 export interface SessionSourceOptions {
   /** Takes in, or asks for, what the threads have counted. */
@@ -44,7 +56,8 @@ export function sessionSource(
         ...missing(busy, "its thread is busy"),
         ...missing(threads().gone, "its thread was ended before it had sent that"),
       ];
-      if (late.length === 0 && modules.length === 0)
+      if (session.recordings) late.push(recordedNote(session.recordings.paths));
+      else if (late.length === 0 && modules.length === 0)
         late.push(session.epoch > 0 ? "nothing has run since the reset" : "no module has run yet");
       return { rows, modules, notes: [...session.gaps, ...session.losses, ...late].map(sentence) };
     },

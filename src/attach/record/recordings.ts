@@ -94,6 +94,11 @@ export class Recordings {
     this.append(file, module);
   }
 
+  /** The paths of the files that have been begun. */
+  get paths(): string[] {
+    return [...this.files.values()].flatMap(({ path }) => path ?? []);
+  }
+
   /** Marks the files as whole whose module has sent all that it did. */
   close(hasSentAll: (thread: string, module: string) => boolean): WrittenFile[] {
     return [...this.files.values()].flatMap(({ path, thread, module, waiting, isClosed }) => {

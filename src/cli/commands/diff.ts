@@ -58,10 +58,11 @@ export async function handler(argv: Options): Promise<number> {
   const { limit } = reportSettings({ limit: argv.limit } as ReportOptions);
   const percent = gate === undefined ? undefined : percentOf(gate);
   checkResultPath(path, [argv.old, argv.new]);
-  const comparison = compare(await readReportFiles([argv.old]), await readReportFiles([argv.new]));
+  const [old, now] = [await readReportFiles([argv.old]), await readReportFiles([argv.new])];
+  const [comparison, runs] = [compare(old, now), [...old.runs, ...now.runs]];
   const write = DIFF_WRITERS[argv.format ?? BY_EXTENSION.get(extname(path).toLowerCase()) ?? "table"];
   const [stream, title] = [streamAt(path), `${basename(argv.old)} → ${basename(argv.new)}`];
-  await deliver(write(comparison, { limit, title, columns: stream && terminalWidth(stream) }), path);
+  await deliver(write(comparison, { limit, title, runs, columns: stream && terminalWidth(stream) }), path);
   const findings = percent === undefined ? [] : checkGrowth(comparison, percent);
   showDiagnostics(findings);
   return findings.some(({ severity }) => severity === "error") ? GATE_FAILED : 0;

@@ -20,6 +20,7 @@ interface Options extends ReportOptions {
   readonly "output-path"?: string;
   readonly app?: string;
   readonly "debug-file"?: string;
+  readonly glue?: string;
   readonly only?: string[];
 }
 
@@ -40,13 +41,19 @@ export const options = (yargs: Argv): Argv<Options> =>
       },
       app: { ...ONE, alias: "a", describe: "The original module, for its code and its functions" },
       "debug-file": { ...ONE, describe: "The source map of --app, or the build that it was stripped from" },
+      glue: { ...ONE, describe: "The JavaScript that loads --app, for the names that it minified" },
       only: { ...MANY, describe: "The module that was instrumented, where --app is a component" },
     });
 
 async function readApp({ path, bytes: given }: InputFile, argv: Options): Promise<ReportModule> {
   const bytes = await toBinary(given, path);
   scanModule(bytes, path);
-  const { warnings, ...debugFiles } = findDebugInfo({ bytes, path }, argv["debug-file"], argv["source-root"]);
+  const { warnings, ...debugFiles } = findDebugInfo(
+    { bytes, path },
+    argv["debug-file"],
+    argv["source-root"],
+    argv.glue,
+  );
   showDiagnostics(warnings);
   return { ...debugFiles, path, bytes, build: originalOf({ bytes }) && buildOf(bytes) };
 }
@@ -88,18 +95,21 @@ async function readApps(
 
 export async function handler(argv: Options): Promise<void> {
   const { files, app: appPath, "debug-file": debugFile, "output-path": path = "-" } = argv;
-  if (debugFile !== undefined && appPath === undefined)
-    throw new UsageError("--debug-file describes a module, and none is given", "pass it with --app");
+  for (const option of ["debug-file", "glue"] as const) {
+    if (argv[option] !== undefined && appPath === undefined)
+      throw new UsageError(`--${option} describes a module, and none is given`, "pass it with --app");
+  }
   const input = appPath === undefined ? undefined : readInput(appPath);
   if (argv.only && !(input && holdsComponent(input.bytes)))
     throw new UsageError("--only chooses among the modules of a component", "pass one with --app");
   const settings = reportSettings(argv, path);
-  checkResultPath(path, [...files, ...[appPath, debugFile].flatMap((each) => each ?? [])]);
+  checkResultPath(path, [...files, ...[appPath, debugFile, argv.glue].flatMap((each) => each ?? [])]);
   const sum = await readReportFiles(files);
   const apps = input ? await readApps(input, argv, sum) : [];
   checkResultPath(
     path,
     apps.flatMap(({ bytes }) => debugPathsOf({ bytes: bytes!, path: appPath })),
   );
-  await showRows(sum.rows, settings, path, input ? describedBy(sum.modules, apps, input.path) : sum.modules);
+  const modules = input ? describedBy(sum.modules, apps, input.path) : sum.modules;
+  await showRows(sum.rows, settings, path, modules, sum.runs);
 }

@@ -1,14 +1,15 @@
 // A file that `whamm report` takes: a report in JSON, or the log of an instrumented service.
-import { fail, type Diagnostic } from "../../diagnostics/diagnostic.js";
+import { diagnostic, fail, type Diagnostic } from "../../diagnostics/diagnostic.js";
 import { readInput, sourceOf, type InputFile } from "../../files/input-file.js";
 import { LOG_MARK } from "../../image/component.js";
 import { parseSavedReport, type SavedReport } from "../../report/json.js";
 import { parseLargeReport } from "../../report/large-json.js";
+import type { RunDescription } from "../../report/run-description.js";
 import { parseServiceLog } from "../../report/service-log.js";
 import { sumRuns, type RunReport } from "../../report/sum-runs.js";
 import { counted } from "../../report/value-text.js";
 import { modifiedAt } from "../../symbols/file-times.js";
-import { showDiagnostics, warn } from "../terminal/streams.js";
+import { showDiagnostics } from "../terminal/streams.js";
 
 /** A larger report is read in pieces. */
 const LARGEST_TEXT = 2 ** 25;
@@ -25,6 +26,12 @@ function* markedLines(log: Buffer, path: string): Iterable<string> {
   }
 }
 
+/** Shows warnings that are of no single run, and gives them in the form in which a report keeps them. */
+export function warnOf(diagnostics: readonly Diagnostic[]): RunDescription[] {
+  showDiagnostics(diagnostics);
+  return diagnostics.length > 0 ? [{ diagnostics }] : [];
+}
+
 async function parseReportFile(file: InputFile): Promise<SavedReport> {
   const { path } = file;
   const bytes = Buffer.from(file.bytes.buffer, file.bytes.byteOffset, file.bytes.length);
@@ -38,21 +45,27 @@ async function parseReportFile(file: InputFile): Promise<SavedReport> {
     return bytes.length > LARGEST_TEXT
       ? parseLargeReport(bytes, path)
       : parseSavedReport(sourceOf(file).text, path);
-  if (log.incomplete > 0)
-    warn(
-      `${counted(log.incomplete, "report")} in ${path} cannot be read whole, so the totals are too low`,
-      "the log was cut, or is still being written",
-    );
-  return { rows: log.rows, modules: [] };
+  const cut = diagnostic(
+    "warning",
+    `${counted(log.incomplete, "report")} in ${path} cannot be read whole, so the totals are too low`,
+    "the log was cut, or is still being written",
+  );
+  return { rows: log.rows, modules: [], runs: log.incomplete > 0 ? warnOf([cut]) : [] };
+}
+
+export interface ReadReports extends RunReport {
+  readonly runs: readonly RunDescription[];
 }
 
 /** Their sum. Shows its warnings. */
-export async function readReportFiles(paths: readonly string[]): Promise<RunReport> {
+export async function readReportFiles(paths: readonly string[]): Promise<ReadReports> {
   let [runs, size]: [RunReport[], number] = [[], 0];
   const warnings = new Map<string, Diagnostic>();
+  const descriptions: RunDescription[][] = [];
   for (const [at, path] of paths.entries()) {
     const file = readInput(path);
-    const { rows, modules } = await parseReportFile(file);
+    const { rows, modules, runs: described } = await parseReportFile(file);
+    descriptions.push(described);
     const builtBefore = modifiedAt(path);
     runs.push({
       rows,
@@ -64,6 +77,5 @@ export async function readReportFiles(paths: readonly string[]): Promise<RunRepo
     for (const warning of sum.warnings) warnings.set(warning.message, warning);
     [runs, size] = [[sum], 0];
   }
-  showDiagnostics([...warnings.values()]);
-  return runs[0];
+  return { ...runs[0], runs: [...descriptions.flat(), ...warnOf([...warnings.values()])] };
 }

@@ -2,17 +2,21 @@
 import { printable } from "../../diagnostics/render.js";
 import type { Row } from "../../image/row.js";
 import type { ReportContext } from "../context.js";
-import { pageOf, tableOf } from "../html/document.js";
-import { flameOf } from "../html/flames.js";
-import type { PageFlame } from "../html/page-data.js";
+import { pageOf } from "../html/document.js";
+import { MOST_FIGURES } from "../html/figures.js";
+import { EMPTY_PAGE, type PageProfile } from "../html/page-data.js";
+import { comparedProfile } from "../html/profiles.js";
+import { pageRunsOf } from "../html/report.js";
+import { tableOf } from "../html/tables.js";
 import { inertJson } from "../json-value.js";
 import { parseSavedReport } from "../json.js";
 import { isDrawable } from "../stacks.js";
 import type { RunReport } from "../sum-runs.js";
 import { rowLimit, sectionsText } from "../table/table.js";
+import { withCommas } from "../value-text.js";
 import { compare, type Comparison, type Diff } from "./comparison.js";
 import { markdownOf } from "./markdown.js";
-import { diffSections } from "./sections.js";
+import { diffSections, growthText, isComparable } from "./sections.js";
 
 export type { Change, Diff } from "./comparison.js";
 
@@ -50,18 +54,29 @@ function* jsonOf(comparison: Comparison): Iterable<string> {
 }
 
 /** The old build has a graph too, since the new one has no frame for what is gone. */
-function flamesOf({ name, ...sides }: Comparison["profiles"][number]): PageFlame[] {
-  const [old, now] = [sides.old, sides.new].map((stacks) => ({ name, stacks: stacks.filter(isDrawable) }));
+function profilesOf({ name, old, new: now }: Comparison["profiles"][number]): PageProfile[] {
   return [
-    { ...flameOf(now, old), title: `${printable(name)} in the new build`, side: "new" as const },
-    { ...flameOf(old, now), title: `${printable(name)} in the old build`, side: "old" as const },
-  ].filter(({ frames }) => frames.length > 1);
+    ...(now.some(isDrawable) ? [comparedProfile(name, "new", now, old)] : []),
+    ...(old.some(isDrawable) ? [comparedProfile(name, "old", old, now)] : []),
+  ];
 }
 
-function htmlOf(comparison: Comparison, { title = "whamm diff" }: ReportContext): Iterable<string> {
-  const flames = comparison.profiles.flatMap(flamesOf);
-  const tables = diffSections(comparison).map((section, at) => tableOf({ ...section, isSummary: at < 2 }));
-  return pageOf({ title: printable(title), coverage: [], flames, tables, listings: [], listingNotes: [] });
+function htmlOf(comparison: Comparison, { title = "whamm diff", runs }: ReportContext): Iterable<string> {
+  const profiles = comparison.profiles.flatMap(profilesOf);
+  const figures = comparison.totals.filter(isComparable).map((total) => ({
+    label: printable(total.name),
+    value: growthText(total) || "no change",
+    detail: `${withCommas(total.old)} → ${withCommas(total.new)}`,
+  }));
+  return pageOf({
+    ...EMPTY_PAGE,
+    title: printable(title),
+    runs: pageRunsOf(runs),
+    figures: figures.slice(0, MOST_FIGURES),
+    views: profiles.length > 0 ? ["tables", "profile"] : ["tables"],
+    profiles,
+    tables: diffSections(comparison).map(tableOf),
+  });
 }
 
 export const DIFF_WRITERS = {

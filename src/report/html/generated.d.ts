@@ -1,0 +1,6 @@
+// What scripts/bundle-page.js makes of page/.
+
+declare module "#page" {
+  export const script: string;
+  export const style: string;
+}
