@@ -61,6 +61,7 @@ fn access(start: u64, length: u64, function: u32) {
     }
 }
 
-wasm:opcode:*load*|*store*|*rmw*:before / memory == APP_MEMID / {
+// `after` never sees an access that traps.
+wasm:opcode:*load*|*store*|*rmw*:after / memory == APP_MEMID / {
     access(effective_addr as u64, data_size, fid);
 }

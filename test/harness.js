@@ -24,7 +24,12 @@ function view(instance, result) {
 /** For a module that is no WASI command. `options` are those of `instrument`, and `imports`. */
 export async function load(script, app, { imports = {}, ...options } = {}) {
   const result = await instrument({ script, app, ...options });
-  return view(new WebAssembly.Instance(new WebAssembly.Module(result.wasm), imports), result);
+  const instantiate = (bytes, given) => new WebAssembly.Instance(new WebAssembly.Module(bytes), given);
+  const sides = Object.entries(result.sides).map(([name, bytes]) => [name, instantiate(bytes).exports]);
+  return view(
+    instantiate(result.wasm, Object.assign(Object.create(imports), Object.fromEntries(sides))),
+    result,
+  );
 }
 
 /** The program may have closed it. */

@@ -24,14 +24,17 @@ export function scalarsOf(type: ValueType): string[] {
   return itemsOf(type)?.flatMap(scalarsOf) ?? [type.kind === "scalar" ? type.name : type.kind];
 }
 
-export function readStack(image: ImageReader, innermost: number): string[] {
+function frameNamer(image: ImageReader): (fid: number) => string {
   const table = image.field(abi.FUNCTION_NAMES_FIELD);
   const count = table && image.word(table);
+  return (fid) => (fid < count ? image.string(image.word(table + 4 + 4 * fid)) : `#${fid}`);
+}
+
+export function readStack(image: ImageReader, innermost: number): string[] {
+  const nameOf = frameNamer(image);
   const names: string[] = [];
-  for (let frame = innermost; frame !== 0; frame = image.word(frame + abi.FRAME_PARENT)) {
-    const fid = image.word(frame + abi.FRAME_FID);
-    names.push(fid < count ? image.string(image.word(table + 4 + 4 * fid)) : `#${fid}`);
-  }
+  for (let frame = innermost; frame !== 0; frame = image.word(frame + abi.FRAME_PARENT))
+    names.push(nameOf(image.word(frame + abi.FRAME_FID)));
   return names.reverse();
 }
 
@@ -79,11 +82,13 @@ function profileReader(image: ImageReader, type: MapType): ValueReader {
       forEach: (visit) =>
         visitEntries(image, map, (key, value) => visit(image.word(key), readWeight(value) as Numeric)),
       parentOf: (frame) => image.word(frame + abi.FRAME_PARENT),
+      fidOf: (frame) => image.word(frame + abi.FRAME_FID),
       depthOf: (frame) => frame && image.word(frame + abi.FRAME_DEPTH),
     });
+    const nameOf = frameNamer(image);
     return mapOf(
-      folded.map(({ frame, weight, isRest }) => [
-        readStack(image, frame).concat(isRest ? [LIGHTER_CALLS] : []),
+      folded.map(({ frame, weight, fid }) => [
+        readStack(image, frame).concat(fid === undefined ? [] : [LIGHTER_CALLS, nameOf(fid)]),
         weight,
       ]),
       type,

@@ -109,6 +109,8 @@ export const FRAME_SUM_COUNT = 4;
 /** That call's `inline_stack`. */
 export const FRAME_INLINED = 48;
 export const FRAME_SIZE = 56;
+/** Stacks stay whole until their depths add up to this. */
+export const TOLERATED_FRAMES = 10_000_000;
 
 // A variable is four strings, the size of its value in bytes, and the bits of its first scalar.
 export const VARIABLE_NAME = 0;

@@ -23,22 +23,38 @@ function depthOf(stack: u32): u32 {
   return load<u32>(stack, FRAME_DEPTH);
 }
 
-function parentOf(stack: u32): u32 {
+export function parentOf(stack: u32): u32 {
   return load<u32>(stack, FRAME_PARENT);
 }
 
+/** The sum of the depths of all stacks in the tree. */
+export let framesOfAllStacks: u64 = 0;
+
+function callKey(parent: u32, fid: u32): u64 {
+  return (u64(fid) << 32) | parent;
+}
+
+/** The stack that the call has led to before, or 0. */
+export function knownCall(parent: u32, fid: u32): u32 {
+  return load<u32>(inline.always(map_find1(CALLS_MAP, inline.always(callKey(parent, fid)))));
+}
+
+export function noteCall(parent: u32, fid: u32, stack: u32): u32 {
+  store<u16>(CALLS_MAP, 8, MAP_KEY_SIZE);
+  store<u16>(CALLS_MAP, ENTRY_KEY + 16, MAP_STRIDE);
+  store<u32>(map_entry1(CALLS_MAP, callKey(parent, fid)), stack);
+  return stack;
+}
+
 export function stack_child(parent: u32, fid: u32): u32 {
-  const call = (u64(fid) << 32) | parent;
-  const known = inline.always(map_find1(CALLS_MAP, call));
-  if (known) return load<u32>(known);
+  const known = inline.always(knownCall(parent, fid));
+  if (known) return known;
   const frame = allocateForever(FRAME_SIZE);
   store<u32>(frame, parent, FRAME_PARENT);
   store<u32>(frame, fid, FRAME_FID);
   store<u32>(frame, depthOf(parent) + 1, FRAME_DEPTH);
-  store<u16>(CALLS_MAP, 8, MAP_KEY_SIZE);
-  store<u16>(CALLS_MAP, ENTRY_KEY + 16, MAP_STRIDE);
-  store<u32>(map_entry1(CALLS_MAP, call), frame);
-  return frame;
+  framesOfAllStacks += depthOf(frame);
+  return noteCall(parent, fid, frame);
 }
 
 /** Moves the sum in each frame to the stack's value in the map. */

@@ -4,31 +4,38 @@ import { foldLightStacks } from "../../src/host/light-stacks.js";
 import { readReport } from "../../src/host/index.js";
 import { instrument } from "../../src/index.js";
 
-test("folding keeps the weight under each frame that is left, within the limit", () => {
+test("folding keeps each function's own weight, under one of its true callers, within the limit", () => {
   const trees = fc.array(fc.tuple(fc.nat(), fc.bigInt(0n, 1000n)), {
     minLength: 1,
     maxLength: 60,
     size: "max",
   });
-  const property = fc.property(trees, fc.nat(100), (nodes, kept) => {
+  const property = fc.property(trees, fc.nat(400), (nodes, kept) => {
     const parentOf = (frame) => 16 * (nodes[frame / 16 - 1][0] % (frame / 16));
     const pathOf = (frame) => (frame === 0 ? [0] : [frame, ...pathOf(parentOf(frame))]);
-    const under = (stacks, top) =>
-      stacks.reduce((sum, { frame, weight }) => sum + (pathOf(frame).includes(top) ? weight : 0n), 0n);
+    const fidOf = (frame) => nodes[frame / 16 - 1][0] % 5;
+    const weightOf = (stacks, fid, top) =>
+      stacks
+        .filter((stack) => (stack.fid ?? fidOf(stack.frame)) === fid && pathOf(stack.frame).includes(top))
+        .reduce((sum, { weight }) => sum + weight, 0n);
     const stacks = nodes.map(([, weight], at) => ({ frame: 16 * (at + 1), weight }));
     const map = {
       forEach: (visit) => stacks.forEach(({ frame, weight }) => visit(frame, weight)),
       parentOf,
+      fidOf,
       depthOf: (frame) => pathOf(frame).length - 1,
     };
     const folded = foldLightStacks(map, { tolerated: 0, kept });
-    for (const frame of new Set([0, ...folded.flatMap(({ frame }) => pathOf(frame))]))
-      expect(under(folded, frame)).toBe(under(stacks, frame));
-    const frames = folded.reduce(
-      (sum, { frame, isRest }) => sum + pathOf(frame).length - (isRest ? 0 : 1),
-      0,
-    );
-    expect(frames).toBeLessThanOrEqual(kept + 1);
+    for (const fid of [0, 1, 2, 3, 4]) {
+      expect(weightOf(folded, fid, 0)).toBe(weightOf(stacks, fid, 0));
+      for (const { frame } of folded)
+        expect(weightOf(folded, fid, frame)).toBeLessThanOrEqual(weightOf(stacks, fid, frame));
+    }
+    // Only what lies at the root stays whatever it weighs.
+    const frames = folded
+      .filter(({ frame, fid }) => map.depthOf(frame) > (fid === undefined ? 1 : 0))
+      .reduce((sum, { frame, fid }) => sum + map.depthOf(frame) + (fid === undefined ? 0 : 2), 0);
+    expect(frames).toBeLessThanOrEqual(kept);
     expect(foldLightStacks(map)).toEqual(stacks);
   });
   fc.assert(property, { seed: 1, numRuns: 100 });
@@ -48,5 +55,8 @@ test("a recursion 5,000 deep is reported with its sum, and hides no shallow call
   const stacks = [...readReport(instance)[0].value];
   expect(stacks.reduce((sum, [, count]) => sum + count, 0n)).toBe(5012n);
   expect(stacks).toContainEqual([["main", "aside"], 10n]);
-  expect(stacks.filter(([frames]) => frames.at(-1) === "(lighter calls)")).toHaveLength(1);
+  const light = stacks.filter(([frames]) => frames.includes("(lighter calls)"));
+  expect(new Set(light.map(([frames]) => frames.slice(-2).join()))).toEqual(
+    new Set(["(lighter calls),down"]),
+  );
 });

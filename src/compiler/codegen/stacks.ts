@@ -1,38 +1,48 @@
 // The stack of a function that starts. This runs at every call, so a small cache stands ahead of the core's map.
 import type { Ops } from "../ir/assembler.js";
-import { FRAME_FID, FRAME_PARENT } from "../../image/abi.js";
 import type { Call } from "../script/tree.js";
 import type { Emitting } from "./scene.js";
 
-const CACHE_BYTES = 2 ** 16;
+/** The frames that stand for those left out of a folded stack, as runtime/folded-stacks.ts numbers them. */
+export const FOLD_MARKERS = ["(recursion)", "(other callers)"];
+
+/** A slot is an i64: a caller's stack plus one, as an empty slot holds 0, and in the upper half the callee's stack. */
+const SLOT_BYTES = 8;
+const FEWEST_SLOTS = 2 ** 13;
 const SPREAD = 0x9e3779b1;
 
 export function stackChild(emitter: Emitting, { args: [outer, callee] }: Call): Ops {
   const { asm } = emitter;
-  const { image, linker } = emitter.environment;
-  const search = (parent: Ops): Ops => [parent, emitter.value(callee), linker.core("stack_child")];
-  // An empty slot reads as function 0, called by the host.
-  if (callee.kind !== "const" || callee.value === 0n) return search(emitter.value(outer));
+  const { app, image, linker } = emitter.environment;
+  const find = linker.core(linker.plan.foldsStacks ? "folded_child" : "stack_child");
+  const search = (parent: Ops): Ops => [parent, emitter.value(callee), find];
+  if (callee.kind !== "const") return search(emitter.value(outer));
 
-  const fid = Number(callee.value);
-  const [parent, slot, child] = [0, 1, 2].map(() => emitter.temporary("u32"));
-  const cached = { base: asm.get(slot), offset: image.shared("stacks", CACHE_BYTES) };
-  const differs = (offset: number, value: Ops): Ops => [
-    emitter.load({ base: asm.get(child), offset }, "u32"),
-    value,
-    asm.op("i32.xor"),
-  ];
+  // With no fewer slots than functions, the callees of one stack share none. So a slot need not say whose it is.
+  const bytes = SLOT_BYTES * Math.max(FEWEST_SLOTS, 2 ** Math.ceil(Math.log2(app.module.functions.length)));
+  const shift = asm.i32(Math.imul(Number(callee.value), SPREAD * SLOT_BYTES) & (bytes - 1));
+  const [parent, slot, held] = (["u32", "u32", "u64"] as const).map((type) => emitter.temporary(type));
+  const cached = { base: asm.get(slot), offset: image.shared("stacks", bytes) };
+  const tag = [asm.get(parent), asm.i32(1), asm.op("i32.add")];
+  const found = [search(asm.get(parent)), asm.op("i64.extend_u"), asm.i64(32n), asm.op("i64.shl")];
+  const refill = emitter.store(cached, "u64", [
+    found,
+    tag,
+    asm.op("i64.extend_u"),
+    asm.op("i64.or"),
+    asm.tee(held),
+  ]);
   return [
     [
       emitter.value(outer),
       asm.tee(parent),
-      asm.i32(1),
-      asm.op("i32.shr_u"),
-      asm.i32(Math.imul(fid, SPREAD) >>> 16),
+      shift,
       asm.op("i32.add"),
+      asm.i32(bytes - 1),
+      asm.op("i32.and"),
+      asm.set(slot),
     ],
-    [asm.i32(CACHE_BYTES - 4), asm.op("i32.and"), asm.set(slot), emitter.load(cached, "u32"), asm.set(child)],
-    [differs(FRAME_PARENT, asm.get(parent)), differs(FRAME_FID, asm.i32(fid)), asm.op("i32.or")],
-    [asm.if(emitter.store(cached, "u32", [search(asm.get(parent)), asm.tee(child)])), asm.get(child)],
+    [emitter.load(cached, "u64"), asm.tee(held), asm.op("i32.wrap"), tag, asm.op("i32.ne"), asm.if(refill)],
+    [asm.get(held), asm.i64(32n), asm.op("i64.shr_u"), asm.op("i32.wrap")],
   ];
 }

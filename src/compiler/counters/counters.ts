@@ -2,13 +2,13 @@
 import { kindOf, normalise } from "../codegen/scalars.js";
 import type { Environment } from "../codegen/scene.js";
 import { constantsKey, type Constant } from "../events/place.js";
-import { bitsOf, leavesOf, type MapType } from "../events/types.js";
+import type { MapType } from "../events/types.js";
 import type { Ops } from "../ir/assembler.js";
-import { FRAME_SUM_COUNT, FRAME_SUMS } from "../../image/abi.js";
 import type { Cell, Variable } from "../script/tree.js";
 import type { Usage } from "../script/usage.js";
 import type { CounterGlobals } from "./counter-globals.js";
 import type { Frame, Group, Sum } from "./group.js";
+import { StackSum } from "./stack-sum.js";
 import { TrapMarks } from "./trap-marks.js";
 
 export class Counters {
@@ -18,10 +18,9 @@ export class Counters {
   private readonly sums = new Map<Cell, Map<string, Sum>>();
   /** Where the additions to a scalar wait. */
   private readonly pending = new Map<Cell, number>();
-  private turn = 0;
   private hasTallies = false;
   /** A frame has room for one sum. */
-  private stackSum?: Sum;
+  private stackSum?: StackSum;
 
   constructor(
     private readonly environment: Environment,
@@ -55,7 +54,7 @@ export class Counters {
 
   /** The sum for a map's value at the current stack, unless another map has taken the frames' room. */
   sumAtStack(cell: Cell, stack: Cell): Sum | undefined {
-    this.stackSum ??= { cell, stack, onlyAccumulates: true };
+    this.stackSum ??= new StackSum(this.environment, cell, stack);
     return this.stackSum.cell === cell ? this.stackSum : undefined;
   }
 
@@ -141,42 +140,17 @@ export class Counters {
     return onlyAccumulates ? variables.parts.add(cell, constant) : this.addTo(cell, constant);
   }
 
-  private addToStack({ sums }: Group, frame: Frame): Ops {
-    const amount = this.stackSum && sums.get(this.stackSum);
-    if (amount === undefined) return [];
-    const {
-      ir: { asm },
-      linker: { coreMemory },
-    } = this.environment;
-    const stack = asm.get(frame.localOf(this.stackSum!.stack!));
-    const offset = FRAME_SUMS + 8 * (this.turn % FRAME_SUM_COUNT);
-    const sum = [stack, asm.load(coreMemory, "i64", offset), asm.i64(amount), asm.op("i64.add")];
-    return [stack, sum, asm.store(coreMemory, "i64", offset)];
-  }
-
-  private settleStacks(): Ops {
-    if (!this.stackSum) return [];
-    const {
-      ir: { asm },
-      linker,
-      variables,
-    } = this.environment;
-    const { cell } = this.stackSum;
-    const isWide = bitsOf(leavesOf((cell.variable.type as MapType).value)[0]) === 64;
-    return [variables.access(cell).get, asm.i32(Number(isWide)), linker.core("settle_stacks")];
-  }
-
   /** The code for a whole group. One sum is added at once; several cost less as tallies of one counter. */
   emit(group: Group, frame: Frame): Ops {
-    this.turn++;
     const deferrable = this.deferrable(group);
     const defers = deferrable.length > (group.counts ? 0 : 1) || deferrable[0]?.key !== undefined;
     if (defers) this.defer(group);
     return [
       defers || group.counts || group.flags ? this.increment(group, defers || group.counts) : [],
-      this.addToStack(group, frame),
-      [...group.sums].map(([sum, amount]) => (sum.stack ? [] : this.addDirectly(sum, amount))),
-      group.marking ? this.marks.emit(group.marking, frame) : [],
+      [...group.sums].map(([sum, amount]) =>
+        sum instanceof StackSum ? sum.add(frame, amount) : this.addDirectly(sum, amount),
+      ),
+      group.markings.map((marking) => this.marks.emit(marking, frame)),
     ];
   }
 
@@ -191,7 +165,7 @@ export class Counters {
       this.marks.recover(),
       this.globals.publish(),
       this.hasTallies ? linker.core("settle") : [],
-      this.settleStacks(),
+      this.stackSum?.settle() ?? [],
       this.environment.variables.tables.settle(this.environment),
       this.environment.variables.parts.settle((cell, amount) => this.addTo(cell, amount)),
       [...this.pending].map(([cell, address]) => [

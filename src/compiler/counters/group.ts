@@ -16,6 +16,7 @@ export interface Sum {
 
 /** The locals that the probes of one function share. */
 export interface Frame {
+  readonly code: { readonly fid: number };
   localOf(cell: Cell): number;
 }
 
@@ -37,7 +38,7 @@ export interface Group {
   counter?: number;
   /** Groups with the same number are kept apart only by traps that a mark can stand for. */
   readonly stretch: number;
-  marking?: Marking;
+  readonly markings: Marking[];
 }
 
 export const emptyGroup = (loopDepth: number, stretch = 0): Group => ({
@@ -47,7 +48,8 @@ export const emptyGroup = (loopDepth: number, stretch = 0): Group => ({
   loopDepth,
   counter: undefined,
   stretch,
-  marking: undefined,
+  markings: [],
 });
 
-export const isIdle = ({ sums, counts, flags }: Group): boolean => sums.size === 0 && !counts && !flags;
+export const isIdle = ({ sums, counts, flags, markings }: Group): boolean =>
+  sums.size === 0 && markings.length === 0 && !counts && !flags;

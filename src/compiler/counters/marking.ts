@@ -102,7 +102,7 @@ export function placeMarks({ code, control, nodes, leaks, chains, sum }: Functio
   for (const chain of chains) {
     const values = [...chain.finish(), ...(overwritten.has(chain) ? [] : [0n])];
     values.forEach((value, at) => {
-      chain.groups[at].marking = { sum, claims: at === 0 && claiming.has(chain), value };
+      chain.groups[at].markings.push({ sum, claims: at === 0 && claiming.has(chain), value });
     });
   }
   const marking: Marking = { sum, claims: true, value: undefined };
@@ -110,6 +110,6 @@ export function placeMarks({ code, control, nodes, leaks, chains, sum }: Functio
     .filter(({ claimsForLoop }) => claimsForLoop)
     .map(({ node: { end, loopDepth } }) => [
       { point: commit(end), side: "last", loopDepth },
-      { ...emptyGroup(loopDepth), marking },
+      { ...emptyGroup(loopDepth), markings: [marking] },
     ]);
 }

@@ -77,6 +77,6 @@ export function placeUpdates(
   const flow = { code, control, nodes, traps, leaks, chains, sum };
   const metered = derives ? deriveFromFlow(flow, wanted, placed, counters) : [];
   const claims = chains.length > 0 ? placeMarks(flow) : [];
-  for (const leader of movable) leader.leadsGroup = !isIdle(leader.group!) || !!leader.group!.marking;
+  for (const leader of movable) leader.leadsGroup = !isIdle(leader.group!);
   return [...metered, ...claims];
 }

@@ -5,8 +5,8 @@ import { kindOf } from "../codegen/scalars.js";
 import type { Environment } from "../codegen/scene.js";
 import type { Ops } from "../ir/assembler.js";
 import { IR_TYPE } from "../ir/types.js";
-import { FRAME_SUMS } from "../../image/abi.js";
 import type { Frame, Marking, Sum } from "./group.js";
+import { addToFrame } from "./stack-sum.js";
 
 /** The mark of a sum holds the amount to add to it. That of the counters holds the address of a count of traps. */
 class TrapMark {
@@ -33,12 +33,10 @@ class TrapMark {
     const { sum, mark, stack } = this;
     const { ir, linker, variables } = this.environment;
     const { asm } = ir;
-    const addAt = (base: Ops, offset: number, amount: Ops): Ops => [
-      [base, base, asm.load(linker.coreMemory, "i64", offset)],
-      [amount, asm.op("i64.add"), asm.store(linker.coreMemory, "i64", offset)],
-    ];
-    if (!sum) return addAt(mark.get, 0, asm.i64(1n));
-    return stack ? addAt(stack.get, FRAME_SUMS, mark.get) : variables.parts.add(sum.cell, mark.get);
+    if (stack) return addToFrame(this.environment, stack.get, mark.get);
+    if (sum) return variables.parts.add(sum.cell, mark.get);
+    const traps = [mark.get, asm.load(linker.coreMemory, "i64"), asm.i64(1n), asm.op("i64.add")];
+    return [mark.get, traps, asm.store(linker.coreMemory, "i64")];
   }
 
   private ifSet(ops: Ops): Ops {

@@ -37,6 +37,7 @@ export type Support =
   | "crossings"
   | "caller"
   | "stack"
+  | "foldedStack"
   | "depth"
   | "hostCalls"
   | "inlined"

@@ -4,6 +4,7 @@ import { Image } from "../codegen/image.js";
 import { addCString, addExit, addForgetEnding, addTrap } from "../codegen/routines.js";
 import type { Environment } from "../codegen/scene.js";
 import { ScriptVariables } from "../codegen/script-variables.js";
+import { FOLD_MARKERS } from "../codegen/stacks.js";
 import type { DiagnosticLog } from "../../diagnostics/diagnostic.js";
 import type { Gate } from "../events/gates.js";
 import { mainMemory, type Application } from "../events/place.js";
@@ -164,7 +165,9 @@ export class Injector implements Environment {
     const namesFunctions =
       plan.hasCore && ["func_name", "$stack_child"].some((name) => usage.builtins.has(name));
     const image = this.image.finish({
-      functionNames: namesFunctions ? frameNames(app) : undefined,
+      functionNames: namesFunctions
+        ? frameNames(app).concat(plan.foldsStacks ? FOLD_MARKERS : [])
+        : undefined,
       shadowTables: coreCalls?.has("shadow_get") ? shadowsOf(app.module, plan.hasOpenHost, log) : undefined,
     });
     host.addLoad(image);

@@ -6,6 +6,7 @@ import type { Program } from "../script/program.js";
 import { CORE } from "../script/tree.js";
 import type { Usage } from "../script/usage.js";
 import { SYSTEM } from "../../image/exports.js";
+import { engineSupports } from "../../wasm/engine.js";
 import type { ScannedModule } from "../../wasm/input.js";
 import { findExport, type WasmModule } from "../../wasm/module.js";
 import type { InComponent } from "./component-wasi.js";
@@ -31,6 +32,10 @@ export interface LinkPlan extends HandlerPlan {
   readonly hasOpenHost: boolean;
   /** Whether a block that a trap cuts short may count as whole or not at all. */
   readonly fastCounts?: boolean;
+  /** Whether recursion is folded once there are very many stacks. */
+  readonly foldsStacks?: boolean;
+  /** Whether the added memories are going to move to side modules, where each access is a call. */
+  readonly movesMemories?: boolean;
   readonly printsReport: boolean;
   readonly usesWasi: boolean;
   /** Whether start-up code may ask WASI for something, and so must wait until WASI answers. */
@@ -105,6 +110,8 @@ export function planLink(
     isCommand,
     hasOpenHost: inComponent !== undefined || (!runsAlone && options.wasi !== true),
     fastCounts: options.fastCounts,
+    movesMemories: options.singleMemory || ((options.wasi || isAttached) && !engineSupports("multi-memory")),
+    foldsStacks: program.support.has("foldedStack"),
     printsReport,
     usesWasi:
       inComponent !== undefined ||

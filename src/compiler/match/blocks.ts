@@ -107,11 +107,17 @@ export function splitAt(runs: Boundaries, startsAnew: (index: number) => boolean
   return parts;
 }
 
-/** The sites of an event of `wasm:run`: the runs, their segments, or the parts of those. */
+/** The sites of an event of `wasm:run`: the runs, their segments, or the parts or lines of those. */
 export function splitRuns({ name }: Event, runs: Boundaries, code: Code, app: Application): Boundaries {
   if (name === "start") return runs;
   const traps = findPossibleTraps(code);
   const segments = splitAt(runs, (index) => traps[index - 1] === 1);
+  if (name === "line") {
+    return splitAt(segments, (index) => {
+      const [last, next] = [index - 1, index].map((at) => app.lines?.at(code.fid, code.pcs[at]));
+      return last?.line !== next?.line || last?.file !== next?.file;
+    });
+  }
   const scope = name === "part" ? app.lines?.debugInfo()?.functionOf(code.fid) : undefined;
   if (!scope?.inner.length) return segments;
   const callAt = (index: number): unknown => scope.inlinedAt(code.pcs[index]).at(-1);

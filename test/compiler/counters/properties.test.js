@@ -131,6 +131,16 @@ it("merging changes no value after a trap", async () => {
   await fc.assert(property, { ...SETTINGS, numRuns: 2 * SETTINGS.numRuns });
 });
 
+it("sums by stack are the same where the probes' memory moves to a side module", async () => {
+  const script = `report var total: u64; report var stacks: map<stack, u64>;
+    wasm:opcode:*:before { stacks[stack]++; total++; }`;
+  const property = fc.asyncProperty(trappingPrograms, async (app) => {
+    const moved = await observeTraps(script, app, { singleMemory: true });
+    expect(moved).toEqual(await observeTraps(script, app, { optimize: false }));
+  });
+  await fc.assert(property, { ...SETTINGS, numRuns: 20 });
+});
+
 it("fast counts are exact where nothing traps", async () => {
   const property = fc.asyncProperty(programs, monitors, async (app, monitor) => {
     const [script, fast, plain] = [monitor(""), { fastCounts: true }, { optimize: false }];

@@ -63,6 +63,8 @@ const SUPPORT: Readonly<Record<Support, Bookkeeping>> = {
     needs: ["crossings"],
     probes: "wasm:func:entry { $outer = $calling_stack(); $stack = $stack_child($outer, fid); }",
   },
+  // The depth of a folded stack does not tell whether a call has overflowed the engine's.
+  foldedStack: { needs: ["stack", "depth"], probes: "" },
   inlined: {
     needs: ["stack"],
     probes: `
@@ -96,6 +98,8 @@ export function completeSupport(
   wanted: Set<Support>,
   probes: readonly Pick<Probe, "event" | "body">[],
 ): string {
+  // All stacks lie in one tree, which cannot be folded if any probe needs them whole.
+  if (wanted.has("stack") || wanted.has("inlined") || wanted.has("lines")) wanted.delete("foldedStack");
   for (const { event } of probes) for (const needed of supportOf(event)) wanted.add(needed);
   if (wanted.has("tables") && probes.some(swapsReferences)) wanted.add("swappedReferences");
   for (const support of wanted) for (const needed of SUPPORT[support].needs ?? []) wanted.add(needed);

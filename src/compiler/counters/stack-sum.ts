@@ -1,0 +1,79 @@
+// Additions to one map's value at the current stack. They wait in the stack's frame until `settle` moves them to the map.
+import { addGlobal, type Access } from "../codegen/access.js";
+import type { Environment } from "../codegen/scene.js";
+import { bitsOf, leavesOf, type MapType } from "../events/types.js";
+import type { Ops } from "../ir/assembler.js";
+import { IR_TYPE } from "../ir/types.js";
+import { FRAME_SUM_COUNT, FRAME_SUMS } from "../../image/abi.js";
+import { entryOf } from "../../image/grouping.js";
+import type { Cell } from "../script/tree.js";
+import type { Frame, Sum } from "./group.js";
+
+/** Adds to one of the parts of a frame's sum. `stack` is evaluated twice. */
+export function addToFrame({ ir: { asm }, linker }: Environment, stack: Ops, amount: Ops, part = 0): Ops {
+  const offset = FRAME_SUMS + 8 * part;
+  const sum = [stack, asm.load(linker.coreMemory, "i64", offset), amount, asm.op("i64.add")];
+  return [stack, sum, asm.store(linker.coreMemory, "i64", offset)];
+}
+
+/** Functions share this many by their `fid`. One that has its own, and is called as it was last time, changes nothing. */
+const GATHERERS = 1024;
+
+/** For frames that lie behind calls: a global gathers the additions, and goes to the frame when the stack changes. */
+class Gatherer {
+  private readonly stack: Access;
+  private readonly gathered: Access;
+  /** Takes the next stack. */
+  readonly changeStack: Ops;
+
+  constructor(private readonly environment: Environment) {
+    const { ir } = environment;
+    const { asm } = ir;
+    const [stack, gathered] = [addGlobal(ir, IR_TYPE.i32), addGlobal(ir, IR_TYPE.i64)];
+    const fn = ir.addFunction("whamm:change-stack", { params: [IR_TYPE.i32], results: [] });
+    const empty = [addToFrame(environment, stack.get, gathered.get), asm.i64(0n), gathered.set!];
+    [this.stack, this.gathered] = [stack, gathered];
+    this.changeStack = asm.call(fn.define([empty, asm.get(0), stack.set!]));
+  }
+
+  add(stack: Ops, amount: Ops): Ops {
+    const { asm } = this.environment.ir;
+    return [
+      [stack, this.stack.get, asm.op("i32.ne"), asm.if([stack, this.changeStack])],
+      [this.gathered.get, amount, asm.op("i64.add"), this.gathered.set!],
+    ];
+  }
+}
+
+export class StackSum implements Sum {
+  readonly onlyAccumulates = true;
+  private readonly gatherers = new Map<number, Gatherer>();
+  private turn = 0;
+
+  constructor(
+    private readonly environment: Environment,
+    readonly cell: Cell,
+    readonly stack: Cell,
+  ) {}
+
+  add(frame: Frame, amount: bigint): Ops {
+    const { environment } = this;
+    const { asm } = environment.ir;
+    const stack = asm.get(frame.localOf(this.stack));
+    if (environment.linker.plan.movesMemories) {
+      const gatherer = entryOf(this.gatherers, frame.code.fid % GATHERERS, () => new Gatherer(environment));
+      return gatherer.add(stack, asm.i64(amount));
+    }
+    // Additions to one place wait for each other, so neighbours take turns.
+    return addToFrame(environment, stack, asm.i64(amount), this.turn++ % FRAME_SUM_COUNT);
+  }
+
+  settle(): Ops {
+    const { ir, linker, variables } = this.environment;
+    const isWide = bitsOf(leavesOf((this.cell.variable.type as MapType).value)[0]) === 64;
+    return [
+      [...this.gatherers.values()].map(({ changeStack }) => [ir.asm.i32(0), changeStack]),
+      [variables.access(this.cell).get, ir.asm.i32(Number(isWide)), linker.core("settle_stacks")],
+    ];
+  }
+}
