@@ -30,3 +30,4 @@ export * from "./crossings";
 export * from "./source-stacks";
 export * from "./source-texts";
 export * from "./source-values";
+export * from "./folded-stacks";
