@@ -261,7 +261,8 @@ wasm:begin {
 
 // Inlined code of the allocator stays clear of padding, but not of what lies between blocks that have none.
 wasm:opcode:*load*|*store*|*rmw*:before
-/ memory == APP_MEMID && header_size == 0 && (allocator == "" || (allocator == "inlined" && redzone > 0 && heap_takes_padding)) / {
+/ memory == APP_MEMID && header_size == 0
+    && (allocator == "" || (allocator == "inlined" && redzone > 0 && heap_takes_padding)) / {
     access(effective_addr as u64, data_size, is_write ? "write" : "load", depth, (fid, pc, line, file));
 }
 
@@ -346,7 +347,8 @@ wasm:opcode:i32.load|i64.load:before / header_size != 0 && heap_takes_padding &&
     if (heap_is_whole) {
         loosen(block);
     } elif (blocks[key_of(block)].0 == block && blocks[key_of(block)].3 != 0 && !is_lost) {
-        stop("double free", block, format("%s%s", frame_text(place_of(fid, pc, line), file), stack_text(callers_of(depth))));
+        var here = frame_text(place_of(fid, pc, line), file);
+        stop("double free", block, format("%s%s", here, stack_text(callers_of(depth))));
     } else {
         forget(block);
     }

@@ -1,6 +1,6 @@
 // A module's allocator: the functions whose calls are its requests, and its code in other functions.
 import { entryOf } from "../../../image/grouping.js";
-import { scanCode, type Code } from "../../../wasm/scan.js";
+import type { Code } from "../../../wasm/scan.js";
 import type { Application } from "../place.js";
 import { CodeIndex } from "./code-index.js";
 import { allocates, FAMILIES, inFamily, select, type Entries, type Family } from "./entry.js";
@@ -26,7 +26,7 @@ export class Allocator {
 
   constructor(app: Application) {
     const { module } = app;
-    const index = (this.index = new CodeIndex(app.functions ?? scanCode(module, new Set())));
+    const index = (this.index = new CodeIndex(app.functions ?? []));
     const shaped = entriesByShape(index);
     this.known = new Map([...shaped.entries, ...entriesByName(module)]);
     const entries = (this.entries = chooseEntries(app, index, this.known));

@@ -6,10 +6,11 @@ import { functionName, type Place } from "../place.js";
 import { allocatorOf } from "./allocator.js";
 import { indicesOf } from "./code-index.js";
 
-/** All that these functions allocate is the library's: folders, new variables, handlers, streams and the thread. */
+/** All that these functions allocate is the library's: folders, the environment, handlers, streams and the thread. */
 const KEEPERS = new RegExp(
   [
-    "^(__wasilibc_)?(populate_preopens|(internal_)?register_preopened_fd(_unlocked)?)$",
+    "^(__wasilibc_)?(populate_preopens|(internal_)?register_preopened_fd(_unlocked)?|initialize_environ)$",
+    "^(__wasilibc_init_stdio|descriptor_table_insert)$",
     "^(__cxa_atexit|__cxa_get_globals|__env_rm_add|__wasilibc_find_relpath(_alloc)?|chdir|setenv|(__)?putenv)$",
     "std(2|::)io(5|::)stdio(\\d+|::)(stdin|stdout)(\\d|::|$)",
     "std(6|::)thread.*init_current",

@@ -49,8 +49,9 @@ const BLOCKS = `
   }
 
   fn $refuse(block: u64, what: str) {
-    trap(format("the allocator has given a block of %d bytes at 0x%x, which %s\\n%s", $wanted, block, what,
-      "  Either it is the wrong one, and -D malloc=NAME -D free=NAME can name the right one, or the program has damaged its heap."));
+    trap(format("the allocator has given a block of %d bytes at 0x%x, which %s\\n  %s\\n  %s", $wanted, block, what,
+      "If it is the wrong allocator, name the right one with -D malloc=NAME -D free=NAME.",
+      "Otherwise the program has damaged its heap."));
   }
 
   fn $check_rules(block: u64) {
@@ -172,7 +173,9 @@ const ENDING = `
   wasm:func:exit / ${IN_HOLDER} && $stage != ${IDLE} / { $leave(); }
   wasm:func:exit<T: int>(result0: T) / $may_answer && depth == $serving && returns / { $answer = unsigned(result0); }
   wasm:func:exit / $may_answer && depth == $serving && returns / { $complete(); }
-  wasm:import:exit<T: int>(result0: T) / $may_answer && depth + 1 == $serving && by_tail_call / { $answer = unsigned(result0); }
+  wasm:import:exit<T: int>(result0: T) / $may_answer && depth + 1 == $serving && by_tail_call / {
+    $answer = unsigned(result0);
+  }
   wasm:import:exit / $may_answer && depth + 1 == $serving && by_tail_call / { $complete(); }`;
 
 /** events/heap/inlined.ts finds these places. A function counts as the allocator while it is at them. */
@@ -199,7 +202,9 @@ const inlined = (noteAsker: string): string => `
     $acquire(block);
   }
 
-  wasm:opcode:local.get|local.tee(res0: i32):after / ${IN_HOLDER} && $gives_block / { $its_block = unsigned(res0 + $block_offset); }
+  wasm:opcode:local.get|local.tee(res0: i32):after / ${IN_HOLDER} && $gives_block / {
+    $its_block = unsigned(res0 + $block_offset);
+  }
   wasm:opcode:local.get|local.tee(res0: i32):after / ${IN_HOLDER} && $gives_size / {
     $its_size = unsigned(($is_size_fixed ? 0 : res0) + $size_offset);
   }
@@ -210,7 +215,9 @@ const inlined = (noteAsker: string): string => `
   wasm:opcode:call:before / ${IN_HOLDER} && $action == "move" && ($serving == 0 || $stage == ${RESIZING}) / {
     $knows_size = $stage == ${RESIZING}; $serving = 0; $stage = ${MOVING};
   }
-  wasm:opcode:call:before / ${IN_HOLDER} && $action == "release" && $stage == ${COPYING} / { $serving = 0; $stage = ${RELEASING}; }
+  wasm:opcode:call:before / ${IN_HOLDER} && $action == "release" && $stage == ${COPYING} / {
+    $serving = 0; $stage = ${RELEASING};
+  }
   wasm:block:start / ${IN_HOLDER} && !$under_way && $stage != ${IDLE} && $stage != ${RESERVING} / { $leave(); }
 
   wasm:opcode:call(arg0: i32):before / ${IN_HOLDER} && $action == "reserve" && $serving == 0 / {
@@ -225,8 +232,12 @@ const inlined = (noteAsker: string): string => `
   }`;
 
 const LIBRARY = `
-  wasm:opcode:call|call_indirect:before / $is_in_library == true && $is_library_call && $library_depth == 0 / { $library_depth = depth; }
-  wasm:opcode:call|call_indirect:after / $is_in_library == true && $is_library_call && $library_depth == depth / { $library_depth = 0; }`;
+  wasm:opcode:call|call_indirect:before / $is_in_library == true && $is_library_call && $library_depth == 0 / {
+    $library_depth = depth;
+  }
+  wasm:opcode:call|call_indirect:after / $is_in_library == true && $is_library_call && $library_depth == depth / {
+    $library_depth = 0;
+  }`;
 
 const CHANGES = `
   // The size and alignment of each block that is kept from an allocator which wants to be told them.
@@ -256,7 +267,9 @@ const CHANGES = `
   }
   ${forEachParam("$is_changeable && $asks", (param, variable) => `${param} = ${variable} as T;`)}
   // Not every free takes a null pointer.
-  wasm:func:entry / $is_changeable == true && !$entry_allocates && $asks && $for_block == 0 && $old != 0 / { return_early(); }
+  wasm:func:entry / $is_changeable == true && !$entry_allocates && $asks && $for_block == 0 && $old != 0 / {
+    return_early();
+  }
   // The padding is not the program's.
   wasm:func:exit<T: int>(result0: T) / ${IN_ENTRY} && $role == "usable_size" && $asks && returns && $live[$for_block].1 > 0 / {
     result0 = $live[$for_block].0 as T;
