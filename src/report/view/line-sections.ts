@@ -1,7 +1,7 @@
-// A map that is keyed by `line_stack`, with one row for each line of the user's code.
+// Maps that tell of source lines, with one row for each line.
 import { groupBy } from "../../image/grouping.js";
 import type { Row } from "../../image/row.js";
-import { addExactly, type Numeric } from "../../image/values.js";
+import { addExactly, type MapValue, type Numeric } from "../../image/values.js";
 import { parseFrame } from "../../symbols/source-frames.js";
 import { briefPath, type FormatContext } from "../context.js";
 import { mapStacks } from "../stacks.js";
@@ -47,5 +47,23 @@ export function lineSections(row: Row, context: FormatContext): Section[] {
           isSummary: true,
         },
       ]
+    : [];
+}
+
+/** For a map of which `isAtLine` holds. It is empty for a module without lines, and then not worth a table. */
+export function atLineSections({ name, value }: Row, context: FormatContext): Section[] {
+  const rows = [...(value as MapValue)].flatMap(([key, weight]): Cell[][] => {
+    const [symbol, file, line] = key as [string, string, number];
+    const source = line > 0 ? `${briefPath(file, context)}:${line}` : "";
+    return context.isWanted?.(file) === false ? [] : [[context.demangle(symbol), source, weight as Numeric]];
+  });
+  const columns = [
+    { title: "function", kind: "text" },
+    { title: "source", kind: "path" },
+    { title: "self", kind: "amount" },
+  ] as const;
+  const title = name.replace(/_at_line$/, " by line");
+  return rows.length > 0
+    ? [{ kind: "ranking", title, columns, rows, lead: rank(columns, rows), notes: [] }]
     : [];
 }

@@ -162,7 +162,7 @@ inEachBrowser(({ open, visit }) => {
     const runs = [
       { program: HOSTILE, probes: [HOSTILE], diagnostics: [{ severity: "error", message: HOSTILE }] },
     ];
-    const page = await open(pageOf(HOSTILE_ROWS, { runs, readSource: () => HOSTILE }));
+    const page = await open(pageOf(HOSTILE_ROWS, { runs, readSource: () => HOSTILE, ownPath: String }));
     for (const view of ["Profile", "Tables", "Coverage", "Code"]) {
       await page.click("nav a", view);
       await page.shows("nav [aria-current]").toEqual([view]);
@@ -210,7 +210,8 @@ inEachBrowser(({ open, visit }) => {
 
   test("a live update keeps the zoom, order, focus, selection and scroll position", async () => {
     const program = await liveServer(profileRows);
-    const page = await visit(program.url, 600);
+    const page = await visit(program.url);
+    await page.tab.setViewport({ width: 600, height: 400 });
     await page.click(".frame", "puts");
     await page.click("th button", "Total");
     await page.shows(".functions td:first-child").toEqual(["main", "fib", "puts", "Vec::drop"]);
