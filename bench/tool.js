@@ -5,6 +5,7 @@ import { besideRoundTrip, besideWhamm } from "./tool/beside-peers.js";
 import { answering, printing, starting } from "./tool/commands.js";
 import { asCommand, counting, readyProbes, selecting } from "./tool/instrumenting.js";
 import { refusing, scaling } from "./tool/scaling.js";
+import { findingVariables, readingVariables } from "./tool/source.js";
 
 const PARTS = {
   counting,
@@ -18,6 +19,8 @@ const PARTS = {
   starting,
   answering,
   printing,
+  readingVariables,
+  findingVariables,
 };
 
 const { values, positionals } = parseArgs({
@@ -26,12 +29,13 @@ const { values, positionals } = parseArgs({
     parts: { type: "string", default: Object.keys(PARTS).join() },
     rounds: { type: "string", default: "5" },
     whamm: { type: "string" },
+    variable: { type: "string" },
   },
 });
 const [[path], names] = [positionals, values.parts.split(",")];
 if (!path || !names.every((name) => Object.hasOwn(PARTS, name))) {
   console.error(
-    `usage: npm run bench:tool -- PROGRAM.wasm... [--rounds N] [--whamm CHECKOUT] [--parts ${Object.keys(PARTS)}]`,
+    `usage: npm run bench:tool -- PROGRAM.wasm... [--rounds N] [--whamm CHECKOUT] [--variable FUNCTION:PARAMETER] [--parts ${Object.keys(PARTS)}]`,
   );
   process.exit(2);
 }
@@ -43,5 +47,6 @@ const input = {
   app: readFileSync(path),
   rounds: Number(values.rounds),
   whamm: values.whamm,
+  variable: values.variable,
 };
 for (const name of names) await PARTS[name](input);

@@ -44,7 +44,8 @@ export async function readyProbes({ app, rounds }) {
   const actions = await bareRoundTrip(app);
   for (const file of readdirSync(new URL("../../probes", import.meta.url))) {
     const name = file.replace(/\.mm$/, "");
-    actions[name] = () => instrument({ app, probes: [name] });
+    // `args` needs DWARF.
+    if (name !== "args") actions[name] = () => instrument({ app, probes: [name] });
   }
   show("Ready probes", await compare(rounds, actions));
 }

@@ -8,6 +8,7 @@ import {
   STRING_METHODS,
   type Builtin,
 } from "../compiler/events/functions.js";
+import { formOf } from "../compiler/events/source-events.js";
 import { typeText, VOID } from "../compiler/events/types.js";
 import { VARIABLES, variablesOf } from "../compiler/events/variables.js";
 import { groupBy } from "../image/grouping.js";
@@ -38,7 +39,8 @@ const NAMES_LISTED = 6;
 /** Enough for the operands and immediates of any instruction that has a fixed number. */
 const MOST_NUMBERED = 4;
 
-const ruleOf = (event: Event): string => ["wasm", event.package, event.name].filter(Boolean).join(":");
+const ruleOf = (event: Event): string =>
+  event.package === "source" ? formOf(event) : ["wasm", event.package, event.name].filter(Boolean).join(":");
 const distinct = <T>(items: readonly T[]): T[] => [...new Set(items)];
 
 function stackEffect({ opcode }: Event): string {

@@ -1,15 +1,22 @@
 // whamm info
 import type { Argv } from "yargs";
-import { MODES, type Event } from "../../compiler/events/events.js";
+import { EVENTS, MODES, type Event } from "../../compiler/events/events.js";
 import { eventsUnder, expandRule } from "../../compiler/events/rules.js";
+import { expandSourceRule, SOURCE_EVENTS } from "../../compiler/events/source-events.js";
+import { parseScript } from "../../compiler/script/parse.js";
+import type { Item, Of, Rule } from "../../compiler/script/syntax.js";
+import { UsageError } from "../../diagnostics/diagnostic.js";
+import { STDOUT, write } from "../../files/descriptors.js";
 import { columns } from "../terminal/columns.js";
 import { FLAG, ONE } from "../options/option-kinds.js";
 import { eventEntries, functionEntries, methodEntries, variableEntries, type Entry } from "../reference.js";
-import { STDOUT, warn, write } from "../terminal/streams.js";
+import { warn } from "../terminal/streams.js";
 
 interface Options {
   readonly pattern?: string;
   readonly rule?: string;
+  readonly app?: string;
+  readonly "debug-file"?: string;
   readonly vars?: boolean;
   readonly functions?: boolean;
   readonly "defs-path"?: string;
@@ -20,13 +27,27 @@ export const options = (yargs: Argv): Argv<Options> =>
     .positional("pattern", { type: "string", describe: "The same as --rule" })
     .options({
       rule: { ...ONE, alias: "r", describe: "A whole or partial rule, such as wasm:opcode:*load*" },
+      app: { ...ONE, describe: "List the rule's sites in this module, with their variables and types" },
+      "debug-file": { ...ONE, describe: "DWARF or a source map, for a module that was stripped of it" },
       vars: { ...FLAG, alias: "v", describe: "Show the variables of these events" },
       functions: { ...FLAG, alias: "f", describe: "Show the functions of these events" },
       "defs-path": { ...ONE, alias: "d", describe: "No effect" },
     })
     .conflicts("pattern", "rule");
 
-function eventsOf(rule: string): Event[] {
+const isOfSource = (rule: string): boolean => /^source(:|$)/.test(rule);
+
+function parseSourceRule(rule: string): Rule {
+  const text = `${rule.replace(/^source:?$/, "source:func")} {}`;
+  return (parseScript({ name: "--rule", text })[0] as Of<Item, "probe">).rule;
+}
+
+function eventsOf(rule: string): readonly Event[] {
+  if (rule === "source") return SOURCE_EVENTS;
+  if (isOfSource(rule)) {
+    const [provider, group, subject = "FILE", detail = "*"] = parseSourceRule(rule).parts;
+    return expandSourceRule([provider, group, subject, detail]);
+  }
   // Type bounds choose sites, not events.
   const parts = rule.replace(/<.*?>|\(.*?\)|\s/g, "").split(":");
   const events = eventsUnder(parts);
@@ -63,7 +84,18 @@ function* describe(events: readonly Event[], { vars, functions }: Options): Iter
   if (!vars && !functions) yield "\n--vars and --functions show what a probe can use there.\n";
 }
 
-export function handler(argv: Options): void {
+export async function handler(argv: Options): Promise<void> {
   if (argv["defs-path"] !== undefined) warn("--defs-path has no effect: the events are built in");
-  write(STDOUT, describe(eventsOf(argv.rule ?? argv.pattern ?? "wasm"), argv));
+  const { app, "debug-file": debugPath, rule = argv.pattern } = argv;
+  if (app === undefined)
+    return write(STDOUT, describe(rule ? eventsOf(rule) : [...EVENTS, ...SOURCE_EVENTS], argv));
+  if (!rule) throw new UsageError("--app needs a rule", "as in `--rule source:func:main:entry`");
+  const { sourceSites, wasmSites } = await import("../site-listing.js");
+  write(
+    STDOUT,
+    await (isOfSource(rule)
+      ? sourceSites(parseSourceRule(rule), app, debugPath)
+      : wasmSites(rule, app, debugPath)),
+  );
+  if (argv.vars || argv.functions) write(STDOUT, ["\n", ...describe(eventsOf(rule), argv)]);
 }
