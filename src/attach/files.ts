@@ -5,4 +5,5 @@ const built = (path: string): string => fileURLToPath(new URL(`../attach/${path}
 
 export const NODE_HOOK = built("node-hook.cjs");
 export const PAGE_HOOK = built("page-hook.js");
+export const TEST_RUNNER = built("../cli/test-runner.js");
 export const BUILD_THREAD = built("session/build-thread.js");

@@ -10,6 +10,7 @@ import type { ReportModule } from "../report/modules.js";
 import type { Findings } from "../operations/options.js";
 import { isRecording, MAGIC } from "../replay/signature.js";
 import type { PlannedVariable } from "../report/render.js";
+import { coverageGate, type CoverageGateArguments } from "./options/coverage-gate.js";
 import { reportSettings, type ReportOptions, type ReportSettings } from "./options/report-options.js";
 import { showDiagnostics, succeeds, warn } from "./terminal/streams.js";
 
@@ -47,7 +48,8 @@ function checkReportPath(path: string, inputs: readonly string[]): void {
     fail(`writing ${path} would overwrite a recording`, "choose another output path");
 }
 
-export type ReportArguments = ReportOptions & { readonly report?: string; readonly record?: string };
+export type ReportArguments = ReportOptions &
+  CoverageGateArguments & { readonly report?: string; readonly record?: string };
 
 export class FinalReport {
   readonly settings: ReportSettings;
@@ -55,6 +57,7 @@ export class FinalReport {
   private readonly path?: string;
   /** Where the path led before the run. */
   private readonly place?: string;
+  private readonly gate: ReturnType<typeof coverageGate>;
 
   /** Refuses a path that cannot be written, or that would destroy one of the `inputs`. */
   constructor(
@@ -63,6 +66,7 @@ export class FinalReport {
   ) {
     this.path = argv.report;
     this.settings = reportSettings(argv, this.path);
+    this.gate = coverageGate(argv, this.settings);
     if (this.path === undefined) return;
     checkReportPath(this.path, inputs);
     refuseSharedPath(this.path, argv.record);
@@ -95,8 +99,14 @@ export class FinalReport {
     }
   }
 
+  /** Writes the report and applies `--fail-under`. Gives the exit status that these call for. */
+  async show(findings: Findings): Promise<number> {
+    const isWritten = await this.write(findings);
+    return (await this.gate(findings)) || Number(!isWritten);
+  }
+
   /** False if it could not be written as asked. It then goes to a file that a warning names. */
-  async show({ hasReport, rows, text, modules }: Findings): Promise<boolean> {
+  private async write({ hasReport, rows, text, modules, runs }: Findings): Promise<boolean> {
     const { path, settings } = this;
     // The run may have read or written files that were not known before it.
     const mayWrite = await succeeds(() => this.checkPath(modules));
@@ -107,13 +117,14 @@ export class FinalReport {
     }
     const { deliver, showRows } = await import("./reporting.js");
     const isCustom = text !== undefined && settings.format === undefined;
-    const write = (): unknown => (isCustom ? deliver(text, path) : showRows(rows, settings, path, modules));
+    const write = (): unknown =>
+      isCustom ? deliver(text, path) : showRows(rows, settings, path, modules, runs);
     if (mayWrite && (await succeeds(write))) return true;
     setOldAside();
     if (isCustom) await rescue(".txt", (spare) => deliver(text, spare));
     else {
       const save = (spare: string): unknown =>
-        showRows(rows, { ...settings, format: "json" }, spare, modules);
+        showRows(rows, { ...settings, format: "json" }, spare, modules, runs);
       await rescue(".json", save, "`whamm report` makes any format from it");
     }
     return false;

@@ -4,12 +4,15 @@ import type { Listening } from "../attach/http/loopback.js";
 import { Command, type CommandEnding, type CommandOptions } from "../attach/node/command.js";
 import { Mailbox } from "../attach/node/mailbox.js";
 import { awaitStragglers } from "../attach/node/stragglers.js";
+import { writeRunners } from "../attach/node/runners.js";
+import { TEST_RUNNER } from "../attach/files.js";
 import { diagnostic, UsageError } from "../diagnostics/diagnostic.js";
-import { reasonOf } from "../files/system-error.js";
+import { reasonOf, writing } from "../files/system-error.js";
 import { attach, type AttachedFindings, type Attachment, type AttachOptions } from "./attach/attachment.js";
 import { liveRendering, type LiveOptions } from "./description.js";
 import { TIMEOUT_STATUS } from "./stopping.js";
 import { withStreams, type CapturedOutput, type Descriptors, type StreamOptions } from "./streams.js";
+import { collectResults, leaveOptions, withTests, type TestResults } from "./test-runner.js";
 
 const WHY_NONE =
   "the program may use a native addon in its place, load it only on other input, or run it in another runtime than " +
@@ -52,7 +55,7 @@ async function supervise(
   options: ExecOptions,
   streams: Descriptors,
   attachment: Attachment,
-): Promise<CommandEnding> {
+): Promise<CommandEnding & { readonly tests: TestResults }> {
   const { session } = attachment;
   const modes = { isLive: options.listen !== undefined, isRecording: session.recordings !== undefined };
   let [server, mailbox, command]: [Listening?, Mailbox?, Command?] = [];
@@ -60,12 +63,15 @@ async function supervise(
     if (options.listen !== undefined) server = await listen(options, attachment, () => mailbox);
     if (server) options.onListen?.(server.url);
     mailbox = new Mailbox((message) => session.receive(message, true), modes);
+    const { folder } = mailbox.places;
+    writing(folder, () => writeRunners(folder, TEST_RUNNER));
+    leaveOptions(folder, options);
     command = new Command({ ...options, words: options.command, streams }, mailbox);
     options.onStart?.(command.kill.bind(command));
     const ending = await command.ending;
     attachment.description.status = ending.hasTimedOut ? TIMEOUT_STATUS : ending.status;
     await awaitStragglers(session, mailbox, command);
-    return ending;
+    return { ...ending, tests: collectResults(folder) };
   } finally {
     await server?.close();
     command?.close();
@@ -85,7 +91,7 @@ export async function exec(options: ExecOptions): Promise<ExecResult> {
   return withStreams(options, async (streams) => {
     const attachment = await attach(titleOf(options.command), options, streams.slice(1));
     const { log } = attachment;
-    const { status, hasTimedOut, error } = await supervise(options, streams, attachment);
+    const { status, hasTimedOut, error, tests } = await supervise(options, streams, attachment);
     if (error) {
       const hint = /\.[cm]?[jt]s$/.test(program) ? `write \`-- node ${program}\`` : undefined;
       log.add([diagnostic("error", `cannot run ${program}: ${reasonOf(error)}`, hint)]);
@@ -93,7 +99,13 @@ export async function exec(options: ExecOptions): Promise<ExecResult> {
       return { ...nothing, status, hasStarted: false, diagnostics: log.all };
     }
     if (hasTimedOut) log.warn(`the command was ended at the time limit of ${options.timeout} s`);
-    const findings = await attachment.conclude(WHY_NONE);
+    for (const name of tests.lost)
+      log.warn(`the report lacks ${name}, which ended before it could give its own`);
+    const findings = await withTests(
+      await attachment.conclude(tests.results.length > 0 ? undefined : WHY_NONE),
+      tests,
+      log,
+    );
     return { ...findings, status: attachment.description.status!, hasStarted: true };
   });
 }

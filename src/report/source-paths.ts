@@ -1,24 +1,46 @@
 // Which source files are the user's own, and which of them a report is to show.
 import { existsSync } from "node:fs";
-import { isAbsolute, relative, resolve, sep } from "node:path";
+import { homedir } from "node:os";
+import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import picomatch from "picomatch";
 import { fail } from "../diagnostics/diagnostic.js";
 import { entryOf } from "../image/grouping.js";
 import { ELSEWHERE } from "../symbols/lines/paths.js";
 
-/** Above the folder, hidden like `.cargo`, or installed. */
+/** Above the project, hidden like `.cargo`, or installed. */
 const NOT_OWN = /^(\.|node_modules$|site-packages$)/;
+const PROJECT_FILES =
+  ".git .hg .jj Cargo.toml go.mod package.json CMakeLists.txt meson.build build.zig".split(" ");
+const BUILD_FOLDER = /^(_?build.*|cmake-build.*|out|dist|target|bin|obj)$/i;
 
 const withSlashes = (path: string): string => path.replaceAll(sep, "/");
 
-/** Gives the path from `folder` of a file that lies there. Libraries often have relative paths too, so those must exist. */
+/** The nearest folder at or above `folder` that looks like a project's, or that holds the build's. Never the home folder. */
+function projectAround(folder: string): string {
+  const above: string[] = [];
+  for (let each = folder; each !== dirname(each) && each !== homedir(); each = dirname(each))
+    above.push(each);
+  const build = above.slice(0, -1).find((each) => BUILD_FOLDER.test(basename(each)));
+  const isProject = (each: string): boolean =>
+    PROJECT_FILES.some((name) => existsSync(join(each, name))) ||
+    (build !== undefined && each === dirname(build));
+  return above.find(isProject) ?? folder;
+}
+
+/** Gives the path from `folder` of a file of the project there. Libraries often have relative paths too, so those must exist. */
 export function ownPathsUnder(folder: string): (file: string) => string | undefined {
+  const project = projectAround(resolve(folder));
   const known = new Map<string, string>();
   const find = (file: string): string => {
     if (ELSEWHERE.test(file)) return "";
-    const path = relative(folder, resolve(folder, file));
-    const isInside = !isAbsolute(path) && !path.split(sep).some((part) => NOT_OWN.test(part));
-    return isInside && (isAbsolute(file) || existsSync(resolve(folder, file))) ? withSlashes(path) : "";
+    const place = isAbsolute(file)
+      ? file
+      : [folder, project].map((each) => resolve(each, file)).find(existsSync);
+    const isUnder = (root: string): boolean => {
+      const path = relative(root, place!);
+      return !isAbsolute(path) && !path.split(sep).some((part) => NOT_OWN.test(part));
+    };
+    return place && (isUnder(folder) || isUnder(project)) ? withSlashes(relative(folder, place)) : "";
   };
   return (file) => entryOf(known, file, () => find(file)) || undefined;
 }

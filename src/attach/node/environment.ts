@@ -5,6 +5,7 @@ import { basename, delimiter, dirname, resolve } from "node:path";
 import { parseEnv } from "node:util";
 import { isLauncherFolder, launcherFolder } from "./launcher.js";
 import { HOOK_VARIABLE, SESSION_VARIABLE } from "./mailbox-files.js";
+import { addRunners, isRunnerFolder, removeRunners } from "./runners.js";
 
 export type Environment = Record<string, string | undefined>;
 
@@ -35,10 +36,11 @@ function removeHook(environment: Environment, hookPath: string): void {
   if (options === flag) delete environment.NODE_OPTIONS;
   else if (options?.includes(flag))
     environment.NODE_OPTIONS = options.replace(`${flag} `, "").replace(flag, "");
+  removeRunners(environment);
   if (searchPath === undefined) return;
   environment.PATH = searchPath
     .split(delimiter)
-    .filter((folder) => !isLauncherFolder(folder))
+    .filter((folder) => !isLauncherFolder(folder) && !isRunnerFolder(folder))
     .join(delimiter);
 }
 
@@ -98,5 +100,6 @@ export function hookedEnvironment(
   // If these are set, another `whamm exec` runs inside this one.
   environment[SESSION_VARIABLE] ??= folder;
   environment[HOOK_VARIABLE] ??= hookPath;
+  if (command && !isNode(command.file)) addRunners(environment, environment[SESSION_VARIABLE]);
   return environment;
 }

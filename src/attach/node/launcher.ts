@@ -22,7 +22,7 @@ delete require.cache[__filename];
 
 export const isLauncherFolder = (folder: string): boolean => basename(dirname(folder)) === LAUNCHERS;
 
-function isProgram(path: string): boolean {
+export function isProgram(path: string): boolean {
   try {
     fs.accessSync(path, fs.constants.X_OK);
     return fs.statSync(path).isFile();

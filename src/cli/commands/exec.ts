@@ -4,6 +4,7 @@ import { UsageError } from "../../diagnostics/diagnostic.js";
 import { exec, type ExecOptions } from "../../operations/exec.js";
 import { listRecordings, readAttachArguments, type AttachArguments } from "../attaching.js";
 import { ATTACH_OPTIONS } from "../options/attach-options.js";
+import { COVERAGE_GATE_OPTIONS } from "../options/coverage-gate.js";
 import { inputOptions } from "../options/inputs.js";
 import { REPORT_OPTIONS } from "../options/report-options.js";
 import { supervision, SUPERVISION_OPTIONS } from "../options/supervision.js";
@@ -17,7 +18,7 @@ export const options = (yargs: Argv): Argv<Options> =>
   inputOptions(yargs)
     .positional("files", { type: "string", array: true, describe: "Scripts" })
     .hide("app")
-    .options({ ...ATTACH_OPTIONS, ...REPORT_OPTIONS, ...SUPERVISION_OPTIONS })
+    .options({ ...ATTACH_OPTIONS, ...REPORT_OPTIONS, ...COVERAGE_GATE_OPTIONS, ...SUPERVISION_OPTIONS })
     .epilogue("The words after -- are the command: whamm exec -p profile -- node app.js");
 
 /** The words of a command, also those after `=` and those inside the script of `sh -c`. */
@@ -61,7 +62,7 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
   };
   const result = await exec(given).finally(() => release?.());
   if (!result.hasStarted) return result.status;
-  const isShown = await report.show(result);
+  const status = await report.show(result);
   listRecordings(result);
-  return result.status || Number(!isShown);
+  return result.status || status;
 }

@@ -1,21 +1,22 @@
 // whamm run
+import { parse } from "node:path";
 import type { Argv, InferredOptionTypes } from "yargs";
 import { UsageError } from "../../diagnostics/diagnostic.js";
 import { STDOUT, write } from "../../files/descriptors.js";
+import { readInput, type InputFile } from "../../files/input-file.js";
 import { checkResultPath } from "../../files/output-checks.js";
-import { run } from "../../operations/run/index.js";
-import type { RunOptions, RunResult } from "../../operations/run/options.js";
-import { FinalReport } from "../final-report.js";
+import type { RunOptions } from "../../operations/run/options.js";
+import { FinalReport, type ReportArguments } from "../final-report.js";
 import { CACHE_OPTIONS } from "../options/attach-options.js";
-import { inputOptions, readInputs, requireApps, type InputOptions } from "../options/inputs.js";
+import { COVERAGE_GATE_OPTIONS } from "../options/coverage-gate.js";
+import { inputOptions, readInputs, requireApps, type InputOptions, type Inputs } from "../options/inputs.js";
 import { ONE } from "../options/option-kinds.js";
 import { PROGRAM_OPTIONS, programOptions, type ProgramArguments } from "../options/program-options.js";
-import { REPORT_OPTIONS, type ReportOptions } from "../options/report-options.js";
+import { REPORT_OPTIONS } from "../options/report-options.js";
 import { probeOptions } from "../options/script-options.js";
 import { supervision, SUPERVISION_OPTIONS } from "../options/supervision.js";
-import { watchInstrumenting } from "../quick-start.js";
-import { abortOnSignals } from "../signals.js";
-import { announceReport, makeInputNonBlocking, showDiagnostic, succeeds, warn } from "../terminal/streams.js";
+import { runInTerminal } from "../running.js";
+import { succeeds, warn } from "../terminal/streams.js";
 import { warnOfExtension, withArgumentsHint } from "./run-hints.js";
 
 const OWN_OPTIONS = {
@@ -25,65 +26,56 @@ const OWN_OPTIONS = {
   ...CACHE_OPTIONS,
 } as const;
 
-type Options = InputOptions & ProgramArguments & ReportOptions & InferredOptionTypes<typeof OWN_OPTIONS>;
+type Options = InputOptions & ProgramArguments & ReportArguments & InferredOptionTypes<typeof OWN_OPTIONS>;
 
 export const options = (yargs: Argv): Argv<Options> =>
   inputOptions(yargs)
-    .options({ ...PROGRAM_OPTIONS, ...OWN_OPTIONS, ...REPORT_OPTIONS })
-    .epilogue("The words after -- are the program's arguments.");
+    .options({ ...PROGRAM_OPTIONS, ...OWN_OPTIONS, ...REPORT_OPTIONS, ...COVERAGE_GATE_OPTIONS })
+    .epilogue("The words after -- are the program's arguments, after the module if none is given before.");
 
-/** Until the program starts, a signal ends the process as it would any other. */
-async function runInTerminal(given: RunOptions, report: FinalReport): Promise<RunResult> {
-  const controller = new AbortController();
-  let release: (() => void) | undefined;
-  try {
-    return await run({
-      ...given,
-      stdio: "inherit",
-      signal: controller.signal,
-      onDiagnostic: showDiagnostic,
-      onInstrument: watchInstrumenting,
-      rendering: report.settings,
-      onListen: announceReport,
-      async onReady({ modules, reportVariables }) {
-        await report.requireWritable(modules, reportVariables);
-        makeInputNonBlocking();
-        release = abortOnSignals(controller);
-      },
-    });
-  } finally {
-    release?.();
-  }
+/** A test runner appends the module and its arguments to a command line that ends in `--`. */
+function readInputsOfRun(argv: Options, words: readonly string[]): [Inputs, args: unknown[] | undefined] {
+  const inputs = readInputs(argv, words);
+  const [first, ...rest] = argv["--"] ?? [];
+  if (inputs.app || first === undefined) return [inputs, argv["--"]];
+  const app = readInput(String(first));
+  return [{ ...inputs, app, paths: [...inputs.paths, app.path] }, rest];
 }
 
+/** So that each of a runner's binaries has a file of its own. */
+const withPlaceholders = (path: string | undefined, app: InputFile): string | undefined =>
+  path?.replaceAll("{app}", () => parse(app.path).name).replaceAll("{pid}", String(process.pid));
+
 export async function handler(argv: Options, words: readonly string[]): Promise<number> {
-  const { record } = argv;
   const { timeout, port } = supervision(argv);
-  const inputs = await withArgumentsHint(argv, () => readInputs(argv, words));
+  const [inputs, args] = await withArgumentsHint(argv, () => readInputsOfRun(argv, words));
+  const app = requireApps(inputs);
+  const [path, record] = [argv.report, argv.record].map((each) => withPlaceholders(each, app[0]));
   if (argv.define && inputs.scripts.length === 0)
     throw new UsageError("-D sets a script's parameter, and no script is given");
   if (record === "-") throw new UsageError("--record takes a file, and cannot write to standard output");
   if (record !== undefined) checkResultPath(record, inputs.paths);
-  const report = new FinalReport(argv, inputs.paths);
+  const report = new FinalReport({ ...argv, report: path, record }, inputs.paths);
   warnOfExtension(argv.report, report.settings);
 
-  const app = requireApps(inputs);
-  const given = {
-    app,
+  const given: RunOptions = {
     ...probeOptions(inputs, argv),
-    ...programOptions(argv),
+    ...programOptions({ ...argv, "--": args }),
+    app,
     record,
     timeout,
     listen: port,
+    rendering: report.settings,
+    onReady: ({ modules, reportVariables }) => report.requireWritable(modules, reportVariables),
   };
-  const result = await withArgumentsHint(argv, () => runInTerminal(given, report));
+  const result = await withArgumentsHint(argv, () => runInTerminal(given));
 
   const lines = result.results.map((each) => `${each}\n`);
   const isWritten = await succeeds(() => write(STDOUT, lines));
   if (!result.hasReport && !result.isBlocked && (argv.report !== undefined || argv.format))
     warn(`there is no report, since ${app[0].path} is not instrumented`, "pass a script, -e TEXT or -p NAME");
-  const isShown = await report.show(result);
+  const status = await report.show(result);
   // Node would wait for the blocked thread for ever.
   if (result.isBlocked) process.kill(process.pid, "SIGTERM");
-  return result.status || Number(!(isWritten && isShown));
+  return result.status || Number(!isWritten) || status;
 }

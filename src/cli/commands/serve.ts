@@ -9,6 +9,7 @@ import type { AttachedFindings, AttachOptions } from "../../operations/attach/at
 import { serve, type ServeOptions } from "../../operations/serve.js";
 import { listRecordings, readAttachArguments, type AttachArguments } from "../attaching.js";
 import { ATTACH_OPTIONS, parsePort } from "../options/attach-options.js";
+import { COVERAGE_GATE_OPTIONS } from "../options/coverage-gate.js";
 import { inputOptions } from "../options/inputs.js";
 import { FLAG, ONE } from "../options/option-kinds.js";
 import { REPORT_OPTIONS } from "../options/report-options.js";
@@ -30,6 +31,7 @@ export const options = (yargs: Argv): Argv<Options> =>
     .options({
       ...ATTACH_OPTIONS,
       ...REPORT_OPTIONS,
+      ...COVERAGE_GATE_OPTIONS,
       port: { ...ONE, describe: "By default any that is free" },
       "no-isolation": { ...FLAG, describe: "Serves a folder without the headers for cross-origin isolation" },
     })
@@ -101,7 +103,7 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
     siteFilesAt(argv.report, target),
   );
   const findings = await serveUntilSignal({ ...options, target, port, isolates: !argv["no-isolation"] });
-  const isShown = await report.show(findings);
+  const status = await report.show(findings);
   listRecordings(findings);
-  return Number(!isShown);
+  return status;
 }

@@ -90,6 +90,14 @@ export const VARIABLES: readonly BoundVariable[] = [
       "The function's name in the name section, or the empty string.",
     ],
     [
+      "func_size",
+      "u32",
+      perFunction(
+        ({ app: { module }, code }) => module.bodies[code.fid - module.imported.function.length]?.length ?? 0,
+      ),
+      "The bytes of the function's body in the original module.",
+    ],
+    [
       "exported",
       "bool",
       perFunction(({ app, code }) => BigInt(app.exportedFunctions.has(code.fid))),

@@ -31,8 +31,8 @@ export interface Attachment {
   readonly description: Description;
   /** Ends the compiler's thread. */
   close(): Promise<void>;
-  /** `whyNone` is the hint if no module was seen. */
-  conclude(whyNone: string): Promise<AttachedFindings>;
+  /** `whyNone` is the hint if no module was seen. Without it, that is no surprise. */
+  conclude(whyNone?: string): Promise<AttachedFindings>;
 }
 
 /** What the probes print goes to the descriptors `stdout` and `stderr`. */
@@ -73,7 +73,7 @@ export async function attach(
 
   const description = describeRun(program, options, log);
 
-  async function conclude(whyNone: string): Promise<AttachedFindings> {
+  async function conclude(whyNone?: string): Promise<AttachedFindings> {
     const { report, threads } = session;
     await traps.close();
     log.add(warningsOf(session.probed, diagnostics));
@@ -81,7 +81,7 @@ export async function attach(
     const files = recordings?.close(
       (thread, module) => threads.get(thread)?.running.includes(module) === false,
     );
-    if (report.modules.length === 0) explainNoReport(session, whyNone, log);
+    if (report.modules.length === 0 && whyNone !== undefined) explainNoReport(session, whyNone, log);
     const hasReport = hasScript && report.modules.length > 0;
     return { ...report, hasReport, recordings: files ?? [], diagnostics: log.all, runs: [description] };
   }

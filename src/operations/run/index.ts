@@ -8,6 +8,7 @@ import { describeRun, type Description } from "../description.js";
 import { readModuleSource } from "../inputs.js";
 import { OperationLog } from "../options.js";
 import { withStreams, type CapturedOutput, type Descriptors } from "../streams.js";
+import { sumFindings } from "../sums.js";
 import { prepareModule } from "./module.js";
 import type { RunOptions, RunResult } from "./options.js";
 import type { PreparedRun } from "./prepared.js";
@@ -56,21 +57,6 @@ async function runPrepared(
   });
 }
 
-/** The status is that of the last run that failed. */
-async function sumOf(runs: readonly Ended[], log: OperationLog): Promise<Ended> {
-  const { sumRuns } = await import("../../report/sum-runs.js");
-  const { rows, modules, warnings } = sumRuns(runs);
-  log.add(warnings);
-  const texts = runs.flatMap(({ text }) => text ?? []);
-  return {
-    ...(runs.findLast(({ status }) => status !== 0) ?? runs[0]),
-    hasReport: runs.some(({ hasReport }) => hasReport),
-    rows,
-    modules,
-    text: texts.length > 0 ? texts.join("") : undefined,
-  };
-}
-
 /** Runs a module under WASI, with the probes of the scripts, and gives its report however it ends. */
 export async function run(options: RunOptions): Promise<RunResult> {
   options.signal?.throwIfAborted();
@@ -93,7 +79,8 @@ export async function run(options: RunOptions): Promise<RunResult> {
       runs.push(ended);
       if (isInterrupted) break;
     }
-    const total = runs.length > 1 ? await sumOf(runs, log) : runs[0];
+    const telling = runs.findLast(({ status }) => status !== 0) ?? runs[0];
+    const total = runs.length > 1 ? { ...telling, ...(await sumFindings(runs, log)) } : telling;
     return { ...total, diagnostics: log.all, runs: [{ ...description, status: total.status }] };
   });
 }

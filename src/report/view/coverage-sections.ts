@@ -21,7 +21,7 @@ export function fileGroups({ files }: Coverage): { title: string; files: readonl
   const own = files.filter(({ ownPath }) => ownPath !== undefined);
   if (own.length === 0 || own.length === files.length) return [{ title: "coverage by file", files }];
   return [
-    { title: "coverage of the files in this folder", files: own },
+    { title: "coverage of the project's files", files: own },
     { title: "coverage of other files", files: files.slice(own.length) },
   ];
 }

@@ -59,6 +59,10 @@ function checkInitialiser(
     if (!isExtreme(type)) return { type };
     return { type, value: scalar(constant(type.of, rangeOf(type.of)[type.kind === "min" ? 1 : 0])) };
   }
+  if (declared && isExtreme(declared)) {
+    const firstSample = checkExpression(scope, syntax.value, declared.of);
+    return { type: declared, value: fit(firstSample, declared.of, syntax.value.span) };
+  }
   const value = checkExpression(scope, syntax.value, declared);
   const type = declared ?? value.type;
   if (isMap(type) || isExtreme(type))
