@@ -49,7 +49,8 @@ function findSynonyms(module: WasmModule): Map<string, string[]> {
     const [distinct, raw, plain] = namesOf(module, fid);
     join(distinct, plain);
     if (raw !== plain) join(distinct, raw);
-    if (distinct !== plain) join(plain, raw);
+    // Not the reverse: `helper` is not only `#5`.
+    if (distinct !== plain && raw !== plain) synonyms.get(raw)!.push(plain);
   }
   return synonyms;
 }

@@ -61,7 +61,10 @@ export function nameRows(
     return { rename: (row) => mentions.rename(row, ({ raw, name }) => raw ?? name), named: [] };
   const functions = known.withGuesses([...mentions.functions.values()]);
   const named = functions.length > 0 ? labelled(functions, details) : [];
-  const labels = new Map(named.map(({ fid, label }) => [fid, label]));
-  const nameOf = ({ fid, name }: KnownFunction): string => (style === "people" ? labels.get(fid)! : name);
-  return { rename: (row) => mentions.rename(row, nameOf), named };
+  // Formats demangle a symbol by themselves, which spares copying every row.
+  const marked = named.filter(
+    ({ isGuess, isToldApart, name }) => isGuess || isToldApart || name !== withoutIndex(name),
+  );
+  const labels = new Map(style === "people" ? marked.map(({ fid, label }) => [fid, label]) : []);
+  return { rename: (row) => mentions.rename(row, ({ fid, name }) => labels.get(fid) ?? name), named };
 }

@@ -26,7 +26,7 @@ export function mergeNames(all: readonly KnownFunction[]): KnownFunction[] {
 
 export class KnownFunctions {
   private readonly byFid = new Map<number, KnownFunction>();
-  /** A text that several functions answer to has no entry's value. */
+  /** A text that several functions answer to leads to none. */
   private readonly byText = new Map<string, number | undefined>();
 
   constructor(

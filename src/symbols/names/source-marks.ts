@@ -66,7 +66,7 @@ function likeliestOf(marks: readonly Mark[]): Origin | undefined {
   const own = marks.filter(({ file }) => !INLINED.test(file));
   const telling = own.length > 0 ? own : marks.filter(({ file }) => NEVER_INLINED.test(file));
   const inFile = majorityOf(telling, ({ file }) => file);
-  if (inFile) return inFile.sort((left, right) => right.weight - left.weight || left.line - right.line)[0];
+  if (inFile) return inFile.sort((left, right) => left.line - right.line)[0];
   const [inCrate] = majorityOf(telling, ({ file }) => crateOf(file)) ?? [];
   return inCrate && { file: inCrate.file.replace(/^(.*\/src\/).*/, "$1*.rs") };
 }
