@@ -103,9 +103,10 @@ export class Symbols extends SourceProgram {
     return line ? ` at ${this.fileName(line.file)}:${line.line}` : "";
   }
 
-  /** As `break` takes it. */
+  /** As `break` takes it. A guess at a function without a name follows. */
   address({ fid, index }: Spot): string {
-    return `${this.name(fid)}+${this.code(fid).pcs[index]}`;
+    const name = this.name(fid);
+    return `${name}+${this.code(fid).pcs[index]}${this.label(fid).slice(name.length)}`;
   }
 
   describe(spot: Spot, inlined = this.inlinedAt(spot).length): string {

@@ -17,6 +17,6 @@ test("exec finds the glue, and a recording keeps its names for reports and the d
   const [recording] = readdirSync(space.path("runs"));
   expect(space.whamm(`run -p profile --format folded runs/${recording}`).stderr).toContain(stack);
   expect(space.shell(`whamm debug runs/${recording} < commands`).stdout).toMatch(
-    /#6 ~under step.*\n.*#5 ~under step.*\n.* step/,
+    /#6\+1 ~under step.*\n.*#5\+7 ~under step.*\n.* step\+3/,
   );
 });
