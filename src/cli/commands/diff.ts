@@ -1,13 +1,13 @@
 // whamm diff
 import { basename, extname } from "node:path";
 import type { Argv } from "yargs";
-import { UsageError } from "../../diagnostics/diagnostic.js";
 import { checkResultPath } from "../../files/output-checks.js";
 import { streamAt } from "../../files/output-file.js";
 import { compare } from "../../report/diff/comparison.js";
 import { checkGrowth } from "../../report/diff/gate.js";
 import { DIFF_WRITERS } from "../../report/diff/index.js";
 import { readReportFiles } from "../files/report-file.js";
+import { GATE_FAILED, parsePercent } from "../options/coverage-gate.js";
 import { ONE } from "../options/option-kinds.js";
 import { REPORT_OPTIONS, reportSettings, type ReportOptions } from "../options/report-options.js";
 import { deliver } from "../reporting.js";
@@ -15,7 +15,6 @@ import { showDiagnostics, terminalWidth } from "../terminal/streams.js";
 
 type Format = keyof typeof DIFF_WRITERS;
 
-const GATE_FAILED = 3;
 const BY_EXTENSION = new Map<string, Format>([
   [".md", "markdown"],
   [".json", "json"],
@@ -47,16 +46,10 @@ export const options = (yargs: Argv): Argv<Options> =>
       "fail-over": { ...ONE, describe: "Exits with 3 if a total has grown by more than this, such as 2%" },
     });
 
-function percentOf(text: string): number {
-  if (!/^(\d+\.?\d*|\.\d+)%?$/.test(text))
-    throw new UsageError(`--fail-over takes a percentage, not \`${text}\``, "as in --fail-over 2%");
-  return parseFloat(text);
-}
-
 export async function handler(argv: Options): Promise<number> {
   const { "output-path": path = "-", "fail-over": gate } = argv;
   const { limit } = reportSettings({ limit: argv.limit } as ReportOptions);
-  const percent = gate === undefined ? undefined : percentOf(gate);
+  const percent = gate === undefined ? undefined : parsePercent(gate, "--fail-over", "2%");
   checkResultPath(path, [argv.old, argv.new]);
   const [old, now] = [await readReportFiles([argv.old]), await readReportFiles([argv.new])];
   const [comparison, runs] = [compare(old, now), [...old.runs, ...now.runs]];

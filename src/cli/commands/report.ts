@@ -10,12 +10,13 @@ import { debugPathsOf, findDebugInfo } from "../../symbols/find-debug-info.js";
 import { holdsComponent } from "../../wasm/component/text.js";
 import { scanModule, toBinary } from "../../wasm/input.js";
 import { readReportFiles } from "../files/report-file.js";
+import { COVERAGE_GATE_OPTIONS, coverageGate, type CoverageGateArguments } from "../options/coverage-gate.js";
 import { MANY, ONE } from "../options/option-kinds.js";
 import { REPORT_OPTIONS, reportSettings, type ReportOptions } from "../options/report-options.js";
 import { showRows } from "../reporting.js";
 import { showDiagnostics, warn } from "../terminal/streams.js";
 
-interface Options extends ReportOptions {
+interface Options extends ReportOptions, CoverageGateArguments {
   readonly files: string[];
   readonly "output-path"?: string;
   readonly app?: string;
@@ -34,6 +35,7 @@ export const options = (yargs: Argv): Argv<Options> =>
     })
     .options({
       ...REPORT_OPTIONS,
+      ...COVERAGE_GATE_OPTIONS,
       "output-path": {
         ...ONE,
         alias: ["o", "report"],
@@ -93,7 +95,7 @@ async function readApps(
   return modulesOfRows(input, argv, [modules.find(({ name }) => name === undefined) ?? {}], rows);
 }
 
-export async function handler(argv: Options): Promise<void> {
+export async function handler(argv: Options): Promise<number> {
   const { files, app: appPath, "debug-file": debugFile, "output-path": path = "-" } = argv;
   for (const option of ["debug-file", "glue"] as const) {
     if (argv[option] !== undefined && appPath === undefined)
@@ -103,6 +105,7 @@ export async function handler(argv: Options): Promise<void> {
   if (argv.only && !(input && holdsComponent(input.bytes)))
     throw new UsageError("--only chooses among the modules of a component", "pass one with --app");
   const settings = reportSettings(argv, path);
+  const gate = coverageGate(argv, settings);
   checkResultPath(path, [...files, ...[appPath, debugFile, argv.glue].flatMap((each) => each ?? [])]);
   const sum = await readReportFiles(files);
   const apps = input ? await readApps(input, argv, sum) : [];
@@ -112,4 +115,5 @@ export async function handler(argv: Options): Promise<void> {
   );
   const modules = input ? describedBy(sum.modules, apps, input.path) : sum.modules;
   await showRows(sum.rows, settings, path, modules, sum.runs);
+  return gate({ rows: sum.rows, modules });
 }

@@ -1,13 +1,10 @@
 // The answer in a few figures, chosen by what the report holds.
 import { printable } from "../../diagnostics/render.js";
-import type { Row } from "../../image/row.js";
-import { parseType } from "../../image/type-text.js";
-import { isNumeric } from "../../image/values.js";
-import { isPerSite, titleIn } from "../context.js";
+import { titleIn } from "../context.js";
 import { counted, percent, withCommas } from "../value-text.js";
-import { cellOf } from "../view/section.js";
+import type { Section } from "../view/section.js";
 import type { PageCoverage, PageFigure, PageLatency, PageProfile, PageTable } from "./page-data.js";
-import { durationText, headingOf, quantileOf, sizeText, sum } from "./units.js";
+import { durationText, estimateText, headingOf, quantileOf, sizeText, sum } from "./units.js";
 
 export const MOST_FIGURES = 6;
 
@@ -31,7 +28,7 @@ export function latencyFigures(latencies: readonly PageLatency[]): PageFigure[] 
     { label: "Time in exports", value: durationText(sum(exports.map(({ total }) => total))) },
     {
       label: "Worst 99th percentile",
-      value: `≈ ${durationText(tails[slowest])}`,
+      value: estimateText(tails[slowest]),
       detail: exports[slowest].name,
     },
   ];
@@ -69,12 +66,16 @@ export function coverageFigures({ measures, files }: PageCoverage): PageFigure[]
   });
 }
 
-export function scalarFigures(rows: readonly Row[]): PageFigure[] {
-  return rows.flatMap((row) => {
-    const cell =
-      isPerSite(row) || !isNumeric(row.value) ? undefined : cellOf(row.value, parseType(row.type), String);
-    return cell === undefined ? [] : [amountFigure(printable(titleIn(row.module, row.name)), cell as number)];
-  });
+/** The numbers among a script's variables, and summaries in words, whose first clause is the figure. */
+export function scalarFigures(sections: readonly Section[]): PageFigure[] {
+  return sections.flatMap(({ kind, title, columns, rows }) =>
+    (kind === "scalars" ? rows : []).flatMap(([name, cell]) => {
+      const label = printable(titleIn(title || undefined, String(name)));
+      if (typeof cell !== "string") return [amountFigure(label, cell!)];
+      const [value, detail] = printable(cell).split(", ");
+      return columns[1].kind === "text" ? [{ label: headingOf(label), value, detail }] : [];
+    }),
+  );
 }
 
 /** For a report that has nothing else to say: the sum of each table, and what leads it. */

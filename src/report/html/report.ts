@@ -7,6 +7,7 @@ import { coverageOf } from "../coverage/files.js";
 import { namelessNote } from "../names/origins.js";
 import type { RunDescription } from "../run-description.js";
 import { sectionsOf } from "../view/sections.js";
+import { splitUse } from "../view/unused-sections.js";
 import { pageCoverageOf } from "./coverage.js";
 import { pageOf } from "./document.js";
 import * as figures from "./figures.js";
@@ -34,13 +35,16 @@ export function* formatHtml(rows: readonly Row[], context: FormatContext): Itera
   const { latencies, shown: latencyRows } = latenciesOf(reports);
   const shown = new Set([...profileRows, ...latencyRows]);
   const others = reports.map((report) => ({ ...report, rows: report.rows.filter((row) => !shown.has(row)) }));
-  const tables = sectionsOf(others).map(tableOf);
-  const counts = coverageOf(others);
+  const sections = sectionsOf(others);
+  const tables = sections.map(tableOf);
+  // Whether a function was entered says nothing of its lines.
+  const counted = others.map((report) => ({ ...report, rows: splitUse(report.rows).others }));
+  const counts = coverageOf(counted);
   const coverage = pageCoverageOf(counts);
   const code = listingsOf(
-    others,
+    counted,
     files,
-    (counts.hasLines ? counts : coverageOf(others, true)).files,
+    (counts.hasLines ? counts : coverageOf(counted, true)).files,
     profiles,
   );
 
@@ -51,7 +55,7 @@ export function* formatHtml(rows: readonly Row[], context: FormatContext): Itera
     ...figures.latencyFigures(latencies),
     ...figures.profileFigures(profiles),
     ...(coverage && asksWhatRan ? figures.coverageFigures(coverage) : []),
-    ...figures.scalarFigures(rows),
+    ...figures.scalarFigures(sections),
   ];
   const contents: [ViewName, number][] = [
     ["latency", latencies.length],

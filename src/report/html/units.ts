@@ -11,6 +11,10 @@ function scaled(value: number, step: number, units: readonly string[]): string {
 export const durationText = (nanoseconds: number): string =>
   scaled(nanoseconds, 1000, ["ns", "µs", "ms", "s"]);
 
+/** With two digits, since a histogram tells no more. */
+export const estimateText = (nanoseconds: number): string =>
+  `≈ ${durationText(Number(nanoseconds.toPrecision(2)))}`;
+
 export const sizeText = (bytes: number): string => scaled(bytes, 1024, ["B", "KiB", "MiB", "GiB", "TiB"]);
 
 /** `leaked_bytes` as "Leaked bytes". */

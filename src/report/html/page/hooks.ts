@@ -12,6 +12,12 @@ export function useKept<T>(key: string, initial: T): [T, (value: T) => void] {
   return [kept.has(key) ? (kept.get(key) as T) : initial, set];
 }
 
+/** Until the reader chooses, the first suggestion stays, so that the updates of a live page change no subject. */
+export function useChoice(chosen: string | undefined, suggested: string): string {
+  const [first] = useState(suggested);
+  return chosen ?? first;
+}
+
 /** Keys that work anywhere on the page, except while the reader types. */
 export function useKeys(actions: Readonly<Record<string, () => void>>): void {
   useLayoutEffect(() => {

@@ -66,6 +66,12 @@ export function Runs({ runs: all, title }: RunsProps): JSX.Element {
   );
 }
 
+/** Messages put names and options between backticks. */
+function Message({ text }: { readonly text: string }): JSX.Element {
+  const parts = text.split(/`([^`]+)`/);
+  return <>{parts.map((part, at) => (at % 2 ? <code>{part}</code> : <LinkedText text={part} />))}</>;
+}
+
 function Problem({ severity, message, position, notes = [], hint }: Diagnostic): JSX.Element {
   const excerpt = position ? [`${position.file}:${position.line}: ${position.lineText}`] : [];
   const lines = [...excerpt, ...notes].map((note) => (
@@ -76,10 +82,14 @@ function Problem({ severity, message, position, notes = [], hint }: Diagnostic):
   return (
     <div class={`problem ${severity}`}>
       <p>
-        <strong>{severity === "error" ? "Error" : "Warning"}:</strong> <LinkedText text={message} />
+        <strong>{severity === "error" ? "Error" : "Warning"}:</strong> <Message text={message} />
       </p>
       <Folded items={lines} count={NOTES_IN_SIGHT} />
-      {hint && <p class="hint">Hint: {hint}</p>}
+      {hint && (
+        <p class="hint">
+          Hint: <Message text={hint} />
+        </p>
+      )}
     </div>
   );
 }

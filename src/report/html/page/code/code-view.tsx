@@ -5,7 +5,7 @@ import { withCommas } from "../../../value-text.js";
 import { RUNS, type PageListing } from "../../page-data.js";
 import { hrefOf } from "../address.js";
 import { DataTable } from "../data-table.js";
-import { useKeys } from "../hooks.js";
+import { useChoice, useKeys } from "../hooks.js";
 import { Name, PlaceLink } from "../links.js";
 import type { ViewProps } from "../report.js";
 import { Listing } from "./listing.js";
@@ -30,7 +30,8 @@ function legendOf({ measure, hasFlags, isStale, lines }: PageListing): string {
 
 export function CodeView({ data, address }: ViewProps): JSX.Element {
   const { listings, listingNotes, coverage } = data;
-  const listing = listings.find(({ title }) => title === address.file) ?? listings[0];
+  const file = useChoice(address.file, listings[0].title);
+  const listing = listings.find(({ title }) => title === file) ?? listings[0];
   const marked = address.line === undefined ? undefined : Number(address.line);
   const misses = useMemo(() => missesOf(listing), [listing]);
 

@@ -40,6 +40,10 @@ function rowsOf({ lines }: PageListing, unfolded: readonly number[]): Row[] {
   });
 }
 
+/** The last ways of a large `switch` are out of sight. */
+const missedFirst = (ways: readonly PageWay[]): PageWay[] =>
+  ways.toSorted(([left], [right]) => Number(right === 0) - Number(left === 0));
+
 function Way({ way: [count, words] }: { readonly way: PageWay }): JSX.Element {
   return (
     <span class={count === 0 ? "way missed" : "way"}>
@@ -109,7 +113,7 @@ export function Listing({ listing, marked, start, whole }: Props): JSX.Element {
               {detail} more branches
             </button>
           ) : (
-            detail.map((way) => <Way way={way} />)
+            missedFirst(detail).map((way) => <Way way={way} />)
           )}
         </span>
       </div>

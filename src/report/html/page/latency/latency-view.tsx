@@ -3,9 +3,10 @@ import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
 import { withCommas } from "../../../value-text.js";
 import type { PageLatency, PageTable } from "../../page-data.js";
-import { bucketEnd, durationText, quantileOf } from "../../units.js";
+import { bucketEnd, durationText, estimateText, quantileOf, sum } from "../../units.js";
 import { hrefWith } from "../address.js";
 import { DataTable, type TableColumn } from "../data-table.js";
+import { useChoice } from "../hooks.js";
 import { Name } from "../links.js";
 import type { ViewProps } from "../report.js";
 import { TableCard } from "../tables-view.js";
@@ -60,7 +61,7 @@ function histogramTable(latency: PageLatency): PageTable {
     rows: bounds.map((lower, at) => [at, counts.get(lower) ?? 0]),
     texts: bounds.map(rangeText),
     lead: 1,
-    total: latency.buckets.reduce((all, [, count]) => all + count, 0),
+    total: sum([...counts.values()]),
     isHistogram: true,
     notes: bounds.length > 0 ? [] : ["None was timed."],
   };
@@ -77,7 +78,6 @@ function columnsOf(title: string, bounds: number[]): TableColumn<PageLatency>[] 
     sortKey: (row) => valueOf(row) ?? -1,
     cell: (row) => (valueOf(row) === undefined ? "-" : textOf(valueOf(row)!)),
   });
-  const estimate = (value: number): string => `≈ ${durationText(value)}`;
   const ifTimed = (row: PageLatency, value: number): number | undefined =>
     row.buckets.length > 0 ? value : undefined;
   const axis = bounds.length > 0 && (
@@ -97,8 +97,8 @@ function columnsOf(title: string, bounds: number[]): TableColumn<PageLatency>[] 
       ({ failures }) => failures,
       (count) => <span class={count > 0 ? "failures" : "faint"}>{withCommas(count)}</span>,
     ),
-    number("Median", (row) => quantileOf(row, 0.5), estimate),
-    number("99th percentile", (row) => quantileOf(row, 0.99), estimate),
+    number("Median", (row) => quantileOf(row, 0.5), estimateText),
+    number("99th percentile", (row) => quantileOf(row, 0.99), estimateText),
     number("Longest", (row) => ifTimed(row, row.longest), durationText),
     number("Total", (row) => ifTimed(row, row.total), durationText),
     {
@@ -116,7 +116,9 @@ export function LatencyView({ data: { latencies, history }, address }: ViewProps
     [latencies],
   );
   const bounds = useMemo(() => boundsOf(latencies), [latencies]);
-  const chosen = latencies.find((each) => keyOf(each) === address.function) ?? exports[0] ?? imports[0];
+  const first = exports[0] ?? imports[0];
+  const key = useChoice(address.function, keyOf(first));
+  const chosen = latencies.find((each) => keyOf(each) === key) ?? first;
   const table = (title: string, rows: readonly PageLatency[], note: string): JSX.Element | false =>
     rows.length > 0 && (
       <section class="card latency" aria-label={`${title}s`}>

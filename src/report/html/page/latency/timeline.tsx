@@ -2,7 +2,7 @@
 import type { JSX } from "preact";
 import { withCommas } from "../../../value-text.js";
 import type { PageBucket, PageLatency, PageMoment } from "../../page-data.js";
-import { durationText, quantileOf } from "../../units.js";
+import { estimateText, quantileOf } from "../../units.js";
 
 export const keyOf = ({ side, name }: PageLatency): string => `${side} ${name}`;
 
@@ -108,7 +108,7 @@ export function Timeline({ history, latency }: Props): JSX.Element {
               "99th percentile": (each) => quantileOf(each, 0.99),
               Longest: (each) => quantileOf(each, 1),
             }}
-            textOf={(value) => `≈ ${durationText(value)}`}
+            textOf={estimateText}
           />
         </div>
       )}

@@ -6,7 +6,7 @@ import type { PageFunction, PageProfile, PageTable } from "../../page-data.js";
 import { headingOf } from "../../units.js";
 import { navigate, type Address } from "../address.js";
 import { amountColumns, DataTable } from "../data-table.js";
-import { useKeys } from "../hooks.js";
+import { useChoice, useKeys } from "../hooks.js";
 import { ChoiceLink, keyOf, PlaceLink } from "../links.js";
 import type { ViewProps } from "../report.js";
 import { TableCard } from "../tables-view.js";
@@ -105,15 +105,14 @@ function Profile({
     };
   }, [weights, search]);
   const rows = found?.rows ?? weights;
-  // Until the reader chooses, the function that they can most easily do something about.
+  // The reader can most easily do something about a function of their own.
   const suggested = useMemo(
-    () => own.functionWeights().find(({ func }) => functions[func].file)?.func,
-    [own],
+    () => (hasOwnCode && own.functionWeights().find(({ func }) => functions[func].file)) || weights[0],
+    [],
   );
+  const key = useChoice(address.function, keyOf(functions[suggested.func]));
   const chosen =
-    weights.find(({ func }) => keyOf(functions[func]) === address.function) ??
-    rows.find(({ func }) => hasOwnCode && func === suggested) ??
-    rows.at(0);
+    (address.function ? weights : rows).find(({ func }) => keyOf(functions[func]) === key) ?? rows.at(0);
 
   const field = useRef<HTMLInputElement>(null);
   const details = useRef<HTMLDivElement>(null);
@@ -204,8 +203,9 @@ function Profile({
             isChosen={(row) => row === chosen}
           />
         </section>
-        <div ref={details}>
+        <div ref={details} class="cards">
           {chosen && <FunctionView {...{ profile, functions, tree }} weights={chosen} />}
+          {profile.groupTables.map(card)}
         </div>
       </div>
     </>
@@ -253,7 +253,6 @@ export function ProfileView({ data: { profiles }, address }: ViewProps): JSX.Ele
       ) : (
         <Profile key={profile.name} profile={profile} address={address} />
       )}
-      {profile.groupTables.map(card)}
     </>
   );
 }
