@@ -8,7 +8,7 @@ import { SourceProgram } from "../symbols/program/index.js";
 import { readFieldNames, readLocalNames, readTypeNames } from "../wasm/local-names.js";
 import type { NameMap } from "../wasm/names.js";
 import type { Spot } from "./machine/frame.js";
-import type { DebugBuild } from "./code/build.js";
+import type { ModuleCode } from "./code/module-code.js";
 
 export interface SourceSettings {
   readonly sourceMap?: string;
@@ -24,14 +24,14 @@ export class Symbols extends SourceProgram {
   private readonly localNames: ReadonlyMap<number, NameMap>;
 
   constructor(
-    readonly build: DebugBuild,
+    readonly build: ModuleCode,
     private readonly settings: SourceSettings,
   ) {
     const { module, functions } = build.app;
     super(module, functions, readSourceLines(module, settings.sourceMap));
     this.localNames = readLocalNames(module);
     [this.typeNames, this.fieldNames] = [readTypeNames(module), readFieldNames(module)];
-    this.addressSize = module.memories[build.support.memory]?.wide ? 8 : 4;
+    this.addressSize = module.memories[build.memory]?.wide ? 8 : 4;
   }
 
   readonly listing = memoised((fid: number): DisassembledLine[] => disassemble(this.code(fid)));
