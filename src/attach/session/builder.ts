@@ -8,6 +8,9 @@ import { BUILD_THREAD } from "../files.js";
 import type { BuildMessage } from "./build-thread.js";
 import type { BuildJob, Built, Probing, ScriptFacts } from "./build.js";
 
+/** Binaryen never gives memory back, so its thread ends after a module of this size, and the next gets a new one. */
+const LARGE_MODULE_BYTES = 2_000_000;
+
 export interface Progress {
   update(done: number, total: number): void;
   clear(): void;
@@ -82,6 +85,10 @@ export class Builder {
     } finally {
       for (const event of ["error", "exit", "message"]) thread.removeAllListeners(event);
       progress?.clear();
+      if (job.bytes.length > LARGE_MODULE_BYTES) {
+        this.thread = undefined;
+        void thread.terminate();
+      }
     }
   }
 
