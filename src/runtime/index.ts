@@ -24,7 +24,7 @@ export { bucket, now, random, seed_random } from "./numbers";
 export { settle, settle_table } from "./tallies";
 export { add_row } from "./rows";
 export { report, report_module, reset } from "./report";
-export { report_json } from "./json";
+export * from "./json";
 export { capture_begin, capture_end, str_printable } from "./output";
 export * from "./crossings";
 export * from "./source-stacks";

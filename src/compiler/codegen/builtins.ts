@@ -60,11 +60,14 @@ class BuiltinCall {
     return [emitter.value(address), asm.tee(held), asm.op("i32.wrap"), asm.i32(-1), fits, asm.select];
   }
 
+  /** The compiler's own loads may have a second argument, which becomes the instruction's offset. */
   private access(verb: string, type: Scalar): Ops {
     const { asm } = this.emitter;
     const [address, bytes] = [this.address(this.call.args[0]), bitsOf(type) / 8];
-    if (verb === "load")
-      return [address, asm.load(this.appMemory, kindOf(type), 0, bytes, isSigned(type) && bytes < 4)];
+    if (verb === "load") {
+      const offset = this.call.args.length > 1 ? Number(constantArgument(this.call, 1, "an offset")) : 0;
+      return [address, asm.load(this.appMemory, kindOf(type), offset, bytes, isSigned(type) && bytes < 4)];
+    }
     return [address, this.arg(1), asm.store(this.appMemory, kindOf(type), 0, bytes)];
   }
 

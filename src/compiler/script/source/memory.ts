@@ -58,12 +58,12 @@ export class AppMemory {
     let next = offset;
     return joinedStorage(
       pieces.map((part) => {
-        const [address, type] = [unsigned(op(pointer, "+", next)), `u${8 * part}` as const];
+        const [start, type] = [next, `u${8 * part}` as "u8"];
         next += part;
         const storage: Storage = {
-          read: () => cast(builtinValue(`load_${type}`, address), bitsType(part)),
+          read: () => cast(builtinValue(`load_${type}`, unsigned(pointer), u32(start)), bitsType(part)),
           write: (_offset, _size, bits) => [
-            builtinAction(`store_${type}`, address, cast(bits, type as "u8")),
+            builtinAction(`store_${type}`, unsigned(op(pointer, "+", start)), cast(bits, type)),
           ],
         };
         return { storage, size: part };
