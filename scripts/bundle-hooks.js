@@ -1,19 +1,30 @@
-// Bundles the hooks of `exec` and `serve`. Each is one plain script, since it is loaded ahead of every process or page.
+// Bundles the hooks of `exec` and `serve`, and the watcher that the bundlers' plugin adds.
+// Each is one plain script, since it is loaded ahead of every process or page.
 import { build } from "rolldown";
 
 /** `node --jitless`, and a browser in a locked-down mode, have no `WebAssembly`. */
 const ONLY_WITH_WASM = { intro: 'if (typeof WebAssembly === "object") {', outro: "}" };
 
 export async function bundleHooks() {
-  const bundle = (input, platform, format, file) =>
+  const bundle = (input, platform, format, file, more) =>
     build({
       input: `dist/attach/${input}`,
       platform,
       treeshake: { moduleSideEffects: false },
-      output: { file: `dist/attach/${file}`, format, strict: true, comments: false, ...ONLY_WITH_WASM },
+      output: {
+        file: `dist/attach/${file}`,
+        format,
+        strict: true,
+        comments: false,
+        ...ONLY_WITH_WASM,
+        ...more,
+      },
     });
   await bundle("node/preload.js", "node", "cjs", "node-hook.cjs");
   await bundle("node/hook-main.js", "node", "cjs", "node-hook-main.cjs");
   await bundle("record/recorders.js", "node", "cjs", "node-hook-recorders.cjs");
   await bundle("page/preload.js", "browser", "iife", "page-hook.js");
+  // It ships with applications, some of which are not minified. An audio worklet has no `TextDecoder`.
+  const intro = 'if (typeof WebAssembly === "object" && typeof TextDecoder === "function") {';
+  await bundle("watcher/preload.js", "browser", "iife", "watcher-script.js", { minify: true, intro });
 }

@@ -1,5 +1,6 @@
 // whamm-ts/host. It runs in browsers too, so nothing here imports Binaryen or a module of Node.
 export { WhammError } from "../diagnostics/diagnostic.js";
+export { watchInstances } from "../attach/watcher/index.js";
 export type { Row, Value } from "../image/row.js";
 export { reportToJson } from "../report/json.js";
 export type { AppMemory } from "./app-memory.js";
@@ -10,3 +11,4 @@ export { observeReport, type ObserveOptions } from "./opentelemetry.js";
 export { forwardOutput, takeOutput } from "./output.js";
 export { readBuild, readEnding, readReport, readString, resetReport, type Ending } from "./state.js";
 export { abandonCalls, watchImports, type Watch } from "./watch.js";
+export type { Watcher } from "./watcher.js";

@@ -18,8 +18,8 @@ import type { Recorders } from "../record/recorders.js";
 import { wasmFrames } from "./call-stack.js";
 import { isCrowded, tooLongUnfinished, tooManyInOneCall } from "./crowding.js";
 import { copyImage } from "./image-copy.js";
-import type { Loose } from "./intercept.js";
-import type { Link } from "./link.js";
+import { interceptCalls, type Loose } from "./intercept.js";
+import type { InstanceLink } from "./link.js";
 import { Output } from "./output.js";
 import { Pace } from "./pace.js";
 import type { Services } from "./system.js";
@@ -76,7 +76,7 @@ export class Instances {
   private idleSince?: number;
   private awaitsEndOfTask = false;
 
-  constructor(private readonly link: Link) {
+  constructor(private readonly link: InstanceLink) {
     this.output = new Output(link);
     this.recorders = link.recording && new link.recording.Recorders(link);
     this.services = {
@@ -209,6 +209,12 @@ export class Instances {
     }
   }
 
+  /** For a reader in this thread. An instance that sleeps is reset as it wakes. */
+  reset(): void {
+    this.epoch++;
+    for (const watched of this.awake) this.catchUp(watched);
+  }
+
   private catchUp(watched: Watched): void {
     if (watched.epoch < this.epoch) watched.exports[HOST_EXPORT.reset]();
     watched.epoch = this.epoch;
@@ -335,4 +341,13 @@ export class Instances {
     for (const watched of [...this.unfinished]) this.finish(watched);
     this.send([...this.awake], !this.isInWasm(), true);
   }
+}
+
+/** `namespace` is the `WebAssembly` of a realm. */
+export function followSuspensions(namespace: Loose, instances: Instances): void {
+  interceptCalls(namespace, "promising", (proceed, args) => {
+    const holder = { call: proceed(...args) };
+    interceptCalls(holder, "call", (call, given) => instances.whileSuspended(call(...given)));
+    return holder.call;
+  });
 }

@@ -37,3 +37,6 @@ export interface Link {
   /** Called ahead of the thread's first instrumented instance. */
   onFirstInstance?(): void;
 }
+
+/** Enough to follow instances, where no module is asked for. */
+export type InstanceLink = Omit<Link, "ask" | "askAndWait" | "cluesTo">;

@@ -1,5 +1,5 @@
 // What probes print goes to the command's streams. Those of a child process may carry a protocol.
-import type { Link } from "./link.js";
+import type { InstanceLink } from "./link.js";
 
 const MOST_WAITING = 64 * 1024;
 
@@ -8,7 +8,7 @@ export class Output {
   private length = 0;
   private stream: 1 | 2 = 1;
 
-  constructor(private readonly link: Link) {}
+  constructor(private readonly link: InstanceLink) {}
 
   print(stream: 1 | 2, bytes: Uint8Array): void {
     if (this.link.write?.(stream, bytes)) return;

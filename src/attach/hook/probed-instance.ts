@@ -1,9 +1,10 @@
 // One instance of an instrumented module: it gets what its probes import, and shows the program only its own exports.
+import { relay } from "../../host/relay.js";
 import { readEnding } from "../../host/state.js";
 import { isWasmFunction } from "../../host/table-functions.js";
 import { watchImports } from "../../host/watch.js";
 import { HOST_EXPORT } from "../../image/exports.js";
-import { hostFunctionsOf } from "../../wasm/host-functions.js";
+import type { Recorder } from "../../replay/record/recorder.js";
 import { ALARM_SLOT, HOOK_EXPORT, SYSTEM } from "../protocol.js";
 import { checkLinks, withModules } from "./imports.js";
 import type { Instances, Watched } from "./instances.js";
@@ -15,7 +16,6 @@ import { systemImports, type Services } from "./system.js";
 
 const WASI = "wasi_snapshot_preview1";
 const TRAP_HEADING = "trap: ";
-const asWasm = hostFunctionsOf({ params: [], results: [] });
 
 export interface PreparedInstance {
   readonly imports: WebAssembly.Imports;
@@ -23,13 +23,24 @@ export interface PreparedInstance {
   start(instance: WebAssembly.Instance): WebAssembly.Instance;
 }
 
+type Probed = Omit<NonNullable<Twin["probed"]>, "linkCheck">;
+
+interface Supplies {
+  /** The program's own imports, watched. */
+  readonly imports: WebAssembly.Imports;
+  /** Those of the probes. */
+  readonly added: WebAssembly.Imports;
+  readonly recorder?: Recorder;
+  /** Gives all exports of the instance, with the memories that have moved to side modules. */
+  connect(instance: WebAssembly.Instance): Loose;
+  /** Runs the start function. */
+  start(): void;
+}
+
 /** What the program sees as the `exports` of each instrumented instance. */
 export const visibleExports = new WeakMap<WebAssembly.Instance, object>();
 
-function instantiateCompanions(
-  { build, companions }: NonNullable<Twin["probed"]>,
-  services: Services,
-): Loose {
+function instantiateCompanions({ build, companions }: Probed, services: Services): Loose {
   const made: Loose = {};
   build.companions.forEach((name, at) => {
     const system = systemImports(() => made[name].memory, services);
@@ -59,17 +70,11 @@ function noticingTraps(watched: () => Watched, instances: Instances): Services["
   };
 }
 
-/** `given` is what `readImports` gave. Throws if the original would not link with that. */
-export function prepareInstance(
-  original: WebAssembly.Module,
-  { id, probed }: Twin,
-  given: Loose,
-  instances: Instances,
-): PreparedInstance {
-  const { build, module, linkCheck } = probed!;
-  checkLinks(linkCheck, given);
+/** What an instance's probes need of the host. `given` is what `readImports` gave. */
+export function supplyProbes(id: string, probed: Probed, given: Loose, instances: Instances): Supplies {
+  const { build, module } = probed;
   let watched: Watched;
-  const companions = instantiateCompanions(probed!, instances.services);
+  const companions = instantiateCompanions(probed, instances.services);
   const added = {
     ...companions,
     [SYSTEM]: systemImports(() => watched.exports[HOOK_EXPORT.systemMemory], {
@@ -81,28 +86,50 @@ export function prepareInstance(
   const recorder = instances.recorders?.make(id, build);
   const help = watchImports(module, recorder?.imports(program) ?? program);
 
-  function start(instance: WebAssembly.Instance): WebAssembly.Instance {
+  function connect(instance: WebAssembly.Instance): Loose {
     const exports: Loose = { ...allExportsOf(instance) };
     for (const [name, side] of Object.entries(build.movedMemories)) exports[name] = companions[side].memory;
-    restoreNamesInTables(original, probed!, exports);
     help.connect({ exports });
     watched = instances.add(id, build, exports, recorder);
     const alarm: WebAssembly.Table = exports[HOOK_EXPORT.alarm];
     alarm.set(
       ALARM_SLOT.call,
-      asWasm(() => instances.onAlarm(watched)),
+      relay(() => instances.onAlarm(watched)),
     );
     alarm.set(
       ALARM_SLOT.wait,
-      asWasm(() => instances.onWait(watched)),
+      relay(() => instances.onWait(watched)),
     );
+    return exports;
+  }
 
-    const seen = recorder?.connect(exports, functionImportsOf(original).length) ?? exports;
-    visibleExports.set(instance, ownExports(original, build, seen, given));
+  function start(): void {
+    const { exports } = watched;
     exports[HOST_EXPORT.attach]();
     if (recorder) recorder.start(exports[HOOK_EXPORT.start]);
     else exports[HOOK_EXPORT.start]?.();
-    return instance;
   }
-  return { imports: withModules(help.imports, added), start };
+  return { imports: help.imports, added, recorder, connect, start };
+}
+
+/** `given` is what `readImports` gave. Throws if the original would not link with that. */
+export function prepareInstance(
+  original: WebAssembly.Module,
+  { id, probed }: Twin,
+  given: Loose,
+  instances: Instances,
+): PreparedInstance {
+  checkLinks(probed!.linkCheck, given);
+  const supplies = supplyProbes(id, probed!, given, instances);
+  return {
+    imports: withModules(supplies.imports, supplies.added),
+    start(instance) {
+      const exports = supplies.connect(instance);
+      restoreNamesInTables(original, probed!, exports);
+      const seen = supplies.recorder?.connect(exports, functionImportsOf(original).length) ?? exports;
+      visibleExports.set(instance, ownExports(original, probed!.build, seen, given));
+      supplies.start();
+      return instance;
+    },
+  };
 }

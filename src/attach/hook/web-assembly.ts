@@ -5,7 +5,7 @@ import { instantiateAdapter } from "../../host/table-functions.js";
 import { HEADER } from "../../wasm/sections.js";
 import type { Clues } from "../protocol.js";
 import { readImports } from "./imports.js";
-import type { Instances } from "./instances.js";
+import { followSuspensions, type Instances } from "./instances.js";
 import {
   interceptCalls,
   interceptConstruction,
@@ -200,10 +200,6 @@ export class Hook {
     interceptConstruction(namespace, "Module", this.newModule);
     interceptConstruction(namespace, "Instance", this.newInstance);
     this.interceptAsynchronous(namespace);
-    interceptCalls(namespace, "promising", (proceed, args) => {
-      const holder = { call: proceed(...args) };
-      interceptCalls(holder, "call", (call, given) => this.instances.whileSuspended(call(...given)));
-      return holder.call;
-    });
+    followSuspensions(namespace, this.instances);
   }
 }

@@ -1,7 +1,7 @@
 // The hook's side of `--record`.
 import { noteImport, Recorder } from "../../replay/record/recorder.js";
 import { interceptCalls, interceptConstruction, type Loose } from "../hook/intercept.js";
-import type { Link } from "../hook/link.js";
+import type { InstanceLink } from "../hook/link.js";
 import { allExportsOf } from "../hook/natives.js";
 import type { Build } from "../protocol.js";
 
@@ -10,7 +10,7 @@ export { recordUncaught } from "../../replay/record/calls.js";
 export class Recorders {
   private count = 0;
 
-  constructor(private readonly link: Link) {}
+  constructor(private readonly link: InstanceLink) {}
 
   /** Nothing unless the module was built to be recorded. */
   make(module: string, { recording: plan }: Build): Recorder | undefined {
