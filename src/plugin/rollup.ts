@@ -1,0 +1,7 @@
+// whamm-ts/rollup
+import { plugin } from "./index.js";
+
+const whamm = plugin.rollup;
+// The second name is what `require` gives.
+export { whamm as default, whamm as "module.exports" };
+export type { PluginOptions } from "./options.js";
