@@ -29,6 +29,7 @@ export const INSTRUMENT_OPTIONS: Names<InstrumentOptions> = {
   debugFile: true,
   outputMapUrl: true,
   tracksPositions: true,
+  marksInstructions: true,
   only: true,
   debugFiles: true,
   singleMemory: true,

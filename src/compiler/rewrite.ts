@@ -2,6 +2,7 @@
 import type { Diagnostic } from "../diagnostics/diagnostic.js";
 import type { Positions } from "../symbols/positions.js";
 import type { Compilation } from "./compilation.js";
+import { markingInstructions } from "./instruction-marks.js";
 import { SiteRecorder, type SiteTable } from "./match/sites.js";
 import type { InstrumentOptions } from "./options.js";
 import { runPipeline } from "./pipeline.js";
@@ -23,7 +24,15 @@ export function rewrite(
   compilation: Compilation,
   targets: Targets,
   clock: StageClock,
-  { bodies = true, predicates = true, dryRun, onProgress, outputMapUrl, tracksPositions }: InstrumentOptions,
+  {
+    bodies = true,
+    predicates = true,
+    dryRun,
+    onProgress,
+    outputMapUrl,
+    tracksPositions,
+    marksInstructions,
+  }: InstrumentOptions,
 ): Rewritten {
   const { program, usage, calls, log } = compilation;
   const recorder = new SiteRecorder(program);
@@ -31,6 +40,7 @@ export function rewrite(
   // Innermost first.
   const stages = [
     (tracksPositions || outputMapUrl !== undefined) && trackingPositions((found) => (positions = found)),
+    marksInstructions && markingInstructions,
     usage.callsAtMatchTime && timeLimited(calls),
     !(bodies && predicates) && keepingOnly(bodies, predicates),
     timed(clock),

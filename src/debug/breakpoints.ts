@@ -132,10 +132,8 @@ export class Breakpoints {
 
   /** Before the program goes on. */
   arm(machine: Machine, extra: readonly Spot[] = []): void {
-    const breaks = new Map<number, Set<number>>();
-    for (const { fid, index } of [...this.active.flatMap(({ spots }) => spots), ...extra])
-      breaks.set(fid, (breaks.get(fid) ?? new Set<number>()).add(index));
-    machine.versions.setBreaks(breaks);
+    const throws = this.active.some(({ kind }) => kind === "catch") ? machine.unseenThrows : [];
+    machine.setBreaks([...this.active.flatMap(({ spots }) => spots), ...throws, ...extra]);
     this.rebase(machine);
     const ranges = [...this.seen.keys()].flatMap(({ target }) => ("global" in target ? [] : [target]));
     const end = Math.max(0, ...ranges.map((range) => range.end));
@@ -144,7 +142,7 @@ export class Breakpoints {
   }
 
   disarm(machine: Machine): void {
-    machine.versions.setBreaks(new Map());
+    machine.setBreaks([]);
     machine.narrowWatches(0, 0, false);
     this.seen.clear();
   }

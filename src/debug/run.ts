@@ -5,6 +5,7 @@ import type { Breakpoints, Change, Hit, Watchpoint } from "./breakpoints.js";
 import type { DebugBuild } from "./code/build.js";
 import { LIMITS, type HistoryLimits } from "./history/checkpoints.js";
 import { History } from "./history/history.js";
+import { compare, type Moment } from "./history/moment.js";
 import { Reverser } from "./history/reverse.js";
 import type { Frame, Spot } from "./machine/frame.js";
 import { Machine } from "./machine/machine.js";
@@ -13,6 +14,9 @@ import type { Plan } from "./machine/versions.js";
 import { LiveWasi, type LiveSettings } from "./outside/live.js";
 import type { Ending } from "./outside/outside.js";
 import { RecordedHost } from "./outside/recorded.js";
+import { ProbedBuild } from "./probes/build.js";
+import { ProbedMachine } from "./probes/machine.js";
+import { ProbedOutside } from "./probes/outside.js";
 
 export interface RunSettings extends LiveSettings {
   /** Of the module. It is the host, in place of WASI. */
@@ -59,6 +63,8 @@ export class Run {
   readonly machine: Machine;
   readonly history: History;
   private isSearching = false;
+  /** Where the program stood when the user was told of a trap. With probes, going on meets that trap again first. */
+  private trapAhead?: { readonly moment: Moment; readonly edits: number };
 
   constructor(
     build: DebugBuild,
@@ -74,10 +80,14 @@ export class Run {
       watchesMemory: (start: bigint, end: bigint) => points.watchesMemory(start, end),
       watchesGlobal: (global: number) => points.watchesGlobal(global),
     };
-    const outside = recording
-      ? new RecordedHost(build, recording, settings.output ?? showOutput)
+    const isProbed = build instanceof ProbedBuild;
+    const { module } = (isProbed ? build.original : build).app;
+    const host = recording
+      ? new RecordedHost(build, recording, module, settings.output ?? showOutput)
       : new LiveWasi(build, { ...settings, isDebuggerNeeded });
-    this.machine = new Machine(build, outside, observer, settings.room);
+    this.machine = isProbed
+      ? new ProbedMachine(build, new ProbedOutside(build, host, settings), observer, settings.room)
+      : new Machine(build, host, observer, settings.room);
     this.history = new History(this.machine, { ...LIMITS, ...settings.history }, () => {
       if (this.isSearching && isInterrupted?.()) throw INTERRUPT;
     });
@@ -96,8 +106,24 @@ export class Run {
     return goal.isReached(machine.frames.at(-1)!) ? { kind: "goal", inlined: goal.inlined } : undefined;
   }
 
+  /** Probes may have run ahead of a trap. The user gets the program as it was before they did. */
+  private onTrap(trap: Trap): Trap {
+    const { machine, history } = this;
+    const isCaught = machine.passesTrapOn;
+    if (machine.isAmidProbes && !new Reverser(history, this.points).stepBack()) {
+      machine.clear();
+      machine.hasEnded = true;
+      return { ...trap, isFatal: true };
+    }
+    this.trapAhead = { moment: history.now, edits: machine.edits };
+    return { ...trap, isCaught };
+  }
+
   proceed(goal: Goal): Stop {
-    const { machine, points, history, settings } = this;
+    const { machine, points, history, settings, trapAhead } = this;
+    let hasShownTrap = trapAhead?.edits === machine.edits && compare(trapAhead.moment, history.now) === 0;
+    hasShownTrap &&= !machine.passesTrapOn;
+    this.trapAhead = undefined;
     const planFor = (frame: Frame): Plan => goal.planFor(frame);
     points.arm(machine, goal.spots);
     return history.checkpoints.timed(() => {
@@ -106,7 +132,8 @@ export class Run {
         // The host may have had the last word.
         if (pause.kind === "exit" || pause.kind === "end")
           return { ...pause, changes: points.changesIn(machine) };
-        if (pause.kind === "trap") return pause;
+        if (pause.kind === "trap" && !(hasShownTrap && machine.passesTrapOn)) return this.onTrap(pause);
+        hasShownTrap = false;
         if (pause.kind === "arrival") history.checkpoints.keepIfDue();
         const stop = pause.kind === "arrival" ? this.onArrival(goal, pause) : undefined;
         if (stop) return stop;

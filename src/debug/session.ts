@@ -3,8 +3,10 @@ import { closeSync, fstatSync, openSync } from "node:fs";
 import { fail, messageOf, type Diagnostic } from "../diagnostics/diagnostic.js";
 import { printable } from "../diagnostics/render.js";
 import type { ScannedModule } from "../wasm/input.js";
+import { findExport } from "../wasm/module.js";
 import { Breakpoints } from "./breakpoints.js";
 import { DebugBuild } from "./code/build.js";
+import { ModuleCode } from "./code/module-code.js";
 import { callsOf, namesIn, type Call } from "./calls.js";
 import { changesProgram, evaluate } from "./expressions/evaluator.js";
 import type { Names } from "./expressions/names.js";
@@ -13,6 +15,7 @@ import type { Reverser } from "./history/reverse.js";
 import { spotOf } from "./machine/frame.js";
 import type { Machine } from "./machine/machine.js";
 import { ARRIVAL, type Pause } from "./machine/pause.js";
+import { ProbedBuild } from "./probes/build.js";
 import { Run, type Goal, type RunSettings, type Stop } from "./run.js";
 import { Symbols, type SourceSettings } from "./symbols.js";
 import type { Value } from "./values/value.js";
@@ -20,6 +23,9 @@ import type { Value } from "./values/value.js";
 export interface SessionSettings extends RunSettings, SourceSettings {
   /** The file that a program reads as its standard input, if `run` names none. By default, the debugger's own. */
   readonly input?: string;
+  readonly debugFile?: Uint8Array;
+  /** The module with probes, compiled with `PROBE_SETTINGS`. */
+  readonly instrumented?: Uint8Array;
   readonly write: (text: string) => void;
   readonly complain: (diagnostics: readonly Diagnostic[]) => void;
 }
@@ -36,7 +42,9 @@ function openInput(path: string): number {
 }
 
 export class Session {
-  readonly build: DebugBuild;
+  /** The module as the user knows it. */
+  readonly build: ModuleCode;
+  private readonly running: DebugBuild;
   readonly symbols: Symbols;
   readonly points = new Breakpoints();
   run: Run;
@@ -58,10 +66,12 @@ export class Session {
     app: ScannedModule,
     readonly settings: SessionSettings,
   ) {
-    this.build = new DebugBuild(app);
+    const { instrumented } = settings;
+    this.running = instrumented ? new ProbedBuild(new ModuleCode(app), instrumented) : new DebugBuild(app);
+    this.build = this.running instanceof ProbedBuild ? this.running.original : this.running;
     this.symbols = new Symbols(this.build, settings);
     // Memory and globals can be looked at before the first run.
-    this.run = new Run(this.build, this.points, settings);
+    this.run = new Run(this.running, this.points, settings);
   }
 
   get machine(): Machine {
@@ -73,7 +83,13 @@ export class Session {
     const { entry } = this.machine.outside;
     const main =
       entry?.isInvoked === false && this.symbols.functionsNamed("main").find((fid) => this.build.code(fid));
-    return typeof main === "number" ? main : entry?.fid;
+    if (typeof main === "number") return main;
+    const { module } = this.build.app;
+    return entry
+      ? findExport(module, entry.name, "function")
+      : this.settings.recording
+        ? undefined
+        : module.start;
   }
 
   /** Innermost first. */
@@ -177,7 +193,7 @@ export class Session {
       ...this.settings,
       wasi: { ...wasi, args: this.args ?? wasi?.args, stdin: stdin ?? wasi?.stdin },
     };
-    this.run = new Run(this.build, this.points, settings);
+    this.run = new Run(this.running, this.points, settings);
     this.close();
     [this.input, this.level] = [stdin, 0];
     this.points.takeExpired(this.machine);

@@ -90,7 +90,7 @@ export function valueFacts(
     value.kind === "datum" ? value.storage.slot : value.kind === "reference" ? value.slot : undefined;
   const textOf = (each: Value): string => orError(() => valueText(session, each));
   if (slot?.space === "global") {
-    const { type, mutable } = session.build.module.globals[slot.index];
+    const { type, mutable } = session.build.app.module.globals[slot.index];
     if (!mutable) fail(`${label} is immutable`);
     return {
       kind: "watch",

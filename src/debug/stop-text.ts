@@ -1,6 +1,8 @@
 // What a stop means, in words that suit a terminal and an editor.
+import { describeTrap } from "../run/trap-description.js";
 import type { ValType } from "../wasm/types.js";
 import type { Raw } from "./code/transfer.js";
+import type { Trap } from "./machine/pause.js";
 import type { Stop } from "./run.js";
 import type { Session } from "./session.js";
 import { valueText } from "./values/printer.js";
@@ -9,10 +11,20 @@ import { valueOfRaw } from "./values/storage.js";
 export const resultsText = (session: Session, types: readonly ValType[], values: readonly Raw[]): string =>
   types.map((type, at) => valueText(session, valueOfRaw(type, values[at]))).join(", ");
 
+/** The reason, and the further lines of one that a script has given. */
+export function trapLines({ build, settings }: Session, { reason, isOfScript }: Trap): string[] {
+  if (!isOfScript) return [reason];
+  const { sourceMap, debugFile } = settings;
+  const module = { bytes: build.app.module.bytes, sourceMap, debugFile };
+  const { message, notes = [] } = describeTrap({ kind: "script", reason, frames: [] }, module);
+  return [message, ...notes.map((note) => `  ${note}`)];
+}
+
 /** Undefined if the run can go on. */
 export function endingText(session: Session, stop: Stop): string | undefined {
   if (stop.kind === "end") return stop.reason;
-  if (stop.kind === "trap" && stop.isFatal) return `The program has ended with a trap: ${stop.reason}`;
+  if (stop.kind === "trap" && stop.isFatal)
+    return `The program has ended with a trap: ${trapLines(session, stop)[0]}`;
   if (stop.kind !== "exit") return undefined;
   if (!stop.returned) return `The program exited with status ${stop.status}.`;
   const { name, types, values } = stop.returned;

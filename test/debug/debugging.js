@@ -1,7 +1,9 @@
 // Drives a session in this thread.
 import { renderDiagnostic } from "../../src/diagnostics/render.js";
 import { complete, execute } from "../../src/debug/commands/index.js";
+import { PROBE_SETTINGS } from "../../src/debug/probes/settings.js";
 import { Session } from "../../src/debug/session.js";
+import { instrument } from "../../src/index.js";
 import { scanModule } from "../../src/wasm/input.js";
 import { assemble } from "../../src/wasm/text.js";
 
@@ -28,6 +30,12 @@ export function debug(app, invoke, settings = {}) {
     return printed.trimEnd();
   };
   return Object.assign(send, { session, complete: (line) => complete(session, line)[0] });
+}
+
+/** The settings by which `debug` runs `app` with probes. */
+export async function withProbes(app, script, options) {
+  const { wasm } = await instrument({ app, script, report: false, ...PROBE_SETTINGS, ...options });
+  return { instrumented: wasm };
 }
 
 /** `total(n)` sums 100 / i for i from n down to 0, and so ends in a division by zero. */

@@ -7,7 +7,7 @@ import { readModule } from "../../src/wasm/module.js";
 import { assemble } from "../../src/wasm/text.js";
 import { NODES, workspace } from "../cli/whamm.js";
 import { randomOf, seedsOf } from "../compiler/fuzz/seeds.js";
-import { debug } from "./debugging.js";
+import { debug, withProbes } from "./debugging.js";
 import { expectWayBack } from "./trails.js";
 
 /** Records what `play` does with the exports, and opens that in a session. `makeHost` gets them too. */
@@ -50,39 +50,50 @@ const APP = `(module (import "env" "ask" (func $ask (param i32) (result i32))) (
     (global.get $sum)))`;
 const tag = new WebAssembly.Tag({ parameters: ["i32"] });
 
+const MONITOR = `report var calls: map<u32, u64>; report var crossings: u64;
+  wasm:func:entry { calls[depth]++; }
+  wasm:import:entry { crossings++; }
+  wasm:export:exit { crossings++; }`;
+
 describe.each(seedsOf(4))("a random host %i", (seed) => {
-  it("that calls back, throws and catches is replayed, and can be gone back through", () => {
-    const random = randomOf(seed);
-    const call = (exports) =>
-      exports[["add", "divide", "raise", "plain", "tail", "guarded", "guarded", "ask"][random(8)]](
-        random(4),
-        0.5,
-      );
-    const makeHost = (exports) => {
-      const ways = [
-        () => random(9),
-        () => call(exports),
-        () => attempt(() => call(exports)),
-        () => (exports.sum.value = random(9)),
-        () => JSON.parse("{"),
-        () => {
-          throw new WebAssembly.Exception(tag, [random(9)]);
-        },
-      ];
-      return { e: tag, ask: () => ways[random(ways.length)]() };
-    };
-    let sum;
-    const play = (exports) => {
-      for (let turn = 0; turn < 12; turn++) attempt(() => call(exports));
-      exports.add(2, 1);
-      sum = exports.sum.value;
-    };
-    const send = debugRecorded(APP, makeHost, play, { history: { milliseconds: seed % 2 ? 0 : 200 } });
-    for (let stop = send("run"); stop !== "The recording ends here."; stop = send("continue"))
-      expect(stop).toContain("The host went on");
-    expect(send("print sum")).toBe(`${sum}`);
-    expectWayBack(send, 400);
-  });
+  it.each(["without", "with"])(
+    "that calls back, throws and catches is replayed %s probes, both ways",
+    async (way) => {
+      const random = randomOf(seed);
+      const call = (exports) =>
+        exports[["add", "divide", "raise", "plain", "tail", "guarded", "guarded", "ask"][random(8)]](
+          random(4),
+          0.5,
+        );
+      const makeHost = (exports) => {
+        const ways = [
+          () => random(9),
+          () => call(exports),
+          () => attempt(() => call(exports)),
+          () => (exports.sum.value = random(9)),
+          () => JSON.parse("{"),
+          () => {
+            throw new WebAssembly.Exception(tag, [random(9)]);
+          },
+        ];
+        return { e: tag, ask: () => ways[random(ways.length)]() };
+      };
+      let sum;
+      const play = (exports) => {
+        for (let turn = 0; turn < 12; turn++) attempt(() => call(exports));
+        exports.add(2, 1);
+        sum = exports.sum.value;
+      };
+      const send = debugRecorded(APP, makeHost, play, {
+        history: { milliseconds: seed % 2 ? 0 : 200 },
+        ...(way === "with" && (await withProbes(APP, MONITOR))),
+      });
+      for (let stop = send("run"); !stop.startsWith("The recording ends here."); stop = send("continue"))
+        expect(stop).toContain("The host went on");
+      expect(send("print sum")).toBe(`${sum}`);
+      expectWayBack(send, 400);
+    },
+  );
 });
 
 describe("a recording", () => {
@@ -100,6 +111,15 @@ describe("a recording", () => {
     expect(send("delete", "continue", "watch sum", "reverse-continue", "reverse-continue")).toContain(
       "changed from 4 to 9, by the host",
     );
+  });
+
+  it("stops at a script's trap, though the host would have caught one", async () => {
+    const probes = await withProbes(APP, `wasm:opcode:i32.div_u:before / arg0 == 0 / { trap("even"); }`);
+    const play = (exports) => [1, 2, 3].forEach((n) => attempt(() => exports.divide(n)));
+    const send = debugRecorded(APP, callingBack, play, probes);
+    expect(send("run")).toMatch(/^Trap: the script stopped the program: even\ndivide\+\d+ \(n=2\)/);
+    expect(send("continue")).toMatch(/^Trap: .*even/);
+    expect(send("break divide", "reverse-continue", "reverse-continue")).toContain("n=1");
   });
 
   it("stops where a change makes the program go another way, until that is undone", () => {

@@ -1,11 +1,10 @@
 // whamm dap
-import { createRequire } from "node:module";
 import type { Argv } from "yargs";
 import { fail } from "../../diagnostics/diagnostic.js";
 import { Adapter, type Launcher } from "../../debug/adapter/adapter.js";
 import type { LaunchArguments } from "../../debug/adapter/messages.js";
-import { readInput, statOf } from "../../files/input-file.js";
-import { prepareDebugging } from "../../operations/debugging.js";
+import { readInput, sourceOf, statOf } from "../../files/input-file.js";
+import { prepareDebugging, threadFor } from "../../operations/debug/index.js";
 import { programOptions } from "../options/program-options.js";
 
 export const options = (yargs: Argv): Argv =>
@@ -30,6 +29,11 @@ function variables(args: LaunchArguments): string[] | undefined {
   return Object.entries(env).flatMap(([name, value]) => (value === null ? [] : `${name}=${value}`));
 }
 
+function parameters({ parameters: given }: LaunchArguments): Record<string, string> {
+  if (typeof (given ??= {}) !== "object" || Array.isArray(given)) fail("`parameters` must be an object");
+  return Object.fromEntries(Object.entries(given).map(([name, value]) => [name, String(value)]));
+}
+
 const launch: Launcher = async (args) => {
   const cwd = text(args, "cwd");
   if (cwd) process.chdir(statOf(cwd)?.isDirectory() ? cwd : fail(`\`cwd\` is not a folder: ${cwd}`));
@@ -42,13 +46,15 @@ const launch: Launcher = async (args) => {
       dir: list(args, "dirs"),
       env: variables(args),
     }),
+    probes: list(args, "probes"),
+    script: list(args, "scripts")?.map((path) => sourceOf(readInput(path))),
+    parameters: parameters(args),
     sourceRoots: list(args, "sourceRoots"),
     debugPath: text(args, "debugFile"),
+    gluePath: text(args, "glue"),
     inputPath: text(args, "stdin"),
   });
-  // This path holds for the bundle too.
-  const script = createRequire(import.meta.url).resolve("#dap-thread");
-  return { script, settings, warnings: diagnostics };
+  return { script: threadFor("editor"), settings, warnings: diagnostics };
 };
 
 export function handler(): Promise<void> {

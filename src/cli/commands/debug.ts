@@ -1,34 +1,36 @@
 // whamm debug
-import { createRequire } from "node:module";
 import { devNull } from "node:os";
 import { isatty } from "node:tty";
 import type { Argv, InferredOptionTypes } from "yargs";
 import { takeCommands } from "../../debug/prompt.js";
 import { SessionThread } from "../../debug/thread.js";
+import { UsageError } from "../../diagnostics/diagnostic.js";
 import { printable } from "../../diagnostics/render.js";
 import { STDOUT, write } from "../../files/descriptors.js";
-import { readInput } from "../../files/input-file.js";
-import { prepareDebugging } from "../../operations/debugging.js";
-import { MANY, ONE } from "../options/option-kinds.js";
+import { prepareDebugging, threadFor } from "../../operations/debug/index.js";
+import { CACHE_OPTIONS } from "../options/attach-options.js";
+import { inputOptions, readInputs, requireApp, type InputOptions } from "../options/inputs.js";
+import { MANY } from "../options/option-kinds.js";
 import { PROGRAM_OPTIONS, programOptions, type ProgramArguments } from "../options/program-options.js";
-import { makeStreamsBlocking, showDiagnostics, warn } from "../terminal/streams.js";
+import { probeOptions } from "../options/script-options.js";
+import { watchInstrumenting } from "../quick-start.js";
+import { makeStreamsBlocking, showDiagnostic, warn } from "../terminal/streams.js";
 
 const STDIN = 0;
 const OPTIONS = {
   execute: { ...MANY, alias: "x", describe: "A command to run before those of the input" },
   "source-root": { ...MANY, describe: "A further folder whose source files may be shown" },
-  "debug-file": { ...ONE, describe: "DWARF or a source map, for a module that was stripped of it" },
+  ...CACHE_OPTIONS,
 } as const;
 
-type Options = InferredOptionTypes<typeof OPTIONS> & ProgramArguments & { readonly app: string };
+type Options = InferredOptionTypes<typeof OPTIONS> & ProgramArguments & InputOptions;
 
 export const options = (yargs: Argv): Argv<Options> =>
-  yargs
-    .positional("app", {
-      type: "string",
-      demandOption: true,
-      describe: "The module (.wasm or .wat) or the recording (.wrec)",
-    })
+  inputOptions(yargs)
+    .hide("only")
+    .hide("O")
+    .hide("fast-counts")
+    .hide("link-strategy")
     .options({ ...PROGRAM_OPTIONS, ...OPTIONS })
     .epilogue("The words after -- are the program's arguments. In the debugger, `help` lists the commands.");
 
@@ -38,18 +40,21 @@ function programInput(): string | undefined {
   return process.platform === "win32" ? undefined : "/dev/stdin";
 }
 
-export async function handler(argv: Options): Promise<void> {
-  const { settings, diagnostics } = await prepareDebugging({
+export async function handler(argv: Options, words: readonly string[]): Promise<void> {
+  const inputs = readInputs(argv, words);
+  if (inputs.moreRecordings.length > 0) throw new UsageError("the debugger takes one recording");
+  if (argv.define && inputs.scripts.length === 0)
+    throw new UsageError("-D sets a script's parameter, and no script is given");
+  const { settings } = await prepareDebugging({
+    app: requireApp(inputs),
+    ...probeOptions(inputs, argv),
     ...programOptions(argv),
-    app: readInput(argv.app),
-    debugPath: argv["debug-file"],
-    sourceRoots: argv["source-root"],
     inputPath: programInput(),
+    onDiagnostic: showDiagnostic,
+    onInstrument: watchInstrumenting,
   });
-  showDiagnostics(diagnostics);
   makeStreamsBlocking();
-  // This path holds for the bundle too.
-  const thread = new SessionThread(createRequire(import.meta.url).resolve("#debug-thread"), settings);
+  const thread = new SessionThread(threadFor("terminal"), settings);
   try {
     await thread.started;
     if (isatty(STDIN) && !argv.execute)

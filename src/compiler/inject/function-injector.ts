@@ -8,6 +8,7 @@ import { addPrologue } from "../ir/stand-ins.js";
 import { IR_TYPE, isReferenceType } from "../ir/types.js";
 import { arrival, before, commit, instructionAt } from "../match/points.js";
 import type { Control } from "../../wasm/control.js";
+import { markFor } from "../../wasm/marks.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import type { Code } from "../../wasm/scan.js";
 import { signatureOf } from "../../wasm/signature.js";
@@ -220,10 +221,12 @@ export class FunctionInjector {
     if (this.code.opcode(index).flow === "leave") tree.before(index, committed);
   }
 
-  private onBranch(firing: Firing): void {
+  private onBranch(index: number, firings: readonly Firing[]): void {
     const { asm } = this;
     this.splicer.flush();
-    this.tree.replace(firing.index, (branch) => asm.if([this.fire(firing), asm.i32(1), branch]));
+    this.tree.replace(index, (branch) =>
+      asm.if([firings.map((firing) => this.fire(firing)), asm.i32(1), branch]),
+    );
   }
 
   private noteOperands(firings: readonly Firing[]): void {
@@ -259,7 +262,10 @@ export class FunctionInjector {
       firings.filter(({ leadsGroup }) => leadsGroup).map(({ group }) => group!),
     );
     this.noteOperands(firings);
+    const { live } = this.control;
+    const marked = new Set(tree.needsMarks ? [...live.keys()].filter((index) => live[index]) : []);
     const stops = new Set([
+      ...marked,
       ...firings.map(({ point }) => instructionAt(point)),
       ...operands.keys(),
       ...exitPlaces,
@@ -273,14 +279,18 @@ export class FunctionInjector {
     };
     let held: Operands[] = [];
     for (const index of Uint32Array.from(stops).sort()) {
+      if (marked.has(index)) this.splicer.onArrival(index, [this.asm.i64(markFor(index)), this.asm.drop]);
       const arriving = upTo(arrival(index));
       if (arriving.length > 0) this.onArrival(index, arriving);
-      const here = upTo(commit(index));
-      const onBranch = here.at(-1)?.isOnBranch ? here.pop() : undefined;
+      const due = upTo(commit(index));
+      const [here, onBranch] = [
+        due.filter((each) => !each.isOnBranch),
+        due.filter((each) => each.isOnBranch),
+      ];
       const leaves = exitPlaces.has(index);
       if (here.length > 0 || leaves || operands.has(index))
         this.atInstruction(index, here, () => (leaves ? exits.at(index) : []));
-      if (onBranch) this.onBranch(onBranch);
+      if (onBranch.length > 0) this.onBranch(index, onBranch);
       if (operands.has(index)) held.push(operands.get(index)!);
       if (held.length === 0) continue;
       for (const { until, saved } of held) if (until <= index) saved!.release(tree.fn);

@@ -12,6 +12,8 @@ import { NONE, tupleType, valuesOf } from "./types.js";
 
 /** Code must be added in the order of the instructions, and leave the stack as it found it. */
 export class FunctionTree {
+  /** Whether each instruction is to get a mark. */
+  needsMarks = false;
   private readonly root: Slot;
   private readonly pairing: Pairing;
   /** The nodes as they were read; their slots come to hold wrappers. */

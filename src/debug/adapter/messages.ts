@@ -20,6 +20,11 @@ export interface LaunchArguments extends DebugProtocol.LaunchRequestArguments {
   readonly stdin?: string;
   readonly cwd?: string;
   readonly debugFile?: string;
+  readonly glue?: string;
+  /** The names of built-in probes, the paths of scripts, and the values of their parameters. */
+  readonly probes?: readonly string[];
+  readonly scripts?: readonly string[];
+  readonly parameters?: Readonly<Record<string, string | number | boolean>>;
 }
 
 /** How the editor counts, and how the program is to start. */

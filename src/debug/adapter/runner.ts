@@ -6,9 +6,10 @@ import { TRAP_STATUS } from "../../run/ending.js";
 import type { Call } from "../calls.js";
 import { spotOf } from "../machine/frame.js";
 import * as motions from "../motions.js";
+import { finalLines } from "../probes/report.js";
 import { resultsOf } from "../results.js";
 import type { Stop } from "../run.js";
-import { changeLines, complainOfConditions, endingText } from "../stop-text.js";
+import { changeLines, complainOfConditions, endingText, trapLines } from "../stop-text.js";
 import type { Editor } from "./editor.js";
 import { attempt } from "./errors.js";
 import { THREAD, type Handlers } from "./messages.js";
@@ -48,7 +49,7 @@ export class Runner {
     const { session } = this.editor;
     const { machine } = session;
     const isStuck =
-      this.last?.stop.kind === "trap" && this.last.edits === machine.edits && !machine.passesTrapOn;
+      this.last?.stop.kind === "trap" && this.last.edits === machine.edits && !this.last.stop.isCaught;
     if (!this.isRunning) session.requireCall();
     this.grant(
       isStuck || machine.hasEnded ? () => ({ kind: "exit", status: isStuck ? TRAP_STATUS : 0 }) : move,
@@ -80,7 +81,7 @@ export class Runner {
 
   private get exception(): string | undefined {
     const stop = this.last?.stop;
-    if (stop?.kind === "trap") return stop.reason;
+    if (stop?.kind === "trap") return trapLines(this.editor.session, stop)[0];
     return stop && "hits" in stop && stop.hits.some(({ point }) => point.kind === "catch")
       ? "an exception is thrown"
       : undefined;
@@ -90,10 +91,12 @@ export class Runner {
     const { session, send, settings } = this.editor;
     this.last = { stop, edits: session.machine.edits };
     const ending =
-      stop.kind === "trap" && settings.noDebug ? `Trap: ${stop.reason}` : endingText(session, stop);
+      stop.kind === "trap" && settings.noDebug ? `Trap: ${this.exception}` : endingText(session, stop);
     const lines = [...changeLines(session, stop), ...(ending ? [ending] : [])];
     complainOfConditions(session, stop);
-    if (lines.length > 0) session.sayAll(lines);
+    const explanation = stop.kind === "trap" && stop.isOfScript ? trapLines(session, stop) : [];
+    const said = [...lines, ...explanation, ...finalLines(session, stop)];
+    if (said.length > 0) session.sayAll(said);
     if (!session.selected || stop.kind === "exit" || (ending && settings.noDebug)) {
       send("exited", {
         exitCode: stop.kind === "exit" ? stop.status : stop.kind === "trap" ? TRAP_STATUS : 0,

@@ -42,7 +42,7 @@ export function scopesOf(session: Session, call: Call): [title: string, nodes: N
     prefix: string,
     items: readonly unknown[],
     nameOf?: (index: number) => string | undefined,
-  ): Node[] => items.map((_, index) => named(prefix + index, nameOf?.(index)));
+  ): Node[] => Array.from(items, (_, index) => named(prefix + index, nameOf?.(index)));
   const statics = names.statics.map((entry) => {
     const name = qualifiedNameOf(entry)!;
     const isMeant =

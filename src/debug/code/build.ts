@@ -23,10 +23,10 @@ export class DebugBuild extends ModuleCode {
   readonly module: WasmModule;
   private compiledModule?: WebAssembly.Module;
 
-  constructor(app: ScannedModule) {
+  constructor(app: ScannedModule, ticksAt: Support["ticksAt"] = () => true) {
     super(app);
     requireDebuggable(app);
-    const support = (this.support = new Support(app));
+    const support = (this.support = new Support(app, ticksAt));
     const bodies = app.functions.map((code) => translate(support, this.lay(code), { hasStandIn: true }));
     this.module = readModule(support.additions.finish(bodies));
   }

@@ -49,7 +49,11 @@ export class Support {
   readonly globals;
   readonly routines;
 
-  constructor(readonly app: ScannedModule) {
+  /** `ticksAt` is asked about the first instruction of each function and loop: whether time passes there. */
+  constructor(
+    readonly app: ScannedModule,
+    readonly ticksAt: (fid: number, index: number) => boolean,
+  ) {
     const { module, features } = app;
     const additions = (this.additions = new Additions(module));
     this.transfer = new Transfer(additions, features);

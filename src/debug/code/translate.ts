@@ -86,6 +86,7 @@ class Translator {
   private poll(index: number): void {
     const { out, frame } = this;
     const { globals, routines } = this.support;
+    if (!this.support.ticksAt(this.layout.code.fid, index)) return;
     frame.save(this.layout.stacks[index]!);
     emit(out, "global.get", globals.ticks);
     emitConstant(out, "i32", 1);

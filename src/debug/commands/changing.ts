@@ -56,13 +56,10 @@ function leave(session: Session, argument: string): void {
     fail("an inlined call has no frame of its own to leave", "`up` selects the function that holds it");
   if (depth < 0)
     fail("Go has taken this call off the Wasm stack", "`finish` in its callee runs until it is back");
-  if (depth < machine.base) fail("the host has a call under way between here and that frame");
+  if (depth < machine.framesAmong(machine.base))
+    fail("the host has a call under way between here and that frame");
   const compute = compileResults(session, argument, type.results, `${symbols.name(fid)} returns`);
-  const stop = session.jump(() => {
-    const results = compute();
-    machine.frames.length = depth + 1;
-    return machine.return(results);
-  });
+  const stop = session.jump(() => machine.leave(depth, compute()));
   showStop(session, stop);
 }
 
@@ -87,21 +84,20 @@ function afterSkipping(frame: Frame): { index: number; kept: number } {
 
 function skip(session: Session, argument: string): void {
   const call = session.requireRunning();
-  const { machine, build } = session;
+  const { machine } = session;
   if (call.frame !== machine.frames.at(-1))
     fail("only the innermost frame can skip an instruction", "select it with `frame 0`");
-  if (call.depth < machine.base) fail("the program is waiting in this call", "`stepi` lets it end");
+  if (call.depth < machine.framesAmong(machine.base))
+    fail("the program is waiting in this call", "`stepi` lets it end");
   const { index, kept } = afterSkipping(call.frame);
   const types = entriesOf(call.frame.layout.stacks[index]!, kept).map(({ type }) => type);
   if (!argument && types.some((type) => type.kind === "ref" && !type.nullable))
     fail("this reference cannot be null");
-  const zeros = (): Raw[] => types.map((type) => build.support.transfer.zero(type));
+  const zeros = (): Raw[] => types.map((type) => machine.build.support.transfer.zero(type));
   const compute = argument ? compileResults(session, argument, types, "the instruction gives") : zeros;
   const known = identityOf(session, call);
-  const stop = session.jump(() => {
-    const frame = machine.frames.at(-1)!;
-    [frame.operands, frame.index] = [[...frame.operands.slice(0, kept), ...compute()], index];
-  });
+  machine.requireSkippable?.(index, kept);
+  const stop = session.jump(() => machine.skipTo(index, kept, compute()));
   showStop(session, stop, { known, withInstruction: true });
 }
 

@@ -44,7 +44,10 @@ function backtrace(session: Session, argument: string): void {
   const outer = count ? calls.length : Math.max(inner, calls.length - OUTERMOST_SHOWN);
   const showCall = (level: number): void => {
     const call = calls[level];
-    const hosts = call.inlined > 0 ? [] : machine.pending.filter(({ depth }) => depth === call.depth);
+    const hosts =
+      call.inlined > 0
+        ? []
+        : machine.pending.filter(({ depth }) => machine.framesAmong(depth) === call.depth);
     session.say(numbered(session, level, call));
     if (isFull) session.sayAll(localLines(session, call, "others").map((line) => `        ${line}`));
     session.sayAll(hosts.reverse().map(({ name }) => `    called back by the host, from ${name}`));

@@ -3,6 +3,7 @@ import { fail } from "../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
 import { typeOfFunction } from "../../wasm/module.js";
 import { describeFuncType } from "../../wasm/types.js";
+import { reportLines } from "../probes/report.js";
 import type { Session } from "../session.js";
 import { hex } from "../values/value.js";
 import type { Command } from "./command.js";
@@ -30,6 +31,10 @@ const TOPICS: Readonly<Record<string, Command["run"]>> = {
   locals: (session) => showLocals(session),
   globals: showGlobals,
   display: listDisplays,
+  report(session) {
+    const lines = reportLines(session);
+    session.sayAll(lines.length > 0 ? lines : ["The scripts have nothing to report."]);
+  },
   memory(session) {
     const { length } = session.machine.memory;
     session.say(`The memory has ${length} bytes, and ends at ${hex(length)}.`);
@@ -45,6 +50,7 @@ export const INFO: Command = {
   summary: "List the breakpoints, functions, sources and more",
   details: [
     `The topics are ${NAMES.join(", ")}.`,
+    "`info report` shows the report of the scripts, as it is at this moment of the run.",
     "`info functions TEXT` lists those with TEXT in their name.",
   ],
   takes: NAMES,

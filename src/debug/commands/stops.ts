@@ -3,10 +3,12 @@ import { isThrow } from "../../wasm/control.js";
 import { signatureOf } from "../../wasm/signature.js";
 import { callText, type Call } from "../calls.js";
 import { spotOf } from "../machine/frame.js";
+import type { Trap } from "../machine/pause.js";
+import { finalLines } from "../probes/report.js";
 import type { Stop } from "../run.js";
 import type { Session } from "../session.js";
 import { keyOfPath } from "../stepping.js";
-import { changeLines, complainOfConditions, endingText } from "../stop-text.js";
+import { changeLines, complainOfConditions, endingText, trapLines } from "../stop-text.js";
 import { showDisplays } from "./displays.js";
 import { operandRows, positionLines } from "./views.js";
 
@@ -22,17 +24,17 @@ export interface StopView {
 export const identityOf = ({ symbols }: Session, call?: Call): string | undefined =>
   call && `${call.frame.birth} ${keyOfPath(symbols.inlinedAt(spotOf(call.frame)).slice(0, call.inlined))}`;
 
-function showTrap(session: Session, call: Call, reason: string): void {
+function showTrap(session: Session, call: Call, trap: Trap): void {
   const { frame } = call;
+  const [reason, ...notes] = trapLines(session, trap);
   const { code } = frame.layout;
   const instruction = code.instruction(frame.index);
   const rows = operandRows(session, frame).slice(0, signatureOf(code, instruction).operands.length).reverse();
-  session.say(`Trap: ${reason}`, callText(session, call), ...positionLines(session, call, true));
+  session.say(`Trap: ${reason}`, ...notes, callText(session, call), ...positionLines(session, call, true));
   if (reason === "stack overflow") return session.say(`There are ${session.machine.frames.length} frames.`);
   if (rows.length > 0)
     session.say(`Operands: ${rows.map(([name, , value]) => `${name} = ${value}`).join(", ")}`);
-  if (session.machine.passesTrapOn)
-    return session.say("The host went on after this, and so does `continue`.");
+  if (trap.isCaught) return session.say("The host went on after this, and so does `continue`.");
   const canChange = rows.length > 0 && !isThrow(instruction.opcode);
   session.say(
     `To go on, ${canChange ? "`set` an operand, " : ""}\`skip\` the instruction or \`return\`. Then \`continue\`.`,
@@ -40,7 +42,7 @@ function showTrap(session: Session, call: Call, reason: string): void {
 }
 
 function showPlace(session: Session, call: Call, stop: Stop, { known, withInstruction }: StopView): void {
-  if (stop.kind === "trap") return showTrap(session, call, stop.reason);
+  if (stop.kind === "trap") return showTrap(session, call, stop);
   if (stop.kind === "interrupt") session.say("Interrupted.");
   if (stop.kind === "beginning")
     session.say("No more history: this is the earliest that is known of the run.");
@@ -54,7 +56,7 @@ function showPlace(session: Session, call: Call, stop: Stop, { known, withInstru
 
 export function showStop(session: Session, stop: Stop, view: StopView = {}): void {
   const [ending, call] = [endingText(session, stop), session.selected];
-  session.sayAll([...changeLines(session, stop), ...(ending ? [ending] : [])]);
+  session.sayAll([...changeLines(session, stop), ...(ending ? [ending] : []), ...finalLines(session, stop)]);
   if (!call) return;
   showPlace(session, call, stop, view);
   session.sayAll(view.notes ?? []);

@@ -1,4 +1,5 @@
 // How code and Wasm's own values are shown.
+import { OPTIMIZED_OUT } from "../../symbols/dwarf/notation.js";
 import { typeText } from "../../wasm/disassemble.js";
 import type { ValType } from "../../wasm/types.js";
 import type { Call } from "../calls.js";
@@ -57,10 +58,10 @@ export function positionLines(session: Session, { frame, inlined }: Call, withIn
 
 /** Name, type and value, from the top of the stack down. */
 export function operandRows(session: Session, frame: Frame): [name: string, type: string, value: string][] {
-  const types = operandTypes(frame).reverse();
+  const [types, { operands }] = [operandTypes(frame).reverse(), frame];
   return types.map((type, n) => [
     `arg${n}`,
     typeText(type),
-    rawText(session, type, frame.operands.at(-1 - n)),
+    operands.length - 1 - n in operands ? rawText(session, type, operands.at(-1 - n)) : OPTIMIZED_OUT,
   ]);
 }

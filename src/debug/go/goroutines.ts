@@ -88,7 +88,7 @@ export function* goCallsOf(subject: Subject, withSuspended = true): Generator<Go
         withSuspended && activation.height > RETURN_ADDRESS_SIZE && (spot = callerOf(subject, activation));
       ) {
         activation = outwards(activation, spot);
-        const [layout, birth] = [machine.build.layout(spot.fid), -activation.height];
+        const [layout, birth] = [symbols.build.layout(spot.fid), -activation.height];
         yield {
           frame: { layout, index: spot.index, locals: [], operands: [], extent: 0, birth },
           depth: -1,

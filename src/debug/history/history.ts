@@ -135,7 +135,7 @@ export class History {
         }
         // A trap that the host catches is a jump, and the only one that no plan foresees.
         if (pause.kind === "trap" && machine.passesTrapOn && visitor?.visit(ARRIVAL)) return false;
-        if (pause.kind !== "arrival" && pause !== STACK_OVERFLOW) continue;
+        if ((pause.kind !== "arrival" && pause !== STACK_OVERFLOW) || machine.isAmidProbes) continue;
         checkpoints.keepIfDue();
         const stops = visitor?.visit(pause.kind === "arrival" ? pause : ARRIVAL);
         this.redoEdits(visitor);

@@ -5,16 +5,20 @@ export interface Moment {
   readonly tick: number;
   /** The number of frames. */
   readonly depth: number;
-  /** The instruction that the innermost one stands at. */
+  /** The instruction that the innermost one stands at, and a half more in the middle of its probes. */
   readonly index: number;
 }
 
 /** No later than any moment of that tick. */
 export const startOf = (tick: number): Moment => ({ tick, depth: Number.MAX_SAFE_INTEGER, index: 0 });
 
-export function momentOf({ clock, frames, hasEnded }: Machine): Moment {
+export function momentOf({ clock, frames, hasEnded, isAmidProbes }: Machine): Moment {
   if (hasEnded) return { tick: clock.time, depth: 0, index: 0 };
-  return { tick: clock.time, depth: frames.length, index: frames.at(-1)?.index ?? 0 };
+  return {
+    tick: clock.time,
+    depth: frames.length,
+    index: (frames.at(-1)?.index ?? 0) + (isAmidProbes ? 0.5 : 0),
+  };
 }
 
 /** Below zero if `left` is earlier. */

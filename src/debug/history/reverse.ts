@@ -23,18 +23,20 @@ export class Reverser {
   }
 
   /** Goes back by one instruction. Gives false, and stays, if there is none. */
-  private stepBack(): boolean {
+  stepBack(): boolean {
     const { history } = this;
-    const [{ now }, { frames, hasEnded }] = [history, history.machine];
+    const [{ now }, { frames, hasEnded, isAmidProbes }] = [history, history.machine];
     const { layout, index = 0 } = frames.at(-1) ?? {};
-    const fellThrough =
-      !hasEnded && index > 0 && !layout!.code.opcode(index - 1).flow && !history.hasJumpAt(now.tick);
-    const before =
-      fellThrough && compare(now, history.start) > 0
-        ? { ...now, index: index - 1 }
-        : new Search(history, new Breakpoints(), () => jumpScout).findLast(history.start.tick)?.moment;
-    this.goTo(before ?? now);
-    return before !== undefined;
+    const fellThrough = index > 0 && !layout!.code.opcode(index - 1).flow && !history.hasJumpAt(now.tick);
+    if (!hasEnded && (isAmidProbes || fellThrough) && compare(now, history.start) > 0) {
+      const guess = { ...now, index: Math.ceil(now.index) - 1 };
+      this.goTo(guess);
+      // A probe may have jumped, or called the program.
+      if (compare(history.now, guess) === 0) return true;
+    }
+    const before = new Search(history, new Breakpoints(), () => jumpScout, now).findLast(history.start.tick);
+    this.goTo(before?.moment ?? now);
+    return before !== undefined && (!history.machine.isAmidProbes || this.stepBack());
   }
 
   /** What the points say of the moment that the program has come back to. */

@@ -17,6 +17,7 @@ export const jumpScout: Scout = {
     entersCalls: true,
   }),
   look: () => Infinity,
+  looksAmidProbes: true,
   isSure: true,
 };
 

@@ -13,6 +13,8 @@ export interface Scout {
   look(): number | undefined;
   /** False while it cannot tell without knowing what came before the stretch. */
   readonly isSure: boolean;
+  /** Whether it also wants a trap that the host catches, after the probes of that instruction. */
+  readonly looksAmidProbes?: boolean;
   /** The tick since which the program has been in a call that is of no interest. */
   readonly idleSince?: number;
 }
@@ -56,7 +58,7 @@ export class Search {
     let [count, last, sureAt]: [number, Match?, Moment?] = [0];
     const visit = ({ writer }: Arrival): boolean => {
       const moment = history.now;
-      const isPast = compare(moment, origin) < 0;
+      const isPast = compare(moment, origin) < 0 && (!machine.isAmidProbes || !!scout.looksAmidProbes);
       const [changes, inlined] = [points.changesIn(machine), isPast ? scout.look() : undefined];
       const hits = isPast ? points.hitsIn(machine).filter(({ point }) => !point.log) : [];
       if (scout.isSure) sureAt ??= moment;

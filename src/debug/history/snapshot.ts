@@ -43,8 +43,11 @@ function copyFrame(frame: Frame, change: (raw: Raw) => Raw): Frame {
   return { ...frame, locals: frame.locals.map(change), operands: frame.operands.map(change), caught };
 }
 
-const memoryOf = (machine: Machine, index: number): WebAssembly.Memory =>
-  machine.item("memory", index) as WebAssembly.Memory;
+/** The module's, and then those that side modules hold for its probes. */
+const memoriesOf = ({ build, item, outside }: Machine): WebAssembly.Memory[] => [
+  ...build.app.module.memories.map((_, index) => item("memory", index) as WebAssembly.Memory),
+  ...(outside.memories ?? []),
+];
 
 function pagesOf({ buffer }: WebAssembly.Memory): Uint8Array[] {
   const bytes = new Uint8Array(buffer);
@@ -59,8 +62,7 @@ export function takeSnapshot(machine: Machine, like?: Snapshot): Snapshot {
     const fid = machine.fidOf(raw);
     return fid === undefined ? raw : new OwnFunction(fid);
   };
-  const memories = app.module.memories.map((_, index) => {
-    const memory = memoryOf(machine, index);
+  const memories = memoriesOf(machine).map((memory, index) => {
     const pages = pagesOf(memory).map((page, at) => {
       const old = like?.memories[index].pages[at] ?? ZEROS;
       return Buffer.compare(page, old) === 0 ? old : page.slice();
@@ -81,7 +83,7 @@ export function takeSnapshot(machine: Machine, like?: Snapshot): Snapshot {
     ),
     tables,
     dropped: support.drops.map(({ flag }) => machine.readGlobal(flag) === 1),
-    frames: machine.frames.map((frame) => copyFrame(frame, kept)),
+    frames: machine.stack.map((frame) => copyFrame(frame, kept)),
     pending: [...machine.pending],
     exceptions: machine.exceptions.referenced.map((each) => copyThrown(each, kept)),
   };
@@ -90,7 +92,7 @@ export function takeSnapshot(machine: Machine, like?: Snapshot): Snapshot {
 /** No memory or table can shrink, and no segment can come back. */
 function isOutgrown(machine: Machine, { memories, tables, dropped }: Snapshot): boolean {
   return (
-    memories.some(({ length }, index) => memoryOf(machine, index).buffer.byteLength > length) ||
+    memories.some(({ length }, index) => memoriesOf(machine)[index].buffer.byteLength > length) ||
     tables.some(({ length }, index) => machine.table(index).length > length) ||
     machine.build.support.drops.some(({ flag }, at) => machine.readGlobal(flag) === 1 && !dropped[at])
   );
@@ -103,7 +105,8 @@ export function restoreSnapshot(machine: Machine, snapshot: Snapshot): void {
   const live = (raw: Raw): Raw => (raw instanceof OwnFunction ? machine.item("function", raw.fid) : raw);
   const asIndex = (value: number, wide: boolean): number => (wide ? BigInt(value) : value) as number;
   snapshot.memories.forEach(({ length, pages }, index) => {
-    const [memory, { pageSize, wide }] = [memoryOf(machine, index), app.module.memories[index]];
+    const memory = memoriesOf(machine)[index];
+    const { pageSize = PAGE, wide = false } = app.module.memories.at(index) ?? {};
     if (memory.buffer.byteLength < length)
       memory.grow(asIndex((length - memory.buffer.byteLength) / pageSize, wide));
     pagesOf(memory).forEach((page, at) => Buffer.compare(page, pages[at]) !== 0 && page.set(pages[at]));
@@ -121,7 +124,7 @@ export function restoreSnapshot(machine: Machine, snapshot: Snapshot): void {
   support.drops.forEach(
     ({ routine }, at) => snapshot.dropped[at] && (machine.item("function", routine) as WasmFunction)(),
   );
-  machine.frames = snapshot.frames.map((frame) => copyFrame(frame, live));
+  machine.stack = snapshot.frames.map((frame) => copyFrame(frame, live));
   machine.pending = [...snapshot.pending];
   machine.exceptions.referenced = snapshot.exceptions.map((each) => copyThrown(each, live));
   machine.clock.set(snapshot.time);

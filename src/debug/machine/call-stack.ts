@@ -18,7 +18,7 @@ export interface PendingCall {
 
 export class CallStack extends Store {
   /** Outermost first. */
-  frames: Frame[] = [];
+  stack: Frame[] = [];
   pending: PendingCall[] = [];
   readonly exceptions = new Exceptions();
   hasEnded = false;
@@ -37,7 +37,22 @@ export class CallStack extends Store {
   }
 
   clear(): void {
-    [this.frames, this.pending, this.exceptions.referenced, this.hasEnded] = [[], [], [], false];
+    [this.stack, this.pending, this.exceptions.referenced, this.hasEnded] = [[], [], [], false];
+  }
+
+  /** Those of the `stack` that the user sees, as the user sees them. */
+  get frames(): readonly Frame[] {
+    return this.stack;
+  }
+
+  /** How many of the first `count` on the `stack` are among the `frames`. */
+  framesAmong(count: number): number {
+    return count;
+  }
+
+  /** Whether the innermost frame's instruction, or a probe of it, has begun and not ended. */
+  get isAmidProbes(): boolean {
+    return false;
   }
 
   /** How many frames lie outside the innermost call that the host has made. */
@@ -47,9 +62,9 @@ export class CallStack extends Store {
 
   protected push(fid: number, birth: number): Frame {
     const layout = this.build.layout(fid);
-    const extent = (this.frames.at(-1)?.extent ?? 0) + layout.frameSize;
+    const extent = (this.stack.at(-1)?.extent ?? 0) + layout.frameSize;
     const frame = { layout, index: 0, locals: [], operands: [], extent, birth };
-    this.frames.push(frame);
+    this.stack.push(frame);
     return frame;
   }
 
@@ -59,32 +74,51 @@ export class CallStack extends Store {
   }
 
   private shrinkTo(length: number): void {
-    this.frames.length = length;
+    this.stack.length = length;
     this.lowest = Math.min(this.lowest, length);
   }
 
   /** Gives results to whoever made the call. */
   private hand(values: readonly Raw[]): Pause {
-    if (this.frames.length === this.base) return this.resumeHost({ kind: "returned", values });
-    const caller = this.frames.at(-1)!;
+    if (this.stack.length === this.base) return this.resumeHost({ kind: "returned", values });
+    const caller = this.stack.at(-1)!;
     caller.operands.push(...values);
     caller.index++;
     return ARRIVAL;
   }
 
+  /** Ends one of the `frames` at once, and those inside it. */
+  leave(depth: number, results: readonly Raw[]): Pause {
+    [this.stack.length, this.lowest] = [depth + 1, Infinity];
+    return this.return(results);
+  }
+
+  /** Fails unless `skipTo` can do this. Without probes it always can. */
+  requireSkippable?(index: number, kept: number): void;
+
+  /** Moves the innermost frame to an instruction, with `values` on top of the operands that are `kept`. */
+  skipTo(index: number, kept: number, values: readonly Raw[]): void {
+    const frame = this.stack.at(-1)!;
+    [frame.operands, frame.index] = [[...frame.operands.slice(0, kept), ...values], index];
+  }
+
+  protected exit(status: number): Pause {
+    return this.perform({ kind: "exit", status });
+  }
+
   /** Ends the innermost frame. */
-  return(results: readonly Raw[]): Pause {
-    this.shrinkTo(this.frames.length - 1);
-    [this.results, this.returnedTo] = [results, this.frames.length];
+  protected return(results: readonly Raw[]): Pause {
+    this.shrinkTo(this.stack.length - 1);
+    [this.results, this.returnedTo] = [results, this.stack.length];
     return this.hand(results);
   }
 
   /** Undefined, and nothing changes, if no frame on this side of the host would catch it. */
   protected catch(thrown: Thrown): Pause | undefined {
-    const delivery = this.exceptions.deliver(this.frames, this.base, thrown);
+    const delivery = this.exceptions.deliver(this.stack, this.base, thrown);
     if (!delivery) return undefined;
     if (delivery.results) return this.return(delivery.results);
-    this.shrinkTo(this.frames.length);
+    this.shrinkTo(this.stack.length);
     this.tick();
     return ARRIVAL;
   }
@@ -99,7 +133,7 @@ export class CallStack extends Store {
   }
 
   protected enterHost(name: string, step: HostStep): Pause {
-    this.pending.push({ name, depth: this.frames.length });
+    this.pending.push({ name, depth: this.stack.length });
     return this.follow(step);
   }
 
@@ -138,7 +172,7 @@ export class CallStack extends Store {
       case "return":
         // After a tail call, the host's function has returned for the frame that made it.
         this.shrinkTo(this.pending.pop()!.depth);
-        [this.results, this.returnedTo] = [step.values, this.frames.length];
+        [this.results, this.returnedTo] = [step.values, this.stack.length];
         return this.hand(step.values);
       case "throw":
         return this.throwFromHost(step.thrown);

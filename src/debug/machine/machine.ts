@@ -1,5 +1,6 @@
 // One run of a debug build. Whenever it is stopped, all of its frames are plain data here, and none is on the
 // engine's stack. To go on, the innermost frame is handed to a version of its function that starts where it stands.
+import { fail } from "../../diagnostics/diagnostic.js";
 import { trapOf } from "../../run/ending.js";
 import { isThrow } from "../../wasm/control.js";
 import type { DebugBuild } from "../code/build.js";
@@ -7,8 +8,9 @@ import { entriesOf } from "../code/layout.js";
 import { BIRTH, SITE, SITE_KINDS } from "../code/support.js";
 import { hostValueOfRaw, type Raw } from "../code/transfer.js";
 import type { HostStep, Outcome, Outside } from "../outside/outside.js";
-import { spotOf, type Frame } from "./frame.js";
+import { spotOf, type Frame, type Spot } from "./frame.js";
 import { CallStack } from "./call-stack.js";
+import type { WasmFunction } from "./linking.js";
 import { ARRIVAL, ONE_INSTRUCTION, STACK_OVERFLOW, type Observer, type Pause } from "./pause.js";
 import type { Plan } from "./versions.js";
 
@@ -31,12 +33,13 @@ export class Machine extends CallStack {
   /** The call of the host for which the frames are being handed over. */
   private hostCall?: { readonly name: string; readonly step: HostStep };
   /** The trap that the innermost frame stands at, and how many edits there had been. */
-  private fault?: { readonly outcome: Outcome; readonly edits: number };
+  protected fault?: { readonly outcome: Outcome; readonly edits: number };
+  private isAside = false;
 
   constructor(
     build: DebugBuild,
     outside: Outside,
-    private readonly observer: Observer,
+    protected readonly observer: Observer,
     private readonly room = SMALL_ROOM,
   ) {
     super(build, outside);
@@ -65,7 +68,10 @@ export class Machine extends CallStack {
   /** However the host was called, it comes here. For anything but a plain return, all frames are handed over. */
   private readonly onHostCall = (name: string, enter: () => HostStep): unknown => {
     const step = enter();
-    if (step.kind === "return" && !this.observer.seesChange() && !this.observer.wantsToStop()) {
+    if (
+      step.kind === "return" &&
+      (this.isAside || !(this.observer.seesChange() || this.observer.wantsToStop()))
+    ) {
       const values = step.types.map((type, at) => hostValueOfRaw(type, step.values[at]));
       return values.length > 1 ? values : values[0];
     }
@@ -77,11 +83,11 @@ export class Machine extends CallStack {
   private adoptDepartures(): void {
     const departures = this.departures.splice(0).reverse();
     // After a tail call, the frame that was resumed is gone.
-    if (departures[0]?.birth !== BIRTH.resumed) this.frames.pop();
+    if (departures[0]?.birth !== BIRTH.resumed) this.stack.pop();
     for (const { fid, site, birth, values } of departures) {
       const frame =
         birth === BIRTH.resumed
-          ? this.frames.at(-1)!
+          ? this.stack.at(-1)!
           : this.push(fid, birth === BIRTH.now ? this.clock.time : Number(birth));
       const { locals, stacks, kept } = frame.layout;
       frame.index = Math.floor(site / SITE_KINDS);
@@ -99,7 +105,7 @@ export class Machine extends CallStack {
       this.hostCall = undefined;
       return this.enterHost(hostCall.name, hostCall.step);
     }
-    const { extent, layout, index } = this.frames.at(-1)!;
+    const { extent, layout, index } = this.stack.at(-1)!;
     if (site % SITE_KINDS !== SITE.guard)
       return index === 0 && extent + layout.frameSize > LARGEST_STACK ? STACK_OVERFLOW : ARRIVAL;
     const opcode = layout.code.opcode(index);
@@ -114,7 +120,7 @@ export class Machine extends CallStack {
   }
 
   private throw(): Pause {
-    const thrown = this.exceptions.thrownBy(this.frames.at(-1)!);
+    const thrown = this.exceptions.thrownBy(this.stack.at(-1)!);
     if (!thrown) return this.trap("rethrowing null value");
     const pause = this.catch(thrown);
     if (pause) return pause;
@@ -127,7 +133,7 @@ export class Machine extends CallStack {
 
   /** Runs the innermost frame until it returns, or until it or a callee hands itself over. */
   private advance(plan: Plan): Pause | typeof GUARD {
-    const frame = this.frames.at(-1)!;
+    const frame = this.stack.at(-1)!;
     if (isThrow(frame.layout.code.opcode(frame.index))) return this.throw();
     const resume = this.versions.resumer(frame, plan);
     const left = LARGEST_STACK - frame.extent + frame.layout.frameSize;
@@ -143,10 +149,39 @@ export class Machine extends CallStack {
       // Only a single instruction leaves the frame here as it was at the trap.
       if (plan.isUnguarded) return this.trap(reason);
       if (this.outside.survives({ kind: "trapped" })) return this.leaveToHost({ kind: "trapped" });
-      [this.frames.length, this.hasEnded] = [0, true];
+      [this.stack.length, this.hasEnded] = [0, true];
       return { kind: "trap", reason, isFatal: true };
     }
     return this.return(this.incoming.splice(0).reverse());
+  }
+
+  /** Calls a function that is no part of the run, while the program stands. */
+  protected callAside(fid: number, args: readonly unknown[]): unknown {
+    const { globals, routines } = this.build.support;
+    this.global(globals.room).value = this.room;
+    (this.item("function", routines.measure) as WasmFunction)();
+    this.isAside = true;
+    try {
+      return (this.item("function", fid) as WasmFunction)(...args);
+    } catch (thrown) {
+      if (this.departures.length === 0) throw thrown;
+      [this.departures, this.incoming, this.hostCall] = [[], [], undefined];
+      return fail("a script has trapped or exited");
+    } finally {
+      this.isAside = false;
+    }
+  }
+
+  /** The throws that need a breakpoint to be seen. Without probes, frames stop at each in any case. */
+  get unseenThrows(): Spot[] {
+    return [];
+  }
+
+  /** From now on, frames stop at these instructions. */
+  setBreaks(spots: readonly Spot[]): void {
+    const breaks = new Map<number, Set<number>>();
+    for (const { fid, index } of spots) breaks.set(fid, (breaks.get(fid) ?? new Set<number>()).add(index));
+    this.versions.setBreaks(breaks);
   }
 
   /** Whether going on from a trap, with nothing changed, hands it to the host. */
@@ -161,10 +196,10 @@ export class Machine extends CallStack {
     if (outcome) return this.leaveToHost(outcome);
     const { goOn } = this.pending.at(-1) ?? {};
     if (goOn) return this.enterHost(this.pending.pop()!.name, goOn());
-    if (this.frames.length === 0) return this.resumeHost();
-    const pause = this.advance(planFor(this.frames.at(-1)!));
+    if (this.stack.length === 0) return this.resumeHost();
+    const pause = this.advance(planFor(this.stack.at(-1)!));
     if (pause.kind !== "guard") return pause;
-    const writer = spotOf(this.frames.at(-1)!);
+    const writer = spotOf(this.stack.at(-1)!);
     const last = this.advance(ONE_INSTRUCTION) as Pause;
     return last === ARRIVAL ? { ...last, writer } : last;
   }

@@ -13,6 +13,10 @@ export interface Arrival {
 export interface Trap {
   readonly kind: "trap";
   readonly reason: string;
+  /** Whether a script has called `trap`. The reason may then have several lines. */
+  readonly isOfScript?: boolean;
+  /** Whether the host went on after it. */
+  readonly isCaught?: boolean;
   /** Whether the frames are lost. */
   readonly isFatal?: boolean;
 }

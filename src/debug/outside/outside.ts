@@ -36,10 +36,12 @@ export type Items = (kind: ExternalKind, index: number) => WebAssembly.ExportVal
 export type HostCall = (name: string, enter: () => HostStep) => unknown;
 
 export interface Outside<Cursor = unknown> {
-  /** The function that the user asked for, or else the one that runs the program, if either is known. */
-  readonly entry?: { readonly fid: number; readonly isInvoked: boolean };
+  /** The export that the user asked for, or else the one that runs the program, if either is known. */
+  readonly entry?: { readonly name: string; readonly isInvoked: boolean };
   /** Whether it may write to tables. */
   readonly changesTables: boolean;
+  /** Those that belong to the instance's state, but not to its module. */
+  readonly memories?: readonly WebAssembly.Memory[];
   /** For a fresh instance, which `attach` then brings. */
   imports(onCall: HostCall): WebAssembly.Imports;
   attach(items: Items): void;

@@ -4,7 +4,7 @@ import type { Recording } from "../../replay/file.js";
 import { Playback, type Cursor as Position } from "../../replay/play/playback.js";
 import type { Callee } from "../../replay/play/stand-ins.js";
 import type { FinalStep, Happened, Step } from "../../replay/play/steps.js";
-import { findExport, typeOfFunction, WASI } from "../../wasm/module.js";
+import { findExport, typeOfFunction, WASI, type WasmModule } from "../../wasm/module.js";
 import type { ValType } from "../../wasm/types.js";
 import type { DebugBuild } from "../code/build.js";
 import { hostValueOfRaw, rawOfHostValue } from "../code/transfer.js";
@@ -53,17 +53,18 @@ export class RecordedHost implements Outside<Cursor> {
   constructor(
     private readonly build: DebugBuild,
     recording: Recording,
+    original: WasmModule,
     output: Output,
   ) {
     const { module } = build.app;
-    this.playback = new Playback(recording, module, (stream, bytes) => {
+    this.playback = new Playback(recording, original, (stream, bytes) => {
       if (++this.outputs <= this.shown) return;
       this.shown = this.outputs;
       output(stream, bytes);
     });
     this.failures = new Failures(module, (tag) => this.items("tag", tag) as WebAssembly.Tag);
     const fid = findExport(module, "_start", "function");
-    if (fid !== undefined && build.code(fid)) this.entry = { fid, isInvoked: false };
+    if (fid !== undefined && build.code(fid)) this.entry = { name: "_start", isInvoked: false };
   }
 
   imports(onCall: HostCall): WebAssembly.Imports {
@@ -75,7 +76,9 @@ export class RecordedHost implements Outside<Cursor> {
     // A function's name is its index.
     const renew = (reference: unknown): unknown =>
       typeof reference === "function" ? items("function", Number(reference.name)) : reference;
-    this.playback.connect(({ kind, index }) => items(kind, index), renew);
+    // With probes, an export may be another function than in the recording's module.
+    const { module } = this.build.app;
+    this.playback.connect(({ kind, name }) => items(kind, findExport(module, name, kind)!), renew);
   }
 
   private called(callee: Callee, args: readonly unknown[]): HostStep {

@@ -32,7 +32,8 @@ function extentsIn({ symbols, machine }: Subject, unit: Unit): readonly Extent[]
 export function functionAt({ machine }: Subject, slot: number): number | undefined {
   const table = machine.build.app.module.tables.length > 0 ? machine.table(0) : undefined;
   const found: unknown = table && slot < table.length ? machine.tableItem(0, slot) : undefined;
-  return typeof found === "function" ? machine.fidOf(found) : undefined;
+  const fid = machine.fidOf(found);
+  return fid === undefined ? fid : machine.build.originalFid(fid);
 }
 
 /** Such as ` <table+4>`, or nothing. */

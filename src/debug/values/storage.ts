@@ -78,7 +78,7 @@ export function cellOf(machine: Machine, frame: Frame | undefined, slot: Slot): 
     values()[index] = raw;
     machine.edits++;
   };
-  return type && index < values().length ? { type, slot, get: () => values()[index], set } : undefined;
+  return type && index in values() ? { type, slot, get: () => values()[index], set } : undefined;
 }
 
 export const plainType = ({ kind }: ValType): SourceType => PLAIN[kind];

@@ -39,8 +39,10 @@ export class VariableReader implements ProgramState {
         const address = valueOfTerm(location.address, this);
         return address === undefined ? NOWHERE : memoryStorage(this.machine, address, isInFrame);
       }
-      case "slot":
-        return cellStorage(cellOf(this.machine, this.frame, location.slot)!, type);
+      case "slot": {
+        const cell = cellOf(this.machine, this.frame, location.slot);
+        return cell ? cellStorage(cell, type) : NOWHERE;
+      }
       case "computed": {
         const value = valueOfTerm(location.value, this);
         return value === undefined ? NOWHERE : constantStorage(bytesOf(value, location.value.size));

@@ -1,11 +1,11 @@
 // The scripts of a run, compiled into its module.
 import { instrumentCached, type CachedResult } from "../../attach/cache.js";
 import type { InstrumentOptions } from "../../compiler/options.js";
+import { readyProbe } from "../../compiler/ready-probes.js";
 import type { InputFile } from "../../files/input-file.js";
 import type { Positions } from "../../symbols/positions.js";
-import { compilerOptions } from "../inputs.js";
-import type { OperationLog } from "../options.js";
-import type { RunOptions } from "./options.js";
+import { compilerOptions, scriptsOf } from "../inputs.js";
+import type { OperationLog, OperationOptions, ProbeOptions } from "../options.js";
 
 export interface Probed extends Pick<CachedResult, "wasm" | "reportVariables" | "changesProgram"> {
   /** What the compiler was given. */
@@ -14,7 +14,10 @@ export interface Probed extends Pick<CachedResult, "wasm" | "reportVariables" | 
   readonly trace: () => Promise<Positions | undefined>;
 }
 
-async function compile(settings: InstrumentOptions, options: RunOptions): Promise<CachedResult> {
+async function compile(
+  settings: InstrumentOptions,
+  options: ProbeOptions & OperationOptions,
+): Promise<CachedResult> {
   const instrument =
     options.cache === false ? (await import("../../compiler/instrument.js")).instrument : instrumentCached;
   const progress = options.onInstrument?.(settings.appName!, settings.app.length);
@@ -25,7 +28,7 @@ async function compile(settings: InstrumentOptions, options: RunOptions): Promis
 export async function addProbes(
   { path, bytes }: InputFile,
   more: Partial<InstrumentOptions>,
-  options: RunOptions,
+  options: ProbeOptions & OperationOptions,
   log: OperationLog,
 ): Promise<Probed | undefined> {
   const settings = { ...compilerOptions(options), app: bytes, appName: path, report: false, ...more };
@@ -40,4 +43,10 @@ export async function addProbes(
     return Buffer.compare(again.wasm, wasm) === 0 ? again.positions : undefined;
   };
   return { wasm, reportVariables, changesProgram, settings, trace };
+}
+
+/** Without its red zones, `heap` leaves the program's addresses as they were recorded. */
+export function parametersInReplay(options: ProbeOptions): ProbeOptions["parameters"] {
+  const hasHeap = scriptsOf(options).some(({ name }) => name === readyProbe("heap").name);
+  return { ...(hasHeap && { redzone: "0" }), ...options.parameters };
 }

@@ -1,6 +1,5 @@
 // A run that is recorded, and a run of a recording.
 import { basename } from "node:path";
-import { readyProbe } from "../../compiler/ready-probes.js";
 import type { InputFile } from "../../files/input-file.js";
 import { checkResultPath, setAside } from "../../files/output-checks.js";
 import { readRecording, recordingHead } from "../../replay/file.js";
@@ -10,13 +9,13 @@ import type { RecordedProgram } from "../../replay/recorded-run.js";
 import type { ReplayedProgram } from "../../replay/replay-run.js";
 import { THREAD_FILE } from "../../run/thread.js";
 import type { WasmModule } from "../../wasm/module.js";
-import { debugFilesOf, pathsOf, scriptsOf } from "../inputs.js";
+import { debugFilesOf, pathsOf } from "../inputs.js";
 import type { OperationLog } from "../options.js";
 import { decode, refuseProgramOptions } from "../program.js";
 import { importedLibraries, offeredLibraries } from "./libraries.js";
 import type { RunOptions } from "./options.js";
 import { preparedModule, type Original, type PreparedRun } from "./prepared.js";
-import { addProbes, type Probed } from "./probes.js";
+import { addProbes, parametersInReplay, type Probed } from "./probes.js";
 
 interface Recorded {
   /** The recording's file. */
@@ -47,12 +46,6 @@ export function withRecording(
   const head = recordingHead({ ...original, name: basename(original.path) });
   const program: RecordedProgram = { ...prepared.program, record: { path, head, plan } };
   return { ...prepared, program, main: THREAD_FILE.recording };
-}
-
-/** Without its red zones, `heap` leaves the program's addresses as they were recorded. */
-function parametersInReplay(options: RunOptions): RunOptions["parameters"] {
-  const hasHeap = scriptsOf(options).some(({ name }) => name === readyProbe("heap").name);
-  return { ...(hasHeap && { redzone: "0" }), ...options.parameters };
 }
 
 export async function prepareReplay(

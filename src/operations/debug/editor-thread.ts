@@ -3,12 +3,12 @@ import { openSync } from "node:fs";
 import { devNull } from "node:os";
 import { resolve } from "node:path";
 import { workerData } from "node:worker_threads";
-import type { AdapterData } from "../debug/adapter/messages.js";
-import { serveEditor, type FrontEnd } from "../debug/adapter/service.js";
-import type { Session } from "../debug/session.js";
-import { statOf } from "../files/input-file.js";
-import type { ThreadSettings } from "../operations/debugging.js";
-import { openSession } from "./debug-session.js";
+import type { AdapterData } from "../../debug/adapter/messages.js";
+import { serveEditor, type FrontEnd } from "../../debug/adapter/service.js";
+import type { Session } from "../../debug/session.js";
+import { statOf } from "../../files/input-file.js";
+import type { ThreadSettings } from "./index.js";
+import { openSession } from "./session.js";
 
 const data = workerData as AdapterData<ThreadSettings>;
 const { settings } = data;

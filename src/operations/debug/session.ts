@@ -1,11 +1,11 @@
 // The session of a debugger's thread.
-import { LARGEST_STACK } from "../debug/machine/machine.js";
-import { Session, type SessionSettings } from "../debug/session.js";
-import { sourceFilesUnder } from "../files/source-files.js";
-import type { ThreadSettings } from "../operations/debugging.js";
-import { readRecording } from "../replay/file.js";
-import { withDebugFile } from "../symbols/debug-file.js";
-import { scanModule } from "../wasm/input.js";
+import { LARGEST_STACK } from "../../debug/machine/machine.js";
+import { Session, type SessionSettings } from "../../debug/session.js";
+import { sourceFilesUnder } from "../../files/source-files.js";
+import type { ThreadSettings } from "./index.js";
+import { readRecording } from "../../replay/file.js";
+import { withDebugFile } from "../../symbols/debug-file.js";
+import { scanModule } from "../../wasm/input.js";
 
 export function openSession(
   settings: ThreadSettings,
