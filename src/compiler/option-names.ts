@@ -33,6 +33,7 @@ export const INSTRUMENT_OPTIONS: Names<InstrumentOptions> = {
   only: true,
   debugFiles: true,
   singleMemory: true,
+  jsonExports: true,
   wasi: true,
   wasiModule: true,
   attached: true,

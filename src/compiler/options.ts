@@ -45,6 +45,8 @@ export interface InstrumentOptions {
   readonly debugFiles?: Readonly<Record<string, Pick<InstrumentOptions, "sourceMap" | "debugFile">>>;
   /** Move the added memories into `sides`, for an engine with one memory in each module. */
   readonly singleMemory?: boolean;
+  /** Adds exports by which the module makes its JSON report itself, for hosts in other languages. */
+  readonly jsonExports?: boolean;
   /** The host offers WASI, so even a module that is no command may import it. */
   readonly wasi?: boolean;
   /** The probes import WASI under this name, so that a host can tell their calls from the application's. */
