@@ -1,6 +1,6 @@
 // Figures in the units that people read. The page's script uses these too.
 import { withCommas } from "../value-text.js";
-import type { PageBucket, PageLatency } from "./page-data.js";
+import type { PageLatency } from "./page-data.js";
 
 function scaled(value: number, step: number, units: readonly string[]): string {
   const power = Math.min(units.length - 1, Math.floor(Math.log(Math.max(1, value)) / Math.log(step) + 1e-9));
@@ -11,9 +11,11 @@ function scaled(value: number, step: number, units: readonly string[]): string {
 export const durationText = (nanoseconds: number): string =>
   scaled(nanoseconds, 1000, ["ns", "µs", "ms", "s"]);
 
-/** With two digits, since a histogram tells no more. */
-export const estimateText = (nanoseconds: number): string =>
-  `≈ ${durationText(Number(nanoseconds.toPrecision(2)))}`;
+/** With two digits, since a histogram tells no more. Rounded up, it could be above the longest call. */
+export function estimateText(nanoseconds: number): string {
+  const step = 10 ** Math.max(0, Math.floor(Math.log10(nanoseconds)) - 1);
+  return `≈ ${durationText(step * Math.floor(nanoseconds / step))}`;
+}
 
 export const sizeText = (bytes: number): string => scaled(bytes, 1024, ["B", "KiB", "MiB", "GiB", "TiB"]);
 
@@ -30,7 +32,7 @@ export function quantileOf(
   { buckets, longest }: Pick<PageLatency, "buckets" | "longest">,
   fraction: number,
 ): number | undefined {
-  const samples = sum(buckets.map(([, count]: PageBucket) => count));
+  const samples = sum(buckets.map(([, count]) => count));
   let rank = Math.ceil(fraction * samples);
   if (rank === samples && samples > 0) return Math.min(longest, bucketEnd(buckets.at(-1)![0]));
   for (const [lower, count] of buckets) {

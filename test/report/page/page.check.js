@@ -138,7 +138,7 @@ inEachBrowser(({ open, visit }) => {
     const page = await open(pageOf(latencyRows()));
     await page
       .shows(".latency tbody td")
-      .toEqual(["fib", "102", "2", "≈ 1.6 µs", "≈ 130 µs", "1.5 ms", "3 ms", ""]);
+      .toEqual(["fib", "102", "2", "≈ 1.5 µs", "≈ 120 µs", "1.5 ms", "3 ms", ""]);
     expect(
       await page.tab.$$eval(".histogram span", (bars) => bars.filter((bar) => bar.offsetHeight).length),
     ).toBe(3);
@@ -242,6 +242,6 @@ inEachBrowser(({ open, visit }) => {
     expect({ rows, runs }).toEqual({ rows: latencyRows(2n), runs: [{ program: "fib.wasm", status: 0 }] });
     const saved = await open(await savedBy(page, "Save the page"));
     await saved.shows(".latency td:nth-child(2)").toEqual(["204"]);
-    await saved.shows(".chart figcaption").toContainEqual(expect.stringContaining("Median ≈ 1.6 µs"));
+    await saved.shows(".chart figcaption").toContainEqual(expect.stringContaining("Median ≈ 1.5 µs"));
   });
 });

@@ -39,17 +39,20 @@ interface ChartProps {
   /** Each is drawn with a line of another pattern. */
   readonly series: Readonly<Record<string, (interval: Interval) => number | undefined>>;
   readonly textOf: (value: number) => string;
+  /** For times, where the longest call would press the median flat. */
+  readonly isLogarithmic?: boolean;
 }
 
-function Chart({ intervals, series, textOf }: ChartProps): JSX.Element {
+function Chart({ intervals, series, textOf, isLogarithmic }: ChartProps): JSX.Element {
   const lines = Object.entries(series).map(([name, valueOf]) => ({ name, values: intervals.map(valueOf) }));
   const top = Math.max(...lines.flatMap(({ values }) => values.map((value) => value ?? 0)));
   const [start, end] = [intervals[0].time, intervals.at(-1)!.time];
+  const scaled = isLogarithmic ? Math.log1p : Number;
   const pathOf = (values: readonly (number | undefined)[]): string =>
     values
       .map((value, at) => {
         if (value === undefined) return "";
-        const point = `${(100 * (intervals[at].time - start)) / (end - start || 1)} ${100 - (100 * value) / (top || 1)}`;
+        const point = `${(100 * (intervals[at].time - start)) / (end - start || 1)} ${100 - (100 * scaled(value)) / scaled(top || 1)}`;
         // A line of no length shows a lone value as a dot.
         return values[at - 1] === undefined ? `M${point}h0` : `L${point}`;
       })
@@ -63,7 +66,10 @@ function Chart({ intervals, series, textOf }: ChartProps): JSX.Element {
           </span>
         ))}
       </figcaption>
-      <span class="note">{textOf(top)}</span>
+      <span class="note">
+        {textOf(top)}
+        {isLogarithmic && ", on a logarithmic scale"}
+      </span>
       <svg viewBox="0 0 100 100" preserveAspectRatio="none" aria-hidden>
         {lines.map(({ values }, at) => (
           <path class={`series-${at}`} d={pathOf(values)} />
@@ -109,6 +115,7 @@ export function Timeline({ history, latency }: Props): JSX.Element {
               Longest: (each) => quantileOf(each, 1),
             }}
             textOf={estimateText}
+            isLogarithmic
           />
         </div>
       )}
