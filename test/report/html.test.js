@@ -27,6 +27,10 @@ test("chooses its views and figures by what the report holds", () => {
   expect(dataFor(latencyRows()).views).toEqual(["latency"]);
 });
 
+test("the terminal has a profile's lines as a table", () => {
+  expect(render(profileRows(), "table")).toMatch(/instructions by line\n.*\n +fib +fib\.c:3 +450 +64\.3%/);
+});
+
 test("a map of stacks with a negative weight stays a table", () => {
   const { views, tables } = dataFor([variable("net", "map<stack,i64>", map(["a"], 5n, ["b"], -3n))]);
   expect([views, tables[0].rows.map(([, weight]) => weight)]).toEqual([["tables"], [5, -3]]);

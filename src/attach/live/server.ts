@@ -30,7 +30,6 @@ export interface LiveSource {
 }
 
 export interface LiveRoutes {
-  (path: string, request: IncomingMessage, response: ServerResponse): Promise<void>;
   /** `path` is what follows the slash under which these routes lie. */
   request(path: string, request: IncomingMessage, response: ServerResponse): Promise<void>;
   /** Gives the open pages the last report, so that they can show and save it once the server is gone. */
@@ -147,7 +146,7 @@ export function liveRoutes(source: LiveSource, options: RenderOptions = {}): Liv
     send(response, download[1], render(await read(), download[0]));
   }
 
-  return Object.assign(request, { request, end });
+  return { request, end };
 }
 
 /** A scraper needs no token. `base` is the path under which the routes lie. */

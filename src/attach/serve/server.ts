@@ -2,8 +2,8 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { RenderOptions } from "../../report/render.js";
 import { isForeign, requireOwnPage, withToken } from "../http/access.js";
-import { HttpError, listenOnLoopback, redirect, send, type Listening } from "../http/loopback.js";
-import { isOpenRoute, liveRoutes } from "../live/server.js";
+import { HttpError, listenOnLoopback, redirect, send } from "../http/loopback.js";
+import { isOpenRoute, liveRoutes, type LiveServer } from "../live/server.js";
 import { sessionSource } from "../live/session-source.js";
 import { HOOK_PATH, OWN_PATH } from "../page/addresses.js";
 import type { Session } from "../session/session.js";
@@ -25,7 +25,7 @@ export interface ServeOptions {
 }
 
 /** Both addresses have the token. */
-export interface Serving extends Listening {
+export interface Serving extends LiveServer {
   readonly reportUrl: string;
   /** Has the open pages send their last. Waits for that until `signal` aborts. */
   collectLast(signal: AbortSignal): Promise<void>;
@@ -76,7 +76,7 @@ export async function serve(
     if (url === OWN_PATH.slice(0, -1)) return redirect(response, gate.addressFor(request, OWN_PATH));
     // A service worker asks which session this is.
     if (url === HOOK_PATH) return send(response, "text/plain", "", { [MARK]: injection.routes });
-    if (url.startsWith(OWN_PATH)) return live(url.slice(OWN_PATH.length), request, response);
+    if (url.startsWith(OWN_PATH)) return live.request(url.slice(OWN_PATH.length), request, response);
     return site.request(request, response);
   }
 
@@ -95,6 +95,6 @@ export async function serve(
     url: addressOf(start),
     reportUrl: addressOf(OWN_PATH),
     collectLast: (signal) => presence.collectLast(signal),
-    close,
+    close: () => live.end().finally(close),
   };
 }

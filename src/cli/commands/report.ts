@@ -1,7 +1,7 @@
 // whamm report
 import { basename } from "node:path";
 import type { Argv } from "yargs";
-import { UsageError } from "../../diagnostics/diagnostic.js";
+import { diagnostic, UsageError, type Diagnostic } from "../../diagnostics/diagnostic.js";
 import { readInput, type InputFile } from "../../files/input-file.js";
 import { checkResultPath } from "../../files/output-checks.js";
 import { buildOf, originalOf, type ReportModule } from "../../report/modules.js";
@@ -9,12 +9,11 @@ import type { RunReport } from "../../report/sum-runs.js";
 import { debugPathsOf, findDebugInfo } from "../../symbols/find-debug-info.js";
 import { holdsComponent } from "../../wasm/component/text.js";
 import { scanModule, toBinary } from "../../wasm/input.js";
-import { readReportFiles } from "../files/report-file.js";
+import { readReportFiles, warnOf } from "../files/report-file.js";
 import { COVERAGE_GATE_OPTIONS, coverageGate, type CoverageGateArguments } from "../options/coverage-gate.js";
 import { MANY, ONE } from "../options/option-kinds.js";
 import { REPORT_OPTIONS, reportSettings, type ReportOptions } from "../options/report-options.js";
 import { showRows } from "../reporting.js";
-import { showDiagnostics, warn } from "../terminal/streams.js";
 
 interface Options extends ReportOptions, CoverageGateArguments {
   readonly files: string[];
@@ -47,7 +46,9 @@ export const options = (yargs: Argv): Argv<Options> =>
       only: { ...MANY, describe: "The module that was instrumented, where --app is a component" },
     });
 
-async function readApp({ path, bytes: given }: InputFile, argv: Options): Promise<ReportModule> {
+type Warn = (warnings: readonly Diagnostic[]) => void;
+
+async function readApp({ path, bytes: given }: InputFile, argv: Options, warn: Warn): Promise<ReportModule> {
   const bytes = await toBinary(given, path);
   scanModule(bytes, path);
   const { warnings, ...debugFiles } = findDebugInfo(
@@ -56,7 +57,7 @@ async function readApp({ path, bytes: given }: InputFile, argv: Options): Promis
     argv["source-root"],
     argv.glue,
   );
-  showDiagnostics(warnings);
+  warn(warnings);
   return { ...debugFiles, path, bytes, build: originalOf({ bytes }) && buildOf(bytes) };
 }
 
@@ -65,6 +66,7 @@ function describedBy(
   saved: readonly ReportModule[],
   apps: readonly ReportModule[],
   path: string,
+  warn: Warn,
 ): ReportModule[] {
   const described = saved.length > 0 ? [...saved] : [{}];
   for (const app of apps) {
@@ -77,10 +79,13 @@ function describedBy(
       described[described.indexOf(own)] = { ...own, ...app, name: own.name, build: own.build ?? app.build };
     else if (described.every(({ name }) => name !== app.name) && app.name !== undefined) described.push(app);
     else
-      warn(
-        `the report and ${path} are of different builds, so its code is left out`,
-        "pass the module that the report was made from",
-      );
+      warn([
+        diagnostic(
+          "warning",
+          `the report and ${path} are of different builds, so its code is left out`,
+          "pass the module that the report was made from",
+        ),
+      ]);
   }
   return described;
 }
@@ -89,8 +94,9 @@ async function readApps(
   input: InputFile,
   argv: Options,
   { rows, modules }: RunReport,
+  warn: Warn,
 ): Promise<ReportModule[]> {
-  if (!holdsComponent(input.bytes)) return [await readApp(input, argv)];
+  if (!holdsComponent(input.bytes)) return [await readApp(input, argv, warn)];
   const { modulesOfRows } = await import("../component-inputs.js");
   return modulesOfRows(input, argv, [modules.find(({ name }) => name === undefined) ?? {}], rows);
 }
@@ -108,12 +114,14 @@ export async function handler(argv: Options): Promise<number> {
   const gate = coverageGate(argv, settings);
   checkResultPath(path, [...files, ...[appPath, debugFile, argv.glue].flatMap((each) => each ?? [])]);
   const sum = await readReportFiles(files);
-  const apps = input ? await readApps(input, argv, sum) : [];
+  const runs = [...sum.runs];
+  const warn: Warn = (warnings) => runs.push(...warnOf(warnings));
+  const apps = input ? await readApps(input, argv, sum, warn) : [];
   checkResultPath(
     path,
     apps.flatMap(({ bytes }) => debugPathsOf({ bytes: bytes!, path: appPath })),
   );
-  const modules = input ? describedBy(sum.modules, apps, input.path) : sum.modules;
-  await showRows(sum.rows, settings, path, modules, sum.runs);
+  const modules = input ? describedBy(sum.modules, apps, input.path, warn) : sum.modules;
+  await showRows(sum.rows, settings, path, modules, runs);
   return gate({ rows: sum.rows, modules });
 }

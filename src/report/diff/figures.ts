@@ -6,7 +6,7 @@ import { addExactly, isBool, isNumeric, lacksSample, leafValue, leavesOf } from 
 import type { MapValue, Numeric } from "../../image/values.js";
 import { parseFrame } from "../../symbols/source-frames.js";
 import { functionName, isPerSite, type Demangle, type ModuleReport } from "../context.js";
-import { isByLine, isStackMap, mapStacks, type WeightedStack } from "../stacks.js";
+import { isAtLine, isByLine, isStackMap, mapStacks, type WeightedStack } from "../stacks.js";
 import { combine } from "../sum.js";
 import { valueText } from "../value-text.js";
 
@@ -120,7 +120,7 @@ export function figuresOf(reports: readonly ModuleReport[]): Figures[] {
   for (const { rows, context } of reports) {
     const nameOf = stableNames(context.demangle);
     const repeatsAnother = (row: Row): boolean =>
-      isByLine(row) && rows.some(({ name }) => `${name}_by_line` === row.name);
+      isAtLine(row) || (isByLine(row) && rows.some(({ name }) => `${name}_by_line` === row.name));
     for (const row of rows) if (!repeatsAnother(row)) addRow(all, row, nameOf);
   }
   return [...all.values()];

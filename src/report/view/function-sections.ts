@@ -64,7 +64,6 @@ export function functionSections(row: Row, context: FormatContext): Section[] {
       rows,
       lead: { column: columns.length - 1, total: sum },
       notes: hidden > 0 ? [`${counted(hidden, "function")} of other sources left out`] : [],
-      isSummary: true,
     },
     ...groupSections(row, context),
   ];

@@ -15,5 +15,5 @@ export function groupSections(row: Row, context: FormatContext): Section[] {
   ] as const;
   const rows = found.groups.map(({ name, self }): Cell[] => [name, self]);
   const title = `${row.name} by ${found.by}`;
-  return [{ kind: "ranking", title, columns, rows, lead: rank(columns, rows), notes: [], isSummary: true }];
+  return [{ kind: "ranking", title, columns, rows, lead: rank(columns, rows), notes: [] }];
 }

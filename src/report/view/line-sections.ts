@@ -44,7 +44,6 @@ export function lineSections(row: Row, context: FormatContext): Section[] {
           rows,
           lead: rank(columns, rows),
           notes: [],
-          isSummary: true,
         },
       ]
     : [];

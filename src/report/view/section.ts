@@ -34,8 +34,6 @@ export interface Section {
   /** The column that is drawn as bars, and its total if each row has a share in one. */
   readonly lead?: { readonly column: number; readonly total?: Numeric };
   readonly notes: readonly string[];
-  /** The page has it ahead of its pictures. */
-  readonly isSummary?: boolean;
 }
 
 /** A column that shows one leaf of a variable. */

@@ -12,9 +12,9 @@ import { parseType } from "../../image/type-text.js";
 import { withCommas } from "../value-text.js";
 import { asMapType, type MapValue } from "../../image/values.js";
 import { namelessNote } from "../names/origins.js";
-import { isByLine, isStackMap } from "../stacks.js";
+import { isAtLine, isByLine, isStackMap } from "../stacks.js";
 import { functionSections } from "./function-sections.js";
-import { lineSections } from "./line-sections.js";
+import { atLineSections, lineSections } from "./line-sections.js";
 import { histogramSection, mapSection } from "./map-sections.js";
 import { cellOf, type Section } from "./section.js";
 import { siteGroups } from "./site-groups.js";
@@ -38,6 +38,7 @@ function scriptMapSections(row: Row, context: FormatContext, all: readonly Row[]
   const [{ name }, type, map] = [row, parseType(row.type), row.value as MapValue];
   if (type.kind === "hist") return [histogramSection(name, map)];
   if (type.kind !== "map") return [];
+  if (isAtLine(row)) return atLineSections(row, context);
   if (isByLine(row))
     return all.some((other) => `${other.name}_by_line` === name && isStackMap(other))
       ? []

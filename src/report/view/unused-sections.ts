@@ -23,7 +23,7 @@ export function splitUse(rows: readonly Row[]): { uses: Row[][]; others: readonl
 }
 
 function ranking(title: string, columns: readonly Column[], rows: Cell[][]): Section {
-  return { kind: "ranking", title, columns, rows, lead: rank(columns, rows), notes: [], isSummary: true };
+  return { kind: "ranking", title, columns, rows, lead: rank(columns, rows), notes: [] };
 }
 
 export function unusedSections(rows: readonly Row[], context: FormatContext): Section[] {
