@@ -2,15 +2,13 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { ROOT, workspace } from "../cli/whamm.js";
+import { lessonsOf, needsCompiler } from "./lessons.js";
 
-const page = readFileSync(`${ROOT}docs/tutorial.md`, "utf8");
-const lessons = [...page.matchAll(/^### (.*)\n\n```console\n\$ (.*)\n([^]*?)^```/gm)].map(
-  ([, ...parts]) => parts,
-);
+const { lessons, commandCount } = lessonsOf("tutorial.md");
 
-test("every command is found", () => expect(lessons).toHaveLength(page.match(/^\$ /gm).length));
+test("every command is found", () => expect(lessons).toHaveLength(commandCount));
 
-test.each(lessons)("%s", (_, command, output) => {
+test.each(lessons.filter((lesson) => !needsCompiler(lesson)))("%s", (command, output) => {
   const { shell } = workspace({ "primes.wat": readFileSync(`${ROOT}examples/primes.wat`) });
   expect(shell(`{ ${command}; } 2>&1`).stdout).toBe(output);
 });

@@ -110,6 +110,15 @@ export const FUNCTIONS: readonly Builtin[] = [
     "A function's name: from the name section, else its import or export, else `#<fid>`.",
     { folds },
   ),
+  fn(
+    "stack_with",
+    { callers: "stack", fid: "u32" },
+    "stack",
+    "The stack with one more frame. A `stack` variable starts empty.",
+    {
+      core: "stack_child",
+    },
+  ),
   fn("f32_bits", { value: "f32" }, "u32", "The bits of a float."),
   fn("f64_bits", { value: "f64" }, "u64", "The bits of a float."),
   fn("f32_from_bits", { bits: "u32" }, "f32", "The float with these bits."),

@@ -146,16 +146,20 @@ function holdsPointer(given: SourceType): boolean {
   );
 }
 
+/** A caller may pass anything for an argument that is never read. */
+export const isRead = (flow: Flow, { locals }: Argument): boolean =>
+  locals.every((local) => firstReads(flow, local).size > 0);
+
 /**
- * For an argument of which DWARF says nothing. A caller may pass anything for one that is never read. And within a file,
- * an optimiser may pass what a pointer leads to in place of the pointer, and leave no mark of that.
+ * For an argument of which DWARF says nothing. Within a file, an optimiser may pass what a pointer leads to in place of
+ * the pointer, and leave no mark of that.
  */
-export function isSurelyPassed(flow: Flow, scope: Scope, { locals, target, location }: Argument): boolean {
-  const reads = locals.map((local) => firstReads(flow, local));
-  if (reads.some(({ size }) => size === 0)) return false;
+export function isSurelyPassed(flow: Flow, scope: Scope, argument: Argument): boolean {
+  const { locals, target, location } = argument;
+  if (!isRead(flow, argument)) return false;
   if (!target) return true;
   const isExternal =
     /^c/.test(target.language ?? "c") && scope.entry.holderOf(ATTRIBUTE.external) !== undefined;
   if (isExternal && location.kind === "memory") return true;
-  return (isExternal || !holdsPointer(target)) && isUsedAsAddress(flow, reads[0]);
+  return (isExternal || !holdsPointer(target)) && isUsedAsAddress(flow, firstReads(flow, locals[0]));
 }

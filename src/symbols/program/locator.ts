@@ -1,6 +1,6 @@
 // Where the variables of the source lie at one instruction. What cannot be known for sure is unknown.
 import type { ValType } from "../../wasm/types.js";
-import { ATTRIBUTE } from "../dwarf/constants.js";
+import { ATTRIBUTE, TAG } from "../dwarf/constants.js";
 import { addressSizeOf, locate, type Surroundings } from "../dwarf/expression.js";
 import type { Scope } from "../dwarf/index.js";
 import { bytesOf, constantTerm, UNKNOWN, type Location, type Slot, type Term } from "../dwarf/location.js";
@@ -8,7 +8,7 @@ import { locationsOf, type LocatedRange, type Range } from "../dwarf/ranges.js";
 import { bare, isSigned, sizeOf, type SourceType } from "../dwarf/types.js";
 import { isStatic, staysInMemory } from "../dwarf/variables.js";
 import { littleEndian, type Entry, type Unit } from "../lines/debug-info.js";
-import { isSurelyPassed } from "./arguments.js";
+import { isRead, isSurelyPassed } from "./arguments.js";
 import type { SourceProgram, Spot } from "./index.js";
 
 /** The moment just ahead of an instruction, or during a call. */
@@ -113,6 +113,17 @@ export class Locator {
     return argument && isSurelyPassed(program.flow(at!.fid), func!, argument) ? argument.location : UNKNOWN;
   }
 
+  /** LLVM may give a parameter, from the function's start, the value that a later assignment gives it. */
+  private corrected(parameter: Entry, listed: Location): Location {
+    const { program, at } = this;
+    const argument = program.arguments(at!.fid).get(parameter);
+    if (argument?.location.kind === "slot" && isRead(program.flow(at!.fid), argument))
+      return argument.location;
+    const isChanged =
+      listed.kind === "computed" && listed.value.kind === "binary" && listed.value.operator !== "and";
+    return isChanged ? UNKNOWN : listed;
+  }
+
   locate(entry: Entry): Location {
     const { program, func, at } = this;
     const [type, range] = [program.typeOf(entry), this.rangeOf(entry, ATTRIBUTE.location)];
@@ -127,6 +138,7 @@ export class Locator {
       frameBase: () => this.frameBase(),
       dataBase: (global) => this.dataBase(global, entry.unit),
     };
-    return locate(range.expression, entry.unit, surroundings, sizeOf(type));
+    const listed = locate(range.expression, entry.unit, surroundings, sizeOf(type));
+    return func && at!.index === 0 && entry.tag === TAG.parameter ? this.corrected(entry, listed) : listed;
   }
 }

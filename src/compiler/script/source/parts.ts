@@ -212,9 +212,11 @@ export class Parts {
     return bare(value.type).kind === "pointer" ? this.pointee(value) : undefined;
   }
 
-  /** An optional of Zig as its payload, which reads as zeros while it is null. Any other value as itself. */
+  /** An optional or a wrapper as what it holds, which reads as zeros while there is none. Any other value as itself. */
   payload(value: Value): Value {
     const idiom = idiomOf(value.type);
+    const isWrapper = idiom?.kind === "choice" && !idiom.tag && membersOf(value.type).length > 0;
+    if (isWrapper) return this.payload(partOf(value, idiom.cases[0].field));
     if (idiom?.kind !== "optional") return value;
     const [present] = this.interpret(value, idiom) ?? [];
     return present ? this.oneOf([present]) : valueIn(NOWHERE, idiom.payload.type);
