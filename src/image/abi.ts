@@ -133,6 +133,8 @@ export const COLUMN_FACTOR = 8;
 /** A byte each: one of the `ROW_` kinds, and the cursor that the addresses of its rows are relative to. */
 export const COLUMN_KIND = 16;
 export const COLUMN_LANE = 17;
+/** A byte: 1 if the variable only grows. Older images have 0. */
+export const COLUMN_IS_COUNTER = 18;
 export const COLUMN_SIZE = 20;
 export const LANES = 3;
 

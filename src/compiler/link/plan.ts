@@ -18,7 +18,12 @@ export type LinkOptions = HandlerOptions &
   Pick<
     InstrumentOptions,
     "linkStrategy" | "importNames" | "report" | "reportAt" | "wasi" | "optimize" | "fastCounts"
-  > & { readonly inComponent?: InComponent; readonly wasiModule?: string; readonly attached?: boolean };
+  > & {
+    readonly inComponent?: InComponent;
+    readonly wasiModule?: string;
+    readonly attached?: boolean;
+    readonly jsonExports?: boolean;
+  };
 
 export interface LinkPlan extends HandlerPlan {
   /** whamm_core comes first, if it is needed. */
@@ -47,6 +52,7 @@ export interface LinkPlan extends HandlerPlan {
   readonly wasiModule?: string;
   /** A hook is the host, and serves the probes a WASI of their own from the memory of whamm_core. */
   readonly isAttached?: boolean;
+  readonly jsonExports?: boolean;
 }
 
 export const ENTRY_POINTS = ["_start", "main"];
@@ -99,7 +105,8 @@ export function planLink(
   // With several sums, one counter for each run is faster than adding to each, and counters need a memory.
   const sums = program.variables.filter((variable) => variable.report && usage.onlyAccumulates(variable));
   const wantsCounters = isCommand && options.optimize !== false && sums.length > 2;
-  const hasCore = inComponent !== undefined || usage.needsCore || speaks || wantsCounters;
+  const hasCore =
+    inComponent !== undefined || usage.needsCore || speaks || wantsCounters || options.jsonExports === true;
   const allMerged = hasCore ? [libraries.get(CORE)!, ...merged] : merged;
   return {
     ...planHandlers([scanned, ...allMerged.map((library) => library.scanned)], program, options),
@@ -121,5 +128,6 @@ export function planLink(
     inComponent,
     wasiModule: isAttached ? SYSTEM : options.wasiModule,
     isAttached,
+    jsonExports: options.jsonExports,
   };
 }
