@@ -13,6 +13,7 @@ const USAGE = `usage: npm run bench -- FOLDER|PROGRAM.wasm... [options]
   --whamm CHECKOUT   a checkout of whamm v1.0.0 with a release build; without it the baseline is -O0
   --keep FOLDER      keep whamm's output there, and reuse it
   --no-baseline      measure our output alone
+  --single-memory    build our output as for Node 20
   --monitors A,B     of ${[...MONITORS.keys()].join(", ")}
   --engine COMMAND   a node or a wasmtime; may be repeated (default: this Node, and wasmtime)`;
 
@@ -22,6 +23,7 @@ const { values, positionals } = parseArgs({
     whamm: { type: "string" },
     keep: { type: "string" },
     "no-baseline": { type: "boolean" },
+    "single-memory": { type: "boolean" },
     monitors: { type: "string", default: [...MONITORS.keys()].join() },
     engine: { type: "string", multiple: true, default: [process.execPath, "wasmtime"] },
   },
@@ -38,7 +40,11 @@ const programsIn = (folder) =>
     .map((name) => join(folder, name));
 const programs = positionals.flatMap((path) => (statSync(path).isDirectory() ? programsIn(path) : [path]));
 // With nothing to compare it with, a report would only be in the way.
-const ours = values["no-baseline"] ? ourTool("ours", "--no-report") : ourTool("ours");
+const ours = ourTool(
+  "ours",
+  ...(values["no-baseline"] ? ["--no-report"] : []),
+  ...(values["single-memory"] ? ["--single-memory"] : []),
+);
 const peer = () => (values.keep ? keeping(whammTool(values.whamm), values.keep) : whammTool(values.whamm));
 const baselines = values["no-baseline"] ? [] : [values.whamm ? peer() : ourTool("-O0", "-O0")];
 

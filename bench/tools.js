@@ -2,6 +2,8 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import asc from "assemblyscript/asc";
+import { sidePath } from "../dist/files/side-files.js";
+import { sideName } from "../dist/wasm/lowering/side-module.js";
 import { findExport, readModule } from "../dist/wasm/module.js";
 import { COMMAND } from "./monitors.js";
 import { measureProcess } from "./process.js";
@@ -56,7 +58,10 @@ export function ourTool(name, ...flags) {
       ...(monitor.flags ?? []),
       ...(hasMain && !flags.includes("--no-report") ? ["--report-at", "main"] : []),
     ];
-    return build([process.execPath, COMMAND, "instr", ...more], program, monitor, file, () => ({}));
+    const sides = flags.includes("--single-memory") ? { [sideName(1)]: sidePath(file, sideName(1)) } : {};
+    return build([process.execPath, COMMAND, "instr", ...more], program, monitor, file, () =>
+      Object.fromEntries(Object.entries(sides).filter(([, path]) => existsSync(path))),
+    );
   };
   return { name, instrument };
 }
