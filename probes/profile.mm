@@ -12,6 +12,8 @@
 param inlined: bool = false;
 
 report var instructions: map<stack, u64>;
+// By function, file and line.
+report var instructions_at_line: map<(str, str, u32), u64>;
 
 wasm:run:segment / !inlined && instr_work > 0 / {
     instructions[stack] += instr_work as u64;
@@ -21,4 +23,8 @@ wasm:run:part / inlined / {
     if (instr_work > 0) {
         instructions[inline_stack] += instr_work as u64;
     }
+}
+
+wasm:run:line / has_lines && instr_work > 0 && line > 0 / {
+    instructions_at_line[(func_name(fid), file, line)] += instr_work as u64;
 }

@@ -12,6 +12,8 @@
 param inlined: bool = false;
 
 report var estimated_time: map<stack, u64>;
+// By function, file and line.
+report var estimated_time_at_line: map<(str, str, u32), u64>;
 
 wasm:run:segment / !inlined && instr_cost > 0 / {
     estimated_time[stack] += instr_cost as u64;
@@ -21,4 +23,8 @@ wasm:run:part / inlined / {
     if (instr_cost > 0) {
         estimated_time[inline_stack] += instr_cost as u64;
     }
+}
+
+wasm:run:line / has_lines && instr_cost > 0 && line > 0 / {
+    estimated_time_at_line[(func_name(fid), file, line)] += instr_cost as u64;
 }

@@ -12,18 +12,19 @@ import { LEAK, type Metered } from "./flow-graph.js";
 import { isIdle, type Group, type Sum } from "./group.js";
 import { placeMarks } from "./marking.js";
 import { mergeUpdates } from "./merging.js";
-import { findRuns } from "./run-graph.js";
+import { findRuns, type RunNode } from "./run-graph.js";
 
-/** The sum, if the groups do nothing that can wait but add to that one. */
-function soleSum(groups: readonly Group[]): Sum | undefined {
-  let sole: Sum | undefined;
-  for (const { sums, counts, flags } of groups) {
-    if (counts || flags) return undefined;
-    for (const sum of sums.keys()) {
-      if (sum.onlyAccumulates && (sum.key || sum !== (sole ??= sum))) return undefined;
-    }
-  }
-  return sole;
+/**
+ * What the groups update that can wait, in kinds that are placed independently: the sum at the current stack, and
+ * either one plain sum or, as `undefined`, the counters that stand for several.
+ */
+function kindsOfUpdate(groups: readonly Group[]): (Sum | undefined)[] {
+  const sums = new Set<Sum>();
+  for (const group of groups) for (const sum of group.sums.keys()) if (sum.onlyAccumulates) sums.add(sum);
+  const [atStack, plain] = [[...sums].filter(({ stack }) => stack), [...sums].filter(({ stack }) => !stack)];
+  const needsCounters =
+    plain.length > 1 || plain[0]?.key || groups.some(({ counts, flags }) => counts || flags);
+  return [...atStack, ...(needsCounters ? [undefined] : plain)];
 }
 
 /** A `LEAK` for each instruction. The traps inside a chain are counted, and so are no leaks. */
@@ -61,22 +62,24 @@ export function placeUpdates(
   if (isAltered) return [];
 
   const leaders = placed.filter(({ leadsGroup }) => leadsGroup);
-  const sum = soleSum(leaders.map(({ group }) => group!));
-  const movable = leaders.filter(({ group }) =>
-    sum ? group!.sums.has(sum) : group!.counts || group!.flags || counters.deferrable(group!).length > 0,
-  );
-  const chains = isExact ? joinChains(movable, sum, counters) : [];
-  const followers = new Set(chains.flatMap(({ groups }) => groups.slice(1)));
-  const wanted = movable.filter(({ group }) => !followers.has(group!));
-  // A meter may need any place of the function.
-  const derives = needsAnchors && wanted.length > 1;
-  if (!derives && chains.length === 0) return [];
+  let nodes: ReadonlyMap<number, RunNode> | undefined;
+  const metered = kindsOfUpdate(leaders.map(({ group }) => group!)).flatMap((sum) => {
+    const movable = leaders.filter(({ group }) =>
+      sum ? group!.sums.has(sum) : group!.counts || group!.flags || counters.deferrable(group!).length > 0,
+    );
+    const chains = isExact ? joinChains(movable, sum, counters) : [];
+    const followers = new Set(chains.flatMap(({ groups }) => groups.slice(1)));
+    const wanted = movable.filter(({ group }) => !followers.has(group!));
+    // A meter may need any place of the function.
+    const derives = needsAnchors && wanted.length > 1;
+    if (!derives && chains.length === 0) return [];
 
-  const nodes = findRuns(code, control);
-  const leaks = findLeaks(traps, chains, placed, isExact);
-  const flow = { code, control, nodes, traps, leaks, chains, sum };
-  const metered = derives ? deriveFromFlow(flow, wanted, placed, counters) : [];
-  const claims = chains.length > 0 ? placeMarks(flow) : [];
-  for (const leader of movable) leader.leadsGroup = !isIdle(leader.group!);
-  return [...metered, ...claims];
+    nodes ??= findRuns(code, control);
+    const leaks = findLeaks(traps, chains, placed, isExact);
+    const flow = { code, control, nodes, traps, leaks, chains, sum };
+    const meters = derives ? deriveFromFlow(flow, wanted, placed, counters) : [];
+    return chains.length > 0 ? [...meters, ...placeMarks(flow)] : meters;
+  });
+  for (const leader of leaders) leader.leadsGroup = !isIdle(leader.group!);
+  return metered;
 }

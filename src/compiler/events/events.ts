@@ -85,6 +85,12 @@ const OTHER_EVENTS: Omit<Event, "id">[] = [
     doc: "A segment starts, or goes on with code of another inlined function.",
     byNameOnly: true,
   },
+  {
+    package: "run",
+    name: "line",
+    doc: "A segment starts, or goes on with code of another source line.",
+    byNameOnly: true,
+  },
   ...atGate("import", {
     entry: "The module calls an import: by its index, through a table or a reference, or in a tail call.",
     exit: "That call returns.",
@@ -99,6 +105,8 @@ const OTHER_EVENTS: Omit<Event, "id">[] = [
     request: "The program asks its allocator for a block, or gives one back. The allocator has not run yet.",
     alloc: "The program has got a block. `realloc` fires `free` and then this.",
     free: "The program has given a live block back.",
+    host_access:
+      "A call of WASI is about to read or write a buffer, in a block or not. It fires for each one.",
   }).map(([name, doc]) => ({ package: "heap" as const, name, doc, byNameOnly: true })),
   {
     package: "begin",

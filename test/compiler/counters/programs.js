@@ -181,7 +181,14 @@ export const trapMonitors = monitorsOf(
   fc
     .tuple(
       fc.constantFrom("opcode:*:before", "opcode:*:after", "opcode:i32.*:before"),
-      fc.constantFrom(...BODIES.slice(0, 5), BODIES[0], "{ keys#[fid]++; }", "{ stacks#[stack]++; }"),
+      fc.constantFrom(
+        ...BODIES.slice(0, 5),
+        BODIES[0],
+        "{ keys#[fid]++; }",
+        "{ stacks#[stack]++; }",
+        BODIES.at(-1),
+        "{ stacks#[stack]++; keys#[pc % 3]++; }",
+      ),
       fc.array(fc.oneof(probes, fc.constantFrom(...TRAPPING)), { maxLength: 2, size: "xsmall" }),
     )
     .map(([rule, body, others]) => [`${rule} ${body}`, ...others]),
