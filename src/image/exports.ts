@@ -16,6 +16,10 @@ export const HOST_EXPORT = {
   takeOutput: "whamm:take-output",
   /** `() -> i64`: the first eight bytes of the SHA-256 of the original module, the first of them highest. */
   build: "whamm:build",
+  /** `() -> i32`: only with `jsonExports`. Makes the JSON report, and gives its length in bytes. */
+  json: "whamm:json",
+  /** `(index: i32) -> i64`: that report's eight bytes from `8 * index` on, little-endian. */
+  jsonWord: "whamm:json-word",
   /** `() -> i32`: only where the host can help. Names the call that has just reached the host, or gives 0. */
   pending: "whamm:pending",
   /** `(call: i32)`: that call has thrown. 0 stands for all calls. */

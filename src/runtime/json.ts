@@ -1,5 +1,6 @@
-// The rows of the report as src/report/json.ts reads them, for components, whose hosts cannot read the image.
+// The report as src/report/json.ts reads them, for hosts that cannot read the image.
 import {
+  COLUMN_IS_COUNTER,
   COLUMN_VARIABLE,
   FRAME_DEPTH,
   FRAME_FID,
@@ -15,9 +16,9 @@ import {
 import { print_decimal } from "./floats";
 import { allocate, mem_free } from "./heap";
 import { putbool, puti32, puti64, putu32, putu64 } from "./integers";
-import { printJsonString } from "./json-string";
+import { printHex, printJsonString } from "./json-string";
 import { countOf, keySizeOf } from "./maps";
-import { bufferInBlocks, print_str, printLiteral } from "./output";
+import { beginApart, bufferInBlocks, endApart, print_str, printLiteral } from "./output";
 import { valueOfRow } from "./report";
 import { address, beginRows, column, fid, fname, nextRow, pc } from "./rows";
 import { alignScalar, BOOL, CLOSE, endOfShape, F32, F64, I32, I64, MAP, OPEN } from "./shapes";
@@ -25,11 +26,14 @@ import { sizeOfScalar, STACK, STR, U64 } from "./shapes";
 import { sortedKeys } from "./sorting";
 import { beginSourceLines, file, line, nextSourceLine } from "./source-lines";
 import { function_name } from "./stacks";
-import { str_addr } from "./strings";
+import { str_addr, str_len } from "./strings";
 
 const MAX_SAFE_INTEGER: u64 = (1 << 53) - 1;
 /** No other type starts with an h. */
 const HIST_INITIAL: u8 = 0x68;
+
+/** What `make_json` has last made. */
+let madeReport: u32 = 0;
 
 function printFunctionName(name: u32, fid: u32): void {
   if (name) return printJsonString(name);
@@ -134,20 +138,22 @@ function printPlace(variable: u32): void {
   putu32(line);
 }
 
-/** A comma leads each row, so that the rows of several modules can follow each other. `module` may be 0. */
-export function report_json(module: u32): void {
+/** `first` is printed ahead of the first row, and `between` ahead of each other. */
+function printRows(module: u32, first: string, between: string): void {
   bufferInBlocks(true);
   beginSourceLines();
   beginRows();
-  while (nextRow()) {
+  for (let lead = first; nextRow(); lead = between) {
+    printLiteral(lead);
     nextSourceLine();
     const variable = load<u32>(column, COLUMN_VARIABLE);
-    printField(',{"name":', load<u32>(variable, VARIABLE_NAME));
+    printField('{"name":', load<u32>(variable, VARIABLE_NAME));
     printField(',"type":', load<u32>(variable, VARIABLE_TYPE));
     printUnlessEmpty(',"module":', module);
     printUnlessEmpty(',"script":', load<u32>(variable, VARIABLE_SCRIPT));
     printUnlessEmpty(',"declaredAs":', load<u32>(variable, VARIABLE_DECLARED_AS));
     if (fid >= 0) printPlace(variable);
+    if (load<u8>(column, COLUMN_IS_COUNTER)) printLiteral(',"counter":true');
     if (load<u8>(str_addr(load<u32>(variable, VARIABLE_TYPE))) == HIST_INITIAL) {
       printLiteral(',"sum":');
       printWide(load<i64>(address, MAP_SUM), true);
@@ -159,4 +165,31 @@ export function report_json(module: u32): void {
     printLiteral("}");
   }
   bufferInBlocks(false);
+}
+
+/** For components. A comma leads each row, so that the rows of several modules can follow each other. `module` may be 0. */
+export function report_json(module: u32): void {
+  printRows(module, ",", ",");
+}
+
+/** Makes a whole report for `json_word` to read, and gives its length in bytes. */
+export function make_json(build: u64): u32 {
+  beginApart();
+  printLiteral('{"version":1,"rows":[');
+  printRows(0, "\n", ",\n");
+  printLiteral('\n],"modules":[\n{"build":"');
+  printHex(u32(build >> 32), 8);
+  printHex(u32(build), 8);
+  printLiteral('"}\n]}\n');
+  madeReport = endApart();
+  return str_len(madeReport);
+}
+
+/** Eight bytes of that report, with zeros for those past its end. */
+export function json_word(index: u32): u64 {
+  const left = i64(str_len(madeReport)) - 8 * i64(index);
+  let word: u64 = 0;
+  for (let at = i32(max<i64>(0, min<i64>(left, 8))) - 1; at >= 0; at--)
+    word = (word << 8) | load<u8>(str_addr(madeReport) + 8 * index + at);
+  return word;
 }

@@ -32,6 +32,12 @@ let capturing = false;
 let inField = false;
 let fieldStart: u32 = 0;
 
+// The buffer that is not in use: that of `beginApart`, or until `endApart` the usual one.
+let otherBytes: u32 = 0;
+let otherLength: u32 = 0;
+let otherCapacity: u32 = 0;
+let isApart = false;
+
 function grow(needed: u64): void {
   const size = max(needed, max<u64>(2 * u64(capacity), 1024));
   const larger = allocate(size + STRING_BYTES) + STRING_BYTES;
@@ -43,9 +49,9 @@ function grow(needed: u64): void {
 
 /** Appends room for `count` bytes and gives its address, or 0 once the output has been cut. */
 export function extend(count: u32): u32 {
-  if (isCut) return 0;
+  if (isCut && !isApart) return 0;
   const needed = u64(length) + count;
-  if (needed > OFFLINE_LIMIT && !online) {
+  if (needed > OFFLINE_LIMIT && !online && !isApart) {
     online = true;
     printLiteral("\n[whamm: output was cut here, because 64 MB of it were waiting]\n");
     online = false;
@@ -59,7 +65,7 @@ export function extend(count: u32): u32 {
 
 /** What cannot be written is dropped: a closed output must not stop the application. */
 export function flush(): void {
-  if (!online || capturing) return;
+  if (!online || capturing || isApart) return;
   let failures: u32 = 0;
   for (let done: u32 = 0; done < length;) {
     store<u32>(WASI_CELLS, bytes + done);
@@ -93,6 +99,33 @@ function afterText(endsLine: bool): void {
 export function bufferInBlocks(on: bool): void {
   inBlocks = on;
   if (!on) flush();
+}
+
+function swapBuffers(): void {
+  const oldBytes = bytes;
+  const oldLength = length;
+  const oldCapacity = capacity;
+  bytes = otherBytes;
+  length = otherLength;
+  capacity = otherCapacity;
+  otherBytes = oldBytes;
+  otherLength = oldLength;
+  otherCapacity = oldCapacity;
+  isApart = !isApart;
+}
+
+/** Until `endApart`, text goes to a buffer of its own, which has no limit. What probes have printed stays as it is. */
+export function beginApart(): void {
+  if (!isApart) swapBuffers();
+  length = 0;
+}
+
+/** Gives the text as a string, which lasts until the next `beginApart`. It must not be empty. */
+export function endApart(): u32 {
+  const text = bytes - STRING_BYTES;
+  store<u32>(text, length);
+  swapBuffers();
+  return text;
 }
 
 export function printByte(byte: u32): void {

@@ -35,6 +35,7 @@ const OWN_OPTIONS = {
   emit: { ...ONE, choices: ["wasm", "wat"], describe: "Text goes to standard output unless -o is given" },
   "report-at": { ...ONE, describe: "Report when this export returns" },
   "single-memory": { ...FLAG, describe: "Move the added memories into side modules" },
+  "json-exports": { ...FLAG, describe: "Let a host in any language read the JSON report" },
   exceptions: {
     ...ONE,
     choices: ["exnref", "legacy", "none"],
@@ -72,7 +73,9 @@ function checkUsage(argv: Options, path: string): void {
       "bodies and predicates read the operands",
     );
   }
-  for (const flag of argv.wei ? (["dry-run", "report-at", "single-memory", "source-map"] as const) : []) {
+  for (const flag of argv.wei
+    ? (["dry-run", "report-at", "single-memory", "json-exports", "source-map"] as const)
+    : []) {
     if (argv[flag])
       throw new UsageError(`--${flag} does not go with --wei`, "a monitor is made without the module");
   }
@@ -200,6 +203,7 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
     ...partsToKeep(argv),
     dryRun: argv["dry-run"],
     singleMemory: argv["single-memory"],
+    jsonExports: argv["json-exports"],
     exceptions: argv.exceptions,
     outputMapUrl: hasMap ? outputMapUrl(path) : undefined,
   });

@@ -42,6 +42,11 @@ async function jobFor(options: InstrumentOptions, log: DiagnosticLog): Promise<J
       `--report-at does not go with ${label}, which is a component`,
       "instrument it with --no-report, and let its host call `print-report`",
     );
+  if (options.jsonExports)
+    fail(
+      `--json-exports is for a core module, and ${label} is a component`,
+      "a component prints its JSON report by itself: see docs/components.md",
+    );
   if (options.outputMapUrl !== undefined)
     fail(`a source map is for a core module, and ${label} is a component`);
   const bytes = await componentBinary(options.app, label);

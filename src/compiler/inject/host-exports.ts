@@ -46,6 +46,10 @@ export class HostExports {
     this.add(HOST_EXPORT.finish, [], [], [catchUp, asm.call(lifecycle.finish.name)]);
     const build = createHash("sha256").update(app.module.bytes).digest().readBigInt64BE();
     this.add(HOST_EXPORT.build, [], [IR_TYPE.i64], asm.i64(build));
+    if (linker.plan.jsonExports) {
+      this.add(HOST_EXPORT.json, [], [i32], [settle, asm.i64(build), linker.core("make_json")]);
+      this.add(HOST_EXPORT.jsonWord, [i32], [IR_TYPE.i64], [asm.get(0), linker.core("json_word")]);
+    }
     if (lifecycle.customReport) {
       this.add(
         HOST_EXPORT.report,

@@ -8,7 +8,10 @@ import type { Import } from "../../wasm/module.js";
 
 export type HandlerKind = "exnref" | "legacy-exceptions";
 
-export type HandlerOptions = Pick<InstrumentOptions, "exceptions" | "singleMemory" | "wasi" | "attached"> & {
+export type HandlerOptions = Pick<
+  InstrumentOptions,
+  "exceptions" | "singleMemory" | "jsonExports" | "wasi" | "attached"
+> & {
   readonly inComponent?: unknown;
 };
 
@@ -32,7 +35,7 @@ const KINDS: Readonly<Record<string, HandlerKind | undefined>> = {
 export function planHandlers(
   modules: readonly ScannedModule[],
   program: Program,
-  { exceptions, singleMemory, wasi, attached, inComponent }: HandlerOptions,
+  { exceptions, singleMemory, jsonExports, wasi, attached, inComponent }: HandlerOptions,
 ): HandlerPlan {
   if (exceptions !== undefined && !Object.hasOwn(KINDS, exceptions))
     fail(`\`${exceptions}\` is no kind of exception handler`, "use `exnref`, `legacy` or `none`");
@@ -52,12 +55,14 @@ export function planHandlers(
   const callsHost =
     modules[0].module.imported.function.some((imported) => !isFromWasi(imported)) ||
     [...program.libraries.values()].some(({ fromHost }) => fromHost);
-  const catchesFromHost = program.support.has("crossings") && isOnItsOwn && callsHost && !isForbidden;
 
   // Today's engines with several memories have `exnref`. Those with one, such as Node 20, have only the legacy kind.
   const hasOneMemory = singleMemory || modules.flatMap(({ module }) => module.memories).length <= 1;
   const isLegacy = (hasOneMemory && !unwind) || ((wasi || attached) && !engineSupports("exnref"));
   const usual = isLegacy ? "legacy-exceptions" : "exnref";
+  // The JSON exports are for engines outside JavaScript, and those do not load the legacy kind.
+  const mayCatch = !isForbidden && !(jsonExports && isLegacy && !own && !exceptions);
+  const catchesFromHost = program.support.has("crossings") && isOnItsOwn && callsHost && mayCatch;
   return {
     handler: own ?? (exceptions && KINDS[exceptions]) ?? usual,
     catchesFromHost,
