@@ -4,8 +4,9 @@ import { fail } from "../diagnostics/diagnostic.js";
 import { groupBy } from "../image/grouping.js";
 import type { Row } from "../image/row.js";
 import { parseType } from "../image/type-text.js";
+import type { Attributes } from "../report/series.js";
 import type { Instrumented } from "./image-reader.js";
-import { SeriesSet, type Attributes } from "./series.js";
+import { DEFAULT_ENTRY_LIMIT, SeriesSet } from "./series.js";
 import { readReport } from "./state.js";
 
 type BatchCallback<Observable> = (result: {
@@ -24,7 +25,7 @@ export interface ObserveOptions {
   readonly prefix?: string;
   /** The variables to register. The default is all. */
   readonly variables?: readonly string[];
-  /** The variables that only grow. The others are gauges. */
+  /** The variables that only grow. The others are gauges. The default is each `hist`, and the rows with `counter`. */
   readonly counters?: readonly string[];
   /** How many sites and keys of a variable get series of their own; the rest share one. The default is 100. */
   readonly limit?: number;
@@ -36,7 +37,6 @@ export interface ObserveOptions {
   readonly demangle?: (name: string) => string;
 }
 
-const DEFAULT_LIMIT = 100;
 const SDK_CARDINALITY_LIMIT = 2000;
 const LEAST_CARDINALITY_LIMIT = 100;
 
@@ -52,8 +52,8 @@ export function observeReport<Observable>(
   const {
     prefix = "whamm.",
     variables,
-    counters = [],
-    limit = DEFAULT_LIMIT,
+    counters,
+    limit = DEFAULT_ENTRY_LIMIT,
     // Whoever asks for more entries than the SDK takes by default has raised its cap.
     cardinalityLimit = limit < SDK_CARDINALITY_LIMIT ? SDK_CARDINALITY_LIMIT : Infinity,
     demangle = (name) => name,
@@ -65,7 +65,7 @@ export function observeReport<Observable>(
   const limits = { entries: limit, series: Math.floor(cardinalityLimit) };
   const firstRows = [...groupBy(readReport(instance), familyOf).values()].map(([first]) => first);
   const names = new Set(firstRows.map(({ name }) => name));
-  for (const name of [...(variables ?? []), ...counters])
+  for (const name of [...(variables ?? []), ...(counters ?? [])])
     if (!names.has(name))
       fail(
         `there is no report variable \`${name}\``,
@@ -83,7 +83,8 @@ export function observeReport<Observable>(
       for (let count = 2; taken.has(name.toLowerCase()); count++)
         name = `${prefix}${row.name}_${count}${suffix}`;
       taken.add(name.toLowerCase());
-      const create = counters.includes(row.name) ? "createObservableCounter" : "createObservableGauge";
+      const isCounter = counters?.includes(row.name) ?? (row.counter || type.kind === "hist");
+      const create = isCounter ? "createObservableCounter" : "createObservableGauge";
       const observable = meter[create](name, { description: `Report variable ${row.name}: ${row.type}` });
       return { family: familyOf(row), observable, series: new SeriesSet(type, limits, demangle) };
     });

@@ -1,29 +1,28 @@
 // Report rows as metric series: a set of attributes and a number, with a bound on how many there ever are.
 import { entryOf } from "../image/grouping.js";
-import { countUpTo, sharedBounds } from "../image/histogram.js";
+import { countUpTo, sharedBounds, standingBounds } from "../image/histogram.js";
 import type { Row, Value } from "../image/row.js";
 import { combine } from "../report/sum.js";
 import type { ValueType } from "../image/type-text.js";
-import { valueText } from "../report/value-text.js";
+import { seriesOf, type Attributes, type Series } from "../report/series.js";
 import { isBlank, lacksSample, leafValue, leavesOf, type MapValue } from "../image/values.js";
 
-export type Attributes = Record<string, string | number | boolean>;
 export type Point = readonly [value: number, attributes: Attributes];
 
 /** OpenTelemetry's own mark for what did not fit. */
 const OVERFLOW: Attributes = { "otel.metric.overflow": true };
 
+export const DEFAULT_ENTRY_LIMIT = 100;
+
 /** The value of a variable at one site and one key. */
 interface Entry {
   readonly attributes: Attributes;
-  readonly values: Value[];
+  readonly terms: Series[];
 }
 
-function siteAttributes({ fid, pc, fname, probe, file, line }: Row): Attributes {
-  const known = Object.entries({ fid, pc, fname, probe, file, line }).filter(
-    ([, value]) => value !== undefined,
-  );
-  return Object.fromEntries(known) as Attributes;
+export interface KeptSeries extends Series {
+  /** The report no longer has it, as after a reset, so its value is blank. */
+  readonly isGone: boolean;
 }
 
 /** Counts are cumulative, so they are right for any choice of bounds. */
@@ -55,7 +54,7 @@ export class SeriesSet {
   private readonly admitted = new Map<string, Attributes>();
   private hasOverflow = false;
   /** Of a histogram's buckets. Queries add series up by bound, so all entries have the same. */
-  private readonly bounds = new Set<bigint>();
+  readonly bounds: Set<bigint>;
   private readonly valueType: ValueType;
   /** The series of an entry, besides a histogram's bounds. */
   private readonly width: number;
@@ -66,6 +65,7 @@ export class SeriesSet {
     private readonly demangle: (name: string) => string,
   ) {
     this.valueType = type.kind === "map" ? type.value : type;
+    this.bounds = new Set(this.isHistogram ? standingBounds() : []);
     this.width = this.isHistogram ? 1 : leavesOf(this.valueType).length;
   }
 
@@ -73,32 +73,28 @@ export class SeriesSet {
     return this.valueType.kind === "hist";
   }
 
-  private entriesOf(rows: readonly Row[]): Map<string, Entry> {
+  private entriesOf(rows: readonly Row[], keepsBlanks: boolean): Map<string, Entry> {
     const { type, demangle } = this;
     const entries = new Map<string, Entry>();
-    const add = (attributes: Attributes, value: Value): unknown =>
-      entryOf(entries, JSON.stringify(attributes), () => ({ attributes, values: [] })).values.push(value);
     for (const row of rows) {
-      // Most sites never run, and they must not use up the limit.
-      if (row.fid !== undefined && isBlank(row.value, type)) continue;
-      const site = siteAttributes({ ...row, fname: row.fname && demangle(row.fname) });
-      if (type.kind !== "map") add(site, row.value);
-      else {
-        const leaves = leavesOf(type.key);
-        for (const [key, value] of row.value as MapValue) {
-          const parts = leaves.map((leaf) => [
-            ["key", ...leaf.path].join("_"),
-            valueText(leafValue(key, leaf), leaf.type, demangle),
-          ]);
-          add({ ...site, ...Object.fromEntries(parts) }, value);
-        }
+      if (!keepsBlanks && row.fid !== undefined && isBlank(row.value, type)) continue;
+      for (const series of seriesOf(row, type, demangle)) {
+        const { attributes } = series;
+        entryOf(entries, JSON.stringify(attributes), () => ({ attributes, terms: [] })).terms.push(series);
       }
     }
     return entries;
   }
 
-  private combined(values: readonly Value[] = []): Value {
+  private combined(terms: readonly Series[]): Value {
+    const values = terms.map(({ value }) => value);
     return values.length > 0 ? combine(values, this.valueType) : blankOf(this.valueType);
+  }
+
+  private kept(attributes: Attributes, terms: readonly Series[] = []): KeptSeries {
+    const hasSum = this.isHistogram && terms.every(({ sum }) => sum !== undefined);
+    const sum = hasSum ? terms.reduce((total, term) => total + term.sum!, 0n) : undefined;
+    return { attributes, value: this.combined(terms), sum, isGone: terms.length === 0 };
   }
 
   private points(value: Value, attributes: Attributes): Point[] {
@@ -122,8 +118,8 @@ export class SeriesSet {
   private admit(entries: ReadonlyMap<string, Entry>): void {
     if (this.admitted.size === this.limits.entries) return;
     const fresh = [...entries].filter(([identity]) => !this.admitted.has(identity));
-    const sized = fresh.map(([identity, { attributes, values }]) => {
-      const sizes = this.points(this.combined(values), attributes).map(([size]) => Math.abs(size) || 0);
+    const sized = fresh.map(([identity, { attributes, terms }]) => {
+      const sizes = this.points(this.combined(terms), attributes).map(([size]) => Math.abs(size) || 0);
       return { identity, attributes, size: Math.max(0, ...sizes) };
     });
     sized.sort((left, right) => right.size - left.size);
@@ -133,19 +129,21 @@ export class SeriesSet {
     }
   }
 
-  collect(rows: readonly Row[]): Point[] {
-    const entries = this.entriesOf(rows);
-    if (this.isHistogram)
-      this.addBounds(this.combined([...entries.values()].flatMap(({ values }) => values)));
+  /** Most sites never run. Unless `keepsBlanks`, those get no series, so that they do not use up the limit. */
+  select(rows: readonly Row[], keepsBlanks = false): KeptSeries[] {
+    const entries = this.entriesOf(rows, keepsBlanks);
+    if (this.isHistogram) this.addBounds(this.combined([...entries.values()].flatMap(({ terms }) => terms)));
     this.admit(entries);
-    const own = [...this.admitted].flatMap(([identity, attributes]) =>
-      this.points(this.combined(entries.get(identity)?.values), attributes),
+    const own = [...this.admitted].map(([identity, attributes]) =>
+      this.kept(attributes, entries.get(identity)?.terms),
     );
-    const rest = [...entries].flatMap(([identity, { values }]) =>
-      this.admitted.has(identity) ? [] : values,
-    );
+    const rest = [...entries].flatMap(([identity, { terms }]) => (this.admitted.has(identity) ? [] : terms));
     this.hasOverflow ||= rest.length > 0;
-    return this.hasOverflow ? [...own, ...this.points(this.combined(rest), OVERFLOW)] : own;
+    return this.hasOverflow ? [...own, this.kept(OVERFLOW, rest)] : own;
+  }
+
+  collect(rows: readonly Row[]): Point[] {
+    return this.select(rows).flatMap(({ value, attributes }) => this.points(value, attributes));
   }
 }
 

@@ -29,6 +29,12 @@ export function sharedBounds(histograms: readonly MapValue[]): bigint[] {
   return bucketsOf(new Map(histograms.flatMap((each) => [...each])), 0n).map(({ end }) => end - 1n);
 }
 
+/**
+ * The bounds that a scraped histogram has from the start, up to 18 minutes in nanoseconds. A query goes wrong if the
+ * services that it adds up have different bounds, or if one appears within the range of a `rate()`.
+ */
+export const standingBounds = (): bigint[] => sharedBounds([new Map([[1n << 39n, 0n]])]);
+
 /** The number of samples up to one of those bounds, or of all. */
 export function countUpTo(histogram: MapValue, bound?: bigint): bigint {
   let count = 0n;

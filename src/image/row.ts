@@ -24,6 +24,8 @@ export interface Row {
   /** Present if the module had source lines for the site. */
   readonly file?: string;
   readonly line?: number;
+  /** Present if the script only ever adds to it, so that it falls only at a reset. Older modules never say so. */
+  readonly counter?: true;
   readonly value: Value;
   /** Of a `hist`, the sum of its samples. Older modules keep none. */
   readonly sum?: bigint;

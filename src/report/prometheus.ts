@@ -1,8 +1,9 @@
-import { functionName, isPerSite, type Demangle, type FormatContext } from "./context.js";
+import { isPerSite, type Demangle, type FormatContext } from "./context.js";
 import { groupBy, repeatCounter } from "../image/grouping.js";
 import { countUpTo, sharedBounds } from "../image/histogram.js";
 import type { Row, Value } from "../image/row.js";
 import { parseType, type ValueType } from "../image/type-text.js";
+import { seriesOf, type Attributes, type Series } from "./series.js";
 import { printableLines, valueText } from "./value-text.js";
 import { isNumeric, lacksSample, leafValue, leavesOf, type MapValue } from "../image/values.js";
 
@@ -15,7 +16,21 @@ const INFINITIES = new Map([
 interface Sample {
   readonly labels: readonly string[];
   readonly value: string;
+  readonly isText?: boolean;
 }
+
+/** Chooses what to show of one variable's rows. */
+export type SelectSeries = (
+  rows: readonly Row[],
+  type: ValueType,
+  demangle: Demangle,
+) => {
+  readonly series: readonly Series[];
+  /** Of a histogram's buckets. */
+  readonly bounds: readonly bigint[];
+  /** Asked of each sample that has a text among these labels. */
+  readonly admitsText: (labels: string) => boolean;
+};
 
 function escaped(text: string): string {
   // Lone surrogates all become U+FFFD on the way out, which must not create a duplicate series.
@@ -23,7 +38,7 @@ function escaped(text: string): string {
   return printableLines(wellFormed).replaceAll("\\", "\\\\").replaceAll("\n", "\\n");
 }
 
-function label(name: string, value: string | number | bigint): string {
+function label(name: string, value: string | number | bigint | boolean): string {
   return `${name}="${typeof value === "string" ? escaped(value).replaceAll('"', '\\"') : value}"`;
 }
 
@@ -42,13 +57,8 @@ function claimName(variable: string, suffixes: readonly string[], taken: Set<str
   return name;
 }
 
-function siteLabels(row: Row, demangle: Demangle): string[] {
-  const { module, fid, pc, probe, file, line } = row;
-  const site = isPerSite(row) && { fid, pc, fname: functionName(row, demangle), probe, file, line };
-  return Object.entries({ module, ...site }).flatMap(([name, value]) =>
-    value === undefined ? [] : [label(name, value)],
-  );
-}
+const labelsOf = (attributes: Attributes): string[] =>
+  Object.entries(attributes).map(([name, value]) => label(name.replaceAll(".", "_"), value));
 
 function* samplesOf(value: Value, type: ValueType, labels: string[], demangle: Demangle): Iterable<Sample> {
   for (const leaf of leavesOf(type)) {
@@ -58,26 +68,14 @@ function* samplesOf(value: Value, type: ValueType, labels: string[], demangle: D
     const text = valueText(item, leaf.type, demangle);
     if (isNumeric(item)) yield { labels: own, value: INFINITIES.get(text) ?? text };
     else if (typeof item === "boolean") yield { labels: own, value: item ? "1" : "0" };
-    else yield { labels: [...own, label("value", text)], value: "1" };
-  }
-}
-
-function* rowSamples(row: Row, type: ValueType, demangle: Demangle): Iterable<Sample> {
-  const site = siteLabels(row, demangle);
-  if (type.kind !== "map") return yield* samplesOf(row.value, type, site, demangle);
-  const keyLeaves = leavesOf(type.key);
-  for (const [key, value] of row.value as MapValue) {
-    const keyLabels = keyLeaves.map((leaf) =>
-      label(["key", ...leaf.path].join("_"), valueText(leafValue(key, leaf), leaf.type, demangle)),
-    );
-    yield* samplesOf(value, type.value, [...site, ...keyLabels], demangle);
+    else yield { labels: [...own, label("value", text)], value: "1", isText: true };
   }
 }
 
 function* histogramLines(
   metric: string,
   labels: readonly string[],
-  { value, sum }: Row,
+  { value, sum }: Series,
   bounds: readonly bigint[],
 ): Iterable<string> {
   for (const bound of bounds)
@@ -88,29 +86,46 @@ function* histogramLines(
   yield line(`${metric}_count`, labels, total);
 }
 
-export function* formatPrometheus(rows: readonly Row[], { demangle }: FormatContext): Iterable<string> {
+const everySeries: SelectSeries = (rows, type, demangle) => ({
+  series: rows.flatMap((row) => seriesOf(row, type, demangle)),
+  bounds: type.kind === "hist" ? sharedBounds(rows.map(({ value }) => value as MapValue)) : [],
+  admitsText: () => true,
+});
+
+function metricType(rows: readonly Row[], type: ValueType): string {
+  if (type.kind === "hist") return "histogram";
+  // A saved report from before rows were marked does not say whether a number can fall.
+  return rows.every(({ counter }) => counter) ? "counter" : "untyped";
+}
+
+export function* formatPrometheus(
+  rows: readonly Row[],
+  { demangle }: FormatContext,
+  select = everySeries,
+): Iterable<string> {
   const taken = new Set<string>();
   for (const family of groupBy(rows, (row) => `${isPerSite(row)} ${row.type} ${row.name}`).values()) {
     const [first] = family;
     const type = parseType(first.type);
     const metric = claimName(first.name, type.kind === "hist" ? HISTOGRAM_SUFFIXES : [""], taken);
     yield `# HELP ${metric} Report variable ${escaped(`${first.name}: ${first.type}`)}\n`;
-    // Only the script knows whether a number is a counter or a gauge.
-    yield `# TYPE ${metric} ${type.kind === "hist" ? "histogram" : "untyped"}\n`;
+    yield `# TYPE ${metric} ${metricType(family, type)}\n`;
 
-    const bounds = type.kind === "hist" ? sharedBounds(family.map(({ value }) => value as MapValue)) : [];
+    const { series, bounds, admitsText } = select(family, type, demangle);
     const repeats = repeatCounter();
     const distinct = (labels: readonly string[]): readonly string[] => {
       const earlier = repeats(labels.join());
       return earlier === 0 ? labels : [...labels, label("occurrence", earlier + 1)];
     };
-    for (const row of family) {
+    for (const each of series) {
+      const own = labelsOf(each.attributes);
       if (type.kind === "hist") {
-        yield* histogramLines(metric, distinct(siteLabels(row, demangle)), row, bounds);
+        yield* histogramLines(metric, distinct(own), each, bounds);
         continue;
       }
-      for (const { labels, value } of rowSamples(row, type, demangle))
-        yield line(metric, distinct(labels), value);
+      const samples = samplesOf(each.value, type.kind === "map" ? type.value : type, own, demangle);
+      for (const { labels, value, isText } of samples)
+        if (!isText || admitsText(labels.join())) yield line(metric, distinct(labels), value);
     }
   }
 }

@@ -39,7 +39,11 @@ test("numbers, booleans, tuples, keys, sites and histograms become series, and t
     { attributes: { app: "a" } },
   );
   store(1, 3);
-  expect((await lines()).sort()).toEqual([
+  const all = (await lines()).sort();
+  expect(all.filter((line) => /le=\d{2}|le=7/.test(line)).map((line) => line.at(-1))).toEqual(
+    Array(38).fill("2"),
+  );
+  expect(all.filter((line) => !/le=\d{2}|le=7/.test(line))).toEqual([
     "whamm.by{app=a,key_0=store,key_1=false} 1",
     expect.stringMatching(
       /^whamm.hits\{app=a,fid=0,pc=\d+,fname=store,probe=\d_wasm:opcode:i32.store:before\} 2$/,

@@ -1,12 +1,12 @@
-// An HTTP server on loopback, and what its routes share.
+// An HTTP server, on loopback as a rule, and what its routes share.
 import { createServer, IncomingMessage, type OutgoingHttpHeaders, type ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import type { Duplex } from "node:stream";
 import { fail, messageOf } from "../../diagnostics/diagnostic.js";
+import { addressText, isLoopback, LOOPBACK, type Address } from "./address.js";
 
-const ADDRESS = "127.0.0.1";
 /** With any port, since a tunnel may change it. */
-const LOCAL_HOST = /^(localhost|127\.0\.0\.1|\[::1\])(:\d+)?$/i;
+const LOCAL_HOST = /^(localhost|127(\.\d+){3}|\[::1\])(:\d+)?$/i;
 
 export class HttpError extends Error {
   constructor(
@@ -102,9 +102,10 @@ function refuse(response: ServerResponse, error: unknown): void {
 }
 
 /** Port 0 is any free one. The address ends with a slash. */
-export async function listenOnLoopback(port: number, handlers: Handlers): Promise<Listening> {
+export async function listenAt({ host, port }: Address, handlers: Handlers): Promise<Listening> {
+  const admit = isLoopback(host) ? requireLocal : async (): Promise<void> => {};
   const server = createServer({ IncomingMessage: Request }, (request, response) => {
-    requireLocal(request)
+    admit(request)
       .then(() => handlers.request(request, response))
       .catch((error) => refuse(response, error));
   });
@@ -112,24 +113,32 @@ export async function listenOnLoopback(port: number, handlers: Handlers): Promis
   if (handlers.webSocket)
     server.on("upgrade", (request, socket, head) => {
       upgraded.add(socket.on("error", () => {}).on("close", () => upgraded.delete(socket)));
-      requireLocal(request)
+      admit(request)
         .then(() => handlers.webSocket!(request, socket, head))
         .catch((error) => {
           if (!(error instanceof HttpError)) socket.destroy();
           else socket.end(`HTTP/1.1 ${error.status} Refused\r\nconnection: close\r\n\r\n`);
         });
     });
-  await new Promise<void>((resolve, reject) =>
-    server.on("error", reject).listen(port, ADDRESS, resolve),
-  ).catch((error) => {
-    const reason = error.code === "EADDRINUSE" ? "another program does" : messageOf(error);
-    fail(`cannot listen on port ${port}: ${reason}`, "choose another port; 0 takes any that is free");
-  });
+  await new Promise<void>((resolve, reject) => server.on("error", reject).listen(port, host, resolve)).catch(
+    (error) => {
+      if (error.code === "EADDRNOTAVAIL" || error.syscall === "getaddrinfo")
+        fail(
+          `cannot listen on ${host}: it is no address of this machine`,
+          "0.0.0.0 stands for all that it has",
+        );
+      const reason = error.code === "EADDRINUSE" ? "another program does" : messageOf(error);
+      fail(`cannot listen on port ${port}: ${reason}`, "choose another port; 0 takes any that is free");
+    },
+  );
   return {
-    url: `http://${ADDRESS}:${(server.address() as AddressInfo).port}/`,
+    url: `http://${addressText({ host, port: (server.address() as AddressInfo).port })}/`,
     close() {
       server.close().closeAllConnections();
       for (const socket of upgraded) socket.destroy();
     },
   };
 }
+
+export const listenOnLoopback = (port: number, handlers: Handlers): Promise<Listening> =>
+  listenAt({ host: LOOPBACK, port }, handlers);

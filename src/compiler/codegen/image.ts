@@ -76,6 +76,8 @@ export class Image {
   private readonly scriptRows: (readonly [column: number, address: number])[] = [];
   private readonly rows = new MetadataWriter();
   readonly tallies = new TallyWriter();
+  /** Whether the variable that is declared there only grows. It must be set ahead of the first column. */
+  isCounter: (declaration: Span) => boolean = () => false;
   /** A function's name is stored only if it has a row. */
   private nextFunction?: { fid: number; fname: string };
 
@@ -171,7 +173,7 @@ export class Image {
   }
 
   column(column: Column): number {
-    const { type, kind, factor = 1n } = column;
+    const { type, span, kind, factor = 1n } = column;
     const bytes = this.encode(type, isMap(type) ? [] : (column.initial ?? []));
     const initial = isZeros(bytes) ? 0 : cached(this.initials, bytes.join(), () => this.space.store(bytes));
     const slotLane = initial === 0 && !isMap(type) ? LANE.zeroedSlots : LANE.otherSlots;
@@ -182,6 +184,7 @@ export class Image {
       view.setBigInt64(abi.COLUMN_FACTOR, factor, true);
       view.setUint8(abi.COLUMN_KIND, kind);
       view.setUint8(abi.COLUMN_LANE, lane);
+      view.setUint8(abi.COLUMN_IS_COUNTER, Number(span !== undefined && this.isCounter(span)));
     });
     this.columnRecords.bytes(record);
     return this.columns.push({ lane, hasAddress: kind !== abi.ROW_CONSTANT }) - 1;

@@ -4,6 +4,7 @@ import type { Ops, Memory } from "../ir/assembler.js";
 import type { IrModule } from "../ir/module.js";
 import { ROW_SLOT } from "../../image/abi.js";
 import { layoutOf } from "../../image/layout.js";
+import { findCounters } from "../script/counters.js";
 import type { Program } from "../script/program.js";
 import {
   zeroOf,
@@ -72,6 +73,7 @@ export class ScriptVariables {
     startup: readonly Statement[],
   ) {
     this.onlyAccumulates = usageOf(program).onlyAccumulates;
+    image.isCounter = findCounters(program);
     this.tables = new SumTables(this.onlyAccumulates);
     this.parts = new SumParts(ir);
     ({ initial: this.initial, rest: this.startup } = splitInitialisers(startup));
