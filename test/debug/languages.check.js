@@ -1,13 +1,6 @@
 // The values of Rust, Zig and C++'s library, as their users write them.
 import { expect, it } from "vitest";
-import { stopped } from "./stopped.js";
-
-/** Each key is an expression, which may be an assignment, and its value what `print` must show. */
-function expectPrints(send, answers) {
-  expect(Object.fromEntries(Object.keys(answers).map((text) => [text, send(`print ${text}`)]))).toEqual(
-    answers,
-  );
-}
+import { expectPrints, stopped } from "./stopped.js";
 
 it("Rust", () => {
   const send = stopped("shapes.rs");

@@ -1,6 +1,7 @@
 // Stops a program of test/debug/programs at its line marked STOP.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { expect } from "vitest";
 import { ROOT } from "../cli/whamm.js";
 import { buildProgram } from "../programs/build.js";
 import { debug } from "./debugging.js";
@@ -32,4 +33,11 @@ export function stopped(name, flags) {
   const send = load(name, flags);
   send(`tbreak ${name}:${lineWith(name, "// STOP")}`, "run");
   return send;
+}
+
+/** Each key is an expression, which may be an assignment, and its value what `print` must show. */
+export function expectPrints(send, answers) {
+  expect(Object.fromEntries(Object.keys(answers).map((text) => [text, send(`print ${text}`)]))).toEqual(
+    answers,
+  );
 }

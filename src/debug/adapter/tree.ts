@@ -8,6 +8,7 @@ import { reading } from "../values/idioms.js";
 import { pointeeOf } from "../values/members.js";
 import { partsOf, type Parts } from "../values/parts.js";
 import { numberOf, tryBytes, type Value } from "../values/value.js";
+import { orError, valueText } from "../values/printer.js";
 import { VariableReader } from "../values/variables.js";
 
 export interface Node {
@@ -21,8 +22,12 @@ export interface Node {
 export interface Children {
   readonly length: number;
   readonly isIndexed?: boolean;
+  /** Whether the names of indexed children hold keys, and not positions. */
+  readonly hasKeys?: boolean;
   at(index: number): Node;
 }
+
+const KEY_BUDGET = 10;
 
 export const listOf = (nodes: readonly Node[]): Children => ({
   length: nodes.length,
@@ -68,9 +73,21 @@ function meant(session: Session, given: Value): Value {
   return value.kind === "datum" ? reading(session, value) : value;
 }
 
+/** An entry of a map is called by its key. */
+function entryNode(session: Session, { keyAt, at }: Parts, index: number, expression?: string): Node {
+  const key = keyAt ? orError(() => valueText(session, keyAt(index), { budget: KEY_BUDGET })) : index;
+  const isLiteral = /^(-?\d+|"[^"\\]*")$/.test(`${key}`);
+  return {
+    name: `[${key}]`,
+    expression: expression && isLiteral ? `${expression}[${key}]` : undefined,
+    value: () => at(index),
+  };
+}
+
 function childrenIn(session: Session, owner: () => Value, parts: Parts, expression?: string): Children {
   const { length, names } = parts;
   const at = (index: number): Node => {
+    if (parts.isContainer) return entryNode(session, parts, index, expression);
     const name = names ? names[index] || "<anonymous>" : `[${index}]`;
     const step = names ? /^(?:static )?(\w+)$/.exec(name)?.[1] : name;
     return {
@@ -79,7 +96,7 @@ function childrenIn(session: Session, owner: () => Value, parts: Parts, expressi
       value: () => partsOf(session, meant(session, owner()))!.at(index),
     };
   };
-  return { length, isIndexed: !names, at };
+  return { length, isIndexed: !names, hasKeys: !!parts.keyAt, at };
 }
 
 /** A pointer to a structure shows the structure's members at once. */

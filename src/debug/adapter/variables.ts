@@ -48,9 +48,10 @@ export class Variables {
 
   child(reference: number, name: string): { node: Node; call?: Call } {
     const { children, call } = this.container(reference);
-    const index = children.isIndexed
-      ? Number(/^\[(\d+)\]$/.exec(name)?.[1])
-      : Array.from({ length: children.length }, (_, at) => printable(children.at(at).name)).indexOf(name);
+    const index =
+      children.isIndexed && !children.hasKeys
+        ? Number(/^\[(\d+)\]$/.exec(name)?.[1])
+        : Array.from({ length: children.length }, (_, at) => printable(children.at(at).name)).indexOf(name);
     return index >= 0 && index < children.length
       ? { node: children.at(index), call }
       : fail(`there is no \`${name}\` here`);

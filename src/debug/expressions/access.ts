@@ -2,15 +2,16 @@
 import { fail } from "../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
 import { bare, membersOf } from "../../symbols/dwarf/types.js";
-import { reading } from "../values/idioms.js";
+import { entriesOf } from "../values/containers.js";
+import { heldIn, NULL, reading } from "../values/idioms.js";
 import { elementOf, findMember, pointeeOf, type Subject } from "../values/members.js";
 import { PLAIN, V128 } from "../values/number-types.js";
 import { objectOf } from "../values/objects.js";
-import { partsOf } from "../values/parts.js";
+import { partsOf, type Parts } from "../values/parts.js";
 import { datumAt } from "../values/storage.js";
 import { typeTextOf } from "../values/type-text.js";
 import { addressOf, partOf, type Datum, type Value } from "../values/value.js";
-import { integerOf, isNull, mismatch, referent, scalarOf, unsignedOf } from "./conversion.js";
+import { integerOf, isNull, isTrue, mismatch, referent, scalarOf, unsignedOf } from "./conversion.js";
 import { binary } from "./operators.js";
 
 const MOST_POINTERS = 4;
@@ -21,14 +22,15 @@ export function dereference(subject: Subject, value: Value): Datum {
   if (type?.kind === "array")
     return type.language === "rust" && inner !== value ? inner! : elementOf(inner!, type, 0);
   if (type?.kind === "struct") mismatch("a pointer", value);
-  const pointer = scalarOf(subject, value, "a pointer");
+  if (type === NULL) fail("the pointer is null");
+  const pointer = scalarOf(subject, inner ?? value, "a pointer");
   // As in gdb, a plain address is that of an integer.
   if (bare(pointer.type).kind !== "pointer")
     return datumAt(subject.machine, unsignedOf(subject, pointer), PLAIN.i32);
   const target = pointeeOf(subject, pointer);
-  return bare(target.type).kind === "void"
-    ? fail("a pointer to `void` has no value", "cast it, as in `*(int *)p`")
-    : target;
+  if (bare(target.type).kind === "void")
+    fail("a pointer to `void` has no value", "cast it, as in `*(int *)p`");
+  return inner === value ? target : heldIn(target);
 }
 
 function ofDatum(subject: Subject, owner: Datum, name: string): Value {
@@ -67,8 +69,30 @@ function requireWithin(index: bigint, length: number): number {
     : fail(`there is no element ${index}`, `the length is ${length}`);
 }
 
+/** Of a container, also behind the references and smart pointers of Rust. */
+export function entriesBehind(subject: Subject, value: Value): Parts | undefined {
+  for (let step = 0; value.kind === "datum" && step < MOST_POINTERS; step++) {
+    const datum = reading(subject, value);
+    const type = bare(datum.type);
+    if (type.kind !== "pointer" || type.language !== "rust") return entriesOf(subject, datum);
+    value = pointeeOf(subject, datum);
+  }
+  return undefined;
+}
+
+/** By its key in a map, and else by its position. */
+function entryIn(subject: Subject, { keyAt, at, length }: Parts, wanted: Value): Value {
+  if (!keyAt) return at(requireWithin(integerOf(subject, wanted), length));
+  for (let index = 0; index < length; index++)
+    if (isTrue(subject, binary(subject, "==", keyAt(index), wanted))) return at(index);
+  fail("the map has no such key");
+}
+
 export function element(subject: Subject, given: Value, position: Value): Value {
-  const [owner, index] = [referent(subject, given), integerOf(subject, position)];
+  const owner = referent(subject, given);
+  const entries = entriesBehind(subject, owner);
+  if (entries) return entryIn(subject, entries, position);
+  const index = integerOf(subject, position);
   if (owner.kind === "reference") {
     const object = objectOf(subject, owner) ?? mismatch("an array", owner);
     return object.at(requireWithin(index, object.length));

@@ -11,6 +11,7 @@ import { PLAIN } from "../values/number-types.js";
 import { objectOf } from "../values/objects.js";
 import { datumAt, textAt } from "../values/storage.js";
 import { NOTHING, numberDatum, partOf, truth, type Value } from "../values/value.js";
+import { entriesBehind } from "./access.js";
 import { assign, convert, isNull, isTrue, mismatch, scalarOf, unsignedOf } from "./conversion.js";
 import { binary, commonType, textOf } from "./operators.js";
 
@@ -77,7 +78,7 @@ export function callBuiltin(subject: Subject, name: string, args: readonly Value
 function lengthOf(subject: Subject, value: Value): number | undefined {
   if (value.kind === "reference") return objectOf(subject, value)?.length;
   const type = value.kind === "datum" ? bare(reading(subject, value).type) : undefined;
-  return type?.kind === "array" ? type.count : undefined;
+  return type?.kind === "array" ? type.count : entriesBehind(subject, value)?.length;
 }
 
 export function callMethod(subject: Subject, name: string, receiver: Value, args: readonly Value[]): Value {

@@ -68,7 +68,7 @@ export const isNull = (value: Value): boolean =>
 export function scalarOf(subject: Subject, given: Value, expected = "a number"): Datum {
   const value = referent(subject, given);
   if (value.kind !== "datum") mismatch(expected, value);
-  const datum = value.type.language === "c++" ? value : reading(subject, value);
+  const datum = value.type.language === "c++" && !optionalOf(value) ? value : reading(subject, value);
   const type = bare(datum.type);
   if (isScalar(type)) return datum;
   if (type === NULL) return numberDatum(pointerTo(subject, PLAIN.u8), 0n);

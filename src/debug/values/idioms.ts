@@ -1,6 +1,6 @@
 // Reads the idioms of a language from a stopped program: a slice's items, an enum's variant, and so on.
 import { idiomOf, type Field, type Idiom } from "../../symbols/dwarf/idioms.js";
-import { sizeOf, type SourceType } from "../../symbols/dwarf/types.js";
+import { bare, sizeOf, type SourceType } from "../../symbols/dwarf/types.js";
 import type { Subject } from "./members.js";
 import { datumAt } from "./storage.js";
 import { numberOf, partOf, tryBytes, type Datum } from "./value.js";
@@ -21,6 +21,14 @@ export function optionalOf(datum: Datum): { flag: Datum; payload: Datum; hasOwnF
   return { ...idiom, flag: fieldIn(datum, idiom.flag), payload: fieldIn(datum, idiom.payload) };
 }
 
+/** What an `Rc` leads to is its value, without the counts. Anything else is itself. */
+export function heldIn(datum: Datum): Datum {
+  const [idiom, type] = [idiomOf(datum.type), bare(datum.type)];
+  const isWrapper =
+    idiom?.kind === "choice" && !idiom.tag && type.kind === "struct" && !type.contents()?.variants;
+  return isWrapper ? fieldIn(datum, idiom.cases[0].field) : datum;
+}
+
 function interpret(subject: Subject, datum: Datum, idiom: Idiom): Datum | undefined {
   switch (idiom.kind) {
     case "sequence": {
@@ -29,7 +37,7 @@ function interpret(subject: Subject, datum: Datum, idiom: Idiom): Datum | undefi
       const limit = integerIn(datum, "count" in extent ? extent.count : extent.end);
       if (start === undefined || limit === undefined || ("end" in extent && limit < start)) return undefined;
       const count = "count" in extent ? limit : (limit - start) / BigInt(sizeOf(array.element));
-      return datumAt(subject.machine, start, { ...array, count: Number(count) });
+      return datumAt(subject.machine, start + BigInt(idiom.skipped ?? 0), { ...array, count: Number(count) });
     }
     case "small-string": {
       const [isLong, { items }] = [integerIn(datum, idiom.isLong), idiom.short];

@@ -1,6 +1,7 @@
 // What a value is made of, as the user sees it. Printing and an editor's tree both follow this.
 import { notationOf, type Notation } from "../../symbols/dwarf/notation.js";
 import { bare } from "../../symbols/dwarf/types.js";
+import { entriesOf } from "./containers.js";
 import { elementOf, memberOf, type Subject } from "./members.js";
 import { objectOf } from "./objects.js";
 import type { Value } from "./value.js";
@@ -8,6 +9,10 @@ import type { Value } from "./value.js";
 export interface Parts extends Notation {
   readonly length: number;
   at(index: number): Value;
+  /** Whether the parts lie apart in memory, so that each is found from the one before. */
+  readonly isContainer?: boolean;
+  /** Only a map has keys. */
+  readonly keyAt?: (index: number) => Value;
 }
 
 /** Of a datum's `reading`, or of any other value. */
@@ -26,6 +31,8 @@ export function partsOf(subject: Subject, value: Value): Parts | undefined {
     const object = objectOf(subject, value);
     return object && { title: object.name, length: object.length, names: object.fieldNames, at: object.at };
   }
+  const entries = entriesOf(subject, value);
+  if (entries) return entries;
   const type = bare(value.type);
   const { language } = type;
   if (type.kind === "array" && type.count !== undefined)

@@ -5,6 +5,7 @@ import {
   BUDGET,
   compositeText,
   DEEPEST,
+  entryText,
   isOwning,
   isPlainText,
   MOST_ELEMENTS,
@@ -75,11 +76,17 @@ class Printer {
     }
   }
 
+  private item(parts: Parts, index: number): string {
+    const key = parts.keyAt && this.text(parts.keyAt(index));
+    const value = this.text(parts.at(index));
+    return key === undefined ? value : entryText(parts, key, value);
+  }
+
   private items(parts: Parts, repeatsAt?: (index: number) => number): string[] {
     const texts: string[] = [];
     let index = 0;
     for (let shown = 0; index < parts.length && shown < MOST_ELEMENTS && this.budget > 0;) {
-      const text = orError(() => this.text(parts.at(index)));
+      const text = orError(() => this.item(parts, index));
       if (!parts.names && text.startsWith("<error")) return [...texts, text];
       const repeats = repeatsAt?.(index) ?? 1;
       const isCounted = repeats > MOST_REPEATS;

@@ -1,13 +1,9 @@
 // What the structures of Rust, Zig and C++'s library stand for: a slice for its items, an enum for its variant, and so on.
-import { bare, isInteger, membersOf, pathToName, sizeOf } from "./types.js";
-import type { ArrayType, Member, SourceType, Variants } from "./types.js";
+import { at, fieldOf, firstPointer, number, pointee, typeArgument, type Field } from "./fields.js";
+import { bare, membersOf, sizeOf } from "./types.js";
+import type { ArrayType, SourceType, Variants } from "./types.js";
 
-/** A part of a value, at an offset from its start. */
-export interface Field {
-  readonly type: SourceType;
-  readonly offset: number;
-  readonly bits?: Member["bits"];
-}
+export type { Field };
 
 /** Items elsewhere in memory. They are counted, or a second pointer marks their end. */
 export interface Sequence {
@@ -15,6 +11,8 @@ export interface Sequence {
   /** Without its count. */
   readonly array: ArrayType & SourceType;
   readonly pointer: Field;
+  /** The bytes from where the pointer leads to the first item. */
+  readonly skipped?: number;
   readonly extent: { readonly count: Field } | { readonly end: Field };
 }
 
@@ -34,7 +32,7 @@ export interface Choice {
   readonly cases: readonly { readonly value?: bigint; readonly field: Field }[];
 }
 
-/** An optional of Zig. It is null while its `flag` is zero, which may be the payload's own pointer. */
+/** An optional of Zig, or a smart pointer. It is null while its `flag` is zero, which may be the payload's own pointer. */
 export interface Optional {
   readonly kind: "optional";
   readonly flag: Field;
@@ -43,24 +41,6 @@ export interface Optional {
 }
 
 export type Idiom = Sequence | SmallString | Choice | Optional;
-
-const LONGEST_CHAIN = 8;
-
-function fieldOf(owner: Field | undefined, { type, offset, bits, declaration }: Member): Field | undefined {
-  return owner && typeof offset === "number" && !declaration
-    ? { type, offset: owner.offset + offset, bits }
-    : undefined;
-}
-
-function at(owner: Field | undefined, ...names: string[]): Field | undefined {
-  const step = (outer: Field | undefined, name: string): Field | undefined =>
-    outer && pathToName(outer.type, name)?.reduce(fieldOf, outer);
-  return names.reduce(step, owner);
-}
-
-/** Undefined unless it is an integer or a pointer, so that whoever reads an idiom can rely on that. */
-const number = (field: Field | undefined): Field | undefined =>
-  field && (isInteger(bare(field.type)) || bare(field.type).kind === "pointer") ? field : undefined;
 
 const hasMembers = (type: SourceType, ...names: string[]): boolean =>
   membersOf(type).length === names.length && membersOf(type).every(({ name }) => names.includes(name!));
@@ -78,16 +58,8 @@ function sequence(
   return end && sizeOf(array.element) > 0 ? { kind: "sequence", array, pointer, extent: { end } } : undefined;
 }
 
-/** Rust's library wraps it in layers that differ from release to release. */
-function firstPointer(field: Field | undefined, depth = LONGEST_CHAIN): Field | undefined {
-  if (!field || bare(field.type).kind === "pointer") return field;
-  const inner = ["inner", "ptr", "pointer"].map((name) => at(field, name)).find(Boolean);
-  return depth > 0 ? firstPointer(inner, depth - 1) : undefined;
-}
-
 function rustVector(vector: Field | undefined, isText: boolean): Sequence | undefined {
-  const type = vector && bare(vector.type);
-  const element = type?.kind === "struct" ? type.contents()?.typeArguments[0] : undefined;
+  const element = typeArgument(vector, 0)?.type;
   return element && sequence(firstPointer(at(vector, "buf")), { count: at(vector, "len") }, isText, element);
 }
 
@@ -98,6 +70,34 @@ function rustEnum(whole: Field, variants: Variants): Choice | undefined {
     return field ? { value, field } : [];
   });
   return variants.tag && !tag ? undefined : { kind: "choice", tag, cases };
+}
+
+const only = (field: Field | undefined): Choice | undefined =>
+  field && { kind: "choice", cases: [{ field }] };
+
+/** A pointer that has the `name` of its owner is written as what it leads to. */
+function smartPointer(pointer: Field | undefined, name?: string, target?: SourceType): Optional | undefined {
+  const type = pointer && bare(pointer.type);
+  if (!pointer || type?.kind !== "pointer") return undefined;
+  const payload = { ...pointer, type: { ...type, name, target: target ?? type.target } };
+  return { kind: "optional", flag: pointer, payload, hasOwnFlag: false };
+}
+
+/** What an `Rc` or an `Arc` leads to has two counts, and then the value. */
+function counted(whole: Field, name: string): Idiom | undefined {
+  const outer = at(whole, "ptr", "pointer");
+  const pointer = at(outer, "data_ptr") ?? outer;
+  const inner = pointee(pointer);
+  const value = at(inner, "value") ?? at(inner, "data");
+  if (!inner || !value) return undefined;
+  if (pointer !== outer) {
+    const items = sequence(pointer, { count: at(outer, "length") }, /^[\w:]+<str\b/.test(name), value.type);
+    return items && /^[\w:]+<(str\b|\[)/.test(name) ? { ...items, skipped: value.offset } : undefined;
+  }
+  // A copy of the type, so that the raw pointer still shows the counts.
+  const target = { ...inner.type };
+  known.set(target, only(value));
+  return smartPointer(pointer, name, target);
 }
 
 function ofRust(whole: Field): Idiom | undefined {
@@ -111,6 +111,8 @@ function ofRust(whole: Field): Idiom | undefined {
       { count: at(whole, "length") },
       /(^&|mut |const |Box<)str\b/.test(name),
     );
+  if (/^alloc::(rc::Rc|sync::Arc)</.test(name)) return counted(whole, name);
+  if (name.startsWith("core::cell::UnsafeCell<")) return only(at(whole, "value"));
   if (name === "alloc::string::String") return rustVector(at(whole, "vec"), true);
   return /^alloc::vec::Vec</.test(name) ? rustVector(whole, false) : undefined;
 }
@@ -129,7 +131,15 @@ function smallString(whole: Field): SmallString | undefined {
 /** The library is libc++, as in every toolchain for Wasm. */
 function ofCpp(whole: Field): Idiom | undefined {
   const type = bare(whole.type);
-  const [, name] = (type.kind === "struct" && /^std::\w+::(\w+)</.exec(type.name ?? "")) || [];
+  const [fullName, name] = (type.kind === "struct" && /^std::\w+::(\w+)<.*/.exec(type.name ?? "")) || [];
+  if (name === "unique_ptr" || name === "shared_ptr") {
+    const [pointer, owned] = [
+      number(at(whole, "__ptr_")) ?? at(whole, "__ptr_", "__value_"),
+      typeArgument(whole, 0),
+    ];
+    // Nothing tells the length of an array, and `void` has no value.
+    return smartPointer(pointer, owned && sizeOf(owned.type) > 0 ? fullName : undefined);
+  }
   if (name === "basic_string") return smallString(whole);
   return name === "vector" ? sequence(at(whole, "__begin_"), { end: at(whole, "__end_") }) : undefined;
 }

@@ -27,6 +27,8 @@ export interface Notation {
   readonly title?: string;
   /** Absent from an array. An empty one belongs to a member without a name. */
   readonly names?: readonly string[];
+  /** Whether it is a map or a set of Rust, whose items stand in braces. */
+  readonly isUnindexed?: boolean;
 }
 
 export function notationOf(type: StructType & SourceType): Notation {
@@ -40,11 +42,14 @@ export function notationOf(type: StructType & SourceType): Notation {
   return { language, title, names };
 }
 
-export function compositeText({ language, names, title = "" }: Notation, items: readonly string[]): string {
+export function compositeText(
+  { language, names, title = "", isUnindexed }: Notation,
+  items: readonly string[],
+): string {
   const list = (label: (name: string) => string): string =>
     items.map((text, at) => (names?.[at] ? label(names[at]) : "") + text).join(", ");
   if (language === "rust") {
-    if (!names) return `[${items.join(", ")}]`;
+    if (!names) return isUnindexed ? `{${items.join(", ")}}` : `[${items.join(", ")}]`;
     if (items.length === 0 && title) return title;
     return (names[0] ?? "0") === "0"
       ? `${title}(${items.join(", ")})`
@@ -56,6 +61,10 @@ export function compositeText({ language, names, title = "" }: Notation, items: 
   const inside = [list((name) => `${name} = `), isEmpty && "<No data fields>"].filter(Boolean).join(", ");
   return `${title && `${title} `}{${inside}}`;
 }
+
+/** Of an entry of a map. */
+export const entryText = ({ language }: Notation, key: string, value: string): string =>
+  language === "rust" ? `${key}: ${value}` : `[${key}] = ${value}`;
 
 /** Whether a value between the enumerators is written as a set of them. */
 export const areFlags = ({ enumerators, language }: EnumType & SourceType): boolean =>
@@ -74,9 +83,11 @@ export function enumText(type: EnumType & SourceType, value: bigint): string {
   return `(${[...set.map((each) => each.name), ...(rest ? [`unknown: 0x${rest.toString(16)}`] : [])].join(" | ")})`;
 }
 
-/** A reference or a `Box` of Rust is written as what it leads to. */
+/** A reference of Rust, or a smart pointer, is written as what it leads to. */
 export const isOwning = ({ language, name = "" }: PointerType & SourceType): boolean =>
-  language === "rust" && /^(&|alloc::boxed::Box<)/.test(name);
+  language === "rust"
+    ? /^(&|alloc::(boxed::Box|rc::Rc|sync::Arc)<)/.test(name)
+    : /^std::\w+::(unique|shared)_ptr</.test(name);
 
 /** A pointer to plain `char` is written without its type. */
 export function isPlainText(type: SourceType): boolean {
