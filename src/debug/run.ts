@@ -3,6 +3,7 @@ import type { Recording } from "../replay/file.js";
 import { showOutput } from "../replay/shown-output.js";
 import type { Breakpoints, Change, Hit, Watchpoint } from "./breakpoints.js";
 import type { DebugBuild } from "./code/build.js";
+import type { Panic } from "./go/panics.js";
 import { LIMITS, type HistoryLimits } from "./history/checkpoints.js";
 import { History } from "./history/history.js";
 import { compare, type Moment } from "./history/moment.js";
@@ -54,6 +55,7 @@ export type Stop =
     }
   | { readonly kind: "expiry"; readonly expired: readonly Watchpoint[]; readonly hits: readonly Hit[] }
   | Trap
+  | Panic
   | (Ending & { readonly changes?: readonly Change[] });
 
 export const TO_THE_END: Goal = { planFor: () => FREELY, isReached: () => false };
@@ -103,7 +105,7 @@ export class Run {
       if (expired.length > 0) return { kind: "expiry", expired, hits };
       if (hits.length > 0) return { kind: "breakpoint", hits };
     }
-    return goal.isReached(machine.frames.at(-1)!) ? { kind: "goal", inlined: goal.inlined } : undefined;
+    return goal.isReached(machine.frames.at(-1)!) ? { kind: "goal" } : undefined;
   }
 
   /** Probes may have run ahead of a trap. The user gets the program as it was before they did. */

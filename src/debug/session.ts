@@ -11,8 +11,9 @@ import { callsOf, namesIn, type Call } from "./calls.js";
 import { changesProgram, evaluate } from "./expressions/evaluator.js";
 import type { Names } from "./expressions/names.js";
 import type { Expression } from "./expressions/syntax.js";
+import { levelOfCause, panicSpots, type Panic } from "./go/panics.js";
 import type { Reverser } from "./history/reverse.js";
-import { spotOf } from "./machine/frame.js";
+import { spotOf, type Frame, type Spot } from "./machine/frame.js";
 import type { Machine } from "./machine/machine.js";
 import { ARRIVAL, type Pause } from "./machine/pause.js";
 import { ProbedBuild } from "./probes/build.js";
@@ -58,6 +59,8 @@ export class Session {
   /** What a `list` without an argument shows next. */
   listMore?: () => void;
   hasQuit = false;
+  /** Where a Go program is stopped before it dies. */
+  panics: readonly (Spot & Panic)[];
   /** Those of the last run that named any. */
   private args?: readonly string[];
   private input?: number;
@@ -70,6 +73,7 @@ export class Session {
     this.running = instrumented ? new ProbedBuild(new ModuleCode(app), instrumented) : new DebugBuild(app);
     this.build = this.running instanceof ProbedBuild ? this.running.original : this.running;
     this.symbols = new Symbols(this.build, settings);
+    this.panics = panicSpots(this.symbols);
     // Memory and globals can be looked at before the first run.
     this.run = new Run(this.running, this.points, settings);
   }
@@ -166,12 +170,21 @@ export class Session {
           ? stop.hits[0].spot?.inlined
           : undefined;
     this.inlined = Math.min(wanted ?? Infinity, frame ? this.symbols.inlinedAt(spotOf(frame)).length : 0);
-    [this.level, this.listMore] = [0, undefined];
+    this.level = stop.kind === "panic" ? levelOfCause(this.symbols, this.calls) : 0;
+    this.listMore = undefined;
     return stop;
   }
 
   proceed(goal: Goal): Stop {
-    return this.land(this.run.proceed(goal));
+    const panicAt = (frame?: Frame): Panic | undefined =>
+      this.panics.find(({ fid, index }) => index === frame?.index && fid === frame.layout.code.fid);
+    const stop = this.run.proceed({
+      spots: [...(goal.spots ?? []), ...this.panics],
+      planFor: (frame) => goal.planFor(frame),
+      isReached: (frame) => !!panicAt(frame) || goal.isReached(frame),
+    });
+    if (stop.kind !== "goal") return this.land(stop);
+    return this.land(panicAt(this.machine.frames.at(-1)) ?? { ...stop, inlined: goal.inlined });
   }
 
   goBack(move: (reverser: Reverser) => Stop): Stop {

@@ -51,3 +51,20 @@ it("hits a function once in each call, although the call starts again on a large
   send("break main.depth", "ignore 1 5000", "run");
   expect(framesOf(send)[0]).toBe(`depth(0):${at("n == 0")}`);
 });
+
+it("stops at a panic that nothing recovers, in the call that caused it", () => {
+  const send = load("panics.go");
+  for (const how of ["index", "nil", "divide", "error", "own"]) {
+    const line = lineWith("panics.go", `// ${how}`);
+    expect(send(`run ${how}`)).toMatch(
+      new RegExp(`^Stopped at a panic.*\\nmain.fail.* at panics.go:${line}\\n`),
+    );
+    expect(send("bt")).toMatch(
+      new RegExp(`main.fail.*:${line}\\n#\\d+ +main.main.*:${lineWith("panics.go", "os.Args")}\\n`),
+    );
+  }
+  expect(send("break main.fail", "reverse-continue")).toContain("Breakpoint 1, main.fail");
+  expect(send("continue")).toContain("Stopped at a panic");
+  expect(send("continue")).toBe("The program exited with status 2.");
+  expect(send("delete", "run deadlock")).toContain("Stopped at a fatal error");
+});

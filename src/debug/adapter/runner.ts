@@ -37,7 +37,9 @@ export class Runner {
   constructor(
     private readonly editor: Editor,
     private readonly variables: Variables,
-  ) {}
+  ) {
+    if (editor.settings.noDebug) editor.session.panics = [];
+  }
 
   private grant(move: () => Stop, reason = "step"): void {
     if (this.isRunning) fail("the program is running");
@@ -82,6 +84,7 @@ export class Runner {
   private get exception(): string | undefined {
     const stop = this.last?.stop;
     if (stop?.kind === "trap") return trapLines(this.editor.session, stop)[0];
+    if (stop?.kind === "panic") return stop.reason;
     return stop && "hits" in stop && stop.hits.some(({ point }) => point.kind === "catch")
       ? "an exception is thrown"
       : undefined;
@@ -146,11 +149,12 @@ export class Runner {
     reverseContinue: () => this.grant(() => motions.reverseContinue(this.editor.session)),
     exceptionInfo: () => {
       const description = this.exception ?? fail("the program has not stopped at a trap or an exception");
-      const isTrap = this.last!.stop.kind === "trap";
+      const { kind } = this.last!.stop;
+      const isUnhandled = kind === "trap" || kind === "panic";
       return {
-        exceptionId: isTrap ? "trap" : "exception",
+        exceptionId: isUnhandled ? kind : "exception",
         description,
-        breakMode: isTrap ? "unhandled" : "always",
+        breakMode: isUnhandled ? "unhandled" : "always",
       };
     },
   };

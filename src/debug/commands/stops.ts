@@ -43,6 +43,7 @@ function showTrap(session: Session, call: Call, trap: Trap): void {
 
 function showPlace(session: Session, call: Call, stop: Stop, { known, withInstruction }: StopView): void {
   if (stop.kind === "trap") return showTrap(session, call, stop);
+  if (stop.kind === "panic") session.say(`Stopped at ${stop.reason}. Frame ${session.level} is selected.`);
   if (stop.kind === "interrupt") session.say("Interrupted.");
   if (stop.kind === "beginning")
     session.say("No more history: this is the earliest that is known of the run.");
