@@ -11,7 +11,7 @@ import type { CallTree, Edge, FunctionWeight } from "./call-tree.js";
 
 const ROWS_IN_SIGHT = 6;
 /** Only a function's first line is known, and those that have a figure. */
-const [LINES_BEFORE, LINES_AFTER, LEAST_LINES] = [2, 4, 16];
+const [LINES_BEFORE, LINES_AFTER, LEAST_LINES] = [2, 2, 16];
 
 interface Props {
   readonly profile: PageProfile;
@@ -32,7 +32,7 @@ function excerptOf(listing: PageListing, start: number, weights: readonly PageLi
   return { ...listing, measure: "", hasFlags: false, lines };
 }
 
-function Lines({ profile, functions, weights: { func } }: Props): JSX.Element {
+function Lines({ profile, functions, weights: { func, total } }: Props): JSX.Element {
   const { file = "", line } = functions[func];
   const listing = useContext(TargetsContext).listings.get(file);
   const lines = useMemo(
@@ -41,9 +41,15 @@ function Lines({ profile, functions, weights: { func } }: Props): JSX.Element {
   );
   const here = useMemo(() => lines.filter((each) => each[1] === file && each[2] >= line!), [lines]);
   const excerpt = useMemo(() => listing && excerptOf(listing, line!, here), [listing, here]);
-  const whole = sum(lines.map(([, , , weight]) => weight));
-  const meaning =
-    profile.lineTables.length > 0 ? "with the calls on each line" : "without the calls on each line";
+  const holdCalls = profile.lineTables.length > 0;
+  // From the profile itself, since "Only my code" adds the work of libraries to a function but not to its lines.
+  const self = useMemo(
+    () => sum(profile.tree.weights.filter((_, node) => profile.tree.functions[node] === func)),
+    [lines],
+  );
+  const placed = sum(lines.map(([, , , weight]) => weight));
+  const whole = holdCalls ? total : Math.max(self, placed);
+  const meaning = holdCalls ? "with the calls on each line" : "without the calls on each line";
   return (
     <>
       {(excerpt || lines.length > 0) && (
@@ -51,6 +57,9 @@ function Lines({ profile, functions, weights: { func } }: Props): JSX.Element {
       )}
       {excerpt && (
         <Listing key={keyOf(functions[func])} listing={excerpt} start={here[0]?.[2] ?? line} whole={whole} />
+      )}
+      {!holdCalls && placed > 0 && placed < self && (
+        <p class="note">The compiler gave no line to {percent(1 - placed / self)} of its own work.</p>
       )}
       {file && !listing && (
         <p class="note">The page lacks its source. --source-root DIR embeds the files under DIR.</p>
