@@ -10,6 +10,8 @@ const ROW_HEIGHT = 20;
 const [ROWS_IN_SIGHT, SPARE_ROWS] = [20, 6];
 const [NARROWEST_PX, NARROWEST_LABELLED_PX] = [2.5, 32];
 const SHADES = 4;
+/** Such as `(recursion)`. */
+const STANDS_FOR_OTHERS = /^\([a-z ]+\)$/;
 const HELP = "Click a frame to zoom. By keyboard: the arrows move, Enter zooms, and Escape zooms out.";
 
 interface Props {
@@ -41,7 +43,7 @@ function lookOf(frame: Frame, { functions, ids, hasOwnCode, side, matches }: Pro
     const shade = Math.floor(Math.sqrt(Math.abs(now - old) / Math.max(old, now)) * (SHADES - 0.01));
     return now > old ? [`grown shade-${shade}`, "▲ "] : [`shrunk shade-${shade}`, "▼ "];
   }
-  if (frame.func === 0) return ["plain", ""];
+  if (frame.func === 0 || STANDS_FOR_OTHERS.test(functions[frame.func].name)) return ["plain", ""];
   const kind = !hasOwnCode ? "warm" : functions[frame.func].isOwn ? "warm own" : "library";
   return [`${kind} shade-${(ids[frame.func] >>> 8) % SHADES}`, ""];
 }

@@ -140,7 +140,9 @@ function Profile({
             placeholder="Search functions ( / )"
             aria-label="Search functions"
             value={search}
-            onInput={({ currentTarget }) => navigate({ search: currentTarget.value }, "replace")}
+            onInput={({ currentTarget }) =>
+              navigate({ search: currentTarget.value, function: undefined }, "replace")
+            }
           />
           <span class="found" role="status">
             {found &&
