@@ -34,6 +34,7 @@ export function* formatJson(rows: readonly Row[], context: ReportContext = {}): 
       const item = row[field];
       if (item !== undefined) text += `"${field}":${typeof item === "string" ? jsonString(item) : item},`;
     }
+    if (row.counter) text += '"counter":true,';
     if (row.sum !== undefined) text += `"sum":${wholeJson(row.sum, SUM)},`;
     yield `${text}"value":`;
     yield* valueJson(row.value, parseType(row.type));
@@ -83,6 +84,7 @@ function readRow(json: unknown): Row {
     row[field] = item;
   }
   row.value = readValue(json.value, parseType(row.type as string));
+  if (json.counter === true) row.counter = true;
   if (json.sum !== undefined) row.sum = readValue(json.sum, SUM);
   return row as unknown as Row;
 }

@@ -14,7 +14,9 @@ import {
   type ReportModule,
 } from "../../report/render.js";
 import { lacksToken, requireOwnPage, Secret, withoutToken, withToken } from "../http/access.js";
-import { HttpError, listenOnLoopback, readBody, requireMethod, send } from "../http/loopback.js";
+import { isLoopback, parseAddress } from "../http/address.js";
+import { HttpError, listenAt, readBody, requireMethod, send } from "../http/loopback.js";
+import { Monitoring, MONITORING_ROUTES } from "./monitoring.js";
 
 export interface LiveReport {
   readonly rows: readonly Row[];
@@ -50,7 +52,6 @@ const BUSY = "The program is busy. These are its figures from when it last answe
 const HTML = "text/html; charset=utf-8";
 const JSON_TYPE = "application/json";
 const DOWNLOADS = new Map<string, [Format, type: string]>([
-  ["metrics", ["prometheus", "text/plain; version=0.0.4; charset=utf-8"]],
   ["report.html", ["html", HTML]],
   ["report.json", ["json", JSON_TYPE]],
 ]);
@@ -79,6 +80,7 @@ function patientReader(source: LiveSource): { read(): Promise<LiveReport>; forge
 
 export function liveRoutes(source: LiveSource, options: RenderOptions = {}): LiveRoutes {
   const { read, forget } = patientReader(source);
+  const monitoring = new Monitoring(read, options);
   const render = ({ rows, modules }: LiveReport, format: Format): string =>
     renderReport(rows, modules, { ...options, format }) as string;
   const pages = new WeakMap<readonly Row[], { html: string; tag: string; runs?: string }>();
@@ -125,6 +127,7 @@ export function liveRoutes(source: LiveSource, options: RenderOptions = {}): Liv
       requireMethod(request, "POST");
       await source.reset();
       forget();
+      monitoring.noticeReset();
       return send(response, JSON_TYPE, "{}");
     }
     if (name === "ending") {
@@ -141,6 +144,8 @@ export function liveRoutes(source: LiveSource, options: RenderOptions = {}): Liv
         JSON_TYPE,
         JSON.stringify(stateOf(await read(), new URLSearchParams(query).get("shown"))),
       );
+    if (MONITORING_ROUTES.includes(name))
+      return monitoring.answer(name, new URLSearchParams(query), response);
     const download = DOWNLOADS.get(name);
     if (!download) throw new HttpError(404, "there is no such page");
     send(response, download[1], render(await read(), download[0]));
@@ -151,21 +156,28 @@ export function liveRoutes(source: LiveSource, options: RenderOptions = {}): Liv
 
 /** A scraper needs no token. `base` is the path under which the routes lie. */
 export const isOpenRoute = ({ url }: IncomingMessage, base: string): boolean =>
-  url!.split("?")[0] === `${base}metrics`;
+  MONITORING_ROUTES.some((name) => url!.split("?")[0] === base + name);
 
-/** Serves the page at `/` and the metrics at `/metrics`. The address has the token, which the page passes on. */
+/**
+ * On loopback, serves the page at `/`. Its address has the token, which the page passes on. On any other address there
+ * are only the open routes, since a token would cross the network in the clear.
+ */
 export async function listenLive(
-  port: number,
+  given: number | string,
   source: LiveSource,
   options?: RenderOptions,
 ): Promise<LiveServer> {
-  const [routes, token] = [liveRoutes(source, options), new Secret()];
-  const { url, close } = await listenOnLoopback(port, {
+  const [address, routes] = [parseAddress(given), liveRoutes(source, options)];
+  const token = isLoopback(address.host) ? new Secret() : undefined;
+  const { url, close } = await listenAt(address, {
     async request(request, response) {
       requireOwnPage(request);
-      if (!isOpenRoute(request, "/") && withoutToken(request.url!, token) === undefined) throw lacksToken();
+      if (!isOpenRoute(request, "/")) {
+        if (!token) throw new HttpError(404, "this address offers only /metrics and /profile");
+        if (withoutToken(request.url!, token) === undefined) throw lacksToken();
+      }
       return routes.request(request.url!.slice(1), request, response);
     },
   });
-  return { url: withToken(url, token), close: () => routes.end().finally(close) };
+  return { url: token ? withToken(url, token) : `${url}metrics`, close: () => routes.end().finally(close) };
 }
