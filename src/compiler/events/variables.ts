@@ -126,6 +126,12 @@ export const VARIABLES: readonly BoundVariable[] = [
     ["line", "u32", integer((place) => lineOf(place)?.line ?? 0), "The source line, or 0."],
     ["stack", "stack", derived("$stack", "stack"), "The call stack, for use as a map key."],
     [
+      "folded_stack",
+      "stack",
+      derived("$stack", "foldedStack"),
+      "As `stack`, but once there are very many stacks, [recursion is folded](profiling.md#very-many-stacks).",
+    ],
+    [
       "depth",
       "u32",
       derived("$depth", "depth"),
