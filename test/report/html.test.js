@@ -111,3 +111,13 @@ test("the runs of JSON reports reach the page of their sum, and that of their co
     "a.json is damaged at `runs`",
   );
 });
+
+test("the page of a run that trapped says so, and has its failed call", () => {
+  const { whamm, read } = workspace({ "app.wat": '(module (func (export "_start") unreachable))' });
+  const { status } = whamm("run -p latency app.wat --report page.html");
+  const trap = { severity: "error", message: expect.stringContaining("trapped") };
+  expect(dataOf(read("page.html"))).toMatchObject({
+    runs: [{ program: "app.wat", probes: ["latency"], status, diagnostics: [trap] }],
+    latencies: [{ name: "_start", side: "export", calls: 1, failures: 1 }],
+  });
+});

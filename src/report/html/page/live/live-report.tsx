@@ -20,10 +20,11 @@ function save(name: string, file: Blob | string | undefined): void {
   URL.revokeObjectURL(href);
 }
 
-/** A row that changes its rank is moved, which takes the focus and the selection from it. Gives the way back. */
+/** A row that changes its rank is moved, which can take the focus and the selection from it, or scroll to it. */
 function rememberPlace(): () => void {
   const [focused, selection] = [document.activeElement as HTMLElement | null, getSelection()!];
   const { anchorNode, anchorOffset, focusNode, focusOffset, isCollapsed } = selection;
+  const [left, top] = [scrollX, scrollY];
   const within = (node: Node, offset: number): number =>
     Math.min(offset, node.nodeValue?.length ?? node.childNodes.length);
   return () => {
@@ -35,6 +36,7 @@ function rememberPlace(): () => void {
         focusNode,
         within(focusNode, focusOffset),
       );
+    if (scrollX !== left || scrollY !== top) scrollTo(left, top);
   };
 }
 
