@@ -17,6 +17,8 @@ export interface Viewpoint extends Spot {
   readonly operands?: readonly ValType[];
   /** Whether a callee is running, which may have moved the stack pointer. */
   readonly isInCall?: boolean;
+  /** Whether the function has only just been called. At the same instruction, a line may have changed a parameter. */
+  readonly isAtCall?: boolean;
 }
 
 const LARGEST_CONSTANT = 16;
@@ -106,10 +108,10 @@ export class Locator {
     return locals.every((index) => this.slotTerm({ space: "local", index }, EVERYWHERE)) ? location : UNKNOWN;
   }
 
-  /** Ahead of the first instruction, the ABI tells what DWARF does not. */
+  /** At the call, the ABI tells what DWARF does not. */
   private unlisted(entry: Entry): Location {
     const { program, func, at } = this;
-    const argument = func && at!.index === 0 ? program.arguments(at!.fid).get(entry) : undefined;
+    const argument = func && at!.isAtCall ? program.arguments(at!.fid).get(entry) : undefined;
     return argument && isSurelyPassed(program.flow(at!.fid), func!, argument) ? argument.location : UNKNOWN;
   }
 
@@ -139,6 +141,6 @@ export class Locator {
       dataBase: (global) => this.dataBase(global, entry.unit),
     };
     const listed = locate(range.expression, entry.unit, surroundings, sizeOf(type));
-    return func && at!.index === 0 && entry.tag === TAG.parameter ? this.corrected(entry, listed) : listed;
+    return func && at!.isAtCall && entry.tag === TAG.parameter ? this.corrected(entry, listed) : listed;
   }
 }

@@ -226,6 +226,16 @@ it("refuses a variable that an optimiser has not kept, and names those that it h
   expect(await said(app, script)).toEqual(["2", ...Array(8).fill("-1")]);
 });
 
+it("warns where an unrolled loop hides the calls of an inlined function", async () => {
+  const warningsOf = async (app, name) =>
+    (await runCommand(`source:func:${name}:entry {}`, app)).diagnostics.map(({ message }) => message);
+  for (const name of ["mixed", "shown"])
+    expect(await warningsOf(build("unrolled.c", true), name)).toEqual([
+      expect.stringContaining("unrolled loop"),
+    ]);
+  expect(await warningsOf(build("calls.c", true), "clamp")).toEqual([]);
+});
+
 it("says how to build a program whose variables DWARF does not describe", async () => {
   const app = build("calls.c", false, ["-gline-tables-only"]);
   for (const options of [

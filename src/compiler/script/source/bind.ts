@@ -25,6 +25,8 @@ import {
   describedScopeAt,
   explainNoSite,
   findSourceSites,
+  nameAt,
+  seemsRepeated,
   type SourceSite,
 } from "./sites.js";
 
@@ -167,10 +169,6 @@ class Binder {
       const test = testOfCall ? testOfCall() : this.testOfReturn(probe, copy);
       this.add({ ...probe, rank: this.rankAt(probe, site) }, site, test ? guarded(body, test) : body);
     }
-    if (!copy.call && this.source.code(copy.fid).contains(({ flow }) => flow === "tailcall")) {
-      const message = `\`${this.source.name(copy.fid)}\` makes tail calls, and its exit does not fire for those`;
-      this.log.warn(message, "`wasm:func:exit` does; or build without `-mtail-call`", probe.rule.span);
-    }
     return true;
   }
 
@@ -178,6 +176,24 @@ class Binder {
     const body = this.bodyAt(probe, site);
     if (body) this.add({ ...probe, rank: this.rankAt(probe, site) }, site, body);
     return body !== undefined;
+  }
+
+  /** Tells of the first site, of each kind, that may not fire for each call. */
+  private warnOfMissedCalls({ event, rule }: Probe, copies: readonly FunctionCopy[]): void {
+    const { source, log } = this;
+    const span = rule.isOptional ? undefined : rule.span;
+    const repeated = copies.find(({ fid, call }) => call && seemsRepeated(source, fid, call));
+    if (repeated) {
+      const message = `\`${source.name(repeated.fid)}\` seems to hold \`${nameAt(source, repeated)}\` in an unrolled loop, where its probes fire once for several calls`;
+      log.warn(message, "keep the function from being inlined, or build with `-fno-unroll-loops`", span);
+    }
+    const jumps = ({ fid, call }: FunctionCopy): boolean =>
+      !call && source.code(fid).contains(({ flow }) => flow === "tailcall");
+    const jumping = event === SOURCE_EXIT && copies.find(jumps);
+    if (jumping) {
+      const message = `\`${source.name(jumping.fid)}\` makes tail calls, and its exit does not fire for those`;
+      log.warn(message, "`wasm:func:exit` does; or build without `-mtail-call`", span);
+    }
   }
 
   /** Undefined if the probe has a site. */
@@ -190,11 +206,17 @@ class Binder {
       const isMissing = readsVariables ? !this.source.debugInfo : event === SOURCE_LINE && !this.source.lines;
       return { reason, hint, lacksDebugInfo: isMissing };
     }
-    const outcomes =
+    const bound =
       event === SOURCE_EXIT
-        ? [...groupBy(sites, ({ copy }) => copy!)].map(([copy, own]) => this.bindExits(probe, copy, own))
-        : sites.map((site) => this.bindSite(probe, site));
-    if (outcomes.includes(true)) return undefined;
+        ? [...groupBy(sites, ({ copy }) => copy!)].flatMap(([copy, own]) =>
+            this.bindExits(probe, copy, own) ? own[0] : [],
+          )
+        : sites.filter((site) => this.bindSite(probe, site));
+    this.warnOfMissedCalls(
+      probe,
+      bound.flatMap(({ copy }) => copy ?? []),
+    );
+    if (bound.length > 0) return undefined;
     return readsVariables && !sites.some((site) => describedScopeAt(this.source, site))
       ? {
           reason: `no DWARF describes the variables of \`${target[0]}\``,

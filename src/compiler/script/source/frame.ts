@@ -85,7 +85,7 @@ export class SourceFrame {
     const { program } = this.parts;
     const { fid, copy, call } = site;
     const spots = !this.kept
-      ? [site]
+      ? [copy ?? site]
       : call
         ? []
         : program.exitsOf(copy!).map(({ from }) => ({ fid, index: from }));

@@ -9,7 +9,8 @@ import { declaration } from "../../../symbols/dwarf/type-text.js";
 import { bare, membersOf, pathToName, sizeOf } from "../../../symbols/dwarf/types.js";
 import type { ArrayType, Member, SourceType } from "../../../symbols/dwarf/types.js";
 import type { Entry } from "../../../symbols/lines/debug-info.js";
-import type { SourceProgram, Spot } from "../../../symbols/program/index.js";
+import type { SourceProgram } from "../../../symbols/program/index.js";
+import type { Viewpoint } from "../../../symbols/program/locator.js";
 import { operandsAt } from "../../../symbols/program/operands.js";
 import { cast, constant, not, type Expr } from "../tree.js";
 import { Builder, choose, isIntegerConstant, op, truth } from "./builder.js";
@@ -80,7 +81,7 @@ export class Parts {
   }
 
   /** Without a spot, only a static variable is known. */
-  variable(entry: Entry, spot?: Spot): Value {
+  variable(entry: Entry, spot?: Viewpoint): Value {
     const { program, span } = this;
     const operands = spot ? operandsAt(program.code(spot.fid), spot.index) : [];
     const lowering = new Lowering(this.memory, ({ space, index }, used) => {
@@ -140,7 +141,11 @@ export class Parts {
         const [start, limit] = [number(pointer), number("count" in extent ? extent.count : extent.end)];
         if (!start || !limit) return undefined;
         const count = "count" in extent ? limit : op(op(limit, "-", start), "/", sizeOf(array.element));
-        const value = { ...valueIn(this.memory.at(start), array), count: out.hold(count) };
+        const value = {
+          ...valueIn(this.memory.at(start), array),
+          offset: idiom.skipped ?? 0,
+          count: out.hold(count),
+        };
         return [{ condition: "count" in extent ? truth(true) : op(limit, ">=", start), value }];
       }
       case "small-string": {

@@ -46,7 +46,7 @@ export function resultStorage(
   // What fits no Wasm value goes to an address that the caller passes ahead of the parameters.
   if (params.length === 0 || (isScalar(bare(type)) && size <= WORD)) return NOWHERE;
   const declared = variablesAt(scope, 0).filter(({ isParameter }) => isParameter);
-  const places = declared.map(({ entry }) => program.locate(entry, { fid, index: 0 }));
+  const places = declared.map(({ entry }) => program.locate(entry, { fid, index: 0, isAtCall: true }));
   const mayBeParameter =
     places.some(usesFirstLocal) ||
     (isChanged && params.length <= declared.length && places.some(({ kind }) => kind === "unknown"));

@@ -5,6 +5,8 @@ import type { Scope } from "../../../symbols/dwarf/index.js";
 import { shortNamesOf } from "../../../symbols/short-names.js";
 import { allVariablesOf } from "../../../symbols/dwarf/variables.js";
 import type { FunctionCopy, SourceProgram, Spot } from "../../../symbols/program/index.js";
+import type { Viewpoint } from "../../../symbols/program/locator.js";
+import { indexFrom } from "../../../symbols/program/prologue.js";
 import { sourceNameOf } from "../../../symbols/source-functions.js";
 import type { Event } from "../../events/events.js";
 import { globMatcher } from "../../events/glob.js";
@@ -82,14 +84,14 @@ function exitsOf(program: SourceProgram, copy: FunctionCopy): FixedSite[] {
  * What an optimiser calls the prologue may already use the arguments, so that it would be too late to read or to change
  * them after it. The entry then lies ahead of the first instruction, unless fewer are known there.
  */
-function atEarliest(program: SourceProgram, copy: FunctionCopy): FunctionCopy {
-  const { fid, index, call } = copy;
-  const scope = call || index === 0 ? undefined : program.debugInfo?.functionOf(fid);
+function atEarliest(program: SourceProgram, copy: FunctionCopy): FunctionCopy & Viewpoint {
+  const { fid, call } = copy;
+  const scope = call ? undefined : program.debugInfo?.functionOf(fid);
   if (!scope || program.isUnoptimised(fid)) return copy;
   const parameters = allVariablesOf(scope).filter(({ isParameter }) => isParameter);
   const knownAt = (spot: Spot): number =>
     parameters.filter(({ entry }) => program.locate(entry, spot).kind !== "unknown").length;
-  const start = { fid, index: 0 };
+  const start = { fid, index: 0, isAtCall: true };
   return knownAt(start) >= knownAt(copy) ? start : copy;
 }
 
@@ -106,6 +108,25 @@ export function findSourceSites(program: SourceProgram, event: Event, target: Ta
       event === SOURCE_ENTRY ? [{ fid, index, point: "before" }] : exitsOf(program, copy);
     return sites.map((site) => ({ ...site, event, call, copy }));
   });
+}
+
+/**
+ * DWARF has one inlined call for all the turns of an unrolled loop, and their code may be mixed. The sign of that is that
+ * each operation of each line stands there several times.
+ */
+export function seemsRepeated(program: SourceProgram, fid: number, { ranges }: Scope): boolean {
+  const [code, lineAt, counts] = [program.code(fid), program.lines?.within(fid), new Map<string, number>()];
+  for (const { low, high } of ranges) {
+    for (let index = indexFrom(code, low); index < code.length && code.pcs[index] < high; index++) {
+      const { category, isStructure, flow, id } = code.opcode(index);
+      if (isStructure || flow === "leave" || category === "local" || category === "const") continue;
+      const key = `${lineAt?.(code.pcs[index])?.line} ${id} ${flow === "call" ? code.firstIndex(index) : ""}`;
+      counts.set(key, (counts.get(key) ?? 0) + 1);
+    }
+  }
+  // Two loads and two stores are as likely a swap.
+  const least = counts.size > 2 ? 2 : 3;
+  return counts.size > 1 && [...counts.values()].every((count) => count >= least);
 }
 
 export const BUILD_WITH_DWARF =
