@@ -13,6 +13,7 @@ interface Column {
   readonly type: string;
   readonly probe: string;
   readonly hasSum: boolean;
+  readonly isCounter: boolean;
   readonly lane: number;
   readonly read: ValueReader;
 }
@@ -57,6 +58,7 @@ function readColumn(image: ImageReader, column: number): Column {
     script,
     declaredAs,
     hasSum: isSumming && type === "hist",
+    isCounter: image.narrow(column + abi.COLUMN_IS_COUNTER, 8) !== 0,
     name,
     type,
     probe,
@@ -80,10 +82,8 @@ export function readRows(image: ImageReader): Row[] {
     const fname = image.string(group.fname) || `#${fid}`;
     let pc = 0;
     for (const { column, pcChange, addressChange } of group.steps) {
-      const { script, declaredAs, name, type, probe, hasSum, lane, read } = (columns[column] ??= readColumn(
-        image,
-        table + abi.COLUMN_SIZE * column,
-      ));
+      const { script, declaredAs, name, type, probe, hasSum, isCounter, lane, read } = (columns[column] ??=
+        readColumn(image, table + abi.COLUMN_SIZE * column));
       const value = read((cursors[lane] += addressChange));
       pc += pcChange;
       if (rows.length === runEnd) runEnd += lines[++run]?.rows ?? Infinity;
@@ -105,6 +105,7 @@ export function readRows(image: ImageReader): Row[] {
         };
       if (script) row.script = script;
       if (declaredAs) row.declaredAs = declaredAs;
+      if (isCounter) row.counter = true;
       if (hasSum) row.sum = BigInt.asIntN(64, image.wide(cursors[lane] + abi.MAP_SUM));
       rows.push(row);
     }

@@ -92,6 +92,14 @@ test("variables can be chosen and declared counters, and observing can stop", as
   expect((await lines()).filter((line) => !line.endsWith(" 0"))).toEqual([]);
 });
 
+test("by default, histograms and the variables that only grow are counters", async () => {
+  const { metrics } = await observe(
+    `report var up: u32; report var down: u32; report var sizes: hist; wasm:func:entry { up++; down--; sizes.add(1); }`,
+  );
+  const counters = (await metrics()).filter(({ isMonotonic }) => isMonotonic);
+  expect(counters.map(({ descriptor }) => descriptor.name)).toEqual(["whamm.up", "whamm.sizes.bucket"]);
+});
+
 test("bad options are refused", async () => {
   await expect(observe(BY_VALUE, { counters: ["sen"] })).rejects.toThrow("there is no report variable `sen`");
   await expect(observe(BY_VALUE, { limit: 0 })).rejects.toThrow("the limit of series cannot be 0");
