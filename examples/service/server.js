@@ -1,4 +1,4 @@
-// A service around an instrumented module. docs/host.md shows how to run it.
+// A service around an instrumented module. docs/metrics.md shows how to run it.
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { PrometheusExporter } from "@opentelemetry/exporter-prometheus";
@@ -13,7 +13,7 @@ const app = await instantiate(await readFile(path), {
 
 const exporter = new PrometheusExporter({ preventServerStart: true });
 const meter = new MeterProvider({ readers: [exporter] }).getMeter("collatz");
-observeReport(meter, app, { counters: ["instructions", "calls", "inputs"] });
+observeReport(meter, app);
 
 const server = createServer((request, response) => {
   if (request.url === "/metrics") return exporter.getMetricsRequestHandler(request, response);

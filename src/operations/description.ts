@@ -6,8 +6,8 @@ import { scriptsOf } from "./inputs.js";
 import type { OperationLog, ProbeOptions } from "./options.js";
 
 export interface LiveOptions {
-  /** Shows the live report on this port. */
-  readonly listen?: number;
+  /** Shows the live report on this port, or at `HOST:PORT`. Beyond loopback that offers only the metrics and the profile. */
+  readonly listen?: number | string;
   readonly onListen?: (url: string) => void;
   /** How the live report is shown. */
   readonly rendering?: RenderOptions;

@@ -6,7 +6,7 @@ import { onTestFinished } from "vitest";
 import { scratchFolder } from "../report/consumers/scratch.js";
 
 /** Runs a server for the length of one test, and gives the first match of `ready` in what it prints. */
-export async function startServer(command, args, stream, ready) {
+export async function startServer(command, args, stream, ready, onLine = () => {}) {
   const server = spawn(command, args);
   await once(server, "spawn");
   const exited = once(server, "exit");
@@ -14,7 +14,9 @@ export async function startServer(command, args, stream, ready) {
   let errors = "";
   server.stderr.on("data", (text) => (errors += text));
   return new Promise((resolve, reject) => {
-    createInterface(server[stream]).on("line", (line) => ready.test(line) && resolve(ready.exec(line)[1]));
+    createInterface(server[stream])
+      .on("line", onLine)
+      .on("line", (line) => ready.test(line) && resolve(ready.exec(line)[1]));
     exited.then(() => reject(new Error(`${command} ended:\n${errors}`)));
   });
 }

@@ -34,7 +34,7 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
       `it goes after --, as in \`whamm exec -p profile -- ${example}\``,
     );
   }
-  const { port, timeout } = supervision({ listen: argv.listen, timeout: argv.timeout });
+  const { listen, timeout } = supervision({ listen: argv.listen, timeout: argv.timeout });
   const descriptors = inheritedDescriptors();
   const { options, report } = readAttachArguments(
     argv,
@@ -48,7 +48,7 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
     descriptors,
     timeout,
     stdio: "inherit",
-    listen: port,
+    listen,
     onListen: announceReport,
     async onReady(ready) {
       await options.onReady?.(ready);

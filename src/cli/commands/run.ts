@@ -47,7 +47,7 @@ const withPlaceholders = (path: string | undefined, app: InputFile): string | un
   path?.replaceAll("{app}", () => parse(app.path).name).replaceAll("{pid}", String(process.pid));
 
 export async function handler(argv: Options, words: readonly string[]): Promise<number> {
-  const { timeout, port } = supervision(argv);
+  const { timeout, listen } = supervision(argv);
   const [inputs, args] = await withArgumentsHint(argv, () => readInputsOfRun(argv, words));
   const app = requireApps(inputs);
   const [path, record] = [argv.report, argv.record].map((each) => withPlaceholders(each, app[0]));
@@ -64,7 +64,7 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
     app,
     record,
     timeout,
-    listen: port,
+    listen,
     rendering: report.settings,
     onReady: ({ modules, reportVariables }) => report.requireWritable(modules, reportVariables),
   };

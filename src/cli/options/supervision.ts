@@ -1,18 +1,21 @@
 // The options with which `run` and `exec` watch over a program.
 import type { InferredOptionTypes } from "yargs";
+import { parseAddress } from "../../attach/http/address.js";
 import { UsageError } from "../../diagnostics/diagnostic.js";
-import { parsePort } from "./attach-options.js";
 import { ONE } from "./option-kinds.js";
 
 export const SUPERVISION_OPTIONS = {
   timeout: { ...ONE, describe: "Ends the program after so many seconds, and reports" },
-  listen: { ...ONE, describe: "Shows the report on this port while the program runs" },
+  listen: {
+    ...ONE,
+    describe: "Shows the live report on this port; on HOST:PORT, metrics for other machines",
+  },
 } as const;
 
 export interface Supervision {
   /** In seconds. */
   readonly timeout?: number;
-  readonly port?: number;
+  readonly listen?: string;
 }
 
 export function supervision({
@@ -21,8 +24,7 @@ export function supervision({
 }: InferredOptionTypes<typeof SUPERVISION_OPTIONS>): Supervision {
   if (timeout !== undefined && !(/^\d*\.?\d+$/.test(timeout) && Number(timeout) > 0))
     throw new UsageError(`--timeout takes a number of seconds, not \`${timeout}\``, "as in --timeout 2.5");
-  return {
-    timeout: timeout === undefined ? undefined : Number(timeout),
-    port: listen === undefined ? undefined : parsePort(listen, "--listen"),
-  };
+  // A wrong address should not cost the time to instrument.
+  if (listen !== undefined) parseAddress(listen);
+  return { timeout: timeout === undefined ? undefined : Number(timeout), listen };
 }
