@@ -16,7 +16,7 @@ report var instructions: map<stack, u64>;
 report var instructions_at_line: map<(str, str, u32), u64>;
 
 wasm:run:segment / !inlined && instr_work > 0 / {
-    instructions[stack] += instr_work as u64;
+    instructions[folded_stack] += instr_work as u64;
 }
 
 wasm:run:part / inlined / {

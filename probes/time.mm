@@ -16,7 +16,7 @@ report var estimated_time: map<stack, u64>;
 report var estimated_time_at_line: map<(str, str, u32), u64>;
 
 wasm:run:segment / !inlined && instr_cost > 0 / {
-    estimated_time[stack] += instr_cost as u64;
+    estimated_time[folded_stack] += instr_cost as u64;
 }
 
 wasm:run:part / inlined / {
