@@ -5,8 +5,6 @@ import { TOLERATED_FRAMES } from "../image/abi.js";
 import { entryOf } from "../image/grouping.js";
 import { addExactly, type Numeric } from "../image/values.js";
 
-export const LIGHTER_CALLS = "(lighter calls)";
-
 /** In frames, summed over all stacks. */
 export interface StackLimits {
   readonly tolerated: number;

@@ -2,11 +2,12 @@
 import * as abi from "../image/abi.js";
 import { layoutOf } from "../image/layout.js";
 import type { Value } from "../image/row.js";
+import { LIGHTER_CALLS } from "../image/stack-markers.js";
 import type { MapType, ValueType } from "../image/type-text.js";
 import { asMapType, isAdditive, type Numeric } from "../image/values.js";
 import { mapOf } from "../report/sum.js";
 import type { ImageReader } from "./image-reader.js";
-import { foldLightStacks, LIGHTER_CALLS } from "./light-stacks.js";
+import { foldLightStacks } from "./light-stacks.js";
 import { visitEntries } from "./map-entries.js";
 
 export type ValueReader = (address: number) => Value;

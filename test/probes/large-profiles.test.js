@@ -1,5 +1,6 @@
 // `profile` on programs with more stacks than it can keep.
 import { expect, test } from "vitest";
+import { renderReport } from "../../src/index.js";
 import { load } from "../harness.js";
 
 /** `$left` and `$right` call both of them, so each of the 2^(depth + 1) calls has a stack of its own. */
@@ -44,6 +45,16 @@ test("once the stacks are many, new recursion is folded, and each function keeps
     "tree;left;right",
     "tree;left;right;(recursion);right",
   ]);
+});
+
+test("the table says when its totals are lower bounds", async () => {
+  const { exports, rows } = await load(undefined, TREE, { probes: ["profile"] });
+  const tableAfter = (depth) => {
+    exports.deep(depth);
+    return renderReport(rows(), [], { format: "table" });
+  };
+  expect(tableAfter(10)).not.toContain("lower bound");
+  expect(tableAfter(4600)).toContain("self is exact, and total is a lower bound");
 });
 
 test("nothing is folded for a script that uses `stack`", async () => {

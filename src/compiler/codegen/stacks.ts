@@ -3,9 +3,6 @@ import type { Ops } from "../ir/assembler.js";
 import type { Call } from "../script/tree.js";
 import type { Emitting } from "./scene.js";
 
-/** The frames that stand for those left out of a folded stack, as runtime/folded-stacks.ts numbers them. */
-export const FOLD_MARKERS = ["(recursion)", "(other callers)"];
-
 /** A slot is an i64: a caller's stack plus one, as an empty slot holds 0, and in the upper half the callee's stack. */
 const SLOT_BYTES = 8;
 const FEWEST_SLOTS = 2 ** 13;

@@ -4,7 +4,7 @@ import { Image } from "../codegen/image.js";
 import { addCString, addExit, addForgetEnding, addTrap } from "../codegen/routines.js";
 import type { Environment } from "../codegen/scene.js";
 import { ScriptVariables } from "../codegen/script-variables.js";
-import { FOLD_MARKERS } from "../codegen/stacks.js";
+import { FOLD_MARKERS } from "../../image/stack-markers.js";
 import type { DiagnosticLog } from "../../diagnostics/diagnostic.js";
 import type { Gate } from "../events/gates.js";
 import { mainMemory, type Application } from "../events/place.js";

@@ -1,12 +1,16 @@
 // A profile with one row for each function, however many stacks it stands in.
 import { entryOf } from "../../image/grouping.js";
 import type { Row } from "../../image/row.js";
+import { isStackMarker } from "../../image/stack-markers.js";
 import { addExactly, type Numeric } from "../../image/values.js";
 import { briefPath, functionsByName, type FormatContext } from "../context.js";
 import { mapStacks, type WeightedStack } from "../stacks.js";
 import { counted } from "../value-text.js";
 import { groupSections } from "./group-sections.js";
 import type { Cell, Column, Section } from "./section.js";
+
+const FRAMES_LEFT_OUT =
+  "very many stacks, so some frames are left out: self is exact, and total is a lower bound";
 
 interface Weights {
   self: Numeric;
@@ -63,7 +67,10 @@ export function functionSections(row: Row, context: FormatContext): Section[] {
       columns,
       rows,
       lead: { column: columns.length - 1, total: sum },
-      notes: hidden > 0 ? [`${counted(hidden, "function")} of other sources left out`] : [],
+      notes: [
+        ...(hidden > 0 ? [`${counted(hidden, "function")} of other sources left out`] : []),
+        ...(weighed.some(({ name }) => isStackMarker(name)) ? [FRAMES_LEFT_OUT] : []),
+      ],
     },
     ...groupSections(row, context),
   ];
