@@ -18,6 +18,8 @@ const CASES = [
   ["u64", "X += local0 as u64;", false],
   ["u64", "X += other - unsigned(local0);", false],
   ["u64", "X++; if (X > 9) { X = 0; }", false],
+  ["u64", "var delta = other - 1; var copy = delta; X += copy;", false],
+  ["u64", "X += now() - other;", true],
   ["u64", "", false],
   ["max<u32>", "X.add(1);", false],
   ["map<i32, u64>", "X[0]++; X[1] = 5;", false],
@@ -26,6 +28,17 @@ const CASES = [
   ["map<i32, u64>", "X[0]++; X.clear();", false],
   ["map<i32, u64>", "X[0]++; spoil(X);", false],
 ];
+
+test("the built-in probes' sums are counters, but not the bytes in use", async () => {
+  const app = `(module (memory 1) (func $malloc (export "malloc") (param i32) (result i32) (i32.const 8))
+    (func $free (export "free") (param i32)))`;
+  const rows = (await load(undefined, app, { probes: ["allocs", "latency", "profile", "time"] })).rows();
+  const counters = rows.filter(({ counter }) => counter).map(({ name }) => name);
+  expect(counters).toEqual(
+    expect.arrayContaining(["allocations", "calls", "total_ns", "instructions", "estimated_time"]),
+  );
+  expect(rows.filter(({ name }) => name === "live_bytes").map(({ counter }) => counter)).toEqual([undefined]);
+});
 
 test("a counter is a variable that probes only add to", async () => {
   const { rows } = await load(

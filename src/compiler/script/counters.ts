@@ -1,29 +1,10 @@
 // Which variables only grow. Metrics give those the type "counter".
 import type { Span } from "../../diagnostics/diagnostic.js";
-import { bitsOf, isInteger, isMap, isSigned, type Scalar } from "../events/types.js";
+import { isMap } from "../events/types.js";
+import { gainTest } from "./gains.js";
 import type { Program } from "./program.js";
 import type { Expr, Variable } from "./tree.js";
 import { callOf, cellsWrittenBy, nodesOf, type Tree } from "./visit.js";
-
-const isUnsigned = (type: Scalar): boolean => isInteger(type) && !isSigned(type);
-const isZeroExtended = ({ type }: Expr, to: Scalar): boolean => isUnsigned(type) && bitsOf(type) < bitsOf(to);
-
-/** Unsigned arithmetic wraps, so adding a difference or a number that was signed may be meant to subtract. */
-function isGain(amount: Expr): boolean {
-  switch (amount.kind) {
-    case "const":
-      return typeof amount.value === "bigint" && BigInt.asIntN(bitsOf(amount.type), amount.value) >= 0n;
-    case "unary":
-      return amount.operator === "!";
-    case "cast":
-      return isZeroExtended(amount.value, amount.type) || isGain(amount.value);
-    case "choice":
-      return isGain(amount.then) && isGain(amount.otherwise);
-    case "chain":
-      if (amount.steps.some(({ operator }) => operator === "-")) return false;
-  }
-  return amount.type === "bool" || isUnsigned(amount.type);
-}
 
 /** The maps that a node may change in another way than by adding. */
 function mapsChangedBy(node: Tree): readonly Expr[] {
@@ -35,7 +16,7 @@ function mapsChangedBy(node: Tree): readonly Expr[] {
 const placeOf = ({ source, start }: Span): string => `${start} ${source.name}`;
 
 /** Gives a test of whether probes add to the variable that is declared there, and nothing ever lowers it. */
-export function findCounters({ probes, functions }: Program): (declaration: Span) => boolean {
+export function findCounters({ probes, functions, startup }: Program): (declaration: Span) => boolean {
   const bodies = [...new Set(probes.map(({ body }) => body))];
   const nodes = nodesOf([
     ...bodies.flatMap(({ predicate, statements }): readonly Tree[] =>
@@ -43,6 +24,7 @@ export function findCounters({ probes, functions }: Program): (declaration: Span
     ),
     ...functions.flatMap(({ body }) => body),
   ]);
+  const isGain = gainTest([...nodes, ...nodesOf(startup)]);
   const initialising = new Set(nodesOf(nodes.filter(({ kind }) => kind === "startup")));
   const onlyGrows = new Map<string, boolean>();
   function record({ span, access }: Variable, grows: boolean): void {
