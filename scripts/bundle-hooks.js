@@ -1,9 +1,21 @@
-// Bundles the hooks of `exec` and `serve`, and the watcher that the bundlers' plugin adds.
-// Each is one plain script, since it is loaded ahead of every process or page.
+// Bundles the hooks of `exec` and `serve`, and the watcher that the bundlers' plugin adds. Each is one plain script,
+// since it is loaded ahead of every process or page.
 import { build } from "rolldown";
 
 /** `node --jitless`, and a browser in a locked-down mode, have no `WebAssembly`. */
 const ONLY_WITH_WASM = { intro: 'if (typeof WebAssembly === "object") {', outro: "}" };
+
+/** It ships with applications, some of which are not minified. An audio worklet has no `TextDecoder`. */
+const SHIPPED = {
+  minify: true,
+  intro: 'if (typeof WebAssembly === "object" && typeof TextDecoder === "function") {',
+};
+
+/**
+ * An ES module, since Deno loads only those without a permission. It imports nothing, since the first import of one of
+ * Node's modules fixes the names that the program will get, before the hook has replaced them.
+ */
+const WITHOUT_IMPORTS = { postBanner: "const require = process.getBuiltinModule, ownUrl = import.meta.url;" };
 
 export async function bundleHooks() {
   const bundle = (input, platform, format, file, more) =>
@@ -11,6 +23,7 @@ export async function bundleHooks() {
       input: `dist/attach/${input}`,
       platform,
       treeshake: { moduleSideEffects: false },
+      transform: { define: { "import.meta.url": "ownUrl" } },
       output: {
         file: `dist/attach/${file}`,
         format,
@@ -23,8 +36,7 @@ export async function bundleHooks() {
   await bundle("node/preload.js", "node", "cjs", "node-hook.cjs");
   await bundle("node/hook-main.js", "node", "cjs", "node-hook-main.cjs");
   await bundle("record/recorders.js", "node", "cjs", "node-hook-recorders.cjs");
+  await bundle("runtimes/main.js", "node", "cjs", "node-hook-runtimes.mjs", WITHOUT_IMPORTS);
   await bundle("page/preload.js", "browser", "iife", "page-hook.js");
-  // It ships with applications, some of which are not minified. An audio worklet has no `TextDecoder`.
-  const intro = 'if (typeof WebAssembly === "object" && typeof TextDecoder === "function") {';
-  await bundle("watcher/preload.js", "browser", "iife", "watcher-script.js", { minify: true, intro });
+  await bundle("watcher/preload.js", "browser", "iife", "watcher-script.js", SHIPPED);
 }

@@ -16,7 +16,7 @@ import { collectResults, leaveOptions, withTests, type TestResults } from "./tes
 
 const WHY_NONE =
   "the program may use a native addon in its place, load it only on other input, or run it in another runtime than " +
-  "Node; a program that clears the environment hides its children, and so does `node --permission`; for a web page use `whamm serve`";
+  "Node, Bun or Deno; a program that clears the environment hides its children, and so does `node --permission`; for a web page use `whamm serve`";
 
 export interface ExecOptions
   extends

@@ -1,6 +1,6 @@
 // What is running on this thread, as far as a stack trace tells.
 
-const WASM_FRAME = /wasm-function\[(\d+)\]|\[wasm code\]/;
+const WASM_FRAME = /wasm-function\[(\d*)|\[wasm code\]/;
 
 /** One line for each frame, innermost first, whatever the program has made of stack traces. */
 export function stackFrames(limit = Infinity): string[] {
@@ -22,6 +22,6 @@ export function stackFrames(limit = Infinity): string[] {
 export function wasmFrames(): number[] {
   return stackFrames().flatMap((frame) => {
     const found = WASM_FRAME.exec(frame);
-    return found ? [Number(found[1])] : [];
+    return found ? [parseInt(found[1])] : [];
   });
 }

@@ -20,8 +20,8 @@ export function interceptCalls(owner: Loose, name: string, interceptor: Intercep
     apply: (original, self, args) =>
       interceptor((...given) => Reflect.apply(original, self, given), args, self),
   });
-  // An inherited method must not show among the owner's keys.
-  Object.defineProperty(owner, name, { value, writable: true, configurable: true });
+  // An inherited method must not show among the owner's keys. Bun has methods that cannot be replaced.
+  Reflect.defineProperty(owner, name, { value, writable: true, configurable: true });
 }
 
 export function interceptConstruction(owner: Loose, name: string, interceptor: Interceptor): void {

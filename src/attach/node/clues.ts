@@ -53,7 +53,7 @@ export function cluesFromNode(hookPath: string): Link["cluesTo"] {
   const reads = watchReads();
   const ours = dirname(dirname(hookPath));
   const leftAlone = ["node:internal/deps/", ours, pathToFileURL(ours).href];
-  const hookFiles = hookPath.replace(/\.cjs$/, "");
+  const hookFiles = hookPath.replace(/(-runtimes)?\.[cm]js$/, "");
   return ({ length }) => {
     const frames = stackFrames(30).filter(
       (frame) => !frame.includes(hookFiles) && /:\d+:\d+\)?$/.test(frame),

@@ -1,7 +1,7 @@
-// The variables that make Node load the hook. Each hooked process takes them out of its own sight, and puts them back
+// The variables that make Node, Bun and Deno load the hook. Each hooked Node takes them out of its own sight, and puts them back
 // for the processes that it starts.
 import { readFileSync } from "node:fs";
-import { basename, delimiter, dirname, resolve } from "node:path";
+import { basename, delimiter, dirname, resolve, sep } from "node:path";
 import { parseEnv } from "node:util";
 import { isLauncherFolder, launcherFolder } from "./launcher.js";
 import { HOOK_VARIABLE, SESSION_VARIABLE } from "./mailbox-files.js";
@@ -26,16 +26,24 @@ export interface CommandLine {
 
 const ENV_FILE_FLAG = /^--env-file(?:-if-exists)?(?:=(.*))?$/s;
 
-const hookFlag = (hookPath: string): string => `--require "${hookPath.replace(/["\\]/g, "\\$&")}"`;
+/** By the variable that holds a runtime's options. Bun takes quotes only around a whole word, and no escapes in them. */
+const hookFlags = (hookPath: string): [name: string, flag: string][] => {
+  const quote = hookPath.includes("'") ? '"' : "'";
+  return [
+    ["NODE_OPTIONS", `--require "${hookPath.replace(/["\\]/g, "\\$&")}"`],
+    ["BUN_OPTIONS", `${quote}--preload=${hookPath.replaceAll(sep, "/")}${quote}`],
+  ];
+};
 const isNode = (file: string): boolean =>
   file === process.execPath || /^node(js)?(\.exe)?$/i.test(basename(file));
 
 function removeHook(environment: Environment, hookPath: string): void {
-  const { NODE_OPTIONS: options, PATH: searchPath } = environment;
-  const flag = hookFlag(hookPath);
-  if (options === flag) delete environment.NODE_OPTIONS;
-  else if (options?.includes(flag))
-    environment.NODE_OPTIONS = options.replace(`${flag} `, "").replace(flag, "");
+  for (const [name, flag] of hookFlags(hookPath)) {
+    const options = environment[name];
+    if (options === flag) delete environment[name];
+    else if (options?.includes(flag)) environment[name] = options.replace(`${flag} `, "").replace(flag, "");
+  }
+  const searchPath = environment.PATH;
   removeRunners(environment);
   if (searchPath === undefined) return;
   environment.PATH = searchPath
@@ -95,8 +103,10 @@ export function hookedEnvironment(
     const launcher = launcherFolder(launchers, environment.PATH, command.cwd ?? ".");
     if (launcher) environment.PATH = launcher + delimiter + environment.PATH;
   }
-  const own = environment.NODE_OPTIONS;
-  environment.NODE_OPTIONS = hookFlag(hookPath) + (own === undefined ? "" : ` ${own}`);
+  for (const [name, flag] of hookFlags(hookPath)) {
+    const own = environment[name];
+    environment[name] = flag + (own === undefined ? "" : ` ${own}`);
+  }
   // If these are set, another `whamm exec` runs inside this one.
   environment[SESSION_VARIABLE] ??= folder;
   environment[HOOK_VARIABLE] ??= hookPath;

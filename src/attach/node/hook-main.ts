@@ -1,6 +1,4 @@
 // Sets the hook up in one thread of Node. preload.ts loads it.
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { isMainThread, parentPort } from "node:worker_threads";
 import { Instances } from "../hook/instances.js";
 import { interceptCalls, type Interceptor, type Loose } from "../hook/intercept.js";
@@ -10,8 +8,8 @@ import { withBranchHints } from "./branch-hinting.js";
 import { cluesFromNode } from "./clues.js";
 import { conceal, hookedEnvironment, type HookPlaces } from "./environment.js";
 import { releaseLifeline } from "./lifeline.js";
-import { SETTINGS_FILE, type Settings } from "./mailbox-files.js";
-import { mailboxLink } from "./mailbox-link.js";
+import type { Settings } from "./mailbox-files.js";
+import { mailboxLink, readSettings } from "./mailbox-link.js";
 import { guardFileSystem } from "./real-files.js";
 import { SignalWatch } from "./signals.js";
 import { hookChildren, hookContexts, restartForEnvFiles, type Hooking } from "./spreading.js";
@@ -113,15 +111,6 @@ function install(places: HookPlaces, settings: Settings, loadBundle: LoadBundle)
   const beforeAnswer: Interceptor = (send, args) => (instances.snapshotIfAffordable(), send(...args));
   interceptCalls(process, "send", beforeAnswer);
   if (parentPort) interceptCalls(parentPort, "postMessage", beforeAnswer);
-}
-
-/** A process may outlive its session. */
-function readSettings(folder: string): Settings | undefined {
-  try {
-    return JSON.parse(readFileSync(join(folder, SETTINGS_FILE), "utf8"));
-  } catch {
-    return undefined;
-  }
 }
 
 export function startHook({ folder, hookPath }: Omit<HookPlaces, "launchers">, loadBundle: LoadBundle): void {

@@ -6,6 +6,7 @@ import { threadId } from "node:worker_threads";
 import { seal, unseal } from "../envelope.js";
 import type { Link, Reply } from "../hook/link.js";
 import type { Message } from "../protocol.js";
+import { Deno } from "../runtimes/runtime.js";
 import {
   EPOCH_FILE,
   fileIdentity,
@@ -13,6 +14,7 @@ import {
   INTACT_FILE,
   isAlive,
   REPLIES,
+  SETTINGS_FILE,
   type Settings,
 } from "./mailbox-files.js";
 import type { WithRealFiles } from "./real-files.js";
@@ -52,6 +54,15 @@ function succeeds(action: () => unknown): boolean {
   }
 }
 
+/** A process may outlive its session. */
+export function readSettings(folder: string): Settings | undefined {
+  try {
+    return JSON.parse(readFileSync(join(folder, SETTINGS_FILE), "utf8"));
+  } catch {
+    return undefined;
+  }
+}
+
 export type MailboxLink = Omit<Link, "cluesTo">;
 
 export function mailboxLink(folder: string, settings: Settings, withRealFiles: WithRealFiles): MailboxLink {
@@ -87,14 +98,17 @@ export function mailboxLink(folder: string, settings: Settings, withRealFiles: W
     return reply;
   }
 
+  /** Deno would want a permission to look for the session's process. */
+  const canReply = (): boolean =>
+    withRealFiles(() => existsSync(intact)) && (!!Deno || isAlive(settings.pid));
+
   /** Yields the milliseconds to pause for, until the reply is there. */
   function* awaitReply(request: Message, parts: readonly Uint8Array[]): Generator<number, Reply> {
     const path = withRealFiles(() => post(request, parts));
     for (let tries = 0; ; tries++) {
       const reply = withRealFiles(() => takeReply(path));
       if (reply) return reply;
-      if (tries % 50 === 49 && !(withRealFiles(() => existsSync(intact)) && isAlive(settings.pid)))
-        throw new Error("no reply will come");
+      if (tries % 50 === 49 && !canReply()) throw new Error("no reply will come");
       yield Math.min(LONGEST_PAUSE_MS, 1 + tries / 50);
     }
   }

@@ -5,6 +5,8 @@ import { dirname, join } from "node:path";
 import vm from "node:vm";
 import { getEnvironmentData, setEnvironmentData, threadId } from "node:worker_threads";
 import type { Loose } from "../hook/intercept.js";
+import { permittedFolder } from "../runtimes/deno-permissions.js";
+import { Bun, Deno, runtimeHookBeside } from "../runtimes/runtime.js";
 import { HOOK_VARIABLE, SESSION_VARIABLE } from "./mailbox-files.js";
 
 const HOOKED_THREAD = "whamm:hooked-thread";
@@ -41,12 +43,19 @@ function start(folder: string): void {
   loadBundle("node-hook-main.cjs").startHook({ folder, hookPath: __filename }, loadBundle);
 }
 
-// The hook takes its variables out of `process.env`, so a worker learns them from its parent.
-const folder = process.env[SESSION_VARIABLE] ?? (getEnvironmentData(SESSION_VARIABLE) as string | undefined);
-if (folder && getEnvironmentData(HOOKED_THREAD) !== threadId) {
+function startInNode(): void {
+  // The hook takes its variables out of `process.env`, so a worker learns them from its parent.
+  const folder =
+    process.env[SESSION_VARIABLE] ?? (getEnvironmentData(SESSION_VARIABLE) as string | undefined);
+  if (!folder || getEnvironmentData(HOOKED_THREAD) === threadId) return;
   setEnvironmentData(HOOKED_THREAD, threadId);
   setEnvironmentData(SESSION_VARIABLE, folder);
   setEnvironmentData(HOOK_VARIABLE, __filename);
   start(folder);
 }
+
+// Deno follows NODE_OPTIONS too.
+// eslint-disable-next-line @typescript-eslint/no-require-imports -- only Deno is to load it
+if (Bun || (Deno && permittedFolder(__filename))) require(runtimeHookBeside(__filename));
+else if (!Deno) startInNode();
 delete require.cache[__filename];

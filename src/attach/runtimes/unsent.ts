@@ -1,0 +1,53 @@
+// Nothing can interrupt a worker of Bun or Deno, so whoever ends one waits until it has sent a snapshot by itself.
+// A worker keeps a file in the mailbox for as long as it has something to send.
+import fs from "node:fs";
+import { join } from "node:path";
+import { sleep } from "../node/mailbox-link.js";
+
+// Taken now, since tests replace them.
+const { readdirSync, rmSync, writeFileSync } = fs;
+const PATIENCE_MS = 1000;
+const PAUSE_MS = 5;
+
+export class Unsent {
+  private isMarked = false;
+  private readonly prefix = `unsent-${process.pid}-`;
+  /** The workers that were waited for in vain. */
+  private readonly givenUp = new Set<string>();
+
+  /** `key` is that of this thread, if it is a worker. */
+  constructor(
+    private readonly folder: string,
+    private readonly key?: string,
+  ) {}
+
+  mark(hasUnsent: boolean): void {
+    if (this.key === undefined || hasUnsent === this.isMarked) return;
+    this.isMarked = hasUnsent;
+    const path = join(this.folder, this.prefix + this.key);
+    try {
+      if (hasUnsent) writeFileSync(path, "");
+      else rmSync(path);
+    } catch {
+      // The session has ended, or tells of the full folder.
+    }
+  }
+
+  private marks(): string[] {
+    try {
+      return readdirSync(this.folder).filter(
+        (name) => name.startsWith(this.prefix) && !this.givenUp.has(name),
+      );
+    } catch {
+      return [];
+    }
+  }
+
+  /** Waits for the worker with this key, or for all of the process. The session tells of any that stays busy. */
+  waitFor(key?: string): void {
+    const awaited = (): string[] =>
+      this.marks().filter((name) => key === undefined || name === this.prefix + key);
+    for (let waited = 0; waited < PATIENCE_MS && awaited().length > 0; waited += PAUSE_MS) sleep(PAUSE_MS);
+    for (const name of awaited()) this.givenUp.add(name);
+  }
+}
