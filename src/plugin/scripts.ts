@@ -1,7 +1,7 @@
 // Puts the watcher ahead of the JavaScript that needs it.
 import { readFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
-import { WATCHER_KEY } from "../attach/watcher/format.js";
+import { LINKED_TABLE, WATCHER_KEY } from "../attach/watcher/format.js";
 
 const built = (path: string): string =>
   fileURLToPath(new URL(`../attach/${path}`, import.meta.url)).replaceAll("\\", "/");
@@ -41,9 +41,9 @@ export function importingWatcher(code: string): string {
   return isCommonJs ? startingWith(`require(${path})`, code) : `${code}\nimport ${path};\n`;
 }
 
-/** For a script that the bundler only copies. Gives nothing if that needs no watcher, or has one. */
+/** For a script that the bundler only copies. Gives nothing if that needs no watcher, or has one, as the name of that table shows. */
 export function holdingWatcher(code: string): string | undefined {
-  return mayInstantiate(code) && !code.includes(WATCHER_KEY)
+  return mayInstantiate(code) && !code.includes(LINKED_TABLE)
     ? startingWith(watcherText().trim(), code)
     : undefined;
 }

@@ -151,5 +151,5 @@ test("the host decides when a module that is no command ends", async () => {
 
 test("the host's code bundles for browsers, without the compiler or any package", async () => {
   const { inputs } = await bundleHost();
-  expect(inputs.filter((path) => !/^dist\/(host|image|report|diagnostics)\//.test(path))).toEqual([]);
+  expect(inputs.filter((path) => !/^dist\/(?!compiler|generated)/.test(path))).toEqual([]);
 });

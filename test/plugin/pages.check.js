@@ -84,7 +84,7 @@ const webpack = (mode) => [
     webpack({ mode: "${mode}", entry: "./main.js", devtool: false, performance: false, plugins: [${PLUGIN}],
       experiments: { asyncWebAssembly: true }, output: { publicPath: "/" }, externals: [({ request }, done) => done(null, /^(node:)?(fs|path|crypto)$/.test(request) ? "var null" : undefined)],
       resolve: { alias: { host: process.cwd() + "/host.js" } },
-    }, (error, stats) => process.stdout.write(error?.stack ?? stats.toString("errors-warnings")));`,
+    }, (error, stats) => process.stdout.write(error?.stack ?? stats.toString({ all: false, errors: true, warnings: true })));`,
 ];
 
 const BUILDS = {
@@ -159,6 +159,19 @@ async function open(url) {
   onTestFinished(() => page.close());
   let failure;
   page.on("pageerror", (error) => (failure ??= error.stack ?? error.message));
+  page.on(
+    "console",
+    (message) =>
+      message.type() === "error" &&
+      !message.location().url?.endsWith("favicon.ico") &&
+      (failure ??= `${message.text()} ${message.location().url}`),
+  );
+  page.on("workercreated", (worker) =>
+    worker.client.on(
+      "Runtime.exceptionThrown",
+      ({ exceptionDetails }) => (failure ??= JSON.stringify(exceptionDetails)),
+    ),
+  );
   await page.goto(url);
   return () => failure ?? page.evaluate(() => globalThis.results);
 }

@@ -38,11 +38,11 @@ export function setUpEsbuild(instrumenter: Instrumenter, build: Loose): void {
   );
   // Every build loads this, even one that fails.
   build.onLoad({ filter: /watcher-script\.js$/ }, () => ({ watchFiles: instrumenter.watchedFiles }));
-  build.onLoad({ filter: /\.wasm$/i, namespace: "file" }, ({ path }: { path: string }) =>
+  build.onLoad({ filter: /\.wasm$/i, namespace: "file" }, ({ path, with: attributes }: Loose) =>
     outcomeOf(async (warn) => {
       instrumenter.modulePaths.add(path);
       const contents = await instrumentAsset(instrumenter, path, await readFile(path), warn);
-      return contents && { contents, loader: "default" };
+      return contents && { contents, loader: attributes?.type === "bytes" ? "binary" : "default" };
     }),
   );
   build.onEnd(({ errors, metafile }: Loose) =>

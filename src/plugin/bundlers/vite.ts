@@ -86,6 +86,8 @@ export function viteHooks(instrumenter: Instrumenter): Loose {
     },
     configureServer(server: Loose) {
       base = server.config.base;
+      // The package may be a link to somewhere outside the project.
+      server.config.server.fs.allow.push(WATCHER_SCRIPT);
       serve(instrumenter, server);
     },
     // A build has the watcher in each entry.
