@@ -17,6 +17,7 @@ export const MONITORS = new Map([
   ready("memory"),
   ["lru", ready("cache")[1]],
   ready("heap"),
+  ready("stack"),
   ["debug", { isDebugger: true }],
 ]);
 

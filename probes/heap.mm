@@ -278,6 +278,10 @@ wasm:opcode:memory.init:before / imm1 == APP_MEMID / {
     check(unsigned(arg2), unsigned(arg0), "write", depth, (fid, pc, line, file));
 }
 
+wasm:heap:host_access {
+    check(address, size, is_write ? "write" : "read", depth, (fid, 0, 0, ""));
+}
+
 // The allocator
 
 // What to give the allocator in the place of a block that is freed: nothing, the oldest one held, or itself.

@@ -46,13 +46,14 @@ async function prepare(name, flags, parameters, optimising) {
 const FAULTS = Object.entries({
   "use after free": [
     ...["read-after-free", "write-after-free", "read-after-reuse", "read-after-realloc"],
-    ...["read-large-after-free", "copy-after-free"],
+    ...["read-large-after-free", "copy-after-free", "host-reads-freed"],
   ],
   "double free": ["double-free", "realloc-after-free"],
   "invalid free": ["free-inside", "free-local"],
   "heap overflow": [
     ...["read-past", "write-past", "write-across", "write-far-past", "write-empty", "calloc-past"],
     ...["aligned-past", "posix-past", "shrunk-past", "fill-past", "copy-past", "strcpy-past", "strlen-past"],
+    ...["host-reads-past", "host-writes-past"],
   ],
   "null pointer": ["read-null", "write-null", "fill-null"],
 }).flatMap(([kind, faults]) => faults.map((fault) => [fault, kind]));
@@ -157,7 +158,9 @@ test("AddressSanitizer finds the same faults in a native build", () => {
   const env = { ASAN_OPTIONS: "symbolize=0:detect_leaks=0" };
   const differing = FAULTS.filter(
     ([fault, kind]) =>
-      !spawnSync(program, [fault], { env, encoding: "utf8" }).stderr.includes(THEIR_NAMES[kind]),
+      !spawnSync(program, [fault], { env, input: "x".repeat(100), encoding: "utf8" }).stderr.includes(
+        THEIR_NAMES[kind],
+      ),
   );
   // It gives one byte to a request for none.
   expect(differing).toEqual([["write-empty", "heap overflow"]]);

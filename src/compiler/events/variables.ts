@@ -3,6 +3,7 @@ import { constantOffset } from "../../wasm/instruction.js";
 import type { WasmModule } from "../../wasm/module.js";
 import { CATEGORIES } from "../../wasm/opcodes/row.js";
 import { derived, perEvent, perFunction, perSite, type BoundVariable } from "./binding.js";
+import { C_STACK_VARIABLES } from "./c-stack.js";
 import { hasParams, hasSites, isAtGate, type Event } from "./events.js";
 import { GATE_VARIABLES } from "./gates.js";
 import { HEAP_VARIABLES } from "./heap/variables.js";
@@ -139,6 +140,7 @@ export const VARIABLES: readonly BoundVariable[] = [
     ],
   ]),
   ...HEAP_VARIABLES,
+  ...C_STACK_VARIABLES,
   ...GATE_VARIABLES,
   ...group(
     (event) => hasParams(event) && event.package !== "export",

@@ -1,15 +1,11 @@
 // Which of a module's imports are functions of WASI preview 1.
-import { typeOfFunction, WASI, type WasmModule } from "../../wasm/module.js";
-import { describeFuncType, VAL } from "../../wasm/types.js";
-import { isWasiCall, parametersOf } from "../../wasm/wasi/calls.js";
+import { WASI, type WasmModule } from "../../wasm/module.js";
+import { hasWasiType, isWasiCall } from "../../wasm/wasi/calls.js";
 
 /** Whether an imported function is one of WASI's, with the type that WASI gives it. */
 export function isWasiFunction(module: WasmModule, fid: number): boolean {
   const { module: from, name } = module.imported.function[fid];
-  if (from !== WASI || !isWasiCall(name)) return false;
-  const params = parametersOf(name).map((word) => (word === "=" ? VAL.i64 : VAL.i32));
-  const results = name === "proc_exit" ? [] : [VAL.i32];
-  return describeFuncType(typeOfFunction(module, fid)) === describeFuncType({ params, results });
+  return from === WASI && hasWasiType(module, fid, name);
 }
 
 /** Some engines add functions of their own to WASI's module, but none changes the type of a standard one. */

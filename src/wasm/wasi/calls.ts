@@ -1,4 +1,6 @@
 // The functions of WASI preview 1, and which of their parameters point into memory.
+import { typeOfFunction, type WasmModule } from "../module.js";
+import { describeFuncType, VAL } from "../types.js";
 
 /**
  * One word for each parameter: `-` is a plain `i32`, and `=` an `i64`; a number points to a result of that many
@@ -49,14 +51,39 @@ const BY_NAME = new Map(
   ),
 );
 
+export const WASI_CALLS: readonly string[] = [...BY_NAME.keys()];
 export const isWasiCall = (name: string): boolean => BY_NAME.has(name);
 export const parametersOf = (name: string): readonly string[] => BY_NAME.get(name)!;
 export const isPlainValue = (word: string): boolean => word === "-" || word === "=";
 
-/** The bytes that the parameter at `position` points to, for the words whose size the arguments alone give. */
+/** Whether a function has the type of WASI's call of that name. */
+export function hasWasiType(module: WasmModule, fid: number, name: string): boolean {
+  if (!isWasiCall(name)) return false;
+  const params = parametersOf(name).map((word) => (word === "=" ? VAL.i64 : VAL.i32));
+  const results = name === "proc_exit" ? [] : [VAL.i32];
+  return describeFuncType(typeOfFunction(module, fid)) === describeFuncType({ params, results });
+}
+
+/** What a parameter points to: so many bytes, or as many for each item that the parameter at `countAt` counts. */
+interface Extent {
+  readonly bytes: number;
+  readonly countAt?: number;
+  /** Whether the host writes those bytes. Otherwise it reads them. */
+  readonly isWritten: boolean;
+}
+
+/** For the words whose size the arguments alone give. */
+export function extentOf(word: string, position: number): Extent | undefined {
+  const isWritten = word !== "in" && word !== "48n";
+  if (word === "in" || word === "out") return { bytes: 1, countAt: position + 1, isWritten };
+  const bytes = parseInt(word);
+  return Number.isNaN(bytes) ? undefined : { bytes, countAt: word.endsWith("n") ? 2 : undefined, isWritten };
+}
+
+/** The same size, from the arguments of a call. */
 export function sizeRule(word: string, position: number): ((args: readonly number[]) => number) | undefined {
-  if (word === "in" || word === "out") return (args) => args[position + 1] >>> 0;
-  const size = parseInt(word);
-  if (Number.isNaN(size)) return undefined;
-  return word.endsWith("n") ? (args) => size * (args[2] >>> 0) : () => size;
+  const extent = extentOf(word, position);
+  if (!extent) return undefined;
+  const { bytes, countAt } = extent;
+  return countAt === undefined ? () => bytes : (args) => bytes * (args[countAt] >>> 0);
 }

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 // Keeps the optimiser from seeing through pointers and lengths.
 static void *volatile hidden;
@@ -57,6 +58,9 @@ int main(int argc, char **argv) {
   CASE("fill-past") memset(HIDE(large), 0, sizes[2] + 1);
   CASE("copy-past") memcpy(HIDE(large), HIDE(local), sizes[2] + 1);
   CASE("strcpy-past") strcpy(HIDE((char *)bytes), HIDE("ten letter"));
+  CASE("host-reads-freed") drop(large), write(1, HIDE(large), sizes[0]);
+  CASE("host-reads-past") write(1, HIDE(large), sizes[2] + 1);
+  CASE("host-writes-past") read(0, HIDE((char *)bytes), sizes[1]);
   CASE("strlen-past") return memset(large, 'x', sizes[2]), strlen(HIDE(large));
   CASE("read-null") return ((volatile struct node *)HIDE(0))->value;
   CASE("write-null") *(volatile char *)HIDE(0) = 1;

@@ -1,4 +1,7 @@
 // The variables by which the bookkeeping behind `wasm:heap` knows the allocator's code. Scripts cannot name them.
+import { publicName } from "../../../symbols/function-names.js";
+import { WASI, type Import } from "../../../wasm/module.js";
+import { hasWasiType } from "../../../wasm/wasi/calls.js";
 import { perFunction, perSite, type BoundVariable, type Origin } from "../binding.js";
 import { hasSites } from "../events.js";
 import type { Application, Place } from "../place.js";
@@ -41,7 +44,16 @@ const OF_MODULE: readonly Row[] = [
   ["$least_lead", "u64", { kind: "module", value: (app) => (allocatorOf(app).family === "c" ? 16n : 17n) }],
 ];
 
+/** Emscripten's imports may have minified names, which its glue explains. */
+function wasiCallAt({ app: { module }, code: { fid } }: Place): string {
+  const imported: Import | undefined = module.imported.function[fid];
+  if (!imported) return "";
+  const name = publicName(module, "import", imported.name);
+  return (imported.module === WASI || name !== imported.name) && hasWasiType(module, fid, name) ? name : "";
+}
+
 const OF_CODE: readonly Row[] = [
+  ["$wasi_call", "str", perFunction(wasiCallAt)],
   ["$role", "str", perFunction((place) => entryAt(place)?.role ?? "")],
   ["$is_entry", "bool", ofEntry(() => true)],
   ["$entry_allocates", "bool", ofEntry(allocates)],

@@ -47,6 +47,18 @@ const OF_REQUESTS: readonly BoundVariable[] = [
     ],
     ["depth", "u32", readOnly("$request_depth"), "The number of frames, with the allocator's own."],
   ]),
+  ...group(onHeap("host_access"), [
+    ["address", "u64", readOnly("$block"), "Where the buffer starts."],
+    [
+      "size",
+      "u64",
+      readOnly("$size"),
+      "Its bytes: all that the program offers, however few the host will use.",
+    ],
+    ["is_write", "bool", readOnly("$is_write"), "Whether the host writes the buffer, as `fd_read` does."],
+    ["fid", "u32", readOnly("$callee"), "The import that is called."],
+    ["depth", "u32", readOnly("$request_depth"), "The number of frames, and one for the import."],
+  ]),
   ...group(onHeap("alloc free"), [
     ["block_number", "u64", readOnly("$number"), "Which allocation made the block, counted from 1."],
     ["origin", "stack", readOnly("$origin"), "The `stack` that allocated the block."],

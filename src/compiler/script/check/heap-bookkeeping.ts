@@ -6,7 +6,8 @@ export const EVENT_VARIABLES = `
   // Allocators call each other, and only the outermost call counts. This is its depth, or 0.
   var $serving: u32;
   var $block: u64; var $size: u64; var $padding: u64; var $stand_in: u64; var $request_depth: u32;
-  var $number: u64; var $origin: stack; var $origin_lines: stack; var $by_library: bool;`;
+  var $number: u64; var $origin: stack; var $origin_lines: stack; var $by_library: bool;
+  var $is_write: bool; var $callee: u32;`;
 
 /** The parts of the bookkeeping that cost time, and that only some scripts need. */
 export interface Needs {

@@ -8,6 +8,7 @@ import type { Item, Of } from "../syntax.js";
 import { when, type ScriptFunction, type Statement } from "../tree.js";
 import { nodesOf } from "../visit.js";
 import { heapBookkeeping } from "./heap-bookkeeping.js";
+import { hostAccessBookkeeping } from "./host-accesses.js";
 import type { CheckedRule } from "./ranking.js";
 import type { ScriptNames } from "./scope.js";
 
@@ -34,7 +35,7 @@ export function lowerHeapProbes(
   variables: ScriptNames["values"],
 ): { handlers: Map<string, ScriptFunction>; bookkeeping: Source } {
   const handlers = new Map(
-    ["request", "alloc", "free"].map((name) => {
+    ["request", "alloc", "free", "host_access"].map((name) => {
       const body = onHeap
         .filter(({ event }) => event.name === name)
         .flatMap((probe) => statementsOf(probe.body));
@@ -62,5 +63,9 @@ export function lowerHeapProbes(
     changes: assigns("$padding") || assigns("$stand_in"),
     wholeHeap: !onHeap.every(({ rule }) => copes.has(rule.span.source)),
   });
-  return { handlers, bookkeeping: { name: HEAP_EVENTS, text } };
+  const watchesHost = onHeap.some(({ event }) => event.name === "host_access");
+  return {
+    handlers,
+    bookkeeping: { name: HEAP_EVENTS, text: text + (watchesHost ? hostAccessBookkeeping() : "") },
+  };
 }
