@@ -1,5 +1,6 @@
 // What the benchmark measures. whamm 1.0 can run those that are `shared`.
 import { fileURLToPath } from "node:url";
+import { buildProgram } from "../test/programs/build.js";
 
 const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 const shared = (name, more) => [name, { script: path(`monitors/${name}.mm`), shared: true, ...more }];
@@ -16,7 +17,15 @@ export const MONITORS = new Map([
   ready("fuel", { flags: ["-D", `fuel=${2n ** 63n}`] }),
   ready("memory"),
   ["lru", ready("cache")[1]],
-  ready("heap"),
+  // The kernels have no allocator that can be found, and the blocks of a replay must keep their addresses.
+  ready("heap", {
+    ownPrograms: () =>
+      Object.entries({
+        "sound.c": ["-O2"],
+        "containers.cpp": ["-O2", "-lc++"],
+        "collections.rs": ["-O"],
+      }).map(([name, flags]) => buildProgram(path(`../test/probes/heap/${name}`), flags)),
+  }),
   ready("stack"),
   ["debug", { isDebugger: true }],
 ]);

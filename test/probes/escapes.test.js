@@ -18,8 +18,9 @@ test("no ready probe lets a module's names steer the terminal", async () => {
   const names = readdirSync(new URL("../../probes", import.meta.url))
     .map((file) => file.replace(".mm", ""))
     .filter((name) => name !== "args"); // It needs DWARF.
-  const app = await named(`(module (memory (export "memory") 1)
-    (func $${STAND_IN} (loop (drop (i32.load (i32.const 4096)))) (if (memory.grow (i32.const 1)) (then nop)))
+  const app = await named(`(module (memory (export "memory") 1) (global (mut i32) (i32.const 8192))
+    (func $${STAND_IN} (drop (i32.load (i32.sub (global.get 0) (i32.const 16))))
+      (loop (drop (i32.load (i32.const 4096)))) (if (memory.grow (i32.const 1)) (then nop)))
     (func $malloc (param i32) (result i32) (i32.const 0))
     (func (export "_start") (call $${STAND_IN})))`);
   const { out, error } = await runCommand(readyScripts(names.join(" ")), app);
