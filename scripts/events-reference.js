@@ -15,20 +15,34 @@ const line = (cells) => `| ${cells.map((cell) => cell.replaceAll("|", "\\|")).jo
 const table = (headings, rows) =>
   ["<!-- prettier-ignore -->", ...[headings, headings.map(() => "---"), ...rows].map(line)].join("\n");
 
+/** The events that have a place in the code, as the entries list them. */
+const ANY_SITE = "opcodes, func, block, run, import, export";
+
+/** Entries that differ only in their form share a row. */
 function entryTable(heading, entries) {
-  const rows = entries.map(({ form, where = "all", doc }) => [code(form), where, doc]);
+  const rows = [...groupBy(entries, ({ where, doc }) => `${where} ${doc}`).values()].map((same) => {
+    const [{ where = "all", doc }] = same;
+    return [same.map(({ form }) => code(form)).join(", "), where.replace(ANY_SITE, "sites"), doc];
+  });
   return table([heading, "Events", "Meaning"], rows);
+}
+
+const USUAL_MODES = ["before", "after", "alt"];
+
+function modesText(modes) {
+  const lacking = USUAL_MODES.filter((mode) => !modes.includes(mode)).map((mode) => `no ${mode}`);
+  return [...lacking, ...modes.filter((mode) => !USUAL_MODES.includes(mode))].join(", ");
 }
 
 function opcodeSections(entries) {
   return [...groupBy(entries, ({ event }) => event.opcode.category)].map(([category, own]) => {
     const alike = [...groupBy(own, ({ modes, doc }) => `${modes} ${doc}`).values()];
-    const rows = alike.map((same) => [
-      same.map(({ event }) => code(event.name)).join(" "),
-      code(same[0].doc),
-      same[0].modes.join(", "),
-    ]);
-    return `### ${category}\n\n${table(["Events", "Stack", "Modes"], rows)}`;
+    const items = alike.map((same) => {
+      const [{ doc, modes }] = same;
+      const names = same.map(({ event }) => code(event.name)).join(" ");
+      return `- ${names}: ${[code(doc), modesText(modes)].filter(Boolean).join("; ")}`;
+    });
+    return `### ${category}\n\n${items.join("\n")}`;
   });
 }
 
@@ -55,7 +69,7 @@ export async function eventsReference() {
     ),
     "## Variables known at match time",
     "A predicate on these is decided for each site, and costs nothing at run time. Where no type is given, it " +
-      "depends on the event or the site.",
+      'depends on the event or the site. In the column Events, "sites" means every event that has a place in the code.',
     entryTable(
       "Variable",
       variables.filter(({ isStatic }) => isStatic),
@@ -74,7 +88,8 @@ export async function eventsReference() {
       methodEntries().map(({ form, doc }) => [code(form), doc]),
     ),
     "## Opcodes",
-    "By `category_name`. Operands and results are listed from the bottom of the stack, so the last is `arg0` or `res0`. " +
+    "Opcodes are grouped by `category_name`. Each has the modes `before`, `after` and `alt`, unless its line names " +
+      "more or fewer. Operands and results are listed from the bottom of the stack, so the last is `arg0` or `res0`. " +
       "`address`, `index`, `source` and `length` are as wide as the addresses of the memory or table. `item` is the " +
       "type of the local, global, table, field or element. `…` marks values that the immediates decide.",
     ...opcodeSections(entries.filter(({ event }) => event.package === "opcode")),
