@@ -1,5 +1,6 @@
 // What a hook, inside the user's program, and the session, inside our command, say to each other.
 import type { RecordingPlan } from "../replay/record/plan.js";
+import type { SlotState } from "../wasm/slot-state.js";
 import type { RecordingNotice } from "./record/notices.js";
 
 /** Exports that only a module built for a hook has. */
@@ -111,8 +112,19 @@ export type Notice =
   | { readonly type: "unprobed"; readonly module: string; readonly reason?: string }
   /** Something that makes the report incomplete. */
   | { readonly type: "loss"; readonly module: string; readonly reason: string }
-  /** A script has called `trap`. */
+  | TrapNotice
   | { readonly type: "trap"; readonly module: string; readonly reason: string }
   | { readonly type: "output"; readonly stream: 1 | 2 };
 
 export type Message = ModuleRequest | Notice;
+
+/** A script has called `trap`, or a trap that nothing has caught ends the thread. */
+export interface TrapNotice {
+  readonly type: "trap";
+  readonly reason: string;
+  readonly isUncaught?: boolean;
+  /** A line for each frame, innermost first. */
+  readonly stack: readonly string[];
+  /** Those in which it may have happened. */
+  readonly instances: readonly { readonly module: string; readonly slot?: SlotState }[];
+}

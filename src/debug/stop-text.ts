@@ -1,4 +1,5 @@
 // What a stop means, in words that suit a terminal and an editor.
+import { failedCallAt, failedCallText, isIndirectCall, isTableTrap } from "../run/indirect-calls.js";
 import { describeTrap } from "../run/trap-description.js";
 import type { ValType } from "../wasm/types.js";
 import type { Raw } from "./code/transfer.js";
@@ -11,9 +12,24 @@ import { valueOfRaw } from "./values/storage.js";
 export const resultsText = (session: Session, types: readonly ValType[], values: readonly Raw[]): string =>
   types.map((type, at) => valueText(session, valueOfRaw(type, values[at]))).join(", ");
 
-/** The reason, and the further lines of one that a script has given. */
-export function trapLines({ build, settings }: Session, { reason, isOfScript }: Trap): string[] {
-  if (!isOfScript) return [reason];
+function failedCallLines({ machine, build }: Session): string[] {
+  const frame = machine.frames.at(-1);
+  if (!frame || !isIndirectCall(frame.layout.code, frame.index)) return [];
+  const { code } = frame.layout;
+  const [, table] = code.instruction(frame.index).values;
+  const [top, tableSize] = [frame.operands.at(-1) as number | bigint, Number(machine.table(table).length)];
+  const slot = typeof top === "bigint" ? Number(BigInt.asUintN(64, top)) : top >>> 0;
+  const callee = slot < tableSize ? machine.tableItem(table, slot) : undefined;
+  const index = callee ? (machine.build.originalFid(machine.fidOf(callee) ?? NaN) ?? Infinity) : undefined;
+  return [
+    `  ${failedCallText(failedCallAt(code, frame.index, { slot, tableSize, index }), build.app.module)}`,
+  ];
+}
+
+/** The reason, and then what more is known of it. */
+export function trapLines(session: Session, { reason, isOfScript }: Trap): string[] {
+  const { build, settings } = session;
+  if (!isOfScript) return [reason, ...(isTableTrap(reason) ? failedCallLines(session) : [])];
   const { sourceMap, debugFile } = settings;
   const module = { bytes: build.app.module.bytes, sourceMap, debugFile };
   const { message, notes = [] } = describeTrap({ kind: "script", reason, frames: [] }, module);

@@ -2,9 +2,12 @@
 import { messageOf, WhammError } from "../diagnostics/diagnostic.js";
 import { readEnding } from "../host/index.js";
 import { HOST_EXPORT } from "../image/exports.js";
+import { functionsOf } from "../symbols/positions.js";
+import { readSlot } from "../wasm/slot-state.js";
 import { isStackOverflow } from "../wasm/stack-overflow.js";
 import { overflowedStack } from "./c-stack.js";
-import { framesOf } from "./frames.js";
+import { failedCallIn, frameLocator, programFramesIn } from "./frames.js";
+import { isTableTrap, type FailedCall } from "./indirect-calls.js";
 import type { LoadedModule } from "./load.js";
 import { exitStatusOf } from "./wasi.js";
 
@@ -14,13 +17,19 @@ export const TRAP_STATUS = 134;
 /** What instrumenting adds, in the module or in whamm_core. */
 export const ADDED_FUNCTION = /^whamm(:|_core\b)/;
 
+/** A call of JavaScript, as the engine names it. */
+interface HostFrame {
+  readonly host: string;
+}
+
 export interface Trap {
   readonly kind: "trap" | "script" | "exception" | "stack overflow";
   readonly reason: string;
   /** The named functions that were running, innermost first. */
   readonly frames: readonly string[];
   /** All of them: each one's position among the module's own functions, and its instruction's offset in the module. */
-  readonly places?: readonly { readonly position: number; readonly offset?: number }[];
+  readonly places?: readonly ({ readonly position: number; readonly offset?: number } | HostFrame)[];
+  readonly failedCall?: FailedCall;
   /** The bytes of the stack in linear memory, if the program had used them up. */
   readonly overflowedStack?: number;
 }
@@ -64,9 +73,13 @@ export function endingOf(thrown: unknown, loaded: LoadedModule): Ending {
   const { frames, ...cause } = trapOf(thrown);
   const { trapReason, exitStatus } = isInstrumented(instance) ? readEnding(instance) : {};
   if (trapReason === undefined && exitStatus !== undefined) return { status: exitStatus };
-  const running = framesOf((thrown instanceof Error && thrown.stack) || "", loaded);
+  const stack = (thrown instanceof Error && thrown.stack) || "";
+  const traced = programFramesIn(stack);
+  const running = traced.length > 0 ? traced.flatMap(frameLocator(module, loaded.running)) : [];
+  const slot = isTableTrap(cause.reason) ? readSlot(instance.exports) : undefined;
   const trap: Trap = {
     ...cause,
+    failedCall: slot && failedCallIn(functionsOf(loaded.running), traced[0], slot),
     frames: programFrames(frames, module.names.module),
     places: running.map(({ code, offset }) => ({
       position: code.fid - module.imported.function.length,

@@ -8,6 +8,7 @@ import { refuseInvalid, scanModule } from "../wasm/input.js";
 import { readModule, WASI, type WasmModule } from "../wasm/module.js";
 import { MalformedError } from "../wasm/reader.js";
 import { lowerMemories, unlowered, type LoweredModule } from "../wasm/single-memory.js";
+import { recordSlots } from "../wasm/slot-record.js";
 import { exportStackPointer } from "./c-stack.js";
 import { createWasi, PROBES_WASI, type WasiSettings, type WasiSystem } from "./wasi.js";
 
@@ -72,6 +73,7 @@ export function withRunExports(module: WasmModule, label: string): Uint8Array {
   const editor = new ModuleEditor(module);
   editor.exportStart(START_EXPORT);
   exportStackPointer(editor, module);
+  recordSlots(editor, module);
   return editor.toBytes();
 }
 

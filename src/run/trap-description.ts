@@ -4,6 +4,7 @@ import { HOST_EXPORT } from "../image/exports.js";
 import { ownPathsUnder } from "../report/source-paths.js";
 import { withCommas } from "../report/value-text.js";
 import { ADDED_FUNCTION, type Trap } from "./ending.js";
+import { failedCallText } from "./indirect-calls.js";
 import { STACK_MEGABYTES } from "./thread.js";
 import { withDebugFile, type DebugFiles } from "../symbols/debug-file.js";
 import { demangle } from "../symbols/demangle.js";
@@ -76,7 +77,9 @@ function engineFrames({ frames, places }: Trap, symbols?: Symbols, positions?: P
   const { module } = symbols;
   // One that was instrumented earlier has no other sign of what was added.
   const isInstrumented = findExport(module, HOST_EXPORT.snapshot, "function") !== undefined;
-  return places.flatMap(({ position, offset }) => {
+  return places.flatMap((place) => {
+    if ("host" in place) return [[place.host]];
+    const { position, offset } = place;
     const [fid, body] = [module.imported.function.length + position, module.bodies[position]];
     if (!body || (isInstrumented && ADDED_FUNCTION.test(module.names.functions.get(fid) ?? "whamm:")))
       return [];
@@ -90,18 +93,31 @@ function engineFrames({ frames, places }: Trap, symbols?: Symbols, positions?: P
 
 function describe(trap: Trap, symbols?: Symbols, positions?: Positions): Diagnostic {
   const further = trap.kind === "script" ? trap.reason.split("\n").slice(1) : [];
+  const hosts = trap.places?.flatMap((place) => ("host" in place ? `  in ${place.host}` : [])) ?? [];
+  const callers =
+    hasOwnTrace(trap) && hosts.length > 0 ? ["the module was called from JavaScript", ...hosts] : [];
+  const cause = trap.failedCall && symbols ? [failedCallText(trap.failedCall, symbols.module)] : [];
   const calls = hasOwnTrace(trap) ? [] : engineFrames(trap, symbols, positions);
   const frames = calls.filter((call, index) => call.join() !== calls[index - 1]?.join()).flat();
   const hint =
     trap.overflowedStack === undefined
       ? undefined
       : `recurse less, or link with a larger stack, as in \`-Wl,-z,stack-size=${Math.max(ROOMY_STACK, 2 * trap.overflowedStack)}\``;
-  const notes = [...reasonLines(further, symbols), ...frames.map((frame) => `in ${frame}`)];
+  const notes = [
+    ...cause,
+    ...reasonLines(further, symbols),
+    ...callers,
+    ...frames.map((frame) => `in ${frame}`),
+  ];
   return { ...diagnostic("error", headline(trap), hint), notes };
 }
 
 /** The error, and under it the innermost functions of the module that ran. Recursion is shown once. */
 export const describeTrap = (trap: Trap, ran?: TrappedModule): Diagnostic => describe(trap, symbolsOf(ran));
+
+/** Whether the description would have lines that only the positions of the instrumented code can give. */
+export const needsPositions = (trap: Trap, original: TrappedModule): boolean =>
+  !hasOwnTrace(trap) && symbolsOf(original)?.lines !== undefined;
 
 /** For a run of `original` with probes. Tracing its code takes as long as instrumenting did, so it is done only for lines. */
 export async function describeProbedTrap(
@@ -110,6 +126,6 @@ export async function describeProbedTrap(
   trace: () => Promise<Positions | undefined>,
 ): Promise<Diagnostic> {
   const symbols = symbolsOf(original);
-  const isWorthIt = symbols?.lines && trap.places?.length && !hasOwnTrace(trap);
+  const isWorthIt = trap.places?.length && needsPositions(trap, original);
   return describe(trap, symbols, (isWorthIt && (await trace())) || new Uint32Array());
 }

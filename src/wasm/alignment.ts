@@ -1,5 +1,5 @@
 // Finds the same instructions in two forms of a function, where nothing was added but what an encoder or the lowering
-// to one memory adds.
+// to one memory adds, and uses of added globals.
 import { analyseControl } from "./control.js";
 import { immediatesOfKind } from "./instruction.js";
 import { OP } from "./opcodes/index.js";
@@ -32,16 +32,22 @@ function liveInstructions(code: Code): number[] {
   return [...code.opcodeIds.keys()].filter((index) => live[index] && !code.opcode(index).isStructure);
 }
 
-/** Undefined, and never a guess, if the two differ in more. */
-export function align(left: Code, right: Code): Alignment | undefined {
+/** Undefined, and never a guess, if the two differ in more. With `hasPrologue`, `left` may start with further code. */
+export function align(left: Code, right: Code, hasPrologue = false): Alignment | undefined {
   const agree = ([ours, theirs]: Alignment): boolean =>
     ours.length === theirs.length &&
     ours.every((index, at) => left.opcode(index).mnemonic === right.opcode(theirs[at]).mnemonic);
   const all = [liveInstructions(left), liveInstructions(right)] as const;
   if (agree(all)) return all;
   const definedCount = Math.min(left.module.bodies.length, right.module.bodies.length);
+  const globalCount = Math.min(left.module.globals.length, right.module.globals.length);
+  const isAdded = (code: Code, index: number): boolean =>
+    GLUE.test(code.opcode(index).name) ||
+    isLowered(code, index, definedCount) ||
+    (code.opcode(index).immediates[0] === "global" && code.firstIndex(index) >= globalCount);
   const [ours, theirs] = [left, right].map((code, side) =>
-    all[side].filter((index) => !GLUE.test(code.opcode(index).name) && !isLowered(code, index, definedCount)),
+    all[side].filter((index) => !isAdded(code, index)),
   );
-  return agree([ours, theirs]) ? [ours, theirs] : undefined;
+  const found = [ours.slice(hasPrologue ? Math.max(0, ours.length - theirs.length) : 0), theirs] as const;
+  return agree(found) ? found : undefined;
 }

@@ -105,7 +105,7 @@ it.each(NODES)("takes scripts and parameters on the command line of Node %i", (_
     { "app.wat": SHARES, "limit.mm": script, commands: "run\nbreak share\nrc\ninfo report\n" },
     node,
   );
-  const { stdout, stderr } = shell("whamm debug -s limit.mm -D most=2 app.wat --invoke total 9 < commands");
+  const { stdout, stderr } = shell("whamm debug limit.mm -D most=2 app.wat --invoke total 9 < commands");
   expect(stderr).toBe("");
   expect(stdout).toMatch(/Trap: .*many\nshare\+1 \(whole=100, parts=7\).*parts=8.*info report\n.*\b9\b/s);
   expect(stdout.split("info report")[1]).not.toMatch(/\b8\b/);

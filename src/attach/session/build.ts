@@ -14,6 +14,7 @@ import { lowerMemories, unlowered } from "../../wasm/single-memory.js";
 import type { Envelope } from "../envelope.js";
 import type { Build } from "../protocol.js";
 import { recordable } from "../record/recordable.js";
+import { compilerOptionsOf } from "./compiler-options.js";
 import { withHookExports } from "./hook-exports.js";
 import { linkCheckOf } from "./link-check.js";
 
@@ -84,10 +85,9 @@ export async function buildModule(
   job: BuildJob,
   onProgress?: InstrumentOptions["onProgress"],
 ): Promise<Built> {
-  const { probing, bytes, name, debugFiles, hasEnding } = job;
+  const { probing, bytes, hasEnding } = job;
   if (!job.takesPlumbing && isPlumbing(bytes)) return { head: { diagnostics: [] }, parts: [] };
-  const options = { ...probing, ...debugFiles, app: bytes, appName: name, attached: true, report: false };
-  const result = await instrument({ ...options, onProgress });
+  const result = await instrument({ ...compilerOptionsOf(job), onProgress });
   const { diagnostics } = result;
   const { bodies, exports } = readModule(bytes);
   const ownBodies = bodies.length;

@@ -1,5 +1,6 @@
 // The modules that a session has seen, and their builds.
 import { createHash } from "node:crypto";
+import type { InstrumentOptions } from "../../compiler/options.js";
 import { diagnostic, messageOf, WhammError, type Diagnostic } from "../../diagnostics/diagnostic.js";
 import { entryOf } from "../../image/grouping.js";
 import type { DebugFiles } from "../../symbols/debug-file.js";
@@ -8,6 +9,7 @@ import type { Envelope } from "../envelope.js";
 import type { Clues, ModuleReply, ModuleRequest } from "../protocol.js";
 import type { BuildJob, Built } from "./build.js";
 import type { Builder } from "./builder.js";
+import { compilerOptionsOf } from "./compiler-options.js";
 import { GlueFinder } from "./glue.js";
 import { originOf, SHORT_HASH, type Origin } from "./naming.js";
 
@@ -100,6 +102,16 @@ export class Catalog {
         error instanceof WhammError ? error.diagnostics[0] : diagnostic("error", messageOf(error));
       return undefined;
     }
+  }
+
+  /** The code that runs in a module's place, and what the compiler was given for it. */
+  async builtOf(
+    id: string,
+  ): Promise<{ module: SeenModule; running: Uint8Array; options: InstrumentOptions } | undefined> {
+    const module = this.modules.get(id);
+    const built = await (this.builds.get(`${id} true`) ?? this.builds.get(`${id} false`));
+    if (!module || !built?.head.build) return undefined;
+    return { module, running: built.parts[0], options: compilerOptionsOf({ ...this.job, ...module }) };
   }
 
   async answer(

@@ -6,6 +6,7 @@ import { readInstruction } from "../../wasm/instruction.js";
 import { findExport, readModule, type WasmModule } from "../../wasm/module.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import { Reader } from "../../wasm/reader.js";
+import { recordSlots } from "../../wasm/slot-record.js";
 import { HOOK_EXPORT } from "../protocol.js";
 import { addAlarm } from "./alarm.js";
 
@@ -26,6 +27,7 @@ export function withHookExports(bytes: Uint8Array, ownBodies: number): Uint8Arra
   const module = readModule(bytes);
   const editor = new ModuleEditor(module);
   addAlarm(editor, module, ownBodies);
+  recordSlots(editor, module, ownBodies);
   const image = imageMemory(module);
   if (image !== undefined) editor.addExport(HOOK_EXPORT.image, "memory", image);
   editor.exportStart(HOOK_EXPORT.start);

@@ -4,7 +4,7 @@ import { entryOf } from "../../image/grouping.js";
 import type { Row } from "../../image/row.js";
 import type { ReportModule } from "../../report/modules.js";
 import { seal, unseal } from "../envelope.js";
-import type { Message, Notice, Sender } from "../protocol.js";
+import type { Message, Notice, Sender, TrapNotice } from "../protocol.js";
 import type { Recordings } from "../record/recordings.js";
 import { Catalog, type SeenModule } from "./catalog.js";
 import { Totals, type Total } from "./totals.js";
@@ -14,7 +14,7 @@ const FRESHNESS_MS = 600;
 
 export interface SessionEvents {
   warn(warning: Diagnostic): void;
-  trap(module: SeenModule, reason: string): void;
+  trap(notice: TrapNotice): void;
   print(stream: 1 | 2, bytes: Uint8Array): void;
 }
 
@@ -87,10 +87,8 @@ export class Session {
     switch (notice.type) {
       case "output":
         return this.events.print(notice.stream === 1 ? 1 : 2, parts[0]);
-      case "trap": {
-        const module = this.catalog.modules.get(notice.module);
-        return module && this.events.trap(module, notice.reason);
-      }
+      case "trap":
+        return this.events.trap("module" in notice ? { ...notice, stack: [], instances: [notice] } : notice);
       case "recorded":
       case "unrecorded": {
         const module = this.catalog.modules.get(notice.module);

@@ -97,8 +97,8 @@ export class Runner {
       stop.kind === "trap" && settings.noDebug ? `Trap: ${this.exception}` : endingText(session, stop);
     const lines = [...changeLines(session, stop), ...(ending ? [ending] : [])];
     complainOfConditions(session, stop);
-    const explanation = stop.kind === "trap" && stop.isOfScript ? trapLines(session, stop) : [];
-    const said = [...lines, ...explanation, ...finalLines(session, stop)];
+    const explanation = stop.kind === "trap" ? trapLines(session, stop) : [];
+    const said = [...lines, ...(explanation.length > 1 ? explanation : []), ...finalLines(session, stop)];
     if (said.length > 0) session.sayAll(said);
     if (!session.selected || stop.kind === "exit" || (ending && settings.noDebug)) {
       send("exited", {

@@ -61,11 +61,11 @@ export async function attach(
   const recordings =
     record === undefined ? undefined : (await import("./recording-folder.js")).openRecordings(record, log);
   const job = { probing, hasEnding, isRecorded: recordings !== undefined, takesPlumbing: only !== undefined };
-  const session = new Session(
+  const session: Session = new Session(
     new Catalog(builder, job, { isChosen, debugFile: debugPath, gluePath, sourceRoots }),
     {
       warn: (warning) => log.add([warning]),
-      trap: ({ bytes, debugFiles }, reason) => traps.add(reason, { bytes, ...debugFiles }),
+      trap: (notice) => traps.add(notice, session.catalog),
       print: (stream, bytes) => void log.write(stream === 1 ? stdout : stderr, bytes),
     },
     recordings,

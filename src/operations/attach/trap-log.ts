@@ -1,5 +1,6 @@
-// The reasons of the traps that scripts raise in another host's modules. That host may catch them, and go on.
-import type { TrappedModule } from "../../run/trap-description.js";
+// The traps in another host's modules: those of scripts, which that host may catch, and those that end a thread.
+import type { TrapNotice } from "../../attach/protocol.js";
+import type { Catalog } from "../../attach/session/catalog.js";
 import type { OperationLog } from "../options.js";
 
 const MOST_SHOWN = 10;
@@ -11,12 +12,14 @@ export class TrapLog {
 
   constructor(private readonly log: OperationLog) {}
 
-  add(reason: string, module: TrappedModule): void {
-    if (this.shown.has(reason) || this.shown.size >= MOST_SHOWN) return void this.others++;
+  add(notice: TrapNotice, catalog: Catalog): void {
+    const { reason, isUncaught } = notice;
+    if (!isUncaught && (this.shown.has(reason) || this.shown.size >= MOST_SHOWN)) return void this.others++;
     this.shown.add(reason);
     this.written = this.written.then(async () => {
-      const { describeTrap } = await import("../../run/trap-description.js");
-      this.log.add([describeTrap({ kind: "script", reason, frames: [] }, module)]);
+      const { explainTrap } = await import("./trap-stack.js");
+      const explanation = await explainTrap(notice, catalog);
+      if (explanation) this.log.add([explanation]);
     });
   }
 
