@@ -176,6 +176,7 @@ describe.each([false, true])("optimised: %s", (isOptimised) => {
       source:func:orders::parse:exit { say("%s %d [%s]", $text, $return.Ok.0, $return.Err.0); }
       source:func:orders::first:entry { say("%d %d", $items.len(), $items[2]); }
       source:func:orders::rest:exit / $text == "rust" / { say("%s", $return); }
+      source:func:shared:entry { say("%d %s %d", $point.x, $label, $count.value); }
       source:func:area:entry / $shape == "Corner" / { say("%d %d", $shape.at.y, $TOTAL); }`;
     expect((await said(app, script)).map((line) => line.replace(/ Some\(.*/, ""))).toEqual([
       "tea 1 3",
@@ -185,6 +186,7 @@ describe.each([false, true])("optimised: %s", (isOptimised) => {
       "0 0",
       "ust",
       "6 24",
+      "11 shared 4",
     ]);
   });
 

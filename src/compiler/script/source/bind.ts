@@ -179,10 +179,13 @@ class Binder {
   }
 
   /** Tells of the first site, of each kind, that may not fire for each call. */
-  private warnOfMissedCalls({ event, rule }: Probe, copies: readonly FunctionCopy[]): void {
+  private warnOfMissedCalls({ event, rule, source: open }: Probe, copies: readonly FunctionCopy[]): void {
     const { source, log } = this;
     const span = rule.isOptional ? undefined : rule.span;
-    const repeated = copies.find(({ fid, call }) => call && seemsRepeated(source, fid, call));
+    // The sign is not sure, and a glob for many functions would nearly always meet it somewhere.
+    const repeated =
+      /^[^*]+$/.test(open!.target[0]) &&
+      copies.find(({ fid, call }) => call && seemsRepeated(source, fid, call));
     if (repeated) {
       const message = `\`${source.name(repeated.fid)}\` seems to hold \`${nameAt(source, repeated)}\` in an unrolled loop, where its probes fire once for several calls`;
       log.warn(message, "keep the function from being inlined, or build with `-fno-unroll-loops`", span);
@@ -226,6 +229,7 @@ class Binder {
       : { reason: "its predicate is false at every site" };
   }
 
+  /** Adds the bookkeeping that several rules may share: copies of operands, and fresh frame variables for inlined calls. */
   finish(): void {
     const { fillings } = this.parts.operands;
     const users = new Map(

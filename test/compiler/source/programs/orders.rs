@@ -1,5 +1,5 @@
 // Generics, traits, enums, slices and strings, passed and returned by value.
-use std::hint::black_box;
+use std::{cell::RefCell, hint::black_box, rc::Rc};
 
 #[derive(Clone, Copy)]
 struct Point {
@@ -76,6 +76,11 @@ fn consume(name: String) -> usize {
     black_box(&name).len()
 }
 
+#[inline(never)]
+fn shared(point: &Rc<Point>, label: Rc<str>, count: &Rc<RefCell<u8>>) -> usize {
+    black_box((point, count, &label)).2.len()
+}
+
 fn main() {
     let point = moved(black_box(Point { x: 1, y: 2 }), black_box(10));
     let inner = Order { name: "é\n".into(), amounts: vec![], next: None };
@@ -88,5 +93,6 @@ fn main() {
     for shape in [Shape::Circle(2), Shape::Corner { at: Point { x: 5, y: 6 } }, Shape::Nothing] {
         unsafe { TOTAL += area(black_box(shape)) as u64 };
     }
+    shared(&Rc::new(point), "shared".into(), &Rc::new(RefCell::new(4)));
     println!("{} {}", consume("a string that is given away".into()), unsafe { TOTAL });
 }
