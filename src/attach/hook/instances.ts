@@ -23,6 +23,7 @@ import type { InstanceLink } from "./link.js";
 import { Output } from "./output.js";
 import { Pace } from "./pace.js";
 import type { Services } from "./system.js";
+import { scriptTrap, uncaughtTrap } from "./traps.js";
 
 /** Snapshots take at most about this share of the time. */
 const TIME_SHARE = 1 / 30;
@@ -309,9 +310,14 @@ export class Instances {
     if (exports[HOST_EXPORT.report]) watched.text = takeOutput({ exports });
   }
 
-  onTrap({ module }: Watched, reason: string): void {
+  onTrap(watched: Watched, reason: string): void {
     this.output.flush();
-    this.link.tell({ type: "trap", module, reason });
+    this.link.tell(scriptTrap(watched, reason));
+  }
+
+  /** The thread is about to end of it. */
+  onUncaught(thrown: unknown): void {
+    if (thrown instanceof WebAssembly.RuntimeError) this.link.tell(uncaughtTrap(thrown, this.awake));
   }
 
   /** The instance will not return from its call of `leave`. */

@@ -24,11 +24,11 @@ const RECORDERS = "node-hook-recorders.cjs";
 function watchProcess(
   link: Link,
   signals: SignalWatch | undefined,
-  end: () => void,
+  end: (uncaught: unknown) => void,
   afterExit: () => void,
 ): void {
   let uncaught: unknown;
-  const leave = (): void => (link.recording?.recordUncaught(uncaught), end());
+  const leave = (): void => (link.recording?.recordUncaught(uncaught), end(uncaught), (uncaught = undefined));
   interceptCalls(process, "emit", (emit, args) => {
     if (signals?.takes(args)) return false;
     if (args[0] === "uncaughtExceptionMonitor") uncaught = args[1];
@@ -103,7 +103,7 @@ function install(places: HookPlaces, settings: Settings, loadBundle: LoadBundle)
   watchProcess(
     link,
     signals,
-    end,
+    (uncaught) => (instances.onUncaught(uncaught), end()),
     () => isMainThread && withRealFiles(() => releaseLifeline(settings.lifeline)),
   );
 
