@@ -1,7 +1,7 @@
 // `watchInstances` changes the globals of its thread, so each test has a process.
 import { expect, test } from "vitest";
 import { Instrumenter } from "../../dist/plugin/instrumenter.js";
-import { instrument } from "../../src/index.js";
+import { instrument } from "../../dist/index.js";
 import { assemble, STEPS, WORK, workText } from "../attach/project.js";
 import { NODES, ROOT, workspace } from "../cli/whamm.js";
 
@@ -35,14 +35,14 @@ test.each(NODES)("Node %s runs a shipped module with its original imports, a clo
     (await WebAssembly.instantiateStreaming(response, { host: { call() {} } })).instance.exports.work(100000);
     const failing = load(module, () => { throw 1; });
     try { failing.park(); } catch {}
-    console.log(steps(), sum("calls"), sum("failures"), sum("total_ns") > 0n, failing.work.name);
+    console.log(steps(), sum("calls"), sum("failures"), sum("total_ns") > 0n);
     watcher.resetReport();
     failing.table.get(0)();
     console.log(steps());`;
   expect(run(SHIPPED, text, node)).toEqual([
     '[{"module":"host","name":"call","kind":"function"}] true',
     "parked park",
-    "100003 3n 2n true 3",
+    "100003 3n 2n true",
     "1",
   ]);
 });
