@@ -15,6 +15,7 @@ const USAGE = `usage: npm run bench -- FOLDER|PROGRAM.wasm... [options]
   --no-baseline      measure our output alone
   --single-memory    build our output as for Node 20
   --monitors A,B     of ${[...MONITORS.keys()].join(", ")}
+                     heap runs on programs of its own, which need ziglang and Rust
   --engine COMMAND   a node or a wasmtime; may be repeated (default: this Node, and wasmtime)`;
 
 const { values, positionals } = parseArgs({
@@ -100,7 +101,7 @@ const rounded = (row) => mapValues(row, (figure) => Number(figure.toPrecision(3)
 const summary = {};
 for (const name of monitorNames) {
   const [rows, differing] = [[], []];
-  for (const program of programs) {
+  for (const program of MONITORS.get(name).ownPrograms?.() ?? programs) {
     const folder = mkdtempSync(join(tmpdir(), "whamm-bench-"));
     const { row, agrees } = await measure(program, MONITORS.get(name), folder).finally(() =>
       rmSync(folder, { recursive: true }),
