@@ -113,7 +113,6 @@ export type Notice =
   /** Something that makes the report incomplete. */
   | { readonly type: "loss"; readonly module: string; readonly reason: string }
   | TrapNotice
-  | { readonly type: "trap"; readonly module: string; readonly reason: string }
   | { readonly type: "output"; readonly stream: 1 | 2 };
 
 export type Message = ModuleRequest | Notice;

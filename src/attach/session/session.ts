@@ -88,7 +88,7 @@ export class Session {
       case "output":
         return this.events.print(notice.stream === 1 ? 1 : 2, parts[0]);
       case "trap":
-        return this.events.trap("module" in notice ? { ...notice, stack: [], instances: [notice] } : notice);
+        return this.events.trap(notice);
       case "recorded":
       case "unrecorded": {
         const module = this.catalog.modules.get(notice.module);

@@ -3,7 +3,7 @@ import { Breakpoints } from "../breakpoints.js";
 import type { Stop } from "../run.js";
 import type { History } from "./history.js";
 import { compare, startOf, type Moment } from "./moment.js";
-import { jumpScout } from "./scouts.js";
+import { instructionScout, jumpScout } from "./scouts.js";
 import { Search, type Scout } from "./search.js";
 
 export interface Retreat {
@@ -34,7 +34,8 @@ export class Reverser {
       // A probe may have jumped, or called the program.
       if (compare(history.now, guess) === 0) return true;
     }
-    const before = new Search(history, new Breakpoints(), () => jumpScout, now).findLast(history.start.tick);
+    const scout = hasEnded ? instructionScout : jumpScout;
+    const before = new Search(history, new Breakpoints(), () => scout, now).findLast(history.start.tick);
     this.goTo(before?.moment ?? now);
     return before !== undefined && (!history.machine.isAmidProbes || this.stepBack());
   }

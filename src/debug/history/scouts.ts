@@ -21,6 +21,12 @@ export const jumpScout: Scout = {
   isSure: true,
 };
 
+/** A probe can end the run at any instruction. */
+export const instructionScout: Scout = {
+  ...jumpScout,
+  planFor: () => ({ key: "all", stopsAt: () => true, entersCalls: true }),
+};
+
 /** The frames of the present, by their births, with the inlined calls that each stands in. */
 export type Present = ReadonlyMap<number, readonly Scope[]>;
 
