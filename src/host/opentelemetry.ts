@@ -8,6 +8,7 @@ import type { Attributes } from "../report/series.js";
 import type { Instrumented } from "./image-reader.js";
 import { DEFAULT_ENTRY_LIMIT, SeriesSet } from "./series.js";
 import { readReport } from "./state.js";
+import type { Watcher } from "./watcher.js";
 
 type BatchCallback<Observable> = (result: {
   observe(metric: Observable, value: number, attributes?: Attributes): void;
@@ -43,10 +44,20 @@ const LEAST_CARDINALITY_LIMIT = 100;
 const familyOf = ({ script, name, type, fid }: Row): string =>
   `${script} ${name} ${type} ${fid === undefined}`;
 
+function requireVariables(wanted: readonly string[], families: ReadonlyMap<string, Row[]>): void {
+  const names = new Set([...families.values()].map(([{ name }]) => name));
+  for (const name of wanted)
+    if (!names.has(name))
+      fail(
+        `there is no report variable \`${name}\``,
+        `choose from ${[...names].join(", ")}; a probe that matched no site has none`,
+      );
+}
+
 /** Each collection reads the report once. Returns a function that ends this, and lets go of the instance. */
 export function observeReport<Observable>(
   meter: Meter<Observable>,
-  instance: Instrumented,
+  source: Instrumented | Watcher,
   options: ObserveOptions = {},
 ): () => void {
   const {
@@ -63,39 +74,46 @@ export function observeReport<Observable>(
   if (!(cardinalityLimit >= LEAST_CARDINALITY_LIMIT))
     fail(`\`cardinalityLimit\` cannot be ${cardinalityLimit}`, `give ${LEAST_CARDINALITY_LIMIT} or more`);
   const limits = { entries: limit, series: Math.floor(cardinalityLimit) };
-  const firstRows = [...groupBy(readReport(instance), familyOf).values()].map(([first]) => first);
-  const names = new Set(firstRows.map(({ name }) => name));
-  for (const name of [...(variables ?? []), ...(counters ?? [])])
-    if (!names.has(name))
-      fail(
-        `there is no report variable \`${name}\``,
-        `choose from ${[...names].join(", ")}; a probe that matched no site has none`,
-      );
+  const watcher = "onModule" in Object(source) ? (source as Watcher) : undefined;
+  const readFamilies = (): Map<string, Row[]> =>
+    groupBy(watcher?.readReport() ?? readReport(source as Instrumented), familyOf);
 
+  const metrics = new Map<string, { readonly observable: Observable; readonly series: SeriesSet }>();
   const taken = new Set<string>();
-  const metrics = firstRows
-    .filter(({ name }) => variables?.includes(name) ?? true)
-    .map((row) => {
-      const type = parseType(row.type);
-      const suffix = type.kind === "hist" ? ".bucket" : "";
-      // OpenTelemetry's names ignore case.
-      let name = prefix + row.name + suffix;
-      for (let count = 2; taken.has(name.toLowerCase()); count++)
-        name = `${prefix}${row.name}_${count}${suffix}`;
-      taken.add(name.toLowerCase());
-      const isCounter = counters?.includes(row.name) ?? (row.counter || type.kind === "hist");
-      const create = isCounter ? "createObservableCounter" : "createObservableGauge";
-      const observable = meter[create](name, { description: `Report variable ${row.name}: ${row.type}` });
-      return { family: familyOf(row), observable, series: new SeriesSet(type, limits, demangle) };
-    });
+  function addMetric(row: Row): void {
+    const type = parseType(row.type);
+    const suffix = type.kind === "hist" ? ".bucket" : "";
+    // OpenTelemetry's names ignore case.
+    let name = prefix + row.name + suffix;
+    for (let count = 2; taken.has(name.toLowerCase()); count++)
+      name = `${prefix}${row.name}_${count}${suffix}`;
+    taken.add(name.toLowerCase());
+    const isCounter = counters?.includes(row.name) ?? (row.counter || type.kind === "hist");
+    const create = isCounter ? "createObservableCounter" : "createObservableGauge";
+    const observable = meter[create](name, { description: `Report variable ${row.name}: ${row.type}` });
+    metrics.set(familyOf(row), { observable, series: new SeriesSet(type, limits, demangle) });
+  }
 
   const collect: BatchCallback<Observable> = (result) => {
-    const families = groupBy(readReport(instance), familyOf);
-    for (const { family, observable, series } of metrics)
-      for (const [value, attributes] of series.collect(families.get(family)!))
+    const families = readFamilies();
+    for (const [family, { observable, series }] of metrics)
+      for (const [value, attributes] of series.collect(families.get(family) ?? []))
         result.observe(observable, value, { ...options.attributes, ...attributes });
   };
-  const observables = metrics.map(({ observable }) => observable);
-  if (observables.length > 0) meter.addBatchObservableCallback(collect, observables);
-  return () => meter.removeBatchObservableCallback(collect, observables);
+  let observables: Observable[] = [];
+  const unregister = (): void => meter.removeBatchObservableCallback(collect, observables);
+  function register(families: ReadonlyMap<string, Row[]>): void {
+    for (const [family, [row]] of families)
+      if (!metrics.has(family) && (variables?.includes(row.name) ?? true)) addMetric(row);
+    unregister();
+    observables = [...metrics.values()].map(({ observable }) => observable);
+    if (observables.length > 0) meter.addBatchObservableCallback(collect, observables);
+  }
+
+  const families = readFamilies();
+  // A watcher's modules may be yet to come.
+  if (!watcher) requireVariables([...(variables ?? []), ...(counters ?? [])], families);
+  register(families);
+  const stopListening = watcher?.onModule(() => register(readFamilies()));
+  return () => (stopListening?.(), unregister());
 }
