@@ -10,7 +10,7 @@ const built = (path: string): string =>
 export const WATCHER_SCRIPT = built("watcher-script.js");
 const WATCHER_MODULE = built("watcher/index.js");
 
-const INSTANTIATES = /\bWebAssembly\b[^]*\b(instantiate|Instance)/;
+const INSTANTIATES = /\b(?:instantiate|Instance)/;
 /** A first line for the shell, comments, and directives such as "use strict" work only at the start. */
 const PROLOGUE = /^(?:#!.*\n)?(?:\s|\/\/.*\n|\/\*[^]*?\*\/|(["'])use [\w ]+\1;?)*/;
 const ES_MODULE = /(?:^|[;}])\s*(?:import\s*[\w$*{"']|export\b)|\bimport\.meta\b/m;
@@ -24,11 +24,12 @@ export const standInFor = (id: string): string | undefined =>
     ? `export const watchInstances = () => globalThis[Symbol.for("${WATCHER_KEY}")];`
     : undefined;
 
-export const mayInstantiate = (code: string): boolean => INSTANTIATES.test(code);
+export const mayInstantiate = (code: string): boolean =>
+  code.includes("WebAssembly") && INSTANTIATES.test(code);
 
 export const isEsModule = (code: string): boolean => ES_MODULE.test(code);
 
-/** It adds no line, so that a source map stays right. */
+/** It starts no new line, for the sake of source maps. */
 function startingWith(statement: string, code: string): string {
   const { length } = PROLOGUE.exec(code)![0];
   return `${code.slice(0, length)};${statement};${code.slice(length)}`;

@@ -45,7 +45,8 @@ test.each(Object.keys(WATCHERS))(
     const { shows } = space.run(
       `import whamm from "whamm-ts/${name}"; let builds = 0; const built = () => "built " + ++builds; ${watching}`,
     );
-    const count = () => Number(execFileSync(process.execPath, [space.path("dist/main.cjs")]));
+    const count = () =>
+      Number(execFileSync(process.execPath, [space.path("dist/main.cjs")], { stdio: "pipe" }));
     await shows(/built 1/);
     expect(count()).toBe(3);
     writeFileSync(space.path("count.mm"), script("unknown"));

@@ -15,7 +15,7 @@ import {
 const DEFAULT_ASSET_NAMES = "assets/[name]-[hash][extname]";
 const NOT_CODE = /\.(?:css|json)(?:\?|$)|[?&]raw\b/;
 
-export const warnerOf =
+const warnerOf =
   (context: Loose): Warn =>
   (message) =>
     context.warn(message);
@@ -30,15 +30,14 @@ function withFingerprint(instrumenter: Instrumenter, names: Loose = DEFAULT_ASSE
   };
 }
 
-/** A worker's build is part of another, which sees to the output folder. */
-export function rollupHooks(instrumenter: Instrumenter, isWorker = false): Loose {
+export function rollupHooks(instrumenter: Instrumenter): Loose {
   let since = 0;
-  const written = new Set<string>();
-  const folders = new Set<string>();
+  const generated = new Set<string>();
+  const folderOf = ({ dir, file = "." }: Loose): string => resolve(instrumenter.root, dir ?? dirname(file));
   return {
     async buildStart() {
       since = Date.now();
-      for (const each of [written, folders]) each.clear();
+      generated.clear();
       for (const path of instrumenter.watchedFiles) this.addWatchFile(path);
       await instrumenter.readScripts(warnerOf(this));
     },
@@ -66,8 +65,9 @@ export function rollupHooks(instrumenter: Instrumenter, isWorker = false): Loose
     }),
     generateBundle: {
       order: "post",
-      async handler(this: Loose, _: unknown, bundle: Record<string, Loose>) {
+      async handler(this: Loose, output: Loose, bundle: Record<string, Loose>) {
         for (const asset of Object.values(bundle)) {
+          generated.add(resolve(folderOf(output), asset.fileName));
           if (asset.type !== "asset" || !ASSET_FILE.test(asset.fileName)) continue;
           const path = resolve(instrumenter.root, asset.originalFileNames?.[0] ?? asset.fileName);
           const changed = await instrumentAsset(instrumenter, path, asset.source, warnerOf(this));
@@ -75,19 +75,12 @@ export function rollupHooks(instrumenter: Instrumenter, isWorker = false): Loose
         }
       },
     },
-    writeBundle({ dir, file }: Loose, bundle: object) {
-      const folder = resolve(instrumenter.root, dir ?? dirname(file));
-      folders.add(folder);
-      for (const name of Object.keys(bundle)) written.add(resolve(folder, name));
-    },
-    closeBundle: {
+    writeBundle: {
       order: "post",
       sequential: true,
-      async handler(this: Loose) {
-        if (isWorker || folders.size === 0) return;
-        const isExempt = (path: string): boolean => written.has(path);
-        for (const folder of folders)
-          await instrumentCopies(instrumenter, { folder, since, isExempt }, warnerOf(this));
+      async handler(this: Loose, output: Loose) {
+        const isExempt = (path: string): boolean => generated.has(path);
+        await instrumentCopies(instrumenter, { folder: folderOf(output), since, isExempt }, warnerOf(this));
         instrumenter.warnIfIdle(warnerOf(this));
       },
     },

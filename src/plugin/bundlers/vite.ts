@@ -79,7 +79,7 @@ export function viteHooks(instrumenter: Instrumenter): Loose {
   return {
     ...rollupHooks(instrumenter),
     config: () => ({
-      worker: { plugins: () => [{ name: "whamm", load: standInFor, ...rollupHooks(instrumenter, true) }] },
+      worker: { plugins: () => [{ name: "whamm", load: standInFor, ...rollupHooks(instrumenter) }] },
     }),
     configResolved(config: Loose) {
       instrumenter.root = config.root;

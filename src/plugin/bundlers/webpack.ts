@@ -39,7 +39,7 @@ function instrumentAsRead(
   });
 }
 
-/** Sees to what other plugins have copied, and to scripts that are assets, before their hashes are final. */
+/** Sees to what other plugins have copied, and to scripts that have no runtime of this build, before their hashes are final. */
 function instrumentAssets(instrumenter: Instrumenter, webpack: Loose, compilation: Loose, warn: Warn): void {
   const stage = webpack.Compilation.PROCESS_ASSETS_STAGE_ADDITIONS;
   compilation.hooks.processAssets.tapPromise({ name: NAME, stage }, () =>
@@ -51,8 +51,9 @@ function instrumentAssets(instrumenter: Instrumenter, webpack: Loose, compilatio
   );
   async function instrumentAll(): Promise<void> {
     await instrumenter.readScripts(warn);
+    const ofChunks = new Set([...compilation.chunks].flatMap(({ files }) => [...files]));
     for (const { name, source, info } of compilation.getAssets()) {
-      if (!ASSET_FILE.test(name) || !(WASM_FILE.test(name) || info.sourceFilename)) continue;
+      if (!ASSET_FILE.test(name) || ofChunks.has(name)) continue;
       const path = join(instrumenter.root, info.sourceFilename ?? name);
       const changed = await instrumentAsset(instrumenter, path, source.buffer(), warn);
       if (changed) compilation.updateAsset(name, new webpack.sources.RawSource(changed));
