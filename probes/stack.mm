@@ -34,6 +34,10 @@ fn slot_of(used: u64) -> u32 {
     return (used as u32 / 4) % (1 << 24);
 }
 
+fn note_frame(used: u64, bytes: u64, function: u32) {
+    frames[slot_of(used)] = function as u64 << 32 | bytes;
+}
+
 // The frames at the peak, outermost first: the bytes in use with each, its function and its size.
 var peak_frames: map<u32, (u64, u32, u64)>;
 // Their functions in that order, each once, and the bytes of each.
@@ -54,7 +58,7 @@ fn drop_frames_past(used: u64) {
 // Only the frames that are new since the last peak are visited, so deep recursion takes linear time.
 var new_frames: map<u32, (u64, u32, u64)>;
 
-fn note_frames(used: u64) {
+fn follow_frames(used: u64) {
     var found = frames[slot_of(used)];
     while (found != 0 && found < AT_PEAK && (found as u32) as u64 <= used) {
         frames[slot_of(used)] = found | AT_PEAK;
@@ -85,7 +89,8 @@ fn note_peak(used: u64, bytes: u64, function: u32) {
     }
     peak_bytes.add(used + bytes);
     available_bytes.add(room());
-    note_frames(used + bytes);
+    note_frame(used + bytes, bytes, function);
+    follow_frames(used + bytes);
     bytes_at_peak.clear();
     var calls: stack;
     var at: u32 = 0;
@@ -96,13 +101,13 @@ fn note_peak(used: u64, bytes: u64, function: u32) {
     }
 }
 
-// A pointer outside the stack is that of another thread or of a fiber.
-wasm:opcode:i32.sub|i32.add|i32.and|i64.sub|i64.add|i64.and:before
-/ takes_stack && bytes_taken > 0 && stack_high - stack_pointer <= stack_high - stack_low / {
-    var used = stack_high - stack_pointer;
-    frames[slot_of(used + bytes_taken)] = fid as u64 << 32 | bytes_taken;
-    // The sum can wrap in a memory of 64 bits.
-    if (used + min(bytes_taken, 1 << 62) > peak_bytes) {
-        note_peak(used, bytes_taken, fid);
+wasm:opcode:i32.sub|i32.add|i32.and|i64.sub|i64.add|i64.and:before / takes_stack && bytes_taken > 0 / {
+    // The sum must not wrap in a memory of 64 bits.
+    var used = stack_high - stack_pointer + min(bytes_taken, 1 << 62);
+    if (used <= peak_bytes) {
+        note_frame(used, bytes_taken, fid);
+    } elif (stack_high - stack_pointer <= stack_high - stack_low) {
+        // Any other pointer is that of another thread or of a fiber.
+        note_peak(stack_high - stack_pointer, bytes_taken, fid);
     }
 }
