@@ -2,7 +2,6 @@
 //
 // Each straight-line run is paid for before it starts. An operation on a range of a memory, table or array
 // also costs its length. A host reads what is left with `get_fuel_left` and refills with `set_fuel_left`.
-// `fuel_used` is the price of what really ran, which is less than was paid when a trap cuts a run short.
 //
 // Parameters:
 //   fuel             The budget (1000000000).
@@ -18,7 +17,6 @@ param page_price: u32 = 0;
 param free_structure: bool = false;
 
 export report var fuel_left: u64 = fuel;
-report var fuel_used: u64;
 
 // Each function works on a copy, which stays in a register, and writes it through.
 frame var left: u64;
@@ -35,19 +33,13 @@ wasm:run:start {
     fuel_left = left;
 }
 
-wasm:run:segment {
-    fuel_used += (free_structure ? instr_work : instr_count) as u64;
-}
-
 // A growth that cannot be paid for does not happen, and one that fails costs nothing. -1 pages always fail.
 wasm:opcode:memory.grow:commit / page_price > 0 && arg0 != -1 && (fuel_left / page_price as u64) < unsigned(arg0) / {
     trap("out of fuel");
 }
 
 wasm:opcode:memory.grow:after / page_price > 0 && !failed / {
-    var price = min(fuel_left, unsigned(arg0) * page_price as u64);
-    fuel_left -= price;
-    fuel_used += price;
+    fuel_left -= min(fuel_left, unsigned(arg0) * page_price as u64);
     left = fuel_left;
 }
 
@@ -57,8 +49,4 @@ wasm:opcode:*.copy|*.fill|*.init*|table.grow|array.new|array.new_d*|array.new_el
     }
     fuel_left -= unsigned(arg0);
     left = fuel_left;
-}
-
-wasm:opcode:*.copy|*.fill|*.init*|table.grow|array.new|array.new_d*|array.new_elem:after {
-    fuel_used += unsigned(arg0);
 }

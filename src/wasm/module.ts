@@ -42,17 +42,17 @@ const READ_ITEM = {
   tag: entry.readTag,
 };
 
-export function readImports(
-  sections: Sections,
-  onItem?: (kind: entry.ExternalKind, item: unknown) => void,
-): Import[] {
-  return sections.entries("import", (reader) => {
-    const [module, name, kind] = [reader.name(), reader.name(), entry.readExternalKind(reader)];
-    const item = READ_ITEM[kind](reader);
-    onItem?.(kind, item);
-    return { module, name, kind };
-  });
+type OnItem = (kind: entry.ExternalKind, item: unknown) => void;
+
+export function readImport(reader: Reader, onItem?: OnItem): Import {
+  const [module, name, kind] = [reader.name(), reader.name(), entry.readExternalKind(reader)];
+  const item = READ_ITEM[kind](reader);
+  onItem?.(kind, item);
+  return { module, name, kind };
 }
+
+export const readImports = (sections: Sections, onItem?: OnItem): Import[] =>
+  sections.entries("import", (reader) => readImport(reader, onItem));
 
 export function readModule(bytes: Uint8Array): WasmModule {
   const sections = new Sections(bytes);

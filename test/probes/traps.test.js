@@ -31,18 +31,9 @@ test("`opcodes` has no key for an instruction that never ran", async () => {
   expect(Object.fromEntries(counts)).toEqual({ "local.get": 3n, "i32.load": 3n, nop: 1n });
 });
 
-test("`fuel` takes whole blocks from the budget, and reports as used only what ran", async () => {
+test("`fuel` is paid ahead, so a trap gives none of its block's back", async () => {
   const { value } = await afterTraps("fuel", { parameters: { fuel: "100" } });
-  expect([value("fuel_left"), value("fuel_used")]).toEqual([100n - 2n * 11n, 2n + 5n]);
-});
-
-test("`fuel` reports no use for the length of a fill that traps", async () => {
-  const app = `(module (memory 1)
-    (func (export "fill") (param i32) (memory.fill (local.get 0) (i32.const 0) (i32.const 50))))`;
-  const { exports, value } = await load(undefined, app, { probes: ["fuel"] });
-  exports.fill(0);
-  expect(() => exports.fill(70000)).toThrow(WebAssembly.RuntimeError);
-  expect(value("fuel_used")).toBe(5n + 50n + 4n);
+  expect(value("fuel_left")).toBe(100n - 2n * 11n);
 });
 
 test("`cache` sees no access that traps", async () => {

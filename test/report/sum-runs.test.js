@@ -103,7 +103,7 @@ test("rows of different scripts stay apart, and a script's layout does not matte
     "report var n: u32; wasm:func:entry { n += 10; }",
   ];
   const { rows } = sumRuns(await Promise.all(scripts.map(runOf)));
-  expect(rows.map(({ value }) => value).sort()).toEqual([10, 2]);
+  expect(rows.map(({ value }) => value).sort((left, right) => left - right)).toEqual([2, 10]);
 });
 
 test("a variable that another script's namesake renames is summed with itself", async () => {

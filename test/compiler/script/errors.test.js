@@ -66,7 +66,7 @@ describe("errors in names", () =>
   diagnoses("error", [
     [onLoad("«count»++;"), "`count` is not defined", "var count: u32;"],
     [onLoad("var x = «res0»;"), "not defined for wasm:opcode:i32.load:before", "the mode `after`"],
-    [onLoad("var x = «instr_count»;"), "is not defined", "wasm:block:end, wasm:run:start"],
+    [onLoad("var x = «instr_count»;"), "is not defined", "other events have it"],
     ["wasm:func:entry { var x = «arg0»; }", "is not defined", "paramN"],
     ["wasm:opcode:*:before { var x = «imm0»; }", "not defined for wasm:opcode:unreachable:before"],
     ["fn f() { var x = «fid»; }", "outside a probe"],

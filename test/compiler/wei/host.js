@@ -1,7 +1,7 @@
 // A small engine for monitors: it reads their export names, binds them to a module's sites, and runs `main`.
 // It knows opcodes, `func:entry` and `func:exit`, and operands that are numbers.
 import { scanModule } from "../../../src/wasm/input.js";
-import { funcTypeAt, readModule, typeOfFunction } from "../../../src/wasm/module.js";
+import { funcTypeAt, readImport, readModule, typeOfFunction } from "../../../src/wasm/module.js";
 import { Sections } from "../../../src/wasm/sections.js";
 import { readExport } from "../../../src/wasm/entries.js";
 import { load } from "../../harness.js";
@@ -41,16 +41,18 @@ function reflection(app, memory) {
     new Uint8Array(memory().buffer).set(bytes.subarray(0, size), address);
     return bytes.length;
   };
-  const exports = new Sections(app.bytes).entries("export", (reader) => {
-    const start = reader.at;
-    readExport(reader);
-    return reader.bytes.subarray(start, reader.at);
-  });
+  const entriesOf = (section, read) =>
+    new Sections(app.bytes).entries(section, (reader) => {
+      const start = reader.at;
+      read(reader);
+      return reader.bytes.subarray(start, reader.at);
+    });
+  const [imports, exports] = [entriesOf("import", readImport), entriesOf("export", readExport)];
   return {
     get_num_functions: () => app.functions.length,
     get_num_exports: () => exports.length,
     get_import_index: (_section, fid) => app.imports.indexOf(app.imported.function[fid]),
-    read_import_def: (index, ...buffer) => copy(app.imports[index].bytes, ...buffer),
+    read_import_def: (index, ...buffer) => copy(imports[index], ...buffer),
     read_export_def: (index, ...buffer) => copy(exports[index], ...buffer),
     read_function_name: (fid, ...buffer) => copy(utf8(app.names.functions.get(fid) ?? ""), ...buffer),
     read_module_name: (...buffer) => copy(utf8(app.names.module), ...buffer),

@@ -50,7 +50,9 @@ function variableTest(index: CodeIndex, entries: Entries, header?: Header): (cod
   const common = [...inMalloc].filter((address) => inFree.has(address)).sort((left, right) => left - right);
   const [low, high] = [common[0], common[common.length - 1]];
   if (common.length < 2 || high - low > VARIABLES_SPAN) return () => false;
-  const isVariable = (address: number): boolean => address >= low && address <= high;
+  // dlmalloc's are one structure. Zig's are arrays, which may be linked twice with other variables in between.
+  const isVariable = (address: number): boolean =>
+    header === ZIG_HEADER ? common.includes(address) : address >= low && address <= high;
   const mentionsOne = (code: Code): boolean =>
     [...index.constantsOf(code)].some(isVariable) ||
     indicesOf(code, OP["i32.store"]).some((at) => isVariable(Number(code.instruction(at).memarg!.offset)));
