@@ -1,4 +1,4 @@
-// How long the debugger's commands take. docs/debugging.md explains it.
+// How long the debugger's commands take. Usage: node bench/debug.js [PROGRAM.wasm...] [--cpu-time]
 import { readFileSync } from "node:fs";
 import { execute } from "../dist/debug/commands/index.js";
 import { Session } from "../dist/debug/session.js";

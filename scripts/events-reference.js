@@ -4,6 +4,7 @@ import { fileURLToPath } from "node:url";
 import { format, resolveConfig } from "prettier";
 import { eventEntries, functionEntries, methodEntries, variableEntries } from "../dist/cli/reference.js";
 import { EVENTS, MODES } from "../dist/compiler/events/events.js";
+import { SOURCE_EVENTS } from "../dist/compiler/events/source-events.js";
 import { groupBy } from "../dist/image/grouping.js";
 
 export const REFERENCE_PATH = fileURLToPath(new URL("../docs/events.md", import.meta.url));
@@ -16,7 +17,7 @@ const table = (headings, rows) =>
   ["<!-- prettier-ignore -->", ...[headings, headings.map(() => "---"), ...rows].map(line)].join("\n");
 
 /** The events that have a place in the code, as the entries list them. */
-const ANY_SITE = "opcodes, func, block, run, import, export";
+const ANY_SITE = "opcodes, func, block, run, import, export, source";
 
 /** Entries that differ only in their form share a row. */
 function entryTable(heading, entries) {
@@ -47,9 +48,10 @@ function opcodeSections(entries) {
 }
 
 export async function eventsReference() {
-  const entries = eventEntries(EVENTS);
+  const events = [...EVENTS, ...SOURCE_EVENTS];
+  const entries = eventEntries(events);
   const others = entries.filter(({ event }) => event.package !== "opcode");
-  const variables = variableEntries(EVENTS);
+  const variables = variableEntries(events);
   const parts = [
     "<!-- Written by `node scripts/events-reference.js` from src/compiler/events. -->",
     "# Events, variables and functions",
@@ -81,7 +83,7 @@ export async function eventsReference() {
       variables.filter(({ isStatic }) => !isStatic),
     ),
     "## Functions",
-    entryTable("Function", functionEntries(EVENTS)),
+    entryTable("Function", functionEntries(events)),
     "## Methods",
     table(
       ["Method", "Meaning"],

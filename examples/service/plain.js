@@ -1,4 +1,4 @@
-// A service that knows nothing of probes, for `whamm exec --listen`. docs/metrics.md shows how to run it.
+// A service that knows nothing of probes, for `whamm exec --listen`. docs/monitoring.md shows how to run it.
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 

@@ -1,4 +1,4 @@
-// A service around an instrumented module. docs/metrics.md shows how to run it.
+// A service around an instrumented module. docs/monitoring.md shows how to run it.
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { PrometheusExporter } from "@opentelemetry/exporter-prometheus";

@@ -1,4 +1,4 @@
-// The events of a recording, as docs/recording-format.md describes them.
+// The events of a recording, as docs/architecture.md describes them.
 
 export const EVENT = {
   /** What the host gave for the imports that are no functions. Always the first. */

@@ -17,7 +17,7 @@ const files = () => ({
 /** The parts of the manual's output, between its `...`. Addresses and folders differ from build to build. */
 const plain = (text) => text.replace(/0x[\da-f]{5,}|\b\d{7,}/g, "ADDRESS").replaceAll(`${EXAMPLE}/`, "");
 const manual = readFileSync(join(ROOT, "docs/debugging.md"), "utf8");
-const shown = plain(/< hunt\.txt`:\n\n```\n(.*?)```/s.exec(manual)[1]).split("...\n");
+const shown = plain(/< hunt\.txt\n(.*?)```/s.exec(manual)[1]).split("...\n");
 
 it.each(NODES)("goes as the manual shows on Node %i", (_, node) => {
   const { stdout, stderr } = workspace(files(), node).shell(

@@ -1,4 +1,4 @@
-// Runs the readers of docs/other-hosts.md as it shows them. Needs Go, and Wasmtime's Python package.
+// Runs the readers of docs/monitoring.md as it shows them. Needs Go, and Wasmtime's Python package.
 import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { expect, test } from "vitest";
@@ -7,7 +7,7 @@ import { shellWith } from "./engines.js";
 
 const read = (path) => readFileSync(path, "utf8");
 const MAIN = resolve("dist/cli/main.js");
-const COLLATZ = "examples/service/collatz.wat";
+const COLLATZ = "service/collatz.wat";
 
 const WITH_IMPORT = `(module (import "host" "call" (func $call)) (memory 1) (func (export "steps") (param i32) (call $call)))`;
 const HOST_MODULE = `must(runtime.NewHostModuleBuilder("host").NewFunctionBuilder().WithFunc(func() {}).Export("call").Instantiate(ctx))`;
@@ -15,11 +15,11 @@ const HOST_MODULE = `must(runtime.NewHostModuleBuilder("host").NewFunctionBuilde
 /** The reader in that language, and the words of the command ahead of it. */
 function fromManual(language) {
   const pattern = new RegExp(`^whamm (instr .*)\n\`{3}\n\n\`{3}${language}\n([^]*?)\`{3}`, "m");
-  const [, command, code] = pattern.exec(read("docs/other-hosts.md"));
+  const [, command, code] = pattern.exec(read("docs/monitoring.md"));
   return { words: command.replace(COLLATZ, "app.wat").split(" "), code };
 }
 
-function report(language, file, host, { app = read(COLLATZ), change = (code) => code } = {}) {
+function report(language, file, host, { app = read(`examples/${COLLATZ}`), change = (code) => code } = {}) {
   const { words, code } = fromManual(language);
   const module = ["go.mod", "go.sum"].map((name) => [name, read(`test/engines/wazero/${name}`)]);
   const run = shellWith({ "app.wat": app, [file]: change(code), ...Object.fromEntries(module) });

@@ -45,7 +45,7 @@ async function jobFor(options: InstrumentOptions, log: DiagnosticLog): Promise<J
   if (options.jsonExports)
     fail(
       `--json-exports is for a core module, and ${label} is a component`,
-      "a component prints its JSON report by itself: see docs/components.md",
+      "a component prints its JSON report by itself: see docs/hosts.md",
     );
   if (options.outputMapUrl !== undefined)
     fail(`a source map is for a core module, and ${label} is a component`);

@@ -70,13 +70,13 @@ const OTHER_EVENTS: Omit<Event, "id">[] = [
   {
     package: "run",
     name: "start",
-    doc: "A straight-line run starts: unless one traps, its `instr_count` instructions all execute, with no call before the last.",
+    doc: "A straight-line block starts: unless one traps, its `instr_count` instructions all execute, with no call before the last.",
     byNameOnly: true,
   },
   {
     package: "run",
     name: "segment",
-    doc: "A run starts, or goes on past an instruction that can trap. All of its `instr_count` instructions begin to execute.",
+    doc: "A straight-line block starts, or goes on past an instruction that can trap. All of its `instr_count` instructions begin to execute.",
     byNameOnly: true,
   },
   {

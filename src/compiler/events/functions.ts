@@ -107,7 +107,7 @@ export const FUNCTIONS: readonly Builtin[] = [
     "func_name",
     { fid: "u32" },
     "str",
-    "A function's name: from the name section, else its import or export, else `#<fid>`.",
+    "A function's name: from the name section or another file of the build, else its import or export, else `#<fid>`.",
     { folds },
   ),
   fn(
