@@ -1,4 +1,5 @@
-// Instrumented modules by their content, in the user's cache folder. A cache that cannot be used is a slow run, no error.
+// A cache of instrumented modules, keyed by content, in the user's cache folder. If it cannot be used, the run is
+// slower but does not fail.
 import { createHash } from "node:crypto";
 import * as fs from "node:fs";
 import { createRequire } from "node:module";
@@ -35,7 +36,10 @@ const digestOf = (bytes: Uint8Array): Buffer => createHash("sha256").update(byte
 
 let compiler: unknown;
 
-/** The command's bundle names its chunks by their content. In a checkout, `tsc` may also have run alone. */
+/**
+ * What identifies this build of the compiler. The command's bundle names its chunks by their content. In a checkout,
+ * `tsc` may also have run without bundling.
+ */
 function compilerIdentity(): unknown {
   const file = (path: string): URL => new URL(path, import.meta.url);
   return (compiler ??= [
@@ -66,7 +70,7 @@ export function readCache<Head>(key: string): Envelope<Head> | undefined {
     const file = fs.readFileSync(path);
     const content = file.subarray(DIGEST_LENGTH);
     if (!digestOf(content).equals(file.subarray(0, DIGEST_LENGTH))) return undefined;
-    // The time of the last use decides what goes first.
+    // The entry that has gone unused for the longest is evicted first.
     orNothing(() => fs.utimesSync(path, new Date(), new Date()));
     return unseal<Head>(content);
   });
@@ -107,7 +111,7 @@ export async function instrumentCached(options: InstrumentOptions): Promise<Cach
   if (found) return deserialize(found.parts[0]);
   const { instrument } = await import("../compiler/instrument.js");
   const result = await instrument(options);
-  // A spread would make the list of sites.
+  // Spreading the result would call its getter of `sites`, which builds the whole list.
   const names = Object.keys(result).filter((name) => name !== "sites") as (keyof CachedResult)[];
   writeCache(key, {
     head: null,

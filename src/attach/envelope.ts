@@ -1,4 +1,5 @@
-// JSON and byte strings in one piece, for the cache and for all that the hook and the command send each other.
+// An envelope packs a JSON value, its head, and some byte strings, its parts, into one buffer. The cache's entries and
+// all messages between a hook and its session have this form.
 
 export interface Envelope<Head> {
   readonly head: Head;
@@ -8,7 +9,7 @@ export interface Envelope<Head> {
 const WORD = 4;
 const [encoder, decoder] = [new TextEncoder(), new TextDecoder()];
 
-/** Each piece follows its length. The JSON comes first. */
+/** Writes the head and then the parts, each after its length. */
 export function seal(head: unknown, parts: readonly Uint8Array[] = []): Uint8Array<ArrayBuffer> {
   const pieces = [encoder.encode(JSON.stringify(head)), ...parts];
   const bytes = new Uint8Array(pieces.reduce((size, { length }) => size + WORD + length, 0));

@@ -1,4 +1,5 @@
-// The files that are loaded by path. These paths also hold from the command's bundle, which lies as deep in dist/.
+// The files that are loaded by path. The paths also work from the command's bundle, which lies at the same depth in
+// dist/.
 import { fileURLToPath } from "node:url";
 
 const built = (path: string): string => fileURLToPath(new URL(`../attach/${path}`, import.meta.url));

@@ -1,15 +1,20 @@
-// What a hook, inside the user's program, and the session, inside our command, say to each other.
+// The messages between a hook and the session. The hook is our code in a thread of the user's program. The session, in
+// the `whamm` process, instruments modules for the hooks and adds up their snapshots.
 import type { RecordingPlan } from "../replay/record/plan.js";
 import type { SlotState } from "../wasm/slot-state.js";
 import type { RecordingNotice } from "./record/notices.js";
 
 /** Exports that only a module built for a hook has. */
 export const HOOK_EXPORT = {
-  /** A global that calls from outside, and through tables, count down. At 1, or at 0 for sleep, they call `alarm` first. */
+  /**
+   * A global that each call of an export, or of a function in a table, counts down. If it is at most 1, the call first
+   * goes to the hook through `alarm`. At 0, which means that the hook has released the instance, the end of a wait does
+   * so too.
+   */
   countdown: "whamm:countdown",
-  /** A table, by `ALARM_SLOT`. */
+  /** A table of the hook's callbacks, indexed by `ALARM_SLOT`. */
   alarm: "whamm:alarm",
-  /** The start function, which runs once the instance is known. */
+  /** The start function. The hook calls it after instantiation, once it has the instance's exports. */
   start: "whamm:deferred-start",
   /** The memory that `whamm:load` reads. */
   image: "whamm:image",
@@ -17,27 +22,28 @@ export const HOOK_EXPORT = {
   systemMemory: "whamm:system-memory",
 } as const;
 
-/** The module rings as its countdown ends, and ahead of each `memory.atomic.wait`. */
+/** The module calls the first when its countdown ends, and the second ahead of each `memory.atomic.wait`. */
 export const ALARM_SLOT = { call: 0, wait: 1 } as const;
 
 /** The probes' own WASI is imported under this name. */
 export const SYSTEM = "whamm:system";
 
-/** A copy of an image leaves out the blocks of this many bytes that are all zeros. */
+/** A snapshot holds the probes' state in blocks of this many bytes, and leaves out those that are all zeros. */
 export const IMAGE_BLOCK = 1024;
 
 /**
- * A reset is a lease that runs out. Ahead of the first call of each task, a thread makes sure that it has asked for the
- * number of resets within about `EPOCH_AGE_MS`. The session confirms a reset only after `RESET_WAIT_MS`. So whatever
- * starts after that finds the thread reset, however slow the machine is.
+ * Threads learn of a reset of the report by asking for the epoch, which is the number of resets so far. Ahead of the
+ * first call in each task of its event loop, a thread makes sure that its epoch is at most about `EPOCH_AGE_MS` old.
+ * The session confirms a reset only after `RESET_WAIT_MS`. So any work that starts after that finds its thread reset,
+ * however slow the machine is.
  */
 export const [EPOCH_AGE_MS, RESET_WAIT_MS] = [250, 750];
 
-/** An instrumented module. Its parts are the module, then one for each companion. */
+/** Describes an instrumented module. The parts of its message are the module's bytes, and then those of each companion. */
 export interface Build {
   /** Side modules and imported libraries, by the name that they are imported under. Each may import those before it. */
   readonly companions: readonly string[];
-  /** For each exported memory that has moved to a side module, the name of that. */
+  /** For each exported memory that has moved to a side module, the name of that module. */
   readonly movedMemories: Readonly<Record<string, string>>;
   /** Whether there are probes on `wasm:end` or `wasm:report`. */
   readonly hasEnding: boolean;
@@ -56,19 +62,22 @@ export interface ModuleReply {
   readonly build?: Build;
 }
 
-/** What may tell the name of a module's file. */
+/** Hints from which the session finds a module's file, and so its name. */
 export interface Clues {
-  /** Files of its size that the program has read. */
+  /** Files of the module's size that the program has read. */
   readonly paths?: readonly string[];
   /** The scripts that were running as it was compiled. */
   readonly scripts?: readonly string[];
   readonly url?: string;
 }
 
-/** Asks for the instrumented form of the module in its part, or of one that was sent with that key before. */
+/**
+ * Asks for the instrumented form of a module: the one in the message's part, or one that was sent with the same key
+ * before.
+ */
 export interface ModuleRequest {
   readonly type: "module";
-  /** The hook makes it up, so that it can compile the program's own module while it waits. */
+  /** The hook chooses it, so that it can tag and compile the program's own module while it waits for the reply. */
   readonly key: string;
   readonly clues?: Clues;
   readonly hasMultiMemory: boolean;
@@ -81,7 +90,7 @@ export interface Sender {
   readonly pid?: number;
 }
 
-/** Each has two parts: the numbers of the image's blocks, and their bytes. */
+/** The probes' state in one instance. It takes two parts of the message: the numbers of its blocks, and their bytes. */
 export interface InstanceState {
   readonly number: number;
   readonly module: string;
@@ -98,7 +107,7 @@ export interface Snapshot extends Sender {
   readonly states: readonly InstanceState[];
   /** Instances that have been collected, so that their last state is final. */
   readonly gone: readonly number[];
-  /** The modules that go on running. */
+  /** The modules that go on running, so that this snapshot does not hold all that they will count. */
   readonly running: readonly string[];
   readonly isLast: boolean;
 }
@@ -106,9 +115,9 @@ export interface Snapshot extends Sender {
 export type Notice =
   | Snapshot
   | RecordingNotice
-  /** From now on the thread has something to lose. */
+  /** These modules have begun to run, so counts are lost if the thread ends without another snapshot. */
   | (Sender & { readonly type: "running"; readonly running: readonly string[] })
-  /** Without a reason, the session knows it. */
+  /** The module runs without probes. `reason` is absent if the session knows why. */
   | { readonly type: "unprobed"; readonly module: string; readonly reason?: string }
   /** Something that makes the report incomplete. */
   | { readonly type: "loss"; readonly module: string; readonly reason: string }
@@ -124,6 +133,6 @@ export interface TrapNotice {
   readonly isUncaught?: boolean;
   /** A line for each frame, innermost first. */
   readonly stack: readonly string[];
-  /** Those in which it may have happened. */
+  /** The instances in which it may have happened. */
   readonly instances: readonly { readonly module: string; readonly slot?: SlotState }[];
 }

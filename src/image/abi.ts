@@ -1,4 +1,5 @@
-// The numbers that the compiler, the host and whamm_core agree on. AssemblyScript compiles this file too.
+// The layout of the state image, which is the probes' state as it lies in memory. The compiler, the host and whamm_core
+// agree on it. AssemblyScript compiles this file too.
 
 /** Raised whenever a reader of the old image would misread the new. */
 export const IMAGE_VERSION = 3;

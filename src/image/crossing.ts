@@ -3,13 +3,13 @@
 /** The crossing that was innermost when this one began, or 0. */
 export const CROSSING_PARENT = 0;
 export const CROSSING_KIND = 4;
-/** The number of its gate, from 1. */
+/** The number of its trampoline, from 1. */
 export const CROSSING_GATE = 8;
 /** What a function that the host enters continues from. */
 export const CROSSING_STACK = 12;
 export const CROSSING_DEPTH = 16;
 export const CROSSING_FLAGS = 20;
-/** The i64 note of the indirect call that reached the host. */
+/** The call record, an i64, of the indirect call that reached the host. */
 export const CROSSING_NOTE = 24;
 export const CROSSING_SIZE = 32;
 

@@ -42,7 +42,7 @@ export const VALUE = {
   hostFunction: 7,
 } as const;
 
-/** The module's first references: its start function, and then its exports in their order. */
+/** The numbers of the module's first references: its start function, and then its exports in their order. */
 export const [START, FIRST_EXPORT] = [0, 1];
 
 /** The most bytes of memory or output in one event. */

@@ -10,10 +10,13 @@ import { isRecording, MAGIC } from "./signature.js";
 
 export const RECORDING_VERSION = 1;
 const SIGNATURE = Uint8Array.of(...MAGIC, RECORDING_VERSION);
-/** The part's length as stored and as it was, the checksum of its bytes, and that of these three. */
+/**
+ * The bytes of a part's header: its compressed and its plain length, the checksum of its bytes, and a checksum of these
+ * three.
+ */
 const FRAME_SIZE = 16;
 const [LARGEST_HEAD, LARGEST_PART] = [2 ** 30, 2 ** 24];
-/** With room to spare in one chunk, zlib joins no pieces. */
+/** If zlib's output fits in one chunk with room to spare, it does not copy pieces together. */
 const LEAST_CHUNK = 64;
 const OWNER_ONLY = 0o600;
 
@@ -65,7 +68,7 @@ export interface Recording {
   /** What messages call the file. */
   readonly label: string;
   readonly module: RecordedModule;
-  /** Where each part's events start among all of them. */
+  /** The offset of each part's events in the whole stream of events. */
   readonly partStarts: readonly number[];
   /** Inflated when asked for. */
   part(index: number): Uint8Array;
@@ -109,7 +112,7 @@ function inflate({ stored, length }: StoredPart, label: string): Uint8Array {
       chunkSize: Math.min(length, LARGEST_PART) + LEAST_CHUNK,
     });
   } catch {
-    // Told below.
+    // The error is reported below.
   }
   return part?.length === length
     ? new Uint8Array(part.buffer, part.byteOffset, length)

@@ -93,7 +93,7 @@ function importObjection(
   return isExpressible ? undefined : `JavaScript cannot express the type of its import ${module}.${name}`;
 }
 
-/** Why no run of this module can be recorded, if none can. */
+/** The reason why this module cannot be recorded, if there is one. */
 export function objectionToRecording(module: WasmModule, shape: ModuleInterface): string | undefined {
   if (module.exports.some(({ name }) => name.startsWith("whamm:"))) return "it is instrumented already";
   for (const { index } of exposed(shape, "memory")) {

@@ -8,7 +8,10 @@ export function wasiImport({ imports }: ModuleInterface, name: string): number |
     ?.index;
 }
 
-/** The memory that WASI sees. Glue that imports its memory gives that one. */
+/**
+ * The memory that WASI sees: the one exported as `memory`, or else an imported one, which JavaScript glue hands to its
+ * WASI.
+ */
 export const wasiMemory = ({ imports, exports }: ModuleInterface): number | undefined =>
   [...exports.filter(({ name }) => name === "memory"), ...imports, ...exports].find(
     ({ kind }) => kind === "memory",

@@ -1,4 +1,5 @@
-// A run under our own WASI that is recorded as it goes. That WASI says what it writes, so the module needs no change.
+// A run under our own WASI that is recorded as it goes. That WASI reports what it writes to memory, so the module needs
+// no change.
 import { openSync } from "node:fs";
 import { diagnostic, type Diagnostic } from "../diagnostics/diagnostic.js";
 import { writing } from "../files/system-error.js";

@@ -31,13 +31,13 @@ export interface ReplayedProgram extends Program {
   readonly recording: Uint8Array;
 }
 
-/** With a trap, which no handler in the module can catch. */
+/** Unwinds the module's stack with a trap, which no handler in the module can catch. */
 const unwind = (): never => exit(0) as never;
 
 class Replay {
   readonly loaded: LoadedModule;
   private readonly playback: Playback;
-  /** Once there is one, the stack only unwinds. */
+  /** Once this is set, the stack only unwinds. */
   private result?: Outcome | WhammError;
   private depth = 0;
   /** The reader of the output has gone. */
@@ -75,7 +75,7 @@ class Replay {
     const notes = step.reason ? [diagnostic("warning", `the recording ends early: ${step.reason}`)] : [];
     if (this.exitStatus !== undefined) return this.stop({ status: this.exitStatus }, ...notes);
     const thrown = this.failure?.thrown;
-    // Glue also throws what is no error, to unwind.
+    // JavaScript glue also throws values that are no errors, to unwind the stack.
     if (
       thrown instanceof HostError
         ? thrown.message
@@ -89,7 +89,7 @@ class Replay {
 
   private refuse(error: unknown): never {
     if (!(error instanceof WhammError)) throw error;
-    // The module could catch an error.
+    // It is kept and not thrown, since the module could catch it.
     this.result = error;
     return unwind();
   }
@@ -104,7 +104,7 @@ class Replay {
 
   private afterReturn(result: unknown): Step {
     try {
-      // No value of the host's is undefined or an array here.
+      // The host's values are never undefined or arrays here, so those can stand for no result and several.
       return (
         this.playback.nextCall(result) ??
         this.playback.next({

@@ -32,7 +32,10 @@ export class TypedFunctions {
     }
   }
 
-  /** The type of a function of Wasm, which only linking tells. Subtypes come after their parents. */
+  /**
+   * The type of a Wasm function, which JavaScript can learn only by trying to import it. Subtypes come after their
+   * parents.
+   */
   typeOf(fn: AnyFunction, guess = NO_TYPE): number {
     return this.fits(guess, fn) ? guess : this.shape.types.findLastIndex((_, type) => this.fits(type, fn));
   }

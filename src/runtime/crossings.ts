@@ -1,4 +1,5 @@
-// The crossings form a chain. Generated code holds its innermost link, `top`, and gets the new one back.
+// The calls between the module and its host that have begun and not ended, as a linked list. Generated code holds the
+// innermost in `top`, passes it to these functions, and gets the new innermost back.
 import {
   CROSSING_DEPTH,
   CROSSING_FLAGS,
@@ -19,7 +20,10 @@ const SUSPENDED: u32 = 2;
 /** The call from the host that led to it is suspended with it. */
 const WITH_PARENT: u32 = 4;
 
-/** A frame that was suspended unseen may still name an ended crossing, so their memory serves nothing else. */
+/**
+ * The free list. A frame that was suspended unseen may still point to an ended crossing, so that memory is reused only
+ * for crossings.
+ */
 let spare: u32 = 0;
 
 function parentOf(crossing: u32): u32 {
@@ -61,7 +65,7 @@ export function crossing_end(top: u32): u32 {
   return parent;
 }
 
-/** Every chain holds 0. */
+/** Whether `crossing` is in the list. 0 is in every list. */
 export function crossing_holds(top: u32, crossing: u32): bool {
   while (top && top != crossing) top = parentOf(top);
   return top == crossing;
@@ -90,7 +94,10 @@ export function crossing_resume(top: u32, crossing: u32): u32 {
   return crossing;
 }
 
-/** Takes the depth from the innermost call of the host, unless the host vouches that it is pending. */
+/**
+ * Zeroes the depth that the innermost call to the host passes on, unless the host has promised to say how that call
+ * ends.
+ */
 export function crossing_forget_depth(top: u32): bool {
   if (crossing_is_inward(top)) top = parentOf(top);
   if (!top || flagsOf(top) & WATCHED) return false;

@@ -7,7 +7,10 @@ const MAX_DIGITS = 776;
 const FACTOR_LIMIT: u64 = 1 << 57;
 
 let digits: u32 = 0;
-/** The result is its digits from `highest` down to `lowest`, with the units at the place `units`. */
+/**
+ * The result is the digits from place `highest` down to `lowest`. The digit just before the decimal point is at place
+ * `units`.
+ */
 export let highest = 0;
 export let lowest = 0;
 export let units = 0;

@@ -1,11 +1,12 @@
-// An interpreter has millions of stacks, which would take gigabytes. For `folded_stack`, a call that is new to the tree
-// is folded once the tree is large: a marker stands for the frames that are left out. The innermost is always true.
+// An interpreter has millions of distinct stacks, which would take gigabytes. So once the stack tree is large,
+// `folded_stack` shortens each new stack: a marker frame stands for the frames that are left out. The innermost frame
+// is always the real one.
 import { FRAME_FID, FUNCTION_NAMES_FIELD, TOLERATED_FRAMES } from "../image/abi";
 import { CALLS_MAP, headerField } from "./addresses";
 import { countOf } from "./maps";
 import { framesOfAllStacks, knownCall, noteCall, parentOf, stack_child } from "./stacks";
 
-/** The markers are the last of the frames' names. These count from the end. */
+/** The markers' names end the table of function names. These are their positions from the end. */
 const RECURSION: u32 = 2;
 const OTHER_CALLERS: u32 = 1;
 /** Just short of where the hash tables double, which keeps the tree within about 300 MB. */

@@ -69,7 +69,7 @@ export function mem_alloc(size: u32): u32 {
   return allocate(size);
 }
 
-/** Passes over anything that is not a block in use, such as static data or a block already freed. */
+/** Ignores anything that is not a block in use, such as static data or a block already freed. */
 export function mem_free(block: u32): void {
   if (block <= freeLists || block >= top || load<u32>(block - 4) != IN_USE) return;
   const list = freeLists + 4 * load<u32>(block - BLOCK_HEADER);
@@ -77,7 +77,7 @@ export function mem_free(block: u32): void {
   store<u32>(list, block);
 }
 
-/** One buffer for everybody. Its contents last until the next call. */
+/** A temporary buffer that all callers share. Its contents last until the next call. */
 export function scratch(size: u32): u32 {
   if (size > scratchSize || !scratchBlock) {
     const larger = max(size, max(scratchSize << 1, 256));

@@ -1,4 +1,5 @@
-// whamm_core. It has no start function, and none of AssemblyScript's objects: the compiler lays out its memory.
+// whamm_core, the runtime that is merged into an instrumented module. It has no start function, and none of
+// AssemblyScript's objects: the compiler lays out its memory.
 export { allocateForever as alloc_forever, mem_alloc, mem_free, scratch } from "./heap";
 export { putc, puts, print_str, field_begin, field_end } from "./output";
 export { flush, go_offline, go_online, is_online, take_output } from "./output";

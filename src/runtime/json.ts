@@ -1,4 +1,4 @@
-// The report as src/report/json.ts reads them, for hosts that cannot read the image.
+// Prints the report in the JSON format of src/report/json.ts, for hosts that cannot read the probes' state themselves.
 import {
   COLUMN_IS_COUNTER,
   COLUMN_VARIABLE,

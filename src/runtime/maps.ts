@@ -1,6 +1,5 @@
-// Hash tables with linear probing. An entry starts with its key's hash, which is never 0.
-// A map without a table has its entries at address 0, where they all look free.
-// Keys of one word may lie in pages instead.
+// Hash tables with linear probing. An entry starts with its key's hash, which is never 0. A map without a table has its
+// entries at address 0, which holds zeros, so they all look free. Keys of one word may lie in pages (pages.ts) instead.
 import {
   ENTRY_KEY,
   MAP_COUNT,
@@ -46,7 +45,7 @@ export function countOf(map: u32): u32 {
   return load<u32>(map, MAP_COUNT);
 }
 
-/** A map without pages has its set at address 0, where it looks empty. */
+/** A map without pages has its page set at address 0, which holds zeros and so looks empty. */
 export function pageSetOf(map: u32): u32 {
   return load<u32>(map, MAP_PAGES);
 }
@@ -72,7 +71,7 @@ function hashOf(mixed: u64): u32 {
   return u32(mixed >> 32) | TAKEN;
 }
 
-/** Where a search starts. The top bits of a product are the ones that every bit of the key has stirred. */
+/** Where a search starts. It uses the top bits of the hash, a product, since only those depend on every bit of the key. */
 function homeOf(map: u32, hash: u32): u32 {
   return hash >> clz(load<u32>(map, MAP_MASK));
 }
@@ -158,7 +157,10 @@ function moveEntry(map: u32, page: u32, value: u32): void {
   remove(map, value);
 }
 
-/** Gives a new page its keys, by whichever takes fewer steps: a walk over the entries, or one over the keys. */
+/**
+ * Moves the keys of a new page out of the hash table. It walks the table's entries or the page's keys, whichever are
+ * fewer.
+ */
 export function moveToPage(map: u32, page: u32): void {
   const first = firstKeyOf(page);
   if (capacityOf(map) <= 4 * u32(PAGE_KEYS)) {

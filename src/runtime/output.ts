@@ -1,4 +1,5 @@
-// The buffer that everything is printed to. Online it goes to standard output; offline it waits for the host.
+// The buffer that everything is printed to. Online, when WASI can be called, it goes to standard output. Offline it
+// waits for the host to take it.
 import { PAD_LEFT_ALIGNED, PAD_WITH_ZEROS, STRING_BYTES } from "../image/abi";
 import { WASI_CELLS } from "./addresses";
 import { allocate, mem_free } from "./heap";
@@ -8,7 +9,7 @@ import { fd_write } from "./wasi_snapshot_preview1";
 const STDOUT: u32 = 1;
 const ERRNO_AGAIN: u32 = 6;
 const ERRNO_INTERRUPTED: u32 = 27;
-/** A full pipe that does not block is tried this often, which takes many seconds. */
+/** How many times a write to a full, non-blocking pipe is tried. That takes many seconds. */
 const PATIENCE: u32 = 1 << 24;
 const BLOCK_SIZE: u32 = 1 << 16;
 const OFFLINE_LIMIT: u32 = 64 << 20;

@@ -1,4 +1,6 @@
-// The pages of a map, as src/image/abi.ts describes them. Generated code reads the slots without a call.
+// A page is an array of a map's values for consecutive integer keys, which is faster than the hash table. A map finds
+// its pages through slots, a hash table whose entries generated code reads without a call. src/state/abi.ts has the
+// layout.
 import {
   PAGE_BITS,
   PAGE_CHAIN,
@@ -41,12 +43,15 @@ export function slotOf(set: u32, key: u64): u32 {
   return load<u32>(set, SET_SLOTS) + (index << SLOT_BITS);
 }
 
-/** From a page to its bias. */
+/**
+ * What a slot adds to a page's address to get its bias: the number that, plus `key * value size`, is the address of a
+ * key's value.
+ */
 function biasOf(set: u32, tag: u64): u32 {
   return PAGE_VALUES - (u32(tag) - LAST_INDEX) * inline.always(valueSizeOf(set));
 }
 
-/** The page that the slot shows, which leads those that share it. */
+/** The slot's current page, or 0. It heads the list of the pages that hash to this slot. */
 export function pageIn(set: u32, slot: u32): u32 {
   const tag = load<u64>(slot, SLOT_TAG);
   return tag ? load<u32>(slot, SLOT_BIAS) - inline.always(biasOf(set, tag)) : 0;
@@ -92,7 +97,7 @@ export function addPage(set: u32, key: u64): u32 {
   return page;
 }
 
-/** Its keys go with it. */
+/** Removes the page together with its keys. */
 export function removePage(set: u32, page: u32): void {
   const key = firstKeyOf(page);
   findPage(set, key);
@@ -118,7 +123,7 @@ export function isInPage(page: u32, key: u64): bool {
   return (u32(load<u8>(inline.always(presenceByte(page, key)))) & (1 << (u32(key) & 7))) != 0;
 }
 
-/** Adds a missing key for 1, or takes a present one away for -1. */
+/** Marks a missing key as present if `step` is 1, or a present one as missing if it is -1. */
 export function togglePresence(set: u32, page: u32, key: u64, step: i32): void {
   const byte = inline.always(presenceByte(page, key));
   store<u8>(byte, u32(load<u8>(byte)) ^ (1 << (u32(key) & 7)));
@@ -126,7 +131,7 @@ export function togglePresence(set: u32, page: u32, key: u64, step: i32): void {
   inline.always(change(set + SET_KEYS, step));
 }
 
-/** A value of 4 bytes takes 8 outside a page. */
+/** A value of 4 bytes takes 8 in the hash table. */
 export function copyValue(set: u32, target: u32, source: u32): void {
   for (let at: u32 = 0; at < valueSizeOf(set); at += 4) store<u32>(target + at, load<u32>(source + at));
 }

@@ -1,14 +1,21 @@
-// Decides which keys of a map get pages. Generated code comes here when a slot does not give it the value.
+// Decides which keys of a map get pages (pages.ts). Generated code calls this when a key is not in its slot's current
+// page.
 import { MAP_PAGES, PAGE_BITS, PAGE_CHAIN, SET_KEYS, SET_PAGES, SLOT_DEMAND } from "../image/abi";
 import { entryInPage, hashedCountOf, hashedEntry, hashedValue, moveToPage } from "./maps";
 import { addPage, findPage, pageIn, pageSizeOf, slotOf, valueInPage } from "./pages";
 
-/** A page is made when it has been asked for this often in a row, among those of its slot. A power of two. */
+/**
+ * A missing page is made once it has been asked for this many times in a row, with no other missing page of its slot in
+ * between. A power of two.
+ */
 const DEMAND: u32 = 32;
-/** Pages may take this much, and so much more for each key in them: no more than the hash table would. */
+/**
+ * Pages may take this many bytes, plus `BYTES_PER_KEY` for each key in them, which is no more than the hash table
+ * would.
+ */
 const FREE_BYTES: u64 = 1 << 18;
 const BYTES_PER_KEY: u64 = 72;
-/** Other keys earn a little, so that thin pages cannot keep dense ones out for good. */
+/** Keys in the hash table add a little to that budget, so that sparse pages cannot use it up for good. */
 const BYTES_PER_HASHED_KEY: u64 = 8;
 const PAGES_PER_SLOT = 4;
 
@@ -40,11 +47,14 @@ function demandPage(map: u32, set: u32, key: u64): u32 {
   return times == DEMAND ? makePage(map, set, key) : 0;
 }
 
-/** Scattered keys come here at every use, so only each so many of those count as demand. */
+/** Scattered keys come here at every use, so only one in this many uses counts as asking for a page. */
 const SAMPLE: u32 = 7;
 let uncounted: u32 = 0;
 
-/** The value of a key outside the pages, unless it is this use's turn to ask for one. */
+/**
+ * The address of the key's value in the hash table. 0 if it is not there, or if this use is the one that asks for a
+ * page.
+ */
 function quickValue(map: u32, key: u64): u32 {
   if (++uncounted < SAMPLE) return inline.always(hashedValue(map, key));
   return (uncounted = 0);

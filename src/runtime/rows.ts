@@ -1,4 +1,4 @@
-// Walks the rows of the report. src/report/metadata.ts describes their encoding.
+// Walks the rows of the report. src/state/metadata.ts describes their encoding.
 import { COLUMN_LANE, COLUMN_SIZE, LANES, LONG_CODE_STARTS, METADATA_FIELD, SHORT_CODES } from "../image/abi";
 import { headerField, ROW_CURSORS } from "./addresses";
 import { allocate, allocateForever, mem_free } from "./heap";
@@ -7,7 +7,10 @@ import { readByte, readSigned, readUnsigned, seek } from "./stream";
 // A decoded step is three words: the column's address, and what to add to the pc and to the row's address.
 const STEP_SIZE: u32 = 12;
 
-/** A row of a site that an engine found is six words: the next such row, then the arguments of `add_row`. */
+/**
+ * Under `--wei` the engine finds the sites, and their rows are added at run time. Each is six words: the next such row,
+ * then the arguments of `add_row`.
+ */
 const ADDED_ROW_SIZE: u32 = 24;
 
 let firstAdded: u32 = 0;
@@ -24,7 +27,7 @@ export let fid = 0;
 export let fname: u32 = 0;
 export let pc: u32 = 0;
 
-/** `index` is that of the row's column. These rows precede those of the image. */
+/** `index` is that of the row's column. These rows precede those that the compiler has written. */
 export function add_row(index: u32, slot: u32, siteFid: u32, sitePc: u32, name: u32): void {
   const row = allocateForever(ADDED_ROW_SIZE);
   store<u32>(row, index, 4);

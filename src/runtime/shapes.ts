@@ -1,4 +1,5 @@
-// The letters of a shape (src/script/shape.ts). A shape is passed around as the address of its first letter.
+// A shape spells a type with one letter for each part (src/compiler/script/shape.ts). It is passed around as the
+// address of its first letter.
 export const I32: u32 = 0x69; // i
 export const U64: u32 = 0x4c; // L
 export const I64: u32 = 0x6c; // l

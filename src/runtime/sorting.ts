@@ -1,4 +1,4 @@
-// The order of a map's keys. It equals that of `compareValues` in src/report/values.ts.
+// The order of a map's keys. It equals that of `compareValues` in src/state/values.ts.
 import { ENTRY_KEY, PAGE_KEYS, PAGE_NEXT, SET_FIRST } from "../image/abi";
 import { allocate, mem_free } from "./heap";
 import { copyWords, countOf, entryAt, hashedCountOf, pageSetOf, strideOf } from "./maps";

@@ -1,7 +1,6 @@
-// Stacks in the terms of the source. They lie in the same tree as the others, with further kinds of frame.
-//
-// A chain is the frames of one instruction. Its words: the stack that it was last put on, the result, the number of
-// frames, and the frames.
+// Stacks in the terms of the source, with frames for inlined calls and lines. They lie in the same tree as the other
+// stacks. A chain lists the source frames of one instruction. Its words are: the stack that it was last appended to and
+// the result of that, as a cache; the number of frames; and the frames.
 import { FRAME_CALL_SITE, FRAME_FID, FRAME_INLINED, FRAME_PARENT } from "../image/abi";
 import { stack_child } from "./stacks";
 
@@ -9,7 +8,7 @@ const LAST_PARENT = 0;
 const LAST_RESULT = 4;
 const COUNT = 8;
 const FRAMES = 12;
-/** With all of its lines, each node of a recursive walk would have a stack of its own. */
+/** Only this many callers keep their lines. Otherwise each node of a recursive walk would have a stack of its own. */
 const CALLERS_WITH_LINES = 12;
 
 export function stack_extend(parent: u32, chain: u32): u32 {
@@ -22,7 +21,7 @@ export function stack_extend(parent: u32, chain: u32): u32 {
   return stack;
 }
 
-/** The `inline_stack` of the call that a frame waits for. An import says nothing of its calls. */
+/** The `inline_stack` at the call that a frame is making. An import's frame has none, so it counts as itself. */
 function inlinedAtCall(frame: u32): u32 {
   if (!frame) return 0;
   const noted = load<u32>(frame, FRAME_INLINED);

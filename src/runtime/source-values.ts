@@ -1,4 +1,4 @@
-// What the code that prints the source's values calls: names from tables, and the guard against endless values.
+// Helpers for the code that prints the source's values: names from tables, and limits against cyclic or huge values.
 import { allocateForever } from "./heap";
 import { print_hex, putu64 } from "./integers";
 import { DIGIT_ZERO, printByte, printLiteral, puts } from "./output";
@@ -35,7 +35,10 @@ export function value_is_spent(): bool {
   return --budget <= 0;
 }
 
-/** Whether to print the inside of something. If so, `value_leave` must follow. What has no address is in no cycle. */
+/**
+ * Whether to print the members of a value. If so, `value_leave` must follow. A value without an address cannot be in a
+ * cycle.
+ */
 export function value_enter(address: u64, kind: u32): bool {
   const next = open + depth * OPEN_SIZE;
   for (let at = open; address != 0 && at < next; at += OPEN_SIZE) {

@@ -34,7 +34,7 @@ function callKey(parent: u32, fid: u32): u64 {
   return (u64(fid) << 32) | parent;
 }
 
-/** The stack that the call has led to before, or 0. */
+/** The stack that a call of `fid` from `parent` has given before, or 0. */
 export function knownCall(parent: u32, fid: u32): u32 {
   return load<u32>(inline.always(map_find1(CALLS_MAP, inline.always(callKey(parent, fid)))));
 }

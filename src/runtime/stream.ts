@@ -1,4 +1,4 @@
-// Reads LEB128 numbers from the image, one stream at a time.
+// Reads LEB128 numbers from the probes' memory, one stream at a time.
 export let position: u32 = 0;
 
 export function seek(address: u32): void {

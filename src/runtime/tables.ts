@@ -1,9 +1,9 @@
-// Shadows of the application's tables tell which function a slot holds, which Wasm itself cannot.
+// A shadow of an application's table holds the index of the function in each slot, which Wasm itself cannot tell.
 import { SHADOW_TABLES_FIELD } from "../image/abi";
 import { headerField } from "./addresses";
 import { allocateZeros, mem_free } from "./heap";
 
-/** Engines allow 10 million. */
+/** Engines allow 10 million slots. */
 const MAX_SLOTS: u64 = 1 << 27;
 const LENGTH = 4;
 

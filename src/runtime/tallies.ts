@@ -1,4 +1,5 @@
-// A tally spreads the growth of one counter over several variables. src/codegen/image-tallies.ts writes them.
+// A deferred counter stands for additions to several variables. The program bumps only the counter, and `settle` adds
+// its growth, times a factor, to each variable. src/compiler/codegen/deferred-counters.ts writes their list.
 import {
   SUMS_BITS,
   SUMS_CHANGE,

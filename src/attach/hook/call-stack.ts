@@ -2,7 +2,7 @@
 
 const WASM_FRAME = /wasm-function\[(\d*)|\[wasm code\]/;
 
-/** One line for each frame, innermost first, whatever the program has made of stack traces. */
+/** One line for each frame, innermost first, even if the program has changed how stack traces are made. */
 export function stackFrames(limit = Infinity): string[] {
   const { stackTraceLimit, prepareStackTrace } = Error;
   const configure = (settings: object): void =>

@@ -1,8 +1,11 @@
-// How many instances a thread's hook may keep alive.
+// Limits on how many instances a thread's hook keeps from being garbage-collected.
 
-/** A program that makes instances faster than checkpoints come gets one at this many, or this much memory. */
+/** At this many instances, or this much of their memory, the hook takes a snapshot early, so that it can release them. */
 const [MOST_AWAKE, MOST_AWAKE_BYTES] = [32, 256 * 2 ** 20];
-/** The limits for those that must be kept: while Wasm is on the stack, or for their `wasm:end`. */
+/**
+ * Higher limits for the instances that cannot be released yet, because Wasm is on the stack or their `wasm:end` has not
+ * run.
+ */
 const [MOST_KEPT, MOST_KEPT_BYTES] = [1000, 2 * 2 ** 30];
 
 interface Held {
@@ -18,14 +21,20 @@ function sizeOf(instances: Iterable<Held>): number {
 export const isCrowded = (awake: ReadonlySet<Held>): boolean =>
   awake.size >= MOST_AWAKE || sizeOf(awake) >= MOST_AWAKE_BYTES;
 
-/** The older half, if there are too many. `made` counts all instances so far, since weighing them takes time. */
+/**
+ * The older half of the instances that wait for `wasm:end`, if there are too many. Adding up their memory is slow, so
+ * it is done only now and then, by `made`, the number of instances so far.
+ */
 export function tooLongUnfinished<T extends Held>(unfinished: ReadonlySet<T>, made: number): T[] {
   const isFull =
     unfinished.size >= MOST_KEPT || (made % MOST_AWAKE === 0 && sizeOf(unfinished) > MOST_KEPT_BYTES);
   return isFull ? [...unfinished].slice(0, Math.ceil(unfinished.size / 2)) : [];
 }
 
-/** All but the first of each module, which is the likeliest to be the one that runs, if there are too many. */
+/**
+ * The instances to release if one call has made too many. The first of each module stays, as it is the likeliest to be
+ * running.
+ */
 export function tooManyInOneCall<T extends Held>(awake: ReadonlySet<T>): T[] {
   if (awake.size < MOST_KEPT && (awake.size < MOST_AWAKE || sizeOf(awake) < MOST_KEPT_BYTES)) return [];
   const seen = new Set<string>();

@@ -1,4 +1,5 @@
-// Copies an instance's image, so that the rows are made in the session's process and not in the program's.
+// Copies the probes' state out of an instance, so that the report's rows are made in the session's process and not in
+// the program's.
 import { readReport } from "../../host/state.js";
 import { HOST_EXPORT } from "../../image/exports.js";
 import { HOOK_EXPORT, IMAGE_BLOCK } from "../protocol.js";
@@ -36,7 +37,7 @@ function copyMemory({ buffer }: WebAssembly.Memory): ImageCopy {
   return copyOf(blocks, buffer.byteLength);
 }
 
-/** An image that lies in no memory is whatever a reader loads of it. */
+/** For a module that keeps the state in no memory: reads the report once, and copies each word that this loads. */
 function copyWhatIsRead(exports: Loose): ImageCopy {
   const blocks = new Map<number, Uint8Array>();
   let size = 0;

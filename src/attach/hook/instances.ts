@@ -1,6 +1,6 @@
-// The instrumented instances of one thread. After it has run, each sends a snapshot of its probes' state and falls
-// asleep: the hook drops its reference, and takes it again at the next call. So none is kept from being collected, and
-// the session knows when a thread has something to lose.
+// The instrumented instances of one thread. From time to time, each one that has run sends the session a snapshot of
+// its probes' state. The hook then drops its reference, so that the instance can be collected, and takes it again at
+// the next call. An instance is "awake" while the hook holds it, and only then has counts that the session lacks.
 import { messageOf } from "../../diagnostics/diagnostic.js";
 import { takeOutput } from "../../host/output.js";
 import { abandonCalls } from "../../host/watch.js";
@@ -27,11 +27,17 @@ import { scriptTrap, uncaughtTrap } from "./traps.js";
 
 /** Snapshots take at most about this share of the time. */
 const TIME_SHARE = 1 / 30;
-/** A thread that has not reached its timers for so long takes a snapshot during a call, which that call's time includes. */
+/**
+ * A thread that has been too busy for timers for this long takes a snapshot in the middle of a call, which makes that
+ * call slower.
+ */
 const BUSY_MS = 500;
-/** A thread asks for resets no more often than this. */
+/** A thread asks the session whether the report has been reset no more often than this. */
 const ASKING_MS = 20;
-/** Values of the countdown. The first rings at the next call, and the second also as a wait ends. */
+/**
+ * Values of `HOOK_EXPORT.countdown`. With the first, the module calls the hook at its next call; with the second, also
+ * when a wait ends.
+ */
 const [RING_AT_CALL, RING_AT_ONCE] = [1, 0];
 
 export interface Watched {
@@ -42,7 +48,7 @@ export interface Watched {
   readonly memories: readonly WebAssembly.Memory[];
   readonly recorder?: Recorder;
   readonly pace: Pace;
-  /** The resets that it has seen. */
+  /** How many resets of the report it has applied. */
   epoch: number;
   /** What `wasm:report` printed. */
   text?: string;
@@ -57,7 +63,7 @@ export class Instances {
   private readonly collected = new FinalizationRegistry((number: number) => this.gone.push(number));
   private readonly gone: number[] = [];
   private readonly losses = new Set<string>();
-  /** The modules that the session takes to be running. */
+  /** The modules that the session has been told are running. */
   private running = new Set<string>();
   private count = 0;
   private sequence = 0;
@@ -73,7 +79,10 @@ export class Instances {
   private cost = 0;
   /** When the thread last asked for resets. */
   private askedAt = -Infinity;
-  /** When the last task that called an instance ended. Undefined during one, and if nobody can look at the report. */
+  /**
+   * When the last task of the event loop that called an instance ended. Undefined during such a task, and if there is
+   * no live report.
+   */
   private idleSince?: number;
   private awaitsEndOfTask = false;
 
@@ -140,7 +149,10 @@ export class Instances {
     if (isDue && this.link.isLive && !this.isSending) this.send([...this.awake], false);
   }
 
-  /** The instance wakes as its wait ends. Another one on the stack would not. */
+  /**
+   * For `memory.atomic.wait`. The waiting instance can be released, since it calls the hook when its wait ends. Another
+   * instance on the stack would not, so with several none is released.
+   */
   onWait(watched: Watched): void {
     if (!this.link.isLive || this.isSending) return;
     if (this.now >= this.affordableAt)
@@ -178,7 +190,7 @@ export class Instances {
     this.schedule();
   }
 
-  /** The next task may follow a reset, so its first call must ring the alarm. */
+  /** The report may be reset before the next task of the event loop, so that task's first call must reach the hook. */
   private async endTask(): Promise<void> {
     this.awaitsEndOfTask = true;
     await undefined;
@@ -190,7 +202,10 @@ export class Instances {
     }
   }
 
-  /** A call that JSPI has suspended goes on unannounced. */
+  /**
+   * When Wasm last ran, at the latest. A call that JSPI has suspended resumes without telling the hook, so it counts as
+   * running.
+   */
   private get ranUntil(): number {
     return this.suspended === 0 && this.idleSince !== undefined ? this.idleSince : this.now;
   }
@@ -210,7 +225,7 @@ export class Instances {
     }
   }
 
-  /** For a reader in this thread. An instance that sleeps is reset as it wakes. */
+  /** For a reader of the report in this thread. An instance that the hook has released is reset at its next call. */
   reset(): void {
     this.epoch++;
     for (const watched of this.awake) this.catchUp(watched);
@@ -232,7 +247,7 @@ export class Instances {
     this.link.later(run, this.link.period);
   }
 
-  /** A call that JSPI has suspended goes on without a new call, so nothing may fall asleep meanwhile. */
+  /** A call that JSPI has suspended resumes without telling the hook, so no instance may be released meanwhile. */
   whileSuspended<T>(call: Promise<T>): Promise<T> {
     this.suspended++;
     return call.finally(() => this.suspended--);
@@ -276,7 +291,7 @@ export class Instances {
     this.isSending = false;
     this.quietSince = this.now;
     this.cost = this.now - start;
-    // What was saved up lets a few come in a row.
+    // Up to a second of time without snapshots counts as credit, so a few may come in a row.
     this.affordableAt = Math.max(this.affordableAt, start - 1000) + this.cost / TIME_SHARE;
   }
 
@@ -315,12 +330,12 @@ export class Instances {
     this.link.tell(scriptTrap(watched, reason));
   }
 
-  /** The thread is about to end of it. */
+  /** For an uncaught error that is about to end the thread. */
   onUncaught(thrown: unknown): void {
     if (thrown instanceof WebAssembly.RuntimeError) this.link.tell(uncaughtTrap(thrown, this.awake));
   }
 
-  /** The instance will not return from its call of `leave`. */
+  /** The instance is about to call `leave`, its `proc_exit`, which does not return. */
   onProcExit(watched: Watched, leave: unknown, status: number): void {
     if (this.link.endIfFatal?.(leave, status)) return;
     this.finish(watched);
@@ -334,7 +349,10 @@ export class Instances {
     return [...this.awake].some(({ build }) => innermost.some((index) => index >= build.firstAdded));
   }
 
-  /** The thread is being terminated. What it does from now on would have been cut off at any point. */
+  /**
+   * Sends the last snapshot of a thread that is being terminated. What it still does after that is not reported as
+   * lost, since it could have been cut off at any point.
+   */
   close(): void {
     this.end();
     this.isClosed = true;

@@ -1,4 +1,5 @@
-// What the hook needs of the place where it runs: a thread of Node, a page, or a page's worker.
+// The hook is our code inside the user's program. A link is what it needs of the place where it runs (a thread of Node,
+// a page, or a page's worker), above all a way to reach the session.
 import type { Envelope } from "../envelope.js";
 import type { Clues, ModuleReply, ModuleRequest, Notice } from "../protocol.js";
 
@@ -14,16 +15,16 @@ export interface Link {
   readonly isLive: boolean;
   /** The least time between two snapshots, in milliseconds. */
   readonly period: number;
-  /** Both throw if the session is gone. */
+  /** Sends a request to the session. This and `askAndWait` throw if the session is gone. */
   ask(request: ModuleRequest, parts: readonly Uint8Array[]): Promise<Reply>;
   askAndWait(request: ModuleRequest, parts: readonly Uint8Array[]): Reply;
   /** Never throws. */
   tell(notice: Notice, parts?: readonly Uint8Array[]): void;
   /** How often the report had been reset, at most `EPOCH_AGE_MS` ago. */
   epoch(): number;
-  /** Called as the program compiles these bytes. Undefined leaves the module alone. */
+  /** Called while the program compiles these bytes. If it gives undefined, the module is not instrumented. */
   cluesTo(bytes: Uint8Array): Clues | undefined;
-  /** Writes at once, if this stream of the program is the command's too. */
+  /** Writes directly and gives true, if this stream of the program is the same file as that of the `whamm` command. */
   write?(stream: 1 | 2, bytes: Uint8Array): boolean;
   /** Must not keep the program alive. */
   later(action: () => void, milliseconds: number): void;
@@ -32,11 +33,14 @@ export interface Link {
   withBranchHints?<T>(compile: () => T): T;
   /** Ends the program, where there is such a thing. */
   exit?(status: number): void;
-  /** If this `proc_exit` ends the process without a word, ends its threads and gives true. */
+  /**
+   * If this `proc_exit` would end the process without an `exit` event, first ends the hook in its threads, and gives
+   * true.
+   */
   endIfFatal?(leave: unknown, status: number): boolean;
   /** Called ahead of the thread's first instrumented instance. */
   onFirstInstance?(): void;
 }
 
-/** Enough to follow instances, where no module is asked for. */
+/** The part of a link that following instances needs, for a hook whose modules are instrumented already. */
 export type InstanceLink = Omit<Link, "ask" | "askAndWait" | "cluesTo">;

@@ -1,5 +1,6 @@
-// The program gets its own module, so that all it can learn of that is true, and any thread can take it. A custom
-// section names the instrumented twin, which is what the hook instantiates.
+// The program always gets its original module, so reflection on it gives true answers and it can be sent to any thread.
+// The hook only appends a custom section, the tag, by which it finds the instrumented module to instantiate in its
+// place.
 import { messageOf } from "../../diagnostics/diagnostic.js";
 import { HEADER, SECTION } from "../../wasm/sections.js";
 import { Reader } from "../../wasm/reader.js";
@@ -10,7 +11,10 @@ import { compileLater, compileNow, customSections, isValid } from "./natives.js"
 
 const TAG_SECTION = "whamm:twin";
 const TWO_MEMORIES = Uint8Array.of(...HEADER, 5, 5, 2, 0, 0, 0, 0);
-/** A program that compiles the same bytes again and again asks the session once. */
+/**
+ * This many recent modules are remembered, so a program that compiles the same bytes again and again asks the session
+ * once.
+ */
 const [REMEMBERED, REMEMBERED_BYTES] = [64, 64 * 2 ** 20];
 
 export interface Twin {
@@ -157,7 +161,7 @@ export class Twins {
     return this.remember(source, { bytes: withTag(bytes, { key, options }), twin });
   }
 
-  /** The program's own module. `compile` gets the bytes to take in place of the source's. */
+  /** Gives the program's own module, tagged. `compile` is called with the tagged bytes. */
   compileNow(source: Source, compile: (bytes: Uint8Array) => WebAssembly.Module): WebAssembly.Module {
     const tagged = this.recall(source) ?? this.tagNow(source);
     return this.pair(compile(tagged.bytes), tagged);
@@ -177,7 +181,7 @@ export class Twins {
     return this.pair(module, this.remember(source, { bytes, twin }));
   }
 
-  /** The twin if this thread has it, else the tag to ask with. */
+  /** The instrumented module if this thread has it, else the tag with which to ask the session for it. */
   private lookUp(module: WebAssembly.Module): { twin?: Twin; tag?: Tag } {
     if (this.byModule.has(module)) return { twin: this.byModule.get(module) };
     const tag = tagOf(module);
@@ -200,7 +204,10 @@ export class Twins {
       : twin;
   }
 
-  /** No promise unless the session must be asked, since the engine reads a module's imports at once. */
+  /**
+   * Gives a promise only if the session must be asked. `WebAssembly.instantiate` reads a module's imports
+   * synchronously, so the hook should too.
+   */
   findLater(module: WebAssembly.Module): Twin | Promise<Twin> | undefined {
     const { twin, tag } = this.lookUp(module);
     if (!tag) return twin;

@@ -1,4 +1,5 @@
-// What probes print goes to the command's streams. Those of a child process may carry a protocol.
+// What probes print goes to the streams of the `whamm` command. The program's own may carry a protocol, if it is a
+// child process.
 import type { InstanceLink } from "./link.js";
 
 const MOST_WAITING = 64 * 1024;

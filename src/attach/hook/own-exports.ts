@@ -4,7 +4,7 @@ import type { Build } from "../protocol.js";
 import type { Loose } from "./intercept.js";
 import { exportsOf, importsOf } from "./natives.js";
 
-/** The `name` of a function of Wasm is its index. */
+/** The `name` of an exported Wasm function is its index in the module. */
 const rename = (fn: object, index: number): unknown =>
   Object.defineProperty(fn, "name", { value: `${index}` });
 

@@ -1,4 +1,5 @@
-// A thread that is busy runs no timers. So its modules count their calls, and ring the alarm every so many.
+// A busy thread runs no timers, so it would send no snapshots. Its modules therefore count their calls, and call the
+// hook after a number of them. This adjusts that number to the speed of the calls.
 
 const [WANTED_MS, MOST_CALLS] = [100, 2 ** 16];
 const NEVER = 2 ** 31 - 1;
@@ -7,10 +8,10 @@ export class Pace {
   private calls = 1;
   private rangAt = -Infinity;
 
-  /** Without a reader, nothing is gained by a snapshot during a call. */
+  /** Without a live report, nothing is gained by a snapshot during a call. */
   constructor(private readonly isLive: boolean) {}
 
-  /** How fast the calls of one task came says nothing of the next. */
+  /** For the end of a task of the event loop, since the next task's calls may be much slower. */
   restart(): void {
     this.calls = 1;
   }

@@ -26,9 +26,9 @@ export interface PreparedInstance {
 type Probed = Omit<NonNullable<Twin["probed"]>, "linkCheck">;
 
 interface Supplies {
-  /** The program's own imports, watched. */
+  /** The program's own imports, wrapped so that the probes learn how each call ends. */
   readonly imports: WebAssembly.Imports;
-  /** Those of the probes. */
+  /** The imports that the probes add. */
   readonly added: WebAssembly.Imports;
   readonly recorder?: Recorder;
   /** Gives all exports of the instance, with the memories that have moved to side modules. */
@@ -57,7 +57,10 @@ function announcingExit(imports: Loose, onExit: (leave: unknown, status: number)
   return withModules(imports, { [WASI]: { ...imports[WASI], proc_exit: exit } });
 }
 
-/** A module prints the reason of a `trap` in three writes. That is the moment to read it: the glue's next call clears it. */
+/**
+ * A module prints the reason of a script's `trap` in three writes. The reason is read from the instance right then,
+ * because the next call into the module clears it.
+ */
 function noticingTraps(watched: () => Watched, instances: Instances): Services["print"] {
   let writesLeft = 0;
   return (stream, bytes) => {

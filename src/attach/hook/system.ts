@@ -19,7 +19,7 @@ export function systemImports(
   services: Services,
 ): WebAssembly.ModuleImports {
   let last: DataView | undefined;
-  /** A view of a memory that has grown has no bytes, and asking a memory for its buffer is slow. */
+  /** Cached, since asking a memory for its buffer is slow. Once the memory has grown, the old buffer has no bytes. */
   const view = (): DataView => (last?.buffer.byteLength ? last : (last = new DataView(memoryOf().buffer)));
   const bytesAt = (address: number, length: number): Uint8Array =>
     new Uint8Array(view().buffer, address >>> 0, length >>> 0);

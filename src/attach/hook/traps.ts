@@ -4,7 +4,7 @@ import type { TrapNotice } from "../protocol.js";
 import { stackFrames } from "./call-stack.js";
 import type { Watched } from "./instances.js";
 
-/** Of Wasm, and again of JavaScript, so that a deep recursion does not hide its caller. */
+/** The limit holds for Wasm's frames and JavaScript's separately, so that a deep recursion does not hide its caller. */
 const MOST_FRAMES = 30;
 
 function shortened(lines: readonly string[]): string[] {
@@ -22,7 +22,7 @@ export function uncaughtTrap({ message, stack }: Error, running: Iterable<Watche
     .split("\n")
     .flatMap((line) => /^\s+at (.*)/.exec(line)?.[1] ?? []);
   const all = [...running];
-  // Of several instances of one module, none can be told to be the one.
+  // If a module has several instances, the stack does not tell which of them trapped.
   const isOnly = (id: string): boolean => all.filter(({ module }) => module === id).length === 1;
   const instances = all.map(({ module, exports }) => ({
     module,

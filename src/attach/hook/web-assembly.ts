@@ -1,5 +1,5 @@
-// Takes over every way in which a `WebAssembly` object compiles and instantiates. Whatever fails is done again as the
-// program asked for it, so the program either runs unprobed or gets the engine's own error.
+// Intercepts every way in which a `WebAssembly` object compiles and instantiates. If anything fails, the program's own
+// call is made unchanged, so the program either runs without probes or gets the engine's own error.
 import { messageOf } from "../../diagnostics/diagnostic.js";
 import { instantiateAdapter } from "../../host/table-functions.js";
 import { HEADER } from "../../wasm/sections.js";
@@ -47,7 +47,10 @@ function viewOf(source: unknown): Uint8Array | undefined {
   return isBuffer ? new Uint8Array(source as ArrayBuffer) : undefined;
 }
 
-/** Glue reads the body itself after the engine has refused a response. */
+/**
+ * Tested beforehand, because the body must stay unread if the engine would refuse the response: glue code then reads it
+ * itself.
+ */
 function isStreamable(response: Response): boolean {
   return (
     kindOf(response) === "Response" &&
@@ -135,7 +138,7 @@ export class Hook {
     return prepared.start(instance);
   }
 
-  /** `use` makes the call's result of the module. */
+  /** `use` turns the compiled module into the call's result. */
   private async withModule(
     { realm, plainly, clues }: Call,
     [given, options]: Loose[],
@@ -153,7 +156,7 @@ export class Hook {
 
   private readonly instantiateBytes = (call: Call, [given, imports, options]: Loose[]): Promise<object> =>
     this.withModule(call, [given, options], async (module) => {
-      // The engine's own result has the right prototype, and its keys in the right order.
+      // Instantiating an empty module gives a result with the right prototype, and its keys in the right order.
       const result = await call.realm.instantiate(HEADER);
       return Object.assign(result, {
         module,

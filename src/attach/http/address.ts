@@ -21,7 +21,7 @@ export function parseAddress(given: number | string): Address {
   return { host: inBrackets ?? (name.toLowerCase() === "localhost" ? LOOPBACK : name), port: Number(port) };
 }
 
-/** A name may lead anywhere, so it does not count. */
+/** A host name may resolve to any address, so it does not count. */
 export const isLoopback = (host: string): boolean =>
   host === "::1" || (isIPv4(host) && host.startsWith("127."));
 

@@ -29,7 +29,10 @@ export interface Listening {
   close(): void;
 }
 
-/** Node takes every `Upgrade` header for a demand. Most are offers, such as h2c, and get a plain answer. */
+/**
+ * Node treats every `Upgrade` header as a demand to switch protocols. Most are only offers, such as h2c, and get a
+ * plain answer.
+ */
 class Request extends IncomingMessage {
   private offersUpgrade?: boolean;
 
@@ -45,7 +48,7 @@ class Request extends IncomingMessage {
 /** This server's origin as the client knows it. */
 export const originOf = ({ headers }: IncomingMessage): string => `http://${headers.host!.toLowerCase()}`;
 
-/** A foreign `Host` is a site whose name now leads here. */
+/** Refuses a foreign `Host`, which is a site whose name has been pointed at this machine (DNS rebinding). */
 async function requireLocal({ headers, url }: IncomingMessage): Promise<void> {
   if (!LOCAL_HOST.test(headers.host ?? ""))
     throw new HttpError(403, "this server answers only to localhost and 127.0.0.1");

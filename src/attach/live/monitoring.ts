@@ -53,7 +53,10 @@ export class Monitoring {
     return [...formatPrometheus(rows, context, wanted ? scrapedSeries(Infinity) : this.series)].join("");
   }
 
-  /** As from Go's `net/http/pprof`, whose parameter continuous profilers send. */
+  /**
+   * What is counted in the next seconds, as in Go's `net/http/pprof`, whose `seconds` parameter continuous profilers
+   * send.
+   */
   private async nextSeconds(seconds: string): Promise<LiveReport> {
     if (!/^\d+$/.test(seconds) || Number(seconds) > MOST_SECONDS)
       throw new HttpError(400, `\`seconds\` takes a whole number up to ${MOST_SECONDS}`);

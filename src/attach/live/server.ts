@@ -44,9 +44,12 @@ export interface LiveServer {
 }
 
 const PATIENCE_MS = 1000;
-/** Each holds one of the six connections that a browser opens to a server, which may be the application's too. */
+/**
+ * A waiting page holds one of the six connections that a browser opens to a server, and the application may need the
+ * others.
+ */
 const MOST_WAITING_PAGES = 3;
-/** For a page that has been frozen, and so takes nothing. */
+/** For a page that the browser has frozen, which accepts no answer. */
 const ENDING_TIMEOUT_MS = 5000;
 const BUSY = "The program is busy. These are its figures from when it last answered.";
 const HTML = "text/html; charset=utf-8";
@@ -64,7 +67,7 @@ function unlessSlow<T>(work: Promise<T>): Promise<T | undefined> {
   });
 }
 
-/** However many readers come, the program is asked once at a time. */
+/** However many readers come, only one request for the program's rows is under way at a time. */
 function patientReader(source: LiveSource): { read(): Promise<LiveReport>; forget(): void } {
   let last: LiveReport = { rows: [] };
   let pending: Promise<LiveReport> | undefined;

@@ -31,7 +31,7 @@ export function sessionSource(
   session: Session,
   { collect, announce, isClosed }: SessionSourceOptions = {},
 ): LiveSource {
-  /** Those that have run since their last snapshot. */
+  /** The threads that have run Wasm since their last snapshot. */
   function threads(): Record<"alive" | "gone", ThreadState[]> {
     const found: ReturnType<typeof threads> = { alive: [], gone: [] };
     for (const [thread, state] of session.threads) {

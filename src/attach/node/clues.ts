@@ -1,4 +1,5 @@
-// Where a module comes from: who compiles it, and which file it may have been read from.
+// Gathers the hints at where a module comes from: the scripts that compile it, and the files that it may have been read
+// from.
 import fs from "node:fs";
 import paths from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";

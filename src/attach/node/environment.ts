@@ -1,5 +1,5 @@
-// The variables that make Node, Bun and Deno load the hook. Each hooked Node takes them out of its own sight, and puts them back
-// for the processes that it starts.
+// The environment variables that make Node, Bun and Deno load the hook. In Node the hook hides them from the program,
+// and adds them again for the processes that the program starts.
 import { readFileSync } from "node:fs";
 import { basename, delimiter, dirname, resolve, sep } from "node:path";
 import { parseEnv } from "node:util";
@@ -26,7 +26,10 @@ export interface CommandLine {
 
 const ENV_FILE_FLAG = /^--env-file(?:-if-exists)?(?:=(.*))?$/s;
 
-/** By the variable that holds a runtime's options. Bun takes quotes only around a whole word, and no escapes in them. */
+/**
+ * For each runtime, the variable that holds its options and the flag that loads the hook. Bun takes quotes only around
+ * a whole word, and no escapes in them.
+ */
 const hookFlags = (hookPath: string): [name: string, flag: string][] => {
   const quote = hookPath.includes("'") ? '"' : "'";
   return [
@@ -71,14 +74,14 @@ export function optionsOfEnvFiles(nodeArgs: readonly string[], cwd = "."): strin
           .NODE_OPTIONS ?? []
       );
     } catch {
-      // Node says so, if the file must exist.
+      // Node reports the missing file itself, if it must exist.
       return [];
     }
   });
   return found.at(-1);
 }
 
-/** The arguments that are surely Node's own. The hook sees to an `--env-file` that comes later. */
+/** The arguments that are surely Node's own. `restartForEnvFiles` handles an `--env-file` that comes after them. */
 function leadingOptions(args: readonly string[]): readonly string[] {
   const end = args.findIndex(
     (word, at) => word === "--" || !(word.startsWith("-") || args[at - 1] === "--env-file"),
@@ -86,7 +89,7 @@ function leadingOptions(args: readonly string[]): readonly string[] {
   return end < 0 ? args : args.slice(0, end);
 }
 
-/** An environment in which Node loads the hook, ahead of what its own NODE_OPTIONS say. Without `command`, a worker's. */
+/** An environment in which Node loads the hook ahead of the rest of NODE_OPTIONS. Without `command`, it is for a worker. */
 export function hookedEnvironment(
   given: Environment,
   places: HookPlaces,

@@ -64,24 +64,25 @@ function install(places: HookPlaces, settings: Settings, loadBundle: LoadBundle)
     return true;
   };
   const signals = isMainThread ? new SignalWatch(endForSignal) : undefined;
-  // The command itself is likely to load a module, and a core is idle until it does.
+  // The command's own process is likely to load a module, so the signal thread starts now, while a core is idle.
   if (process.ppid === settings.pid) signals?.start();
   const link: Link = {
     ...mailboxLink(places.folder, settings, withRealFiles),
     recording: settings.isRecording ? loadBundle(RECORDERS) : undefined,
     cluesTo(bytes) {
       const clues = cluesTo(bytes);
-      // The thread starts while the session answers.
+      // The signal thread starts while this one waits for the session's answer.
       if (clues) signals?.start();
       return clues;
     },
     exit,
     withBranchHints: settings.isRecording ? withBranchHints : undefined,
-    // That of `node:wasi`, unless `returnOnExit` has replaced it.
+    // The `proc_exit` of `node:wasi` ends the process at once, unless `returnOnExit` has replaced it.
     endIfFatal(leave, status) {
       if ((leave as () => void).name !== "bound proc_exit") return false;
       end();
-      // It would stop no thread first, and ours could then crash the process. This is as silent, and stops them.
+      // It would exit without stopping other threads, and our signal thread could then crash the process. `reallyExit`
+      // emits no events either, but does stop them.
       if (isMainThread) reallyExit.call(process, status | 0);
       return true;
     },
@@ -95,7 +96,8 @@ function install(places: HookPlaces, settings: Settings, loadBundle: LoadBundle)
   const hook = new Hook(link, instances);
   hook.install(WebAssembly);
   hookContexts((namespace) => hook.install(namespace));
-  // The session then waits for it, as for a thread that has not sent its last.
+  // A detached child is announced as running, so that the session waits for it as for any thread that has not sent its
+  // last snapshot.
   hookChildren(hooked, (pid) =>
     link.tell({ type: "running", running: [], thread: `${pid}`, sequence: 0, pid }),
   );
@@ -107,7 +109,8 @@ function install(places: HookPlaces, settings: Settings, loadBundle: LoadBundle)
     () => isMainThread && withRealFiles(() => releaseLifeline(settings.lifeline)),
   );
 
-  // A child that has answered may be killed outright, and on Windows always is.
+  // A child that has answered its parent may be killed outright, and on Windows always is, so it sends a snapshot
+  // first.
   const beforeAnswer: Interceptor = (send, args) => (instances.snapshotIfAffordable(), send(...args));
   interceptCalls(process, "send", beforeAnswer);
   if (parentPort) interceptCalls(parentPort, "postMessage", beforeAnswer);

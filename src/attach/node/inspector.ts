@@ -2,14 +2,18 @@
 import type { Session } from "node:inspector";
 import vm from "node:vm";
 
-/** Gives such an expression a name for `value`. A global `let` is no property, so the program cannot come across it. */
+/**
+ * Makes `value` reachable by name from such an expression. It uses a global `let`, which is no property of
+ * `globalThis`, so the program cannot come across it.
+ */
 export function exposeToInspector(name: string, value: unknown): void {
   new vm.Script(`let ${name}; (value) => ${name} = value`).runInThisContext()(value);
 }
 
 /**
- * The main thread's way into its workers. Their answers interrupt it in turn, so it needs no event loop. Make it before
- * the first worker, and keep it: Node crashes if a worker ends while it lists those that exist.
+ * Lets the main thread evaluate expressions in its workers. Their answers interrupt the main thread in turn, so it
+ * needs no event loop. Make it before the first worker, and keep it: Node crashes if a worker ends while the inspector
+ * lists those that exist.
  */
 export class WorkerInspector {
   // eslint-disable-next-line @typescript-eslint/no-require-imports -- few programs need it, and a build of Node may lack it

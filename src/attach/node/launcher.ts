@@ -1,5 +1,6 @@
-// A shell script may replace NODE_OPTIONS, as in `NODE_OPTIONS=--experimental-vm-modules jest`. So a command that is
-// not Node finds a launcher as `node` in its PATH, which starts the real one with the hook.
+// A shell script may replace NODE_OPTIONS, as in `NODE_OPTIONS=--experimental-vm-modules jest`, which would lose the
+// hook. So a command other than Node gets a launcher in its PATH: a script named `node` that starts the real one with
+// the hook.
 import fs from "node:fs";
 import { basename, delimiter, dirname, join, resolve } from "node:path";
 import { HOOK_VARIABLE } from "./mailbox-files.js";

@@ -2,7 +2,10 @@
 // closes when the last of them has ended, even one that no hook has heard of.
 import { closeSync, fstatSync, type Stats } from "node:fs";
 
-/** Far from those that scripts use. Node passes it on to its children too, since there is a gap below it. */
+/**
+ * Far above the descriptors that shell scripts use. Node passes it on to its children too, since there is a gap below
+ * it.
+ */
 const LOWEST_DESCRIPTOR = 137;
 
 function statsOf(descriptor: number): Stats | undefined {
@@ -13,7 +16,7 @@ function statsOf(descriptor: number): Stats | undefined {
   }
 }
 
-/** One that this process does not pass on itself. Windows has no lifeline, and gets -1. */
+/** A descriptor that this process does not already pass on. Windows has no lifeline, and gets -1. */
 export function lifelineDescriptor(): number {
   if (process.platform === "win32") return -1;
   let descriptor = LOWEST_DESCRIPTOR;
@@ -21,7 +24,7 @@ export function lifelineDescriptor(): number {
   return descriptor;
 }
 
-/** For a process that has sent its last. It may take seconds more to end, while V8 finishes compiling. */
+/** For a process that has sent its last snapshot. It may take seconds more to end, while V8 finishes compiling. */
 export function releaseLifeline(descriptor: number): void {
   if (statsOf(descriptor)?.isSocket()) closeSync(descriptor);
 }

@@ -1,5 +1,5 @@
-// The folder through which the hooks of a Node command reach its session. Files can be written and awaited from any
-// thread without an event loop, and what was written outlives a killed process.
+// The mailbox is the folder through which the hooks of a Node command reach its session. Files can be written and
+// awaited from any thread without an event loop, and what was written outlives a killed process.
 
 /** The variable that names the folder. */
 export const SESSION_VARIABLE = "WHAMM_SESSION";
@@ -7,7 +7,7 @@ export const SESSION_VARIABLE = "WHAMM_SESSION";
 export const HOOK_VARIABLE = "WHAMM_HOOK";
 
 export const SETTINGS_FILE = "settings.json";
-/** Whoever cannot write a message removes this file, which works on a full disk too. */
+/** Whoever cannot write a message reports the loss by removing this file, which works on a full disk too. */
 export const INTACT_FILE = "intact";
 export const EPOCH_FILE = "epoch";
 /** A message is written beside this folder, and moved in as `THREAD.NUMBER`. Its reply gets that name in `REPLIES`. */

@@ -27,7 +27,7 @@ const { bigint: nanoseconds } = process.hrtime;
 
 const [LIVE_PERIOD_MS, PERIOD_MS] = [100, 500];
 const LONGEST_PAUSE_MS = 20;
-/** How often a message that finds no room waits for the session to take earlier ones. */
+/** On a full disk, how many times a message waits for the session to remove earlier ones. */
 const MOST_WAITS = 250;
 
 export function sleep(milliseconds: number): void {
@@ -98,7 +98,7 @@ export function mailboxLink(folder: string, settings: Settings, withRealFiles: W
     return reply;
   }
 
-  /** Deno would want a permission to look for the session's process. */
+  /** Whether the session is still there. Under Deno its process is not looked for, since that needs a permission. */
   const canReply = (): boolean =>
     withRealFiles(() => existsSync(intact)) && (!!Deno || isAlive(settings.pid));
 

@@ -11,7 +11,7 @@ import { LAUNCHERS } from "./launcher.js";
 import { lifelineDescriptor } from "./lifeline.js";
 import * as files from "./mailbox-files.js";
 
-/** In case a change to the folder is not announced. */
+/** In case the system does not announce a change to the folder. */
 const POLL_MS = 50;
 
 /** Gives the reply, if the message is a request. */
@@ -38,7 +38,10 @@ export class Mailbox {
   readonly lifeline = lifelineDescriptor();
   private readonly folder!: string;
   private readonly inbox: string;
-  /** By thread. A listing may show a message and miss the one before it. */
+  /**
+   * For each thread, the number of its next message. A listing of the folder may show a message and miss the one before
+   * it.
+   */
   private readonly nextNumbers = new Map<string, number>();
   private readonly timer?: NodeJS.Timeout;
   private readonly watcher?: fs.FSWatcher;

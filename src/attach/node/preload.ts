@@ -1,5 +1,6 @@
-// What `whamm exec` has every Node process and worker load first. The hook itself runs in a context of its own, with
-// its own `Promise`, `Date`, `JSON` and so on, so that it neither suffers from a program's patches nor shows in its spies.
+// What `whamm exec` has every Node process and worker load first. The hook itself runs in a `vm` context with its own
+// `Promise`, `Date`, `JSON` and so on, so that a program's patches to built-ins do not affect it, and a test's spies do
+// not see it.
 import { readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import vm from "node:vm";

@@ -1,4 +1,5 @@
-// Tests mock the file system: the functions of `fs`, or, as mock-fs does, Node's binding below them.
+// Gives the hook the real file system under tests that mock it: they replace the functions of `fs`, or, as mock-fs
+// does, Node's binding below them.
 import fs from "node:fs";
 import path from "node:path";
 import type { Loose } from "../hook/intercept.js";
@@ -20,7 +21,10 @@ function fileBinding(): object {
   }
 }
 
-/** Node's functions call each other by way of these objects, so to keep a reference to one of them is not enough. */
+/**
+ * Node's file functions call each other through these objects, so keeping a reference to the original function is not
+ * enough.
+ */
 export function guardFileSystem(): WithRealFiles {
   const originals = [fs, path, fileBinding()].flatMap((owner: Loose) =>
     Object.entries(Object.getOwnPropertyDescriptors(owner))

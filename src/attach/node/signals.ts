@@ -1,5 +1,5 @@
-// A signal that would end the process lets it send its last checkpoint first. A listener on the main thread would be
-// seen by the program, and would never run during a long call. So a thread of our own listens, and interrupts it.
+// Lets the process send its last snapshot before a signal ends it. A listener on the main thread would be seen by the
+// program, and would never run during a long call. So a thread of our own listens, and interrupts the main thread.
 import { Worker as HookedWorker } from "node:worker_threads";
 import { interceptCalls, type Loose } from "../hook/intercept.js";
 import { exposeToInspector } from "./inspector.js";
@@ -16,7 +16,7 @@ const STATE = { starting: 0, listening: 1, released: 2 };
 
 const SETTINGS = { SIGNALS, END_PROCESS, PATIENCE_MS, MOST_RETRIES, LAYOUT, STATE };
 
-/** Reaches its thread as source text, so it may use only its parameters. */
+/** Is sent to the signal thread as source text, so it may use only its parameters. */
 function listen(load: (name: string) => Loose, settings: typeof SETTINGS): void {
   const { SIGNALS, END_PROCESS, PATIENCE_MS, MOST_RETRIES, LAYOUT, STATE } = settings;
   const { workerData: shared, parentPort } = load("node:worker_threads");
@@ -32,7 +32,8 @@ function listen(load: (name: string) => Loose, settings: typeof SETTINGS): void 
   }
 
   function end(signal: number): void {
-    // A second signal ends it at once, and so does the time-out if the main thread waits in a system call.
+    // A second signal ends the process at once, and so does the time-out if the main thread is blocked in a system
+    // call.
     if (isEnding) return release(signal);
     isEnding = true;
     setTimeout(release, PATIENCE_MS, signal);
@@ -77,12 +78,13 @@ export class SignalWatch {
   private readonly shared = new Int32Array(new SharedArrayBuffer(4 * LAYOUT.size));
   private thread?: HookedWorker | null;
 
-  /** `endProcess` gives false if this is a bad moment, unless it must end. */
+  /** `endProcess` sends the last snapshot. Unless `mustEnd` is set, it may give false to say that this is a bad moment. */
   constructor(endProcess: (mustEnd: boolean) => boolean) {
     const { pid } = process;
     const value = (signal: number, mustEnd: boolean): boolean => {
       if (!endProcess(mustEnd)) return false;
-      // From this thread Node would first announce that it waits for a debugger. The program gets no further meanwhile.
+      // The signal thread raises it. If this one did, Node would first announce that it waits for a debugger. The
+      // program gets no further meanwhile.
       this.thread!.postMessage(signal);
       spin(PATIENCE_MS);
       return true;
@@ -104,7 +106,10 @@ export class SignalWatch {
     Atomics.store(this.shared, LAYOUT.listeners + SIGNALS[name], process.listenerCount(name) + coming);
   }
 
-  /** Called for each event of the process, ahead of its listeners. True if the event only tells of our own thread. */
+  /**
+   * Called for each event of `process`, ahead of its listeners. True if the event is about the signal thread, and so
+   * must be hidden from the program.
+   */
   takes([name, subject, number]: readonly unknown[]): boolean {
     if (name === "newListener" || name === "removeListener")
       this.countListeners(subject, Number(name === "newListener"));
@@ -124,7 +129,7 @@ export class SignalWatch {
         workerData: this.shared,
         execArgv: ["--expose-internals", "--no-warnings"],
         env: {},
-        // Else Node sets up the program's streams, which makes a pipe stop blocking.
+        // Otherwise Node would set up the program's standard streams now, which makes a pipe non-blocking.
         stdout: true,
         stderr: true,
       });

@@ -12,7 +12,7 @@ const ANY_COMMAND: CommandLine = { file: "sh" };
 
 const isOptions = (value: unknown): boolean => typeof value === "object" && !!value && !Array.isArray(value);
 
-/** Node refuses what has the wrong type, in its own words. */
+/** Arguments of the wrong type are left for Node to refuse, with its own message. */
 const commandOf = (file: unknown, args: unknown, cwd: Loose): CommandLine => ({
   file: String(file),
   args: Array.isArray(args) ? args.map(String) : [],
@@ -43,14 +43,15 @@ export function hookChildren(hooked: Hooking, onDetached: (pid: number) => void)
   interceptCalls(process, "execve", (replace, [file, args, env = process.env]) =>
     replace(file, args, hooked(env, commandOf(file, args?.slice(1), undefined))),
   );
-  // An addon such as node-pty starts processes by itself, so their variables must be in sight.
+  // A native addon such as node-pty starts processes without Node's help, so the hook's variables must go back into the
+  // real environment.
   interceptCalls(process, "dlopen", (load, args) => {
     Object.assign(process.env, hooked(process.env, ANY_COMMAND));
     return load(...args);
   });
 }
 
-/** Starts this process anew if the NODE_OPTIONS that carried the hook have hidden those of an `--env-file`. */
+/** Restarts this process if our NODE_OPTIONS have made Node ignore those of an `--env-file`. */
 export function restartForEnvFiles(hooked: Hooking): void {
   const NODE_OPTIONS = process.env.NODE_OPTIONS === undefined && optionsOfEnvFiles(process.execArgv);
   if (!NODE_OPTIONS) return;

@@ -1,5 +1,5 @@
-// The command's own process may end before its children do: a service ends once its input closes, and after Ctrl-C
-// all end at the same time.
+// Waits for the command's child processes, which may outlive it: a service ends only once its input closes, and after
+// Ctrl-C all end at about the same time.
 import { readFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { pause, type Session, type ThreadState } from "../session/session.js";
@@ -7,11 +7,11 @@ import type { Command } from "./command.js";
 import { isAlive } from "./mailbox-files.js";
 import type { Mailbox } from "./mailbox.js";
 
-/** For a process that has sent all it has so far, and for one that has not. */
+/** How long to wait for a process that has sent all its counts so far, and for one that has not. */
 const [IDLE_PATIENCE_MS, BUSY_PATIENCE_MS] = [1500, 5000];
 
 interface Unfinished {
-  /** Threads that ended between two checkpoints. */
+  /** Threads that ended with counts that no snapshot has sent. */
   readonly killed: readonly ThreadState[];
   /** Threads that may go on. */
   readonly alive: readonly ThreadState[];
@@ -40,7 +40,7 @@ function unfinishedOf(session: Session): Unfinished {
   return { alive, killed: open.filter((thread) => thread.running.length > 0 && !alive.includes(thread)) };
 }
 
-/** Notes what is lost. If the command was told to end, so are the processes that are left. */
+/** Records what is lost in the session. If the command was told to end, so are the processes that are left. */
 export async function awaitStragglers(session: Session, mailbox: Mailbox, command: Command): Promise<void> {
   const start = Date.now();
   const told = new Set<number>();

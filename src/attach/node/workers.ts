@@ -1,5 +1,5 @@
 // A worker that is terminated, or whose process exits, runs no more code of its own. So it is first made to send its
-// last checkpoint, through the inspector, which gets in even while the worker computes or waits.
+// last snapshot, through the inspector, which can interrupt it even while it computes or waits.
 import threads from "node:worker_threads";
 import { stackFrames } from "../hook/call-stack.js";
 import type { Instances } from "../hook/instances.js";
@@ -10,16 +10,19 @@ import type { Hooking } from "./spreading.js";
 
 const STATES_KEY = "whamm:thread-states";
 const END_THREAD = "whamm$endThread";
-/** Threads whose ids differ by a multiple of this share a slot, at worst at the price of a warning. */
+/** Threads whose ids differ by a multiple of this share a slot, which at worst causes a warning. */
 const SLOTS = 1024;
 const [NOTHING_TO_SEND, HAS_INSTANCES, ASKED] = [0, 1, 2];
 const PATIENCE_MS = 3000;
-/** After so many interrupts inside probes, the next one counts wherever it falls. */
+/**
+ * An interrupt that lands inside a probe is tried again. After this many tries, the snapshot is taken wherever it
+ * lands.
+ */
 export const MOST_RETRIES = 50;
 
 const { bigint: nanoseconds } = process.hrtime;
 
-/** An interrupt may have come during `Atomics.wait`, which cannot be nested. */
+/** A busy wait, because the interrupt may have come during `Atomics.wait`, which cannot be nested. */
 export function spin(milliseconds: number): void {
   for (const end = nanoseconds() + BigInt(milliseconds * 1e6); nanoseconds() < end;);
 }
@@ -55,7 +58,7 @@ export class Workers {
     return this.inspector;
   }
 
-  /** This thread now has something to send. */
+  /** Announces that this thread has instances, and so must send a snapshot before it is ended. */
   enlist(): void {
     if (threads.isMainThread) return;
     Atomics.store(this.states, this.slot, HAS_INSTANCES);
@@ -75,8 +78,8 @@ export class Workers {
   }
 
   /**
-   * Waits until these workers, or all, have sent their last. Unless a signal is about to end
-   * the process, it also waits for their answers: V8 forgets a termination that comes during an evaluation.
+   * Waits until these workers, or all, have sent their last snapshot. Unless a signal is about to end the process, it
+   * also waits for the inspector's answers, since V8 forgets a termination that comes during an evaluation.
    */
   end({
     threadIds = this.states.keys(),

@@ -1,13 +1,13 @@
 // What the hook of a page and the server of `whamm serve` agree on.
 
-/** All of our own lies under this path. */
+/** All of whamm's own routes lie under this path. */
 export const OWN_PATH = "/whamm/";
 /** The hook's routes lie under this path and a key, which tells the tabs of this session from those of an earlier one. */
 export const HOOK_PATH = `${OWN_PATH}hook/`;
 
 export const HOOK_ROUTE = {
   script: "script.js",
-  /** Takes a message. A request gets its reply, and a notice or an empty body the number of resets. */
+  /** Takes a message. It answers a request with its reply, and a notice or an empty body with the number of resets. */
   message: "message",
   /** Takes the address of a worker that is about to start, and whether it is a module. */
   worker: "worker",
@@ -22,10 +22,10 @@ export const HOOK_ROUTE = {
 /** `due` asks for a snapshot if one is due. `last` demands one, and an answer once all has been sent. */
 export type SnapshotCall = "due" | "last";
 
-/** Places that the browser finds to have no hook. */
+/** The kinds of place in which the page has found that there is no hook. */
 export type Unreached = "frame" | "worker" | "serviceWorker";
 
-/** A request with this header has the cookie only for the server's sake, and the page meant it to have none. */
+/** Marks a request that the page made without credentials. The hook has added cookies only to get it past `whamm serve`. */
 export const OMITS_CREDENTIALS = "whamm-omits-credentials";
 
 /** The server puts these ahead of the hook's script, as `SETTINGS`. */

@@ -15,10 +15,10 @@ export class PageLink implements Link {
   readonly period = 100;
   readonly isLive = true;
   readonly recording = settings.isRecording ? recording : undefined;
-  /** While this is set, the page may be about to go. */
+  /** While this is set, the page may be about to close. */
   isLeaving = false;
   private resets = 0;
-  /** When the request left that last brought the number of resets. */
+  /** When the last request was sent whose reply gave the number of resets. */
   private askedAt = -Infinity;
   private readonly underWay = new Set<Promise<void>>();
   private socket?: WebSocket;
@@ -32,7 +32,7 @@ export class PageLink implements Link {
   readonly later: Link["later"] = (action, milliseconds) => void setTimeout(action, milliseconds);
   readonly nanoseconds = (): bigint => BigInt(Math.round(now() * 1e6));
 
-  /** The server knows more of a module's file than the page does. */
+  /** The page gives no hints, since the server knows more about a module's file. */
   cluesTo(): object {
     this.connect();
     return {};
@@ -80,7 +80,8 @@ export class PageLink implements Link {
     const body = seal(notice, parts);
     if (notice.type === "running") this.connect();
     if (this.isLeaving && navigator.sendBeacon(settings.routes + HOOK_ROUTE.message, body)) return;
-    // A worker may be terminated at any time. A page waits only where `epoch` would have to.
+    // A worker waits for delivery, since it may be terminated at any time. A page waits only if `epoch` would have to
+    // wait anyway.
     this.deliver(body, IS_WORKER || (notice.type === "running" && this.isStale));
   }
 

@@ -24,13 +24,13 @@ function requireSuccess(status: number): void {
   if (status !== 200) throw new Error(`the session answers ${status}`);
 }
 
-/** Only a worker may ask for bytes and wait. A page gets them as the low bytes of a text. */
+/** A synchronous request. Only a worker may ask for bytes in one, so a page reads them as the low bytes of a text. */
 export function requestNow(url: string, body?: Body): Uint8Array<ArrayBuffer> {
   const request = new XMLHttpRequest();
   request.open(body === undefined ? "GET" : "POST", url, false);
   if (IS_WORKER) request.responseType = "arraybuffer";
   else request.overrideMimeType("text/plain; charset=x-user-defined");
-  // A blob's type would make a sandboxed frame ask for permission first.
+  // `slice` drops the blob's type, for which a sandboxed frame would send a CORS preflight request.
   request.send(body instanceof Blob ? body.slice() : body);
   requireSuccess(request.status);
   if (IS_WORKER) return new Uint8Array(request.response);

@@ -22,7 +22,10 @@ export function hookWorkers(realm: Loose): void {
   });
   interceptCalls(realm.URL, "revokeObjectURL", (revoke, args) => (blobs.delete(args[0]), revoke(...args)));
 
-  /** The address to start the worker from. One from the server keeps its own, and the server adds the hook. */
+  /**
+   * The address to start the worker from. A script that comes from the server keeps its address, and the server adds
+   * the hook.
+   */
   function hookedAddress(given: string, kind: string): string {
     const { protocol, origin, pathname, search } = new URL(
       given,
@@ -52,7 +55,7 @@ export function hookWorkers(realm: Loose): void {
         return worker;
       }
       if (address === String(given)) return construct(...args);
-      // The new address is trusted only as far as the page's own was.
+      // Under Trusted Types, the new address is marked as trusted only if the page's own was.
       return construct(
         trustedTypes?.isScriptURL(given) ? trusted.createScriptURL(address) : address,
         ...rest,
@@ -69,7 +72,10 @@ function hookedMarkup(given: unknown): unknown {
   }
 }
 
-/** The server reaches frames that it sends, and a `srcdoc` in their markup. `install` gets the window of an empty frame. */
+/**
+ * The server adds the hook to the frames that it sends, and to a `srcdoc` in their markup. That leaves empty frames,
+ * whose window `install` gets.
+ */
 export function hookFrames(install: (realm: Loose) => void): void {
   const { prototype } = HTMLIFrameElement;
   const srcdoc = Object.getOwnPropertyDescriptor(prototype, "srcdoc")!;

@@ -8,7 +8,10 @@ interface OfInstance {
 }
 
 export type RecordingNotice =
-  /** Its part holds events. `number` counts those of one recording, which a browser may deliver in any order. */
+  /**
+   * The message's part holds events. `number` counts these messages within one recording, since a browser may deliver
+   * them in any order.
+   */
   | (OfInstance & { readonly type: "recorded"; readonly number: number })
-  /** The recording ends early, or does not begin if it has had no part. */
+  /** The recording ends early. If none of its events have been sent yet, it does not begin at all. */
   | (OfInstance & { readonly type: "unrecorded"; readonly reason: string; readonly hasBegun: boolean });

@@ -38,7 +38,10 @@ function noteLinks(imported: readonly unknown[], instance: WebAssembly.Instance)
   for (const value of [...imported, ...Object.values(allExportsOf(instance))]) noteImport(value);
 }
 
-/** Any instance, even one without code, could change what it shares with a recorded one. Install this under the hook. */
+/**
+ * Sees every instantiation, since any instance, even one without code, could change what it shares with a recorded one.
+ * Install this before the hook, so that the hook wraps it.
+ */
 export function watchSharing(namespace: Loose): void {
   interceptConstruction(namespace, "Instance", (construct, [module, imports]) => {
     const read: unknown[] = [];

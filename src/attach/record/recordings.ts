@@ -9,7 +9,7 @@ import { encode } from "../../wasm/writer.js";
 import type { SeenModule } from "../session/catalog.js";
 import type { RecordingNotice } from "./notices.js";
 
-/** The parts that may wait for one that is late. */
+/** How many parts may be held back while an earlier one has not arrived. */
 const MOST_WAITING = 256;
 const LONGEST_STEM = 100;
 const END = encode((out) => out.byte(EVENT.end).name(""));
@@ -28,7 +28,7 @@ export interface WrittenFile {
   readonly size: number;
 }
 
-/** A module may call itself anything. */
+/** Makes a module's name safe for a file name, since it may hold any characters. */
 const stemOf = (name: string): string =>
   name
     .replace(/\.wasm$/, "")
@@ -99,7 +99,7 @@ export class Recordings {
     return [...this.files.values()].flatMap(({ path }) => path ?? []);
   }
 
-  /** Marks the files as whole whose module has sent all that it did. */
+  /** Marks a file as complete if its module has sent all of its events. */
   close(hasSentAll: (thread: string, module: string) => boolean): WrittenFile[] {
     return [...this.files.values()].flatMap(({ path, thread, module, waiting, isClosed }) => {
       if (path === undefined) return [];

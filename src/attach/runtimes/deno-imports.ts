@@ -1,5 +1,5 @@
-// Deno instantiates an imported `.wasm` file past the hook, in a script that bears the file's name. That script then
-// reads the exports, and gets those of a second instance, which the hook has made.
+// Deno instantiates an imported `.wasm` file without going through the hook, in a script that bears the file's name.
+// When that script reads the exports, it is given those of a second, instrumented instance.
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { messageOf } from "../../diagnostics/diagnostic.js";
@@ -26,7 +26,7 @@ function instantiateAgain(place: string): object {
     .exports;
 }
 
-/** `hookFile` is in the hook's own frames. */
+/** `hookFile` is the name by which the hook's own frames are known in a stack trace. */
 export function hookWasmImports(hookFile: string, onLoss: (reason: string) => void): void {
   onFirstExports(() => {
     const reader = stackFrames(12).find((frame) => !frame.includes(hookFile) && /:\d+:\d+\)?$/.test(frame));

@@ -8,8 +8,8 @@ import { Deno } from "./runtime.js";
 const isGranted = (permission: Loose): boolean => Deno.permissions.querySync(permission).state === "granted";
 
 /**
- * Gives the folder of the session if the hook may use it. Otherwise it says what the hook needs, once the program has
- * an instance. `known` spares a look at the environment.
+ * Gives the session's mailbox folder if the hook may use it. Otherwise it prints which permissions the hook needs, once
+ * the program has an instance. Pass the folder as `known` to avoid reading the environment.
  */
 export function permittedFolder(hookPath: string, known?: string): string | undefined {
   const knowsFolder = known !== undefined || isGranted({ name: "env", variable: SESSION_VARIABLE });

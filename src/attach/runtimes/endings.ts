@@ -12,7 +12,10 @@ function afterTests(end: () => void): void {
   }
 }
 
-/** `end` runs after the program's own listeners, which may still call its modules. `snapshot` is for what may be fatal. */
+/**
+ * `end` runs after the program's own listeners, which may still call its modules. `snapshot` runs at events that may or
+ * may not end the thread.
+ */
 export function watchEndings(end: () => void, snapshot: () => void): void {
   const [listen, on] = [addEventListener.bind(globalThis), process.on.bind(process)];
   // Which of the two events Deno emits depends on how the thread ends.

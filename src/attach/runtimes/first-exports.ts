@@ -1,6 +1,6 @@
 import { interceptCalls } from "../hook/intercept.js";
 
-/** Calls `replace` as the exports of each instance are first read. What it gives, if anything, stands for them. */
+/** Calls `replace` when the exports of an instance are first read. If it gives an object, that is used as the exports. */
 export function onFirstExports(replace: () => object | void): void {
   const { prototype } = WebAssembly.Instance;
   const property = Object.getOwnPropertyDescriptor(prototype, "exports")!;

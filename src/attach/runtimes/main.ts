@@ -30,7 +30,7 @@ const { searchParams: query } = new URL(import.meta.url);
 const hookUrl = import.meta.url.replace(/\?.*/, "");
 const hookPath = fileURLToPath(hookUrl);
 
-/** One timer from the start, since `deno test` takes one that a test leaves behind for a leak. */
+/** Uses one timer that exists from the start, since `deno test` reports a timer that is made during a test as a leak. */
 function ticker(): Link["later"] {
   const due: (() => void)[] = [];
   const timer: NodeJS.Timeout | number = setInterval(

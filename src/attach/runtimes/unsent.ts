@@ -12,7 +12,7 @@ const PAUSE_MS = 5;
 export class Unsent {
   private isMarked = false;
   private readonly prefix = `unsent-${process.pid}-`;
-  /** The workers that were waited for in vain. */
+  /** The workers for which an earlier wait has timed out. */
   private readonly givenUp = new Set<string>();
 
   /** `key` is that of this thread, if it is a worker. */
@@ -29,7 +29,7 @@ export class Unsent {
       if (hasUnsent) writeFileSync(path, "");
       else rmSync(path);
     } catch {
-      // The session has ended, or tells of the full folder.
+      // The session has ended, or the disk is full, which the session reports.
     }
   }
 

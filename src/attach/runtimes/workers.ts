@@ -22,7 +22,10 @@ const preloading =
       ...rest,
     );
 
-/** Deno has no such option, so the worker starts from a script that imports the hook and then the worker's own. */
+/**
+ * Deno has no option to preload into a worker, so the worker starts from a script that imports the hook and then the
+ * worker's own.
+ */
 function importingFirst(hook: string, folder: string, isOfNode: boolean): Interceptor {
   return (construct, args) => {
     const [file, options, ...rest] = args;

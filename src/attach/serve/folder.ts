@@ -61,7 +61,7 @@ export function folderSite(root: string, isolates: boolean, context: SiteContext
       return pipeline(createReadStream(path), rewrite.body, response.writeHead(200, rewrite.headers({})));
     if (!request.headers.range && hasWasmMagic(await buffer(createReadStream(path, { end: 7 }))))
       context.onModule(await readFile(path), { paths: [path], url: request.url });
-    // A module's name is learnt as it is sent, so the answer is never "not modified".
+    // The session learns a module's name when the file is sent, so the answer is never "not modified".
     sendFile(request, encodeURIComponent(path), { dotfiles: "allow", etag: false, lastModified: false }).pipe(
       response,
     );

@@ -1,4 +1,5 @@
-// Admits requests to `whamm serve`. A page's own requests cannot carry the token, so a browser trades it for a cookie.
+// Admits requests to `whamm serve` that have its token. A page's own requests cannot carry the token, so a browser
+// trades it for a cookie.
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { lacksToken, requireOwnPage, Secret, withoutToken, withToken } from "../http/access.js";
 import { originOf, redirect } from "../http/loopback.js";
@@ -13,7 +14,10 @@ export class Gate {
   private readonly cookie = new Secret();
   private readonly showedToken = new WeakSet<IncomingMessage>();
 
-  /** Throws unless the request has a secret. Takes all of ours out of it, since it may go on to another server. */
+  /**
+   * Throws unless the request has the token or the cookie. Removes both from it, since it may be passed on to another
+   * server.
+   */
   admit(request: IncomingMessage): void {
     requireOwnPage(request);
     const { headers } = request;

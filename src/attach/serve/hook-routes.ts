@@ -1,4 +1,4 @@
-// What the hook asks of the server. The key in the path admits it, since a sandboxed frame sends no cookie.
+// The routes that a page's hook calls. A secret key in the path admits it, since a sandboxed frame sends no cookie.
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { Readable } from "node:stream";
 import { buffer } from "node:stream/consumers";

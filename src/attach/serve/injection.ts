@@ -16,7 +16,7 @@ import { serviceWorkerPrelude } from "./service-worker.js";
 export const MARK = "whamm-hook";
 const MOST_WORKERS = 10_000;
 const XHTML = /^application\/xhtml\+xml\b/i;
-/** Comments, and then the directive, which holds only at the very start. */
+/** Matches comments and then "use strict", which works only at the very start of a script. */
 const STRICT = /^(?:\s|\/\/.*|\/\*[^*]*\*+(?:[^*/][^*]*\*+)*\/)*(["'])use strict\1/;
 
 /** What a browser wants a resource for. `use` and `mode` are those of the Fetch standard. */
@@ -40,7 +40,7 @@ export interface Rewrite {
   headers(original: IncomingHttpHeaders): OutgoingHttpHeaders;
 }
 
-/** On the script's first line, so that its source map still fits. */
+/** Puts the prelude on the script's first line, so that the lines of its source map still fit. */
 export function withPrelude(script: string, prelude: string): string {
   // A worker may start more of its kind from its own address.
   if (script.includes(prelude)) return script;
@@ -50,7 +50,7 @@ export function withPrelude(script: string, prelude: string): string {
 
 export interface InjectionOptions {
   readonly isRecording: boolean;
-  /** That of the server behind, if there is one. */
+  /** The host of the proxied server, if there is one. */
   readonly host?: string;
   onUtf16(): void;
 }
@@ -61,7 +61,7 @@ export class Injection {
   private readonly trustedName = `whamm-${new Secret().text.slice(0, 8)}`;
   private readonly loaderName = `${this.trustedName}-loader`;
   private readonly scripts = new Map<string, { text: string; hash: string }>();
-  /** A request does not tell a module's worker from a classic one, so the hook does. */
+  /** A request does not show whether a worker is an ES module or a classic script, so the hook tells us beforehand. */
   private readonly isModuleWorker = new Map<string, boolean>();
 
   constructor(private readonly options: InjectionOptions) {}
@@ -131,7 +131,7 @@ export class Injection {
   }
 
   private preludeFor({ url, use, mode, isModule }: Purpose, src: string): string | undefined {
-    // The imports of a module's worker are fetched as workers too, but in another mode.
+    // The imports of a worker that is an ES module are fetched as workers too, but in another mode.
     if (!use.endsWith("worker") || mode === "cors") return undefined;
     if (use === "serviceworker")
       return serviceWorkerPrelude({

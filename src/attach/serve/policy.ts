@@ -9,7 +9,7 @@ export interface HookSources {
   /** The hash of its script, as in `integrity`. */
   readonly hash: string;
   readonly trustedNames: readonly string[];
-  /** The host of the server behind, and our own. What a policy admits from the one now comes from the other. */
+  /** The host of the proxied server, and our own. What a policy admits from the former now comes from the latter. */
   readonly hosts?: readonly [behind: string, own: string];
 }
 
@@ -32,14 +32,14 @@ function amended(text: string, { prefix, hash, trustedNames, hosts }: HookSource
   admit(["script-src-elem", "script-src", "default-src"], (sources) =>
     sources.some((each) => /^'strict-dynamic'$/i.test(each)) ? [prefix, `'${hash}'`] : [prefix],
   );
-  // The imports of a module's worker count as workers.
+  // The imports of a worker that is an ES module count as workers.
   admit(["worker-src", "child-src", "script-src", "default-src"], () => [prefix]);
   admit(["connect-src", "default-src"], () => [prefix, prefix.replace(/^http/, "ws")]);
   admit(["trusted-types"], () => trustedNames);
   return [...policy].map(([name, sources]) => [name, ...sources].join(" ")).join("; ");
 }
 
-/** Commas part several policies, and each of them must admit the hook. */
+/** A header may hold several policies, separated by commas, and each of them must admit the hook. */
 export const admittingHook = (policies: string, sources: HookSources): string =>
   policies
     .split(",")

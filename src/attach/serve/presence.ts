@@ -1,5 +1,5 @@
-// Each page and worker with Wasm keeps a WebSocket open. Its end tells a closed thread from a busy one, and through it
-// the server can ask for a snapshot.
+// Each page and worker with Wasm keeps a WebSocket open. The server tells a closed thread from a busy one by whether
+// its socket has closed, and asks for snapshots through it.
 import type { IncomingMessage } from "node:http";
 import type { Duplex } from "node:stream";
 import { WebSocketServer, type WebSocket } from "ws";
@@ -51,7 +51,10 @@ export class Presence {
     return !hasSentLast && (hasUnsent || isPage);
   }
 
-  /** Asks every thread for its last snapshot, and waits until all have sent it or `signal` aborts. Notes what is lost. */
+  /**
+   * Asks every thread for its last snapshot, and waits until all have sent it or `signal` aborts. Records what is lost
+   * in the session.
+   */
   async collectLast(signal: AbortSignal): Promise<void> {
     const { session, connections } = this;
     this.isEnding = true;

@@ -1,4 +1,4 @@
-// Stands in front of the server that the user has named. Every request goes to that one, whatever it asks for.
+// A proxy in front of the server that the user has named. Every request goes to that server, whatever host it asks for.
 import type { IncomingHttpHeaders, IncomingMessage, OutgoingHttpHeaders, ServerResponse } from "node:http";
 import { join } from "node:path";
 import type { Socket } from "node:net";
@@ -45,7 +45,7 @@ async function* unzstd(body: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
   yield* ready;
 }
 
-/** Each takes an empty body too. */
+/** These decoders accept an empty body too. */
 const unzip = (): Duplex => createUnzip({ finishFlush: constants.Z_SYNC_FLUSH });
 const DECODERS = new Map<string, () => Duplex>([
   ["identity", () => new PassThrough()],
@@ -76,7 +76,7 @@ export function proxySite(target: URL, context: SiteContext): Handlers {
     socket.on("close", () => outgoing.socket?.destroy());
   });
 
-  /** The server behind sees the request come from its own pages. */
+  /** Rewrites the headers so that the proxied server sees the request come from its own pages. */
   function readdress(request: IncomingMessage, dropped: readonly string[]): void {
     request.headers = without(request.headers, dropped);
     for (const name of ["origin", "referer"] as const) {
@@ -100,7 +100,7 @@ export function proxySite(target: URL, context: SiteContext): Handlers {
   }
 
   function answerTo(request: IncomingMessage, response: ServerResponse): Promise<IncomingMessage> {
-    // A module's name and its glue are learnt as they pass.
+    // The session learns a module's name, and finds its JavaScript glue, from the answers that pass through.
     const isNewScript = request.headers["sec-fetch-dest"] === "script" && !seenScripts.has(request.url!);
     const mustBeSent =
       isNewScript || context.injection.mayRewrite(purposeOf(request)) || /\.wasm(\?|$)/.test(request.url!);
@@ -116,7 +116,7 @@ export function proxySite(target: URL, context: SiteContext): Handlers {
     });
   }
 
-  /** A redirect to the server behind stays in front of it, however it is spelt. */
+  /** Turns a redirect to the proxied server, however its address is spelt, into one to the proxy. */
   function relocated(request: IncomingMessage, location: string): string {
     const url = URL.parse(location, target.origin + request.url);
     if (url?.origin !== target.origin) return location;

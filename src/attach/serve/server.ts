@@ -27,7 +27,7 @@ export interface ServeOptions {
 /** Both addresses have the token. */
 export interface Serving extends LiveServer {
   readonly reportUrl: string;
-  /** Has the open pages send their last. Waits for that until `signal` aborts. */
+  /** Asks the open pages for their last snapshots, and waits for them until `signal` aborts. */
   collectLast(signal: AbortSignal): Promise<void>;
 }
 
@@ -56,7 +56,7 @@ export async function serve(
   });
   const live = liveRoutes(source, rendering);
 
-  /** Some refusals mean that a page of the user's is not counted. */
+  /** Some refusals mean that one of the user's pages goes uncounted, which the report must say. */
   function admit(request: IncomingMessage): void {
     try {
       gate.admit(request);

@@ -1,6 +1,6 @@
-// What goes ahead of a service worker's script. The worker may answer from its cache with a page or a worker's script
-// that has no hook, so such an answer makes a detour through the server. A service worker outlives the session, so this
-// code holds nothing of one, and changes nothing once the server is gone.
+// The code that is put ahead of a service worker's script. The worker may answer from its cache with a page or a
+// worker's script that has no hook, so this code sends such an answer through the server to get one. A service worker
+// outlives the session, so the code holds nothing specific to a session, and changes nothing once the server is gone.
 import type { HOOK_ROUTE, Unreached } from "../page/addresses.js";
 
 interface FetchEvent extends Event {

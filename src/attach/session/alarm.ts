@@ -1,4 +1,5 @@
-// Makes a module call the hook: as it wakes, every so many calls, and ahead of a wait. No index moves.
+// Adds the alarm to a module: code that calls the hook at the first call after the hook has released the instance,
+// every so many calls, and ahead of each `memory.atomic.wait`. No index moves.
 import { HOST_EXPORT } from "../../image/exports.js";
 import type { ModuleEditor } from "../../wasm/editor.js";
 import { assemble, funcType } from "../../wasm/emit.js";
@@ -18,7 +19,7 @@ const exportedFunctions = ({ exports }: WasmModule): Set<number> =>
     exports.flatMap(({ name, kind, index }) => (kind === "function" && !OURS.includes(name) ? [index] : [])),
   );
 
-/** The start and end of each wait. A browser cannot interrupt one, and a pool's thread may never leave it. */
+/** The byte range of each wait instruction. A browser cannot interrupt a wait, and a pool's thread may never leave it. */
 function waitsIn(code: Uint8Array): [number, number][] {
   const found: [number, number][] = [];
   for (const reader = new Reader(code); !reader.done;) {
@@ -46,7 +47,8 @@ export function addAlarm(editor: ModuleEditor, module: WasmModule, ownBodies: nu
     const reader = new Reader(body);
     const pieces = [reader.capture(() => readLocalGroups(reader))];
     const code = body.subarray(reader.at);
-    // Inside a probe's routine the data may be half changed, so that takes no checkpoint.
+    // The probes' own functions only wake the instance and do not count down, since a snapshot inside one could see
+    // half-changed data.
     if (exported.has(fid) || referenced.has(fid)) pieces.push(exported.has(fid) || isOwn ? count : wake);
     let done = 0;
     for (const [start, end] of canWait && isOwn ? waitsIn(code) : []) {

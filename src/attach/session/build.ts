@@ -1,4 +1,5 @@
-// From a module of the program to what a hook instantiates in its place.
+// Turns a module of the program into a build: the instrumented module and all else that a hook instantiates in its
+// place.
 import { prepare } from "../../compiler/compilation.js";
 import { instrument } from "../../compiler/instrument.js";
 import type { InstrumentOptions, ReportVariable } from "../../compiler/options.js";
@@ -18,7 +19,7 @@ import { compilerOptionsOf } from "./compiler-options.js";
 import { withHookExports } from "./hook-exports.js";
 import { linkCheckOf } from "./link-check.js";
 
-/** The scripts, and all else that is the same for every module. */
+/** The scripts, and the compiler's options that are the same for every module. */
 export type Probing = Pick<
   InstrumentOptions,
   "script" | "parameters" | "libs" | "importNames" | "linkStrategy" | "optimize" | "fastCounts"
@@ -45,7 +46,7 @@ export interface BuildJob {
 /** Without a build, the module is to run as it is.  */
 export type Built = Envelope<{ readonly build?: Build; readonly diagnostics: readonly Diagnostic[] }>;
 
-/** Throws what is wrong with the scripts whatever the module. */
+/** Throws the errors in the scripts that do not depend on a module. */
 export async function checkProbing(probing: Probing): Promise<ScriptFacts> {
   const { program, log } = await prepare({ ...probing, app: HEADER, attached: true }, new StageClock());
   return {

@@ -17,7 +17,7 @@ export interface SeenModule extends Origin {
   /** The hash of its bytes. */
   readonly id: string;
   readonly bytes: Uint8Array;
-  /** Those that were running as it was compiled. */
+  /** The JavaScript files that were running as it was compiled. */
   readonly scripts?: readonly string[];
   readonly isChosen: boolean;
   isInstantiated: boolean;

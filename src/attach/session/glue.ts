@@ -44,7 +44,7 @@ interface SoughtModule {
   readonly id: string;
   readonly bytes: Uint8Array;
   readonly path?: string;
-  /** The scripts that were running as it was compiled. */
+  /** The JavaScript files that were running as it was compiled. */
   readonly scripts?: readonly string[];
 }
 
@@ -81,7 +81,10 @@ export class GlueFinder {
     );
   }
 
-  /** Looks in the likeliest places first. The objection is to the script that the user has named. */
+  /**
+   * Looks in the likeliest places first. `objection` says why the script that the user has named does not fit the
+   * module.
+   */
   async find({
     id,
     bytes,

@@ -10,7 +10,7 @@ import { recordSlots } from "../../wasm/slot-record.js";
 import { HOOK_EXPORT } from "../protocol.js";
 import { addAlarm } from "./alarm.js";
 
-/** The memory that holds the image, if `whamm:load` does nothing but load from it. */
+/** The memory that holds the probes' state, if `whamm:load` does nothing but load from it. */
 function imageMemory(module: WasmModule): number | undefined {
   const fid = findExport(module, HOST_EXPORT.load, "function");
   if (fid === undefined) return undefined;

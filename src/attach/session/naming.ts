@@ -12,7 +12,7 @@ export const SHORT_HASH = 8;
 export interface Origin {
   readonly name: string;
   readonly path?: string;
-  /** Of a module without a file, the script that compiled it, from its package on. */
+  /** For a module without a file: the path of the script that compiled it, starting at its package's name. */
   readonly script?: string;
 }
 
@@ -51,7 +51,10 @@ function* wasmFilesUnder(root: string): Iterable<string> {
   }
 }
 
-/** An `import`, a stream or a descriptor reads a file unseen. */
+/**
+ * The hook does not see a file being read by an `import`, a stream or a descriptor, so the files near the scripts are
+ * tried too.
+ */
 function* candidates({ paths = [], scripts }: Clues): Iterable<string> {
   yield* paths;
   if (!scripts) return;

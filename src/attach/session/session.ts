@@ -41,7 +41,7 @@ export class Session {
   readonly threads = new Map<string, ThreadState>();
   /** Why the report lacks something. */
   readonly losses = new Set<string>();
-  /** Places where Wasm is not counted at all. A reset does not change those. */
+  /** Places where Wasm is not counted at all. Unlike `losses`, they remain after a reset. */
   readonly gaps = new Set<string>();
   private readonly totals = new Totals((module, reason) => this.lose(module, reason));
   private readonly warnedOf = new Set<SeenModule>();
@@ -165,7 +165,10 @@ export class Session {
     return this.last[1];
   }
 
-  /** Waits a moment for those of these threads that have run to send what they have. Gives those that are too busy. */
+  /**
+   * Waits a moment for a snapshot from each of these threads that has unsent counts. Gives those that are too busy to
+   * send one.
+   */
   async settle(threads: readonly ThreadState[]): Promise<ThreadState[]> {
     const awaited = threads.map((thread) => [thread, thread.snapshots] as const);
     const late = (): ThreadState[] =>

@@ -7,7 +7,10 @@ import type { Row } from "../../image/row.js";
 import { addRows } from "../../report/sum.js";
 import { IMAGE_BLOCK, type Snapshot, type InstanceState } from "../protocol.js";
 
-/** An instance that may run again keeps a state of its own, until those take this many bytes together. */
+/**
+ * The state of an instance that may run again is kept apart from the sum, until such states take this many bytes
+ * together.
+ */
 const MOST_KEPT_BYTES = 512 * 2 ** 20;
 /** Each addition sorts every map again, so many reports are added at once, up to this many rows. */
 const [BATCH, BATCH_ROWS] = [256, 1_000_000];
@@ -24,7 +27,7 @@ export interface Total {
   readonly texts: readonly string[];
 }
 
-/** Reads the blocks where they are, since an image can take gigabytes. */
+/** Reads the blocks in place, since the probes' state can take gigabytes. */
 function loaderOf({ imageSize, blocks, bytes }: Kept): (address: number) => number {
   const starts = new Float64Array(Math.ceil(imageSize / IMAGE_BLOCK)).fill(-1);
   new Uint32Array(Uint8Array.from(blocks).buffer).forEach((block, at) => (starts[block] = at * IMAGE_BLOCK));
@@ -79,7 +82,7 @@ class Sum {
 
 export class Totals {
   epoch = 0;
-  /** By thread and number, the least recently heard of first. */
+  /** By thread and instance number, the least recently updated first. */
   private readonly kept = new Map<string, Kept>();
   private keptBytes = 0;
   /** Instances that were added to their module's sum although they may run again. */

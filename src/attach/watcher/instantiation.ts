@@ -1,4 +1,4 @@
-// Takes part in every way in which `WebAssembly` instantiates. The engine still compiles, and streams, by itself.
+// Intercepts every way in which `WebAssembly` instantiates. Compiling and streaming are left to the engine.
 import { instantiateAdapter } from "../../host/table-functions.js";
 import { readImports } from "../hook/imports.js";
 import { followSuspensions, type Instances } from "../hook/instances.js";

@@ -40,7 +40,7 @@ export class LocalReport {
   private readonly totals = new Totals((module, reason) => this.warnOfLoss(module, reason));
   private readonly modules = new Map<string, { readonly name: string; readonly hash: string }>();
   private readonly polled = new Set<WeakRef<Watched>>();
-  /** Keeps what is polled for as long as its instance lives. */
+  /** Keeps the record of a polled instance for as long as its exports live. */
   private readonly byExport = new WeakMap<object, Watched>();
 
   constructor() {
@@ -89,7 +89,7 @@ export class LocalReport {
     else if (notice.type === "trap") console.error(`whamm: trap: ${notice.reason}`);
   }
 
-  /** The output of `whamm instr` does not tell when it runs, so it is read from time to time. */
+  /** The output of `whamm instr` does not call the hook when it runs, so it is read from time to time. */
   poll(id: string, exports: Loose): void {
     // It has no countdown, and goes on printing its own report.
     const standIns = { [HOOK_EXPORT.countdown]: {}, [HOST_EXPORT.attach]() {} };

@@ -1,6 +1,7 @@
-// The stream that src/runtime/tallies.ts reads, in LEB128. Until a 0, each record starts with twice its length, plus 1
-// for a chain, and the signed change of the counter's address. In a tally, each term is then the signed change of the
-// target's index, and a factor. A chain has one more change, which leads to its cells.
+// Writes the list of deferred counters that src/runtime/deferred-counters.ts reads, in LEB128. Until a 0, each record
+// starts with twice its length, plus 1 for a chain, and the signed change of the counter's address. For a deferred
+// counter, each term is then the signed change of the target's index, and a factor. A chain has one more change, which
+// leads to its cells.
 import { Writer } from "../../wasm/writer.js";
 
 export type Term = readonly [target: number, factor: bigint];

@@ -1,4 +1,5 @@
-// The static contents of whamm_core's memory: variables, strings, and what the report needs to find them.
+// Builds the state image: the static contents of whamm_core's memory. It holds variables, strings, and what the report
+// needs to find them.
 import type { Span } from "../../diagnostics/diagnostic.js";
 import type { Constant } from "../events/place.js";
 import {

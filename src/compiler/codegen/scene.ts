@@ -1,4 +1,4 @@
-// What generated code can reach: from the whole module, and from the place where it runs.
+// What generated code can reach: anywhere in the module (`Environment`), and at the place where it runs (`EmitScope`).
 import type { Application } from "../events/place.js";
 import type { Scalar } from "../events/types.js";
 import type { Assembler, Ops } from "../ir/assembler.js";

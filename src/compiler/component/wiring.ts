@@ -61,12 +61,12 @@ const liftReport = (station: Station): Record<string, Definition> =>
 
 class Wiring {
   private readonly wired = new Set<Definition>();
-  /** A component that has a station, and instantiates components that have one, cannot ask them. */
+  /** A component that has a runtime, and instantiates components that have one, cannot ask them for their reports. */
   isBroken = false;
 
   constructor(private readonly plan: WiringPlan) {}
 
-  /** A station with no modules, in a component of its own, for an end of the chain. */
+  /** A runtime with no modules, in a component of its own, for an end of the chain. */
   private addTerminus(builder: Builder, previous?: Definition): Definition {
     const component = builder.add<Component>({ kind: "component", sort: "component", definitions: [] });
     const inside = new Builder(component);

@@ -1,5 +1,6 @@
-// A chain is the groups of one straight-line block that only instructions which may trap keep apart. Its first
-// group counts for all of them, and a trap mark takes back the share of those that a trap has kept from running.
+// Instructions that may trap split the updates of a straight-line block into several groups, which form a chain. The
+// first group does the counting for the whole chain. If a trap comes in between, the trap mark (trap-marks.ts) takes
+// back the share of the groups that were not reached.
 import { instructionAt } from "../match/points.js";
 import { CHAIN_CELL_SIZE, CHAIN_COUNT, CHAIN_TRAPS } from "../../image/chain.js";
 import type { Counters } from "./counters.js";
@@ -17,13 +18,19 @@ export abstract class Chain {
     [this.start, this.end] = [instructionAt(leaders[0].point), instructionAt(leaders.at(-1)!.point)];
   }
 
-  /** The marks of all groups but the last. It is asked once, when the first group's count has found its place. */
+  /**
+   * The values that all groups but the last store in the trap mark. It is called once, after the first group's count
+   * has been placed.
+   */
   abstract finish(): bigint[];
 }
 
 /** For groups that add to one sum. */
 export class SumChain extends Chain {
-  /** Where the first group's amount is derived from the flow of control: what that lacks for each trap in the chain. */
+  /**
+   * If the first group's amount is derived from the flow of control, each trap in the chain makes the derived sum too
+   * small by this much.
+   */
   amountPerTrap = 0n;
   private readonly overcharges: bigint[] = [];
 
@@ -43,7 +50,10 @@ export class SumChain extends Chain {
   }
 }
 
-/** For groups with counters. Each but the first has a cell: its count is that of the one before, less the traps between. */
+/**
+ * For groups with counters. Each group but the first has a cell in memory, with the number of traps just ahead of it,
+ * and its count: that of the group before, less those traps.
+ */
 export class CounterChain extends Chain {
   private readonly length: number;
   private readonly cells: number;
@@ -65,7 +75,7 @@ export class CounterChain extends Chain {
   /** The address of the number of traps in the chain. */
   countTraps(): number {
     const { counters, cells, length } = this;
-    // Address 0 holds zeros, and counting down from there gives the negative of the number.
+    // Address 0 holds zeros, so counting down from there gives the negative of the number of traps.
     counters.countDown(0, cells, length);
     return counters.derive([[this.cell(length - 1) + CHAIN_COUNT, -1n]]);
   }
@@ -80,7 +90,10 @@ export class CounterChain extends Chain {
   }
 }
 
-/** `leaders` lead the groups whose updates can wait: those that add to `sum`, or else those with counters. */
+/**
+ * `leaders` are the first firings of the groups whose updates can be deferred: those that add to `sum`, or without one,
+ * those with counters.
+ */
 export function joinChains(leaders: readonly Firing[], sum: Sum | undefined, counters: Counters): Chain[] {
   const chains: Chain[] = [];
   for (let [first, next] = [0, 1]; first < leaders.length; first = next++) {

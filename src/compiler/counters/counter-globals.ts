@@ -1,11 +1,12 @@
-// Which counters are globals. A global is the quickest counter, but costs code to copy into the image.
+// Chooses the counters that become globals. A global is the quickest counter, but needs code that copies it to memory,
+// where the report reads it.
 import { addGlobal, type Access } from "../codegen/access.js";
 import type { Environment } from "../codegen/scene.js";
 import type { Ops } from "../ir/assembler.js";
 import { IR_TYPE } from "../ir/types.js";
 import { isIdle, type Group } from "./group.js";
 
-/** Engines allow a million. */
+/** Engines allow a million globals. */
 const MAX_IN_MODULE = { inLoops: 60_000, elsewhere: 40_000 };
 
 /** Wasmtime's compiler tracks each global through each block, so thousands in one function take it minutes. */
@@ -34,7 +35,7 @@ export class CounterGlobals {
     return global;
   }
 
-  /** Copies the globals into the image. */
+  /** Copies the globals to their counters' addresses in memory. */
   publish(): Ops {
     const { ir, linker } = this.environment;
     const { asm } = ir;
@@ -48,7 +49,7 @@ export class CounterGlobals {
     );
   }
 
-  /** whamm_core resets the counters in the image. */
+  /** Zeroes the globals. whamm_core resets the counters that lie in memory. */
   reset(): Ops {
     const { asm } = this.environment.ir;
     return this.inBatches(

@@ -1,4 +1,5 @@
-// The counters that straight-line runs share, and the sums that are worked out from them only when someone looks.
+// The counters that the sites of a straight-line block share, and the sums that are worked out from them only when the
+// variables are read. That step is called settling.
 import { kindOf, normalise } from "../codegen/scalars.js";
 import type { Environment } from "../codegen/scene.js";
 import { constantsKey, type Constant } from "../events/place.js";
@@ -16,10 +17,10 @@ export class Counters {
   readonly isExact: boolean;
   private readonly marks: TrapMarks;
   private readonly sums = new Map<Cell, Map<string, Sum>>();
-  /** Where the additions to a scalar wait. */
+  /** For each scalar, the address at which deferred additions gather until they are settled. */
   private readonly pending = new Map<Cell, number>();
   private hasTallies = false;
-  /** A frame has room for one sum. */
+  /** A frame of the stack tree has room for one sum, so only one map can use it. */
   private stackSum?: StackSum;
 
   constructor(
@@ -66,7 +67,7 @@ export class Counters {
     return (group.counter ??= this.allocate(8));
   }
 
-  /** Has `settle` give each of the cells of a chain its count, starting from that of `counter`. */
+  /** Has `settle` work out the count in each cell of a chain, starting from that of `counter`. */
   countDown(counter: number, cells: number, length: number): void {
     this.environment.image.tallies.addChain(counter, cells, length);
     this.hasTallies = true;
@@ -83,7 +84,7 @@ export class Counters {
     return address;
   }
 
-  /** The sums of the group that can be tallies of its counter. */
+  /** The sums of the group that need not be updated at once, and can be worked out from its counter later. */
   deferrable({ sums }: Group): Sum[] {
     if (!this.environment.linker.plan.hasCore || sums.size === 0) return [];
     return [...sums.keys()].filter((sum) => sum.onlyAccumulates && !sum.stack);
@@ -99,7 +100,7 @@ export class Counters {
     this.hasTallies ||= terms.length > 0;
   }
 
-  /** Other code keeps the group's counter, which lies at `address`. */
+  /** Gives the group a counter at `address` that other code keeps up to date. */
   assign(group: Group, address: number): void {
     group.counter = address;
     this.defer(group);
@@ -140,7 +141,10 @@ export class Counters {
     return onlyAccumulates ? variables.parts.add(cell, constant) : this.addTo(cell, constant);
   }
 
-  /** The code for a whole group. One sum is added at once; several cost less as tallies of one counter. */
+  /**
+   * The code for a whole group. A single sum is added to at once. For several it costs less to bump one deferred
+   * counter.
+   */
   emit(group: Group, frame: Frame): Ops {
     const deferrable = this.deferrable(group);
     const defers = deferrable.length > (group.counts ? 0 : 1) || deferrable[0]?.key !== undefined;
@@ -154,7 +158,7 @@ export class Counters {
     ];
   }
 
-  /** Brings every counter in the image, and every sum, up to date. */
+  /** Brings every counter in memory, and every sum, up to date. */
   settle(): Ops {
     const {
       ir: { asm },

@@ -1,4 +1,5 @@
-// Moves the merged updates of a function to fewer and rarer places, and works the others out from those.
+// Moves the merged updates of a function to fewer and rarer places, and works out the other counts from those. An edge
+// of the flow graph is "metered" if code on it counts how often control passes.
 import { instructionAt } from "../match/points.js";
 import type { CounterChain, Chain, SumChain } from "./chains.js";
 import type { Counters } from "./counters.js";
@@ -17,20 +18,23 @@ import { emptyGroup, type Group, type Sum } from "./group.js";
 
 type Flow = Edge<Meter>;
 
-/** A group whose count is the flow of either edge.  */
+/** A group whose count may be taken from either of these edges. */
 interface Want {
   readonly group: Group;
   readonly edges: readonly [Flow, Flow?];
 }
 
-/** The steps to the edges that are needed, the edge of each group, and the edges that stand for the traps of chains. */
+/**
+ * The steps that work out the needed edges, the edge that gives each group's count, and the edges that stand for the
+ * traps of chains.
+ */
 interface Solution {
   readonly steps: readonly Step<Meter>[];
   readonly groups: ReadonlyMap<Group, Flow>;
   readonly trapEdges: ReadonlyMap<Flow, Chain>;
 }
 
-/** Gives the run of each instruction that it is asked for, in ascending order. */
+/** Gives a function that finds the block of an instruction. Its calls must come in ascending order of index. */
 function runFinder(runs: readonly Run[]): (index: number) => Run {
   let at = 0;
   return (index) => {
@@ -39,7 +43,7 @@ function runFinder(runs: readonly Run[]): (index: number) => Run {
   };
 }
 
-/** The edges that nothing can come between and the instruction, and so have its very count. */
+/** The edges whose count is exactly that of the instruction, since nothing can stop control between them and it. */
 function exactEdges({ start, end, head, tail }: Run, index: number, { traps, leaks }: FunctionFlow): Flow[] {
   const isClear = (from: number, to: number): boolean => !leakIn(traps, from, to) && !leakIn(leaks, from, to);
   const isEarly = isClear(start, index) && leaks[index] < LEAK.probe;
@@ -47,7 +51,10 @@ function exactEdges({ start, end, head, tail }: Run, index: number, { traps, lea
   return [isEarly && head, isLate && tail].filter((edge) => !!edge);
 }
 
-/** The edges that have the instruction's count unless a trap cuts its run short, the likelier to be right first. */
+/**
+ * The edges that have the instruction's count unless a trap cuts its block short. The one that is likelier to be right
+ * comes first.
+ */
 function nearEdges(
   { start, end, head, tail }: Run,
   index: number,
@@ -65,7 +72,7 @@ function findWants(
   placed: readonly Firing[],
   isExact: boolean,
 ): Want[] {
-  // The ways of a branch add up only if the run after it counts as it starts.
+  // The counts of a branch's two ways add up only if the block after it is counted at its start.
   const pinned = new Set(placed.flatMap(({ next }) => (next ? [next.group!] : [])));
   const runOf = runFinder(runs);
   return leaders.flatMap(({ point, group }): Want[] => {
@@ -78,7 +85,10 @@ function findWants(
   });
 }
 
-/** Each metered edge adds what the edges that follow from it would have added. */
+/**
+ * For a single sum: moves each edge's amount onto the metered edges that its count is derived from, so that no counters
+ * are needed.
+ */
 function moveAmounts({ steps, groups, trapEdges }: Solution, sum: Sum): Metered[] {
   const amounts = new Map<Flow, bigint>();
   const add = (edge: Flow, amount: bigint): unknown => amounts.set(edge, (amounts.get(edge) ?? 0n) + amount);
@@ -99,9 +109,12 @@ function moveAmounts({ steps, groups, trapEdges }: Solution, sum: Sum): Metered[
   return metered;
 }
 
-/** Each metered edge gets a counter, and the counters of the others are tallies of those. */
+/**
+ * Gives each metered edge a counter. The count of any other edge is a sum or difference of those, which `settle` works
+ * out when the variables are read.
+ */
 function deriveCounters({ steps, groups, trapEdges }: Solution, counters: Counters): Metered[] {
-  /** For each edge that is needed: whether its count is, or only whether that is zero. */
+  /** For each edge that is needed: true if its count is needed, false if it only matters whether the count is zero. */
   const needs = new Map<Flow, boolean>();
   const need = (edge: Flow, counts: boolean): unknown => needs.set(edge, counts || needs.get(edge) === true);
   for (const [group, edge] of groups) need(edge, group.counts || counters.deferrable(group).length > 0);
@@ -134,7 +147,10 @@ function deriveCounters({ steps, groups, trapEdges }: Solution, counters: Counte
   return metered;
 }
 
-/** Takes from the groups of `leaders` what can be worked out, and gives the groups that are to run in their place. */
+/**
+ * Removes the updates that can be derived from the groups of `leaders`, and gives the groups to put on the metered
+ * edges instead.
+ */
 export function deriveFromFlow(
   flow: FunctionFlow,
   leaders: readonly Firing[],

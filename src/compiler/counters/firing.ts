@@ -1,4 +1,4 @@
-// A site on its way to code, and the order of the sites at one point.
+// A firing is one probe at one site, with its plan for code. This file makes them, and orders those at the same point.
 import type { Match } from "../match/matcher.js";
 import { arrival, commit, instructionAt, POINT } from "../match/points.js";
 import type { Probe } from "../script/program.js";
@@ -17,7 +17,7 @@ export interface Firing extends Match {
   leadsGroup: boolean;
   /** Whether its code runs only when the `br_if` branches. */
   readonly isOnBranch: boolean;
-  /** If its plan forks: the firing that counts the next run. */
+  /** If its count depends on the way of a branch: the firing that counts the next block. */
   next?: Firing;
   /** The address of each of the plan's site variables that has a slot. */
   slots?: readonly number[];
@@ -26,7 +26,7 @@ export interface Firing extends Match {
 export const isAlt = ({ action }: Firing): boolean => action.probe.event.mode === "alt";
 export const hasOwnCode = ({ plan, predicate }: Firing): boolean =>
   plan.statements.length > 0 || predicate !== undefined;
-/** The compiler's own bookkeeping does not count: it runs only where a block starts or ends. */
+/** The compiler's internal probes are left out, since they run only where a block starts or ends. */
 export const mayStop = ({ effects, action }: Firing): boolean =>
   effects.mayStop && !action.probe.rule.internal;
 export const hasCode = (firing: Firing): boolean => firing.leadsGroup || hasOwnCode(firing) || isAlt(firing);
@@ -82,7 +82,10 @@ function mayFork({ action, plan, predicate, point }: Firing): boolean {
   );
 }
 
-/** Counts the ways of a branch with the counter of the run after it, where no probe can change the way or look in between. */
+/**
+ * Counts each way of a branch with the counter of the block after it, if no probe in between can change the way or read
+ * the count.
+ */
 function fork(firings: Firing[], planner: Planner): Firing[] {
   const interferes = (firing: Firing): boolean =>
     firing.effects.isOpaque ||
@@ -120,7 +123,7 @@ export function planFirings(
   };
 }
 
-/** `placed`, with a firing for each group at its meter. */
+/** `placed`, with one more firing for each group that goes on a metered edge. */
 export function withMeters(
   placed: readonly Firing[],
   metered: readonly Metered[],

@@ -1,5 +1,6 @@
-// How control flows through a function. At a junction, all that has flowed in has flowed out whenever someone can
-// look. Where control may stay or vanish (a trap, a call, a probe that escapes), an edge has no junction.
+// The graph of how control flows through a function. A junction is a node at which, whenever the counts can be read,
+// the flows in add up to the flows out. So one of its edges can be worked out from the others. Where control may pause
+// or leave unseen (a trap, a call, a probe that exits), an edge ends without a junction.
 import { arrival, before, commit } from "../match/points.js";
 import type { Control } from "../../wasm/control.js";
 import type { Code } from "../../wasm/scan.js";
@@ -8,7 +9,7 @@ import { Edge, Junction } from "./flow-solver.js";
 import type { Group, Sum } from "./group.js";
 import type { RunNode, Successor } from "./run-graph.js";
 
-/** What can keep control from passing an instruction, with the probes on it. */
+/** What may keep control from passing an instruction and its probes, from the least to the most disruptive. */
 export const LEAK = { none: 0, trap: 1, probe: 2, escape: 3 } as const;
 
 /** The greatest leak of the instructions from `start` up to, but without, `end`. */
@@ -27,21 +28,24 @@ export interface FunctionFlow {
   readonly traps: Uint8Array;
   readonly leaks: Uint8Array;
   readonly chains: readonly Chain[];
-  /** The one sum that its groups add to, if they do nothing else that can wait. */
+  /** Set if the only deferrable update of the function's groups is to add to this one sum. */
   readonly sum: Sum | undefined;
 }
 
 export interface Run {
   readonly start: number;
   readonly end: number;
-  /** Its starts, and its completions: one edge if it cannot trap. Absent where a probe escapes. */
+  /**
+   * The edges that count how often it starts and how often it completes: one and the same if it cannot trap. Absent if
+   * a probe may leave the function.
+   */
   readonly head?: Edge<Meter>;
   readonly tail?: Edge<Meter>;
-  /** The junction behind it, if that has its starts flowing in. The traps of its chains leave from there. */
+  /** The junction at its end, if `head` flows into that. The edges for the traps of its chains leave from there. */
   readonly exit?: Junction<Meter>;
 }
 
-/** A place for code that sees the flow of an edge. `taken` is in the way of the `br_if` at the point. */
+/** A place for code that counts an edge. With `taken`, the code runs only when the `br_if` at the point branches. */
 export interface Meter {
   readonly point: number;
   readonly side: "first" | "last" | "taken";
@@ -53,7 +57,7 @@ export type Metered = readonly [Meter, Group];
 // The guesses at how often code runs decide only where the counters go.
 const ROUNDS_OF_A_LOOP = 8;
 const ODDS = { plain: 1, back: 4, exit: 0.25, doomed: 0.001 };
-/** A counter in the way of a branch costs a jump as well. */
+/** A counter on the taken side of a branch costs an extra jump. */
 const COST_OF_DETOUR = 1.5;
 /** Deep nesting would take a guess to zero or infinity. */
 const clamped = (frequency: number): number => Math.min(1e100, Math.max(1e-100, frequency));
@@ -64,7 +68,7 @@ function oddsOf(from: RunNode, { start, exitsLoop }: Successor, nodes: ReadonlyM
   return exitsLoop ? ODDS.exit : ODDS.plain;
 }
 
-/** The internal probes of a function's entry come ahead of its first run. */
+/** The internal probes of a function's entry come ahead of its first block. */
 const meterAtStart = ({ start, loopDepth }: RunNode): Meter =>
   start === 0
     ? { point: before(0), side: "last", loopDepth }

@@ -1,4 +1,5 @@
-// Chooses the edges of a flow graph to meter, so that the flows that are wanted follow from them at little cost.
+// Chooses the edges of a flow graph that get a counter (are metered), so that the wanted counts follow from them at
+// little cost.
 
 export class Junction<Meter> {
   readonly edges: Edge<Meter>[] = [];
@@ -7,7 +8,7 @@ export class Junction<Meter> {
 
 export class Edge<Meter> {
   isKnown = false;
-  /** Its flow is being asked for, so nothing may be worked out from it. */
+  /** The solver is working out this edge, so no other may be derived from it meanwhile. */
   isPending = false;
 
   /** `cost` is that of metering it, which is possible only with a `meter`. */
@@ -17,7 +18,7 @@ export class Edge<Meter> {
     readonly cost: number,
     readonly meter?: Meter,
   ) {
-    // A run that is a whole loop flows out of the junction that it flows into.
+    // A block that is a whole loop flows out of the junction that it flows into.
     for (const junction of from === to ? [] : [from, to]) {
       junction?.edges.push(this);
       if (junction) junction.unknowns++;
@@ -27,7 +28,7 @@ export class Edge<Meter> {
 
 export type Term<Meter> = readonly [edge: Edge<Meter>, sign: 1 | -1];
 
-/** The edge is metered, or else it is what the other edges at `junction` leave over. */
+/** How an edge's count is found: it is metered, or else it is the balance of the other edges at `junction`. */
 export interface Step<Meter> {
   readonly edge: Edge<Meter>;
   readonly junction?: Junction<Meter>;
@@ -80,7 +81,7 @@ export class FlowSolver<Meter> {
     return Math.min(direct, ahead, behind);
   }
 
-  /** Notes the step, and all that follows from it. */
+  /** Adds the step, and the steps for all edges that can be worked out after it. */
   private take(first: Step<Meter>): void {
     const waiting = [first];
     for (let step; (step = waiting.pop());) {
@@ -110,7 +111,10 @@ export class FlowSolver<Meter> {
     this.take({ edge });
   }
 
-  /** Makes one of the edges known, and gives it. The first has a meter. Rare edges should be asked for first. */
+  /**
+   * Makes the count of one of the edges known, and gives that edge. The first must have a meter. Ask for rare edges
+   * first.
+   */
   require(first: Edge<Meter>, second?: Edge<Meter>): Edge<Meter> {
     const costOf = (edge: Edge<Meter>): number => (edge.isKnown ? 0 : this.cheapest(edge, Infinity, DEPTH));
     const chosen = second && second !== first && costOf(second) < costOf(first) * MARGIN ? second : first;

@@ -1,4 +1,5 @@
-// At an `if` or `br_if`, code that only asks which way it goes is two pieces of code: one for each way.
+// Splits a probe on an `if` or `br_if`, which depends only on whether the branch is taken, into one piece of code for
+// each way.
 import { fixedCells, Folder, type World } from "../script/fold.js";
 import { constant, type Expr, type Statement } from "../script/tree.js";
 

@@ -1,4 +1,4 @@
-// What the merged updates of a run come to.
+// Groups: the constant updates of neighbouring sites, merged into one.
 import type { Constant } from "../events/place.js";
 import type { Cell } from "../script/tree.js";
 
@@ -10,7 +10,7 @@ export interface Sum {
   readonly stack?: Cell;
   /** No probe at a site reads it. */
   readonly onlyAccumulates: boolean;
-  /** Its number as a target of tallies, once it has one. */
+  /** Its index among the targets of deferred counters, once it has one. */
   target?: number;
 }
 
@@ -20,7 +20,7 @@ export interface Frame {
   localOf(cell: Cell): number;
 }
 
-/** What a group does to the trap mark of `sum`, or without one, to that of the counters. */
+/** What a group does to the trap mark of `sum`, or without a sum, to the trap mark of the counters. */
 export interface Marking {
   readonly sum: Sum | undefined;
   /** Whether an earlier trap may have left the mark set. */
@@ -34,9 +34,9 @@ export interface Group {
   counts: boolean;
   flags: boolean;
   readonly loopDepth: number;
-  /** The address of its counter, once a row or a tally needs that. */
+  /** The address of its counter, once a row or a deferred sum needs one. */
   counter?: number;
-  /** Groups with the same number are kept apart only by traps that a mark can stand for. */
+  /** Groups with the same number are separated only by instructions that may trap, so they can form a chain. */
   readonly stretch: number;
   readonly markings: Marking[];
 }

@@ -1,5 +1,6 @@
-// Where a function sets, clears and claims its trap mark. A mark that an earlier trap has left must be claimed before
-// it is overwritten. That trap may have come before the function began, or in a callback during any call.
+// Decides where a function sets, clears and claims its trap mark (trap-marks.ts). To claim the mark is to apply the
+// correction that an earlier trap may have left in it, which must happen before it is overwritten. That trap may have
+// come before the function began, or in a callback during any call.
 import { commit } from "../match/points.js";
 import type { Control } from "../../wasm/control.js";
 import type { Code } from "../../wasm/scan.js";

@@ -1,4 +1,5 @@
-// Gathers the updates of a straight-line run at the first of them, as far as no probe in between can tell.
+// Merges the updates of a straight-line block into the first of them, as long as no probe in between can see the
+// difference.
 import { endsRun } from "../match/blocks.js";
 import { instructionAt } from "../match/points.js";
 import type { Variable } from "../script/tree.js";
@@ -8,7 +9,10 @@ import type { Code } from "../../wasm/scan.js";
 import { mayStop, type Firing } from "./firing.js";
 import { emptyGroup, type Group } from "./group.js";
 
-/** The host may look while one of these is under way, or the probes' bookkeeping follows it. No mark can be set then. */
+/**
+ * The host may read the counts during one of these instructions, or an internal probe follows it. The trap mark must be
+ * 0 then.
+ */
 const IS_LENGTHY = OPCODES.map(({ name }) => /^table\.|\.(wait|grow|fill|copy|init)/.test(name));
 
 /** `firings` are in the order of execution. With `traps`, no update moves past anything that may stop the program. */
@@ -20,7 +24,7 @@ export function mergeUpdates(
   traps?: Uint8Array,
 ): void {
   let group: Group | undefined;
-  /** What probes have seen since the group began: a later update of these cannot move ahead of them. */
+  /** The variables that probes have used since the group began. A later update of one cannot move ahead of those probes. */
   const seen = new Set<Variable>();
   let [passed, loops, stretch] = [0, 0, 0];
   const endStretch = (): void => {

@@ -1,4 +1,6 @@
-// Decides where the constant updates of one function run: merged within blocks, chained over traps, derived from flow.
+// Decides where the constant updates of one function run. They are merged within straight-line blocks (merging.ts),
+// joined across possible traps (chains.ts), and derived from one another where the flow of control allows it
+// (derivation.ts).
 import { instructionAt } from "../match/points.js";
 import type { ProbeIndex } from "../match/probe-index.js";
 import type { Control } from "../../wasm/control.js";
@@ -15,7 +17,7 @@ import { mergeUpdates } from "./merging.js";
 import { findRuns, type RunNode } from "./run-graph.js";
 
 /**
- * What the groups update that can wait, in kinds that are placed independently: the sum at the current stack, and
+ * The kinds of deferrable update in the groups, each of which is placed by itself: the sum at the current stack, and
  * either one plain sum or, as `undefined`, the counters that stand for several.
  */
 function kindsOfUpdate(groups: readonly Group[]): (Sum | undefined)[] {
@@ -27,7 +29,7 @@ function kindsOfUpdate(groups: readonly Group[]): (Sum | undefined)[] {
   return [...atStack, ...(needsCounters ? [undefined] : plain)];
 }
 
-/** A `LEAK` for each instruction. The traps inside a chain are counted, and so are no leaks. */
+/** A `LEAK` for each instruction. A trap inside a chain is no leak, since the chain counts it. */
 function findLeaks(
   traps: Uint8Array,
   chains: readonly Chain[],
@@ -70,7 +72,7 @@ export function placeUpdates(
     const chains = isExact ? joinChains(movable, sum, counters) : [];
     const followers = new Set(chains.flatMap(({ groups }) => groups.slice(1)));
     const wanted = movable.filter(({ group }) => !followers.has(group!));
-    // A meter may need any place of the function.
+    // A counter may go anywhere in the function, and only with anchors can code be put at every place.
     const derives = needsAnchors && wanted.length > 1;
     if (!derives && chains.length === 0) return [];
 

@@ -16,8 +16,8 @@ import { assumeCondition } from "./forks.js";
 import type { Sum } from "./group.js";
 
 /**
- * `merged` may share a counter; `forked` may also share that of the run after its `if` or `br_if`; `plain` runs as
- * written; `dead` never runs.
+ * `merged` may share its block's counter; `forked` may also share that of the block after its `if` or `br_if`; `plain`
+ * runs as written; `dead` never runs.
  */
 export type Treatment = "merged" | "forked" | "plain" | "dead";
 
@@ -28,7 +28,7 @@ export interface SiteVariable {
   readonly initial: readonly (Constant | undefined)[];
   /** Absent if it is not reported. */
   readonly column?: number;
-  /** For a count that depends on the way: what it gains from each start of its own run, and of the next. */
+  /** For a count that depends on a branch: what it gains from each start of its own block, and of the next. */
   readonly factors?: readonly [own: bigint, next: bigint];
 }
 
@@ -37,11 +37,11 @@ export interface Plan {
   readonly effects: Effects;
   readonly sums: readonly (readonly [Sum, bigint])[];
   readonly siteVariables: readonly SiteVariable[];
-  /** Whether it has rows that count with the run's counter, and rows that only ask whether that moved. */
+  /** Whether it has rows that need the block's count, and rows that only need to know whether that is zero. */
   readonly counts: boolean;
   readonly flags: boolean;
   readonly hasSlots: boolean;
-  /** Whether a row needs the counter of the next run too. */
+  /** Whether a row needs the counter of the next block too. */
   readonly forks: boolean;
   readonly merges: boolean;
 }
@@ -234,7 +234,7 @@ export class Planner {
     };
   }
 
-  /** For a firing that only gives its run a counter. */
+  /** For a firing whose only job is to give its block a counter. */
   counting(): Plan {
     return { ...this.assemble([], effectsOf([], this.program), [], []), counts: true, merges: true };
   }

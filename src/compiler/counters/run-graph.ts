@@ -1,4 +1,4 @@
-// The straight-line runs of a function, and where control goes from each.
+// The straight-line blocks of a function, and where control goes from each.
 import { endsRun } from "../match/blocks.js";
 import { endOf, type Control } from "../../wasm/control.js";
 import { branchLabels } from "../../wasm/instruction.js";
@@ -15,19 +15,19 @@ export interface RunNode {
   readonly successors: readonly Successor[];
   /** An exception may lead here. */
   isHandler: boolean;
-  /** Every way on from here traps or throws. */
+  /** Every path from here ends in a trap or a throw. */
   isDoomed: boolean;
 }
 
 export interface Successor {
   /** The instruction where control goes on, which is beyond the code if it leaves the function. */
   readonly start: number;
-  /** Code can go in the way of the branch. */
+  /** Code can be added that runs only when the branch is taken. */
   readonly isMeterable?: boolean;
   readonly exitsLoop?: boolean;
 }
 
-/** The runs, by their first instruction. */
+/** The blocks, by their first instruction. */
 export function findRuns(code: Code, control: Control): Map<number, RunNode> {
   const nodes = new Map<number, RunNode>();
   const [openers, loops]: number[][] = [[], []];

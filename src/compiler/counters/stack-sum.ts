@@ -1,4 +1,5 @@
-// Additions to one map's value at the current stack. They wait in the stack's frame until `settle` moves them to the map.
+// Speeds up `map[stack] += n`. The additions gather in the stack's node of the stack tree, its frame, until `settle`
+// moves them to the map.
 import { addGlobal, type Access } from "../codegen/access.js";
 import type { Environment } from "../codegen/scene.js";
 import { bitsOf, leavesOf, type MapType } from "../events/types.js";
@@ -16,14 +17,20 @@ export function addToFrame({ ir: { asm }, linker }: Environment, stack: Ops, amo
   return [stack, sum, asm.store(linker.coreMemory, "i64", offset)];
 }
 
-/** Functions share this many by their `fid`. One that has its own, and is called as it was last time, changes nothing. */
+/**
+ * Functions share this many gatherers, by `fid`. A function that has one to itself, and the same stack as last time,
+ * touches only globals.
+ */
 const GATHERERS = 1024;
 
-/** For frames that lie behind calls: a global gathers the additions, and goes to the frame when the stack changes. */
+/**
+ * For when the probes' memory is in a side module, where each access is a call. A global gathers the additions, and is
+ * added to the frame when the stack changes.
+ */
 class Gatherer {
   private readonly stack: Access;
   private readonly gathered: Access;
-  /** Takes the next stack. */
+  /** Takes the next stack as its operand. */
   readonly changeStack: Ops;
 
   constructor(private readonly environment: Environment) {
@@ -64,7 +71,8 @@ export class StackSum implements Sum {
       const gatherer = entryOf(this.gatherers, frame.code.fid % GATHERERS, () => new Gatherer(environment));
       return gatherer.add(stack, asm.i64(amount));
     }
-    // Additions to one place wait for each other, so neighbours take turns.
+    // A processor must finish one addition to an address before the next, so neighbouring sites use different parts of
+    // the sum.
     return addToFrame(environment, stack, asm.i64(amount), this.turn++ % FRAME_SUM_COUNT);
   }
 

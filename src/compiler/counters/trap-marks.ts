@@ -1,5 +1,7 @@
-// A trap runs no code, so a global says beforehand what a trap would leave to correct. It is 0 wherever the host
-// can look without one. The module makes the correction when it next needs the global, or settles its counts.
+// A block is counted at its start, so a trap inside it leaves the counts too high, and no code runs at a trap to
+// correct them. So a global, the trap mark, is set beforehand to the correction that a trap would need. It is 0
+// wherever the host can read the counts without a trap. The module applies a leftover correction when it next needs the
+// global, or settles its counts.
 import { addGlobal, type Access } from "../codegen/access.js";
 import { kindOf } from "../codegen/scalars.js";
 import type { Environment } from "../codegen/scene.js";
@@ -48,7 +50,7 @@ class TrapMark {
     return [this.environment.ir.asm.number(this.kind, value), this.mark.set!];
   }
 
-  /** Takes the mark over from whatever has run before. */
+  /** Applies the correction that an earlier trap may have left, so that the mark can be used again. */
   claim(frame: Frame): Ops {
     const { asm } = this.environment.ir;
     const ownStack = this.stack ? [asm.get(frame.localOf(this.sum!.stack!)), this.stack.set!] : [];

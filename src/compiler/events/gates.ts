@@ -9,7 +9,10 @@ import { outerNameInScripts } from "./script-names.js";
 
 export type { Side };
 
-/** The site of those events: a function that stands before the one with this `fid`, and has no code of the program's. */
+/**
+ * The site of those events: an added function that stands in front of the one with this `fid`, and has no code of the
+ * program's.
+ */
 export class Gate extends Code {
   constructor(
     module: WasmModule,

@@ -40,8 +40,9 @@ export interface LoadedApp {
 }
 
 /**
- * Binaryen's writer searches all of a labelled block that is alone in an arm, which takes minutes where thousands
- * nest. Anchors keep it company.
+ * For a labelled block that is the only child of an arm, Binaryen's writer searches the whole block for uses of the
+ * label. That takes minutes where thousands nest. Such a function gets anchors, so that each arm has a `nop` as a
+ * second child.
  */
 function hasManyArms(code: Code): boolean {
   if (code.length < MANY_ARMS) return false;

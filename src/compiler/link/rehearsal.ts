@@ -1,5 +1,6 @@
-// A library that is given `app_bytes` at start-up needs them at match time too. So what the script's statements do to
-// such a library is also done to the instance that serves its `@static` calls, as far as it is known by then.
+// A library that is given `app_bytes` at start-up needs them at match time too. So what the script's start-up
+// statements do to such a library is also done to the instance that serves its `@static` calls, as far as it is known
+// by then.
 import { WhammError, type DiagnosticLog } from "../../diagnostics/diagnostic.js";
 import { fixedCells, Folder, isValue, type World } from "../script/fold.js";
 import type { Program } from "../script/program.js";
@@ -21,7 +22,7 @@ const isCopy = (call?: Call): call is Call =>
 const isAppBytes = (node: Tree): boolean =>
   node.kind === "bound" && node.origin.kind === "module" && node.origin.isAddress === true;
 
-/** Those that have `@static` calls, and a memory into which the start-up code copies. */
+/** The libraries that have `@static` calls, and a memory into which the start-up code copies. */
 function librariesToRehearse({ startup, probes, functions }: Program): Set<string> {
   const atStartup = nodesOf(startup);
   if (!atStartup.some(isAppBytes)) return new Set();

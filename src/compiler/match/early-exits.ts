@@ -1,4 +1,5 @@
-// A run must end where a probe may leave the function, or its `instr_count` would hold instructions that never execute.
+// A straight-line block must end where a probe may leave the function, or its `instr_count` would hold instructions
+// that never execute.
 import { callsBuiltin, type Probe } from "../script/program.js";
 import { splitAt, type Boundaries } from "./blocks.js";
 import { commit, instructionAt } from "./points.js";

@@ -1,18 +1,22 @@
-// The commonest pair of events: the module returns a number, and the host calls it again with numbers. Glue makes
-// millions of those, so they are read without making an object. Anything else is left to the event reader.
+// A fast path for the commonest pair of events: the module returns a number, and the host calls it again with numbers.
+// JavaScript glue causes millions of those, so they are read without allocating. Anything else is left to the event
+// reader.
 import type { Reader } from "../../wasm/reader.js";
 import { EVENT, VALUE } from "../events.js";
 
 const MOST_ARGUMENTS = 16;
-/** More than such a pair takes. Nearer to the end of a part, no read needs to check for it. */
+/**
+ * More bytes than such a pair takes. The fast path stops this far from the end of a part, so its reads need no bounds
+ * checks.
+ */
 const MARGIN = 16 + 9 * (MOST_ARGUMENTS + 1);
-/** Equals no result, and marks a value that is not for here. */
+/** Stands for a value that the fast path does not handle. It equals no result. */
 const OTHER = Symbol("another value");
 
 const scratch = new DataView(new ArrayBuffer(8));
 
 export class CallBursts {
-  /** Those of the latest call, until the next one is read. */
+  /** The arguments of the latest call, valid until the next one is read. */
   args: unknown[] = [];
   private readonly lists = Array.from({ length: MOST_ARGUMENTS + 1 }, (_, length): unknown[] =>
     Array.from({ length }),
@@ -37,7 +41,10 @@ export class CallBursts {
     return OTHER;
   }
 
-  /** Gives the number of the function that is called. If the events are others, gives -1 and reads nothing. */
+  /**
+   * Gives the number of the function that is called. If the next events are not such a pair, gives -1 and consumes
+   * nothing.
+   */
   take(reader: Reader, result: unknown): number {
     const { bytes, at: start } = reader;
     const results = result === undefined ? 0 : 1;

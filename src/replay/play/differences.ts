@@ -1,4 +1,4 @@
-// Says how a replay has left its recording.
+// Describes how a replay has diverged from its recording.
 import { EVENT } from "../events.js";
 import type { RecordedEvent } from "./event-reader.js";
 import type { Happened } from "./steps.js";

@@ -31,7 +31,7 @@ export interface Position {
   readonly offset: number;
 }
 
-/** After an event's kind come so many numbers, one value or a list of them, and perhaps bytes. */
+/** What follows each kind of event: a count of numbers, one value or a list of them, and perhaps bytes. */
 const LAYOUTS: Readonly<Record<number, readonly [numbers: number, values: 0 | 1 | "list", hasBytes?: true]>> =
   {
     [EVENT.link]: [0, "list"],
@@ -152,7 +152,7 @@ export class EventReader {
     copyRange(source, start, start + length, view, address);
   }
 
-  /** Does the writes that come next. They are many and short, so none becomes an event. */
+  /** Applies the write events that come next. They are many and short, so no objects are made for them. */
   applyWrites(viewOf: (memory: number) => Uint8Array): void {
     try {
       for (let kind = this.peek(); kind === EVENT.write || kind === EVENT.repeat; kind = this.peek()) {

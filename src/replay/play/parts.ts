@@ -1,4 +1,5 @@
-// The inflated parts of a recording. Once a `repeat` has come, those that the next one could reach are kept.
+// The decompressed parts of a recording. Once a `repeat` event has been seen, the parts that another could refer back
+// to are kept.
 import { FARTHEST_REPEAT } from "../events.js";
 import type { Recording } from "../file.js";
 
@@ -38,7 +39,7 @@ export class Parts {
   /** The part whose events are read next. */
   get(index: number): Uint8Array {
     const start = this.recording.partStarts[index];
-    // Not for each part, since there may be very many small ones.
+    // Old parts are not swept out at every part, since there may be very many small ones.
     if (Math.abs(start - this.sweptAt) > FARTHEST_REPEAT / 2) this.sweep(start);
     return this.inflated(index);
   }

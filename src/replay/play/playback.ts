@@ -1,4 +1,5 @@
-// The recorded host. It calls nothing itself, so that a debugger can drive it and take it back.
+// Plays the host's side of a recording. It only says what the host does next and calls nothing itself, so that a
+// debugger can drive it and rewind it.
 import { messageOf, WhammError } from "../../diagnostics/diagnostic.js";
 import type { WasmModule } from "../../wasm/module.js";
 import { isStackOverflow } from "../../wasm/stack-overflow.js";
@@ -35,7 +36,7 @@ export class Playback {
   private readonly writeImport?: number;
   private given = new Map<Item, unknown>();
   private reachable!: Reachable;
-  /** The calls that are open, in both directions. The host has made the odd ones. */
+  /** The number of open calls, in both directions. They alternate, and the host has made the first. */
   private turns = 0;
   /** How often the module has called its host. */
   private calls = 0;
@@ -66,7 +67,7 @@ export class Playback {
     refuseDamaged(this.recording.label, `an event does not fit its module (${messageOf(error)})`);
   }
 
-  /** For a fresh instance. Every function of the host calls `onCall`, which should tell `next`. */
+  /** The imports for a fresh instance. Each host function calls `onCall`, which should report the call to `next`. */
   imports(onCall: OnCall): WebAssembly.Imports {
     try {
       this.given = this.standIns.makeImports(this.link.values, onCall);
@@ -80,7 +81,7 @@ export class Playback {
     return imports as WebAssembly.Imports;
   }
 
-  /** For an instance that takes another's place, `renew` gives its counterpart of each reference that has left. */
+  /** If the instance replaces another, `renew` maps each reference that the old one gave the host to the new instance's. */
   connect(exported: (item: Item) => unknown, renew?: (reference: unknown) => unknown): void {
     const { own } = this.standIns;
     if (renew) own.forEach((reference, id) => (own[id] = renew(reference)));
@@ -114,7 +115,7 @@ export class Playback {
     return undefined;
   }
 
-  /** Nothing if the module has done what it did then. */
+  /** Gives nothing if the module has done what it did in the recording. */
   private compare(happened: Happened): FinalStep | undefined {
     const { standIns } = this;
     const event = this.events.next()!;
@@ -142,7 +143,10 @@ export class Playback {
     return { kind: "end", reason: decoder.decode(event.bytes) || whyCut };
   }
 
-  /** The host's writes were noticed as the module read them, so they stand after the step that they came before. */
+  /**
+   * The recorder noticed the host's writes only when the module read them, so they are stored after the step that they
+   * preceded.
+   */
   private resume(step: Step): Step {
     const { events } = this;
     if (step.kind !== "enter" && this.turns === 0) malformed("the host returns from no call");
@@ -196,7 +200,7 @@ export class Playback {
     }
   }
 
-  /** Without `happened`, the first step. After a final step, go on only from a cursor. */
+  /** The host's next step, or without `happened`, its first. After a final step, go on only by restoring a cursor. */
   next(happened?: Happened): Step {
     try {
       return (happened && this.compare(happened)) ?? this.hostTurn();
@@ -206,8 +210,8 @@ export class Playback {
   }
 
   /**
-   * As `next` after a return of at most one value, but quicker, and only if the host calls again at once.
-   * The step's arguments hold until the next one.
+   * A fast path of `next` for a return of at most one value, if the host calls again at once. The step's arguments are
+   * valid until the next step.
    */
   nextCall(result: unknown): Step | undefined {
     const id = this.events.takeCall(this.bursts, result);

@@ -34,7 +34,7 @@ function limitsOf(size: Size, initial: unknown): WebAssembly.MemoryDescriptor {
 }
 
 export class StandIns {
-  /** The module's references that have left it. A cursor that goes back only lowers the count. */
+  /** The references that the module has given the host. Restoring an earlier cursor only lowers their count. */
   readonly own: unknown[] = [];
   ownCount: number;
   private readonly opaque = new Map<number, object>();
@@ -121,7 +121,7 @@ export class StandIns {
     return true;
   }
 
-  /** Whether a value that leaves the module is the recorded one. One that leaves for the first time gets its number. */
+  /** Whether a value that the module gives the host is the recorded one. A reference is numbered when it is first given. */
   private matches(recorded: RecordedValue, value: unknown): boolean {
     if (recorded === null || typeof recorded !== "object") return Object.is(recorded, value);
     if (isNew(recorded, this.ownCount)) this.addOwn(value);

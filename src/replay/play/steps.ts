@@ -8,7 +8,7 @@ export type Happened =
   | { readonly kind: "failed"; readonly thrown: unknown };
 
 export type FinalStep =
-  /** With `uncaught`, the host died of that earlier failure. */
+  /** With `uncaught`, that earlier failure is what ended the host. */
   | { readonly kind: "exit"; readonly status: number; readonly uncaught?: unknown }
   /** With a reason, if the recording does not hold the whole run. */
   | { readonly kind: "end"; readonly reason?: string }

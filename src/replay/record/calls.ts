@@ -12,7 +12,7 @@ const LONGEST_MESSAGE = 200;
 const UNCAUGHT_STATUS = 134;
 
 export interface CallHooks {
-  /** Ahead of the call's own event, and after it. */
+  /** Runs ahead of the call's own event. The function that it gives runs after that event. */
   readonly before?: (args: readonly unknown[]) => (() => void) | undefined;
   readonly after?: (args: readonly unknown[], result: unknown) => void;
 }
@@ -33,10 +33,10 @@ const isError = (thrown: unknown): thrown is Error =>
 const isException = (thrown: unknown): thrown is WebAssembly.Exception =>
   Object.prototype.toString.call(thrown) === "[object WebAssembly.Exception]";
 
-/** For each error that has left a module: how to end the recordings that it passed through. */
+/** For each error that has left a module: the functions that end the recordings which it passed through. */
 const endings = new WeakMap<object, Map<Calls, () => void>>();
 
-/** The program dies of this error. Glue may have called its module again since, to tidy up, or wrapped the error. */
+/** For an error that ends the program. JavaScript glue may have wrapped it, or called the module again since to tidy up. */
 export function recordUncaught(error: unknown): void {
   for (const thrown of [error, isError(error) && error.cause])
     endings.get(thrown as object)?.forEach((end) => end());
@@ -62,7 +62,7 @@ export class Calls implements Wrappers {
     this.log.commit();
   }
 
-  /** Records values that the module hands over, and turns them into the host's. */
+  /** Records values that the module passes to the host, and converts them for the host. */
   private leave(event: number, id: number | undefined, values: unknown[], types: readonly ValType[]): void {
     for (let at = 0; at < types.length; at++) this.references.noteLeaving(values[at], types[at]);
     this.record(event, id, values);
@@ -88,7 +88,7 @@ export class Calls implements Wrappers {
     endings.set(thrown, (endings.get(thrown) ?? new Map()).set(this, end));
   }
 
-  /** What nearly all calls do, and this makes no array for it. */
+  /** A fast path for returning a number, as nearly all calls do. It allocates no array. */
   private returnNumber(result: unknown, count: number): unknown {
     const { log } = this;
     if (!log.begin(EVENT.returned)) return result;

@@ -1,16 +1,17 @@
-// Finds the buffer that an import has filled, by trying what its arguments may mean. Found at once, it can be recorded
-// whole. Found as the module reads it, it falls into a piece for each run of bytes that differ from the old ones.
+// Finds the buffer that an import has filled, by guessing which of its arguments are an address and a length. A buffer
+// that is found at once is recorded as one write. If it is found only as the module reads it, it takes a write for each
+// stretch of changed bytes.
 import { buffersOf } from "../../wasm/wasi/buffers.js";
 
-/** Takes a range, and records as much of it as the host has written anew. False if that is nothing. */
+/** Records what the host has newly written in a range. Gives false if that is nothing. */
 export type Absorb = (start: number, length: number) => boolean;
 
 const SMALLEST_BUFFER = 256;
 const MOST_IOVECS = 16;
-/** After so many tries in vain, each further one waits twice as long. */
+/** After this many wrong guesses, the pause before each further one doubles. */
 const FREE_TRIES = 8;
 
-/** That two arguments in a row are an address and a length, or a list of such pairs and its count. */
+/** A guess that two consecutive arguments are an address and a length, or a list of such pairs and its count. */
 interface Guess {
   misses: number;
   callsToSkip: number;
@@ -35,7 +36,7 @@ export class FilledBuffers {
     return buffers.filter((buffer) => this.tryRange(...buffer)).length > 0;
   }
 
-  /** Call this as the import returns. A wrong guess records only what is true. */
+  /** Call this as the import returns. A wrong guess is harmless, since only the memory's real contents are recorded. */
   look(args: readonly unknown[]): void {
     for (let at = 0; at + 1 < args.length; at++) {
       const guess = (this.guesses[at] ??= { misses: 0, callsToSkip: 0 });

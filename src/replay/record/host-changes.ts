@@ -44,7 +44,7 @@ export class HostChanges {
     return this.views[memory];
   }
 
-  /** The bytes that the memory holds there now. */
+  /** Records a write of the bytes that the memory now holds in this range. */
   write(memory: number, start: number, length: number): void {
     if (!this.log.isOpen) return;
     const view = this.viewOf(memory);
@@ -55,7 +55,7 @@ export class HostChanges {
   bufferFinder(memory: number): (args: readonly unknown[]) => void {
     const name = RECORDING_EXPORT.absorb(memory);
     const absorb: Absorb = (start, length) => {
-      // Under `run` there is no shadow.
+      // Under `whamm run` the module has no shadow memory.
       const takeBlock = this.exports[name] as AnyFunction | undefined;
       let at = start;
       for (const end = start + length; at < end && takeBlock?.(at, Math.min(end, at + BLOCK)); at += BLOCK)
@@ -78,13 +78,13 @@ export class HostChanges {
     this.log.commit();
   }
 
-  /** An imported memory may hold what the host put there. Another holds only what a replay's will. */
+  /** An imported memory may hold what the host put there. Any other starts with the same contents in a replay. */
   watchMemory(index: number, memory: WebAssembly.Memory, isImported: boolean, isShared: boolean): void {
     this.memories[index] = memory;
     const fit = (pages: number): void => this.call(RECORDING_EXPORT.fit(index), pages);
     const onShared = (): void => {
       this.log.refuse(sharingRefusal("memory"));
-      // The other module may grow the memory unseen, and the shadow must not fall short.
+      // Another module that shares the memory may grow it unseen, and the shadow must never be the smaller.
       fit(ALL_PAGES);
     };
     const grow: Interceptor = (native, ...args) => {
@@ -107,7 +107,7 @@ export class HostChanges {
       values.slice(0, 1).map((value) => references.inward(value, type));
     const read = table.get.bind(table);
     let isReading = false;
-    /** What the engine made of the host's value. */
+    /** The value in the slot, after the engine has converted what the host stored. */
     const stored = (slot: unknown): unknown => {
       isReading = true;
       try {

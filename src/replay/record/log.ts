@@ -4,9 +4,9 @@ import { BLOCK, EVENT, LONGEST_RUN, VALUE } from "../events.js";
 import { RecentBlocks } from "./recent-blocks.js";
 
 const PART_SIZE = 256 * 1024;
-/** Fewer bytes are not worth looking for among the earlier ones. */
+/** A shorter write is not worth comparing with earlier ones for a `repeat`. */
 const SHORTEST_BLOCK = 512;
-/** What a killed process may lose. */
+/** Events are flushed at least this often, which bounds what a killed process loses. */
 const LONGEST_DELAY_MS = 200;
 
 /** Reading the clock costs as much as an event, so in a burst of calls it is not read for each. */
@@ -63,7 +63,10 @@ export class EventLog {
     this.out.byte(VALUE.float).range(scratchBytes, 0, 8);
   }
 
-  /** A whole event, if its few values are all 32-bit integers. Glue causes millions of those. */
+  /**
+   * A fast path that writes a whole event if its few values are all 32-bit integers. JavaScript glue causes millions of
+   * those.
+   */
   tryIntegers(event: number, values: readonly unknown[], id = NO_ID): boolean {
     const { out } = this;
     if (!this.isOpen || out.length !== this.whole || values.length >= 128 || id >= 2 ** 14) return false;
@@ -93,7 +96,7 @@ export class EventLog {
     this.out.byte(VALUE.bigint).range(scratchBytes, 0, 8);
   }
 
-  /** As many events as the bytes need. */
+  /** Writes as many `output` events as the bytes need. */
   output(stream: number, bytes: Uint8Array): void {
     for (let start = 0; start < bytes.length && this.begin(EVENT.output); start += LONGEST_RUN) {
       this.out.byte(stream).sized(bytes.subarray(start, start + LONGEST_RUN));

@@ -1,4 +1,5 @@
-// What the recorder knows of a module that was prepared for it. Plain data, since a hook has no bytes.
+// What the recorder knows of a module that was prepared for it. It is plain data, since a hook does not have the
+// module's bytes.
 import type { ModuleInterface } from "../interface.js";
 
 export interface RecordingPlan extends ModuleInterface {
@@ -7,7 +8,7 @@ export interface RecordingPlan extends ModuleInterface {
 }
 
 export const RECORDING_EXPORT = {
-  /** A table with one slot, for the function that is told of differences. */
+  /** A table with one slot, for the function that the module calls when a memory differs from its shadow. */
   notices: "whamm:record:notices",
   /** `(from: f64, to: f64)`: compares a memory with its shadow. */
   check: (memory: number): string => `whamm:record:check:${memory}`,

@@ -1,4 +1,5 @@
-// Makes a module fit to be recorded in a host that writes its memory unseen. No index moves, and no import is added.
+// Prepares a module for recording in a host that writes to its memory without telling, by adding shadows (shadow.ts).
+// No index moves, and no import is added.
 import { branchHints } from "../../wasm/branch-hints.js";
 import { ModuleEditor } from "../../wasm/editor.js";
 import { addressKind, funcType } from "../../wasm/emit.js";

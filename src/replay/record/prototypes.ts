@@ -1,4 +1,5 @@
-// A host changes tables, globals and the size of memories only through these few methods, so that is where to see it.
+// A JavaScript host changes tables, globals and the size of memories only through a few methods, so the recorder
+// intercepts those.
 
 /** Stands in for the native method, which is already bound to the object. */
 export type Interceptor = (native: (...args: unknown[]) => unknown, ...args: never[]) => unknown;
@@ -26,7 +27,7 @@ function patch(prototype: object, name: keyof Observer["methods"]): void {
   Object.defineProperty(prototype, name, { ...descriptor, [key]: replacement });
 }
 
-/** The prototype is the object's own, since it may come from any realm. */
+/** Patches the object's own prototype, since it may come from any realm. */
 export function observe(object: object, observer: Observer): void {
   observers.set(object, observer);
   let prototype = Object.getPrototypeOf(object);
@@ -38,7 +39,7 @@ export function observe(object: object, observer: Observer): void {
 
 const imported = new WeakSet<object>();
 
-/** To be told the imports of every instantiation. True if one was imported or observed before. */
+/** Call this for each import of every instantiation. True if the value was imported or observed before. */
 export function noteImport(value: unknown): boolean {
   if (typeof value !== "object" || value === null) return false;
   const wasKnown = imported.has(value) || observers.has(value);

@@ -1,4 +1,5 @@
-// The blocks that the host has lately written. It gives a database its pages, say, again and again.
+// The blocks of bytes that the host has lately written, so that a second write can be stored as a `repeat`. A host may
+// give a database the same pages again and again.
 import { FARTHEST_REPEAT } from "../events.js";
 
 const SAMPLES = 128;
@@ -10,7 +11,7 @@ interface Block {
   readonly position: number;
 }
 
-/** Blocks that differ only between the samples take each other's place, which costs space and nothing else. */
+/** Hashes only some of the bytes. Blocks that agree in those displace each other, which only makes the recording larger. */
 function hashOf(bytes: Uint8Array): number {
   const step = (bytes.length / SAMPLES) | 1;
   let hash = bytes.length;
@@ -29,12 +30,15 @@ const areEqual: (left: Uint8Array, right: Uint8Array) => boolean =
       };
 
 export class RecentBlocks {
-  /** By hash. Once the newer one spans half of the reach of a `repeat`, the older one is dropped. */
+  /**
+   * Two generations of blocks, by hash. Once the newer spans half of the distance that a `repeat` can reach, the older
+   * is dropped.
+   */
   private newer = new Map<number, Block>();
   private older = new Map<number, Block>();
   private newerSince = 0;
 
-  /** How far before `position` these bytes lie already, if a `repeat` can reach that. */
+  /** How far before `position` the same bytes lie in the events, if a `repeat` can reach that far. */
   distanceTo(bytes: Uint8Array, position: number): number | undefined {
     const hash = hashOf(bytes);
     const known = this.newer.get(hash) ?? this.older.get(hash);

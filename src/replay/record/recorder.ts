@@ -14,7 +14,7 @@ import { noteImport } from "./prototypes.js";
 
 export { noteImport } from "./prototypes.js";
 
-/** A WASI that says what it does, so that the module needs no shadow. */
+/** A WASI that reports its writes to memory, so that the module needs no shadow. */
 export interface KnownWasi {
   written(name: string, args: readonly unknown[], errno: unknown): readonly Range[];
   streamOf(descriptor: number): number | undefined;

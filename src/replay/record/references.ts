@@ -24,7 +24,7 @@ const isWasmObject = (value: unknown): value is object =>
   !Object.isExtensible(value);
 
 export class References {
-  /** The index of the first function that the module defines, as the names of its functions have it. */
+  /** The index of the first function that the module defines. A function's `name` is its index, counted in the same way. */
   firstDefined = 0;
   private readonly typed: TypedFunctions;
   private readonly hasObjects: boolean;
@@ -47,7 +47,10 @@ export class References {
     this.counts = { own: FIRST_EXPORT + plan.exports.length, opaque: 1, hostFunctions: imported };
   }
 
-  /** Makes a wrapper of the same type and name. One that JavaScript could not call, another module still can. */
+  /**
+   * Makes a wrapper of the same type and name. Even if JavaScript cannot call a function of that type, another module
+   * can.
+   */
   private wrap(fn: AnyFunction, type: number, body: AnyFunction): AnyFunction {
     if (type === NO_TYPE || !canCrossToHost(this.plan.types[type]!)) return fn;
     return Object.defineProperty(this.typed.make(type, body), "name", { value: fn.name });
@@ -76,7 +79,7 @@ export class References {
     return !isObject(value) || this.own.has(value) || this.opaque.has(value) || this.hostFunctions.has(value);
   }
 
-  /** Numbers a reference of the module's as it first leaves. True if it was one. */
+  /** Numbers a reference of the module's when it is first passed to the host. True if the value was such a reference. */
   noteLeaving(value: unknown, type: ValType): boolean {
     if (type.kind !== "ref" || this.isKnown(value)) return false;
     if (holdsFunctions(type, this.plan)) {
@@ -88,7 +91,7 @@ export class References {
     return true;
   }
 
-  /** What the host gets for a value of the module's that has been noted. */
+  /** What the host gets for a value of the module's, after `noteLeaving`. */
   outward(value: unknown, type: ValType): unknown {
     return holdsFunctions(type, this.plan) && isObject(value) ? this.outer.get(value) : value;
   }
@@ -114,13 +117,13 @@ export class References {
     return this.inner.get(value);
   }
 
-  /** A value as the module sees it. */
+  /** Records a value as the module sees it. */
   write(value: unknown): void {
     if (typeof value === "number") this.log.number(value);
     else this.writeOther(value);
   }
 
-  /** Apart, so that the engine inlines the rest. */
+  /** Kept out of `write`, so that the engine inlines that. */
   private writeOther(value: unknown): void {
     const { log } = this;
     if (typeof value === "bigint") return log.bigint(value);

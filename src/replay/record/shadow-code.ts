@@ -162,7 +162,7 @@ class FunctionShadowing {
     const { opcode, memarg } = instruction;
     const memories = immediatesOfKind(instruction, "memory");
     const shadow = this.shadows.get(memories[0]);
-    // Such an offset has no room for the skew.
+    // Adding `SKEW` to such an offset would overflow it.
     const isBeyond = memarg && shadow && Number(memarg.offset) + SKEW >= MOST_PAGES[shadow.kind] * PAGE_SIZE;
     if (opcode === OP["memory.copy"] && memories.some((memory) => this.shadows.has(memory)))
       this.copy(memories, original);

@@ -4,11 +4,14 @@ import { VAL, writeValType } from "../../wasm/types.js";
 import { encode } from "../../wasm/writer.js";
 import { GROWTH_FAILED } from "./plan.js";
 
-/** A shadow's bytes lie this much further on. Processors are slow where two addresses share their low twelve bits. */
+/**
+ * A shadow's bytes lie this much further on than the memory's. Processors are slow when two addresses in use share
+ * their low twelve bits.
+ */
 export const SKEW = 2112;
 /** After a difference the search goes on for this many bytes, so that one search finds a whole buffer. */
 const LOOK_AHEAD = 64;
-/** A block is taken whole if a word of it differs for each so many bytes. */
+/** A block is recorded whole if it has at least one changed word for every so many bytes. */
 const SPARSEST_BLOCK = 64;
 const WIDEST_ACCESS = 16;
 export const MOST_PAGES = { i32: 2 ** 16, i64: 2 ** 18 } as const;
@@ -43,7 +46,7 @@ export function routinesOf(shadow: Shadow, notice: string): Record<(typeof ROUTI
     `${at}; ${narrow}; ${load} ${memory} 0; ${at}; ${narrow}; ${load} ${copy} ${SKEW}; i64.eq`;
   const advance = (bytes: number): string => `${at}; i64.const ${bytes}; i64.add; local.set 0`;
   return {
-    /** From `at` to `end`: tells of each run of bytes that differ, and copies it. */
+    /** From `at` to `end`: reports each stretch of bytes that differ, and copies it to the shadow. */
     compare: routine(
       funcType(["i64", "i64"]),
       2,

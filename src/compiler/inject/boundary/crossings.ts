@@ -1,4 +1,5 @@
-// The chain of calls between the module and its host that have begun and not ended. whamm_core holds its links.
+// A crossing is a call between the module and its host, in either direction, that has begun and not ended. They form a
+// linked list in whamm_core's memory. This generates the code that keeps it.
 import { addGlobal, type Access } from "../../codegen/access.js";
 import type { Environment } from "../../codegen/scene.js";
 import type { Assembler, Ops } from "../../ir/assembler.js";
@@ -8,13 +9,13 @@ import { CROSSING_DEPTH, CROSSING_GATE, CROSSING_STACK } from "../../../image/cr
 
 const { i32 } = IR_TYPE;
 
-/** What a callee continues from. */
+/** The stack and the depth that a callee continues from. */
 export interface Context {
   readonly stack: Ops;
   readonly depth: Ops;
 }
 
-/** The functions that hold the `fail` probes of the gates get the stack and the depth. */
+/** The type of the function that holds a trampoline's `fail` probes. It takes the stack and the depth. */
 export const FAILURE = { params: [i32, i32], results: [] };
 
 export class Crossings {
@@ -32,7 +33,7 @@ export class Crossings {
     this.unwinder = ir.addFunction("whamm:unwind", { params: [i32], results: [] });
   }
 
-  /** Of the innermost crossing. Where there is none it reads zeros. */
+  /** Loads a field of the innermost crossing, or zero if there is none. */
   field(offset: number, kind: "i32" | "i64" = "i32"): Ops {
     return [this.top.get, this.asm.load(this.environment.linker.coreMemory, kind, offset)];
   }
@@ -55,7 +56,7 @@ export class Crossings {
     return [this.top.get, this.core("crossing_end"), this.top.set!];
   }
 
-  /** For when the host has control: a call from it that has not called out again must have failed. */
+  /** For when the host has control: a call from the host that has not called out again must have failed. */
   get dropFailedEntries(): Ops {
     return this.while(
       [this.top.get, this.core("crossing_is_inward")],
@@ -63,7 +64,7 @@ export class Crossings {
     );
   }
 
-  /** For when the host calls the module: all has failed that began after the last call which can call back. */
+  /** For when the host calls the module: every crossing inside the innermost one that can call back must have failed. */
   get dropFailedCalls(): Ops {
     const { asm } = this;
     return this.while(
@@ -72,7 +73,7 @@ export class Crossings {
     );
   }
 
-  /** For when code runs that began inside `crossing`: all that began later has failed. */
+  /** For when code that began inside `crossing` runs again: every later crossing must have failed. */
   unwindTo(crossing: Ops): Ops {
     const { asm } = this;
     return [this.top.get, crossing, asm.op("i32.ne"), asm.if([crossing, asm.call(this.unwinder.name)])];

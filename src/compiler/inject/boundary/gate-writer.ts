@@ -1,4 +1,4 @@
-// The code of one gate: its probes around the call that it passes on.
+// The code of one trampoline: its probes, around a call of the function that it stands in front of.
 import { emitGuarded } from "../../codegen/emitter.js";
 import type { Firing } from "../../counters/firing.js";
 import type { Gate } from "../../events/gates.js";
@@ -21,7 +21,7 @@ export const forward = (asm: Assembler, { params }: IrFunction, callee: IrName):
 export class GateWriter {
   private readonly asm: Assembler;
 
-  /** `number` counts the gates from 1. */
+  /** `number` counts the trampolines from 1. */
   constructor(
     private readonly services: SiteServices,
     private readonly gate: Gate,
@@ -50,7 +50,7 @@ export class GateWriter {
     });
   }
 
-  /** No frame is left when a call has failed, so these probes get a function of their own. */
+  /** A failure may be noticed after the trampoline's frame is gone, so the `fail` probes get a function of their own. */
   addFailure(): void {
     const { asm, gate } = this;
     const { environment, handover } = this.services;

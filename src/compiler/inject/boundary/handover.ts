@@ -1,5 +1,5 @@
-// What a caller tells its callee: the stack, the depth and the site of the call. The host's calls continue from
-// the innermost crossing instead.
+// Passes the `stack`, the `depth` and the site of each call from caller to callee, in globals. When the host is the
+// caller, they come from the innermost crossing (crossings.ts) instead.
 import { addGlobal, type Access } from "../../codegen/access.js";
 import type { Environment } from "../../codegen/scene.js";
 import type { Assembler, Ops } from "../../ir/assembler.js";
@@ -17,7 +17,7 @@ import { Notes } from "./notes.js";
 import type { BoundaryPlan } from "./plan.js";
 
 const { i32, i64 } = IR_TYPE;
-/** In a site, beside the `pc`. The variables on callers read them so. */
+/** Flags in the encoded call site, beside the `pc`. The bound variables about callers decode the same bits. */
 const [DIRECT, TAIL] = [1n << 31n, 1n << 30n];
 /** No function has this shape. */
 const NO_FUNCTION = -1;
@@ -29,7 +29,7 @@ export class Handover {
   readonly notes?: Notes;
   private readonly asm: Assembler;
   private readonly passed: Partial<Record<"stack" | "depth" | "caller", Access>> = {};
-  /** For each function: the crossing inside which it runs, and the note of its latest call. */
+  /** For each function, the locals that hold the crossing inside which it runs, and the record of its latest call. */
   private readonly marks = new WeakMap<Frame, number>();
   private readonly latestNotes = new WeakMap<Frame, number>();
   private readonly noteTaker?: Ops;
@@ -64,7 +64,7 @@ export class Handover {
     return frame.localOf(this.program.frameVariables.get(name)!.cells[0]);
   }
 
-  /** Gives a gate's probes the `stack`, `depth` and caller of the call that passes through it. */
+  /** Gives a trampoline's probes the `stack`, `depth` and caller of the call that passes through it. */
   receiveAt(frame: Frame, { stack, depth }: Context = this.context): Ops {
     const values = { stack, depth, caller: this.passed.caller?.get };
     return Object.entries(values).map(([name, value]) =>
@@ -72,7 +72,10 @@ export class Handover {
     );
   }
 
-  /** `(shape) -> bool`: whether the note is of a call of such a function. A call of any other has reached the host. */
+  /**
+   * Adds a function `(shape) -> bool` that clears the call record, and tells whether it was for a function of that
+   * shape. A recorded call of another shape that has not trapped must have reached the host, and so begins a crossing.
+   */
   private addNoteTaker(notes: Notes): Ops {
     const { asm, crossings, passed } = this;
     const { ir, linker } = this.environment;
@@ -97,13 +100,13 @@ export class Handover {
       : asm.i32(0);
   }
 
-  /** The host has control, so an indirect call that nothing has taken has reached it. */
+  /** For when the host has control: if the record of an indirect call is still set, that call has reached the host. */
   get noticeHost(): Ops {
     const { asm, noteTaker } = this;
     return noteTaker ? [asm.i32(NO_FUNCTION), noteTaker, asm.drop] : [];
   }
 
-  /** Passes what a function continues from when the host has called it. */
+  /** Sets the stack, depth and caller for a function that the host has called. */
   get continueFromHost(): Ops {
     const { crossings } = this;
     return [
@@ -114,7 +117,7 @@ export class Handover {
     ];
   }
 
-  /** `call` in a block for its results. If it throws, the module learns that `crossing` has failed. */
+  /** `call` in a block for its results. If it throws, `crossing` is ended as failed. */
   guarded(crossing: Ops, call: Ops, results: readonly IrType[]): Ops {
     const { asm, crossings, notes } = this;
     const { ir, linker } = this.environment;
@@ -128,7 +131,7 @@ export class Handover {
     );
   }
 
-  /** Passes on what a gate has received, which its probes may have disturbed. */
+  /** Sets the globals again to what a trampoline has received, since calls in its probes may have changed them. */
   passOn(frame: Frame): Ops {
     return (["stack", "depth", "caller"] as const).map((name) =>
       this.pass(name, () => this.asm.get(this.local(frame, `$${name}`))),
@@ -148,7 +151,7 @@ export class Handover {
     ];
   }
 
-  /** For a call that a probe makes at the instruction. */
+  /** For a call that a probe makes at the instruction, to the function `fid`. */
   toChosen(frame: Frame, index: number, fid: number): Ops {
     return [this.fromCaller(frame, index, false, 0n), this.notes?.leaveFor(fid) ?? []];
   }
@@ -187,7 +190,7 @@ export class Handover {
     return [this.crossings!.top.get, this.asm.set(this.marks.get(frame)!)];
   }
 
-  /** Control is back in the function, so nothing that it has called is still under way. */
+  /** Control is back in the function, so every call that it has made is over, even if that ended unseen. */
   private takeBack(frame: Frame): Ops {
     const mark = this.marks.get(frame);
     return [this.notes?.clear ?? [], mark === undefined ? [] : this.crossings!.unwindTo(this.asm.get(mark))];
@@ -200,7 +203,10 @@ export class Handover {
     return [crossings!.top.get, this.environment.linker.core("crossing_forget_depth"), asm.if(restart)];
   }
 
-  /** The built-in functions behind support.ts, at an instruction. Gives nothing for any other. */
+  /**
+   * Generates the built-in functions that the internal probes of script/check/support.ts call. Gives nothing for any
+   * other name.
+   */
   perform(name: string, frame: Frame, index: number, [argument]: readonly Ops[]): Ops | undefined {
     switch (name) {
       case "$calling_stack":

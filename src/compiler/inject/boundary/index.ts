@@ -1,4 +1,4 @@
-// The functions that stand between a module and its host, and the exports through which the host helps.
+// Adds the trampolines between a module and its host, and the exports through which the host says how calls have ended.
 import type { Firing } from "../../counters/firing.js";
 import type { Gate } from "../../events/gates.js";
 import type { Assembler, Ops } from "../../ir/assembler.js";
@@ -17,7 +17,7 @@ const { i32 } = IR_TYPE;
 
 export class Boundary {
   private readonly asm: Assembler;
-  /** By fid. An import's gate has taken its place, and `callee` is its new name. */
+  /** By fid. An import's trampoline has taken its place, and `callee` is the import's new name. */
   private readonly outward = new Map<number, { readonly fn: IrFunction; readonly callee: IrName }>();
   private readonly inward = new Map<number, IrFunction>();
   private gateCount = 0;
@@ -36,7 +36,10 @@ export class Boundary {
     if (plan.hasFailProbes) linker.standBeforeLibrary = (...library) => this.addLibraryGate(...library);
   }
 
-  /** A library may read the report, and the call from the host that is under way has not failed then. */
+  /**
+   * A library may read the report. Its call begins a crossing, so that the pending call from the host is not taken to
+   * have failed.
+   */
   private addLibraryGate(imported: IrName, signature: IrSignature): IrName {
     const { asm } = this;
     const { environment, handover } = this.services;
@@ -54,7 +57,7 @@ export class Boundary {
     const { asm } = this;
     const { handover } = this.services;
     const { fn, callee } = this.outward.get(fid)!;
-    // The host may take an import from a table and call it, which is none of the module's calls.
+    // The host may take an import from a table and call it. That is not a call by the module, so it fires no probes.
     const unlessInside = [
       handover.comesFromInside(fid),
       asm.op("i32.eqz"),
@@ -86,7 +89,8 @@ export class Boundary {
   /** What the host is to get in place of the application's exports, by name. */
   get exports(): Map<string, IrName> {
     const { plan, inward, outward } = this;
-    // An export must be the very function that the tables hold: the gate of an import, or a function of the module itself.
+    // An export must be the very function that the tables hold: the trampoline of an import, or a function of the
+    // module itself.
     const gateOf = (fid: number): IrFunction | undefined =>
       plan.shared.has(fid) ? outward.get(fid)?.fn : inward.get(fid);
     return new Map(
@@ -97,7 +101,10 @@ export class Boundary {
     );
   }
 
-  /** Runs the `fail` probes of the calls that have ended unseen. The host must have control. */
+  /**
+   * Runs the `fail` probes of the calls that a trap or an exception has ended without the module noticing. The host
+   * must have control.
+   */
   get noticeFailures(): Ops {
     const { handover } = this.services;
     return this.plan.hasFailProbes ? [handover.noticeHost, handover.crossings!.dropFailedEntries] : [];

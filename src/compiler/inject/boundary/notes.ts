@@ -1,5 +1,6 @@
-// A function that the host holds a reference to has no gate before it. So a caller in the module leaves a note of
-// whom it calls, and the callee takes it. A note that is left over tells of a call that reached the host, or trapped.
+// Tells the module's own calls from the host's. If the host can hold a reference to a function, no trampoline can stand
+// in front of it. So a caller in the module writes a call record, a global that says whom it calls, and the callee
+// clears it. If it is still set after the call, the callee was a host function, or the call trapped.
 import { addGlobal, type Access } from "../../codegen/access.js";
 import type { Environment } from "../../codegen/scene.js";
 import type { Assembler, Ops } from "../../ir/assembler.js";
@@ -12,12 +13,13 @@ import { describeFuncType } from "../../../wasm/types.js";
 import { functionIn, initialSlots } from "../../../wasm/table-slots.js";
 import { isFunctionReference, type BoundaryPlan } from "./plan.js";
 
-// From its top a note is the callee's shape in 24 bits, the way in 8, and the slot or the fid in 32.
+// From its highest bits, a call record holds the callee's shape in 24 bits, the way of the call in 8, and the slot or
+// the fid in 32.
 const [SHAPE_SHIFT, WAY_SHIFT] = [40n, 32n];
-/** The ways below these are tables. */
+/** The ways of `call_ref` and of a direct call. A lower way is the index of a table. */
 const [BY_REFERENCE, BY_INDEX] = [254, 255];
 
-/** A call that left its note from this deep, and never started, has overflowed the stack. */
+/** If a call was recorded at this depth or more and its callee never started, the stack has overflowed. */
 const OVERFLOW_DEPTH = 256;
 
 const WRITES_TABLE = new Set(["table.set", "table.fill", "table.copy", "table.init"]);
@@ -30,7 +32,7 @@ export class Notes {
   private readonly asm: Assembler;
   private readonly module: WasmModule;
   private readonly shapes = new Map<string, number>();
-  /** For each function, the notes that name the slots in which it starts. */
+  /** For each function, the call records of the table slots that hold it initially. */
   private readonly expected = new Map<number, Ops[]>();
 
   constructor(
@@ -42,7 +44,10 @@ export class Notes {
     this.listSlots();
   }
 
-  /** A number from 1 that a function's type shares with all types through which it can be called. */
+  /**
+   * The shape of a function type: a number from 1 that it shares with all types through which such a function can be
+   * called.
+   */
   shapeOf(type: number): number {
     const text = describeFuncType(funcTypeAt(this.module, type));
     if (!this.shapes.has(text)) this.shapes.set(text, this.shapes.size + 1);
@@ -80,7 +85,7 @@ export class Notes {
     return this.plan.shared.has(fid) ? [this.asm.i64(noteOf(0, BY_INDEX, fid)), this.note.set!] : [];
   }
 
-  /** The note for an indirect call. `callee` gives the slot, or whether the reference is not null, as an `i64`. */
+  /** The record of an indirect call. `callee` gives the slot, or whether the reference is not null, as an `i64`. */
   forIndirect({ opcode, values: [type, table] }: Instruction, callee: Ops): Ops {
     const { asm } = this;
     const noteFor = (way: number): Ops => asm.i64(noteOf(this.shapeOf(type), way));
@@ -89,7 +94,10 @@ export class Notes {
     return [callee, narrow, noteFor(Math.min(table, BY_REFERENCE)), asm.op("i64.or")];
   }
 
-  /** Runs `otherwise` unless the note is plainly for this function, and takes the note. */
+  /**
+   * At a function's entry: runs `otherwise` unless the call record is known to name this function, and then clears the
+   * record.
+   */
   takeAt(fid: number, otherwise: Ops): Ops {
     const { asm } = this;
     const notes = [...(this.expected.get(fid) ?? []), asm.i64(noteOf(0, BY_INDEX, fid))];
@@ -97,7 +105,7 @@ export class Notes {
     return [asm.block("noted", [checks, otherwise]), this.clear];
   }
 
-  /** 0 unless the note is of an indirect call. */
+  /** 0 unless the record is that of an indirect call. */
   shapeIn(note: Ops): Ops {
     const { asm } = this;
     return [note, asm.i64(SHAPE_SHIFT), asm.op("i64.shr_u"), asm.op("i32.wrap")];
@@ -114,7 +122,10 @@ export class Notes {
     return written;
   }
 
-  /** Whether a call of this slot, as the module filled it, cannot have started. */
+  /**
+   * Whether the recorded call must have trapped, judging by the initial contents of the table: the type is wrong, or
+   * the stack has overflowed.
+   */
   private failsAsFilled(fids: readonly number[], note: Ops, depth: Ops): Ops {
     const { asm, module } = this;
     const { image, linker } = this.environment;
@@ -128,7 +139,10 @@ export class Notes {
     return [slot, asm.i32(fids.length), asm.op("i32.lt_u"), asm.if([held, ifHeld])];
   }
 
-  /** Adds the function that tells whether the call of a note has trapped. `depth` is that of its caller. */
+  /**
+   * Adds the function that tells whether a recorded call has trapped before its callee started. `depth` is that of the
+   * caller.
+   */
   addTrapTest(depth: Ops): Ops {
     const { asm, module } = this;
     const { ir, linker } = this.environment;

@@ -54,7 +54,7 @@ function referencedFunctions({ module, functions }: ScannedModule): Set<number> 
 }
 
 export class BoundaryPlan {
-  /** Whether callers tell their callees of themselves. */
+  /** Whether callers pass their stack, depth or site to their callees. */
   readonly followsCalls: boolean;
   /** Whether the module keeps the chain of calls that have crossed and not ended. */
   readonly keepsCrossings: boolean;
