@@ -5,10 +5,10 @@ import ts from "typescript-eslint";
 
 /** A layer imports only from those before it. */
 const LAYERS =
-  "diagnostics wasm image symbols files runtime report compiler host run replay attach debug operations plugin index cli";
+  "diagnostics wasm state symbols files runtime report compiler host run replay attach debug operations plugin index cli";
 const STAGES = "options events script ir link match codegen counters inject wei component";
 const PIPELINE = "compilation pipeline stages stage-wrappers rewrite instrument monitor";
-const IN_BROWSERS = ["diagnostics", "image", "host"];
+const IN_BROWSERS = ["diagnostics", "state", "host"];
 
 const BINARYEN = { regex: "^#?binaryen", message: "Only compiler/ir imports Binaryen." };
 const NODE = { regex: "^node:", message: "This folder runs in browsers." };

@@ -4,7 +4,7 @@ import { buildProgram } from "../test/programs/build.js";
 
 const path = (relative) => fileURLToPath(new URL(relative, import.meta.url));
 const shared = (name, more) => [name, { script: path(`monitors/${name}.mm`), shared: true, ...more }];
-const ready = (name, more) => [name, { script: path(`../probes/${name}.mm`), ...more }];
+const builtIn = (name, more) => [name, { script: path(`../probes/${name}.mm`), ...more }];
 
 export const MONITORS = new Map([
   ...["count", "mix", "hotness", "coverage", "blocks", "branches", "calls", "accesses"].map((name) =>
@@ -13,12 +13,12 @@ export const MONITORS = new Map([
   shared("cache", { libraries: { cache: path("../examples/cache/cache.ts") } }),
   shared("loops"),
   ["scattered", { script: path("monitors/scattered.mm") }],
-  ready("profile"),
-  ready("fuel", { flags: ["-D", `fuel=${2n ** 63n}`] }),
-  ready("memory"),
-  ["lru", ready("cache")[1]],
+  builtIn("profile"),
+  builtIn("fuel", { flags: ["-D", `fuel=${2n ** 63n}`] }),
+  builtIn("memory"),
+  ["lru", builtIn("cache")[1]],
   // The kernels have no allocator that can be found, and the blocks of a replay must keep their addresses.
-  ready("heap", {
+  builtIn("heap", {
     ownPrograms: () =>
       Object.entries({
         "sound.c": ["-O2"],
@@ -26,7 +26,7 @@ export const MONITORS = new Map([
         "collections.rs": ["-O"],
       }).map(([name, flags]) => buildProgram(path(`../test/probes/heap/${name}`), flags)),
   }),
-  ready("stack"),
+  builtIn("stack"),
   ["debug", { isDebugger: true }],
 ]);
 

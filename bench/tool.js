@@ -3,13 +3,13 @@ import { readFileSync } from "node:fs";
 import { parseArgs } from "node:util";
 import { besideRoundTrip, besideWhamm } from "./tool/beside-peers.js";
 import { answering, printing, starting } from "./tool/commands.js";
-import { asCommand, counting, readyProbes, selecting } from "./tool/instrumenting.js";
+import { asCommand, counting, builtInProbes, selecting } from "./tool/instrumenting.js";
 import { refusing, scaling } from "./tool/scaling.js";
 import { findingVariables, readingVariables } from "./tool/source.js";
 
 const PARTS = {
   counting,
-  readyProbes,
+  builtInProbes,
   selecting,
   asCommand,
   besideWhamm,

@@ -1,6 +1,6 @@
 // Ends the program before it executes more than a given number of instructions.
 //
-// Each straight-line run is paid for before it starts. An operation on a range of a memory, table or array
+// Each straight-line block is paid for before it starts. An operation on a range of a memory, table or array
 // also costs its length. A host reads what is left with `get_fuel_left` and refills with `set_fuel_left`.
 //
 // Parameters:

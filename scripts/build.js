@@ -40,7 +40,7 @@ await generate("dist/generated/parser.js", ["grammar"], () =>
   generateParser("grammar/whamm.peggy", ["Script", "LoneExpression"]),
 );
 await generate("dist/generated/c-parser.js", ["grammar"], () => generateParser("grammar/c-expression.peggy"));
-await generate("dist/generated/core.js", ["src/runtime", "src/image"], compileCore);
+await generate("dist/generated/core.js", ["src/runtime", "src/state"], compileCore);
 await generate("dist/generated/binaryen/index.js", ["scripts"], () =>
   splitBinaryen("dist/generated/binaryen"),
 );

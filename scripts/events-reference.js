@@ -5,7 +5,7 @@ import { format, resolveConfig } from "prettier";
 import { eventEntries, functionEntries, methodEntries, variableEntries } from "../dist/cli/reference.js";
 import { EVENTS, MODES } from "../dist/compiler/events/events.js";
 import { SOURCE_EVENTS } from "../dist/compiler/events/source-events.js";
-import { groupBy } from "../dist/image/grouping.js";
+import { groupBy } from "../dist/state/grouping.js";
 
 export const REFERENCE_PATH = fileURLToPath(new URL("../docs/events.md", import.meta.url));
 

@@ -11,7 +11,7 @@ export type {
   Site,
 } from "./compiler/options.js";
 export { WhammError, type Diagnostic, type Position, type Source } from "./diagnostics/diagnostic.js";
-export type { Row } from "./image/row.js";
+export type { Row } from "./state/row.js";
 export { renderReport, type Format, type RenderOptions, type ReportModule } from "./report/render.js";
 export { reportToJson } from "./report/json.js";
 export { exec, type ExecOptions, type ExecResult } from "./operations/exec.js";

@@ -40,14 +40,14 @@ export async function counting({ app, rounds }) {
   console.log(`Size with ${siteCount} counters: ${(wasm.length / app.length).toFixed(2)}x`);
 }
 
-export async function readyProbes({ app, rounds }) {
+export async function builtInProbes({ app, rounds }) {
   const actions = await bareRoundTrip(app);
   for (const file of readdirSync(new URL("../../probes", import.meta.url))) {
     const name = file.replace(/\.mm$/, "");
     // `args` needs DWARF.
     if (name !== "args") actions[name] = () => instrument({ app, probes: [name] });
   }
-  show("Ready probes", await compare(rounds, actions));
+  show("Built-in probes", await compare(rounds, actions));
 }
 
 export async function selecting({ app, rounds }) {

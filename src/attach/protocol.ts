@@ -17,7 +17,7 @@ export const HOOK_EXPORT = {
   /** The start function. The hook calls it after instantiation, once it has the instance's exports. */
   start: "whamm:deferred-start",
   /** The memory that `whamm:load` reads. */
-  image: "whamm:image",
+  stateMemory: "whamm:image",
   /** The memory that the imports from `SYSTEM` point into. */
   systemMemory: "whamm:system-memory",
 } as const;
@@ -29,7 +29,7 @@ export const ALARM_SLOT = { call: 0, wait: 1 } as const;
 export const SYSTEM = "whamm:system";
 
 /** A snapshot holds the probes' state in blocks of this many bytes, and leaves out those that are all zeros. */
-export const IMAGE_BLOCK = 1024;
+export const STATE_BLOCK = 1024;
 
 /**
  * Threads learn of a reset of the report by asking for the epoch, which is the number of resets so far. Ahead of the
@@ -63,7 +63,7 @@ export interface ModuleReply {
 }
 
 /** Hints from which the session finds a module's file, and so its name. */
-export interface Clues {
+export interface OriginHints {
   /** Files of the module's size that the program has read. */
   readonly paths?: readonly string[];
   /** The scripts that were running as it was compiled. */
@@ -79,7 +79,7 @@ export interface ModuleRequest {
   readonly type: "module";
   /** The hook chooses it, so that it can tag and compile the program's own module while it waits for the reply. */
   readonly key: string;
-  readonly clues?: Clues;
+  readonly originHints?: OriginHints;
   readonly hasMultiMemory: boolean;
 }
 
@@ -94,7 +94,7 @@ export interface Sender {
 export interface InstanceState {
   readonly number: number;
   readonly module: string;
-  readonly imageSize: number;
+  readonly stateSize: number;
   /** What its `wasm:report` probes printed. */
   readonly text?: string;
 }

@@ -1,7 +1,7 @@
 // From the words of a command line to an exit status.
 import { existsSync, readFileSync } from "node:fs";
 import yargs, { type Argv } from "yargs";
-import { readyProbeNames } from "../compiler/ready-probes.js";
+import { builtInProbeNames } from "../compiler/built-in-probes.js";
 import { diagnostic, messageOf, WhammError } from "../diagnostics/diagnostic.js";
 import { printable } from "../diagnostics/render.js";
 import { didYouMean } from "../diagnostics/suggest.js";
@@ -17,7 +17,7 @@ const HELP_WIDTH = 100;
 const OVERVIEW = `Instruments WebAssembly modules with probe scripts.
 
   whamm script.mm app.wasm [-o output.wasm]   short for \`whamm instr\`
-  whamm run -p hotness app.wasm               run with a ready probe
+  whamm run -p hotness app.wasm               run with a built-in probe
   whamm COMMAND --help                        the options of a command`;
 
 const version = (): string =>
@@ -102,8 +102,8 @@ function chooseCommand(words: readonly string[]): [Command, readonly string[]] {
   if (named) return [named, words.slice(1)];
   if (/^[a-z]+$/i.test(first) && !existsSync(first)) {
     const names = COMMANDS.map(({ name }) => name);
-    const hint = readyProbeNames().includes(first)
-      ? `it is a ready probe: whamm run -p ${first} ${words[1] ?? "app.wasm"}`
+    const hint = builtInProbeNames().includes(first)
+      ? `it is a built-in probe: whamm run -p ${first} ${words[1] ?? "app.wasm"}`
       : (didYouMean(first, names) ?? `the commands are ${names.join(", ")}`);
     throw new UsageError(`\`${first}\` is neither a command nor a file`, hint);
   }

@@ -1,7 +1,7 @@
 // The modules of a component that `whamm report --app` is given.
 import { UsageError } from "../diagnostics/diagnostic.js";
 import type { InputFile } from "../files/input-file.js";
-import type { Row } from "../image/row.js";
+import type { Row } from "../state/row.js";
 import { namedAsInRows, reportedModules } from "../operations/component-modules.js";
 import { OperationLog } from "../operations/options.js";
 import { buildOf, originalOf, type ReportModule } from "../report/modules.js";

@@ -1,7 +1,7 @@
 // What `whamm inspect` tells about a module, as plain data.
 import { fromValType, typeText } from "../compiler/events/types.js";
-import { HOST_EXPORT } from "../image/exports.js";
-import { groupBy } from "../image/grouping.js";
+import { HOST_EXPORT } from "../state/exports.js";
+import { groupBy } from "../state/grouping.js";
 import { demangle } from "../symbols/demangle.js";
 import type { ExternalKind, Limits } from "../wasm/entries.js";
 import type { ScannedModule } from "../wasm/input.js";

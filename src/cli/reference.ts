@@ -11,7 +11,7 @@ import {
 import { formOf } from "../compiler/events/source-events.js";
 import { typeText, VOID } from "../compiler/events/types.js";
 import { VARIABLES, variablesOf } from "../compiler/events/variables.js";
-import { groupBy } from "../image/grouping.js";
+import { groupBy } from "../state/grouping.js";
 
 export interface EventEntry {
   /** The rule without its mode. */

@@ -4,7 +4,7 @@ import { fail } from "../diagnostics/diagnostic.js";
 import { STDERR, write, type Content } from "../files/descriptors.js";
 import { streamAt, writeOutputs } from "../files/output-file.js";
 import { sourceFilesUnder } from "../files/source-files.js";
-import type { Row } from "../image/row.js";
+import type { Row } from "../state/row.js";
 import { streamReport, type ReportModule } from "../report/render.js";
 import type { RunDescription } from "../report/run-description.js";
 import { counted } from "../report/value-text.js";

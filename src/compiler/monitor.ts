@@ -1,5 +1,5 @@
 // The pipeline for the engine interface: check, refuse what it cannot express, write.
-import { sourcesOf } from "./ready-probes.js";
+import { sourcesOf } from "./built-in-probes.js";
 import { StageClock } from "./stage-clock.js";
 import { needsDeepStack } from "./deep-stack.js";
 import { DiagnosticLog, fail } from "../diagnostics/diagnostic.js";

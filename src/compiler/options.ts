@@ -10,7 +10,7 @@ export interface InstrumentOptions {
   readonly appName?: string;
   /** One script's text, or several named scripts, which run in this order. */
   readonly script?: string | readonly Source[];
-  /** The names of ready probes. They run in this order, ahead of `script`. */
+  /** The names of built-in probes. They run in this order, ahead of `script`. */
   readonly probes?: readonly string[];
   /** By the name that scripts `use`. */
   readonly libs?: Readonly<Record<string, ModuleInput>>;

@@ -2,7 +2,7 @@
 import type { Compilation } from "./compilation.js";
 import { Linker } from "./link/linker.js";
 import type { Needs } from "./link/load.js";
-import { GateMatcher } from "./match/gates.js";
+import { TrampolineMatcher } from "./match/trampolines.js";
 import { Matcher } from "./match/matcher.js";
 import { warnOfIdleRules } from "./match/sites.js";
 import type { World } from "./script/fold.js";
@@ -15,7 +15,8 @@ export function runPipeline(
   stages: Stages,
 ): Uint8Array<ArrayBuffer> {
   const { app, application, program, usage, plan, calls, merges, log } = compilation;
-  const { load, begin, pair, match, inject, matchGate, injectGate, finish, write, checkOutput } = stages;
+  const { load, begin, pair, match, inject, matchTrampoline, injectTrampoline, finish, write, checkOutput } =
+    stages;
   const { boundary, probes } = targets;
   const loaded = load(app, plan, needsOf(targets, compilation));
   try {
@@ -38,14 +39,15 @@ export function runPipeline(
       merges,
       log,
     });
-    const [matcher, gateMatcher] = [new Matcher(probes, world), new GateMatcher(program, world)];
+    const [matcher, trampolineMatcher] = [new Matcher(probes, world), new TrampolineMatcher(program, world)];
 
     for (const each of loaded.functions) {
       const func = pair(each);
       inject(injector, func, match(matcher, func));
     }
-    for (const gate of boundary.gates) injectGate(injector, gate, matchGate(gateMatcher, gate));
-    warnOfIdleRules(program, [targets.progress(), matcher.progress, gateMatcher.progress], log);
+    for (const trampoline of boundary.trampolines)
+      injectTrampoline(injector, trampoline, matchTrampoline(trampolineMatcher, trampoline));
+    warnOfIdleRules(program, [targets.progress(), matcher.progress, trampolineMatcher.progress], log);
 
     const wasm = write(app, loaded, finish(injector, loaded));
     checkOutput(wasm, loaded);

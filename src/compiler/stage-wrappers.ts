@@ -28,9 +28,9 @@ const TIMED_AS: Readonly<Record<keyof Stages, string>> = {
   load: "load",
   pair: "pair",
   match: "match",
-  matchGate: "match",
+  matchTrampoline: "match",
   begin: "inject",
-  injectGate: "inject",
+  injectTrampoline: "inject",
   inject: "inject",
   finish: "inject",
   write: "write",
@@ -42,7 +42,7 @@ export const timed = (clock: StageClock): Wrapper =>
 
 /** These stages fold, and so may call a library. */
 export const timeLimited = (calls: MatchTimeCalls): Wrapper =>
-  around(["begin", "match", "matchGate", "finish"], (action) => calls.withinLimit(action));
+  around(["begin", "match", "matchTrampoline", "finish"], (action) => calls.withinLimit(action));
 
 export const withProgress =
   (onProgress: NonNullable<InstrumentOptions["onProgress"]>, total: number): Wrapper =>
@@ -66,9 +66,9 @@ export const recordingSites =
       recorder.record(func.code.fid, matches);
       return matches;
     },
-    matchGate(matcher, gate) {
-      const matches = stages.matchGate(matcher, gate);
-      recorder.record(gate.fid, matches, gate.name);
+    matchTrampoline(matcher, trampoline) {
+      const matches = stages.matchTrampoline(matcher, trampoline);
+      recorder.record(trampoline.fid, matches, trampoline.name);
       return matches;
     },
   });
@@ -92,7 +92,7 @@ export const keepingOnly =
 export const dry: Wrapper = (stages) => ({
   ...stages,
   inject() {},
-  injectGate() {},
+  injectTrampoline() {},
   finish: () => ({}) as Additions,
   write: ({ module }) => new Uint8Array(module.bytes),
   checkOutput() {},

@@ -1,7 +1,7 @@
 // The steps of the pipeline, as plain functions that can be wrapped from outside.
 import { fail } from "../diagnostics/diagnostic.js";
 import type { ScannedModule } from "../wasm/input.js";
-import type { Gate } from "./events/gates.js";
+import type { Trampoline } from "./events/trampolines.js";
 import { Injector, type InjectorInput } from "./inject/injector.js";
 import { BinaryenFailure } from "./ir/binaryen.js";
 import type { FunctionTree } from "./ir/function-tree.js";
@@ -9,7 +9,7 @@ import { loadApp, type LoadedApp, type LoadedFunction, type Needs } from "./link
 import { writeOutput, type Additions } from "./link/output.js";
 import type { LinkPlan } from "./link/plan.js";
 import { requireValidOutput } from "./link/validation.js";
-import type { GateMatcher } from "./match/gates.js";
+import type { TrampolineMatcher } from "./match/trampolines.js";
 import type { Match, Matcher } from "./match/matcher.js";
 
 /** A function whose instructions are paired with their nodes. */
@@ -40,10 +40,11 @@ export const STAGES = {
   inject: (injector: Injector, { code, control, tree }: PairedFunction, matches: readonly Match[]): void =>
     injector.inject(code, control, tree, matches),
 
-  matchGate: (matcher: GateMatcher, gate: Gate): readonly Match[] => matcher.match(gate),
+  matchTrampoline: (matcher: TrampolineMatcher, trampoline: Trampoline): readonly Match[] =>
+    matcher.match(trampoline),
 
-  injectGate: (injector: Injector, gate: Gate, matches: readonly Match[]): void =>
-    injector.injectGate(gate, matches),
+  injectTrampoline: (injector: Injector, trampoline: Trampoline, matches: readonly Match[]): void =>
+    injector.injectTrampoline(trampoline, matches),
 
   finish: (injector: Injector, { movedBody }: LoadedApp): Additions => injector.finish(movedBody),
 

@@ -2,17 +2,17 @@
 import { fail } from "../diagnostics/diagnostic.js";
 import type { Call } from "./calls.js";
 import { innermostActivation } from "./go/goroutines.js";
-import { GoroutineScout } from "./go/scout.js";
+import { GoroutineStopFinder } from "./go/stop-finder.js";
 import { backInCode, GoroutineGoal, type FrameGoal } from "./go/stepping.js";
 import {
   entriesInto,
   INSTRUCTIONS,
   lineRegions,
-  NO_SCOUT,
-  RegionScout,
+  NO_STOP_FINDER,
+  RegionStopFinder,
   type Present,
   type Regions,
-} from "./history/scouts.js";
+} from "./history/stop-finders.js";
 import type { Retreat } from "./history/reverse.js";
 import { spotOf, type Frame, type Spot } from "./machine/frame.js";
 import { TO_THE_END, type Goal, type Stop } from "./run.js";
@@ -115,15 +115,15 @@ function goCallsFrom(session: Session, level: number): Call[] | undefined {
 
 function retreatOver(session: Session, regions: Regions, present: Present, birth?: number): Stop {
   const calls = goCallsFrom(session, 0);
-  const makeScout: Retreat["makeScout"] = (isFirst) =>
+  const makeFinder: Retreat["makeFinder"] = (isFirst) =>
     calls
-      ? new GoroutineScout(session, calls, regions, isFirst)
-      : new RegionScout(session.machine, present, regions, isFirst);
-  return session.goBack((reverser) => reverser.retreat({ makeScout, birth }));
+      ? new GoroutineStopFinder(session, calls, regions, isFirst)
+      : new RegionStopFinder(session.machine, present, regions, isFirst);
+  return session.goBack((reverser) => reverser.retreat({ makeFinder, birth }));
 }
 
 export function reverseContinue(session: Session): Stop {
-  return session.goBack((reverser) => reverser.retreat({ makeScout: () => NO_SCOUT }));
+  return session.goBack((reverser) => reverser.retreat({ makeFinder: () => NO_STOP_FINDER }));
 }
 
 export function reverseStep(session: Session, { byLine, enters }: Stride): Stop {
@@ -152,14 +152,16 @@ export function reverseFinish(session: Session): Stop {
   const { symbols } = session;
   const callers = goCallsFrom(session, session.level + 1);
   if (callers) {
-    const makeScout: Retreat["makeScout"] = (isFirst) =>
-      new GoroutineScout(session, callers, INSTRUCTIONS, isFirst);
-    return session.goBack((reverser) => reverser.retreat({ makeScout }));
+    const makeFinder: Retreat["makeFinder"] = (isFirst) =>
+      new GoroutineStopFinder(session, callers, INSTRUCTIONS, isFirst);
+    return session.goBack((reverser) => reverser.retreat({ makeFinder }));
   }
   if (inlined === 0 && depth <= 0)
     fail("the outermost frame has no caller", "`reverse-continue` goes further back");
   if (inlined === 0)
-    return session.goBack((reverser) => reverser.retreat({ makeScout: () => NO_SCOUT, birth: frame.birth }));
+    return session.goBack((reverser) =>
+      reverser.retreat({ makeFinder: () => NO_STOP_FINDER, birth: frame.birth }),
+    );
   const path = symbols.inlinedAt(spotOf(frame)).slice(0, inlined);
   return retreatOver(
     session,

@@ -1,5 +1,5 @@
 import { fail } from "../diagnostics/diagnostic.js";
-import { isNumberName, type NumberName } from "../image/type-text.js";
+import { isNumberName, type NumberName } from "../state/type-text.js";
 import { decodeText } from "./text.js";
 
 /** A number of the probe language as JavaScript holds it. */

@@ -1,5 +1,5 @@
-import { HOST_EXPORT } from "../image/exports.js";
-import type { Instrumented } from "./image-reader.js";
+import { HOST_EXPORT } from "../state/exports.js";
+import type { Instrumented } from "./state-reader.js";
 import { relay, TYPE_CODE } from "./relay.js";
 
 /** Makes `now()` count from here, in a module that has no WASI to ask. */

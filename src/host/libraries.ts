@@ -1,9 +1,9 @@
 // Libraries written in JavaScript, which a script declares as `use name { fn f(a: i32, s: str) -> i32; }`.
 import { fail } from "../diagnostics/diagnostic.js";
-import { HOST_EXPORT } from "../image/exports.js";
-import { isNumberName, type NumberName } from "../image/type-text.js";
+import { HOST_EXPORT } from "../state/exports.js";
+import { isNumberName, type NumberName } from "../state/type-text.js";
 import { AppMemory, type NumberOf } from "./app-memory.js";
-import { ImageReader, type Instrumented } from "./image-reader.js";
+import { StateReader, type Instrumented } from "./state-reader.js";
 import { readStack } from "./value-reader.js";
 
 const OTHER_RESULTS = ["bool", "funcref", "externref", "anyref"] as const;
@@ -65,7 +65,7 @@ export function hostFunction<
 
 /** Makes the imports for one instance. */
 export function link(libraries: Readonly<Record<string, Library>>): Link {
-  let connected: { exports: Record<string, unknown>; image: ImageReader } | undefined;
+  let connected: { exports: Record<string, unknown>; state: StateReader } | undefined;
   const waiting: (() => unknown)[] = [];
   const connection = (what: string): NonNullable<typeof connected> =>
     connected ??
@@ -82,8 +82,8 @@ export function link(libraries: Readonly<Record<string, Library>>): Link {
   function decode(type: ParamType, value: unknown): unknown {
     if (type === "u32") return (value as number) >>> 0;
     if (type === "u64") return BigInt.asUintN(64, value as bigint);
-    if (type === "str") return connection("a `str`").image.string((value as number) >>> 0);
-    if (type === "stack") return readStack(connection("a `stack`").image, (value as number) >>> 0);
+    if (type === "str") return connection("a `str`").state.string((value as number) >>> 0);
+    if (type === "stack") return readStack(connection("a `stack`").state, (value as number) >>> 0);
     return type === "bool" ? value !== 0 : value;
   }
 
@@ -116,7 +116,7 @@ export function link(libraries: Readonly<Record<string, Library>>): Link {
     connect(instance) {
       if (connected)
         fail("these imports already belong to an instance", "call `link` once for each instance");
-      connected = { image: new ImageReader(instance), exports: instance.exports as Record<string, unknown> };
+      connected = { state: new StateReader(instance), exports: instance.exports as Record<string, unknown> };
       for (const call of waiting.splice(0)) call();
     },
   };

@@ -1,9 +1,9 @@
 // An interpreter has millions of stacks, each hundreds of frames deep. As lists of names they would take gigabytes, and
 // no flame graph could draw them. So light stacks are added up by their innermost function, under a caller that they
 // share, as in `main;parse;(lighter calls);malloc`. Each function keeps exactly its own weight.
-import { TOLERATED_FRAMES } from "../image/abi.js";
-import { entryOf } from "../image/grouping.js";
-import { addExactly, type Numeric } from "../image/values.js";
+import { TOLERATED_FRAMES } from "../state/abi.js";
+import { entryOf } from "../state/grouping.js";
+import { addExactly, type Numeric } from "../state/values.js";
 
 /** In frames, summed over all stacks. */
 export interface StackLimits {
@@ -21,7 +21,7 @@ export interface StackWeight {
   readonly fid?: number;
 }
 
-/** A map from stacks to numbers, where it lies in the image. */
+/** A map from stacks to numbers, where it lies in the probes' state. */
 export interface StackMap {
   forEach(visit: (frame: number, weight: Numeric) => void): void;
   parentOf(frame: number): number;

@@ -1,11 +1,11 @@
 // Registers report variables with an OpenTelemetry `Meter`. Its types are repeated here, as far as they are
 // used, so that nobody needs `@opentelemetry/api` to import this package.
 import { fail } from "../diagnostics/diagnostic.js";
-import { groupBy } from "../image/grouping.js";
-import type { Row } from "../image/row.js";
-import { parseType } from "../image/type-text.js";
+import { groupBy } from "../state/grouping.js";
+import type { Row } from "../state/row.js";
+import { parseType } from "../state/type-text.js";
 import type { Attributes } from "../report/series.js";
-import type { Instrumented } from "./image-reader.js";
+import type { Instrumented } from "./state-reader.js";
 import { DEFAULT_ENTRY_LIMIT, SeriesSet } from "./series.js";
 import { readReport } from "./state.js";
 import type { Watcher } from "./watcher.js";

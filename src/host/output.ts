@@ -1,14 +1,14 @@
 // What probes print in a module without WASI waits in the module, because the module gains no import.
-import { HOST_EXPORT } from "../image/exports.js";
-import { findExport, ImageReader, type Instrumented } from "./image-reader.js";
+import { HOST_EXPORT } from "../state/exports.js";
+import { findExport, StateReader, type Instrumented } from "./state-reader.js";
 import { decodeText } from "./text.js";
 
 function outputTaker(instance: Instrumented): () => string {
-  const image = new ImageReader(instance);
+  const state = new StateReader(instance);
   const take = findExport(instance, HOST_EXPORT.takeOutput);
   return () => {
     const address = (take?.() ?? 0) >>> 0;
-    return address === 0 || image.word(address) === 0 ? "" : decodeText(image.stringBytes(address));
+    return address === 0 || state.word(address) === 0 ? "" : decodeText(state.stringBytes(address));
   };
 }
 

@@ -1,5 +1,5 @@
 // A function of Wasm around one of the host's, for where only such a function will do.
-import { entryOf } from "../image/grouping.js";
+import { entryOf } from "../state/grouping.js";
 
 /** As they are before any hook replaces them. */
 const { Module, Instance } = WebAssembly;

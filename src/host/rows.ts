@@ -1,9 +1,9 @@
-// Expands the metadata of an image into the rows of its report.
-import * as abi from "../image/abi.js";
-import { decodeMetadata } from "../image/metadata.js";
-import type { Row, Value } from "../image/row.js";
-import { parseType, type ValueType } from "../image/type-text.js";
-import type { ImageReader } from "./image-reader.js";
+// Expands the metadata of a state image into the rows of its report.
+import * as abi from "../state/abi.js";
+import { decodeMetadata } from "../state/metadata.js";
+import type { Row, Value } from "../state/row.js";
+import { parseType, type ValueType } from "../state/type-text.js";
+import type { StateReader } from "./state-reader.js";
 import { assemble, scalarsOf, valueReader, type ValueReader } from "./value-reader.js";
 
 interface Column {
@@ -25,19 +25,19 @@ function wrap(value: bigint, scalar: string): Value {
   return bits === 64 ? wrapped : Number(wrapped);
 }
 
-function columnReader(image: ImageReader, column: number, type: ValueType): ValueReader {
-  const read = valueReader(image, type);
-  const kind = image.narrow(column + abi.COLUMN_KIND, 8);
-  const initial = image.word(column + abi.COLUMN_INITIAL);
+function columnReader(state: StateReader, column: number, type: ValueType): ValueReader {
+  const read = valueReader(state, type);
+  const kind = state.narrow(column + abi.COLUMN_KIND, 8);
+  const initial = state.word(column + abi.COLUMN_INITIAL);
   if (kind === abi.ROW_SLOT) return read;
   if (kind === abi.ROW_CONSTANT) return () => read(initial);
-  const [start, factor] = [image.wide(initial), image.wide(column + abi.COLUMN_FACTOR)];
+  const [start, factor] = [state.wide(initial), state.wide(column + abi.COLUMN_FACTOR)];
   const [scalar] = scalarsOf(type);
-  // The rows of a straight-line run share their counter.
+  // The rows of a straight-line block share their counter.
   let [lastCounter, last]: [number, Value] = [0, 0];
   return (counter) => {
     if (counter !== lastCounter) {
-      const count = image.wide(counter);
+      const count = state.wide(counter);
       lastCounter = counter;
       last = wrap(kind === abi.ROW_COUNT ? start + factor * count : count ? factor : start, scalar);
     }
@@ -45,45 +45,45 @@ function columnReader(image: ImageReader, column: number, type: ValueType): Valu
   };
 }
 
-function readColumn(image: ImageReader, column: number): Column {
-  const variable = image.word(column + abi.COLUMN_VARIABLE);
+function readColumn(state: StateReader, column: number): Column {
+  const variable = state.word(column + abi.COLUMN_VARIABLE);
   const [name, type, probe] = [abi.VARIABLE_NAME, abi.VARIABLE_TYPE, abi.VARIABLE_PROBE].map((field) =>
-    image.string(image.word(variable + field)),
+    state.string(state.word(variable + field)),
   );
-  const isSumming = image.version >= abi.SUMMING_VERSION;
+  const isSumming = state.version >= abi.SUMMING_VERSION;
   const [script, declaredAs] = [abi.VARIABLE_SCRIPT, abi.VARIABLE_DECLARED_AS].map((field) =>
-    isSumming ? image.string(image.word(variable + field)) : "",
+    isSumming ? state.string(state.word(variable + field)) : "",
   );
   return {
     script,
     declaredAs,
     hasSum: isSumming && type === "hist",
-    isCounter: image.narrow(column + abi.COLUMN_IS_COUNTER, 8) !== 0,
+    isCounter: state.narrow(column + abi.COLUMN_IS_COUNTER, 8) !== 0,
     name,
     type,
     probe,
-    lane: image.narrow(column + abi.COLUMN_LANE, 8),
-    read: columnReader(image, column, parseType(type)),
+    lane: state.narrow(column + abi.COLUMN_LANE, 8),
+    read: columnReader(state, column, parseType(type)),
   };
 }
 
-export function readRows(image: ImageReader): Row[] {
+export function readRows(state: StateReader): Row[] {
   const {
     columns: table,
     groups,
     lines,
-  } = decodeMetadata(image.bytes(image.field(abi.METADATA_FIELD), image.field(abi.METADATA_LENGTH_FIELD)));
+  } = decodeMetadata(state.bytes(state.field(abi.METADATA_FIELD), state.field(abi.METADATA_LENGTH_FIELD)));
   const columns: Column[] = [];
   const cursors = new Array<number>(abi.LANES).fill(0);
   const rows: Row[] = [];
   let [run, runEnd] = [-1, 0];
   for (const group of groups) {
     const { fid } = group;
-    const fname = image.string(group.fname) || `#${fid}`;
+    const fname = state.string(group.fname) || `#${fid}`;
     let pc = 0;
     for (const { column, pcChange, addressChange } of group.steps) {
       const { script, declaredAs, name, type, probe, hasSum, isCounter, lane, read } = (columns[column] ??=
-        readColumn(image, table + abi.COLUMN_SIZE * column));
+        readColumn(state, table + abi.COLUMN_SIZE * column));
       const value = read((cursors[lane] += addressChange));
       pc += pcChange;
       if (rows.length === runEnd) runEnd += lines[++run]?.rows ?? Infinity;
@@ -99,14 +99,14 @@ export function readRows(image: ImageReader): Row[] {
           pc,
           fname,
           probe,
-          file: image.string(source.file),
+          file: state.string(source.file),
           line: source.line,
           value,
         };
       if (script) row.script = script;
       if (declaredAs) row.declaredAs = declaredAs;
       if (isCounter) row.counter = true;
-      if (hasSum) row.sum = BigInt.asIntN(64, image.wide(cursors[lane] + abi.MAP_SUM));
+      if (hasSum) row.sum = BigInt.asIntN(64, state.wide(cursors[lane] + abi.MAP_SUM));
       rows.push(row);
     }
   }

@@ -1,11 +1,11 @@
 // Report rows as metric series: a set of attributes and a number, with a bound on how many there ever are.
-import { entryOf } from "../image/grouping.js";
-import { countUpTo, sharedBounds, standingBounds } from "../image/histogram.js";
-import type { Row, Value } from "../image/row.js";
+import { entryOf } from "../state/grouping.js";
+import { countUpTo, sharedBounds, standingBounds } from "../state/histogram.js";
+import type { Row, Value } from "../state/row.js";
 import { combine } from "../report/sum.js";
-import type { ValueType } from "../image/type-text.js";
+import type { ValueType } from "../state/type-text.js";
 import { seriesOf, type Attributes, type Series } from "../report/series.js";
-import { isBlank, lacksSample, leafValue, leavesOf, type MapValue } from "../image/values.js";
+import { isBlank, lacksSample, leafValue, leavesOf, type MapValue } from "../state/values.js";
 
 export type Point = readonly [value: number, attributes: Attributes];
 

@@ -1,8 +1,8 @@
 // What a host can ask of a live instance.
-import { EXIT_STATUS_FIELD, EXITED_FIELD, TRAP_REASON_FIELD } from "../image/abi.js";
-import { HOST_EXPORT } from "../image/exports.js";
-import type { Row } from "../image/row.js";
-import { findExport, ImageReader, requireExport, type Instrumented } from "./image-reader.js";
+import { EXIT_STATUS_FIELD, EXITED_FIELD, TRAP_REASON_FIELD } from "../state/abi.js";
+import { HOST_EXPORT } from "../state/exports.js";
+import type { Row } from "../state/row.js";
+import { findExport, StateReader, requireExport, type Instrumented } from "./state-reader.js";
 import { readRows } from "./rows.js";
 
 /** How a script ended the latest call, if it did. */
@@ -15,9 +15,9 @@ export interface Ending {
 
 /** The report variables as they are now: those of sites first, then those of the script. */
 export function readReport(instance: Instrumented): Row[] {
-  const image = new ImageReader(instance);
+  const state = new StateReader(instance);
   requireExport(instance, HOST_EXPORT.snapshot)();
-  return readRows(image);
+  return readRows(state);
 }
 
 /** Gives the report variables their initial values again. */
@@ -26,11 +26,11 @@ export function resetReport(instance: Instrumented): void {
 }
 
 export function readEnding(instance: Instrumented): Ending {
-  const image = new ImageReader(instance);
-  const reason = image.field(TRAP_REASON_FIELD);
+  const state = new StateReader(instance);
+  const reason = state.field(TRAP_REASON_FIELD);
   return {
-    ...(reason !== 0 && { trapReason: image.string(reason) }),
-    ...(image.field(EXITED_FIELD) !== 0 && { exitStatus: image.field(EXIT_STATUS_FIELD) | 0 }),
+    ...(reason !== 0 && { trapReason: state.string(reason) }),
+    ...(state.field(EXITED_FIELD) !== 0 && { exitStatus: state.field(EXIT_STATUS_FIELD) | 0 }),
   };
 }
 
@@ -42,5 +42,5 @@ export function readBuild(instance: Instrumented): string | undefined {
 
 /** The text of a `str` that a probe passed to its host. */
 export function readString(instance: Instrumented, address: number): string {
-  return new ImageReader(instance).string(address >>> 0);
+  return new StateReader(instance).string(address >>> 0);
 }

@@ -1,12 +1,12 @@
-// Turns values in the image into those of JavaScript.
-import * as abi from "../image/abi.js";
-import { layoutOf } from "../image/layout.js";
-import type { Value } from "../image/row.js";
-import { LIGHTER_CALLS } from "../image/stack-markers.js";
-import type { MapType, ValueType } from "../image/type-text.js";
-import { asMapType, isAdditive, type Numeric } from "../image/values.js";
+// Turns values in the probes' state into those of JavaScript.
+import * as abi from "../state/abi.js";
+import { layoutOf } from "../state/layout.js";
+import type { Value } from "../state/row.js";
+import { LIGHTER_CALLS } from "../state/stack-markers.js";
+import type { MapType, ValueType } from "../state/type-text.js";
+import { asMapType, isAdditive, type Numeric } from "../state/values.js";
 import { mapOf } from "../report/sum.js";
-import type { ImageReader } from "./image-reader.js";
+import type { StateReader } from "./state-reader.js";
 import { foldLightStacks } from "./light-stacks.js";
 import { visitEntries } from "./map-entries.js";
 
@@ -25,40 +25,40 @@ export function scalarsOf(type: ValueType): string[] {
   return itemsOf(type)?.flatMap(scalarsOf) ?? [type.kind === "scalar" ? type.name : type.kind];
 }
 
-function frameNamer(image: ImageReader): (fid: number) => string {
-  const table = image.field(abi.FUNCTION_NAMES_FIELD);
-  const count = table && image.word(table);
-  return (fid) => (fid < count ? image.string(image.word(table + 4 + 4 * fid)) : `#${fid}`);
+function frameNamer(state: StateReader): (fid: number) => string {
+  const table = state.field(abi.FUNCTION_NAMES_FIELD);
+  const count = table && state.word(table);
+  return (fid) => (fid < count ? state.string(state.word(table + 4 + 4 * fid)) : `#${fid}`);
 }
 
-export function readStack(image: ImageReader, innermost: number): string[] {
-  const nameOf = frameNamer(image);
+export function readStack(state: StateReader, innermost: number): string[] {
+  const nameOf = frameNamer(state);
   const names: string[] = [];
-  for (let frame = innermost; frame !== 0; frame = image.word(frame + abi.FRAME_PARENT))
-    names.push(nameOf(image.word(frame + abi.FRAME_FID)));
+  for (let frame = innermost; frame !== 0; frame = state.word(frame + abi.FRAME_PARENT))
+    names.push(nameOf(state.word(frame + abi.FRAME_FID)));
   return names.reverse();
 }
 
-function readScalar(image: ImageReader, name: string, address: number): Value {
+function readScalar(state: StateReader, name: string, address: number): Value {
   switch (name) {
     case "u64":
-      return image.wide(address);
+      return state.wide(address);
     case "i64":
-      return BigInt.asIntN(64, image.wide(address));
+      return BigInt.asIntN(64, state.wide(address));
     case "f64":
-      bits.setBigUint64(0, image.wide(address));
+      bits.setBigUint64(0, state.wide(address));
       return bits.getFloat64(0);
     case "f32":
-      bits.setUint32(0, image.word(address));
+      bits.setUint32(0, state.word(address));
       return bits.getFloat32(0);
     case "bool":
-      return image.word(address) !== 0;
+      return state.word(address) !== 0;
     case "str":
-      return image.string(image.word(address));
+      return state.string(state.word(address));
     case "stack":
-      return readStack(image, image.word(address));
+      return readStack(state, state.word(address));
     default:
-      return name.startsWith("i") ? image.word(address) | 0 : image.word(address);
+      return name.startsWith("i") ? state.word(address) | 0 : state.word(address);
   }
 }
 
@@ -67,29 +67,29 @@ export function assemble(type: ValueType, next: () => Value): Value {
   return itemsOf(type)?.map((item) => assemble(item, next)) ?? next();
 }
 
-function mapReader(image: ImageReader, type: MapType): ValueReader {
-  const [readKey, readValue] = [valueReader(image, type.key), valueReader(image, type.value)];
+function mapReader(state: StateReader, type: MapType): ValueReader {
+  const [readKey, readValue] = [valueReader(state, type.key), valueReader(state, type.value)];
   return (map) => {
     const entries: [Value, Value][] = [];
-    visitEntries(image, map, (key, value) => entries.push([readKey(key), readValue(value)]));
+    visitEntries(state, map, (key, value) => entries.push([readKey(key), readValue(value)]));
     return mapOf(entries, type);
   };
 }
 
-function profileReader(image: ImageReader, type: MapType): ValueReader {
-  const readWeight = valueReader(image, type.value);
+function profileReader(state: StateReader, type: MapType): ValueReader {
+  const readWeight = valueReader(state, type.value);
   return (map) => {
     const folded = foldLightStacks({
       forEach: (visit) =>
-        visitEntries(image, map, (key, value) => visit(image.word(key), readWeight(value) as Numeric)),
-      parentOf: (frame) => image.word(frame + abi.FRAME_PARENT),
-      fidOf: (frame) => image.word(frame + abi.FRAME_FID),
-      depthOf: (frame) => frame && image.word(frame + abi.FRAME_DEPTH),
+        visitEntries(state, map, (key, value) => visit(state.word(key), readWeight(value) as Numeric)),
+      parentOf: (frame) => state.word(frame + abi.FRAME_PARENT),
+      fidOf: (frame) => state.word(frame + abi.FRAME_FID),
+      depthOf: (frame) => frame && state.word(frame + abi.FRAME_DEPTH),
     });
-    const nameOf = frameNamer(image);
+    const nameOf = frameNamer(state);
     return mapOf(
       folded.map(({ frame, weight, fid }) => [
-        readStack(image, frame).concat(fid === undefined ? [] : [LIGHTER_CALLS, nameOf(fid)]),
+        readStack(state, frame).concat(fid === undefined ? [] : [LIGHTER_CALLS, nameOf(fid)]),
         weight,
       ]),
       type,
@@ -97,13 +97,13 @@ function profileReader(image: ImageReader, type: MapType): ValueReader {
   };
 }
 
-export function valueReader(image: ImageReader, type: ValueType): ValueReader {
+export function valueReader(state: StateReader, type: ValueType): ValueReader {
   const map = asMapType(type);
-  if (map) return (map.key.kind === "stack" && isAdditive(map.value) ? profileReader : mapReader)(image, map);
+  if (map) return (map.key.kind === "stack" && isAdditive(map.value) ? profileReader : mapReader)(state, map);
   const scalars = scalarsOf(type);
   const { offsets } = layoutOf(scalars);
   return (address) => {
     let at = 0;
-    return assemble(type, () => readScalar(image, scalars[at], address + offsets[at++]));
+    return assemble(type, () => readScalar(state, scalars[at], address + offsets[at++]));
   };
 }

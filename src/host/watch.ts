@@ -1,7 +1,7 @@
 // The host's help with what a module cannot see: that a call of an import has thrown, or is suspended; and the time.
-import { HOST_EXPORT } from "../image/exports.js";
+import { HOST_EXPORT } from "../state/exports.js";
 import { supplyClock } from "./clock.js";
-import { findExport, type Instrumented } from "./image-reader.js";
+import { findExport, type Instrumented } from "./state-reader.js";
 import { isSuspending, rewrapSuspending } from "./suspending.js";
 import { claimTables, isWasmFunction, type AnyFunction } from "./table-functions.js";
 

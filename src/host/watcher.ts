@@ -1,4 +1,4 @@
-import type { Row } from "../image/row.js";
+import type { Row } from "../state/row.js";
 
 /** What `watchInstances` gives. */
 export interface Watcher {

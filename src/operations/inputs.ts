@@ -1,7 +1,7 @@
 // From an operation's options to the modules, scripts and debug files that they name.
 import { fileURLToPath } from "node:url";
 import type { InstrumentOptions } from "../compiler/options.js";
-import { sourcesOf } from "../compiler/ready-probes.js";
+import { sourcesOf } from "../compiler/built-in-probes.js";
 import { fail, type Source } from "../diagnostics/diagnostic.js";
 import { readInput, type InputFile } from "../files/input-file.js";
 import type { DebugFiles } from "../symbols/debug-file.js";

@@ -3,7 +3,7 @@ import type { InstrumentOptions } from "../compiler/options.js";
 import { diagnostic, WhammError, type Diagnostic } from "../diagnostics/diagnostic.js";
 import { write, type Content } from "../files/descriptors.js";
 import type { InputFile } from "../files/input-file.js";
-import type { Row } from "../image/row.js";
+import type { Row } from "../state/row.js";
 import type { ReportModule } from "../report/modules.js";
 import type { RunDescription } from "../report/run-description.js";
 

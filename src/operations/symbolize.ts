@@ -3,7 +3,7 @@ import { readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fail } from "../diagnostics/diagnostic.js";
 import { readInput, type InputFile } from "../files/input-file.js";
-import { HOST_EXPORT } from "../image/exports.js";
+import { HOST_EXPORT } from "../state/exports.js";
 import { buildOf } from "../report/modules.js";
 import { ownPathsUnder } from "../report/source-paths.js";
 import { counted } from "../report/value-text.js";

@@ -8,7 +8,7 @@ import { SHIPMENT_SECTION } from "../attach/watcher/format.js";
 import { globMatcher } from "../compiler/events/glob.js";
 import { diagnostic, fail, WhammError, type Diagnostic } from "../diagnostics/diagnostic.js";
 import { renderDiagnostic } from "../diagnostics/render.js";
-import { entryOf } from "../image/grouping.js";
+import { entryOf } from "../state/grouping.js";
 import { filesOf, optionWarnings, probingOf, type PluginOptions } from "./options.js";
 import { shipModule } from "./shipment.js";
 
@@ -85,15 +85,15 @@ export class Instrumenter {
   ): Promise<Uint8Array | undefined> {
     const { only, singleMemory = true } = this.options;
     const builder = this.newBuilder();
-    const job = { probing, hasEnding: false, isRecorded: false, takesPlumbing: only !== undefined };
+    const job = { probing, hasEnding: false, isRecorded: false, probesGeneratedModules: only !== undefined };
     const catalog = new Catalog(builder, job, {
       isChosen: globMatcher(only ?? ["*"]),
       sourceRoots: [this.root],
     });
     const url = encodeURIComponent(path);
-    const clues = { paths: [...this.modulePaths, path], scripts: [...this.gluePaths], url };
+    const originHints = { paths: [...this.modulePaths, path], scripts: [...this.gluePaths], url };
     const { head, parts } = await catalog
-      .answer({ type: "module", key: path, clues, hasMultiMemory: !singleMemory }, bytes)
+      .answer({ type: "module", key: path, originHints, hasMultiMemory: !singleMemory }, bytes)
       .finally(() => builder.close());
     const { name, warnings, refusal, isChosen } = catalog.modules.get(head.id!)!;
     this.seen.set(name, isChosen);

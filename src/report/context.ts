@@ -1,5 +1,5 @@
-import { entryOf, groupBy } from "../image/grouping.js";
-import type { Row } from "../image/row.js";
+import { entryOf, groupBy } from "../state/grouping.js";
+import type { Row } from "../state/row.js";
 import type { Destinations } from "./coverage/destinations.js";
 import type { KnownFunction } from "./names/known-functions.js";
 import type { RunDescription } from "./run-description.js";

@@ -1,8 +1,8 @@
 import { functionName, isPerSite, type FormatContext } from "./context.js";
-import type { Row, Value } from "../image/row.js";
-import { parseType, type ValueType } from "../image/type-text.js";
+import type { Row, Value } from "../state/row.js";
+import { parseType, type ValueType } from "../state/type-text.js";
 import { printableLines, valueText } from "./value-text.js";
-import { asMapType, isNumeric, type MapValue } from "../image/values.js";
+import { asMapType, isNumeric, type MapValue } from "../state/values.js";
 
 const HEADER = "name,type,fid,pc,fname,probe,file,line,key,value";
 // Spreadsheets skip leading space, and some take the full-width forms too.

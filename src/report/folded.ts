@@ -1,8 +1,8 @@
 import { printable } from "../diagnostics/render.js";
 import type { FormatContext } from "./context.js";
-import type { Row } from "../image/row.js";
+import type { Row } from "../state/row.js";
 import { pathOf, profilesOf, refuseWithoutProfile, type Profile } from "./stacks.js";
-import { addExactly, type Numeric } from "../image/values.js";
+import { addExactly, type Numeric } from "../state/values.js";
 
 // Flame graph tools read no exponents.
 const PLAIN_DECIMAL = { useGrouping: false, maximumSignificantDigits: 17 } as const;

@@ -3,13 +3,13 @@ import { didYouMean } from "../diagnostics/suggest.js";
 import type { Demangle, FormatContext, ReportContext } from "./context.js";
 import { formatCsv } from "./csv.js";
 import { formatFolded } from "./folded.js";
-import { entryOf } from "../image/grouping.js";
+import { entryOf } from "../state/grouping.js";
 import { formatHtml } from "./html/report.js";
 import { formatJson } from "./json.js";
 import { formatLcov } from "./lcov.js";
 import { formatPprof } from "./pprof.js";
 import { formatPrometheus } from "./prometheus.js";
-import type { Row } from "../image/row.js";
+import type { Row } from "../state/row.js";
 import { formatTable } from "./table/table.js";
 import { formatWhamm } from "./whamm.js";
 

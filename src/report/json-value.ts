@@ -1,10 +1,10 @@
 import { fail } from "../diagnostics/diagnostic.js";
-import type { Value } from "../image/row.js";
-import { HIST_AS_MAP, INTEGER_RANGES, isIntegerName, typeText } from "../image/type-text.js";
-import type { IntegerName, MapType, ScalarType, ValueType } from "../image/type-text.js";
+import type { Value } from "../state/row.js";
+import { HIST_AS_MAP, INTEGER_RANGES, isIntegerName, typeText } from "../state/type-text.js";
+import type { IntegerName, MapType, ScalarType, ValueType } from "../state/type-text.js";
 import { mapOf } from "./sum.js";
 import { shortest } from "./value-text.js";
-import { asMapType, type MapValue, type Numeric } from "../image/values.js";
+import { asMapType, type MapValue, type Numeric } from "../state/values.js";
 
 const NON_FINITE: readonly unknown[] = ["NaN", "Infinity", "-Infinity"];
 /** The types of keys that a module keeps apart and a report cannot. */

@@ -3,8 +3,8 @@ import { byModule, type ReportContext } from "./context.js";
 import { readSavedRuns, type RunDescription } from "./run-description.js";
 import { readSavedModules, savedModuleOf, type SavedModule } from "./saved-modules.js";
 import { inertJson, jsonString, readValue, valueJson, wholeJson } from "./json-value.js";
-import type { Row } from "../image/row.js";
-import { parseType } from "../image/type-text.js";
+import type { Row } from "../state/row.js";
+import { parseType } from "../state/type-text.js";
 
 const VERSION = 1;
 const SUM = parseType("i64");

@@ -1,8 +1,8 @@
 // The tracefile of lcov, in the records that its releases from 1.16 on all read.
 import { fail } from "../diagnostics/diagnostic.js";
 import { printable } from "../diagnostics/render.js";
-import { repeatCounter } from "../image/grouping.js";
-import type { Row } from "../image/row.js";
+import { repeatCounter } from "../state/grouping.js";
+import type { Row } from "../state/row.js";
 import { byModule, type FormatContext } from "./context.js";
 import { isSwitchRow, splitBranches } from "./coverage/branches.js";
 import { coverageOf, onlyModuleOf, ratioOf, type FileCoverage } from "./coverage/files.js";

@@ -2,9 +2,9 @@
 import { createRequire } from "node:module";
 import type { FunctionInput, LocationInput, MappingInput } from "pprof-format";
 import { printable } from "../diagnostics/render.js";
-import { entryOf } from "../image/grouping.js";
-import type { Row } from "../image/row.js";
-import type { Numeric } from "../image/values.js";
+import { entryOf } from "../state/grouping.js";
+import type { Row } from "../state/row.js";
+import type { Numeric } from "../state/values.js";
 import type { SourceLine } from "../symbols/lines/index.js";
 import { byModule, functionName, functionsByName, type FormatContext, type ModuleReport } from "./context.js";
 import { asCount } from "./site-counts.js";

@@ -1,11 +1,11 @@
 import { isPerSite, type Demangle, type FormatContext } from "./context.js";
-import { groupBy, repeatCounter } from "../image/grouping.js";
-import { countUpTo, sharedBounds } from "../image/histogram.js";
-import type { Row, Value } from "../image/row.js";
-import { parseType, type ValueType } from "../image/type-text.js";
+import { groupBy, repeatCounter } from "../state/grouping.js";
+import { countUpTo, sharedBounds } from "../state/histogram.js";
+import type { Row, Value } from "../state/row.js";
+import { parseType, type ValueType } from "../state/type-text.js";
 import { seriesOf, type Attributes, type Series } from "./series.js";
 import { printableLines, valueText } from "./value-text.js";
-import { isNumeric, lacksSample, leafValue, leavesOf, type MapValue } from "../image/values.js";
+import { isNumeric, lacksSample, leafValue, leavesOf, type MapValue } from "../state/values.js";
 
 const HISTOGRAM_SUFFIXES = ["", "_bucket", "_count", "_sum"];
 const INFINITIES = new Map([

@@ -1,6 +1,6 @@
 // Rows and their modules to a report in any format.
-import { groupBy } from "../image/grouping.js";
-import type { Row } from "../image/row.js";
+import { groupBy } from "../state/grouping.js";
+import type { Row } from "../state/row.js";
 import { demangle } from "../symbols/demangle.js";
 import { readSourceLines } from "../symbols/lines/index.js";
 import { isAtBoundary, isPerSite, type FormatContext, type ModuleDetails } from "./context.js";

@@ -1,6 +1,6 @@
 // What a saved report keeps of its modules, so that any format can be made of it without them.
 import { fail } from "../diagnostics/diagnostic.js";
-import type { Value } from "../image/row.js";
+import type { Value } from "../state/row.js";
 import type { SourceFunction } from "../symbols/source-functions.js";
 import { isPerSite, type ModuleReport } from "./context.js";
 import { isNameless, type KnownFunction } from "./names/known-functions.js";

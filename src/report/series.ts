@@ -1,7 +1,7 @@
 // A row in the terms of metrics: a value for each set of attributes, which Prometheus calls labels.
-import type { Row, Value } from "../image/row.js";
-import type { ValueType } from "../image/type-text.js";
-import { leafValue, leavesOf, type MapValue } from "../image/values.js";
+import type { Row, Value } from "../state/row.js";
+import type { ValueType } from "../state/type-text.js";
+import { leafValue, leavesOf, type MapValue } from "../state/values.js";
 import { functionName, isPerSite, type Demangle } from "./context.js";
 import { valueText } from "./value-text.js";
 

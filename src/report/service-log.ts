@@ -5,8 +5,8 @@
 // The parts of one report are JSON when joined. NUMBER counts the instance's reports from 1, and LEFT the bytes
 // of this one that are still to come. A report holds all that its instance has counted, so it replaces the one before.
 import { WhammError } from "../diagnostics/diagnostic.js";
-import { LOG_CHUNK, LOG_MARK } from "../image/component.js";
-import type { Row } from "../image/row.js";
+import { LOG_CHUNK, LOG_MARK } from "../state/component.js";
+import type { Row } from "../state/row.js";
 import { parseReport } from "./json.js";
 import { sumReports } from "./sum.js";
 

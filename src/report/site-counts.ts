@@ -1,8 +1,8 @@
 import { isPerSite } from "./context.js";
-import { entryOf, groupBy } from "../image/grouping.js";
-import type { Row } from "../image/row.js";
-import { parseType } from "../image/type-text.js";
-import { addExactly, isAdditive, isBool, type Numeric } from "../image/values.js";
+import { entryOf, groupBy } from "../state/grouping.js";
+import type { Row } from "../state/row.js";
+import { parseType } from "../state/type-text.js";
+import { addExactly, isAdditive, isBool, type Numeric } from "../state/values.js";
 
 export interface SiteCount {
   readonly row: Row;

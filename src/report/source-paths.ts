@@ -4,7 +4,7 @@ import { homedir } from "node:os";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import picomatch from "picomatch";
 import { fail } from "../diagnostics/diagnostic.js";
-import { entryOf } from "../image/grouping.js";
+import { entryOf } from "../state/grouping.js";
 import { ELSEWHERE } from "../symbols/lines/paths.js";
 
 /** Above the project, hidden like `.cargo`, or installed. */

@@ -1,10 +1,10 @@
 import { fail } from "../diagnostics/diagnostic.js";
 import { byModule, functionName, isPerSite, type Demangle, type FormatContext } from "./context.js";
-import { groupBy } from "../image/grouping.js";
-import type { Row } from "../image/row.js";
-import { parseType } from "../image/type-text.js";
+import { groupBy } from "../state/grouping.js";
+import type { Row } from "../state/row.js";
+import { parseType } from "../state/type-text.js";
 import { valueText } from "./value-text.js";
-import { addExactly, isAdditive, leafValue, leavesOf, type MapValue, type Numeric } from "../image/values.js";
+import { addExactly, isAdditive, leafValue, leavesOf, type MapValue, type Numeric } from "../state/values.js";
 
 export interface WeightedStack {
   readonly module?: string;

@@ -1,9 +1,9 @@
 // The sum of several runs, whatever their order. A place is a pair of numbers, which means other code in another
 // build. So each build is a module of its own in the sum, and coverage/merging.ts adds those up by source line.
 import { diagnostic, type Diagnostic } from "../diagnostics/diagnostic.js";
-import { groupBy } from "../image/grouping.js";
-import type { Row } from "../image/row.js";
-import { compareValues } from "../image/values.js";
+import { groupBy } from "../state/grouping.js";
+import type { Row } from "../state/row.js";
+import { compareValues } from "../state/values.js";
 import type { SourceFunction } from "../symbols/source-functions.js";
 import { isPerSite } from "./context.js";
 import { detailsOf, moduleIndex, type ReportModule } from "./modules.js";

@@ -1,8 +1,8 @@
-import { entryOf } from "../image/grouping.js";
-import type { Row, Value } from "../image/row.js";
-import { parseType, type MapType, type ScalarType, type ValueType } from "../image/type-text.js";
-import { addExactly, asMapType, compareValues } from "../image/values.js";
-import type { MapValue, Numeric } from "../image/values.js";
+import { entryOf } from "../state/grouping.js";
+import type { Row, Value } from "../state/row.js";
+import { parseType, type MapType, type ScalarType, type ValueType } from "../state/type-text.js";
+import { addExactly, asMapType, compareValues } from "../state/values.js";
+import type { MapValue, Numeric } from "../state/values.js";
 
 type Entry = readonly [key: Value, value: Value];
 

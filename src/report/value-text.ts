@@ -1,8 +1,8 @@
 import { printable } from "../diagnostics/render.js";
 import type { Demangle } from "./context.js";
-import type { Value } from "../image/row.js";
-import type { ValueType } from "../image/type-text.js";
-import { asMapType, lacksSample, type MapValue, type Numeric } from "../image/values.js";
+import type { Value } from "../state/row.js";
+import type { ValueType } from "../state/type-text.js";
+import { asMapType, lacksSample, type MapValue, type Numeric } from "../state/values.js";
 
 const F32_DIGITS = 9;
 

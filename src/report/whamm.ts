@@ -1,9 +1,9 @@
 import { printable } from "../diagnostics/render.js";
 import { isPerSite } from "./context.js";
-import type { Row, Value } from "../image/row.js";
-import { parseType, type ValueType } from "../image/type-text.js";
+import type { Row, Value } from "../state/row.js";
+import { parseType, type ValueType } from "../state/type-text.js";
 import { shortest } from "./value-text.js";
-import { asMapType, type MapValue } from "../image/values.js";
+import { asMapType, type MapValue } from "../state/values.js";
 
 // This text must equal, byte for byte, what an instrumented WASI command prints by itself.
 const HEADER = `

@@ -1,7 +1,7 @@
 // What it means when a call into a module throws.
 import { messageOf, WhammError } from "../diagnostics/diagnostic.js";
 import { readEnding } from "../host/index.js";
-import { HOST_EXPORT } from "../image/exports.js";
+import { HOST_EXPORT } from "../state/exports.js";
 import { functionsOf } from "../symbols/positions.js";
 import { readSlot } from "../wasm/slot-state.js";
 import { isStackOverflow } from "../wasm/stack-overflow.js";

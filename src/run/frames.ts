@@ -1,5 +1,5 @@
 // Reads the engine's trace of a trap as places in the module that was given to run.
-import { entryOf } from "../image/grouping.js";
+import { entryOf } from "../state/grouping.js";
 import { align } from "../wasm/alignment.js";
 import { functionsOf, indexAt, startOf } from "../symbols/positions.js";
 import type { WasmModule } from "../wasm/module.js";

@@ -1,7 +1,7 @@
 // From bytes to an instance on this engine.
 import { diagnostic, fail, messageOf, WhammError } from "../diagnostics/diagnostic.js";
 import { watchImports } from "../host/watch.js";
-import { SYSTEM, SYSTEM_MEMORY } from "../image/exports.js";
+import { SYSTEM, SYSTEM_MEMORY } from "../state/exports.js";
 import { ModuleEditor } from "../wasm/editor.js";
 import { compile, engineSupports } from "../wasm/engine.js";
 import { refuseInvalid, scanModule } from "../wasm/input.js";

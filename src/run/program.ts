@@ -1,8 +1,8 @@
 // One run of a program, from its bytes to its report.
 import { fail, type Diagnostic } from "../diagnostics/diagnostic.js";
 import { readReport, resetReport, takeOutput } from "../host/index.js";
-import { HOST_EXPORT } from "../image/exports.js";
-import type { Row } from "../image/row.js";
+import { HOST_EXPORT } from "../state/exports.js";
+import type { Row } from "../state/row.js";
 import { endingOf, isInstrumented, trapOf, type Ending } from "./ending.js";
 import { callEntry, chooseEntry, type Entry, type Invocation, type Returned } from "./entry.js";
 import type { Controls } from "./interruption/visits.js";

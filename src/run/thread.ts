@@ -1,7 +1,7 @@
 // A program runs in a worker. Its stack can be set there, and the main thread stays free for signals and requests.
 import { Worker } from "node:worker_threads";
 import { WhammError } from "../diagnostics/diagnostic.js";
-import type { Row } from "../image/row.js";
+import type { Row } from "../state/row.js";
 import { evaluatorIn, type Evaluate } from "./interruption/evaluator.js";
 import { VISIT, type Phase, type Reply, type Request } from "./interruption/messages.js";
 import type { Outcome } from "./program.js";

@@ -1,6 +1,6 @@
 // A trap as an error, with the calls that led to it in the terms of the source.
 import { diagnostic, type Diagnostic } from "../diagnostics/diagnostic.js";
-import { HOST_EXPORT } from "../image/exports.js";
+import { HOST_EXPORT } from "../state/exports.js";
 import { ownPathsUnder } from "../report/source-paths.js";
 import { withCommas } from "../report/value-text.js";
 import { ADDED_FUNCTION, type Trap } from "./ending.js";

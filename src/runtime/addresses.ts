@@ -1,5 +1,5 @@
 // Fixed cells between the header and `--memoryBase` (scripts/build.js), where the core's own data starts.
-import { HEADER_ADDRESS } from "../image/abi";
+import { HEADER_ADDRESS } from "../state/abi";
 
 /** The key of the next map operation: up to 64 words. */
 export const KEY_WORDS: u32 = 576;

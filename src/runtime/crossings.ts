@@ -3,15 +3,15 @@
 import {
   CROSSING_DEPTH,
   CROSSING_FLAGS,
-  CROSSING_GATE,
+  CROSSING_TRAMPOLINE,
   CROSSING_KIND,
-  CROSSING_NOTE,
+  CROSSING_CALL_RECORD,
   CROSSING_PARENT,
   CROSSING_SIZE,
   CROSSING_STACK,
   KIND_INWARD,
   KIND_LEAF,
-} from "../image/crossing";
+} from "../state/crossing";
 import { allocateForever } from "./heap";
 
 /** The host will say how the call ends. */
@@ -44,17 +44,24 @@ export function crossing_may_call_back(crossing: u32): bool {
   return !crossing_is_inward(crossing);
 }
 
-export function crossing_begin(top: u32, kind: u32, gate: u32, stack: u32, depth: u32, note: u64): u32 {
+export function crossing_begin(
+  top: u32,
+  kind: u32,
+  trampoline: u32,
+  stack: u32,
+  depth: u32,
+  record: u64,
+): u32 {
   let crossing = spare;
   if (crossing) spare = parentOf(crossing);
   else crossing = allocateForever(CROSSING_SIZE);
   store<u32>(crossing, top, CROSSING_PARENT);
   store<u32>(crossing, kind, CROSSING_KIND);
-  store<u32>(crossing, gate, CROSSING_GATE);
+  store<u32>(crossing, trampoline, CROSSING_TRAMPOLINE);
   store<u32>(crossing, stack, CROSSING_STACK);
   store<u32>(crossing, depth, CROSSING_DEPTH);
   store<u32>(crossing, 0, CROSSING_FLAGS);
-  store<u64>(crossing, note, CROSSING_NOTE);
+  store<u64>(crossing, record, CROSSING_CALL_RECORD);
   return crossing;
 }
 

@@ -1,7 +1,7 @@
 // An interpreter has millions of distinct stacks, which would take gigabytes. So once the stack tree is large,
 // `folded_stack` shortens each new stack: a marker frame stands for the frames that are left out. The innermost frame
 // is always the real one.
-import { FRAME_FID, FUNCTION_NAMES_FIELD, TOLERATED_FRAMES } from "../image/abi";
+import { FRAME_FID, FUNCTION_NAMES_FIELD, TOLERATED_FRAMES } from "../state/abi";
 import { CALLS_MAP, headerField } from "./addresses";
 import { countOf } from "./maps";
 import { framesOfAllStacks, knownCall, noteCall, parentOf, stack_child } from "./stacks";

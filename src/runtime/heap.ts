@@ -1,5 +1,5 @@
 // An allocator with a free list for each class of sizes. There are four classes to each doubling.
-import { HEADER_ADDRESS, HEAP_FIELD, STRING_BYTES, TRAP_REASON_FIELD } from "../image/abi";
+import { HEADER_ADDRESS, HEAP_FIELD, STRING_BYTES, TRAP_REASON_FIELD } from "../state/abi";
 import { headerField, OWN_TRAP_REASON } from "./addresses";
 
 // A block follows two words: its class, then `IN_USE` or the next free block.

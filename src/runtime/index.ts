@@ -22,7 +22,7 @@ export { function_name, print_stack, settle_stacks, stack_child } from "./stacks
 export { print_entries, print_map, print_map_as_csv } from "./value-text";
 export { shadow_copy, shadow_fill, shadow_get, table_at } from "./tables";
 export { bucket, now, random, seed_random } from "./numbers";
-export { settle, settle_table } from "./tallies";
+export { settle, settle_table } from "./deferred-counters";
 export { add_row } from "./rows";
 export { report, report_module, reset } from "./report";
 export * from "./json";

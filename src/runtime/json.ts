@@ -12,7 +12,7 @@ import {
   VARIABLE_SCRIPT,
   VARIABLE_SHAPE,
   VARIABLE_TYPE,
-} from "../image/abi";
+} from "../state/abi";
 import { print_decimal } from "./floats";
 import { allocate, mem_free } from "./heap";
 import { putbool, puti32, puti64, putu32, putu64 } from "./integers";

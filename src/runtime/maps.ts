@@ -13,7 +13,7 @@ import {
   PAGE_KEYS,
   SET_FIRST,
   SET_KEYS,
-} from "../image/abi";
+} from "../state/abi";
 import { KEY_WORDS } from "./addresses";
 import { allocateZeros, mem_free } from "./heap";
 import {

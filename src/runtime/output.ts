@@ -1,6 +1,6 @@
 // The buffer that everything is printed to. Online, when WASI can be called, it goes to standard output. Offline it
 // waits for the host to take it.
-import { PAD_LEFT_ALIGNED, PAD_WITH_ZEROS, STRING_BYTES } from "../image/abi";
+import { PAD_LEFT_ALIGNED, PAD_WITH_ZEROS, STRING_BYTES } from "../state/abi";
 import { WASI_CELLS } from "./addresses";
 import { allocate, mem_free } from "./heap";
 import { str_intern } from "./strings";

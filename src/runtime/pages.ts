@@ -21,7 +21,7 @@ import {
   SLOT_SPREAD,
   SLOT_TAG,
   SLOTS,
-} from "../image/abi";
+} from "../state/abi";
 import { allocateZeros, mem_free } from "./heap";
 
 const LAST_INDEX: u32 = PAGE_KEYS - 1;

@@ -1,6 +1,6 @@
 // Decides which keys of a map get pages (pages.ts). Generated code calls this when a key is not in its slot's current
 // page.
-import { MAP_PAGES, PAGE_BITS, PAGE_CHAIN, SET_KEYS, SET_PAGES, SLOT_DEMAND } from "../image/abi";
+import { MAP_PAGES, PAGE_BITS, PAGE_CHAIN, SET_KEYS, SET_PAGES, SLOT_DEMAND } from "../state/abi";
 import { entryInPage, hashedCountOf, hashedEntry, hashedValue, moveToPage } from "./maps";
 import { addPage, findPage, pageIn, pageSizeOf, slotOf, valueInPage } from "./pages";
 

@@ -13,7 +13,7 @@ import {
   VARIABLE_SHAPE,
   VARIABLE_TYPE,
   VARIABLE_VALUE_SIZE,
-} from "../image/abi";
+} from "../state/abi";
 import { ROW_VALUE } from "./addresses";
 import { putu32 } from "./integers";
 import { copyWords, map_clear } from "./maps";
@@ -22,7 +22,7 @@ import { address, beginRows, column, fid, fname, nextRow, pc } from "./rows";
 import { endOfShape, I32, isBracket, MAP, STR } from "./shapes";
 import { printFunction } from "./stacks";
 import { str_addr } from "./strings";
-import { resetTallies } from "./tallies";
+import { resetDeferredCounters } from "./deferred-counters";
 import { printReportValue, wasmTypeOf } from "./value-text";
 
 /** What is printed for each Wasm value that whamm would keep a variable in. */
@@ -127,7 +127,7 @@ export function report_module(id: u32, module: u32): u32 {
 }
 
 export function reset(): void {
-  resetTallies();
+  resetDeferredCounters();
   beginRows();
   while (nextRow()) {
     const kind = load<u8>(column, COLUMN_KIND);

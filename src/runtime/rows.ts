@@ -1,5 +1,5 @@
 // Walks the rows of the report. src/state/metadata.ts describes their encoding.
-import { COLUMN_LANE, COLUMN_SIZE, LANES, LONG_CODE_STARTS, METADATA_FIELD, SHORT_CODES } from "../image/abi";
+import { COLUMN_LANE, COLUMN_SIZE, LANES, LONG_CODE_STARTS, METADATA_FIELD, SHORT_CODES } from "../state/abi";
 import { headerField, ROW_CURSORS } from "./addresses";
 import { allocate, allocateForever, mem_free } from "./heap";
 import { readByte, readSigned, readUnsigned, seek } from "./stream";

@@ -1,5 +1,5 @@
 // The order of a map's keys. It equals that of `compareValues` in src/state/values.ts.
-import { ENTRY_KEY, PAGE_KEYS, PAGE_NEXT, SET_FIRST } from "../image/abi";
+import { ENTRY_KEY, PAGE_KEYS, PAGE_NEXT, SET_FIRST } from "../state/abi";
 import { allocate, mem_free } from "./heap";
 import { copyWords, countOf, entryAt, hashedCountOf, pageSetOf, strideOf } from "./maps";
 import { copyValue, firstKeyOf, isInPage, valueInPage } from "./pages";

@@ -1,5 +1,5 @@
-// Walks the source lines of the rows, in step with rows.ts. src/image/metadata.ts describes their encoding.
-import { METADATA_FIELD, METADATA_LENGTH_FIELD } from "../image/abi";
+// Walks the source lines of the rows, in step with rows.ts. src/state/metadata.ts describes their encoding.
+import { METADATA_FIELD, METADATA_LENGTH_FIELD } from "../state/abi";
 import { headerField } from "./addresses";
 import { beginRows, nextRow } from "./rows";
 import { position, readSigned, readUnsigned, seek } from "./stream";

@@ -1,7 +1,7 @@
 // Stacks in the terms of the source, with frames for inlined calls and lines. They lie in the same tree as the other
 // stacks. A chain lists the source frames of one instruction. Its words are: the stack that it was last appended to and
 // the result of that, as a cache; the number of frames; and the frames.
-import { FRAME_CALL_SITE, FRAME_FID, FRAME_INLINED, FRAME_PARENT } from "../image/abi";
+import { FRAME_CALL_SITE, FRAME_FID, FRAME_INLINED, FRAME_PARENT } from "../state/abi";
 import { stack_child } from "./stacks";
 
 const LAST_PARENT = 0;

@@ -11,7 +11,7 @@ import {
   MAP_KEY_SIZE,
   MAP_MASK,
   MAP_STRIDE,
-} from "../image/abi";
+} from "../state/abi";
 import { CALLS_MAP, headerField, tableWord } from "./addresses";
 import { allocate, allocateForever, mem_free } from "./heap";
 import { putu32 } from "./integers";

@@ -1,5 +1,5 @@
 // Strings are interned, so that equal ones have one address and can be compared and hashed as numbers.
-import { STRING_BYTES, STRINGS_FIELD } from "../image/abi";
+import { STRING_BYTES, STRINGS_FIELD } from "../state/abi";
 import { headerField, tableWord } from "./addresses";
 import { allocateForever, allocateZeros, mem_free } from "./heap";
 

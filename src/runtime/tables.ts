@@ -1,5 +1,5 @@
 // A shadow of an application's table holds the index of the function in each slot, which Wasm itself cannot tell.
-import { SHADOW_TABLES_FIELD } from "../image/abi";
+import { SHADOW_TABLES_FIELD } from "../state/abi";
 import { headerField } from "./addresses";
 import { allocateZeros, mem_free } from "./heap";
 

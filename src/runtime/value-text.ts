@@ -1,5 +1,5 @@
 // Prints values that lie in memory, by their shape.
-import { MAPS_FIELD } from "../image/abi";
+import { MAPS_FIELD } from "../state/abi";
 import { headerField, tableWord } from "./addresses";
 import { print_decimal, printSigned } from "./floats";
 import { mem_free } from "./heap";

@@ -1,5 +1,5 @@
 // The names that a function is sure to have: in the module, and in the debug file that was joined to it.
-import { entryOf, groupBy } from "../image/grouping.js";
+import { entryOf, groupBy } from "../state/grouping.js";
 import type { WasmModule } from "../wasm/module.js";
 import { readNames, type NameMap } from "../wasm/names.js";
 import { glueNamesOf } from "./names/found-names.js";

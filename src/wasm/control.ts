@@ -1,7 +1,7 @@
 import { branchLabels } from "./instruction.js";
 import { OP, type Opcode } from "./opcodes/index.js";
 import type { Code } from "./scan.js";
-import { findMisfits } from "./stack.js";
+import { findStackMismatches } from "./stack.js";
 
 /** The nesting and reachability of one function's instructions. */
 export interface Control {
@@ -13,8 +13,8 @@ export interface Control {
   readonly targeted: Uint8Array;
   /** Openers that never reach the code after their `end`, unless a probe replaces them. */
   readonly neverFinish: ReadonlySet<number>;
-  /** See `findMisfits`. The code after such a jump stays dead, but the end of its arm is live. */
-  readonly misfits: ReadonlyMap<number, number>;
+  /** See `findStackMismatches`. The code after such a jump stays dead, but the end of its arm is live. */
+  readonly stackMismatches: ReadonlyMap<number, number>;
   /** Whether the function throws under a handler of its own. */
   readonly throwsUnderHandler: boolean;
 }
@@ -32,7 +32,9 @@ const isHandler = (opcode: Opcode): boolean => opcode === OP.try || opcode === O
 /** `isReplaceable` names the opcodes that an `alt` probe may take out, which brings dead code to life. */
 export function analyseControl(code: Code, isReplaceable: (opcode: Opcode) => boolean): Control {
   const isRemoved = (opcode: Opcode): boolean => opcode.flow === "leave" && isReplaceable(opcode);
-  const misfits = code.contains(isRemoved) ? findMisfits(code, isRemoved) : new Map<number, number>();
+  const stackMismatches = code.contains(isRemoved)
+    ? findStackMismatches(code, isRemoved)
+    : new Map<number, number>();
   const partner = new Int32Array(code.length);
   const [live, targeted] = [new Uint8Array(code.length), new Uint8Array(code.length)];
   const neverFinish = new Set<number>();
@@ -80,11 +82,11 @@ export function analyseControl(code: Code, isReplaceable: (opcode: Opcode) => bo
       }
     } else if (flow !== "branch" && reachable) {
       throwsUnderHandler ||= handlers > 0 && isThrow(opcode);
-      current.resumesAtEnd = misfits.has(index);
-      reachable = isRemoved(opcode) && !misfits.has(index);
+      current.resumesAtEnd = stackMismatches.has(index);
+      reachable = isRemoved(opcode) && !stackMismatches.has(index);
     }
   }
-  return { partner, live, targeted, neverFinish, misfits, throwsUnderHandler };
+  return { partner, live, targeted, neverFinish, stackMismatches, throwsUnderHandler };
 }
 
 /** The `end` or `delegate` of the construct to which an opener or arm belongs. */

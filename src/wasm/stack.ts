@@ -33,14 +33,14 @@ function passedOn(code: Code, instruction: Instruction, openers: readonly number
 }
 
 /** The removed jumps after which the code does not fit the stack, with the number of values left on it. */
-export function findMisfits(code: Code, isRemoved: (opcode: Opcode) => boolean): Map<number, number> {
-  const misfits = new Map<number, number>();
+export function findStackMismatches(code: Code, isRemoved: (opcode: Opcode) => boolean): Map<number, number> {
+  const stackMismatches = new Map<number, number>();
   const outer: Frame[] = [];
   const openers: number[] = [];
   let frame: Frame = { opener: -1, stack: [] };
 
   const mismatch = (): void => {
-    if (frame.trial && !frame.dead) misfits.set(frame.trial.jump, frame.trial.height);
+    if (frame.trial && !frame.dead) stackMismatches.set(frame.trial.jump, frame.trial.height);
     frame.dead = true;
   };
   const pop = (types: Types, takesAny = false): Types => {
@@ -89,5 +89,5 @@ export function findMisfits(code: Code, isRemoved: (opcode: Opcode) => boolean):
       frame.unchecked = frame.stack.length;
     } else frame.dead = true;
   }
-  return misfits;
+  return stackMismatches;
 }

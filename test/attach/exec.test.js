@@ -70,7 +70,7 @@ test("modules are named by their file, their name section or their hash, and --o
   );
 });
 
-test("an instance that has fallen asleep is woken by a call through a table", async () => {
+test("a call through a table makes the hook follow an instance again", async () => {
   const { exec } = project({
     "app.cjs": `const { load } = require("./load.cjs");
       const indirect = load().table.get(0);

@@ -25,7 +25,7 @@ describe.each(NODES)("on Node %i", (_, node) => {
     });
   });
 
-  it("lists the ready probes, and prints one", () => {
+  it("lists the built-in probes, and prints one", () => {
     const { whamm } = workspace({}, node);
     const source = readFileSync(`${ROOT}probes/icount.mm`, "utf8");
     expect(whamm("probes icount").stdout).toBe(source);

@@ -3,7 +3,7 @@ import { readReport, resetReport } from "../../src/host/index.js";
 import { sumReports } from "../../src/report/sum.js";
 import { attempt } from "../compiler/boundary/hosting.js";
 import { start } from "../compiler/language/running.js";
-import { byKey, startReady } from "./ready.js";
+import { byKey, startBuiltIn } from "./built-in.js";
 
 const heap = (
   fields,
@@ -16,7 +16,7 @@ const heap = (
   (func $free (param ${address})) ${fields})`;
 
 async function run(app, names = "allocs", parameters = {}) {
-  const program = await startReady(names, app, parameters, { env: { fill: (block) => block } });
+  const program = await startBuiltIn(names, app, parameters, { env: { fill: (block) => block } });
   attempt(program.exports.first ?? (() => {}));
   program.exports.run();
   const { allocations, frees, live_bytes, leaked_bytes } = program.values();
@@ -112,14 +112,14 @@ test.each([
   ["near", [64, 16], "overlaps"],
 ])("%s is no allocator, as the sizes %j show", async (malloc, sizes, reason) => {
   for (const name of ["allocs", "heap"]) {
-    const { exports, ending } = await startReady(name, HOSTED, { malloc }, { env: { fill() {} } });
+    const { exports, ending } = await startBuiltIn(name, HOSTED, { malloc }, { env: { fill() {} } });
     expect(() => sizes.forEach((size) => exports[malloc](size))).toThrow(WebAssembly.RuntimeError);
     expect(ending().trapReason).toContain(reason);
   }
 });
 
 describe("with a host that allocates", () => {
-  const begin = (names = "allocs") => startReady(names, HOSTED, {}, { env: { fill() {} } });
+  const begin = (names = "allocs") => startBuiltIn(names, HOSTED, {}, { env: { fill() {} } });
 
   test("`bytes_at_peak` tells who held the memory when most was live", async () => {
     const { exports, values } = await begin();
@@ -169,7 +169,7 @@ test("the C library's own blocks are no leaks", async () => {
       ${ask("args_sizes_get")} (drop (call $malloc (i32.const 8))) ${ask("args_get")} (drop (call $malloc (i32.const 32))))`);
   const imports = { env: { fill() {} }, wasi_snapshot_preview1: { args_sizes_get() {}, args_get() {} } };
   const withWasi = app.replace("(module", `(module ${wasi("args_sizes_get")} ${wasi("args_get")}`);
-  const { exports, values } = await startReady("allocs", withWasi, {}, imports);
+  const { exports, values } = await startBuiltIn("allocs", withWasi, {}, imports);
   exports.run();
   expect(byKey(values().leaked_bytes)).toEqual({ "main > malloc": 32 });
   expect(byKey(values().library_bytes)).toEqual({

@@ -2,7 +2,7 @@ import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
 import { toBinary } from "../../src/wasm/input.js";
 import { runCommand } from "../harness.js";
-import { readyScripts, startReady } from "./ready.js";
+import { builtInScripts, startBuiltIn } from "./built-in.js";
 
 const [NAME, SPELLED] = ["\x1b[2J\x9b\u202eé", "\\u{1b}[2J\\u{9b}\\u{202e}é"];
 /** As long as `NAME` in UTF-8. */
@@ -14,7 +14,7 @@ async function named(text) {
   return bytes;
 }
 
-test("no ready probe lets a module's names steer the terminal", async () => {
+test("no built-in probe lets a module's names steer the terminal", async () => {
   const names = readdirSync(new URL("../../probes", import.meta.url))
     .map((file) => file.replace(".mm", ""))
     .filter((name) => name !== "args"); // It needs DWARF.
@@ -23,7 +23,7 @@ test("no ready probe lets a module's names steer the terminal", async () => {
       (loop (drop (i32.load (i32.const 4096)))) (if (memory.grow (i32.const 1)) (then nop)))
     (func $malloc (param i32) (result i32) (i32.const 0))
     (func (export "_start") (call $${STAND_IN})))`);
-  const { out, error } = await runCommand(readyScripts(names.join(" ")), app);
+  const { out, error } = await runCommand(builtInScripts(names.join(" ")), app);
   expect(error).toBeUndefined();
   expect(out).toContain(`${SPELLED}+`);
   expect(out).not.toMatch(/[\x1b\x9b\u202e]/);
@@ -31,7 +31,7 @@ test("no ready probe lets a module's names steer the terminal", async () => {
 
 test("nor does the name of an import", async () => {
   const app = await named(`(module (import "env" "${STAND_IN}" (func $h)) (func (export "run") (call $h)))`);
-  const { exports, output } = await startReady("imports", app, {}, { env: { [NAME]() {} } });
+  const { exports, output } = await startBuiltIn("imports", app, {}, { env: { [NAME]() {} } });
   exports.run();
   expect(output()).toBe(`${SPELLED}()\n`);
 });

@@ -1,6 +1,6 @@
 // `heap` on a small allocator. heap.check.js has compiled programs.
 import { describe, expect, test } from "vitest";
-import { startReady } from "./ready.js";
+import { startBuiltIn } from "./built-in.js";
 
 /** `malloc` gives the block that was freed last, whatever its size, or else the next free address. */
 const APP = `(module (memory (export "memory") 1)
@@ -17,7 +17,7 @@ const APP = `(module (memory (export "memory") 1)
 
 describe.each([32, 0])("with a redzone of %i", (redzone) => {
   test("each fault has its name, and sound accesses pass", async () => {
-    const { exports, ending } = await startReady("heap", APP, { redzone });
+    const { exports, ending } = await startBuiltIn("heap", APP, { redzone });
     const { malloc, free, peek, word, poke, fill } = exports;
     const faultOf = (action) => {
       expect(action).toThrow(WebAssembly.RuntimeError);
@@ -48,7 +48,7 @@ describe.each([32, 0])("with a redzone of %i", (redzone) => {
   });
 
   test("a freed block is held back only if there is one", async () => {
-    const { exports } = await startReady("heap", APP, { redzone });
+    const { exports } = await startBuiltIn("heap", APP, { redzone });
     const first = exports.malloc(8);
     exports.free(first);
     const second = exports.malloc(8);
@@ -71,7 +71,7 @@ describe("Rust without `malloc`", () => {
     (func $drop (export "drop") (param i32 i32) (call $__rust_dealloc (local.get 0) (local.get 1) (i32.const 8))))`;
 
   test("blocks go back with their own sizes, and a double free is found", async () => {
-    const { exports, ending } = await startReady("heap", rust("__rust_alloc"), { quarantine: 100 });
+    const { exports, ending } = await startBuiltIn("heap", rust("__rust_alloc"), { quarantine: 100 });
     for (const size of [8, 40, 16, 24, 8, 32]) exports.drop(exports.make(size), size);
     const block = exports.make(8);
     exports.drop(block, 8);
@@ -80,7 +80,7 @@ describe("Rust without `malloc`", () => {
   });
 
   test("where `__rust_alloc` is inlined, the function behind it is followed", async () => {
-    const { exports, ending } = await startReady("heap", rust("Dlmalloc::take"), { quarantine: 0 });
+    const { exports, ending } = await startBuiltIn("heap", rust("Dlmalloc::take"), { quarantine: 0 });
     exports.drop(exports.make(8), 8);
     expect(() => exports.drop(exports.make(8) + 8, 8)).toThrow(WebAssembly.RuntimeError);
     expect(ending().trapReason).toMatch(/^invalid free/);

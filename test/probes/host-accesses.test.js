@@ -1,6 +1,6 @@
 // `heap` checks the buffers that a program passes to WASI.
 import { expect, test } from "vitest";
-import { startReady } from "./ready.js";
+import { startBuiltIn } from "./built-in.js";
 
 const CALLS = { fd_read: 4, fd_write: 4, random_get: 2, path_unlink_file: 3, args_sizes_get: 2, args_get: 2 };
 
@@ -33,7 +33,7 @@ async function started() {
   const reached = [];
   const serve = (name) => () => (reached.push(name), 0);
   const wasi = Object.fromEntries(Object.keys(CALLS).map((name) => [name, serve(name)]));
-  const { exports, ending } = await startReady("heap", APP, {}, { wasi_snapshot_preview1: wasi });
+  const { exports, ending } = await startBuiltIn("heap", APP, {}, { wasi_snapshot_preview1: wasi });
   const put = (address, ...words) => (new Uint32Array(exports.memory.buffer, address).set(words), address);
   const reasonOf = (action) => {
     reached.length = 0;

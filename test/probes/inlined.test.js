@@ -7,7 +7,7 @@ import { readEnding } from "../../src/host/index.js";
 import { instrument } from "../../src/index.js";
 import { start } from "../compiler/language/running.js";
 import { compileAssemblyScript } from "../engines/assemblyscript.js";
-import { startReady } from "./ready.js";
+import { startBuiltIn } from "./built-in.js";
 
 const EVENTS = `wasm:heap:alloc { printf("+%d@%d ", size, block); } wasm:heap:free { printf("-%d@%d ", size, block); }`;
 
@@ -54,7 +54,7 @@ describe("an inlined", () => {
   });
 
   test("allocator raises no alarm, and hides no use of a block that has moved", async () => {
-    const { exports, ending } = await startReady("heap", APP);
+    const { exports, ending } = await startBuiltIn("heap", APP);
     const first = exports.grow(exports.malloc(5), 4);
     const moved = exports.grow(first, 21);
     exports.free(exports.aligned(10));
@@ -72,11 +72,11 @@ test("beside code that cannot be followed, `heap` goes on and `allocs` refuses",
     (func (export "drop") (param i32)
       (i64.store offset=24 (local.get 0) (i64.shr_u (i64.load (i32.sub (local.get 0) (i32.const 8))) (i64.const 5))))
     (func (export "peek") (param i32) (result i32) (i32.load8_u (local.get 0))))`;
-  const { exports } = await startReady("heap", app);
+  const { exports } = await startBuiltIn("heap", app);
   exports.drop(exports.malloc(8));
   expect(() => exports.peek(exports.malloc(8) + 8)).toThrow(WebAssembly.RuntimeError);
   for (const names of ["allocs", "heap allocs"])
-    await expect(startReady(names, app)).rejects.toThrow("cannot be followed");
+    await expect(startBuiltIn(names, app)).rejects.toThrow("cannot be followed");
 });
 
 test("AssemblyScript's allocator is known by its names", async () => {
@@ -84,7 +84,7 @@ test("AssemblyScript's allocator is known by its names", async () => {
     fileURLToPath(new URL("heap/garbage.ts", import.meta.url)),
     "--debug",
   );
-  const { exports, values } = await startReady("heap allocs", app);
+  const { exports, values } = await startBuiltIn("heap allocs", app);
   exports.churn();
   const { frees, leaked_bytes } = values();
   expect(frees).toBeGreaterThan(100n);

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { load } from "../harness.js";
-import { startReady } from "./ready.js";
+import { startBuiltIn } from "./built-in.js";
 
 const { RuntimeError } = WebAssembly;
 
@@ -16,14 +16,14 @@ describe("fuel", () => {
     "counts what a callee used before it threw: %s",
     async (attempt) => {
       const app = `(module (tag $e) (func $work nop nop nop (throw $e)) (func (export "f") ${attempt} nop))`;
-      const [fuel, counted] = [await startReady("fuel", app, { fuel: 100 }), await load(COUNT, app)];
+      const [fuel, counted] = [await startBuiltIn("fuel", app, { fuel: 100 }), await load(COUNT, app)];
       for (const { exports } of [fuel, counted]) exports.f();
       expect(fuel.exports.get_fuel_left()).toBe(100n - counted.exports.get_count());
     },
   );
 
   test("is enough to the last instruction", async () => {
-    const { exports, ending } = await startReady("fuel", APP, { fuel: 93 });
+    const { exports, ending } = await startBuiltIn("fuel", APP, { fuel: 93 });
     exports.spin(10);
     expect(exports.get_fuel_left()).toBe(0n);
     exports.set_fuel_left(92n);
@@ -32,7 +32,7 @@ describe("fuel", () => {
   });
 
   test("stops an endless loop ahead of the work that it cannot pay for, and can be refilled", async () => {
-    const { exports } = await startReady("fuel", APP, { fuel: 1 + 9 * 5 + 8 });
+    const { exports } = await startBuiltIn("fuel", APP, { fuel: 1 + 9 * 5 + 8 });
     expect(() => exports.spin(0)).toThrow(RuntimeError);
     expect([exports.turns.value, exports.get_fuel_left()]).toEqual([5, 8n]);
     exports.set_fuel_left(100n);
@@ -41,7 +41,7 @@ describe("fuel", () => {
   });
 
   test("charges a bulk operation by its length, before it runs", async () => {
-    const { exports } = await startReady("fuel", APP, { fuel: 1000 });
+    const { exports } = await startBuiltIn("fuel", APP, { fuel: 1000 });
     exports.fill(600);
     expect(exports.get_fuel_left()).toBe(395n);
     expect(() => exports.fill(700)).toThrow(RuntimeError);
@@ -58,7 +58,7 @@ describe("limits", () => {
     (func (export "grow") (param i32) (result i32) (memory.grow (local.get 0))))`;
 
   test("cap the depth, whatever way earlier calls ended", async () => {
-    const { exports, ending, values } = await startReady("limits", APP, { max_depth: 5 });
+    const { exports, ending, values } = await startBuiltIn("limits", APP, { max_depth: 5 });
     expect(() => exports.down(5)).toThrow(RuntimeError);
     expect(ending().trapReason).toContain("call depth");
     exports.tail(1000);
@@ -68,7 +68,7 @@ describe("limits", () => {
   });
 
   test("stop a function whose first instruction calls itself", async () => {
-    const { exports, values } = await startReady("limits", '(module (func $f (export "f") call $f))', {
+    const { exports, values } = await startBuiltIn("limits", '(module (func $f (export "f") call $f))', {
       max_depth: 50,
     });
     expect(exports.f).toThrow(RuntimeError);
@@ -76,7 +76,7 @@ describe("limits", () => {
   });
 
   test("cap the memory", async () => {
-    const { exports, values } = await startReady("limits", APP, { max_pages: 4 });
+    const { exports, values } = await startBuiltIn("limits", APP, { max_pages: 4 });
     expect([2, 2, 1, 1, 0].map(exports.grow)).toEqual([1, -1, 3, -1, 4]);
     expect(values().refused_growths).toBe(2n);
   });
@@ -91,7 +91,7 @@ describe("faults", () => {
 
   async function results(call, count, parameters, names = "faults") {
     let reads = 0;
-    const { exports } = await startReady(names, APP, parameters, { env: { read: () => ++reads } });
+    const { exports } = await startBuiltIn(names, APP, parameters, { env: { read: () => ++reads } });
     return Array.from({ length: count }, () => Number(exports[call]()));
   }
 
@@ -122,14 +122,14 @@ describe("faults", () => {
   });
 
   test("a name that the module lacks draws one warning", async () => {
-    const { diagnostics } = await startReady("faults", APP, { fail: "raed" }, { env: { read() {} } });
+    const { diagnostics } = await startBuiltIn("faults", APP, { fail: "raed" }, { env: { read() {} } });
     expect(diagnostics).toMatchObject([{ message: "no probe of probes/faults.mm matches this module" }]);
   });
 });
 
 describe("deterministic", () => {
   test("makes NaNs canonical, and leaves all else", async () => {
-    const { exports } = await startReady(
+    const { exports } = await startBuiltIn(
       "deterministic",
       `(module
          (func (export "f32") (param i32) (result i32) (i32.reinterpret_f32 (f32.add (f32.reinterpret_i32 (local.get 0)) (f32.const 0))))
@@ -156,7 +156,7 @@ describe("deterministic", () => {
       (func (export "time") (result i64) (drop (call $clock (i32.const 0) (i64.const 1) (i32.const 8))) (i64.load (i32.const 8)))
       (func (export "noise") (result i32) (drop (call $random (i32.const 16) (i32.const 2))) (i32.load (i32.const 16))))`;
     const wasi = { clock_time_get: () => 0, random_get: () => 0 };
-    const { exports } = await startReady(
+    const { exports } = await startBuiltIn(
       "deterministic",
       app,
       { epoch: 2, tick: 5 },

@@ -1,7 +1,7 @@
 // The expected values are counted from the text of each module.
 import { describe, expect, test } from "vitest";
-import { HOST_EXPORT } from "../../src/image/exports.js";
-import { byKey, startReady } from "./ready.js";
+import { HOST_EXPORT } from "../../src/state/exports.js";
+import { byKey, startBuiltIn } from "./built-in.js";
 
 // `sum(n)` runs `loop`, n times the 11 instructions of its body, and then 3 more. `twice` has 4.
 const SUM = `(module
@@ -15,7 +15,7 @@ const SUM = `(module
   (func $unused (result i32) i32.const 1 i32.eqz))`;
 
 async function afterSums(name) {
-  const program = await startReady(name, SUM);
+  const program = await startBuiltIn(name, SUM);
   expect([program.exports.sum(10), program.exports.sum(2)]).toEqual([110, 6]);
   expect(program.diagnostics).toEqual([]);
   return program;
@@ -64,7 +64,7 @@ test("branches", async () => {
   const { sites } = await afterSums("branches");
   expect([sites("taken"), sites("total")]).toEqual([[10n], [12n]]);
 
-  const table = await startReady(
+  const table = await startBuiltIn(
     "branches",
     '(module (func (export "f") (param i32) (if (local.get 0) (then (block (br_table 0 0 1 (local.get 0)))))))',
   );
@@ -82,13 +82,13 @@ test("profile", async () => {
 test("profile books calls that come first in a function, or in a row", async () => {
   const app =
     '(module (func $c i32.const 0 drop) (func $b call $c call $c) (func $a (export "run") nop nop call $b))';
-  const { exports, values } = await startReady("profile", app);
+  const { exports, values } = await startBuiltIn("profile", app);
   exports.run();
   expect(byKey(values().instructions)).toEqual({ a: 1, "a > b": 2, "a > b > c": 4 });
 });
 
 test("profile keeps what ran ahead of an exception or a trap", async () => {
-  const { exports, values } = await startReady(
+  const { exports, values } = await startBuiltIn(
     "profile",
     `(module (tag $oops) (func $thrower nop throw $oops) (func $divide i32.const 1 i32.const 0 i32.div_u return)
        (func $main (export "run") block try_table (catch_all 0) call $thrower end end call $divide))`,
@@ -99,7 +99,7 @@ test("profile keeps what ran ahead of an exception or a trap", async () => {
 });
 
 test("calls", async () => {
-  const { exports, values } = await startReady(
+  const { exports, values } = await startBuiltIn(
     "calls",
     `(module (import "env" "log" (func $log)) (type $void (func)) (table funcref (elem $a $b $log))
        (func $a) (func $b (return_call $a))
@@ -119,7 +119,7 @@ test("calls", async () => {
 
 test.each(["i32", "i64"])("memory, with %s addresses", async (type) => {
   const at = (value) => `(${type}.const ${value})`;
-  const { exports, values } = await startReady(
+  const { exports, values } = await startBuiltIn(
     "memory",
     `(module (memory ${type === "i64" ? type : ""} 1 3) (memory $other 1) (data $text "abc") (func $main (export "run")
        (drop (i64.load offset=90 ${at(7)})) (i32.store16 ${at(200)} (i32.const 1)) (drop (v128.load ${at(300)}))
@@ -138,7 +138,7 @@ test.each(["i32", "i64"])("memory, with %s addresses", async (type) => {
 });
 
 test("imports", async () => {
-  const { exports, values, output } = await startReady(
+  const { exports, values, output } = await startBuiltIn(
     "imports",
     `(module (import "env" "scale" (func $scale (param i32 f64) (result f64))) (import "env" "tick" (func $tick)) (func $own)
        (func (export "run") (drop (call $scale (i32.const -3) (f64.const 0.5))) (call $own) (call $tick) (return_call $tick)))`,
@@ -151,7 +151,7 @@ test("imports", async () => {
 });
 
 test("trace", async () => {
-  const { exports, output } = await startReady("trace", SUM, { function: "twi*|none" });
+  const { exports, output } = await startBuiltIn("trace", SUM, { function: "twi*|none" });
   exports.sum(1);
   expect(output().replace(/ +/g, " ")).toBe(
     "twice+1 local.get 0 []\ntwice+3 i32.const 2 []\ntwice+5 i32.mul [1, 2]\ntwice+6 end []\n",
@@ -159,7 +159,7 @@ test("trace", async () => {
 });
 
 test("allocs", async () => {
-  const { exports, values } = await startReady(
+  const { exports, values } = await startBuiltIn(
     "allocs",
     `(module (global $next (mut i32) (i32.const 0))
        (func $malloc (export "malloc") (param i32) (result i32)
@@ -192,7 +192,7 @@ describe("cache", () => {
   ])("of %d bytes, in lines of %d and %d ways, agrees with a model", async (cache_size, line_size, ways) => {
     const app =
       '(module (memory 1) (func $read (export "read") (param i32) (drop (i64.load (local.get 0)))))';
-    const { exports, values } = await startReady("cache", app, { cache_size, line_size, ways });
+    const { exports, values } = await startBuiltIn("cache", app, { cache_size, line_size, ways });
     const sets = Array.from({ length: cache_size / line_size / ways }, () => new Set());
     let [hits, misses] = [0n, 0n];
     for (let step = 0; step < 2000; step++) {

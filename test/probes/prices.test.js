@@ -1,12 +1,12 @@
 import { expect, test } from "vitest";
 import { attempt } from "../compiler/boundary/hosting.js";
-import { startReady } from "./ready.js";
+import { startBuiltIn } from "./built-in.js";
 
 const GROWS = `(module (memory (export "memory") 1 50)
   (func (export "grow") (param i32) (result i32) (block (block nop)) (memory.grow (local.get 0))))`;
 
 async function cost(names, parameters, pages) {
-  const { exports, values, ending } = await startReady(names, GROWS, { fuel: 1000, ...parameters });
+  const { exports, values, ending } = await startBuiltIn(names, GROWS, { fuel: 1000, ...parameters });
   attempt(() => exports.grow(pages));
   return [1000 - Number(values().fuel_left), exports.memory.buffer.byteLength >> 16, ending().trapReason];
 }

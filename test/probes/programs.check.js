@@ -1,4 +1,4 @@
-// The ready probes on compiled programs. Needs ziglang from PyPI, Go, and Debian's lcov.
+// The built-in probes on compiled programs. Needs ziglang from PyPI, Go, and Debian's lcov.
 import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";

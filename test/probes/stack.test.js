@@ -1,7 +1,7 @@
 // `stack` on small modules. stack.check.js has compiled programs.
 import { describe, expect, test } from "vitest";
 import { engineSupports } from "../../src/wasm/engine.js";
-import { byKey, startReady } from "./ready.js";
+import { byKey, startBuiltIn } from "./built-in.js";
 
 /** The stack pointer has no name, and follows a counter that looks much like it. */
 const app = (top, more = "", type = "i32") => {
@@ -28,7 +28,7 @@ const app = (top, more = "", type = "i32") => {
 };
 
 async function started(module, parameters) {
-  const { exports, values, ending } = await startReady("stack", module, parameters);
+  const { exports, values, ending } = await startBuiltIn("stack", module, parameters);
   const reasonOf = (action) => {
     expect(action).toThrow(WebAssembly.RuntimeError);
     return ending().trapReason;
@@ -129,7 +129,7 @@ test("an imported pointer needs its bounds", async () => {
     (func (export "leaf") (i32.store (i32.sub (global.get 0) (i32.const 48)) (i32.const 1))))`;
   await expect(started(module)).rejects.toThrow("placed at run time");
   const env = { __stack_pointer: new WebAssembly.Global({ value: "i32", mutable: true }, 4096) };
-  const { exports, values } = await startReady(
+  const { exports, values } = await startBuiltIn(
     "stack",
     module,
     { stack_top: 4096, stack_size: 1024 },

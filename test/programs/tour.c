@@ -1,4 +1,4 @@
-// A little of everything that the ready probes look at.
+// A little of everything that the built-in probes look at.
 #include <stdio.h>
 #include <stdlib.h>
 

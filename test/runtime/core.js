@@ -1,18 +1,18 @@
-// whamm_core on its own, with an image in its memory and a WASI that collects what is written.
+// whamm_core on its own, with a state image in its memory and a WASI that collects what is written.
 import encoded from "#core";
-import { Image } from "../../src/compiler/codegen/image.js";
-import { HEADER_ADDRESS } from "../../src/image/abi.js";
+import { StateImage } from "../../src/compiler/codegen/state-image.js";
+import { HEADER_ADDRESS } from "../../src/state/abi.js";
 
 const module = new WebAssembly.Module(Buffer.from(encoded, "base64"));
 const BASE = 8192;
 
 export const SEEDED = { seed: 20, numRuns: 100 };
 
-/** `build` fills the image. What it returns is passed to `finish`, and comes back with the core. */
+/** `build` fills the state image. What it returns is passed to `finish`, and comes back with the core. */
 export function startCore(build = () => ({}), wasi = {}) {
-  const image = new Image(BASE);
-  const built = build(image) ?? {};
-  const { segments, end } = image.finish(built);
+  const stateImage = new StateImage(BASE);
+  const built = build(stateImage) ?? {};
+  const { segments, end } = stateImage.finish(built);
   const writes = [];
   const view = () => new DataView(core.memory.buffer);
   const bytes = (address, length) => Buffer.from(core.memory.buffer, address, length);

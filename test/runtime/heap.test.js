@@ -52,8 +52,8 @@ test("equal strings have one address, whether static or made at run time", () =>
   });
   fc.assert(
     fc.property(texts, texts, (statics, others) => {
-      const { known, intern, text } = startCore((image) => ({
-        known: new Map(statics.map((each) => [each, image.string(each)])),
+      const { known, intern, text } = startCore((stateImage) => ({
+        known: new Map(statics.map((each) => [each, stateImage.string(each)])),
       }));
       known.set("", 0);
       for (const each of others) if (!known.has(each)) known.set(each, intern(each));

@@ -1,13 +1,13 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { HIST, tupleOf } from "../../src/compiler/events/types.js";
-import { MAP_COUNT } from "../../src/image/abi.js";
+import { MAP_COUNT } from "../../src/state/abi.js";
 import { shapeOf } from "../../src/compiler/script/shape.js";
 import { SEEDED, startCore } from "./core.js";
 
 const mapOf = (key, value) => ({ kind: "map", key, value });
 const withMap = (type) =>
-  startCore((image) => ({ map: image.slot(type, []), shape: image.string(shapeOf(type)) }));
+  startCore((stateImage) => ({ map: stateImage.slot(type, []), shape: stateImage.string(shapeOf(type)) }));
 
 function access(core, verb, map, key) {
   if (key.length === 1) return core[`map_${verb}1`](map, key[0]);
@@ -130,9 +130,9 @@ test("shadow tables follow fills and copies", () => {
 });
 
 test("slots and tables out of range are unknown", () => {
-  const { core, targets, bytes } = startCore((image) => ({
+  const { core, targets, bytes } = startCore((stateImage) => ({
     shadowTables: [[3]],
-    targets: image.blob(Uint8Array.of(9, 0, 0, 0, 8)),
+    targets: stateImage.blob(Uint8Array.of(9, 0, 0, 0, 8)),
   }));
   core.shadow_fill(5, 0n, 1, 4n);
   core.shadow_fill(0, 1n << 40n, 1, 1n);

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { takeOutput } from "../../src/host/index.js";
-import { PAD_LEFT_ALIGNED, PAD_WITH_ZEROS, ROW_CONSTANT } from "../../src/image/abi.js";
+import { PAD_LEFT_ALIGNED, PAD_WITH_ZEROS, ROW_CONSTANT } from "../../src/state/abi.js";
 import { startCore } from "./core.js";
 
 const [AGAIN, BROKEN_PIPE] = [6, 64];
@@ -62,9 +62,9 @@ test("output that nobody takes is cut, and says so", () => {
 });
 
 test("a report goes out in blocks", () => {
-  const { core, written } = printer(undefined, (image) => {
-    const column = image.column({ name: "x", type: "u8", kind: ROW_CONSTANT });
-    for (let row = 0; row < 2000; row++) image.scriptRow(column, 0);
+  const { core, written } = printer(undefined, (stateImage) => {
+    const column = stateImage.column({ name: "x", type: "u8", kind: ROW_CONSTANT });
+    for (let row = 0; row < 2000; row++) stateImage.scriptRow(column, 0);
   });
   core.go_online();
   core.report();

@@ -11,8 +11,8 @@ import {
   V128,
 } from "../../src/compiler/events/types.js";
 import { readReport, resetReport } from "../../src/host/index.js";
-import { ROW_CONSTANT, ROW_COUNT, ROW_FLAG, ROW_SLOT } from "../../src/image/abi.js";
-import { layoutOf } from "../../src/image/layout.js";
+import { ROW_CONSTANT, ROW_COUNT, ROW_FLAG, ROW_SLOT } from "../../src/state/abi.js";
+import { layoutOf } from "../../src/state/layout.js";
 import { formatWhamm } from "../../src/report/whamm.js";
 import { SEEDED, startCore } from "./core.js";
 
@@ -86,15 +86,20 @@ function expectSameText({ core, printed, instance }) {
 test("the core and the host print the same report for every type", () => {
   fc.assert(
     fc.property(fc.array(variables, { maxLength: 6 }), (declared) => {
-      const started = startCore((image) => ({
+      const started = startCore((stateImage) => ({
         functionNames: NAMES,
         slots: declared.map(({ type, fid }, at) => {
-          const slot = image.slot(type, []);
-          const column = image.column({ name: `v${at}`, type, probe: "0_wasm:func:entry", kind: ROW_SLOT });
-          if (fid === null) image.scriptRow(column, slot);
+          const slot = stateImage.slot(type, []);
+          const column = stateImage.column({
+            name: `v${at}`,
+            type,
+            probe: "0_wasm:func:entry",
+            kind: ROW_SLOT,
+          });
+          if (fid === null) stateImage.scriptRow(column, slot);
           else {
-            image.beginFunction(fid, NAMES[fid]);
-            image.row(column, 7 * at, slot);
+            stateImage.beginFunction(fid, NAMES[fid]);
+            stateImage.row(column, 7 * at, slot);
           }
           return slot;
         }),
@@ -116,11 +121,11 @@ test("the core and the host print the same report for every type", () => {
 
 test("counts wrap, flags switch, constants stay, and reset brings back the start", () => {
   const pair = tupleOf("str", "f64", "i8");
-  const started = startCore((image) => {
-    const [counter, slot] = [image.allocate(8), image.slot(pair, ["a", 1.5, -1n])];
+  const started = startCore((stateImage) => {
+    const [counter, slot] = [stateImage.allocate(8), stateImage.slot(pair, ["a", 1.5, -1n])];
     const row = (address, column) =>
-      image.row(image.column({ name: "x", probe: "p", ...column }), 3, address);
-    image.beginFunction(9, "");
+      stateImage.row(stateImage.column({ name: "x", probe: "p", ...column }), 3, address);
+    stateImage.beginFunction(9, "");
     row(counter, { type: "i8", kind: ROW_COUNT, factor: 50n, initial: [-3n] });
     row(counter, { type: "u16", kind: ROW_COUNT, factor: -1n });
     row(counter, { type: "i64", kind: ROW_COUNT, factor: -(2n ** 40n), initial: [1n] });
@@ -153,15 +158,15 @@ test("rows keep their places and source lines, with more steps than have short c
   fc.assert(
     fc.property(fc.array(fc.array(sites, { maxLength: 400, size: "max" }), { maxLength: 4 }), (functions) => {
       const expected = [];
-      const started = startCore((image) => {
+      const started = startCore((stateImage) => {
         const columns = [0, 1, 2].map((at) =>
-          image.column({ name: `c${at}`, type: "u32", probe: "p", kind: ROW_SLOT }),
+          stateImage.column({ name: `c${at}`, type: "u32", probe: "p", kind: ROW_SLOT }),
         );
-        image.scriptRow(columns[0], image.slot("u32", [4n]));
+        stateImage.scriptRow(columns[0], stateImage.slot("u32", [4n]));
         functions.forEach((rows, fid) => {
-          image.beginFunction(fid, fid === 1 ? "one" : "");
+          stateImage.beginFunction(fid, fid === 1 ? "one" : "");
           for (const { pc, column, source } of rows) {
-            image.row(columns[column], pc, image.slot("u32", [BigInt(pc % 3)]), source);
+            stateImage.row(columns[column], pc, stateImage.slot("u32", [BigInt(pc % 3)]), source);
             const fname = fid === 1 ? "one" : `#${fid}`;
             expected.push({
               name: `c${column}`,
@@ -183,26 +188,26 @@ test("rows keep their places and source lines, with more steps than have short c
   );
 });
 
-test("tallies spread the growth of counters, once", () => {
+test("deferred counters add their growth to their targets, once", () => {
   const type = { kind: "map", key: tupleOf("str", "i64", "i32"), value: "i32" };
-  const { instance, add, first, second } = startCore((image) => {
+  const { instance, add, first, second } = startCore((stateImage) => {
     const [first, second, total, map] = [
-      image.allocate(8),
-      image.allocate(8),
-      image.allocate(8),
-      image.slot(type, []),
+      stateImage.allocate(8),
+      stateImage.allocate(8),
+      stateImage.allocate(8),
+      stateImage.slot(type, []),
     ];
-    const at = (name) => image.keyTarget(map, type, [name, 1n, -2n]);
-    image.tally(second, [
+    const at = (name) => stateImage.keyTarget(map, type, [name, 1n, -2n]);
+    stateImage.deferCounter(second, [
       [at("b"), -1n],
       [at("a"), 1n],
     ]);
-    image.tally(first, [
-      [image.sumTarget(total), 2n ** 40n],
+    stateImage.deferCounter(first, [
+      [stateImage.sumTarget(total), 2n ** 40n],
       [at("a"), 3n],
     ]);
-    image.scriptRow(image.column({ name: "total", type: "u64", kind: ROW_SLOT }), total);
-    image.scriptRow(image.column({ name: "map", type, kind: ROW_SLOT }), map);
+    stateImage.scriptRow(stateImage.column({ name: "total", type: "u64", kind: ROW_SLOT }), total);
+    stateImage.scriptRow(stateImage.column({ name: "map", type, kind: ROW_SLOT }), map);
     return { first, second };
   });
   const read = () => {
@@ -222,14 +227,14 @@ test("tallies spread the growth of counters, once", () => {
 
 test("a counter at each instruction takes about a byte a row", () => {
   const ROWS = 200_000;
-  const { segments } = startCore((image) => {
+  const { segments } = startCore((stateImage) => {
     const columns = Array.from({ length: 20 }, (_, at) =>
-      image.column({ name: "n", type: "u64", probe: `p${at}`, kind: ROW_COUNT }),
+      stateImage.column({ name: "n", type: "u64", probe: `p${at}`, kind: ROW_COUNT }),
     );
     for (let [row, pc, counter] = [0, 0, 0]; row < ROWS; row++) {
-      if (row % 500 === 0) image.beginFunction(row / 500, "", (pc = 0));
-      if (row % 7 === 0) counter = image.allocate(8);
-      image.row(columns[row % 20], (pc += 1 + (row % 3)), counter);
+      if (row % 500 === 0) stateImage.beginFunction(row / 500, "", (pc = 0));
+      if (row % 7 === 0) counter = stateImage.allocate(8);
+      stateImage.row(columns[row % 20], (pc += 1 + (row % 3)), counter);
     }
   });
   expect(segments.reduce((size, { bytes }) => size + bytes.length, 0)).toBeLessThan(1.05 * ROWS);

@@ -4,7 +4,7 @@
 import { messageOf } from "../../diagnostics/diagnostic.js";
 import { takeOutput } from "../../host/output.js";
 import { abandonCalls } from "../../host/watch.js";
-import { HOST_EXPORT } from "../../image/exports.js";
+import { HOST_EXPORT } from "../../state/exports.js";
 import type { Recorder } from "../../replay/record/recorder.js";
 import {
   EPOCH_AGE_MS,
@@ -17,7 +17,7 @@ import {
 import type { Recorders } from "../record/recorders.js";
 import { wasmFrames } from "./call-stack.js";
 import { isCrowded, tooLongUnfinished, tooManyInOneCall } from "./crowding.js";
-import { copyImage } from "./image-copy.js";
+import { copyState } from "./state-copy.js";
 import { interceptCalls, type Loose } from "./intercept.js";
 import type { InstanceLink } from "./link.js";
 import { Output } from "./output.js";
@@ -271,9 +271,9 @@ export class Instances {
         if (isIdle) abandonCalls({ exports });
         // This also writes a line that `printf` has only begun.
         exports[HOST_EXPORT.attach]();
-        const image = copyImage(exports);
-        states.push({ number, module, imageSize: image.size, text });
-        parts.push(...image.parts);
+        const state = copyState(exports);
+        states.push({ number, module, stateSize: state.size, text });
+        parts.push(...state.parts);
       } catch (error) {
         this.lose(watched, `an instance could not be read: ${messageOf(error)}`);
       }

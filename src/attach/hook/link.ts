@@ -1,7 +1,7 @@
 // The hook is our code inside the user's program. A link is what it needs of the place where it runs (a thread of Node,
 // a page, or a page's worker), above all a way to reach the session.
 import type { Envelope } from "../envelope.js";
-import type { Clues, ModuleReply, ModuleRequest, Notice } from "../protocol.js";
+import type { OriginHints, ModuleReply, ModuleRequest, Notice } from "../protocol.js";
 
 export type Reply = Envelope<ModuleReply>;
 
@@ -23,7 +23,7 @@ export interface Link {
   /** How often the report had been reset, at most `EPOCH_AGE_MS` ago. */
   epoch(): number;
   /** Called while the program compiles these bytes. If it gives undefined, the module is not instrumented. */
-  cluesTo(bytes: Uint8Array): Clues | undefined;
+  originHintsFor(bytes: Uint8Array): OriginHints | undefined;
   /** Writes directly and gives true, if this stream of the program is the same file as that of the `whamm` command. */
   write?(stream: 1 | 2, bytes: Uint8Array): boolean;
   /** Must not keep the program alive. */
@@ -43,4 +43,4 @@ export interface Link {
 }
 
 /** The part of a link that following instances needs, for a hook whose modules are instrumented already. */
-export type InstanceLink = Omit<Link, "ask" | "askAndWait" | "cluesTo">;
+export type InstanceLink = Omit<Link, "ask" | "askAndWait" | "originHintsFor">;

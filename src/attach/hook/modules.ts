@@ -5,11 +5,11 @@ import { messageOf } from "../../diagnostics/diagnostic.js";
 import { HEADER, SECTION } from "../../wasm/sections.js";
 import { Reader } from "../../wasm/reader.js";
 import { encode } from "../../wasm/writer.js";
-import type { Build, Clues, ModuleRequest } from "../protocol.js";
+import type { Build, OriginHints, ModuleRequest } from "../protocol.js";
 import type { Link, Reply } from "./link.js";
 import { compileLater, compileNow, customSections, isValid } from "./natives.js";
 
-const TAG_SECTION = "whamm:twin";
+const TAG_SECTION = "whamm:tag";
 const TWO_MEMORIES = Uint8Array.of(...HEADER, 5, 5, 2, 0, 0, 0, 0);
 /**
  * This many recent modules are remembered, so a program that compiles the same bytes again and again asks the session
@@ -17,7 +17,7 @@ const TWO_MEMORIES = Uint8Array.of(...HEADER, 5, 5, 2, 0, 0, 0, 0);
  */
 const [REMEMBERED, REMEMBERED_BYTES] = [64, 64 * 2 ** 20];
 
-export interface Twin {
+export interface InstrumentedModule {
   readonly id: string;
   /** Absent if the module runs as it is. */
   readonly probed?: {
@@ -41,12 +41,12 @@ interface Tag {
 export interface Source {
   readonly bytes: Uint8Array;
   readonly options?: string;
-  readonly clues: Clues;
+  readonly originHints: OriginHints;
 }
 
 interface Tagged {
   readonly bytes: Uint8Array;
-  readonly twin: Twin;
+  readonly instrumented: InstrumentedModule;
 }
 
 /** Glue makes modules without code to convert functions, and there is nothing to probe in those. */
@@ -84,18 +84,24 @@ function startsWith(whole: Uint8Array, start: Uint8Array): boolean {
 
 const parsed = (options?: string): unknown => options && JSON.parse(options);
 
-function twinOf({ head: { id = "", build } }: Reply, modules: WebAssembly.Module[]): Twin {
+function instrumentedModuleOf(
+  { head: { id = "", build } }: Reply,
+  modules: WebAssembly.Module[],
+): InstrumentedModule {
   const [module, linkCheck, ...companions] = modules;
   return { id, probed: build && { build, module, linkCheck, companions } };
 }
 
-const refused = ({ head: { id = "" } }: Reply, error: unknown): Twin => ({ id, refusal: messageOf(error) });
+const refused = ({ head: { id = "" } }: Reply, error: unknown): InstrumentedModule => ({
+  id,
+  refusal: messageOf(error),
+});
 
-export class Twins {
+export class InstrumentedModules {
   private readonly hasMultiMemory = isValid(TWO_MEMORIES);
-  private readonly byModule = new WeakMap<object, Twin | undefined>();
+  private readonly byModule = new WeakMap<object, InstrumentedModule | undefined>();
   /** For modules from other threads: a worker may be sent the same one with each job. */
-  private readonly byTag = new Map<string, Twin>();
+  private readonly byTag = new Map<string, InstrumentedModule>();
   private recent: (Tagged & { readonly length: number; readonly options?: string })[] = [];
   private keyCount = 0;
 
@@ -105,7 +111,7 @@ export class Twins {
     return `${this.link.thread} ${this.keyCount++}`;
   }
 
-  private request(more: Pick<ModuleRequest, "key" | "clues">): ModuleRequest {
+  private request(more: Pick<ModuleRequest, "key" | "originHints">): ModuleRequest {
     return { type: "module", hasMultiMemory: this.hasMultiMemory, ...more };
   }
 
@@ -118,19 +124,23 @@ export class Twins {
     return this.link.withBranchHints?.(compileAll) ?? compileAll();
   }
 
-  private fetchNow(request: ModuleRequest, parts: Uint8Array[], options?: string): Twin {
+  private fetchNow(request: ModuleRequest, parts: Uint8Array[], options?: string): InstrumentedModule {
     const reply = this.link.askAndWait(request, parts);
     try {
-      return twinOf(reply, this.compileParts(reply, compileNow, options));
+      return instrumentedModuleOf(reply, this.compileParts(reply, compileNow, options));
     } catch (error) {
       return refused(reply, error);
     }
   }
 
-  private async fetchLater(request: ModuleRequest, parts: Uint8Array[], options?: string): Promise<Twin> {
+  private async fetchLater(
+    request: ModuleRequest,
+    parts: Uint8Array[],
+    options?: string,
+  ): Promise<InstrumentedModule> {
     const reply = await this.link.ask(request, parts);
     return Promise.all(this.compileParts(reply, compileLater, options)).then(
-      (modules) => twinOf(reply, modules),
+      (modules) => instrumentedModuleOf(reply, modules),
       (error) => refused(reply, error),
     );
   }
@@ -149,16 +159,16 @@ export class Twins {
     return tagged;
   }
 
-  private pair(module: WebAssembly.Module, { twin }: Tagged): WebAssembly.Module {
-    this.byModule.set(module, twin);
+  private pair(module: WebAssembly.Module, { instrumented }: Tagged): WebAssembly.Module {
+    this.byModule.set(module, instrumented);
     return module;
   }
 
   private tagNow(source: Source): Tagged {
-    const { bytes, clues, options } = source;
+    const { bytes, originHints, options } = source;
     const key = this.newKey();
-    const twin = this.fetchNow(this.request({ key, clues }), [bytes], options);
-    return this.remember(source, { bytes: withTag(bytes, { key, options }), twin });
+    const instrumented = this.fetchNow(this.request({ key, originHints }), [bytes], options);
+    return this.remember(source, { bytes: withTag(bytes, { key, options }), instrumented });
   }
 
   /** Gives the program's own module, tagged. `compile` is called with the tagged bytes. */
@@ -173,44 +183,44 @@ export class Twins {
   ): Promise<WebAssembly.Module> {
     const known = this.recall(source);
     if (known) return this.pair(await compile(known.bytes), known);
-    const { clues, options } = source;
+    const { originHints, options } = source;
     const key = this.newKey();
-    const fetching = this.fetchLater(this.request({ key, clues }), [source.bytes], options);
+    const fetching = this.fetchLater(this.request({ key, originHints }), [source.bytes], options);
     const bytes = withTag(source.bytes, { key, options });
-    const [twin, module] = await Promise.all([fetching, compile(bytes)]);
-    return this.pair(module, this.remember(source, { bytes, twin }));
+    const [instrumented, module] = await Promise.all([fetching, compile(bytes)]);
+    return this.pair(module, this.remember(source, { bytes, instrumented }));
   }
 
   /** The instrumented module if this thread has it, else the tag with which to ask the session for it. */
-  private lookUp(module: WebAssembly.Module): { twin?: Twin; tag?: Tag } {
-    if (this.byModule.has(module)) return { twin: this.byModule.get(module) };
+  private lookUp(module: WebAssembly.Module): { instrumented?: InstrumentedModule; tag?: Tag } {
+    if (this.byModule.has(module)) return { instrumented: this.byModule.get(module) };
     const tag = tagOf(module);
-    const twin = tag && this.byTag.get(JSON.stringify(tag));
-    if (twin || !tag) this.byModule.set(module, twin);
-    return twin ? { twin } : { tag };
+    const instrumented = tag && this.byTag.get(JSON.stringify(tag));
+    if (instrumented || !tag) this.byModule.set(module, instrumented);
+    return instrumented ? { instrumented } : { tag };
   }
 
-  private keep(module: WebAssembly.Module, tag: Tag, twin: Twin): Twin {
+  private keep(module: WebAssembly.Module, tag: Tag, instrumented: InstrumentedModule): InstrumentedModule {
     if (this.byTag.size >= REMEMBERED) this.byTag.clear();
-    this.byTag.set(JSON.stringify(tag), twin);
-    this.byModule.set(module, twin);
-    return twin;
+    this.byTag.set(JSON.stringify(tag), instrumented);
+    this.byModule.set(module, instrumented);
+    return instrumented;
   }
 
-  findNow(module: WebAssembly.Module): Twin | undefined {
-    const { twin, tag } = this.lookUp(module);
+  findNow(module: WebAssembly.Module): InstrumentedModule | undefined {
+    const { instrumented, tag } = this.lookUp(module);
     return tag
       ? this.keep(module, tag, this.fetchNow(this.request({ key: tag.key }), [], tag.options))
-      : twin;
+      : instrumented;
   }
 
   /**
    * Gives a promise only if the session must be asked. `WebAssembly.instantiate` reads a module's imports
    * synchronously, so the hook should too.
    */
-  findLater(module: WebAssembly.Module): Twin | Promise<Twin> | undefined {
-    const { twin, tag } = this.lookUp(module);
-    if (!tag) return twin;
+  findLater(module: WebAssembly.Module): InstrumentedModule | Promise<InstrumentedModule> | undefined {
+    const { instrumented, tag } = this.lookUp(module);
+    if (!tag) return instrumented;
     return this.fetchLater(this.request({ key: tag.key }), [], tag.options).then((found) =>
       this.keep(module, tag, found),
     );

@@ -3,13 +3,13 @@ import { relay } from "../../host/relay.js";
 import { readEnding } from "../../host/state.js";
 import { isWasmFunction } from "../../host/table-functions.js";
 import { watchImports } from "../../host/watch.js";
-import { HOST_EXPORT } from "../../image/exports.js";
+import { HOST_EXPORT } from "../../state/exports.js";
 import type { Recorder } from "../../replay/record/recorder.js";
 import { ALARM_SLOT, HOOK_EXPORT, SYSTEM } from "../protocol.js";
 import { checkLinks, withModules } from "./imports.js";
 import type { Instances, Watched } from "./instances.js";
 import type { Loose } from "./intercept.js";
-import type { Twin } from "./modules.js";
+import type { InstrumentedModule } from "./modules.js";
 import { allExportsOf, instantiateNow } from "./natives.js";
 import { functionImportsOf, ownExports, restoreNamesInTables } from "./own-exports.js";
 import { systemImports, type Services } from "./system.js";
@@ -23,7 +23,7 @@ export interface PreparedInstance {
   start(instance: WebAssembly.Instance): WebAssembly.Instance;
 }
 
-type Probed = Omit<NonNullable<Twin["probed"]>, "linkCheck">;
+type Probed = Omit<NonNullable<InstrumentedModule["probed"]>, "linkCheck">;
 
 interface Supplies {
   /** The program's own imports, wrapped so that the probes learn how each call ends. */
@@ -118,7 +118,7 @@ export function supplyProbes(id: string, probed: Probed, given: Loose, instances
 /** `given` is what `readImports` gave. Throws if the original would not link with that. */
 export function prepareInstance(
   original: WebAssembly.Module,
-  { id, probed }: Twin,
+  { id, probed }: InstrumentedModule,
   given: Loose,
   instances: Instances,
 ): PreparedInstance {

@@ -3,7 +3,7 @@
 import { messageOf } from "../../diagnostics/diagnostic.js";
 import { instantiateAdapter } from "../../host/table-functions.js";
 import { HEADER } from "../../wasm/sections.js";
-import type { Clues } from "../protocol.js";
+import type { OriginHints } from "../protocol.js";
 import { readImports } from "./imports.js";
 import { followSuspensions, type Instances } from "./instances.js";
 import {
@@ -15,7 +15,7 @@ import {
   type Loose,
 } from "./intercept.js";
 import type { Link } from "./link.js";
-import { hasCode, Twins, type Source, type Twin } from "./modules.js";
+import { hasCode, InstrumentedModules, type Source, type InstrumentedModule } from "./modules.js";
 import { isModule, isValid } from "./natives.js";
 import { prepareInstance, visibleExports } from "./probed-instance.js";
 
@@ -32,7 +32,7 @@ interface Call {
   readonly realm: Realm;
   /** Makes the call as the program did, with these bytes. */
   readonly plainly: (bytes: unknown) => Promise<Loose>;
-  readonly clues?: Clues;
+  readonly originHints?: OriginHints;
 }
 
 const WASM_TYPE = "application/wasm";
@@ -69,7 +69,7 @@ function orUndefined<T>(action: () => T): T | undefined {
 }
 
 export class Hook {
-  private readonly twins: Twins;
+  private readonly instrumentedModules: InstrumentedModules;
   private readonly hooked = new WeakSet<object>();
   private readonly toldOf = new Set<string>();
 
@@ -77,24 +77,28 @@ export class Hook {
     private readonly link: Link,
     private readonly instances: Instances,
   ) {
-    this.twins = new Twins(link);
+    this.instrumentedModules = new InstrumentedModules(link);
   }
 
-  private sourceOf(given: unknown, options: unknown, more?: Clues): Source | undefined {
+  private sourceOf(given: unknown, options: unknown, more?: OriginHints): Source | undefined {
     return orUndefined(() => {
       const view = viewOf(given);
-      const clues = view && hasCode(view) && this.link.cluesTo(view);
+      const originHints = view && hasCode(view) && this.link.originHintsFor(view);
       // A copy, since the program may reuse its buffer at once.
-      return clues
-        ? { bytes: view.slice(), options: JSON.stringify(options), clues: { ...clues, ...more } }
+      return originHints
+        ? { bytes: view.slice(), options: JSON.stringify(options), originHints: { ...originHints, ...more } }
         : undefined;
     });
   }
 
-  private unprobed<T>(instance: T, twin: Twin | undefined, error?: unknown): T {
-    if (twin?.id && !this.toldOf.has(twin.id)) {
-      this.toldOf.add(twin.id);
-      this.link.tell({ type: "unprobed", module: twin.id, reason: error ? messageOf(error) : twin.refusal });
+  private unprobed<T>(instance: T, instrumented: InstrumentedModule | undefined, error?: unknown): T {
+    if (instrumented?.id && !this.toldOf.has(instrumented.id)) {
+      this.toldOf.add(instrumented.id);
+      this.link.tell({
+        type: "unprobed",
+        module: instrumented.id,
+        reason: error ? messageOf(error) : instrumented.refusal,
+      });
     }
     return instance;
   }
@@ -102,51 +106,55 @@ export class Hook {
   private readonly newModule: Interceptor = (construct, args) => {
     const source = this.sourceOf(args[0], args[1]);
     const compile = (bytes: Uint8Array): WebAssembly.Module => construct(bytes, ...args.slice(1));
-    return (source && orUndefined(() => this.twins.compileNow(source, compile))) ?? construct(...args);
+    return (
+      (source && orUndefined(() => this.instrumentedModules.compileNow(source, compile))) ??
+      construct(...args)
+    );
   };
 
   private readonly newInstance: Interceptor = (construct, args) => {
     const [module, given] = args;
-    const twin = orUndefined(() => this.twins.findNow(module));
+    const instrumented = orUndefined(() => this.instrumentedModules.findNow(module));
     const adapter =
-      !twin && orUndefined(() => instantiateAdapter(module, given, (imports) => construct(module, imports)));
+      !instrumented &&
+      orUndefined(() => instantiateAdapter(module, given, (imports) => construct(module, imports)));
     if (adapter) return adapter;
-    if (!twin?.probed) return this.unprobed(construct(...args), twin);
+    if (!instrumented?.probed) return this.unprobed(construct(...args), instrumented);
     const imports = readImports(module, given);
     let prepared, instance;
     try {
-      prepared = prepareInstance(module, twin, imports, this.instances);
-      instance = construct(twin.probed.module, prepared.imports);
+      prepared = prepareInstance(module, instrumented, imports, this.instances);
+      instance = construct(instrumented.probed.module, prepared.imports);
     } catch (error) {
-      return this.unprobed(construct(module, imports), twin, error);
+      return this.unprobed(construct(module, imports), instrumented, error);
     }
     return prepared.start(instance);
   };
 
   private async instantiateModule(realm: Realm, module: Loose, given: Loose): Promise<WebAssembly.Instance> {
     const imports = readImports(module, given);
-    const found = orUndefined(() => this.twins.findLater(module));
-    const twin = found && "then" in found ? await found.catch(() => undefined) : found;
-    if (!twin?.probed) return this.unprobed(await realm.instantiate(module, imports), twin);
+    const found = orUndefined(() => this.instrumentedModules.findLater(module));
+    const instrumented = found && "then" in found ? await found.catch(() => undefined) : found;
+    if (!instrumented?.probed) return this.unprobed(await realm.instantiate(module, imports), instrumented);
     let prepared, instance;
     try {
-      prepared = prepareInstance(module, twin, imports, this.instances);
-      instance = await realm.instantiate(twin.probed.module, prepared.imports);
+      prepared = prepareInstance(module, instrumented, imports, this.instances);
+      instance = await realm.instantiate(instrumented.probed.module, prepared.imports);
     } catch (error) {
-      return this.unprobed(await realm.instantiate(module, imports), twin, error);
+      return this.unprobed(await realm.instantiate(module, imports), instrumented, error);
     }
     return prepared.start(instance);
   }
 
   /** `use` turns the compiled module into the call's result. */
   private async withModule(
-    { realm, plainly, clues }: Call,
+    { realm, plainly, originHints }: Call,
     [given, options]: Loose[],
     use: (module: WebAssembly.Module) => object,
   ): Promise<object> {
-    const source = this.sourceOf(given, options, clues);
+    const source = this.sourceOf(given, options, originHints);
     if (!source) return plainly(given);
-    const compiling = this.twins.compileLater(source, (bytes) => realm.compile(bytes, options));
+    const compiling = this.instrumentedModules.compileLater(source, (bytes) => realm.compile(bytes, options));
     const module = await compiling.catch(() => undefined);
     return module ? use(module) : plainly(source.bytes);
   }
@@ -185,7 +193,7 @@ export class Hook {
         if (!isStreamable(response)) return proceed(response, ...rest);
         const plainly: Call["plainly"] = (bytes) =>
           proceed(new Response(bytes as BodyInit, { headers: { "content-type": WASM_TYPE } }), ...rest);
-        return take({ realm, plainly, clues: { url: response.url } }, [
+        return take({ realm, plainly, originHints: { url: response.url } }, [
           await response.arrayBuffer(),
           ...rest,
         ]);

@@ -2,8 +2,8 @@
 import type { ServerResponse } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
 import { WhammError } from "../../diagnostics/diagnostic.js";
-import type { Row, Value } from "../../image/row.js";
-import type { MapValue, Numeric } from "../../image/values.js";
+import type { Row, Value } from "../../state/row.js";
+import type { MapValue, Numeric } from "../../state/values.js";
 import { formatPrometheus } from "../../report/prometheus.js";
 import { prepareReport, renderReport, type RenderOptions } from "../../report/render.js";
 import { sumReports } from "../../report/sum.js";

@@ -1,7 +1,7 @@
 // The series of `/metrics`. Unlike those of a file, they must stay few, and the same from one scrape to the next.
 import { DEFAULT_ENTRY_LIMIT, SeriesSet } from "../../host/series.js";
-import { entryOf } from "../../image/grouping.js";
-import { compareValues } from "../../image/values.js";
+import { entryOf } from "../../state/grouping.js";
+import { compareValues } from "../../state/values.js";
 import type { SelectSeries } from "../../report/prometheus.js";
 
 interface Metric {

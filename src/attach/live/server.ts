@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
-import type { Row } from "../../image/row.js";
+import type { Row } from "../../state/row.js";
 import { LIVE_PAGE } from "../../report/html/document.js";
 import { STATE_LENGTH_HEADER, type LiveState } from "../../report/html/page-data.js";
 import {

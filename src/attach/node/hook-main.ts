@@ -5,7 +5,7 @@ import { interceptCalls, type Interceptor, type Loose } from "../hook/intercept.
 import type { Link } from "../hook/link.js";
 import { Hook } from "../hook/web-assembly.js";
 import { withBranchHints } from "./branch-hinting.js";
-import { cluesFromNode } from "./clues.js";
+import { originHintsFromNode } from "./origin-hints.js";
 import { conceal, hookedEnvironment, type HookPlaces } from "./environment.js";
 import { releaseLifeline } from "./lifeline.js";
 import type { Settings } from "./mailbox-files.js";
@@ -50,7 +50,7 @@ function watchProcess(
 function install(places: HookPlaces, settings: Settings, loadBundle: LoadBundle): void {
   const exit = process.exit.bind(process);
   const { reallyExit } = process as unknown as { reallyExit(status: number): void };
-  const cluesTo = cluesFromNode(places.hookPath);
+  const originHintsFor = originHintsFromNode(places.hookPath);
   const withRealFiles = guardFileSystem();
   const hooked: Hooking = (environment, command) =>
     withRealFiles(() => hookedEnvironment(environment, places, command));
@@ -69,11 +69,11 @@ function install(places: HookPlaces, settings: Settings, loadBundle: LoadBundle)
   const link: Link = {
     ...mailboxLink(places.folder, settings, withRealFiles),
     recording: settings.isRecording ? loadBundle(RECORDERS) : undefined,
-    cluesTo(bytes) {
-      const clues = cluesTo(bytes);
+    originHintsFor(bytes) {
+      const originHints = originHintsFor(bytes);
       // The signal thread starts while this one waits for the session's answer.
-      if (clues) signals?.start();
-      return clues;
+      if (originHints) signals?.start();
+      return originHints;
     },
     exit,
     withBranchHints: settings.isRecording ? withBranchHints : undefined,

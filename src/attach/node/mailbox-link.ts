@@ -63,7 +63,7 @@ export function readSettings(folder: string): Settings | undefined {
   }
 }
 
-export type MailboxLink = Omit<Link, "cluesTo">;
+export type MailboxLink = Omit<Link, "originHintsFor">;
 
 export function mailboxLink(folder: string, settings: Settings, withRealFiles: WithRealFiles): MailboxLink {
   const thread = `${process.pid}-${threadId}-${nanoseconds().toString(36)}`;

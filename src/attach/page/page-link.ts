@@ -33,7 +33,7 @@ export class PageLink implements Link {
   readonly nanoseconds = (): bigint => BigInt(Math.round(now() * 1e6));
 
   /** The page gives no hints, since the server knows more about a module's file. */
-  cluesTo(): object {
+  originHintsFor(): object {
     this.connect();
     return {};
   }

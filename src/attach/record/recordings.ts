@@ -2,7 +2,7 @@
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { messageOf } from "../../diagnostics/diagnostic.js";
-import { entryOf } from "../../image/grouping.js";
+import { entryOf } from "../../state/grouping.js";
 import { EVENT } from "../../replay/events.js";
 import { appendPart, createRecording, recordingHead } from "../../replay/file.js";
 import { encode } from "../../wasm/writer.js";

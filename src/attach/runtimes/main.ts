@@ -11,7 +11,7 @@ import { Instances } from "../hook/instances.js";
 import { interceptCalls, type Interceptor } from "../hook/intercept.js";
 import type { Link } from "../hook/link.js";
 import { Hook } from "../hook/web-assembly.js";
-import { cluesFromNode } from "../node/clues.js";
+import { originHintsFromNode } from "../node/origin-hints.js";
 import { SESSION_VARIABLE, type Settings } from "../node/mailbox-files.js";
 import { mailboxLink, readSettings } from "../node/mailbox-link.js";
 import { hookContexts } from "../node/spreading.js";
@@ -51,7 +51,7 @@ function install(folder: string, settings: Settings): void {
     period: PERIOD_MS,
     later: ticker(),
     recording: settings.isRecording ? recording : undefined,
-    cluesTo: cluesFromNode(hookPath),
+    originHintsFor: originHintsFromNode(hookPath),
     exit: process.exit.bind(process),
     tell(notice, parts) {
       mailbox.tell(notice, parts);

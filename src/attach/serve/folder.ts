@@ -76,7 +76,7 @@ export function folderSite(root: string, isolates: boolean, context: SiteContext
       const stats = path === undefined ? undefined : await stat(path);
       if (stats?.isFile()) return answer(request, response, path!, typeOf(name));
       if (!stats?.isDirectory()) throw new HttpError(404, "there is no such file");
-      redirect(response, context.gate.addressFor(request, `${address}/${query}`));
+      redirect(response, context.guard.addressFor(request, `${address}/${query}`));
     },
   };
 }

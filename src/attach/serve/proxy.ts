@@ -120,7 +120,7 @@ export function proxySite(target: URL, context: SiteContext): Handlers {
   function relocated(request: IncomingMessage, location: string): string {
     const url = URL.parse(location, target.origin + request.url);
     if (url?.origin !== target.origin) return location;
-    return context.gate.addressFor(request, url.pathname + url.search + url.hash);
+    return context.guard.addressFor(request, url.pathname + url.search + url.hash);
   }
 
   return {

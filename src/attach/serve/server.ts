@@ -9,7 +9,7 @@ import { HOOK_PATH, OWN_PATH } from "../page/addresses.js";
 import type { Session } from "../session/session.js";
 import { folderSite } from "./folder.js";
 import { GAPS } from "./gaps.js";
-import { Gate } from "./gate.js";
+import { TokenGuard } from "./token-guard.js";
 import { hookRoutes, isHookRoute } from "./hook-routes.js";
 import { Injection, MARK } from "./injection.js";
 import { Presence } from "./presence.js";
@@ -35,16 +35,16 @@ export async function serve(
   session: Session,
   { port, target, isolates, rendering }: ServeOptions,
 ): Promise<Serving> {
-  const [gate, presence] = [new Gate(), new Presence(session)];
+  const [guard, presence] = [new TokenGuard(), new Presence(session)];
   const injection = new Injection({
     isRecording: session.recordings !== undefined,
     host: target instanceof URL ? target.host : undefined,
     onUtf16: () => session.noteGap(GAPS.utf16),
   });
   const context: SiteContext = {
-    gate,
+    guard,
     injection,
-    onModule: (bytes, clues) => session.catalog.expect(bytes, clues),
+    onModule: (bytes, originHints) => session.catalog.expect(bytes, originHints),
     onScript: (bytes, url) => session.catalog.glue.expect(url, bytes),
     onUnknownEncoding: () => session.noteGap(GAPS.encoding),
   };
@@ -59,7 +59,7 @@ export async function serve(
   /** Some refusals mean that one of the user's pages goes uncounted, which the report must say. */
   function admit(request: IncomingMessage): void {
     try {
-      gate.admit(request);
+      guard.admit(request);
     } catch (refusal) {
       if (request.headers["service-worker"]) session.noteGap(GAPS.earlierServiceWorker);
       else if (isForeign(request) && request.headers["sec-fetch-dest"]) session.noteGap(GAPS.foreignRequest);
@@ -71,9 +71,9 @@ export async function serve(
     if (isHookRoute(request)) return hook.request(request, response);
     if (isOpenRoute(request, OWN_PATH)) requireOwnPage(request);
     else admit(request);
-    if (gate.trade(request, response)) return;
+    if (guard.trade(request, response)) return;
     const url = request.url!;
-    if (url === OWN_PATH.slice(0, -1)) return redirect(response, gate.addressFor(request, OWN_PATH));
+    if (url === OWN_PATH.slice(0, -1)) return redirect(response, guard.addressFor(request, OWN_PATH));
     // A service worker asks which session this is.
     if (url === HOOK_PATH) return send(response, "text/plain", "", { [MARK]: injection.routes });
     if (url.startsWith(OWN_PATH)) return live.request(url.slice(OWN_PATH.length), request, response);
@@ -90,7 +90,7 @@ export async function serve(
     },
   });
   const start = target instanceof URL ? target.pathname + target.search + target.hash : "/";
-  const addressOf = (path: string): string => withToken(url + path.slice(1), gate.token);
+  const addressOf = (path: string): string => withToken(url + path.slice(1), guard.token);
   return {
     url: addressOf(start),
     reportUrl: addressOf(OWN_PATH),

@@ -1,6 +1,6 @@
 // Adds the alarm to a module: code that calls the hook at the first call after the hook has released the instance,
 // every so many calls, and ahead of each `memory.atomic.wait`. No index moves.
-import { HOST_EXPORT } from "../../image/exports.js";
+import { HOST_EXPORT } from "../../state/exports.js";
 import type { ModuleEditor } from "../../wasm/editor.js";
 import { assemble, funcType } from "../../wasm/emit.js";
 import { readLocalGroups } from "../../wasm/entries.js";

@@ -40,7 +40,7 @@ export interface BuildJob {
   readonly hasMultiMemory: boolean;
   readonly isRecorded: boolean;
   /** Whether to probe the adapters and shims of a transpiled component too. */
-  readonly takesPlumbing: boolean;
+  readonly probesGeneratedModules: boolean;
 }
 
 /** Without a build, the module is to run as it is.  */
@@ -73,7 +73,7 @@ async function addLibraries(
   }
 }
 
-function isPlumbing(bytes: Uint8Array): boolean {
+function isGeneratedByTool(bytes: Uint8Array): boolean {
   try {
     return isGenerated(readModule(bytes));
   } catch {
@@ -87,7 +87,8 @@ export async function buildModule(
   onProgress?: InstrumentOptions["onProgress"],
 ): Promise<Built> {
   const { probing, bytes, hasEnding } = job;
-  if (!job.takesPlumbing && isPlumbing(bytes)) return { head: { diagnostics: [] }, parts: [] };
+  if (!job.probesGeneratedModules && isGeneratedByTool(bytes))
+    return { head: { diagnostics: [] }, parts: [] };
   const result = await instrument({ ...compilerOptionsOf(job), onProgress });
   const { diagnostics } = result;
   const { bodies, exports } = readModule(bytes);

@@ -2,11 +2,11 @@
 import { createHash } from "node:crypto";
 import type { InstrumentOptions } from "../../compiler/options.js";
 import { diagnostic, messageOf, WhammError, type Diagnostic } from "../../diagnostics/diagnostic.js";
-import { entryOf } from "../../image/grouping.js";
+import { entryOf } from "../../state/grouping.js";
 import type { DebugFiles } from "../../symbols/debug-file.js";
 import { findDebugInfo } from "../../symbols/find-debug-info.js";
 import type { Envelope } from "../envelope.js";
-import type { Clues, ModuleReply, ModuleRequest } from "../protocol.js";
+import type { OriginHints, ModuleReply, ModuleRequest } from "../protocol.js";
 import type { BuildJob, Built } from "./build.js";
 import type { Builder } from "./builder.js";
 import { compilerOptionsOf } from "./compiler-options.js";
@@ -44,19 +44,19 @@ export class Catalog {
   readonly glue: GlueFinder;
   private readonly byKey = new Map<string, SeenModule>();
   private readonly builds = new Map<string, Promise<Built | undefined>>();
-  private readonly served = new Map<string, Clues>();
+  private readonly served = new Map<string, OriginHints>();
 
   constructor(
     private readonly builder: Builder,
-    private readonly job: Pick<BuildJob, "probing" | "hasEnding" | "isRecorded" | "takesPlumbing">,
+    private readonly job: Pick<BuildJob, "probing" | "hasEnding" | "isRecorded" | "probesGeneratedModules">,
     private readonly choices: Choices,
   ) {
     this.glue = new GlueFinder(choices.gluePath, builder);
   }
 
   /** A page has been sent these bytes, and may compile them. */
-  expect(bytes: Uint8Array, clues: Clues): void {
-    this.served.set(hashOf(bytes), clues);
+  expect(bytes: Uint8Array, originHints: OriginHints): void {
+    this.served.set(hashOf(bytes), originHints);
   }
 
   /** Modules that share a name are told apart by their hashes. */
@@ -70,14 +70,22 @@ export class Catalog {
     return `${name}#${id.slice(0, SHORT_HASH)}`;
   }
 
-  private admit(bytes: Uint8Array, clues: Clues = {}): SeenModule {
+  private admit(bytes: Uint8Array, originHints: OriginHints = {}): SeenModule {
     const id = hashOf(bytes);
     return entryOf(this.modules, id, () => {
-      const origin = originOf(bytes, id, this.served.get(id) ?? clues);
+      const origin = originOf(bytes, id, this.served.get(id) ?? originHints);
       const isChosen = [origin.name, Catalog.fullName({ ...origin, id })].some((name) =>
         this.choices.isChosen(name),
       );
-      return { ...origin, id, bytes, scripts: clues.scripts, isChosen, isInstantiated: false, warnings: [] };
+      return {
+        ...origin,
+        id,
+        bytes,
+        scripts: originHints.scripts,
+        isChosen,
+        isInstantiated: false,
+        warnings: [],
+      };
     });
   }
 
@@ -92,10 +100,10 @@ export class Catalog {
         module.id,
       );
       module.debugFiles = debugFiles;
-      const misfit = objection
+      const glueWarnings = objection
         ? [diagnostic("warning", `${name} keeps its minified names, as ${gluePath} ${objection}`)]
         : [];
-      module.warnings = [...warnings, ...misfit, ...built.head.diagnostics];
+      module.warnings = [...warnings, ...glueWarnings, ...built.head.diagnostics];
       return built;
     } catch (error) {
       module.refusal =
@@ -115,10 +123,10 @@ export class Catalog {
   }
 
   async answer(
-    { key, clues, hasMultiMemory }: ModuleRequest,
+    { key, originHints, hasMultiMemory }: ModuleRequest,
     bytes?: Uint8Array,
   ): Promise<Envelope<ModuleReply>> {
-    const module = bytes ? this.admit(bytes, clues) : this.byKey.get(key);
+    const module = bytes ? this.admit(bytes, originHints) : this.byKey.get(key);
     if (module) this.byKey.set(key, module);
     const form = `${module?.id} ${hasMultiMemory}`;
     const built = module?.isChosen

@@ -1,5 +1,5 @@
 // Adds `HOOK_EXPORT` to an instrumented module. Everything is appended, so no index moves.
-import { HOST_EXPORT } from "../../image/exports.js";
+import { HOST_EXPORT } from "../../state/exports.js";
 import { ModuleEditor } from "../../wasm/editor.js";
 import { readLocalGroups } from "../../wasm/entries.js";
 import { readInstruction } from "../../wasm/instruction.js";
@@ -11,7 +11,7 @@ import { HOOK_EXPORT } from "../protocol.js";
 import { addAlarm } from "./alarm.js";
 
 /** The memory that holds the probes' state, if `whamm:load` does nothing but load from it. */
-function imageMemory(module: WasmModule): number | undefined {
+function stateMemory(module: WasmModule): number | undefined {
   const fid = findExport(module, HOST_EXPORT.load, "function");
   if (fid === undefined) return undefined;
   const reader = new Reader(module.bodies[fid - module.imported.function.length]);
@@ -28,8 +28,8 @@ export function withHookExports(bytes: Uint8Array, ownBodies: number): Uint8Arra
   const editor = new ModuleEditor(module);
   addAlarm(editor, module, ownBodies);
   recordSlots(editor, module, ownBodies);
-  const image = imageMemory(module);
-  if (image !== undefined) editor.addExport(HOOK_EXPORT.image, "memory", image);
+  const memory = stateMemory(module);
+  if (memory !== undefined) editor.addExport(HOOK_EXPORT.stateMemory, "memory", memory);
   editor.exportStart(HOOK_EXPORT.start);
   return editor.toBytes();
 }

@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
 import { readNames } from "../../wasm/names.js";
 import { Sections } from "../../wasm/sections.js";
-import type { Clues } from "../protocol.js";
+import type { OriginHints } from "../protocol.js";
 
 /** A search gives up after this many files and folders. */
 const MOST_ENTRIES = 2000;
@@ -55,7 +55,7 @@ function* wasmFilesUnder(root: string): Iterable<string> {
  * The hook does not see a file being read by an `import`, a stream or a descriptor, so the files near the scripts are
  * tried too.
  */
-function* candidates({ paths = [], scripts }: Clues): Iterable<string> {
+function* candidates({ paths = [], scripts }: OriginHints): Iterable<string> {
   yield* paths;
   if (!scripts) return;
   for (const root of new Set([...scripts.map(packageOf), process.cwd()])) yield* wasmFilesUnder(root);
@@ -79,9 +79,10 @@ function nameInside(bytes: Uint8Array): string {
 }
 
 /** A module's name is its file's, else its name section's, else the start of its hash. */
-export function originOf(bytes: Uint8Array, hash: string, clues: Clues): Origin {
-  for (const path of candidates(clues)) if (holds(path, bytes)) return { name: basename(path), path };
-  const name = (clues.url && nameInUrl(clues.url)) || nameInside(bytes) || hash.slice(0, SHORT_HASH);
-  const [script] = clues.scripts ?? [];
+export function originOf(bytes: Uint8Array, hash: string, originHints: OriginHints): Origin {
+  for (const path of candidates(originHints)) if (holds(path, bytes)) return { name: basename(path), path };
+  const name =
+    (originHints.url && nameInUrl(originHints.url)) || nameInside(bytes) || hash.slice(0, SHORT_HASH);
+  const [script] = originHints.scripts ?? [];
   return { name, script: script && relative(".", script).replace(/^.*node_modules[\\/]/s, "") };
 }

@@ -1,7 +1,7 @@
 // One run of `exec` or `serve`: it answers the hooks, and gathers what they send into one report.
 import { diagnostic, type Diagnostic } from "../../diagnostics/diagnostic.js";
-import { entryOf } from "../../image/grouping.js";
-import type { Row } from "../../image/row.js";
+import { entryOf } from "../../state/grouping.js";
+import type { Row } from "../../state/row.js";
 import type { ReportModule } from "../../report/modules.js";
 import { seal, unseal } from "../envelope.js";
 import type { Message, Notice, Sender, TrapNotice } from "../protocol.js";
@@ -79,7 +79,7 @@ export class Session {
   receive(bytes: Uint8Array, searchesFiles: boolean): Promise<Uint8Array> | undefined {
     const { head, parts } = unseal<Message>(bytes);
     if (head.type !== "module") return void this.note(head, parts);
-    const request = searchesFiles ? head : { ...head, clues: { url: head.clues?.url } };
+    const request = searchesFiles ? head : { ...head, originHints: { url: head.originHints?.url } };
     return this.catalog.answer(request, parts[0]).then((reply) => seal(reply.head, reply.parts));
   }
 

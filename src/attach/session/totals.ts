@@ -1,11 +1,11 @@
 // The states of all instances, and their sum for each module.
 import { messageOf } from "../../diagnostics/diagnostic.js";
 import { readReport } from "../../host/state.js";
-import { HOST_EXPORT } from "../../image/exports.js";
-import { entryOf } from "../../image/grouping.js";
-import type { Row } from "../../image/row.js";
+import { HOST_EXPORT } from "../../state/exports.js";
+import { entryOf } from "../../state/grouping.js";
+import type { Row } from "../../state/row.js";
 import { addRows } from "../../report/sum.js";
-import { IMAGE_BLOCK, type Snapshot, type InstanceState } from "../protocol.js";
+import { STATE_BLOCK, type Snapshot, type InstanceState } from "../protocol.js";
 
 /**
  * The state of an instance that may run again is kept apart from the sum, until such states take this many bytes
@@ -28,15 +28,15 @@ export interface Total {
 }
 
 /** Reads the blocks in place, since the probes' state can take gigabytes. */
-function loaderOf({ imageSize, blocks, bytes }: Kept): (address: number) => number {
-  const starts = new Float64Array(Math.ceil(imageSize / IMAGE_BLOCK)).fill(-1);
-  new Uint32Array(Uint8Array.from(blocks).buffer).forEach((block, at) => (starts[block] = at * IMAGE_BLOCK));
+function loaderOf({ stateSize, blocks, bytes }: Kept): (address: number) => number {
+  const starts = new Float64Array(Math.ceil(stateSize / STATE_BLOCK)).fill(-1);
+  new Uint32Array(Uint8Array.from(blocks).buffer).forEach((block, at) => (starts[block] = at * STATE_BLOCK));
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   return function load(signed): number {
     const address = signed >>> 0;
-    const [start, offset] = [starts[Math.floor(address / IMAGE_BLOCK)], address % IMAGE_BLOCK];
-    if (start === undefined) throw new RangeError("an address lies outside the image");
-    const beyond = offset + 4 - IMAGE_BLOCK;
+    const [start, offset] = [starts[Math.floor(address / STATE_BLOCK)], address % STATE_BLOCK];
+    if (start === undefined) throw new RangeError("an address lies outside the probes' state");
+    const beyond = offset + 4 - STATE_BLOCK;
     if (beyond > 0)
       return (load(address - beyond) >>> (8 * beyond)) | (load(address - beyond + 4) << (32 - 8 * beyond));
     return start < 0 ? 0 : view.getInt32(start + offset, true);

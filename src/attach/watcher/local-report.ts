@@ -1,7 +1,7 @@
 // The report of one thread's instances, made from their snapshots as a session makes that of a whole program.
 import { readBuild } from "../../host/state.js";
-import { HOST_EXPORT } from "../../image/exports.js";
-import type { Row } from "../../image/row.js";
+import { HOST_EXPORT } from "../../state/exports.js";
+import type { Row } from "../../state/row.js";
 import { Instances, type Watched } from "../hook/instances.js";
 import type { Loose } from "../hook/intercept.js";
 import type { InstanceLink } from "../hook/link.js";

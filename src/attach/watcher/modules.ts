@@ -1,7 +1,7 @@
 // The two kinds of module that the watcher helps: those that the plugin ships, and the output of `whamm instr`.
 import { readBuild, readReport } from "../../host/state.js";
 import { watchImports } from "../../host/watch.js";
-import { HOST_EXPORT } from "../../image/exports.js";
+import { HOST_EXPORT } from "../../state/exports.js";
 import type { Loose } from "../hook/intercept.js";
 import { allExportsOf, compileNow, customSections, exportsOf, instantiateNow } from "../hook/natives.js";
 import { supplyProbes, type PreparedInstance } from "../hook/probed-instance.js";

@@ -1,6 +1,6 @@
 // whamm probes
 import type { Argv } from "yargs";
-import { readyProbe, readyProbeNames } from "../../compiler/ready-probes.js";
+import { builtInProbe, builtInProbeNames } from "../../compiler/built-in-probes.js";
 import { STDOUT, write } from "../../files/descriptors.js";
 import { columns } from "../terminal/columns.js";
 
@@ -11,13 +11,13 @@ interface Options {
 export const options = (yargs: Argv): Argv<Options> =>
   yargs.positional("name", { type: "string", describe: "The probe whose source to print" });
 
-const summaryOf = (name: string): string => /^\/\/ *(.*)/.exec(readyProbe(name).text)?.[1] ?? "";
+const summaryOf = (name: string): string => /^\/\/ *(.*)/.exec(builtInProbe(name).text)?.[1] ?? "";
 
 export function handler({ name }: Options): void {
-  if (name !== undefined) return write(STDOUT, readyProbe(name).text);
+  if (name !== undefined) return write(STDOUT, builtInProbe(name).text);
   write(STDOUT, [
     ...columns(
-      readyProbeNames().map((each) => [each, summaryOf(each)]),
+      builtInProbeNames().map((each) => [each, summaryOf(each)]),
       "",
     ),
     "\n`whamm run -p NAME app.wasm` runs one, and `whamm probes NAME` prints it.\n",

@@ -1,6 +1,6 @@
 // What people type for `run` and do not mean.
 import { extname } from "node:path";
-import { readyProbeNames } from "../../compiler/ready-probes.js";
+import { builtInProbeNames } from "../../compiler/built-in-probes.js";
 import { diagnostic, UsageError, WhammError } from "../../diagnostics/diagnostic.js";
 import type { InputOptions } from "../options/inputs.js";
 import type { ReportSettings } from "../options/report-options.js";
@@ -24,8 +24,8 @@ export async function withArgumentsHint<T>({ files = [] }: InputOptions, read: (
     if (!(error instanceof WhammError) || error instanceof UsageError) throw error;
     const [first] = error.diagnostics;
     const isUnreadable = (file: string): boolean => first.message.startsWith(`cannot read ${file}:`);
-    const probe = files.find((each) => isUnreadable(each) && readyProbeNames().includes(each));
-    if (probe) throw new WhammError([{ ...first, hint: `it is a ready probe: pass -p ${probe}` }]);
+    const probe = files.find((each) => isUnreadable(each) && builtInProbeNames().includes(each));
+    if (probe) throw new WhammError([{ ...first, hint: `it is a built-in probe: pass -p ${probe}` }]);
     const file = files.slice(1).find((each) => first.position?.file === each || isUnreadable(each));
     if (file === undefined || /\.(mm|wat|wasm)$/i.test(file)) throw error;
     const note = diagnostic("warning", `${file} was read as a script`, "the program's arguments go after --");

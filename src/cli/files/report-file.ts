@@ -1,7 +1,7 @@
 // A file that `whamm report` takes: a report in JSON, or the log of an instrumented service.
 import { diagnostic, fail, type Diagnostic } from "../../diagnostics/diagnostic.js";
 import { readInput, sourceOf, type InputFile } from "../../files/input-file.js";
-import { LOG_MARK } from "../../image/component.js";
+import { LOG_MARK } from "../../state/component.js";
 import { parseSavedReport, type SavedReport } from "../../report/json.js";
 import { parseLargeReport } from "../../report/large-json.js";
 import type { RunDescription } from "../../report/run-description.js";

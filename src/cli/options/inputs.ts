@@ -1,7 +1,7 @@
 // The scripts, the application and the libraries that a command line names.
 import { extname } from "node:path";
 import type { Argv } from "yargs";
-import { readyProbe } from "../../compiler/ready-probes.js";
+import { builtInProbe } from "../../compiler/built-in-probes.js";
 import { fail, UsageError, type Source } from "../../diagnostics/diagnostic.js";
 import { readInput, sourceOf, statOf, type InputFile } from "../../files/input-file.js";
 import { isRecording } from "../../replay/signature.js";
@@ -54,7 +54,7 @@ export function inputOptions(yargs: Argv): Argv<InputOptions> {
       app: { ...ONE, alias: "a", describe: "The module: .wasm or .wat" },
       script: { ...MANY, alias: "s", describe: "A script file" },
       eval: { ...MANY, alias: "e", describe: "The text of a script" },
-      probe: { ...MANY, alias: "p", describe: "A ready probe; `whamm probes` lists them" },
+      probe: { ...MANY, alias: "p", describe: "A built-in probe; `whamm probes` lists them" },
       define: { ...MANY, alias: "D", describe: "NAME=VALUE sets a script's parameter" },
       "user-libs": { ...MANY, alias: "u", describe: "Libraries: a=a.wasm,b(import_name)=b.wasm" },
       "link-strategy": {
@@ -147,7 +147,7 @@ export function readInputs(options: InputOptions, words: readonly string[], take
       const name = texts.length > 1 ? `-e #${index + 1}` : "-e";
       return [positionOf(text, ["-e", "--eval"]), { name, text: normaliseText(text) }] as const;
     }),
-    ...probes.map((name) => [positionOf(name, ["-p", "--probe"]), readyProbe(name)] as const),
+    ...probes.map((name) => [positionOf(name, ["-p", "--probe"]), builtInProbe(name)] as const),
     ...files
       .filter((file) => !apps.includes(file))
       .map((file) => [positionOf(file.path, []), scriptIn(file)] as const),

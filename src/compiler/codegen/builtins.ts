@@ -6,7 +6,7 @@ import { bitsOf, isSigned, type Scalar } from "../events/types.js";
 import type { Ops, Memory } from "../ir/assembler.js";
 
 import type { Call, Expr } from "../script/tree.js";
-import type { Emitting } from "./scene.js";
+import type { Emitting } from "./environment.js";
 import { kindOf } from "./scalars.js";
 import { stackChild } from "./stacks.js";
 
@@ -114,7 +114,7 @@ class BuiltinCall {
 
   emit(): Ops {
     const { emitter, name, call } = this;
-    const { asm, environment, scene } = emitter;
+    const { asm, environment, scope } = emitter;
     const [, verb, type] = /^(load|store)_(\w+)$/.exec(name) ?? [];
     if (verb) return this.access(verb, type as Scalar);
     if (name in REINTERPRETED) return [this.arg(0), asm.op(`${REINTERPRETED[name]}.reinterpret`)];
@@ -153,7 +153,7 @@ class BuiltinCall {
       case "drop_args":
         return [];
       default:
-        return scene.perform!(
+        return scope.perform!(
           name,
           call,
           call.args.map((arg) => (arg.type === "str" ? [] : emitter.value(arg))),

@@ -7,9 +7,9 @@ import type { Of } from "../script/syntax.js";
 import type { Call, Cell, Expr, Field, State, Statement, Target } from "../script/tree.js";
 import { callBuiltin } from "./builtins.js";
 import { constantOps } from "./constants.js";
-import { findEntry, tally } from "./maps.js";
+import { findEntry, addToMap } from "./maps.js";
 import { applyPrefix, convert, irTypeOf, kindOf, normalise, operate } from "./scalars.js";
-import type { Address, Emitting, Environment, Scene } from "./scene.js";
+import type { Address, Emitting, Environment, EmitScope } from "./environment.js";
 
 /** Emits one piece of code. Its locals are borrowed from the function, so use it inside `scoped`. */
 export class Emitter implements Emitting {
@@ -17,18 +17,18 @@ export class Emitter implements Emitting {
 
   constructor(
     readonly environment: Environment,
-    readonly scene: Scene,
+    readonly scope: EmitScope,
     private readonly locals = new Map<Cell, number>(),
   ) {
     this.asm = environment.ir.asm;
   }
 
   temporary(type: Scalar): number {
-    return this.scene.fn.borrow(irTypeOf(type));
+    return this.scope.fn.borrow(irTypeOf(type));
   }
 
   private local(cell: Cell): number {
-    if (cell.variable.storage === "frame") return this.scene.frameLocal!(cell);
+    if (cell.variable.storage === "frame") return this.scope.frameLocal!(cell);
     if (!this.locals.has(cell)) this.locals.set(cell, this.temporary(cell.type));
     return this.locals.get(cell)!;
   }
@@ -53,14 +53,14 @@ export class Emitter implements Emitting {
     const { storage, type } = cell.variable;
     if (storage === "script") return this.environment.variables.access(cell).get;
     if (storage !== "site") return this.asm.get(this.local(cell));
-    const address = this.scene.siteAddress!(cell);
+    const address = this.scope.siteAddress!(cell);
     return isMap(type)
       ? [address.base, this.asm.i32(address.offset), this.asm.op("i32.add")]
       : this.load(address, cell.type);
   }
 
   private writeState(state: State, value: Ops): Ops {
-    const { type, get, set } = this.scene.state!(state);
+    const { type, get, set } = this.scope.state!(state);
     if (!set) fail(`\`${state.space}${state.index}\` is immutable`, "assign a mutable global", state.span);
     if (state.lane !== undefined) return [get, value, this.asm.replaceLane(state.lane), set];
     return [value, isReference(state.type) ? this.asm.narrow(type) : [], set];
@@ -70,7 +70,7 @@ export class Emitter implements Emitting {
     if (target.kind === "state") return this.writeState(target, value);
     if (target.kind === "field") return this.store(this.addressOf(target), target.type, value);
     const { storage } = target.variable;
-    if (storage === "site") return this.store(this.scene.siteAddress!(target), target.type, value);
+    if (storage === "site") return this.store(this.scope.siteAddress!(target), target.type, value);
     return [
       value,
       storage === "script"
@@ -88,7 +88,7 @@ export class Emitter implements Emitting {
       const mayBeMinusOne = operand.kind !== "const" || operand.value === -1n;
       return [
         right,
-        this.scene.fn.scoped(() => operate(asm, this.scene.fn, operand.type, operator, mayBeMinusOne)),
+        this.scope.fn.scoped(() => operate(asm, this.scope.fn, operand.type, operator, mayBeMinusOne)),
       ];
     });
     return [this.value(first), applied];
@@ -110,12 +110,12 @@ export class Emitter implements Emitting {
     const { asm } = this;
     switch (expr.kind) {
       case "const":
-        return constantOps(this.asm, this.environment.image, expr);
+        return constantOps(this.asm, this.environment.stateImage, expr);
       case "cell":
         return this.readCell(expr);
       case "state":
         return [
-          this.scene.state!(expr).get,
+          this.scope.state!(expr).get,
           expr.lane === undefined ? normalise(asm, expr.type) : asm.extractLane(expr.lane),
         ];
       case "field":
@@ -138,8 +138,8 @@ export class Emitter implements Emitting {
       case "entry":
         return findEntry(this, expr, expr.access);
       case "bound":
-        if (!this.scene.openValue) throw new Error("a bound variable was not folded");
-        return this.scene.openValue(expr);
+        if (!this.scope.openValue) throw new Error("a bound variable was not folded");
+        return this.scope.openValue(expr);
       case "memory":
         throw new Error("a `memory` was not folded");
     }
@@ -160,7 +160,7 @@ export class Emitter implements Emitting {
     const { variable } = target;
     // Code that belongs to no site may run after `settle`.
     const isPart =
-      mayDefer && this.scene.state && variable.storage === "script" && variables.onlyAccumulates(variable);
+      mayDefer && this.scope.state && variable.storage === "script" && variables.onlyAccumulates(variable);
     return isPart ? variables.parts.add(target, this.value(amount)) : this.add(target, this.value(amount));
   }
 
@@ -171,11 +171,11 @@ export class Emitter implements Emitting {
         return this.write(statement.target, this.value(statement.value));
       case "add":
         return this.addition(statement);
-      case "tally":
+      case "addToMap":
         // Code that belongs to no site may run after `settle`.
         return (
-          (this.scene.state && this.environment.variables.tables.add(this, statement)) ??
-          tally(this, statement)
+          (this.scope.state && this.environment.variables.tables.add(this, statement)) ??
+          addToMap(this, statement)
         );
       case "invoke":
         return [this.call(statement.call), statement.into.toReversed().map((cell) => this.write(cell, []))];
@@ -209,12 +209,12 @@ export class Emitter implements Emitting {
 /** The statements under their predicate, with the locals that they need given back afterwards. */
 export function emitGuarded(
   environment: Environment,
-  scene: Scene,
+  scope: EmitScope,
   statements: readonly Statement[],
   predicate?: Expr,
 ): Ops {
-  return scene.fn.scoped(() => {
-    const emitter = new Emitter(environment, scene);
+  return scope.fn.scoped(() => {
+    const emitter = new Emitter(environment, scope);
     return predicate
       ? [emitter.value(predicate), emitter.asm.if(emitter.statements(statements))]
       : emitter.statements(statements);

@@ -10,7 +10,7 @@ import type { Probe, Program } from "../script/program.js";
 import { when, type ScriptFunction, type Statement } from "../script/tree.js";
 import { emitGuarded, Emitter } from "./emitter.js";
 import { irTypeOf } from "./scalars.js";
-import type { Environment } from "./scene.js";
+import type { Environment } from "./environment.js";
 
 /** Each is generated when it is first called. */
 export class ScriptFunctions {

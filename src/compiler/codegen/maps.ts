@@ -1,11 +1,11 @@
 // The way to a value in a map. whamm_core takes a key as 64-bit words.
 import { bitsOf, leavesOf } from "../events/types.js";
 import type { Ops } from "../ir/assembler.js";
-import { layoutOf } from "../../image/layout.js";
+import { layoutOf } from "../../state/layout.js";
 import type { Of } from "../script/syntax.js";
 import type { EntryAccess, MapKey, Statement } from "../script/tree.js";
 import type { PagedAccess } from "./paged-maps.js";
-import type { Emitting } from "./scene.js";
+import type { Emitting } from "./environment.js";
 import { kindOf, normalise, toBits } from "./scalars.js";
 
 const FUNCTIONS = { read: "map_find", find: "map_find", insert: "map_entry", delete: "map_delete" };
@@ -37,12 +37,12 @@ interface Lookup {
 }
 
 function findInPages(emitter: Emitting, key: MapKey, access: PagedAccess, between: Ops): Lookup | undefined {
-  const { asm, environment, scene } = emitter;
+  const { asm, environment, scope } = emitter;
   const { pages } = environment.variables;
   const map = pages.of(environment, key);
   if (!map) return undefined;
   const evaluation = [keyWords(emitter, key), between];
-  if (!pages.mayInline(scene.fn)) return { address: [evaluation, map.lookUpByCall(access)] };
+  if (!pages.mayInline(scope.fn)) return { address: [evaluation, map.lookUpByCall(access)] };
   const locals = {
     key: emitter.temporary("u64"),
     pointer: emitter.temporary("u32"),
@@ -75,7 +75,7 @@ function lookUp(emitter: Emitting, key: MapKey, access: EntryAccess, between: Op
 export const findEntry = (emitter: Emitting, key: MapKey, access: EntryAccess): Ops =>
   lookUp(emitter, key, access).address;
 
-export function tally(emitter: Emitting, statement: Of<Statement, "tally">): Ops {
+export function addToMap(emitter: Emitting, statement: Of<Statement, "addToMap">): Ops {
   const { asm } = emitter;
   const [type] = leavesOf(statement.mapType.value);
   const pointer = emitter.temporary("u32");

@@ -1,13 +1,13 @@
 // The way to a value in a map's pages, which runtime/paging.ts makes where keys lie close together.
-import * as abi from "../../image/abi.js";
-import { layoutOf } from "../../image/layout.js";
+import * as abi from "../../state/abi.js";
+import { layoutOf } from "../../state/layout.js";
 import { bitsOf, leavesOf, type MapType } from "../events/types.js";
 import type { Ops } from "../ir/assembler.js";
 import type { IrFunction } from "../ir/module.js";
 import { IR_TYPE } from "../ir/types.js";
 import type { Cell, MapKey } from "../script/tree.js";
-import { bytesOf } from "./image-space.js";
-import type { Environment } from "./scene.js";
+import { bytesOf } from "./address-space.js";
+import type { Environment } from "./environment.js";
 
 /** Each takes about 60 bytes. Past these numbers a lookup is a call, so that large code still fits. */
 const MAX_INLINE = { inFunction: 2000, inModule: 200_000 };
@@ -36,11 +36,11 @@ export class PagedMap {
     private readonly environment: Environment,
     private readonly cell: Cell,
   ) {
-    const { image } = environment;
+    const { stateImage } = environment;
     this.valueSize = valueSizeOf(cell.variable.type as MapType);
     this.wordKind = this.valueSize === 4 ? "i32" : "i64";
-    this.slots = image.allocate(abi.SLOTS << abi.SLOT_BITS);
-    this.set = image.blob(
+    this.slots = stateImage.allocate(abi.SLOTS << abi.SLOT_BITS);
+    this.set = stateImage.blob(
       bytesOf(abi.SET_SIZE, (view) => {
         view.setUint32(abi.SET_SLOTS, this.slots, true);
         view.setUint32(abi.SET_VALUE_SIZE, this.valueSize, true);

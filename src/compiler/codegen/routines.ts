@@ -4,8 +4,8 @@ import type { Ops } from "../ir/assembler.js";
 import type { IrFunction } from "../ir/module.js";
 import { IR_TYPE } from "../ir/types.js";
 import { STANDARD_ERROR } from "../link/wasi-calls.js";
-import { EXIT_STATUS_FIELD, EXITED_FIELD, HEADER_ADDRESS, TRAP_REASON_FIELD } from "../../image/abi.js";
-import type { Environment } from "./scene.js";
+import { EXIT_STATUS_FIELD, EXITED_FIELD, HEADER_ADDRESS, TRAP_REASON_FIELD } from "../../state/abi.js";
+import type { Environment } from "./environment.js";
 
 const { i32 } = IR_TYPE;
 export const TAKES_I32 = { params: [i32], results: [] };
@@ -70,11 +70,11 @@ function addComplaint({ ir, linker }: Environment): Ops {
 
 /** Leaves the reason for the host, and prints it unless `isMuted` gives true. */
 export function addTrap(environment: Environment, isMuted: Ops): IrFunction {
-  const { ir, linker, image } = environment;
+  const { ir, linker, stateImage } = environment;
   const { asm } = ir;
   const fn = ir.addFunction("whamm:trap", TAKES_I32);
   const tell = (complain: Ops): Ops =>
-    [asm.i32(image.string("trap: ")), asm.get(0), asm.i32(image.string("\n"))].map((text) => [
+    [asm.i32(stateImage.string("trap: ")), asm.get(0), asm.i32(stateImage.string("\n"))].map((text) => [
       text,
       complain,
     ]);

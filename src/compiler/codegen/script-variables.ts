@@ -1,9 +1,9 @@
-// Script-level variables: a scalar is a global, and a map or an array lies in the image.
+// Script-level variables: a scalar is a global, and a map or an array lies in memory.
 import { isMap, leavesOf } from "../events/types.js";
 import type { Ops, Memory } from "../ir/assembler.js";
 import type { IrModule } from "../ir/module.js";
-import { ROW_SLOT } from "../../image/abi.js";
-import { layoutOf } from "../../image/layout.js";
+import { ROW_SLOT } from "../../state/abi.js";
+import { layoutOf } from "../../state/layout.js";
 import { findCounters } from "../script/counters.js";
 import type { Program } from "../script/program.js";
 import {
@@ -17,7 +17,7 @@ import {
 import { usageOf, type Usage } from "../script/usage.js";
 import { callOf, cellsWrittenBy, nodesOf } from "../script/visit.js";
 import { constantOps } from "./constants.js";
-import type { Image } from "./image.js";
+import type { StateImage } from "./state-image.js";
 import { PagedMaps } from "./paged-maps.js";
 import { irTypeOf, kindOf } from "./scalars.js";
 import { SumParts } from "./sum-parts.js";
@@ -55,7 +55,7 @@ const byName = (left: Variable, right: Variable): number => (left.name < right.n
 export class ScriptVariables {
   /** The script-level statements that are left to run at start-up. */
   readonly startup: readonly Statement[];
-  /** Where the image shows each scalar of a report variable. */
+  /** The address in memory at which the report finds each scalar of a report variable. */
   readonly reported = new Map<Cell, number>();
   readonly pages = new PagedMaps();
   readonly tables: SumTables;
@@ -68,19 +68,19 @@ export class ScriptVariables {
 
   constructor(
     private readonly ir: IrModule,
-    private readonly image: Image,
+    private readonly stateImage: StateImage,
     program: Program,
     startup: readonly Statement[],
   ) {
     this.onlyAccumulates = usageOf(program).onlyAccumulates;
-    image.isCounter = findCounters(program);
+    stateImage.isCounter = findCounters(program);
     this.tables = new SumTables(this.onlyAccumulates);
     this.parts = new SumParts(ir);
     ({ initial: this.initial, rest: this.startup } = splitInitialisers(startup));
     // As in whamm: maps get their ids by name, and follow the other variables in the report.
     const sorted = program.variables.toSorted(byName);
     for (const variable of sorted)
-      if (!isMap(variable.type) && variable.report) this.addRow(variable, image.slot(variable.type, []));
+      if (!isMap(variable.type) && variable.report) this.addRow(variable, stateImage.slot(variable.type, []));
     for (const variable of sorted.filter(({ type }) => isMap(type))) {
       const address = this.mapAddress(variable.cells[0]);
       if (variable.report) this.addRow(variable, address);
@@ -88,7 +88,7 @@ export class ScriptVariables {
   }
 
   private addRow({ name, type, cells, span }: Variable, address: number): void {
-    this.image.scriptRow(this.image.column({ name, type, span, kind: ROW_SLOT }), address);
+    this.stateImage.scriptRow(this.stateImage.column({ name, type, span, kind: ROW_SLOT }), address);
     if (!isMap(type))
       layoutOf(leavesOf(type)).offsets.forEach((offset, at) =>
         this.reported.set(cells[at], address + offset),
@@ -96,17 +96,18 @@ export class ScriptVariables {
   }
 
   mapAddress(cell: Cell): number {
-    if (!this.maps.has(cell)) this.maps.set(cell, this.image.slot(cell.variable.type, []));
+    if (!this.maps.has(cell)) this.maps.set(cell, this.stateImage.slot(cell.variable.type, []));
     return this.maps.get(cell)!;
   }
 
   arrayAddress(array: ScriptArray): number {
-    if (!this.arrays.has(array)) this.arrays.set(array, this.image.allocate(array.length * array.stride));
+    if (!this.arrays.has(array))
+      this.arrays.set(array, this.stateImage.allocate(array.length * array.stride));
     return this.arrays.get(array)!;
   }
 
   private firstValue(cell: Cell): Ops {
-    return constantOps(this.ir.asm, this.image, this.initial.get(cell) ?? zeroOf(cell.type));
+    return constantOps(this.ir.asm, this.stateImage, this.initial.get(cell) ?? zeroOf(cell.type));
   }
 
   private declare(cell: Cell): Access {
@@ -122,7 +123,7 @@ export class ScriptVariables {
     return access;
   }
 
-  /** Copies the report variables into the image. */
+  /** Copies the report variables from their globals to memory. */
   publish(memory: Memory): Ops {
     const { asm } = this.ir;
     return [...this.reported].map(([cell, address]) => [

@@ -1,6 +1,6 @@
 // Additions to a map whose key can take few values go to a plain table, which `settle` moves to the map.
-import { SUMS_CHANGE, SUMS_GAIN_COUNT, SUMS_IS_CHANGED, SUMS_BITS } from "../../image/abi.js";
-import { layoutOf } from "../../image/layout.js";
+import { SUMS_CHANGE, SUMS_GAIN_COUNT, SUMS_IS_CHANGED, SUMS_BITS } from "../../state/abi.js";
+import { layoutOf } from "../../state/layout.js";
 import { constantsKey } from "../events/place.js";
 import { bitsOf, isInteger, leavesOf, type MapType } from "../events/types.js";
 import type { Ops } from "../ir/assembler.js";
@@ -20,13 +20,13 @@ import {
 } from "../script/tree.js";
 import { constantOps } from "./constants.js";
 import { toBits } from "./scalars.js";
-import type { Emitting, Environment } from "./scene.js";
+import type { Emitting, Environment } from "./environment.js";
 
 /** `settle` looks at every row, and has a call for each table. */
 const MAX_ROWS = { inTable: 2 ** 20, inModule: 2 ** 22 };
 const MAX_TABLES = 1000;
 
-type Tally = Of<Statement, "tally">;
+type AddToMap = Of<Statement, "addToMap">;
 
 interface Shape {
   readonly map: Cell;
@@ -47,11 +47,11 @@ export class SumTables {
 
   constructor(private readonly onlyAccumulates: (variable: Variable) => boolean) {}
 
-  private addressOf({ image, variables }: Environment, shape: Shape): number | undefined {
+  private addressOf({ stateImage, variables }: Environment, shape: Shape): number | undefined {
     const { map, key, shift, rows } = shape;
     const name = `${variables.mapAddress(map)} ${shift} ${rows} ${constantsKey(key.map(({ value }) => value))}`;
     if (!this.tables.has(name) && this.tables.size < MAX_TABLES && this.rows + rows <= MAX_ROWS.inModule) {
-      this.tables.set(name, { ...shape, address: image.allocate(rows << SUMS_BITS) });
+      this.tables.set(name, { ...shape, address: stateImage.allocate(rows << SUMS_BITS) });
       this.rows += rows;
     }
     return this.tables.get(name)?.address;
@@ -60,7 +60,7 @@ export class SumTables {
   /** The table for a key with one part that varies, and the offset of the key's row. */
   private rowOf(
     environment: Environment,
-    { map, mapType, key, keyBits }: Tally,
+    { map, mapType, key, keyBits }: AddToMap,
   ): [table: number, row: Expr] | undefined {
     if (!keyBits || map.kind !== "cell" || map.variable.storage !== "script") return undefined;
     if (!this.onlyAccumulates(map.variable) || bitsOf(leavesOf(mapType.value)[0]) < 32) return undefined;
@@ -80,11 +80,11 @@ export class SumTables {
   }
 
   /** The code for the addition, if a table can take it. */
-  add(emitter: Emitting, tally: Tally): Ops | undefined {
-    const found = this.rowOf(emitter.environment, tally);
+  add(emitter: Emitting, statement: AddToMap): Ops | undefined {
+    const found = this.rowOf(emitter.environment, statement);
     if (!found) return undefined;
     const { asm } = emitter;
-    const [[table, row], { amount }] = [found, tally];
+    const [[table, row], { amount }] = [found, statement];
     const pointer = emitter.temporary("u32");
     const base = asm.get(pointer);
     const isGain = isValue(amount) && isSmallGain(amount.value as bigint);
@@ -101,9 +101,9 @@ export class SumTables {
     ];
   }
 
-  settle({ ir: { asm }, image, linker, variables }: Environment): Ops {
+  settle({ ir: { asm }, stateImage, linker, variables }: Environment): Ops {
     return [...this.tables.values()].map(({ address, rows, map, key, shift }) => {
-      const [low, high] = key.map((part) => [constantOps(asm, image, part), toBits(asm, part.type)]);
+      const [low, high] = key.map((part) => [constantOps(asm, stateImage, part), toBits(asm, part.type)]);
       const isWide = bitsOf(leavesOf((map.variable.type as MapType).value)[0]) === 64;
       return [
         [asm.i32(address), asm.i32(rows), variables.access(map).get],

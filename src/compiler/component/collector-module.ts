@@ -1,7 +1,7 @@
 // The core module that asks the instrumented modules of a component for their reports. Components cannot share
 // memory, so each has a collector, and that asks the collector of the component instantiated before it.
-import { COMPONENT_EXPORT, LOG_CHUNK, LOG_MARK } from "../../image/component.js";
-import { HOST_EXPORT } from "../../image/exports.js";
+import { COMPONENT_EXPORT, LOG_CHUNK, LOG_MARK } from "../../state/component.js";
+import { HOST_EXPORT } from "../../state/exports.js";
 import { STANDARD_ERROR, STANDARD_OUTPUT } from "../link/wasi-calls.js";
 import { BUFFER_IMPORTS, COLLECTOR_TEXTS, constants, glueModule } from "./glue-layout.js";
 import { LINE, RECEIVED, RETURNED, TEXT, when } from "./glue-layout.js";

@@ -1,6 +1,6 @@
 // How a component will report, and what it needs of WASI for that.
 import { fail, type DiagnosticLog } from "../../diagnostics/diagnostic.js";
-import { COMPONENT_HOST } from "../../image/component.js";
+import { COMPONENT_HOST } from "../../state/component.js";
 import { CANON_OPTION, ofKind, type Component } from "../../wasm/component/definitions.js";
 import { exportedFunctions, findEntry, type ExportedFunction } from "../../wasm/component/exported.js";
 import type { Instantiations } from "../../wasm/component/instantiations.js";

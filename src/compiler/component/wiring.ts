@@ -2,7 +2,7 @@
 //
 // A component may call only into one that was instantiated before it, and never into its parent or its child. So
 // the collectors form a chain in that order, and from where the program ends, all that it depends on is in reach.
-import { REPORT_INTERFACE } from "../../image/component.js";
+import { REPORT_INTERFACE } from "../../state/component.js";
 import { Builder, firstAction, funcParts, listParts } from "../../wasm/component/builder.js";
 import {
   ofKind,
@@ -14,7 +14,7 @@ import {
 import type { ExportedFunction } from "../../wasm/component/exported.js";
 import { VAL, type FuncType } from "../../wasm/types.js";
 import type { Collecting } from "./collector-module.js";
-import { Station, visitType } from "./station.js";
+import { ComponentRuntime, visitType } from "./runtime.js";
 import { importAtRoot, importFromParent, NESTED_IMPORT, type WasiItems } from "./wasi-imports.js";
 import type { FunctionName } from "./wasi-types.js";
 
@@ -54,9 +54,9 @@ function isExit({ of }: Form<"lower">): boolean {
   return instance.kind === "import" && instance.name.text.startsWith("wasi:cli/exit@0.2");
 }
 
-const liftReport = (station: Station): Record<string, Definition> =>
+const liftReport = (runtime: ComponentRuntime): Record<string, Definition> =>
   Object.fromEntries(
-    Object.entries(REPORT_FUNCTIONS).map(([name, type]) => [name, station.lift(name, type)]),
+    Object.entries(REPORT_FUNCTIONS).map(([name, type]) => [name, runtime.lift(name, type)]),
   );
 
 class Wiring {
@@ -71,9 +71,9 @@ class Wiring {
     const component = builder.add<Component>({ kind: "component", sort: "component", definitions: [] });
     const inside = new Builder(component);
     const imported = previous && inside.import(PREVIOUS, "func", visitType(inside));
-    const station = new Station(inside, [], {});
-    station.collect([], imported, { total: 0 });
-    const functions = previous ? liftReport(station) : { [VISIT]: station.lift("visit", visitType) };
+    const runtime = new ComponentRuntime(inside, [], {});
+    runtime.collect([], imported, { total: 0 });
+    const functions = previous ? liftReport(runtime) : { [VISIT]: runtime.lift("visit", visitType) };
     for (const [name, func] of Object.entries(functions)) inside.export(name, func);
     return builder.instantiate(component, { [PREVIOUS]: previous });
   }
@@ -96,14 +96,14 @@ class Wiring {
     return last;
   }
 
-  private exportReport(station: Station | undefined, last?: Definition): void {
+  private exportReport(runtime: ComponentRuntime | undefined, last?: Definition): void {
     const late = new Builder(this.plan.root);
-    const terminus = station ? undefined : this.addTerminus(late, last);
+    const terminus = runtime ? undefined : this.addTerminus(late, last);
     const aliases = (): [string, Definition][] =>
       Object.keys(REPORT_FUNCTIONS).map((name) => [name, late.alias(terminus!, name, "func")]);
     late.export(
       REPORT_INTERFACE,
-      late.bundle("instance", station ? liftReport(station) : Object.fromEntries(aliases())),
+      late.bundle("instance", runtime ? liftReport(runtime) : Object.fromEntries(aliases())),
     );
   }
 
@@ -115,22 +115,22 @@ class Wiring {
     const children = instances.filter(({ of }) => this.wired.has(original(of)));
     const exits = entry?.name === "run" ? ofKind(component, "lower").filter(isExit) : [];
     const lift = entry?.liftedIn === component ? entry.lift : undefined;
-    const needsStation = own.length > 0 || exits.length > 0 || lift !== undefined;
-    if (!needsStation && children.length === 0) return;
+    const needsRuntime = own.length > 0 || exits.length > 0 || lift !== undefined;
+    if (!needsRuntime && children.length === 0) return;
     this.wired.add(component);
-    this.isBroken ||= needsStation && children.length > 0;
+    this.isBroken ||= needsRuntime && children.length > 0;
 
     const early = new Builder(component, firstAction(component));
     const wasi = (component === root ? importAtRoot : importFromParent)(early, functions);
     const previous = component === root ? undefined : early.import(PREVIOUS, "func", visitType(early));
     const last = children.length > 0 ? this.chain(early, children, wasi, previous) : undefined;
-    const station = needsStation ? new Station(early, functions, wasi) : undefined;
-    if (lift) station!.concludeAfter(lift, ENTRY_TYPES[entry!.name]);
-    if (own.length > 0 && functions.length > 0) station!.holdCallsIn(definitions);
-    for (const exit of exits) station!.concludeBefore(exit);
-    station?.collect(own, previous, { total, ending });
-    if (component !== root) new Builder(component).export(VISIT, station?.lift("visit", visitType) ?? last!);
-    else if (exportsReport) this.exportReport(station, last);
+    const runtime = needsRuntime ? new ComponentRuntime(early, functions, wasi) : undefined;
+    if (lift) runtime!.concludeAfter(lift, ENTRY_TYPES[entry!.name]);
+    if (own.length > 0 && functions.length > 0) runtime!.holdCallsIn(definitions);
+    for (const exit of exits) runtime!.concludeBefore(exit);
+    runtime?.collect(own, previous, { total, ending });
+    if (component !== root) new Builder(component).export(VISIT, runtime?.lift("visit", visitType) ?? last!);
+    else if (exportsReport) this.exportReport(runtime, last);
   }
 }
 

@@ -2,7 +2,7 @@
 // first group does the counting for the whole chain. If a trap comes in between, the trap mark (trap-marks.ts) takes
 // back the share of the groups that were not reached.
 import { instructionAt } from "../match/points.js";
-import { CHAIN_CELL_SIZE, CHAIN_COUNT, CHAIN_TRAPS } from "../../image/chain.js";
+import { CHAIN_CELL_SIZE, CHAIN_COUNT, CHAIN_TRAPS } from "../../state/chain.js";
 import type { Counters } from "./counters.js";
 import type { Firing } from "./firing.js";
 import type { Group, Sum } from "./group.js";

@@ -1,7 +1,7 @@
 // Chooses the counters that become globals. A global is the quickest counter, but needs code that copies it to memory,
 // where the report reads it.
 import { addGlobal, type Access } from "../codegen/access.js";
-import type { Environment } from "../codegen/scene.js";
+import type { Environment } from "../codegen/environment.js";
 import type { Ops } from "../ir/assembler.js";
 import { IR_TYPE } from "../ir/types.js";
 import { isIdle, type Group } from "./group.js";

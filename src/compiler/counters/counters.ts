@@ -1,7 +1,7 @@
 // The counters that the sites of a straight-line block share, and the sums that are worked out from them only when the
 // variables are read. That step is called settling.
 import { kindOf, normalise } from "../codegen/scalars.js";
-import type { Environment } from "../codegen/scene.js";
+import type { Environment } from "../codegen/environment.js";
 import { constantsKey, type Constant } from "../events/place.js";
 import type { MapType } from "../events/types.js";
 import type { Ops } from "../ir/assembler.js";
@@ -19,7 +19,7 @@ export class Counters {
   private readonly sums = new Map<Cell, Map<string, Sum>>();
   /** For each scalar, the address at which deferred additions gather until they are settled. */
   private readonly pending = new Map<Cell, number>();
-  private hasTallies = false;
+  private hasDeferredCounters = false;
   /** A frame of the stack tree has room for one sum, so only one map can use it. */
   private stackSum?: StackSum;
 
@@ -60,7 +60,7 @@ export class Counters {
   }
 
   allocate(size: number): number {
-    return this.environment.image.allocate(size);
+    return this.environment.stateImage.allocate(size);
   }
 
   counterOf(group: Group): number {
@@ -69,18 +69,19 @@ export class Counters {
 
   /** Has `settle` work out the count in each cell of a chain, starting from that of `counter`. */
   countDown(counter: number, cells: number, length: number): void {
-    this.environment.image.tallies.addChain(counter, cells, length);
-    this.hasTallies = true;
+    this.environment.stateImage.deferredCounters.addChain(counter, cells, length);
+    this.hasDeferredCounters = true;
   }
 
   /** The address of a count that is a sum of other counters, each times a factor. */
   derive(terms: readonly (readonly [counter: number, factor: bigint])[]): number {
-    const { image } = this.environment;
+    const { stateImage } = this.environment;
     if (terms.length === 1 && terms[0][1] === 1n) return terms[0][0];
-    const address = image.allocate(8);
-    const target = image.sumTarget(address);
-    for (const [counter, factor] of terms) image.tally(counter, [[target, BigInt.asIntN(64, factor)]]);
-    this.hasTallies = true;
+    const address = stateImage.allocate(8);
+    const target = stateImage.sumTarget(address);
+    for (const [counter, factor] of terms)
+      stateImage.deferCounter(counter, [[target, BigInt.asIntN(64, factor)]]);
+    this.hasDeferredCounters = true;
     return address;
   }
 
@@ -96,8 +97,8 @@ export class Counters {
       group.sums.delete(sum);
       return [(sum.target ??= this.targetOf(sum)), amount] as const;
     });
-    this.environment.image.tally(this.counterOf(group), terms);
-    this.hasTallies ||= terms.length > 0;
+    this.environment.stateImage.deferCounter(this.counterOf(group), terms);
+    this.hasDeferredCounters ||= terms.length > 0;
   }
 
   /** Gives the group a counter at `address` that other code keeps up to date. */
@@ -108,10 +109,10 @@ export class Counters {
   }
 
   private targetOf({ cell, key }: Sum): number {
-    const { image, variables } = this.environment;
-    if (key) return image.keyTarget(variables.mapAddress(cell), cell.variable.type as MapType, key);
-    this.pending.set(cell, image.allocate(8));
-    return image.sumTarget(this.pending.get(cell)!);
+    const { stateImage, variables } = this.environment;
+    if (key) return stateImage.keyTarget(variables.mapAddress(cell), cell.variable.type as MapType, key);
+    this.pending.set(cell, stateImage.allocate(8));
+    return stateImage.sumTarget(this.pending.get(cell)!);
   }
 
   private increment(group: Group, counts: boolean): Ops {
@@ -168,7 +169,7 @@ export class Counters {
     return [
       this.marks.recover(),
       this.globals.publish(),
-      this.hasTallies ? linker.core("settle") : [],
+      this.hasDeferredCounters ? linker.core("settle") : [],
       this.stackSum?.settle() ?? [],
       this.environment.variables.tables.settle(this.environment),
       this.environment.variables.parts.settle((cell, amount) => this.addTo(cell, amount)),

@@ -11,7 +11,7 @@ import {
   type FunctionFlow,
   type Meter,
   type Metered,
-  type Run,
+  type FlowBlock,
 } from "./flow-graph.js";
 import { Edge, FlowSolver, termsOf, type Step } from "./flow-solver.js";
 import { emptyGroup, type Group, type Sum } from "./group.js";
@@ -35,16 +35,20 @@ interface Solution {
 }
 
 /** Gives a function that finds the block of an instruction. Its calls must come in ascending order of index. */
-function runFinder(runs: readonly Run[]): (index: number) => Run {
+function blockFinder(blocks: readonly FlowBlock[]): (index: number) => FlowBlock {
   let at = 0;
   return (index) => {
-    while (runs[at].end < index) at++;
-    return runs[at];
+    while (blocks[at].end < index) at++;
+    return blocks[at];
   };
 }
 
 /** The edges whose count is exactly that of the instruction, since nothing can stop control between them and it. */
-function exactEdges({ start, end, head, tail }: Run, index: number, { traps, leaks }: FunctionFlow): Flow[] {
+function exactEdges(
+  { start, end, head, tail }: FlowBlock,
+  index: number,
+  { traps, leaks }: FunctionFlow,
+): Flow[] {
   const isClear = (from: number, to: number): boolean => !leakIn(traps, from, to) && !leakIn(leaks, from, to);
   const isEarly = isClear(start, index) && leaks[index] < LEAK.probe;
   const isLate = tail !== head && isClear(index, end + 1);
@@ -56,7 +60,7 @@ function exactEdges({ start, end, head, tail }: Run, index: number, { traps, lea
  * comes first.
  */
 function nearEdges(
-  { start, end, head, tail }: Run,
+  { start, end, head, tail }: FlowBlock,
   index: number,
   { leaks }: FunctionFlow,
   isPinned: boolean,
@@ -67,20 +71,20 @@ function nearEdges(
 
 function findWants(
   flow: FunctionFlow,
-  runs: readonly Run[],
+  blocks: readonly FlowBlock[],
   leaders: readonly Firing[],
   placed: readonly Firing[],
   isExact: boolean,
 ): Want[] {
   // The counts of a branch's two ways add up only if the block after it is counted at its start.
   const pinned = new Set(placed.flatMap(({ next }) => (next ? [next.group!] : [])));
-  const runOf = runFinder(runs);
+  const blockOf = blockFinder(blocks);
   return leaders.flatMap(({ point, group }): Want[] => {
     const index = instructionAt(point);
-    const run = runOf(index);
+    const block = blockOf(index);
     const [first, second] = isExact
-      ? exactEdges(run, index, flow)
-      : nearEdges(run, index, flow, pinned.has(group!));
+      ? exactEdges(block, index, flow)
+      : nearEdges(block, index, flow, pinned.has(group!));
     return first ? [{ group: group!, edges: [first, second] }] : [];
   });
 }
@@ -157,18 +161,18 @@ export function deriveFromFlow(
   placed: readonly Firing[],
   counters: Counters,
 ): Metered[] {
-  const runs = buildFlowGraph(flow, counters.isExact);
+  const blocks = buildFlowGraph(flow, counters.isExact);
   const trapEdges = new Map<Flow, Chain>();
-  const runOf = runFinder(runs);
+  const blockOf = blockFinder(blocks);
   for (const chain of flow.chains) {
-    const { exit } = runOf(chain.start);
+    const { exit } = blockOf(chain.start);
     if (exit) trapEdges.set(new Edge(exit, undefined, 0), chain);
   }
   const solver = new FlowSolver<Meter>();
   for (const edge of trapEdges.keys()) solver.assume(edge);
 
   const groups = new Map<Group, Flow>();
-  const wants = findWants(flow, runs, leaders, placed, counters.isExact);
+  const wants = findWants(flow, blocks, leaders, placed, counters.isExact);
   for (const { group, edges } of wants
     .reverse()
     .sort((left, right) => left.edges[0].cost - right.edges[0].cost))

@@ -28,7 +28,7 @@ function stops(node: Tree): boolean {
   if (node.kind === "chain")
     return node.steps.some(({ operator, operand }) => "/%".includes(operator) && !isHarmlessDivisor(operand));
   if (node.kind === "cast") return isFloat(node.value.type) && !isFloat(node.type);
-  return /^(call|invoke|entry|tally|loop)$/.test(node.kind);
+  return /^(call|invoke|entry|addToMap|loop)$/.test(node.kind);
 }
 
 export function effectsOf(trees: readonly Tree[], { libraries }: Program): Effects {

@@ -7,7 +7,7 @@ import type { Code } from "../../wasm/scan.js";
 import type { Chain } from "./chains.js";
 import { Edge, Junction } from "./flow-solver.js";
 import type { Group, Sum } from "./group.js";
-import type { RunNode, Successor } from "./run-graph.js";
+import type { BlockNode, Successor } from "./block-graph.js";
 
 /** What may keep control from passing an instruction and its probes, from the least to the most disruptive. */
 export const LEAK = { none: 0, trap: 1, probe: 2, escape: 3 } as const;
@@ -23,7 +23,7 @@ export function leakIn(leaks: Uint8Array, start: number, end: number): number {
 export interface FunctionFlow {
   readonly code: Code;
   readonly control: Control;
-  readonly nodes: ReadonlyMap<number, RunNode>;
+  readonly nodes: ReadonlyMap<number, BlockNode>;
   /** For each instruction: whether it may trap, and its `LEAK`. */
   readonly traps: Uint8Array;
   readonly leaks: Uint8Array;
@@ -32,7 +32,7 @@ export interface FunctionFlow {
   readonly sum: Sum | undefined;
 }
 
-export interface Run {
+export interface FlowBlock {
   readonly start: number;
   readonly end: number;
   /**
@@ -62,28 +62,32 @@ const COST_OF_DETOUR = 1.5;
 /** Deep nesting would take a guess to zero or infinity. */
 const clamped = (frequency: number): number => Math.min(1e100, Math.max(1e-100, frequency));
 
-function oddsOf(from: RunNode, { start, exitsLoop }: Successor, nodes: ReadonlyMap<number, RunNode>): number {
+function oddsOf(
+  from: BlockNode,
+  { start, exitsLoop }: Successor,
+  nodes: ReadonlyMap<number, BlockNode>,
+): number {
   if (start <= from.start) return ODDS.back;
   if (nodes.get(start)?.isDoomed) return ODDS.doomed;
   return exitsLoop ? ODDS.exit : ODDS.plain;
 }
 
 /** The internal probes of a function's entry come ahead of its first block. */
-const meterAtStart = ({ start, loopDepth }: RunNode): Meter =>
+const meterAtStart = ({ start, loopDepth }: BlockNode): Meter =>
   start === 0
     ? { point: before(0), side: "last", loopDepth }
     : { point: arrival(start), side: "first", loopDepth };
 
-const meterAtEnd = ({ end, loopDepth }: RunNode, side: Meter["side"]): Meter => ({
+const meterAtEnd = ({ end, loopDepth }: BlockNode, side: Meter["side"]): Meter => ({
   point: commit(end),
   side,
   loopDepth,
 });
 
-export function buildFlowGraph({ code, nodes, leaks }: FunctionFlow, isExact: boolean): Run[] {
+export function buildFlowGraph({ code, nodes, leaks }: FunctionFlow, isExact: boolean): FlowBlock[] {
   // An engine may stop the program at the head of a loop, ahead of its first instruction. For exact counts the flow is
   // cut there. Otherwise that is taken for a trap in the block.
-  const leakOf = ({ start, end, isLoopHead }: RunNode): number =>
+  const leakOf = ({ start, end, isLoopHead }: BlockNode): number =>
     Math.max(leakIn(leaks, start, end + 1), isLoopHead && !isExact ? LEAK.trap : LEAK.none);
   const entrances = new Map<number, Junction<Meter>>();
   for (const node of nodes.values()) {
@@ -92,7 +96,7 @@ export function buildFlowGraph({ code, nodes, leaks }: FunctionFlow, isExact: bo
   }
 
   const arrivals = new Map([[0, 1]]);
-  return [...nodes.values()].map((node): Run => {
+  return [...nodes.values()].map((node): FlowBlock => {
     const { start, end, successors } = node;
     const leak = leakOf(node);
     const frequency = clamped((arrivals.get(start) ?? 0) * (node.isLoopHead ? ROUNDS_OF_A_LOOP : 1));

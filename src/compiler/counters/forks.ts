@@ -1,6 +1,6 @@
 // Splits a probe on an `if` or `br_if`, which depends only on whether the branch is taken, into one piece of code for
 // each way.
-import { fixedCells, Folder, type World } from "../script/fold.js";
+import { fixedCells, ConstantFolder, type World } from "../script/fold.js";
 import { constant, type Expr, type Statement } from "../script/tree.js";
 
 const isCondition = (expr: Expr): boolean =>
@@ -9,7 +9,7 @@ const isCondition = (expr: Expr): boolean =>
   expr.index === 0 &&
   (expr.type === "u32" || expr.type === "i32");
 
-class OneWay extends Folder {
+class OneWay extends ConstantFolder {
   isTrue = false;
 
   override expression(expr: Expr): Expr {

@@ -7,10 +7,10 @@ import type { Code } from "../../wasm/scan.js";
 import type { Chain } from "./chains.js";
 import { LEAK, leakIn, type FunctionFlow, type Metered } from "./flow-graph.js";
 import { emptyGroup, type Marking } from "./group.js";
-import type { RunNode } from "./run-graph.js";
+import type { BlockNode } from "./block-graph.js";
 
 interface Block {
-  readonly node: RunNode;
+  readonly node: BlockNode;
   readonly chains: Chain[];
   /** Whether a trap's mark may be set when the block starts. */
   mayInherit: boolean;
@@ -27,7 +27,7 @@ function rangeTest(length: number, has: (index: number) => boolean): (start: num
   return (start, end) => totals[end] > totals[start];
 }
 
-function blocksOf(nodes: ReadonlyMap<number, RunNode>, chains: readonly Chain[]): Map<number, Block> {
+function blocksOf(nodes: ReadonlyMap<number, BlockNode>, chains: readonly Chain[]): Map<number, Block> {
   const blocks = new Map<number, Block>();
   let next = 0;
   for (const node of nodes.values()) {

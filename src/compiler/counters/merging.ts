@@ -1,6 +1,6 @@
 // Merges the updates of a straight-line block into the first of them, as long as no probe in between can see the
 // difference.
-import { endsRun } from "../match/blocks.js";
+import { endsStraightLine } from "../match/blocks.js";
 import { instructionAt } from "../match/points.js";
 import type { Variable } from "../script/tree.js";
 import type { Control } from "../../wasm/control.js";
@@ -40,7 +40,7 @@ export function mergeUpdates(
         else group = undefined;
       }
       if (opcode.flow === undefined) continue;
-      if (endsRun(code, control, passed, isReplaceable)) endStretch();
+      if (endsStraightLine(code, control, passed, isReplaceable)) endStretch();
       if (opcode === OP.loop) loops++;
       else if (opcode === OP.end && code.opcode(control.partner[passed]) === OP.loop) loops--;
     }

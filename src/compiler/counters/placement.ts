@@ -14,7 +14,7 @@ import { LEAK, type Metered } from "./flow-graph.js";
 import { isIdle, type Group, type Sum } from "./group.js";
 import { placeMarks } from "./marking.js";
 import { mergeUpdates } from "./merging.js";
-import { findRuns, type RunNode } from "./run-graph.js";
+import { findBlocks, type BlockNode } from "./block-graph.js";
 
 /**
  * The kinds of deferrable update in the groups, each of which is placed by itself: the sum at the current stack, and
@@ -64,7 +64,7 @@ export function placeUpdates(
   if (isAltered) return [];
 
   const leaders = placed.filter(({ leadsGroup }) => leadsGroup);
-  let nodes: ReadonlyMap<number, RunNode> | undefined;
+  let nodes: ReadonlyMap<number, BlockNode> | undefined;
   const metered = kindsOfUpdate(leaders.map(({ group }) => group!)).flatMap((sum) => {
     const movable = leaders.filter(({ group }) =>
       sum ? group!.sums.has(sum) : group!.counts || group!.flags || counters.deferrable(group!).length > 0,
@@ -76,7 +76,7 @@ export function placeUpdates(
     const derives = needsAnchors && wanted.length > 1;
     if (!derives && chains.length === 0) return [];
 
-    nodes ??= findRuns(code, control);
+    nodes ??= findBlocks(code, control);
     const leaks = findLeaks(traps, chains, placed, isExact);
     const flow = { code, control, nodes, traps, leaks, chains, sum };
     const meters = derives ? deriveFromFlow(flow, wanted, placed, counters) : [];

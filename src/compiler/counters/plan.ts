@@ -1,10 +1,10 @@
 // Splits an action into the updates that can be merged with those of its neighbours, and the rest.
-import type { Image } from "../codegen/image.js";
+import type { StateImage } from "../codegen/state-image.js";
 import { isSmallGain } from "../codegen/sum-tables.js";
 import { constantsKey, type Constant } from "../events/place.js";
 import { bitsOf, isInteger, isMap, leavesOf, typeText } from "../events/types.js";
 import type { Action } from "../match/actions.js";
-import { ROW_CONSTANT, ROW_COUNT, ROW_FLAG, ROW_SLOT } from "../../image/abi.js";
+import { ROW_CONSTANT, ROW_COUNT, ROW_FLAG, ROW_SLOT } from "../../state/abi.js";
 import { isValue, type World } from "../script/fold.js";
 import type { Program } from "../script/program.js";
 import type { Of } from "../script/syntax.js";
@@ -49,7 +49,7 @@ export interface Plan {
 interface Update {
   readonly cell: Cell;
   readonly amount: bigint;
-  readonly kind: "add" | "set" | "tally";
+  readonly kind: "add" | "set" | "addToMap";
   /** For a map. */
   readonly sum?: Sum;
 }
@@ -69,7 +69,7 @@ export class Planner {
 
   constructor(
     private readonly program: Program,
-    private readonly image: Image,
+    private readonly stateImage: StateImage,
     private readonly counters: Counters,
     private readonly world: World,
   ) {}
@@ -94,7 +94,7 @@ export class Planner {
         ? { kind: "set", cell: statement.target, amount: statement.value.value as bigint }
         : undefined;
     }
-    return statement.kind === "tally" ? this.updateOfMap(statement) : undefined;
+    return statement.kind === "addToMap" ? this.updateOfMap(statement) : undefined;
   }
 
   private updateOfMap({
@@ -102,13 +102,13 @@ export class Planner {
     mapType,
     key,
     amount: added,
-  }: Of<Statement, "tally">): Update | undefined {
+  }: Of<Statement, "addToMap">): Update | undefined {
     if (cell.kind !== "cell" || !isValue(added) || !this.counters.canDefer(cell.variable)) return undefined;
     if (bitsOf(leavesOf(mapType.value)[0]) < 32) return undefined;
     const amount = added.value as bigint;
     if (key.every(isValue))
       return {
-        kind: "tally",
+        kind: "addToMap",
         cell,
         amount,
         sum: this.counters.sum(
@@ -120,7 +120,7 @@ export class Planner {
     const isAtStack =
       key.length === 1 && stack.kind === "cell" && stack.variable.name === "$stack" && isSmallGain(amount);
     const sum = isAtStack ? this.counters.sumAtStack(cell, stack) : undefined;
-    return sum && { kind: "tally", cell, amount, sum };
+    return sum && { kind: "addToMap", cell, amount, sum };
   }
 
   /** Updates can leave the code only if nothing else in it touches their variable. */
@@ -170,7 +170,7 @@ export class Planner {
     if (!this.columns.has(key))
       this.columns.set(
         key,
-        this.image.column({ name, type, span, probe, kind, factor: BigInt.asIntN(64, factor), initial }),
+        this.stateImage.column({ name, type, span, probe, kind, factor: BigInt.asIntN(64, factor), initial }),
       );
     return { variable, kind, initial, column: this.columns.get(key) };
   }

@@ -1,12 +1,12 @@
 // Speeds up `map[stack] += n`. The additions gather in the stack's node of the stack tree, its frame, until `settle`
 // moves them to the map.
 import { addGlobal, type Access } from "../codegen/access.js";
-import type { Environment } from "../codegen/scene.js";
+import type { Environment } from "../codegen/environment.js";
 import { bitsOf, leavesOf, type MapType } from "../events/types.js";
 import type { Ops } from "../ir/assembler.js";
 import { IR_TYPE } from "../ir/types.js";
-import { FRAME_SUM_COUNT, FRAME_SUMS } from "../../image/abi.js";
-import { entryOf } from "../../image/grouping.js";
+import { FRAME_SUM_COUNT, FRAME_SUMS } from "../../state/abi.js";
+import { entryOf } from "../../state/grouping.js";
 import type { Cell } from "../script/tree.js";
 import type { Frame, Sum } from "./group.js";
 

@@ -4,7 +4,7 @@
 // global, or settles its counts.
 import { addGlobal, type Access } from "../codegen/access.js";
 import { kindOf } from "../codegen/scalars.js";
-import type { Environment } from "../codegen/scene.js";
+import type { Environment } from "../codegen/environment.js";
 import type { Ops } from "../ir/assembler.js";
 import { IR_TYPE } from "../ir/types.js";
 import type { Frame, Marking, Sum } from "./group.js";

@@ -1,6 +1,6 @@
 // The bound variables that tell of the stack in linear memory.
 import { fail } from "../../diagnostics/diagnostic.js";
-import { entryOf } from "../../image/grouping.js";
+import { entryOf } from "../../state/grouping.js";
 import { stackUseOf } from "../../wasm/c-stack/frames.js";
 import { findStackEnd, findStackPointer, initialValue } from "../../wasm/c-stack/layout.js";
 import { OP } from "../../wasm/opcodes/index.js";

@@ -51,7 +51,7 @@ function modesOf(opcode: Opcode): Mode[] {
   return ["before", "after", "alt"];
 }
 
-const atGate = (
+const atBoundary = (
   side: "import" | "export",
   docs: Record<"entry" | "exit" | "fail", string>,
 ): Omit<Event, "id">[] =>
@@ -91,12 +91,12 @@ const OTHER_EVENTS: Omit<Event, "id">[] = [
     doc: "A segment starts, or goes on with code of another source line.",
     byNameOnly: true,
   },
-  ...atGate("import", {
+  ...atBoundary("import", {
     entry: "The module calls an import: by its index, through a table or a reference, or in a tail call.",
     exit: "That call returns.",
     fail: "An exception or a trap has ended that call. It fires when the module next has control.",
   }),
-  ...atGate("export", {
+  ...atBoundary("export", {
     entry: "The host calls a function: an export, or one that it found in a table or was given.",
     exit: "That call returns.",
     fail: "An exception or a trap has ended that call. It fires when the module next has control.",
@@ -135,11 +135,12 @@ export const EVENTS: readonly Event[] = listEvents();
 /** Whether the event happens at a place in the application's code. */
 export const hasSites = (event: Event): boolean => event.name !== "" && event.package !== "heap";
 
-export const isAtGate = (event: Event): boolean => event.package === "import" || event.package === "export";
+export const isAtBoundary = (event: Event): boolean =>
+  event.package === "import" || event.package === "export";
 
 /** Whether the event is of a function as a whole, with its parameters at hand. */
 export const hasParams = (event: Event): boolean =>
-  event.package === "func" || (isAtGate(event) && event.name !== "fail");
+  event.package === "func" || (isAtBoundary(event) && event.name !== "fail");
 
 export const isStructured = ({ opcode }: Event): boolean => opcode?.flow === "open" || opcode?.flow === "arm";
 

@@ -1,5 +1,5 @@
 // The built-in functions and methods: the checker, `whamm info` and the reference all read this table.
-import { hasSites, isAtGate, type Event } from "./events.js";
+import { hasSites, isAtBoundary, type Event } from "./events.js";
 import { FLOATS, INTEGERS, tupleOf, VOID, type Type } from "./types.js";
 
 export interface Builtin {
@@ -86,7 +86,7 @@ export const FUNCTIONS: readonly Builtin[] = [
     {
       on: (event) =>
         hasSites(event) &&
-        ((event.package !== "func" && !isAtGate(event)) || event.name === "entry") &&
+        ((event.package !== "func" && !isAtBoundary(event)) || event.name === "entry") &&
         event.name !== "func:exit",
       escapes,
     },
@@ -205,7 +205,7 @@ export const FUNCTIONS: readonly Builtin[] = [
   fn("$calling_stack", {}, "stack", ""),
   fn("$calling_depth", {}, "u32", ""),
   fn("$calling_site", {}, "u64", ""),
-  fn("$hand_over", { callee: "u64" }, VOID, ""),
+  fn("$pass_call_context", { callee: "u64" }, VOID, ""),
   fn("$mark", {}, VOID, "", { usesCore }),
   fn("$called_host", {}, "bool", ""),
   fn("$take_back", {}, VOID, ""),

@@ -3,7 +3,7 @@ import { OP } from "../../wasm/opcodes/index.js";
 import type { Immediate, StackType } from "../../wasm/opcodes/row.js";
 import type { ValType } from "../../wasm/types.js";
 import { bytesPerSite, derived, type BoundVariable, type Space } from "./binding.js";
-import { hasParams, hasSites, isAtGate, isStructured, type Event } from "./events.js";
+import { hasParams, hasSites, isAtBoundary, isStructured, type Event } from "./events.js";
 import type { Constant, Place } from "./place.js";
 import { fromValType, tupleOf, V128, type Type } from "./types.js";
 
@@ -166,7 +166,7 @@ export const OPERANDS: readonly BoundVariable[] = [
   {
     name: "localN",
     doc: "Local N of the function, parameters first, as it is now. It can be assigned.",
-    on: (event) => hasSites(event) && !isAtGate(event),
+    on: (event) => hasSites(event) && !isAtBoundary(event),
     type: "unknown",
     typeAt: (place, n) => scriptType(place, place.code.localType(n)),
     origin: { kind: "state", space: "local" },
@@ -201,7 +201,7 @@ export const OPERANDS: readonly BoundVariable[] = [
   {
     name: "returns",
     doc: "Whether the function returns here, and does not throw, trap, exit or make a tail call.",
-    on: (event) => isExit(event) && !isAtGate(event),
+    on: (event) => isExit(event) && !isAtBoundary(event),
     type: "bool",
     origin: derived("$returns()"),
   },

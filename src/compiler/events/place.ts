@@ -39,7 +39,7 @@ export interface Place {
   /** Bottom of the stack first. Dead code has operands whose type nothing tells. */
   readonly operandTypes: readonly (Type | undefined)[];
   readonly resultTypes: readonly (Type | undefined)[];
-  /** The length of the block or run, for those events. */
+  /** The length of the basic or straight-line block, for those events. */
   readonly instructionCount?: number;
 }
 

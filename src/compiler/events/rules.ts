@@ -1,7 +1,7 @@
 // From the text of a rule to the events that it names.
 import { fail, type Span } from "../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
-import { EVENTS, isAtGate, type Event } from "./events.js";
+import { EVENTS, isAtBoundary, type Event } from "./events.js";
 import { globMatcher, isPlain } from "./glob.js";
 
 /** Earlier releases of whamm wrote `_if` and `i32.atomic_rmw8_add_u`, and the monitors of its paper still do. */
@@ -68,7 +68,7 @@ export function expandRule(written: readonly string[], span?: Span): Event[] {
     (event) =>
       partCount(event) === written.length &&
       (!event.byNameOnly || namesOutright(written, event)) &&
-      (!(event.package === "run" || event.package === "heap" || isAtGate(event)) ||
+      (!(event.package === "run" || event.package === "heap" || isAtBoundary(event)) ||
         spellsOut(written[1], event.package)) &&
       (event.mode !== "commit" || spellsOut(written[3], "commit")),
   );

@@ -1,6 +1,6 @@
 // What scripts call a function. They see the names that were found for a stripped module, such as `sqlite3_step`. One that
 // was written for the module's own names, `V` or `#1537`, works as well.
-import { entryOf } from "../../image/grouping.js";
+import { entryOf } from "../../state/grouping.js";
 import {
   displayName,
   distinctName,

@@ -1,5 +1,5 @@
 // The frames that `inline_stack` and `line_stack` have besides functions. They are numbered on from the last `fid`.
-import { entryOf } from "../../image/grouping.js";
+import { entryOf } from "../../state/grouping.js";
 import { frameText, sourceFramesAt } from "../../symbols/source-frames.js";
 import type { Scope } from "../../symbols/dwarf/index.js";
 import { sourceNameOf } from "../../symbols/source-functions.js";
@@ -20,7 +20,7 @@ class FrameTable {
     return entryOf(this.numbers, name, () => this.app.module.functions.length + this.numbers.size);
   }
 
-  /** As runtime/source-stacks.ts reads it. The image stores one array once. */
+  /** As runtime/source-stacks.ts reads it. The state image stores each array only once. */
   private chain(frames: readonly number[]): Uint8Array {
     const create = (): Uint8Array =>
       new Uint8Array(Uint32Array.of(NO_STACK, 0, frames.length, ...frames).buffer);

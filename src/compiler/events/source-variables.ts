@@ -3,14 +3,14 @@ import { withoutSignature } from "../../symbols/short-names.js";
 import type { Opcode } from "../../wasm/opcodes/index.js";
 import { ENTRY_COST } from "../../wasm/opcodes/row.js";
 import { bytesPerSite, derived, perFunction, perSite, type BoundVariable } from "./binding.js";
-import { hasSites, isAtGate, type Event } from "./events.js";
+import { hasSites, isAtBoundary, type Event } from "./events.js";
 import { inlineChainAt, lineChainAt } from "./source-frames.js";
 import { sourceProgramOf } from "./source-program.js";
 import { opcodes } from "./variable-rows.js";
 
-const isInCode = (event: Event): boolean => hasSites(event) && !isAtGate(event);
+const isInCode = (event: Event): boolean => hasSites(event) && !isAtBoundary(event);
 
-function weightOfRun(
+function weightOfBlock(
   name: string,
   weigh: (opcode: Opcode) => number,
   doc: string,
@@ -63,12 +63,12 @@ export const SOURCE_VARIABLES: readonly BoundVariable[] = [
     doc: "The callee's name as reports print it, demangled.",
     on: opcodes("call return_call"),
   },
-  weightOfRun(
+  weightOfBlock(
     "instr_work",
     ({ isStructure }) => Number(!isStructure),
     "The number of instructions, without those that only give structure: `block`, `loop`, `end` and their kin, and `nop`.",
   ),
-  weightOfRun(
+  weightOfBlock(
     "instr_cost",
     ({ cost }) => cost,
     "An estimate of the instructions' time, where an addition takes 1.",

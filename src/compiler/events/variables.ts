@@ -4,8 +4,8 @@ import type { WasmModule } from "../../wasm/module.js";
 import { CATEGORIES } from "../../wasm/opcodes/row.js";
 import { derived, perEvent, perFunction, perSite, type BoundVariable } from "./binding.js";
 import { C_STACK_VARIABLES } from "./c-stack.js";
-import { hasParams, hasSites, isAtGate, type Event } from "./events.js";
-import { GATE_VARIABLES } from "./gates.js";
+import { hasParams, hasSites, isAtBoundary, type Event } from "./events.js";
+import { TRAMPOLINE_VARIABLES } from "./trampolines.js";
 import { HEAP_VARIABLES } from "./heap/variables.js";
 import { landingsOf } from "./landings.js";
 import { OPCODE_VARIABLES } from "./opcode-variables.js";
@@ -17,7 +17,7 @@ import { ADAPTS, group, integer, opcodes } from "./variable-rows.js";
 const isEntry = (event: Event): boolean => event.package === "func" && event.name === "entry";
 const pcOf = ({ code, index }: Place): number => code.pcs[index];
 const lineOf = (place: Place): { file: string; line: number } | undefined =>
-  isAtGate(place.event) ? undefined : place.app.lines?.at(place.code.fid, pcOf(place));
+  isAtBoundary(place.event) ? undefined : place.app.lines?.at(place.code.fid, pcOf(place));
 const atFunctionEnd = integer(({ code, index }) => index === code.length - 1);
 const mnemonic = perEvent(({ event }) => event.opcode!.mnemonic);
 const followsCatch = ({ code, index }: Place): boolean => landingsOf(code).has(index);
@@ -141,7 +141,7 @@ export const VARIABLES: readonly BoundVariable[] = [
   ]),
   ...HEAP_VARIABLES,
   ...C_STACK_VARIABLES,
-  ...GATE_VARIABLES,
+  ...TRAMPOLINE_VARIABLES,
   ...group(
     (event) => hasParams(event) && event.package !== "export",
     [
@@ -190,7 +190,7 @@ export const VARIABLES: readonly BoundVariable[] = [
         "resumes",
         "bool",
         integer((place) => followsCatch(place) || bordersOnCall(place)),
-        "Whether other functions may have run since this one's last run: it starts here, catches here, or is at a call.",
+        "Whether other functions may have run since this one's last straight-line block: it starts here, catches here, or is at a call.",
       ],
     ],
   ),

@@ -1,6 +1,6 @@
 // The functions through which a component has the modules inside it report.
-import { COMPONENT_EXPORT, moduleHeading } from "../../image/component.js";
-import type { Environment } from "../codegen/scene.js";
+import { COMPONENT_EXPORT, moduleHeading } from "../../state/component.js";
+import type { Environment } from "../codegen/environment.js";
 import type { Ops } from "../ir/assembler.js";
 import type { IrName, IrType } from "../ir/binaryen.js";
 import { IR_TYPE } from "../ir/types.js";
@@ -8,7 +8,7 @@ import type { InComponent } from "../link/component-wasi.js";
 import type { Lifecycle } from "./lifecycle.js";
 
 export function componentExports(
-  { ir, linker: { core }, image }: Environment,
+  { ir, linker: { core }, stateImage }: Environment,
   { settle, customReport, muted }: Lifecycle,
   { name }: InComponent,
 ): [string, IrName][] {
@@ -19,12 +19,12 @@ export function componentExports(
   ];
   const rows = (printer: string): Ops => [
     asm.call(settle.name),
-    asm.i32(name === undefined ? 0 : image.string(name)),
+    asm.i32(name === undefined ? 0 : stateImage.string(name)),
     core(printer),
   ];
   const report = customReport
     ? [
-        name === undefined ? [] : [asm.i32(image.string(moduleHeading(name))), core("print_str")],
+        name === undefined ? [] : [asm.i32(stateImage.string(moduleHeading(name))), core("print_str")],
         asm.call(customReport.name),
       ]
     : [asm.get(0), rows("report_module"), asm.set(0)];

@@ -19,7 +19,7 @@ import { hasCode, isAlt, type Firing } from "../counters/firing.js";
 import { Frame } from "./frame.js";
 import { SavedValues, widened } from "./saved-values.js";
 import type { SiteCode } from "./shared-code.js";
-import { SiteScene, type SiteServices, type Stack } from "./site-scene.js";
+import { SiteScope, type SiteServices, type Stack } from "./site-scope.js";
 import { Splicer } from "./splicer.js";
 
 export interface Services extends SiteServices {
@@ -53,9 +53,9 @@ export class FunctionInjector {
     this.splicer = new Splicer(tree, code);
   }
 
-  private scene(firing: Firing, stack: Stack): SiteScene {
+  private scope(firing: Firing, stack: Stack): SiteScope {
     const args = firing.effects.args > 0 ? this.operands.get(firing.index)?.saved : undefined;
-    return new SiteScene(this.services, this.frame, firing, { ...stack, args });
+    return new SiteScope(this.services, this.frame, firing, { ...stack, args });
   }
 
   /** An instruction that Binaryen knows to trap, or to follow one that does, has no values. No probe gets to them. */
@@ -73,7 +73,7 @@ export class FunctionInjector {
     const { plan, predicate } = firing;
     const merged = firing.leadsGroup ? counters.emit(firing.group!, this.frame) : [];
     if ((plan.statements.length === 0 && !predicate) || this.lacksValues(firing, stack)) return merged;
-    return [merged, siteCode.emit(this.scene(firing, stack), plan, predicate)];
+    return [merged, siteCode.emit(this.scope(firing, stack), plan, predicate)];
   }
 
   private take(types: readonly IrType[], count = types.length): SavedValues {
@@ -126,7 +126,7 @@ export class FunctionInjector {
   ): Ops {
     if (this.lacksValues(alt, { results })) return original();
     return this.tree.fn.scoped(() => {
-      const emitter = new Emitter(this.services.environment, this.scene(alt, { results }));
+      const emitter = new Emitter(this.services.environment, this.scope(alt, { results }));
       const condition = alt.predicate && emitter.value(alt.predicate);
       const body = [preset, emitter.statements(alt.plan.statements), replaced];
       return condition === undefined ? body : [condition, this.asm.if(body, original(), type)];

@@ -1,15 +1,15 @@
 // The functions through which a host reads and steers an instrumented module.
 import { createHash } from "node:crypto";
 import { irTypeOf, normalise, toBits } from "../codegen/scalars.js";
-import type { Environment } from "../codegen/scene.js";
+import type { Environment } from "../codegen/environment.js";
 import type { DiagnosticLog } from "../../diagnostics/diagnostic.js";
 import { bitsOf } from "../events/types.js";
 import type { Ops } from "../ir/assembler.js";
 import type { IrName, IrType } from "../ir/binaryen.js";
 import { IR_TYPE } from "../ir/types.js";
 import type { MemoryContents } from "../link/output.js";
-import { HEADER_ADDRESS } from "../../image/abi.js";
-import { HOST_EXPORT } from "../../image/exports.js";
+import { HEADER_ADDRESS } from "../../state/abi.js";
+import { HOST_EXPORT } from "../../state/exports.js";
 import type { Program } from "../script/program.js";
 import type { Counters } from "../counters/counters.js";
 import type { Lifecycle } from "./lifecycle.js";
@@ -96,7 +96,7 @@ export class HostExports {
     }
   }
 
-  /** Without whamm_core there is no memory, so the function answers each word of the image by itself. */
+  /** Without whamm_core there is no memory, so the function answers each word of the state image by itself. */
   private wordsOf({ segments }: MemoryContents): Map<number, Ops> {
     const {
       ir: { asm },
@@ -119,7 +119,7 @@ export class HostExports {
     return words;
   }
 
-  addLoad(image: MemoryContents): void {
+  addLoad(stateImage: MemoryContents): void {
     const {
       ir: { asm },
       linker,
@@ -132,7 +132,7 @@ export class HostExports {
     ];
     const body = linker.plan.hasCore
       ? [asm.get(0), asm.load(linker.coreMemory, "i32")]
-      : [[...this.wordsOf(image)].map(answer), asm.i32(0)];
+      : [[...this.wordsOf(stateImage)].map(answer), asm.i32(0)];
     this.add(HOST_EXPORT.load, [i32], [i32], body);
   }
 }

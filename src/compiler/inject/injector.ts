@@ -1,12 +1,12 @@
 // Sites to spliced code, function by function, and then all that the module needs around them.
 import { ScriptFunctions } from "../codegen/functions.js";
-import { Image } from "../codegen/image.js";
+import { StateImage } from "../codegen/state-image.js";
 import { addCString, addExit, addForgetEnding, addTrap } from "../codegen/routines.js";
-import type { Environment } from "../codegen/scene.js";
+import type { Environment } from "../codegen/environment.js";
 import { ScriptVariables } from "../codegen/script-variables.js";
-import { FOLD_MARKERS } from "../../image/stack-markers.js";
+import { FOLD_MARKERS } from "../../state/stack-markers.js";
 import type { DiagnosticLog } from "../../diagnostics/diagnostic.js";
-import type { Gate } from "../events/gates.js";
+import type { Trampoline } from "../events/trampolines.js";
 import { mainMemory, type Application } from "../events/place.js";
 import { frameNames } from "../events/source-frames.js";
 import type { Ops } from "../ir/assembler.js";
@@ -16,10 +16,10 @@ import type { IrModule } from "../ir/module.js";
 import type { Linker } from "../link/linker.js";
 import type { MatchTimeCalls } from "../link/match-time.js";
 import type { Additions } from "../link/output.js";
-import { foldStartup } from "../link/rehearsal.js";
+import { foldStartup } from "../link/match-time-startup.js";
 import type { Match, ProbeIndex } from "../match/matcher.js";
 import { POINT } from "../match/points.js";
-import { HOST_EXPORT, SYSTEM_MEMORY } from "../../image/exports.js";
+import { HOST_EXPORT, SYSTEM_MEMORY } from "../../state/exports.js";
 import type { World } from "../script/fold.js";
 import type { Program } from "../script/program.js";
 import { CORE, type ScriptFunction } from "../script/tree.js";
@@ -29,7 +29,7 @@ import type { Code } from "../../wasm/scan.js";
 import { CounterGlobals } from "../counters/counter-globals.js";
 import { Counters } from "../counters/counters.js";
 import { planFirings, withMeters } from "../counters/firing.js";
-import { Handover } from "./boundary/handover.js";
+import { CallTracker } from "./boundary/call-tracker.js";
 import { Boundary } from "./boundary/index.js";
 import type { BoundaryPlan } from "./boundary/plan.js";
 import { componentExports } from "./component-exports.js";
@@ -59,7 +59,7 @@ export class Injector implements Environment {
   readonly ir: IrModule;
   readonly app: Application;
   readonly linker: Linker;
-  readonly image: Image;
+  readonly stateImage: StateImage;
   readonly variables: ScriptVariables;
   private readonly functions: ScriptFunctions;
   private readonly lifecycle: Lifecycle;
@@ -72,21 +72,21 @@ export class Injector implements Environment {
     const { program, world } = input;
     ({ ir: this.ir, linker: this.linker } = input);
     this.app = world.app;
-    this.image = new Image(this.linker.imageBase);
+    this.stateImage = new StateImage(this.linker.stateImageBase);
     const startup = foldStartup(program, world, input.calls, input.log);
-    this.variables = new ScriptVariables(this.ir, this.image, program, startup);
+    this.variables = new ScriptVariables(this.ir, this.stateImage, program, startup);
     this.functions = new ScriptFunctions(this, world);
     this.lifecycle = new Lifecycle(this, program, world);
     const counters = new Counters(this, input.usage, new CounterGlobals(this));
-    this.planner = new Planner(program, this.image, counters, world);
+    this.planner = new Planner(program, this.stateImage, counters, world);
     const exiting = input.probes.hasFunctionEvent("unwind") ? this.lifecycle.exiting : undefined;
-    const handover = new Handover(this, program, input.boundary);
+    const callTracker = new CallTracker(this, program, input.boundary);
     this.services = {
       environment: this,
       counters,
       sites: new SiteState(this, counters),
       siteCode: new SiteCode(this),
-      handover,
+      callTracker,
       exiting,
     };
     this.boundary = new Boundary(this.services, input.boundary);
@@ -119,10 +119,10 @@ export class Injector implements Environment {
     return [ended.get, asm.if(asm.call(forget.name))];
   }
 
-  injectGate(gate: Gate, matches: readonly Match[]): void {
+  injectTrampoline(trampoline: Trampoline, matches: readonly Match[]): void {
     const { firings } = planFirings(this.planner, matches, false);
-    this.services.sites.allocate(gate, firings);
-    this.boundary.inject(gate, firings);
+    this.services.sites.allocate(trampoline, firings);
+    this.boundary.inject(trampoline, firings);
   }
 
   inject(code: Code, control: Control, tree: FunctionTree, matches: readonly Match[]): void {
@@ -164,13 +164,13 @@ export class Injector implements Environment {
     const coreCalls = usage.calls.get(CORE);
     const namesFunctions =
       plan.hasCore && ["func_name", "$stack_child"].some((name) => usage.builtins.has(name));
-    const image = this.image.finish({
+    const stateImage = this.stateImage.finish({
       functionNames: namesFunctions
         ? frameNames(app).concat(plan.foldsStacks ? FOLD_MARKERS : [])
         : undefined,
       shadowTables: coreCalls?.has("shadow_get") ? shadowsOf(app.module, plan.hasOpenHost, log) : undefined,
     });
-    host.addLoad(image);
+    host.addLoad(stateImage);
 
     const memories = new Map<string, number>();
     if (linker.wasiMemory !== undefined)
@@ -184,7 +184,7 @@ export class Injector implements Environment {
       memories,
       lastTable: linker.hasClockTable ? HOST_EXPORT.clock : undefined,
       importedMemories: linker.importedMemories,
-      image: plan.hasCore ? image : undefined,
+      stateImage: plan.hasCore ? stateImage : undefined,
     };
   }
 }

@@ -1,7 +1,7 @@
 // The start and the end of an instrumented program: start-up code, `wasm:end`, and the report, each once.
 import { emitGuarded } from "../codegen/emitter.js";
 import { emitProbesOn } from "../codegen/functions.js";
-import type { Environment } from "../codegen/scene.js";
+import type { Environment } from "../codegen/environment.js";
 import type { Assembler, Ops } from "../ir/assembler.js";
 import type { IrName } from "../ir/binaryen.js";
 import type { IrFunction } from "../ir/module.js";
@@ -10,7 +10,7 @@ import { ENTRY_POINTS } from "../link/plan.js";
 import type { World } from "../script/fold.js";
 import type { Program } from "../script/program.js";
 import { importsWasi } from "../../wasm/module.js";
-import { forward } from "./boundary/gate-writer.js";
+import { forward } from "./boundary/trampoline-writer.js";
 
 export const NO_VALUES = { params: [], results: [] };
 
@@ -49,9 +49,9 @@ export class Lifecycle {
   /** The host shows the report. */
   readonly muted: Flag;
   readonly exiting: Flag;
-  /** The image says how a script has ended the latest call. */
+  /** The probes' state says how a script has ended the latest call. */
   readonly ended: Flag;
-  /** Brings the variables and the image up to date. It is defined once all counters are known. */
+  /** Brings the variables and their copies in memory up to date. It is defined once all counters are known. */
   readonly settle: IrFunction;
   readonly finish: IrFunction;
   /** Absent if the script has no `wasm:report`. */
@@ -140,10 +140,10 @@ export class Lifecycle {
     return isCommand && (usesWasi || this.hasProbesOn("end"));
   }
 
-  /** The stand-ins for the application's exports, around their `gates`. A command has no host that could call back. */
-  wrapExports(gates: ReadonlyMap<string, IrName>): Map<string, IrName> {
+  /** The stand-ins for the application's exports, around their `trampolines`. A command has no host that could call back. */
+  wrapExports(trampolines: ReadonlyMap<string, IrName>): Map<string, IrName> {
     const { ir, app, linker } = this.environment;
-    const wrappers = new Map(gates);
+    const wrappers = new Map(trampolines);
     for (const { name, kind, index } of this.endsItself ? app.module.exports : []) {
       const isEntry = ENTRY_POINTS.includes(name);
       if (kind !== "function" || !(isEntry || linker.plan.usesWasi)) continue;
@@ -155,7 +155,7 @@ export class Lifecycle {
         name,
         wrapper.define([
           begin,
-          forward(this.asm, wrapper, gates.get(name) ?? inner.name),
+          forward(this.asm, wrapper, trampolines.get(name) ?? inner.name),
           isEntry ? this.conclude : this.output("flush"),
         ]),
       );

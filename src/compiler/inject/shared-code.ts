@@ -1,7 +1,7 @@
 // Code that many sites have alike is generated a few times only, as templates.
 import type { Access } from "../codegen/access.js";
 import { emitGuarded } from "../codegen/emitter.js";
-import type { Environment, Scene } from "../codegen/scene.js";
+import type { Environment, EmitScope } from "../codegen/environment.js";
 import type { Plan } from "../counters/plan.js";
 import { isReference } from "../events/types.js";
 import type { Assembler, Draft, LocalUse, Ops } from "../ir/assembler.js";
@@ -11,7 +11,7 @@ import { tidy, type LocalAccess } from "../ir/peephole.js";
 import { Template } from "../ir/template.js";
 import type { Of } from "../script/syntax.js";
 import type { Cell, Expr, State } from "../script/tree.js";
-import type { SiteScene } from "./site-scene.js";
+import type { SiteScope } from "./site-scope.js";
 
 /** Code with fewer uses is not worth a template. */
 const PLAIN_USES = 8;
@@ -34,9 +34,9 @@ class Temporaries extends IrFunction {
   }
 }
 
-class SharedCode implements Scene, Draft {
+class SharedCode implements EmitScope, Draft {
   readonly fn: Temporaries;
-  readonly template = new Template<SiteScene>();
+  readonly template = new Template<SiteScope>();
   readonly siteAddress = refuse;
   readonly perform = refuse;
   private readonly asm: Assembler;
@@ -49,7 +49,7 @@ class SharedCode implements Scene, Draft {
 
   constructor(
     private readonly environment: Environment,
-    private readonly model: SiteScene,
+    private readonly model: SiteScope,
     { statements }: Plan,
     predicate?: Expr,
   ) {
@@ -73,7 +73,7 @@ class SharedCode implements Scene, Draft {
     return shorter;
   }
 
-  private leaf(name: string, fill: (site: SiteScene) => Ops): Node {
+  private leaf(name: string, fill: (site: SiteScope) => Ops): Node {
     const asNode = (ops: Ops): Node => (typeof ops === "number" ? ops : this.asm.sequence(ops));
     if (!this.leaves.has(name))
       this.leaves.set(
@@ -119,7 +119,7 @@ class SharedCode implements Scene, Draft {
   }
 
   /** Nothing if the site's function has no room for the template's lookups. */
-  at(site: SiteScene): Node | undefined {
+  at(site: SiteScope): Node | undefined {
     const { fn } = site;
     const { pages } = this.environment.variables;
     if (!pages.mayInline(fn, pages.inlinedIn(this.fn))) return undefined;
@@ -153,7 +153,7 @@ export class SiteCode {
     return uses;
   }
 
-  private draft(site: SiteScene, plan: Plan, predicate?: Expr): SharedCode | undefined {
+  private draft(site: SiteScope, plan: Plan, predicate?: Expr): SharedCode | undefined {
     const { ir } = this.environment;
     const functions = ir.functionCount;
     const code = new SharedCode(this.environment, site, plan, predicate);
@@ -161,7 +161,7 @@ export class SiteCode {
     return ir.functionCount === functions ? code : undefined;
   }
 
-  private shared(site: SiteScene, plan: Plan, predicate?: Expr): SharedCode | undefined {
+  private shared(site: SiteScope, plan: Plan, predicate?: Expr): SharedCode | undefined {
     const uses = this.usesOf(plan, predicate);
     if (uses.count++ < PLAIN_USES || !uses.variants) return undefined;
     try {
@@ -172,7 +172,7 @@ export class SiteCode {
     }
   }
 
-  emit(site: SiteScene, plan: Plan, predicate?: Expr): Ops {
+  emit(site: SiteScope, plan: Plan, predicate?: Expr): Ops {
     return (
       this.shared(site, plan, predicate)?.at(site) ??
       emitGuarded(this.environment, site, plan.statements, predicate)

@@ -1,13 +1,13 @@
 // Storage, report rows and start-up code for the variables of sites.
 import { emitGuarded } from "../codegen/emitter.js";
-import type { Address, Environment } from "../codegen/scene.js";
-import { Gate } from "../events/gates.js";
+import type { Address, Environment } from "../codegen/environment.js";
+import { Trampoline } from "../events/trampolines.js";
 import { givenName, publicName } from "../../symbols/function-names.js";
 import { leavesOf } from "../events/types.js";
 import type { Ops } from "../ir/assembler.js";
 import type { IrFunction } from "../ir/module.js";
-import { ROW_CONSTANT, ROW_SLOT } from "../../image/abi.js";
-import { layoutOf } from "../../image/layout.js";
+import { ROW_CONSTANT, ROW_SLOT } from "../../state/abi.js";
+import { layoutOf } from "../../state/layout.js";
 import type { Cell } from "../script/tree.js";
 import type { Code } from "../../wasm/scan.js";
 import type { Counters } from "../counters/counters.js";
@@ -64,28 +64,28 @@ export class SiteState {
   /** A module that prints whamm's CSV by itself names functions as whamm does, by the name section alone. */
   private nameOf(code: Code): string {
     const { app, linker } = this.environment;
-    if (code instanceof Gate) return publicName(app.module, code.side, code.name);
+    if (code instanceof Trampoline) return publicName(app.module, code.side, code.name);
     const printsAsWhamm = linker.plan.printsReport && linker.plan.wasiModule === undefined;
     return (printsAsWhamm ? app.module.names.functions.get(code.fid) : givenName(app.module, code.fid)) ?? "";
   }
 
   /** `firings` are in the order of the report. */
   allocate(code: Code, firings: readonly Firing[]): void {
-    const { image, app } = this.environment;
-    const isGate = code instanceof Gate;
-    image.beginFunction(code.fid, this.nameOf(code));
+    const { stateImage, app } = this.environment;
+    const isTrampoline = code instanceof Trampoline;
+    stateImage.beginFunction(code.fid, this.nameOf(code));
     for (const firing of firings) {
       const { siteVariables, hasSlots } = firing.plan;
       if (hasSlots)
         firing.slots = siteVariables.map(({ variable, kind, initial }) =>
-          kind === ROW_SLOT ? image.slot(variable.type, initial) : 0,
+          kind === ROW_SLOT ? stateImage.slot(variable.type, initial) : 0,
         );
       for (let at = 0; at < siteVariables.length; at++) {
         const { column } = siteVariables[at];
         if (column === undefined) continue;
         const address = this.rowAddress(firing, at);
         const pc = code.pcs[firing.index];
-        image.row(column, pc, address, isGate ? undefined : app.lines?.at(code.fid, pc));
+        stateImage.row(column, pc, address, isTrampoline ? undefined : app.lines?.at(code.fid, pc));
       }
       if (firing.action.startup.length > 0) this.addStartup(firing);
     }

@@ -191,7 +191,7 @@ class Anchoring {
     this.openGuard(index, { params: carried, results: carried }, []);
     this.keep(index, opcode, true);
     this.closeGuard();
-    const leftOver = this.control.misfits.get(index);
+    const leftOver = this.control.stackMismatches.get(index);
     if (leftOver === undefined) return;
     this.addDrops(leftOver);
     this.addGets(this.resultLocals("zero", constructType(this.code, this.openers.at(-1) ?? -1).results));

@@ -1,6 +1,6 @@
 // Builds IR one instruction at a time. Binaryen writes nothing for a `pop` or for a block without a name, so a
 // node whose children are pops takes its operands from the stack, and one such node serves the whole module.
-import { entryOf } from "../../image/grouping.js";
+import { entryOf } from "../../state/grouping.js";
 import type { NumberKind } from "../../wasm/types.js";
 import { api, wordArray, type binaryen, type IrName, type IrType, type Node } from "./binaryen.js";
 import { leastBytesOf } from "./code-size.js";

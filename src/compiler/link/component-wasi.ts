@@ -1,6 +1,6 @@
 // Inside a component, probes and libraries do not share the application's WASI, whose adapter would call back into
 // the application. Their calls become functions over whamm_core's memory, which pass values to the component.
-import { COMPONENT_HOST } from "../../image/component.js";
+import { COMPONENT_HOST } from "../../state/component.js";
 import { ERRNO, offlineErrno, SUCCESS } from "../../wasm/wasi/errors.js";
 import type { Assembler, Memory, Ops } from "../ir/assembler.js";
 import type { IrName, IrType } from "../ir/binaryen.js";

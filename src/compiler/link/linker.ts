@@ -6,8 +6,8 @@ import type { IrName } from "../ir/binaryen.js";
 import type { IrFunction, IrModule, IrSignature } from "../ir/module.js";
 import { addHostSlot, standInForImports } from "../ir/stand-ins.js";
 import { IR_TYPE } from "../ir/types.js";
-import { HEADER_ADDRESS, HEADER_SIZE } from "../../image/abi.js";
-import { HOST_EXPORT } from "../../image/exports.js";
+import { HEADER_ADDRESS, HEADER_SIZE } from "../../state/abi.js";
+import { HOST_EXPORT } from "../../state/exports.js";
 import type { LibraryInterface } from "../script/program.js";
 import { CORE } from "../script/tree.js";
 import type { Limits } from "../../wasm/entries.js";
@@ -129,7 +129,7 @@ export class Linker {
   }
 
   /** The first address that whamm_core's own data leaves free. */
-  get imageBase(): number {
+  get stateImageBase(): number {
     const data = this.plan.hasCore ? this.merged[0].library.scanned.module.data : [];
     const ends = data.map(({ offset, bytes }) => constantOffset(offset!)! + bytes.length + TRIMMED_ZEROS);
     return Math.max(HEADER_ADDRESS + HEADER_SIZE, ...ends);

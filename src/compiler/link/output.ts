@@ -30,7 +30,7 @@ export interface Additions {
   readonly lastTable?: string;
   readonly importedMemories: readonly Limits[];
   /** For the memory of whamm_core. */
-  readonly image?: MemoryContents;
+  readonly stateImage?: MemoryContents;
 }
 
 /** Binaryen's stack has a fixed size, and `alt` probes on constructs add to the depth that the scan has measured. */
@@ -100,18 +100,18 @@ class Output {
     });
   }
 
-  /** The memory of whamm_core is the first that is added, and must hold the image. */
+  /** The memory of whamm_core is the first that is added, and must hold the state image. */
   private addItems(): Relocator {
     const { written, editor, loaded } = this;
-    const { image } = this.additions;
+    const { stateImage } = this.additions;
     const core = editor.counts.memory;
     const memories = [...written.memories];
-    if (image) {
-      const bytes = encode((out) => out.byte(0).unsigned(Math.floor(image.end / PAGE_SIZE) + 1));
+    if (stateImage) {
+      const bytes = encode((out) => out.byte(0).unsigned(Math.floor(stateImage.end / PAGE_SIZE) + 1));
       memories[core] = { ...memories[core], bytes };
     }
     const relocator = editor.append({ ...written, memories }, { ...editor.counts, ...loaded.segments });
-    for (const { address, bytes } of image?.segments ?? [])
+    for (const { address, bytes } of stateImage?.segments ?? [])
       editor.addData({ memory: core, offset: offsetOf(address), bytes });
     editor.setStart(written.start);
     return relocator;

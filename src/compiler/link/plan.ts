@@ -5,7 +5,7 @@ import type { InstrumentOptions } from "../options.js";
 import type { Program } from "../script/program.js";
 import { CORE } from "../script/tree.js";
 import type { Usage } from "../script/usage.js";
-import { SYSTEM } from "../../image/exports.js";
+import { SYSTEM } from "../../state/exports.js";
 import { engineSupports } from "../../wasm/engine.js";
 import type { ScannedModule } from "../../wasm/input.js";
 import { findExport, type WasmModule } from "../../wasm/module.js";

@@ -1,6 +1,6 @@
 // A probe's code at one site, with all that is known there folded in.
-import { isAtGate } from "../events/events.js";
-import { fixedCells, Folder, type World } from "../script/fold.js";
+import { isAtBoundary } from "../events/events.js";
+import { fixedCells, ConstantFolder, type World } from "../script/fold.js";
 import { inlineCalls } from "../script/inline.js";
 import { SharingOptimiser } from "../script/open-values.js";
 import { mayOptimise, Optimiser } from "../script/optimise.js";
@@ -33,18 +33,18 @@ export function prepareBody(
   { predicate, statements, siteVariables }: Body,
 ): FoldedBody {
   const optimises = mayOptimise(world, statements);
-  const Best = isAtGate(probe.event) ? Optimiser : SharingOptimiser;
+  const Best = isAtBoundary(probe.event) ? Optimiser : SharingOptimiser;
   const actionOf = (code: readonly Statement[]): Memo<Action> => {
     const fixed = fixedCells(code);
     return new Memo(
-      (place) => new (optimises ? Best : Folder)(world, fixed, place),
-      (folder) => ({
+      (place) => new (optimises ? Best : ConstantFolder)(world, fixed, place),
+      (constantFolder) => ({
         probe,
-        statements: folder.statements(code),
+        statements: constantFolder.statements(code),
         siteVariables,
-        initial: folder.initial,
-        startup: folder.startup,
-        hasOpenValues: folder instanceof SharingOptimiser && folder.hasOpenValues,
+        initial: constantFolder.initial,
+        startup: constantFolder.startup,
+        hasOpenValues: constantFolder instanceof SharingOptimiser && constantFolder.hasOpenValues,
       }),
     );
   };
@@ -52,8 +52,8 @@ export function prepareBody(
   const predicateOf = (test: Expr): Memo<Expr> => {
     const fixed = fixedCells([test]);
     return new Memo(
-      (place) => new Folder(world, fixed, place),
-      (folder) => folder.expression(test),
+      (place) => new ConstantFolder(world, fixed, place),
+      (constantFolder) => constantFolder.expression(test),
     );
   };
   const inlined = optimises ? inlineCalls(statements) : undefined;

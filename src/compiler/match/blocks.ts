@@ -60,7 +60,7 @@ export function blockStarts(code: Code, { live }: Control): Boundaries {
 }
 
 /** Whether the instruction may not be followed by the next, or the next may be reached from elsewhere. */
-export function endsRun(
+export function endsStraightLine(
   code: Code,
   control: Control,
   index: number,
@@ -77,7 +77,7 @@ export function endsRun(
   return construct !== OP.loop && control.targeted[opener] === 1;
 }
 
-export function runStarts(
+export function straightLineStarts(
   code: Code,
   control: Control,
   isReplaceable: (opcode: Opcode) => boolean,
@@ -85,7 +85,7 @@ export function runStarts(
   const starts = new Map<number, Boundary>();
   for (let [index, start] = [0, 0]; index < code.length; index++) {
     if (!control.live[index]) start = index + 1;
-    else if (endsRun(code, control, index, isReplaceable)) {
+    else if (endsStraightLine(code, control, index, isReplaceable)) {
       starts.set(start, { point: before(start), instructionCount: index + 1 - start });
       start = index + 1;
     }
@@ -93,10 +93,10 @@ export function runStarts(
   return starts;
 }
 
-/** Splits each run ahead of the instructions for which `startsAnew` holds. */
-export function splitAt(runs: Boundaries, startsAnew: (index: number) => boolean): Boundaries {
+/** Splits each block ahead of the instructions for which `startsAnew` holds. */
+export function splitAt(blocks: Boundaries, startsAnew: (index: number) => boolean): Boundaries {
   const parts = new Map<number, Boundary>();
-  for (const [first, { instructionCount }] of runs) {
+  for (const [first, { instructionCount }] of blocks) {
     const end = first + instructionCount!;
     for (let [start, index] = [first, first + 1]; index <= end; index++) {
       if (index < end && !startsAnew(index)) continue;
@@ -107,11 +107,11 @@ export function splitAt(runs: Boundaries, startsAnew: (index: number) => boolean
   return parts;
 }
 
-/** The sites of an event of `wasm:run`: the runs, their segments, or the parts or lines of those. */
-export function splitRuns({ name }: Event, runs: Boundaries, code: Code, app: Application): Boundaries {
-  if (name === "start") return runs;
+/** The sites of an event of `wasm:run`: the straight-line blocks, their segments, or the parts or lines of those. */
+export function splitBlocks({ name }: Event, blocks: Boundaries, code: Code, app: Application): Boundaries {
+  if (name === "start") return blocks;
   const traps = findPossibleTraps(code);
-  const segments = splitAt(runs, (index) => traps[index - 1] === 1);
+  const segments = splitAt(blocks, (index) => traps[index - 1] === 1);
   if (name === "line") {
     return splitAt(segments, (index) => {
       const [last, next] = [index - 1, index].map((at) => app.lines?.at(code.fid, code.pcs[at]));

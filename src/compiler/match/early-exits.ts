@@ -4,7 +4,7 @@ import { callsBuiltin, type Probe } from "../script/program.js";
 import { splitAt, type Boundaries } from "./blocks.js";
 import { commit, instructionAt } from "./points.js";
 
-export const leavesInRun = ({ event, body }: Probe): boolean =>
+export const leavesMidBlock = ({ event, body }: Probe): boolean =>
   ["opcode", "block", "source"].includes(event.package) && callsBuiltin(body, "return_early", "exit");
 
 /** The first instruction that a probe at this point keeps from being counted. */
@@ -13,6 +13,6 @@ export function cutAt({ event }: Probe, point: number): number {
   return event.mode === "alt" || event.mode === "commit" || point === commit(index) ? index + 1 : index;
 }
 
-export function cutRuns(runs: Boundaries, cuts: ReadonlySet<number>): Boundaries {
-  return cuts.size === 0 ? runs : splitAt(runs, (index) => cuts.has(index));
+export function cutBlocks(blocks: Boundaries, cuts: ReadonlySet<number>): Boundaries {
+  return cuts.size === 0 ? blocks : splitAt(blocks, (index) => cuts.has(index));
 }

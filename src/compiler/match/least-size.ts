@@ -1,5 +1,5 @@
 // Ends the matching of a huge function as soon as its probes' code cannot fit.
-import { entryOf } from "../../image/grouping.js";
+import { entryOf } from "../../state/grouping.js";
 import { CONSTRUCT_BYTES, requireFit } from "../ir/code-size.js";
 import type { Statement } from "../script/tree.js";
 import { nodesOf, type Tree } from "../script/visit.js";
@@ -25,7 +25,7 @@ const readsState = (trees: readonly Tree[]): boolean => nodesOf(trees).some((nod
 /** Other statements may merge with those of their neighbours, and leave no code. */
 function needsCode(statement: Statement): boolean {
   if (statement.kind === "if") return [...statement.then, ...statement.otherwise].some(needsCode);
-  if (statement.kind === "tally") return readsState(statement.key);
+  if (statement.kind === "addToMap") return readsState(statement.key);
   if (statement.kind !== "set") return statement.kind === "invoke" || statement.kind === "loop";
   return statement.target.kind !== "cell" || statement.target.variable.storage !== "site";
 }

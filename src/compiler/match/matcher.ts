@@ -15,12 +15,12 @@ import {
   blockEnds,
   blockStarts,
   callsProcExit,
-  runStarts,
-  splitRuns,
+  straightLineStarts,
+  splitBlocks,
   type Boundaries,
   type Boundary,
 } from "./blocks.js";
-import { cutAt, cutRuns } from "./early-exits.js";
+import { cutAt, cutBlocks } from "./early-exits.js";
 import { LeastSize } from "./least-size.js";
 import { TreePlace } from "./place.js";
 import { arrival, before, commit, instructionAt, POINT } from "./points.js";
@@ -142,17 +142,18 @@ export class Matcher {
     }
     if (event.package === "run" && isRuledOut(body)) return new Map();
     if (!known.has(event)) {
-      const find = event.package === "run" ? runStarts : event.name === "end" ? blockEnds : blockStarts;
+      const find =
+        event.package === "run" ? straightLineStarts : event.name === "end" ? blockEnds : blockStarts;
       const found = find(code, control, this.probes.isReplaceable);
-      const cut = event.package === "run" ? cutRuns(found, this.earlyExits(code, control, known)) : found;
-      known.set(event, event.package === "run" ? splitRuns(event, cut, code, this.world.app) : cut);
+      const cut = event.package === "run" ? cutBlocks(found, this.earlyExits(code, control, known)) : found;
+      known.set(event, event.package === "run" ? splitBlocks(event, cut, code, this.world.app) : cut);
     }
     return known.get(event)!;
   }
 
   private earlyExits(code: Code, control: Control, known: Map<Event, Boundaries>): Set<number> {
     const cuts = new Set<number>();
-    for (const probe of this.probes.leavingInRuns) {
+    for (const probe of this.probes.leavingMidBlock) {
       const { opcode } = probe.event;
       if (!opcode)
         for (const { point } of this.boundaries(probe, code, control, known).values())

@@ -1,7 +1,7 @@
 // Folds again only where the result may differ from one that is known.
 import { EXTENT } from "../events/binding.js";
 import type { Constant, Place } from "../events/place.js";
-import type { Folder, Reading } from "../script/fold.js";
+import type { ConstantFolder, Reading } from "../script/fold.js";
 
 /** Folding goes the same way as long as it reads the same values, so the results form a tree of decisions. */
 interface Decision<T> {
@@ -21,8 +21,8 @@ export class Memo<T> {
   private hits = 0;
 
   constructor(
-    private readonly folderAt: (place: Place) => Folder,
-    private readonly fold: (folder: Folder) => T,
+    private readonly constantFolderAt: (place: Place) => ConstantFolder,
+    private readonly fold: (constantFolder: ConstantFolder) => T,
   ) {}
 
   private recall(place: Place): Decision<T>["result"] {
@@ -34,16 +34,20 @@ export class Memo<T> {
   }
 
   private learn(place: Place): Decision<T>["result"] {
-    const folder = this.folderAt(place);
-    const result = { value: this.fold(folder), extent: folder.extent };
+    const constantFolder = this.constantFolderAt(place);
+    const result = { value: this.fold(constantFolder), extent: constantFolder.extent };
     // A `Map` takes 0 and -0 for the same.
-    if (!folder.isRepeatable || folder.readings.some(({ value }) => typeof value === "number")) return result;
+    if (
+      !constantFolder.isRepeatable ||
+      constantFolder.readings.some(({ value }) => typeof value === "number")
+    )
+      return result;
     if (this.results === MAX_RESULTS) {
       if (this.hits < MAX_RESULTS) return result;
       [this.root, this.results, this.hits] = [{}, 0, 0];
     }
     let decision = this.root;
-    for (const reading of folder.readings) {
+    for (const reading of constantFolder.readings) {
       decision.reading = reading;
       const next = (decision.next ??= new Map<Constant, Decision<T>>());
       if (!next.has(reading.value)) next.set(reading.value, {});

@@ -4,7 +4,7 @@ import type { Probe, Program } from "../script/program.js";
 import type { Control } from "../../wasm/control.js";
 import { OPCODES, type Opcode } from "../../wasm/opcodes/index.js";
 import type { Code } from "../../wasm/scan.js";
-import { leavesInRun } from "./early-exits.js";
+import { leavesMidBlock } from "./early-exits.js";
 import { Selection } from "./selection.js";
 
 export const byRank = (left: Probe, right: Probe): number => left.rank - right.rank;
@@ -13,7 +13,7 @@ const NO_PROBES: Probe[] = [];
 
 export class ProbesByEvent {
   readonly byOpcode = Array<Probe[]>(OPCODES.length).fill(NO_PROBES);
-  /** Those on functions, blocks and runs. */
+  /** Those on `wasm:func`, `wasm:block` and `wasm:run`. */
   readonly others: Probe[] = [];
 
   constructor(probes: readonly Probe[]) {
@@ -27,7 +27,7 @@ export class ProbesByEvent {
 
 export class ProbeIndex {
   readonly selection: Selection;
-  readonly leavingInRuns: readonly Probe[];
+  readonly leavingMidBlock: readonly Probe[];
   /** Whether code may go where no plain instruction is next to it. */
   readonly needsAnchors: boolean;
   private readonly functionEvents: ReadonlySet<string>;
@@ -37,7 +37,9 @@ export class ProbeIndex {
     const probes = program.probes.filter(({ event }) => hasSites(event));
     const events = [...new Set(probes.map(({ event }) => event))];
     this.selection = new Selection(probes);
-    this.leavingInRuns = events.some((event) => event.package === "run") ? probes.filter(leavesInRun) : [];
+    this.leavingMidBlock = events.some((event) => event.package === "run")
+      ? probes.filter(leavesMidBlock)
+      : [];
     this.functionEvents = new Set(events.filter((event) => event.package === "func").map(({ name }) => name));
     this.replaceable = new Set(events.filter(({ mode }) => mode === "alt").map(({ opcode }) => opcode));
     this.needsAnchors = events.some(

@@ -1,5 +1,5 @@
 // Finds the probes that can match in a function, without a look at those that name other functions.
-import { entryOf } from "../../image/grouping.js";
+import { entryOf } from "../../state/grouping.js";
 import { EXTENT, type Origin } from "../events/binding.js";
 import type { Application, Constant, Place } from "../events/place.js";
 import { synonymsOf } from "../events/script-names.js";

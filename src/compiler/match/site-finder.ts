@@ -1,7 +1,7 @@
 // Tells from a function's bytes whether it may have a site, so that Binaryen need not read those that have none.
 import type { Application, Place } from "../events/place.js";
 import { isRuledOut } from "../script/check/probes.js";
-import { fixedCells, Folder, type World } from "../script/fold.js";
+import { fixedCells, ConstantFolder, type World } from "../script/fold.js";
 import type { Probe } from "../script/program.js";
 import type { Expr } from "../script/tree.js";
 import { callsAtMatchTime, nodesOf } from "../script/visit.js";
@@ -13,14 +13,14 @@ import type { Selection } from "./selection.js";
 import type { Progress } from "./sites.js";
 
 /** Leaves open what only the IR or the linker can tell. */
-class SiteFolder extends Folder {
+class SiteConstantFolder extends ConstantFolder {
   override expression(expr: Expr): Expr {
     return expr.type === "unknown" || expr.kind === "memory" ? expr : super.expression(expr);
   }
 }
 
 /** Also leaves open what differs between the sites of a function. */
-class FunctionFolder extends SiteFolder {
+class FunctionConstantFolder extends SiteConstantFolder {
   override expression(expr: Expr): Expr {
     const isOfSite = expr.kind === "bound" && expr.origin.kind === "static" && expr.origin.extent === "site";
     return isOfSite ? expr : super.expression(expr);
@@ -44,11 +44,11 @@ export class SiteFinder {
   private foldings({ event, body: { predicate } }: Probe): Memo<Expr>[] {
     if (!predicate || nodesOf([predicate]).some(callsAtMatchTime)) return [];
     const [world, fixed] = [{ app: this.app } as World, fixedCells([predicate])];
-    return (event.opcode ? [FunctionFolder, SiteFolder] : [FunctionFolder]).map(
+    return (event.opcode ? [FunctionConstantFolder, SiteConstantFolder] : [FunctionConstantFolder]).map(
       (Kind) =>
         new Memo(
           (place) => new Kind(world, fixed, place),
-          (folder) => folder.expression(predicate),
+          (constantFolder) => constantFolder.expression(predicate),
         ),
     );
   }

@@ -9,8 +9,8 @@ import type { Match } from "./matcher.js";
 /** Compact, because there may be millions: for each site its index, then twice its label's number, plus 1 if guarded. */
 export interface SiteTable {
   readonly labels: string[];
-  /** A gate has its name. */
-  readonly functions: { readonly fid: number; readonly sites: Uint32Array; readonly gate?: string }[];
+  /** For the sites of a trampoline, `trampoline` is the name of its import or export. */
+  readonly functions: { readonly fid: number; readonly sites: Uint32Array; readonly trampoline?: string }[];
 }
 
 export class SiteRecorder {
@@ -22,7 +22,7 @@ export class SiteRecorder {
     this.numbers = new Map(probes.map((probe, number) => [probe, number]));
   }
 
-  record(fid: number, matches: readonly Match[], gate?: string): void {
+  record(fid: number, matches: readonly Match[], trampoline?: string): void {
     const sites = new Uint32Array(2 * matches.length);
     let length = 0;
     for (const { action, predicate, index } of matches) {
@@ -30,7 +30,7 @@ export class SiteRecorder {
       sites[length++] = index;
       sites[length++] = 2 * this.numbers.get(action.probe)! + (predicate ? 1 : 0);
     }
-    if (length > 0) this.table.functions.push({ fid, sites: sites.subarray(0, length), gate });
+    if (length > 0) this.table.functions.push({ fid, sites: sites.subarray(0, length), trampoline });
   }
 }
 
@@ -39,9 +39,10 @@ export const countSites = ({ functions }: SiteTable): number =>
 
 export function listSites({ labels, functions }: SiteTable, app: ScannedModule): Site[] {
   const list: Site[] = [];
-  for (const { fid, sites, gate } of functions) {
-    const code = gate === undefined ? app.functions[fid - app.module.imported.function.length] : undefined;
-    const fname = gate ?? app.module.names.functions.get(fid) ?? "";
+  for (const { fid, sites, trampoline } of functions) {
+    const code =
+      trampoline === undefined ? app.functions[fid - app.module.imported.function.length] : undefined;
+    const fname = trampoline ?? app.module.names.functions.get(fid) ?? "";
     for (let at = 0; at < sites.length; at += 2) {
       const [opidx, tag] = [sites[at], sites[at + 1]];
       list.push({

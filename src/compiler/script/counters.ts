@@ -33,7 +33,7 @@ export function findCounters({ probes, functions, startup }: Program): (declarat
   }
   for (const node of nodes) {
     if (initialising.has(node)) continue;
-    const grows = (node.kind === "add" || node.kind === "tally") && isGain(node.amount);
+    const grows = (node.kind === "add" || node.kind === "addToMap") && isGain(node.amount);
     for (const { variable } of cellsWrittenBy(node)) record(variable, grows);
     for (const map of mapsChangedBy(node))
       if (map.kind === "cell" && isMap(map.variable.type)) record(map.variable, false);

@@ -3,7 +3,7 @@ import { fail, type Span } from "../../diagnostics/diagnostic.js";
 import { globMatcher } from "../events/glob.js";
 import type { Application, Constant } from "../events/place.js";
 import { fullNameOf, nameInScripts, synonymsOf } from "../events/script-names.js";
-import { entryOf } from "../../image/grouping.js";
+import { entryOf } from "../../state/grouping.js";
 import { PAGE_SIZE } from "../../wasm/entries.js";
 import { constantOffset } from "../../wasm/instruction.js";
 import type { WasmModule } from "../../wasm/module.js";

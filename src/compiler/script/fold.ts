@@ -63,7 +63,7 @@ export interface Reading {
   readonly value: Constant;
 }
 
-export class Folder {
+export class ConstantFolder {
   readonly readings: Reading[] = [];
   /** Whether the same readings give the same result. */
   isRepeatable = true;
@@ -275,7 +275,7 @@ export class Folder {
         const amount = this.expression(statement.amount);
         return amount.kind === "const" && amount.value === 0n ? [] : [{ ...statement, amount }];
       }
-      case "tally":
+      case "addToMap":
         return [{ ...this.key(statement), amount: this.expression(statement.amount) }];
       case "invoke": {
         const call = this.call(statement.call);
@@ -316,5 +316,5 @@ export class Folder {
 
 /** Folds code that belongs to no site. */
 export function foldAlone(world: World, statements: readonly Statement[]): Statement[] {
-  return new Folder(world, fixedCells(statements)).statements(statements);
+  return new ConstantFolder(world, fixedCells(statements)).statements(statements);
 }

@@ -1,6 +1,6 @@
 // Whether adding a value surely makes a sum grow. Its type does not tell: unsigned arithmetic wraps, so scripts
 // subtract by adding a negated number or a difference, which may have come through variables and parameters.
-import { entryOf } from "../../image/grouping.js";
+import { entryOf } from "../../state/grouping.js";
 import { bitsOf, isInteger, isSigned, type Scalar } from "../events/types.js";
 import type { Cell, Expr } from "./tree.js";
 import { callOf, childrenOf, type Tree } from "./visit.js";

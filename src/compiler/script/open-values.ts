@@ -2,7 +2,7 @@
 // constants. So they stay open until the code is generated, and the sites share the work of folding and planning it.
 import { EXTENT } from "../events/binding.js";
 import type { Place } from "../events/place.js";
-import { isValue, Folder } from "./fold.js";
+import { isValue, ConstantFolder } from "./fold.js";
 import { Optimiser } from "./optimise.js";
 import { Rebuilder } from "./rebuild.js";
 import { constant, type Call, type Cell, type Const, type Expr, type Statement } from "./tree.js";
@@ -76,7 +76,7 @@ export class SharingOptimiser extends Optimiser {
     );
     const extent = extents.includes("site") ? "site" : "function";
     const value = (place: Place): Const["value"] =>
-      (new Folder(world, NO_CELLS, place).expression(formula) as Const).value;
+      (new ConstantFolder(world, NO_CELLS, place).expression(formula) as Const).value;
     return { kind: "bound", type: formula.type, n: 0, origin: { kind: "static", extent, value } };
   }
 

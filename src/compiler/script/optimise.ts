@@ -2,7 +2,7 @@
 import { isInteger, isSigned } from "../events/types.js";
 import { applyOperator } from "./arithmetic.js";
 import { bitLength, isNatural, possibleBits } from "./bits.js";
-import { fixedCells, Folder, type World } from "./fold.js";
+import { fixedCells, ConstantFolder, type World } from "./fold.js";
 import { inlineCalls } from "./inline.js";
 import type { Of } from "./syntax.js";
 import { constant, type Cell, type Expr, type Statement, type Step } from "./tree.js";
@@ -69,7 +69,7 @@ function joinConstants(steps: readonly Step[]): Step[] {
   return joined;
 }
 
-export class Optimiser extends Folder {
+export class Optimiser extends ConstantFolder {
   private readonly bits = new Map<Cell, bigint>();
   /** The locals that only ever hold a copy of another. */
   private readonly copies = new Map<Cell, Cell>();
@@ -99,7 +99,7 @@ export class Optimiser extends Folder {
   protected override statement(original: Statement): Statement[] {
     const statements = super.statement(original);
     const [statement] = statements;
-    if (original.kind === "tally" && statement.kind === "tally")
+    if (original.kind === "addToMap" && statement.kind === "addToMap")
       return [{ ...statement, keyBits: statement.key.map((part) => possibleBits(part, this.bits)) }];
     // Between reading a part and writing it back, nothing may run that could settle it.
     if (original.kind === "add" && statement?.kind === "add" && isInert(statement.amount))
@@ -126,5 +126,5 @@ export function foldFunction(world: World, body: readonly Statement[], params: r
   const statements = optimises ? inlineCalls(body).statements : body;
   const fixed = fixedCells(statements);
   for (const cell of params) fixed.delete(cell);
-  return new (optimises ? Optimiser : Folder)(world, fixed).statements(statements);
+  return new (optimises ? Optimiser : ConstantFolder)(world, fixed).statements(statements);
 }

@@ -63,7 +63,7 @@ export class Rebuilder {
         return [
           { ...statement, target: this.cell(statement.target), amount: this.expression(statement.amount) },
         ];
-      case "tally":
+      case "addToMap":
         return [{ ...this.key(statement), amount: this.expression(statement.amount) }];
       case "invoke": {
         const call = { ...statement.call, args: this.all(statement.call.args) };

@@ -125,7 +125,7 @@ export type Statement =
   /** Additions to integers stand apart, because they can be merged and deferred. */
   | Node<"add", { target: Cell; amount: Expr; /** It may go to a part of the sum. */ mayDefer?: boolean }>
   | Node<
-      "tally",
+      "addToMap",
       MapKey & {
         amount: Expr;
         /** For each part of the key, the bits that may be set. */ keyBits?: readonly bigint[];

@@ -36,7 +36,7 @@ function touchesCore(node: Tree): boolean {
   if (callee?.kind === "library" && callee.library === CORE) return true;
   if (node.kind === "memory") return node.library === CORE;
   if (node.kind === "bound") return node.origin.kind === "module" && node.origin.isAddress === true;
-  if (node.kind === "tally" || (node.kind === "cell" && isMap(node.variable.type))) return true;
+  if (node.kind === "addToMap" || (node.kind === "cell" && isMap(node.variable.type))) return true;
   const builtin = callee?.kind === "builtin" ? callee.builtin : undefined;
   const hasText = [node, ...childrenOf(node)].some((each) => "type" in each && each.type === "str");
   return (

@@ -33,7 +33,7 @@ export function childrenOf(tree: Tree): readonly Tree[] {
       return tree.target.kind === "cell" ? [tree.value] : [tree.target, tree.value];
     case "add":
       return [tree.amount];
-    case "tally":
+    case "addToMap":
       return [...(tree.map.kind === "cell" ? [] : [tree.map]), ...tree.key, tree.amount];
     case "invoke":
       return tree.call.args;
@@ -63,7 +63,7 @@ export function callOf(tree: Tree): Call | undefined {
 /** The cells that this node itself assigns or adds to. */
 export function cellsWrittenBy(tree: Tree): readonly Cell[] {
   if (tree.kind === "invoke") return tree.into;
-  const target = tree.kind === "tally" ? tree.map : "target" in tree ? tree.target : undefined;
+  const target = tree.kind === "addToMap" ? tree.map : "target" in tree ? tree.target : undefined;
   return target?.kind === "cell" ? [target] : [];
 }
 

@@ -1,15 +1,15 @@
 // The functions that the engine calls. Each takes just the values that its code reads.
 import { Emitter } from "../codegen/emitter.js";
-import { emptyMap } from "../codegen/image.js";
+import { emptyMap } from "../codegen/state-image.js";
 import { irTypeOf } from "../codegen/scalars.js";
-import type { Address, Environment, Scene } from "../codegen/scene.js";
+import type { Address, Environment, EmitScope } from "../codegen/environment.js";
 import { isMap, leavesOf } from "../events/types.js";
 import type { Ops } from "../ir/assembler.js";
 import type { IrType } from "../ir/binaryen.js";
 import type { IrFunction } from "../ir/module.js";
 import { IR_TYPE } from "../ir/types.js";
-import { MAP_SIZE } from "../../image/abi.js";
-import { layoutOf } from "../../image/layout.js";
+import { MAP_SIZE } from "../../state/abi.js";
+import { layoutOf } from "../../state/layout.js";
 import type { Cell, Expr, State, Statement, Variable } from "../script/tree.js";
 import { nodesOf, type Tree } from "../script/visit.js";
 import { FID, FNAME, PC, requestOf } from "./values.js";
@@ -42,7 +42,7 @@ export class SiteLayout {
 }
 
 /** A function whose last parameters are what the trees need from the engine. */
-class CallbackBuilder implements Scene {
+class CallbackBuilder implements EmitScope {
   readonly fn: IrFunction;
   readonly emitter: Emitter;
   /** The local that holds the site's address. */

@@ -1,7 +1,7 @@
 // What the engine interface cannot express, and why.
 import { fail, type DiagnosticLog, type Span } from "../../diagnostics/diagnostic.js";
 import type { BoundVariable } from "../events/binding.js";
-import { eventText, hasSites, isAtGate, type Event } from "../events/events.js";
+import { eventText, hasSites, isAtBoundary, type Event } from "../events/events.js";
 import type { Probe, Program } from "../script/program.js";
 import type { Name } from "../script/syntax.js";
 import { callOf, cellsWrittenBy, nodesOf, type Tree } from "../script/visit.js";
@@ -45,7 +45,9 @@ const MODES_BESIDES_BEFORE = ["end:after", "block:entry", "loop:entry"];
 function isAttachable(event: Event): boolean {
   if (event.opcode)
     return event.mode === "before" || MODES_BESIDES_BEFORE.includes(`${event.name}:${event.mode}`);
-  return event.package !== "run" && event.package !== "source" && !isAtGate(event) && event.name !== "unwind";
+  return (
+    event.package !== "run" && event.package !== "source" && !isAtBoundary(event) && event.name !== "unwind"
+  );
 }
 
 function requireAttachable({ event, rule }: Probe): void {

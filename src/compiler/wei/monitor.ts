@@ -1,9 +1,9 @@
 // The monitor module: an empty module with the libraries merged in, the rules, a start and an end.
 import { emitGuarded } from "../codegen/emitter.js";
 import { emitProbesOn, ScriptFunctions, statementsOf } from "../codegen/functions.js";
-import { Image } from "../codegen/image.js";
+import { StateImage } from "../codegen/state-image.js";
 import { addExit, addTrap } from "../codegen/routines.js";
-import type { Environment } from "../codegen/scene.js";
+import type { Environment } from "../codegen/environment.js";
 import { ScriptVariables } from "../codegen/script-variables.js";
 import type { DiagnosticLog } from "../../diagnostics/diagnostic.js";
 import { hasSites } from "../events/events.js";
@@ -70,7 +70,7 @@ function stageOutsideSites(program: Program, context: Context): Program {
 }
 
 class Monitor implements Environment {
-  readonly image: Image;
+  readonly stateImage: StateImage;
   readonly variables: ScriptVariables;
   private readonly context: Context;
   private readonly program: Program;
@@ -92,8 +92,8 @@ class Monitor implements Environment {
     };
     this.context = { world, lookups: input.lookups };
     this.program = stageOutsideSites(input.program, this.context);
-    this.image = new Image(linker.imageBase);
-    this.variables = new ScriptVariables(ir, this.image, this.program, this.program.startup);
+    this.stateImage = new StateImage(linker.stateImageBase);
+    this.variables = new ScriptVariables(ir, this.stateImage, this.program, this.program.startup);
     this.functions = new ScriptFunctions(this, world);
   }
 
@@ -128,7 +128,7 @@ class Monitor implements Environment {
   }
 
   write(empty: ScannedModule, loaded: LoadedApp): Uint8Array<ArrayBuffer> {
-    const { ir, linker, image, program } = this;
+    const { ir, linker, stateImage, program } = this;
     const { options, log } = this.input;
     const rules = new ProbeCompiler(this, this.context, options, log).rules(program.probes);
     const functions = exportsOf(rules, () => addFilter(this, constant("bool", 1n)));
@@ -142,7 +142,7 @@ class Monitor implements Environment {
     this.functions.defineAll();
     linker.finish(() => [this.routine("exit"), ir.asm.trap]);
 
-    const buffer = image.allocate(BUFFER_SIZE);
+    const buffer = stateImage.allocate(BUFFER_SIZE);
     const core = linker.memoryOf(CORE);
     const wasm = writeOutput(empty, loaded, {
       functions,
@@ -151,7 +151,7 @@ class Monitor implements Environment {
         [BUFFER, core],
       ]),
       importedMemories: linker.importedMemories,
-      image: image.finish(),
+      stateImage: stateImage.finish(),
     });
     return withConstants(wasm, { [`${BUFFER}:start`]: buffer, [`${BUFFER}:max`]: BUFFER_SIZE });
   }

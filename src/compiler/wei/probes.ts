@@ -1,10 +1,10 @@
 // From the probes at sites to the rules of a monitor.
-import type { Environment } from "../codegen/scene.js";
+import type { Environment } from "../codegen/environment.js";
 import type { DiagnosticLog } from "../../diagnostics/diagnostic.js";
 import { EXTENT } from "../events/binding.js";
 import { hasSites, type Event } from "../events/events.js";
 import type { MonitorOptions } from "../options.js";
-import { ROW_SLOT } from "../../image/abi.js";
+import { ROW_SLOT } from "../../state/abi.js";
 import { fixedCells } from "../script/fold.js";
 import type { Body, Probe, ProbeRule } from "../script/program.js";
 import { constant, not, sequence, when, type Expr } from "../script/tree.js";
@@ -88,7 +88,9 @@ export class ProbeCompiler {
     const probe = label.slice(0, label.lastIndexOf(":"));
     const [column = 0] = variant.body.siteVariables
       .filter(({ report }) => report)
-      .map(({ name, type, span }) => environment.image.column({ name, type, span, probe, kind: ROW_SLOT }));
+      .map(({ name, type, span }) =>
+        environment.stateImage.column({ name, type, span, probe, kind: ROW_SLOT }),
+      );
     const site = callbacks.site && withColumn(environment, callbacks.site, column);
     return [{ ...callbacks, event: engineEvent(event), site }];
   }

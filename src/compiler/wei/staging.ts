@@ -4,7 +4,7 @@ import { EXTENT } from "../events/binding.js";
 import type { Event } from "../events/events.js";
 import type { Place } from "../events/place.js";
 import { VARIABLES } from "../events/variables.js";
-import { Folder, type World } from "../script/fold.js";
+import { ConstantFolder, type World } from "../script/fold.js";
 import type { Of } from "../script/syntax.js";
 import { constant, newVariable, set, when } from "../script/tree.js";
 import type { Call, Cell, Expr, Statement, Storage, Variable } from "../script/tree.js";
@@ -22,7 +22,7 @@ export interface Context {
 const isStaticCall = ({ callee }: Call): boolean => callee.kind === "library" && callee.atMatchTime === true;
 
 /** Folding gives the code for run time, and leaves that for match time in `early()`. */
-export class Stager extends Folder {
+export class Stager extends ConstantFolder {
   /** The variables that carry values from match time to run time. */
   readonly kept: Variable[] = [];
   private readonly siteValues = new Map<string, Cell>();

@@ -74,9 +74,9 @@ export function variantsOf(probe: Probe, log: DiagnosticLog): Variant[] {
     });
     return [{ body: outcome, selectors }];
   });
-  const misfit = outcomes.find(({ outcome }) => outcome && "error" in outcome)?.outcome;
-  if (misfit && "error" in misfit) {
-    if (variants.length === 0) throw misfit.error;
+  const mismatch = outcomes.find(({ outcome }) => outcome && "error" in outcome)?.outcome;
+  if (mismatch && "error" in mismatch) {
+    if (variants.length === 0) throw mismatch.error;
     const names = open.map((at) => `\`${dependents[at].name}\``).join(", ");
     log.warn(
       `this probe passes over sites where its code does not fit the type of ${names}`,

@@ -3,7 +3,7 @@ import { funcTypeAt } from "../../wasm/module.js";
 import { OP, OPCODES } from "../../wasm/opcodes/index.js";
 import type { Code } from "../../wasm/scan.js";
 import { constructType } from "../../wasm/signature.js";
-import { findMisfits } from "../../wasm/stack.js";
+import { findStackMismatches } from "../../wasm/stack.js";
 import { VAL, type FuncType, type ValType } from "../../wasm/types.js";
 import { effectOf, type Effect } from "./effects.js";
 
@@ -71,7 +71,7 @@ export class Layout {
   /** How many operands each instruction leaves untouched. */
   readonly kept: Uint32Array;
   private readonly slotsByKey = new Map<string, number>();
-  private misfits?: ReadonlyMap<number, number>;
+  private stackMismatches?: ReadonlyMap<number, number>;
 
   constructor(
     readonly code: Code,
@@ -115,7 +115,9 @@ export class Layout {
     let next = index;
     while (code.opcode(next) === OP.unreachable) next++;
     if (code.opcode(next).flow === "arm" || code.opcode(next).flow === "close") return false;
-    return !(this.misfits ??= findMisfits(code, (opcode) => opcode === OP.unreachable)).has(index);
+    return !(this.stackMismatches ??= findStackMismatches(code, (opcode) => opcode === OP.unreachable)).has(
+      index,
+    );
   }
 
   /** The last instruction of the arm in which `index` stands. */

@@ -3,11 +3,11 @@ import { Breakpoints } from "../breakpoints.js";
 import type { Stop } from "../run.js";
 import type { History } from "./history.js";
 import { compare, startOf, type Moment } from "./moment.js";
-import { instructionScout, jumpScout } from "./scouts.js";
-import { Search, type Scout } from "./search.js";
+import { instructionStopFinder, jumpStopFinder } from "./stop-finders.js";
+import { Search, type StopFinder } from "./search.js";
 
 export interface Retreat {
-  readonly makeScout: (isFirst: boolean) => Scout;
+  readonly makeFinder: (isFirst: boolean) => StopFinder;
   /** It ends at the call of the frame that was born then. */
   readonly birth?: number;
 }
@@ -34,8 +34,8 @@ export class Reverser {
       // A probe may have jumped, or called the program.
       if (compare(history.now, guess) === 0) return true;
     }
-    const scout = hasEnded ? instructionScout : jumpScout;
-    const before = new Search(history, new Breakpoints(), () => scout, now).findLast(history.start.tick);
+    const finder = hasEnded ? instructionStopFinder : jumpStopFinder;
+    const before = new Search(history, new Breakpoints(), () => finder, now).findLast(history.start.tick);
     this.goTo(before?.moment ?? now);
     return before !== undefined && (!history.machine.isAmidProbes || this.stepBack());
   }
@@ -63,7 +63,7 @@ export class Reverser {
     );
   }
 
-  retreat({ makeScout, birth = 0 }: Retreat): Stop {
+  retreat({ makeFinder, birth = 0 }: Retreat): Stop {
     const { history, points } = this;
     // Before its frame began, a variable's memory belonged to others.
     const entry = Math.max(
@@ -72,7 +72,7 @@ export class Reverser {
     );
     const floor = Math.max(entry, history.start.tick);
     for (;;) {
-      const match = new Search(history, points, makeScout).findLast(floor);
+      const match = new Search(history, points, makeFinder).findLast(floor);
       if (!match) {
         this.goTo(startOf(floor));
         return this.arrive(entry === floor && this.stepBack() ? { kind: "goal" } : { kind: "beginning" });

@@ -6,8 +6,8 @@ import type { Plan } from "../machine/versions.js";
 import type { History } from "./history.js";
 import { compare, startOf, type Moment } from "./moment.js";
 
-/** Watches one stretch for what a command wants. */
-export interface Scout {
+/** Watches one stretch of a replay for the moments at which a reverse command should stop. */
+export interface StopFinder {
   planFor(frame: Frame): Plan;
   /** At each arrival. For a moment that it wants, it gives how many inlined calls to show there. */
   look(): number | undefined;
@@ -45,7 +45,7 @@ export class Search {
     private readonly history: History,
     private readonly points: Breakpoints,
     /** `isFirst` tells that nothing came before the stretch. */
-    private readonly makeScout: (isFirst: boolean) => Scout,
+    private readonly makeFinder: (isFirst: boolean) => StopFinder,
     private readonly origin = history.now,
   ) {}
 
@@ -54,22 +54,22 @@ export class Search {
     const { machine } = history;
     history.seek(startOf(from), () => points.disarm(machine));
     points.arm(machine);
-    const scout = this.makeScout(from <= history.start.tick);
+    const finder = this.makeFinder(from <= history.start.tick);
     let [count, last, sureAt]: [number, Match?, Moment?] = [0];
     const visit = ({ writer }: Arrival): boolean => {
       const moment = history.now;
-      const isPast = compare(moment, origin) < 0 && (!machine.isAmidProbes || !!scout.looksAmidProbes);
-      const [changes, inlined] = [points.changesIn(machine), isPast ? scout.look() : undefined];
+      const isPast = compare(moment, origin) < 0 && (!machine.isAmidProbes || !!finder.looksAmidProbes);
+      const [changes, inlined] = [points.changesIn(machine), isPast ? finder.look() : undefined];
       const hits = isPast ? points.hitsIn(machine).filter(({ point }) => !point.log) : [];
-      if (scout.isSure) sureAt ??= moment;
+      if (finder.isSure) sureAt ??= moment;
       if (changes.length + hits.length === 0 && inlined === undefined) return false;
       last = { moment, hits, changes, writer, inlined };
       return ++count > MOST_MATCHES && upper - moment.tick > 2;
     };
     if (!machine.hasEnded) visit(ARRIVAL);
-    const { idleSince } = scout;
+    const { idleSince } = finder;
     const visitor = {
-      planFor: (frame: Frame) => scout.planFor(frame),
+      planFor: (frame: Frame) => finder.planFor(frame),
       visit,
       afterEdit: () => points.rebase(machine),
     };

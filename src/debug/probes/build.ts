@@ -1,5 +1,5 @@
 // The debug build of an instrumented module, with the way back to the original.
-import { HOST_EXPORT, SYSTEM_MEMORY } from "../../image/exports.js";
+import { HOST_EXPORT, SYSTEM_MEMORY } from "../../state/exports.js";
 import { memoised } from "../../symbols/memoised.js";
 import { ModuleEditor } from "../../wasm/editor.js";
 import { bodyOf, emit, funcType } from "../../wasm/emit.js";

@@ -2,9 +2,9 @@
 // to the rest of the debugger an instruction and its probes are one step. Added functions have no frames there.
 import { fail } from "../../diagnostics/diagnostic.js";
 import { abandonCalls, readEnding, readReport, takeOutput } from "../../host/index.js";
-import type { Instrumented } from "../../host/image-reader.js";
-import { HOST_EXPORT } from "../../image/exports.js";
-import type { Row } from "../../image/row.js";
+import type { Instrumented } from "../../host/state-reader.js";
+import { HOST_EXPORT } from "../../state/exports.js";
+import type { Row } from "../../state/row.js";
 import { isThrow } from "../../wasm/control.js";
 import type { Raw } from "../code/transfer.js";
 import { spotOf, type Frame, type Spot } from "../machine/frame.js";

@@ -1,6 +1,6 @@
 // The host of an instrumented module: the program's own, and beside it a WASI and memories for the probes.
 import { readEnding } from "../../host/index.js";
-import { HOST_EXPORT, SYSTEM, SYSTEM_MEMORY } from "../../image/exports.js";
+import { HOST_EXPORT, SYSTEM, SYSTEM_MEMORY } from "../../state/exports.js";
 import { findExport } from "../../wasm/module.js";
 import type { LiveSettings } from "../outside/live.js";
 import { LoggedWasi } from "../outside/logged-wasi.js";
@@ -15,7 +15,7 @@ export class ProbedOutside implements Outside<Cursor> {
   readonly changesTables: boolean;
   private readonly wasi: LoggedWasi;
   private sides: Record<string, WebAssembly.Exports> = {};
-  private image?: WebAssembly.Memory;
+  private stateMemory?: WebAssembly.Memory;
 
   constructor(
     private readonly build: ProbedBuild,
@@ -32,7 +32,7 @@ export class ProbedOutside implements Outside<Cursor> {
   }
 
   private get hasTrapped(): boolean {
-    const view = new DataView(this.image!.buffer);
+    const view = new DataView(this.stateMemory!.buffer);
     const exports = { [HOST_EXPORT.load]: (address: number) => view.getInt32(address, true) };
     return readEnding({ exports }).trapReason !== undefined;
   }
@@ -55,7 +55,7 @@ export class ProbedOutside implements Outside<Cursor> {
       : index === undefined
         ? index
         : items("memory", index);
-    this.wasi.useMemory((this.image = memory as WebAssembly.Memory | undefined));
+    this.wasi.useMemory((this.stateMemory = memory as WebAssembly.Memory | undefined));
     this.host.attach(items);
   }
 

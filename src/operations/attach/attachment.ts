@@ -60,7 +60,12 @@ export async function attach(
   const traps = new TrapLog(log);
   const recordings =
     record === undefined ? undefined : (await import("./recording-folder.js")).openRecordings(record, log);
-  const job = { probing, hasEnding, isRecorded: recordings !== undefined, takesPlumbing: only !== undefined };
+  const job = {
+    probing,
+    hasEnding,
+    isRecorded: recordings !== undefined,
+    probesGeneratedModules: only !== undefined,
+  };
   const session: Session = new Session(
     new Catalog(builder, job, { isChosen, debugFile: debugPath, gluePath, sourceRoots }),
     {

@@ -2,7 +2,7 @@
 import type { SeenModule } from "../../attach/session/catalog.js";
 import type { Session } from "../../attach/session/session.js";
 import type { Diagnostic } from "../../diagnostics/diagnostic.js";
-import { entryOf } from "../../image/grouping.js";
+import { entryOf } from "../../state/grouping.js";
 import type { OperationLog } from "../options.js";
 
 const NAMES_LISTED = 8;

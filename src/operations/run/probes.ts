@@ -1,7 +1,7 @@
 // The scripts of a run, compiled into its module.
 import { instrumentCached, type CachedResult } from "../../attach/cache.js";
 import type { InstrumentOptions } from "../../compiler/options.js";
-import { readyProbe } from "../../compiler/ready-probes.js";
+import { builtInProbe } from "../../compiler/built-in-probes.js";
 import type { InputFile } from "../../files/input-file.js";
 import type { Positions } from "../../symbols/positions.js";
 import { compilerOptions, scriptsOf } from "../inputs.js";
@@ -47,6 +47,6 @@ export async function addProbes(
 
 /** Without its red zones, `heap` leaves the program's addresses as they were recorded. */
 export function parametersInReplay(options: ProbeOptions): ProbeOptions["parameters"] {
-  const hasHeap = scriptsOf(options).some(({ name }) => name === readyProbe("heap").name);
+  const hasHeap = scriptsOf(options).some(({ name }) => name === builtInProbe("heap").name);
   return { ...(hasHeap && { redzone: "0" }), ...options.parameters };
 }

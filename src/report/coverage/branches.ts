@@ -1,7 +1,7 @@
 // Reads the rows of `-p branches` as the ways that each branch went.
-import { groupBy } from "../../image/grouping.js";
-import type { Row } from "../../image/row.js";
-import { addExactly, isNumeric, type MapValue, type Numeric } from "../../image/values.js";
+import { groupBy } from "../../state/grouping.js";
+import type { Row } from "../../state/row.js";
+import { addExactly, isNumeric, type MapValue, type Numeric } from "../../state/values.js";
 import type { ModuleDetails } from "../context.js";
 
 export interface Branch {

@@ -1,6 +1,6 @@
 // The lines, branches and functions of each source file, as all formats show them.
-import { entryOf, groupBy } from "../../image/grouping.js";
-import { addExactly, compareValues, type Numeric } from "../../image/values.js";
+import { entryOf, groupBy } from "../../state/grouping.js";
+import { addExactly, compareValues, type Numeric } from "../../state/values.js";
 import type { ModuleReport } from "../context.js";
 import { coverageCounts, hasSourceLine, lineCounts, siteCounts } from "../site-counts.js";
 import { mergeCopies, splitBranches } from "./branches.js";

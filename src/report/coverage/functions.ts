@@ -1,6 +1,6 @@
 // How often each function of the source was entered.
-import { groupBy } from "../../image/grouping.js";
-import { addExactly, type Numeric } from "../../image/values.js";
+import { groupBy } from "../../state/grouping.js";
+import { addExactly, type Numeric } from "../../state/values.js";
 import type { Copy, SourceFunction } from "../../symbols/source-functions.js";
 import { functionName, type FormatContext } from "../context.js";
 import { hasSourceLine, type SiteCount } from "../site-counts.js";

@@ -1,6 +1,6 @@
 // Adds up the coverage that several modules have of one source file.
-import { entryOf, groupBy, repeatCounter } from "../../image/grouping.js";
-import { addExactly, type Numeric } from "../../image/values.js";
+import { entryOf, groupBy, repeatCounter } from "../../state/grouping.js";
+import { addExactly, type Numeric } from "../../state/values.js";
 import type { FileCoverage } from "./files.js";
 import type { FunctionCount } from "./functions.js";
 

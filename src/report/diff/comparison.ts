@@ -1,6 +1,6 @@
 // What has changed between the reports of two builds.
-import { groupBy } from "../../image/grouping.js";
-import { addExactly, compareValues, type Numeric } from "../../image/values.js";
+import { groupBy } from "../../state/grouping.js";
+import { addExactly, compareValues, type Numeric } from "../../state/values.js";
 import { byModule } from "../context.js";
 import { coverageOf, totalsOf, type Ratio } from "../coverage/files.js";
 import { contextOf } from "../render.js";

@@ -1,9 +1,9 @@
 // The numbers of one report in terms that outlast a build: by variable, and by the source's names of functions.
-import { entryOf } from "../../image/grouping.js";
-import type { Row, Value } from "../../image/row.js";
-import { parseType, type ValueType } from "../../image/type-text.js";
-import { addExactly, isBool, isNumeric, lacksSample, leafValue, leavesOf } from "../../image/values.js";
-import type { MapValue, Numeric } from "../../image/values.js";
+import { entryOf } from "../../state/grouping.js";
+import type { Row, Value } from "../../state/row.js";
+import { parseType, type ValueType } from "../../state/type-text.js";
+import { addExactly, isBool, isNumeric, lacksSample, leafValue, leavesOf } from "../../state/values.js";
+import type { MapValue, Numeric } from "../../state/values.js";
 import { parseFrame } from "../../symbols/source-frames.js";
 import { functionName, isPerSite, type Demangle, type ModuleReport } from "../context.js";
 import { isAtLine, isByLine, isStackMap, mapStacks, type WeightedStack } from "../stacks.js";

@@ -1,6 +1,6 @@
 // The comparison of two reports, as data and in each of its formats.
 import { printable } from "../../diagnostics/render.js";
-import type { Row } from "../../image/row.js";
+import type { Row } from "../../state/row.js";
 import type { ReportContext } from "../context.js";
 import { pageOf } from "../html/document.js";
 import { MOST_FIGURES } from "../html/figures.js";

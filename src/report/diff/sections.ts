@@ -1,5 +1,5 @@
 // A comparison as tables for people.
-import { groupBy } from "../../image/grouping.js";
+import { groupBy } from "../../state/grouping.js";
 import type { Ratio } from "../coverage/files.js";
 import { counted, withCommas } from "../value-text.js";
 import { ratioText } from "../view/coverage-sections.js";

@@ -1,7 +1,7 @@
 // Words for the ways of each branch.
 import { printable } from "../../diagnostics/render.js";
-import { entryOf, groupBy } from "../../image/grouping.js";
-import type { Row } from "../../image/row.js";
+import { entryOf, groupBy } from "../../state/grouping.js";
+import type { Row } from "../../state/row.js";
 import type { ModuleReport } from "../context.js";
 import { isSwitchRow, mergeCopies, splitBranches, type Branch } from "../coverage/branches.js";
 import type { Destinations } from "../coverage/destinations.js";

@@ -1,5 +1,5 @@
 // Stacks as the tree that the page reads.
-import { entryOf } from "../../image/grouping.js";
+import { entryOf } from "../../state/grouping.js";
 import type { PageTree } from "./page-data.js";
 
 interface CallNode {

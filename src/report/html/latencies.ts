@@ -1,8 +1,8 @@
 // Reads the rows of `-p latency` as one record for each export and import.
 import { printable } from "../../diagnostics/render.js";
-import { groupBy } from "../../image/grouping.js";
-import type { Row } from "../../image/row.js";
-import type { MapValue } from "../../image/values.js";
+import { groupBy } from "../../state/grouping.js";
+import type { Row } from "../../state/row.js";
+import type { MapValue } from "../../state/values.js";
 import { functionName, titleIn, type ModuleReport } from "../context.js";
 import type { PageBucket, PageLatency } from "./page-data.js";
 

@@ -1,7 +1,7 @@
 // Source files and disassembled functions, with a figure on each line that has one.
 import { printable } from "../../diagnostics/render.js";
-import { entryOf, groupBy } from "../../image/grouping.js";
-import type { Numeric } from "../../image/values.js";
+import { entryOf, groupBy } from "../../state/grouping.js";
+import type { Numeric } from "../../state/values.js";
 import { functionName, titleIn, type ModuleReport } from "../context.js";
 import { pathOf, type FileCoverage } from "../coverage/files.js";
 import { coverageCounts, keepLargest, siteCounts, type SiteCount } from "../site-counts.js";

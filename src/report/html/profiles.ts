@@ -1,8 +1,8 @@
 // The maps that are keyed by stacks, as call trees whose functions know their source.
 import { printable } from "../../diagnostics/render.js";
-import { entryOf, groupBy } from "../../image/grouping.js";
-import type { Row } from "../../image/row.js";
-import type { MapValue, Numeric } from "../../image/values.js";
+import { entryOf, groupBy } from "../../state/grouping.js";
+import type { Row } from "../../state/row.js";
+import type { MapValue, Numeric } from "../../state/values.js";
 import { parseFrame } from "../../symbols/source-frames.js";
 import { functionsByName, titleIn, type ModuleReport } from "../context.js";
 import { isAtLine, isByLine, isDrawable, isStackMap, mapStacks, type WeightedStack } from "../stacks.js";

@@ -1,7 +1,7 @@
 // Report rows as a page.
 import { diagnostic } from "../../diagnostics/diagnostic.js";
 import { printable } from "../../diagnostics/render.js";
-import type { Row } from "../../image/row.js";
+import type { Row } from "../../state/row.js";
 import { byModule, titleIn, type FormatContext } from "../context.js";
 import { coverageOf } from "../coverage/files.js";
 import { namelessNote } from "../names/origins.js";

@@ -1,6 +1,6 @@
 // The source files that a page mentions, so that each mention can lead to a listing.
 import { printable } from "../../diagnostics/render.js";
-import { entryOf } from "../../image/grouping.js";
+import { entryOf } from "../../state/grouping.js";
 import { briefPath, type ModuleReport } from "../context.js";
 
 export interface MentionedFile {

@@ -1,5 +1,5 @@
 import { printable } from "../../diagnostics/render.js";
-import { entryOf } from "../../image/grouping.js";
+import { entryOf } from "../../state/grouping.js";
 import type { Section } from "../view/section.js";
 import { notesOf } from "../view/sections.js";
 import { holdsText, pageNumber, type PageTable } from "./page-data.js";

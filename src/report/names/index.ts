@@ -1,7 +1,7 @@
 // Gives the functions in a module's rows the best names that are known, whatever they were called during the run.
 import { posix } from "node:path";
-import { groupBy } from "../../image/grouping.js";
-import type { Row } from "../../image/row.js";
+import { groupBy } from "../../state/grouping.js";
+import type { Row } from "../../state/row.js";
 import { demangle } from "../../symbols/demangle.js";
 import { withoutIndex } from "../../symbols/function-names.js";
 import { guessText } from "../../symbols/names/guesses.js";

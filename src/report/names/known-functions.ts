@@ -1,5 +1,5 @@
 // What is known of the names of a module's functions: from the module and its debug file, and from a saved report.
-import { compareValues } from "../../image/values.js";
+import { compareValues } from "../../state/values.js";
 import { distinctName, rawName, withoutIndex } from "../../symbols/function-names.js";
 import { guessesOf, type Guess } from "../../symbols/names/guesses.js";
 import type { WasmModule } from "../../wasm/module.js";

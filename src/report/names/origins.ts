@@ -1,7 +1,7 @@
 // What a profile's names say of it as a whole: which crates or files its work is in, and how much of it has no name.
-import { entryOf } from "../../image/grouping.js";
-import type { Row } from "../../image/row.js";
-import { addExactly, type Numeric } from "../../image/values.js";
+import { entryOf } from "../../state/grouping.js";
+import type { Row } from "../../state/row.js";
+import { addExactly, type Numeric } from "../../state/values.js";
 import { crateOf } from "../../symbols/names/source-marks.js";
 import { briefPath, type FormatContext, type NamedFunction } from "../context.js";
 import { profilesOf, type WeightedStack } from "../stacks.js";

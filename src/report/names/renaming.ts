@@ -1,7 +1,7 @@
 // Finds the places in rows that name a function, and writes other names there.
-import type { Row, Value } from "../../image/row.js";
-import { parseType, type ValueType } from "../../image/type-text.js";
-import { leafValue, leavesOf, type Leaf, type MapValue } from "../../image/values.js";
+import type { Row, Value } from "../../state/row.js";
+import { parseType, type ValueType } from "../../state/type-text.js";
+import { leafValue, leavesOf, type Leaf, type MapValue } from "../../state/values.js";
 import { MINIFIED_NAME } from "../../symbols/names/found-names.js";
 import { frameText, parseFrame } from "../../symbols/source-frames.js";
 import { isAtBoundary, isPerSite } from "../context.js";

@@ -1,6 +1,6 @@
 import { printable } from "../../diagnostics/render.js";
 import { byModule, type FormatContext, type ReportContext } from "../context.js";
-import type { Row } from "../../image/row.js";
+import type { Row } from "../../state/row.js";
 import { counted } from "../value-text.js";
 import type { Section } from "../view/section.js";
 import { coverageSections } from "../view/coverage-sections.js";

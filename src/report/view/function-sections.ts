@@ -1,8 +1,8 @@
 // A profile with one row for each function, however many stacks it stands in.
-import { entryOf } from "../../image/grouping.js";
-import type { Row } from "../../image/row.js";
-import { isStackMarker } from "../../image/stack-markers.js";
-import { addExactly, type Numeric } from "../../image/values.js";
+import { entryOf } from "../../state/grouping.js";
+import type { Row } from "../../state/row.js";
+import { isStackMarker } from "../../state/stack-markers.js";
+import { addExactly, type Numeric } from "../../state/values.js";
 import { briefPath, functionsByName, type FormatContext } from "../context.js";
 import { mapStacks, type WeightedStack } from "../stacks.js";
 import { counted } from "../value-text.js";

@@ -1,5 +1,5 @@
 // A profile with one row for each crate or source file.
-import type { Row } from "../../image/row.js";
+import type { Row } from "../../state/row.js";
 import type { FormatContext } from "../context.js";
 import { groupsOf } from "../names/origins.js";
 import { isDrawable, mapStacks } from "../stacks.js";

@@ -1,7 +1,7 @@
 // Maps that tell of source lines, with one row for each line.
-import { groupBy } from "../../image/grouping.js";
-import type { Row } from "../../image/row.js";
-import { addExactly, type MapValue, type Numeric } from "../../image/values.js";
+import { groupBy } from "../../state/grouping.js";
+import type { Row } from "../../state/row.js";
+import { addExactly, type MapValue, type Numeric } from "../../state/values.js";
 import { parseFrame } from "../../symbols/source-frames.js";
 import { briefPath, type FormatContext } from "../context.js";
 import { mapStacks } from "../stacks.js";

@@ -1,8 +1,8 @@
 import type { Demangle } from "../context.js";
-import { bucketLabel, bucketsOf } from "../../image/histogram.js";
-import type { Value } from "../../image/row.js";
-import type { MapType } from "../../image/type-text.js";
-import { leafValue, type MapValue } from "../../image/values.js";
+import { bucketLabel, bucketsOf } from "../../state/histogram.js";
+import type { Value } from "../../state/row.js";
+import type { MapType } from "../../state/type-text.js";
+import { leafValue, type MapValue } from "../../state/values.js";
 import {
   cellOf,
   leafColumns,

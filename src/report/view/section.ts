@@ -1,6 +1,6 @@
 import type { Demangle } from "../context.js";
-import type { Value } from "../../image/row.js";
-import type { ValueType } from "../../image/type-text.js";
+import type { Value } from "../../state/row.js";
+import type { ValueType } from "../../state/type-text.js";
 import { shortest, valueText } from "../value-text.js";
 import {
   addExactly,
@@ -11,7 +11,7 @@ import {
   leavesOf,
   type Leaf,
   type Numeric,
-} from "../../image/values.js";
+} from "../../state/values.js";
 
 /** `undefined` is a missing value. */
 export type Cell = string | Numeric | undefined;

@@ -6,11 +6,11 @@ import {
   type FormatContext,
   type ModuleReport,
 } from "../context.js";
-import { entryOf, groupBy } from "../../image/grouping.js";
-import type { Row } from "../../image/row.js";
-import { parseType } from "../../image/type-text.js";
+import { entryOf, groupBy } from "../../state/grouping.js";
+import type { Row } from "../../state/row.js";
+import { parseType } from "../../state/type-text.js";
 import { withCommas } from "../value-text.js";
-import { asMapType, type MapValue } from "../../image/values.js";
+import { asMapType, type MapValue } from "../../state/values.js";
 import { namelessNote } from "../names/origins.js";
 import { isAtLine, isByLine, isStackMap } from "../stacks.js";
 import { functionSections } from "./function-sections.js";

@@ -1,7 +1,7 @@
 import { functionName, type Demangle } from "../context.js";
-import { groupBy, repeatCounter } from "../../image/grouping.js";
-import type { Row } from "../../image/row.js";
-import { parseType, type ValueType } from "../../image/type-text.js";
+import { groupBy, repeatCounter } from "../../state/grouping.js";
+import type { Row } from "../../state/row.js";
+import { parseType, type ValueType } from "../../state/type-text.js";
 import type { Cell, Column } from "./section.js";
 
 export interface Variable {
@@ -103,7 +103,7 @@ export function sourceText({ file, line }: Row): string {
 }
 
 /** An import or export as a whole has no place in the code. */
-export const isAtGate = (event: string): boolean => /^(import|export)\b/.test(event);
+export const isAtBoundary = (event: string): boolean => /^(import|export)\b/.test(event);
 
 export interface Places {
   readonly columns: readonly Column[];
@@ -113,7 +113,7 @@ export interface Places {
 /** The columns that say where a site is. */
 export function placesOf(sites: readonly Site[], demangle: Demangle): Places {
   const hasSource = sites.some(({ place }) => place.file);
-  if (sites.every(({ event }) => isAtGate(event)))
+  if (sites.every(({ event }) => isAtBoundary(event)))
     return {
       columns: [{ title: "function", kind: "text" }],
       cellsOf: ({ place }) => [functionName(place, demangle)],

@@ -1,11 +1,18 @@
 import { functionName, type Demangle } from "../context.js";
-import { groupBy } from "../../image/grouping.js";
-import type { MapType } from "../../image/type-text.js";
+import { groupBy } from "../../state/grouping.js";
+import type { MapType } from "../../state/type-text.js";
 import { counted, percent, withCommas } from "../value-text.js";
-import { asMapType, isBlank, isBool, leafValue, type MapValue } from "../../image/values.js";
+import { asMapType, isBlank, isBool, leafValue, type MapValue } from "../../state/values.js";
 import { histogramSection, mapSection } from "./map-sections.js";
 import { cellOf, leafColumns, rank, type Cell, type Section } from "./section.js";
-import { isAtGate, placesOf, sourceText, type Site, type SiteGroup, type Variable } from "./site-groups.js";
+import {
+  isAtBoundary,
+  placesOf,
+  sourceText,
+  type Site,
+  type SiteGroup,
+  type Variable,
+} from "./site-groups.js";
 
 /** A variable and where its sites keep its value. */
 interface Slot extends Variable {
@@ -103,7 +110,7 @@ function histogramSections({ rule, sites, variables }: SiteGroup, slot: Slot, de
   const sections = active.map(({ place, event, values }) => {
     const where = [
       functionName(place, demangle),
-      !isAtGate(event) && `pc ${place.pc}`,
+      !isAtBoundary(event) && `pc ${place.pc}`,
       event,
       sourceText(place),
     ];

@@ -1,6 +1,6 @@
 // The report of `-p unused`: the functions that never ran, and how much of the module they are.
-import { groupBy } from "../../image/grouping.js";
-import type { Row } from "../../image/row.js";
+import { groupBy } from "../../state/grouping.js";
+import type { Row } from "../../state/row.js";
 import { functionName, isPerSite, type FormatContext } from "../context.js";
 import { groupsOf } from "../names/origins.js";
 import { counted, percent, withCommas } from "../value-text.js";

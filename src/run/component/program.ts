@@ -1,10 +1,10 @@
 // One run of a component. jco makes its core instances through us, so we read their reports as any host does.
 import { fail } from "../../diagnostics/diagnostic.js";
 import { watchImports } from "../../host/watch.js";
-import { COMPONENT_HOST, moduleHeading } from "../../image/component.js";
-import { HOST_EXPORT } from "../../image/exports.js";
-import { entryOf } from "../../image/grouping.js";
-import type { Row } from "../../image/row.js";
+import { COMPONENT_HOST, moduleHeading } from "../../state/component.js";
+import { HOST_EXPORT } from "../../state/exports.js";
+import { entryOf } from "../../state/grouping.js";
+import type { Row } from "../../state/row.js";
 import { sumReports } from "../../report/sum.js";
 import { modulesOf, nameInReports, type InnerModule } from "../../wasm/component/modules.js";
 import { readComponent } from "../../wasm/component/reader.js";
@@ -25,7 +25,7 @@ const IMPORTS_NAMED = 4;
 
 interface Compiled {
   readonly compiled: WebAssembly.Module;
-  /** Absent for the plumbing of tools. */
+  /** Absent for the adapters and shims that tools generate. */
   readonly facts?: Pick<CoreInstance, "label" | "module" | "running" | "tag">;
 }
 

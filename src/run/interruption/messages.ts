@@ -1,6 +1,6 @@
 // What a program's thread and its supervisor say to each other.
 import type { Diagnostic } from "../../diagnostics/diagnostic.js";
-import type { Row } from "../../image/row.js";
+import type { Row } from "../../state/row.js";
 import type { Outcome } from "../program.js";
 
 /** The global function through which the supervisor enters the thread. */

@@ -9,7 +9,7 @@ export type Running = "application" | "script" | "runtime";
 /** The side modules of an engine without multiple memories count too. */
 const RUNTIME_FUNCTION = /^ +at (\S+\.)?whamm_(core|memory_\d+)\b/;
 const ADDED_FUNCTION = /^ +at (\S+\.)?whamm:/;
-const IMPORT_GATE = /^ +at (\S+\.)?whamm:import:/;
+const IMPORT_TRAMPOLINE = /^ +at (\S+\.)?whamm:import:/;
 const EVALUATION = /^ +at <anonymous>:\d/;
 
 const isWasm = (frame: string): boolean => frame.includes("wasm-function[");
@@ -19,7 +19,7 @@ function runningIn(frames: readonly string[]): Running {
   const wasm = frames.filter(isWasm);
   if (wasm.some((frame) => RUNTIME_FUNCTION.test(frame))) return "runtime";
   const isWithHost = !isWasm(frames[0] ?? "");
-  const innermost = wasm.find((frame) => !(isWithHost && IMPORT_GATE.test(frame)));
+  const innermost = wasm.find((frame) => !(isWithHost && IMPORT_TRAMPOLINE.test(frame)));
   return ADDED_FUNCTION.test(innermost ?? "") ? "script" : "application";
 }
 

@@ -1,7 +1,7 @@
 // The side of a program's thread: what it does when its supervisor interrupts it.
 import { parentPort, workerData } from "node:worker_threads";
 import { WhammError } from "../../diagnostics/diagnostic.js";
-import type { Row } from "../../image/row.js";
+import type { Row } from "../../state/row.js";
 import type { Outcome } from "../program.js";
 import { cutWaitsShort } from "../wasi/waiting.js";
 import { VISIT, type Reply, type Request, type StopRequest } from "./messages.js";

@@ -1,5 +1,5 @@
 // The functions that JavaScript reaches through embind. They are no exports: the module registers them as it starts.
-import { groupBy } from "../../image/grouping.js";
+import { groupBy } from "../../state/grouping.js";
 import { constantOffset, functionsIn } from "../../wasm/instruction.js";
 import { typeOfFunction, type WasmModule } from "../../wasm/module.js";
 import { OP } from "../../wasm/opcodes/index.js";

@@ -1,7 +1,7 @@
 // What a JavaScript file says of a module's imports and exports, read from its syntax tree. The file never runs.
 import { createRequire } from "node:module";
 import type { AnyNode, MemberExpression, ObjectExpression, Options, Program } from "acorn";
-import { entryOf } from "../../image/grouping.js";
+import { entryOf } from "../../state/grouping.js";
 
 /** A read of a property, such as `wasmExports["V"]`. */
 export interface Read {

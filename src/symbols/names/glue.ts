@@ -1,5 +1,5 @@
 // The public names of the imports and exports that Emscripten has minified, from the JavaScript that loads the module.
-import { groupBy } from "../../image/grouping.js";
+import { groupBy } from "../../state/grouping.js";
 import { typeOfFunction, type WasmModule } from "../../wasm/module.js";
 import { EMBIND_PREFIX, embindNamesOf } from "./embind.js";
 import { isMinified, MINIFIED_NAME, type GlueNames } from "./found-names.js";

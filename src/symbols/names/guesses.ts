@@ -1,5 +1,5 @@
 // Hints at what the functions without a name are, from the module's own code and data.
-import { entryOf } from "../../image/grouping.js";
+import { entryOf } from "../../state/grouping.js";
 import { WASI, type WasmModule } from "../../wasm/module.js";
 import { unlessDamaged } from "../../wasm/reader.js";
 import { scanCode } from "../../wasm/scan.js";

@@ -1,5 +1,5 @@
 // The places in the source that a function's code names, in order to report a panic or a failed assertion.
-import { groupBy } from "../../image/grouping.js";
+import { groupBy } from "../../state/grouping.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import type { Code } from "../../wasm/scan.js";
 import { joinPath } from "../lines/paths.js";

@@ -1,7 +1,7 @@
 // The Wasm frames in a `.cpuprofile` of Node or Chrome.
 import { isAbsolute } from "node:path";
 import { pathToFileURL } from "node:url";
-import { groupBy } from "../../image/grouping.js";
+import { groupBy } from "../../state/grouping.js";
 import { fittingAmong, type Symbolized, type Symbolizer } from "./symbolizer.js";
 
 interface ProfileNode {

@@ -1,6 +1,6 @@
 // The Wasm frames in the text of a stack trace, as each engine writes them.
 import { printable } from "../../diagnostics/render.js";
-import { groupBy } from "../../image/grouping.js";
+import { groupBy } from "../../state/grouping.js";
 import {
   fittingAmong,
   type EngineFrame,

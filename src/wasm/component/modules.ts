@@ -9,7 +9,7 @@ export interface InnerModule {
   readonly name: string;
   readonly definition: CoreModule;
   readonly module: WasmModule;
-  /** Whether it is part of the plumbing that tools put around a program. */
+  /** Whether it is one of the adapters and shims that tools put around a program. */
   readonly isGenerated: boolean;
   readonly isInstrumented: boolean;
 }

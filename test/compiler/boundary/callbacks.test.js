@@ -3,7 +3,7 @@ import { abandonCalls, readBuild, readEnding, readReport, watchImports } from ".
 import { instantiateAdapter } from "../../../src/host/table-functions.js";
 import { instrument } from "../../../src/index.js";
 import { toBinary } from "../../../src/wasm/input.js";
-import { readyScripts } from "../../probes/ready.js";
+import { builtInScripts } from "../../probes/built-in.js";
 import { attempt, host, refuse, STACKS } from "./hosting.js";
 import { ADAPTER, asWasmFunction } from "./random-calls.js";
 
@@ -27,7 +27,7 @@ describe("a callback", () => {
     ["a free slot", 1],
     ["a slot that the module had filled", 0],
   ])("continues that of a function which the host put in %s", async (_, slot) => {
-    const app = await host([{ name: "callers", text: CALLERS }, ...readyScripts("calls")], THROUGH_TABLE);
+    const app = await host([{ name: "callers", text: CALLERS }, ...builtInScripts("calls")], THROUGH_TABLE);
     const { table, visit, run: main } = app.exports;
     table.set(
       slot,
@@ -36,7 +36,7 @@ describe("a callback", () => {
     main(slot);
     visit();
     expect(app.output()).toBe("main:-1 main;visit:-1 main;visit:-1 visit:-1 ");
-    expect(app.tally("calls")).toEqual({ "(host) > main": 1, "(host) > visit": 3, "main > (host)": 1 });
+    expect(app.countsOf("calls")).toEqual({ "(host) > main": 1, "(host) > visit": 3, "main > (host)": 1 });
   });
 
   test("of that function's own type is told from it by `guard`", async () => {
@@ -74,7 +74,7 @@ describe("a callback", () => {
 
 test("an export stays the function that the table holds", async () => {
   const app = '(module (table (export "table") funcref (elem $f)) (func $f (export "f") (export "g")))';
-  for (const script of [STACKS, readyScripts("latency")]) {
+  for (const script of [STACKS, builtInScripts("latency")]) {
     const { table, f, g } = (await host(script, app)).exports;
     expect([table.get(0), g]).toEqual([f, f]);
   }
@@ -97,7 +97,7 @@ describe("what an import throws up to the top", () => {
   test("leaves nothing pending where the imports are watched", async () => {
     const app = await host(STACKS, CALLBACK, { watched: true, h: refuse });
     for (let n = 0; n < 3; n++) expect(attempt(app.exports.main).message).toBe("refused");
-    expect(app.tally("n")).toEqual({ main: 3, "main > walk": 3 });
+    expect(app.countsOf("n")).toEqual({ main: 3, "main > walk": 3 });
   });
 
   test("is put right by `abandonCalls` where they are not", async () => {
@@ -105,7 +105,7 @@ describe("what an import throws up to the top", () => {
     attempt(app.exports.main);
     abandonCalls(app);
     app.exports.visit();
-    expect(app.tally("n")).toEqual({ main: 1, "main > walk": 1, visit: 1 });
+    expect(app.countsOf("n")).toEqual({ main: 1, "main > walk": 1, visit: 1 });
   });
 });
 
@@ -149,7 +149,7 @@ describe.runIf(WebAssembly.Suspending)("calls that are suspended", () => {
     expect(await Promise.all([app.run("a"), app.run("b")])).toEqual([3.5, 3.5]);
     const below = (root) =>
       ["", " > wait", " > wait > visit", " > wait > leaf"].map((rest) => [root + rest, 1]);
-    expect(app.tally("n")).toEqual(Object.fromEntries([...below("a"), ...below("b"), ["visit", 2]]));
+    expect(app.countsOf("n")).toEqual(Object.fromEntries([...below("a"), ...below("b"), ["visit", 2]]));
   });
 
   test("fail only when their promise is rejected", async () => {
@@ -181,7 +181,7 @@ describe("`limits`", () => {
     ["traps", 1],
     ["exceptions", 2],
   ])("does not add up the depth of %s", async (_, failure) => {
-    const app = await host(readyScripts("limits"), NESTED, { parameters });
+    const app = await host(builtInScripts("limits"), NESTED, { parameters });
     for (let n = 0; n < 20; n++) attempt(() => app.exports.handle(failure));
     app.exports.handle(0);
     expect(app.value("deepest")).toBe(3);
@@ -190,7 +190,7 @@ describe("`limits`", () => {
   test.each([false, true])(
     "counts recursion through the host, and starts afresh (watched: %s)",
     async (watched) => {
-      const app = await host(readyScripts("limits"), RECURSES, {
+      const app = await host(builtInScripts("limits"), RECURSES, {
         parameters,
         watched,
         h: ({ dive }, left) => dive(left),
@@ -207,7 +207,7 @@ describe("`limits`", () => {
     let retries = 3;
     const h = ({ dive }, left) => attempt(() => dive(left)) && retries-- > 0 && h(app.exports, left);
     const script = [
-      ...readyScripts("limits"),
+      ...builtInScripts("limits"),
       { name: "count", text: "report var n: u32; wasm:func:entry { n++; }" },
     ];
     const app = await host(script, RECURSES, { parameters, watched: true, h });
@@ -216,7 +216,7 @@ describe("`limits`", () => {
   });
 
   test("takes `set_call_depth(0)` from a host that does not watch", async () => {
-    const app = await host(readyScripts("limits"), RECURSES, { parameters, h: refuse });
+    const app = await host(builtInScripts("limits"), RECURSES, { parameters, h: refuse });
     for (let n = 0; n < 20; n++) {
       expect(attempt(() => app.exports.dive(1)).message).toBe("refused");
       app.exports.set_call_depth(0);
@@ -227,7 +227,7 @@ describe("`limits`", () => {
 
 test("an ending belongs to its own call", async () => {
   const app = await host(
-    readyScripts("fuel"),
+    builtInScripts("fuel"),
     `(module (table (export "table") funcref (elem $stop))
        (func (export "spin") (loop (br 0))) (func (export "stop") unreachable) (func $stop unreachable))`,
   );
@@ -242,7 +242,7 @@ test("`watchImports` leaves alone what needs no help, and what is missing", asyn
   const compile = async (script) =>
     new WebAssembly.Module((await instrument({ script, app: CALLBACK })).wasm);
   const imports = { env: { h() {} } };
-  expect(watchImports(await compile(readyScripts("icount")), imports).imports).toBe(imports);
+  expect(watchImports(await compile(builtInScripts("icount")), imports).imports).toBe(imports);
   const module = await compile(STACKS);
   expect(() => new WebAssembly.Instance(module, watchImports(module, { env: {} }).imports)).toThrow(
     WebAssembly.LinkError,

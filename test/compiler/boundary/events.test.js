@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { readReport, resetReport } from "../../../src/host/index.js";
 import { refusal, runCommand } from "../../harness.js";
-import { readyScripts } from "../../probes/ready.js";
+import { builtInScripts } from "../../probes/built-in.js";
 import { attempt, host, refuse, STACKS } from "./hosting.js";
 
 /** Each export reaches the import `h` in its own way. */
@@ -33,10 +33,10 @@ describe.each([
   ["last", (scripts) => [...scripts, CHOOSER]],
 ])("every way to an import, with the manipulator %s,", (_, withChooser) => {
   test("is seen by `imports` and `calls`", async () => {
-    const app = await host(withChooser(readyScripts("imports calls")), EVERY_WAY, { h });
+    const app = await host(withChooser(builtInScripts("imports calls")), EVERY_WAY, { h });
     expect(callAll(app)).toEqual(forAll(5));
     expect(app.output()).toBe(forAll("h(4) = 5\n").join(""));
-    expect(app.tally("calls")).toEqual(
+    expect(app.countsOf("calls")).toEqual(
       Object.fromEntries(
         Object.keys(WAYS).flatMap((name) => [
           [`(host) > ${name}`, 1],
@@ -47,19 +47,19 @@ describe.each([
   });
 
   test.each(["faults imports", "imports faults"])("is failed under %s", async (names) => {
-    const app = await host(withChooser(readyScripts(names)), EVERY_WAY, {
+    const app = await host(withChooser(builtInScripts(names)), EVERY_WAY, {
       h: refuse,
       parameters: { fail: "h", value: "-3" },
     });
     expect(callAll(app)).toEqual(forAll(-3));
     expect(app.output()).toBe(forAll("h(4) = -3\n").join(""));
-    expect(app.tally("import_calls")).toEqual({ h: forAll().length });
+    expect(app.countsOf("import_calls")).toEqual({ h: forAll().length });
   });
 });
 
 test("`deterministic` fixes the clock behind a tail call", async () => {
   const { out } = await runCommand(
-    [...readyScripts("deterministic"), { name: "show", text: 'wasm:end { printf("%d", load_u64(8)); }' }],
+    [...builtInScripts("deterministic"), { name: "show", text: 'wasm:end { printf("%d", load_u64(8)); }' }],
     `(module (import "wasi_snapshot_preview1" "clock_time_get" (func $clock (param i32 i64 i32) (result i32)))
        (memory (export "memory") 1) (func $read (result i32) (return_call $clock (i32.const 0) (i64.const 0) (i32.const 8)))
        (func (export "_start") (drop (call $read))))`,
@@ -71,13 +71,13 @@ test("a function that a probe chose continues the stack", async () => {
   const script = `${STACKS} wasm:opcode:call:alt { alt_call_by_name("b"); }`;
   const app = await host(script, '(module (func $a) (func $b) (func $f (export "f") (call $a)))');
   app.exports.f();
-  expect(app.tally("n")).toEqual({ f: 1, "f > b": 1 });
+  expect(app.countsOf("n")).toEqual({ f: 1, "f > b": 1 });
 });
 
 test("`fuel` is paid for a function that a probe calls besides", async () => {
   const app = '(module (func $a) (func $b nop nop nop) (func $f (export "f") (call $a)))';
   const besides = { name: "besides", text: 'wasm:opcode:call:before { alt_call_by_name("b"); }' };
-  const { exports, value } = await host([...readyScripts("fuel icount"), besides], app, {
+  const { exports, value } = await host([...builtInScripts("fuel icount"), besides], app, {
     parameters: { fuel: "100" },
   });
   exports.f();
@@ -121,7 +121,7 @@ describe("the events at the boundary", () => {
   });
 
   test("count the failures of `latency` once, by the time that the host looks", async () => {
-    const app = await host(readyScripts("latency"), SERVICE, {
+    const app = await host(builtInScripts("latency"), SERVICE, {
       watched: true,
       h: (_, n) => (n < 0 ? refuse() : n),
     });
@@ -152,7 +152,7 @@ describe("the events at the boundary", () => {
 
   test("take `proc_exit` for no failure", async () => {
     const { rows, status } = await runCommand(
-      readyScripts("latency"),
+      builtInScripts("latency"),
       `(module (import "wasi_snapshot_preview1" "proc_exit" (func $exit (param i32))) (memory (export "memory") 1)
          (func (export "_start") (call $exit (i32.const 3))))`,
     );
@@ -189,7 +189,7 @@ test.each([
   [false, (time) => time === 0n],
 ])("`now()` without WASI runs only where the host supplies it (%s)", async (watched, holds) => {
   const sleep = () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 6);
-  const app = await host(readyScripts("latency"), EVERY_WAY, { watched, h: sleep });
+  const app = await host(builtInScripts("latency"), EVERY_WAY, { watched, h: sleep });
   app.exports.table();
   expect(app.value("total_ns")).toSatisfy(holds);
 });

@@ -1,7 +1,7 @@
 // A module under a script, whose import `env.h` is a function of the test.
 import { instantiate, readReport, takeOutput } from "../../../src/host/index.js";
 import { instrument } from "../../../src/index.js";
-import { byKey } from "../../probes/ready.js";
+import { byKey } from "../../probes/built-in.js";
 
 export const STACKS = "report var n: map<stack, u64>; wasm:func:entry { n[stack]++; }";
 
@@ -18,7 +18,7 @@ export async function host(script, app, { h = () => {}, watched = false, env = {
     guard: loaded.guard,
     diagnostics,
     value,
-    tally: (name) => byKey([...value(name)]),
+    countsOf: (name) => byKey([...value(name)]),
     output: () => takeOutput(loaded),
   };
 }

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { instantiate, readReport, takeOutput } from "../../../src/host/index.js";
 import { instrument } from "../../../src/index.js";
 import { toBinary } from "../../../src/wasm/input.js";
-import { readyScripts } from "../../probes/ready.js";
+import { builtInScripts } from "../../probes/built-in.js";
 import { seedsOf } from "../fuzz/seeds.js";
 import { MANIPULATOR, RandomHost, randomProgram } from "./random-calls.js";
 
@@ -45,7 +45,7 @@ function crossingsIn(rows) {
 }
 
 test.each(seedsOf(36))("program %d", async (seed) => {
-  const [watched, hasGates, manipulation] = [seed % 2 === 0, seed % 4 < 2, seed % 3];
+  const [watched, hasBoundaryProbes, manipulation] = [seed % 2 === 0, seed % 4 < 2, seed % 3];
   const expected = new RandomHost(seed, watched);
   const baked = await toBinary(randomProgram(seed, { baked: manipulation > 0 }), "program");
   expected.run(await instantiateBare(baked, expected), true);
@@ -53,7 +53,7 @@ test.each(seedsOf(36))("program %d", async (seed) => {
   const script = [
     ENTRIES,
     TARGETS,
-    ...readyScripts(`calls limits profile ${hasGates ? "latency" : "hotness"}`),
+    ...builtInScripts(`calls limits profile ${hasBoundaryProbes ? "latency" : "hotness"}`),
   ];
   if (manipulation > 0)
     script.splice(manipulation === 1 ? 0 : Infinity, 0, { name: "change", text: MANIPULATOR });
@@ -81,5 +81,5 @@ test.each(seedsOf(36))("program %d", async (seed) => {
   expect(callsOf(/^back$/).reduce((sum, [, count]) => sum + Number(count), 0)).toBe(
     expected.crossings["import back"]?.calls ?? 0,
   );
-  if (hasGates) expect(crossingsIn(rows)).toEqual(expected.crossings);
+  if (hasBoundaryProbes) expect(crossingsIn(rows)).toEqual(expected.crossings);
 });

@@ -6,7 +6,7 @@ const FUNCTIONS = 6;
 /** Their fids follow those of the imports `seen`, `back` and `refuse`. */
 const FIRST_FID = 3;
 /** The first slots hold the functions that have one, after a null. */
-const SLOT = { empty: 0, back: 5, misfit: 6, foreign: 7, planted: 8, beyond: 99 };
+const SLOT = { empty: 0, back: 5, mistyped: 6, foreign: 7, planted: 8, beyond: 99 };
 const IN_TABLE = [1, 2, 3, 4];
 const EXPORTED = [0, 1, 5];
 
@@ -43,7 +43,7 @@ export function randomProgram(seed, { baked } = {}) {
     ];
     const failures = [
       "unreachable",
-      through(pick([SLOT.empty, SLOT.misfit, SLOT.beyond])),
+      through(pick([SLOT.empty, SLOT.mistyped, SLOT.beyond])),
       ...(handler ? ["(throw $oops)", "(throw $oops)"] : []),
       "(call $refuse)",
     ];
@@ -63,10 +63,10 @@ export function randomProgram(seed, { baked } = {}) {
     (import "env" "seen" (func $seen)) (import "env" "back" (func $back)) (import "env" "refuse" (func $refuse))
     ${handler ? "(tag $oops)" : ""}
     (table ${isOpen ? '(export "table")' : ""} 9 funcref)
-    (elem (i32.const 1) ${IN_TABLE.map((each) => `$f${each}`).join(" ")} $back $misfit)
+    (elem (i32.const 1) ${IN_TABLE.map((each) => `$f${each}`).join(" ")} $back $mistyped)
     ${["left", "from", "traces"].map((name) => `(global $${name} (export "${name}") (mut i32) (i32.const 0))`).join(" ")}
     ${functions.join("\n")}
-    (func $misfit (param f64)))`;
+    (func $mistyped (param f64)))`;
 }
 
 /** As Emscripten's `addFunction` makes it. */

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { instrument } from "../../../src/index.js";
 import { scanModule } from "../../../src/wasm/input.js";
 import { load, refusal } from "../../harness.js";
-import { byKey } from "../../probes/ready.js";
+import { byKey } from "../../probes/built-in.js";
 import { attempt, host, refuse, STACKS } from "./hosting.js";
 import { asWasmFunction } from "./random-calls.js";
 
@@ -26,11 +26,11 @@ test.each(["exnref", "legacy"])(
       if (answers.length > 0) throw answers.at(-1);
       return [1, 2.5];
     };
-    const { exports, tally } = await host(STACKS, appWith(), { h, exceptions });
+    const { exports, countsOf } = await host(STACKS, appWith(), { h, exceptions });
     for (; answers.length > 0; answers.pop()) expect(attempt(exports.bad)).toBe(answers.at(-1));
     expect(exports.bad()).toEqual([1, 2.5]);
     exports.good();
-    expect(tally("n")).toEqual({ bad: 4, good: 1 });
+    expect(countsOf("n")).toEqual({ bad: 4, good: 1 });
   },
 );
 
@@ -45,11 +45,11 @@ test("`limits` traps no healthy call after an import has thrown", async () => {
 test("a function that the host has put in a table may throw", async () => {
   const app = appWith(`(table (export "table") 1 funcref)
     (func $far (export "far") (call_indirect (param i32) (i32.const 7) (i32.const 0)))`);
-  const { exports, tally } = await host(STACKS, app);
+  const { exports, countsOf } = await host(STACKS, app);
   exports.table.set(0, asWasmFunction(refuse));
   for (let round = 0; round < 3; round++) attempt(exports.far);
   exports.good();
-  expect(tally("n")).toEqual({ far: 3, good: 1 });
+  expect(countsOf("n")).toEqual({ far: 3, good: 1 });
 });
 
 test("a call of WASI that throws needs no handler", async () => {

@@ -81,7 +81,7 @@ it("two monitors disturb neither each other nor the program", async () => {
   await fc.assert(property, SETTINGS);
 });
 
-it("the runs add up to the instructions", async () => {
+it("the straight-line blocks add up to the instructions", async () => {
   const script =
     "report var one: u64; report var other: u64; wasm:opcode:*:before { one++; } wasm:run:start { other += instr_count as u64; }";
   const property = fc.asyncProperty(programs, async (app) => {
@@ -157,25 +157,25 @@ async function rowsAtEnd(script, app, options) {
   return rows();
 }
 
-const RUNS = "wasm:run:start { report var length: u32 = instr_count; }";
+const BLOCKS = "wasm:run:start { report var length: u32 = instr_count; }";
 
 it.each([
   ["count", "report var n: i32; n++;"],
   ["flag", "report var n: bool; n = true;"],
-])("with fast counts, a trap changes a site's %s only in the run that it cuts short", async (_, body) => {
+])("with fast counts, a trap changes a site's %s only in the block that it cuts short", async (_, body) => {
   const script = `wasm:opcode:*:before { ${body} }`;
   const property = fc.asyncProperty(trappingPrograms, async (app) => {
     const [merged, exact] = [await rowsAtEnd(script, app), await rowsAtEnd(script, app, { optimize: false })];
-    const starts = await rowsAtEnd(RUNS, app);
-    const runOf = ({ fid, pc }) => starts.findLast((start) => start.fid === fid && start.pc <= pc);
+    const starts = await rowsAtEnd(BLOCKS, app);
+    const blockOf = ({ fid, pc }) => starts.findLast((start) => start.fid === fid && start.pc <= pc);
     const errors = merged.map(({ value }, at) => Math.abs(value - exact[at].value));
     expect(Math.max(...errors)).toBeLessThanOrEqual(1);
-    expect(new Set(merged.filter((_, at) => errors[at] > 0).map(runOf)).size).toBeLessThanOrEqual(1);
+    expect(new Set(merged.filter((_, at) => errors[at] > 0).map(blockOf)).size).toBeLessThanOrEqual(1);
   });
   await fc.assert(property, SETTINGS);
 });
 
-it("with fast counts, a sum lacks the run that was cut short or holds all of it", async () => {
+it("with fast counts, a sum lacks the block that was cut short or holds all of it", async () => {
   const script = "report var n: i32; wasm:opcode:*:before { n++; }";
   const bounds = `report var before: i32; report var after: i32;
     wasm:run:start { before = after; after += instr_count as i32; }`;

@@ -67,7 +67,7 @@ describe("maps", () => {
     expect(await printed(statements, fill)).toBe("550 (0, 5000)");
   });
 
-  test("a key that is read and counted in one run is up to date", async () => {
+  test("a key that is read and counted in one straight-line block is up to date", async () => {
     const { exports, output } = await start(
       'var m: map<u32, u32>; wasm:opcode:nop:before { m[1]++; printf("%d%d ", m[1], m.len()); }',
       '(module (func (export "f") nop nop nop))',

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { fixedCells, Folder } from "../../../src/compiler/script/fold.js";
+import { fixedCells, ConstantFolder } from "../../../src/compiler/script/fold.js";
 import { MAX_NESTING } from "../../../src/compiler/script/nesting.js";
 import { MAX_SCRIPT_LENGTH } from "../../../src/compiler/script/parse.js";
 import { usageOf } from "../../../src/compiler/script/usage.js";
@@ -15,9 +15,9 @@ function accepts(script) {
   expect(diagnostics.filter(({ severity }) => severity === "error")).toEqual([]);
   usageOf(program);
   const { predicate, statements } = program.probes[0].body;
-  const folder = new Folder({}, fixedCells(statements));
-  if (predicate) folder.expression(predicate);
-  folder.statements(statements);
+  const constantFolder = new ConstantFolder({}, fixedCells(statements));
+  if (predicate) constantFolder.expression(predicate);
+  constantFolder.statements(statements);
 }
 
 describe("a predicate of 10,000 terms", () => {

@@ -1,4 +1,4 @@
-// Random scripts for fuzzing: the ready probes with their tokens changed, and scripts made from the grammar.
+// Random scripts for fuzzing: the built-in probes with their tokens changed, and scripts made from the grammar.
 import { readdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import { FUNCTIONS } from "../../../src/compiler/events/functions.js";

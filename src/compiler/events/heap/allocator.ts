@@ -1,5 +1,5 @@
 // A module's allocator: the functions whose calls are its requests, and its code in other functions.
-import { entryOf } from "../../../image/grouping.js";
+import { entryOf } from "../../../state/grouping.js";
 import type { Code } from "../../../wasm/scan.js";
 import type { Application } from "../place.js";
 import { CodeIndex } from "./code-index.js";

@@ -1,5 +1,5 @@
 // The questions that the search for an allocator asks about a module's functions. Each is answered once.
-import { entryOf } from "../../../image/grouping.js";
+import { entryOf } from "../../../state/grouping.js";
 import { OP, type Opcode } from "../../../wasm/opcodes/index.js";
 import type { Code } from "../../../wasm/scan.js";
 import { ValueFlow, type Step, type Value } from "../../../wasm/value-flow.js";

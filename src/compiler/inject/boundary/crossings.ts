@@ -1,11 +1,11 @@
 // A crossing is a call between the module and its host, in either direction, that has begun and not ended. They form a
 // linked list in whamm_core's memory. This generates the code that keeps it.
 import { addGlobal, type Access } from "../../codegen/access.js";
-import type { Environment } from "../../codegen/scene.js";
+import type { Environment } from "../../codegen/environment.js";
 import type { Assembler, Ops } from "../../ir/assembler.js";
 import type { IrFunction } from "../../ir/module.js";
 import { IR_TYPE } from "../../ir/types.js";
-import { CROSSING_DEPTH, CROSSING_GATE, CROSSING_STACK } from "../../../image/crossing.js";
+import { CROSSING_DEPTH, CROSSING_TRAMPOLINE, CROSSING_STACK } from "../../../state/crossing.js";
 
 const { i32 } = IR_TYPE;
 
@@ -42,9 +42,18 @@ export class Crossings {
     return { stack: this.field(CROSSING_STACK), depth: this.field(CROSSING_DEPTH) };
   }
 
-  begin(kind: number, gate: number, { stack, depth }: Context, note: Ops = this.asm.i64(0n)): Ops {
+  begin(kind: number, trampoline: number, { stack, depth }: Context, record: Ops = this.asm.i64(0n)): Ops {
     const { asm, top } = this;
-    return [top.get, asm.i32(kind), asm.i32(gate), stack, depth, note, this.core("crossing_begin"), top.set!];
+    return [
+      top.get,
+      asm.i32(kind),
+      asm.i32(trampoline),
+      stack,
+      depth,
+      record,
+      this.core("crossing_begin"),
+      top.set!,
+    ];
   }
 
   private while(condition: Ops, body: Ops): Ops {
@@ -102,15 +111,15 @@ export class Crossings {
     return this.while(this.top.get, this.endInnermost);
   }
 
-  onFailure(gate: number, { name }: IrFunction): void {
+  onFailure(trampoline: number, { name }: IrFunction): void {
     const { asm } = this;
     const call = [asm.get(1), asm.get(2), asm.call(name), asm.return];
-    this.failures.push([asm.get(0), asm.i32(gate), asm.op("i32.eq"), asm.if(call)]);
+    this.failures.push([asm.get(0), asm.i32(trampoline), asm.op("i32.eq"), asm.if(call)]);
   }
 
   finish(): void {
     const { asm, core, top, failInnermost } = this;
-    const kept = [CROSSING_GATE, CROSSING_STACK, CROSSING_DEPTH].map((offset) => [
+    const kept = [CROSSING_TRAMPOLINE, CROSSING_STACK, CROSSING_DEPTH].map((offset) => [
       this.field(offset),
       asm.set(failInnermost.addLocal(i32)),
     ]);

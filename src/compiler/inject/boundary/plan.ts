@@ -1,6 +1,6 @@
 // Where control can pass between a module and its host, and which of those places the scripts need to see.
-import { isAtGate } from "../../events/events.js";
-import { Gate } from "../../events/gates.js";
+import { isAtBoundary } from "../../events/events.js";
+import { Trampoline } from "../../events/trampolines.js";
 import { displayName } from "../../events/place.js";
 import { fromValType } from "../../events/types.js";
 import { callsBuiltin, type Probe, type Program } from "../../script/program.js";
@@ -65,7 +65,7 @@ export class BoundaryPlan {
   readonly shared: ReadonlySet<number>;
   /** The first name of each exported function of the module's own. */
   readonly exported = new Map<number, string>();
-  readonly gates: readonly Gate[];
+  readonly trampolines: readonly Trampoline[];
 
   constructor(
     readonly app: ScannedModule,
@@ -84,14 +84,15 @@ export class BoundaryPlan {
 
     const hasProbesOn = (side: string): boolean => program.probes.some(({ event }) => event.package === side);
     const imports = this.followsCalls || hasProbesOn("import") ? module.imported.function : [];
-    // An export must stay the very function that the tables hold, so a shared one has a gate only for its probes.
+    // An export must stay the very function that the tables hold, so one that is in `shared` gets a trampoline only
+    // if there are export probes.
     const entries = hasProbesOn("export")
       ? this.entries
       : this.entries.filter((fid) => !this.shared.has(fid));
-    this.gates = [
-      ...imports.map(({ name }, fid) => new Gate(module, fid, "import", name)),
+    this.trampolines = [
+      ...imports.map(({ name }, fid) => new Trampoline(module, fid, "import", name)),
       ...(this.followsCalls ? entries : []).map(
-        (fid) => new Gate(module, fid, "export", this.exported.get(fid) ?? displayName(module, fid)),
+        (fid) => new Trampoline(module, fid, "export", this.exported.get(fid) ?? displayName(module, fid)),
       ),
     ];
   }
@@ -103,7 +104,7 @@ export class BoundaryPlan {
     return [...all].filter((fid) => fid >= length).sort((left, right) => left - right);
   }
 
-  /** The program without the probes at gates, and without the bookkeeping that this module has no use for. */
+  /** The program without its import and export probes, and without the internal probes that this module does not need. */
   get inside(): Program {
     const { features, functions } = this.app;
     const isBlindJump = (code: Code): boolean =>
@@ -111,7 +112,7 @@ export class BoundaryPlan {
     const jumpsOut = this.isOpen && features.has("tail-call") && functions.some(isBlindJump);
     const catches = features.has("exnref") || features.has("legacy-exceptions");
     const isNeeded = ({ event, rule, body }: Probe): boolean => {
-      if (!rule.internal) return !isAtGate(event);
+      if (!rule.internal) return !isAtBoundary(event);
       if (event.package === "run" && event.name === "start") return catches;
       if (!callsBuiltin(body, "$take_back", "$called_host")) return true;
       return event.opcode === OP.call ? jumpsOut : this.isOpen;

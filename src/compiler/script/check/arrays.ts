@@ -2,7 +2,7 @@
 import { fail } from "../../../diagnostics/diagnostic.js";
 import { findFunction } from "../../events/functions.js";
 import { bitsOf, isInteger, leavesOf, VOID, type Type } from "../../events/types.js";
-import { layoutOf } from "../../../image/layout.js";
+import { layoutOf } from "../../../state/layout.js";
 import type { Expression, Name, Of, TypeSyntax } from "../syntax.js";
 import * as tree from "../tree.js";
 import type { Const, Expr, ScriptArray, Statement } from "../tree.js";

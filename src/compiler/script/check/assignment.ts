@@ -1,6 +1,6 @@
 // Everything that changes a variable: `=`, `+=`, `++`, and `add` on a histogram or an extreme.
 import { fail } from "../../../diagnostics/diagnostic.js";
-import { MAP_SUM } from "../../../image/abi.js";
+import { MAP_SUM } from "../../../state/abi.js";
 import { isExtreme, isInteger, isMap, isNumeric, type Type } from "../../events/types.js";
 import type { Expression, Of, Statement as StatementSyntax } from "../syntax.js";
 import * as tree from "../tree.js";
@@ -117,7 +117,7 @@ export function checkAssignment(
     isInteger(type) &&
     (operator === "+" || operator === "-")
   ) {
-    return [{ kind: "tally", ...entry.key, amount: signed(operator, operand) }];
+    return [{ kind: "addToMap", ...entry.key, amount: signed(operator, operand) }];
   }
   const [place] = location.parts;
   return update(location, tree.scalar(operand), ([amount], key) => [
@@ -142,7 +142,7 @@ export function checkSample(scope: Scope, { target, args: [sample] }: Of<Express
     const sum = { kind: "field", type: "i64", pointer: place, offset: MAP_SUM } as const;
     return [
       ...held.statements,
-      { kind: "tally", map: place, mapType: type, key, amount: tree.constant("u64", 1n) },
+      { kind: "addToMap", map: place, mapType: type, key, amount: tree.constant("u64", 1n) },
       tree.set(sum, tree.binary(sum, "+", whole)),
     ];
   }

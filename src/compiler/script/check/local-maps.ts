@@ -1,6 +1,6 @@
 // A map that a probe declares for itself. The probe may call what fires it again, so each firing borrows its own.
 import type { MapType } from "../../events/types.js";
-import { MAP_SIZE } from "../../../image/abi.js";
+import { MAP_SIZE } from "../../../state/abi.js";
 import type { Name } from "../syntax.js";
 import { cast, coreAction, coreValue, newVariable, set, u32, when } from "../tree.js";
 import type { Expr, Field, Statement } from "../tree.js";

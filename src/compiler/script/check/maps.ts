@@ -1,8 +1,8 @@
 // Maps: reading a key, their methods, and walking over them.
 import { fail } from "../../../diagnostics/diagnostic.js";
 import { isMap, leavesOf, VOID, type MapType, type Type } from "../../events/types.js";
-import { MAP_COUNT } from "../../../image/abi.js";
-import { layoutOf } from "../../../image/layout.js";
+import { MAP_COUNT } from "../../../state/abi.js";
+import { layoutOf } from "../../../state/layout.js";
 import { shapeOf } from "../shape.js";
 import type { Expression, Of } from "../syntax.js";
 import * as tree from "../tree.js";

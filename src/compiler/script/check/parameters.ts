@@ -1,6 +1,6 @@
 // `param`: a constant with a default, which the user can set.
 import { fail } from "../../../diagnostics/diagnostic.js";
-import { fixedCells, Folder, isValue, type World } from "../fold.js";
+import { fixedCells, ConstantFolder, isValue, type World } from "../fold.js";
 import { parseExpression } from "../parse.js";
 import type { Type } from "../../events/types.js";
 import type { Expression, Item, Of } from "../syntax.js";
@@ -18,8 +18,8 @@ export function checkConstant(scope: Scope, what: string, syntax: Expression, ty
     callNow: refuse,
   };
   const written = checkAs(scope, syntax, type).parts;
-  const folder = new Folder(nothing, fixedCells(written));
-  const parts = written.map((part) => folder.expression(part));
+  const constantFolder = new ConstantFolder(nothing, fixedCells(written));
+  const parts = written.map((part) => constantFolder.expression(part));
   return parts.length > 0 && parts.every(isValue) ? { type, parts } : refuse();
 }
 

@@ -10,7 +10,7 @@ import {
   isTuple,
   type Type,
 } from "../../events/types.js";
-import { PAD_LEFT_ALIGNED, PAD_WITH_ZEROS } from "../../../image/abi.js";
+import { PAD_LEFT_ALIGNED, PAD_WITH_ZEROS } from "../../../state/abi.js";
 import type { Expression } from "../syntax.js";
 import {
   cast,

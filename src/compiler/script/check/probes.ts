@@ -11,7 +11,7 @@ import type { SourceFrame } from "../source/frame.js";
 import type { Target } from "../source/sites.js";
 import type { Item, Of, Rule } from "../syntax.js";
 import { checkCondition } from "./expressions.js";
-import { requireRuledOut, type Misfit } from "./misfits.js";
+import { requireRuledOut, type TypeMismatch } from "./type-mismatches.js";
 import { Scope, type ScriptNames, type Shared } from "./scope.js";
 import { decidedAtSite } from "./source-values.js";
 import { checkBody } from "./statements.js";
@@ -28,7 +28,7 @@ import type { Bindings } from "./surroundings.js";
 export type CheckedProbe = Pick<Probe, "event" | "body" | "bodyAt" | "dependents" | "bodyFor" | "source">;
 
 /** For the types of a real site: its code, why the code does not fit them, or nothing if they select no site. */
-type Outcome = Body | Misfit | undefined;
+type Outcome = Body | TypeMismatch | undefined;
 
 interface Check {
   readonly surroundings: EventSurroundings;

@@ -1,17 +1,17 @@
 // The order in which probes run, and the labels by which reports name them.
 import type { Source } from "../../../diagnostics/diagnostic.js";
-import { eventLabel, isAtGate, type Event } from "../../events/events.js";
+import { eventLabel, isAtBoundary, type Event } from "../../events/events.js";
 import { callsBuiltin, type Probe, type ProbeRule } from "../program.js";
 import type { CheckedProbe } from "./probes.js";
 
 export type CheckedRule = CheckedProbe & { readonly rule: ProbeRule };
 
 /** One script's probes on imports, or on exports, share a label, and so a line of the report, unless their names clash. */
-function labelsAtGates(probes: readonly CheckedRule[]): Map<CheckedRule, string> {
+function labelsAtBoundary(probes: readonly CheckedRule[]): Map<CheckedRule, string> {
   const labels = new Map<CheckedRule, string>();
-  const atGates = probes.filter(({ event }) => isAtGate(event));
-  for (const { event, rule } of atGates) {
-    const group = atGates.filter(
+  const atBoundary = probes.filter(({ event }) => isAtBoundary(event));
+  for (const { event, rule } of atBoundary) {
+    const group = atBoundary.filter(
       (each) => each.event.package === event.package && each.rule.span.source === rule.span.source,
     );
     const names = group.flatMap(({ body }) => body.siteVariables.map(({ name }) => name));
@@ -50,10 +50,10 @@ export function rankProbes(probes: readonly CheckedRule[]): Probe[] {
   const ranks = new Map(
     ordered.map((probe, rank) => [probe, late.has(probe) ? ordered.length + rank : rank]),
   );
-  const gateLabels = labelsAtGates(probes);
+  const boundaryLabels = labelsAtBoundary(probes);
   return probes.map((probe, position) => ({
     ...probe,
     rank: ranks.get(probe)!,
-    label: gateLabels.get(probe) ?? `${position}_${eventLabel(probe.event)}`,
+    label: boundaryLabels.get(probe) ?? `${position}_${eventLabel(probe.event)}`,
   }));
 }

@@ -50,9 +50,9 @@ const SUPPORT: Readonly<Record<Support, Bookkeeping>> = {
   },
   calls: {
     probes: `
-      wasm:opcode:call|return_call:before { $hand_over(0); }
-      wasm:opcode:call_indirect|return_call_indirect:before { $hand_over(unsigned(arg0)); }
-      wasm:opcode:call_ref|return_call_ref:before { $hand_over(is_null(arg0) ? 0 : 1); }
+      wasm:opcode:call|return_call:before { $pass_call_context(0); }
+      wasm:opcode:call_indirect|return_call_indirect:before { $pass_call_context(unsigned(arg0)); }
+      wasm:opcode:call_ref|return_call_ref:before { $pass_call_context(is_null(arg0) ? 0 : 1); }
       wasm:opcode:call|call_indirect|call_ref:after { $take_back(); }
       wasm:run:start / $follows_catch / { $take_back(); }`,
   },

@@ -7,7 +7,7 @@ import type { Place } from "../../events/place.js";
 import { isFloat, isInteger, isNumeric, sameCarrier, sameType, type Type } from "../../events/types.js";
 import { findVariable, variablesNamed, variablesOf, type BoundName } from "../../events/variables.js";
 import { NAMES_AT_SITE } from "../../events/source-variables.js";
-import { Folder, isValue, type World } from "../fold.js";
+import { ConstantFolder, isValue, type World } from "../fold.js";
 import type { SourceFrame } from "../source/frame.js";
 import type { Expr } from "../tree.js";
 import { callsAtMatchTime, nodesOf, type Tree } from "../visit.js";
@@ -67,7 +67,7 @@ export class EventSurroundings implements Surroundings {
     const { place } = this;
     const needsLibrary = (node: Tree): boolean => node.kind === "memory" || callsAtMatchTime(node);
     if (!place || nodesOf([expr]).some(needsLibrary)) return expr;
-    const folded = new Folder({ app: place.app } as World, new Set(), place).expression(expr);
+    const folded = new ConstantFolder({ app: place.app } as World, new Set(), place).expression(expr);
     return isValue(folded) ? folded : expr;
   }
 

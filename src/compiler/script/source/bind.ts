@@ -1,7 +1,7 @@
 // A probe of the provider `source` cannot be typed without the application. This gives each of its sites a probe of
 // its own, so that the later stages see ordinary code.
 import { diagnostic, fail, type DiagnosticLog } from "../../../diagnostics/diagnostic.js";
-import { entryOf, groupBy } from "../../../image/grouping.js";
+import { entryOf, groupBy } from "../../../state/grouping.js";
 import type { Scope } from "../../../symbols/dwarf/index.js";
 import { covers } from "../../../symbols/dwarf/ranges.js";
 import { entryOfCall } from "../../../symbols/program/copies.js";

@@ -1,5 +1,5 @@
 // What the probes of the source keep in the frame of a Wasm function, for one call of a function of the source.
-import { entryOf } from "../../../image/grouping.js";
+import { entryOf } from "../../../state/grouping.js";
 import type { SourceProgram } from "../../../symbols/program/index.js";
 import { OP } from "../../../wasm/opcodes/index.js";
 import type { Span } from "../../../diagnostics/diagnostic.js";

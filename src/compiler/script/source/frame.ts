@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { fail } from "../../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../../diagnostics/suggest.js";
-import { entryOf } from "../../../image/grouping.js";
+import { entryOf } from "../../../state/grouping.js";
 import { TAG } from "../../../symbols/dwarf/constants.js";
 import type { Scope } from "../../../symbols/dwarf/index.js";
 import { bytesOf, type Location } from "../../../symbols/dwarf/location.js";

@@ -1,6 +1,6 @@
 // The sites of a rule in one module, with what a script can name at each. `whamm info` shows them.
 import type { Span } from "../../../diagnostics/diagnostic.js";
-import { groupBy } from "../../../image/grouping.js";
+import { groupBy } from "../../../state/grouping.js";
 import { declaration } from "../../../symbols/dwarf/type-text.js";
 import type { Event } from "../../events/events.js";
 import type { Application } from "../../events/place.js";

@@ -1,6 +1,6 @@
 // An optimiser keeps some variables on the operand stack, where a probe cannot reach. They are copied as they get there.
 import type { Span } from "../../../diagnostics/diagnostic.js";
-import { entryOf } from "../../../image/grouping.js";
+import { entryOf } from "../../../state/grouping.js";
 import type { Operand } from "../../../symbols/program/operands.js";
 import type { FixedSite } from "../program.js";
 import { newVariable, set, type Cell, type Statement } from "../tree.js";

@@ -1,6 +1,6 @@
 // `%v` for the values of the source: code that prints what the debugger would. It follows the same idioms and the same
 // notation, and a structure or an array in memory gets one function for its type.
-import { entryOf } from "../../../image/grouping.js";
+import { entryOf } from "../../../state/grouping.js";
 import {
   areFlags,
   compositeText,

@@ -1,7 +1,7 @@
 // A table that sorts and filters its data and draws one page of it, so the number of rows does not matter.
 import type { ComponentChildren, JSX } from "preact";
 import { useMemo } from "preact/hooks";
-import { repeatCounter } from "../../../image/grouping.js";
+import { repeatCounter } from "../../../state/grouping.js";
 import { percent, withCommas } from "../../value-text.js";
 import { useKept } from "./hooks.js";
 

@@ -1,7 +1,7 @@
 // Links from names and from `file:line` to the views that tell more of them.
 import { createContext, type ComponentChildren, type JSX } from "preact";
 import { useContext } from "preact/hooks";
-import { groupBy } from "../../../image/grouping.js";
+import { groupBy } from "../../../state/grouping.js";
 import type { PageData, PageFunction, PageListing } from "../page-data.js";
 import { hrefOf, hrefWith } from "./address.js";
 import { shortName } from "./short-names.js";

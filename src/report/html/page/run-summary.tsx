@@ -1,7 +1,7 @@
 // What was run, how it ended, and what went wrong.
 import type { JSX } from "preact";
 import type { Diagnostic } from "../../../diagnostics/diagnostic.js";
-import { groupBy } from "../../../image/grouping.js";
+import { groupBy } from "../../../state/grouping.js";
 import type { RunDescription } from "../../run-description.js";
 import { counted } from "../../value-text.js";
 import { LinkedText } from "./links.js";

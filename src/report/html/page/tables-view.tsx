@@ -1,7 +1,7 @@
 // The tables of a report, as the terminal has them, but uncut.
 import type { ComponentChildren, JSX } from "preact";
 import { useMemo } from "preact/hooks";
-import { repeatCounter } from "../../../image/grouping.js";
+import { repeatCounter } from "../../../state/grouping.js";
 import { percent, withCommas } from "../../value-text.js";
 import { holdsText, type PageCell, type PageTable } from "../page-data.js";
 import { Bar, DataTable, type SortKey, type TableColumn } from "./data-table.js";

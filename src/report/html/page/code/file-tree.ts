@@ -1,5 +1,5 @@
 // Files in their folders, each folder with the sums of what it holds.
-import { groupBy } from "../../../../image/grouping.js";
+import { groupBy } from "../../../../state/grouping.js";
 import type { Ratio } from "../../../coverage/files.js";
 import type { PageFile } from "../../page-data.js";
 import { sum } from "../../units.js";

@@ -1,6 +1,6 @@
 // The frames of a flame graph. Each works out the next row only when that is drawn, since a tree read from its
 // leaves can have as many frames as all its stacks together.
-import { entryOf } from "../../../../image/grouping.js";
+import { entryOf } from "../../../../state/grouping.js";
 import type { CallTree } from "./call-tree.js";
 
 export interface Frame {

@@ -2,7 +2,7 @@
 // in front of it. So a caller in the module writes a call record, a global that says whom it calls, and the callee
 // clears it. If it is still set after the call, the callee was a host function, or the call trapped.
 import { addGlobal, type Access } from "../../codegen/access.js";
-import type { Environment } from "../../codegen/scene.js";
+import type { Environment } from "../../codegen/environment.js";
 import type { Assembler, Ops } from "../../ir/assembler.js";
 import { tableSize } from "../../ir/stand-ins.js";
 import { IR_TYPE } from "../../ir/types.js";
@@ -24,11 +24,11 @@ const OVERFLOW_DEPTH = 256;
 
 const WRITES_TABLE = new Set(["table.set", "table.fill", "table.copy", "table.init"]);
 
-const noteOf = (shape: number, way: number, slot = 0): bigint =>
+const recordOf = (shape: number, way: number, slot = 0): bigint =>
   (BigInt(shape) << SHAPE_SHIFT) | (BigInt(Math.min(way, BY_INDEX)) << WAY_SHIFT) | BigInt(slot);
 
-export class Notes {
-  readonly note: Access;
+export class CallRecords {
+  readonly record: Access;
   private readonly asm: Assembler;
   private readonly module: WasmModule;
   private readonly shapes = new Map<string, number>();
@@ -40,7 +40,7 @@ export class Notes {
     private readonly plan: BoundaryPlan,
   ) {
     [this.asm, this.module] = [environment.ir.asm, plan.app.module];
-    this.note = addGlobal(environment.ir, IR_TYPE.i64);
+    this.record = addGlobal(environment.ir, IR_TYPE.i64);
     this.listSlots();
   }
 
@@ -72,26 +72,26 @@ export class Notes {
         if (!expected.has(fid)) expected.set(fid, []);
         expected
           .get(fid)!
-          .push([asm.i64(noteOf(this.shapeOf(module.functions[fid]), table, (start ?? 0) + at)), base]);
+          .push([asm.i64(recordOf(this.shapeOf(module.functions[fid]), table, (start ?? 0) + at)), base]);
       });
     }
   }
 
   get clear(): Ops {
-    return [this.asm.i64(0n), this.note.set!];
+    return [this.asm.i64(0n), this.record.set!];
   }
 
   leaveFor(fid: number): Ops {
-    return this.plan.shared.has(fid) ? [this.asm.i64(noteOf(0, BY_INDEX, fid)), this.note.set!] : [];
+    return this.plan.shared.has(fid) ? [this.asm.i64(recordOf(0, BY_INDEX, fid)), this.record.set!] : [];
   }
 
   /** The record of an indirect call. `callee` gives the slot, or whether the reference is not null, as an `i64`. */
   forIndirect({ opcode, values: [type, table] }: Instruction, callee: Ops): Ops {
     const { asm } = this;
-    const noteFor = (way: number): Ops => asm.i64(noteOf(this.shapeOf(type), way));
-    if (!opcode.immediates.includes("table")) return [callee, noteFor(BY_REFERENCE), asm.op("i64.mul")];
+    const recordFor = (way: number): Ops => asm.i64(recordOf(this.shapeOf(type), way));
+    if (!opcode.immediates.includes("table")) return [callee, recordFor(BY_REFERENCE), asm.op("i64.mul")];
     const narrow = this.module.tables[table].limits.wide ? [asm.op("i32.wrap"), asm.op("i64.extend_u")] : [];
-    return [callee, narrow, noteFor(Math.min(table, BY_REFERENCE)), asm.op("i64.or")];
+    return [callee, narrow, recordFor(Math.min(table, BY_REFERENCE)), asm.op("i64.or")];
   }
 
   /**
@@ -100,15 +100,20 @@ export class Notes {
    */
   takeAt(fid: number, otherwise: Ops): Ops {
     const { asm } = this;
-    const notes = [...(this.expected.get(fid) ?? []), asm.i64(noteOf(0, BY_INDEX, fid))];
-    const checks = notes.map((note) => [this.note.get, note, asm.op("i64.eq"), asm.if(asm.br("noted"))]);
-    return [asm.block("noted", [checks, otherwise]), this.clear];
+    const callRecords = [...(this.expected.get(fid) ?? []), asm.i64(recordOf(0, BY_INDEX, fid))];
+    const checks = callRecords.map((record) => [
+      this.record.get,
+      record,
+      asm.op("i64.eq"),
+      asm.if(asm.br("recorded")),
+    ]);
+    return [asm.block("recorded", [checks, otherwise]), this.clear];
   }
 
   /** 0 unless the record is that of an indirect call. */
-  shapeIn(note: Ops): Ops {
+  shapeIn(record: Ops): Ops {
     const { asm } = this;
-    return [note, asm.i64(SHAPE_SHIFT), asm.op("i64.shr_u"), asm.op("i32.wrap")];
+    return [record, asm.i64(SHAPE_SHIFT), asm.op("i64.shr_u"), asm.op("i32.wrap")];
   }
 
   private writtenTables(): Set<number> {
@@ -126,14 +131,14 @@ export class Notes {
    * Whether the recorded call must have trapped, judging by the initial contents of the table: the type is wrong, or
    * the stack has overflowed.
    */
-  private failsAsFilled(fids: readonly number[], note: Ops, depth: Ops): Ops {
+  private failsAsFilled(fids: readonly number[], record: Ops, depth: Ops): Ops {
     const { asm, module } = this;
-    const { image, linker } = this.environment;
+    const { stateImage, linker } = this.environment;
     const shapes = Uint32Array.from(fids, (fid) => (fid < 0 ? 0 : this.shapeOf(module.functions[fid])));
-    const slot = [note, asm.op("i32.wrap")];
-    const address = image.blob(new Uint8Array(shapes.buffer));
+    const slot = [record, asm.op("i32.wrap")];
+    const address = stateImage.blob(new Uint8Array(shapes.buffer));
     const held = [slot, asm.i32(4), asm.op("i32.mul"), asm.load(linker.coreMemory, "i32", address)];
-    const isMismatch = [held, this.shapeIn(note), asm.op("i32.ne")];
+    const isMismatch = [held, this.shapeIn(record), asm.op("i32.ne")];
     const isOverflow = [depth, asm.i32(OVERFLOW_DEPTH), asm.op("i32.ge_u")];
     const ifHeld = asm.if([isMismatch, isOverflow, asm.op("i32.or"), asm.return]);
     return [slot, asm.i32(fids.length), asm.op("i32.lt_u"), asm.if([held, ifHeld])];
@@ -147,9 +152,9 @@ export class Notes {
     const { asm, module } = this;
     const { ir, linker } = this.environment;
     const fn = ir.addFunction("whamm:trapped", { params: [IR_TYPE.i64], results: [IR_TYPE.i32] });
-    const note = asm.get(0);
+    const record = asm.get(0);
     const way = [
-      note,
+      record,
       asm.i64(WAY_SHIFT),
       asm.op("i64.shr_u"),
       asm.op("i32.wrap"),
@@ -159,13 +164,13 @@ export class Notes {
     const [filled, written] = [initialSlots(module), this.writtenTables()];
     const tests = module.tables.slice(0, BY_REFERENCE).map(({ type, limits: { wide } }, table): Ops => {
       if (!isFunctionReference(module, type)) return [];
-      const slot = [note, asm.op("i32.wrap"), wide ? asm.op("i64.extend_u") : []];
+      const slot = [record, asm.op("i32.wrap"), wide ? asm.op("i64.extend_u") : []];
       const trapped = asm.if([asm.i32(1), asm.return]);
       const isKnown = linker.plan.hasCore && !written.has(table) && filled[table].length > 0;
       const checks = [
         [slot, tableSize(ir, table), asm.op(wide ? "i64.ge_u" : "i32.ge_u"), trapped],
         [slot, asm.tableGet(table), asm.isNull(), trapped],
-        isKnown ? this.failsAsFilled(filled[table], note, depth) : [],
+        isKnown ? this.failsAsFilled(filled[table], record, depth) : [],
       ];
       return [way, asm.i32(table), asm.op("i32.eq"), asm.if(checks)];
     });

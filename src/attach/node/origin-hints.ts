@@ -50,7 +50,7 @@ function watchReads(): ReadonlyMap<string, number> {
   return sizes;
 }
 
-export function cluesFromNode(hookPath: string): Link["cluesTo"] {
+export function originHintsFromNode(hookPath: string): Link["originHintsFor"] {
   const reads = watchReads();
   const ours = dirname(dirname(hookPath));
   const leftAlone = ["node:internal/deps/", ours, pathToFileURL(ours).href];

@@ -14,14 +14,14 @@ import {
   type Scalar,
   type Type,
 } from "../events/types.js";
-import * as abi from "../../image/abi.js";
-import { layoutOf } from "../../image/layout.js";
-import { MetadataWriter } from "../../image/metadata-writer.js";
+import * as abi from "../../state/abi.js";
+import { layoutOf } from "../../state/layout.js";
+import { MetadataWriter } from "../../state/metadata-writer.js";
 import { identityOf } from "../script/identity.js";
 import { shapeOf } from "../script/shape.js";
 import { Writer } from "../../wasm/writer.js";
-import { AddressSpace, bytesOf, type Segment } from "./image-space.js";
-import { TallyWriter, type Term } from "./image-tallies.js";
+import { AddressSpace, bytesOf, type Segment } from "./address-space.js";
+import { DeferredCounterWriter, type Term } from "./deferred-counters.js";
 
 /** One entry for each scalar of a type. A missing one is zero. */
 type Initial = readonly (Constant | undefined)[];
@@ -38,7 +38,7 @@ export interface Column {
   readonly initial?: Initial;
 }
 
-export interface ImageTables {
+export interface StateImageTables {
   readonly functionNames?: readonly string[];
   /** For each table, the fid in each slot, or -1. */
   readonly shadowTables?: readonly (readonly number[])[];
@@ -63,7 +63,7 @@ export function emptyMap(type: MapType): Uint8Array {
   });
 }
 
-export class Image {
+export class StateImage {
   private readonly space: AddressSpace;
   private readonly texts = new Map([["", 0]]);
   private readonly interned = new Set<number>();
@@ -76,7 +76,7 @@ export class Image {
   private readonly columns: { lane: number; hasAddress: boolean }[] = [];
   private readonly scriptRows: (readonly [column: number, address: number])[] = [];
   private readonly rows = new MetadataWriter();
-  readonly tallies = new TallyWriter();
+  readonly deferredCounters = new DeferredCounterWriter();
   /** Whether the variable that is declared there only grows. It must be set ahead of the first column. */
   isCounter: (declaration: Span) => boolean = () => false;
   /** A function's name is stored only if it has a row. */
@@ -217,15 +217,15 @@ export class Image {
     this.scriptRows.push([column, address]);
   }
 
-  /** A tally target: the i64 at this address. The core's `reset` zeroes it. */
+  /** A target of deferred counters: the i64 at this address. The core's `reset` zeroes it. */
   sumTarget(address: number): number {
-    return this.tallies.target(address, () => address);
+    return this.deferredCounters.target(address, () => address);
   }
 
-  /** A tally target: the integer at this key, which is inserted once a counter has moved. */
+  /** A target of deferred counters: the integer at this key, which is inserted once a counter has moved. */
   keyTarget(map: number, mapType: MapType, key: readonly Constant[]): number {
     const bytes = this.encode(mapType.key, key);
-    return this.tallies.target(`${map} ${bytes.join()}`, () => {
+    return this.deferredCounters.target(`${map} ${bytes.join()}`, () => {
       const record = bytesOf(abi.TARGET_KEY + bytes.length, (view) => {
         view.setUint32(abi.TARGET_MAP, map, true);
         view.setUint32(abi.TARGET_IS_WIDE, Number(bitsOf(leavesOf(mapType.value)[0]) === 64), true);
@@ -236,8 +236,8 @@ export class Image {
   }
 
   /** The core's `settle` adds to each target its factor times the growth of this i64 counter. */
-  tally(counter: number, terms: readonly Term[]): void {
-    this.tallies.add(counter, terms);
+  deferCounter(counter: number, terms: readonly Term[]): void {
+    this.deferredCounters.add(counter, terms);
   }
 
   private shadow(fids: readonly number[]): [slots: number, length: number] {
@@ -246,14 +246,17 @@ export class Image {
   }
 
   /** The heap starts at `end`. */
-  finish({ functionNames = [], shadowTables = [] }: ImageTables = {}): { segments: Segment[]; end: number } {
-    const { space, tallies } = this;
+  finish({ functionNames = [], shadowTables = [] }: StateImageTables = {}): {
+    segments: Segment[];
+    end: number;
+  } {
+    const { space, deferredCounters } = this;
     this.beginFunction(-1, "");
     for (const [column, address] of this.scriptRows) this.row(column, 0, address);
     const metadata = this.rows.finish(space.store(this.columnRecords.finish(), 4));
     const header = bytesOf(abi.HEADER_SIZE, (view) => {
       const set = (field: number, value: number): void => view.setUint32(field, value, true);
-      set(abi.VERSION_FIELD, abi.IMAGE_VERSION);
+      set(abi.VERSION_FIELD, abi.STATE_IMAGE_VERSION);
       set(abi.METADATA_FIELD, space.store(metadata, 4));
       set(abi.METADATA_LENGTH_FIELD, metadata.length);
       set(
@@ -269,10 +272,10 @@ export class Image {
           2,
         ),
       );
-      if (tallies.count > 0) {
-        set(abi.TARGETS_FIELD, space.table(tallies.targets));
-        set(abi.TALLIES_FIELD, space.store(tallies.finish(), 4));
-        set(abi.TALLY_CELLS_FIELD, space.allocate(8 * tallies.count));
+      if (deferredCounters.count > 0) {
+        set(abi.TARGETS_FIELD, space.table(deferredCounters.targets));
+        set(abi.DEFERRED_COUNTERS_FIELD, space.store(deferredCounters.finish(), 4));
+        set(abi.DEFERRED_CELLS_FIELD, space.allocate(8 * deferredCounters.count));
       }
       set(abi.HEAP_FIELD, space.end);
     });

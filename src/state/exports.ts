@@ -1,8 +1,8 @@
 /** The functions that an instrumented module exports for its host. docs/architecture.md describes them. */
 export const HOST_EXPORT = {
-  /** `() -> i32`: brings the image up to date, and gives the address of its header. */
+  /** `() -> i32`: brings the state image up to date, and gives the address of its header. */
   snapshot: "whamm:snapshot",
-  /** `(address: i32) -> i32`: a word of the image. */
+  /** `(address: i32) -> i32`: a word of the state image. */
   load: "whamm:load",
   /** `()`: sets the report variables back. */
   reset: "whamm:reset",

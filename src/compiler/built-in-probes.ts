@@ -8,17 +8,20 @@ import type { InstrumentOptions } from "./options.js";
 const FOLDER = new URL("../../probes/", import.meta.url);
 const EXTENSION = ".mm";
 
-export function readyProbeNames(): string[] {
+export function builtInProbeNames(): string[] {
   return readdirSync(FOLDER)
     .filter((file) => file.endsWith(EXTENSION))
     .map((file) => file.slice(0, -EXTENSION.length))
     .sort();
 }
 
-export function readyProbe(name: string): Source {
-  const names = readyProbeNames();
+export function builtInProbe(name: string): Source {
+  const names = builtInProbeNames();
   if (!names.includes(name)) {
-    fail(`there is no ready probe \`${name}\``, didYouMean(name, names) ?? `choose from ${names.join(", ")}`);
+    fail(
+      `there is no built-in probe \`${name}\``,
+      didYouMean(name, names) ?? `choose from ${names.join(", ")}`,
+    );
   }
   return {
     name: `probes/${name}${EXTENSION}`,
@@ -30,7 +33,7 @@ export function sourcesOf({ script, probes = [] }: Pick<InstrumentOptions, "scri
   if (!Array.isArray(probes)) fail("`probes` must be an array of names", 'as in `probes: ["profile"]`');
   const sources = typeof script === "string" ? [{ name: "script", text: script }] : script;
   if (!Array.isArray(sources) && (sources !== undefined || probes.length === 0))
-    fail("no script was given", "pass its text as `script`, or the names of ready probes as `probes`");
-  const all: Source[] = [...probes.map(readyProbe), ...(sources ?? [])];
+    fail("no script was given", "pass its text as `script`, or the names of built-in probes as `probes`");
+  const all: Source[] = [...probes.map(builtInProbe), ...(sources ?? [])];
   return all.map(({ name, text }) => ({ name, text: normaliseText(text) }));
 }

@@ -4,13 +4,13 @@
 export const CROSSING_PARENT = 0;
 export const CROSSING_KIND = 4;
 /** The number of its trampoline, from 1. */
-export const CROSSING_GATE = 8;
+export const CROSSING_TRAMPOLINE = 8;
 /** What a function that the host enters continues from. */
 export const CROSSING_STACK = 12;
 export const CROSSING_DEPTH = 16;
 export const CROSSING_FLAGS = 20;
 /** The call record, an i64, of the indirect call that reached the host. */
-export const CROSSING_NOTE = 24;
+export const CROSSING_CALL_RECORD = 24;
 export const CROSSING_SIZE = 32;
 
 export const KIND_OUTWARD = 0;

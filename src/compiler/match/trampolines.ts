@@ -1,6 +1,6 @@
-// Probes × the gates of a module to their sites.
-import { isAtGate } from "../events/events.js";
-import type { Gate } from "../events/gates.js";
+// Matches the import and export probes against a module's trampolines.
+import { isAtBoundary } from "../events/events.js";
+import type { Trampoline } from "../events/trampolines.js";
 import type { Place } from "../events/place.js";
 import type { World } from "../script/fold.js";
 import type { Body, Probe, Program } from "../script/program.js";
@@ -8,7 +8,7 @@ import { prepareBody, type FoldedBody } from "./actions.js";
 import type { Match, Matcher } from "./matcher.js";
 import { POINT } from "./points.js";
 
-export class GateMatcher {
+export class TrampolineMatcher {
   readonly progress: Matcher["progress"] = new Map();
   private readonly probes: readonly Probe[];
   private readonly bodies: ReadonlyMap<Probe, Map<Body, FoldedBody>>;
@@ -17,11 +17,13 @@ export class GateMatcher {
     { probes }: Program,
     private readonly world: World,
   ) {
-    this.probes = probes.filter(({ event }) => isAtGate(event)).sort((left, right) => left.rank - right.rank);
+    this.probes = probes
+      .filter(({ event }) => isAtBoundary(event))
+      .sort((left, right) => left.rank - right.rank);
     this.bodies = new Map(this.probes.map((probe) => [probe, new Map()]));
   }
 
-  private attempt(probe: Probe, code: Gate): Match[] {
+  private attempt(probe: Probe, code: Trampoline): Match[] {
     const { world, progress } = this;
     const { event, rule } = probe;
     const instruction = code.instruction(0);
@@ -48,9 +50,9 @@ export class GateMatcher {
     return [{ action: folded.action.at(place), predicate: atRunTime, index: 0, point: POINT.exits }];
   }
 
-  match(gate: Gate): Match[] {
+  match(trampoline: Trampoline): Match[] {
     return this.probes.flatMap((probe) =>
-      probe.event.package === gate.side ? this.attempt(probe, gate) : [],
+      probe.event.package === trampoline.side ? this.attempt(probe, trampoline) : [],
     );
   }
 }

@@ -2,7 +2,7 @@
 import { constantArgument } from "../codegen/builtins.js";
 import { localAccess, type Access } from "../codegen/access.js";
 import { constantOps } from "../codegen/constants.js";
-import type { Address, Environment, Scene } from "../codegen/scene.js";
+import type { Address, Environment, EmitScope } from "../codegen/environment.js";
 import { fail } from "../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
 import { hasParams } from "../events/events.js";
@@ -17,7 +17,7 @@ import { OP } from "../../wasm/opcodes/index.js";
 import type { Code } from "../../wasm/scan.js";
 import { describeFuncType } from "../../wasm/types.js";
 import type { Firing } from "../counters/firing.js";
-import type { Handover } from "./boundary/handover.js";
+import type { CallTracker } from "./boundary/call-tracker.js";
 import type { Frame } from "./frame.js";
 import type { SavedValues } from "./saved-values.js";
 import type { SiteState } from "./site-state.js";
@@ -32,10 +32,10 @@ export interface Stack {
 export interface SiteServices {
   readonly environment: Environment;
   readonly sites: SiteState;
-  readonly handover: Handover;
+  readonly callTracker: CallTracker;
 }
 
-export class SiteScene implements Scene {
+export class SiteScope implements EmitScope {
   readonly fn: IrFunction;
   private readonly code: Code;
   private readonly environment: Environment;
@@ -53,8 +53,8 @@ export class SiteScene implements Scene {
   openValue({ origin, type, n }: Of<Expr, "bound">): Ops {
     const { place } = this.firing;
     if (!place || origin.kind !== "static") throw new Error("a bound variable was not folded");
-    const { ir, image } = this.environment;
-    return constantOps(ir.asm, image, constant(type, origin.value(place, n)));
+    const { ir, stateImage } = this.environment;
+    return constantOps(ir.asm, stateImage, constant(type, origin.value(place, n)));
   }
 
   frameLocal(cell: Cell): number {
@@ -135,9 +135,9 @@ export class SiteScene implements Scene {
       );
     }
     const results = replaces ? stack.results!.save() : other.results.map(() => ir.asm.drop);
-    const handOver = this.services.handover.toChosen(this.frame, firing.index, callee);
+    const passCallContext = this.services.callTracker.toChosen(this.frame, firing.index, callee);
     return [
-      handOver,
+      passCallContext,
       passesOperands ? stack.args!.restore() : [],
       ir.asm.call(linker.callee(callee)),
       results,
@@ -186,7 +186,7 @@ export class SiteScene implements Scene {
         return this.duplicate(call, args[1]);
       default:
         return (
-          this.services.handover.perform(name, this.frame, this.firing.index, args) ?? this.redirect(call)
+          this.services.callTracker.perform(name, this.frame, this.firing.index, args) ?? this.redirect(call)
         );
     }
   }

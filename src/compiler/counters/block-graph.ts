@@ -1,12 +1,12 @@
 // The straight-line blocks of a function, and where control goes from each.
-import { endsRun } from "../match/blocks.js";
+import { endsStraightLine } from "../match/blocks.js";
 import { endOf, type Control } from "../../wasm/control.js";
 import { branchLabels } from "../../wasm/instruction.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import type { Code } from "../../wasm/scan.js";
 import { carriedValues } from "../../wasm/signature.js";
 
-export interface RunNode {
+export interface BlockNode {
   readonly start: number;
   /** Its last instruction. */
   readonly end: number;
@@ -28,8 +28,8 @@ export interface Successor {
 }
 
 /** The blocks, by their first instruction. */
-export function findRuns(code: Code, control: Control): Map<number, RunNode> {
-  const nodes = new Map<number, RunNode>();
+export function findBlocks(code: Code, control: Control): Map<number, BlockNode> {
+  const nodes = new Map<number, BlockNode>();
   const [openers, loops]: number[][] = [[], []];
   const [ends, handlers] = [new Map<number, number>(), new Set<number>()];
   const after = (opener: number): number => {
@@ -60,7 +60,7 @@ export function findRuns(code: Code, control: Control): Map<number, RunNode> {
     const opcode = code.opcode(index);
     if (index === start) loopDepth = loops.length;
     if (!control.live[index]) start = index + 1;
-    else if (endsRun(code, control, index, () => false)) {
+    else if (endsStraightLine(code, control, index, () => false)) {
       nodes.set(start, {
         start,
         end: index,

@@ -8,21 +8,21 @@ import type { Linker } from "../link/linker.js";
 import type { Of } from "../script/syntax.js";
 import type { Call, Cell, Expr, ScriptFunction, State } from "../script/tree.js";
 import type { Access } from "./access.js";
-import type { Image } from "./image.js";
+import type { StateImage } from "./state-image.js";
 import type { ScriptVariables } from "./script-variables.js";
 
 export interface Environment {
   readonly ir: IrModule;
   readonly app: Application;
   readonly linker: Linker;
-  readonly image: Image;
+  readonly stateImage: StateImage;
   readonly variables: ScriptVariables;
   scriptFunction(fn: ScriptFunction): IrName;
   /** A function of the module that is made when it is first asked for. */
   routine(name: "trap" | "exit" | "cstr"): Ops;
 }
 
-export interface Scene {
+export interface EmitScope {
   readonly fn: IrFunction;
   /** For the bound variables that folding has left open. */
   openValue?(bound: Of<Expr, "bound">): Ops;
@@ -45,7 +45,7 @@ export interface Address {
 export interface Emitting {
   readonly asm: Assembler;
   readonly environment: Environment;
-  readonly scene: Scene;
+  readonly scope: EmitScope;
   value(expr: Expr): Ops;
   temporary(type: Scalar): number;
   load(address: Address, type: Scalar): Ops;

@@ -2,7 +2,7 @@
 // statements do to such a library is also done to the instance that serves its `@static` calls, as far as it is known
 // by then.
 import { WhammError, type DiagnosticLog } from "../../diagnostics/diagnostic.js";
-import { fixedCells, Folder, isValue, type World } from "../script/fold.js";
+import { fixedCells, ConstantFolder, isValue, type World } from "../script/fold.js";
 import type { Program } from "../script/program.js";
 import {
   binary,
@@ -23,7 +23,7 @@ const isAppBytes = (node: Tree): boolean =>
   node.kind === "bound" && node.origin.kind === "module" && node.origin.isAddress === true;
 
 /** The libraries that have `@static` calls, and a memory into which the start-up code copies. */
-function librariesToRehearse({ startup, probes, functions }: Program): Set<string> {
+function librariesToStartAtMatchTime({ startup, probes, functions }: Program): Set<string> {
   const atStartup = nodesOf(startup);
   if (!atStartup.some(isAppBytes)) return new Set();
   const bodies = [...new Set(probes.map(({ body }) => body))];
@@ -51,7 +51,7 @@ function bytesAt(address: Expr): Uint8Array | undefined {
 }
 
 /** Runs statements by folding them, with the values that the variables have by then. */
-class Rehearsal extends Folder {
+class MatchTimeStartup extends ConstantFolder {
   private readonly values = new Map<Cell, Const>();
 
   constructor(
@@ -142,13 +142,14 @@ export function foldStartup(
   calls: MatchTimeCalls,
   log: DiagnosticLog,
 ): Statement[] {
-  const folder = new Folder(world, fixedCells(program.startup));
-  const libraries = librariesToRehearse(program);
-  const rehearsal = libraries.size > 0 ? new Rehearsal(world, libraries, calls, log) : undefined;
+  const constantFolder = new ConstantFolder(world, fixedCells(program.startup));
+  const libraries = librariesToStartAtMatchTime(program);
+  const matchTimeStartup =
+    libraries.size > 0 ? new MatchTimeStartup(world, libraries, calls, log) : undefined;
   // One by one, so that a `@static` call among them sees those before it.
   return program.startup.flatMap((statement) => {
-    const folded = folder.statements([statement]);
-    rehearsal?.statements(folded);
+    const folded = constantFolder.statements([statement]);
+    matchTimeStartup?.statements(folded);
     return folded;
   });
 }

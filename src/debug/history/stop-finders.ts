@@ -5,12 +5,12 @@ import type { Machine } from "../machine/machine.js";
 import { FREELY } from "../machine/pause.js";
 import type { Plan } from "../machine/versions.js";
 import { keyOfPath, sharedLength, type LineRules } from "../stepping.js";
-import type { Scout } from "./search.js";
+import type { StopFinder } from "./search.js";
 
-export const NO_SCOUT: Scout = { planFor: () => FREELY, look: () => undefined, isSure: true };
+export const NO_STOP_FINDER: StopFinder = { planFor: () => FREELY, look: () => undefined, isSure: true };
 
 /** Every moment is wanted, but only jumps can come just before the end of a jump. */
-export const jumpScout: Scout = {
+export const jumpStopFinder: StopFinder = {
   planFor: ({ layout: { code } }) => ({
     key: "jumps",
     stopsAt: (index) => !!code.opcode(index).flow,
@@ -22,8 +22,8 @@ export const jumpScout: Scout = {
 };
 
 /** A probe can end the run at any instruction. */
-export const instructionScout: Scout = {
-  ...jumpScout,
+export const instructionStopFinder: StopFinder = {
+  ...jumpStopFinder,
   planFor: () => ({ key: "all", stopsAt: () => true, entersCalls: true }),
 };
 
@@ -45,7 +45,7 @@ export interface Regions {
   enters?(frame: Frame): boolean;
 }
 
-export class RegionScout implements Scout {
+export class RegionStopFinder implements StopFinder {
   private last?: { readonly identity: number; readonly key: string };
 
   constructor(

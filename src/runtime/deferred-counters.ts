@@ -5,15 +5,15 @@ import {
   SUMS_CHANGE,
   SUMS_GAIN_COUNT,
   SUMS_IS_CHANGED,
-  TALLIES_FIELD,
-  TALLY_CELLS_FIELD,
+  DEFERRED_COUNTERS_FIELD,
+  DEFERRED_CELLS_FIELD,
   TARGET_IS_KEY,
   TARGET_IS_WIDE,
   TARGET_KEY,
   TARGET_MAP,
   TARGETS_FIELD,
-} from "../image/abi";
-import { CHAIN_CELL_SIZE, CHAIN_COUNT, CHAIN_TRAPS } from "../image/chain";
+} from "../state/abi";
+import { CHAIN_CELL_SIZE, CHAIN_COUNT, CHAIN_TRAPS } from "../state/chain";
 import { headerField, tableWord } from "./addresses";
 import { entryForKeyAt, map_entry1 } from "./maps";
 import { readSigned, readUnsigned, seek } from "./stream";
@@ -38,12 +38,12 @@ function countDown(count: i64, cells: u32, length: u32, zeroing: bool): void {
   }
 }
 
-function visitTallies(zeroing: bool): void {
+function visitDeferredCounters(zeroing: bool): void {
   const targets = headerField(TARGETS_FIELD);
-  let cell = headerField(TALLY_CELLS_FIELD);
+  let cell = headerField(DEFERRED_CELLS_FIELD);
   let counter: u32 = 0;
   let target: u32 = 0;
-  seek(headerField(TALLIES_FIELD));
+  seek(headerField(DEFERRED_COUNTERS_FIELD));
   for (let header = readUnsigned(); header; header = readUnsigned()) {
     counter += u32(readSigned());
     if (zeroing) store<i64>(counter, 0);
@@ -65,7 +65,7 @@ function visitTallies(zeroing: bool): void {
 }
 
 export function settle(): void {
-  visitTallies(false);
+  visitDeferredCounters(false);
 }
 
 /** Moves a table of sums to a map's values. The key of each row is `firstKey` plus its position, shifted. */
@@ -84,9 +84,9 @@ export function settle_table(table: u32, rows: u32, map: u32, firstKey: u64, shi
 }
 
 /** Settles first, because a map that is no report variable keeps its values. */
-export function resetTallies(): void {
+export function resetDeferredCounters(): void {
   settle();
-  visitTallies(true);
+  visitDeferredCounters(true);
   const targets = headerField(TARGETS_FIELD);
   for (let index: u32 = 0; index < load<u32>(targets); index++) {
     const target = tableWord(targets, index);

@@ -1,8 +1,8 @@
 // The layout of the state image, which is the probes' state as it lies in memory. The compiler, the host and whamm_core
 // agree on it. AssemblyScript compiles this file too.
 
-/** Raised whenever a reader of the old image would misread the new. */
-export const IMAGE_VERSION = 3;
+/** Raised whenever a reader of the old format would misread the new. */
+export const STATE_IMAGE_VERSION = 3;
 /** The first version whose maps have `MAP_PAGES`. */
 export const PAGED_VERSION = 2;
 /** The first version with `VARIABLE_SCRIPT`, `VARIABLE_DECLARED_AS` and `MAP_SUM`. */
@@ -29,10 +29,10 @@ export const MAPS_FIELD = 36;
 export const SHADOW_TABLES_FIELD = 40;
 /** The address of an i64, or that of a key record plus `TARGET_IS_KEY`. */
 export const TARGETS_FIELD = 44;
-/** The address of the stream that image-tallies.ts writes. */
-export const TALLIES_FIELD = 48;
-/** The address of an i64 for each tally: its counter when it was last settled. */
-export const TALLY_CELLS_FIELD = 52;
+/** The address of the stream that compiler/codegen/deferred-counters.ts writes. */
+export const DEFERRED_COUNTERS_FIELD = 48;
+/** The address of an i64 for each deferred counter: its value when it was last settled. */
+export const DEFERRED_CELLS_FIELD = 52;
 export const HEADER_SIZE = 56;
 
 /** A string is its length, then its UTF-8. Address 0 is the empty string. */
@@ -134,7 +134,7 @@ export const COLUMN_FACTOR = 8;
 /** A byte each: one of the `ROW_` kinds, and the cursor that the addresses of its rows are relative to. */
 export const COLUMN_KIND = 16;
 export const COLUMN_LANE = 17;
-/** A byte: 1 if the variable only grows. Older images have 0. */
+/** A byte: 1 if the variable only grows. Older versions have 0. */
 export const COLUMN_IS_COUNTER = 18;
 export const COLUMN_SIZE = 20;
 export const LANES = 3;

@@ -3,16 +3,16 @@ import { WhammError } from "../../../diagnostics/diagnostic.js";
 import { eventText } from "../../events/events.js";
 import type { Place } from "../../events/place.js";
 import { typeText } from "../../events/types.js";
-import { Folder } from "../fold.js";
+import { ConstantFolder } from "../fold.js";
 import type { Body } from "../program.js";
 import type { Bindings } from "./surroundings.js";
 
-export interface Misfit {
+export interface TypeMismatch {
   readonly error: WhammError;
   readonly types: Bindings;
 }
 
-function refuse({ event, code, index }: Place, { error, types }: Misfit): never {
+function refuse({ event, code, index }: Place, { error, types }: TypeMismatch): never {
   const having = [...types]
     .filter(([name]) => !name.startsWith("$"))
     .map(([name, type]) => `${name}: ${typeText(type)}`)
@@ -30,9 +30,13 @@ function refuse({ event, code, index }: Place, { error, types }: Misfit): never 
 }
 
 /** `body` is the one checked without a site. A predicate that asks a library rules nothing out. */
-export function requireRuledOut({ predicate }: Body, place: Place, misfit: Misfit): undefined {
-  const giveUp = (): never => refuse(place, misfit);
-  const folder = new Folder({ app: place.app, memoryOf: giveUp, callNow: giveUp }, new Set(), place);
-  const verdict = predicate && folder.expression(predicate);
+export function requireRuledOut({ predicate }: Body, place: Place, mismatch: TypeMismatch): undefined {
+  const giveUp = (): never => refuse(place, mismatch);
+  const constantFolder = new ConstantFolder(
+    { app: place.app, memoryOf: giveUp, callNow: giveUp },
+    new Set(),
+    place,
+  );
+  const verdict = predicate && constantFolder.expression(predicate);
   return verdict?.kind === "const" && verdict.value === 0n ? undefined : giveUp();
 }

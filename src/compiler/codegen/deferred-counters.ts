@@ -6,7 +6,7 @@ import { Writer } from "../../wasm/writer.js";
 
 export type Term = readonly [target: number, factor: bigint];
 
-export class TallyWriter {
+export class DeferredCounterWriter {
   /** As they lie in the table at `TARGETS_FIELD`. */
   readonly targets: number[] = [];
   count = 0;

@@ -1,19 +1,19 @@
 // Passes the `stack`, the `depth` and the site of each call from caller to callee, in globals. When the host is the
 // caller, they come from the innermost crossing (crossings.ts) instead.
 import { addGlobal, type Access } from "../../codegen/access.js";
-import type { Environment } from "../../codegen/scene.js";
+import type { Environment } from "../../codegen/environment.js";
 import type { Assembler, Ops } from "../../ir/assembler.js";
 import type { IrType } from "../../ir/binaryen.js";
 import { withHandler } from "../../ir/handlers.js";
 import { IR_TYPE, tupleType } from "../../ir/types.js";
 import type { Program } from "../../script/program.js";
-import { FRAME_DEPTH } from "../../../image/abi.js";
-import { CROSSING_NOTE, KIND_OUTWARD } from "../../../image/crossing.js";
+import { FRAME_DEPTH } from "../../../state/abi.js";
+import { CROSSING_CALL_RECORD, KIND_OUTWARD } from "../../../state/crossing.js";
 import { landingsOf } from "../../events/landings.js";
 import { OP, type Opcode } from "../../../wasm/opcodes/index.js";
 import { EXIT_LABEL, type Frame } from "../frame.js";
 import { Crossings, type Context } from "./crossings.js";
-import { Notes } from "./notes.js";
+import { CallRecords } from "./call-records.js";
 import type { BoundaryPlan } from "./plan.js";
 
 const { i32, i64 } = IR_TYPE;
@@ -24,15 +24,15 @@ const NO_FUNCTION = -1;
 
 const isDirect = (opcode: Opcode): boolean => opcode === OP.call || opcode === OP.return_call;
 
-export class Handover {
+export class CallTracker {
   readonly crossings?: Crossings;
-  readonly notes?: Notes;
+  readonly callRecords?: CallRecords;
   private readonly asm: Assembler;
   private readonly passed: Partial<Record<"stack" | "depth" | "caller", Access>> = {};
   /** For each function, the locals that hold the crossing inside which it runs, and the record of its latest call. */
   private readonly marks = new WeakMap<Frame, number>();
-  private readonly latestNotes = new WeakMap<Frame, number>();
-  private readonly noteTaker?: Ops;
+  private readonly latestRecords = new WeakMap<Frame, number>();
+  private readonly recordTaker?: Ops;
 
   constructor(
     private readonly environment: Environment,
@@ -45,8 +45,8 @@ export class Handover {
       if (program.support.has(name)) this.passed[name] = addGlobal(ir, name === "caller" ? i64 : i32);
     if (plan.keepsCrossings) this.crossings = new Crossings(environment);
     if (!plan.followsCalls || !plan.isOpen) return;
-    this.notes = new Notes(environment, plan);
-    this.noteTaker = this.addNoteTaker(this.notes);
+    this.callRecords = new CallRecords(environment, plan);
+    this.recordTaker = this.addRecordTaker(this.callRecords);
   }
 
   /** What the latest caller has passed. */
@@ -76,34 +76,34 @@ export class Handover {
    * Adds a function `(shape) -> bool` that clears the call record, and tells whether it was for a function of that
    * shape. A recorded call of another shape that has not trapped must have reached the host, and so begins a crossing.
    */
-  private addNoteTaker(notes: Notes): Ops {
+  private addRecordTaker(callRecords: CallRecords): Ops {
     const { asm, crossings, passed } = this;
     const { ir, linker } = this.environment;
-    const fn = ir.addFunction("whamm:take-note", { params: [i32], results: [i32] });
+    const fn = ir.addFunction("whamm:take-call-record", { params: [i32], results: [i32] });
     const held = fn.addLocal(i64);
-    const [note, shape] = [asm.get(held), notes.shapeIn(asm.get(held))];
+    const [record, shape] = [asm.get(held), callRecords.shapeIn(asm.get(held))];
     const ofStack = passed.stack && [passed.stack.get, asm.load(linker.coreMemory, "i32", FRAME_DEPTH)];
-    const hasTrapped = [note, notes.addTrapTest(passed.depth?.get ?? ofStack ?? asm.i32(0))];
+    const hasTrapped = [record, callRecords.addTrapTest(passed.depth?.get ?? ofStack ?? asm.i32(0))];
     const underWay = [
       [shape, asm.get(0), asm.op("i32.eq"), asm.if([asm.i32(1), asm.return])],
-      crossings?.begin(KIND_OUTWARD, 0, this.context, note) ?? [],
+      crossings?.begin(KIND_OUTWARD, 0, this.context, record) ?? [],
     ];
     const judge = [shape, asm.if([hasTrapped, asm.op("i32.eqz"), asm.if(underWay)])];
-    return asm.call(fn.define([notes.note.get, asm.set(held), notes.clear, judge, asm.i32(0)]));
+    return asm.call(fn.define([callRecords.record.get, asm.set(held), callRecords.clear, judge, asm.i32(0)]));
   }
 
   /** Gives whether an indirect call of the module, and not the host, has reached this function. */
   comesFromInside(fid: number): Ops {
-    const { asm, notes } = this;
-    return notes
-      ? [asm.i32(notes.shapeOf(this.environment.app.module.functions[fid])), this.noteTaker!]
+    const { asm, callRecords } = this;
+    return callRecords
+      ? [asm.i32(callRecords.shapeOf(this.environment.app.module.functions[fid])), this.recordTaker!]
       : asm.i32(0);
   }
 
   /** For when the host has control: if the record of an indirect call is still set, that call has reached the host. */
   get noticeHost(): Ops {
-    const { asm, noteTaker } = this;
-    return noteTaker ? [asm.i32(NO_FUNCTION), noteTaker, asm.drop] : [];
+    const { asm, recordTaker } = this;
+    return recordTaker ? [asm.i32(NO_FUNCTION), recordTaker, asm.drop] : [];
   }
 
   /** Sets the stack, depth and caller for a function that the host has called. */
@@ -119,11 +119,11 @@ export class Handover {
 
   /** `call` in a block for its results. If it throws, `crossing` is ended as failed. */
   guarded(crossing: Ops, call: Ops, results: readonly IrType[]): Ops {
-    const { asm, crossings, notes } = this;
+    const { asm, crossings, callRecords } = this;
     const { ir, linker } = this.environment;
     const { catchesFromHost, handler } = linker.plan;
     if (!catchesFromHost) return asm.block(EXIT_LABEL, call, tupleType(results));
-    const onThrow = [notes?.clear ?? [], crossings!.fail(crossing)];
+    const onThrow = [callRecords?.clear ?? [], crossings!.fail(crossing)];
     return asm.block(
       EXIT_LABEL,
       withHandler(ir, handler, [call, asm.br(EXIT_LABEL)], onThrow),
@@ -153,38 +153,38 @@ export class Handover {
 
   /** For a call that a probe makes at the instruction, to the function `fid`. */
   toChosen(frame: Frame, index: number, fid: number): Ops {
-    return [this.fromCaller(frame, index, false, 0n), this.notes?.leaveFor(fid) ?? []];
+    return [this.fromCaller(frame, index, false, 0n), this.callRecords?.leaveFor(fid) ?? []];
   }
 
-  private handOver(frame: Frame, index: number, callee: Ops): Ops {
-    const { notes, asm } = this;
+  private passCallContext(frame: Frame, index: number, callee: Ops): Ops {
+    const { callRecords, asm } = this;
     const { code, fn } = frame;
     const opcode = code.opcode(index);
     const context = this.fromCaller(frame, index, opcode.flow === "tailcall", isDirect(opcode) ? DIRECT : 0n);
-    if (!notes) return context;
-    if (isDirect(opcode)) return [context, notes.leaveFor(code.firstIndex(index))];
-    if (this.program.support.has("hostCalls") && !this.latestNotes.has(frame))
-      this.latestNotes.set(frame, fn.addLocal(i64));
-    const kept = this.latestNotes.has(frame) ? asm.tee(this.latestNotes.get(frame)!) : [];
-    return [context, notes.forIndirect(code.instruction(index), callee), kept, notes.note.set!];
+    if (!callRecords) return context;
+    if (isDirect(opcode)) return [context, callRecords.leaveFor(code.firstIndex(index))];
+    if (this.program.support.has("hostCalls") && !this.latestRecords.has(frame))
+      this.latestRecords.set(frame, fn.addLocal(i64));
+    const kept = this.latestRecords.has(frame) ? asm.tee(this.latestRecords.get(frame)!) : [];
+    return [context, callRecords.forIndirect(code.instruction(index), callee), kept, callRecords.record.set!];
   }
 
   private calledHost(frame: Frame): Ops {
-    const { asm, notes, crossings } = this;
-    const latest = this.latestNotes.get(frame);
+    const { asm, callRecords, crossings } = this;
+    const latest = this.latestRecords.get(frame);
     if (latest === undefined) return asm.i32(0);
-    const isLatest = (note: Ops): Ops => [note, asm.get(latest), asm.op("i64.eq")];
+    const isLatest = (record: Ops): Ops => [record, asm.get(latest), asm.op("i64.eq")];
     const hasCrossed = [crossings!.top.get, asm.get(this.marks.get(frame)!), asm.op("i32.ne")];
     const calledBack = [
       hasCrossed,
-      asm.if(isLatest(crossings!.field(CROSSING_NOTE, "i64")), asm.i32(0), i32),
+      asm.if(isLatest(crossings!.field(CROSSING_CALL_RECORD, "i64")), asm.i32(0), i32),
     ];
-    return [isLatest(notes!.note.get), calledBack, asm.op("i32.or")];
+    return [isLatest(callRecords!.record.get), calledBack, asm.op("i32.or")];
   }
 
   private mark(frame: Frame): Ops {
     const { code, fn } = frame;
-    const mayLeaveUnseen = this.notes !== undefined && code.contains(({ flow }) => flow === "call");
+    const mayLeaveUnseen = this.callRecords !== undefined && code.contains(({ flow }) => flow === "call");
     if (!mayLeaveUnseen && landingsOf(code).size === 0) return [];
     this.marks.set(frame, fn.addLocal(i32));
     return [this.crossings!.top.get, this.asm.set(this.marks.get(frame)!)];
@@ -193,7 +193,10 @@ export class Handover {
   /** Control is back in the function, so every call that it has made is over, even if that ended unseen. */
   private takeBack(frame: Frame): Ops {
     const mark = this.marks.get(frame);
-    return [this.notes?.clear ?? [], mark === undefined ? [] : this.crossings!.unwindTo(this.asm.get(mark))];
+    return [
+      this.callRecords?.clear ?? [],
+      mark === undefined ? [] : this.crossings!.unwindTo(this.asm.get(mark)),
+    ];
   }
 
   private restartDepth(frame: Frame): Ops {
@@ -215,8 +218,8 @@ export class Handover {
         return this.context.depth;
       case "$calling_site":
         return this.passed.caller!.get;
-      case "$hand_over":
-        return this.handOver(frame, index, argument);
+      case "$pass_call_context":
+        return this.passCallContext(frame, index, argument);
       case "$called_host":
         return this.calledHost(frame);
       case "$mark":

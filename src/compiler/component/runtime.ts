@@ -1,5 +1,5 @@
-// Our code in one component: the host of its instrumented modules, their collector, and the wrappers of its functions.
-import { COMPONENT_HOST } from "../../image/component.js";
+// What we add to one component: the host of its instrumented modules, their collector, and the wrappers of its functions.
+import { COMPONENT_HOST } from "../../state/component.js";
 import { Builder, funcParts, listParts, valueParts } from "../../wasm/component/builder.js";
 import {
   CANON_OPTION,
@@ -50,7 +50,7 @@ export function visitType(builder: Builder): Definition {
   return builder.type(funcParts({ task: "u8" }, result));
 }
 
-export class Station {
+export class ComponentRuntime {
   private readonly buffer: Definition;
   private readonly host: Definition;
   private readonly memory: CanonOption;

@@ -1,7 +1,7 @@
 // The memory of whamm_core, as far as the exports of an instrumented module show it.
 import { fail } from "../diagnostics/diagnostic.js";
-import { HEADER_ADDRESS, IMAGE_VERSION, STRING_BYTES, VERSION_FIELD } from "../image/abi.js";
-import { HOST_EXPORT } from "../image/exports.js";
+import { HEADER_ADDRESS, STATE_IMAGE_VERSION, STRING_BYTES, VERSION_FIELD } from "../state/abi.js";
+import { HOST_EXPORT } from "../state/exports.js";
 import { decodeText } from "./text.js";
 
 /** A `WebAssembly.Instance`, or anything else that has its exports. */
@@ -33,7 +33,7 @@ export function requireExport(instance: Instrumented, name: string): Export {
 
 const HELD = -8;
 
-export class ImageReader {
+export class StateReader {
   readonly version: number;
   private readonly load: Export;
   private readonly held = new Uint32Array(2);
@@ -42,9 +42,9 @@ export class ImageReader {
   constructor(instance: Instrumented) {
     this.load = requireExport(instance, HOST_EXPORT.load);
     const version = (this.version = this.field(VERSION_FIELD));
-    if (version < 1 || version > IMAGE_VERSION)
+    if (version < 1 || version > STATE_IMAGE_VERSION)
       fail(
-        `this module was instrumented by ${version > IMAGE_VERSION ? "a newer" : "another"} version of whamm-ts (format ${version}, not ${IMAGE_VERSION})`,
+        `this module was instrumented by ${version > STATE_IMAGE_VERSION ? "a newer" : "another"} version of whamm-ts (format ${version}, not ${STATE_IMAGE_VERSION})`,
         "use one version to instrument it and to read it",
       );
   }
@@ -53,7 +53,7 @@ export class ImageReader {
     return address < 0 ? this.held[(address - HELD) / 4] : this.load(address) >>> 0;
   }
 
-  /** An address at which these words, which the image does not have, can be read until the next call. */
+  /** An address at which these words, which are not part of the probes' state, can be read until the next call. */
   hold(low: number, high: number): number {
     this.held[0] = low;
     this.held[1] = high;

@@ -1,13 +1,13 @@
 // Going back in a Go program. One call may have had several frames, so the calls of the present are known by their
 // places on the goroutine's stack.
-import { RegionScout, type Regions } from "../history/scouts.js";
+import { RegionStopFinder, type Regions } from "../history/stop-finders.js";
 import type { Subject } from "../values/members.js";
 import { goCallsOf, isResumingLoop, type Activation, type GoCall } from "./goroutines.js";
 
 const keyOf = ({ frame, activation }: GoCall): string =>
   `${activation?.goroutine} ${activation?.height} ${frame.layout.code.fid}`;
 
-export class GoroutineScout extends RegionScout {
+export class GoroutineStopFinder extends RegionStopFinder {
   private readonly keys: ReadonlySet<string>;
   private readonly goroutine?: Activation["goroutine"];
 

@@ -9,7 +9,7 @@ import { OMITS_CREDENTIALS } from "../page/addresses.js";
 const cookieName = (request: IncomingMessage): string => `whamm-${new URL(originOf(request)).port || 80}`;
 const OUR_COOKIE = /^(whamm-\d+)=(.*)$/;
 
-export class Gate {
+export class TokenGuard {
   readonly token = new Secret();
   private readonly cookie = new Secret();
   private readonly showedToken = new WeakSet<IncomingMessage>();

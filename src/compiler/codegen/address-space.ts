@@ -1,4 +1,4 @@
-// The addresses of an image. Zeros and other bytes get separate chunks, so that zeros take no room in the binary.
+// The addresses of a state image. Zeros and other bytes get separate chunks, so that zeros take no room in the binary.
 import { fail } from "../../diagnostics/diagnostic.js";
 import { Writer } from "../../wasm/writer.js";
 

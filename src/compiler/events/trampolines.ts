@@ -4,7 +4,7 @@ import type { WasmModule } from "../../wasm/module.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import { Code } from "../../wasm/scan.js";
 import { perFunction, type BoundVariable } from "./binding.js";
-import { isAtGate } from "./events.js";
+import { isAtBoundary } from "./events.js";
 import { outerNameInScripts } from "./script-names.js";
 
 export type { Side };
@@ -13,7 +13,7 @@ export type { Side };
  * The site of those events: an added function that stands in front of the one with this `fid`, and has no code of the
  * program's.
  */
-export class Gate extends Code {
+export class Trampoline extends Code {
   constructor(
     module: WasmModule,
     fid: number,
@@ -32,13 +32,15 @@ export class Gate extends Code {
   }
 }
 
-export const GATE_VARIABLES: readonly BoundVariable[] = [
+export const TRAMPOLINE_VARIABLES: readonly BoundVariable[] = [
   {
     name: "name",
     doc: "The name of the import or export. A function that the host reaches only by reference has its own.",
-    on: isAtGate,
+    on: isAtBoundary,
     type: "str",
-    origin: perFunction(({ app, code }) => outerNameInScripts(app, (code as Gate).side, (code as Gate).name)),
+    origin: perFunction(({ app, code }) =>
+      outerNameInScripts(app, (code as Trampoline).side, (code as Trampoline).name),
+    ),
   },
   {
     name: "import_module",

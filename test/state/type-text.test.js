@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { parseType, typeText } from "../../src/image/type-text.js";
+import { parseType, typeText } from "../../src/state/type-text.js";
 
 test("reads a nested type", () => {
   const scalar = (name) => ({ kind: "scalar", name });
