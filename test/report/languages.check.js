@@ -123,7 +123,9 @@ test("`go tool pprof` reads the counts, files and lines", () => {
   const saved = reportOf("run.json", "-p profile -p time", "c");
   const folder = scratchFolder();
   tool(folder, process.execPath, MAIN, "report", saved, "-o", "run.pb.gz");
-  for (const { name, value } of JSON.parse(readFileSync(saved, "utf8")).rows) {
+  const profiles = JSON.parse(readFileSync(saved, "utf8")).rows.filter(({ type }) => type.includes("stack"));
+  expect(profiles.map(({ name }) => name).sort()).toEqual(["estimated_time", "instructions"]);
+  for (const { name, value } of profiles) {
     const self = value.reduce((sum, entry) => sum + (entry.key.at(-1) === "steps" ? entry.value : 0), 0);
     const top = tool(folder, "go", "tool", "pprof", "-top", "-lines", `-sample_index=${name}`, "run.pb.gz");
     expect(top).toMatch(new RegExp(`^ +${self} .* steps .*stock\\.c:30$`, "m"));
