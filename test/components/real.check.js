@@ -17,8 +17,8 @@ afterAll(() => rmSync(BUILT, { recursive: true }));
 const SCRIPT = `
   report var calls: u64;
   report var instructions: u64;
-  wasm:func:entry / fname == "fib" || fname.contains("3fib") / { calls++; }
-  wasm:opcode:*:before / fname == "fib" || fname.contains("3fib") / { instructions++; }`;
+  wasm:func:entry / source_name.matches("fib|*::fib") / { calls++; }
+  wasm:opcode:*:before / source_name.matches("fib|*::fib") / { instructions++; }`;
 const FIB_CALLS = [1, 1, 3, 5, 9, 15, 25, 41, 67, 109, 177, 287];
 const GRANTS = "--dir data --env INPUT=data/text";
 const AS_JSON = "--format json --report report.json";
