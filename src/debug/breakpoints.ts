@@ -1,8 +1,9 @@
 // The breakpoints and watchpoints of a session. They outlast its runs.
 import { WhammError, type Diagnostic } from "../diagnostics/diagnostic.js";
+import type { Spot } from "../symbols/program/index.js";
 import { isThrow } from "../wasm/control.js";
 import type { Raw } from "./code/transfer.js";
-import type { Frame, Spot } from "./machine/frame.js";
+import type { Frame } from "./machine/frame.js";
 import type { Machine } from "./machine/machine.js";
 
 export interface BreakSpot extends Spot {

@@ -3,9 +3,9 @@ import { posix } from "node:path";
 import { fail } from "../diagnostics/diagnostic.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import type { FunctionCopy } from "../symbols/program/index.js";
+import type { Spot } from "../symbols/program/index.js";
 import { OP } from "../wasm/opcodes/index.js";
 import type { BreakSpot } from "./breakpoints.js";
-import type { Spot } from "./machine/frame.js";
 import type { Symbols } from "./symbols.js";
 
 const canRun = ({ build }: Symbols, { fid, index }: Spot): boolean =>

@@ -1,5 +1,6 @@
 // The ways to move a program, for the terminal and for editors.
 import { fail } from "../diagnostics/diagnostic.js";
+import type { Spot } from "../symbols/program/index.js";
 import type { Call } from "./calls.js";
 import { innermostActivation } from "./go/goroutines.js";
 import { GoroutineStopFinder } from "./go/stop-finder.js";
@@ -14,7 +15,7 @@ import {
   type Regions,
 } from "./history/stop-finders.js";
 import type { Retreat } from "./history/reverse.js";
-import { spotOf, type Frame, type Spot } from "./machine/frame.js";
+import { spotOf, type Frame } from "./machine/frame.js";
 import { TO_THE_END, type Goal, type Stop } from "./run.js";
 import type { Session } from "./session.js";
 import { Finish, INTO_INSTRUCTION, LineRules, LineStep, overInstruction } from "./stepping.js";

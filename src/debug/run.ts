@@ -1,6 +1,7 @@
 // One run of a program under the debugger, from stop to stop, forwards and backwards.
 import type { Recording } from "../replay/file.js";
 import { showOutput } from "../replay/shown-output.js";
+import type { Spot } from "../symbols/program/index.js";
 import type { Breakpoints, Change, Hit, Watchpoint } from "./breakpoints.js";
 import type { DebugBuild } from "./code/build.js";
 import type { Panic } from "./go/panics.js";
@@ -8,7 +9,7 @@ import { LIMITS, type HistoryLimits } from "./history/checkpoints.js";
 import { History } from "./history/history.js";
 import { compare, type Moment } from "./history/moment.js";
 import { Reverser } from "./history/reverse.js";
-import type { Frame, Spot } from "./machine/frame.js";
+import type { Frame } from "./machine/frame.js";
 import { Machine } from "./machine/machine.js";
 import { FREELY, type Arrival, type Trap } from "./machine/pause.js";
 import type { Plan } from "./machine/versions.js";

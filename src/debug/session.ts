@@ -2,6 +2,7 @@
 import { closeSync, fstatSync, openSync } from "node:fs";
 import { fail, messageOf, type Diagnostic } from "../diagnostics/diagnostic.js";
 import { printable } from "../diagnostics/render.js";
+import type { Spot } from "../symbols/program/index.js";
 import type { ScannedModule } from "../wasm/input.js";
 import { findExport } from "../wasm/module.js";
 import { Breakpoints } from "./breakpoints.js";
@@ -13,7 +14,7 @@ import type { Names } from "./expressions/names.js";
 import type { Expression } from "./expressions/syntax.js";
 import { levelOfCause, panicSpots, type Panic } from "./go/panics.js";
 import type { Reverser } from "./history/reverse.js";
-import { spotOf, type Frame, type Spot } from "./machine/frame.js";
+import { spotOf, type Frame } from "./machine/frame.js";
 import type { Machine } from "./machine/machine.js";
 import { ARRIVAL, type Pause } from "./machine/pause.js";
 import { ProbedBuild } from "./probes/build.js";

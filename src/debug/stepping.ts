@@ -1,8 +1,9 @@
 // How far the stepping commands let a program go. An inlined call counts as a call.
 import type { Scope } from "../symbols/dwarf/scopes.js";
 import type { SourceLine } from "../symbols/lines/index.js";
+import type { Spot } from "../symbols/program/index.js";
 import { OP } from "../wasm/opcodes/index.js";
-import { spotOf, type Frame, type Spot } from "./machine/frame.js";
+import { spotOf, type Frame } from "./machine/frame.js";
 import type { Machine } from "./machine/machine.js";
 import { FREELY, ONE_INSTRUCTION } from "./machine/pause.js";
 import type { Plan } from "./machine/versions.js";

@@ -9,7 +9,7 @@ import type { Session } from "./session.js";
 import { valueText } from "./values/printer.js";
 import { valueOfRaw } from "./values/storage.js";
 
-export const resultsText = (session: Session, types: readonly ValType[], values: readonly Raw[]): string =>
+const resultsText = (session: Session, types: readonly ValType[], values: readonly Raw[]): string =>
   types.map((type, at) => valueText(session, valueOfRaw(type, values[at]))).join(", ");
 
 function failedCallLines({ machine, build }: Session): string[] {

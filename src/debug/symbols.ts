@@ -4,10 +4,9 @@ import type { Scope } from "../symbols/dwarf/index.js";
 import { nameOrGuess } from "../symbols/names/guesses.js";
 import { readSourceLines, type SourceLine } from "../symbols/lines/index.js";
 import { memoised } from "../symbols/memoised.js";
-import { SourceProgram } from "../symbols/program/index.js";
+import { SourceProgram, type Spot } from "../symbols/program/index.js";
 import { readFieldNames, readLocalNames, readTypeNames } from "../wasm/local-names.js";
 import type { NameMap } from "../wasm/names.js";
-import type { Spot } from "./machine/frame.js";
 import type { ModuleCode } from "./code/module-code.js";
 
 export interface SourceSettings {

@@ -6,7 +6,7 @@ import { watchImports, type Watch } from "./watch.js";
 export type ModuleSource = BufferSource | Uint8Array | WebAssembly.Module;
 
 /** Gives the side module with this name, such as `whamm_memory_1`. */
-export type SideLoader = (name: string) => ModuleSource | Promise<ModuleSource>;
+type SideLoader = (name: string) => ModuleSource | Promise<ModuleSource>;
 
 export interface InstantiateOptions {
   /** What the application itself imports. */

@@ -6,7 +6,7 @@ import { entryOf } from "../state/grouping.js";
 import { addExactly, type Numeric } from "../state/values.js";
 
 /** In frames, summed over all stacks. */
-export interface StackLimits {
+interface StackLimits {
   readonly tolerated: number;
   readonly kept: number;
 }

@@ -10,7 +10,7 @@ import type { ModuleSource, ProbeOptions } from "../operations/options.js";
 import { looksLikeWat } from "../wasm/sniffing.js";
 
 /** A script's text, its path if that ends in `.mm`, or its `file:` URL. */
-export type ScriptSource = string | URL | Source;
+type ScriptSource = string | URL | Source;
 
 export interface PluginOptions extends Pick<
   ProbeOptions,

@@ -8,7 +8,7 @@ import { MalformedError, Reader } from "../wasm/reader.js";
 import { encode } from "../wasm/writer.js";
 import { isRecording, MAGIC } from "./signature.js";
 
-export const RECORDING_VERSION = 1;
+const RECORDING_VERSION = 1;
 const SIGNATURE = Uint8Array.of(...MAGIC, RECORDING_VERSION);
 /**
  * The bytes of a part's header: its compressed and its plain length, the checksum of its bytes, and a checksum of these

@@ -3,8 +3,6 @@ import { HostFunctions, hostFunctionsOf, type AnyFunction } from "../wasm/host-f
 import { VAL } from "../wasm/types.js";
 import type { ModuleInterface } from "./interface.js";
 
-export type { AnyFunction };
-
 /** In place of the index of a type that the module does not have. */
 export const NO_TYPE = -1;
 

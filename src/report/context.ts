@@ -6,7 +6,7 @@ import type { RunDescription } from "./run-description.js";
 import type { SourceLine } from "../symbols/lines/table.js";
 import type { SourceFunction } from "../symbols/source-functions.js";
 
-export interface DisassembledInstruction {
+interface DisassembledInstruction {
   readonly pc: number;
   /** How many blocks enclose it. */
   readonly depth: number;

@@ -13,34 +13,27 @@ import type { Row } from "../state/row.js";
 import { formatTable } from "./table/table.js";
 import { formatWhamm } from "./whamm.js";
 
-export type { DisassembledInstruction, ReportContext } from "./context.js";
+export type { ReportContext } from "./context.js";
 
 const CHUNK_LENGTH = 64 * 1024;
 
-interface Writer {
-  readonly description: string;
-  readonly write: (rows: readonly Row[], context: FormatContext) => Iterable<string> | Uint8Array;
-}
+type Writer = (rows: readonly Row[], context: FormatContext) => Iterable<string> | Uint8Array;
 
 const WRITERS = {
-  table: { description: "sorted tables with bars, for people", write: formatTable },
-  whamm: { description: "whamm's CSV text, as a WASI command prints it by itself", write: formatWhamm },
-  json: { description: "exact values, for jq and `whamm report`", write: formatJson },
-  csv: { description: "RFC 4180, for spreadsheets", write: formatCsv },
-  prometheus: { description: "the Prometheus text exposition format", write: formatPrometheus },
-  lcov: { description: "line, branch and function counts, for coverage tools", write: formatLcov },
-  folded: { description: "folded stacks, for flame graph tools", write: formatFolded },
-  pprof: { description: "a profile, for `go tool pprof` and its kin", write: formatPprof },
-  html: { description: "one offline page with flame graphs, coverage and source", write: formatHtml },
+  table: formatTable,
+  whamm: formatWhamm,
+  json: formatJson,
+  csv: formatCsv,
+  prometheus: formatPrometheus,
+  lcov: formatLcov,
+  folded: formatFolded,
+  pprof: formatPprof,
+  html: formatHtml,
 } satisfies Record<string, Writer>;
 
 export type Format = keyof typeof WRITERS;
 
 export const FORMAT_NAMES = Object.keys(WRITERS) as readonly Format[];
-
-export const FORMATS: readonly { readonly name: Format; readonly description: string }[] = FORMAT_NAMES.map(
-  (name) => ({ name, description: WRITERS[name].description }),
-);
 
 function* inChunks(pieces: Iterable<string>): Iterable<string> {
   let chunk = "";
@@ -73,7 +66,7 @@ export function formatReport(
     const hint = didYouMean(format, FORMAT_NAMES) ?? `the formats are ${FORMAT_NAMES.join(", ")}`;
     fail(`\`${format}\` is not a report format`, hint);
   }
-  const { write }: Writer = WRITERS[format];
+  const write: Writer = WRITERS[format];
   const report = write(rows, { ...context, demangle: oncePerName(context.demangle) });
   return report instanceof Uint8Array ? report : inChunks(report);
 }

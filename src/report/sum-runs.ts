@@ -21,7 +21,7 @@ export interface RunsSum extends RunReport {
 }
 
 /** The rows of one module in one run. */
-export interface Part {
+interface Part {
   readonly rows: readonly Row[];
   readonly module: ReportModule;
   readonly build?: string;
@@ -34,7 +34,7 @@ const SHORT_HASH = 8;
 const distinct = <T>(items: readonly (T | undefined)[]): T[] =>
   [...new Set(items)].filter((item) => item !== undefined).sort();
 
-export function partsOf({ rows: all, modules }: RunReport): Part[] {
+function partsOf({ rows: all, modules }: RunReport): Part[] {
   return [...groupBy(all, ({ module }) => module)].map(([inRows, rows]) => {
     const module = modules[moduleIndex(modules, inRows)] ?? {};
     const details = detailsOf(module);

@@ -46,14 +46,14 @@ export function listExports(module: WasmModule): string {
 }
 
 /** The value for JavaScript to pass, or undefined if the text is not of this type. */
-export function parseValue(text: string, { kind }: ValType): number | bigint | null | undefined {
+function parseValue(text: string, { kind }: ValType): number | bigint | null | undefined {
   if (kind === "ref") return text === "null" ? null : undefined;
   if (kind === "f32" || kind === "f64") return parseFloatText(text);
   const value = parseInteger(text, kind === "i64" ? 64 : 32);
   return kind === "i64" || value === undefined ? value : Number(value);
 }
 
-export function describeValue(value: unknown, { kind }: ValType): string {
+function describeValue(value: unknown, { kind }: ValType): string {
   if (kind === "f32" || kind === "f64") return floatText(value as number, kind);
   if (kind !== "ref" || value === null || typeof value === "number") return String(value);
   return typeof value === "function" ? "funcref" : "ref";

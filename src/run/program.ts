@@ -17,7 +17,7 @@ export interface Program extends Binary {
   readonly libraries?: ReadonlyMap<string, Binary>;
 }
 
-export interface Report {
+interface Report {
   readonly rows: readonly Row[];
   /** What the script's `wasm:report` probes printed, if it has any. */
   readonly text?: string;

@@ -134,7 +134,7 @@ export function printByte(byte: u32): void {
   if (target) store<u8>(target, byte);
 }
 
-export function repeatByte(byte: u32, count: i32): void {
+function repeatByte(byte: u32, count: i32): void {
   for (; count > 0; count--) printByte(byte);
 }
 

@@ -1,6 +1,6 @@
 import type { MapValue } from "./values.js";
 
-export const NEGATIVE_BUCKET = -1n;
+const NEGATIVE_BUCKET = -1n;
 
 export interface Bucket {
   readonly lower: bigint;

@@ -17,14 +17,14 @@ export interface Step {
 }
 
 /** Names are the addresses of strings. */
-export interface Group {
+interface Group {
   readonly fid: number | undefined;
   readonly fname: number;
   /** The step of each row. */
   readonly steps: readonly Step[];
 }
 
-export interface LineRun {
+interface LineRun {
   readonly rows: number;
   /** 0 where the source is not known. */
   readonly file: number;

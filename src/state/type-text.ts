@@ -14,7 +14,7 @@ export const INTEGER_RANGES = {
 
 export type IntegerName = keyof typeof INTEGER_RANGES;
 export type NumberName = IntegerName | "f32" | "f64";
-export type ScalarName = NumberName | "bool" | "str";
+type ScalarName = NumberName | "bool" | "str";
 
 export interface ScalarType<Name extends ScalarName = ScalarName> {
   readonly kind: "scalar";

@@ -1,10 +1,11 @@
 // Debug information that is kept apart from its module.
 import { fail } from "../diagnostics/diagnostic.js";
+import { unlessDamaged } from "../wasm/reader.js";
 import { hasWasmMagic } from "../wasm/sniffing.js";
 import type { WasmModule } from "../wasm/module.js";
 import { readNames, type Names } from "../wasm/names.js";
 import { Sections } from "../wasm/sections.js";
-import { SPLIT_FILE_SECTION, unlessDamaged } from "./lines/dwarf.js";
+import { SPLIT_FILE_SECTION } from "./lines/dwarf.js";
 import { GLUE_SECTION } from "./names/found-names.js";
 
 export interface DebugFiles {
@@ -38,7 +39,6 @@ function mergedNames(own: Names, found: Names): Names {
   return {
     module: greater.module || lesser.module,
     functions: new Map([...lesser.functions, ...greater.functions]),
-    memories: new Map([...lesser.memories, ...greater.memories]),
     subsections: new Map([...lesser.subsections, ...greater.subsections]),
   };
 }

@@ -2,12 +2,12 @@
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { diagnostic, fail, type Diagnostic } from "../diagnostics/diagnostic.js";
+import { unlessDamaged } from "../wasm/reader.js";
 import { hasWasmMagic } from "../wasm/sniffing.js";
 import { Sections } from "../wasm/sections.js";
 import { decodeText } from "../wasm/text-encoding.js";
 import { objectionTo, type DebugFiles } from "./debug-file.js";
 import { findSplitDwarf } from "./find-split-dwarf.js";
-import { unlessDamaged } from "./lines/dwarf.js";
 import { ELSEWHERE } from "./lines/paths.js";
 import { fitsModule, linkIn, LINK_SECTION, withSourcePaths } from "./lines/source-map.js";
 import { isFile, isOlder, readIfFile } from "./local-files.js";

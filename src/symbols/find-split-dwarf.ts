@@ -1,9 +1,11 @@
 // Finds the `.dwo` or `.dwp` files of a build with `-gsplit-dwarf`, and packs them into its debug file.
 import { basename, dirname, join } from "node:path";
+import { unlessDamaged } from "../wasm/reader.js";
 import { Sections } from "../wasm/sections.js";
 import { hasWasmMagic } from "../wasm/sniffing.js";
-import { ATTRIBUTE, readUnits, splitUnitsIn, type Unit } from "./lines/debug-info.js";
-import { findDwarf, SPLIT_FILE_SECTION, unlessDamaged } from "./lines/dwarf.js";
+import { ATTRIBUTE } from "./dwarf/constants.js";
+import { readUnits, splitUnitsIn, type Unit } from "./lines/debug-info.js";
+import { findDwarf, SPLIT_FILE_SECTION } from "./lines/dwarf.js";
 import { joinPath } from "./lines/paths.js";
 
 export interface SplitDwarf {

@@ -27,7 +27,7 @@ interface Construct {
 }
 
 export const isThrow = (opcode: Opcode): boolean => opcode.flow === "leave" && opcode.category === "exn";
-const isHandler = (opcode: Opcode): boolean => opcode === OP.try || opcode === OP.try_table;
+export const isHandler = (opcode: Opcode): boolean => opcode === OP.try || opcode === OP.try_table;
 
 /** `isReplaceable` names the opcodes that an `alt` probe may take out, which brings dead code to life. */
 export function analyseControl(code: Code, isReplaceable: (opcode: Opcode) => boolean): Control {

@@ -39,7 +39,6 @@ export type NameMap = ReadonlyMap<number, string>;
 export interface Names {
   readonly module: string;
   readonly functions: NameMap;
-  readonly memories: NameMap;
   /** Payloads by subsection id. */
   readonly subsections: ReadonlyMap<number, Uint8Array>;
 }
@@ -82,7 +81,6 @@ export function readNames(payload: Uint8Array = new Uint8Array()): Names {
   return {
     module: (module && unlessDamaged(() => new Reader(module).name())) ?? "",
     functions: namesOf({ subsections }, "functions"),
-    memories: namesOf({ subsections }, "memories"),
     subsections,
   };
 }

@@ -14,11 +14,11 @@ export interface Signature {
 
 const unpacked = (type: ValType): ValType => (type.kind === "i8" || type.kind === "i16" ? VAL.i32 : type);
 
-export function blockSignature(module: WasmModule, type: BlockType): FuncType {
+function blockSignature(module: WasmModule, type: BlockType): FuncType {
   return typeof type === "number" ? funcTypeAt(module, type) : { params: [], results: type ? [type] : [] };
 }
 
-export function calleeType(module: WasmModule, { opcode, values }: Instruction): FuncType {
+function calleeType(module: WasmModule, { opcode, values }: Instruction): FuncType {
   return opcode.immediates[0] === "function"
     ? typeOfFunction(module, values[0])
     : funcTypeAt(module, values[0]);

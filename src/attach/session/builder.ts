@@ -11,7 +11,7 @@ import type { BuildJob, Built, Probing, ScriptFacts } from "./build.js";
 /** Binaryen never gives memory back, so its thread ends after a module of this size, and the next gets a new one. */
 const LARGE_MODULE_BYTES = 2_000_000;
 
-export interface Progress {
+interface Progress {
   update(done: number, total: number): void;
   clear(): void;
 }

@@ -61,7 +61,7 @@ function* candidates({ paths = [], scripts }: OriginHints): Iterable<string> {
   for (const root of new Set([...scripts.map(packageOf), process.cwd()])) yield* wasmFilesUnder(root);
 }
 
-export function nameInUrl(url: string): string | undefined {
+function nameInUrl(url: string): string | undefined {
   try {
     const { protocol, pathname } = new URL(url, "http://localhost");
     return (/^(https?|file):$/.test(protocol) && basename(decodeURIComponent(pathname))) || undefined;

@@ -1,7 +1,7 @@
 import type { Argv } from "yargs";
 
 /** What the file of a command exports. */
-export interface CommandFile<Options> {
+interface CommandFile<Options> {
   options(yargs: Argv): Argv<Options>;
   /** `words` is the command line, for the order of scripts. Gives the exit status, unless that is 0. */
   handler(argv: Options, words: readonly string[]): Promise<number | void> | number | void;

@@ -28,7 +28,7 @@ export interface InputOptions {
   readonly "fast-counts"?: boolean;
 }
 
-export interface Library extends InputFile {
+interface Library extends InputFile {
   /** What scripts `use`. */
   readonly name: string;
   /** The module that an `imported` library is imported from. */

@@ -4,8 +4,6 @@ import { WhammError, type Diagnostic } from "../../diagnostics/diagnostic.js";
 import { renderDiagnostic } from "../../diagnostics/render.js";
 import { STDERR, STDOUT, write, writeFully, type Stream } from "../../files/descriptors.js";
 
-export { STDOUT, write };
-
 const nodeStream = (stream: Stream): NodeJS.WriteStream =>
   stream === STDOUT ? process.stdout : process.stderr;
 

@@ -8,7 +8,7 @@ import { EXIT_STATUS_FIELD, EXITED_FIELD, HEADER_ADDRESS, TRAP_REASON_FIELD } fr
 import type { Environment } from "./environment.js";
 
 const { i32 } = IR_TYPE;
-export const TAKES_I32 = { params: [i32], results: [] };
+const TAKES_I32 = { params: [i32], results: [] };
 
 function setHeader({ ir: { asm }, linker }: Environment, field: number, value: Ops): Ops {
   return [asm.i32(HEADER_ADDRESS), value, asm.store(linker.coreMemory, "i32", field)];

@@ -5,7 +5,7 @@ import type { Type } from "./types.js";
 
 /** How far a static value stays the same, from widest to narrowest. */
 export const EXTENT = { module: 0, event: 1, function: 2, site: 3 } as const;
-export type Extent = keyof typeof EXTENT;
+type Extent = keyof typeof EXTENT;
 
 /** Values of the running program. `arg` and `res` count from the top of the stack. A `param` is as it was passed. */
 export type Space = "arg" | "res" | "local" | "param" | "global" | "result";

@@ -12,7 +12,7 @@ export const MODES = {
     "After all `before` probes, if no `alt` has replaced the instruction. A glob passes over this mode.",
 } as const;
 
-export type Mode = keyof typeof MODES;
+type Mode = keyof typeof MODES;
 
 export interface Event {
   /** The position in `EVENTS`. */

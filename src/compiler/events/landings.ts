@@ -1,8 +1,7 @@
 // Where a function goes on after it has caught an exception.
-import { OP, type Opcode } from "../../wasm/opcodes/index.js";
+import { isHandler } from "../../wasm/control.js";
+import { OP } from "../../wasm/opcodes/index.js";
 import type { Code } from "../../wasm/scan.js";
-
-export const isHandler = (opcode: Opcode): boolean => opcode === OP.try || opcode === OP.try_table;
 
 function findLandings(code: Code): Set<number> {
   const landings = new Set<number>();

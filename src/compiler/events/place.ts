@@ -58,5 +58,3 @@ export function mainMemory({ memories, imported }: WasmModule): number {
 export function functionName({ names }: WasmModule, fid: number): string {
   return names.functions.get(fid) ?? "";
 }
-
-export { displayName, givenName } from "../../symbols/function-names.js";

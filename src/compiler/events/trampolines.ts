@@ -7,8 +7,6 @@ import { perFunction, type BoundVariable } from "./binding.js";
 import { isAtBoundary } from "./events.js";
 import { outerNameInScripts } from "./script-names.js";
 
-export type { Side };
-
 /**
  * The site of those events: an added function that stands in front of the one with this `fid`, and has no code of the
  * program's.

@@ -3,7 +3,7 @@ import { HEAP, type NumberKind, type ValType } from "../../wasm/types.js";
 
 export const INTEGERS = ["u8", "i8", "u16", "i16", "u32", "i32", "u64", "i64"] as const;
 export const FLOATS = ["f32", "f64"] as const;
-export const REFERENCES = ["funcref", "externref", "anyref", "exnref"] as const;
+const REFERENCES = ["funcref", "externref", "anyref", "exnref"] as const;
 export const SCALARS = [...INTEGERS, ...FLOATS, ...REFERENCES, "bool", "str", "stack"] as const;
 
 export type IntegerType = (typeof INTEGERS)[number];

@@ -12,7 +12,7 @@ import type { Program } from "../script/program.js";
 import { importsWasi } from "../../wasm/module.js";
 import { forward } from "./boundary/trampoline-writer.js";
 
-export const NO_VALUES = { params: [], results: [] };
+const NO_VALUES = { params: [], results: [] };
 
 const isEmpty = (ops: Ops): boolean => typeof ops !== "number" && ops.every(isEmpty);
 

@@ -13,7 +13,7 @@ function readExnref(): IrType {
   return type;
 }
 
-export const { none: NONE, unreachable: UNREACHABLE } = binaryen;
+export const NONE = binaryen.none;
 
 export const IR_TYPE: Readonly<Record<NumberKind | ReferenceType | "v128", IrType>> = {
   i32: binaryen.i32,
@@ -40,7 +40,7 @@ export const tupleType = (types: readonly IrType[]): IrType => api.TypeCreate(wo
 
 /** The values that an expression of this type leaves on the stack. */
 export function valuesOf(type: IrType): readonly IrType[] {
-  if (type === NONE || type === UNREACHABLE) return [];
+  if (type === NONE || type === binaryen.unreachable) return [];
   return NAMES.has(type) ? [type] : binaryen.expandType(type);
 }
 

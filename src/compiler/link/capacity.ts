@@ -2,7 +2,7 @@
 import { fail } from "../../diagnostics/diagnostic.js";
 import { allocate, free } from "../ir/binaryen.js";
 import type { ScannedModule } from "../../wasm/input.js";
-import { FEWER_SITES } from "./function-limits.js";
+import { FEWER_SITES } from "../ir/code-size.js";
 
 /** Each takes about 30 bytes in the IR. */
 export const MAX_INSTRUCTIONS = 25_000_000;

@@ -8,8 +8,6 @@ import { scanCode } from "../../wasm/scan.js";
 import { FEWER_SITES, MAX_FUNCTION_BYTES } from "../ir/code-size.js";
 import { packLocals } from "./local-packing.js";
 
-export { FEWER_SITES, MAX_FUNCTION_BYTES };
-
 /** The limit of the JavaScript API, which other engines have adopted. */
 export const MAX_LOCALS = 50_000;
 const MAX_PARAMS = 1000;

@@ -6,7 +6,7 @@ import { engineSupports } from "../../wasm/engine.js";
 import type { ScannedModule } from "../../wasm/input.js";
 import type { Import } from "../../wasm/module.js";
 
-export type HandlerKind = "exnref" | "legacy-exceptions";
+type HandlerKind = "exnref" | "legacy-exceptions";
 
 export type HandlerOptions = Pick<
   InstrumentOptions,

@@ -11,7 +11,7 @@ import { exportedMemory, type Library } from "./libraries.js";
 type Exports = Record<string, (...args: (number | bigint)[]) => number | bigint | undefined>;
 
 /** For all the calls at the sites of one function: a timer for each call would cost more than most calls. */
-export const MATCH_TIME_LIMIT_SECONDS = 20;
+const MATCH_TIME_LIMIT_SECONDS = 20;
 
 function sealedWasi(name: string, memory: () => DataView | undefined): (...args: number[]) => number {
   if (name === "proc_exit") {

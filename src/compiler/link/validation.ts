@@ -1,10 +1,10 @@
 // The engine judges a module where it can, and Binaryen where the engine lacks a feature.
 import { fail } from "../../diagnostics/diagnostic.js";
+import { FEWER_SITES } from "../ir/code-size.js";
 import { binaryenObjection } from "../ir/validate.js";
 import { engineObjection, engineSupports } from "../../wasm/engine.js";
 import type { FeatureSet } from "../../wasm/features.js";
 import { refuseInvalid, type ScannedModule } from "../../wasm/input.js";
-import { FEWER_SITES } from "./function-limits.js";
 
 export function requireValidInput({ validated, module, features, label }: ScannedModule): void {
   const objection = validated ? undefined : binaryenObjection(module.bytes, features);

@@ -27,8 +27,6 @@ import { arrival, before, commit, instructionAt, POINT } from "./points.js";
 import { byRank, ProbesByEvent, type ProbeIndex } from "./probe-index.js";
 import type { Progress } from "./sites.js";
 
-export { ProbeIndex } from "./probe-index.js";
-
 export interface Match {
   readonly action: Action;
   /** What is left of the predicate for run time. */

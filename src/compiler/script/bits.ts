@@ -8,7 +8,7 @@ export const bitLength = (bits: bigint): number => (bits === 0n ? 0 : bits.toStr
 export const trailingZeros = (bits: bigint): number => (bits === 0n ? 64 : bitLength(bits & -bits) - 1);
 
 /** A signed type that is narrower than its carrier spreads its sign over that. */
-export function allBitsOf(type: Scalar): bigint {
+function allBitsOf(type: Scalar): bigint {
   if (type === "bool") return 1n;
   return ONES[isSigned(type) && carrierOf(type) === "i32" ? 32 : bitsOf(type)];
 }

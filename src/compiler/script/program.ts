@@ -10,7 +10,7 @@ import type { Target } from "./source/sites.js";
 import type { Expr, ScriptFunction, Statement, Variable } from "./tree.js";
 import { callOf, nodesOf } from "./visit.js";
 
-export interface LibraryFunction {
+interface LibraryFunction {
   readonly params: readonly Type[];
   readonly results: readonly Type[];
 }
@@ -53,7 +53,7 @@ export interface FixedSite {
   readonly point: "before" | "arrival" | "return";
 }
 
-export interface OpenProbe {
+interface OpenProbe {
   readonly target: Target;
   readonly readsVariables: boolean;
   /** The code for one site, or nothing if the predicate is false there. */

@@ -16,7 +16,7 @@ export type TypeSyntax =
   | Node<"tuple", { items: TypeSyntax[] }>
   | Node<"array", { element: TypeSyntax; length: Expression }>;
 
-export type Comparison = "==" | "!=" | "<" | "<=" | ">" | ">=";
+type Comparison = "==" | "!=" | "<" | "<=" | ">" | ">=";
 export type Arithmetic = "+" | "-" | "*" | "/" | "%" | "&" | "|" | "^" | "<<" | ">>";
 export type Operator = Comparison | Arithmetic | "&&" | "||";
 
@@ -43,7 +43,7 @@ export type Expression =
 
 export type Modifier = "report" | "unshared" | "shared" | "frame" | "export";
 
-export interface Arm {
+interface Arm {
   readonly condition: Expression;
   readonly body: Statement[];
 }
@@ -63,7 +63,7 @@ export type Statement =
       { subject: Expression; cases: { labels: Expression[]; body: Statement[] }[]; otherwise: Statement[] }
     >;
 
-export interface TypedName {
+interface TypedName {
   readonly name: Name;
   readonly type: TypeSyntax;
 }

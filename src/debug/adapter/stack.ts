@@ -1,8 +1,9 @@
 // Frames, and the code that they stand in.
 import type { DebugProtocol } from "@vscode/debugprotocol";
 import { printable } from "../../diagnostics/render.js";
+import type { Spot } from "../../symbols/program/index.js";
 import type { Call } from "../calls.js";
-import { spotOf, type Spot } from "../machine/frame.js";
+import { spotOf } from "../machine/frame.js";
 import { parseAddress, type Editor } from "./editor.js";
 import type { Handlers } from "./messages.js";
 

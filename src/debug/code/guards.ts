@@ -8,7 +8,7 @@ import type { Writer } from "../../wasm/writer.js";
 import type { Support } from "./support.js";
 import { writeHeap } from "./transfer.js";
 
-export interface GuardSite {
+interface GuardSite {
   readonly out: Writer;
   readonly support: Support;
   readonly instruction: Instruction;

@@ -40,8 +40,7 @@ const FIXED_EFFECTS = OPCODES.map(({ flow, takes, operands, results }): Effect |
     : undefined,
 );
 
-export const labelTypes = ({ isLoop, type }: Construct): readonly ValType[] =>
-  isLoop ? type.params : type.results;
+const labelTypes = ({ isLoop, type }: Construct): readonly ValType[] => (isLoop ? type.params : type.results);
 
 export function outerOf(construct: Construct, levels: number): Construct {
   for (; levels > 0; levels--) construct = construct.outer!;

@@ -37,7 +37,7 @@ const QUIT: Command = {
   run: (session) => void (session.hasQuit = true),
 };
 
-export const COMMANDS: readonly Command[] = [
+const COMMANDS: readonly Command[] = [
   ...STOPPING,
   ...RUNNING,
   ...REVERSE,

@@ -1,10 +1,11 @@
 // How code and Wasm's own values are shown.
 import { OPTIMIZED_OUT } from "../../symbols/dwarf/notation.js";
+import type { Spot } from "../../symbols/program/index.js";
 import { typeText } from "../../wasm/disassemble.js";
 import type { ValType } from "../../wasm/types.js";
 import type { Call } from "../calls.js";
 import type { Raw } from "../code/transfer.js";
-import { spotOf, type Frame, type Spot } from "../machine/frame.js";
+import { spotOf, type Frame } from "../machine/frame.js";
 import type { Session } from "../session.js";
 import { valueText } from "../values/printer.js";
 import { operandTypes, valueOfRaw } from "../values/storage.js";

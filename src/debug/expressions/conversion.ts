@@ -33,7 +33,7 @@ import type { Datum, Numeric, Value } from "../values/value.js";
 
 const TOP_HEAPS: readonly number[] = [HEAP.func, HEAP.extern, HEAP.any, HEAP.exn];
 
-export const pointerTo = ({ symbols }: Subject, target: SourceType): SourceType => ({
+const pointerTo = ({ symbols }: Subject, target: SourceType): SourceType => ({
   kind: "pointer",
   mark: "*",
   size: symbols.addressSize,

@@ -1,8 +1,9 @@
 // The calls of a Go program. To switch goroutines, or to grow a stack, Go unwinds the whole Wasm stack, and a loop at its
 // bottom then resumes one call at a time. So only the goroutine's own stack, in memory, knows all the calls.
 import { GO_GLOBAL, RETURN_ADDRESS_SIZE, splitAddress } from "../../symbols/go/frame.js";
+import type { Spot } from "../../symbols/program/index.js";
 import { OP } from "../../wasm/opcodes/index.js";
-import { spotOf, type Frame, type Spot } from "../machine/frame.js";
+import { spotOf, type Frame } from "../machine/frame.js";
 import type { Subject } from "../values/members.js";
 import type { Symbols } from "../symbols.js";
 

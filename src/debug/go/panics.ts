@@ -1,7 +1,7 @@
 // Where a Go program is past saving. Its runtime does not trap there, but prints why and exits.
+import type { Spot } from "../../symbols/program/index.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import type { Call } from "../calls.js";
-import type { Spot } from "../machine/frame.js";
 import type { Symbols } from "../symbols.js";
 
 export interface Panic {

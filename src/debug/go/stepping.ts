@@ -1,5 +1,6 @@
 // Keeps a step with its goroutine while the call that it follows is off the Wasm stack.
-import { spotOf, type Frame, type Spot } from "../machine/frame.js";
+import type { Spot } from "../../symbols/program/index.js";
+import { spotOf, type Frame } from "../machine/frame.js";
 import { FREELY, ONE_INSTRUCTION } from "../machine/pause.js";
 import type { Plan } from "../machine/versions.js";
 import type { Goal } from "../run.js";

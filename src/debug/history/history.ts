@@ -24,7 +24,7 @@ export interface Visitor {
 }
 
 /** Up to this many ticks, nothing is worth preparing. */
-export const NEAR = 20_000;
+const NEAR = 20_000;
 
 export class History {
   readonly checkpoints: Checkpoints;

@@ -1,6 +1,7 @@
 // What the reverse commands look for.
 import type { Scope } from "../../symbols/dwarf/scopes.js";
-import { spotOf, type Frame, type Spot } from "../machine/frame.js";
+import type { Spot } from "../../symbols/program/index.js";
+import { spotOf, type Frame } from "../machine/frame.js";
 import type { Machine } from "../machine/machine.js";
 import { FREELY } from "../machine/pause.js";
 import type { Plan } from "../machine/versions.js";

@@ -31,6 +31,4 @@ export interface Frame {
   caught?: Map<number, Thrown>;
 }
 
-export type { Spot };
-
 export const spotOf = ({ layout, index }: Frame): Spot => ({ fid: layout.code.fid, index });

@@ -2,13 +2,14 @@
 // engine's stack. To go on, the innermost frame is handed to a version of its function that starts where it stands.
 import { fail } from "../../diagnostics/diagnostic.js";
 import { trapOf } from "../../run/ending.js";
+import type { Spot } from "../../symbols/program/index.js";
 import { isThrow } from "../../wasm/control.js";
 import type { DebugBuild } from "../code/build.js";
 import { entriesOf } from "../code/layout.js";
 import { BIRTH, SITE, SITE_KINDS } from "../code/support.js";
 import { hostValueOfRaw, type Raw } from "../code/transfer.js";
 import type { HostStep, Outcome, Outside } from "../outside/outside.js";
-import { spotOf, type Frame, type Spot } from "./frame.js";
+import { spotOf, type Frame } from "./frame.js";
 import { CallStack } from "./call-stack.js";
 import type { WasmFunction } from "./linking.js";
 import { ARRIVAL, ONE_INSTRUCTION, STACK_OVERFLOW, type Observer, type Pause } from "./pause.js";

@@ -1,6 +1,6 @@
 // How far running code is to go, and how it comes back.
+import type { Spot } from "../../symbols/program/index.js";
 import type { Ending } from "../outside/outside.js";
-import type { Spot } from "./frame.js";
 import type { Plan } from "./versions.js";
 
 /** The innermost frame has come to an instruction. */
@@ -22,7 +22,7 @@ export interface Trap {
 }
 
 /** The innermost frame is in a call of the host, in which the next stride goes on waiting. */
-export interface Wait {
+interface Wait {
   readonly kind: "wait";
 }
 

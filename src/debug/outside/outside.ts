@@ -5,7 +5,7 @@ import type { ValType } from "../../wasm/types.js";
 import type { Raw } from "../code/transfer.js";
 import type { Thrown } from "../machine/frame.js";
 
-export interface Returned {
+interface Returned {
   readonly name: string;
   readonly types: readonly ValType[];
   readonly values: readonly Raw[];

@@ -5,9 +5,10 @@ import { abandonCalls, readEnding, readReport, takeOutput } from "../../host/ind
 import type { Instrumented } from "../../host/state-reader.js";
 import { HOST_EXPORT } from "../../state/exports.js";
 import type { Row } from "../../state/row.js";
+import type { Spot } from "../../symbols/program/index.js";
 import { isThrow } from "../../wasm/control.js";
 import type { Raw } from "../code/transfer.js";
-import { spotOf, type Frame, type Spot } from "../machine/frame.js";
+import { spotOf, type Frame } from "../machine/frame.js";
 import type { WasmFunction } from "../machine/linking.js";
 import { Machine } from "../machine/machine.js";
 import type { Arrival, Pause, Trap } from "../machine/pause.js";

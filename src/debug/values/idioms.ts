@@ -1,5 +1,6 @@
 // Reads the idioms of a language from a stopped program: a slice's items, an enum's variant, and so on.
-import { idiomOf, type Field, type Idiom } from "../../symbols/dwarf/idioms.js";
+import type { Field } from "../../symbols/dwarf/fields.js";
+import { idiomOf, type Idiom } from "../../symbols/dwarf/idioms.js";
 import { bare, sizeOf, type SourceType } from "../../symbols/dwarf/types.js";
 import type { Subject } from "./members.js";
 import { datumAt } from "./storage.js";

@@ -1,13 +1,13 @@
 // Plays the host's side of a recording. It only says what the host does next and calls nothing itself, so that a
 // debugger can drive it and rewind it.
 import { messageOf, WhammError } from "../../diagnostics/diagnostic.js";
+import type { AnyFunction } from "../../wasm/host-functions.js";
 import type { WasmModule } from "../../wasm/module.js";
 import { isStackOverflow } from "../../wasm/stack-overflow.js";
 import { EVENT, FIRST_EXPORT, START } from "../events.js";
 import { refuseDamaged, type Recording } from "../file.js";
 import { exposed, interfaceOf, objectionToRecording, type Item, type ModuleInterface } from "../interface.js";
 import { bytesToWrite, wasiImport, wasiMemory } from "../output.js";
-import type { AnyFunction } from "../typed-functions.js";
 import { CallBursts } from "./call-bursts.js";
 import { applyChange, viewOf, type Reachable } from "./changes.js";
 import { eventDifference, outputDifference } from "./differences.js";

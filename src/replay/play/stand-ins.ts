@@ -1,9 +1,10 @@
 // What stands in for the things of the recorded host: its imports, its functions and its objects.
+import type { AnyFunction } from "../../wasm/host-functions.js";
 import { MalformedError } from "../../wasm/reader.js";
 import type { FuncType } from "../../wasm/types.js";
 import { FIRST_EXPORT, VALUE } from "../events.js";
 import { hostTypeName, type Item, type ModuleInterface, type Size } from "../interface.js";
-import { NO_TYPE, TypedFunctions, type AnyFunction } from "../typed-functions.js";
+import { NO_TYPE, TypedFunctions } from "../typed-functions.js";
 import type { RecordedEvent, RecordedValue, Reference } from "./event-reader.js";
 
 /** A function of the host. Imports are numbered first. */

@@ -1,5 +1,5 @@
 // The two sides of a replay take turns: the module says what has happened, and the recording what the host does next.
-import type { AnyFunction } from "../typed-functions.js";
+import type { AnyFunction } from "../../wasm/host-functions.js";
 import type { Callee } from "./stand-ins.js";
 
 export type Happened =

@@ -1,8 +1,8 @@
 // Records the calls between a module and its host, in both directions.
+import type { AnyFunction } from "../../wasm/host-functions.js";
 import { isStackOverflow } from "../../wasm/stack-overflow.js";
 import type { ValType } from "../../wasm/types.js";
 import { EVENT } from "../events.js";
-import type { AnyFunction } from "../typed-functions.js";
 import type { EventLog } from "./log.js";
 import type { RecordingPlan } from "./plan.js";
 import { References, type Wrappers } from "./references.js";

@@ -1,11 +1,11 @@
 // Records one instance: all that its host does to it. It runs in browsers too.
 import { PAGE_SIZE } from "../../wasm/entries.js";
+import type { AnyFunction } from "../../wasm/host-functions.js";
 import { WASI } from "../../wasm/module.js";
 import type { Range } from "../../wasm/wasi/buffers.js";
 import { EVENT, FIRST_EXPORT, START } from "../events.js";
 import { exposed, sharingRefusal, type Item } from "../interface.js";
 import { bytesToWrite, wasiImport, wasiMemory } from "../output.js";
-import type { AnyFunction } from "../typed-functions.js";
 import { Calls, type CallHooks } from "./calls.js";
 import { HostChanges } from "./host-changes.js";
 import { EventLog, type LogSink } from "./log.js";

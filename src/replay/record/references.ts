@@ -1,9 +1,10 @@
 // The references that pass between a module and its host. Each side sees the other's functions through a wrapper that records.
 import { isWasmFunction } from "../../host/table-functions.js";
+import type { AnyFunction } from "../../wasm/host-functions.js";
 import type { ValType } from "../../wasm/types.js";
 import { FIRST_EXPORT, VALUE } from "../events.js";
 import { canCrossToHost, holdsFunctions } from "../interface.js";
-import { NO_TYPE, TypedFunctions, type AnyFunction } from "../typed-functions.js";
+import { NO_TYPE, TypedFunctions } from "../typed-functions.js";
 import type { EventLog } from "./log.js";
 import type { RecordingPlan } from "./plan.js";
 

@@ -17,7 +17,7 @@ export function measuresOf({ hasLines, hasBranches }: Coverage): (keyof Totals)[
 }
 
 /** The user's own files, then the others, each with a title. */
-export function fileGroups({ files }: Coverage): { title: string; files: readonly FileCoverage[] }[] {
+function fileGroups({ files }: Coverage): { title: string; files: readonly FileCoverage[] }[] {
   const own = files.filter(({ ownPath }) => ownPath !== undefined);
   if (own.length === 0 || own.length === files.length) return [{ title: "coverage by file", files }];
   return [

@@ -6,7 +6,7 @@ import { reasonOf } from "../../wasm/component/text.js";
 import { engineSupports } from "../../wasm/engine.js";
 import type { Binary } from "../load.js";
 
-export type InstantiateCore = (bytes: Uint8Array, imports?: WebAssembly.Imports) => WebAssembly.Instance;
+type InstantiateCore = (bytes: Uint8Array, imports?: WebAssembly.Imports) => WebAssembly.Instance;
 
 export interface Transpiled {
   /** The names of interfaces, without their versions. */

@@ -6,7 +6,7 @@ import { endingOf, isInstrumented, TRAP_STATUS, trapOf, type Ending, type Trap }
 import type { LoadedModule } from "../load.js";
 import { exitStatusOf } from "../wasi.js";
 
-export interface TrapPart extends Trap {
+interface TrapPart extends Trap {
   /** As reports name it. */
   readonly module: string;
 }

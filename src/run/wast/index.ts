@@ -1,12 +1,12 @@
 // Runs a .wast file by whamm's conventions.
+import { instrument } from "../../compiler/instrument.js";
 import { diagnostic, fail, WhammError, type Diagnostic, type Source } from "../../diagnostics/diagnostic.js";
-import { instrument } from "../../index.js";
 import type { SExpression } from "../../wasm/s-expression.js";
 import { withPlainTypography } from "../../wasm/typography.js";
 import { assembleModule, Store, type Mismatch } from "./store.js";
 import { isAssertion, parseSuite, type Case, type Command, type Suite } from "./suite.js";
 
-export type Problem = Mismatch | { readonly diagnostics: readonly Diagnostic[] };
+type Problem = Mismatch | { readonly diagnostics: readonly Diagnostic[] };
 
 export interface Failure {
   readonly line: number;

@@ -3,13 +3,13 @@ import { at, firstPointer, number, pointee, typeArgument, variant, whole, type F
 import { bare, sizeOf, type SourceType } from "./types.js";
 
 /** The parts of an entry, from the start of its node or bucket. Only a map has keys. */
-export interface EntryFields {
+interface EntryFields {
   readonly key?: Field;
   readonly value: Field;
 }
 
 /** The fields that are named here are those of the container, unless they say otherwise. */
-export type Arrangement =
+type Arrangement =
   /** A byte for each bucket starts at `control`. The buckets lie below it, last first. */
   | {
       readonly kind: "swiss-table";

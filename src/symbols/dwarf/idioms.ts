@@ -3,10 +3,8 @@ import { at, fieldOf, firstPointer, number, pointee, typeArgument, type Field } 
 import { bare, membersOf, sizeOf } from "./types.js";
 import type { ArrayType, SourceType, Variants } from "./types.js";
 
-export type { Field };
-
 /** Items elsewhere in memory. They are counted, or a second pointer marks their end. */
-export interface Sequence {
+interface Sequence {
   readonly kind: "sequence";
   /** Without its count. */
   readonly array: ArrayType & SourceType;
@@ -17,7 +15,7 @@ export interface Sequence {
 }
 
 /** The string of libc++, which lies in the object itself while it is short. */
-export interface SmallString {
+interface SmallString {
   readonly kind: "small-string";
   readonly isLong: Field;
   readonly long: Sequence;
@@ -26,14 +24,14 @@ export interface SmallString {
 }
 
 /** One of several fields. The case without a value holds for all other values of the tag. */
-export interface Choice {
+interface Choice {
   readonly kind: "choice";
   readonly tag?: Field;
   readonly cases: readonly { readonly value?: bigint; readonly field: Field }[];
 }
 
 /** An optional of Zig, or a smart pointer. It is null while its `flag` is zero, which may be the payload's own pointer. */
-export interface Optional {
+interface Optional {
   readonly kind: "optional";
   readonly flag: Field;
   readonly payload: Field;

@@ -13,7 +13,6 @@ export interface DefinedFunction {
   readonly declaration: Declaration;
   /** Absent if the linker dropped it. */
   readonly fid?: number;
-  readonly isDropped: boolean;
 }
 
 const hasCode = (entry: Entry): boolean =>
@@ -90,7 +89,7 @@ export class DebugInfo {
     const entries = this.units.flatMap((unit) => [...unit.entries().values()].filter(hasCode));
     return entries.map((entry) => {
       const fid = this.fidOf(entry);
-      return { declaration: declarationOf(entry, this.filesOf), fid, isDropped: fid === undefined };
+      return { declaration: declarationOf(entry, this.filesOf), fid };
     });
   }
 }

@@ -1,7 +1,7 @@
 // Tells which units may hold a name, without reading their entries. A name stands once in `.debug_str`, and a unit
 // that uses it has its offset among its bytes, or in its table of strings.
+import { unlessDamaged } from "../../wasm/reader.js";
 import type { Unit } from "../lines/debug-info.js";
-import { unlessDamaged } from "../lines/dwarf.js";
 import { memoised } from "../memoised.js";
 import { ATTRIBUTE } from "./constants.js";
 

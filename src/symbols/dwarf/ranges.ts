@@ -1,6 +1,7 @@
 // The stretches of code that an entry covers, and those over which a variable stays in one place.
+import { unlessDamaged } from "../../wasm/reader.js";
 import type { Entry, Unit } from "../lines/debug-info.js";
-import { FORM, isIndirect, unlessDamaged, type DwarfReader } from "../lines/dwarf.js";
+import { FORM, isIndirect, type DwarfReader } from "../lines/dwarf.js";
 import { ATTRIBUTE } from "./constants.js";
 
 /** From `low` up to, and not at, `high`. */

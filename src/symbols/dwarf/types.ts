@@ -74,7 +74,7 @@ export interface EnumType {
   readonly enumerators: readonly { readonly name: string; readonly value: bigint }[];
 }
 
-export interface FunctionType {
+interface FunctionType {
   readonly kind: "function";
   readonly result: SourceType;
   readonly params: readonly SourceType[];

@@ -1,7 +1,8 @@
 // The table that Go's runtime keeps in memory for its tracebacks, `pclntab`, as Go 1.18 and later write it.
 import { constantOffset } from "../../wasm/instruction.js";
 import type { WasmModule } from "../../wasm/module.js";
-import { DwarfReader, unlessDamaged } from "../lines/dwarf.js";
+import { unlessDamaged } from "../../wasm/reader.js";
+import { DwarfReader } from "../lines/dwarf.js";
 import { joinPath } from "../lines/paths.js";
 import type { SourceLine } from "../lines/table.js";
 import { memoised } from "../memoised.js";
@@ -26,7 +27,7 @@ const LARGEST_IMAGE = 2 ** 30;
 export const PLACES_PER_FUNCTION = 2 ** 16;
 
 /** As a traceback prints it: a number among the arguments, a brace around a structure, or a mark for what is left out. */
-export type GoParameter = { readonly offset: number; readonly size: number } | "{" | "}" | "..." | "_";
+type GoParameter = { readonly offset: number; readonly size: number } | "{" | "}" | "..." | "_";
 
 export interface GoFunction {
   readonly name: string;

@@ -5,8 +5,8 @@
 // The table has only the last line of each step.
 import type { WasmModule } from "../../wasm/module.js";
 import { OP } from "../../wasm/opcodes/index.js";
+import { unlessDamaged } from "../../wasm/reader.js";
 import { Scanner, type Code } from "../../wasm/scan.js";
-import { unlessDamaged } from "../lines/dwarf.js";
 import { rowWithoutLine, type Row, type SourceLine } from "../lines/table.js";
 import { indexAt, startOf } from "../positions.js";
 import { are, returnPcAt } from "./frame.js";

@@ -1,11 +1,10 @@
 // The tree of entries in `.debug_info`, read on demand.
+import { unlessDamaged } from "../../wasm/reader.js";
 import { ATTRIBUTE } from "../dwarf/constants.js";
 import { memoised } from "../memoised.js";
-import { FORM, isIndirect, readValue, stringOf, unitsOf, unlessDamaged, DwarfReader } from "./dwarf.js";
+import { FORM, isIndirect, readValue, stringOf, unitsOf, DwarfReader } from "./dwarf.js";
 import { partsOfSplitFile } from "./split-dwarf.js";
 import type { Dwarf, Encoding, RawUnit, Value } from "./dwarf.js";
-
-export { ATTRIBUTE };
 
 /** No compiler nests deeper, and the readers of scopes recurse. */
 const DEEPEST_ENTRY = 400;

@@ -31,8 +31,6 @@ export class DwarfReader extends Reader {
   }
 }
 
-export { unlessDamaged };
-
 export type SectionName =
   | "info"
   | "types"

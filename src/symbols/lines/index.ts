@@ -1,11 +1,12 @@
 // From places in a module's code to its source, and back.
 import type { WasmModule } from "../../wasm/module.js";
+import { unlessDamaged } from "../../wasm/reader.js";
 import { DebugInfo } from "../dwarf/index.js";
 import { functionsOfDwarf, functionsOfLines, type SourceFunction } from "../source-functions.js";
 import { readGoLines, type GoLines } from "../go/lines.js";
 import { memoised } from "../memoised.js";
 import { readUnits, type Unit } from "./debug-info.js";
-import { findDwarf, unlessDamaged } from "./dwarf.js";
+import { findDwarf } from "./dwarf.js";
 import { LinePrograms, programOf } from "./line-program.js";
 import { joinPath, sharesSuffix } from "./paths.js";
 import { readSourceMap } from "./source-map.js";

@@ -1,7 +1,9 @@
 // `.debug_line`: programs for a small machine whose states are the rows of the line table.
+import { unlessDamaged } from "../../wasm/reader.js";
+import { ATTRIBUTE } from "../dwarf/constants.js";
 import { memoised } from "../memoised.js";
-import { ATTRIBUTE, type Entry, type Unit } from "./debug-info.js";
-import { DwarfReader, readValue, stringOf, unitsOf, unlessDamaged } from "./dwarf.js";
+import { type Entry, type Unit } from "./debug-info.js";
+import { DwarfReader, readValue, stringOf, unitsOf } from "./dwarf.js";
 import type { Dwarf, Encoding, RawUnit } from "./dwarf.js";
 import { joinPath } from "./paths.js";
 import { rowWithoutLine, type Row, type SourceLine } from "./table.js";

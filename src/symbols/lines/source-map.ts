@@ -4,9 +4,8 @@ import { decodedMappings, FlattenMap, type TraceMap } from "@jridgewell/trace-ma
 import type { WasmModule } from "../../wasm/module.js";
 import type { NameMap } from "../../wasm/names.js";
 import { OP } from "../../wasm/opcodes/index.js";
-import { MalformedError, Reader } from "../../wasm/reader.js";
+import { MalformedError, Reader, unlessDamaged } from "../../wasm/reader.js";
 import { functionsOf, startOf } from "../positions.js";
-import { unlessDamaged } from "./dwarf.js";
 import { joinPath } from "./paths.js";
 import { rowWithoutLine, type Row } from "./table.js";
 

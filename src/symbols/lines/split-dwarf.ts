@@ -1,6 +1,7 @@
 // The files of `-gsplit-dwarf`: a `.dwo` holds the entries of one object file, and a `.dwp` packs those of many.
+import { unlessDamaged } from "../../wasm/reader.js";
 import { Sections } from "../../wasm/sections.js";
-import { openAt, unlessDamaged, type Dwarf, type DwarfReader, type SectionName } from "./dwarf.js";
+import { openAt, type Dwarf, type DwarfReader, type SectionName } from "./dwarf.js";
 
 /** The sections by the numbers that a package's index gives them, ahead of DWARF 5 and in it. */
 const OLD_COLUMNS = [undefined, "info", "types", "abbrev", "line", "loc", "str_offsets"] as const;

@@ -12,7 +12,7 @@ export interface CppType {
 }
 
 /** Template arguments that stand for one parameter. Until a pack is expanded, a modifier applies to each. */
-export interface Pack {
+interface Pack {
   readonly types: readonly CppType[];
   readonly expanded: boolean;
 }

@@ -54,7 +54,7 @@ export interface ExternName {
   readonly bytes?: Uint8Array;
 }
 
-export interface Member {
+interface Member {
   readonly name: ExternName;
   readonly item: Definition;
 }

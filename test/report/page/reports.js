@@ -5,7 +5,7 @@ const declared = (name, file, line, fid) => ({ name, file, line, symbols: [[name
 
 export const LONG_NAME = "<alloc::vec::Vec<T, A> as core::ops::drop::Drop>::drop";
 
-export const CONTEXT = {
+const CONTEXT = {
   readSource: (file) => (file === "fib.c" ? SOURCE : undefined),
   ownPath: (file) => (file === "fib.c" ? file : undefined),
   functions: (

@@ -1,6 +1,7 @@
 // The modules whose heap cannot be followed. No figure is better than a wrong one.
 import { fail } from "../../../diagnostics/diagnostic.js";
-import { displayName, mainMemory, type Application } from "../place.js";
+import { displayName } from "../../../symbols/function-names.js";
+import { mainMemory, type Application } from "../place.js";
 import { allocatorOf } from "./allocator.js";
 
 /** `needsAll` is false for a script that can do without some requests, as long as their code reads a header. */

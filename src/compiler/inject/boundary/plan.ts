@@ -1,7 +1,7 @@
 // Where control can pass between a module and its host, and which of those places the scripts need to see.
+import { displayName } from "../../../symbols/function-names.js";
 import { isAtBoundary } from "../../events/events.js";
 import { Trampoline } from "../../events/trampolines.js";
-import { displayName } from "../../events/place.js";
 import { fromValType } from "../../events/types.js";
 import { callsBuiltin, type Probe, type Program } from "../../script/program.js";
 import type { Element } from "../../../wasm/entries.js";

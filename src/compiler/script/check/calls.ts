@@ -29,7 +29,7 @@ import { after, describe, hold, single } from "./values.js";
 
 type CallSyntax = Of<Expression, "call" | "method">;
 
-export const APP_BYTES = "app_bytes";
+const APP_BYTES = "app_bytes";
 const APP_BYTES_METHODS: Readonly<Record<string, (bytes: Uint8Array) => bigint | Uint8Array>> = {
   len: (bytes) => BigInt(bytes.length),
   addr: (bytes) => bytes,

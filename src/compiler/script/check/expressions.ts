@@ -56,7 +56,7 @@ function checkNumber(scope: Scope, value: bigint | number, span: Span, wanted?: 
 }
 
 /** Whether the expression is made of literals, and so takes the type that its use asks for. */
-export function isFlexible(scope: Scope, syntax: Expression): boolean {
+function isFlexible(scope: Scope, syntax: Expression): boolean {
   switch (syntax.kind) {
     case "integer":
     case "float":

@@ -55,7 +55,7 @@ function boundValue(scope: Scope, { variable, n, type }: BoundName & { type: Typ
 export const INTERNAL = "<built in>";
 
 /** The compiler's own expressions see what the event binds, and none of the script's names. */
-export function checkSnippet({ shared, surroundings }: Scope, text: string, type: Type): Typed {
+function checkSnippet({ shared, surroundings }: Scope, text: string, type: Type): Typed {
   const values = new Map([...shared.frameVariables, ...(shared.heapVariables ?? [])]);
   const names = { values, functions: new Map(), libraries: new Set([CORE]) };
   for (const name of names.values.keys()) if (!name.startsWith("$")) names.values.delete(name);

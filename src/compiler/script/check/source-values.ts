@@ -28,7 +28,7 @@ const eventSurroundings = ({ surroundings }: Scope): EventSurroundings | undefin
   surroundings instanceof EventSurroundings ? surroundings : undefined;
 
 /** At a site of the source, what is known of an expression there. Code that this rules out is not checked. */
-export const foldAtSite = (scope: Scope, expr: Expr): Expr => eventSurroundings(scope)?.fold(expr) ?? expr;
+const foldAtSite = (scope: Scope, expr: Expr): Expr => eventSurroundings(scope)?.fold(expr) ?? expr;
 
 export function decidedAtSite(scope: Scope, condition: Expr): boolean | undefined {
   const folded = eventSurroundings(scope)?.frame && foldAtSite(scope, condition);

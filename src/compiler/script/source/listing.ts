@@ -13,7 +13,7 @@ import { scalarTypeOf, type Value } from "./scalars.js";
 import { describeSite, findSourceSites, type Target } from "./sites.js";
 import { isText } from "./texts.js";
 
-export interface ListedVariable {
+interface ListedVariable {
   readonly name: string;
   readonly sourceType: string;
   /** In the probe language, if it is a single value there. */

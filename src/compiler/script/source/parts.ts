@@ -2,7 +2,8 @@
 import { fail, type Span } from "../../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../../diagnostics/suggest.js";
 import { locateBase } from "../../../symbols/dwarf/expression.js";
-import { idiomOf, type Field, type Idiom } from "../../../symbols/dwarf/idioms.js";
+import type { Field } from "../../../symbols/dwarf/fields.js";
+import { idiomOf, type Idiom } from "../../../symbols/dwarf/idioms.js";
 import type { Term } from "../../../symbols/dwarf/location.js";
 import { notationOf } from "../../../symbols/dwarf/notation.js";
 import { declaration } from "../../../symbols/dwarf/type-text.js";

@@ -18,7 +18,7 @@ export interface Storage {
 }
 
 /** What only bytes that lie in a memory allow. */
-export interface Range {
+interface Range {
   /** The storage that starts so many bytes further on. `distance` is an `i64`. */
   shifted(distance: Expr): Storage;
   /** Whether these bytes exist. */
@@ -30,7 +30,7 @@ export interface Range {
 export const NOWHERE: Storage = { read: () => undefined };
 
 export const bitsType = (size: number): "u32" | "u64" => (size > 4 ? "u64" : "u32");
-export const maskOf = (bits: number): bigint => (1n << BigInt(bits)) - 1n;
+const maskOf = (bits: number): bigint => (1n << BigInt(bits)) - 1n;
 
 /** `count` bits of a number without a sign, from bit `first` on. */
 export function bitsIn(word: Expr, first: number, count: number): Expr {
