@@ -81,8 +81,9 @@ var HEADER: u8 = 9;
 var FREED: u8 = 10;
 var NULL: u8 = 11;
 
-// The start and size of each block, the stacks that allocated and freed it, and its padding.
-var blocks: map<u64, (u64, u64, u32, u32, u32)>;
+// The start and size of each block, the stacks that allocated and freed it, its padding, and whether the bytes
+// behind it were part of a freed block.
+var blocks: map<u64, (u64, u64, u32, u32, u32, bool)>;
 
 fn pads() -> bool {
     return redzone > 0 && heap_takes_padding;
@@ -215,8 +216,9 @@ fn stop(fault: str, address: u64, where: str) {
     var side = address < block ? "before" : address < block + found.1 ? "into" : "past";
     var distance = side == "before" ? block - address : side == "into" ? address - block : address - block - found.1;
     var freeing = found.3 == 0 ? "" : format("\n  freed%s", stack_text(found.3));
-    trap(format("%s at 0x%x, %d bytes %s a block of %d%s%s\n  allocated%s",
-        fault, address, distance, side, found.1, where, freeing, stack_text(found.2)));
+    var doubt = side == "past" && found.5 ? "\n  a block that was freed earlier lay here, so this may be a use of that one" : "";
+    trap(format("%s at 0x%x, %d bytes %s a block of %d%s%s\n  allocated%s%s",
+        fault, address, distance, side, found.1, where, freeing, stack_text(found.2), doubt));
 }
 
 fn check(start: u64, length: u64, how: str, at_depth: u32, where: (u32, u32, u32, str)) {
@@ -312,12 +314,14 @@ wasm:heap:request / block != 0 && !is_lost / {
 }
 
 wasm:heap:alloc {
+    var ends_in_freed = false;
     if (!pads()) {
+        ends_in_freed = shadow_at(block + size) == FREED || shadow_at(block + size + 7) == FREED;
         clear_place(block, block + size);
     } elif (padding > 0) {
         pad(block, block + size, padding);
     }
-    blocks[key_of(block)] = (block, size, callers_of(depth), 0, padding as u32);
+    blocks[key_of(block)] = (block, size, callers_of(depth), 0, padding as u32, ends_in_freed);
 }
 
 wasm:heap:free / blocks[key_of(block)].0 == block / {

@@ -57,6 +57,20 @@ describe.each([32, 0])("with a redzone of %i", (redzone) => {
   });
 });
 
+test("without a redzone, an overflow into what was a freed block is said to be in doubt", async () => {
+  const { exports, ending } = await startBuiltIn("heap", APP, { redzone: 0 });
+  const { malloc, free, peek } = exports;
+  const reasonAt = (address) => {
+    expect(() => peek(address)).toThrow(WebAssembly.RuntimeError);
+    return ending().trapReason;
+  };
+  const [fresh, stale] = [malloc(2), malloc(32)];
+  free(stale);
+  expect(malloc(2)).toBe(stale);
+  expect(reasonAt(fresh + 4)).not.toContain("freed");
+  for (const offset of [4, 12]) expect(reasonAt(stale + offset)).toContain("may be a use of that one");
+});
+
 describe("Rust without `malloc`", () => {
   // As Rust's heap does, this one insists on the size that a block was made with.
   const rust = (makeWith) => `(module (memory 1) (global $top (mut i32) (i32.const 2048))
