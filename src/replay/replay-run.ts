@@ -14,6 +14,7 @@ import {
   type Program,
 } from "../run/program.js";
 import { exit, exitStatusOf } from "../run/wasi.js";
+import { SYSTEM } from "../state/exports.js";
 import { readModule, WASI } from "../wasm/module.js";
 import { readRecording } from "./file.js";
 import { Playback } from "./play/playback.js";
@@ -55,9 +56,19 @@ class Replay {
     });
     this.loaded = loadProgram(program, {
       imports: this.playback.imports((callee, args) => this.onCall(callee, args)),
+      intercept: (offered) => this.withoutTrapReason(offered),
     });
     const exports = exportsOf(this.loaded);
     this.playback.connect(({ name }) => exports[name]);
+  }
+
+  /** A script's `trap` writes its reason to standard error, but the outcome tells of it better. */
+  private withoutTrapReason({ [SYSTEM]: system }: WebAssembly.Imports): WebAssembly.Imports {
+    if (!system) return {};
+    const write = system.fd_write as (...args: number[]) => number;
+    const fd_write = (stream: number, ...rest: number[]): number =>
+      stream === 2 && readEnding(this.loaded.instance).trapReason !== undefined ? 0 : write(stream, ...rest);
+    return { [SYSTEM]: { fd_write } };
   }
 
   /** The report is read first, so that it shows the calls that were open as open. */

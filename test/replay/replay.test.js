@@ -1,3 +1,6 @@
+import { closeSync, mkdtempSync, openSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { noteImport } from "../../src/replay/record/recorder.js";
 import { assemble, fileOf, recorderOf, replay, withProbes } from "./recording.js";
@@ -51,6 +54,18 @@ describe("a replay that goes another way", () => {
     const outcome = replay(recording, await withProbes(script, SUMS));
     expect(outcome).toMatchObject({ status: 134, trap: { kind: "script", reason: "enough" }, notes: [] });
     expect(valueOf(outcome)).toBe(2);
+  });
+
+  test("leaves it to the outcome to show that reason", async () => {
+    const folder = mkdtempSync(join(tmpdir(), "replay-"));
+    const path = join(folder, "output");
+    const stream = openSync(path, "w");
+    const script = 'wasm:opcode:call:before / arg0 == 3 / { printf("last words\\n"); trap("enough"); }';
+    replay(recording, await withProbes(script, SUMS), { stdout: stream, stderr: stream });
+    closeSync(stream);
+    const output = readFileSync(path, "utf8");
+    rmSync(folder, { recursive: true });
+    expect(output).toBe("last words\n");
   });
 });
 
