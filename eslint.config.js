@@ -5,7 +5,7 @@ import ts from "typescript-eslint";
 
 /** A layer imports only from those before it. */
 const LAYERS =
-  "diagnostics wasm state symbols files runtime report compiler host run replay attach debug operations plugin index cli";
+  "diagnostics wasm state symbols files runtime report compiler cache host run replay attach debug operations plugin index cli";
 const STAGES = "options events script ir link match codegen counters inject wei component";
 const PIPELINE = "compilation pipeline stages stage-wrappers rewrite instrument monitor";
 const IN_BROWSERS = ["diagnostics", "state", "host"];

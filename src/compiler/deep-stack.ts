@@ -1,10 +1,11 @@
 // Binaryen's writer recurses, so a deeply nested module is rewritten in a worker with a large stack.
 import { createRequire } from "node:module";
 import type { InstrumentOptions } from "./options.js";
-import { fail, WhammError, type Diagnostic } from "../diagnostics/diagnostic.js";
+import { fail } from "../diagnostics/diagnostic.js";
 import type { Rewritten } from "./rewrite.js";
 import { treeDepth } from "../wasm/depth.js";
 import type { ScannedModule } from "../wasm/input.js";
+import { sendJob } from "./thread-jobs.js";
 
 /** What Node's own stack holds with room to spare. */
 const SHALLOW = 1000;
@@ -12,11 +13,6 @@ export const MAX_DEPTH = 30_000;
 const WORKER_STACK_MB = 256;
 /** Left alone, V8 gives short-lived objects about 100 MB more. */
 const YOUNG_HEAP_MB = 48;
-
-export type WorkerMessage =
-  | { readonly progress: [done: number, total: number] }
-  | { readonly refusal: readonly Diagnostic[] }
-  | { readonly outcome: Rewritten };
 
 export function needsDeepStack(modules: readonly ScannedModule[]): boolean {
   let isDeep = false;
@@ -38,7 +34,6 @@ export function needsDeepStack(modules: readonly ScannedModule[]): boolean {
 export async function rewriteInWorker({ onProgress, ...options }: InstrumentOptions): Promise<Rewritten> {
   const { Worker } = await import("node:worker_threads");
   const worker = new Worker(createRequire(import.meta.url).resolve("#worker"), {
-    workerData: options,
     resourceLimits: {
       stackSizeMb: WORKER_STACK_MB,
       maxOldGenerationSizeMb: 4096,
@@ -46,11 +41,5 @@ export async function rewriteInWorker({ onProgress, ...options }: InstrumentOpti
     },
     execArgv: [],
   });
-  return new Promise((resolve, reject) => {
-    worker.on("error", reject).on("message", (message: WorkerMessage) => {
-      if ("progress" in message) onProgress?.(...message.progress);
-      else if ("refusal" in message) reject(new WhammError(message.refusal));
-      else resolve(message.outcome);
-    });
-  });
+  return sendJob<Rewritten>(worker, options, onProgress).finally(() => void worker.terminate());
 }

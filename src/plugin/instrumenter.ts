@@ -1,5 +1,5 @@
 // Instruments the modules of a build, whatever the bundler. It finds their names and debug files as `exec` does.
-import { cacheKey } from "../attach/cache.js";
+import { cacheKey } from "../cache/store.js";
 import type { Probing } from "../attach/session/build.js";
 import { Builder } from "../attach/session/builder.js";
 import { Catalog } from "../attach/session/catalog.js";

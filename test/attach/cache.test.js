@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterEach, expect, test, vi } from "vitest";
-import { cacheKey, instrumentCached, readCache, writeCache } from "../../src/attach/cache.js";
+import { instrumentCached } from "../../src/cache/instrument.js";
+import { cacheKey, readCache, writeCache } from "../../src/cache/store.js";
 import { scratchFolder } from "../report/consumers/scratch.js";
 import { assemble, STEPS, WORK, workText } from "./project.js";
 

@@ -1,6 +1,6 @@
 // The hook is our code inside the user's program. A link is what it needs of the place where it runs (a thread of Node,
 // a page, or a page's worker), above all a way to reach the session.
-import type { Envelope } from "../envelope.js";
+import type { Envelope } from "../../state/envelope.js";
 import type { OriginHints, ModuleReply, ModuleRequest, Notice } from "../protocol.js";
 
 export type Reply = Envelope<ModuleReply>;

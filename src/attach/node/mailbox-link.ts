@@ -3,7 +3,7 @@ import fs from "node:fs";
 import { join } from "node:path";
 import timers from "node:timers";
 import { threadId } from "node:worker_threads";
-import { seal, unseal } from "../envelope.js";
+import { seal, unseal } from "../../state/envelope.js";
 import type { Link, Reply } from "../hook/link.js";
 import type { Message } from "../protocol.js";
 import { Deno } from "../runtimes/runtime.js";

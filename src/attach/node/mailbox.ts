@@ -4,7 +4,7 @@ import * as fs from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { fail, messageOf } from "../../diagnostics/diagnostic.js";
-import { USER_CACHE } from "../cache.js";
+import { USER_CACHE } from "../../cache/store.js";
 import { NODE_HOOK } from "../files.js";
 import type { HookPlaces } from "./environment.js";
 import { LAUNCHERS } from "./launcher.js";

@@ -1,5 +1,5 @@
 // The link of a page or its worker to `whamm serve`.
-import { seal, unseal } from "../envelope.js";
+import { seal, unseal } from "../../state/envelope.js";
 import type { Link } from "../hook/link.js";
 import { EPOCH_AGE_MS, type Notice } from "../protocol.js";
 import * as recording from "../record/recorders.js";

@@ -2,7 +2,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { Readable } from "node:stream";
 import { buffer } from "node:stream/consumers";
-import { seal } from "../envelope.js";
+import { seal } from "../../state/envelope.js";
 import { HttpError, originOf, readBody, requireMethod, send, type Handlers } from "../http/loopback.js";
 import { HOOK_PATH, HOOK_ROUTE } from "../page/addresses.js";
 import type { Session } from "../session/session.js";

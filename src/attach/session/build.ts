@@ -12,7 +12,7 @@ import { toBinary } from "../../wasm/input.js";
 import { readModule } from "../../wasm/module.js";
 import { HEADER } from "../../wasm/sections.js";
 import { lowerMemories, unlowered } from "../../wasm/single-memory.js";
-import type { Envelope } from "../envelope.js";
+import type { Envelope } from "../../state/envelope.js";
 import type { Build } from "../protocol.js";
 import { recordable } from "../record/recordable.js";
 import { compilerOptionsOf } from "./compiler-options.js";

@@ -1,11 +1,11 @@
 // Gets builds from the cache, or from a thread, so that the session stays free for signals and readers.
 import { createRequire } from "node:module";
 import type { Worker } from "node:worker_threads";
+import { cached } from "../../cache/store.js";
+import { sendJob } from "../../compiler/thread-jobs.js";
 import { messageOf, WhammError } from "../../diagnostics/diagnostic.js";
-import { cacheKey, readCache, writeCache } from "../cache.js";
-import type { Envelope } from "../envelope.js";
+import type { Envelope } from "../../state/envelope.js";
 import { BUILD_THREAD } from "../files.js";
-import type { BuildMessage } from "./build-thread.js";
 import type { BuildJob, Built, Probing, ScriptFacts } from "./build.js";
 
 /** Binaryen never gives memory back, so its thread ends after a module of this size, and the next gets a new one. */
@@ -28,14 +28,8 @@ export class Builder {
     private readonly showProgress: ShowProgress,
   ) {}
 
-  async cached<Head>(inputs: object, make: () => Promise<Envelope<Head>>): Promise<Envelope<Head>> {
-    if (!this.usesCache) return make();
-    const key = cacheKey(inputs);
-    const found = readCache<Head>(key);
-    if (found) return found;
-    const made = await make();
-    writeCache(key, made);
-    return made;
+  cached<Head>(inputs: object, make: () => Promise<Envelope<Head>>): Promise<Envelope<Head>> {
+    return this.usesCache ? cached(inputs, make) : make();
   }
 
   /** The verdict is cached too, since loading the checker would be most of a warm start. */
@@ -69,21 +63,12 @@ export class Builder {
     const thread = (this.thread ??= this.startThread());
     const progress = this.showProgress(job.name, job.bytes.length);
     try {
-      return await new Promise((resolve, reject) => {
-        const onLoss = (error: unknown): void => {
-          this.thread = undefined;
-          reject(new Error(`the compiler ended: ${messageOf(error)}`));
-        };
-        thread.on("error", onLoss).on("exit", onLoss);
-        thread.on("message", (message: BuildMessage) => {
-          if ("progress" in message) progress?.update(...message.progress);
-          else if ("refusal" in message) reject(new WhammError(message.refusal));
-          else resolve(message.built);
-        });
-        thread.postMessage(job);
-      });
+      return await sendJob(thread, job, (done, total) => progress?.update(done, total));
+    } catch (error) {
+      if (error instanceof WhammError) throw error;
+      this.thread = undefined;
+      throw new Error(`the compiler ended: ${messageOf(error)}`, { cause: error });
     } finally {
-      for (const event of ["error", "exit", "message"]) thread.removeAllListeners(event);
       progress?.clear();
       if (job.bytes.length > LARGE_MODULE_BYTES) {
         this.thread = undefined;

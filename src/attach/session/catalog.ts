@@ -5,7 +5,7 @@ import { diagnostic, messageOf, WhammError, type Diagnostic } from "../../diagno
 import { entryOf } from "../../state/grouping.js";
 import type { DebugFiles } from "../../symbols/debug-file.js";
 import { findDebugInfo } from "../../symbols/find-debug-info.js";
-import type { Envelope } from "../envelope.js";
+import type { Envelope } from "../../state/envelope.js";
 import type { OriginHints, ModuleReply, ModuleRequest } from "../protocol.js";
 import type { BuildJob, Built } from "./build.js";
 import type { Builder } from "./builder.js";

@@ -7,7 +7,7 @@ import { agreedAmong, gainsByGlue, readGlue } from "../../symbols/names/glue.js"
 import { readModule, type WasmModule } from "../../wasm/module.js";
 import { unlessDamaged } from "../../wasm/reader.js";
 import { decodeText } from "../../wasm/text-encoding.js";
-import type { Envelope } from "../envelope.js";
+import type { Envelope } from "../../state/envelope.js";
 import type { Builder } from "./builder.js";
 
 const MOST_NEIGHBOURS = 20;

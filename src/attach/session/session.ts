@@ -3,7 +3,7 @@ import { diagnostic, type Diagnostic } from "../../diagnostics/diagnostic.js";
 import { entryOf } from "../../state/grouping.js";
 import type { Row } from "../../state/row.js";
 import type { ReportModule } from "../../report/modules.js";
-import { seal, unseal } from "../envelope.js";
+import { seal, unseal } from "../../state/envelope.js";
 import type { Message, Notice, Sender, TrapNotice } from "../protocol.js";
 import type { Recordings } from "../record/recordings.js";
 import { Catalog, type SeenModule } from "./catalog.js";

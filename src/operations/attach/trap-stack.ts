@@ -1,7 +1,7 @@
 // A trap in another host, from the engine's trace of the instrumented module to the terms of the source.
-import { instrumentCached } from "../../attach/cache.js";
 import type { TrapNotice } from "../../attach/protocol.js";
 import type { Catalog } from "../../attach/session/catalog.js";
+import { instrumentCached } from "../../cache/instrument.js";
 import type { Diagnostic } from "../../diagnostics/diagnostic.js";
 import type { Trap } from "../../run/ending.js";
 import { failedCallIn, frameLocator, wasmFrameIn, type EngineFrame } from "../../run/frames.js";

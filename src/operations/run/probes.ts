@@ -1,5 +1,5 @@
 // The scripts of a run, compiled into its module.
-import { instrumentCached, type CachedResult } from "../../attach/cache.js";
+import { instrumentCached, type CachedResult } from "../../cache/instrument.js";
 import type { InstrumentOptions } from "../../compiler/options.js";
 import { builtInProbe } from "../../compiler/built-in-probes.js";
 import type { InputFile } from "../../files/input-file.js";

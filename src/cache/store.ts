@@ -5,8 +5,8 @@ import * as fs from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import envPaths from "env-paths";
-import type { InstrumentOptions, InstrumentResult } from "../compiler/options.js";
-import { seal, unseal, type Envelope } from "./envelope.js";
+import { orNothing } from "../diagnostics/or-nothing.js";
+import { seal, unseal, type Envelope } from "../state/envelope.js";
 
 const require = createRequire(import.meta.url);
 
@@ -22,14 +22,6 @@ const cacheFolder = (): string => process.env.WHAMM_CACHE_DIR || join(USER_CACHE
 function limitInBytes(): number {
   const megabytes = Number(process.env.WHAMM_CACHE_MB || NaN);
   return (megabytes >= 0 ? megabytes : DEFAULT_MEGABYTES) * 2 ** 20;
-}
-
-function orNothing<T>(action: () => T): T | undefined {
-  try {
-    return action();
-  } catch {
-    return undefined;
-  }
 }
 
 const digestOf = (bytes: Uint8Array): Buffer => createHash("sha256").update(bytes).digest();
@@ -101,21 +93,15 @@ export function writeCache(key: string, { head, parts }: Envelope<unknown>): voi
   });
 }
 
-export type CachedResult = Omit<InstrumentResult, "sites">;
-
-/** As `instrument`. A hit loads no compiler. */
-export async function instrumentCached(options: InstrumentOptions): Promise<CachedResult> {
-  const { deserialize, serialize } = await import("node:v8");
-  const key = cacheKey(options);
-  const found = readCache(key);
-  if (found) return deserialize(found.parts[0]);
-  const { instrument } = await import("../compiler/instrument.js");
-  const result = await instrument(options);
-  // Spreading the result would call its getter of `sites`, which builds the whole list.
-  const names = Object.keys(result).filter((name) => name !== "sites") as (keyof CachedResult)[];
-  writeCache(key, {
-    head: null,
-    parts: [serialize(Object.fromEntries(names.map((name) => [name, result[name]])))],
-  });
-  return result;
+/** The entry for these inputs. If there is none yet, `make` makes it. */
+export async function cached<Head>(
+  inputs: object,
+  make: () => Promise<Envelope<Head>>,
+): Promise<Envelope<Head>> {
+  const key = cacheKey(inputs);
+  const found = readCache<Head>(key);
+  if (found) return found;
+  const made = await make();
+  writeCache(key, made);
+  return made;
 }
