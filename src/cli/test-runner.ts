@@ -1,6 +1,6 @@
 // What `exec` has Cargo and Go run for each test binary: test-runner.js TOOLCHAIN SESSION APP ARG...
 import { basename, join } from "node:path";
-import { globMatcher } from "../compiler/events/glob.js";
+import { onlyMatcher } from "../compiler/events/glob.js";
 import { readInput } from "../files/input-file.js";
 import { announceBinary, grantsOf, readOptions } from "../operations/test-runner.js";
 import { holdsComponent } from "../wasm/component/text.js";
@@ -12,7 +12,7 @@ async function runBinary([toolchain, session, path, ...args]: readonly string[])
   // Go builds in a new folder each time, which would never be found in the cache.
   const app = { ...readInput(path), path: name };
   const { only, record: folder, ...probing } = readOptions(session);
-  const isChosen = !only || globMatcher(only.flatMap((glob) => glob.split("|")))(name);
+  const isChosen = onlyMatcher(only)(name);
   const isRecorded = isChosen && folder !== undefined && !holdsComponent(app.bytes);
   const record = isRecorded ? join(folder, `${basename(name, ".wasm")}.${process.pid}.wrec`) : undefined;
   const send = announceBinary(session, path);

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, statSync, type Stats } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import { fail, type Source } from "../diagnostics/diagnostic.js";
+import { orNothing } from "../diagnostics/or-nothing.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import { decodeText, normaliseText } from "../wasm/text-encoding.js";
 import { codeOf, reasonOf } from "./system-error.js";
@@ -13,22 +14,12 @@ export interface InputFile {
 }
 
 /** Undefined for whatever keeps the path from being looked at. */
-export function statOf(path: string): Stats | undefined {
-  try {
-    return statSync(path);
-  } catch {
-    return undefined;
-  }
-}
+export const statOf = (path: string): Stats | undefined => orNothing(() => statSync(path));
 
 function hintForMissing(path: string): string {
-  try {
-    const spelling = didYouMean(basename(path), readdirSync(dirname(path)));
-    if (spelling) return spelling;
-  } catch {
-    // The folder is missing too.
-  }
-  return `check the path: it leads to ${resolve(path)}`;
+  // The folder may be missing too.
+  const neighbours = orNothing(() => readdirSync(dirname(path))) ?? [];
+  return didYouMean(basename(path), neighbours) ?? `check the path: it leads to ${resolve(path)}`;
 }
 
 export function readInput(path: string): InputFile {

@@ -2,6 +2,7 @@
 import { fail } from "../diagnostics/diagnostic.js";
 import { HEADER_ADDRESS, STATE_IMAGE_VERSION, STRING_BYTES, VERSION_FIELD } from "../state/abi.js";
 import { HOST_EXPORT } from "../state/exports.js";
+import { entryOf } from "../state/grouping.js";
 import { decodeText } from "./text.js";
 
 /** A `WebAssembly.Instance`, or anything else that has its exports. */
@@ -85,8 +86,6 @@ export class StateReader {
   }
 
   string(address: number): string {
-    let text = this.strings.get(address);
-    if (text === undefined) this.strings.set(address, (text = decodeText(this.stringBytes(address))));
-    return text;
+    return entryOf(this.strings, address, () => decodeText(this.stringBytes(address)));
   }
 }

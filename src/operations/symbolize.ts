@@ -2,6 +2,7 @@
 import { readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fail } from "../diagnostics/diagnostic.js";
+import { orNothing } from "../diagnostics/or-nothing.js";
 import { readInput, type InputFile } from "../files/input-file.js";
 import { HOST_EXPORT } from "../state/exports.js";
 import { buildOf } from "../report/modules.js";
@@ -38,11 +39,8 @@ function originalBuildOf({ module, functions }: ScannedModule): string | undefin
 }
 
 function modulesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder).flatMap((name) => (/\.wasm$/i.test(name) ? join(folder, name) : []));
-  } catch {
-    return [];
-  }
+  const names = orNothing(() => readdirSync(folder)) ?? [];
+  return names.flatMap((name) => (/\.wasm$/i.test(name) ? join(folder, name) : []));
 }
 
 /** It may be the debug file, or lie beside the instrumented module or in the current folder. */

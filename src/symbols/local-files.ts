@@ -1,5 +1,6 @@
 // Files of this machine that may or may not be there.
 import { readFileSync } from "node:fs";
+import { orNothing } from "../diagnostics/or-nothing.js";
 import { modifiedAt, SAME_BUILD_MS } from "./file-times.js";
 import { ELSEWHERE } from "./lines/paths.js";
 
@@ -10,9 +11,5 @@ export const isOlder = (path: string, other: string | undefined): boolean =>
   other !== undefined && modifiedAt(path)! + SAME_BUILD_MS < (modifiedAt(other) ?? 0);
 
 export function readIfFile(path: string): Uint8Array | undefined {
-  try {
-    return isFile(path) ? readFileSync(path) : undefined;
-  } catch {
-    return undefined;
-  }
+  return isFile(path) ? orNothing(() => readFileSync(path)) : undefined;
 }

@@ -3,6 +3,7 @@ import { align } from "../wasm/alignment.js";
 import { readModule } from "../wasm/module.js";
 import { scanCode, type Code } from "../wasm/scan.js";
 import type { Place } from "./lines/table.js";
+import { countUpTo, pieceAt } from "./search.js";
 
 /**
  * Three numbers for each stretch of code, in ascending order: its offset in the module, and the `fid` and `pc` of the
@@ -21,15 +22,7 @@ export const startOf = ({ body, module }: Code): number => body.byteOffset - mod
 export const functionsOf = (bytes: Uint8Array): Code[] => scanCode(readModule(bytes), new Set());
 
 /** The index of the instruction that a `pc` lies in. */
-export function indexAt({ pcs, length }: Code, pc: number): number {
-  let [low, high] = [0, length];
-  while (high - low > 1) {
-    const middle = (low + high) >>> 1;
-    if (pcs[middle] <= pc) low = middle;
-    else high = middle;
-  }
-  return low;
-}
+export const indexAt = ({ pcs, length }: Code, pc: number): number => pieceAt(pcs, pc, length);
 
 /** `originsOf` gives them in ascending order. */
 export function positionsOf(
@@ -50,14 +43,9 @@ export function positionsOf(
 }
 
 export function placeAt(positions: Positions, offset: number): Place | undefined {
-  let [low, high] = [-1, positions.length / 3];
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (positions[3 * middle] <= offset) low = middle;
-    else high = middle;
-  }
-  const [fid, pc] = [positions[3 * low + 1], positions[3 * low + 2]];
-  return low < 0 || fid === NOWHERE ? undefined : { fid, pc };
+  const entry = countUpTo(offset, positions.length / 3, (index) => positions[3 * index]) - 1;
+  const [fid, pc] = [positions[3 * entry + 1], positions[3 * entry + 2]];
+  return entry < 0 || fid === NOWHERE ? undefined : { fid, pc };
 }
 
 /** The origins of the instructions of `code`, given those of an earlier form of it. */

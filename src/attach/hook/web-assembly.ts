@@ -1,6 +1,7 @@
 // Intercepts every way in which a `WebAssembly` object compiles and instantiates. If anything fails, the program's own
 // call is made unchanged, so the program either runs without probes or gets the engine's own error.
 import { messageOf } from "../../diagnostics/diagnostic.js";
+import { orNothing } from "../../diagnostics/or-nothing.js";
 import { instantiateAdapter } from "../../host/table-functions.js";
 import { HEADER } from "../../wasm/sections.js";
 import type { OriginHints } from "../protocol.js";
@@ -60,14 +61,6 @@ function isStreamable(response: Response): boolean {
   );
 }
 
-function orUndefined<T>(action: () => T): T | undefined {
-  try {
-    return action();
-  } catch {
-    return undefined;
-  }
-}
-
 export class Hook {
   private readonly instrumentedModules: InstrumentedModules;
   private readonly hooked = new WeakSet<object>();
@@ -81,7 +74,7 @@ export class Hook {
   }
 
   private sourceOf(given: unknown, options: unknown, more?: OriginHints): Source | undefined {
-    return orUndefined(() => {
+    return orNothing(() => {
       const view = viewOf(given);
       const originHints = view && hasCode(view) && this.link.originHintsFor(view);
       // A copy, since the program may reuse its buffer at once.
@@ -107,17 +100,16 @@ export class Hook {
     const source = this.sourceOf(args[0], args[1]);
     const compile = (bytes: Uint8Array): WebAssembly.Module => construct(bytes, ...args.slice(1));
     return (
-      (source && orUndefined(() => this.instrumentedModules.compileNow(source, compile))) ??
-      construct(...args)
+      (source && orNothing(() => this.instrumentedModules.compileNow(source, compile))) ?? construct(...args)
     );
   };
 
   private readonly newInstance: Interceptor = (construct, args) => {
     const [module, given] = args;
-    const instrumented = orUndefined(() => this.instrumentedModules.findNow(module));
+    const instrumented = orNothing(() => this.instrumentedModules.findNow(module));
     const adapter =
       !instrumented &&
-      orUndefined(() => instantiateAdapter(module, given, (imports) => construct(module, imports)));
+      orNothing(() => instantiateAdapter(module, given, (imports) => construct(module, imports)));
     if (adapter) return adapter;
     if (!instrumented?.probed) return this.unprobed(construct(...args), instrumented);
     const imports = readImports(module, given);
@@ -133,7 +125,7 @@ export class Hook {
 
   private async instantiateModule(realm: Realm, module: Loose, given: Loose): Promise<WebAssembly.Instance> {
     const imports = readImports(module, given);
-    const found = orUndefined(() => this.instrumentedModules.findLater(module));
+    const found = orNothing(() => this.instrumentedModules.findLater(module));
     const instrumented = found && "then" in found ? await found.catch(() => undefined) : found;
     if (!instrumented?.probed) return this.unprobed(await realm.instantiate(module, imports), instrumented);
     let prepared, instance;

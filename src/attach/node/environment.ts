@@ -3,6 +3,7 @@
 import { readFileSync } from "node:fs";
 import { basename, delimiter, dirname, resolve, sep } from "node:path";
 import { parseEnv } from "node:util";
+import { orNothing } from "../../diagnostics/or-nothing.js";
 import { isLauncherFolder, launcherFolder } from "./launcher.js";
 import { HOOK_VARIABLE, SESSION_VARIABLE } from "./mailbox-files.js";
 import { addRunners, isRunnerFolder, removeRunners } from "./runners.js";
@@ -68,15 +69,11 @@ export function optionsOfEnvFiles(nodeArgs: readonly string[], cwd = "."): strin
   const found = nodeArgs.flatMap((word, at) => {
     const flag = ENV_FILE_FLAG.exec(word);
     if (!flag) return [];
-    try {
-      return (
-        (parseEnv(readFileSync(resolve(cwd, flag[1] ?? nodeArgs[at + 1]), "utf8")) as Environment)
-          .NODE_OPTIONS ?? []
-      );
-    } catch {
-      // Node reports the missing file itself, if it must exist.
-      return [];
-    }
+    // Node reports a missing file itself, if it must exist.
+    const variables = orNothing(() =>
+      parseEnv(readFileSync(resolve(cwd, flag[1] ?? nodeArgs[at + 1]), "utf8")),
+    );
+    return (variables as Environment | undefined)?.NODE_OPTIONS ?? [];
   });
   return found.at(-1);
 }

@@ -1,6 +1,7 @@
 // The lifeline is a socket that the command gets, and that all its descendants inherit. So the session's end of it
 // closes when the last of them has ended, even one that no hook has heard of.
 import { closeSync, fstatSync, type Stats } from "node:fs";
+import { orNothing } from "../../diagnostics/or-nothing.js";
 
 /**
  * Far above the descriptors that shell scripts use. Node passes it on to its children too, since there is a gap below
@@ -8,13 +9,7 @@ import { closeSync, fstatSync, type Stats } from "node:fs";
  */
 const LOWEST_DESCRIPTOR = 137;
 
-function statsOf(descriptor: number): Stats | undefined {
-  try {
-    return fstatSync(descriptor);
-  } catch {
-    return undefined;
-  }
-}
+const statsOf = (descriptor: number): Stats | undefined => orNothing(() => fstatSync(descriptor));
 
 /** A descriptor that this process does not already pass on. Windows has no lifeline, and gets -1. */
 export function lifelineDescriptor(): number {

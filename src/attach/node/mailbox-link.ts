@@ -3,6 +3,7 @@ import fs from "node:fs";
 import { join } from "node:path";
 import timers from "node:timers";
 import { threadId } from "node:worker_threads";
+import { orNothing } from "../../diagnostics/or-nothing.js";
 import { seal, unseal } from "../../state/envelope.js";
 import type { Link, Reply } from "../hook/link.js";
 import type { Message } from "../protocol.js";
@@ -46,21 +47,11 @@ function writeAll(stream: number, bytes: Uint8Array): void {
   }
 }
 
-function succeeds(action: () => unknown): boolean {
-  try {
-    return action() !== false;
-  } catch {
-    return false;
-  }
-}
+const succeeds = (action: () => unknown): boolean => orNothing(() => action() !== false) ?? false;
 
 /** A process may outlive its session. */
 export function readSettings(folder: string): Settings | undefined {
-  try {
-    return JSON.parse(readFileSync(join(folder, SETTINGS_FILE), "utf8"));
-  } catch {
-    return undefined;
-  }
+  return orNothing(() => JSON.parse(readFileSync(join(folder, SETTINGS_FILE), "utf8")));
 }
 
 export type MailboxLink = Omit<Link, "originHintsFor">;
@@ -114,11 +105,9 @@ export function mailboxLink(folder: string, settings: Settings, withRealFiles: W
   }
 
   function sharesStream(stream: 1 | 2): boolean {
-    try {
-      return fileIdentity(withRealFiles(() => fstatSync(stream))) === settings.streams[stream - 1];
-    } catch {
-      return false;
-    }
+    return succeeds(
+      () => fileIdentity(withRealFiles(() => fstatSync(stream))) === settings.streams[stream - 1],
+    );
   }
 
   return {

@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { fail, messageOf } from "../../diagnostics/diagnostic.js";
 import { USER_CACHE } from "../../cache/store.js";
+import { orNothing } from "../../diagnostics/or-nothing.js";
 import { NODE_HOOK } from "../files.js";
 import type { HookPlaces } from "./environment.js";
 import { LAUNCHERS } from "./launcher.js";
@@ -103,17 +104,9 @@ export class Mailbox {
     }
   }
 
-  private list(): string[] {
-    try {
-      return fs.readdirSync(this.inbox);
-    } catch {
-      // The program has emptied the temporary folder.
-      return [];
-    }
-  }
-
   collect(): void {
-    const names = new Set(this.list());
+    // The program may have emptied the temporary folder.
+    const names = new Set(orNothing(() => fs.readdirSync(this.inbox)));
     for (const thread of new Set([...names].map((name) => name.split(".")[0]))) {
       for (let number = this.nextNumbers.get(thread) ?? 0; names.has(`${thread}.${number}`); number++) {
         const name = `${thread}.${number}`;

@@ -2,6 +2,7 @@
 // Ctrl-C all end at about the same time.
 import { readFileSync } from "node:fs";
 import { tmpdir } from "node:os";
+import { orNothing } from "../../diagnostics/or-nothing.js";
 import { pause, type Session, type ThreadState } from "../session/session.js";
 import type { Command } from "./command.js";
 import { isAlive } from "./mailbox-files.js";
@@ -19,11 +20,7 @@ interface Unfinished {
 
 /** In a container, an orphan that has ended may never be reaped. */
 function isZombie(pid: number): boolean {
-  try {
-    return /\) Z /.test(readFileSync(`/proc/${pid}/stat`, "utf8"));
-  } catch {
-    return false;
-  }
+  return /\) Z /.test(orNothing(() => readFileSync(`/proc/${pid}/stat`, "utf8")) ?? "");
 }
 
 function terminate(pid: number): void {

@@ -2,6 +2,7 @@
 // A worker keeps a file in the mailbox for as long as it has something to send.
 import fs from "node:fs";
 import { join } from "node:path";
+import { orNothing } from "../../diagnostics/or-nothing.js";
 import { sleep } from "../node/mailbox-link.js";
 
 // Taken now, since tests replace them.
@@ -34,13 +35,8 @@ export class Unsent {
   }
 
   private marks(): string[] {
-    try {
-      return readdirSync(this.folder).filter(
-        (name) => name.startsWith(this.prefix) && !this.givenUp.has(name),
-      );
-    } catch {
-      return [];
-    }
+    const names = orNothing(() => readdirSync(this.folder)) ?? [];
+    return names.filter((name) => name.startsWith(this.prefix) && !this.givenUp.has(name));
   }
 
   /** Waits for the worker with this key, or for all of the process. The session tells of any that stays busy. */

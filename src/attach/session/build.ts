@@ -6,6 +6,7 @@ import type { InstrumentOptions, ReportVariable } from "../../compiler/options.j
 import { outlineOf } from "../../compiler/script/outline.js";
 import { StageClock } from "../../compiler/stage-clock.js";
 import type { Diagnostic } from "../../diagnostics/diagnostic.js";
+import { orNothing } from "../../diagnostics/or-nothing.js";
 import type { DebugFiles } from "../../symbols/debug-file.js";
 import { isGenerated } from "../../wasm/component/modules.js";
 import { toBinary } from "../../wasm/input.js";
@@ -74,12 +75,8 @@ async function addLibraries(
 }
 
 function isGeneratedByTool(bytes: Uint8Array): boolean {
-  try {
-    return isGenerated(readModule(bytes));
-  } catch {
-    // The compiler says what is wrong with it.
-    return false;
-  }
+  // If it cannot be read, the compiler says what is wrong with it.
+  return orNothing(() => isGenerated(readModule(bytes))) ?? false;
 }
 
 export async function buildModule(

@@ -1,6 +1,8 @@
 // Finds the file that a module's bytes came from.
-import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { basename, dirname, join, relative } from "node:path";
+import { orNothing } from "../../diagnostics/or-nothing.js";
+import { statOf } from "../../files/input-file.js";
 import { readNames } from "../../wasm/names.js";
 import { Sections } from "../../wasm/sections.js";
 import type { OriginHints } from "../protocol.js";
@@ -17,12 +19,10 @@ export interface Origin {
 }
 
 function holds(path: string, bytes: Uint8Array): boolean {
-  try {
-    const stats = statSync(path);
-    return stats.isFile() && stats.size === bytes.length && readFileSync(path).equals(bytes);
-  } catch {
-    return false;
-  }
+  const stats = statOf(path);
+  return (
+    !!stats?.isFile() && stats.size === bytes.length && !!orNothing(() => readFileSync(path).equals(bytes))
+  );
 }
 
 function packageOf(script: string): string {
@@ -71,11 +71,7 @@ function nameInUrl(url: string): string | undefined {
 }
 
 function nameInside(bytes: Uint8Array): string {
-  try {
-    return readNames(new Sections(bytes).findCustom("name")).module;
-  } catch {
-    return "";
-  }
+  return orNothing(() => readNames(new Sections(bytes).findCustom("name")).module) ?? "";
 }
 
 /** A module's name is its file's, else its name section's, else the start of its hash. */

@@ -4,6 +4,7 @@ import { UsageError, WhammError } from "../../diagnostics/diagnostic.js";
 import { printable } from "../../diagnostics/render.js";
 import { STDOUT, write } from "../../files/descriptors.js";
 import { readInput } from "../../files/input-file.js";
+import { inertJson } from "../../report/json-value.js";
 import { counted } from "../../report/value-text.js";
 import { componentBinary, holdsComponent } from "../../wasm/component/text.js";
 import { scanModule, toBinary } from "../../wasm/input.js";
@@ -34,11 +35,7 @@ export const options = (yargs: Argv): Argv<Options> =>
       describe: "Describes the modules of a component whose names match this glob",
     });
 
-/** JSON leaves some control characters as they are, and a terminal would obey them. */
-function jsonText(value: object): string {
-  const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  return `${JSON.stringify(value, null, 2).replace(/[\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g, escape)}\n`;
-}
+const jsonText = (value: object): string => `${inertJson(JSON.stringify(value, null, 2))}\n`;
 
 function functionCells(facts: FunctionFacts, start?: number): Cells {
   const { fid, name, demangled, type, exports, instructions = 0 } = facts;

@@ -1,17 +1,12 @@
 // The descriptors that this process was started with, such as that of `3>log` or `<(command)`.
 import { constants, fstatSync, readdirSync, type Stats } from "node:fs";
+import { orNothing } from "../../diagnostics/or-nothing.js";
 
 function openDescriptors(): [number, Stats][] {
-  const numbers = process.platform === "win32" ? [] : orNone(() => readdirSync("/dev/fd").map(Number));
-  return numbers.flatMap((number) => orNone<[number, Stats]>(() => [[number, fstatSync(number)]]));
-}
-
-function orNone<T>(list: () => T[]): T[] {
-  try {
-    return list();
-  } catch {
-    return [];
-  }
+  const names = process.platform === "win32" ? [] : (orNothing(() => readdirSync("/dev/fd")) ?? []);
+  return names
+    .map(Number)
+    .flatMap((number) => orNothing<[number, Stats][]>(() => [[number, fstatSync(number)]]) ?? []);
 }
 
 /**

@@ -2,6 +2,7 @@
 // starts with twice its length, plus 1 for a chain, and the signed change of the counter's address. For a deferred
 // counter, each term is then the signed change of the target's index, and a factor. A chain has one more change, which
 // leads to its cells.
+import { entryOf } from "../../state/grouping.js";
 import { Writer } from "../../wasm/writer.js";
 
 export type Term = readonly [target: number, factor: bigint];
@@ -16,8 +17,7 @@ export class DeferredCounterWriter {
   private lastTarget = 0;
 
   target(identity: number | string, create: () => number): number {
-    let index = this.indexes.get(identity);
-    if (index === undefined) this.indexes.set(identity, (index = this.targets.push(create()) - 1));
+    const index = entryOf(this.indexes, identity, () => this.targets.push(create()) - 1);
     return index;
   }
 

@@ -1,4 +1,5 @@
 // Script-level variables: a scalar is a global, and a map or an array lies in memory.
+import { entryOf } from "../../state/grouping.js";
 import { isMap, leavesOf } from "../events/types.js";
 import type { Ops, Memory } from "../ir/assembler.js";
 import type { IrModule } from "../ir/module.js";
@@ -118,9 +119,7 @@ export class ScriptVariables {
   }
 
   access(cell: Cell): Access {
-    let access = this.accesses.get(cell);
-    if (!access) this.accesses.set(cell, (access = this.declare(cell)));
-    return access;
+    return entryOf(this.accesses, cell, () => this.declare(cell));
   }
 
   /** Copies the report variables from their globals to memory. */

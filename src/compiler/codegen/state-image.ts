@@ -1,6 +1,7 @@
 // Builds the state image: the static contents of whamm_core's memory. It holds variables, strings, and what the report
 // needs to find them.
 import type { Span } from "../../diagnostics/diagnostic.js";
+import { entryOf } from "../../state/grouping.js";
 import type { Constant } from "../events/place.js";
 import {
   bitsOf,
@@ -50,12 +51,6 @@ const utf8 = new TextEncoder();
 const sizeOf = (type: Type): number => layoutOf(leavesOf(type)).size;
 const isZeros = (bytes: Uint8Array): boolean => bytes.every((byte) => byte === 0);
 
-function cached<Key>(cache: Map<Key, number>, key: Key, create: () => number): number {
-  let value = cache.get(key);
-  if (value === undefined) cache.set(key, (value = create()));
-  return value;
-}
-
 export function emptyMap(type: MapType): Uint8Array {
   return bytesOf(abi.MAP_SIZE, (view) => {
     view.setUint16(abi.MAP_KEY_SIZE, sizeOf(type.key), true);
@@ -94,7 +89,7 @@ export class StateImage {
 
   /** Zeroed storage that all who give this name share. */
   shared(name: string, size: number): number {
-    return cached(this.areas, name, () => this.allocate(size));
+    return entryOf(this.areas, name, () => this.allocate(size));
   }
 
   /** Storage for one variable. For a map it is the map itself, and maps get their ids in this order. */
@@ -120,7 +115,7 @@ export class StateImage {
 
   /** A string that scripts never see, so that the core need not know of it. */
   private text(text: string): number {
-    return cached(this.texts, text, () => {
+    return entryOf(this.texts, text, () => {
       const content = utf8.encode(text);
       const bytes = bytesOf(abi.STRING_BYTES + content.length, (view) =>
         view.setUint32(0, content.length, true),
@@ -131,7 +126,7 @@ export class StateImage {
   }
 
   blob(bytes: Uint8Array): number {
-    return cached(this.blobs, bytes, () => this.space.store(bytes));
+    return entryOf(this.blobs, bytes, () => this.space.store(bytes));
   }
 
   private encode(type: Type, values: Initial): Uint8Array {
@@ -158,7 +153,7 @@ export class StateImage {
   private variable({ name, type, probe = "", span }: Column): number {
     const script = span ? identityOf(span.source) : "";
     const declared = span?.source.text.slice(span.start, span.end) ?? name;
-    return cached(this.variables, `${script} ${name} ${typeText(type)} ${probe}`, () => {
+    return entryOf(this.variables, `${script} ${name} ${typeText(type)} ${probe}`, () => {
       const record = bytesOf(abi.VARIABLE_SIZE, (view) => {
         view.setUint32(abi.VARIABLE_NAME, this.text(name), true);
         view.setUint32(abi.VARIABLE_TYPE, this.text(typeText(type)), true);
@@ -176,7 +171,7 @@ export class StateImage {
   column(column: Column): number {
     const { type, span, kind, factor = 1n } = column;
     const bytes = this.encode(type, isMap(type) ? [] : (column.initial ?? []));
-    const initial = isZeros(bytes) ? 0 : cached(this.initials, bytes.join(), () => this.space.store(bytes));
+    const initial = isZeros(bytes) ? 0 : entryOf(this.initials, bytes.join(), () => this.space.store(bytes));
     const slotLane = initial === 0 && !isMap(type) ? LANE.zeroedSlots : LANE.otherSlots;
     const lane = kind === abi.ROW_SLOT ? slotLane : LANE.counters;
     const record = bytesOf(abi.COLUMN_SIZE, (view) => {

@@ -3,7 +3,7 @@ import { fail, type DiagnosticLog } from "../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
 import type { Instantiations } from "../../wasm/component/instantiations.js";
 import type { InnerModule } from "../../wasm/component/modules.js";
-import { globMatcher } from "../events/glob.js";
+import { onlyMatcher } from "../events/glob.js";
 
 const LISTS_THEM = "`whamm inspect` lists its modules";
 
@@ -14,7 +14,7 @@ export function modulesNamed<Module extends { readonly name: string }>(
 ): Module[] {
   const names = modules.map(({ name }) => name);
   const matchers = only.map((glob) => {
-    const matches = globMatcher([glob, ...glob.split("|")]);
+    const matches = onlyMatcher([glob]);
     if (!names.some(matches))
       fail(`${label} has no module \`${glob}\``, didYouMean(glob, names) ?? LISTS_THEM);
     return matches;

@@ -28,3 +28,7 @@ export function globMatcher(globs: readonly string[], span?: Span): (name: strin
   if (patterns.length === 0) return (name) => names.has(name);
   return (name) => names.has(name) || patterns.some((pattern) => pattern.test(name));
 }
+
+/** For the globs of `--only`. A `|` stands between alternatives, or for itself. */
+export const onlyMatcher = (only: readonly string[] = ["*"]): ((name: string) => boolean) =>
+  globMatcher(only.flatMap((glob) => [glob, ...glob.split("|")]));

@@ -1,4 +1,5 @@
 // Code that many sites have alike is generated a few times only, as templates.
+import { entryOf } from "../../state/grouping.js";
 import type { Access } from "../codegen/access.js";
 import { emitGuarded } from "../codegen/emitter.js";
 import type { Environment, EmitScope } from "../codegen/environment.js";
@@ -146,10 +147,8 @@ export class SiteCode {
   constructor(private readonly environment: Environment) {}
 
   private usesOf(plan: Plan, predicate?: Expr): Uses {
-    let byPredicate = this.uses.get(plan);
-    if (!byPredicate) this.uses.set(plan, (byPredicate = new WeakMap()));
-    let uses = byPredicate.get(predicate ?? plan);
-    if (!uses) byPredicate.set(predicate ?? plan, (uses = { count: 0, variants: [] }));
+    const byPredicate = entryOf(this.uses, plan, () => new WeakMap());
+    const uses = entryOf(byPredicate, predicate ?? plan, () => ({ count: 0, variants: [] }));
     return uses;
   }
 

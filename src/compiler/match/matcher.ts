@@ -1,5 +1,6 @@
 // Probes × the instructions of one function to its sites.
 import { fail } from "../../diagnostics/diagnostic.js";
+import { entryOf } from "../../state/grouping.js";
 import { isStructured, type Event } from "../events/events.js";
 import type { Place } from "../events/place.js";
 import type { FunctionTree } from "../ir/function-tree.js";
@@ -80,11 +81,8 @@ export class Matcher {
   }
 
   private folded(probe: Probe, body: Body): FoldedBody {
-    let known = this.bodies.get(probe);
-    if (!known) this.bodies.set(probe, (known = new Map()));
-    let folded = known.get(body);
-    if (!folded) known.set(body, (folded = prepareBody(this.world, probe, body)));
-    return folded;
+    const known = entryOf(this.bodies, probe, () => new Map());
+    return entryOf(known, body, () => prepareBody(this.world, probe, body));
   }
 
   private note(rule: Probe["rule"], stage: "event" | "types" | "site"): undefined {

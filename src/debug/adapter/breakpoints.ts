@@ -2,6 +2,7 @@
 import { realpathSync } from "node:fs";
 import type { DebugProtocol } from "@vscode/debugprotocol";
 import { fail } from "../../diagnostics/diagnostic.js";
+import { orNothing } from "../../diagnostics/or-nothing.js";
 import type { BreakSpot, Facts, Point } from "../breakpoints.js";
 import { compileQuery, evaluate } from "../expressions/evaluator.js";
 import { resolveLine, resolveLocation, resolveSpot } from "../locations.js";
@@ -69,13 +70,7 @@ function spotsOnLine(
   return resolveLine(symbols, same ?? file, line);
 }
 
-function realPath(path?: string): string | undefined {
-  try {
-    return path && realpathSync(path);
-  } catch {
-    return undefined;
-  }
-}
+const realPath = (path?: string): string | undefined => path && orNothing(() => realpathSync(path));
 
 export function breakpointHandlers(editor: Editor, variables: Variables): Handlers {
   const { session } = editor;

@@ -2,7 +2,7 @@
 import { Builder } from "../../attach/session/builder.js";
 import { Catalog } from "../../attach/session/catalog.js";
 import { Session } from "../../attach/session/session.js";
-import { globMatcher } from "../../compiler/events/glob.js";
+import { onlyMatcher } from "../../compiler/events/glob.js";
 import type { ReportVariable } from "../../compiler/options.js";
 import { UsageError } from "../../diagnostics/diagnostic.js";
 import { readInput } from "../../files/input-file.js";
@@ -50,7 +50,7 @@ export async function attach(
   if (debugPath !== undefined && !only)
     throw new UsageError("--debug-file describes one module", "name that with --only");
   for (const path of [debugPath, gluePath]) if (path !== undefined) readInput(path);
-  const isChosen = globMatcher(only?.flatMap((glob) => [glob, ...glob.split("|")]) ?? ["*"]);
+  const isChosen = onlyMatcher(only);
 
   const builder = new Builder(options.cache !== false, (name, size) => options.onInstrument?.(name, size));
   const { hasEnding, reportVariables, diagnostics } = await builder.check(probing);

@@ -1,5 +1,6 @@
 // The decompressed parts of a recording. Once a `repeat` event has been seen, the parts that another could refer back
 // to are kept.
+import { pieceAt } from "../../symbols/search.js";
 import { FARTHEST_REPEAT } from "../events.js";
 import type { Recording } from "../file.js";
 
@@ -12,14 +13,7 @@ export class Parts {
 
   /** The part that holds a position among all events. */
   indexAt(position: number): number {
-    const { partStarts } = this.recording;
-    let [low, high] = [0, partStarts.length - 1];
-    while (low < high) {
-      const middle = (low + high + 1) >> 1;
-      if (partStarts[middle] <= position) low = middle;
-      else high = middle - 1;
-    }
-    return low;
+    return pieceAt(this.recording.partStarts, position);
   }
 
   private inflated(index: number): Uint8Array {

@@ -1,6 +1,7 @@
 // How often each function of the source was entered.
 import { groupBy } from "../../state/grouping.js";
 import { addExactly, type Numeric } from "../../state/values.js";
+import { countUpTo } from "../../symbols/search.js";
 import type { Copy, SourceFunction } from "../../symbols/source-functions.js";
 import { functionName, type FormatContext } from "../context.js";
 import { hasSourceLine, type SiteCount } from "../site-counts.js";
@@ -11,15 +12,8 @@ export interface FunctionCount extends SourceFunction {
 
 const pcOf = ({ row }: SiteCount): number => row.pc ?? 0;
 
-function firstFrom(sites: readonly SiteCount[], pc: number): number {
-  let [low, high] = [0, sites.length];
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if (pcOf(sites[middle]) < pc) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
+const firstFrom = (sites: readonly SiteCount[], pc: number): number =>
+  countUpTo(pc - 1, sites.length, (index) => pcOf(sites[index]));
 
 /** A copy's first site stands for its entry. Undefined if it has no site. */
 function entriesOf([, ...pieces]: Copy, sites: readonly SiteCount[]): Numeric | undefined {

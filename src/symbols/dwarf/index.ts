@@ -2,6 +2,7 @@
 import type { WasmModule } from "../../wasm/module.js";
 import type { Entry, Unit } from "../lines/debug-info.js";
 import type { Dwarf } from "../lines/dwarf.js";
+import { pieceAt } from "../search.js";
 import { ATTRIBUTE, TAG } from "./constants.js";
 import { covers, rangesOf, type Range } from "./ranges.js";
 import { declarationOf, Scope, type Declaration, type FilesOf } from "./scopes.js";
@@ -43,14 +44,9 @@ export class DebugInfo {
   private fidOf(entry: Entry): number | undefined {
     const [range] = rangesOf(entry);
     if (!range) return undefined;
-    let [low, high] = [0, this.starts.length];
-    while (high - low > 1) {
-      const middle = (low + high) >>> 1;
-      if (this.starts[middle] <= range.low) low = middle;
-      else high = middle;
-    }
-    const pc = range.low - this.starts[low];
-    return pc >= 0 && pc < this.module.bodies[low].length ? this.firstFid + low : undefined;
+    const position = pieceAt(this.starts, range.low);
+    const pc = range.low - this.starts[position];
+    return pc >= 0 && pc < this.module.bodies[position].length ? this.firstFid + position : undefined;
   }
 
   private read(unit: Unit): void {

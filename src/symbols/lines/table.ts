@@ -2,6 +2,7 @@
 import { readLocalGroups } from "../../wasm/entries.js";
 import type { WasmModule } from "../../wasm/module.js";
 import { Reader } from "../../wasm/reader.js";
+import { pieceAt } from "../search.js";
 import { joinPath, sharesSuffix } from "./paths.js";
 
 export interface SourceLine {
@@ -69,13 +70,7 @@ export class LineTable {
       if (offset < offsets[lastFound + 1]) return lastFound;
       if (offset < offsets[lastFound + 2]) return ++this.lastFound;
     }
-    let [low, high] = [0, this.lines.length];
-    while (high - low > 1) {
-      const middle = (low + high) >>> 1;
-      if (offsets[middle] <= offset) low = middle;
-      else high = middle;
-    }
-    return (this.lastFound = low);
+    return (this.lastFound = pieceAt(offsets, offset, this.lines.length));
   }
 
   at(fid: number, pc: number): SourceLine | undefined {
