@@ -2,9 +2,10 @@
 // dist/.
 import { fileURLToPath } from "node:url";
 
-const built = (path: string): string => fileURLToPath(new URL(`../attach/${path}`, import.meta.url));
+export const attachFile = (path: string): string =>
+  fileURLToPath(new URL(`../attach/${path}`, import.meta.url));
 
-export const NODE_HOOK = built("node-hook.cjs");
-export const PAGE_HOOK = built("page-hook.js");
-export const TEST_RUNNER = built("../cli/test-runner.js");
-export const BUILD_THREAD = built("session/build-thread.js");
+export const NODE_HOOK = attachFile("node-hook.cjs");
+export const PAGE_HOOK = attachFile("page-hook.js");
+export const TEST_RUNNER = attachFile("../cli/test-runner.js");
+export const BUILD_THREAD = attachFile("session/build-thread.js");

@@ -1,5 +1,6 @@
 // What `whamm inspect` tells about a module, as plain data.
 import { fromValType, typeText } from "../compiler/events/types.js";
+import { plural } from "../diagnostics/plural.js";
 import { HOST_EXPORT } from "../state/exports.js";
 import { groupBy } from "../state/grouping.js";
 import { demangle } from "../symbols/demangle.js";
@@ -54,7 +55,7 @@ function signatureText(module: WasmModule, typeIndex: number): string {
 }
 
 function limitsText({ initial, wide, shared }: Limits, unit: string): string {
-  return `${initial} ${unit}${initial === 1 ? "" : "s"}${wide ? ", 64-bit" : ""}${shared ? ", shared" : ""}`;
+  return `${initial} ${plural(initial, unit)}${wide ? ", 64-bit" : ""}${shared ? ", shared" : ""}`;
 }
 
 function itemType(module: WasmModule, kind: ExternalKind, index: number): string {

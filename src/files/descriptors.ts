@@ -1,6 +1,7 @@
 // Writes to open files and streams. They are synchronous, so they keep their order with those of a running program.
 import { writeSync } from "node:fs";
 import { fail } from "../diagnostics/diagnostic.js";
+import { inChunks } from "./chunks.js";
 import { codeOf, reasonOf } from "./system-error.js";
 
 export const STDOUT = 1;
@@ -8,18 +9,9 @@ export const STDERR = 2;
 export type Stream = typeof STDOUT | typeof STDERR;
 export type Content = string | Uint8Array | Iterable<string>;
 
-const CHUNK_LENGTH = 64 * 1024;
-
 export function* chunksOf(content: Content): Iterable<Uint8Array> {
   if (content instanceof Uint8Array) return yield content;
-  let chunk = "";
-  for (const piece of typeof content === "string" ? [content] : content) {
-    chunk += piece;
-    if (chunk.length < CHUNK_LENGTH) continue;
-    yield Buffer.from(chunk);
-    chunk = "";
-  }
-  yield Buffer.from(chunk);
+  for (const chunk of inChunks(typeof content === "string" ? [content] : content)) yield Buffer.from(chunk);
 }
 
 /** Writes it all, or throws the system's error. */

@@ -1,4 +1,5 @@
 // Why a program is stopped from outside.
+import { afterSeconds } from "../run/time-limit.js";
 
 /** As the reason of an `AbortSignal`, it says what the diagnostics and the status should be. */
 export class Interruption extends Error {
@@ -14,7 +15,6 @@ export class Interruption extends Error {
 /** As after Ctrl-C. */
 const ABORT_STATUS = 130;
 export const TIMEOUT_STATUS = 124;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export const interruptionOf = ({ reason }: AbortSignal): Interruption =>
   reason instanceof Interruption ? reason : new Interruption("its caller", ABORT_STATUS);
@@ -23,5 +23,5 @@ export const interruptionOf = ({ reason }: AbortSignal): Interruption =>
 export function startTimeLimit(controller: AbortController, seconds: number): NodeJS.Timeout {
   const expire = (): void =>
     controller.abort(new Interruption(`the time limit of ${seconds} s`, TIMEOUT_STATUS));
-  return setTimeout(expire, Math.min(1000 * seconds, LONGEST_TIMER_MS));
+  return afterSeconds(seconds, expire);
 }

@@ -1,10 +1,9 @@
 // Puts the watcher ahead of the JavaScript that needs it.
 import { readFileSync } from "node:fs";
-import { fileURLToPath } from "node:url";
+import { attachFile } from "../attach/files.js";
 import { LINKED_TABLE, WATCHER_KEY } from "../attach/watcher/format.js";
 
-const built = (path: string): string =>
-  fileURLToPath(new URL(`../attach/${path}`, import.meta.url)).replaceAll("\\", "/");
+const built = (path: string): string => attachFile(path).replaceAll("\\", "/");
 
 /** One minified script without imports or exports, which starts the watcher. */
 export const WATCHER_SCRIPT = built("watcher-script.js");

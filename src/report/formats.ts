@@ -1,5 +1,6 @@
 import { fail } from "../diagnostics/diagnostic.js";
 import { didYouMean } from "../diagnostics/suggest.js";
+import { inChunks } from "../files/chunks.js";
 import type { Demangle, FormatContext, ReportContext } from "./context.js";
 import { formatCsv } from "./csv.js";
 import { formatFolded } from "./folded.js";
@@ -14,8 +15,6 @@ import { formatTable } from "./table/table.js";
 import { formatWhamm } from "./whamm.js";
 
 export type { ReportContext } from "./context.js";
-
-const CHUNK_LENGTH = 64 * 1024;
 
 type Writer = (rows: readonly Row[], context: FormatContext) => Iterable<string> | Uint8Array;
 
@@ -34,17 +33,6 @@ const WRITERS = {
 export type Format = keyof typeof WRITERS;
 
 export const FORMAT_NAMES = Object.keys(WRITERS) as readonly Format[];
-
-function* inChunks(pieces: Iterable<string>): Iterable<string> {
-  let chunk = "";
-  for (const piece of pieces) {
-    chunk += piece;
-    if (chunk.length < CHUNK_LENGTH) continue;
-    yield chunk;
-    chunk = "";
-  }
-  if (chunk) yield chunk;
-}
 
 /** Demangling is slow, and all sites of a function share its name. */
 function oncePerName(demangle: Demangle | undefined): Demangle {

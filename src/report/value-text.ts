@@ -1,3 +1,4 @@
+import { plural } from "../diagnostics/plural.js";
 import { printable } from "../diagnostics/render.js";
 import type { Demangle } from "./context.js";
 import type { Value } from "../state/row.js";
@@ -67,7 +68,7 @@ export function withCommas(value: Numeric): string {
 }
 
 export function counted(count: number, noun: string): string {
-  return `${withCommas(count)} ${noun}${count === 1 ? "" : "s"}`;
+  return `${withCommas(count)} ${plural(count, noun)}`;
 }
 
 /** Never rounds to 0% or 100%: "almost all" and "all" are different answers. */

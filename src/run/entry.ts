@@ -1,5 +1,6 @@
 // Which export a run calls, and with what.
 import { fail } from "../diagnostics/diagnostic.js";
+import { plural } from "../diagnostics/plural.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import { findExport, typeOfFunction, type WasmModule } from "../wasm/module.js";
 import { describeFuncType, type FuncType, type ValType } from "../wasm/types.js";
@@ -38,12 +39,13 @@ export function invocableNames(module: WasmModule): string[] {
     .map(({ name }) => name);
 }
 
-export function listExports(module: WasmModule): string {
-  const names = invocableNames(module);
+export function listInvocable(names: readonly string[]): string {
   if (names.length === 0) return "it exports no function";
   const more = names.length > EXPORTS_NAMED ? ", and more that `whamm inspect` lists" : "";
   return `--invoke can call ${names.slice(0, EXPORTS_NAMED).join(", ")}${more}`;
 }
+
+export const listExports = (module: WasmModule): string => listInvocable(invocableNames(module));
 
 /** The value for JavaScript to pass, or undefined if the text is not of this type. */
 function parseValue(text: string, { kind }: ValType): number | bigint | null | undefined {
@@ -72,7 +74,7 @@ function invokedEntry(module: WasmModule, label: string, { name, args }: Invocat
     fail(`\`${name}\` cannot be called from outside, since no host can pass a v128`, signature);
   }
   if (args.length !== type.params.length) {
-    const needed = `${type.params.length} argument${type.params.length === 1 ? "" : "s"}`;
+    const needed = `${type.params.length} ${plural(type.params.length, "argument")}`;
     fail(`\`${name}\` takes ${needed}, and --invoke gives ${args.length}`, signature);
   }
   const values = type.params.map((param, index) => {

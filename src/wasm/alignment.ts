@@ -27,7 +27,7 @@ function isLowered(code: Code, index: number, definedCount: number): boolean {
   );
 }
 
-function liveInstructions(code: Code): number[] {
+export function liveInstructions(code: Code): number[] {
   const { live } = analyseControl(code, () => false);
   return [...code.opcodeIds.keys()].filter((index) => live[index] && !code.opcode(index).isStructure);
 }

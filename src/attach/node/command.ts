@@ -3,10 +3,10 @@ import type { ChildProcess, StdioOptions } from "node:child_process";
 import { constants } from "node:os";
 import type { Readable } from "node:stream";
 import spawn from "cross-spawn";
+import { afterSeconds } from "../../run/time-limit.js";
 import { hookedEnvironment, type Environment } from "./environment.js";
 import type { Mailbox } from "./mailbox.js";
 
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const KILL_AFTER_MS = 6000;
 
 export interface CommandOptions {
@@ -53,8 +53,7 @@ export class Command {
     const { child, stop } = this;
     let hasTimedOut = false;
     const expire = (): void => ((hasTimedOut = true), stop());
-    const timer =
-      timeout === undefined ? undefined : setTimeout(expire, Math.min(1000 * timeout, LONGEST_TIMER_MS));
+    const timer = timeout === undefined ? undefined : afterSeconds(timeout, expire);
     signal?.addEventListener("abort", stop);
     if (signal?.aborted) stop();
     const ending = await new Promise<Omit<CommandEnding, "hasTimedOut">>((resolve) => {

@@ -1,5 +1,6 @@
 // The commands that set and clear breakpoints and watchpoints.
 import { fail } from "../../diagnostics/diagnostic.js";
+import { plural } from "../../diagnostics/plural.js";
 import type { Facts, Point } from "../breakpoints.js";
 import { resolveLocation } from "../locations.js";
 import { spotOf } from "../machine/frame.js";
@@ -58,7 +59,7 @@ export function listPoints(session: Session): void {
       String(id),
       isTemporary ? "tbreak" : kind,
       label + (condition ? ` if ${condition.text}` : ""),
-      `${hits} hit${hits === 1 ? "" : "s"}${ignores > 0 ? `, ignores the next ${ignores}` : ""}${isEnabled ? "" : ", disabled"}`,
+      `${hits} ${plural(hits, "hit")}${ignores > 0 ? `, ignores the next ${ignores}` : ""}${isEnabled ? "" : ", disabled"}`,
     ],
   );
   session.sayAll(rows.length > 0 ? aligned(rows) : ["There are no breakpoints or watchpoints."]);
@@ -126,7 +127,7 @@ export const STOPPING: readonly Command[] = [
       const [point, count] = firstAndRest(session, argument, "ignore 1 100");
       point.ignores = parseCount(required(count, "the count", "ignore 1 100"), 0, 0);
       session.say(
-        `Will ignore the next ${point.ignores} hit${point.ignores === 1 ? "" : "s"} of ${point.kind}point ${point.id}.`,
+        `Will ignore the next ${point.ignores} ${plural(point.ignores, "hit")} of ${point.kind}point ${point.id}.`,
       );
     },
   },

@@ -1,5 +1,6 @@
 // The functions of the probe language that have a meaning in a stopped program.
 import { fail } from "../../diagnostics/diagnostic.js";
+import { plural } from "../../diagnostics/plural.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
 import { FUNCTIONS, STRING_METHODS, type Builtin } from "../../compiler/events/functions.js";
 import type { Application, Constant } from "../../compiler/events/place.js";
@@ -32,7 +33,7 @@ function find(among: readonly Builtin[], name: string, given: number, hidden = 0
     );
   const wanted =
     (builtin.params ? Object.keys(builtin.params).length : builtin.form!.split(",").length) - hidden;
-  if (given !== wanted) fail(`\`${name}\` takes ${wanted} argument${wanted === 1 ? "" : "s"}, not ${given}`);
+  if (given !== wanted) fail(`\`${name}\` takes ${wanted} ${plural(wanted, "argument")}, not ${given}`);
   return builtin;
 }
 

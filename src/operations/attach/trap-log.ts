@@ -1,6 +1,7 @@
 // The traps in another host's modules: those of scripts, which that host may catch, and those that end a thread.
 import type { TrapNotice } from "../../attach/protocol.js";
 import type { Catalog } from "../../attach/session/catalog.js";
+import { plural } from "../../diagnostics/plural.js";
 import type { OperationLog } from "../options.js";
 
 const MOST_SHOWN = 10;
@@ -26,6 +27,6 @@ export class TrapLog {
   async close(): Promise<void> {
     await this.written;
     if (this.others > 0)
-      this.log.warn(`the script stopped ${this.others} more ${this.others === 1 ? "call" : "calls"}`);
+      this.log.warn(`the script stopped ${this.others} more ${plural(this.others, "call")}`);
   }
 }

@@ -1,6 +1,7 @@
 // Does to an instance's memories, tables and globals what the recorded host did.
 import { EVENT } from "../events.js";
 import type { ModuleInterface } from "../interface.js";
+import { viewOf } from "../memory-views.js";
 import type { RecordedEvent } from "./event-reader.js";
 import { indexFor, malformed, type StandIns } from "./stand-ins.js";
 
@@ -10,15 +11,6 @@ export interface Reachable {
   readonly table: WebAssembly.Table[];
   readonly global: WebAssembly.Global[];
   readonly tag: WebAssembly.Tag[];
-}
-
-const views = new WeakMap<WebAssembly.Memory, Uint8Array>();
-
-export function viewOf(memory: WebAssembly.Memory): Uint8Array {
-  let view = views.get(memory);
-  // Growth leaves the old view empty.
-  if (!view?.length) views.set(memory, (view = new Uint8Array(memory.buffer)));
-  return view;
 }
 
 /** Throws the engine's error if the event does not fit the instance. */

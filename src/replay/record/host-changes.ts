@@ -4,6 +4,7 @@ import { hostFunctionsOf, type AnyFunction } from "../../wasm/host-functions.js"
 import { VAL } from "../../wasm/types.js";
 import { BLOCK, EVENT } from "../events.js";
 import { sharingRefusal } from "../interface.js";
+import { viewOf } from "../memory-views.js";
 import { FilledBuffers, type Absorb } from "./filled-buffers.js";
 import type { EventLog } from "./log.js";
 import { GROWTH_FAILED, RECORDING_EXPORT, type RecordingPlan } from "./plan.js";
@@ -15,7 +16,6 @@ const ALL_PAGES = 2 ** 31 - 1;
 
 export class HostChanges {
   readonly memories: WebAssembly.Memory[] = [];
-  private readonly views: Uint8Array[] = [];
   private exports: WebAssembly.Exports = {};
   private isSilent = false;
 
@@ -38,16 +38,10 @@ export class HostChanges {
     (this.exports[name] as AnyFunction | undefined)?.(...args);
   }
 
-  private viewOf(memory: number): Uint8Array {
-    // Growth leaves the old view empty.
-    if (!this.views[memory]?.length) this.views[memory] = new Uint8Array(this.memories[memory].buffer);
-    return this.views[memory];
-  }
-
   /** Records a write of the bytes that the memory now holds in this range. */
   write(memory: number, start: number, length: number): void {
     if (!this.log.isOpen) return;
-    const view = this.viewOf(memory);
+    const view = viewOf(this.memories[memory]);
     this.log.write(memory, view, start, Math.min(start + length, view.length));
   }
 
@@ -62,7 +56,7 @@ export class HostChanges {
         this.write(memory, at, Math.min(end - at, BLOCK));
       return at > start;
     };
-    const buffers = new FilledBuffers(() => this.viewOf(memory), absorb);
+    const buffers = new FilledBuffers(() => viewOf(this.memories[memory]), absorb);
     return (args) => buffers.look(args);
   }
 

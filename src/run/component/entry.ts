@@ -1,9 +1,11 @@
 // Which function of a component a run calls, and with what.
 import { fail } from "../../diagnostics/diagnostic.js";
+import { plural } from "../../diagnostics/plural.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
 import { ofKind, original, type Component, type Parameter } from "../../wasm/component/definitions.js";
 import { exportedFunctions, findEntry, type ExportedFunction } from "../../wasm/component/exported.js";
 import type { Invocation, Returned } from "../entry.js";
+import { listInvocable } from "../entry.js";
 import { parseFloatText } from "../numbers.js";
 
 export interface ComponentEntry extends Pick<ExportedFunction, "interface" | "name"> {
@@ -12,16 +14,11 @@ export interface ComponentEntry extends Pick<ExportedFunction, "interface" | "na
   readonly invoked: boolean;
 }
 
-const EXPORTS_NAMED = 8;
-
 const fullName = (func: ExportedFunction): string =>
   func.interface ? `${func.interface}#${func.name}` : func.name;
 
-function listFunctions(functions: readonly ExportedFunction[]): string {
-  const more = functions.length > EXPORTS_NAMED ? ", and more that `whamm inspect` lists" : "";
-  const names = functions.slice(0, EXPORTS_NAMED).map(({ name }) => name);
-  return names.length > 0 ? `--invoke can call ${names.join(", ")}${more}` : "it exports no function";
-}
+const listFunctions = (functions: readonly ExportedFunction[]): string =>
+  listInvocable(functions.map(({ name }) => name));
 
 function parseInteger(text: string, type: string): number | bigint | undefined {
   if (!/^(-?\d+|0x[\da-f]+)$/i.test(text)) return undefined;
@@ -67,7 +64,7 @@ function invokedEntry(
   const signature = `its parameters are (${params.map((each) => `${each.name}: ${each.primitive ?? "JSON"}`).join(", ")})`;
   if (args.length !== params.length)
     fail(
-      `\`${name}\` takes ${params.length} argument${params.length === 1 ? "" : "s"}, and --invoke gives ${args.length}`,
+      `\`${name}\` takes ${params.length} ${plural(params.length, "argument")}, and --invoke gives ${args.length}`,
       signature,
     );
   const values = params.map((param, index) => {

@@ -14,16 +14,6 @@ export class DwarfReader extends Reader {
     return value;
   }
 
-  /** Exact up to 2^53, which spares the line program a `bigint` for each row. */
-  override signed(): number {
-    let value = 0;
-    for (let scale = 1; ; scale *= 128) {
-      const byte = this.byte();
-      if (byte < 128) return value + (byte < 64 ? byte : byte - 128) * scale;
-      value += (byte & 127) * scale;
-    }
-  }
-
   string(): string {
     const start = this.at;
     while (this.byte() !== 0);

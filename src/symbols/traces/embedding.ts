@@ -1,5 +1,5 @@
 // Finds the instructions of a function in its instrumented form, without the scripts that made that.
-import { analyseControl } from "../../wasm/control.js";
+import { liveInstructions } from "../../wasm/alignment.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import type { Code } from "../../wasm/scan.js";
 
@@ -18,13 +18,8 @@ const exactly: Describe = (code, index) => {
   return [opcode.mnemonic, opcode.name.endsWith(".const") && values, memarg?.offset, memarg?.memory].join();
 };
 
-function stableInstructions(code: Code): number[] {
-  const { live } = analyseControl(code, () => false);
-  return [...code.opcodeIds.keys()].filter((index) => {
-    const { isStructure, name } = code.opcode(index);
-    return live[index] && !isStructure && !UNSTABLE.test(name);
-  });
-}
+const stableInstructions = (code: Code): number[] =>
+  liveInstructions(code).filter((index) => !UNSTABLE.test(code.opcode(index).name));
 
 /** For each of `wanted`, the earliest place in `all` that it can have. Nothing if they are not all there in order. */
 function earliest(wanted: readonly string[], all: readonly string[]): number[] | undefined {

@@ -1,5 +1,6 @@
 // Calls of built-in functions, of the script's functions and of libraries, and methods.
 import { fail, type Span } from "../../../diagnostics/diagnostic.js";
+import { plural } from "../../../diagnostics/plural.js";
 import { didYouMean } from "../../../diagnostics/suggest.js";
 import { findFunction, FUNCTIONS, STRING_METHODS, type Builtin } from "../../events/functions.js";
 import {
@@ -42,11 +43,7 @@ const doing = (effects: Statement[]): Typed => ({ type: VOID, parts: [], effects
 
 function requireArity({ name, args, span }: CallSyntax, count: number): void {
   if (args.length !== count)
-    fail(
-      `\`${name.text}\` takes ${count} argument${count === 1 ? "" : "s"}, not ${args.length}`,
-      undefined,
-      span,
-    );
+    fail(`\`${name.text}\` takes ${count} ${plural(count, "argument")}, not ${args.length}`, undefined, span);
 }
 
 function callValue(callee: Callee, args: readonly Expr[], type: Type, span: Span): Typed {
