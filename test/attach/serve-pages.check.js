@@ -121,7 +121,7 @@ test("a worker that a reload ends is not taken for busy", async () => {
   const { url, origin, get, end, notes } = await serve(space, "site");
   const page = await openUrl(url);
   await eventually(notes).toEqual([expect.stringContaining("its thread is busy")]);
-  await page.call("Page.navigate", { url: `${origin}/?idle` });
+  await page.goTo(`${origin}/?idle`);
   await eventually(notes).toEqual([expect.stringContaining("its thread was ended")]);
   await get("/whamm/reset", { method: "POST" });
   expect(await notes()).toEqual(["Nothing has run since the reset."]);

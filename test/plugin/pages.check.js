@@ -7,6 +7,7 @@ import puppeteer from "puppeteer-core";
 import send from "send";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { WORK } from "../attach/project.js";
+import { CHROMIUM } from "../report/consumers/chromium.js";
 import { eventually } from "../attach/serving.js";
 import { bundled } from "./project.js";
 
@@ -121,10 +122,7 @@ const BUILDS = {
 
 let browser, expected;
 beforeAll(async () => {
-  browser = await puppeteer.launch({
-    executablePath: "/usr/bin/chromium",
-    args: ["--no-sandbox", "--disable-gpu"],
-  });
+  browser = await puppeteer.launch(CHROMIUM);
 });
 afterAll(() => browser?.close());
 

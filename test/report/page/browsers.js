@@ -5,11 +5,11 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import puppeteer from "puppeteer-core";
 import { afterAll, beforeAll, describe, expect, onTestFinished } from "vitest";
+import { CHROMIUM } from "../consumers/chromium.js";
 import { scratchFolder } from "../consumers/scratch.js";
 
 const BROWSERS = {
-  // Chromium's sandbox does not start as root, which CI containers are.
-  Chromium: { executablePath: "/usr/bin/chromium", args: ["--no-sandbox", "--disable-gpu"] },
+  Chromium: CHROMIUM,
   Firefox: { browser: "firefox", executablePath: "/usr/bin/firefox-esr" },
 };
 const AXE = readFileSync(createRequire(import.meta.url).resolve("axe-core/axe.min.js"), "utf8");
