@@ -1,7 +1,6 @@
 // Does to an instance's memories, tables and globals what the recorded host did.
 import { EVENT } from "../events.js";
 import type { ModuleInterface } from "../interface.js";
-import { viewOf } from "../memory-views.js";
 import type { RecordedEvent } from "./event-reader.js";
 import { indexFor, malformed, type StandIns } from "./stand-ins.js";
 
