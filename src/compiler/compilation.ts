@@ -1,5 +1,5 @@
 // The stages ahead of Binaryen: from what the user hands over to a checked program and scanned modules.
-import { DiagnosticLog, fail } from "../diagnostics/diagnostic.js";
+import { DiagnosticLog, fail, type Diagnostic } from "../diagnostics/diagnostic.js";
 import { withDebugFile } from "../symbols/debug-file.js";
 import { readSourceLines } from "../symbols/lines/index.js";
 import type { Application } from "./events/place.js";
@@ -28,6 +28,8 @@ export interface Compilation {
   readonly calls: MatchTimeCalls;
   readonly merges: boolean;
   readonly log: DiagnosticLog;
+  /** The part of the log that holds for any application. */
+  readonly scriptWarnings: readonly Diagnostic[];
 }
 
 function describe(
@@ -76,6 +78,7 @@ export async function prepare(options: InstrumentOptions, clock: StageClock): Pr
   const checked = clock.time("check", () =>
     checkScripts(sourcesOf(options), { libraries, parameters: options.parameters ?? {}, log }),
   );
+  const scriptWarnings = log.all;
 
   const label = options.appName ?? "the application";
   if (typeof options.app !== "string" && !(options.app instanceof Uint8Array))
@@ -100,6 +103,7 @@ export async function prepare(options: InstrumentOptions, clock: StageClock): Pr
     calls: new MatchTimeCalls(libraries),
     merges: options.optimize !== false,
     log,
+    scriptWarnings,
   };
   warnOfLimits(compilation, options.reportAt);
   return compilation;

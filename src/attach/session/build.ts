@@ -49,11 +49,14 @@ export type Built = Envelope<{ readonly build?: Build; readonly diagnostics: rea
 
 /** Throws the errors in the scripts that do not depend on a module. */
 export async function checkProbing(probing: Probing): Promise<ScriptFacts> {
-  const { program, log } = await prepare({ ...probing, app: HEADER, attached: true }, new StageClock());
+  const { program, scriptWarnings } = await prepare(
+    { ...probing, app: HEADER, attached: true },
+    new StageClock(),
+  );
   return {
     hasEnding: program.probes.some(({ event }) => event.package === "end" || event.package === "report"),
     reportVariables: outlineOf(program).reportVariables,
-    diagnostics: log.all,
+    diagnostics: scriptWarnings,
   };
 }
 
