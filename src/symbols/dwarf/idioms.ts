@@ -30,7 +30,7 @@ interface Choice {
   readonly cases: readonly { readonly value?: bigint; readonly field: Field }[];
 }
 
-/** An optional of Zig, or a smart pointer. It is null while its `flag` is zero, which may be the payload's own pointer. */
+/** An optional of Zig or C++, or a smart pointer. It is null while its `flag` is zero, which may be the payload's own pointer. */
 interface Optional {
   readonly kind: "optional";
   readonly flag: Field;
@@ -126,6 +126,12 @@ function smallString(whole: Field): SmallString | undefined {
   return { kind: "small-string", isLong, long, short: { items, count } };
 }
 
+/** A span of a fixed length has no count, and shows as its members. So does a view of wide characters. */
+function view(whole: Field, isText: boolean): Sequence | undefined {
+  const items = sequence(at(whole, "__data_"), { count: at(whole, "__size_") }, isText);
+  return items && (!isText || sizeOf(items.array.element) === 1) ? items : undefined;
+}
+
 /** The library is libc++, as in every toolchain for Wasm. */
 function ofCpp(whole: Field): Idiom | undefined {
   const type = bare(whole.type);
@@ -138,7 +144,12 @@ function ofCpp(whole: Field): Idiom | undefined {
     // Nothing tells the length of an array, and `void` has no value.
     return smartPointer(pointer, owned && sizeOf(owned.type) > 0 ? fullName : undefined);
   }
+  if (name === "optional") {
+    const [flag, payload] = [number(at(whole, "__engaged_")), at(whole, "__val_")];
+    return flag && payload && { kind: "optional", flag, payload, hasOwnFlag: true };
+  }
   if (name === "basic_string") return smallString(whole);
+  if (name === "basic_string_view" || name === "span") return view(whole, name !== "span");
   return name === "vector" ? sequence(at(whole, "__begin_"), { end: at(whole, "__end_") }) : undefined;
 }
 

@@ -156,6 +156,20 @@ describe.each([false, true])("optimised: %s", (isOptimised) => {
     expect(own).toMatch(/^45 103 /);
   });
 
+  it("reads C++'s views and optionals, and counts the items of its containers", async () => {
+    const script = `source:func:weigh:entry {
+      say("%s %d %d %d %d", $label, $sizes.len(), $sizes[1], $queue.len(), $prices.len());
+    }
+    source:func:half:exit {
+      say("%v %d", $return, $return);
+    }`;
+    expect(await said(build("stock.cpp", isOptimised, ["-std=c++20"]), script)).toEqual([
+      "tea 2 1 3 2",
+      "4 4",
+      "null 0",
+    ]);
+  });
+
   it("reads Rust's strings, slices and enums", async () => {
     const app = build("orders.rs", isOptimised);
     expect(
@@ -271,6 +285,7 @@ it("works on a replay and under exec, and lists its sites", () => {
     "instr s.mm app.wasm -o out.wasm && whamm run out.wasm",
   ])
     expect(shell(`{ whamm ${line}; } 2>&1`).stdout).toContain("moved to {x = 11, y = -8}\n");
+  expect(whamm('exec s.mm -- "$NODE" host.mjs').stderr).not.toContain("matches nothing");
   expect(whamm("info --rule source:func:moved:exit --app app.wasm").stdout).toMatch(
     /^source:func:exit {2}moved \(calls.c:\d+\).*\n +\$from +struct point\n +\$by +int +i32\n +\$return +struct point\n1 site\n$/,
   );

@@ -1,5 +1,6 @@
 // `$name` and its parts. Ahead of the application their type is unknown, and each site has its own.
 import { fail, WhammError, positionOf, type Span } from "../../../diagnostics/diagnostic.js";
+import { containerOf } from "../../../symbols/dwarf/containers.js";
 import { bare, membersOf } from "../../../symbols/dwarf/types.js";
 import { isInteger, isNumeric, type Type } from "../../events/types.js";
 import { SOURCE_EXIT } from "../../events/source-events.js";
@@ -121,7 +122,8 @@ function read(frame: SourceFrame, given: Value, span: Span, wanted?: Type): Type
   if (type.kind === "array" && wantsNumber) return scalar(readScalar(parts.pointerTo(value)));
   if (type.kind === "struct" && type.contents()?.variants) return scalar(variantOf(frame, value));
   const members = membersOf(type).filter(({ declaration }) => !declaration);
-  if (type.kind !== "struct" || type.keyword === "union" || members.length === 0 || parts.readings(value))
+  const isTuple = type.kind === "struct" && type.keyword !== "union" && members.length > 0;
+  if (!isTuple || containerOf(type) || parts.readings(value))
     fail(
       `${typeName(value)} has no type in the probe language`,
       "use a member or an element, or print it with `%v`",
@@ -163,7 +165,7 @@ export function checkDefined(scope: Scope, syntax: Expression): Typed {
   }
 }
 
-/** `len()` of an array, a slice, a vector or a string that knows its length. Undefined for other values. */
+/** `len()` of an array, a slice, a container or a string that knows its length. Undefined for other values. */
 export function checkSourceLength(scope: Scope, syntax: Expression): Typed | undefined {
   const frame = frameFor(scope, syntax);
   if (!frame) return undefined;
@@ -171,6 +173,8 @@ export function checkSourceLength(scope: Scope, syntax: Expression): Typed | und
   const [length, statements] = building(frame, syntax.span, () => {
     const value = parts.referent(resolve(scope, frame, syntax));
     if (bare(value.type).kind === "array" && isText(value.type)) return undefined;
+    const count = parts.containerCount(value);
+    if (count) return tree.cast(readScalar(count) ?? refuseAway(frame, syntax), "u32");
     const arrays = parts.arrays(value);
     const counts = arrays?.map((each) =>
       countOf(each.value, bare(each.value.type) as Parameters<typeof countOf>[1]),

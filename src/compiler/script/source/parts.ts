@@ -1,6 +1,7 @@
 // The ways from one value of the source to another: members, elements, pointers, and what an idiom stands for.
 import { fail, type Span } from "../../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../../diagnostics/suggest.js";
+import { containerOf } from "../../../symbols/dwarf/containers.js";
 import { locateBase } from "../../../symbols/dwarf/expression.js";
 import type { Field } from "../../../symbols/dwarf/fields.js";
 import { idiomOf, type Idiom } from "../../../symbols/dwarf/idioms.js";
@@ -295,9 +296,24 @@ export class Parts {
     if (type.kind === "array") return [{ condition: truth(true), value }];
     const readings = this.readings(value);
     if (readings?.every((each) => each.value.count)) return readings;
-    const follows = depth < LONGEST_CHAIN && (type.language === "rust" || type.language === "zig");
-    const inner = follows ? this.inner(value) : undefined;
+    const inner = this.followed(value, depth);
     return inner && this.arrays(inner, depth + 1);
+  }
+
+  /** The member that counts the items of a map, a set, a list or a queue. */
+  containerCount(value: Value, depth = 0): Value | undefined {
+    const container = containerOf(value.type);
+    if (container) return partOf(value, container.count);
+    const inner = this.followed(value, depth);
+    return inner && this.containerCount(inner, depth + 1);
+  }
+
+  /** Rust and Zig follow a pointer to a collection by themselves. */
+  private followed(value: Value, depth: number): Value | undefined {
+    const { language } = bare(value.type);
+    return depth < LONGEST_CHAIN && (language === "rust" || language === "zig")
+      ? this.inner(value)
+      : undefined;
   }
 
   /** An element outside an array of known length reads as zeros. */
