@@ -1,6 +1,6 @@
 // Only type-checked, by types.check.js.
 import type { Meter } from "@opentelemetry/api";
-import { hostFunction, instantiate, observeReport } from "../../src/host/index.js";
+import { hostFunction, instantiate, observeReport } from "whamm-ts/host";
 
 export async function use(meter: Meter, wasm: Uint8Array): Promise<void> {
   const peek = hostFunction({ params: ["u64", "str"], result: "bool" }, (address, text, memory) => {
