@@ -3,7 +3,8 @@ import { Worker } from "node:worker_threads";
 import { WhammError } from "../diagnostics/diagnostic.js";
 import type { Row } from "../state/row.js";
 import { evaluatorIn, type Evaluate } from "./interruption/evaluator.js";
-import { VISIT, type Phase, type Reply, type Request } from "./interruption/messages.js";
+import { VISIT, type PackedOutcome, type Phase, type Reply, type Request } from "./interruption/messages.js";
+import { unpackRows } from "./interruption/packed-rows.js";
 import type { Outcome } from "./program.js";
 
 /** Twice what Linux gives a process, since probes make frames larger. */
@@ -17,6 +18,11 @@ export const THREAD_FILE = {
   component: new URL("../run/component/thread-main.js", import.meta.url),
   recording: new URL("../replay/thread-bundle.js", import.meta.url),
 };
+
+const unpackOutcome = ({ outcome: { report, ...outcome }, rows }: PackedOutcome): Outcome => ({
+  ...outcome,
+  report: report && { ...report, rows: unpackRows(rows) },
+});
 
 export class ProgramThread {
   readonly outcome: Promise<Outcome>;
@@ -37,17 +43,19 @@ export class ProgramThread {
     // The flags of the caller's Node, such as `--eval`, are not for this thread.
     this.worker = new Worker(main, { workerData: mayEnd, resourceLimits, execArgv: [] });
     this.worker.postMessage(program);
-    this.outcome = new Promise<Outcome>((resolve, reject) => {
+    this.outcome = new Promise<PackedOutcome>((resolve, reject) => {
       this.worker.once("error", reject).on("message", (reply: Reply) => {
-        if ("rows" in reply) this.onRows?.(reply.rows);
+        if ("outcome" in reply) resolve(reply);
+        else if ("rows" in reply) this.onRows?.(unpackRows(reply.rows));
         else if ("phase" in reply) this.enter(reply.phase);
-        else if ("outcome" in reply) resolve(reply.outcome);
         else reject(new WhammError(reply.diagnostics));
       });
-    }).finally(() => {
-      this.hasEnded = true;
-      Atomics.store(mayEnd, 0, 1);
-    });
+    })
+      .finally(() => {
+        this.hasEnded = true;
+        Atomics.store(mayEnd, 0, 1);
+      })
+      .then(unpackOutcome);
   }
 
   private enter(phase: Phase): void {

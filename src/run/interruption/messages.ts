@@ -1,7 +1,7 @@
 // What a program's thread and its supervisor say to each other.
 import type { Diagnostic } from "../../diagnostics/diagnostic.js";
-import type { Row } from "../../state/row.js";
 import type { Outcome } from "../program.js";
+import type { PackedRows } from "./packed-rows.js";
 
 /** The global function through which the supervisor enters the thread. */
 export const VISIT = "whammVisit";
@@ -16,8 +16,14 @@ export type Request = { readonly kind: "read" | "reset" } | StopRequest;
 
 export type Phase = "started" | "stopping";
 
+/** The rows of the outcome's report travel beside it. */
+export interface PackedOutcome {
+  readonly outcome: Outcome;
+  readonly rows: PackedRows;
+}
+
 export type Reply =
   | { readonly phase: Phase }
-  | { readonly outcome: Outcome }
+  | PackedOutcome
   | { readonly diagnostics: readonly Diagnostic[] }
-  | { readonly rows: readonly Row[] };
+  | { readonly rows: PackedRows };

@@ -4,7 +4,8 @@ import { WhammError } from "../../diagnostics/diagnostic.js";
 import type { Row } from "../../state/row.js";
 import type { Outcome } from "../program.js";
 import { cutWaitsShort } from "../wasi/waiting.js";
-import { VISIT, type Reply, type Request, type StopRequest } from "./messages.js";
+import { VISIT, type PackedOutcome, type Reply, type Request, type StopRequest } from "./messages.js";
+import { packRows } from "./packed-rows.js";
 import { callerOfHost, interrupted } from "./safe-point.js";
 
 /** A program that has been loaded. These are called while it runs, with its frames still on the stack. */
@@ -20,6 +21,11 @@ const FRAMES_KEPT = 64;
 const PATIENCE = 300;
 
 const send = (reply: Reply): void => parentPort!.postMessage(reply);
+
+const packOutcome = ({ report, ...outcome }: Outcome): PackedOutcome => ({
+  outcome: { ...outcome, report: report && { ...report, rows: [] } },
+  rows: packRows(report?.rows ?? []),
+});
 
 /** Node aborts if a visit is sent to a thread that is ending. So this waits until the supervisor sends no more. */
 function sendLast(reply: Reply): void {
@@ -51,14 +57,14 @@ class Visits {
       this.stop(request);
       reallyExit(0);
     } else if (request.kind === "reset") this.controls.reset();
-    else send({ rows: this.controls.read() });
+    else send({ rows: packRows(this.controls.read()) });
     return true;
   }
 
   private stop({ status, reason }: StopRequest): void {
     this.isStopping = true;
     send({ phase: "stopping" });
-    sendLast({ outcome: { ...this.controls.stop(status), interruption: reason } });
+    sendLast(packOutcome({ ...this.controls.stop(status), interruption: reason }));
   }
 
   /** So the application never sees a wait that was cut short. */
@@ -85,7 +91,7 @@ export async function superviseRun(
   };
   let last: Reply;
   try {
-    last = { outcome: await run(attend) };
+    last = packOutcome(await run(attend));
   } catch (error) {
     if (!(error instanceof WhammError)) throw error;
     last = { diagnostics: error.diagnostics };
