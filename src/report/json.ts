@@ -3,6 +3,7 @@ import { byModule, type ReportContext } from "./context.js";
 import { readSavedRuns, type RunDescription } from "./run-description.js";
 import { readSavedModules, savedModuleOf, type SavedModule } from "./saved-modules.js";
 import { inertJson, jsonString, readValue, valueJson, wholeJson } from "./json-value.js";
+import { entryOf } from "../state/grouping.js";
 import type { Row } from "../state/row.js";
 import { parseType } from "../state/type-text.js";
 
@@ -27,12 +28,15 @@ const FIELDS = [
 
 /** One row on each line, for grep and diff. */
 export function* formatJson(rows: readonly Row[], context: ReportContext = {}): Iterable<string> {
+  // A million rows share a few thousand texts.
+  const quoted = new Map<string, string>();
+  const quote = (text: string): string => entryOf(quoted, text, () => jsonString(text));
   yield `{"version":${VERSION},"rows":[`;
   for (const [index, row] of rows.entries()) {
     let text = index === 0 ? "\n{" : ",\n{";
     for (const { field } of FIELDS) {
       const item = row[field];
-      if (item !== undefined) text += `"${field}":${typeof item === "string" ? jsonString(item) : item},`;
+      if (item !== undefined) text += `"${field}":${typeof item === "string" ? quote(item) : item},`;
     }
     if (row.counter) text += '"counter":true,';
     if (row.sum !== undefined) text += `"sum":${wholeJson(row.sum, SUM)},`;

@@ -1,5 +1,5 @@
 import { isPerSite } from "./context.js";
-import { entryOf, groupBy } from "../state/grouping.js";
+import { entryOf, groupBy, groupByAll } from "../state/grouping.js";
 import type { Row } from "../state/row.js";
 import { parseType } from "../state/type-text.js";
 import { addExactly, isAdditive, isBool, type Numeric } from "../state/values.js";
@@ -43,8 +43,8 @@ function isOnAllCode(sites: readonly SiteCount[]): boolean {
 
 /** Those of variables at every instruction or block. One at each loop or call says nothing of the lines between. */
 export function coverageCounts(rows: readonly Row[]): SiteCount[] {
-  const variables = groupBy(siteCounts(rows), ({ row }) => `${row.script} ${row.name} ${row.type}`);
-  return [...variables.values()].filter(isOnAllCode).flat();
+  const variables = groupByAll(siteCounts(rows), ({ row }) => [row.script, row.name, row.type]);
+  return variables.filter(isOnAllCode).flat();
 }
 
 export function keepLargest(counts: Map<number, Numeric>, key: number, count: Numeric): void {

@@ -1,5 +1,5 @@
 import { functionName, type Demangle } from "../context.js";
-import { groupBy, repeatCounter } from "../../state/grouping.js";
+import { groupBy, groupByAll, repeatCounter } from "../../state/grouping.js";
 import type { Row } from "../../state/row.js";
 import { parseType, type ValueType } from "../../state/type-text.js";
 import type { Cell, Column } from "./section.js";
@@ -76,7 +76,7 @@ function sitesOf(rows: readonly Row[], event: string, variables: readonly Row[])
  */
 export function siteGroups(rows: readonly Row[]): SiteGroup[] {
   const repeats = repeatCounter();
-  const labels = [...groupBy(rows, ({ script, probe }) => `${script} ${probe}`).values()].map((rows) => {
+  const labels = groupByAll(rows, ({ script, probe }) => [script, probe]).map((rows) => {
     const rule = parseRule(rows[0].probe ?? "");
     const variables = variablesOf(rows);
     const declared = variables.map(({ name, type }) => `${name}: ${type}`).sort();

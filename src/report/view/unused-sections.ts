@@ -1,5 +1,5 @@
 // The report of `-p unused`: the functions that never ran, and how much of the module they are.
-import { groupBy } from "../../state/grouping.js";
+import { groupByAll } from "../../state/grouping.js";
 import type { Row } from "../../state/row.js";
 import { functionName, isPerSite, type FormatContext } from "../context.js";
 import { groupsOf } from "../names/origins.js";
@@ -18,7 +18,7 @@ export function splitUse(rows: readonly Row[]): { uses: Row[][]; others: readonl
     own.some(isSize) &&
     own.some(isFlag) &&
     own.every((row) => isPerSite(row) && (isSize(row) || isFlag(row)));
-  const probes = [...groupBy(rows, ({ script, probe }) => `${script} ${probe}`).values()];
+  const probes = groupByAll(rows, ({ script, probe }) => [script, probe]);
   return { uses: probes.filter(isUse), others: probes.filter((own) => !isUse(own)).flat() };
 }
 
