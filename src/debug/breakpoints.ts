@@ -9,6 +9,8 @@ import type { Machine } from "./machine/machine.js";
 export interface BreakSpot extends Spot {
   /** How many inlined calls it lies in, for the user. By default, all that the instruction does. */
   readonly inlined?: number;
+  /** As in a `Viewpoint`. */
+  readonly isAtCall?: boolean;
 }
 
 interface PointState {

@@ -16,12 +16,14 @@ export interface Call {
   readonly activation?: Activation;
   /** How many inlined calls deep it lies in the frame. */
   readonly inlined: number;
+  /** Whether the stop is on the function, and not on a line that starts at the same instruction. */
+  readonly isAtCall?: boolean;
 }
 
 const PARAMETER_BUDGET = 6;
 
 /** Innermost first. The innermost frame may stand at the start of inlined calls that the user has not `entered`. */
-export function* callsOf(subject: Subject, entered: number): Generator<Call> {
+export function* callsOf(subject: Subject, entered: number, isAtCall = false): Generator<Call> {
   const [{ symbols }, { frames }] = [subject, subject.machine];
   if (symbols.lines?.go) {
     for (const call of goCallsOf(subject)) yield { ...call, inlined: 0 };
@@ -35,13 +37,18 @@ export function* callsOf(subject: Subject, entered: number): Generator<Call> {
       inlined >= 0;
       inlined--
     )
-      yield { frame, depth, inlined };
+      yield { frame, depth, inlined, isAtCall: isAtCall && depth === frames.length - 1 };
   }
 }
 
 export const namesIn = ({ symbols }: Subject, call?: Call): Names =>
   call
-    ? new Names(symbols, spotOf(call.frame), call.inlined, call.frame.operands.length)
+    ? new Names(
+        symbols,
+        { ...spotOf(call.frame), isAtCall: call.isAtCall },
+        call.inlined,
+        call.frame.operands.length,
+      )
     : new Names(symbols);
 
 export function variableText(

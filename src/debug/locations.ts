@@ -35,13 +35,13 @@ function callsOf(symbols: Symbols, callee: number): Spot[] {
   return spots;
 }
 
-function atOffset(symbols: Symbols, fid: number, pc: number): Spot {
+function atOffset(symbols: Symbols, fid: number, pc: number): BreakSpot {
   const name = symbols.name(fid);
   const code = symbols.build.code(fid) ?? fail(`\`${name}\` is imported, and has no code here`);
   const pcs = code.pcs.subarray(0, code.length);
   // The declarations of the locals come first.
   const index = pc < pcs[0] ? 0 : pcs.indexOf(pc);
-  if (index >= 0) return { fid, index };
+  if (index >= 0) return { fid, index, isAtCall: index === 0 };
   const near = [pcs.findLast((each) => each < pc), pcs.find((each) => each > pc)].filter(Boolean);
   fail(
     `no instruction starts at ${name}+${pc}`,
@@ -51,8 +51,14 @@ function atOffset(symbols: Symbols, fid: number, pc: number): Spot {
 
 /** The entry of an inlined call may lie just ahead of its code, and then shows as a place in the caller. */
 function entrySpot(symbols: Symbols, { fid, index, call }: FunctionCopy): BreakSpot {
-  const inlined = call ? symbols.inlinedAt({ fid, index }).indexOf(call) + 1 || undefined : 0;
+  const inlined = symbols.inlinedAt({ fid, index }).indexOf(call!) + 1 || undefined;
   return { fid, index, inlined };
+}
+
+/** Where `source:func:NAME:entry` reads the arguments. With none to read, the body's first line is the better stop. */
+export function functionSpot(symbols: Symbols, fid: number): BreakSpot {
+  const entry = symbols.entryOf(fid);
+  return { ...(symbols.parametersOf(fid).length > 0 ? symbols.atEarliest(entry) : entry), inlined: 0 };
 }
 
 function onLine(symbols: Symbols, file: string, line: number): Spot[] {
@@ -81,7 +87,7 @@ function find(symbols: Symbols, text: string, currentFile?: string): BreakSpot[]
   const copies = symbols.inlinedCopies(text).map((copy) => entrySpot(symbols, copy));
   const fids = copies.length > 0 ? symbols.functionsNamed(text) : findFunctions(symbols, text);
   const own = fids.flatMap((fid) =>
-    symbols.build.code(fid) ? entrySpot(symbols, symbols.entryOf(fid)) : callsOf(symbols, fid),
+    symbols.build.code(fid) ? functionSpot(symbols, fid) : callsOf(symbols, fid),
   );
   return [...own, ...copies];
 }

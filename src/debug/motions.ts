@@ -15,6 +15,7 @@ import {
   type Regions,
 } from "./history/stop-finders.js";
 import type { Retreat } from "./history/reverse.js";
+import { functionSpot } from "./locations.js";
 import { spotOf, type Frame } from "./machine/frame.js";
 import { TO_THE_END, type Goal, type Stop } from "./run.js";
 import type { Session } from "./session.js";
@@ -37,9 +38,15 @@ export function enterProgram(session: Session): Stop {
   const { symbols, firstFid } = session;
   const fid = firstFid ?? (session.proceed(INTO_INSTRUCTION), session.machine.frames[0]?.layout.code.fid);
   if (fid === undefined) return { kind: "exit", status: 0 };
-  const spots = [symbols.entryOf(fid)];
+  const spots = [functionSpot(symbols, fid)];
   if (firstFid === undefined && spots[0].index === 0) return { kind: "goal" };
-  return session.proceed({ ...TO_THE_END, spots, isReached: (frame) => isAt(frame, spots), inlined: 0 });
+  return session.proceed({
+    ...TO_THE_END,
+    spots,
+    isReached: (frame) => isAt(frame, spots),
+    inlined: 0,
+    isAtCall: spots[0].isAtCall,
+  });
 }
 
 function stepByLine(session: Session, mode: "step" | "next" | "until"): Stop {

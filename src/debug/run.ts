@@ -41,10 +41,12 @@ export interface Goal {
   isReached(frame: Frame): boolean;
   /** Once it is reached, how many inlined calls to show. By default, all. */
   readonly inlined?: number;
+  /** As in a `BreakSpot`. */
+  readonly isAtCall?: boolean;
 }
 
 export type Stop =
-  | { readonly kind: "goal"; readonly inlined?: number }
+  | { readonly kind: "goal"; readonly inlined?: number; readonly isAtCall?: boolean }
   /** Going back has come to the `beginning` of what is known. */
   | { readonly kind: "interrupt" | "beginning" }
   | { readonly kind: "breakpoint"; readonly hits: readonly Hit[] }

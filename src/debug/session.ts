@@ -54,6 +54,7 @@ export class Session {
   level = 0;
   /** How many of the inlined calls around the innermost frame's instruction the user has entered. */
   inlined = 0;
+  private isAtCall = false;
   /** The expressions to show at each stop, by their numbers. */
   readonly displays = new Map<number, string>();
   lastDisplay = 0;
@@ -99,11 +100,11 @@ export class Session {
 
   /** Innermost first. */
   get calls(): Call[] {
-    return [...callsOf(this, this.inlined)];
+    return [...callsOf(this, this.inlined, this.isAtCall)];
   }
 
   callAt(level: number): Call | undefined {
-    for (const call of callsOf(this, this.inlined)) if (level-- === 0) return call;
+    for (const call of callsOf(this, this.inlined, this.isAtCall)) if (level-- === 0) return call;
     return undefined;
   }
 
@@ -164,13 +165,12 @@ export class Session {
   /** Selects the call that a stop is in. */
   land(stop: Stop): Stop {
     const frame = this.machine.frames.at(-1);
-    const wanted =
-      stop.kind === "goal"
-        ? stop.inlined
-        : stop.kind === "breakpoint"
-          ? stop.hits[0].spot?.inlined
-          : undefined;
-    this.inlined = Math.min(wanted ?? Infinity, frame ? this.symbols.inlinedAt(spotOf(frame)).length : 0);
+    const wanted = stop.kind === "goal" ? stop : stop.kind === "breakpoint" ? stop.hits[0].spot : undefined;
+    this.isAtCall = wanted?.isAtCall ?? false;
+    this.inlined = Math.min(
+      wanted?.inlined ?? Infinity,
+      frame ? this.symbols.inlinedAt(spotOf(frame)).length : 0,
+    );
     this.level = stop.kind === "panic" ? levelOfCause(this.symbols, this.calls) : 0;
     this.listMore = undefined;
     return stop;
@@ -185,7 +185,9 @@ export class Session {
       isReached: (frame) => !!panicAt(frame) || goal.isReached(frame),
     });
     if (stop.kind !== "goal") return this.land(stop);
-    return this.land(panicAt(this.machine.frames.at(-1)) ?? { ...stop, inlined: goal.inlined });
+    return this.land(
+      panicAt(this.machine.frames.at(-1)) ?? { ...stop, inlined: goal.inlined, isAtCall: goal.isAtCall },
+    );
   }
 
   goBack(move: (reverser: Reverser) => Stop): Stop {

@@ -1,6 +1,8 @@
 // In an optimised build, a value is that of the unoptimised build or else marked, and inlined calls are calls.
 import { expect, it } from "vitest";
-import { lineWith, load } from "./stopped.js";
+import { workspace } from "../cli/whamm.js";
+import { buildProgram } from "../programs/build.js";
+import { lineWith, load, sourceOf } from "./stopped.js";
 
 const AWAY = "<optimized out>";
 const FUNCTIONS = ["see", "square", "spread", "total", "main"];
@@ -54,4 +56,25 @@ it("breaks in an inlined function, and steps over, into and out of it both ways"
   expect(place("step")).toBe(at("square", "side * side"));
   expect(place("next", "reverse-finish")).toBe(at("spread", "int second"));
   expect(send("up", "up", "print argc")).toMatch(/^(1|<optimized out>)$/);
+});
+
+it.each(["-O0", "-O2"])("shows at a function's breakpoint what its entry probe reads, with %s", (flag) => {
+  const box = (wide) => `{wide = ${wide}, high = 3, deep = 4}`;
+  const passed = ["10", box(1), "20", box(2)];
+  const send = load("arguments.c", [flag]);
+  send("break bump", "break volume");
+  const shown = ["p", "box", "p", "box"].map(
+    (name, at) => (send(at ? "continue" : "run"), send(`print ${name}`)),
+  );
+  expect(shown).toEqual(passed);
+  const script = `source:func:bump:entry { printf("%v\\n", $p); } source:func:volume:entry { printf("%v\\n", $box); }`;
+  const { stdout } = workspace().whamm("run", buildProgram(sourceOf("arguments.c"), [flag]), "-e", script);
+  expect(stdout.split("\n").filter((line) => passed.includes(line))).toEqual(passed);
+});
+
+it("tests a condition on the argument as it was passed, and shows a line its later value", () => {
+  const send = load("arguments.c", ["-O2"]);
+  expect(send("tbreak bump if p == 20", "run")).toContain("p=20, q=2");
+  send(`break arguments.c:${lineWith("arguments.c", "LATER")}`, "run");
+  expect(send("print p")).toMatch(/^(11|<optimized out>)$/);
 });

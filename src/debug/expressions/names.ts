@@ -7,7 +7,7 @@ import type { Scope } from "../../symbols/dwarf/scopes.js";
 import type { SourceType } from "../../symbols/dwarf/types.js";
 import { allVariablesOf, variablesAt, type Variable } from "../../symbols/dwarf/variables.js";
 import type { Entry } from "../../symbols/lines/debug-info.js";
-import type { Spot } from "../../symbols/program/index.js";
+import type { Viewpoint } from "../../symbols/program/locator.js";
 import type { Frame } from "../machine/frame.js";
 import type { Symbols } from "../symbols.js";
 import { NULL } from "../values/idioms.js";
@@ -53,7 +53,7 @@ export class Names {
   /** `inlined` counts the inlined calls to go into, and `operands` the values on the stack. */
   constructor(
     readonly symbols: Symbols,
-    private readonly spot?: Spot,
+    private readonly spot?: Viewpoint,
     inlined = 0,
     private readonly operands = 0,
   ) {
@@ -85,7 +85,9 @@ export class Names {
     const { entry, members } = symbols.findVariable(name, scope, spot && symbols.pcOf(spot)) ?? {};
     if (!entry) return undefined;
     return (subject, frame) => {
-      const datum = new VariableReader(subject.symbols, subject.machine, frame).read(entry);
+      const datum = new VariableReader(subject.symbols, subject.machine, frame, this.spot?.isAtCall).read(
+        entry,
+      );
       if (!members) return datum;
       if (!datum.storage.read(0, 0)) return datumIn(NOWHERE, members.at(-1)!.type);
       return followPath(subject, pointeeOf(subject, datum), members);

@@ -20,6 +20,7 @@ export class VariableReader implements ProgramState {
     private readonly symbols: Symbols,
     private readonly machine: Machine,
     private readonly frame?: Frame,
+    private readonly isAtCall = false,
   ) {}
 
   slot(slot: Slot): bigint | undefined {
@@ -74,6 +75,8 @@ export class VariableReader implements ProgramState {
       ...spotOf(frame),
       operands: operandTypes(frame),
       isInCall: frame !== machine.frames.at(-1),
+      // An expression may be kept, and evaluated when the frame has moved on.
+      isAtCall: this.isAtCall && frame.index === 0,
     };
     return datumIn(this.storageAt(symbols.locate(entry, at), !isStatic(entry), type), type);
   }

@@ -118,6 +118,26 @@ export class SourceProgram {
     return { fid, index: this.lines?.go ? index : this.flow(fid).onceInEachCall(index) };
   }
 
+  parametersOf(fid: number): Entry[] {
+    const scope = this.debugInfo?.functionOf(fid);
+    return (scope ? allVariablesOf(scope) : []).flatMap(({ entry, isParameter }) =>
+      isParameter ? entry : [],
+    );
+  }
+
+  /**
+   * What an optimiser calls the prologue may already use the arguments, so that it would be too late to read or to change
+   * them after it. The entry then lies ahead of the first instruction, unless fewer are known there.
+   */
+  atEarliest(copy: FunctionCopy): FunctionCopy & Viewpoint {
+    const { fid, call } = copy;
+    if (call || !this.debugInfo?.functionOf(fid) || this.isUnoptimised(fid)) return copy;
+    const knownAt = (spot: Spot): number =>
+      this.parametersOf(fid).filter((entry) => this.locate(entry, spot).kind !== "unknown").length;
+    const start = { fid, index: 0, isAtCall: true };
+    return knownAt(start) >= knownAt(copy) ? start : copy;
+  }
+
   /** The inlined calls of the functions whose name, or its last parts, `matches`. `pattern` is that name or glob. */
   inlinedCopies(pattern: string, matches: NameTest = (name) => name === pattern): FunctionCopy[] {
     const calls = this.debugInfo ? inlinedCallsMatching(this.debugInfo, pattern, matches) : [];

@@ -3,9 +3,7 @@ import { posix } from "node:path";
 import { didYouMean } from "../../../diagnostics/suggest.js";
 import type { Scope } from "../../../symbols/dwarf/index.js";
 import { shortNamesOf } from "../../../symbols/short-names.js";
-import { allVariablesOf } from "../../../symbols/dwarf/variables.js";
 import type { FunctionCopy, SourceProgram, Spot } from "../../../symbols/program/index.js";
-import type { Viewpoint } from "../../../symbols/program/locator.js";
 import { indexFrom } from "../../../symbols/program/prologue.js";
 import { sourceNameOf } from "../../../symbols/source-functions.js";
 import type { Event } from "../../events/events.js";
@@ -80,21 +78,6 @@ function exitsOf(program: SourceProgram, copy: FunctionCopy): FixedSite[] {
   );
 }
 
-/**
- * What an optimiser calls the prologue may already use the arguments, so that it would be too late to read or to change
- * them after it. The entry then lies ahead of the first instruction, unless fewer are known there.
- */
-function atEarliest(program: SourceProgram, copy: FunctionCopy): FunctionCopy & Viewpoint {
-  const { fid, call } = copy;
-  const scope = call ? undefined : program.debugInfo?.functionOf(fid);
-  if (!scope || program.isUnoptimised(fid)) return copy;
-  const parameters = allVariablesOf(scope).filter(({ isParameter }) => isParameter);
-  const knownAt = (spot: Spot): number =>
-    parameters.filter(({ entry }) => program.locate(entry, spot).kind !== "unknown").length;
-  const start = { fid, index: 0, isAtCall: true };
-  return knownAt(start) >= knownAt(copy) ? start : copy;
-}
-
 export function findSourceSites(program: SourceProgram, event: Event, target: Target): SourceSite[] {
   if (event === SOURCE_LINE) return onLines(program, target);
   const pattern = target[0] || "*";
@@ -102,7 +85,7 @@ export function findSourceSites(program: SourceProgram, event: Event, target: Ta
   // The names of operators hold the signs of globs.
   const copies = program.copiesMatching(pattern, (name) => name === pattern || fitsGlob(name));
   return copies.flatMap((found) => {
-    const copy = atEarliest(program, found);
+    const copy = program.atEarliest(found);
     const { fid, index, call } = copy;
     const sites: FixedSite[] =
       event === SOURCE_ENTRY ? [{ fid, index, point: "before" }] : exitsOf(program, copy);
