@@ -106,7 +106,7 @@ export class Instrumenter {
       refusal ? [about(`${name} ships without probes`, refusal)] : warnings.map((each) => about(name, each)),
       warn,
     );
-    return head.build && shipModule(name, head.build, parts);
+    return head.build && shipModule(name, bytes, head.build, parts);
   }
 
   /** Gives nothing if the module is to stay as it is. `path` is that of its file, or of a copy. */

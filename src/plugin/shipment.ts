@@ -1,4 +1,4 @@
-// Packs a build for the hook into one module with the imports of the original. attach/watcher/format.ts describes it.
+// Packs a build for the hook into custom sections of the original. attach/watcher/format.ts describes it.
 import { createHash } from "node:crypto";
 import { SYSTEM, type Build } from "../attach/protocol.js";
 import { LINKED_TABLE, SHIPMENT_SECTION, type Shipment } from "../attach/watcher/format.js";
@@ -8,7 +8,8 @@ import { bodyOf, emit, emitConstant, offsetOf } from "../wasm/emit.js";
 import { readImports, readModule, typeOfFunction, type Import, type WasmModule } from "../wasm/module.js";
 import { Sections } from "../wasm/sections.js";
 import { HEAP, refType, writeValType, type FuncType } from "../wasm/types.js";
-import { encode } from "../wasm/writer.js";
+import { concatenate, customSection, encode } from "../wasm/writer.js";
+import { withDifference } from "./difference.js";
 
 interface AddedImport extends Import {
   readonly type: FuncType;
@@ -84,11 +85,16 @@ function callingThroughTable(module: WasmModule, added: readonly AddedImport[]):
 }
 
 /** `parts` are as `buildModule` gives them. */
-export function shipModule(name: string, build: Build, parts: readonly Uint8Array[]): Uint8Array {
+export function shipModule(
+  name: string,
+  original: Uint8Array,
+  build: Build,
+  parts: readonly Uint8Array[],
+): Uint8Array {
   const [main, linkCheck, ...companions] = parts;
   const module = readModule(main);
   const added = addedImports(module, readImports(new Sections(linkCheck)).length, build);
-  const editor = callingThroughTable(module, added);
+  const instrumented = callingThroughTable(module, added).toBytes();
   const hash = createHash("sha256");
   for (const part of parts) hash.update(part);
   const shipment: Shipment = {
@@ -97,7 +103,11 @@ export function shipModule(name: string, build: Build, parts: readonly Uint8Arra
     // To run `wasm:end`, the watcher would have to keep each instance alive.
     build: { ...build, hasEnding: false, exportIndices: undefined },
   };
-  for (const payload of [Buffer.from(JSON.stringify(shipment)), linkerOf(added), ...companions])
-    editor.addCustom({ name: SHIPMENT_SECTION, payload });
-  return editor.toBytes();
+  const payloads = [Buffer.from(JSON.stringify(shipment)), linkerOf(added), ...companions];
+  return withDifference(original, instrumented, (difference) =>
+    concatenate([
+      original,
+      ...[...payloads, difference].map((each) => customSection(SHIPMENT_SECTION, each)),
+    ]),
+  );
 }

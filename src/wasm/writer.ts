@@ -110,3 +110,7 @@ export function encode(write: (out: Writer) => unknown, capacity?: number): Uint
   write(out);
   return out.finish();
 }
+
+/** A whole custom section, which may be appended to a module. */
+export const customSection = (name: string, payload: Uint8Array): Uint8Array =>
+  encode((out) => out.byte(0).sized(encode((content) => content.name(name).bytes(payload))));

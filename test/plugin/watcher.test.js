@@ -47,6 +47,27 @@ test.each(NODES)("Node %s runs a shipped module with its original imports, a clo
   ]);
 });
 
+test.each(NODES)("Node %s runs a shipped module in any thread, and counts where a watcher is", (_, node) => {
+  const watching = `(await import(${JSON.stringify(`${ROOT}dist/host/index.js`)})).watchInstances()`;
+  const inWorker = (watcher) => `(async () => {
+    const watcher = ${watcher}, { workerData } = require("node:worker_threads");
+    const made = await WebAssembly.instantiate(workerData, { host: { call() {} } });
+    const result = (made.instance ?? made).exports.work(7);
+    const steps = watcher?.readReport().find(({ name }) => name === "steps").value.get("step");
+    require("node:worker_threads").parentPort.postMessage(result + " " + steps); })()`;
+  const text = `import { once } from "node:events"; import { Worker } from "node:worker_threads";
+    for (const code of ${JSON.stringify([inWorker("undefined"), inWorker(watching)])})
+      for (const workerData of [readFileSync("work.wasm"), compile("work.wasm")])
+        console.log(...(await once(new Worker(code, { eval: true, workerData }), "message")));`;
+  expect(run(SHIPPED, text, node)).toEqual(["7 undefined", "7 undefined", "7 8", "7 8"]);
+});
+
+test("a shipped file that was changed after the build runs without probes, with a warning", () => {
+  const files = { "work.wasm": Buffer.concat([SHIPPED["work.wasm"], Uint8Array.of(0, 2, 1, 120)]) };
+  const text = `console.warn = console.log; console.log(load(compile("work.wasm")).work(3), steps());`;
+  expect(run(files, text)).toEqual([expect.stringContaining("work.wasm runs without probes"), "3"]);
+});
+
 test("instances are collected, and what they counted stays, whoever instrumented them", async () => {
   const { wasm } = await instrument({ app: WORK, ...OPTIONS });
   const text = `const modules = [compile("work.wasm"), compile("plain.wasm")];

@@ -4,7 +4,7 @@
 import { messageOf } from "../../diagnostics/diagnostic.js";
 import { HEADER, SECTION } from "../../wasm/sections.js";
 import { Reader } from "../../wasm/reader.js";
-import { encode } from "../../wasm/writer.js";
+import { concatenate, customSection } from "../../wasm/writer.js";
 import type { Build, OriginHints, ModuleRequest } from "../protocol.js";
 import type { Link, Reply } from "./link.js";
 import { compileLater, compileNow, customSections, isValid } from "./natives.js";
@@ -63,14 +63,8 @@ export function hasCode(bytes: Uint8Array): boolean {
   return false;
 }
 
-function withTag(bytes: Uint8Array, tag: Tag): Uint8Array {
-  const content = encode((out) => out.name(TAG_SECTION).bytes(new TextEncoder().encode(JSON.stringify(tag))));
-  const section = encode((out) => out.byte(0).sized(content));
-  const tagged = new Uint8Array(bytes.length + section.length);
-  tagged.set(bytes);
-  tagged.set(section, bytes.length);
-  return tagged;
-}
+const withTag = (bytes: Uint8Array, tag: Tag): Uint8Array =>
+  concatenate([bytes, customSection(TAG_SECTION, new TextEncoder().encode(JSON.stringify(tag)))]);
 
 function tagOf(module: WebAssembly.Module): Tag | undefined {
   const section = customSections(module, TAG_SECTION).at(-1);

@@ -5,6 +5,7 @@ import { orNothing } from "../../diagnostics/or-nothing.js";
 import { instantiateAdapter } from "../../host/table-functions.js";
 import { HEADER } from "../../wasm/sections.js";
 import type { OriginHints } from "../protocol.js";
+import { kindOf, viewOf } from "./buffers.js";
 import { readImports } from "./imports.js";
 import { followSuspensions, type Instances } from "./instances.js";
 import {
@@ -17,7 +18,7 @@ import {
 } from "./intercept.js";
 import type { Link } from "./link.js";
 import { hasCode, InstrumentedModules, type Source, type InstrumentedModule } from "./modules.js";
-import { isModule, isValid } from "./natives.js";
+import { isModule } from "./natives.js";
 import { prepareInstance, visibleExports } from "./probed-instance.js";
 
 type Proceed = Parameters<Interceptor>[0];
@@ -37,16 +38,6 @@ interface Call {
 }
 
 const WASM_TYPE = "application/wasm";
-
-const kindOf = (value: unknown): string => Object.prototype.toString.call(value).slice(8, -1);
-
-function viewOf(source: unknown): Uint8Array | undefined {
-  if (ArrayBuffer.isView(source)) return new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
-  // Some engines refuse a shared buffer, though not a copy of it.
-  const isBuffer =
-    kindOf(source) === "ArrayBuffer" || (kindOf(source) === "SharedArrayBuffer" && isValid(source));
-  return isBuffer ? new Uint8Array(source as ArrayBuffer) : undefined;
-}
 
 /**
  * Tested beforehand, because the body must stay unread if the engine would refuse the response: glue code then reads it

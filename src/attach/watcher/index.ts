@@ -4,11 +4,10 @@ import type { Loose } from "../hook/intercept.js";
 import { WATCHER_KEY } from "./format.js";
 import { interceptInstantiation } from "./instantiation.js";
 import { LocalReport } from "./local-report.js";
-import { preparerOf } from "./modules.js";
 
 function startWatcher(): Watcher {
   const report = new LocalReport();
-  interceptInstantiation((module) => preparerOf(module, report), report.instances);
+  interceptInstantiation(report);
   return {
     readReport: () => report.read(),
     resetReport: () => report.reset(),
