@@ -5,10 +5,13 @@ import { build } from "rolldown";
 /** `node --jitless`, and a browser in a locked-down mode, have no `WebAssembly`. */
 const ONLY_WITH_WASM = { intro: 'if (typeof WebAssembly === "object") {', outro: "}" };
 
-/** It ships with applications, some of which are not minified. An audio worklet has no `TextDecoder`. */
+/** An audio worklet has none of these, though its glue often supplies some. */
+const WATCHER_NEEDS = ["WebAssembly", "TextDecoder", "TextEncoder", "setTimeout", "performance"];
+
+/** It ships with applications, some of which are not minified. */
 const SHIPPED = {
   minify: true,
-  intro: 'if (typeof WebAssembly === "object" && typeof TextDecoder === "function") {',
+  intro: `if (${JSON.stringify(WATCHER_NEEDS)}.every((name) => globalThis[name])) {`,
 };
 
 /**

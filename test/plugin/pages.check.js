@@ -142,9 +142,9 @@ async function expectedResults() {
   return { sqlite, resvg: { size, ...summary(rows, "index_bg.wasm") }, work: 6 };
 }
 
-async function serveFolder(root) {
+async function serveFolder(root, policy = POLICY) {
   const server = createServer((request, response) => {
-    response.setHeader("content-security-policy", POLICY);
+    response.setHeader("content-security-policy", policy);
     send(request, request.url, { root }).pipe(response);
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
@@ -219,4 +219,31 @@ test("a page grows by at most 15 kB gzipped, and a public module and its classic
   expect(gzipSync(Buffer.concat(scripts)).length).toBeLessThan(15_000);
   await eventually(await open(await serveFolder(space.path("dist")))).toEqual([[], 6]);
   expect(space.read("public/work.wasm", null)).toEqual(Buffer.from(WORK));
+});
+
+test("a shipped module runs in an audio worklet, and in a worker that is made from a string", async () => {
+  const work = `(module) => new WebAssembly.Instance(module, { host: { call() {} } }).exports.work(5)`;
+  const space = bundled({
+    "public/work.wasm": WORK,
+    "public/polyfill.js": "globalThis.TextDecoder = class {};",
+    "public/processor.js": `registerProcessor("work", class extends AudioWorkletProcessor {
+      constructor({ processorOptions }) { super(); this.port.postMessage((${work})(processorOptions.module)); }
+      process() {} });`,
+    "entries.mm": ENTRIES,
+    "index.html": VITE["index.html"],
+    "main.js": `const reply = (port) => new Promise((resolve) => (port.onmessage = ({ data }) => resolve(data)));
+      WebAssembly.compileStreaming(fetch("/work.wasm")).then(async (module) => {
+        const audio = new OfflineAudioContext(1, 128, 44100);
+        for (const path of ["/polyfill.js", "/processor.js"]) await audio.audioWorklet.addModule(path);
+        const { port } = new AudioWorkletNode(audio, "work", { processorOptions: { module } });
+        const worker = new Worker(URL.createObjectURL(new Blob([\`onmessage = ({ data }) => postMessage((${work})(data))\`])));
+        worker.postMessage(module);
+        const replies = await Promise.all([reply(port), reply(worker)]);
+        globalThis.results = [...replies, (${work})(module), Number(self[Symbol.for("whamm:watcher")].readReport().at(-1).value)];
+      });`,
+    "vite.config.js": VITE["vite.config.js"],
+  });
+  expect(await space.run(BUILDS.Vite[1]).ended).toEqual({ status: 0, output: "" });
+  const url = await serveFolder(space.path("dist"), `${POLICY}; worker-src blob:`);
+  await eventually(await open(url)).toEqual([5, 5, 5, 6]);
 });
