@@ -25,3 +25,12 @@ test("a module without lines has no work by line", async () => {
   expect(value("estimated_time_at_line").size).toBe(0);
   expect(value("estimated_time").size).toBe(1);
 });
+
+test("a module with more code than `lines_up_to` keeps its stacks, and has no work by line", async () => {
+  const { exports, value } = await load(undefined, SUM, {
+    probes: ["profile"],
+    parameters: { lines_up_to: "10" },
+  });
+  exports.sum(3);
+  expect([value("instructions_at_line").size, value("instructions").size > 0]).toEqual([0, true]);
+});

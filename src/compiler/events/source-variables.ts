@@ -91,6 +91,16 @@ export const SOURCE_VARIABLES: readonly BoundVariable[] = [
   { name: "$inline_chain", type: "u32", origin: bytesPerSite(inlineChainAt), doc: "", on: isInCode },
   { name: "$line_chain", type: "u32", origin: bytesPerSite(lineChainAt), doc: "", on: isInCode },
   {
+    name: "code_size",
+    type: "u32",
+    origin: {
+      kind: "module",
+      value: ({ module }) => BigInt(module.bodies.reduce((sum, { length }) => sum + length, 0)),
+    },
+    doc: "The bytes of all the application's functions.",
+    on: () => true,
+  },
+  {
     name: "has_lines",
     type: "bool",
     origin: { kind: "module", value: ({ lines }) => BigInt(lines !== undefined) },
