@@ -35,13 +35,13 @@ function callsOf(symbols: Symbols, callee: number): Spot[] {
   return spots;
 }
 
-function atOffset(symbols: Symbols, fid: number, pc: number): BreakSpot {
+function atOffset(symbols: Symbols, fid: number, pc: number): Spot {
   const name = symbols.name(fid);
   const code = symbols.build.code(fid) ?? fail(`\`${name}\` is imported, and has no code here`);
   const pcs = code.pcs.subarray(0, code.length);
   // The declarations of the locals come first.
   const index = pc < pcs[0] ? 0 : pcs.indexOf(pc);
-  if (index >= 0) return { fid, index, isAtCall: index === 0 };
+  if (index >= 0) return { fid, index };
   const near = [pcs.findLast((each) => each < pc), pcs.find((each) => each > pc)].filter(Boolean);
   fail(
     `no instruction starts at ${name}+${pc}`,
