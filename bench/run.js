@@ -14,6 +14,7 @@ const USAGE = `usage: npm run bench -- FOLDER|PROGRAM.wasm... [options]
   --keep FOLDER      keep whamm's output there, and reuse it
   --no-baseline      measure our output alone
   --single-memory    build our output as for Node 20
+  --fast-counts      build our output with that option
   --monitors A,B     of ${[...MONITORS.keys()].join(", ")}
                      heap runs on programs of its own, which need ziglang and Rust
   --engine COMMAND   a node or a wasmtime; may be repeated (default: this Node, and wasmtime)`;
@@ -25,6 +26,7 @@ const { values, positionals } = parseArgs({
     keep: { type: "string" },
     "no-baseline": { type: "boolean" },
     "single-memory": { type: "boolean" },
+    "fast-counts": { type: "boolean" },
     monitors: { type: "string", default: [...MONITORS.keys()].join() },
     engine: { type: "string", multiple: true, default: [process.execPath, "wasmtime"] },
   },
@@ -44,7 +46,7 @@ const programs = positionals.flatMap((path) => (statSync(path).isDirectory() ? p
 const ours = ourTool(
   "ours",
   ...(values["no-baseline"] ? ["--no-report"] : []),
-  ...(values["single-memory"] ? ["--single-memory"] : []),
+  ...["single-memory", "fast-counts"].filter((name) => values[name]).map((name) => `--${name}`),
 );
 const peer = () => (values.keep ? keeping(whammTool(values.whamm), values.keep) : whammTool(values.whamm));
 const baselines = values["no-baseline"] ? [] : [values.whamm ? peer() : ourTool("-O0", "-O0")];
