@@ -26,6 +26,7 @@ import { LeastSize } from "./least-size.js";
 import { TreePlace } from "./place.js";
 import { arrival, before, commit, instructionAt, POINT } from "./points.js";
 import { byRank, ProbesByEvent, type ProbeIndex } from "./probe-index.js";
+import { SiteFinder } from "./site-finder.js";
 import type { Progress } from "./sites.js";
 
 export interface Match {
@@ -72,12 +73,14 @@ export class Matcher {
   private readonly bodies = new Map<Probe, Map<Body, FoldedBody>>();
   readonly progress: Progress = new Map();
   private readonly general: ProbesByEvent;
+  private readonly finder: SiteFinder;
 
   constructor(
     private readonly probes: ProbeIndex,
     private readonly world: World,
   ) {
     this.general = new ProbesByEvent(probes.selection.general);
+    this.finder = new SiteFinder(probes.selection, world.app);
   }
 
   private folded(probe: Probe, body: Body): FoldedBody {
@@ -116,12 +119,8 @@ export class Matcher {
     };
   }
 
-  private boundaries(
-    { event, rule, body, site }: Probe,
-    code: Code,
-    control: Control,
-    known: Map<Event, Boundaries>,
-  ): Boundaries {
+  private boundaries(probe: Probe, code: Code, control: Control, known: Map<Event, Boundaries>): Boundaries {
+    const { event, rule, body, site } = probe;
     if (site) {
       const points = { before: before(site.index), arrival: arrival(site.index), return: POINT.exits };
       return new Map([[site.index, { point: points[site.point] }]]);
@@ -137,6 +136,11 @@ export class Matcher {
       return sites;
     }
     if (event.package === "run" && isRuledOut(body)) return new Map();
+    // Cutting blocks, at their lines above all, takes long. So it is not done for a probe that cannot fire.
+    if (event.package === "run" && !this.finder.mayFireSomewhere(probe, code)) {
+      this.note(rule, "types");
+      return new Map();
+    }
     if (!known.has(event)) {
       const find =
         event.package === "run" ? straightLineStarts : event.name === "end" ? blockEnds : blockStarts;

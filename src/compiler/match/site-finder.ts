@@ -64,6 +64,11 @@ export class SiteFinder {
     return false;
   }
 
+  /** For a probe on no opcode: false if its predicate fails in the whole of this function. */
+  mayFireSomewhere(probe: Probe, code: Code): boolean {
+    return this.mayFire(probe, new CodePlace(this.app, probe.event, code, 0));
+  }
+
   private mayFireIn(code: Code, { others, byOpcode }: ProbesByEvent): boolean {
     const mayFireAt = (probes: readonly Probe[], index: number): boolean =>
       probes.length > 0 &&
