@@ -3,13 +3,13 @@ import { lstatSync, mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fail, WhammError } from "../diagnostics/diagnostic.js";
-import { checkResultPath, placeOf, refuseSharedPath, setAside, startOf } from "../files/output-checks.js";
+import { placeOf, refuseSharedPath, setAside } from "../files/output-checks.js";
 import { streamAt } from "../files/output-file.js";
 import { pathsOf } from "../operations/inputs.js";
 import type { ReportModule } from "../report/modules.js";
 import type { Findings } from "../operations/options.js";
-import { isRecording, MAGIC } from "../replay/signature.js";
 import type { PlannedVariable } from "../report/render.js";
+import { checkReportPath } from "./files/report-path.js";
 import { coverageGate, type CoverageGateArguments } from "./options/coverage-gate.js";
 import { reportSettings, type ReportOptions, type ReportSettings } from "./options/report-options.js";
 import { showDiagnostics, succeeds, warn } from "./terminal/streams.js";
@@ -40,12 +40,6 @@ async function rescue(extension: string, save: (path: string) => unknown, hint?:
     }
   }
   warn("the report is lost, since neither this folder nor that for temporary files takes it");
-}
-
-function checkReportPath(path: string, inputs: readonly string[]): void {
-  checkResultPath(path, inputs);
-  if (isRecording(startOf(path, MAGIC.length)))
-    fail(`writing ${path} would overwrite a recording`, "choose another output path");
 }
 
 export type ReportArguments = ReportOptions &

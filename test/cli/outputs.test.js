@@ -53,6 +53,8 @@ describe("refuses to overwrite", () => {
     expect(existsSync(path("a.wrec"))).toBe(false);
     whamm(`${run} --record a.wrec`);
     expect(whamm(`${run} --report a.wrec`).stderr).toContain("would overwrite a recording");
+    for (const line of ["report old.json", "diff old.json old.json"])
+      expect(whamm(`${line} -o a.wrec`).stderr).toContain("would overwrite a recording");
   });
 });
 

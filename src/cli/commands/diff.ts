@@ -1,12 +1,12 @@
 // whamm diff
 import { basename, extname } from "node:path";
 import type { Argv } from "yargs";
-import { checkResultPath } from "../../files/output-checks.js";
 import { streamAt } from "../../files/output-file.js";
 import { compare } from "../../report/diff/comparison.js";
 import { checkGrowth } from "../../report/diff/gate.js";
 import { DIFF_WRITERS } from "../../report/diff/index.js";
 import { readReportFiles } from "../files/report-file.js";
+import { checkReportPath } from "../files/report-path.js";
 import { GATE_FAILED, parsePercent } from "../options/coverage-gate.js";
 import { ONE } from "../options/option-kinds.js";
 import { REPORT_OPTIONS, reportSettings, type ReportOptions } from "../options/report-options.js";
@@ -50,7 +50,7 @@ export async function handler(argv: Options): Promise<number> {
   const { "output-path": path = "-", "fail-over": gate } = argv;
   const { limit } = reportSettings({ limit: argv.limit } as ReportOptions);
   const percent = gate === undefined ? undefined : parsePercent(gate, "--fail-over", "2%");
-  checkResultPath(path, [argv.old, argv.new]);
+  checkReportPath(path, [argv.old, argv.new]);
   const [old, now] = [await readReportFiles([argv.old]), await readReportFiles([argv.new])];
   const [comparison, runs] = [compare(old, now), [...old.runs, ...now.runs]];
   const write = DIFF_WRITERS[argv.format ?? BY_EXTENSION.get(extname(path).toLowerCase()) ?? "table"];

@@ -3,13 +3,13 @@ import { basename } from "node:path";
 import type { Argv } from "yargs";
 import { diagnostic, UsageError, type Diagnostic } from "../../diagnostics/diagnostic.js";
 import { readInput, type InputFile } from "../../files/input-file.js";
-import { checkResultPath } from "../../files/output-checks.js";
 import { buildOf, originalOf, type ReportModule } from "../../report/modules.js";
 import type { RunReport } from "../../report/sum-runs.js";
 import { debugPathsOf, findDebugInfo } from "../../symbols/find-debug-info.js";
 import { holdsComponent } from "../../wasm/component/text.js";
 import { scanModule, toBinary } from "../../wasm/input.js";
 import { readReportFiles, warnOf } from "../files/report-file.js";
+import { checkReportPath } from "../files/report-path.js";
 import { COVERAGE_GATE_OPTIONS, coverageGate, type CoverageGateArguments } from "../options/coverage-gate.js";
 import { MANY, ONE } from "../options/option-kinds.js";
 import { REPORT_OPTIONS, reportSettings, type ReportOptions } from "../options/report-options.js";
@@ -112,12 +112,12 @@ export async function handler(argv: Options): Promise<number> {
     throw new UsageError("--only chooses among the modules of a component", "pass one with --app");
   const settings = reportSettings(argv, path);
   const gate = coverageGate(argv, settings);
-  checkResultPath(path, [...files, ...[appPath, debugFile, argv.glue].flatMap((each) => each ?? [])]);
+  checkReportPath(path, [...files, ...[appPath, debugFile, argv.glue].flatMap((each) => each ?? [])]);
   const sum = await readReportFiles(files);
   const runs = [...sum.runs];
   const warn: Warn = (warnings) => runs.push(...warnOf(warnings));
   const apps = input ? await readApps(input, argv, sum, warn) : [];
-  checkResultPath(
+  checkReportPath(
     path,
     apps.flatMap(({ bytes }) => debugPathsOf({ bytes: bytes!, path: appPath })),
   );
