@@ -5,7 +5,7 @@ import { statOf, type InputFile } from "../files/input-file.js";
 import type { Binary } from "../run/load.js";
 import type { Program } from "../run/program.js";
 import { scanModule, toBinary } from "../wasm/input.js";
-import { readModule, type WasmModule } from "../wasm/module.js";
+import { readDeclarations, type ModuleDeclarations } from "../wasm/module.js";
 import { MalformedError } from "../wasm/reader.js";
 
 export interface ProgramOptions {
@@ -62,9 +62,9 @@ export async function binaryOf({ path, bytes }: InputFile): Promise<Binary> {
   return { label: path, bytes: await toBinary(bytes, path) };
 }
 
-export function decode({ label, bytes }: Binary): WasmModule {
+export function declarationsOf({ label, bytes }: Binary): ModuleDeclarations {
   try {
-    return readModule(bytes);
+    return readDeclarations(bytes);
   } catch (error) {
     if (!(error instanceof MalformedError)) throw error;
     // The scan words the refusal.

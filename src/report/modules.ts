@@ -6,10 +6,9 @@ import { readSourceLines, type SourceLines } from "../symbols/lines/index.js";
 import { adviceOn } from "../symbols/names/toolchain.js";
 import { HOST_EXPORT } from "../state/exports.js";
 import { entryOf } from "../state/grouping.js";
-import type { Code } from "../wasm/scan.js";
+import { Scanner, type Code } from "../wasm/scan.js";
 import { OP } from "../wasm/opcodes/index.js";
 import { disassemble } from "../wasm/disassemble.js";
-import { scanModule, type ScannedModule } from "../wasm/input.js";
 import { findExport, readModule, type WasmModule } from "../wasm/module.js";
 import type { ModuleDetails } from "./context.js";
 import { destinationsOf } from "./coverage/destinations.js";
@@ -69,13 +68,14 @@ function waysOf(code: Code, pc: number): number[] | undefined {
 /** Reads only what a format asks for. */
 export function detailsOf(given: ReportModule, access: SourceAccess = {}): ModuleDetails {
   const module = once(() => originalOf(given));
-  const scanned = once(
-    (): ScannedModule | undefined => module() && scanModule(given.bytes!, given.name ?? "the module"),
-  );
+  const scanner = once(() => new Scanner(module()!, new Set()));
+  const codes = new Map<number, Code>();
   const lines = once((): SourceLines | undefined => module() && readSourceLines(module()!, given.sourceMap));
   const switches = once(() => new Map(given.switches?.map(([fid, pc, ...ways]) => [`${fid} ${pc}`, ways])));
-  const codeOf = (fid: number): Code | undefined =>
-    scanned()?.functions[fid - module()!.imported.function.length];
+  const codeOf = (fid: number): Code | undefined => {
+    const position = fid - (module()?.imported.function.length ?? 0);
+    return module()?.bodies[position] && entryOf(codes, position, () => scanner().scan(position));
+  };
   return {
     file: given.file ?? given.name ?? (given.path && basename(given.path)),
     build: once(() => given.build ?? (module() && buildOf(given.bytes!))),

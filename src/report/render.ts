@@ -9,6 +9,7 @@ import { refuseWithoutLines } from "./lcov.js";
 import { detailsOf, moduleIndex, originalOf, type ReportModule } from "./modules.js";
 import { nameRows, type NameStyle } from "./names/index.js";
 import { KnownFunctions } from "./names/known-functions.js";
+import { mayNameFunction } from "./names/renaming.js";
 import type { RunDescription } from "./run-description.js";
 import type { SourceAccess } from "./source-changes.js";
 import { ownPathsUnder, selectFiles } from "./source-paths.js";
@@ -77,12 +78,8 @@ function describeRows(
   const described = new Map(
     [...groupBy(rows, ({ module }) => module)].map(([name, own]) => {
       const [module = {}, details = {}] = [modules[moduleIndex(modules, name)], context.detailsOf!(name)];
-      const { rename, named } = nameRows(
-        own,
-        new KnownFunctions(originalOf(module), module.names),
-        details,
-        style,
-      );
+      const original = own.some(mayNameFunction) ? originalOf(module) : undefined;
+      const { rename, named } = nameRows(own, new KnownFunctions(original, module.names), details, style);
       return [name, { rename, details: { ...details, named } }];
     }),
   );

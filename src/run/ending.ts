@@ -3,6 +3,7 @@ import { messageOf, WhammError } from "../diagnostics/diagnostic.js";
 import { readEnding } from "../host/index.js";
 import { HOST_EXPORT } from "../state/exports.js";
 import { functionsOf } from "../symbols/positions.js";
+import { readModule } from "../wasm/module.js";
 import { readSlot } from "../wasm/slot-state.js";
 import { isStackOverflow } from "../wasm/stack-overflow.js";
 import { overflowedStack } from "./c-stack.js";
@@ -67,12 +68,13 @@ function programFrames(frames: readonly string[], moduleName: string): string[] 
 }
 
 export function endingOf(thrown: unknown, loaded: LoadedModule): Ending {
-  const { module, instance } = loaded;
+  const { instance } = loaded;
   const status = exitStatusOf(thrown);
   if (status !== undefined) return { status };
   const { frames, ...cause } = trapOf(thrown);
   const { trapReason, exitStatus } = isInstrumented(instance) ? readEnding(instance) : {};
   if (trapReason === undefined && exitStatus !== undefined) return { status: exitStatus };
+  const module = readModule(loaded.module.bytes);
   const stack = (thrown instanceof Error && thrown.stack) || "";
   const traced = programFramesIn(stack);
   const running = traced.length > 0 ? traced.flatMap(frameLocator(module, loaded.running)) : [];

@@ -2,7 +2,7 @@
 import { fail } from "../diagnostics/diagnostic.js";
 import { plural } from "../diagnostics/plural.js";
 import { didYouMean } from "../diagnostics/suggest.js";
-import { findExport, typeOfFunction, type WasmModule } from "../wasm/module.js";
+import { findExport, typeOfFunction, type ModuleDeclarations } from "../wasm/module.js";
 import { describeFuncType, type FuncType, type ValType } from "../wasm/types.js";
 import type { LoadedModule } from "./load.js";
 import { floatText, parseFloatText, parseInteger } from "./numbers.js";
@@ -30,10 +30,10 @@ export interface Returned {
 const COMMAND_EXPORTS = ["_start", "main"];
 const EXPORTS_NAMED = 8;
 
-export const isCommand = (module: WasmModule): boolean =>
+export const isCommand = (module: ModuleDeclarations): boolean =>
   COMMAND_EXPORTS.some((name) => findExport(module, name, "function") !== undefined);
 
-export function invocableNames(module: WasmModule): string[] {
+export function invocableNames(module: ModuleDeclarations): string[] {
   return module.exports
     .filter(({ kind, name }) => kind === "function" && !name.startsWith("whamm:") && name !== "_initialize")
     .map(({ name }) => name);
@@ -45,7 +45,7 @@ export function listInvocable(names: readonly string[]): string {
   return `--invoke can call ${names.slice(0, EXPORTS_NAMED).join(", ")}${more}`;
 }
 
-export const listExports = (module: WasmModule): string => listInvocable(invocableNames(module));
+export const listExports = (module: ModuleDeclarations): string => listInvocable(invocableNames(module));
 
 /** The value for JavaScript to pass, or undefined if the text is not of this type. */
 function parseValue(text: string, { kind }: ValType): number | bigint | null | undefined {
@@ -61,7 +61,7 @@ function describeValue(value: unknown, { kind }: ValType): string {
   return typeof value === "function" ? "funcref" : "ref";
 }
 
-function invokedEntry(module: WasmModule, label: string, { name, args }: Invocation): Entry {
+function invokedEntry(module: ModuleDeclarations, label: string, { name, args }: Invocation): Entry {
   const fid =
     findExport(module, name, "function") ??
     fail(
@@ -90,7 +90,11 @@ function invokedEntry(module: WasmModule, label: string, { name, args }: Invocat
 }
 
 /** Undefined if the start function is all that there is to run. */
-export function chooseEntry(module: WasmModule, label: string, invocation?: Invocation): Entry | undefined {
+export function chooseEntry(
+  module: ModuleDeclarations,
+  label: string,
+  invocation?: Invocation,
+): Entry | undefined {
   if (invocation) return invokedEntry(module, label, invocation);
   for (const name of COMMAND_EXPORTS) {
     const fid = findExport(module, name, "function");

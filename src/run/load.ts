@@ -2,17 +2,12 @@
 import { diagnostic, fail, messageOf, WhammError } from "../diagnostics/diagnostic.js";
 import { watchImports } from "../host/watch.js";
 import { SYSTEM, SYSTEM_MEMORY } from "../state/exports.js";
-import { ModuleEditor } from "../wasm/editor.js";
-import { compile, engineSupports } from "../wasm/engine.js";
-import { refuseInvalid, scanModule } from "../wasm/input.js";
-import { readModule, WASI, type WasmModule } from "../wasm/module.js";
-import { MalformedError } from "../wasm/reader.js";
-import { lowerMemories, unlowered, type LoweredModule } from "../wasm/single-memory.js";
-import { recordSlots } from "../wasm/slot-record.js";
-import { exportStackPointer } from "./c-stack.js";
+import { compile } from "../wasm/engine.js";
+import { readDeclarations, WASI, type ModuleDeclarations } from "../wasm/module.js";
+import type { LoweredModule } from "../wasm/single-memory.js";
+import { explainRefusal, runnableOf, START_EXPORT } from "./runnable.js";
 import { createWasi, PROBES_WASI, type WasiSettings, type WasiSystem } from "./wasi.js";
 
-export const START_EXPORT = "whamm:deferred-start";
 const IMPORTS_NAMED = 4;
 /** The names under which WASI is imported, and the export that is the memory of each. */
 const MEMORY_OF_SYSTEM = { [WASI]: "memory", [PROBES_WASI]: "memory", [SYSTEM]: SYSTEM_MEMORY };
@@ -21,6 +16,8 @@ export interface Binary {
   /** What messages call it. */
   readonly label: string;
   readonly bytes: Uint8Array;
+  /** What `runnableOf` makes of the bytes, if that is at hand. */
+  readonly runnable?: LoweredModule;
 }
 
 export interface LoadOptions {
@@ -38,7 +35,7 @@ export interface LoadOptions {
 export interface LoadedModule {
   readonly label: string;
   /** As it was given, before any change that this engine needs. */
-  readonly module: WasmModule;
+  readonly module: ModuleDeclarations;
   /** What the engine compiled. Its stack traces speak of these bytes. */
   readonly running: Uint8Array;
   readonly instance: WebAssembly.Instance;
@@ -48,79 +45,30 @@ export interface LoadedModule {
   start(): void;
 }
 
-/** Throws the reason why a module cannot be compiled here. */
-export function explainRefusal({ label, bytes }: Binary, error: unknown): never {
-  if (!(error instanceof MalformedError || error instanceof WebAssembly.CompileError)) throw error;
-  const { features } = scanModule(bytes, label);
-  const missing = [...features].filter((feature) => feature !== "multi-memory" && !engineSupports(feature));
-  if (missing.length === 0) refuseInvalid(label, messageOf(error));
-  fail(
-    `${label} uses ${missing.join(", ")}, which Node ${process.versions.node} cannot run`,
-    "run it on Node 24 or later; `whamm instr` works on this version too",
-  );
-}
-
-/**
- * The module with the exports that a run needs. Its start function becomes one, since Node's WASI cannot serve a start
- * function, and a trap there would leave no instance to report from.
- */
-export function withRunExports(module: WasmModule, label: string): Uint8Array {
-  if (module.start !== undefined) {
-    const type = module.types[module.functions[module.start]];
-    if (type?.form !== "func" || type.params.length + type.results.length > 0)
-      refuseInvalid(label, "its start function must take and return nothing");
-  }
-  const editor = new ModuleEditor(module);
-  editor.exportStart(START_EXPORT);
-  exportStackPointer(editor, module);
-  recordSlots(editor, module);
-  return editor.toBytes();
-}
-
-interface Compiled {
-  readonly module: WasmModule;
-  readonly running: Uint8Array;
-  readonly main: WebAssembly.Module;
-  readonly sides: readonly (readonly [name: string, WebAssembly.Module])[];
-  readonly movedMemories: LoweredModule["movedMemories"];
-}
-
-function compileForEngine(binary: Binary): Compiled {
+function compileFor(binary: Binary, bytes: Uint8Array): WebAssembly.Module {
   try {
-    const module = readModule(binary.bytes);
-    // The scan refuses an object file by name.
-    if (module.custom.some(({ name }) => name === "linking")) scanModule(binary.bytes, binary.label);
-    const bytes = withRunExports(module, binary.label);
-    const { main, sides, movedMemories } = engineSupports("multi-memory")
-      ? unlowered(bytes)
-      : lowerMemories(bytes, 1);
-    return {
-      module,
-      running: main,
-      main: compile(main),
-      sides: sides.map((side) => [side.name, compile(side.bytes)]),
-      movedMemories,
-    };
+    return compile(bytes);
   } catch (error) {
-    explainRefusal(binary, error);
+    explainRefusal(binary.bytes, binary.label, error);
   }
 }
 
 export const isSystem = (importName: string): boolean => Object.hasOwn(MEMORY_OF_SYSTEM, importName);
 
-export function refuseUnknownImports(
-  label: string,
-  module: WasmModule,
-  isOffered: (from: string, name: string) => boolean,
-  hint?: string,
-): void {
-  const unknown = module.imports
-    .filter(({ module: from, name }) => !isOffered(from, name))
-    .map(({ module: from, name }) => `${from}.${name}`);
+/** `unknown` are the names of the imports that are not on offer. */
+export function refuseImports(label: string, unknown: readonly string[], hint?: string): void {
   if (unknown.length === 0) return;
   const more = unknown.length > IMPORTS_NAMED ? ` and ${unknown.length - IMPORTS_NAMED} more` : "";
   fail(`${label} imports what nothing provides: ${unknown.slice(0, IMPORTS_NAMED).join(", ")}${more}`, hint);
 }
+
+export const unknownImports = (
+  { imports }: ModuleDeclarations,
+  isOffered: (from: string, name: string) => boolean,
+): string[] =>
+  imports
+    .filter(({ module, name }) => !isOffered(module, name))
+    .map(({ module, name }) => `${module}.${name}`);
 
 function instantiate(
   label: string,
@@ -146,7 +94,9 @@ export const exportsOf = ({ instance, moved }: LoadedModule): WebAssembly.Export
 /** Instantiates a module, with WASI ready to be called. None of its code has run yet. */
 export function loadModule(binary: Binary, options: LoadOptions = {}): LoadedModule {
   const { label } = binary;
-  const { module, running, main, sides, movedMemories } = compileForEngine(binary);
+  const { main: running, sides, movedMemories } = binary.runnable ?? runnableOf(binary.bytes, label);
+  const main = compileFor(binary, running);
+  const module = readDeclarations(binary.bytes);
   const systems = new Map(
     Object.keys(MEMORY_OF_SYSTEM)
       .filter((name) => !options.imports?.[name] && module.imports.some((each) => each.module === name))
@@ -158,12 +108,12 @@ export function loadModule(binary: Binary, options: LoadOptions = {}): LoadedMod
   };
   const isOffered = (from: string, name: string): boolean =>
     Object.hasOwn(offered, from) && Object.hasOwn(offered[from], name);
-  refuseUnknownImports(label, module, isOffered, options.importHint);
+  refuseImports(label, unknownImports(module, isOffered), options.importHint);
   for (const [name, replaced] of Object.entries(options.intercept?.(offered, systems.get(WASI)) ?? {}))
     offered[name] = { ...offered[name], ...replaced };
 
   const sideExports = Object.fromEntries(
-    sides.map(([name, side]) => [name, instantiate(label, side).exports]),
+    sides.map(({ name, bytes }) => [name, instantiate(label, compileFor(binary, bytes)).exports]),
   );
   const watch = watchImports(main, { ...offered, ...sideExports });
   const instance = instantiate(label, main, watch.imports);

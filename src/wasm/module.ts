@@ -11,8 +11,8 @@ export interface Import {
   readonly kind: entry.ExternalKind;
 }
 
-/** A decoded module. Each index space lists its imports first. Function bodies stay bytes. */
-export interface WasmModule {
+/** What a host must know of a module. Unlike the rest, it is quick to read however large the module is. */
+export interface ModuleDeclarations {
   readonly bytes: Uint8Array;
   readonly custom: Sections["custom"];
   readonly typeGroups: readonly entry.DefinedType[][];
@@ -21,12 +21,17 @@ export interface WasmModule {
   readonly imported: Readonly<Record<entry.ExternalKind, readonly Import[]>>;
   /** Type indices. */
   readonly functions: readonly number[];
+  readonly exports: readonly entry.Export[];
+  readonly start?: number;
+}
+
+/** A decoded module. Each index space lists its imports first. Function bodies stay bytes. */
+export interface WasmModule extends ModuleDeclarations {
+  /** Type indices. */
   readonly tags: readonly number[];
   readonly tables: readonly entry.Table[];
   readonly memories: readonly entry.Limits[];
   readonly globals: readonly entry.Global[];
-  readonly exports: readonly entry.Export[];
-  readonly start?: number;
   readonly elements: readonly entry.Element[];
   readonly data: readonly entry.Data[];
   readonly bodies: readonly Uint8Array[];
@@ -54,8 +59,11 @@ export function readImport(reader: Reader, onItem?: OnItem): Import {
 export const readImports = (sections: Sections, onItem?: OnItem): Import[] =>
   sections.entries("import", (reader) => readImport(reader, onItem));
 
-export function readModule(bytes: Uint8Array): WasmModule {
-  const sections = new Sections(bytes);
+/** Its `globals` are only the imported ones: probes add tens of thousands, each with an expression to decode. */
+function readSpaces(
+  bytes: Uint8Array,
+  sections: Sections,
+): Omit<WasmModule, "elements" | "data" | "bodies" | "names"> {
   const spaces = {
     function: [] as number[],
     table: [] as entry.Table[],
@@ -68,18 +76,10 @@ export function readModule(bytes: Uint8Array): WasmModule {
   for (const kind of ["function", "table", "memory", "tag"] as const) {
     sections.entries(kind, (reader) => add(kind, READ_ITEM[kind](reader)));
   }
-  sections.entries("global", (reader) =>
-    spaces.global.push({ ...entry.readField(reader), init: readConstExpression(reader) }),
-  );
-
   const typeGroups = sections.entries("type", entry.readTypeGroup);
   const imported = Object.fromEntries(
     entry.EXTERNAL_KINDS.map((kind) => [kind, imports.filter((each) => each.kind === kind)]),
   ) as Record<entry.ExternalKind, Import[]>;
-  const bodies = sections.entries("code", (reader) => reader.sized());
-  if (imported.function.length + bodies.length !== spaces.function.length) {
-    throw new MalformedError("the function and code sections differ in length");
-  }
   return {
     bytes,
     custom: sections.custom,
@@ -94,6 +94,26 @@ export function readModule(bytes: Uint8Array): WasmModule {
     globals: spaces.global,
     exports: sections.entries("export", entry.readExport),
     start: sections.reader("start")?.unsigned(),
+  };
+}
+
+export const readDeclarations = (bytes: Uint8Array): ModuleDeclarations =>
+  readSpaces(bytes, new Sections(bytes));
+
+export function readModule(bytes: Uint8Array): WasmModule {
+  const sections = new Sections(bytes);
+  const declared = readSpaces(bytes, sections);
+  const globals = sections.entries("global", (reader) => ({
+    ...entry.readField(reader),
+    init: readConstExpression(reader),
+  }));
+  const bodies = sections.entries("code", (reader) => reader.sized());
+  if (declared.imported.function.length + bodies.length !== declared.functions.length) {
+    throw new MalformedError("the function and code sections differ in length");
+  }
+  return {
+    ...declared,
+    globals: declared.globals.concat(globals),
     elements: sections.entries("element", entry.readElement),
     data: sections.entries("data", entry.readData),
     bodies,
@@ -101,16 +121,20 @@ export function readModule(bytes: Uint8Array): WasmModule {
   };
 }
 
-export function funcTypeAt(module: WasmModule, typeIndex: number): FuncType {
+export function funcTypeAt(module: ModuleDeclarations, typeIndex: number): FuncType {
   const type = module.types[typeIndex];
   if (type?.form !== "func") throw new MalformedError(`type ${typeIndex} is not a function type`);
   return type;
 }
 
-export const typeOfFunction = (module: WasmModule, fid: number): FuncType =>
+export const typeOfFunction = (module: ModuleDeclarations, fid: number): FuncType =>
   funcTypeAt(module, module.functions[fid]);
 
-export function findExport(module: WasmModule, name: string, kind: entry.ExternalKind): number | undefined {
+export function findExport(
+  module: ModuleDeclarations,
+  name: string,
+  kind: entry.ExternalKind,
+): number | undefined {
   return module.exports.find((each) => each.name === name && each.kind === kind)?.index;
 }
 
@@ -124,7 +148,7 @@ export function heldFunctions({ elements, globals, tables }: WasmModule): Set<nu
 
 export const WASI = "wasi_snapshot_preview1";
 
-export function importsWasi(module: WasmModule, fid: number, name: string): boolean {
+export function importsWasi(module: ModuleDeclarations, fid: number, name: string): boolean {
   const imported: Import | undefined = module.imported.function[fid];
   return imported?.module === WASI && imported.name === name;
 }

@@ -4,7 +4,7 @@ import { isSideModule, sidePath } from "../../files/side-files.js";
 import type { Binary } from "../../run/load.js";
 import { readLibraries } from "../inputs.js";
 import type { ProbeOptions } from "../options.js";
-import { binaryOf, decode } from "../program.js";
+import { binaryOf, declarationsOf } from "../program.js";
 
 /** By the name that they are imported under. */
 export const offeredLibraries = (options: ProbeOptions): Map<string, InputFile> =>
@@ -19,7 +19,7 @@ export async function importedLibraries(
   const libraries = new Map<string, Binary>();
   const seen = new Set(served);
   const addImportsOf = async (importer: Binary): Promise<void> => {
-    for (const { module: name } of decode(importer).imports) {
+    for (const { module: name } of declarationsOf(importer).imports) {
       if (seen.has(name)) continue;
       seen.add(name);
       const file =

@@ -2,21 +2,21 @@
 import type { InputFile } from "../../files/input-file.js";
 import { isSideModule } from "../../files/side-files.js";
 import { chooseEntry, invocableNames, isCommand, listExports } from "../../run/entry.js";
-import { isSystem, refuseUnknownImports } from "../../run/load.js";
+import { isSystem, refuseImports, unknownImports } from "../../run/load.js";
 import { IMPORT_HINT } from "../../run/program.js";
 import { PROBES_WASI } from "../../run/wasi.js";
 import { scanModule } from "../../wasm/input.js";
-import type { WasmModule } from "../../wasm/module.js";
+import type { ModuleDeclarations } from "../../wasm/module.js";
 import { debugFilesOf } from "../inputs.js";
 import type { OperationLog } from "../options.js";
-import { binaryOf, decode, programSettings } from "../program.js";
+import { binaryOf, declarationsOf, programSettings } from "../program.js";
 import { importedLibraries, offeredLibraries } from "./libraries.js";
 import type { RunOptions } from "./options.js";
 import { preparedModule, type PreparedRun } from "./prepared.js";
-import { addProbes } from "./probes.js";
+import { addProbes, forEngine } from "./probes.js";
 
 /** Asks the original, since instrumenting may add a start function. */
-function requireCommand(module: WasmModule, label: string, log: OperationLog): void {
+function requireCommand(module: ModuleDeclarations, label: string, log: OperationLog): void {
   if (isCommand(module)) return;
   // An invalid module or an object file has a worse fault to be told of.
   scanModule(module.bytes, label);
@@ -29,12 +29,13 @@ function requireCommand(module: WasmModule, label: string, log: OperationLog): v
 }
 
 /** Ahead of instrumenting, which can take long. */
-function refuseGlue(module: WasmModule, label: string, offered: ReadonlyMap<string, unknown>): void {
+function refuseGlue(module: ModuleDeclarations, label: string, offered: ReadonlyMap<string, unknown>): void {
   const isOffered = (from: string): boolean => isSystem(from) || isSideModule(from) || offered.has(from);
-  if (module.imports.every((each) => isOffered(each.module))) return;
+  const unknown = unknownImports(module, isOffered);
+  if (unknown.length === 0) return;
   // An invalid module or an object file has a worse fault to be told of.
   scanModule(module.bytes, label);
-  refuseUnknownImports(label, module, isOffered, IMPORT_HINT);
+  refuseImports(label, unknown, IMPORT_HINT);
 }
 
 export async function prepareModule(
@@ -45,7 +46,7 @@ export async function prepareModule(
   const { path } = app;
   const settings = programSettings(options, app);
   const debugFiles = debugFilesOf(app, options, log);
-  const module = decode(await binaryOf(app));
+  const module = declarationsOf(await binaryOf(app));
   const offered = offeredLibraries(options);
   refuseGlue(module, path, offered);
 
@@ -53,12 +54,12 @@ export async function prepareModule(
   const { sourceMap, debugFile } = debugFiles;
   const host = { wasi: true, wasiModule: PROBES_WASI, sourceMap, debugFile };
   const probed = await addProbes(original, host, options, log);
-  const binary = { label: path, bytes: probed?.wasm ?? module.bytes };
+  const binary = await forEngine({ label: path, bytes: probed?.wasm ?? module.bytes }, options);
   const libraries = await importedLibraries(binary, offered);
   if (!settings.invocation) requireCommand(module, path, log);
 
   const prepared = preparedModule({ ...binary, ...settings, libraries }, original, probed);
   if (options.record === undefined) return prepared;
   const { withRecording } = await import("./recording.js");
-  return withRecording(prepared, { path: options.record, original, module, probed }, log);
+  return withRecording(prepared, { path: options.record, original, probed }, log);
 }

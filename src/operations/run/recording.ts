@@ -8,30 +8,30 @@ import { MANIPULATION_REFUSAL, planRecording } from "../../replay/record/prepare
 import type { RecordedProgram } from "../../replay/recorded-run.js";
 import type { ReplayedProgram } from "../../replay/replay-run.js";
 import { THREAD_FILE } from "../../run/thread.js";
-import type { WasmModule } from "../../wasm/module.js";
+import { readModule } from "../../wasm/module.js";
 import { debugFilesOf, pathsOf } from "../inputs.js";
 import type { OperationLog } from "../options.js";
-import { decode, refuseProgramOptions } from "../program.js";
+import { declarationsOf, refuseProgramOptions } from "../program.js";
 import { importedLibraries, offeredLibraries } from "./libraries.js";
 import type { RunOptions } from "./options.js";
 import { preparedModule, type Original, type PreparedRun } from "./prepared.js";
-import { addProbes, parametersInReplay, type Probed } from "./probes.js";
+import { addProbes, forEngine, parametersInReplay, type Probed } from "./probes.js";
 
 interface Recorded {
   /** The recording's file. */
   readonly path: string;
   readonly original: Original;
-  readonly module: WasmModule;
   readonly probed?: Probed;
 }
 
 /** A run that cannot be recorded goes ahead as it is. */
 export function withRecording(
   prepared: PreparedRun,
-  { path, original, module, probed }: Recorded,
+  { path, original, probed }: Recorded,
   log: OperationLog,
 ): PreparedRun {
   checkResultPath(path, pathsOf(original));
+  const module = readModule(original.bytes);
   const shared = module.imports.find(({ kind }) => kind !== "function");
   const plan = probed?.changesProgram
     ? { refusal: MANIPULATION_REFUSAL }
@@ -56,15 +56,16 @@ export async function prepareReplay(
   refuseProgramOptions(options, path);
   const recorded = readRecording(recording, path).module;
   const { bytes } = recorded;
-  const served = decode({ label: path, bytes }).imports.map(({ module }) => module);
+  const served = declarationsOf({ label: path, bytes }).imports.map(({ module }) => module);
   // The files that the module names are not looked for, since the recording may come from anywhere.
   const named =
     (options.debugPath ?? options.gluePath) !== undefined && debugFilesOf({ path, bytes }, options, log);
   const original = { ...recorded, ...named, path };
   const { sourceMap, debugFile } = original;
-  const host = { attached: true, sourceMap, debugFile, parameters: parametersInReplay(options) };
+  const parameters = parametersInReplay(options);
+  const host = { attached: true, sourceMap, debugFile, parameters };
   const probed = await addProbes(original, host, options, log);
-  const binary = { label: path, bytes: probed?.wasm ?? bytes };
+  const binary = await forEngine({ label: path, bytes: probed?.wasm ?? bytes }, options);
   const libraries = await importedLibraries(binary, offeredLibraries(options), served);
   const program: ReplayedProgram = { ...binary, libraries, recording };
   return { ...preparedModule(program, original, probed), main: THREAD_FILE.recording };

@@ -18,6 +18,10 @@ interface Column extends Leaf {
 
 const isText = (type: ValueType): boolean => type.kind === "scalar" && type.name === "str";
 
+const holdsText = ({ type }: Row): boolean => /st(r|ack)/.test(type);
+
+export const mayNameFunction = (row: Row): boolean => isPerSite(row) || holdsText(row);
+
 function withLeaf(value: Value, [index, ...path]: readonly number[], change: (leaf: Value) => Value): Value {
   if (index === undefined) return change(value);
   return (value as Value[]).with(index, withLeaf((value as Value[])[index], path, change));
@@ -35,7 +39,7 @@ export class Mentions {
     private readonly known: KnownFunctions,
   ) {
     for (const row of rows) {
-      const columns = /st(r|ack)/.test(row.type) ? this.columnsOf(row) : [];
+      const columns = holdsText(row) ? this.columnsOf(row) : [];
       if (columns.length > 0) this.columns.set(row, columns);
       for (const { texts } of columns) for (const text of texts) this.note(this.functionIn(text));
       this.note(this.functionAt(row));

@@ -1,5 +1,4 @@
 // One run of a component. jco makes its core instances through us, so we read their reports as any host does.
-import { fail } from "../../diagnostics/diagnostic.js";
 import { watchImports } from "../../host/watch.js";
 import { COMPONENT_HOST, moduleHeading } from "../../state/component.js";
 import { HOST_EXPORT } from "../../state/exports.js";
@@ -13,15 +12,17 @@ import { readModule } from "../../wasm/module.js";
 import { isInstrumented, type Ending } from "../ending.js";
 import type { Returned } from "../entry.js";
 import type { Controls } from "../interruption/visits.js";
-import { callIfExported, explainRefusal, START_EXPORT, withRunExports } from "../load.js";
+import { callIfExported, refuseImports } from "../load.js";
 import { conclude, controlsOf, type Outcome, type Program } from "../program.js";
+import { explainRefusal, START_EXPORT, withRunExports } from "../runnable.js";
 import { StandardStreams } from "../wasi/streams.js";
 import { callComponentEntry, chooseComponentEntry } from "./entry.js";
 import { probesHost, wasiImports } from "./hosts.js";
 import { transpile } from "./transpile.js";
 import { componentEnding, withTag, type CoreInstance } from "./trap.js";
 
-const IMPORTS_NAMED = 4;
+const IMPORT_HINT =
+  "whamm offers WASI 0.2; compose the component with what it needs, or run the output of `whamm instr` in its own host";
 
 interface Compiled {
   readonly compiled: WebAssembly.Module;
@@ -61,7 +62,7 @@ class CoreInstances {
         facts: given && { label: given.name, module: given.module, running, tag },
       };
     } catch (error) {
-      explainRefusal({ label: `a module of ${this.label}`, bytes }, error);
+      explainRefusal(bytes, `a module of ${this.label}`, error);
     }
   }
 
@@ -117,16 +118,6 @@ class CoreInstances {
   }
 }
 
-function refuseUnknownImports(label: string, needed: readonly string[], offered: object): void {
-  const unknown = needed.filter((name) => !Object.hasOwn(offered, name));
-  if (unknown.length === 0) return;
-  const more = unknown.length > IMPORTS_NAMED ? ` and ${unknown.length - IMPORTS_NAMED} more` : "";
-  fail(
-    `${label} imports what nothing provides: ${unknown.slice(0, IMPORTS_NAMED).join(", ")}${more}`,
-    "whamm offers WASI 0.2; compose the component with what it needs, or run the output of `whamm instr` in its own host",
-  );
-}
-
 export async function runComponent(
   program: Program,
   attend?: (controls: Controls) => void,
@@ -137,7 +128,8 @@ export async function runComponent(
   const transpiled = await transpile(program);
   const streams = new StandardStreams();
   const imports = wasiImports(program.wasi ?? {}, streams);
-  refuseUnknownImports(label, transpiled.imports, imports);
+  const unknown = transpiled.imports.filter((name) => !Object.hasOwn(imports, name));
+  refuseImports(label, unknown, IMPORT_HINT);
 
   const instances = new CoreInstances(label, modulesOf(root, label), probesHost(streams));
   attend?.(instances.controls);

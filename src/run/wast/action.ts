@@ -1,7 +1,7 @@
 // `invoke` and `get`. JavaScript can pass neither a vector nor a NaN's payload, so a small module makes the call.
 import { fail, messageOf } from "../../diagnostics/diagnostic.js";
 import { compile } from "../../wasm/engine.js";
-import { findExport, typeOfFunction } from "../../wasm/module.js";
+import { findExport, readModule, typeOfFunction } from "../../wasm/module.js";
 import { assemble } from "../../wasm/text.js";
 import type { SExpression } from "../../wasm/s-expression.js";
 import { describeFuncType, HEAP, type FuncType, type ValType } from "../../wasm/types.js";
@@ -78,7 +78,7 @@ export function prepareAction(
     const type = typeOfFunction(module, index);
     [results, text] = [type.results, invokerText(name, type, args)];
   } else {
-    const { type, mutable } = module.globals[index];
+    const { type, mutable } = readModule(module.bytes).globals[index];
     const imported = `(global ${mutable ? `(mut ${typeText(type)})` : typeText(type)})`;
     [results, text] = [[type], callerText(imported, "(global.get 0)", [type], 0)];
   }
