@@ -28,15 +28,12 @@ const digestOf = (bytes: Uint8Array): Buffer => createHash("sha256").update(byte
 
 let compiler: unknown;
 
-/**
- * What identifies this build of the compiler. The command's bundle names its chunks by their content. In a checkout,
- * `tsc` may also have run without bundling.
- */
+/** What identifies this build of the compiler. In a checkout, `tsc` may also have run without bundling. */
 function compilerIdentity(): unknown {
   const file = (path: string): URL => new URL(path, import.meta.url);
   return (compiler ??= [
     orNothing(() => fs.readFileSync(file("../../package.json"), "utf8")),
-    orNothing(() => fs.readFileSync(file("../cli/main.js"), "utf8")),
+    orNothing(() => fs.readFileSync(file("../cli/bundle-hash.txt"), "utf8")),
     orNothing(() => fs.statSync(file("../.tsbuildinfo")).mtimeMs),
     // What the engine supports decides the kind of exception handlers.
     process.versions.v8,

@@ -5,9 +5,10 @@ import { Adapter, type Launcher } from "../../debug/adapter/adapter.js";
 import type { LaunchArguments } from "../../debug/adapter/messages.js";
 import { readInput, sourceOf, statOf } from "../../files/input-file.js";
 import { prepareDebugging, threadFor } from "../../operations/debug/index.js";
+import { defineCommand } from "../option-parser.js";
 import { programOptions } from "../options/program-options.js";
 
-export const options = (yargs: Argv): Argv =>
+const options = (yargs: Argv): Argv =>
   yargs.epilogue("An editor starts this, and names the program in its `launch` request.");
 
 function text(args: LaunchArguments, name: keyof LaunchArguments): string | undefined {
@@ -57,10 +58,12 @@ const launch: Launcher = async (args) => {
   return { script: threadFor("editor"), settings, warnings: diagnostics };
 };
 
-export function handler(): Promise<void> {
+function handler(): Promise<void> {
   const adapter = new Adapter(launch);
   adapter.start(process.stdin, process.stdout);
   process.stdin.on("end", () => adapter.shutdown());
   // The adapter ends the process.
   return new Promise(() => {});
 }
+
+export default defineCommand(options, handler);

@@ -8,6 +8,7 @@ import { UsageError } from "../../diagnostics/diagnostic.js";
 import { printable } from "../../diagnostics/render.js";
 import { STDOUT, write } from "../../files/descriptors.js";
 import { prepareDebugging, threadFor } from "../../operations/debug/index.js";
+import { defineCommand } from "../option-parser.js";
 import { CACHE_OPTIONS } from "../options/attach-options.js";
 import { inputOptions, readInputs, requireApp, type InputOptions } from "../options/inputs.js";
 import { MANY } from "../options/option-kinds.js";
@@ -25,7 +26,7 @@ const OPTIONS = {
 
 type Options = InferredOptionTypes<typeof OPTIONS> & ProgramArguments & InputOptions;
 
-export const options = (yargs: Argv): Argv<Options> =>
+const options = (yargs: Argv): Argv<Options> =>
   inputOptions(yargs)
     .hide("only")
     .hide("O")
@@ -40,7 +41,7 @@ function programInput(): string | undefined {
   return process.platform === "win32" ? undefined : "/dev/stdin";
 }
 
-export async function handler(argv: Options, words: readonly string[]): Promise<void> {
+async function handler(argv: Options, words: readonly string[]): Promise<void> {
   const inputs = readInputs(argv, words);
   if (inputs.moreRecordings.length > 0) throw new UsageError("the debugger takes one recording");
   if (argv.define && inputs.scripts.length === 0)
@@ -67,3 +68,5 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
     await thread.close();
   }
 }
+
+export default defineCommand(options, handler);

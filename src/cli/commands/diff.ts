@@ -7,6 +7,7 @@ import { checkGrowth } from "../../report/diff/gate.js";
 import { DIFF_WRITERS } from "../../report/diff/index.js";
 import { readReportFiles } from "../files/report-file.js";
 import { checkReportPath } from "../files/report-path.js";
+import { defineCommand } from "../option-parser.js";
 import { GATE_FAILED, parsePercent } from "../options/coverage-gate.js";
 import { ONE } from "../options/option-kinds.js";
 import { REPORT_OPTIONS, reportSettings, type ReportOptions } from "../options/report-options.js";
@@ -31,7 +32,7 @@ interface Options {
   readonly "fail-over"?: string;
 }
 
-export const options = (yargs: Argv): Argv<Options> =>
+const options = (yargs: Argv): Argv<Options> =>
   yargs
     .positional("old", { type: "string", demandOption: true, describe: "The JSON report to compare with" })
     .positional("new", { type: "string", demandOption: true, describe: "That of the changed build" })
@@ -46,7 +47,7 @@ export const options = (yargs: Argv): Argv<Options> =>
       "fail-over": { ...ONE, describe: "Exits with 3 if a total has grown by more than this, such as 2%" },
     });
 
-export async function handler(argv: Options): Promise<number> {
+async function handler(argv: Options): Promise<number> {
   const { "output-path": path = "-", "fail-over": gate } = argv;
   const { limit } = reportSettings({ limit: argv.limit } as ReportOptions);
   const percent = gate === undefined ? undefined : parsePercent(gate, "--fail-over", "2%");
@@ -60,3 +61,5 @@ export async function handler(argv: Options): Promise<number> {
   showDiagnostics(findings);
   return findings.some(({ severity }) => severity === "error") ? GATE_FAILED : 0;
 }
+
+export default defineCommand(options, handler);

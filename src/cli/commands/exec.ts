@@ -3,6 +3,7 @@ import type { Argv } from "yargs";
 import { UsageError } from "../../diagnostics/diagnostic.js";
 import { exec, type ExecOptions } from "../../operations/exec.js";
 import { listRecordings, readAttachArguments, type AttachArguments } from "../attaching.js";
+import { defineCommand } from "../option-parser.js";
 import { ATTACH_OPTIONS } from "../options/attach-options.js";
 import { COVERAGE_GATE_OPTIONS } from "../options/coverage-gate.js";
 import { inputOptions } from "../options/inputs.js";
@@ -14,7 +15,7 @@ import { announceReport } from "../terminal/streams.js";
 
 type Options = AttachArguments & { readonly listen?: string; readonly timeout?: string };
 
-export const options = (yargs: Argv): Argv<Options> =>
+const options = (yargs: Argv): Argv<Options> =>
   inputOptions(yargs)
     .positional("files", { type: "string", array: true, describe: "Scripts" })
     .hide("app")
@@ -25,7 +26,7 @@ export const options = (yargs: Argv): Argv<Options> =>
 const filesNamedIn = (command: readonly string[]): string[] =>
   command.flatMap((word) => [word, ...word.split(/[\s=;&|<>"']+/)]);
 
-export async function handler(argv: Options, words: readonly string[]): Promise<number> {
+async function handler(argv: Options, words: readonly string[]): Promise<number> {
   const command = words.includes("--") ? words.slice(words.indexOf("--") + 1) : [];
   if (!command[0]) {
     const example = argv.files?.length ? argv.files.join(" ") : "node app.js";
@@ -66,3 +67,5 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
   listRecordings(result);
   return result.status || status;
 }
+
+export default defineCommand(options, handler);

@@ -1,28 +1,18 @@
-import type { Argv } from "yargs";
-
-/** What the file of a command exports. */
-interface CommandFile<Options> {
-  options(yargs: Argv): Argv<Options>;
-  /** `words` is the command line, for the order of scripts. Gives the exit status, unless that is 0. */
-  handler(argv: Options, words: readonly string[]): Promise<number | void> | number | void;
-}
+/** Runs a command, shows its errors, and gives the exit status. */
+export type CommandMain = (command: Command, words: readonly string[]) => Promise<number>;
 
 export interface Command {
   readonly name: string;
   readonly usage: string;
   readonly summary: string;
-  readonly load: () => Promise<CommandFile<object>>;
+  readonly load: () => Promise<{ default: CommandMain }>;
 }
 
-function command<Options>(
-  usage: string,
-  summary: string,
-  load: () => Promise<CommandFile<Options>>,
-): Command {
-  return { name: usage.split(" ")[0], usage, summary, load: load as unknown as Command["load"] };
+function command(usage: string, summary: string, load: Command["load"]): Command {
+  return { name: usage.split(" ")[0], usage, summary, load };
 }
 
-/** A file is loaded only when its command is chosen, which keeps start-up short. */
+/** A command is loaded only when it is chosen. It is bundled apart from this table, so it shares no class or state with it. */
 export const COMMANDS: readonly Command[] = [
   command("instr [files..]", "Write an instrumented module", () => import("./instr.js")),
   command("run [files..]", "Run a module and show its report", () => import("./run.js")),

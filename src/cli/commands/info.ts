@@ -7,6 +7,7 @@ import { parseScript } from "../../compiler/script/parse.js";
 import type { Item, Of, Rule } from "../../compiler/script/syntax.js";
 import { UsageError } from "../../diagnostics/diagnostic.js";
 import { STDOUT, write } from "../../files/descriptors.js";
+import { defineCommand } from "../option-parser.js";
 import { columns } from "../terminal/columns.js";
 import { FLAG, ONE } from "../options/option-kinds.js";
 import { eventEntries, functionEntries, methodEntries, variableEntries, type Entry } from "../reference.js";
@@ -22,7 +23,7 @@ interface Options {
   readonly "defs-path"?: string;
 }
 
-export const options = (yargs: Argv): Argv<Options> =>
+const options = (yargs: Argv): Argv<Options> =>
   yargs
     .positional("pattern", { type: "string", describe: "The same as --rule" })
     .options({
@@ -84,7 +85,7 @@ function* describe(events: readonly Event[], { vars, functions }: Options): Iter
   if (!vars && !functions) yield "\n--vars and --functions show what a probe can use there.\n";
 }
 
-export async function handler(argv: Options): Promise<void> {
+async function handler(argv: Options): Promise<void> {
   if (argv["defs-path"] !== undefined) warn("--defs-path has no effect: the events are built in");
   const { app, "debug-file": debugPath, rule = argv.pattern } = argv;
   if (app === undefined)
@@ -99,3 +100,5 @@ export async function handler(argv: Options): Promise<void> {
   );
   if (argv.vars || argv.functions) write(STDOUT, ["\n", ...describe(eventsOf(rule), argv)]);
 }
+
+export default defineCommand(options, handler);

@@ -10,6 +10,7 @@ import { componentBinary, holdsComponent } from "../../wasm/component/text.js";
 import { scanModule, toBinary } from "../../wasm/input.js";
 import type { ComponentFacts, InnerModuleFacts, WorldItem } from "../component-facts.js";
 import { factsOf, type FunctionFacts, type ModuleFacts } from "../module-facts.js";
+import { defineCommand } from "../option-parser.js";
 import { FLAG, MANY } from "../options/option-kinds.js";
 import { columns } from "../terminal/columns.js";
 
@@ -22,7 +23,7 @@ interface Options {
 type Cells = (string | number)[];
 type Table = [noun: string, headings: Cells, rows: Cells[]];
 
-export const options = (yargs: Argv): Argv<Options> =>
+const options = (yargs: Argv): Argv<Options> =>
   yargs
     .positional("app", {
       type: "string",
@@ -137,7 +138,7 @@ async function inspect({ app, only }: Options): Promise<Inspection> {
   return [facts, describe(app, facts)];
 }
 
-export async function handler(argv: Options): Promise<void> {
+async function handler(argv: Options): Promise<void> {
   const [facts, text] = await inspect(argv).catch((error) => {
     if (argv.json && error instanceof WhammError)
       write(STDOUT, jsonText({ valid: false, error: error.message }));
@@ -145,3 +146,5 @@ export async function handler(argv: Options): Promise<void> {
   });
   write(STDOUT, argv.json ? jsonText(facts) : text);
 }
+
+export default defineCommand(options, handler);

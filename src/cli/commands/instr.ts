@@ -19,6 +19,7 @@ import { OperationLog, type ProbeOptions } from "../../operations/options.js";
 import { counted } from "../../report/value-text.js";
 import { holdsComponent, printComponent } from "../../wasm/component/text.js";
 import { outputMapFile, outputMapUrl } from "../files/output-map.js";
+import { defineCommand } from "../option-parser.js";
 import { inputOptions, readInputs, requireApp, type InputOptions, type Inputs } from "../options/inputs.js";
 import { FLAG, ONE } from "../options/option-kinds.js";
 import { probeOptions } from "../options/script-options.js";
@@ -62,7 +63,7 @@ const WITHOUT_EFFECT = {
   testing: "script-level scalars always have getters",
 } as const;
 
-export const options = (yargs: Argv): Argv<Options> => inputOptions(yargs).options(OWN_OPTIONS);
+const options = (yargs: Argv): Argv<Options> => inputOptions(yargs).options(OWN_OPTIONS);
 
 function checkUsage(argv: Options, path: string): void {
   if ("--" in argv) throw new UsageError("only `whamm run` takes words after --");
@@ -181,7 +182,7 @@ async function instrumentFile(
   return result;
 }
 
-export async function handler(argv: Options, words: readonly string[]): Promise<void> {
+async function handler(argv: Options, words: readonly string[]): Promise<void> {
   const path = argv["output-path"] ?? (argv.emit === "wat" ? "-" : "output.wasm");
   checkUsage(argv, path);
   const inputs = readInputs(argv, words, !argv.wei);
@@ -225,3 +226,5 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
     write(STDERR, `wrote ${paths}: ${counted(result.siteCount, "site")}\n`);
   }
 }
+
+export default defineCommand(options, handler);

@@ -2,18 +2,19 @@
 import type { Argv } from "yargs";
 import { builtInProbe, builtInProbeNames } from "../../compiler/built-in-probes.js";
 import { STDOUT, write } from "../../files/descriptors.js";
+import { defineCommand } from "../option-parser.js";
 import { columns } from "../terminal/columns.js";
 
 interface Options {
   readonly name?: string;
 }
 
-export const options = (yargs: Argv): Argv<Options> =>
+const options = (yargs: Argv): Argv<Options> =>
   yargs.positional("name", { type: "string", describe: "The probe whose source to print" });
 
 const summaryOf = (name: string): string => /^\/\/ *(.*)/.exec(builtInProbe(name).text)?.[1] ?? "";
 
-export function handler({ name }: Options): void {
+function handler({ name }: Options): void {
   if (name !== undefined) return write(STDOUT, builtInProbe(name).text);
   write(STDOUT, [
     ...columns(
@@ -23,3 +24,5 @@ export function handler({ name }: Options): void {
     "\n`whamm run -p NAME app.wasm` runs one, and `whamm probes NAME` prints it.\n",
   ]);
 }
+
+export default defineCommand(options, handler);

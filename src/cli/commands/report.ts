@@ -10,6 +10,7 @@ import { holdsComponent } from "../../wasm/component/text.js";
 import { scanModule, toBinary } from "../../wasm/input.js";
 import { readReportFiles, warnOf } from "../files/report-file.js";
 import { checkReportPath } from "../files/report-path.js";
+import { defineCommand } from "../option-parser.js";
 import { COVERAGE_GATE_OPTIONS, coverageGate, type CoverageGateArguments } from "../options/coverage-gate.js";
 import { MANY, ONE } from "../options/option-kinds.js";
 import { REPORT_OPTIONS, reportSettings, type ReportOptions } from "../options/report-options.js";
@@ -24,7 +25,7 @@ interface Options extends ReportOptions, CoverageGateArguments {
   readonly only?: string[];
 }
 
-export const options = (yargs: Argv): Argv<Options> =>
+const options = (yargs: Argv): Argv<Options> =>
   yargs
     .positional("files", {
       type: "string",
@@ -101,7 +102,7 @@ async function readApps(
   return modulesOfRows(input, argv, [modules.find(({ name }) => name === undefined) ?? {}], rows);
 }
 
-export async function handler(argv: Options): Promise<number> {
+async function handler(argv: Options): Promise<number> {
   const { files, app: appPath, "debug-file": debugFile, "output-path": path = "-" } = argv;
   for (const option of ["debug-file", "glue"] as const) {
     if (argv[option] !== undefined && appPath === undefined)
@@ -125,3 +126,5 @@ export async function handler(argv: Options): Promise<number> {
   await showRows(sum.rows, settings, path, modules, runs);
   return gate({ rows: sum.rows, modules });
 }
+
+export default defineCommand(options, handler);

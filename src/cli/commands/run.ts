@@ -7,6 +7,7 @@ import { readInput, type InputFile } from "../../files/input-file.js";
 import { checkResultPath } from "../../files/output-checks.js";
 import type { RunOptions } from "../../operations/run/options.js";
 import { FinalReport, type ReportArguments } from "../final-report.js";
+import { defineCommand } from "../option-parser.js";
 import { CACHE_OPTIONS } from "../options/attach-options.js";
 import { COVERAGE_GATE_OPTIONS } from "../options/coverage-gate.js";
 import { inputOptions, readInputs, requireApps, type InputOptions, type Inputs } from "../options/inputs.js";
@@ -28,7 +29,7 @@ const OWN_OPTIONS = {
 
 type Options = InputOptions & ProgramArguments & ReportArguments & InferredOptionTypes<typeof OWN_OPTIONS>;
 
-export const options = (yargs: Argv): Argv<Options> =>
+const options = (yargs: Argv): Argv<Options> =>
   inputOptions(yargs)
     .options({ ...PROGRAM_OPTIONS, ...OWN_OPTIONS, ...REPORT_OPTIONS, ...COVERAGE_GATE_OPTIONS })
     .epilogue("The words after -- are the program's arguments, after the module if none is given before.");
@@ -46,7 +47,7 @@ function readInputsOfRun(argv: Options, words: readonly string[]): [Inputs, args
 const withPlaceholders = (path: string | undefined, app: InputFile): string | undefined =>
   path?.replaceAll("{app}", () => parse(app.path).name).replaceAll("{pid}", String(process.pid));
 
-export async function handler(argv: Options, words: readonly string[]): Promise<number> {
+async function handler(argv: Options, words: readonly string[]): Promise<number> {
   const { timeout, listen } = supervision(argv);
   const [inputs, args] = await withArgumentsHint(argv, () => readInputsOfRun(argv, words));
   const app = requireApps(inputs);
@@ -79,3 +80,5 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
   if (result.isBlocked) process.kill(process.pid, "SIGTERM");
   return result.status || Number(!isWritten) || status;
 }
+
+export default defineCommand(options, handler);

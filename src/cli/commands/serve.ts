@@ -8,6 +8,7 @@ import { placeOf, startOf } from "../../files/output-checks.js";
 import type { AttachedFindings, AttachOptions } from "../../operations/attach/attachment.js";
 import { serve, type ServeOptions } from "../../operations/serve.js";
 import { listRecordings, readAttachArguments, type AttachArguments } from "../attaching.js";
+import { defineCommand } from "../option-parser.js";
 import { ATTACH_OPTIONS, parsePort } from "../options/attach-options.js";
 import { COVERAGE_GATE_OPTIONS } from "../options/coverage-gate.js";
 import { inputOptions } from "../options/inputs.js";
@@ -24,7 +25,7 @@ const OWN_REPORT = /^\{"version":\d+,"\w+":|<title>whamm|name="generator" conten
 
 type Options = AttachArguments & { readonly port?: string; readonly "no-isolation"?: boolean };
 
-export const options = (yargs: Argv): Argv<Options> =>
+const options = (yargs: Argv): Argv<Options> =>
   inputOptions(yargs)
     .positional("files", { type: "string", array: true, describe: "Scripts, and a folder or a server's URL" })
     .hide("app")
@@ -91,7 +92,7 @@ async function serveUntilSignal(
   }
 }
 
-export async function handler(argv: Options, words: readonly string[]): Promise<number> {
+async function handler(argv: Options, words: readonly string[]): Promise<number> {
   const { files = [] } = argv;
   const chosen = chooseTarget(files);
   const target = parseTarget(chosen);
@@ -107,3 +108,5 @@ export async function handler(argv: Options, words: readonly string[]): Promise<
   listRecordings(findings);
   return status;
 }
+
+export default defineCommand(options, handler);

@@ -6,6 +6,7 @@ import { checkResultPath } from "../../files/output-checks.js";
 import { OperationLog } from "../../operations/options.js";
 import { symbolize } from "../../operations/symbolize.js";
 import { decodeText } from "../../wasm/text-encoding.js";
+import { defineCommand } from "../option-parser.js";
 import { MANY, ONE } from "../options/option-kinds.js";
 import { deliver } from "../reporting.js";
 import { showDiagnostic } from "../terminal/streams.js";
@@ -20,7 +21,7 @@ interface Options {
   readonly "output-path"?: string;
 }
 
-export const options = (yargs: Argv): Argv<Options> =>
+const options = (yargs: Argv): Argv<Options> =>
   yargs
     .positional("app", { type: "string", demandOption: true, describe: "The module that ran" })
     .positional("file", {
@@ -38,7 +39,7 @@ export const options = (yargs: Argv): Argv<Options> =>
       "output-path": { ...ONE, alias: "o", describe: "Where to write; standard output by default" },
     });
 
-export async function handler(argv: Options): Promise<void> {
+async function handler(argv: Options): Promise<void> {
   const { app, file, "debug-file": debugPath, glue: gluePath, original, "output-path": path = "-" } = argv;
   const input = file || "-";
   if (input === "-" && process.stdin.isTTY)
@@ -53,3 +54,5 @@ export async function handler(argv: Options): Promise<void> {
   checkResultPath(path, [input, ...paths]);
   await deliver(text, path);
 }
+
+export default defineCommand(options, handler);

@@ -8,6 +8,7 @@ import { STDOUT, write } from "../../files/descriptors.js";
 import { readInput, sourceOf, statOf } from "../../files/input-file.js";
 import { reasonOf } from "../../files/system-error.js";
 import type { Failure } from "../../run/wast/index.js";
+import { defineCommand } from "../option-parser.js";
 import { warn } from "../terminal/streams.js";
 
 interface Options {
@@ -16,7 +17,7 @@ interface Options {
 
 const EXCERPT_LENGTH = 160;
 
-export const options = (yargs: Argv): Argv<Options> =>
+const options = (yargs: Argv): Argv<Options> =>
   yargs.positional("paths", {
     type: "string",
     array: true,
@@ -51,7 +52,7 @@ function failureText(file: string, { line, text, problem }: Failure): string {
   return `${printable(`FAIL ${file}:${line}: ${excerpt}`)}\n${details.replace(/^(?=.)/gm, "  ")}`;
 }
 
-export async function handler({ paths }: Options): Promise<number> {
+async function handler({ paths }: Options): Promise<number> {
   const sources = paths.flatMap(filesAt).map((path) => sourceOf(readInput(path)));
   const { HOLDS_PLAIN, runWast } = await import("../../run/wast/index.js");
   let [passed, failed] = [0, 0];
@@ -74,3 +75,5 @@ export async function handler({ paths }: Options): Promise<number> {
   write(STDOUT, `${passed} passed, ${failed} failed\n`);
   return Number(failed > 0);
 }
+
+export default defineCommand(options, handler);
