@@ -2,6 +2,7 @@
 import { fail } from "../../diagnostics/diagnostic.js";
 import { BinaryenFailure, type IrName } from "../ir/binaryen.js";
 import type { IrModule } from "../ir/module.js";
+import { joinedData } from "../../wasm/data-segments.js";
 import { ModuleEditor, PLACEHOLDER, shifting } from "../../wasm/editor.js";
 import { offsetOf } from "../../wasm/emit.js";
 import { PAGE_SIZE, readLocalGroups, type Export, type Limits } from "../../wasm/entries.js";
@@ -80,7 +81,11 @@ class Output {
     const [functions, memories] = (["function", "memory"] as const).map((kind) =>
       shifting(imported[kind].length, this.written.imported[kind].length - imported[kind].length),
     );
+    const addedData =
+      this.written.data.length - loaded.segments.data + (additions.stateImage?.segments.length ?? 0);
+    const data = joinedData(app, addedData);
     this.editor = new ModuleEditor(app.module, {
+      replaced: data && { data },
       moves: { function: functions, memory: memories },
       redirected: this.redirected,
     });
