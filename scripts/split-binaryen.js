@@ -15,7 +15,7 @@ const LOADING = /var [\w$]+=await ([\w$]+)\(\),[\w$]+=[\w$]+;export\{[\w$]+ as d
 
 /** A function that saves the stack pointer, calls a slot of the table, and restores the pointer if that throws. */
 const DETOUR =
-  /function (?<name>[\w$]+)\([\w$,]+\)\{var \w+=(?<save>[\w$]+)\(\);try\{[^{}]*\}catch\(\w+\)\{if\((?<restore>[\w$]+)\(/g;
+  /function (?<name>[\w$]+)\([\w$,]+\)\{var [\w$]+=(?<save>[\w$]+)\(\);try\{[^{}]*\}catch\([\w$]+\)\{if\((?<restore>[\w$]+)\(/g;
 
 /** The names under which the Wasm imports the detours, and what they call the functions for the stack. */
 function findDetours(glue) {

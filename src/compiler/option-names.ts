@@ -30,6 +30,7 @@ export const INSTRUMENT_OPTIONS: Names<InstrumentOptions> = {
   outputMapUrl: true,
   tracksPositions: true,
   marksInstructions: true,
+  checksOutput: true,
   only: true,
   debugFiles: true,
   singleMemory: true,

@@ -37,6 +37,8 @@ export interface InstrumentOptions {
   readonly outputMapUrl?: string;
   /** @internal Asks for `positions`, by which a trap's frames are found in the source. */
   readonly tracksPositions?: boolean;
+  /** @internal False leaves the validation of the output to the caller, whose engine compiles it. */
+  readonly checksOutput?: boolean;
   /** @internal For the debugger: a function that is rewritten gets a mark ahead of each of its instructions. */
   readonly marksInstructions?: boolean;
   /** For a component: globs for the names of the modules to instrument. */

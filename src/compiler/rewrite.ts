@@ -8,7 +8,15 @@ import type { InstrumentOptions } from "./options.js";
 import { runPipeline } from "./pipeline.js";
 import { trackingPositions } from "./position-tracking.js";
 import type { StageClock } from "./stage-clock.js";
-import { dry, keepingOnly, recordingSites, timed, timeLimited, withProgress } from "./stage-wrappers.js";
+import {
+  dry,
+  keepingOnly,
+  recordingSites,
+  timed,
+  timeLimited,
+  unchecked,
+  withProgress,
+} from "./stage-wrappers.js";
 import { STAGES, type Stages } from "./stages.js";
 import { bytesIn, type Targets } from "./targets.js";
 
@@ -28,6 +36,7 @@ export function rewrite(
     bodies = true,
     predicates = true,
     dryRun,
+    checksOutput = true,
     onProgress,
     outputMapUrl,
     tracksPositions,
@@ -45,6 +54,7 @@ export function rewrite(
     !(bodies && predicates) && keepingOnly(bodies, predicates),
     timed(clock),
     dryRun && dry,
+    !checksOutput && unchecked,
     recordingSites(recorder),
     onProgress && withProgress(onProgress, bytesIn(targets.functions)),
   ].reduce<Stages>((inner, wrap) => (wrap ? wrap(inner) : inner), STAGES);

@@ -88,6 +88,8 @@ export const keepingOnly =
     },
   });
 
+export const unchecked: Wrapper = (stages) => ({ ...stages, checkOutput() {} });
+
 /** Matches, and gives the application as it is. */
 export const dry: Wrapper = (stages) => ({
   ...stages,

@@ -4,18 +4,18 @@ import type { ScannedModule } from "../wasm/input.js";
 import type { Trampoline } from "./events/trampolines.js";
 import { Injector, type InjectorInput } from "./inject/injector.js";
 import { BinaryenFailure } from "./ir/binaryen.js";
-import type { FunctionTree } from "./ir/function-tree.js";
-import { loadApp, type LoadedApp, type LoadedFunction, type Needs } from "./link/load.js";
+import {
+  loadApp,
+  type LoadedApp,
+  type LoadedFunction,
+  type Needs,
+  type PairedFunction,
+} from "./link/load.js";
 import { writeOutput, type Additions } from "./link/output.js";
 import type { LinkPlan } from "./link/plan.js";
 import { requireValidOutput } from "./link/validation.js";
 import type { TrampolineMatcher } from "./match/trampolines.js";
 import type { Match, Matcher } from "./match/matcher.js";
-
-/** A function whose instructions are paired with their nodes. */
-export interface PairedFunction extends Pick<LoadedFunction, "code" | "control"> {
-  readonly tree: FunctionTree;
-}
 
 export const STAGES = {
   load(app: ScannedModule, plan: LinkPlan, needs: Needs): LoadedApp {
@@ -32,7 +32,7 @@ export const STAGES = {
 
   begin: (input: InjectorInput): Injector => new Injector(input),
 
-  pair: ({ code, control, pair }: LoadedFunction): PairedFunction => ({ code, control, tree: pair() }),
+  pair: (loaded: LoadedFunction): PairedFunction => loaded.pair(),
 
   match: (matcher: Matcher, { code, control, tree }: PairedFunction): readonly Match[] =>
     matcher.match(code, control, tree),

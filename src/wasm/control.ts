@@ -1,4 +1,3 @@
-import { branchLabels } from "./instruction.js";
 import { OP, type Opcode } from "./opcodes/index.js";
 import type { Code } from "./scan.js";
 import { findStackMismatches } from "./stack.js";
@@ -54,8 +53,8 @@ export function analyseControl(code: Code, isReplaceable: (opcode: Opcode) => bo
     live[index] = Number(reachable);
     if (flow === undefined || flow === "call") continue;
 
-    if (reachable && (flow === "branch" || flow === "leave" || opcode === OP.try_table)) {
-      for (const label of branchLabels(code.instruction(index))) {
+    if (reachable) {
+      for (const label of code.labels(index)) {
         const { opener } = open[open.length - 1 - label];
         if (opener >= 0) targeted[opener] = 1;
       }

@@ -42,8 +42,9 @@ export function readCatchClause(reader: Reader): CatchClause {
   return { kind, tag: kind < 2 ? reader.unsigned() : undefined, label: reader.unsigned() };
 }
 
+const viewOf = (bytes: Uint8Array): DataView => new DataView(new Uint8Array(bytes).buffer);
+
 function readImmediate(reader: Reader, kind: Immediate, into: Instruction): unknown {
-  const view = (size: number): DataView => new DataView(new Uint8Array(reader.take(size)).buffer);
   switch (kind) {
     case "flags":
       return reader.byte();
@@ -55,9 +56,9 @@ function readImmediate(reader: Reader, kind: Immediate, into: Instruction): unkn
     case "i64":
       return into.values.push(Number((into.wide = reader.big(true))));
     case "f32":
-      return into.values.push(view(4).getFloat32(0, true));
+      return into.values.push(viewOf(reader.take(4)).getFloat32(0, true));
     case "f64":
-      return into.values.push(view(8).getFloat64(0, true));
+      return into.values.push(viewOf(reader.take(8)).getFloat64(0, true));
     case "labels":
       reader.vector(() => into.values.push(reader.unsigned()));
       return into.values.push(reader.unsigned());
@@ -84,6 +85,7 @@ export function readInstruction(reader: Reader): Instruction {
 }
 
 function skipImmediate(reader: Reader, kind: Immediate): unknown {
+  if (kind === "f32" || kind === "f64") return reader.take(kind === "f32" ? 4 : 8);
   if (kind !== "labels") return readImmediate(reader, kind, { opcode: OP.nop, values: [] });
   for (let count = reader.unsigned(); count >= 0; count--) reader.skipNumber();
 }

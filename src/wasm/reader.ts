@@ -56,18 +56,29 @@ export class Reader {
     }
   }
 
-  /** A signed LEB128, exact up to 2^53. */
-  signed(): number {
+  /** Exact only if it has at most `EXACT_BYTES`. */
+  private shortSigned(): number {
     const start = this.at;
     const value = this.unsigned();
     const length = this.at - start;
     if (7 * length <= SMALL_BITS) return (value << (32 - 7 * length)) >> (32 - 7 * length);
-    if (length <= EXACT_BYTES) return this.bytes[this.at - 1] & 64 ? value - 128 ** length : value;
+    return this.bytes[this.at - 1] & 64 ? value - 128 ** length : value;
+  }
+
+  /** A signed LEB128, exact up to 2^53. */
+  signed(): number {
+    const start = this.at;
+    const value = this.shortSigned();
+    if (this.at - start <= EXACT_BYTES) return value;
     this.at = start;
     return Number(this.big(true));
   }
 
   big(signed: boolean): bigint {
+    const start = this.at;
+    const short = signed ? this.shortSigned() : this.unsigned();
+    if (this.at - start <= EXACT_BYTES) return BigInt(short);
+    this.at = start;
     let value = 0n;
     for (let bits = 0; bits < 70; bits += 7) {
       const byte = this.byte();

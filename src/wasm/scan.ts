@@ -1,10 +1,12 @@
 import { readLocalGroups, type LocalGroup } from "./entries.js";
 import { noteInstruction, noteValType, type FeatureSet } from "./features.js";
-import { readInstruction, skipInstruction, type Instruction } from "./instruction.js";
+import { branchLabels, readInstruction, skipInstruction, type Instruction } from "./instruction.js";
 import { typeOfFunction, type WasmModule } from "./module.js";
-import { OPCODES, readOpcode, type Opcode } from "./opcodes/index.js";
+import { OP, OPCODES, readOpcode, type Opcode } from "./opcodes/index.js";
 import { Reader } from "./reader.js";
 import { EMPTY_BLOCK, type FuncType, type ValType } from "./types.js";
+
+const NO_LABELS: readonly number[] = [];
 
 /** The instructions of one function of the original binary, by `opidx`. */
 export class Code {
@@ -20,7 +22,7 @@ export class Code {
     /** Whether some block has a type of the module, and so may take parameters. */
     readonly hasTypedBlocks: boolean,
     /** Each opcode that it has, once. */
-    private readonly opcodes: readonly Opcode[] = [],
+    readonly opcodes: readonly Opcode[] = [],
   ) {}
 
   get length(): number {
@@ -51,6 +53,14 @@ export class Code {
     return reader.unsigned();
   }
 
+  /** The labels, as depths, to which an instruction can branch. */
+  labels(index: number): readonly number[] {
+    const opcode = this.opcode(index);
+    if (opcode === OP.br || opcode === OP.br_if) return [this.firstIndex(index)];
+    const mayBranch = opcode.flow === "branch" || opcode === OP.br_table || opcode === OP.try_table;
+    return mayBranch ? branchLabels(this.instruction(index)) : NO_LABELS;
+  }
+
   localType(local: number): ValType | undefined {
     const { params } = this.type;
     if (local < params.length) return params[local];
@@ -59,7 +69,7 @@ export class Code {
   }
 
   contains(test: (opcode: Opcode) => boolean): boolean {
-    return this.opcodes.some((opcode) => test(opcode));
+    return this.opcodes.some(test);
   }
 }
 

@@ -1,6 +1,6 @@
 // Which instructions of a function can trap. Memory never shrinks, so an access within reach of an earlier one cannot.
 import type { Control } from "./control.js";
-import { branchLabels, type Instruction } from "./instruction.js";
+import type { Instruction } from "./instruction.js";
 import { OP, OPCODES, type Opcode } from "./opcodes/index.js";
 import type { Code } from "./scan.js";
 
@@ -15,6 +15,9 @@ const CAN_TRAP = OPCODES.map(
     takes !== undefined,
 );
 const IS_DIVISION = OPCODES.map(({ name }) => /^i(32|64)\.(div|rem)/.test(name));
+
+/** Whether the instruction traps for some operands. */
+export const canTrap = ({ id }: Opcode): boolean => CAN_TRAP[id];
 
 const isConstant = (opcode: Opcode): boolean => opcode === OP["i32.const"] || opcode === OP["i64.const"];
 const setsLocal = (opcode: Opcode): boolean => opcode === OP["local.set"] || opcode === OP["local.tee"];
@@ -61,7 +64,7 @@ class TrapFinder {
 
   private followControl(index: number, opcode: Opcode): void {
     const { code, openers } = this;
-    this.stack.length = 0;
+    while (this.stack.length > 0) this.stack.pop();
     if (opcode.flow === "arm" || opcode.flow === "close") {
       const opener = (opcode.flow === "close" ? openers.pop() : openers.at(-1)) ?? -1;
       if (opener < 0) return;
@@ -72,7 +75,7 @@ class TrapFinder {
         );
       return;
     }
-    for (const label of branchLabels(code.instruction(index))) {
+    for (const label of code.labels(index)) {
       const opener = openers[openers.length - 1 - label];
       if (!this.firstBranches.has(opener)) this.firstBranches.set(opener, index);
     }
@@ -139,7 +142,9 @@ class TrapFinder {
 
 /** 1 for each instruction that traps for some operands. */
 export function findPossibleTraps(code: Code): Uint8Array {
-  return Uint8Array.from(code.opcodeIds, (id) => Number(CAN_TRAP[id]));
+  const traps = new Uint8Array(code.length);
+  for (let index = 0; index < traps.length; index++) traps[index] = Number(CAN_TRAP[code.opcodeIds[index]]);
+  return traps;
 }
 
 /** 1 for each instruction that may trap, as long as no probe changes an operand or a local. Calls are among them. */

@@ -12,10 +12,14 @@ export abstract class Chain {
   /** It covers the traps of the instructions from `start` up to, but without, `end`. */
   readonly start: number;
   readonly end: number;
+  /** Whether it must first apply the mark of an earlier trap, and whether it must set the mark to 0 at its end. */
+  claims = false;
+  clears = true;
 
   constructor(leaders: readonly Firing[]) {
     this.groups = leaders.map(({ group }) => group!);
-    [this.start, this.end] = [instructionAt(leaders[0].point), instructionAt(leaders.at(-1)!.point)];
+    this.start = instructionAt(leaders[0].point);
+    this.end = instructionAt(leaders.at(-1)!.point);
   }
 
   /**
@@ -32,11 +36,12 @@ export class SumChain extends Chain {
    * small by this much.
    */
   amountPerTrap = 0n;
-  private readonly overcharges: bigint[] = [];
+  private readonly overcharges: bigint[];
 
   constructor(leaders: readonly Firing[], sum: Sum) {
     super(leaders);
     const { groups } = this;
+    this.overcharges = Array<bigint>(groups.length - 1);
     let rest = 0n;
     for (let at = groups.length - 1; at > 0; at--) {
       this.overcharges[at - 1] = rest += groups[at].sums.get(sum)!;
@@ -92,15 +97,21 @@ export class CounterChain extends Chain {
 
 /**
  * `leaders` are the first firings of the groups whose updates can be deferred: those that add to `sum`, or without one,
- * those with counters.
+ * those with counters. `heads` are those of them that start a chain or are in none.
  */
-export function joinChains(leaders: readonly Firing[], sum: Sum | undefined, counters: Counters): Chain[] {
+export function joinChains(
+  leaders: readonly Firing[],
+  sum: Sum | undefined,
+  counters: Counters,
+): { chains: Chain[]; heads: Firing[] } {
   const chains: Chain[] = [];
-  for (let [first, next] = [0, 1]; first < leaders.length; first = next++) {
-    while (leaders[next]?.group!.stretch === leaders[first].group!.stretch) next++;
+  const heads: Firing[] = [];
+  for (let first = 0, next = 1; first < leaders.length; first = next++) {
+    while (next < leaders.length && leaders[next].group!.stretch === leaders[first].group!.stretch) next++;
+    heads.push(leaders[first]);
     if (next === first + 1) continue;
     const members = leaders.slice(first, next);
     chains.push(sum ? new SumChain(members, sum) : new CounterChain(members, counters));
   }
-  return chains;
+  return { chains, heads };
 }

@@ -4,7 +4,7 @@ import { addGlobal, type Access } from "../codegen/access.js";
 import type { Environment } from "../codegen/environment.js";
 import type { Ops } from "../ir/assembler.js";
 import { IR_TYPE } from "../ir/types.js";
-import { isIdle, type Group } from "./group.js";
+import type { Group } from "./group.js";
 
 /** Engines allow a million globals. */
 const MAX_IN_MODULE = { inLoops: 60_000, elsewhere: 40_000 };
@@ -20,9 +20,7 @@ export class CounterGlobals {
 
   /** Of one function's groups, those deepest in loops may take a global. */
   offerTo(groups: readonly Group[]): void {
-    const byDepth = groups
-      .filter((group) => !isIdle(group))
-      .sort((left, right) => right.loopDepth - left.loopDepth);
+    const byDepth = groups.toSorted((left, right) => right.loopDepth - left.loopDepth);
     this.favoured = new Set(byDepth.slice(0, MAX_IN_FUNCTION));
   }
 

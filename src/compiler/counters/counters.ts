@@ -88,7 +88,14 @@ export class Counters {
   /** The sums of the group that need not be updated at once, and can be worked out from its counter later. */
   deferrable({ sums }: Group): Sum[] {
     if (!this.environment.linker.plan.hasCore || sums.size === 0) return [];
-    return [...sums.keys()].filter((sum) => sum.onlyAccumulates && !sum.stack);
+    const found: Sum[] = [];
+    for (const sum of sums.keys()) if (sum.onlyAccumulates && !sum.stack) found.push(sum);
+    return found;
+  }
+
+  /** Whether the group has updates that a counter can stand for. */
+  needsCounter(group: Group): boolean {
+    return group.counts || group.flags || this.deferrable(group).length > 0;
   }
 
   private defer(group: Group): void {
@@ -148,15 +155,17 @@ export class Counters {
    */
   emit(group: Group, frame: Frame): Ops {
     const deferrable = this.deferrable(group);
-    const defers = deferrable.length > (group.counts ? 0 : 1) || deferrable[0]?.key !== undefined;
+    const defers = deferrable.length > (group.counts ? 0 : 1) || deferrable.at(0)?.key !== undefined;
     if (defers) this.defer(group);
-    return [
-      defers || group.counts || group.flags ? this.increment(group, defers || group.counts) : [],
-      [...group.sums].map(([sum, amount]) =>
-        sum instanceof StackSum ? sum.add(frame, amount) : this.addDirectly(sum, amount),
-      ),
-      group.markings.map((marking) => this.marks.emit(marking, frame)),
-    ];
+    const ops: Ops[] = [];
+    if (defers || group.counts || group.flags) ops.push(this.increment(group, defers || group.counts));
+    if (group.sums.size > 0) {
+      group.sums.forEach((amount, sum) =>
+        ops.push(sum instanceof StackSum ? sum.add(frame, amount) : this.addDirectly(sum, amount)),
+      );
+    }
+    for (const marking of group.markings) ops.push(this.marks.emit(marking, frame));
+    return ops;
   }
 
   /** Brings every counter in memory, and every sum, up to date. */

@@ -13,7 +13,7 @@ import {
   type Metered,
   type FlowBlock,
 } from "./flow-graph.js";
-import { Edge, FlowSolver, termsOf, type Step } from "./flow-solver.js";
+import { Edge, FlowSolver, isAdded, termsOf, type Step } from "./flow-solver.js";
 import { emptyGroup, type Group, type Sum } from "./group.js";
 
 type Flow = Edge<Meter>;
@@ -21,7 +21,8 @@ type Flow = Edge<Meter>;
 /** A group whose count may be taken from either of these edges. */
 interface Want {
   readonly group: Group;
-  readonly edges: readonly [Flow, Flow?];
+  readonly first: Flow;
+  readonly second: Flow | undefined;
 }
 
 /**
@@ -30,7 +31,7 @@ interface Want {
  */
 interface Solution {
   readonly steps: readonly Step<Meter>[];
-  readonly groups: ReadonlyMap<Group, Flow>;
+  readonly groups: readonly { readonly group: Group; readonly edge: Flow }[];
   readonly trapEdges: ReadonlyMap<Flow, Chain>;
 }
 
@@ -50,9 +51,9 @@ function exactEdges(
   { traps, leaks }: FunctionFlow,
 ): Flow[] {
   const isClear = (from: number, to: number): boolean => !leakIn(traps, from, to) && !leakIn(leaks, from, to);
-  const isEarly = isClear(start, index) && leaks[index] < LEAK.probe;
-  const isLate = tail !== head && isClear(index, end + 1);
-  return [isEarly && head, isLate && tail].filter((edge) => !!edge);
+  const edges = head && isClear(start, index) && leaks[index] < LEAK.probe ? [head] : [];
+  if (tail && tail !== head && isClear(index, end + 1)) edges.push(tail);
+  return edges;
 }
 
 /**
@@ -77,16 +78,18 @@ function findWants(
   isExact: boolean,
 ): Want[] {
   // The counts of a branch's two ways add up only if the block after it is counted at its start.
-  const pinned = new Set(placed.flatMap(({ next }) => (next ? [next.group!] : [])));
+  const pinned = new Set(isExact ? [] : placed.flatMap(({ next }) => (next ? [next.group!] : [])));
   const blockOf = blockFinder(blocks);
-  return leaders.flatMap(({ point, group }): Want[] => {
+  const wants: Want[] = [];
+  for (const { point, group } of leaders) {
     const index = instructionAt(point);
     const block = blockOf(index);
-    const [first, second] = isExact
+    const edges = isExact
       ? exactEdges(block, index, flow)
       : nearEdges(block, index, flow, pinned.has(group!));
-    return first ? [{ group: group!, edges: [first, second] }] : [];
-  });
+    if (edges.length > 0) wants.push({ group: group!, first: edges[0], second: edges.at(1) });
+  }
+  return wants;
 }
 
 /**
@@ -94,60 +97,66 @@ function findWants(
  * are needed.
  */
 function moveAmounts({ steps, groups, trapEdges }: Solution, sum: Sum): Metered[] {
-  const amounts = new Map<Flow, bigint>();
-  const add = (edge: Flow, amount: bigint): unknown => amounts.set(edge, (amounts.get(edge) ?? 0n) + amount);
-  for (const [group, edge] of groups) {
-    add(edge, group.sums.get(sum)!);
+  const amounts = steps.map(() => 0n);
+  for (const { group, edge } of groups) {
+    amounts[edge.step] += group.sums.get(sum)!;
     group.sums.delete(sum);
   }
   const metered: Metered[] = [];
   for (const { edge, junction } of steps.toReversed()) {
-    const amount = amounts.get(edge);
-    if (!amount) continue;
-    if (junction)
-      for (const [other, sign] of termsOf(edge, junction)) add(other, sign > 0 ? amount : -amount);
-    else if (trapEdges.has(edge)) (trapEdges.get(edge) as SumChain).amountPerTrap = amount;
-    else
-      metered.push([edge.meter!, { ...emptyGroup(edge.meter!.loopDepth), sums: new Map([[sum, amount]]) }]);
+    const amount = amounts[edge.step];
+    if (amount === 0n) continue;
+    if (junction) {
+      for (const term of termsOf(edge, junction))
+        amounts[term.step] += isAdded(term, edge, junction) ? amount : -amount;
+    } else if (edge.meter) {
+      const group = emptyGroup(edge.meter.loopDepth);
+      group.sums.set(sum, amount);
+      metered.push({ meter: edge.meter, group });
+    } else (trapEdges.get(edge) as SumChain).amountPerTrap = amount;
   }
   return metered;
 }
+
+/** What must be known of an edge's count: nothing, only whether it is zero, or all. */
+const NEED = { none: 0, flag: 1, count: 2 };
 
 /**
  * Gives each metered edge a counter. The count of any other edge is a sum or difference of those, which `settle` works
  * out when the variables are read.
  */
 function deriveCounters({ steps, groups, trapEdges }: Solution, counters: Counters): Metered[] {
-  /** For each edge that is needed: true if its count is needed, false if it only matters whether the count is zero. */
-  const needs = new Map<Flow, boolean>();
-  const need = (edge: Flow, counts: boolean): unknown => needs.set(edge, counts || needs.get(edge) === true);
-  for (const [group, edge] of groups) need(edge, group.counts || counters.deferrable(group).length > 0);
+  const needs = new Uint8Array(steps.length);
+  const need = ({ step }: Flow, counts: boolean): number =>
+    (needs[step] = Math.max(needs[step], counts ? NEED.count : NEED.flag));
+  for (const { group, edge } of groups) need(edge, group.counts || counters.deferrable(group).length > 0);
   for (const { edge, junction } of steps.toReversed()) {
-    if (!junction || !needs.has(edge)) continue;
+    if (!junction || needs[edge.step] === NEED.none) continue;
     const terms = termsOf(edge, junction);
-    const counts = needs.get(edge)! || terms.some(([, sign]) => sign < 0);
-    for (const [other] of terms) need(other, counts);
+    const counts = needs[edge.step] === NEED.count || !terms.every((term) => isAdded(term, edge, junction));
+    for (const term of terms) need(term, counts);
   }
 
-  const addresses = new Map<Flow, number>();
+  const addresses = new Uint32Array(steps.length);
   const metered: Metered[] = [];
-  for (const { edge, junction } of steps.filter((step) => needs.has(step.edge))) {
+  const addressOf = ({ edge, junction }: Step<Meter>): number => {
     if (junction) {
-      const terms = termsOf(edge, junction).map(
-        ([other, sign]) => [addresses.get(other)!, BigInt(sign)] as const,
+      const terms = termsOf(edge, junction);
+      return counters.derive(
+        terms.map((term) => [addresses[term.step], isAdded(term, edge, junction) ? 1n : -1n]),
       );
-      addresses.set(edge, counters.derive(terms));
-      continue;
     }
-    if (trapEdges.has(edge)) {
-      addresses.set(edge, (trapEdges.get(edge) as CounterChain).countTraps());
-      continue;
-    }
-    const group = { ...emptyGroup(edge.meter!.loopDepth), counts: needs.get(edge)!, flags: true };
-    addresses.set(edge, counters.counterOf(group));
-    metered.push([edge.meter!, group]);
-  }
-  for (const [group, edge] of groups) counters.assign(group, addresses.get(edge)!);
+    if (!edge.meter) return (trapEdges.get(edge) as CounterChain).countTraps();
+    const group = emptyGroup(edge.meter.loopDepth);
+    group.counts = needs[edge.step] === NEED.count;
+    group.flags = true;
+    metered.push({ meter: edge.meter, group });
+    return counters.counterOf(group);
+  };
+  steps.forEach((step, at) => {
+    if (needs[at] !== NEED.none) addresses[at] = addressOf(step);
+  });
+  for (const { group, edge } of groups) counters.assign(group, addresses[edge.step]);
   return metered;
 }
 
@@ -171,12 +180,10 @@ export function deriveFromFlow(
   const solver = new FlowSolver<Meter>();
   for (const edge of trapEdges.keys()) solver.assume(edge);
 
-  const groups = new Map<Group, Flow>();
-  const wants = findWants(flow, blocks, leaders, placed, counters.isExact);
-  for (const { group, edges } of wants
+  const groups = findWants(flow, blocks, leaders, placed, counters.isExact)
     .reverse()
-    .sort((left, right) => left.edges[0].cost - right.edges[0].cost))
-    groups.set(group, solver.require(...edges));
+    .sort((left, right) => left.first.cost - right.first.cost)
+    .map(({ group, first, second }) => ({ group, edge: solver.require(first, second) }));
   const solution = { steps: solver.steps, groups, trapEdges };
   return flow.sum ? moveAmounts(solution, flow.sum) : deriveCounters(solution, counters);
 }

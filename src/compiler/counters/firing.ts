@@ -16,7 +16,7 @@ export interface Firing extends Match {
   /** Whether the code of that group goes here. */
   leadsGroup: boolean;
   /** Whether its code runs only when the `br_if` branches. */
-  readonly isOnBranch: boolean;
+  isOnBranch: boolean;
   /** If its count depends on the way of a branch: the firing that counts the next block. */
   next?: Firing;
   /** The address of each of the plan's site variables that has a slot. */
@@ -42,7 +42,8 @@ function phaseOf({ event, rule }: Probe): number {
 
 function inOrderOfExecution(left: Match, right: Match): number {
   if (left.point !== right.point) return left.point - right.point;
-  const [one, other] = [left.action.probe, right.action.probe];
+  const one = left.action.probe;
+  const other = right.action.probe;
   return phaseOf(one) - phaseOf(other) || one.rank - other.rank;
 }
 
@@ -133,11 +134,15 @@ export function withMeters(
   const plan = planner.counting();
   const { action } = placed.find((firing) => firing.plan.merges)!;
   const sides: Record<Meter["side"], Firing[]> = { first: [], last: [], taken: [] };
-  for (const [{ point, side }, group] of metered) {
+  for (const { meter, group } of metered) {
+    const { point, side } = meter;
     const firing = firingOf({ action, index: instructionAt(point), point }, plan, planner);
-    sides[side].push({ ...firing, group, leadsGroup: true, isOnBranch: side === "taken" });
+    firing.group = group;
+    firing.leadsGroup = true;
+    firing.isOnBranch = side === "taken";
+    sides[side].push(firing);
   }
-  return [...sides.first, ...placed.filter(hasCode), ...sides.last, ...sides.taken].sort(
-    (left, right) => left.point - right.point,
-  );
+  return sides.first
+    .concat(placed.filter(hasCode), sides.last, sides.taken)
+    .sort((left, right) => left.point - right.point);
 }

@@ -23,7 +23,7 @@ export function leakIn(leaks: Uint8Array, start: number, end: number): number {
 export interface FunctionFlow {
   readonly code: Code;
   readonly control: Control;
-  readonly nodes: ReadonlyMap<number, BlockNode>;
+  readonly nodes: readonly BlockNode[];
   /** For each instruction: whether it may trap, and its `LEAK`. */
   readonly traps: Uint8Array;
   readonly leaks: Uint8Array;
@@ -52,7 +52,10 @@ export interface Meter {
   readonly loopDepth: number;
 }
 
-export type Metered = readonly [Meter, Group];
+export interface Metered {
+  readonly meter: Meter;
+  readonly group: Group;
+}
 
 // The guesses at how often code runs decide only where the counters go.
 const ROUNDS_OF_A_LOOP = 8;
@@ -62,13 +65,9 @@ const COST_OF_DETOUR = 1.5;
 /** Deep nesting would take a guess to zero or infinity. */
 const clamped = (frequency: number): number => Math.min(1e100, Math.max(1e-100, frequency));
 
-function oddsOf(
-  from: BlockNode,
-  { start, exitsLoop }: Successor,
-  nodes: ReadonlyMap<number, BlockNode>,
-): number {
+function oddsOf(from: BlockNode, { start, block, exitsLoop }: Successor): number {
   if (start <= from.start) return ODDS.back;
-  if (nodes.get(start)?.isDoomed) return ODDS.doomed;
+  if (block?.isDoomed) return ODDS.doomed;
   return exitsLoop ? ODDS.exit : ODDS.plain;
 }
 
@@ -89,28 +88,30 @@ export function buildFlowGraph({ code, nodes, leaks }: FunctionFlow, isExact: bo
   // cut there. Otherwise that is taken for a trap in the block.
   const leakOf = ({ start, end, isLoopHead }: BlockNode): number =>
     Math.max(leakIn(leaks, start, end + 1), isLoopHead && !isExact ? LEAK.trap : LEAK.none);
-  const entrances = new Map<number, Junction<Meter>>();
-  for (const node of nodes.values()) {
-    const isCut = node.start === 0 || node.isHandler || (node.isLoopHead && isExact);
-    if (!isCut && leakOf(node) !== LEAK.escape) entrances.set(node.start, new Junction());
-  }
+  const blockLeaks = nodes.map(leakOf);
+  const entrances = nodes.map(({ number, start, isHandler, isLoopHead }) => {
+    const isCut = start === 0 || isHandler || (isLoopHead && isExact);
+    return isCut || blockLeaks[number] === LEAK.escape ? undefined : new Junction<Meter>();
+  });
 
-  const arrivals = new Map([[0, 1]]);
-  return [...nodes.values()].map((node): FlowBlock => {
-    const { start, end, successors } = node;
-    const leak = leakOf(node);
-    const frequency = clamped((arrivals.get(start) ?? 0) * (node.isLoopHead ? ROUNDS_OF_A_LOOP : 1));
+  const arrivals = new Float64Array(nodes.length).fill(1, 0, 1);
+  return nodes.map((node): FlowBlock => {
+    const { number, start, end, successors } = node;
+    const leak = blockLeaks[number];
+    const frequency = clamped(arrivals[number] * (node.isLoopHead ? ROUNDS_OF_A_LOOP : 1));
     const goesOn = leak !== LEAK.escape && successors.length > 0 && code.opcode(end).flow !== "call";
     const exit = goesOn ? new Junction<Meter>() : undefined;
-    const total = successors.reduce((sum, each) => sum + oddsOf(node, each, nodes), 0);
+    let total = 0;
+    for (const successor of successors) total += oddsOf(node, successor);
     for (const successor of successors) {
-      const share = (frequency * oddsOf(node, successor, nodes)) / total;
-      arrivals.set(successor.start, (arrivals.get(successor.start) ?? 0) + share);
-      const meter = successor.isMeterable ? meterAtEnd(node, "taken") : undefined;
-      new Edge(exit, entrances.get(successor.start), share * COST_OF_DETOUR, meter);
+      const { block, isMeterable } = successor;
+      const share = (frequency * oddsOf(node, successor)) / total;
+      if (block) arrivals[block.number] += share;
+      const meter = isMeterable ? meterAtEnd(node, "taken") : undefined;
+      new Edge(exit, block && entrances[block.number], share * COST_OF_DETOUR, meter);
     }
     if (leak === LEAK.escape) return { start, end };
-    const head = new Edge(entrances.get(start), leak ? undefined : exit, frequency, meterAtStart(node));
+    const head = new Edge(entrances[number], leak ? undefined : exit, frequency, meterAtStart(node));
     const tail = leak ? exit && new Edge(undefined, exit, frequency, meterAtEnd(node, "last")) : head;
     return { start, end, head, tail, exit: leak ? undefined : exit };
   });

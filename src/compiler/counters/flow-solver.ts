@@ -4,10 +4,16 @@
 export class Junction<Meter> {
   readonly edges: Edge<Meter>[] = [];
   unknowns = 0;
+
+  join(edge: Edge<Meter>): void {
+    this.edges.push(edge);
+    this.unknowns++;
+  }
 }
 
 export class Edge<Meter> {
-  isKnown = false;
+  /** The position of its step, once the solver knows its count. */
+  step = -1;
   /** The solver is working out this edge, so no other may be derived from it meanwhile. */
   isPending = false;
 
@@ -19,19 +25,20 @@ export class Edge<Meter> {
     readonly meter?: Meter,
   ) {
     // A block that is a whole loop flows out of the junction that it flows into.
-    for (const junction of from === to ? [] : [from, to]) {
-      junction?.edges.push(this);
-      if (junction) junction.unknowns++;
-    }
+    if (from === to) return;
+    from?.join(this);
+    to?.join(this);
+  }
+
+  get isKnown(): boolean {
+    return this.step >= 0;
   }
 }
-
-export type Term<Meter> = readonly [edge: Edge<Meter>, sign: 1 | -1];
 
 /** How an edge's count is found: it is metered, or else it is the balance of the other edges at `junction`. */
 export interface Step<Meter> {
   readonly edge: Edge<Meter>;
-  readonly junction?: Junction<Meter>;
+  readonly junction: Junction<Meter> | undefined;
 }
 
 /** The search for a cheaper way goes this many junctions far, and not through one with more unknown edges. */
@@ -40,12 +47,13 @@ const MAX_UNKNOWNS = 4;
 /** A saving below this share is not worth the arithmetic. */
 const MARGIN = 0.95;
 
-export function termsOf<Meter>(edge: Edge<Meter>, junction: Junction<Meter>): Term<Meter>[] {
-  const flowsIn = edge.to === junction;
-  return junction.edges
-    .filter((other) => other !== edge)
-    .map((other) => [other, (other.to === junction) === flowsIn ? -1 : 1]);
-}
+/** The other edges at the junction. */
+export const termsOf = <Meter>(edge: Edge<Meter>, { edges }: Junction<Meter>): Edge<Meter>[] =>
+  edges.filter((other) => other !== edge);
+
+/** Whether `term` adds to the count of `edge`, since it flows the other way at the junction. If not, it is taken off. */
+export const isAdded = <Meter>(term: Edge<Meter>, edge: Edge<Meter>, junction: Junction<Meter>): boolean =>
+  (term.to === junction) !== (edge.to === junction);
 
 export class FlowSolver<Meter> {
   /** Each step needs only earlier ones. */
@@ -86,13 +94,16 @@ export class FlowSolver<Meter> {
     const waiting = [first];
     for (let step; (step = waiting.pop());) {
       if (step.edge.isKnown) continue;
-      step.edge.isKnown = true;
-      this.steps.push(step);
-      for (const junction of [step.edge.from, step.edge.to]) {
-        if (junction && --junction.unknowns === 1)
-          waiting.push({ edge: junction.edges.find(({ isKnown }) => !isKnown)!, junction });
-      }
+      step.edge.step = this.steps.push(step) - 1;
+      this.noteKnown(step.edge.from, waiting);
+      this.noteKnown(step.edge.to, waiting);
     }
+  }
+
+  /** The last unknown edge of a junction follows from the others. */
+  private noteKnown(junction: Junction<Meter> | undefined, waiting: Step<Meter>[]): void {
+    if (junction && --junction.unknowns === 1)
+      waiting.push({ edge: junction.edges.find(({ isKnown }) => !isKnown)!, junction });
   }
 
   private learn(edge: Edge<Meter>, depth: number): void {
@@ -106,9 +117,13 @@ export class FlowSolver<Meter> {
     this.take({ edge, junction });
   }
 
+  private costOf(edge: Edge<Meter>): number {
+    return edge.isKnown ? 0 : this.cheapest(edge, Infinity, DEPTH);
+  }
+
   /** For an edge whose flow is known by other means. */
   assume(edge: Edge<Meter>): void {
-    this.take({ edge });
+    this.take({ edge, junction: undefined });
   }
 
   /**
@@ -116,8 +131,8 @@ export class FlowSolver<Meter> {
    * first.
    */
   require(first: Edge<Meter>, second?: Edge<Meter>): Edge<Meter> {
-    const costOf = (edge: Edge<Meter>): number => (edge.isKnown ? 0 : this.cheapest(edge, Infinity, DEPTH));
-    const chosen = second && second !== first && costOf(second) < costOf(first) * MARGIN ? second : first;
+    const chosen =
+      second && second !== first && this.costOf(second) < this.costOf(first) * MARGIN ? second : first;
     this.learn(chosen, DEPTH);
     return chosen;
   }

@@ -2,11 +2,10 @@
 // correction that an earlier trap may have left in it, which must happen before it is overwritten. That trap may have
 // come before the function began, or in a callback during any call.
 import { commit } from "../match/points.js";
-import type { Control } from "../../wasm/control.js";
 import type { Code } from "../../wasm/scan.js";
 import type { Chain } from "./chains.js";
 import { LEAK, leakIn, type FunctionFlow, type Metered } from "./flow-graph.js";
-import { emptyGroup, type Marking } from "./group.js";
+import { emptyGroup } from "./group.js";
 import type { BlockNode } from "./block-graph.js";
 
 interface Block {
@@ -20,97 +19,102 @@ interface Block {
   overwrites: boolean;
 }
 
-/** Gives a test of whether any index from `start` up to, but without, `end` has the property. */
-function rangeTest(length: number, has: (index: number) => boolean): (start: number, end: number) => boolean {
-  const totals = new Uint32Array(length + 1);
-  for (let index = 0; index < length; index++) totals[index + 1] = totals[index] + Number(has(index));
+/** Gives a test of whether any index from `start` up to, but without, `end` has its flag set. */
+function rangeTest(flags: Uint8Array): (start: number, end: number) => boolean {
+  const totals = new Uint32Array(flags.length + 1);
+  for (let index = 0; index < flags.length; index++) totals[index + 1] = totals[index] + flags[index];
   return (start, end) => totals[end] > totals[start];
 }
 
-function blocksOf(nodes: ReadonlyMap<number, BlockNode>, chains: readonly Chain[]): Map<number, Block> {
-  const blocks = new Map<number, Block>();
+/** 1 for each instruction at which other code may run, and set the mark. */
+function findCalls(code: Code, leaks: Uint8Array): Uint8Array {
+  const calls = new Uint8Array(code.length);
+  for (let index = 0; index < calls.length; index++)
+    if (leaks[index] >= LEAK.probe || code.opcode(index).flow === "call") calls[index] = 1;
+  return calls;
+}
+
+function blocksOf(nodes: readonly BlockNode[], chains: readonly Chain[]): Block[] {
   let next = 0;
-  for (const node of nodes.values()) {
+  return nodes.map((node) => {
     const first = next;
-    while (chains[next]?.start <= node.end) next++;
-    blocks.set(node.start, {
+    while (next < chains.length && chains[next].start <= node.end) next++;
+    return {
       node,
       chains: chains.slice(first, next),
       mayInherit: node.start === 0 || node.isHandler,
       claimsForLoop: false,
       overwrites: false,
-    });
-  }
-  return blocks;
+    };
+  });
 }
 
-/** The chains that must claim the mark. A loop that calls nothing has it claimed once, ahead of it. */
+/** Finds the chains that must claim the mark. A loop that calls nothing has it claimed once, ahead of it. */
 function findClaims(
-  code: Code,
-  { partner }: Control,
-  blocks: ReadonlyMap<number, Block>,
-  leaks: Uint8Array,
-): Set<Chain> {
-  const starts = new Set([...blocks.values()].flatMap(({ chains }) => chains.map(({ start }) => start)));
-  const marksIn = rangeTest(code.length, (index) => starts.has(index));
-  const callsIn = rangeTest(
-    code.length,
-    (index) => leaks[index] >= LEAK.probe || code.opcode(index).flow === "call",
-  );
-  const claiming = new Set<Chain>();
-  for (const block of blocks.values()) {
-    const { start, end, isLoopHead, successors } = block.node;
+  { code, control: { partner }, leaks, chains }: FunctionFlow,
+  blocks: readonly Block[],
+): void {
+  const starts = new Uint8Array(code.length);
+  for (const { start } of chains) starts[start] = 1;
+  const marksIn = rangeTest(starts);
+  const callsIn = rangeTest(findCalls(code, leaks));
+  for (const block of blocks) {
+    const { number, start, end, isLoopHead, successors } = block.node;
     block.mayInherit ||= isLoopHead && callsIn(start, partner[start - 1]);
-    let [inherits, passed] = [block.mayInherit, start];
+    let inherits = block.mayInherit;
+    let passed = start;
     for (const chain of block.chains) {
-      if (inherits || callsIn(passed, chain.start + 1)) claiming.add(chain);
-      [inherits, passed] = [false, chain.end];
+      chain.claims = inherits || callsIn(passed, chain.start + 1);
+      inherits = false;
+      passed = chain.end;
     }
     if (!inherits && !callsIn(passed, end + 1)) continue;
-    const entersLoop = blocks.get(end + 1)?.node.isLoopHead === true;
+    const following = blocks.at(number + 1)?.node;
+    const entersLoop = following?.start === end + 1 && following.isLoopHead;
     block.claimsForLoop = entersLoop && marksIn(end, partner[end]) && !callsIn(end, partner[end]);
-    for (const successor of block.claimsForLoop ? [] : successors) {
-      const next = blocks.get(successor.start);
-      if (next && successor.start > start) next.mayInherit = true;
-    }
+    if (block.claimsForLoop) continue;
+    for (const { block: next } of successors)
+      if (next && next.start > start) blocks[next.number].mayInherit = true;
   }
-  return claiming;
 }
 
-/** The chains that need not clear the mark, since the next one sets it before anyone can look. */
-function findOverwritten(blocks: ReadonlyMap<number, Block>, leaks: Uint8Array): Set<Chain> {
-  const overwritten = new Set<Chain>();
-  for (const block of [...blocks.values()].reverse()) {
+/** Finds the chains that need not clear the mark, since the next one sets it before anyone can look. */
+function findOverwritten(blocks: readonly Block[], leaks: Uint8Array): void {
+  const isOverwrittenAfter = ({ end, successors }: BlockNode, index: number): boolean =>
+    !leakIn(leaks, index, end + 1) &&
+    successors.length > 0 &&
+    successors.every(({ block }) => block && blocks[block.number].overwrites);
+  for (const block of blocks.toReversed()) {
     const { node, chains, mayInherit } = block;
-    const isOverwrittenAfter = (index: number): boolean =>
-      !leakIn(leaks, index, node.end + 1) &&
-      node.successors.length > 0 &&
-      node.successors.every(({ start }) => blocks.get(start)?.overwrites);
-    const [first, last] = [chains.at(0), chains.at(-1)];
-    if (last && isOverwrittenAfter(last.end)) overwritten.add(last);
+    const first = chains.at(0);
+    const last = chains.at(-1);
+    if (last) last.clears = !isOverwrittenAfter(node, last.end);
     // An engine may interrupt the program at the head of a loop, and the host then looks.
     if (!node.isLoopHead && !mayInherit)
-      block.overwrites = first ? !leakIn(leaks, node.start, first.start + 1) : isOverwrittenAfter(node.start);
+      block.overwrites = first
+        ? !leakIn(leaks, node.start, first.start + 1)
+        : isOverwrittenAfter(node, node.start);
   }
-  return overwritten;
 }
 
 /** Gives the groups of the chains their markings, and returns the groups that go ahead of loops. */
-export function placeMarks({ code, control, nodes, leaks, chains, sum }: FunctionFlow): Metered[] {
+export function placeMarks(flow: FunctionFlow): Metered[] {
+  const { nodes, leaks, chains, sum } = flow;
   const blocks = blocksOf(nodes, chains);
-  const claiming = findClaims(code, control, blocks, leaks);
-  const overwritten = findOverwritten(blocks, leaks);
+  findClaims(flow, blocks);
+  findOverwritten(blocks, leaks);
   for (const chain of chains) {
-    const values = [...chain.finish(), ...(overwritten.has(chain) ? [] : [0n])];
+    const values = chain.finish();
+    if (chain.clears) values.push(0n);
     values.forEach((value, at) => {
-      chain.groups[at].markings.push({ sum, claims: at === 0 && claiming.has(chain), value });
+      chain.groups[at].markings.push({ sum, claims: at === 0 && chain.claims, value });
     });
   }
-  const marking: Marking = { sum, claims: true, value: undefined };
-  return [...blocks.values()]
+  return blocks
     .filter(({ claimsForLoop }) => claimsForLoop)
-    .map(({ node: { end, loopDepth } }) => [
-      { point: commit(end), side: "last", loopDepth },
-      { ...emptyGroup(loopDepth), markings: [marking] },
-    ]);
+    .map(({ node: { end, loopDepth } }) => {
+      const group = emptyGroup(loopDepth);
+      group.markings.push({ sum, claims: true, value: undefined });
+      return { meter: { point: commit(end), side: "last", loopDepth }, group };
+    });
 }

@@ -46,10 +46,7 @@ export function mergeUpdates(
     }
     const { plan, effects } = firing;
     if (plan.merges) {
-      if (
-        seen.size > 0 &&
-        plan.sums.some(([{ cell, onlyAccumulates }]) => !onlyAccumulates && seen.has(cell.variable))
-      )
+      if (seen.size > 0 && plan.sums.some(({ sum }) => !sum.onlyAccumulates && seen.has(sum.cell.variable)))
         group = undefined;
       if (!group) {
         group = emptyGroup(loops, stretch);
@@ -59,7 +56,7 @@ export function mergeUpdates(
       firing.group = group;
       group.counts ||= plan.counts;
       group.flags ||= plan.flags;
-      for (const [sum, amount] of plan.sums) group.sums.set(sum, (group.sums.get(sum) ?? 0n) + amount);
+      for (const { sum, amount } of plan.sums) group.sums.set(sum, (group.sums.get(sum) ?? 0n) + amount);
     }
     if (effects.isOpaque || (traps && mayStop(firing))) endStretch();
     for (const variable of effects.scriptVariables) seen.add(variable);

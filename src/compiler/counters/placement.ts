@@ -22,7 +22,8 @@ import { findBlocks, type BlockNode } from "./block-graph.js";
  */
 function kindsOfUpdate(groups: readonly Group[]): (Sum | undefined)[] {
   const sums = new Set<Sum>();
-  for (const group of groups) for (const sum of group.sums.keys()) if (sum.onlyAccumulates) sums.add(sum);
+  const note = (_: bigint, sum: Sum): unknown => sum.onlyAccumulates && sums.add(sum);
+  for (const group of groups) group.sums.forEach(note);
   const [atStack, plain] = [[...sums].filter(({ stack }) => stack), [...sums].filter(({ stack }) => !stack)];
   const needsCounters =
     plain.length > 1 || plain[0]?.key || groups.some(({ counts, flags }) => counts || flags);
@@ -64,23 +65,21 @@ export function placeUpdates(
   if (isAltered) return [];
 
   const leaders = placed.filter(({ leadsGroup }) => leadsGroup);
-  let nodes: ReadonlyMap<number, BlockNode> | undefined;
+  let nodes: readonly BlockNode[] | undefined;
   const metered = kindsOfUpdate(leaders.map(({ group }) => group!)).flatMap((sum) => {
     const movable = leaders.filter(({ group }) =>
-      sum ? group!.sums.has(sum) : group!.counts || group!.flags || counters.deferrable(group!).length > 0,
+      sum ? group!.sums.has(sum) : counters.needsCounter(group!),
     );
-    const chains = isExact ? joinChains(movable, sum, counters) : [];
-    const followers = new Set(chains.flatMap(({ groups }) => groups.slice(1)));
-    const wanted = movable.filter(({ group }) => !followers.has(group!));
+    const { chains, heads } = isExact ? joinChains(movable, sum, counters) : { chains: [], heads: movable };
     // A counter may go anywhere in the function, and only with anchors can code be put at every place.
-    const derives = needsAnchors && wanted.length > 1;
+    const derives = needsAnchors && heads.length > 1;
     if (!derives && chains.length === 0) return [];
 
     nodes ??= findBlocks(code, control);
     const leaks = findLeaks(traps, chains, placed, isExact);
     const flow = { code, control, nodes, traps, leaks, chains, sum };
-    const meters = derives ? deriveFromFlow(flow, wanted, placed, counters) : [];
-    return chains.length > 0 ? [...meters, ...placeMarks(flow)] : meters;
+    const meters = derives ? deriveFromFlow(flow, heads, placed, counters) : [];
+    return chains.length > 0 ? meters.concat(placeMarks(flow)) : meters;
   });
   for (const leader of leaders) leader.leadsGroup = !isIdle(leader.group!);
   return metered;

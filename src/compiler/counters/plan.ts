@@ -35,7 +35,7 @@ export interface SiteVariable {
 export interface Plan {
   readonly statements: readonly Statement[];
   readonly effects: Effects;
-  readonly sums: readonly (readonly [Sum, bigint])[];
+  readonly sums: readonly { readonly sum: Sum; readonly amount: bigint }[];
   readonly siteVariables: readonly SiteVariable[];
   /** Whether it has rows that need the block's count, and rows that only need to know whether that is zero. */
   readonly counts: boolean;
@@ -207,7 +207,7 @@ export class Planner {
     );
     const sums = updates
       .filter(({ cell }) => cell.variable.storage === "script")
-      .map(({ cell, sum, amount }) => [sum ?? this.counters.sum(cell), amount] as const);
+      .map(({ cell, sum, amount }) => ({ sum: sum ?? this.counters.sum(cell), amount }));
     return this.assemble(rest, effects, siteVariables, sums);
   }
 

@@ -7,6 +7,7 @@ import { kindOf } from "../codegen/scalars.js";
 import type { Environment } from "../codegen/environment.js";
 import type { Ops } from "../ir/assembler.js";
 import { IR_TYPE } from "../ir/types.js";
+import { entryOf } from "../../state/grouping.js";
 import type { Frame, Marking, Sum } from "./group.js";
 import { addToFrame } from "./stack-sum.js";
 
@@ -14,6 +15,8 @@ import { addToFrame } from "./stack-sum.js";
 class TrapMark {
   /** Makes the correction, if there is one. */
   readonly recover: Ops;
+  /** The same, but with no call unless there is one. */
+  private readonly recoverIfSet: Ops;
   private readonly kind: "i32" | "i64";
   private readonly mark: Access;
   /** For a sum at the current stack: the stack that the mark is about. */
@@ -29,6 +32,7 @@ class TrapMark {
     if (sum?.stack) this.stack = addGlobal(ir, IR_TYPE.i32);
     const fn = ir.addFunction("whamm:recover", { params: [], results: [] });
     this.recover = ir.asm.call(fn.define(this.ifSet([this.correction(), this.set(0n)])));
+    this.recoverIfSet = this.ifSet(this.recover);
   }
 
   private correction(): Ops {
@@ -54,7 +58,7 @@ class TrapMark {
   claim(frame: Frame): Ops {
     const { asm } = this.environment.ir;
     const ownStack = this.stack ? [asm.get(frame.localOf(this.sum!.stack!)), this.stack.set!] : [];
-    return [this.ifSet(this.recover), ownStack];
+    return [this.recoverIfSet, ownStack];
   }
 }
 
@@ -64,9 +68,9 @@ export class TrapMarks {
   constructor(private readonly environment: Environment) {}
 
   emit({ sum, claims, value }: Marking, frame: Frame): Ops {
-    if (!this.marks.has(sum)) this.marks.set(sum, new TrapMark(this.environment, sum));
-    const mark = this.marks.get(sum)!;
-    return [claims ? mark.claim(frame) : [], value === undefined ? [] : mark.set(value)];
+    const mark = entryOf(this.marks, sum, () => new TrapMark(this.environment, sum));
+    const set = value === undefined ? [] : mark.set(value);
+    return claims ? [mark.claim(frame), set] : set;
   }
 
   recover(): Ops {

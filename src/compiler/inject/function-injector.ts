@@ -36,6 +36,11 @@ interface Operands {
   saved?: SavedValues;
 }
 
+const STOP = { mark: 1, probe: 2, operands: 4, exit: 8 };
+const NO_FIRINGS: readonly Firing[] = [];
+const noCode = (): Ops => [];
+const isOnBranch = (firing: Firing): boolean => firing.isOnBranch;
+
 export class FunctionInjector {
   private readonly asm: Assembler;
   private readonly frame: Frame;
@@ -188,6 +193,14 @@ export class FunctionInjector {
   }
 
   private atInstruction(index: number, firings: readonly Firing[], exit: () => Ops): void {
+    const isPlain = !this.operands.has(index) && !this.splicer.isGuarded(index) && !firings.some(isAlt);
+    if (!isPlain) return this.aroundInstruction(index, firings, exit);
+    const ops = [firings.map((firing) => this.fire(firing)), exit()];
+    if (this.control.live[index]) this.splicer.before(index, ops);
+  }
+
+  /** For an instruction whose operands the probes need, or that one may replace. */
+  private aroundInstruction(index: number, firings: readonly Firing[], exit: () => Ops): void {
     const { asm, splicer, tree } = this;
     const alt = firings.find(isAlt);
     const isGuarded = splicer.isGuarded(index);
@@ -240,13 +253,56 @@ export class FunctionInjector {
     }
   }
 
+  /** For each instruction, the `STOP` bits that tell why code goes there. */
+  private findStops(firings: readonly Firing[], exits: Exits): Uint8Array {
+    const { live } = this.control;
+    const stops = this.tree.needsMarks
+      ? live.map((isLive) => isLive * STOP.mark)
+      : new Uint8Array(live.length);
+    for (const index of exits.instructions(this.control)) stops[index] |= STOP.exit;
+    for (const { point } of firings) stops[instructionAt(point)] |= STOP.probe;
+    for (const index of this.operands.keys()) stops[index] |= STOP.operands;
+    return stops;
+  }
+
+  /** `firings` are in the order of execution. */
+  private addToBody(firings: readonly Firing[], exits: Exits): void {
+    const { tree, operands } = this;
+    const stops = this.findStops(firings, exits);
+    let next = 0;
+    const upTo = (point: number): readonly Firing[] => {
+      const start = next;
+      while (next < firings.length && firings[next].point <= point) next++;
+      return next === start ? NO_FIRINGS : firings.slice(start, next);
+    };
+    let held: Operands[] = [];
+    for (let index = 0; index < stops.length; index++) {
+      const stop = stops[index];
+      if (stop === 0) continue;
+      if (stop & STOP.mark) this.splicer.onArrival(index, [this.asm.i64(markFor(index)), this.asm.drop]);
+      const arriving = upTo(arrival(index));
+      if (arriving.length > 0) this.onArrival(index, arriving);
+      const due = upTo(commit(index));
+      const branches = due.some(isOnBranch);
+      const here = branches ? due.filter((each) => !isOnBranch(each)) : due;
+      if (here.length > 0 || stop & (STOP.exit | STOP.operands))
+        this.atInstruction(index, here, stop & STOP.exit ? () => exits.at(index) : noCode);
+      if (branches) this.onBranch(index, due.filter(isOnBranch));
+      if (stop & STOP.operands) held.push(operands.get(index)!);
+      if (held.length === 0) continue;
+      for (const { until, saved } of held) if (until <= index) saved!.release(tree.fn);
+      held = held.filter(({ until }) => until > index);
+    }
+    this.splicer.flush();
+  }
+
   /** `placed` have a point, and are in the order of execution. */
   inject(placed: readonly Firing[], unplaced: readonly Firing[]): void {
-    const { tree, operands } = this;
-    const keptParams = [...placed, ...unplaced].reduce(
-      (most, { effects }) => Math.max(most, effects.params),
-      0,
-    );
+    const { tree, services } = this;
+    const { counters } = services;
+    const keptParams = placed
+      .concat(unplaced)
+      .reduce((most, { effects }) => Math.max(most, effects.params), 0);
     const keepArguments = this.frame.keepArguments(keptParams);
     const exits = new Exits(
       this.asm,
@@ -254,50 +310,17 @@ export class FunctionInjector {
       this.frame,
       unplaced,
       (firing, returns) => this.fire(firing, { returns }),
-      this.services.exiting,
+      services.exiting,
     );
-    const exitPlaces = new Set(exits.instructions(this.control));
     const firings = placed.filter(hasCode);
-    this.services.counters.globals.offerTo(
-      firings.filter(({ leadsGroup }) => leadsGroup).map(({ group }) => group!),
+    counters.globals.offerTo(
+      firings
+        .filter(({ leadsGroup, group }) => leadsGroup && counters.needsCounter(group!))
+        .map(({ group }) => group!),
     );
     this.noteOperands(firings);
-    const { live } = this.control;
-    const marked = new Set(tree.needsMarks ? [...live.keys()].filter((index) => live[index]) : []);
-    const stops = new Set([
-      ...marked,
-      ...firings.map(({ point }) => instructionAt(point)),
-      ...operands.keys(),
-      ...exitPlaces,
-    ]);
-
-    let next = 0;
-    const upTo = (point: number): Firing[] => {
-      const start = next;
-      while (next < firings.length && firings[next].point <= point) next++;
-      return firings.slice(start, next);
-    };
-    let held: Operands[] = [];
-    for (const index of Uint32Array.from(stops).sort()) {
-      if (marked.has(index)) this.splicer.onArrival(index, [this.asm.i64(markFor(index)), this.asm.drop]);
-      const arriving = upTo(arrival(index));
-      if (arriving.length > 0) this.onArrival(index, arriving);
-      const due = upTo(commit(index));
-      const [here, onBranch] = [
-        due.filter((each) => !each.isOnBranch),
-        due.filter((each) => each.isOnBranch),
-      ];
-      const leaves = exitPlaces.has(index);
-      if (here.length > 0 || leaves || operands.has(index))
-        this.atInstruction(index, here, () => (leaves ? exits.at(index) : []));
-      if (onBranch.length > 0) this.onBranch(index, onBranch);
-      if (operands.has(index)) held.push(operands.get(index)!);
-      if (held.length === 0) continue;
-      for (const { until, saved } of held) if (until <= index) saved!.release(tree.fn);
-      held = held.filter(({ until }) => until > index);
-    }
-    this.splicer.flush();
+    this.addToBody(firings, exits);
     exits.finish();
-    if (keptParams > 0) addPrologue(this.services.environment.ir, tree.fn, keepArguments);
+    if (keptParams > 0) addPrologue(services.environment.ir, tree.fn, keepArguments);
   }
 }

@@ -42,13 +42,18 @@ export class Splicer {
 
   /** The operands of the instruction are on the stack, unless it is guarded. */
   before(index: number, ops: Ops): void {
-    const { tree } = this;
-    const hasHome = (at: number): boolean => tree.hasBefore(at) || this.isGuarded(at);
-    if (!hasHome(index) && tree.hasAfter(index - 1)) return this.add(~(index - 1), ops);
-    // A block has no node, and nothing branches to its start, so code ahead of it may as well go inside.
-    if (!hasHome(index)) index = Math.max(index, this.home);
-    while (!hasHome(index) && this.code.opcode(index) === OP.block) index++;
-    if (!hasHome(index)) throw new Error(`instruction ${index} of function ${this.code.fid} has no anchor`);
+    if (!this.hasHome(index)) {
+      if (this.tree.hasAfter(index - 1)) return this.add(~(index - 1), ops);
+      // A block has no node, and nothing branches to its start, so code ahead of it may as well go inside.
+      index = Math.max(index, this.home);
+      while (!this.hasHome(index) && this.code.opcode(index) === OP.block) index++;
+      if (!this.hasHome(index))
+        throw new Error(`instruction ${index} of function ${this.code.fid} has no anchor`);
+    }
     this.add(index, ops);
+  }
+
+  private hasHome(index: number): boolean {
+    return this.tree.hasBefore(index) || this.isGuarded(index);
   }
 }

@@ -32,11 +32,18 @@ export interface Guard {
 /** What a token stands for where that is no instruction. The switch of the guard at `index` is `SWITCH - index`. */
 export const TOKEN = { filler: -1, dropMark: -2, handler: -3, switch: -4 } as const;
 
-export interface AnchoredBody {
-  readonly bytes: Uint8Array;
+/** How the nodes that Binaryen makes of the prepared bytes belong to the function's instructions. */
+export interface Anchors {
   /** For each instruction that becomes a node, in order: an index or a `TOKEN`, then the id of the opcode. */
   readonly tokens: Int32Array;
   readonly guards: ReadonlyMap<number, Guard>;
+  /** Whether a `nop` follows each real `drop`. */
+  readonly marksDrops: boolean;
+}
+
+export interface AnchoredBody {
+  readonly bytes: Uint8Array;
+  readonly anchors: Anchors;
 }
 
 export const isStructural = ({ flow }: Opcode): boolean =>
@@ -48,7 +55,8 @@ const isNonNull = (type: ValType): boolean => type.kind === "ref" && !type.nulla
 
 class Anchoring {
   private readonly out: Writer;
-  private readonly tokens: number[] = [];
+  private tokens: Int32Array;
+  private tokenCount = 0;
   private readonly guards = new Map<number, Guard>();
   private readonly locals: ValType[] = [];
   private readonly localsByUse = new Map<string, number>();
@@ -72,6 +80,7 @@ class Anchoring {
     private readonly plan: AnchorPlan,
   ) {
     this.out = new Writer(code.body.length + 16);
+    this.tokens = new Int32Array(2 * code.length);
     this.loosensLocals = plan.isReplaceable(OP["local.set"]) || plan.isReplaceable(OP["local.tee"]);
   }
 
@@ -83,8 +92,18 @@ class Anchoring {
     return this.out;
   }
 
+  private note(token: number, { id }: Opcode): void {
+    if (this.tokenCount === this.tokens.length) {
+      const larger = new Int32Array(2 * this.tokenCount);
+      larger.set(this.tokens);
+      this.tokens = larger;
+    }
+    this.tokens[this.tokenCount++] = token;
+    this.tokens[this.tokenCount++] = id;
+  }
+
   private add(opcode: Opcode, token: number = TOKEN.filler): Writer {
-    this.tokens.push(token, opcode.id);
+    this.note(token, opcode);
     return this.out.byte(opcode.code);
   }
 
@@ -141,7 +160,7 @@ class Anchoring {
 
   /** Notes the instruction's node, and corrects its labels if a guard lies in between. */
   private keep(index: number, opcode: Opcode, hasNode: boolean): void {
-    if (hasNode) this.tokens.push(index, opcode.id);
+    if (hasNode) this.note(index, opcode);
     if (this.depth === this.openers.length || opcode.flow === undefined) return;
     const { body, pcs } = this.code;
     this.relabeller.instructions(this.flush(index, index + 1), body.subarray(pcs[index], pcs[index + 1]));
@@ -208,7 +227,8 @@ class Anchoring {
   private instructions(): void {
     const { code, plan } = this;
     const { live } = this.control;
-    let [followsNode, deadDepth] = [false, 0];
+    let followsNode = false;
+    let deadDepth = 0;
     for (let index = 0; index < code.length; index++) {
       const opcode = code.opcode(index);
       const { flow } = opcode;
@@ -273,7 +293,11 @@ class Anchoring {
     const body = new Writer(this.out.length + 16);
     body.vector(groups, ({ count, type }) => writeValType(body.unsigned(count), type));
     body.bytes(this.out.finish()).byte(OP.end.code);
-    return { bytes: body.finish(), tokens: new Int32Array(this.tokens), guards: this.guards };
+    const tokens = this.tokens.subarray(0, this.tokenCount);
+    return {
+      bytes: body.finish(),
+      anchors: { tokens, guards: this.guards, marksDrops: this.plan.hasLookalikes },
+    };
   }
 }
 

@@ -32,12 +32,18 @@ interface Home {
 
 function flatten(ops: Ops, into: Node[]): Node[] {
   if (typeof ops === "number") into.push(ops);
-  else for (let at = 0; at < ops.length; at++) flatten(ops[at], into);
+  else {
+    for (let at = 0; at < ops.length; at++) {
+      const each = ops[at];
+      if (typeof each === "number") into.push(each);
+      else if (each.length > 0) flatten(each, into);
+    }
+  }
   return into;
 }
 
 const { isSafeInteger: isExact } = Number;
-/** Below this, an array finds a constant's node, which is quicker than a map. */
+/** For so many constants near zero an array finds the node, which is quicker than a map. */
 const SMALL = 2 ** 16;
 const LITERAL_WORDS = Array<number>(8).fill(0);
 
@@ -55,11 +61,8 @@ export class Assembler {
   private readonly ptr: number;
   private readonly operators = new Map<string, Node>();
   private readonly calls = new Map<IrName, Node>();
-  private readonly integers = {
-    small: Array<Node>(SMALL),
-    i32: new Map<number, Node>(),
-    i64: new Map<bigint, Node>(),
-  };
+  private readonly small = { i32: Array<Node>(SMALL), i64: Array<Node>(SMALL) };
+  private readonly large = { i32: new Map<number, Node>(), i64: new Map<bigint, Node>() };
   private readonly byNumber: Record<LocalUse, Node[]> = { get: [], set: [], tee: [] };
 
   constructor(private readonly module: Home) {
@@ -151,13 +154,15 @@ export class Assembler {
   }
 
   i32(value: number): Node {
-    if (value >= 0 && value < SMALL) return (this.integers.small[value] ??= this.literal("Int32", value));
-    return entryOf(this.integers.i32, value | 0, () => this.literal("Int32", value | 0));
+    if (value >= 0 && value < SMALL) return (this.small.i32[value] ??= this.literal("Int32", value));
+    return entryOf(this.large.i32, value | 0, () => this.literal("Int32", value | 0));
   }
 
   i64(value: bigint): Node {
+    const slot = Number(value) + SMALL / 2;
+    if (slot >= 0 && slot < SMALL) return (this.small.i64[slot] ??= this.literal("Int64", value));
     const bits = BigInt.asIntN(64, value);
-    return entryOf(this.integers.i64, bits, () => this.literal("Int64", bits));
+    return entryOf(this.large.i64, bits, () => this.literal("Int64", bits));
   }
 
   number(kind: NumberKind, value: number | bigint): Node {

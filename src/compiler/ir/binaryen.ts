@@ -11,6 +11,13 @@ export type IrName = number;
 type RawFunction = (...args: (number | bigint | boolean)[]) => number;
 
 let complaints: string[] | undefined;
+let memory: WebAssembly.Memory;
+
+async function instantiate(...args: Parameters<typeof binaryenStart.instantiate>): Promise<unknown> {
+  const started = await binaryenStart.instantiate(...args);
+  memory = Object.values(started.instance.exports).find((each) => each instanceof WebAssembly.Memory)!;
+  return started;
+}
 
 /** Binaryen keeps the console functions that it finds while it loads, and prints its warnings with them. */
 async function loadQuietly(): Promise<typeof import("binaryen").default> {
@@ -21,7 +28,7 @@ async function loadQuietly(): Promise<typeof import("binaryen").default> {
       complaints ? complaints.push(parts.join(" ")) : print(...parts);
   Object.assign(console, { log: divert(log), error: divert(error) });
   try {
-    return await glue.load(binaryenStart.instantiate);
+    return await glue.load(instantiate);
   } finally {
     Object.assign(console, { log, error });
   }
@@ -39,8 +46,13 @@ export const api: Readonly<Record<string, RawFunction>> = Object.fromEntries(
   ),
 );
 
-export const { __i32_load: loadWord, __i32_load8_u: loadByte, __i32_store: storeWord } = exported;
-const { __i32_store8: storeByte } = exported;
+let words = new Int32Array();
+
+/** A view is much quicker than Binaryen's accessors. It becomes empty when the memory grows. */
+const heap = (): Int32Array => (words.length > 0 ? words : (words = new Int32Array(memory.buffer)));
+
+export const loadWord = (address: number): number => heap()[address >>> 2];
+export const storeWord = (address: number, value: number): void => void (heap()[address >>> 2] = value);
 export const { _malloc: allocate, _free: free } = exported;
 
 /** Binaryen refused a module or gave up. */
@@ -86,18 +98,18 @@ export function directly<T>(action: () => T): T {
 export function allocateText(text: string): IrName {
   const bytes = Buffer.from(`${text}\0`);
   const address = allocate(bytes.length);
-  for (let at = 0; at < bytes.length; at++) storeByte(address + at, bytes[at]);
+  new Uint8Array(heap().buffer).set(bytes, address >>> 0);
   return address;
 }
 
 let [buffer, capacity] = [0, 0];
 
-/** The words as a C array, valid until the next call. */
-export function wordArray(words: readonly number[]): number {
-  if (words.length > capacity) {
+/** The values as a C array, valid until the next call. */
+export function wordArray(values: readonly number[]): number {
+  if (values.length > capacity) {
     free(buffer);
-    buffer = allocate(4 * (capacity = 2 * words.length));
+    buffer = allocate(4 * (capacity = 2 * values.length));
   }
-  for (let at = 0; at < words.length; at++) storeWord(buffer + 4 * at, words[at]);
+  for (let at = 0; at < values.length; at++) storeWord(buffer + 4 * at, values[at]);
   return buffer;
 }

@@ -1,5 +1,5 @@
 // Where each kind of node keeps its children. A slot is the address of the word that points to a child.
-import { allocate, api, free, loadByte, loadWord, storeWord, type IrType, type Node } from "./binaryen.js";
+import { allocate, api, free, loadWord, storeWord, type IrType, type Node } from "./binaryen.js";
 
 export type Slot = number;
 
@@ -80,8 +80,13 @@ for (const [kinds, fields] of Object.entries(GETTERS)) {
   }
 }
 
+const LOCAL_INDEX = offsetOf("LocalGet", "Index");
+
+/** Of a `LocalGet` or a `LocalSet`, which keep it at the same place. */
+export const localOf = (node: Node): number => loadWord(node + LOCAL_INDEX);
+
 export const nodeIn = (slot: Slot): Node => loadWord(slot) >>> 0;
-export const kindOf = (node: Node): number => loadByte(node);
+export const kindOf = (node: Node): number => loadWord(node) & 0xff;
 export const typeOf = (node: Node): IrType => loadWord(node + 4) >>> 0;
 
 /** Appends the slots of the node's children, last first, and gives the new length. */

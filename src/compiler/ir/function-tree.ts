@@ -1,7 +1,7 @@
 // One function of the application in the IR: the types at each instruction, and the ways to put code around it.
 import { OP } from "../../wasm/opcodes/index.js";
 import type { Code } from "../../wasm/scan.js";
-import { isStructural, type AnchoredBody, type Guard } from "./anchor.js";
+import { isStructural, type Anchors, type Guard } from "./anchor.js";
 import type { Assembler, Ops } from "./assembler.js";
 import { api, storeWord, type IrType, type Node } from "./binaryen.js";
 import { nodeIn, slotsOf, typeOf, type Slot } from "./children.js";
@@ -24,21 +24,23 @@ export class FunctionTree {
   constructor(
     readonly fn: IrFunction,
     private readonly code: Code,
-    anchored: AnchoredBody,
-    marksDrops: boolean,
+    anchors: Anchors,
     private readonly asm: Assembler,
   ) {
     const body = api.FunctionGetBody(fn.ptr);
     const holder = asm.sequence(body, typeOf(body));
     api.FunctionSetBody(fn.ptr, holder);
     [this.root] = slotsOf(holder);
-    this.pairing = pair(this.root, code, anchored, marksDrops);
-    this.guards = anchored.guards;
+    this.pairing = pair(this.root, code, anchors);
+    this.guards = anchors.guards;
     this.bytesAhead = asm.leastBytes;
-    this.nodes = this.pairing.slots.map((slot) => slot && nodeIn(slot));
-    this.pairing.slots.forEach((slot, index) => {
-      if (slot && this.isAnchor(index)) storeWord(slot, asm.nothing);
-    });
+    const { slots } = this.pairing;
+    this.nodes = new Uint32Array(slots.length);
+    for (let index = 0; index < slots.length; index++) {
+      if (slots[index] === 0) continue;
+      this.nodes[index] = nodeIn(slots[index]);
+      if (this.isAnchor(index)) storeWord(slots[index], asm.nothing);
+    }
   }
 
   private isAnchor(index: number): boolean {

@@ -1,9 +1,8 @@
 // Walks a function's IR in the order of execution, and pairs each node with the instruction that it came from.
 import { OP, OPCODES } from "../../wasm/opcodes/index.js";
 import type { Code } from "../../wasm/scan.js";
-import { TOKEN, type AnchoredBody } from "./anchor.js";
-import { api } from "./binaryen.js";
-import { kindNamed, kindOf, nodeIn, pushSlots, type Slot } from "./children.js";
+import { TOKEN, type Anchors } from "./anchor.js";
+import { kindNamed, kindOf, localOf, nodeIn, pushSlots, type Slot } from "./children.js";
 
 export interface Pairing {
   /** By instruction; for an `end` or an arm, the anchor ahead of it. 0 where there is no node. */
@@ -28,11 +27,12 @@ const KINDS = new Uint8Array(OPCODES.length);
 const KNOWN = { nop: "Nop", drop: "Drop", unreachable: "Unreachable", br: "Break", br_if: "Break", if: "If" };
 for (const [name, kind] of Object.entries(KNOWN)) KINDS[OP[name].id] = kindNamed(kind);
 
-export function pair(root: Slot, code: Code, { tokens }: AnchoredBody, marksDrops: boolean): Pairing {
+export function pair(root: Slot, code: Code, { tokens, marksDrops }: Anchors): Pairing {
   const slots = new Uint32Array(code.length);
   const switches = new Map<number, Slot>();
   const { localCount } = code;
-  let [next, lastDrop] = [0, 0];
+  let next = 0;
+  let lastDrop = 0;
   let handler: Slot | undefined;
 
   const mismatch = (): never => {
@@ -49,8 +49,7 @@ export function pair(root: Slot, code: Code, { tokens }: AnchoredBody, marksDrop
     next += 2;
   };
   const finish = (slot: Slot, node: number, kind: number): void => {
-    if (kind === LOCAL_GET && api.LocalGetGetIndex(node) >= localCount) return;
-    if (kind === LOCAL_SET && api.LocalSetGetIndex(node) >= localCount) return;
+    if ((kind === LOCAL_GET || kind === LOCAL_SET) && localOf(node) >= localCount) return;
     if (marksDrops && kind === DROP) return void (lastDrop = slot);
     if (marksDrops && kind === NOP && tokens[next + 2] === TOKEN.dropMark) {
       consume(lastDrop, DROP);

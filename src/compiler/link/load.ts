@@ -1,10 +1,11 @@
 // The functions that have sites, with their anchors, and the merged libraries, into Binaryen's IR.
-import { anchor, type AnchoredBody, type AnchorPlan } from "../ir/anchor.js";
+import { anchor, type AnchorPlan, type Anchors } from "../ir/anchor.js";
 import { FunctionTree } from "../ir/function-tree.js";
 import { IrModule } from "../ir/module.js";
 import { analyseControl, type Control } from "../../wasm/control.js";
 import type { FeatureSet } from "../../wasm/features.js";
 import type { ScannedModule } from "../../wasm/input.js";
+import type { WasmModule } from "../../wasm/module.js";
 import { OP, OPCODES } from "../../wasm/opcodes/index.js";
 import type { Code } from "../../wasm/scan.js";
 import { requireLoadable, requireRoom } from "./capacity.js";
@@ -23,10 +24,23 @@ export interface Needs extends Pick<AnchorPlan, "anchors" | "isReplaceable"> {
   readonly readsTables?: boolean;
 }
 
-export interface LoadedFunction {
+/** A function whose instructions are paired with their nodes. */
+export interface PairedFunction {
   readonly code: Code;
   readonly control: Control;
-  pair(): FunctionTree;
+  readonly tree: FunctionTree;
+}
+
+export interface LoadedFunction {
+  readonly code: Code;
+  /** Call it once. */
+  pair(): PairedFunction;
+}
+
+/** What pairing needs of one function. It is larger than the function, and so is kept only until then. */
+interface Unpaired {
+  readonly control: Control;
+  readonly anchors: Anchors;
 }
 
 export interface LoadedApp {
@@ -46,59 +60,82 @@ export interface LoadedApp {
  */
 function hasManyArms(code: Code): boolean {
   if (code.length < MANY_ARMS) return false;
-  const hasArms = (id: number): boolean => OPCODES[id].flow === "open" && id !== OP.block.id;
-  return code.opcodeIds.filter(hasArms).length > MANY_ARMS;
+  let count = 0;
+  for (const id of code.opcodeIds) if (OPCODES[id].flow === "open" && id !== OP.block.id) count++;
+  return count > MANY_ARMS;
 }
 
-export function loadApp(app: ScannedModule, plan: LinkPlan, needs: Needs): LoadedApp {
-  requireLoadable({ ...app, functions: needs.functions });
-  const combined = new CombinedModule(app.module, needs.functions);
-  const features = new Set(
-    [app, ...plan.merged.map(({ scanned }) => scanned)].flatMap((each) => [...each.features]),
-  );
-  const hasTuples = app.module.types.some((type) => type.form === "func" && type.results.length > 1);
+/** Gives `combined` the functions with their anchors. Adds the features of their handlers to `features`. */
+function addBodies(
+  combined: CombinedModule,
+  app: WasmModule,
+  plan: LinkPlan,
+  needs: Needs,
+  features: FeatureSet,
+): Map<Code, Unpaired> {
+  const hasTuples = app.types.some((type) => type.form === "func" && type.results.length > 1);
   const takesParams = (code: Code): boolean =>
     code.hasTypedBlocks || code.contains(({ category }) => category === "exn");
-
-  const anchored = needs.functions.map((code): [Code, Control, AnchoredBody, boolean] => {
+  const unpaired = new Map<Code, Unpaired>();
+  for (const code of needs.functions) {
     const control = analyseControl(code, needs.isReplaceable);
     const handler = needs.needsHandler(code, control) ? plan.handler : undefined;
-    const hasLookalikes =
-      hasTuples || features.has("gc") || takesParams(code) || code.contains(needs.isReplaceable);
-    const anchors = needs.anchors || hasManyArms(code);
-    const body = anchor(code, control, {
-      ...needs,
-      anchors,
-      hasLookalikes,
+    const { bytes, anchors } = anchor(code, control, {
+      anchors: needs.anchors || hasManyArms(code),
+      isReplaceable: needs.isReplaceable,
+      hasLookalikes:
+        hasTuples || features.has("gc") || takesParams(code) || code.contains(needs.isReplaceable),
       handler,
       typeIndex: (type) => combined.editor.type(type),
     });
     if (handler) features.add(handler);
-    combined.setBody(code.fid, body.bytes);
-    return [code, control, body, hasLookalikes];
-  });
-  const movedBody =
-    plan.reportAt !== undefined && plan.isCommand ? combined.moveBody(plan.reportAt) : undefined;
-  const merged = plan.merged.map((library) => ({ library, offsets: combined.merge(library) }));
+    combined.setBody(code.fid, bytes);
+    unpaired.set(code, { control, anchors });
+  }
+  return unpaired;
+}
 
-  const memories = [app, ...[...plan.merged, ...plan.imported].map(({ scanned }) => scanned)].flatMap(
+function featuresOf(app: ScannedModule, plan: LinkPlan, needs: Needs): FeatureSet {
+  const modules = [app, ...plan.merged.map(({ scanned }) => scanned)];
+  const features = new Set(modules.flatMap((each) => [...each.features]));
+  const memories = [...modules, ...plan.imported.map(({ scanned }) => scanned)].flatMap(
     ({ module }) => module.memories,
   );
   if (memories.length > 1) features.add("multi-memory");
   if (plan.hasCore || needs.copiesMemory) features.add("bulk-memory");
   if (plan.catchesFromHost) features.add(plan.handler);
   if (needs.readsTables) features.add("reference-types");
+  return features;
+}
+
+function loadedFunction(
+  ir: IrModule,
+  code: Code,
+  index: number,
+  unpaired: Map<Code, Unpaired>,
+): LoadedFunction {
+  return {
+    code,
+    pair() {
+      requireRoom();
+      const { control, anchors } = unpaired.get(code)!;
+      unpaired.delete(code);
+      return { code, control, tree: new FunctionTree(ir.function(index), code, anchors, ir.asm) };
+    },
+  };
+}
+
+export function loadApp(app: ScannedModule, plan: LinkPlan, needs: Needs): LoadedApp {
+  requireLoadable({ ...app, functions: needs.functions });
+  const combined = new CombinedModule(app.module, needs.functions);
+  const features = featuresOf(app, plan, needs);
+  const unpaired = addBodies(combined, app.module, plan, needs, features);
+  const movedBody =
+    plan.reportAt !== undefined && plan.isCommand ? combined.moveBody(plan.reportAt) : undefined;
+  const merged = plan.merged.map((library) => ({ library, offsets: combined.merge(library) }));
   const ir = new IrModule(combined.toBytes(), features);
-  const functions = anchored.map(([code, control, body, marksDrops]) => {
-    const index = code.fid === plan.reportAt ? (movedBody ?? code.fid) : code.fid;
-    return {
-      code,
-      control,
-      pair() {
-        requireRoom();
-        return new FunctionTree(ir.function(index), code, body, marksDrops, ir.asm);
-      },
-    };
-  });
+  const functions = needs.functions.map((code) =>
+    loadedFunction(ir, code, code.fid === plan.reportAt ? (movedBody ?? code.fid) : code.fid, unpaired),
+  );
   return { ir, features, merged, segments: combined.segments, functions, movedBody };
 }

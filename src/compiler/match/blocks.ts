@@ -5,16 +5,24 @@ import type { Application } from "../events/place.js";
 import { importsWasi } from "../../wasm/module.js";
 import { OP, type Opcode } from "../../wasm/opcodes/index.js";
 import type { Code } from "../../wasm/scan.js";
-import { findPossibleTraps } from "../../wasm/traps.js";
+import { canTrap } from "../../wasm/traps.js";
 import { arrival, before } from "./points.js";
 
 export interface Boundary {
+  /** The instruction that a report names. */
+  readonly index: number;
   readonly point: number;
-  readonly instructionCount?: number;
+  readonly instructionCount: number | undefined;
 }
 
-/** By the index of the instruction that a report names. */
-export type Boundaries = ReadonlyMap<number, Boundary>;
+/** In the order of their instructions. */
+export type Boundaries = readonly Boundary[];
+
+export const boundary = (index: number, point: number, instructionCount?: number): Boundary => ({
+  index,
+  point,
+  instructionCount,
+});
 
 export function callsProcExit(code: Code, index: number): boolean {
   const opcode = code.opcode(index);
@@ -30,31 +38,32 @@ const isBoundary = (opcode: Opcode): boolean => opcode === OP.loop || opcode ===
 
 /** whamm's sites, empty blocks included. */
 export function blockEnds(code: Code): Boundaries {
-  const ends = new Map<number, Boundary>();
+  const ends: Boundary[] = [];
   let [instructionCount, sawBoundary] = [0, false];
   for (let index = 0; index < code.length; index++) {
     const opcode = code.opcode(index);
     if (isBoundary(opcode)) {
       const isInnerEnd = opcode === OP.end && index < code.length - 1;
       if (sawBoundary || instructionCount > 0)
-        ends.set(index, { point: isInnerEnd ? arrival(index + 1) : before(index), instructionCount });
-      [instructionCount, sawBoundary] = [0, true];
+        ends.push(boundary(index, isInnerEnd ? arrival(index + 1) : before(index), instructionCount));
+      instructionCount = 0;
+      sawBoundary = true;
     } else if (isTerminator(opcode)) {
-      ends.set(index, { point: before(index), instructionCount: instructionCount + 1 });
+      ends.push(boundary(index, before(index), instructionCount + 1));
       instructionCount = 0;
     } else {
       instructionCount++;
-      if (callsProcExit(code, index)) ends.set(index, { point: before(index), instructionCount });
+      if (callsProcExit(code, index)) ends.push(boundary(index, before(index), instructionCount));
     }
   }
   return ends;
 }
 
 export function blockStarts(code: Code, { live }: Control): Boundaries {
-  const starts = new Map<number, Boundary>();
+  const starts: Boundary[] = [];
   for (let index = 0; index < code.length; index++) {
     const follows = index === 0 || isTerminator(code.opcode(index - 1)) || isBoundary(code.opcode(index - 1));
-    if (follows && live[index]) starts.set(index, { point: arrival(index) });
+    if (follows && live[index]) starts.push(boundary(index, arrival(index)));
   }
   return starts;
 }
@@ -82,11 +91,11 @@ export function straightLineStarts(
   control: Control,
   isReplaceable: (opcode: Opcode) => boolean,
 ): Boundaries {
-  const starts = new Map<number, Boundary>();
-  for (let [index, start] = [0, 0]; index < code.length; index++) {
+  const starts: Boundary[] = [];
+  for (let index = 0, start = 0; index < code.length; index++) {
     if (!control.live[index]) start = index + 1;
     else if (endsStraightLine(code, control, index, isReplaceable)) {
-      starts.set(start, { point: before(start), instructionCount: index + 1 - start });
+      starts.push(boundary(start, before(start), index + 1 - start));
       start = index + 1;
     }
   }
@@ -95,12 +104,12 @@ export function straightLineStarts(
 
 /** Splits each block ahead of the instructions for which `startsAnew` holds. */
 export function splitAt(blocks: Boundaries, startsAnew: (index: number) => boolean): Boundaries {
-  const parts = new Map<number, Boundary>();
-  for (const [first, { instructionCount }] of blocks) {
+  const parts: Boundary[] = [];
+  for (const { index: first, instructionCount } of blocks) {
     const end = first + instructionCount!;
-    for (let [start, index] = [first, first + 1]; index <= end; index++) {
+    for (let start = first, index = first + 1; index <= end; index++) {
       if (index < end && !startsAnew(index)) continue;
-      parts.set(start, { point: before(start), instructionCount: index - start });
+      parts.push(boundary(start, before(start), index - start));
       start = index;
     }
   }
@@ -110,11 +119,11 @@ export function splitAt(blocks: Boundaries, startsAnew: (index: number) => boole
 /** The sites of an event of `wasm:run`: the straight-line blocks, their segments, or the parts or lines of those. */
 export function splitBlocks({ name }: Event, blocks: Boundaries, code: Code, app: Application): Boundaries {
   if (name === "start") return blocks;
-  const traps = findPossibleTraps(code);
-  const segments = splitAt(blocks, (index) => traps[index - 1] === 1);
+  const segments = splitAt(blocks, (index) => canTrap(code.opcode(index - 1)));
   if (name === "line") {
     return splitAt(segments, (index) => {
-      const [last, next] = [index - 1, index].map((at) => app.lines?.at(code.fid, code.pcs[at]));
+      const last = app.lines?.at(code.fid, code.pcs[index - 1]);
+      const next = app.lines?.at(code.fid, code.pcs[index]);
       return last?.line !== next?.line || last?.file !== next?.file;
     });
   }

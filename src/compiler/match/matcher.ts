@@ -15,17 +15,18 @@ import { prepareBody, type Action, type FoldedBody } from "./actions.js";
 import {
   blockEnds,
   blockStarts,
+  boundary,
   callsProcExit,
   straightLineStarts,
   splitBlocks,
   type Boundaries,
-  type Boundary,
 } from "./blocks.js";
+import { Candidates } from "./candidates.js";
 import { cutAt, cutBlocks } from "./early-exits.js";
 import { LeastSize } from "./least-size.js";
 import { TreePlace } from "./place.js";
 import { arrival, before, commit, instructionAt, POINT } from "./points.js";
-import { byRank, ProbesByEvent, type ProbeIndex } from "./probe-index.js";
+import { ProbesByEvent, type ProbeIndex } from "./probe-index.js";
 import { SiteFinder } from "./site-finder.js";
 import type { Progress } from "./sites.js";
 
@@ -65,8 +66,6 @@ function pointOf(
 
 /** The nodes that inlining may add. Past that, calls stay calls, so that large code still fits. */
 const ROOM = { inFunction: 200_000, inModule: 20_000_000 };
-
-const NONE_CHOSEN = new ProbesByEvent([]);
 
 export class Matcher {
   private readonly room = { ...ROOM };
@@ -123,23 +122,21 @@ export class Matcher {
     const { event, rule, body, site } = probe;
     if (site) {
       const points = { before: before(site.index), arrival: arrival(site.index), return: POINT.exits };
-      return new Map([[site.index, { point: points[site.point] }]]);
+      return [boundary(site.index, points[site.point])];
     }
     if (event.package === "func") {
-      if (event.name === "entry") return new Map([[0, { point: rule.internal ? arrival(0) : before(0) }]]);
-      const sites = new Map<number, Boundary>([
-        [0, { point: event.name === "exit" ? POINT.exits : POINT.unwinding }],
-      ]);
+      if (event.name === "entry") return [boundary(0, rule.internal ? arrival(0) : before(0))];
+      const sites = [boundary(0, event.name === "exit" ? POINT.exits : POINT.unwinding)];
       for (let index = 1; event.name === "exit" && index < code.length; index++) {
-        if (callsProcExit(code, index)) sites.set(index, { point: commit(index) });
+        if (callsProcExit(code, index)) sites.push(boundary(index, commit(index)));
       }
       return sites;
     }
-    if (event.package === "run" && isRuledOut(body)) return new Map();
+    if (event.package === "run" && isRuledOut(body)) return [];
     // Cutting blocks, at their lines above all, takes long. So it is not done for a probe that cannot fire.
     if (event.package === "run" && !this.finder.mayFireSomewhere(probe, code)) {
       this.note(rule, "types");
-      return new Map();
+      return [];
     }
     if (!known.has(event)) {
       const find =
@@ -156,8 +153,7 @@ export class Matcher {
     for (const probe of this.probes.leavingMidBlock) {
       const { opcode } = probe.event;
       if (!opcode)
-        for (const { point } of this.boundaries(probe, code, control, known).values())
-          cuts.add(cutAt(probe, point));
+        for (const { point } of this.boundaries(probe, code, control, known)) cuts.add(cutAt(probe, point));
       for (let index = 0; opcode && (index = code.opcodeIds.indexOf(opcode.id, index)) >= 0; index++)
         cuts.add(cutAt(probe, pointOf(this.probes, probe, code, control, index)));
     }
@@ -168,27 +164,19 @@ export class Matcher {
   match(code: Code, control: Control, tree: FunctionTree): Match[] {
     this.room.inFunction = ROOM.inFunction;
     const known = new Map<Event, Boundaries>();
-    const { general } = this;
     const selected = this.probes.selection.in(this.world.app, code);
-    const chosen = selected.length > 0 ? new ProbesByEvent(selected) : NONE_CHOSEN;
-    const otherProbes = [...general.others, ...chosen.others];
-    const others = new Map(otherProbes.map((probe) => [probe, this.boundaries(probe, code, control, known)]));
-    const hasOthers = new Uint8Array(code.length);
-    for (const sites of others.values()) for (const index of sites.keys()) hasOthers[index] = 1;
+    const candidates = new Candidates(
+      code,
+      selected.length > 0 ? [this.general, new ProbesByEvent(selected)] : [this.general],
+      (probe) => this.boundaries(probe, code, control, known),
+    );
 
     const matches: Match[] = [];
     const size = new LeastSize(code, control, this.probes.isReplaceable);
-    for (let index = 0; index < code.length; index++) {
-      const id = code.opcodeIds[index];
-      let probes = general.byOpcode[id];
-      if (hasOthers[index] || chosen.byOpcode[id].length > 0) {
-        const here = otherProbes.filter((probe) => others.get(probe)!.has(index));
-        probes = [...probes, ...chosen.byOpcode[id], ...here].sort(byRank);
-      }
+    for (let index = candidates.next(0); index < code.length; index = candidates.next(index + 1)) {
       let replacement: Probe | undefined;
-      for (const probe of probes) {
+      for (const { probe, boundary } of candidates.at(index)) {
         const { event } = probe;
-        const boundary = event.opcode ? undefined : others.get(probe)!.get(index)!;
         let point = boundary?.point ?? pointOf(this.probes, probe, code, control, index);
         if (
           point >= 0 &&
