@@ -19,8 +19,8 @@ function failedCallLines({ machine, build }: Session): string[] {
   const [, table] = code.instruction(frame.index).values;
   const [top, tableSize] = [frame.operands.at(-1) as number | bigint, Number(machine.table(table).length)];
   const slot = typeof top === "bigint" ? Number(BigInt.asUintN(64, top)) : top >>> 0;
-  const callee = slot < tableSize ? machine.tableItem(table, slot) : undefined;
-  const index = callee ? (machine.build.originalFid(machine.fidOf(callee) ?? NaN) ?? Infinity) : undefined;
+  const callee = machine.tableItem(table, slot);
+  const index = callee ? (machine.originalFidOf(callee) ?? Infinity) : undefined;
   return [
     `  ${failedCallText(failedCallAt(code, frame.index, { slot, tableSize, index }), build.app.module)}`,
   ];

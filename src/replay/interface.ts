@@ -28,6 +28,10 @@ export interface ModuleInterface {
   readonly globals: readonly Field[];
 }
 
+/** A size or an index, as a memory or a table of this width takes it. */
+export const indexFor = ({ wide }: Pick<Size, "wide">, index: unknown): number =>
+  (wide ? BigInt(index as number) : index) as number;
+
 const sizeOf = ({ maximum, wide }: Limits): Size => ({
   maximum: maximum === undefined ? undefined : Number(maximum),
   wide,

@@ -136,6 +136,44 @@ describe("a recording", () => {
     expect(send("run")).toMatch(/where env.ask throws: Unexpected end of JSON input\nplain\+\d+ \(n=0\)/);
     expect(send("reverse-stepi", "print arg0")).toBe("0");
   });
+
+  it("follows an exception through the host to a handler beyond it", () => {
+    const passingOn = (exports) => ({ e: tag, ask: (n) => exports.raise(n) });
+    const send = debugRecorded(APP, passingOn, (exports) => exports.guarded(5));
+    expect(send("run")).toContain("The host went on after this");
+    expect(send("break add", "continue")).toContain("n=5");
+  });
+
+  describe("with a table that the host changes", () => {
+    const app = `(module (table (export "table") 1 funcref) (type $t (func (result i32)))
+      (func (export "one") (type $t) (i32.const 1))
+      (func (export "call") (result i32) (call_indirect (type $t) (i32.const 0)))
+      (func (export "get") (local $f funcref) (local.set $f (table.get 0 (i32.const 0)))))`;
+    const callWith = ({ table, call }, callee) => (table.set(0, callee), attempt(call));
+
+    it("stops at a call of a slot that has been emptied, also after going back", () => {
+      const play = (exports) => [exports.one, null, exports.one].forEach((each) => callWith(exports, each));
+      const send = debugRecorded(app, () => ({}), play, { history: { milliseconds: 0 } });
+      expect(send("run")).toMatch(/^Trap: .*call\+\d+/s);
+      expect(send("continue", "break one", "reverse-continue", "reverse-continue", "continue")).toMatch(
+        /^Trap: /,
+      );
+    });
+
+    it("takes no function of the host for one of the module", () => {
+      const other = assemble({
+        name: "other.wat",
+        text: `(module (func (export "f") (result i32) (i32.const 2)))`,
+      });
+      const { f } = new WebAssembly.Instance(new WebAssembly.Module(other)).exports;
+      const send = debugRecorded(
+        app,
+        () => ({}),
+        ({ table, get }) => (table.set(0, f), get()),
+      );
+      expect(send("break get", "run", "stepi 3", "print f")).toBe("<funcref>");
+    });
+  });
 });
 
 it.each(NODES)(

@@ -1,4 +1,5 @@
 // The whole state of a stopped program. Snapshots share the pages of memory that have not changed.
+import { indexFor } from "../../replay/interface.js";
 import type { WasmModule } from "../../wasm/module.js";
 import { HEAP } from "../../wasm/types.js";
 import type { Raw } from "../code/transfer.js";
@@ -103,22 +104,23 @@ export function restoreSnapshot(machine: Machine, snapshot: Snapshot): void {
   if (isOutgrown(machine, snapshot)) machine.renew();
   machine.clear();
   const live = (raw: Raw): Raw => (raw instanceof OwnFunction ? machine.item("function", raw.fid) : raw);
-  const asIndex = (value: number, wide: boolean): number => (wide ? BigInt(value) : value) as number;
+
   snapshot.memories.forEach(({ length, pages }, index) => {
     const memory = memoriesOf(machine)[index];
     const { pageSize = PAGE, wide = false } = app.module.memories.at(index) ?? {};
     if (memory.buffer.byteLength < length)
-      memory.grow(asIndex((length - memory.buffer.byteLength) / pageSize, wide));
+      memory.grow(indexFor({ wide }, (length - memory.buffer.byteLength) / pageSize));
     pagesOf(memory).forEach((page, at) => Buffer.compare(page, pages[at]) !== 0 && page.set(pages[at]));
   });
   snapshot.tables.forEach((items, index) => {
-    const [table, { wide }] = [machine.table(index), app.module.tables[index].limits];
+    const [table, { limits }] = [machine.table(index), app.module.tables[index]];
     if (table.length < items.length)
-      table.grow(asIndex(items.length - Number(table.length), wide), live(items.at(-1)));
-    items.forEach(
-      (item, slot) =>
-        machine.tableItem(index, slot) !== live(item) && table.set(asIndex(slot, wide), live(item)),
-    );
+      table.grow(indexFor(limits, items.length - Number(table.length)), live(items.at(-1)));
+    items.forEach((item, slot) => {
+      if (machine.tableItem(index, slot) === live(item)) return;
+      table.set(indexFor(limits, slot), live(item));
+      machine.indirectCalls.forget(index, slot);
+    });
   });
   for (const [index, raw] of snapshot.globals) machine.writeGlobal(index, live(raw));
   support.drops.forEach(

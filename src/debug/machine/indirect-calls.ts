@@ -1,34 +1,37 @@
 // Whether an indirect call may trap. Without GC, a module cannot ask for the type of a function in a table.
-import type { DebugBuild } from "../code/build.js";
-import type { Host } from "../code/support.js";
+import { entryOf } from "../../state/grouping.js";
+import type { Store } from "./store.js";
 
-const changesTable = ({ name }: { name: string }): boolean => /^table\.(set|fill|copy|init|grow)$/.test(name);
+const UNKNOWN = -1;
 
-export const changesTables = ({ app }: DebugBuild): boolean =>
-  app.functions.some((code) => code.contains(changesTable));
+export class IndirectCalls {
+  /** For each type, the first that is surely the same. */
+  private readonly identities: readonly number[];
+  /** By table and slot, the identity of the function's type. Nothing is kept if the module's code changes tables. */
+  private readonly known: readonly Int32Array[];
 
-export function indirectCallCheck(
-  { app }: DebugBuild,
-  areFixed: boolean,
-  tableAt: (index: number) => WebAssembly.Table,
-): Host["cannotCall"] {
-  const { module, features } = app;
-  const firstOfShape = new Map<string, number>();
-  // With GC, types of one shape may differ. To take equal ones for different only costs time.
-  const identities = module.types.map((type, index) => {
-    const shape = features.has("gc") ? String(index) : JSON.stringify(type);
-    if (!firstOfShape.has(shape)) firstOfShape.set(shape, index);
-    return firstOfShape.get(shape)!;
-  });
-  const known = module.tables.map(({ limits }) => new Int32Array(areFixed ? limits.initial : 0).fill(-1));
+  constructor(private readonly store: Store) {
+    const { module, features } = store.build.app;
+    const firstOfShape = new Map<string, number>();
+    // With GC, types of one shape may differ. To take equal ones for different only costs time.
+    this.identities = module.types.map((type, index) =>
+      features.has("gc") ? index : entryOf(firstOfShape, JSON.stringify(type), () => index),
+    );
+    this.known = module.tables.map(({ limits }) =>
+      new Int32Array(store.changesTables ? 0 : limits.initial).fill(UNKNOWN),
+    );
+  }
 
-  const lookUp = (slot: number, index: number): number => {
-    const table = tableAt(index);
-    if (slot >= table.length) return -1;
-    const callee = table.get((module.tables[index].limits.wide ? BigInt(slot) : slot) as number);
-    // The name of an exported function is its index.
-    return (known[index][slot] = identities[module.functions[Number(callee?.name)]] ?? -1);
-  };
-  return (slot, table, type) =>
-    known[table][slot] !== identities[type] && lookUp(slot, table) !== identities[type];
+  private lookUp(table: number, slot: number): number {
+    const { store } = this;
+    const fid = store.fidOf(store.tableItem(table, slot));
+    return (this.known[table][slot] =
+      fid === undefined ? UNKNOWN : this.identities[store.build.app.module.functions[fid]]);
+  }
+
+  readonly cannotCall = (slot: number, table: number, type: number): boolean =>
+    this.known[table][slot] !== this.identities[type] && this.lookUp(table, slot) !== this.identities[type];
+
+  /** For whoever sets a slot from outside the module. */
+  readonly forget = (table: number, slot: number): void => void (this.known[table][slot] = UNKNOWN);
 }

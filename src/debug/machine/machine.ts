@@ -57,7 +57,7 @@ export class Machine extends CallStack {
       leave: (fid, site, birth) =>
         void this.departures.push({ fid, site, birth, values: this.incoming.splice(0) }),
     });
-    outside.attach(this.item);
+    outside.attach(this.item, this.indirectCalls.forget);
     this.clear();
   }
 

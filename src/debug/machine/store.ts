@@ -1,4 +1,5 @@
 // What an instance of a debug build holds, apart from its frames.
+import { indexFor } from "../../replay/interface.js";
 import { loadModule } from "../../run/load.js";
 import type { ExternalKind } from "../../wasm/entries.js";
 import { emit } from "../../wasm/emit.js";
@@ -7,7 +8,7 @@ import type { DebugBuild } from "../code/build.js";
 import type { Host } from "../code/support.js";
 import type { Raw } from "../code/transfer.js";
 import { Clock } from "./clock.js";
-import { changesTables, indirectCallCheck } from "./indirect-calls.js";
+import { IndirectCalls } from "./indirect-calls.js";
 import { Linker } from "./linking.js";
 import { Versions } from "./versions.js";
 
@@ -23,11 +24,14 @@ function instantiate(build: DebugBuild, imports: WebAssembly.Imports): WebAssemb
   }
 }
 
+const changesTable = ({ name }: { name: string }): boolean => /^table\.(set|fill|copy|init|grow)$/.test(name);
+
 export class Store {
   /** How often the user has changed something. */
   edits = 0;
   versions!: Versions;
   clock!: Clock;
+  indirectCalls!: IndirectCalls;
   /** Whether the module's own code writes to tables. */
   readonly changesTables: boolean;
   protected incoming: Raw[] = [];
@@ -37,7 +41,7 @@ export class Store {
   private items: Partial<Record<ExternalKind, WebAssembly.ExportValue[]>> = {};
 
   constructor(readonly build: DebugBuild) {
-    this.changesTables = changesTables(build);
+    this.changesTables = build.app.functions.some((code) => code.contains(changesTable));
   }
 
   /** Takes a fresh instance. */
@@ -46,12 +50,13 @@ export class Store {
     host: Omit<Host, "put" | "putPair" | "get" | "cannotCall">,
   ): void {
     const { build } = this;
+    this.indirectCalls = new IndirectCalls(this);
     this.linker = new Linker(build, instantiate(build, imports), {
       ...host,
       put: (value) => void this.incoming.push(value),
       putPair: (low, high) => void this.incoming.push([low, high]),
       get: () => this.outgoing.pop(),
-      cannotCall: indirectCallCheck(build, !this.changesTables, (index) => this.table(index)),
+      cannotCall: this.indirectCalls.cannotCall,
     });
     this.items = {};
     this.versions = new Versions(build, this.linker);
@@ -72,10 +77,12 @@ export class Store {
     return this.item("table", index) as WebAssembly.Table;
   }
 
-  tableItem(table: number, slot: number): unknown {
-    return this.table(table).get(
-      (this.build.module.tables[table].limits.wide ? BigInt(slot) : slot) as number,
-    );
+  /** Undefined past the end of the table. */
+  tableItem(index: number, slot: number): unknown {
+    const table = this.table(index);
+    return slot < table.length
+      ? table.get(indexFor(this.build.module.tables[index].limits, slot))
+      : undefined;
   }
 
   /** Undefined unless it is a function of this instance. Its name is its index. */
@@ -84,6 +91,12 @@ export class Store {
     return fid < this.build.app.module.functions.length && this.item("function", fid) === value
       ? fid
       : undefined;
+  }
+
+  /** The index by which the user knows it. Undefined for a function of the host or of the probes. */
+  originalFidOf(value: unknown): number | undefined {
+    const fid = this.fidOf(value);
+    return fid === undefined ? fid : this.build.originalFid(fid);
   }
 
   /** The main memory as it is now. */

@@ -32,6 +32,8 @@ export type Outcome =
 
 export type Items = (kind: ExternalKind, index: number) => WebAssembly.ExportValue;
 
+export type OnSetSlot = (table: number, slot: number) => void;
+
 /** What the host's functions do: `name` is for messages, and `enter` gives the host's first step. */
 export type HostCall = (name: string, enter: () => HostStep) => unknown;
 
@@ -44,7 +46,7 @@ export interface Outside<Cursor = unknown> {
   readonly memories?: readonly WebAssembly.Memory[];
   /** For a fresh instance, which `attach` then brings. */
   imports(onCall: HostCall): WebAssembly.Imports;
-  attach(items: Items): void;
+  attach(items: Items, onSetSlot: OnSetSlot): void;
   /** Without an outcome, the first step of the run. */
   next(outcome?: Outcome): HostStep;
   /** Whether the host would go on after this. */

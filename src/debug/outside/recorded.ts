@@ -9,7 +9,7 @@ import type { ValType } from "../../wasm/types.js";
 import type { DebugBuild } from "../code/build.js";
 import { hostValueOfRaw, rawOfHostValue } from "../code/transfer.js";
 import { Failures } from "./failures.js";
-import type { Ending, HostCall, HostStep, Items, Outcome, Outside } from "./outside.js";
+import type { Ending, HostCall, HostStep, Items, OnSetSlot, Outcome, Outside } from "./outside.js";
 import type { Output } from "./streams.js";
 
 /** A call that has not ended, in either direction. */
@@ -71,8 +71,8 @@ export class RecordedHost implements Outside<Cursor> {
     return this.playback.imports((callee, args) => onCall(callee.name, () => this.called(callee, args)));
   }
 
-  attach(items: Items): void {
-    this.items = items;
+  attach(items: Items, onSetSlot: OnSetSlot): void {
+    [this.items, this.playback.onSetSlot] = [items, onSetSlot];
     // A function's name is its index.
     const renew = (reference: unknown): unknown =>
       typeof reference === "function" ? items("function", Number(reference.name)) : reference;

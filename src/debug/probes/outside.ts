@@ -4,7 +4,7 @@ import { HOST_EXPORT, SYSTEM, SYSTEM_MEMORY } from "../../state/exports.js";
 import { findExport } from "../../wasm/module.js";
 import type { LiveSettings } from "../outside/live.js";
 import { LoggedWasi } from "../outside/logged-wasi.js";
-import type { HostCall, HostStep, Items, Outcome, Outside } from "../outside/outside.js";
+import type { HostCall, HostStep, Items, OnSetSlot, Outcome, Outside } from "../outside/outside.js";
 import { showOutput } from "../../replay/shown-output.js";
 import type { ProbedBuild } from "./build.js";
 
@@ -47,7 +47,7 @@ export class ProbedOutside implements Outside<Cursor> {
     return { ...this.host.imports(onCall), ...this.sides, [SYSTEM]: this.wasi.imports(onCall) };
   }
 
-  attach(items: Items): void {
+  attach(items: Items, onSetSlot: OnSetSlot): void {
     const { module, systemSide } = this.build;
     const index = findExport(module, SYSTEM_MEMORY, "memory");
     const memory = systemSide
@@ -56,7 +56,7 @@ export class ProbedOutside implements Outside<Cursor> {
         ? index
         : items("memory", index);
     this.wasi.useMemory((this.stateMemory = memory as WebAssembly.Memory | undefined));
-    this.host.attach(items);
+    this.host.attach(items, onSetSlot);
   }
 
   next(outcome?: Outcome): HostStep {

@@ -30,10 +30,9 @@ function extentsIn({ symbols, machine }: Subject, unit: Unit): readonly Extent[]
 
 /** A pointer to a function is its place in the first table. */
 export function functionAt({ machine }: Subject, slot: number): number | undefined {
-  const table = machine.build.app.module.tables.length > 0 ? machine.table(0) : undefined;
-  const found: unknown = table && slot < table.length ? machine.tableItem(0, slot) : undefined;
-  const fid = machine.fidOf(found);
-  return fid === undefined ? fid : machine.build.originalFid(fid);
+  return machine.build.app.module.tables.length > 0
+    ? machine.originalFidOf(machine.tableItem(0, slot))
+    : undefined;
 }
 
 /** Such as ` <table+4>`, or nothing. */

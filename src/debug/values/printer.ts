@@ -106,8 +106,8 @@ class Printer {
     const family = this.subject.machine.build.support.transfer.family(value.type);
     const { raw } = value;
     if (raw === null || (family === "exnref" && raw === 0)) return "null";
-    if (typeof raw === "function" && family === "funcref")
-      return `<function #${this.subject.machine.build.originalFid(Number(raw.name)) ?? raw.name}>`;
+    const fid = family === "funcref" ? this.subject.machine.originalFidOf(raw) : undefined;
+    if (fid !== undefined) return `<function #${fid}>`;
     if (family === "anyref" && typeof raw === "number") return `<i31 ${raw}>`;
     const parts = partsOf(this.subject, value);
     return parts ? this.within(raw, () => this.composite(parts)) : `<${family}>`;

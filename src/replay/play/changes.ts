@@ -1,8 +1,8 @@
 // Does to an instance's memories, tables and globals what the recorded host did.
 import { EVENT } from "../events.js";
-import type { ModuleInterface } from "../interface.js";
+import { indexFor, type ModuleInterface } from "../interface.js";
 import type { RecordedEvent } from "./event-reader.js";
-import { indexFor, malformed, type StandIns } from "./stand-ins.js";
+import { malformed, type StandIns } from "./stand-ins.js";
 
 /** By index, what the host can reach. */
 export interface Reachable {

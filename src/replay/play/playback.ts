@@ -29,6 +29,8 @@ export interface Cursor extends Position {
 }
 
 export class Playback {
+  /** Told of each slot of a table that the host sets. */
+  onSetSlot?: (table: number, slot: number) => void;
   private readonly shape: ModuleInterface;
   private readonly events: EventReader;
   private readonly bursts = new CallBursts();
@@ -183,6 +185,7 @@ export class Playback {
         return { kind: "throw", thrown };
       }
       default:
+        if (kind === EVENT.setTable) this.onSetSlot?.(subject, event.number);
         return void applyChange(event, this.reachable, this.shape, standIns);
     }
   }
@@ -225,14 +228,18 @@ export class Playback {
     }
   }
 
-  /** Whether the recorded host lets the module run again, as it does after a trap that it catches. */
+  /** Whether the module runs again, as it does if the host catches a trap, or passes an exception on to a handler. */
   goesOn(): boolean {
     const { position } = this.events;
-    let event = this.events.next();
-    while (event && event.kind !== EVENT.enter && event.kind !== EVENT.return && event.kind !== EVENT.end)
-      event = this.events.next();
+    let [goesOn, hasThrown] = [false, false];
+    for (let event; !goesOn && (event = this.events.next()) && event.kind !== EVENT.end;) {
+      const { kind } = event;
+      hasThrown ||= kind === EVENT.throw || kind === EVENT.throwTagged;
+      const isCaught = hasThrown && (kind === EVENT.call || kind === EVENT.returned);
+      goesOn = isCaught || kind === EVENT.enter || kind === EVENT.return;
+    }
     this.events.position = position;
-    return event !== undefined && event.kind !== EVENT.end;
+    return goesOn;
   }
 
   save(): Cursor {

@@ -3,7 +3,7 @@ import type { AnyFunction } from "../../wasm/host-functions.js";
 import { MalformedError } from "../../wasm/reader.js";
 import type { FuncType } from "../../wasm/types.js";
 import { FIRST_EXPORT, VALUE } from "../events.js";
-import { hostTypeName, type Item, type ModuleInterface, type Size } from "../interface.js";
+import { hostTypeName, indexFor, type Item, type ModuleInterface, type Size } from "../interface.js";
 import { NO_TYPE, TypedFunctions } from "../typed-functions.js";
 import type { RecordedEvent, RecordedValue, Reference } from "./event-reader.js";
 
@@ -22,9 +22,6 @@ const PRIMITIVE = "a value of the host";
 export function malformed(problem: string): never {
   throw new MalformedError(problem);
 }
-
-/** A size or an index, as a memory or a table of this width takes it. */
-export const indexFor = ({ wide }: Size, index: number): number => (wide ? BigInt(index) : index) as number;
 
 function limitsOf(size: Size, initial: unknown): WebAssembly.MemoryDescriptor {
   return {

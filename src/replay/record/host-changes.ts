@@ -3,7 +3,7 @@ import { PAGE_SIZE } from "../../wasm/entries.js";
 import { hostFunctionsOf, type AnyFunction } from "../../wasm/host-functions.js";
 import { VAL } from "../../wasm/types.js";
 import { BLOCK, EVENT } from "../events.js";
-import { sharingRefusal } from "../interface.js";
+import { indexFor, sharingRefusal } from "../interface.js";
 import { viewOf } from "../memory-views.js";
 import { FilledBuffers, type Absorb } from "./filled-buffers.js";
 import type { EventLog } from "./log.js";
@@ -96,7 +96,7 @@ export class HostChanges {
 
   watchTable(index: number, table: WebAssembly.Table): void {
     const { references } = this;
-    const { type, wide } = this.plan.tables[index];
+    const { type } = this.plan.tables[index];
     const inward = (values: unknown[]): unknown[] =>
       values.slice(0, 1).map((value) => references.inward(value, type));
     const read = table.get.bind(table);
@@ -105,7 +105,7 @@ export class HostChanges {
     const stored = (slot: unknown): unknown => {
       isReading = true;
       try {
-        return read((wide ? BigInt(slot as number) : slot) as number);
+        return read(indexFor(this.plan.tables[index], slot));
       } finally {
         isReading = false;
       }

@@ -4,7 +4,7 @@ import type { AnyFunction } from "../../wasm/host-functions.js";
 import { WASI } from "../../wasm/module.js";
 import type { Range } from "../../wasm/wasi/buffers.js";
 import { EVENT, FIRST_EXPORT, START } from "../events.js";
-import { exposed, sharingRefusal, type Item } from "../interface.js";
+import { exposed, indexFor, sharingRefusal, type Item } from "../interface.js";
 import { bytesToWrite, wasiImport, wasiMemory } from "../output.js";
 import { Calls, type CallHooks } from "./calls.js";
 import { HostChanges } from "./host-changes.js";
@@ -82,9 +82,10 @@ export class Recorder {
     if (kind === "memory") return [((value as WebAssembly.Memory)?.buffer?.byteLength ?? 0) / PAGE_SIZE];
     if (tagOf(value) !== "[object WebAssembly.Table]") return [0, null];
     const table = value as WebAssembly.Table;
-    const slot = (at: number): unknown =>
-      table.get((this.plan.tables[index].wide ? BigInt(at) : at) as number);
-    const slots = Array.from({ length: Number(table.length) }, (_, at) => slot(at));
+
+    const slots = Array.from({ length: Number(table.length) }, (_, at) =>
+      table.get(indexFor(this.plan.tables[index], at)),
+    );
     if (slots.some((each) => each !== slots[0] || (each ?? null) !== null))
       this.log.refuse("it imports a table that is not empty");
     return [slots.length, slots.length > 0 ? slots[0] : null];
