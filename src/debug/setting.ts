@@ -1,5 +1,6 @@
 // From expressions to the conditions of points, and to what a watchpoint watches.
 import { fail } from "../diagnostics/diagnostic.js";
+import { extentOf } from "../symbols/dwarf/access.js";
 import { bytesOf } from "../symbols/dwarf/location.js";
 import type { BreakSpot, Facts, Point, Watchpoint } from "./breakpoints.js";
 import type { Call } from "./calls.js";
@@ -12,7 +13,7 @@ import { spotOf, type Frame } from "./machine/frame.js";
 import type { Session } from "./session.js";
 import { orError, valueText } from "./values/printer.js";
 import { bytesAt, valueOfRaw } from "./values/storage.js";
-import { addressOf, constantStorage, extentOf, hex, tryBytes, type Value } from "./values/value.js";
+import { addressOf, constantStorage, hex, tryBytes, type Value } from "./values/value.js";
 
 type WatchFacts = Extract<Facts, { kind: "watch" }>;
 

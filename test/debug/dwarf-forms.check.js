@@ -72,5 +72,14 @@ it("tells the variants of Rust's enums by tags with a sign and without", () => {
     "shorts = [Low(1), Byte(2), Lowest(3)]",
     "longs = [Low(4), Word(5), High(6)]",
     "unsigned = [Byte(7), Highest(8)]",
+    "wide = [Some(9), None]",
+    expect.stringMatching(/^niche = \[Some\(.*18446744073709551616.*, None\]$/),
   ]);
+});
+
+it("refuses to step over elements whose size DWARF does not give", () => {
+  const send = stopped("grids.c");
+  expect([send("print given[0][2]"), send("print local[1][2]")]).toEqual(["3", "12"]);
+  for (const text of ["given[1][2]", "given + 1", "sizeof *given", "handle + 1", "(*given@2)[1][0]"])
+    expect(send(`print ${text}`)).toMatch(/the size of `.*` is not known/);
 });

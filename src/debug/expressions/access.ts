@@ -1,9 +1,9 @@
 // The operators that lead from one value to another: `.`, `->`, `[]`, `*`, `@` and `.?`.
 import { fail } from "../../diagnostics/diagnostic.js";
-import { didYouMean } from "../../diagnostics/suggest.js";
-import { bare, membersOf } from "../../symbols/dwarf/types.js";
+import { refuseMember } from "../../symbols/dwarf/access.js";
+import { bare, NULL } from "../../symbols/dwarf/types.js";
 import { entriesOf } from "../values/containers.js";
-import { heldIn, NULL, reading } from "../values/idioms.js";
+import { heldIn, reading } from "../values/idioms.js";
 import { elementOf, findMember, pointeeOf, type Subject } from "../values/members.js";
 import { PLAIN, V128 } from "../values/number-types.js";
 import { objectOf } from "../values/objects.js";
@@ -39,13 +39,8 @@ function ofDatum(subject: Subject, owner: Datum, name: string): Value {
     const meant = reading(subject, owner);
     const found = findMember(subject, meant, name) ?? findMember(subject, owner, name);
     if (found) return found;
-    if (bare(meant.type).kind === "pointer" && step < MOST_POINTERS) owner = pointeeOf(subject, meant);
-    else {
-      const names = membersOf(meant.type).flatMap((member) => member.name?.replace(/^__(?=\d)/, "") ?? []);
-      const hint =
-        didYouMean(name, names) ?? (names.length > 0 ? `it has ${names.slice(0, 12).join(", ")}` : undefined);
-      fail(`\`${typeTextOf(meant)}\` has no member \`${name}\``, hint);
-    }
+    if (bare(meant.type).kind !== "pointer" || step === MOST_POINTERS) refuseMember(meant.type, name);
+    owner = pointeeOf(subject, meant);
   }
 }
 

@@ -6,14 +6,16 @@ import {
   isInteger,
   isScalar,
   isSigned,
+  NULL,
   pathTo,
+  pointerType,
   sizeOf,
   type SourceType,
 } from "../../symbols/dwarf/types.js";
 import { HEAP, type RefType, type ValType } from "../../wasm/types.js";
 import { declaration } from "../../symbols/dwarf/type-text.js";
 import type { Raw } from "../code/transfer.js";
-import { NULL, optionalOf, reading } from "../values/idioms.js";
+import { optionalOf, reading } from "../values/idioms.js";
 import { followPath, pointeeOf, type Subject } from "../values/members.js";
 import { PLAIN, V128 } from "../values/number-types.js";
 import { typesOf } from "../values/objects.js";
@@ -33,14 +35,6 @@ import type { Datum, Numeric, Value } from "../values/value.js";
 
 const TOP_HEAPS: readonly number[] = [HEAP.func, HEAP.extern, HEAP.any, HEAP.exn];
 
-const pointerTo = ({ symbols }: Subject, target: SourceType): SourceType => ({
-  kind: "pointer",
-  mark: "*",
-  size: symbols.addressSize,
-  target,
-  language: target.language,
-});
-
 export function mismatch(expected: string, found: Value): never {
   fail(`expected ${expected}, found \`${typeTextOf(found)}\``);
 }
@@ -56,7 +50,7 @@ export function pointerOf(subject: Subject, datum: Datum, target = datum.type): 
   if (datum.bits) fail("a bit field has no address");
   requireBytes(partOf(datum, NULL, 0));
   const address = addressOf(datum) ?? fail("this is not in memory, and has no address");
-  return numberDatum(pointerTo(subject, target), address);
+  return numberDatum(pointerType(target, subject.symbols.addressSize), address);
 }
 
 export const isNull = (value: Value): boolean =>
@@ -71,7 +65,7 @@ export function scalarOf(subject: Subject, given: Value, expected = "a number"):
   const datum = value.type.language === "c++" && !optionalOf(value) ? value : reading(subject, value);
   const type = bare(datum.type);
   if (isScalar(type)) return datum;
-  if (type === NULL) return numberDatum(pointerTo(subject, PLAIN.u8), 0n);
+  if (type === NULL) return numberDatum(pointerType(PLAIN.u8, subject.symbols.addressSize), 0n);
   if (type.kind === "array") return pointerOf(subject, datum, type.element);
   if (type.kind === "function") return pointerOf(subject, datum);
   if (type.kind !== "struct" || addressOf(value) === undefined) mismatch(expected, value);

@@ -1,6 +1,7 @@
 // Computes an expression on a frame of a stopped program.
 import { fail, positionOf, WhammError, type Source } from "../../diagnostics/diagnostic.js";
-import { isSigned, sizeOf, type SourceType } from "../../symbols/dwarf/types.js";
+import { requireSize } from "../../symbols/dwarf/access.js";
+import { isSigned, type SourceType } from "../../symbols/dwarf/types.js";
 import type { Frame } from "../machine/frame.js";
 import type { Subject } from "../values/members.js";
 import {
@@ -186,7 +187,10 @@ class Evaluator {
       case "sizeof": {
         const operand = referent(subject, this.typed(node.operand));
         if (operand.kind !== "datum") mismatch("something with a size", operand);
-        return numberDatum(PLAIN[`u${8 * addressSize}`], BigInt(Math.min(sizeOf(operand.type), 2 ** 63)));
+        return numberDatum(
+          PLAIN[`u${8 * addressSize}`],
+          BigInt(Math.min(requireSize(operand.type), 2 ** 63)),
+        );
       }
       case "cast":
         return convert(subject, this.value(node.operand), names.type(node.type));

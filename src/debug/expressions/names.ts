@@ -4,13 +4,13 @@ import { didYouMean } from "../../diagnostics/suggest.js";
 import { TAG } from "../../symbols/dwarf/constants.js";
 import type { Slot } from "../../symbols/dwarf/location.js";
 import type { Scope } from "../../symbols/dwarf/scopes.js";
-import type { SourceType } from "../../symbols/dwarf/types.js";
+import { NULL, pointerType, type SourceType } from "../../symbols/dwarf/types.js";
 import { allVariablesOf, variablesAt, type Variable } from "../../symbols/dwarf/variables.js";
 import type { Entry } from "../../symbols/lines/debug-info.js";
 import type { Viewpoint } from "../../symbols/program/locator.js";
 import type { Frame } from "../machine/frame.js";
 import type { Symbols } from "../symbols.js";
-import { NULL } from "../values/idioms.js";
+
 import { followPath, pointeeOf, type Subject } from "../values/members.js";
 import { cType, DOUBLE, PLAIN } from "../values/number-types.js";
 import { functionAt } from "../values/pointees.js";
@@ -149,9 +149,7 @@ export class Names {
     const [{ language }, size] = [named, this.symbols.addressSize];
     return steps.reduce<SourceType>(
       (inner, step) =>
-        step === "*"
-          ? { kind: "pointer", mark: "*", size, target: inner, language }
-          : { kind: "array", element: inner, count: step, language },
+        step === "*" ? pointerType(inner, size) : { kind: "array", element: inner, count: step, language },
       named,
     );
   }

@@ -1,6 +1,7 @@
 // C's operators, on numbers, pointers and strings.
 import { fail } from "../../diagnostics/diagnostic.js";
 import { decodeText } from "../../host/text.js";
+import { requireSize } from "../../symbols/dwarf/access.js";
 import {
   bare,
   characterType,
@@ -117,10 +118,12 @@ function onPointers(
   const [first, second] = [bare(left.type), bare(right.type)];
   const pointer = first.kind === "pointer" ? first : second.kind === "pointer" ? second : undefined;
   if (!pointer || !(operator === "+" || (operator === "-" && pointer === first))) return undefined;
-  const stride = BigInt((!inBytes && sizeOf(pointer.target)) || 1);
+
   const [from, by] = (pointer === first ? [left, right] : [right, left]).map((each) =>
     integerOf(subject, each),
   );
+  const isUnmoved = by === 0n && first.kind !== second.kind;
+  const stride = BigInt((!inBytes && !isUnmoved && requireSize(pointer.target)) || 1);
   if (first.kind !== second.kind)
     return numberDatum(
       (pointer === first ? left : right).type,

@@ -1,12 +1,11 @@
 // Reads the idioms of a language from a stopped program: a slice's items, an enum's variant, and so on.
 import type { Field } from "../../symbols/dwarf/fields.js";
 import { idiomOf, type Idiom } from "../../symbols/dwarf/idioms.js";
-import { bare, sizeOf, type SourceType } from "../../symbols/dwarf/types.js";
+import { bare, NULL, sizeOf } from "../../symbols/dwarf/types.js";
 import type { Subject } from "./members.js";
 import { datumAt } from "./storage.js";
 import { numberOf, partOf, tryBytes, type Datum } from "./value.js";
 
-export const NULL: SourceType = { kind: "void", name: "null" };
 const LONGEST_CHAIN = 8;
 
 const fieldIn = (datum: Datum, { type, offset, bits }: Field): Datum => partOf(datum, type, offset, bits);

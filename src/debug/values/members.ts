@@ -1,8 +1,9 @@
 // The parts of structures and arrays.
 import { fail } from "../../diagnostics/diagnostic.js";
+import { offsetOfElement } from "../../symbols/dwarf/access.js";
 import { locateBase } from "../../symbols/dwarf/expression.js";
 import { constantTerm, UNKNOWN } from "../../symbols/dwarf/location.js";
-import { bare, pathToName, sizeOf, type ArrayType, type Member } from "../../symbols/dwarf/types.js";
+import { bare, pathToName, type ArrayType, type Member } from "../../symbols/dwarf/types.js";
 import type { Machine } from "../machine/machine.js";
 import type { Symbols } from "../symbols.js";
 import { datumAt } from "./storage.js";
@@ -34,7 +35,7 @@ export function findMember(subject: Subject, owner: Datum, name: string): Datum 
 }
 
 export const elementOf = (array: Datum, { element }: ArrayType, index: number): Datum =>
-  partOf(array, element, index * sizeOf(element));
+  partOf(array, element, offsetOfElement(element, index));
 
 export function pointeeOf({ machine }: Subject, pointer: Datum): Datum {
   const type = bare(pointer.type);

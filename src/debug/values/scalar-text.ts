@@ -24,7 +24,7 @@ function formatted(datum: Datum, format: Format): string {
     case "x":
       return hex(bits);
     case "d":
-      return String(characterType(datum.type) ? BigInt.asIntN(8 * size, bits) : value);
+      return String(BigInt.asIntN(8 * size, bits));
     case "u":
       return String(bits);
     case "o":

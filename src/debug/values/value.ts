@@ -1,5 +1,7 @@
 // The values that expressions compute with and the user reads.
 import { fail } from "../../diagnostics/diagnostic.js";
+import { extentOf, widthOf } from "../../symbols/dwarf/access.js";
+import type { Field } from "../../symbols/dwarf/fields.js";
 import { bytesOf, type Slot } from "../../symbols/dwarf/location.js";
 import { bare, isFloat, isSigned, sizeOf, type SourceType } from "../../symbols/dwarf/types.js";
 import { littleEndian } from "../../symbols/lines/debug-info.js";
@@ -19,12 +21,9 @@ export interface Storage {
   readonly isInFrame?: boolean;
 }
 
-export interface Datum {
+export interface Datum extends Field {
   readonly kind: "datum";
-  readonly type: SourceType;
   readonly storage: Storage;
-  readonly offset: number;
-  readonly bits?: { readonly offset: number; readonly size: number };
 }
 
 export interface Reference {
@@ -78,10 +77,6 @@ export function addressOf({ storage: { address }, offset }: Datum): bigint | und
   return address === undefined ? address : address + BigInt(offset);
 }
 
-/** The bytes that it takes, or shares. */
-export const extentOf = ({ type, bits }: Datum): number =>
-  bits ? Math.ceil((bits.offset + bits.size) / 8) : sizeOf(type);
-
 export const tryBytes = (datum: Datum): Uint8Array | undefined =>
   datum.storage.read(datum.offset, extentOf(datum));
 
@@ -92,8 +87,11 @@ export const requireBytes = (datum: Datum): Uint8Array =>
 export function numberOf(datum: Datum): Numeric {
   const [type, all] = [bare(datum.type), littleEndian(requireBytes(datum))];
   if (isFloat(type)) return floatFromBits(all, type.size);
-  const width = datum.bits?.size ?? (type.kind === "base" ? type.bits : undefined) ?? 8 * sizeOf(type);
-  return (isSigned(type) ? BigInt.asIntN : BigInt.asUintN)(width, all >> BigInt(datum.bits?.offset ?? 0));
+
+  return (isSigned(type) ? BigInt.asIntN : BigInt.asUintN)(
+    widthOf(datum),
+    all >> BigInt(datum.bits?.offset ?? 0),
+  );
 }
 
 /** An integer wraps. */

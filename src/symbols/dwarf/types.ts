@@ -97,6 +97,12 @@ export type SourceType = { readonly language?: Language } & (
 export type BareType = Exclude<SourceType, { kind: "alias" | "qualified" }>;
 
 export const VOID: SourceType = { kind: "void", name: "void" };
+/** Of an optional that holds nothing. */
+export const NULL: SourceType = { kind: "void", name: "null" };
+
+export function pointerType(target: SourceType, size: number): SourceType {
+  return { kind: "pointer", mark: "*", size, target, language: target.language };
+}
 
 /** Without its typedefs and qualifiers. */
 export function bare(type: SourceType): BareType {

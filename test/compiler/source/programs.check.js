@@ -242,6 +242,25 @@ it("refuses a variable that an optimiser has not kept, and names those that it h
   expect(await said(app, script)).toEqual(["2", ...Array(8).fill("-1")]);
 });
 
+it("tells the variants of an enum whose tag has 128 bits", async () => {
+  const name = "debug/programs/tags.rs";
+  const script = `source:line:tags.rs:${lineWith(name, "// STOP")} { say("%v %v %v", $wide, $niche[0] == "Some", $niche[1]); }`;
+  expect(await said(build(name), script)).toEqual(["[Some(9), None] true None"]);
+});
+
+it("refuses to step over elements whose size it does not know", async () => {
+  const name = "debug/programs/grids.c";
+  const probe = (value) => `source:line:grids.c:${lineWith(name, "// STOP")} { say("%v", ${value}); }`;
+  expect(await said(build(name), probe("$given[0][2]") + probe("$local"))).toEqual([
+    "3",
+    expect.stringMatching(/^0x\w+$/),
+  ]);
+  for (const value of ["$given[1][2]", "$given[$n - 1][0]", "$local[1][2]", "$handle[1]"])
+    expect((await refusal(probe(value).replace("say", "printf"), build(name))).message).toMatch(
+      /the size of `.*` is not known/,
+    );
+});
+
 it("warns where an unrolled loop hides the calls of an inlined function", async () => {
   const warningsOf = async (app, name) =>
     (await runCommand(`source:func:${name}:entry {}`, app)).diagnostics.map(({ message }) => message);

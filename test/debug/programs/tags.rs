@@ -10,5 +10,7 @@ fn main() {
     let shorts = [Short::Low(1), Short::Byte(2), Short::Lowest(3)];
     let longs = [Long::Low(4), Long::Word(5), Long::High(6)];
     let unsigned = [Unsigned::Byte(7), Unsigned::Highest(8)];
-    std::hint::black_box((&shorts, &longs, &unsigned)); // STOP
+    let wide = [Some(9u128), None];
+    let niche = [std::num::NonZeroU128::new(1 << 64), None];
+    std::hint::black_box((&shorts, &longs, &unsigned, &wide, &niche)); // STOP
 }

@@ -136,6 +136,7 @@ int main(void) { return look(4, (point){-1, 1}) == 0; }
 // print/o 64
 // print/c 65
 // print/d first.tag
+// print/d 4000000000u
 // print first.signed_part = 31
 // print first.low += 2
 // print first.view.real = 2

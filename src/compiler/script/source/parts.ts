@@ -1,6 +1,6 @@
 // The ways from one value of the source to another: members, elements, pointers, and what an idiom stands for.
 import { fail, type Span } from "../../../diagnostics/diagnostic.js";
-import { didYouMean } from "../../../diagnostics/suggest.js";
+import { extentOf, offsetOfElement, refuseMember, requireSize } from "../../../symbols/dwarf/access.js";
 import { containerOf } from "../../../symbols/dwarf/containers.js";
 import { locateBase } from "../../../symbols/dwarf/expression.js";
 import type { Field } from "../../../symbols/dwarf/fields.js";
@@ -8,7 +8,7 @@ import { idiomOf, type Idiom } from "../../../symbols/dwarf/idioms.js";
 import type { Term } from "../../../symbols/dwarf/location.js";
 import { notationOf } from "../../../symbols/dwarf/notation.js";
 import { declaration } from "../../../symbols/dwarf/type-text.js";
-import { bare, membersOf, pathToName, sizeOf } from "../../../symbols/dwarf/types.js";
+import { bare, membersOf, NULL, pathToName, pointerType, sizeOf } from "../../../symbols/dwarf/types.js";
 import type { ArrayType, Member, SourceType } from "../../../symbols/dwarf/types.js";
 import type { Entry } from "../../../symbols/lines/debug-info.js";
 import type { SourceProgram } from "../../../symbols/program/index.js";
@@ -19,8 +19,8 @@ import { Builder, choose, isIntegerConstant, op, truth } from "./builder.js";
 import { Lowering, stateStorage } from "./locations.js";
 import { AppMemory } from "./memory.js";
 import { OperandCopies } from "./operand-copies.js";
-import { extentOf, partOf, readScalar, valueIn, type Value } from "./scalars.js";
-import { copiedStorage, guardedStorage, NOWHERE, WORD, wordStorage, type Storage } from "./storage.js";
+import { halvesOf, partOf, readScalar, valueIn, type Value } from "./scalars.js";
+import { copiedStorage, guardedStorage, NOWHERE, WORD, wordStorage } from "./storage.js";
 
 /** What a value stands for while the condition holds. Those of one value exclude each other. */
 export interface Reading {
@@ -28,7 +28,6 @@ export interface Reading {
   readonly value: Value;
 }
 
-const NULL: SourceType = { kind: "void", name: "null" };
 /** How many pointers and idioms a member or an element is looked for through. */
 const LONGEST_CHAIN = 8;
 
@@ -131,6 +130,15 @@ export class Parts {
     return valueIn(lowering.storageOf(locateBase(offset, object), sizeOf(type)), type);
   }
 
+  /** Undefined if the tag is optimised away. Rust gives an enum that holds a `u128` a tag as wide. */
+  private testOfTag(tag: Value): ((value: bigint) => Expr) | undefined {
+    const words = sizeOf(tag.type) > WORD ? halvesOf(tag) : [readScalar(tag)];
+    if (!words?.[0]) return undefined;
+    const [low, high] = words.map((word) => this.out.hold(word!));
+    return (value) =>
+      high ? op(op(low, "==", value), "&&", op(high, "==", value >> 64n)) : op(low, "==", value);
+  }
+
   private interpret(owner: Value, idiom: Idiom): Reading[] | undefined {
     const { out } = this;
     const number = (field: Field): Expr | undefined => {
@@ -162,9 +170,8 @@ export class Parts {
         ];
       }
       case "choice": {
-        const tag = idiom.tag ? number(idiom.tag) : truth(false);
-        if (!tag) return undefined;
-        const is = (value: bigint): Expr => op(tag, "==", value);
+        const is = idiom.tag ? this.testOfTag(partOf(owner, idiom.tag)) : () => truth(false);
+        if (!is) return undefined;
         const isListed = idiom.cases.reduce<Expr>(
           (any, { value }) => (value === undefined ? any : op(any, "||", is(value))),
           truth(false),
@@ -251,7 +258,12 @@ export class Parts {
       const member = found.length > 0 ? this.oneOf(found) : this.ownMember(owner, name);
       if (member) return member;
       const inner = step < LONGEST_CHAIN ? this.inner(owner) : undefined;
-      if (!inner) refuseMember(owner, name, variants);
+      if (!inner)
+        refuseMember(
+          owner.type,
+          name,
+          variants.flatMap(({ value }) => variantName(value) ?? []),
+        );
       owner = inner;
     }
   }
@@ -268,7 +280,7 @@ export class Parts {
     return {
       type: element,
       offset,
-      storage: storage.range!.shifted(op(cast(index, "i64"), "*", sizeOf(element))),
+      storage: storage.range!.shifted(op(cast(index, "i64"), "*", requireSize(element))),
     };
   }
 
@@ -280,7 +292,7 @@ export class Parts {
     if (isIntegerConstant(index) && !array.count) {
       if (index.value < 0n || (count && index.value >= type.count!))
         fail(`${typeName(array)} has no element ${index.value}`);
-      return partOf(array, { type: element, offset: Number(index.value) * sizeOf(element) });
+      return partOf(array, { type: element, offset: offsetOfElement(element, Number(index.value)) });
     }
     const whole = this.indexable(array);
     if (!whole) return valueIn(NOWHERE, element);
@@ -330,7 +342,8 @@ export class Parts {
     if (idiomOf(bare(owner.type)) && !isKnown(owner)) fail("its length or its address is optimised away");
     if (bare(owner.type).kind !== "pointer") fail(`${typeName(owner)} is neither an array nor a pointer`);
     const first = this.dereference(owner);
-    return first.storage.range ? this.elementAt(first, first.type, index) : first;
+    const isFirst = isIntegerConstant(index) && index.value === 0n;
+    return first.storage.range && !isFirst ? this.elementAt(first, first.type, index) : first;
   }
 
   dereference(given: Value): Value {
@@ -346,16 +359,9 @@ export class Parts {
 
   pointerTo(value: Value): Value {
     const address = this.addressOf(value) ?? fail("this does not lie in memory here, so it has no address");
-    const { language } = value.type;
-    const size = address.type === "u64" ? 8 : 4;
-    const storage: Storage = wordStorage(this.out.hold(address));
-    return valueIn(storage, { kind: "pointer", mark: "*", size, target: value.type, language });
+    return valueIn(
+      wordStorage(this.out.hold(address)),
+      pointerType(value.type, address.type === "u64" ? 8 : 4),
+    );
   }
-}
-
-function refuseMember(owner: Value, name: string, variants: readonly Reading[]): never {
-  const members = membersOf(owner.type).flatMap((each) => each.name?.replace(/^__(?=\d)/, "") ?? []);
-  const names = [...members, ...variants.flatMap(({ value }) => variantName(value) ?? [])];
-  const listing = names.length > 0 ? `it has ${names.slice(0, 12).join(", ")}` : undefined;
-  fail(`${typeName(owner)} has no member \`${name}\``, didYouMean(name, names) ?? listing);
 }

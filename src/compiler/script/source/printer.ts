@@ -1,6 +1,7 @@
 // `%v` for the values of the source: code that prints what the debugger would. It follows the same idioms and the same
 // notation, and a structure or an array in memory gets one function for its type.
 import { entryOf } from "../../../state/grouping.js";
+import { hasSize } from "../../../symbols/dwarf/access.js";
 import {
   areFlags,
   compositeText,
@@ -201,7 +202,7 @@ export class Printer {
 
   private array(given: Value, type: ArrayType & SourceType): void {
     const { out, parts } = this;
-    const [count, array] = [countOf(given, type), parts.indexable(given)];
+    const [count, array] = [hasSize(type.element) && countOf(given, type), parts.indexable(given)];
     if (!array) return this.patchyArray(given, type);
     if (count) {
       const length = out.hold(op(cast(count, "u64"), "*", sizeOf(type.element)));

@@ -1,6 +1,8 @@
 // Numbers, enumerations and pointers of the source as values of the probe language.
+import { extentOf, widthOf } from "../../../symbols/dwarf/access.js";
+import type { Field } from "../../../symbols/dwarf/fields.js";
 import { bare, isFloat, isInteger, isSigned, sizeOf } from "../../../symbols/dwarf/types.js";
-import type { Member, SourceType } from "../../../symbols/dwarf/types.js";
+import type { SourceType } from "../../../symbols/dwarf/types.js";
 import { bitsOf, type Scalar } from "../../events/types.js";
 import { cast, coreValue, type Expr, type Statement } from "../tree.js";
 import { builtinValue, op } from "./builder.js";
@@ -8,18 +10,15 @@ import { extended } from "./locations.js";
 import { bitsIn, withBits, WORD, type Storage } from "./storage.js";
 
 /** A variable of the source, or a part of one. */
-export interface Value {
-  readonly type: SourceType;
+export interface Value extends Field {
   readonly storage: Storage;
-  readonly offset: number;
-  readonly bits?: Member["bits"];
   /** Of an array whose length only a run can tell. */
   readonly count?: Expr;
 }
 
 export const valueIn = (storage: Storage, type: SourceType): Value => ({ type, storage, offset: 0 });
 
-export function partOf({ storage, offset }: Value, part: Pick<Value, "type" | "offset" | "bits">): Value {
+export function partOf({ storage, offset }: Value, part: Field): Value {
   return { type: part.type, storage, offset: offset + part.offset, bits: part.bits };
 }
 
@@ -31,10 +30,6 @@ export function scalarTypeOf(given: SourceType): Scalar | undefined {
   if (!(isInteger(type) || type.kind === "pointer") || size > WORD) return undefined;
   return `${isSigned(type) ? "i" : "u"}${8 * 2 ** Math.ceil(Math.log2(size))}` as Scalar;
 }
-
-/** The bytes that it takes, or shares. */
-export const extentOf = ({ type, bits }: Value): number =>
-  bits ? Math.ceil((bits.offset + bits.size) / 8) : sizeOf(type);
 
 /** The halves of a number of 16 bytes, the low one first. */
 export function halvesOf({ storage, offset }: Value): [Expr, Expr] | undefined {
@@ -61,7 +56,7 @@ export function readScalar(value: Value): Expr | undefined {
   const word = value.bits ? fieldBits(value, value.bits) : value.storage.read(value.offset, size);
   if (!word) return undefined;
   if (isFloat(type)) return builtinValue(`${scalar}_from_bits`, word);
-  const width = value.bits?.size ?? (type.kind === "base" ? type.bits : undefined) ?? 8 * size;
+  const width = widthOf(value);
   return scalar === "bool" || width === bitsOf(scalar)
     ? cast(word, scalar)
     : extended(word, width, isSigned(type), scalar);
