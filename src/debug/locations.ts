@@ -70,7 +70,7 @@ function onLine(symbols: Symbols, file: string, line: number): Spot[] {
     );
   const spots = symbols.stopsOnLine(file, line);
   if (spots.length === 0) {
-    if (lines.placesOf(file, 1).length > 0) fail(`${file} has no code at or after line ${line}`);
+    if (lines.linesOf(file).length > 0) fail(`${file} has no code at or after line ${line}`);
     const names = [...lines.files()].map((each) => posix.basename(each));
     fail(`there is no source file \`${file}\``, didYouMean(file, names) ?? "`info sources` lists them");
   }

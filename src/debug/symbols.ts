@@ -51,17 +51,6 @@ export class Symbols extends SourceProgram {
     return this.localNames.get(fid)?.get(local);
   }
 
-  private readonly chains = memoised((fid: number) =>
-    memoised(
-      (index: number): readonly Scope[] => this.debugInfo?.inlinedAt(fid, this.pcOf({ fid, index })) ?? [],
-    ),
-  );
-
-  /** The inlined calls that an instruction stands in, outermost first. */
-  inlinedAt({ fid, index }: Spot): readonly Scope[] {
-    return this.chains(fid)(index);
-  }
-
   /** Here and below, `inlined` counts the inlined calls to go into. */
   scopeAt(spot: Spot, inlined: number): Scope | undefined {
     return inlined > 0 ? this.inlinedAt(spot)[inlined - 1] : this.debugInfo?.functionOf(spot.fid);
@@ -81,11 +70,6 @@ export class Symbols extends SourceProgram {
   lineAt(spot: Spot, inlined = Infinity): SourceLine | undefined {
     const callee = inlined < Infinity ? this.inlinedAt(spot)[inlined] : undefined;
     return callee ? callee.call : this.lines?.at(spot.fid, this.pcOf(spot));
-  }
-
-  /** False for a build that has only lines. */
-  describesVariables({ entry }: Scope): boolean {
-    return this.catalogue!.namesIn(entry.unit).type.size > 0;
   }
 
   /** The shortest end of the path that names no other file. */

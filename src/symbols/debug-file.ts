@@ -15,6 +15,10 @@ export interface DebugFiles {
   readonly debugFile?: Uint8Array;
 }
 
+/** Nothing for a file that is no sound module. Whoever reads that next says what is wrong with it. */
+export const sectionsOf = (bytes: Uint8Array): Sections | undefined =>
+  hasWasmMagic(bytes) ? unlessDamaged(() => new Sections(bytes)) : undefined;
+
 const isDwarf = ({ name }: { name: string }): boolean => name.startsWith(".debug_");
 
 /** What only one of them has cannot differ. */
@@ -23,7 +27,7 @@ const differ = (left?: Uint8Array, right?: Uint8Array): boolean =>
 
 /** Why the file cannot describe the module, as the end of a sentence. Lines of another build would be silently wrong. */
 export function objectionTo(debugFile: Uint8Array, module: Uint8Array): string | undefined {
-  const file = hasWasmMagic(debugFile) ? unlessDamaged(() => new Sections(debugFile)) : undefined;
+  const file = sectionsOf(debugFile);
   if (!file) return "is not a WebAssembly module";
   if (!file.custom.some(isDwarf) && !file.findCustom("name")) return "has neither DWARF nor names";
   const own = new Sections(module);

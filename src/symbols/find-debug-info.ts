@@ -2,11 +2,11 @@
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 import { diagnostic, fail, type Diagnostic } from "../diagnostics/diagnostic.js";
+import { orNothing } from "../diagnostics/or-nothing.js";
 import { unlessDamaged } from "../wasm/reader.js";
 import { hasWasmMagic } from "../wasm/sniffing.js";
-import { Sections } from "../wasm/sections.js";
 import { decodeText } from "../wasm/text-encoding.js";
-import { objectionTo, type DebugFiles } from "./debug-file.js";
+import { objectionTo, sectionsOf, type DebugFiles } from "./debug-file.js";
 import { findSplitDwarf } from "./find-split-dwarf.js";
 import { ELSEWHERE } from "./lines/paths.js";
 import { fitsModule, linkIn, LINK_SECTION, withSourcePaths } from "./lines/source-map.js";
@@ -22,11 +22,9 @@ export interface FoundDebugFiles extends DebugFiles {
 const HOW_TO_NAME = "pass it with `--debug-file`";
 
 function pathOfUrl(url: string): string {
-  try {
-    return url.startsWith("file:///") ? fileURLToPath(url) : decodeURIComponent(url.replace(/[?#].*/s, ""));
-  } catch {
-    return url;
-  }
+  const decode = (): string =>
+    url.startsWith("file:///") ? fileURLToPath(url) : decodeURIComponent(url.replace(/[?#].*/s, ""));
+  return orNothing(decode) ?? url;
 }
 
 function foldersAbove(folder: string): string[] {
@@ -71,10 +69,6 @@ function placesOf(url: string, folder: string): string[] {
   const isRelative = !ELSEWHERE.test(linked) && !isAbsolute(linked);
   return [...(isRelative ? [join(folder, linked)] : []), join(folder, basename(linked))].filter(isFile);
 }
-
-/** Whoever reads a damaged module next says what is wrong with it. */
-const sectionsOf = (bytes: Uint8Array): Sections | undefined =>
-  hasWasmMagic(bytes) ? unlessDamaged(() => new Sections(bytes)) : undefined;
 
 /** A module without a file can only hold its map. */
 function linksOf({ bytes, path }: ModuleFile): { url: string; what: string }[] {

@@ -1,8 +1,7 @@
 // Finds the `.dwo` or `.dwp` files of a build with `-gsplit-dwarf`, and packs them into its debug file.
 import { basename, dirname, join } from "node:path";
-import { unlessDamaged } from "../wasm/reader.js";
 import { Sections } from "../wasm/sections.js";
-import { hasWasmMagic } from "../wasm/sniffing.js";
+import { sectionsOf } from "./debug-file.js";
 import { ATTRIBUTE } from "./dwarf/constants.js";
 import { readUnits, splitUnitsIn, type Unit } from "./lines/debug-info.js";
 import { findDwarf, SPLIT_FILE_SECTION } from "./lines/dwarf.js";
@@ -25,7 +24,7 @@ export function findSplitDwarf(
   read: (path: string) => Uint8Array | undefined,
 ): SplitDwarf {
   const packed = new Sections(debugFile);
-  const own = hasWasmMagic(bytes) ? unlessDamaged(() => new Sections(bytes).custom) : undefined;
+  const own = sectionsOf(bytes)?.custom;
   const custom = own ? [...own, ...packed.custom] : [];
   // Split units keep their addresses in this section.
   const dwarf = custom.some(({ name }) => name === ".debug_addr") ? findDwarf({ bytes, custom }) : undefined;

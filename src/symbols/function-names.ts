@@ -1,7 +1,8 @@
 // The names that a function is sure to have: in the module, and in the debug file that was joined to it.
-import { entryOf, groupBy } from "../state/grouping.js";
+import { groupBy } from "../state/grouping.js";
 import type { WasmModule } from "../wasm/module.js";
 import { readNames, type NameMap } from "../wasm/names.js";
+import { memoised } from "./memoised.js";
 import { glueNamesOf } from "./names/found-names.js";
 
 export type Side = "import" | "export";
@@ -36,9 +37,7 @@ class NameIndex {
   }
 }
 
-const indexes = new WeakMap<WasmModule, NameIndex>();
-
-const indexOf = (module: WasmModule): NameIndex => entryOf(indexes, module, () => new NameIndex(module));
+const indexOf = memoised((module: WasmModule) => new NameIndex(module), new WeakMap());
 
 /** The import's, or the first export's. */
 const outerName = (module: WasmModule, fid: number): string | undefined =>

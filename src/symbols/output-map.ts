@@ -1,6 +1,7 @@
 // A source map of a rewritten module, so that a browser still shows the lines of the original.
 import { encodedMappings, TraceMap, type SourceMapSegment } from "@jridgewell/trace-mapping";
-import { Writer } from "../wasm/writer.js";
+import { encodeName } from "../wasm/names.js";
+import { concatenate, customSection } from "../wasm/writer.js";
 import type { SourceLine, SourceLines } from "./lines/index.js";
 import { LINK_SECTION } from "./lines/source-map.js";
 import { NOWHERE, type Positions } from "./positions.js";
@@ -38,6 +39,5 @@ export function sourceMapOf(
 
 /** Appends the section that names the map, which moves no code. */
 export function withSourceMapUrl(wasm: Uint8Array, url: string): Uint8Array<ArrayBuffer> {
-  const payload = new Writer().name(LINK_SECTION.sourceMap).name(url).finish();
-  return new Writer(wasm.length + payload.length + 6).bytes(wasm).byte(0).sized(payload).finish().slice();
+  return concatenate([wasm, customSection(LINK_SECTION.sourceMap, encodeName(url))]);
 }

@@ -17,7 +17,12 @@ export const NOWHERE = 0xffffffff;
 /** An instruction of the rewritten function, by its index, and where it came from. */
 export type Origin = readonly [index: number, place: Place];
 
-export const startOf = ({ body, module }: Code): number => body.byteOffset - module.bytes.byteOffset;
+/** The bytes that the size of a function may take, ahead of its body. */
+export const LONGEST_SIZE = 5;
+
+/** The offset of a function's body in its module. */
+export const startOf = ({ body, module }: Pick<Code, "body" | "module">): number =>
+  body.byteOffset - module.bytes.byteOffset;
 
 export const functionsOf = (bytes: Uint8Array): Code[] => scanCode(readModule(bytes), new Set());
 

@@ -4,6 +4,7 @@ import { demangle } from "./demangle.js";
 import type { Scope } from "./dwarf/index.js";
 import { displayName } from "./function-names.js";
 import type { SourceLine, SourceLines } from "./lines/index.js";
+import { memoised } from "./memoised.js";
 import { nameOrGuess } from "./names/guesses.js";
 import { sourceNameOf } from "./source-functions.js";
 
@@ -13,12 +14,7 @@ export interface SourceFrame {
   readonly isInlined: boolean;
 }
 
-const names = new WeakMap<Scope, string | undefined>();
-
-function nameOf(scope: Scope | undefined): string | undefined {
-  if (scope && !names.has(scope)) names.set(scope, sourceNameOf(scope.declaration));
-  return scope && names.get(scope);
-}
+const nameOf = memoised((scope: Scope) => sourceNameOf(scope.declaration), new WeakMap());
 
 /** Outermost first. Without a `pc`, only the function is known. */
 export function sourceFramesAt(
@@ -28,7 +24,7 @@ export function sourceFramesAt(
   pc?: number,
 ): SourceFrame[] {
   const scope = lines?.debugInfo()?.functionOf(fid);
-  const name = nameOf(scope) ?? lines?.nameOf(fid) ?? demangle(displayName(module, fid));
+  const name = (scope && nameOf(scope)) ?? lines?.nameOf(fid) ?? demangle(displayName(module, fid));
   if (pc === undefined) return [{ name, isInlined: false }];
   const calls = scope?.inlinedAt(pc) ?? [];
   return [name, ...calls.map((call) => nameOf(call) ?? "(inlined)")].map((each, depth) => ({

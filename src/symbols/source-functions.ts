@@ -1,4 +1,5 @@
 // The functions of the source, each with all the code that was made of it.
+import { entryOf, groupBy } from "../state/grouping.js";
 import type { WasmModule } from "../wasm/module.js";
 import { demangle } from "./demangle.js";
 import type { DebugInfo, Declaration, Scope } from "./dwarf/index.js";
@@ -45,9 +46,7 @@ class Gathering {
 
   /** Demangling is slow, and one function may be inlined a thousand times. */
   private nameOf(declaration: Declaration): string | undefined {
-    const key = declaration.linkageName ?? declaration.name;
-    if (!this.names.has(key)) this.names.set(key, sourceNameOf(declaration));
-    return this.names.get(key);
+    return entryOf(this.names, declaration.linkageName ?? declaration.name, () => sourceNameOf(declaration));
   }
 
   add(declaration: Declaration, copy?: Copy, symbol?: string): void {
@@ -55,8 +54,7 @@ class Gathering {
     const name = this.nameOf(declaration);
     if (!file || !line || !name) return;
     const key = `${file}:${line} ${withoutArguments(declaration.name ?? name)}`;
-    const known = this.functions.get(key) ?? { name, file, line, symbols: [], copies: [] };
-    this.functions.set(key, known);
+    const known = entryOf(this.functions, key, () => ({ name, file, line, symbols: [], copies: [] }));
     if (copy) known.copies.push(copy);
     if (this.symbols.has(`${key} ${symbol ?? name}`)) return;
     this.symbols.add(`${key} ${symbol ?? name}`);
@@ -79,11 +77,10 @@ function assignDroppedLines(
   functions: readonly Gathered[],
   sequences: readonly (readonly SourceLine[])[],
 ): void {
-  const byFile = new Map<string, Gathered[]>();
-  for (const each of functions.toSorted((left, right) => left.line - right.line)) {
-    if (!byFile.has(each.file)) byFile.set(each.file, []);
-    byFile.get(each.file)!.push(each);
-  }
+  const byFile = groupBy(
+    functions.toSorted((left, right) => left.line - right.line),
+    ({ file }) => file,
+  );
   for (const sequence of sequences) {
     const [first] = sequence;
     const neighbours = byFile.get(first.file) ?? [];

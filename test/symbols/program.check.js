@@ -59,7 +59,11 @@ it("gives locations as terms", () => {
   const locationIn = (flags) => {
     const program = programOf("forms.cpp", flags);
     const [copy] = copiesOf(program, "cast");
-    const { entry } = program.findVariable("whole", program.innermostScope(copy), program.pcOf(copy));
+    const { entry } = program.findVariable(
+      "whole",
+      program.debugInfo.functionOf(copy.fid),
+      program.pcOf(copy),
+    );
     return [program.locate(entry, copy), program.locate(entry, { ...copy, index: 0 })];
   };
   const parameter = { kind: "slot", slot: { space: "local", index: 0 } };
@@ -76,7 +80,7 @@ it("gives locations as terms", () => {
 it("gives the layout of a library's string", () => {
   const program = programOf("shapes.rs", ["--crate-type=cdylib"]);
   const [spot] = program.stopsOnLine("shapes.rs", lineWith("shapes.rs", "// STOP"));
-  const { entry } = program.findVariable("name", program.innermostScope(spot), program.pcOf(spot));
+  const { entry } = program.findVariable("name", program.debugInfo.functionOf(spot.fid), program.pcOf(spot));
   expect(idiomOf(program.typeOf(entry))).toMatchObject({
     kind: "sequence",
     array: { isText: true },
@@ -95,7 +99,7 @@ it.each(["-gdwarf-4", "-gdwarf-5"])("reads only the units that a question needs,
   ]);
   const { units } = program.debugInfo;
   expect(units.length).toBeGreaterThan(3);
-  expect(units.filter(({ isRead }) => isRead).map(({ root }) => root.name)).toEqual([
+  expect(units.filter(({ byOffset }) => byOffset).map(({ root }) => root.name)).toEqual([
     expect.stringContaining("loops.c"),
   ]);
 });

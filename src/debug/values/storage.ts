@@ -1,7 +1,7 @@
 // Memory, locals, operands and globals of a stopped program, as places that hold values.
 import { fail } from "../../diagnostics/diagnostic.js";
 import { decodeText } from "../../host/text.js";
-import { bytesOf, type Slot } from "../../symbols/dwarf/location.js";
+import { bytesOf, overlapsOf, type Slot } from "../../symbols/dwarf/location.js";
 import { bare, isSigned, type SourceType } from "../../symbols/dwarf/types.js";
 import { littleEndian } from "../../symbols/lines/debug-info.js";
 import type { ValType } from "../../wasm/types.js";
@@ -118,25 +118,15 @@ export const valueOfRaw = (type: ValType, raw: Raw): Value => valueInCell({ type
 export function joinedStorage(
   pieces: readonly { readonly storage: Storage; readonly size: number }[],
 ): Storage {
-  const overlaps = (offset: number, length: number): { storage: Storage; at: number; count: number }[] => {
-    let start = 0;
-    return pieces.flatMap(({ storage, size }) => {
-      const [from, to] = [Math.max(offset, start), Math.min(offset + length, start + size)];
-      start += size;
-      return from < to ? { storage, at: from - (start - size), count: to - from } : [];
-    });
-  };
   const read = (offset: number, length: number): Uint8Array | undefined => {
-    const parts = overlaps(offset, length).map(({ storage, at, count }) => storage.read(at, count));
-    const bytes = parts.includes(undefined) ? undefined : Buffer.concat(parts as Uint8Array[]);
-    return bytes?.length === length ? bytes : undefined;
+    const parts = overlapsOf(pieces, offset, length)?.map(({ storage, at, size }) => storage.read(at, size));
+    return parts?.every((part) => part !== undefined) ? Buffer.concat(parts) : undefined;
   };
   const write = (offset: number, bytes: Uint8Array): void => {
-    const parts = overlaps(offset, bytes.length);
-    if (parts.some(({ storage }) => !storage.write))
+    const parts = overlapsOf(pieces, offset, bytes.length);
+    if (!parts?.every(({ storage }) => storage.write))
       fail("this cannot be set: the optimiser has made it a constant");
-    let done = 0;
-    for (const { storage, at, count } of parts) storage.write!(at, bytes.subarray(done, (done += count)));
+    for (const { storage, at, size, done } of parts) storage.write!(at, bytes.subarray(done, done + size));
   };
   return { read, write };
 }

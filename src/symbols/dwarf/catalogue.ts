@@ -1,4 +1,5 @@
 // The names that a program declares outside its functions. A unit is read when a search comes to it.
+import { entryOf } from "../../state/grouping.js";
 import type { Entry, Unit } from "../lines/debug-info.js";
 import { memoised } from "../memoised.js";
 import { ATTRIBUTE, TAG } from "./constants.js";
@@ -35,7 +36,7 @@ const keyOf = (name: string): string => lastPart(name).replace(/^[\w.]+\.(?=\w+$
 
 export class Catalogue {
   readonly types = new TypeReader((declaration) => this.definitionOf(declaration));
-  private readonly byUnit = new Map<Unit, Names>();
+
   private readonly naming = memoised((key: string) => unitsNaming(this.units, key));
 
   /** `home` gives the unit that most likely holds the user's own names. */
@@ -51,19 +52,15 @@ export class Catalogue {
     yield* this.naming(key).filter((unit) => unit !== first && unit !== home);
   }
 
-  namesIn(unit: Unit): Names {
-    let names = this.byUnit.get(unit);
-    if (names) return names;
-    this.byUnit.set(unit, (names = { variable: new Map(), type: new Map(), enumerator: new Map() }));
+  readonly namesIn = memoised((unit: Unit): Names => {
+    const names: Names = { variable: new Map(), type: new Map(), enumerator: new Map() };
     for (const entry of unit.entries().values()) {
       const category = categoryOf(entry);
       const name = category && entry.name;
-      if (!name) continue;
-      const key = keyOf(name);
-      if (!names[category].get(key)?.push(entry)) names[category].set(key, [entry]);
+      if (name) entryOf(names[category], keyOf(name), () => []).push(entry);
     }
     return names;
-  }
+  });
 
   /**
    * What a name, or the end of a qualified one, means in the function `from`: first what its unit has, and there

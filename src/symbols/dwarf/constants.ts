@@ -52,7 +52,7 @@ export const ATTRIBUTE = {
   producer: 0x25,
   upperBound: 0x2f,
   abstractOrigin: 0x31,
-  artificial: 0x34,
+
   callingConvention: 0x36,
   count: 0x37,
   memberLocation: 0x38,

@@ -1,4 +1,5 @@
 // The layouts of the maps, sets and queues of Rust's library and of libc++, whose items lie apart in memory.
+import { memoised } from "../memoised.js";
 import { at, firstPointer, number, pointee, typeArgument, variant, whole, type Field } from "./fields.js";
 import { bare, sizeOf, type SourceType } from "./types.js";
 
@@ -168,11 +169,9 @@ const READERS: readonly (readonly [name: RegExp, Reader])[] = [
   [/^std::\w+::deque</, deque],
 ];
 
-const known = new WeakMap<SourceType, Container | undefined>();
-
-export function containerOf(given: SourceType): Container | undefined {
+export const containerOf = memoised((given: SourceType): Container | undefined => {
   const type = bare(given);
-  if (type.kind === "struct" && !known.has(type))
-    known.set(type, READERS.find(([name]) => name.test(type.name ?? ""))?.[1](whole(type)));
-  return known.get(type);
-}
+  return type.kind === "struct"
+    ? READERS.find(([name]) => name.test(type.name ?? ""))?.[1](whole(type))
+    : undefined;
+}, new WeakMap());

@@ -2,6 +2,7 @@
 import type { WasmModule } from "../../wasm/module.js";
 import type { Entry, Unit } from "../lines/debug-info.js";
 import type { Dwarf } from "../lines/dwarf.js";
+import { startOf } from "../positions.js";
 import { pieceAt } from "../search.js";
 import { ATTRIBUTE, TAG } from "./constants.js";
 import { covers, rangesOf, type Range } from "./ranges.js";
@@ -33,7 +34,7 @@ export class DebugInfo {
     readonly units: readonly Unit[],
     readonly filesOf: FilesOf,
   ) {
-    this.starts = module.bodies.map((body) => body.byteOffset - module.bytes.byteOffset - dwarf.codeStart);
+    this.starts = module.bodies.map((body) => startOf({ module, body }) - dwarf.codeStart);
     this.firstFid = module.imported.function.length;
     this.unread = new Map(
       units.filter((unit) => !unit.isTypeUnit).map((unit) => [unit, rangesOf(unit.outline)]),
@@ -83,9 +84,9 @@ export class DebugInfo {
   /** It reads all units. One function may stand in several, and be dropped from all but one. */
   functions(): DefinedFunction[] {
     const entries = this.units.flatMap((unit) => [...unit.entries().values()].filter(hasCode));
-    return entries.map((entry) => {
-      const fid = this.fidOf(entry);
-      return { declaration: declarationOf(entry, this.filesOf), fid };
-    });
+    return entries.map((entry) => ({
+      declaration: declarationOf(entry, this.filesOf),
+      fid: this.fidOf(entry),
+    }));
   }
 }

@@ -62,6 +62,24 @@ export type Piece = Place & { readonly size: number };
 /** Pieces follow each other from the value's first byte. What they leave out at the end is unknown. */
 export type Location = Place | { readonly kind: "pieces"; readonly pieces: readonly Piece[] };
 
+/** The part of a piece that a stretch of a value's bytes takes: `size` bytes from `at`, after `done` of the stretch. */
+export type Overlap<T> = T & { readonly at: number; readonly done: number };
+
+/** Undefined if the stretch goes past the last piece. */
+export function overlapsOf<T extends { readonly size: number }>(
+  pieces: readonly T[],
+  offset: number,
+  length: number,
+): Overlap<T>[] | undefined {
+  let end = 0;
+  const found = pieces.flatMap((piece) => {
+    const start = end;
+    const [from, to] = [Math.max(offset, start), Math.min(offset + length, (end += piece.size))];
+    return from < to ? { ...piece, size: to - from, at: from - start, done: from - offset } : [];
+  });
+  return length === 0 || offset + length <= end ? found : undefined;
+}
+
 export const UNKNOWN: Place = { kind: "unknown" };
 
 export const constantTerm = (value: bigint, size: number): Term => ({

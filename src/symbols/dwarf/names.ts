@@ -1,5 +1,6 @@
 // What entries are called in their source.
 import type { Entry, Unit } from "../lines/debug-info.js";
+import { memoised } from "../memoised.js";
 import { ATTRIBUTE, TAG } from "./constants.js";
 
 export type Language = "c" | "c++" | "rust" | "zig";
@@ -7,20 +8,16 @@ export type Language = "c" | "c++" | "rust" | "zig";
 const [RUST, ZIG] = [0x1c, 0x27];
 const CPP = [0x04, 0x11, 0x19, 0x1a, 0x21, 0x2a, 0x2b];
 const QUALIFYING: readonly number[] = [TAG.namespace, TAG.structure, TAG.class, TAG.union, TAG.enumeration];
-const languages = new WeakMap<Unit, Language>();
 
-function findLanguage({ root }: Unit): Language {
+const languageOfUnit = memoised(({ root }: Unit): Language => {
   const code = root.number(ATTRIBUTE.language) ?? 0;
   // Through LLVM, Zig says that it is C.
   if (code === ZIG || root.string(ATTRIBUTE.producer)?.startsWith("zig ")) return "zig";
   return code === RUST ? "rust" : CPP.includes(code) ? "c++" : "c";
-}
+}, new WeakMap());
 
 /** Any other language counts as C. */
-export function languageOf({ unit }: Entry): Language {
-  if (!languages.has(unit)) languages.set(unit, findLanguage(unit));
-  return languages.get(unit)!;
-}
+export const languageOf = ({ unit }: Entry): Language => languageOfUnit(unit);
 
 /** The namespaces and types around the entry that declares it, outermost first. */
 export function qualifiersOf(entry: Entry): string[] {

@@ -38,7 +38,10 @@ export function variablesAt(scope: Scope, pc: number): Variable[] {
   return [...new Map(collect(scope.entry, isOpen).map((each) => [each.name, each])).values()];
 }
 
-export const allVariablesOf = (scope: Scope): Variable[] => collect(scope.entry, () => true);
+export const allVariablesOf = (scope?: Scope): Variable[] => (scope ? collect(scope.entry, () => true) : []);
+
+export const parametersOf = (scope?: Scope): Variable[] =>
+  allVariablesOf(scope).filter((each) => each.isParameter);
 
 /** Whether it has one address for the whole run. Those of threads and of shared libraries count from a global. */
 export function isStatic(entry: Entry): boolean {

@@ -39,7 +39,7 @@ export interface GoFunction {
   parameters(): readonly GoParameter[] | undefined;
 }
 
-export function isGo({ custom }: WasmModule): boolean {
+function isGo({ custom }: WasmModule): boolean {
   const madeByGo = (payload: Uint8Array): boolean =>
     new TextDecoder().decode(payload).includes("Go cmd/compile");
   return custom.some(
@@ -60,8 +60,6 @@ function initialMemory({ data }: WasmModule): Uint8Array {
 }
 
 class FunctionTable {
-  private readonly files = new Map<number, string | undefined>();
-
   private readonly bytes: Uint8Array;
   /** Where each function's parameters are described, counted from `dataStart`. */
   private readonly layouts: { readonly offset: number; readonly argumentBytes: number }[] = [];
@@ -138,14 +136,11 @@ class FunctionTable {
     return values;
   }
 
-  private file(number: number): string | undefined {
-    if (!this.files.has(number)) {
-      const offset = this.at("units", 4 * number).fixed(4);
-      const path = offset === 0xffffffff ? "" : this.at("files", offset).string();
-      this.files.set(number, path && !path.startsWith("<") ? joinPath(path) : undefined);
-    }
-    return this.files.get(number);
-  }
+  private readonly file = memoised((number: number): string | undefined => {
+    const offset = this.at("units", 4 * number).fixed(4);
+    const path = offset === 0xffffffff ? "" : this.at("files", offset).string();
+    return path && !path.startsWith("<") ? joinPath(path) : undefined;
+  });
 
   private lines(files: number[], lines: number[], unit: number): GoFunction["lines"] {
     return lines.map((line, pc) => {
@@ -177,8 +172,8 @@ class FunctionTable {
     };
   }
 
-  /** By the position of the body. Undefined if the table is not of these bodies, as after `wasm-opt`. */
-  functions(bodyCount: number): Map<number, GoFunction> | undefined {
+  /** By `fid`. Undefined if the table is not of these bodies, as after `wasm-opt`. */
+  functions({ imported, bodies: { length: bodyCount } }: WasmModule): Map<number, GoFunction> | undefined {
     const count = this.header("functionCount");
     if (count === 0 || count > bodyCount) return undefined;
     const reader = this.at("functions");
@@ -187,18 +182,24 @@ class FunctionTable {
     const [[first], [last]] = [entries[0], entries.at(-1)!];
     const scale = last - first === bodyCount - 1 ? 1 : PLACES_PER_FUNCTION;
     if ((last - first) / scale !== bodyCount - 1) return undefined;
-    return new Map(entries.map(([entry, offset]) => [(entry - first) / scale, this.function(offset)]));
+    const fidOf = (entry: number): number => imported.function.length + (entry - first) / scale;
+    const ofBodies = entries.filter(
+      ([entry]) => Number.isInteger(fidOf(entry)) && entry >= first && entry <= last,
+    );
+    return new Map(ofBodies.map(([entry, offset]) => [fidOf(entry), this.function(offset)]));
   }
 }
 
-/** The tables that the memory may hold. A program that reads such tables has their signature among its data too. */
-export function* candidateTables(module: WasmModule): Iterable<() => Map<number, GoFunction> | undefined> {
+/** By `fid`. A program that reads such tables has their signature among its data too, so each candidate is tried. */
+export function readGoFunctions(module: WasmModule): Map<number, GoFunction> | undefined {
+  if (!isGo(module)) return undefined;
   const memory = initialMemory(module);
   for (const version of [VERSION.go120, VERSION.go118]) {
     for (let at = -1; (at = memory.indexOf(version, at + 1)) >= 0;) {
-      const table =
-        SIGNATURE.every((byte, step) => memory[at + 1 + step] === byte) && new FunctionTable(memory, at);
-      if (table) yield () => table.functions(module.bodies.length);
+      if (!SIGNATURE.every((byte, step) => memory[at + 1 + step] === byte)) continue;
+      const functions = unlessDamaged(() => new FunctionTable(memory, at).functions(module));
+      if (functions) return functions;
     }
   }
+  return undefined;
 }

@@ -5,12 +5,11 @@
 // The table has only the last line of each step.
 import type { WasmModule } from "../../wasm/module.js";
 import { OP } from "../../wasm/opcodes/index.js";
-import { unlessDamaged } from "../../wasm/reader.js";
 import { Scanner, type Code } from "../../wasm/scan.js";
 import { rowWithoutLine, type Row, type SourceLine } from "../lines/table.js";
 import { indexAt, startOf } from "../positions.js";
 import { are, returnPcAt } from "./frame.js";
-import { candidateTables, isGo, type GoFunction } from "./function-table.js";
+import { readGoFunctions, type GoFunction } from "./function-table.js";
 
 export interface GoLines {
   /** It reads only that function, and is quick when asked again about the same. */
@@ -121,19 +120,13 @@ function rowsOf(code: Code, lines: readonly (SourceLine | undefined)[]): Row[] {
 }
 
 export function readGoLines(module: WasmModule): GoLines | undefined {
-  if (!isGo(module)) return undefined;
-  let table: Map<number, GoFunction> | undefined;
-  for (const read of candidateTables(module)) if ((table = unlessDamaged(read))) break;
-  if (!table) return undefined;
-  const first = module.imported.function.length;
-  const functions = new Map(
-    module.bodies.flatMap((_, at) => (table.has(at) ? [[first + at, table.get(at)!] as const] : [])),
-  );
+  const functions = readGoFunctions(module);
+  if (!functions) return undefined;
   const scanner = new Scanner(module, new Set());
   let latest: { code: Code; lines: (SourceLine | undefined)[] } | undefined;
   const read = (fid: number): NonNullable<typeof latest> => {
     if (latest?.code.fid === fid) return latest;
-    const code = scanner.scan(fid - first);
+    const code = scanner.scan(fid - module.imported.function.length);
     return (latest = { code, lines: linesOf(code, functions.get(fid)!.lines) });
   };
   const fids = [...functions.keys()];

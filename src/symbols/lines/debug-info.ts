@@ -218,11 +218,6 @@ export class Unit {
     return (this.skeleton ?? this).root;
   }
 
-  /** Whether its entries have been read. */
-  get isRead(): boolean {
-    return this.byOffset !== undefined;
-  }
-
   private usesForm(form: number, attribute: number): boolean {
     return [...this.abbreviations.values()].some(({ fields }) =>
       fields.some((field) => field.form === form && field.attribute === attribute),

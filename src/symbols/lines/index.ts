@@ -12,7 +12,6 @@ import { joinPath, sharesSuffix } from "./paths.js";
 import { readSourceMap } from "./source-map.js";
 import { LineTable, type Place, type Row, type SourceLine } from "./table.js";
 
-export { sourceMapUrl } from "./source-map.js";
 export type { Place, SourceLine } from "./table.js";
 
 export interface SourceLines {
@@ -25,6 +24,8 @@ export interface SourceLines {
    * be the last parts of a path.
    */
   placesOf(file: string, line: number): Place[];
+  /** The lines of that file on which a statement starts, in ascending order. */
+  linesOf(file: string): number[];
   /** Where a function has set up its frame, if DWARF says so. */
   afterPrologue(fid: number): number | undefined;
   files(): ReadonlySet<string>;
@@ -95,6 +96,7 @@ export function readSourceLines(module: WasmModule, sourceMap?: string): SourceL
       return (pc) => around.at(fid, pc);
     },
     placesOf: (file, line) => tableNaming(joinPath(file)).placesOf(file, line),
+    linesOf: (file) => tableNaming(joinPath(file)).linesOf(file),
     afterPrologue: (fid) => tableAround(fid).afterPrologue(fid),
     files: () => table().files(),
     sourceText: (file) => map?.texts.get(file),

@@ -1,11 +1,13 @@
 // A source map treats a module as one line, whose columns are byte offsets.
 import { unescape } from "node:querystring";
 import { decodedMappings, FlattenMap, type TraceMap } from "@jridgewell/trace-mapping";
+import { orNothing } from "../../diagnostics/or-nothing.js";
 import type { WasmModule } from "../../wasm/module.js";
 import type { NameMap } from "../../wasm/names.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import { MalformedError, Reader, unlessDamaged } from "../../wasm/reader.js";
-import { functionsOf, startOf } from "../positions.js";
+import { EMPTY_BLOCK } from "../../wasm/types.js";
+import { functionsOf, LONGEST_SIZE, startOf } from "../positions.js";
 import { joinPath } from "./paths.js";
 import { rowWithoutLine, type Row } from "./table.js";
 
@@ -14,9 +16,6 @@ export const LINK_SECTION = { sourceMap: "sourceMappingURL", debugFile: "externa
 /** The library takes any text for mappings. A number ends with a digit below 32. */
 const UNSOUND_MAPPINGS = /[^A-Za-z\d+/,;]|[g-z\d+/]([,;]|$)/;
 const DEEPEST_INDEX = 16;
-const NO_RESULT = 0x40;
-/** The bytes that the size of a function may take. */
-const LONGEST_SIZE = 5;
 
 type Json = Record<string, unknown>;
 type Locate = (source: string, withRoot: string) => string;
@@ -25,14 +24,8 @@ function malformed(): never {
   throw new MalformedError("not a source map");
 }
 
-function parse(text: string): unknown {
-  try {
-    // A byte-order mark, or the line that keeps a browser from running the file, may come first.
-    return JSON.parse(text.replace(/^\ufeff?(\)\]\}.*)?/, ""));
-  } catch {
-    return malformed();
-  }
-}
+/** A byte-order mark, or the line that keeps a browser from running the file, may come first. */
+const parse = (text: string): unknown => orNothing(() => JSON.parse(text.replace(/^\ufeff?(\)\]\}.*)?/, "")));
 
 /** Dart names its sources so. */
 function pathOfFileUrl(source: string): string {
@@ -120,7 +113,7 @@ export const fitsModule = (text: string, bytes: Uint8Array): boolean => fits(fla
 
 /** AssemblyScript gives the test of a loop no line. It gets that of its condition, so that it counts as a branch. */
 function withoutLine(bytes: Uint8Array, offset: number): Row {
-  const isPlainIf = bytes[offset] === OP.if.code && bytes[offset + 1] === NO_RESULT;
+  const isPlainIf = bytes[offset] === OP.if.code && bytes[offset + 1] === EMPTY_BLOCK;
   return rowWithoutLine(isPlainIf ? offset + 2 : offset);
 }
 
@@ -129,9 +122,7 @@ export function readSourceMap(module: WasmModule, text: string): SourceMapLines 
   if (!fits(map, module.bytes)) malformed();
 
   // A mapping has no end of its own, and must not reach into the next function.
-  const rows = module.bodies.map((body) =>
-    rowWithoutLine(body.byteOffset - module.bytes.byteOffset + body.length),
-  );
+  const rows = module.bodies.map((body) => rowWithoutLine(startOf({ module, body }) + body.length));
   for (const [offset, source = -1, line = -1] of decodedMappings(map)[0] ?? []) {
     const file = line >= 0 && names[source];
     rows.push(file ? { offset, file, line: line + 1, isStatement: true } : withoutLine(module.bytes, offset));
@@ -168,6 +159,3 @@ export function linkIn({ custom }: Pick<WasmModule, "custom">, name: string): st
   const section = custom.find((each) => each.name === name);
   return (section && unlessDamaged(() => new Reader(section.payload).name())) || undefined;
 }
-
-export const sourceMapUrl = (module: Pick<WasmModule, "custom">): string | undefined =>
-  linkIn(module, LINK_SECTION.sourceMap);

@@ -1,8 +1,11 @@
 // The lines of a module, whichever format they came from.
+import { entryOf } from "../../state/grouping.js";
 import { readLocalGroups } from "../../wasm/entries.js";
 import type { WasmModule } from "../../wasm/module.js";
 import { Reader } from "../../wasm/reader.js";
-import { pieceAt } from "../search.js";
+import { memoised } from "../memoised.js";
+import { startOf } from "../positions.js";
+import { countUpTo, pieceAt } from "../search.js";
 import { joinPath, sharesSuffix } from "./paths.js";
 
 export interface SourceLine {
@@ -60,7 +63,7 @@ export class LineTable {
     // With a row before and an offset after all others, a search needs no special cases.
     offsets[this.lines.length] = 2 ** 32 - 1;
     [this.offsets, this.isStatement] = [offsets, isStatement];
-    this.bodyStarts = Uint32Array.from(module.bodies, (body) => body.byteOffset - module.bytes.byteOffset);
+    this.bodyStarts = Uint32Array.from(module.bodies, (body) => startOf({ module, body }));
     this.firstFid = module.imported.function.length;
   }
 
@@ -98,7 +101,8 @@ export class LineTable {
   afterPrologue(fid: number): number | undefined {
     const position = fid - this.firstFid;
     const start = this.bodyStarts[position];
-    const pc = (this.prologueEnds.find((offset) => offset >= start) ?? Infinity) - start;
+    const ends = this.prologueEnds;
+    const pc = (ends[countUpTo(start - 1, ends.length, (at) => ends[at])] ?? Infinity) - start;
     return pc < this.module.bodies[position]?.length ? pc : undefined;
   }
 
@@ -108,19 +112,31 @@ export class LineTable {
     return files;
   }
 
-  placesOf(file: string, line: number): Place[] {
-    const wanted = joinPath(file);
-    const files = this.files();
+  /** For each file that a path may mean, the places on each of its lines. The lines ascend. */
+  private readonly statementsIn = memoised((path: string): (readonly [line: number, Place[]])[][] => {
+    const [wanted, files] = [joinPath(path), this.files()];
     // A full path names one file, even if it is also the end of another.
     const matching = files.has(wanted) ? [wanted] : [...files].filter((each) => sharesSuffix(each, wanted));
-    const nearest = new Map(matching.map((each) => [each, { line: Infinity, places: [] as Place[] }]));
-    this.forEachStatement((source, fid, pc) => {
-      const found = nearest.get(source.file);
-      if (!found || source.line < line || source.line > found.line) return;
-      if (source.line < found.line) Object.assign(found, { line: source.line, places: [] });
-      found.places.push({ fid, pc });
+    const byFile = new Map(matching.map((each) => [each, new Map<number, Place[]>()]));
+    this.forEachStatement(({ file, line }, fid, pc) => {
+      if (byFile.has(file)) entryOf(byFile.get(file)!, line, () => []).push({ fid, pc });
     });
-    return [...nearest.values()].flatMap(({ places }) => places);
+    return [...byFile.values()].map((lines) => [...lines].sort(([left], [right]) => left - right));
+  });
+
+  linesOf(file: string): number[] {
+    const lines = new Set(
+      this.statementsIn(file)
+        .flat()
+        .map(([line]) => line),
+    );
+    return [...lines].sort((left, right) => left - right);
+  }
+
+  placesOf(file: string, line: number): Place[] {
+    return this.statementsIn(file).flatMap(
+      (lines) => lines[countUpTo(line - 1, lines.length, (at) => lines[at][0])]?.[1] ?? [],
+    );
   }
 
   /** Visits the first statement of each stretch of code on one line. */

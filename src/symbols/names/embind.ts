@@ -1,9 +1,9 @@
 // The functions that JavaScript reaches through embind. They are no exports: the module registers them as it starts.
 import { groupBy } from "../../state/grouping.js";
-import { constantOffset, functionsIn } from "../../wasm/instruction.js";
 import { typeOfFunction, type WasmModule } from "../../wasm/module.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import { scanCode } from "../../wasm/scan.js";
+import { initialSlots } from "../../wasm/table-slots.js";
 import { constantOperands, StaticData } from "./static-data.js";
 
 export const EMBIND_PREFIX = "_embind_register_";
@@ -22,20 +22,11 @@ const REGISTRATIONS = new Map<string, { readonly name?: number; readonly roles: 
   ["value_object_field", { name: 1, roles: { 4: "get", 8: "set" } }],
 ]);
 
-function slotsOf({ elements }: WasmModule): Map<number, number | undefined> {
-  return new Map(
-    elements.flatMap(({ offset, items }) => {
-      const start = offset && constantOffset(offset);
-      return start === undefined ? [] : items.map((item, at) => [start + at, functionsIn(item)[0]] as const);
-    }),
-  );
-}
-
 /** As in `encode` and `embind:call encode`. One that serves several bindings has only its role. */
 export function embindNamesOf(module: WasmModule, importNames: readonly string[]): [number, string][] {
   const kinds = importNames.map((name) => REGISTRATIONS.get(name.split(EMBIND_PREFIX)[1]));
   if (!kinds.some(Boolean)) return [];
-  const [data, slots] = [new StaticData(module), slotsOf(module)];
+  const [data, slots] = [new StaticData(module), initialSlots(module)[0] ?? []];
   const uses: { fid: number; role: string; name?: string }[] = [];
   for (const code of scanCode(module, new Set())) {
     code.opcodeIds.forEach((id, index) => {
@@ -48,8 +39,8 @@ export function embindNamesOf(module: WasmModule, importNames: readonly string[]
       );
       const name = kind.name === undefined ? undefined : data.cString(operands[kind.name] ?? 0);
       for (const [at, role] of Object.entries(kind.roles)) {
-        const fid = slots.get(operands[Number(at)] ?? -1);
-        if (fid !== undefined) uses.push({ fid, role, name });
+        const fid = slots[operands[Number(at)] ?? -1];
+        if (fid >= 0) uses.push({ fid, role, name });
       }
     });
   }

@@ -1,6 +1,7 @@
 // What a JavaScript file says of a module's imports and exports, read from its syntax tree. The file never runs.
 import { createRequire } from "node:module";
 import type { AnyNode, MemberExpression, ObjectExpression, Options, Program } from "acorn";
+import { orNothing } from "../../diagnostics/or-nothing.js";
 import { entryOf } from "../../state/grouping.js";
 
 /** A read of a property, such as `wasmExports["V"]`. */
@@ -26,14 +27,9 @@ const load = createRequire(import.meta.url);
 
 function parse(text: string): Program | undefined {
   const acorn: typeof import("acorn") = load("acorn");
-  for (const sourceType of ["commonjs", "module"] satisfies Options["sourceType"][]) {
-    try {
-      return acorn.parse(text, { ecmaVersion: "latest", sourceType });
-    } catch {
-      // It may be of the other kind.
-    }
-  }
-  return undefined;
+  const parseAs = (sourceType: Options["sourceType"]): Program | undefined =>
+    orNothing(() => acorn.parse(text, { ecmaVersion: "latest", sourceType }));
+  return parseAs("commonjs") ?? parseAs("module");
 }
 
 function keyOf(key: AnyNode, isComputed: boolean): string | undefined {

@@ -1,10 +1,10 @@
 // Hints at what the functions without a name are, from the module's own code and data.
-import { entryOf } from "../../state/grouping.js";
 import { WASI, type WasmModule } from "../../wasm/module.js";
 import { unlessDamaged } from "../../wasm/reader.js";
 import { scanCode } from "../../wasm/scan.js";
 import { demangle } from "../demangle.js";
 import { displayName, givenName } from "../function-names.js";
+import { memoised } from "../memoised.js";
 import { dominatorsOf } from "./callers.js";
 import { memoryRoutineOf } from "./memory-routines.js";
 import { briefNameOf, isRust, originsOf } from "./source-marks.js";
@@ -47,12 +47,11 @@ function guessAll(module: WasmModule): Map<number, Guess> {
   return guesses;
 }
 
-const known = new WeakMap<WasmModule, ReadonlyMap<number, Guess>>();
-
 /** The first call reads all of the module's code. */
-export function guessesOf(module: WasmModule): ReadonlyMap<number, Guess> {
-  return entryOf(known, module, () => unlessDamaged(() => guessAll(module)) ?? new Map());
-}
+export const guessesOf = memoised(
+  (module: WasmModule): ReadonlyMap<number, Guess> => unlessDamaged(() => guessAll(module)) ?? new Map(),
+  new WeakMap(),
+);
 
 /** A guess keeps the index and has a tilde, so that nobody takes it for a name. */
 export const guessText = (fid: number, hint: string | undefined): string =>

@@ -1,4 +1,5 @@
 // How control moves through one function, and where its locals are written.
+import { entryOf } from "../../state/grouping.js";
 import { analyseControl, endOf } from "../../wasm/control.js";
 import { branchLabels } from "../../wasm/instruction.js";
 import { OP } from "../../wasm/opcodes/index.js";
@@ -27,8 +28,7 @@ export class Flow {
       const opcode = code.opcode(index);
       const { flow } = opcode;
       if (opcode === OP["local.set"] || opcode === OP["local.tee"]) {
-        const local = code.firstIndex(index);
-        if (!this.writes.get(local)?.push(code.pcs[index])) this.writes.set(local, [code.pcs[index]]);
+        entryOf(this.writes, code.firstIndex(index), () => []).push(code.pcs[index]);
       } else if (flow === "branch" || flow === "leave" || opcode === OP.try_table) {
         const named = [...new Set(branchLabels(code.instruction(index)))].map((label) =>
           labels.at(-1 - label)!,

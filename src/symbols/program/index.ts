@@ -11,7 +11,7 @@ import type { DebugInfo, Scope } from "../dwarf/index.js";
 import type { Location } from "../dwarf/location.js";
 import { qualifiedNameOf } from "../dwarf/names.js";
 import { bare, pathTo, type EnumType, type Member, type SourceType } from "../dwarf/types.js";
-import { allVariablesOf, isStatic, staysInMemory, variablesAt } from "../dwarf/variables.js";
+import { allVariablesOf, isStatic, parametersOf, staysInMemory, variablesAt } from "../dwarf/variables.js";
 import { displayName } from "../function-names.js";
 import { GoFrame } from "../go/frame.js";
 import type { Entry, Unit } from "../lines/debug-info.js";
@@ -119,10 +119,7 @@ export class SourceProgram {
   }
 
   parametersOf(fid: number): Entry[] {
-    const scope = this.debugInfo?.functionOf(fid);
-    return (scope ? allVariablesOf(scope) : []).flatMap(({ entry, isParameter }) =>
-      isParameter ? entry : [],
-    );
+    return parametersOf(this.debugInfo?.functionOf(fid)).map(({ entry }) => entry);
   }
 
   /**
@@ -161,8 +158,7 @@ export class SourceProgram {
 
   /** Without an optimiser, variables live in the frame, and the code of a line is not copied or moved. */
   readonly isUnoptimised = memoised((fid: number): boolean => {
-    const scope = this.debugInfo?.functionOf(fid);
-    const entries = (scope ? allVariablesOf(scope) : []).map(({ entry }) => entry);
+    const entries = allVariablesOf(this.debugInfo?.functionOf(fid)).map(({ entry }) => entry);
     const placed = entries.filter((entry) => !isStatic(entry) && !entry.has(ATTRIBUTE.constValue));
     return 2 * placed.filter(staysInMemory).length > placed.length;
   });
@@ -187,10 +183,20 @@ export class SourceProgram {
     );
   }
 
-  /** The innermost inlined call around an instruction, or else its function. */
-  innermostScope(spot: Spot): Scope | undefined {
-    return (
-      this.debugInfo?.inlinedAt(spot.fid, this.pcOf(spot)).at(-1) ?? this.debugInfo?.functionOf(spot.fid)
+  private readonly chains = memoised((fid: number) => {
+    const [scope, { pcs }] = [this.debugInfo?.functionOf(fid), this.code(fid)];
+    return memoised((index: number): readonly Scope[] => scope?.inlinedAt(pcs[index]) ?? []);
+  });
+
+  /** The inlined calls that an instruction stands in, outermost first. */
+  inlinedAt({ fid, index }: Spot): readonly Scope[] {
+    return this.chains(fid)(index);
+  }
+
+  /** With `-gline-tables-only`, DWARF has functions, but neither variables nor types. */
+  describesVariables({ entry }: Scope): boolean {
+    return [entry.unit, entry.origin?.unit].some(
+      (unit) => unit && this.catalogue!.namesIn(unit).type.size > 0,
     );
   }
 

@@ -5,7 +5,7 @@ import { ATTRIBUTE } from "../dwarf/constants.js";
 import { addressSizeOf, locate } from "../dwarf/expression.js";
 import type { Scope } from "../dwarf/index.js";
 import { constantTerm, valueOfTerm } from "../dwarf/location.js";
-import { allVariablesOf } from "../dwarf/variables.js";
+import { parametersOf } from "../dwarf/variables.js";
 import type { Entry } from "../lines/debug-info.js";
 import { indexAt } from "../positions.js";
 
@@ -29,8 +29,7 @@ function frameOffset(entry: Entry): bigint | undefined {
 
 /** Zig copies the parameters to the frame only after what it calls the prologue, which ends at `pc`. */
 export function bodyStart(code: Code, pc: number, scope?: Scope): number {
-  const parameters = (scope ? allVariablesOf(scope) : []).filter(({ isParameter }) => isParameter);
-  const offsets = parameters.map(({ entry }) => frameOffset(entry));
+  const offsets = parametersOf(scope).map(({ entry }) => frameOffset(entry));
   const storesParameter = (index: number): boolean => {
     if (index + 3 >= code.length) return false;
     const [base, value, store] = [0, 1, 2].map((at) => code.instruction(index + at));

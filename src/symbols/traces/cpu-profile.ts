@@ -1,6 +1,7 @@
 // The Wasm frames in a `.cpuprofile` of Node or Chrome.
 import { isAbsolute } from "node:path";
 import { pathToFileURL } from "node:url";
+import { orNothing } from "../../diagnostics/or-nothing.js";
 import { groupBy } from "../../state/grouping.js";
 import { fittingAmong, type Symbolized, type Symbolizer } from "./symbolizer.js";
 
@@ -14,12 +15,8 @@ const WASM_URL = /^wasm:\/\/|\.wasm($|[?#])/;
 
 /** Nothing if the text is not a profile. */
 export function readCpuProfile(text: string): { nodes: ProfileNode[] } | undefined {
-  try {
-    const profile = JSON.parse(text);
-    return Array.isArray(profile.nodes) ? profile : undefined;
-  } catch {
-    return undefined;
-  }
+  const profile = orNothing(() => JSON.parse(text));
+  return Array.isArray(profile?.nodes) ? profile : undefined;
 }
 
 /** A module counts as one line, so a function's column is its offset. Samples have no offsets of their own. */

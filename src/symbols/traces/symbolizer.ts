@@ -4,7 +4,7 @@ import { scanCode, type Code } from "../../wasm/scan.js";
 import { displayName } from "../function-names.js";
 import type { SourceLines } from "../lines/index.js";
 import { memoised } from "../memoised.js";
-import { indexAt, startOf } from "../positions.js";
+import { indexAt, LONGEST_SIZE, startOf } from "../positions.js";
 import { frameText, shownFramesAt, type SourceFrame } from "../source-frames.js";
 import { embed } from "./embedding.js";
 
@@ -19,9 +19,6 @@ export interface Resolved extends EngineFrame {
   /** Outermost first. */
   readonly frames: readonly SourceFrame[];
 }
-
-/** The bytes that the size of a function may take, ahead of its body. */
-const LONGEST_SIZE = 5;
 
 export class Symbolizer {
   private readonly own: readonly Code[];

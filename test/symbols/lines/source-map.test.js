@@ -1,7 +1,8 @@
 import asc from "assemblyscript/asc";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { readSourceLines, sourceMapUrl } from "../../../src/symbols/lines/index.js";
+import { readSourceLines } from "../../../src/symbols/lines/index.js";
+import { LINK_SECTION, linkIn } from "../../../src/symbols/lines/source-map.js";
 import { readLocalNames } from "../../../src/wasm/local-names.js";
 import { findExport, readModule } from "../../../src/wasm/module.js";
 import { scanCode } from "../../../src/wasm/scan.js";
@@ -24,7 +25,7 @@ test("reads the map of an AssemblyScript program", async () => {
     writeFile: (name, contents) => void (files[name] = contents),
   });
   const module = readModule(files["area.wasm"]);
-  expect(sourceMapUrl(module)).toBe("./area.wasm.map");
+  expect(linkIn(module, LINK_SECTION.sourceMap)).toBe("./area.wasm.map");
   const lines = readSourceLines(module, files["area.wasm.map"]);
   const fid = findExport(module, "area", "function");
   const code = scanCode(module, new Set())[fid];
@@ -46,7 +47,7 @@ test("ends a mapping at a bare offset and at the end of its function", () => {
     [a, undefined, b],
     [undefined, a, a],
   ]);
-  expect(sourceMapUrl(twoFunctions)).toBeUndefined();
+  expect(linkIn(twoFunctions, LINK_SECTION.sourceMap)).toBeUndefined();
 });
 
 test.each(["", "null", "<html>", "{}", mapOf("wBA!A"), mapOf("wBAAg"), mapOf("+/HAAA"), mapOf("wBKAA")])(

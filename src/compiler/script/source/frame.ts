@@ -7,7 +7,13 @@ import { TAG } from "../../../symbols/dwarf/constants.js";
 import type { Scope } from "../../../symbols/dwarf/index.js";
 import { bytesOf, type Location } from "../../../symbols/dwarf/location.js";
 import { bare, sizeOf } from "../../../symbols/dwarf/types.js";
-import { allVariablesOf, isStatic, variablesAt, type Variable } from "../../../symbols/dwarf/variables.js";
+import {
+  allVariablesOf,
+  isStatic,
+  parametersOf,
+  variablesAt,
+  type Variable,
+} from "../../../symbols/dwarf/variables.js";
 import type { Entry } from "../../../symbols/lines/debug-info.js";
 import type { Spot } from "../../../symbols/program/index.js";
 import { SOURCE_EXIT } from "../../events/source-events.js";
@@ -95,7 +101,7 @@ export class SourceFrame {
     const isEverywhere = ({ entry }: Variable): boolean =>
       others.every((list) => list.some((each) => each.entry === entry));
     // Rust's `let x = x` hides a parameter, but at the exit the name is that of the argument.
-    const parameters = scope && this.kept ? this.parameters : [];
+    const parameters = this.kept ? this.parameters : [];
     const rest = first.filter(
       (each) => isEverywhere(each) && !parameters.some(({ name }) => name === each.name),
     );
@@ -103,7 +109,7 @@ export class SourceFrame {
   }
 
   get parameters(): Variable[] {
-    return (this.scope ? allVariablesOf(this.scope) : []).filter(({ isParameter }) => isParameter);
+    return parametersOf(this.scope);
   }
 
   /** The parameters and locals that are in scope. */

@@ -3,7 +3,7 @@ import { posix } from "node:path";
 import { didYouMean } from "../../../diagnostics/suggest.js";
 import type { Scope } from "../../../symbols/dwarf/index.js";
 import { shortNamesOf } from "../../../symbols/short-names.js";
-import type { FunctionCopy, SourceProgram, Spot } from "../../../symbols/program/index.js";
+import type { FunctionCopy, SourceProgram } from "../../../symbols/program/index.js";
 import { indexFrom } from "../../../symbols/program/prologue.js";
 import { sourceNameOf } from "../../../symbols/source-functions.js";
 import type { Event } from "../../events/events.js";
@@ -26,11 +26,10 @@ export interface SourceSite extends FixedSite {
 export const nameAt = (program: SourceProgram, { fid, call }: Pick<SourceSite, "fid" | "call">): string =>
   call ? (sourceNameOf(call.declaration) ?? "(inlined)") : program.name(fid);
 
-/** With `-gline-tables-only`, DWARF has functions, but neither variables nor types. */
+/** Undefined unless DWARF describes its variables. */
 export function describedScopeAt(program: SourceProgram, { fid, call }: SourceSite): Scope | undefined {
   const scope = call ?? program.debugInfo?.functionOf(fid);
-  const units = [scope?.entry.unit, scope?.entry.origin?.unit];
-  return units.some((unit) => unit && program.catalogue!.namesIn(unit).type.size > 0) ? scope : undefined;
+  return scope && program.describesVariables(scope) ? scope : undefined;
 }
 
 /** As in `twice (app.c:7, inlined in main)`. */
@@ -45,25 +44,11 @@ export function describeSite(program: SourceProgram, site: SourceSite): string {
   return nameAt(program, site) + (details && ` (${details})`);
 }
 
-function stopsOnAllLines(program: SourceProgram, file: string): Spot[] {
-  const { lines } = program;
-  const spots: Spot[] = [];
-  for (let line = 1, places; (places = lines?.placesOf(file, line))?.length; line++) {
-    line = Math.min(
-      ...places!.map(({ fid, pc }) => lines!.within(fid)(pc)?.line ?? 0).filter((each) => each >= line),
-    );
-    spots.push(...program.stopsOnLine(file, line));
-  }
-  return spots;
-}
-
 function onLines(program: SourceProgram, [file, numbers]: Target): SourceSite[] {
-  const spots =
-    numbers === "*"
-      ? stopsOnAllLines(program, file)
-      : numbers.split("|").flatMap((line) => program.stopsOnLine(file, Number(line)));
+  const lines = numbers === "*" ? (program.lines?.linesOf(file) ?? []) : numbers.split("|").map(Number);
+  const spots = lines.flatMap((line) => program.stopsOnLine(file, line));
   return [...new Map(spots.map((spot) => [`${spot.fid} ${spot.index}`, spot])).values()].map((spot) => {
-    const call = program.debugInfo?.inlinedAt(spot.fid, program.pcOf(spot)).at(-1);
+    const call = program.inlinedAt(spot).at(-1);
     return { ...spot, event: SOURCE_LINE, point: "before", call };
   });
 }
@@ -132,7 +117,7 @@ export function explainNoSite(
     ];
   }
   if (!lines) return ["the module has no source lines", BUILD_WITH_DWARF];
-  if (lines.placesOf(subject, 1).length > 0) return [`${subject} has no code at or after line ${detail}`];
+  if (lines.linesOf(subject).length > 0) return [`${subject} has no code at or after line ${detail}`];
   const files = [...lines.files()].map((file) => posix.basename(file));
   return [`there is no source file \`${subject}\``, didYouMean(subject, files)];
 }

@@ -1,4 +1,5 @@
 // Where the bytes of a value are kept, as code that reads and writes them.
+import { overlapsOf } from "../../../symbols/dwarf/location.js";
 import { littleEndian } from "../../../symbols/lines/debug-info.js";
 import { bitsOf } from "../../events/types.js";
 import { cast, constant, set, when, type Expr, type Statement } from "../tree.js";
@@ -73,29 +74,19 @@ export interface Piece {
 
 /** Pieces that follow each other. */
 export function joinedStorage(pieces: readonly Piece[]): Storage {
-  type Overlap = Piece & { at: number; shift: number };
-  const overlaps = (offset: number, length: number): Overlap[] => {
-    let end = 0;
-    const found = pieces.flatMap(({ storage, size }) => {
-      const start = end;
-      const [from, to] = [Math.max(offset, start), Math.min(offset + length, (end += size))];
-      return from < to ? { storage, at: from - start, size: to - from, shift: 8 * (from - offset) } : [];
-    });
-    return offset + length <= end ? found : [{ storage: NOWHERE, at: 0, size: length, shift: 0 }];
-  };
   return {
     read(offset, length) {
-      const parts = overlaps(offset, length).map(({ storage, at, size, shift }) => {
+      const parts = overlapsOf(pieces, offset, length)?.map(({ storage, at, size, done }) => {
         const bits = storage.read(at, size);
-        return bits && op(cast(bits, bitsType(length)), "<<", shift);
+        return bits && op(cast(bits, bitsType(length)), "<<", 8 * done);
       });
-      return parts.reduce((low, high) => low && high && op(low, "|", high));
+      return parts?.reduce((low, high) => low && high && op(low, "|", high));
     },
     write(offset, length, bits) {
-      const parts = overlaps(offset, length).map(({ storage, at, size, shift }) =>
-        storage.write?.(at, size, op(bits, ">>", shift)),
+      const parts = overlapsOf(pieces, offset, length)?.map(({ storage, at, size, done }) =>
+        storage.write?.(at, size, op(bits, ">>", 8 * done)),
       );
-      return parts.reduce((first, next) => first && next && [...first, ...next]);
+      return parts?.reduce((first, next) => first && next && [...first, ...next]);
     },
   };
 }
