@@ -3,7 +3,7 @@ export default {
   entry: [
     // Bundled by scripts/, or started by their paths as threads and processes.
     "src/cli/{start,test-runner}.ts",
-    "src/**/{main,thread-main,preload,hook-main,worker,*-thread}.{ts,tsx}",
+    "src/**/{main,thread-main,preload,hook-main,worker,*-thread,*-process}.{ts,tsx}",
     "src/attach/record/recorders.ts",
     "src/runtime/index.ts",
     "scripts/*.js",

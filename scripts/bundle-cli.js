@@ -14,6 +14,12 @@ const PREFIX = "bundle-";
  */
 const MAIN_COMMANDS = ["instr", "run", "exec"];
 
+/** What `exec` and `serve` start. src/attach/files.ts has their paths. */
+const HELPER_PROCESSES = {
+  [`${PREFIX}build-process`]: "dist/attach/session/build-process.js",
+  [`${PREFIX}test-runner`]: `${FOLDER}/test-runner.js`,
+};
+
 function licenceNotices(chunks) {
   const ids = chunks.flatMap(({ moduleIds }) => moduleIds);
   const folders = new Set(
@@ -58,7 +64,7 @@ export async function bundleCommandLine() {
   const others = COMMANDS.map(({ name }) => name).filter((name) => !MAIN_COMMANDS.includes(name));
   const bundles = await Promise.all([
     bundle({ main: `${FOLDER}/start.js` }),
-    bundle(entriesOf(others)),
+    bundle({ ...entriesOf(others), ...HELPER_PROCESSES }),
     ...MAIN_COMMANDS.map((name) => bundle(entriesOf([name]), { groups: [{ name, tags: ["$initial"] }] })),
   ]);
   const chunks = bundles.flat();

@@ -7,5 +7,5 @@ export const attachFile = (path: string): string =>
 
 export const NODE_HOOK = attachFile("node-hook.cjs");
 export const PAGE_HOOK = attachFile("page-hook.js");
-export const TEST_RUNNER = attachFile("../cli/test-runner.js");
-export const BUILD_THREAD = attachFile("session/build-thread.js");
+export const TEST_RUNNER = attachFile("../cli/bundle-test-runner.js");
+export const BUILD_PROCESS = attachFile("../cli/bundle-build-process.js");

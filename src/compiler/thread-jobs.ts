@@ -1,4 +1,5 @@
-// Both sides of a thread that compiles, one job at a time. Progress and refusals cross over as messages.
+// Both sides of a thread or a process that compiles, one job at a time. Progress and refusals cross over as messages.
+import type { ChildProcess } from "node:child_process";
 import type { MessagePort, Worker } from "node:worker_threads";
 import { WhammError, type Diagnostic } from "../diagnostics/diagnostic.js";
 
@@ -9,26 +10,33 @@ type Reply<Result> =
   | { readonly refusal: readonly Diagnostic[] }
   | { readonly result: Result };
 
+function post(to: Worker | ChildProcess | MessagePort | NodeJS.Process, message: object): void {
+  if ("postMessage" in to) to.postMessage(message);
+  else to.send!(message);
+}
+
 /** Rejects with a `WhammError` if the job is refused. After any other error the thread has ended. */
-export function sendJob<Result>(thread: Worker, job: unknown, onProgress?: OnProgress): Promise<Result> {
+export function sendJob<Result>(
+  thread: Worker | ChildProcess,
+  job: object,
+  onProgress?: OnProgress,
+): Promise<Result> {
   return new Promise<Result>((resolve, reject) => {
-    thread
-      .on("error", reject)
-      .on("exit", (status) => reject(new Error(`its thread exited with status ${status}`)));
+    thread.on("error", reject).on("exit", (status) => reject(new Error(`it exited with status ${status}`)));
     thread.on("message", (reply: Reply<Result>) => {
       if ("progress" in reply) onProgress?.(...reply.progress);
       else if ("refusal" in reply) reject(new WhammError(reply.refusal));
       else resolve(reply.result);
     });
-    thread.postMessage(job);
+    post(thread, job);
   }).finally(() => ["error", "exit", "message"].forEach((event) => thread.removeAllListeners(event)));
 }
 
 export function answerJobs<Job, Result>(
-  port: MessagePort,
+  port: MessagePort | NodeJS.Process,
   work: (job: Job, onProgress: OnProgress) => Promise<Result>,
 ): void {
-  const send = (reply: Reply<Result>): void => port.postMessage(reply);
+  const send = (reply: Reply<Result>): void => post(port, reply);
   port.on("message", async (job: Job) => {
     let shown = -1;
     const onProgress: OnProgress = (done, total) => {

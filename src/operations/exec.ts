@@ -76,7 +76,7 @@ async function supervise(
     await server?.close();
     command?.close();
     mailbox?.close();
-    await attachment.close();
+    attachment.close();
   }
 }
 

@@ -50,7 +50,7 @@ export async function serve(options: ServeOptions): Promise<AttachedFindings> {
     clearTimeout(timer);
   } finally {
     await server.close();
-    await attachment.close();
+    attachment.close();
   }
   if (attachment.hasEnding && [...session.threads.values()].some(({ hasEnded }) => !hasEnded))
     log.warn(

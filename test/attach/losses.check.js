@@ -89,4 +89,21 @@ describe.each(NODES)("on Node %i", (_, node) => {
     const { stdout } = await run.ended;
     expect([stdout, ours()]).toEqual([signal === "SIGKILL" ? "ready to the end" : "ready", []]);
   });
+
+  test("a crash of the compiler costs only that module its probes", async () => {
+    const crash = `if (process.argv[1].includes("build-process") && !require("fs").existsSync("crashed")) {
+      require("fs").writeFileSync("crashed", ""); process.kill(process.pid, "SIGKILL"); }`;
+    const code = `${OPENING} const { bytes, imports } = require("./load.cjs");
+      console.log(load().work(1));
+      const other = new WebAssembly.Module(Buffer.concat([bytes, Buffer.of(0, 1, 0)]));
+      new WebAssembly.Instance(other, imports()).exports.work(2);`;
+    const space = project({ "app.cjs": code, "crash.cjs": crash }, node);
+    const env = { NODE_OPTIONS: "--require ./crash.cjs" };
+    expect(await space.exec(["app.cjs"], { env, options: ["--no-cache"] })).toMatchObject({
+      status: 0,
+      stdout: "1\n",
+      stderr: expect.stringContaining("work.wasm runs without probes: the compiler failed: SIGKILL ended it"),
+      steps: 2,
+    });
+  });
 });

@@ -29,8 +29,8 @@ export interface Attachment {
   /** Whether there are probes on `wasm:end` or `wasm:report`. */
   readonly hasEnding: boolean;
   readonly description: Description;
-  /** Ends the compiler's thread. */
-  close(): Promise<void>;
+  /** Ends the compiler's process. */
+  close(): void;
   /** `whyNone` is the hint if no module was seen. Without it, that is no surprise. */
   conclude(whyNone?: string): Promise<AttachedFindings>;
 }
