@@ -13,7 +13,7 @@ import { binaryOf, declarationsOf, programSettings } from "../program.js";
 import { importedLibraries, offeredLibraries } from "./libraries.js";
 import type { RunOptions } from "./options.js";
 import { preparedModule, type PreparedRun } from "./prepared.js";
-import { addProbes, forEngine } from "./probes.js";
+import { addProbes, FOR_THIS_ENGINE, forEngine } from "./probes.js";
 
 /** Asks the original, since instrumenting may add a start function. */
 function requireCommand(module: ModuleDeclarations, label: string, log: OperationLog): void {
@@ -52,7 +52,7 @@ export async function prepareModule(
 
   const original = { path, bytes: module.bytes, ...debugFiles };
   const { sourceMap, debugFile } = debugFiles;
-  const host = { wasi: true, wasiModule: PROBES_WASI, sourceMap, debugFile };
+  const host = { wasi: true, wasiModule: PROBES_WASI, ...FOR_THIS_ENGINE, sourceMap, debugFile };
   const probed = await addProbes(original, host, options, log);
   const binary = await forEngine({ label: path, bytes: probed?.wasm ?? module.bytes }, options);
   const libraries = await importedLibraries(binary, offered);

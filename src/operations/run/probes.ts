@@ -7,6 +7,7 @@ import type { InputFile } from "../../files/input-file.js";
 import type { Binary } from "../../run/load.js";
 import { runnableOf } from "../../run/runnable.js";
 import type { Positions } from "../../symbols/positions.js";
+import { engineSupports } from "../../wasm/engine.js";
 import { compilerOptions, scriptsOf } from "../inputs.js";
 import type { OperationLog, OperationOptions, ProbeOptions } from "../options.js";
 
@@ -47,6 +48,9 @@ export async function addProbes(
   };
   return { wasm, reportVariables, changesProgram, settings, trace };
 }
+
+/** An engine with one memory validates the output once `forEngine` has lowered it. Binaryen would take seconds. */
+export const FOR_THIS_ENGINE = { checksOutput: engineSupports("multi-memory") };
 
 /** The module with what its run needs beyond the probes. That takes rewriting too, so it has an entry in the cache. */
 export async function forEngine({ label, bytes }: Binary, { cache }: ProbeOptions): Promise<Binary> {

@@ -15,7 +15,7 @@ import { declarationsOf, refuseProgramOptions } from "../program.js";
 import { importedLibraries, offeredLibraries } from "./libraries.js";
 import type { RunOptions } from "./options.js";
 import { preparedModule, type Original, type PreparedRun } from "./prepared.js";
-import { addProbes, forEngine, parametersInReplay, type Probed } from "./probes.js";
+import { addProbes, FOR_THIS_ENGINE, forEngine, parametersInReplay, type Probed } from "./probes.js";
 
 interface Recorded {
   /** The recording's file. */
@@ -63,7 +63,7 @@ export async function prepareReplay(
   const original = { ...recorded, ...named, path };
   const { sourceMap, debugFile } = original;
   const parameters = parametersInReplay(options);
-  const host = { attached: true, sourceMap, debugFile, parameters };
+  const host = { attached: true, ...FOR_THIS_ENGINE, sourceMap, debugFile, parameters };
   const probed = await addProbes(original, host, options, log);
   const binary = await forEngine({ label: path, bytes: probed?.wasm ?? bytes }, options);
   const libraries = await importedLibraries(binary, offeredLibraries(options), served);
