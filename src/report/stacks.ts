@@ -1,5 +1,12 @@
 import { fail } from "../diagnostics/diagnostic.js";
-import { byModule, functionName, isPerSite, type Demangle, type FormatContext } from "./context.js";
+import {
+  byModule,
+  functionName,
+  functionsByName,
+  isPerSite,
+  type Demangle,
+  type FormatContext,
+} from "./context.js";
 import { groupBy } from "../state/grouping.js";
 import type { Row } from "../state/row.js";
 import { parseType } from "../state/type-text.js";
@@ -35,6 +42,30 @@ export const isByLine = (row: Row): boolean => row.name.endsWith("_by_line") && 
 /** It has the own weight of each source line in a profile, by function, file and line. */
 export const isAtLine = ({ name, type }: Row): boolean =>
   name.endsWith("_at_line") && type === "map<(str,str,u32),u64>";
+
+/** Whether it is one of the maps of `allocs`, whose stacks all end in the allocator. `rows` are those of its module. */
+export const holdsAllocations = (row: Row, rows: readonly Row[]): boolean =>
+  isStackMap(row) &&
+  row.name.includes("bytes") &&
+  rows.some(({ name, declaredAs = name, script }) => declaredAs === "allocations" && script === row.script);
+
+const ALLOCATOR = /^operator new|__r(ust|dl|g)_\w+$|(malloc|calloc|realloc|memalign)$/;
+
+/**
+ * Gives how many frames of a stack lead to the function that its allocation is charged to. That is the innermost of the
+ * user's own, since a library allocates for its callers; or else the one that called the allocator.
+ */
+export function allocatingDepth(context: FormatContext): (frames: readonly string[]) => number {
+  const { isWanted, ownPath } = context;
+  const declared = functionsByName(context);
+  const isOwn = (name: string): unknown =>
+    declared.get(name)?.some(({ file }) => isWanted?.(file) ?? ownPath?.(file));
+  return (frames) => {
+    const callers = frames.slice(0, -1);
+    const own = callers.findLastIndex(isOwn);
+    return 1 + Math.max(0, own >= 0 ? own : callers.findLastIndex((name) => !ALLOCATOR.test(name)));
+  };
+}
 
 export function isDrawable({ weight }: WeightedStack): boolean {
   return weight > 0 && weight !== Infinity;

@@ -3,6 +3,7 @@ import { reportToJson } from "../../src/host/index.js";
 import { compare } from "../../src/report/diff/comparison.js";
 import { checkGrowth } from "../../src/report/diff/gate.js";
 import { diff, DIFF_WRITERS } from "../../src/report/diff/index.js";
+import { renderReport } from "../../src/report/render.js";
 import { workspace } from "../cli/whamm.js";
 import { dataOf } from "./page/reports.js";
 import { HOSTILE, map, ON_BLOCK, site, variable } from "./samples.js";
@@ -121,4 +122,31 @@ test("the command writes its file although the gate fails, and replaces no input
   expect(JSON.parse(read("change.json"))).toEqual(diff(OLD, NEW));
   for (const command of ["diff", "report"])
     expect(whamm(`${command} old.json new.json -o ./new.json`).stderr).toContain("would overwrite the input");
+});
+
+test("an allocation is charged to the innermost function of the user's own, or else to the allocator's caller", () => {
+  const declared = (name, file, fid) => ({ name, file, line: 1, symbols: [[name, name]], copies: [[fid]] });
+  const modules = [{ functions: [declared("load", "package.json", 0), declared("strdup", "/libc/s.c", 1)] }];
+  const stacks = [["main", "load", "strdup", "malloc"], ["main", "grow", "_Znwm", "malloc"], ["malloc"]];
+  const report = (bytes) => ({
+    modules,
+    rows: [
+      variable("allocations", "u64", 3n),
+      variable(
+        "bytes_at_peak",
+        "map<stack,max<u64>>",
+        new Map(stacks.map((stack, at) => [stack, bytes[at]])),
+      ),
+      variable("instructions", "map<stack,u64>", map(stacks[0], 7n)),
+    ],
+  });
+  expect(diff(report([10n, 20n, 1n]), report([50n, 25n, 1n])).functions.map(Object.values)).toEqual([
+    ["bytes_at_peak", "load", 10, 50],
+    ["bytes_at_peak", "grow", 20, 25],
+    ["bytes_at_peak", "malloc", 1, 1],
+    ["instructions", "malloc", 7, 7],
+  ]);
+  expect(renderReport(report([60n, 30n, 10n]).rows, modules)).toMatch(
+    /bytes_at_peak by function\n.*\n +load .* 60 +60\.0%.*\n +grow .* 30 +30\.0%/,
+  );
 });

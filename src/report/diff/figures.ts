@@ -1,12 +1,13 @@
 // The numbers of one report in terms that outlast a build: by variable, and by the source's names of functions.
-import { entryOf } from "../../state/grouping.js";
+import { entryOf, groupByAll } from "../../state/grouping.js";
 import type { Row, Value } from "../../state/row.js";
 import { parseType, type ValueType } from "../../state/type-text.js";
 import { addExactly, isBool, isNumeric, lacksSample, leafValue, leavesOf } from "../../state/values.js";
 import type { MapValue, Numeric } from "../../state/values.js";
 import { parseFrame } from "../../symbols/source-frames.js";
 import { functionName, isPerSite, type Demangle, type ModuleReport } from "../context.js";
-import { isAtLine, isByLine, isStackMap, mapStacks, type WeightedStack } from "../stacks.js";
+import { allocatingDepth, holdsAllocations, isAtLine, isByLine, isStackMap, mapStacks } from "../stacks.js";
+import type { WeightedStack } from "../stacks.js";
 import { combine } from "../sum.js";
 import { valueText } from "../value-text.js";
 
@@ -59,12 +60,18 @@ interface Owner {
   readonly name: string;
 }
 
+/** How one module's functions are named, and which frame of a stack is charged. */
+interface Naming {
+  readonly nameOf: Demangle;
+  readonly chargedIn: (stack: readonly string[]) => string | undefined;
+}
+
 /** Whose own work a map's entry is. */
-function ownerOf(row: Row, key: Value, type: ValueType, nameOf: Demangle): Owner {
+function ownerOf(row: Row, key: Value, type: ValueType, { nameOf, chargedIn }: Naming): Owner {
   const leaves = leavesOf(type);
   const stack = leaves.find((leaf) => leaf.type.kind === "stack");
   if (stack)
-    return { among: "functions", name: nameOf((leafValue(key, stack) as string[]).at(-1) ?? "(no stack)") };
+    return { among: "functions", name: nameOf(chargedIn(leafValue(key, stack) as string[]) ?? "(no stack)") };
   if (typeof key === "string" && row.name.endsWith("_by_function"))
     return { among: "functions", name: nameOf(key) };
   if (isPerSite(row)) return { among: "functions", name: functionName(row, nameOf) };
@@ -76,28 +83,23 @@ function ownerOf(row: Row, key: Value, type: ValueType, nameOf: Demangle): Owner
   return { among: "entries", name: texts.join(", ") };
 }
 
-function addRow(all: Map<string, Figures>, row: Row, nameOf: Demangle): void {
-  const type = parseType(row.type);
-  for (const leaf of leavesOf(type.kind === "map" ? type.value : type)) {
-    if (
-      ["stack", "v128"].includes(leaf.type.kind) ||
-      (leaf.type.kind === "scalar" && leaf.type.name === "str")
-    )
-      continue;
-    const name = [row.declaredAs ?? row.name, ...leaf.path].join(".");
+const holdsNumber = (type: ValueType): boolean =>
+  type.kind === "scalar" ? type.name !== "str" : type.kind !== "stack" && type.kind !== "v128";
+
+/** `rows` are those of one variable. */
+function addVariable(all: Map<string, Figures>, rows: readonly Row[], naming: Naming): void {
+  const [first] = rows;
+  const [{ script }, type] = [first, parseType(first.type)];
+  const isProfile = isStackMap(first);
+  for (const leaf of leavesOf(type.kind === "map" ? type.value : type).filter(({ type }) =>
+    holdsNumber(type),
+  )) {
+    const name = [first.declaredAs ?? first.name, ...leaf.path].join(".");
     // The bytes that each stack holds at a peak add up, although each is a `max`.
-    const rule = isStackMap(row) ? AMOUNT : leaf.type;
-    const figures = entryOf(all, `${row.script} ${name} ${row.type}`, (): Figures => {
+    const rule = isProfile ? AMOUNT : leaf.type;
+    const figures = entryOf(all, `${script} ${name} ${first.type}`, (): Figures => {
       const total = isExtreme(rule) ? undefined : 0;
-      return {
-        name,
-        type: row.type,
-        script: row.script,
-        total,
-        functions: new Map(),
-        entries: new Map(),
-        stacks: [],
-      };
+      return { name, type: first.type, script, total, functions: new Map(), entries: new Map(), stacks: [] };
     });
     const add = (value: Value, owner?: Owner): void => {
       const number = numberOf(leafValue(value, leaf), leaf.type);
@@ -106,22 +108,37 @@ function addRow(all: Map<string, Figures>, row: Row, nameOf: Demangle): void {
       if (owner)
         figures[owner.among].set(owner.name, plus(figures[owner.among].get(owner.name), number, rule));
     };
-    if (type.kind !== "map")
-      add(row.value, isPerSite(row) ? { among: "functions", name: functionName(row, nameOf) } : undefined);
-    else for (const [key, value] of row.value as MapValue) add(value, ownerOf(row, key, type.key, nameOf));
-    if (isStackMap(row))
-      figures.stacks = figures.stacks.concat(mapStacks({ ...row, module: undefined }, nameOf));
+    for (const row of rows) {
+      if (type.kind !== "map")
+        add(
+          row.value,
+          isPerSite(row) ? { among: "functions", name: functionName(row, naming.nameOf) } : undefined,
+        );
+      else for (const [key, value] of row.value as MapValue) add(value, ownerOf(row, key, type.key, naming));
+    }
+    if (isProfile)
+      figures.stacks = figures.stacks.concat(
+        rows.flatMap((row) => mapStacks({ ...row, module: undefined }, naming.nameOf)),
+      );
   }
+}
+
+function namingFor(row: Row, { rows, context }: ModuleReport, nameOf: Demangle): Naming {
+  if (!holdsAllocations(row, rows)) return { nameOf, chargedIn: (stack) => stack.at(-1) };
+  const depthOf = allocatingDepth(context);
+  return { nameOf, chargedIn: (stack) => stack[depthOf(stack.map((frame) => context.demangle(frame))) - 1] };
 }
 
 /** All modules count together, since their names may hold a hash of the build. */
 export function figuresOf(reports: readonly ModuleReport[]): Figures[] {
   const all = new Map<string, Figures>();
-  for (const { rows, context } of reports) {
-    const nameOf = stableNames(context.demangle);
+  for (const report of reports) {
+    const nameOf = stableNames(report.context.demangle);
+    const variables = groupByAll(report.rows, ({ script, name, type }) => [script, name, type]);
     const repeatsAnother = (row: Row): boolean =>
-      isAtLine(row) || (isByLine(row) && rows.some(({ name }) => `${name}_by_line` === row.name));
-    for (const row of rows) if (!repeatsAnother(row)) addRow(all, row, nameOf);
+      isAtLine(row) || (isByLine(row) && variables.some(([{ name }]) => `${name}_by_line` === row.name));
+    for (const rows of variables)
+      if (!repeatsAnother(rows[0])) addVariable(all, rows, namingFor(rows[0], report, nameOf));
   }
   return [...all.values()];
 }

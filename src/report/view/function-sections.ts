@@ -4,7 +4,7 @@ import type { Row } from "../../state/row.js";
 import { isStackMarker } from "../../state/stack-markers.js";
 import { addExactly, type Numeric } from "../../state/values.js";
 import { briefPath, functionsByName, type FormatContext } from "../context.js";
-import { mapStacks, type WeightedStack } from "../stacks.js";
+import { allocatingDepth, holdsAllocations, mapStacks, type WeightedStack } from "../stacks.js";
 import { counted } from "../value-text.js";
 import { groupSections } from "./group-sections.js";
 import type { Cell, Column, Section } from "./section.js";
@@ -35,8 +35,11 @@ function weighFunctions(stacks: readonly WeightedStack[]): Map<string, Weights> 
 const descending = (left: Numeric, right: Numeric): number => Number(right > left) - Number(right < left);
 
 /** For a map from stacks to amounts. Shares of a sum with negative parts would mean nothing. */
-export function functionSections(row: Row, context: FormatContext): Section[] {
-  const stacks = mapStacks(row, context.demangle);
+export function functionSections(row: Row, context: FormatContext, all: readonly Row[]): Section[] {
+  const depthOf = holdsAllocations(row, all) ? allocatingDepth(context) : undefined;
+  const stacks = mapStacks(row, context.demangle).map((stack) =>
+    depthOf ? { ...stack, frames: stack.frames.slice(0, depthOf(stack.frames)) } : stack,
+  );
   const sum = stacks.reduce<Numeric>((all, { weight }) => addExactly(all, weight), 0);
   if (!(sum > 0) || sum === Infinity || stacks.some(({ weight }) => weight < 0)) return [];
   const declared = functionsByName(context);

@@ -45,7 +45,11 @@ function scriptMapSections(row: Row, context: FormatContext, all: readonly Row[]
       : lineSections(row, context);
   const byLine = all.find((other) => other.name === `${name}_by_line` && isByLine(other) && isStackMap(row));
   const isProfile = type.key.kind === "stack" && isStackMap(row);
-  const summary = byLine ? lineSections(byLine, context) : isProfile ? functionSections(row, context) : [];
+  const summary = byLine
+    ? lineSections(byLine, context)
+    : isProfile
+      ? functionSections(row, context, all)
+      : [];
   return [...summary, mapSection(name, type, [{ place: [], map }], context.demangle)];
 }
 
