@@ -1,4 +1,5 @@
 import { functionName, isPerSite, type FormatContext } from "./context.js";
+import { entryOf } from "../state/grouping.js";
 import type { Row, Value } from "../state/row.js";
 import { parseType, type ValueType } from "../state/type-text.js";
 import { printableLines, valueText } from "./value-text.js";
@@ -21,14 +22,25 @@ export function* formatCsv(rows: readonly Row[], { demangle }: FormatContext): I
     return isNumeric(value) && value !== -Infinity ? text : textField(text);
   }
 
+  // A million rows share a few thousand texts.
+  const known = new Map<string | undefined, string>();
+  const shared = (text?: string): string => entryOf(known, text, () => textField(text));
   const hasModules = rows.some(({ module }) => module !== undefined);
   yield `${HEADER}${hasModules ? ",module" : ""}\r\n`;
   for (const row of rows) {
     const fname = isPerSite(row) ? functionName(row, demangle) : "";
-    const variable = [textField(row.name), textField(row.type)];
-    const place = [row.fid, row.pc, textField(fname), textField(row.probe), textField(row.file), row.line];
-    const start = [...variable, ...place].join();
-    const end = `${hasModules ? `,${textField(row.module)}` : ""}\r\n`;
+    const { name, fid, pc, probe, file, line } = row;
+    const start = [
+      shared(name),
+      shared(row.type),
+      fid,
+      pc,
+      shared(fname),
+      shared(probe),
+      shared(file),
+      line,
+    ].join();
+    const end = `${hasModules ? `,${shared(row.module)}` : ""}\r\n`;
     const type = parseType(row.type);
     const types = asMapType(type);
     if (!types) {

@@ -12,6 +12,9 @@ const MAY_LOOK_ALIKE = /f32|f64|str|stack/;
 const STR: ScalarType = { kind: "scalar", name: "str" };
 const U64: ScalarType = { kind: "scalar", name: "u64" };
 
+/** Gives the one copy of a text that a report keeps. `JSON.parse` makes another for each of a million rows or frames. */
+export type Share = (text: string) => string;
+
 export const jsonString = (text: string): string => inertJson(JSON.stringify(text));
 
 /** Escapes what JSON allows but a terminal would obey. */
@@ -78,9 +81,9 @@ function readScalar(json: unknown, { name }: ScalarType): Value | undefined {
   return name === "f32" ? Math.fround(Number(json)) : Number(json);
 }
 
-function readMap(json: readonly unknown[], type: MapType): MapValue {
+function readMap(json: readonly unknown[], type: MapType, share: Share): MapValue {
   const entries = (json as ({ key?: unknown; value?: unknown } | null)[]).map(
-    (entry) => [readValue(entry?.key, type.key), readValue(entry?.value, type.value)] as const,
+    (entry) => [readValue(entry?.key, type.key, share), readValue(entry?.value, type.value, share)] as const,
   );
   const map = mapOf(entries, type);
   if (map.size < entries.length && !MAY_LOOK_ALIKE.test(typeText(type.key))) fail("a key appears twice");
@@ -88,7 +91,7 @@ function readMap(json: readonly unknown[], type: MapType): MapValue {
 }
 
 function readHistogram(json: readonly unknown[]): MapValue {
-  const buckets = readMap(json, HIST_AS_MAP);
+  const buckets = readMap(json, HIST_AS_MAP, String);
   for (const bound of buckets.keys() as Iterable<bigint>) {
     const isBucket = bound === -1n || (bound >= 0n && (bound & (bound - 1n)) === 0n);
     if (!isBucket) fail(`${bound} is not the lower bound of a histogram bucket`);
@@ -97,7 +100,7 @@ function readHistogram(json: readonly unknown[]): MapValue {
 }
 
 /** The inverse of `valueJson`, after `JSON.parse`. */
-export function readValue(json: unknown, type: ValueType): Value {
+export function readValue(json: unknown, type: ValueType, share: Share): Value {
   const list = (length?: number): unknown[] =>
     Array.isArray(json) && json.length === (length ?? json.length) ? json : mismatch(json, type);
   switch (type.kind) {
@@ -105,15 +108,15 @@ export function readValue(json: unknown, type: ValueType): Value {
       return readScalar(json, type) ?? mismatch(json, type);
     case "min":
     case "max":
-      return readValue(json, type.of);
+      return readValue(json, type.of, share);
     case "tuple":
-      return list(type.items.length).map((item, index) => readValue(item, type.items[index]));
+      return list(type.items.length).map((item, index) => readValue(item, type.items[index], share));
     case "stack":
-      return list().map((frame) => readValue(frame, STR));
+      return list().map((frame) => (typeof frame === "string" ? share(frame) : mismatch(frame, STR)));
     case "v128":
-      return list(2).map((half) => readValue(half, U64));
+      return list(2).map((half) => readValue(half, U64, share));
     case "map":
-      return readMap(list(), type);
+      return readMap(list(), type, share);
     case "hist":
       return readHistogram(list());
   }

@@ -2,10 +2,11 @@ import { fail, messageOf, WhammError } from "../diagnostics/diagnostic.js";
 import { byModule, type ReportContext } from "./context.js";
 import { readSavedRuns, type RunDescription } from "./run-description.js";
 import { readSavedModules, savedModuleOf, type SavedModule } from "./saved-modules.js";
-import { inertJson, jsonString, readValue, valueJson, wholeJson } from "./json-value.js";
+import { inertJson, jsonString, readValue, valueJson, wholeJson, type Share } from "./json-value.js";
 import { entryOf } from "../state/grouping.js";
 import type { Row } from "../state/row.js";
 import { parseType } from "../state/type-text.js";
+import { asMapType } from "../state/values.js";
 
 const VERSION = 1;
 const SUM = parseType("i64");
@@ -40,9 +41,13 @@ export function* formatJson(rows: readonly Row[], context: ReportContext = {}): 
     }
     if (row.counter) text += '"counter":true,';
     if (row.sum !== undefined) text += `"sum":${wholeJson(row.sum, SUM)},`;
-    yield `${text}"value":`;
-    yield* valueJson(row.value, parseType(row.type));
-    yield "}";
+    const type = parseType(row.type);
+    if (!asMapType(type)) yield `${text}"value":${wholeJson(row.value, type)}}`;
+    else {
+      yield `${text}"value":`;
+      yield* valueJson(row.value, type);
+      yield "}";
+    }
   }
   const modules = byModule(rows, { demangle: String, ...context }).map(savedModuleOf);
   yield "\n]";
@@ -74,22 +79,21 @@ function isObject(json: unknown): json is Record<string, unknown> {
   return typeof json === "object" && json !== null && !Array.isArray(json);
 }
 
-function readRow(json: unknown): Row {
-  if (!isObject(json)) fail("it is not an object");
-  const row: Record<string, unknown> = {};
+/** Makes the parsed object a row, since a copy of each would double the memory. */
+function readRow(row: unknown, share: Share): Row {
+  if (!isObject(row)) fail("it is not an object");
   for (const description of FIELDS) {
     const { field, kind } = description;
-    const item = json[field];
+    const item = row[field];
     if (item === undefined && !("required" in description)) continue;
-    if (kind === "string" && typeof item !== "string") fail(`\`${field}\` must be a string`);
-    if (kind === "index" && !(Number.isSafeInteger(item) && (item as number) >= 0)) {
+    if (kind === "string")
+      row[field] = typeof item === "string" ? share(item) : fail(`\`${field}\` must be a string`);
+    else if (!(Number.isSafeInteger(item) && (item as number) >= 0))
       fail(`\`${field}\` must be a whole number`);
-    }
-    row[field] = item;
   }
-  row.value = readValue(json.value, parseType(row.type as string));
-  if (json.counter === true) row.counter = true;
-  if (json.sum !== undefined) row.sum = readValue(json.sum, SUM);
+  row.value = readValue(row.value, parseType(row.type as string), share);
+  if (row.counter !== undefined && row.counter !== true) delete row.counter;
+  if (row.sum !== undefined) row.sum = readValue(row.sum, SUM, share);
   return row as unknown as Row;
 }
 
@@ -127,9 +131,11 @@ export function readSavedReport(json: unknown, label: string): SavedReport {
   if (version !== VERSION || !Array.isArray(rows)) {
     fail(`${label} is not a report: expected {"version": ${VERSION}, "rows": […]}`, HOW_TO_SAVE);
   }
+  const texts = new Map<string, string>();
+  const share: Share = (text) => entryOf(texts, text, () => text);
   const read = rows.map((row, index) => {
     try {
-      return readRow(row);
+      return readRow(row, share);
     } catch (error) {
       if (!(error instanceof WhammError)) throw error;
       return fail(`${label} is damaged at rows[${index}]: ${error.message}`, HOW_TO_SAVE);

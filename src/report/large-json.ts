@@ -8,7 +8,8 @@ import { withCommas } from "./value-text.js";
 /** The limits hold for Node's usual heap of 4 GB, and shrink or grow with it. */
 const HEAP_SHARE = Math.round(getHeapStatistics().heap_size_limit / 2 ** 28) / 16;
 const [MOST_BYTES, MOST_OBJECTS] = [800e6 * HEAP_SHARE, 4e6 * HEAP_SHARE];
-const CHUNK_BYTES = 2 ** 20;
+/** V8 frees a text of this size soon, and a larger one only in a full collection. */
+const CHUNK_BYTES = 2 ** 16;
 const OBJECT_START = '{"';
 
 function requireWithinLimits(bytes: Buffer, label: string): void {
@@ -26,8 +27,12 @@ function requireWithinLimits(bytes: Buffer, label: string): void {
 function* chunksOf(bytes: Buffer): Generator<string> {
   // PowerShell redirects in UTF-16, with a byte-order mark.
   const decoder = new TextDecoder(bytes[0] === 0xff ? "utf-16le" : "utf-8");
-  for (let at = 0; at < bytes.length; at += CHUNK_BYTES)
-    yield decoder.decode(bytes.subarray(at, at + CHUNK_BYTES), { stream: true });
+  for (let start = 0, end; start < bytes.length; start = end) {
+    // The parser copies all rows so far when one chunk ends between two rows and the next within one.
+    const room = bytes.subarray(start, start + CHUNK_BYTES);
+    end = start + (room.lastIndexOf("\n") + 1 || room.length);
+    yield decoder.decode(bytes.subarray(start, end), { stream: true });
+  }
 }
 
 export async function parseLargeReport(bytes: Buffer, label: string): Promise<SavedReport> {

@@ -80,12 +80,11 @@ export function addRows(rows: readonly Row[]): Row {
     row.name < best.name || (best.file === undefined && row.file !== undefined) ? row : best,
   );
   if (rows.length === 1) return place;
-  const { sum, ...rest } = place;
   const values = rows.map(({ value }) => value);
-  const total = { ...rest, value: combine(values, parseType(place.type)) };
-  return sum !== undefined && rows.every((row) => row.sum !== undefined)
-    ? { ...total, sum: rows.reduce((all, row) => all + row.sum!, 0n) }
-    : total;
+  const total = { ...place, value: combine(values, parseType(place.type)) };
+  if (rows.every(({ sum }) => sum !== undefined)) total.sum = rows.reduce((all, { sum }) => all + sum!, 0n);
+  else if (total.sum !== undefined) delete total.sum;
+  return total;
 }
 
 /** The rows that look alike, as when two probes of a script declare one name. The nth matches the nth of each report. */
@@ -99,8 +98,24 @@ interface Namesakes {
 const identityOf = ({ module, script, name, declaredAs = name, type, fid, pc, probe }: Row): string =>
   JSON.stringify([module, script, declaredAs, type, fid, pc, probe?.replace(/^\d+_/, "")]);
 
+const isSameVariable = (left: Row, right: Row): boolean =>
+  left.pc === right.pc &&
+  left.fid === right.fid &&
+  left.probe === right.probe &&
+  left.name === right.name &&
+  left.declaredAs === right.declaredAs &&
+  left.type === right.type &&
+  left.script === right.script &&
+  left.module === right.module;
+
 /** Adds up reports in which a module's name always means one build. Rows keep the order in which they first appear. */
 export function sumReports(reports: readonly (readonly Row[])[]): Row[] {
+  const [first = []] = reports;
+  // So it is with the runs of one instrumented module, whose million rows then need no index.
+  const areAligned = reports.every(
+    (rows) => rows.length === first.length && rows.every((row, at) => isSameVariable(row, first[at])),
+  );
+  if (areAligned) return first.map((_, at) => addRows(reports.map((rows) => rows[at])));
   const all: Row[][] = [];
   const byIdentity = new Map<string, Namesakes>();
   for (const [report, rows] of reports.entries()) {

@@ -88,14 +88,15 @@ export class Mentions {
   rename(row: Row, nameOf: (each: KnownFunction) => string): Row {
     const site = this.functionAt(row);
     const fname = site && nameOf(site);
-    const changes = (this.columns.get(row) ?? []).flatMap(({ path, texts }) => {
+    const columns = this.columns.get(row);
+    if (fname !== undefined && fname !== row.fname) row = { ...row, fname };
+    const changes = columns?.flatMap(({ path, texts }) => {
       const renamed = new Map([...texts].map((text) => [text, this.renameText(text, nameOf)]));
       const change = (leaf: Value): Value =>
         typeof leaf === "string" ? renamed.get(leaf)! : (leaf as string[]).map((text) => renamed.get(text)!);
       return [...renamed].some(([text, name]) => text !== name) ? [{ path, change }] : [];
     });
-    if (fname !== undefined && fname !== row.fname) row = { ...row, fname };
-    if (changes.length === 0) return row;
+    if (!changes?.length) return row;
     const changed = (value: Value): Value =>
       changes.reduce((each, { path, change }) => withLeaf(each, path, change), value);
     const type = parseType(row.type);

@@ -1,5 +1,5 @@
 import { functionName, type Demangle } from "../context.js";
-import { groupBy, groupByAll, repeatCounter } from "../../state/grouping.js";
+import { entryOf, groupBy, repeatCounter } from "../../state/grouping.js";
 import type { Row } from "../../state/row.js";
 import { parseType, type ValueType } from "../../state/type-text.js";
 import type { Cell, Column } from "./section.js";
@@ -40,62 +40,79 @@ function parseRule(label: string): Rule {
     : { scope: "", event: rule, mode: "" };
 }
 
-function isSameVariable(left: Row, right: Row): boolean {
-  return left.name === right.name && left.type === right.type;
+/** The rows of one script that have the same `probe`. */
+interface Label {
+  readonly script?: string;
+  readonly rule: Rule;
+  /** The first row of each variable. */
+  readonly variables: Row[];
 }
 
-/** The first row of each variable. */
-function variablesOf(rows: readonly Row[]): Row[] {
-  const variables: Row[] = [];
-  for (const row of rows) if (!variables.some((other) => isSameVariable(other, row))) variables.push(row);
-  return variables;
+function indexAmong(variables: readonly Row[], { name, type }: Row): number {
+  return variables.findIndex((other) => other.name === name && other.type === type);
 }
 
 function byPlace(left: Row, right: Row): number {
   return left.fid! - right.fid! || (left.pc ?? 0) - (right.pc ?? 0);
 }
 
-function sitesOf(rows: readonly Row[], event: string, variables: readonly Row[]): Site[] {
-  const sites: Site[] = [];
-  let firstHere = 0;
-  for (const row of rows.toSorted(byPlace)) {
-    if (firstHere < sites.length && byPlace(sites[firstHere].place, row) !== 0) firstHere = sites.length;
-    const variable = variables.findIndex((other) => isSameVariable(other, row));
-    // One probe can have several sites at one place, and none may hide another.
-    let free = firstHere;
-    while (sites[free]?.values[variable] !== undefined) free++;
-    sites[free] ??= { place: row, event, values: new Array(variables.length) };
-    sites[free].values[variable] = row.value;
-  }
-  return sites;
-}
-
 /**
  * A probe with a wildcard gets a label for each opcode, so labels cannot tell probes apart. Labels that differ
  * only in their opcode, and have the same variables, are taken to be one probe.
  */
-export function siteGroups(rows: readonly Row[]): SiteGroup[] {
+function byProbe(labels: Iterable<Label>): Label[][] {
   const repeats = repeatCounter();
-  const labels = groupByAll(rows, ({ script, probe }) => [script, probe]).map((rows) => {
-    const rule = parseRule(rows[0].probe ?? "");
-    const variables = variablesOf(rows);
+  const probeOf = ({ script, rule, variables }: Label): string => {
     const declared = variables.map(({ name, type }) => `${name}: ${type}`).sort();
-    const shape = JSON.stringify([rows[0].script, rule.scope || rule.event, rule.mode, declared]);
-    return { rule, rows, variables, probe: `${repeats(`${shape} ${rule.event}`)} ${shape}` };
-  });
-  return [...groupBy(labels, ({ probe }) => probe).values()].map((same) => {
-    const [{ rule, variables }] = same;
-    const events = same.length > 3 ? "*" : same.map(({ rule }) => rule.event).join("|");
-    const sites = same.flatMap(({ rows, rule }) =>
-      sitesOf(rows, rule.event.replace(/^wasm:/, ""), variables),
+    const shape = JSON.stringify([script, rule.scope || rule.event, rule.mode, declared]);
+    return `${repeats(`${shape} ${rule.event}`)} ${shape}`;
+  };
+  return [...groupBy(labels, probeOf).values()];
+}
+
+/** Rows come in the order of their places. One probe can have several sites at a place, and none may hide another. */
+function addRow(sites: Site[], row: Row, event: string, variables: readonly Row[]): void {
+  const variable = indexAmong(variables, row);
+  let free: Site | undefined;
+  for (let at = sites.length - 1; at >= 0 && byPlace(sites[at].place, row) === 0; at--)
+    if (sites[at].event === event && sites[at].values[variable] === undefined) free = sites[at];
+  if (!free) sites.push((free = { place: row, event, values: new Array(variables.length) }));
+  free.values[variable] = row.value;
+}
+
+export function siteGroups(rows: readonly Row[]): SiteGroup[] {
+  const known = new Map<string | undefined, Map<string, Label>>();
+  const labels = new Set<Label>();
+  const labelOf = ({ script, probe = "" }: Row): Label =>
+    entryOf(
+      entryOf(known, script, () => new Map()),
+      probe,
+      () => ({ script, rule: parseRule(probe), variables: [] }),
     );
-    sites.sort((left, right) => byPlace(left.place, right.place));
+  for (const row of rows) {
+    const label = labelOf(row);
+    if (indexAmong(label.variables, row) >= 0) continue;
+    label.variables.push(row);
+    labels.add(label);
+  }
+  const adders = new Map<Label, (row: Row) => void>();
+  const groups = byProbe(labels).map((same): SiteGroup => {
+    const [{ rule, variables }] = same;
+    const sites: Site[] = [];
+    for (const label of same) {
+      const event = label.rule.event.replace(/^wasm:/, "");
+      adders.set(label, (row) => addRow(sites, row, event, variables));
+    }
+    const events = same.length > 3 ? "*" : same.map(({ rule }) => rule.event).join("|");
     return {
       rule: rule.scope + events + rule.mode,
       variables: variables.map(({ name, type }) => ({ name, type: parseType(type) })),
       sites,
     };
   });
+  // One sort of rows that are mostly in order already is much quicker than merging those of each label.
+  for (const row of rows.toSorted(byPlace)) adders.get(labelOf(row))!(row);
+  return groups;
 }
 
 export function sourceText({ file, line }: Row): string {
