@@ -71,6 +71,16 @@ export function fail(message: string, hint?: string, span?: Span): never {
   throw new WhammError([diagnostic("error", message, hint, span)]);
 }
 
+/** What `action` gives, or else what `otherwise` makes of the bad input that it has met. Other errors pass. */
+export function unlessRefused<T, U>(action: () => T, otherwise: (error: WhammError) => U): T | U {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof WhammError) return otherwise(error);
+    throw error;
+  }
+}
+
 /** Collects diagnostics, one for each place, however many events or sites share it. */
 export class DiagnosticLog {
   private readonly byPlace = new Map<string, Diagnostic>();

@@ -3,8 +3,9 @@ import { closeSync, fchmodSync, fstatSync, mkdirSync, openSync, writeFileSync } 
 import { dirname } from "node:path";
 import { crc32, deflateRawSync, inflateRawSync } from "node:zlib";
 import { fail } from "../diagnostics/diagnostic.js";
+import { orNothing } from "../diagnostics/or-nothing.js";
 import type { DebugFiles } from "../symbols/debug-file.js";
-import { MalformedError, Reader } from "../wasm/reader.js";
+import { Reader, unlessDamaged } from "../wasm/reader.js";
 import { encode } from "../wasm/writer.js";
 import { isRecording, MAGIC } from "./signature.js";
 
@@ -105,39 +106,24 @@ function findParts(bytes: Uint8Array, label: string): StoredPart[] {
 }
 
 function inflate({ stored, length }: StoredPart, label: string): Uint8Array {
-  let part: Buffer | undefined;
-  try {
-    part = inflateRawSync(stored, {
-      maxOutputLength: length,
-      chunkSize: Math.min(length, LARGEST_PART) + LEAST_CHUNK,
-    });
-  } catch {
-    // The error is reported below.
-  }
+  const chunkSize = Math.min(length, LARGEST_PART) + LEAST_CHUNK;
+  const part = orNothing(() => inflateRawSync(stored, { maxOutputLength: length, chunkSize }));
   return part?.length === length
     ? new Uint8Array(part.buffer, part.byteOffset, length)
     : refuseDamaged(label, "a part does not inflate");
 }
 
 function readHead(head: Uint8Array, label: string): RecordedModule {
-  try {
-    const reader = new Reader(head);
-    const [name, bytes, sourceMap, debugFile] = [
-      reader.name(),
-      reader.sized(),
-      reader.name(),
-      reader.sized(),
-    ];
-    return {
-      name,
-      bytes,
-      sourceMap: sourceMap || undefined,
-      debugFile: debugFile.length > 0 ? debugFile : undefined,
-    };
-  } catch (error) {
-    if (!(error instanceof MalformedError)) throw error;
+  const reader = new Reader(head);
+  const [name, bytes, sourceMap, debugFile] =
+    unlessDamaged(() => [reader.name(), reader.sized(), reader.name(), reader.sized()] as const) ??
     refuseDamaged(label, "its module is not whole");
-  }
+  return {
+    name,
+    bytes,
+    sourceMap: sourceMap || undefined,
+    debugFile: debugFile.length > 0 ? debugFile : undefined,
+  };
 }
 
 export function readRecording(bytes: Uint8Array, label: string): Recording {

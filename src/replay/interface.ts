@@ -78,6 +78,21 @@ export const canCrossToHost = ({ params, results }: FuncType): boolean =>
     type.kind === "ref" ? type.heap !== HEAP.exn : type.kind !== "v128",
   );
 
+/** As the engine would convert a value of JavaScript. It throws what the engine would. */
+export function coerce(value: unknown, { kind }: ValType): unknown {
+  if (kind === "i32") return (value as number) | 0;
+  if (kind === "i64") return BigInt.asIntN(64, value as bigint);
+  if (kind === "f32") return Math.fround(value as number);
+  return kind === "f64" ? +(value as number) : value;
+}
+
+/** In place of `instanceof`, since the host's values may come from any realm. */
+export const isOfClass = (value: unknown, name: string): boolean =>
+  Object.prototype.toString.call(value) === `[object ${name}]`;
+
+/** The tag of JavaScript's exceptions, which older engines lack. */
+export const JS_TAG = (WebAssembly as { JSTag?: WebAssembly.Tag }).JSTag;
+
 export const sharingRefusal = (kind: string): string => `it shares a ${kind} with another module`;
 
 function importObjection(

@@ -3,6 +3,9 @@ import { WASI } from "../wasm/module.js";
 import { buffersOf, bytesAt, fits, IOVEC_SIZE, type Range } from "../wasm/wasi/buffers.js";
 import type { ModuleInterface } from "./interface.js";
 
+/** As a callee is named. */
+export const PROC_EXIT = `${WASI}.proc_exit`;
+
 export function wasiImport({ imports }: ModuleInterface, name: string): number | undefined {
   return imports.find((each) => each.kind === "function" && each.module === WASI && each.name === name)
     ?.index;

@@ -15,14 +15,14 @@ import {
 } from "../run/program.js";
 import { exit, exitStatusOf } from "../run/wasi.js";
 import { SYSTEM } from "../state/exports.js";
-import { readModule, WASI } from "../wasm/module.js";
+import { readModule } from "../wasm/module.js";
 import { readRecording } from "./file.js";
+import { PROC_EXIT } from "./output.js";
 import { Playback } from "./play/playback.js";
 import type { Callee } from "./play/stand-ins.js";
 import { HostError, type FinalStep, type Happened, type Step } from "./play/steps.js";
 import { showOutput } from "./shown-output.js";
 
-const PROC_EXIT = `${WASI}.proc_exit`;
 const DIFFERENCE_STATUS = 1;
 const DIFFERENCE_HINT =
   "a probe that changes the program can be replayed only as far as the host would not notice";
@@ -98,34 +98,12 @@ class Replay {
     return this.stop({ ...endingOf(this.trap, this.loaded), status: 0 }, ...notes);
   }
 
-  private refuse(error: unknown): never {
-    if (!(error instanceof WhammError)) throw error;
-    // It is kept and not thrown, since the module could catch it.
-    this.result = error;
-    return unwind();
-  }
-
-  private next(happened?: Happened): Step {
-    try {
-      return this.playback.next(happened);
-    } catch (error) {
-      this.refuse(error);
-    }
-  }
-
   private afterReturn(result: unknown): Step {
-    try {
-      // The host's values are never undefined or arrays here, so those can stand for no result and several.
-      return (
-        this.playback.nextCall(result) ??
-        this.playback.next({
-          kind: "returned",
-          values: result === undefined ? [] : Array.isArray(result) ? result : [result],
-        })
-      );
-    } catch (error) {
-      this.refuse(error);
-    }
+    const step = this.playback.nextCall(result);
+    if (step) return step;
+    // The host's values are never undefined or arrays here, so those can stand for no result and several.
+    const values = result === undefined ? [] : Array.isArray(result) ? result : [result];
+    return this.playback.next({ kind: "returned", values });
   }
 
   private afterFailure(thrown: unknown): Step {
@@ -136,7 +114,7 @@ class Replay {
       this.stop(endingOf(thrown, this.loaded));
     this.failure = { thrown };
     if (thrown instanceof WebAssembly.RuntimeError) this.trap = thrown;
-    const step = this.next({ kind: "failed", thrown });
+    const step = this.playback.next({ kind: "failed", thrown });
     if (step.kind !== "differs") return step;
     return this.stop(endingOf(thrown, this.loaded), diagnostic("error", step.message, DIFFERENCE_HINT));
   }
@@ -155,8 +133,16 @@ class Replay {
 
   /** Plays the host until it gives control back to the call that is open. */
   private play(happened?: Happened): readonly unknown[] {
-    let step = this.next(happened);
-    while (step.kind === "enter") step = this.enter(step);
+    let step: Step;
+    try {
+      step = this.playback.next(happened);
+      while (step.kind === "enter") step = this.enter(step);
+    } catch (error) {
+      if (!(error instanceof WhammError)) throw error;
+      // It is kept and not thrown, since the module could catch it.
+      this.result = error;
+      return unwind();
+    }
     if (this.isCutOff) return this.stop({ status: 128 + constants.signals.SIGPIPE });
     if (step.kind === "return") return step.values;
     if (step.kind === "throw") throw step.thrown;

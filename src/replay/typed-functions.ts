@@ -1,4 +1,5 @@
 // Makes functions of a recorded module's types, and tells the types of those that cross to its host.
+import { orNothing } from "../diagnostics/or-nothing.js";
 import { HostFunctions, hostFunctionsOf, type AnyFunction } from "../wasm/host-functions.js";
 import { VAL } from "../wasm/types.js";
 import type { ModuleInterface } from "./interface.js";
@@ -21,13 +22,10 @@ export class TypedFunctions {
   }
 
   private fits(type: number, fn: AnyFunction): boolean {
-    if (this.shape.types[type]?.params.length !== fn.length) return false;
-    try {
-      this.make(type, fn);
-      return true;
-    } catch {
-      return false;
-    }
+    return (
+      this.shape.types[type]?.params.length === fn.length &&
+      orNothing(() => this.make(type, fn)) !== undefined
+    );
   }
 
   /**

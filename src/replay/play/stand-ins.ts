@@ -1,9 +1,10 @@
 // What stands in for the things of the recorded host: its imports, its functions and its objects.
+import { entryOf } from "../../state/grouping.js";
 import type { AnyFunction } from "../../wasm/host-functions.js";
 import { MalformedError } from "../../wasm/reader.js";
 import type { FuncType } from "../../wasm/types.js";
 import { FIRST_EXPORT, VALUE } from "../events.js";
-import { hostTypeName, indexFor, type Item, type ModuleInterface, type Size } from "../interface.js";
+import { hostTypeName, indexFor, JS_TAG, type Item, type ModuleInterface, type Size } from "../interface.js";
 import { NO_TYPE, TypedFunctions } from "../typed-functions.js";
 import type { RecordedEvent, RecordedValue, Reference } from "./event-reader.js";
 
@@ -73,7 +74,7 @@ export class StandIns {
       }
       case "tag": {
         const parameters = types[type!]!.params.map(hostTypeName) as WebAssembly.ValueType[];
-        return take() ? (WebAssembly as { JSTag?: unknown }).JSTag : new WebAssembly.Tag({ parameters });
+        return take() ? JS_TAG : new WebAssembly.Tag({ parameters });
       }
     }
   }
@@ -100,13 +101,8 @@ export class StandIns {
     if (value === null || typeof value !== "object") return value;
     const { kind, id, type } = value;
     if (kind === VALUE.own) return this.ownValue(id);
-    if (kind === VALUE.opaque) {
-      if (id !== 0 && !this.opaque.has(id)) this.opaque.set(id, make());
-      return this.opaque.get(id) ?? PRIMITIVE;
-    }
-    if (!this.hostFunctions.has(id))
-      this.hostFunctions.set(id, this.typed.make(type!, this.callable(id, type!)));
-    return this.hostFunctions.get(id);
+    if (kind === VALUE.opaque) return id === 0 ? PRIMITIVE : entryOf(this.opaque, id, make);
+    return entryOf(this.hostFunctions, id, () => this.typed.make(type!, this.callable(id, type!)));
   }
 
   valuesOf({ values, hasReferences }: RecordedEvent): readonly unknown[] {

@@ -3,6 +3,7 @@ import type { AnyFunction } from "../../wasm/host-functions.js";
 import { isStackOverflow } from "../../wasm/stack-overflow.js";
 import type { ValType } from "../../wasm/types.js";
 import { EVENT } from "../events.js";
+import { coerce, isOfClass } from "../interface.js";
 import type { EventLog } from "./log.js";
 import type { RecordingPlan } from "./plan.js";
 import { References, type Wrappers } from "./references.js";
@@ -17,21 +18,12 @@ export interface CallHooks {
   readonly after?: (args: readonly unknown[], result: unknown) => void;
 }
 
-/** As the engine would convert a result. It throws what the engine would. */
-function coerce(value: unknown, { kind }: ValType): unknown {
-  if (kind === "i32") return (value as number) | 0;
-  if (kind === "i64") return BigInt.asIntN(64, value as bigint);
-  if (kind === "f32") return Math.fround(value as number);
-  return kind === "f64" ? +(value as number) : value;
-}
-
 const isReference = ({ kind }: ValType): boolean => kind === "ref";
 
-/** An error may come from any realm. */
-const isError = (thrown: unknown): thrown is Error =>
-  Object.prototype.toString.call(thrown) === "[object Error]";
+const isError = (thrown: unknown): thrown is Error => isOfClass(thrown, "Error");
+
 const isException = (thrown: unknown): thrown is WebAssembly.Exception =>
-  Object.prototype.toString.call(thrown) === "[object WebAssembly.Exception]";
+  isOfClass(thrown, "WebAssembly.Exception");
 
 /** For each error that has left a module: the functions that end the recordings which it passed through. */
 const endings = new WeakMap<object, Map<Calls, () => void>>();

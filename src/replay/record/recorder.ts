@@ -4,7 +4,7 @@ import type { AnyFunction } from "../../wasm/host-functions.js";
 import { WASI } from "../../wasm/module.js";
 import type { Range } from "../../wasm/wasi/buffers.js";
 import { EVENT, FIRST_EXPORT, START } from "../events.js";
-import { exposed, indexFor, sharingRefusal, type Item } from "../interface.js";
+import { exposed, indexFor, isOfClass, JS_TAG, sharingRefusal, type Item } from "../interface.js";
 import { bytesToWrite, wasiImport, wasiMemory } from "../output.js";
 import { Calls, type CallHooks } from "./calls.js";
 import { HostChanges } from "./host-changes.js";
@@ -22,8 +22,6 @@ export interface KnownWasi {
 }
 
 type Import = RecordingPlan["imports"][number];
-
-const tagOf = (value: unknown): string => Object.prototype.toString.call(value);
 
 export class Recorder {
   private readonly log: EventLog;
@@ -67,20 +65,19 @@ export class Recorder {
   /** What a replay needs to make a stand-in for an import. */
   private describe({ kind, index }: Import, value: unknown): unknown[] {
     if (kind === "function") {
-      if (tagOf(value) === "[object WebAssembly.Suspending]")
-        this.log.refuse("its calls can be suspended (JSPI)");
+      if (isOfClass(value, "WebAssembly.Suspending")) this.log.refuse("its calls can be suspended (JSPI)");
       return [];
     }
-    if (kind === "tag") return [Number(value === (WebAssembly as { JSTag?: unknown }).JSTag)];
+    if (kind === "tag") return [Number(value === JS_TAG)];
     if ((kind !== "global" || this.plan.globals[index].mutable) && noteImport(value)) {
       this.log.refuse(sharingRefusal(kind));
       this.shared.add(value);
     }
     if (kind === "global")
-      return [tagOf(value) === "[object WebAssembly.Global]" ? (value as WebAssembly.Global).value : value];
+      return [isOfClass(value, "WebAssembly.Global") ? (value as WebAssembly.Global).value : value];
     // The engine refuses what is of another kind.
     if (kind === "memory") return [((value as WebAssembly.Memory)?.buffer?.byteLength ?? 0) / PAGE_SIZE];
-    if (tagOf(value) !== "[object WebAssembly.Table]") return [0, null];
+    if (!isOfClass(value, "WebAssembly.Table")) return [0, null];
     const table = value as WebAssembly.Table;
 
     const slots = Array.from({ length: Number(table.length) }, (_, at) =>

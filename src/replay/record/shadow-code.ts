@@ -83,15 +83,10 @@ class FunctionShadowing {
     const [address, value] = [this.local(shadow.kind, 0), this.local(kind, 1)];
     emit(this.out, "local.tee", address);
     emit(this.out.bytes(original), "local.tee", value);
-    const [raw, rawKind] = RAW_LOADS[opcode.bytes!];
-    if (kind in BITS_OF) emit(this.out, BITS_OF[kind]);
-    this.compare(
-      kind in BITS_OF ? OP[raw] : opcode,
-      kind in BITS_OF ? rawKind : kind,
-      shadow,
-      address,
-      offset,
-    );
+    const isFloat = kind in BITS_OF;
+    const [load, compared] = isFloat ? RAW_LOADS[opcode.bytes!] : [opcode.name, kind];
+    if (isFloat) emit(this.out, BITS_OF[kind]);
+    this.compare(OP[load], compared, shadow, address, offset);
     this.get(value);
   }
 
