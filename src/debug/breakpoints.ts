@@ -1,9 +1,9 @@
 // The breakpoints and watchpoints of a session. They outlast its runs.
-import { WhammError, type Diagnostic } from "../diagnostics/diagnostic.js";
+import { unlessRefused, type Diagnostic } from "../diagnostics/diagnostic.js";
 import type { Spot } from "../symbols/program/index.js";
 import { isThrow } from "../wasm/control.js";
 import type { Raw } from "./code/transfer.js";
-import type { Frame } from "./machine/frame.js";
+import { standsAt } from "./machine/frame.js";
 import type { Machine } from "./machine/machine.js";
 
 export interface BreakSpot extends Spot {
@@ -79,16 +79,11 @@ function areSame(left: Raw, right: Raw): boolean {
 }
 
 function tested<T extends Hit<Point>>(machine: Machine, hit: T): T[] {
-  try {
-    return hit.point.condition?.holds(machine, hit.spot) === false ? [] : [hit];
-  } catch (error) {
-    if (!(error instanceof WhammError)) throw error;
-    return [{ ...hit, failure: error.diagnostics }];
-  }
+  return unlessRefused(
+    () => (hit.point.condition?.holds(machine, hit.spot) === false ? [] : [hit]),
+    ({ diagnostics }) => [{ ...hit, failure: diagnostics }],
+  );
 }
-
-const standsAt = ({ layout, index }: Frame, spot: Spot): boolean =>
-  spot.index === index && spot.fid === layout.code.fid;
 
 export class Breakpoints {
   all: Point[] = [];
@@ -110,13 +105,8 @@ export class Breakpoints {
 
   /** It may take the number and the hits of an `earlier` point, which has been deleted. */
   add<Kind extends Facts>(facts: Kind, earlier?: Point): Kind & PointState {
-    const point = {
-      ...facts,
-      id: earlier?.id ?? ++this.lastId,
-      hits: earlier?.hits ?? 0,
-      isEnabled: true,
-      ignores: 0,
-    };
+    const { id = ++this.lastId, hits = 0 } = earlier ?? {};
+    const point = { ...facts, id, hits, isEnabled: true, ignores: 0 };
     this.all.push(point);
     return point;
   }

@@ -31,25 +31,16 @@ export function* callsOf(subject: Subject, entered: number, isAtCall = false): G
   }
   for (let depth = frames.length - 1; depth >= 0; depth--) {
     const frame = frames[depth];
-    const { length } = symbols.inlinedAt(spotOf(frame));
-    for (
-      let inlined = depth === frames.length - 1 ? Math.min(entered, length) : length;
-      inlined >= 0;
-      inlined--
-    )
-      yield { frame, depth, inlined, isAtCall: isAtCall && depth === frames.length - 1 };
+    const [{ length }, isInnermost] = [symbols.inlinedAt(spotOf(frame)), depth === frames.length - 1];
+    for (let inlined = isInnermost ? Math.min(entered, length) : length; inlined >= 0; inlined--)
+      yield { frame, depth, inlined, isAtCall: isAtCall && isInnermost };
   }
 }
 
-export const namesIn = ({ symbols }: Subject, call?: Call): Names =>
-  call
-    ? new Names(
-        symbols,
-        { ...spotOf(call.frame), isAtCall: call.isAtCall },
-        call.inlined,
-        call.frame.operands.length,
-      )
-    : new Names(symbols);
+export function namesIn({ symbols }: Subject, call?: Call): Names {
+  const viewpoint = call && { ...spotOf(call.frame), isAtCall: call.isAtCall };
+  return new Names(symbols, viewpoint, call?.inlined, call?.frame.operands.length);
+}
 
 export function variableText(
   subject: Subject,
@@ -65,9 +56,9 @@ export function variableText(
 
 /** Those of the source, or else the locals that they came in. */
 function parametersText(subject: Subject, call: Call): string {
-  const { frame } = call;
-  const { symbols } = subject;
-  if (symbols.lines?.go) return goParametersText(subject, frame.layout.code.fid, call.activation);
+  const [{ frame }, { symbols }] = [call, subject];
+  const { code } = frame.layout;
+  if (symbols.lines?.go) return goParametersText(subject, code.fid, call.activation);
   const names = namesIn(subject, call);
   const style = { isBrief: true, budget: PARAMETER_BUDGET };
   if (names.scope && symbols.describesVariables(names.scope)) {
@@ -77,13 +68,10 @@ function parametersText(subject: Subject, call: Call): string {
       .join(", ");
   }
   if (call.inlined > 0) return "";
-  const texts = frame.layout.code.type.params.map((type, local) => {
-    const name = symbols.localName(frame.layout.code.fid, local);
+  const texts = code.type.params.map((type, local) => {
+    const name = symbols.localName(code.fid, local);
     // The source's function keeps its parameters, wherever the optimiser puts them.
-    if (
-      names.scope &&
-      !symbols.flow(frame.layout.code.fid).holdsSince(frame.index, local, -Infinity, Infinity)
-    )
+    if (names.scope && !symbols.flow(code.fid).holdsSince(frame.index, local, -Infinity, Infinity))
       return OPTIMIZED_OUT;
     return (name ? `${name}=` : "") + valueText(subject, valueOfRaw(type, frame.locals[local]), style);
   });

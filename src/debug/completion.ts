@@ -1,5 +1,5 @@
 // What the end of an expression may become.
-import { WhammError } from "../diagnostics/diagnostic.js";
+import { unlessRefused } from "../diagnostics/diagnostic.js";
 import { printable } from "../diagnostics/render.js";
 import { bare } from "../symbols/dwarf/types.js";
 import type { Call } from "./calls.js";
@@ -10,16 +10,11 @@ import { pointeeOf } from "./values/members.js";
 import { partsOf } from "./values/parts.js";
 
 function membersOf(session: Session, owner: string, call?: Call): readonly string[] {
-  try {
-    const names = session.names(call);
-    const value = evaluateType(session, names, compile(owner, names), call?.frame);
-    const isPointer = value.kind === "datum" && bare(value.type).kind === "pointer";
-    const parts = partsOf(session, isPointer ? pointeeOf(session, value) : value);
-    return parts?.names?.filter((name) => /^\w+$/.test(name)) ?? [];
-  } catch (error) {
-    if (error instanceof WhammError) return [];
-    throw error;
-  }
+  const names = session.names(call);
+  const value = evaluateType(session, names, compile(owner, names), call?.frame);
+  const isPointer = value.kind === "datum" && bare(value.type).kind === "pointer";
+  const parts = partsOf(session, isPointer ? pointeeOf(session, value) : value);
+  return parts?.names?.filter((name) => /^\w+$/.test(name)) ?? [];
 }
 
 export function completionAmong(words: readonly string[], start: string): Completion {
@@ -31,8 +26,12 @@ export function completionAmong(words: readonly string[], start: string): Comple
 
 export function completeExpression(session: Session, text: string, call?: Call): Completion {
   const [, owner, start] = /(?:([\w$](?:[\w.:]|->|\[\w+\])*)(?:\.|->))?(\w*)$/.exec(text)!;
+  if (!owner) return completionAmong(session.names(call).variableNames(), start);
   return completionAmong(
-    owner ? membersOf(session, owner, call) : session.names(call).variableNames(),
+    unlessRefused(
+      () => membersOf(session, owner, call),
+      () => [],
+    ),
     start,
   );
 }

@@ -2,10 +2,10 @@
 import { posix } from "node:path";
 import { fail } from "../diagnostics/diagnostic.js";
 import { didYouMean } from "../diagnostics/suggest.js";
-import type { FunctionCopy } from "../symbols/program/index.js";
-import type { Spot } from "../symbols/program/index.js";
+import type { FunctionCopy, Spot } from "../symbols/program/index.js";
 import { OP } from "../wasm/opcodes/index.js";
 import type { BreakSpot } from "./breakpoints.js";
+import { spotsOf } from "./code/spots.js";
 import type { Symbols } from "./symbols.js";
 
 const canRun = ({ build }: Symbols, { fid, index }: Spot): boolean =>
@@ -25,14 +25,11 @@ function findFunctions(symbols: Symbols, name: string): number[] {
 
 /** An import has no code, so its direct calls stand for it. */
 function callsOf(symbols: Symbols, callee: number): Spot[] {
-  const spots: Spot[] = [];
-  for (const code of symbols.build.app.functions) {
-    code.opcodeIds.forEach((id, index) => {
-      const isCall = id === OP.call.id || id === OP.return_call.id;
-      if (isCall && code.firstIndex(index) === callee) spots.push({ fid: code.fid, index });
-    });
-  }
-  return spots;
+  const calls = spotsOf(
+    symbols.build.app.functions,
+    (opcode) => opcode === OP.call || opcode === OP.return_call,
+  );
+  return calls.filter(({ fid, index }) => symbols.code(fid).firstIndex(index) === callee);
 }
 
 function atOffset(symbols: Symbols, fid: number, pc: number): Spot {

@@ -5,6 +5,7 @@ import type { Call } from "./calls.js";
 import { innermostActivation } from "./go/goroutines.js";
 import { GoroutineStopFinder } from "./go/stop-finder.js";
 import { backInCode, GoroutineGoal, type FrameGoal } from "./go/stepping.js";
+import type { MakeFinder } from "./history/search.js";
 import {
   entriesInto,
   INSTRUCTIONS,
@@ -14,9 +15,8 @@ import {
   type Present,
   type Regions,
 } from "./history/stop-finders.js";
-import type { Retreat } from "./history/reverse.js";
 import { functionSpot } from "./locations.js";
-import { spotOf, type Frame } from "./machine/frame.js";
+import { spotOf, standsAt, type Frame } from "./machine/frame.js";
 import { TO_THE_END, type Goal, type Stop } from "./run.js";
 import type { Session } from "./session.js";
 import { Finish, INTO_INSTRUCTION, LineRules, LineStep, overInstruction } from "./stepping.js";
@@ -26,8 +26,7 @@ export interface Stride {
   readonly enters: boolean;
 }
 
-const isAt = (frame: Frame, spots: readonly Spot[]): boolean =>
-  spots.some(({ fid, index }) => index === frame.index && fid === frame.layout.code.fid);
+const isAt = (frame: Frame, spots: readonly Spot[]): boolean => spots.some((spot) => standsAt(frame, spot));
 
 export function resume(session: Session): Stop {
   return session.proceed(TO_THE_END);
@@ -121,18 +120,19 @@ function goCallsFrom(session: Session, level: number): Call[] | undefined {
   return session.callAt(level)?.activation && session.calls.slice(level);
 }
 
+const retreat = (session: Session, makeFinder: MakeFinder, birth?: number): Stop =>
+  session.goBack((reverser) => reverser.retreat(makeFinder, birth));
+
 function retreatOver(session: Session, regions: Regions, present: Present, birth?: number): Stop {
   const calls = goCallsFrom(session, 0);
-  const makeFinder: Retreat["makeFinder"] = (isFirst) =>
+  const makeFinder: MakeFinder = (isFirst) =>
     calls
       ? new GoroutineStopFinder(session, calls, regions, isFirst)
       : new RegionStopFinder(session.machine, present, regions, isFirst);
-  return session.goBack((reverser) => reverser.retreat({ makeFinder, birth }));
+  return retreat(session, makeFinder, birth);
 }
 
-export function reverseContinue(session: Session): Stop {
-  return session.goBack((reverser) => reverser.retreat({ makeFinder: () => NO_STOP_FINDER }));
-}
+export const reverseContinue = (session: Session): Stop => retreat(session, () => NO_STOP_FINDER);
 
 export function reverseStep(session: Session, { byLine, enters }: Stride): Stop {
   const { symbols, machine, inlined } = session;
@@ -159,22 +159,11 @@ export function reverseFinish(session: Session): Stop {
   const { frame, inlined, depth } = session.requireCall();
   const { symbols } = session;
   const callers = goCallsFrom(session, session.level + 1);
-  if (callers) {
-    const makeFinder: Retreat["makeFinder"] = (isFirst) =>
-      new GoroutineStopFinder(session, callers, INSTRUCTIONS, isFirst);
-    return session.goBack((reverser) => reverser.retreat({ makeFinder }));
-  }
+  if (callers)
+    return retreat(session, (isFirst) => new GoroutineStopFinder(session, callers, INSTRUCTIONS, isFirst));
   if (inlined === 0 && depth <= 0)
     fail("the outermost frame has no caller", "`reverse-continue` goes further back");
-  if (inlined === 0)
-    return session.goBack((reverser) =>
-      reverser.retreat({ makeFinder: () => NO_STOP_FINDER, birth: frame.birth }),
-    );
+  if (inlined === 0) return retreat(session, () => NO_STOP_FINDER, frame.birth);
   const path = symbols.inlinedAt(spotOf(frame)).slice(0, inlined);
-  return retreatOver(
-    session,
-    entriesInto(new LineRules(symbols), frame.birth, path),
-    presentOf(session),
-    frame.birth,
-  );
+  return retreatOver(session, entriesInto(symbols, frame.birth, path), presentOf(session), frame.birth);
 }

@@ -89,14 +89,8 @@ export async function takeCommands(
   first: readonly string[],
   console: Console,
 ): Promise<void> {
-  if (
-    !(await follow(
-      thread,
-      first.flatMap((each) => each.split(/\r?\n/)),
-      console,
-    ))
-  )
-    return;
+  const lines = first.flatMap((each) => each.split(/\r?\n/));
+  if (!(await follow(thread, lines, console))) return;
   if (process.stdin.isTTY) return converse(thread, console);
   await follow(thread, createInterface({ input: process.stdin, crlfDelay: Infinity }), console);
   // After `quit`, a pipe that is still open would keep the process alive.

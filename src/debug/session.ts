@@ -1,7 +1,8 @@
 // The engine behind the terminal and the editors' protocol: the program, its breakpoints and the selected frame.
 import { closeSync, fstatSync, openSync } from "node:fs";
-import { fail, messageOf, type Diagnostic } from "../diagnostics/diagnostic.js";
+import { fail, type Diagnostic } from "../diagnostics/diagnostic.js";
 import { printable } from "../diagnostics/render.js";
+import { reasonOf } from "../files/system-error.js";
 import type { Spot } from "../symbols/program/index.js";
 import type { ScannedModule } from "../wasm/input.js";
 import { findExport } from "../wasm/module.js";
@@ -14,7 +15,7 @@ import type { Names } from "./expressions/names.js";
 import type { Expression } from "./expressions/syntax.js";
 import { levelOfCause, panicSpots, type Panic } from "./go/panics.js";
 import type { Reverser } from "./history/reverse.js";
-import { spotOf, type Frame } from "./machine/frame.js";
+import { spotOf, standsAt, type Frame } from "./machine/frame.js";
 import type { Machine } from "./machine/machine.js";
 import { ARRIVAL, type Pause } from "./machine/pause.js";
 import { ProbedBuild } from "./probes/build.js";
@@ -38,7 +39,7 @@ function openInput(path: string): number {
     if (!fstatSync(descriptor).isDirectory()) return descriptor;
     closeSync(descriptor);
   } catch (error) {
-    fail(`cannot read ${path}: ${messageOf(error).replace(/^\w+: |,.*/gs, "")}`);
+    fail(`cannot read ${path}: ${reasonOf(error)}`);
   }
   fail(`cannot read ${path}: it is a folder`);
 }
@@ -91,11 +92,8 @@ export class Session {
       entry?.isInvoked === false && this.symbols.functionsNamed("main").find((fid) => this.build.code(fid));
     if (typeof main === "number") return main;
     const { module } = this.build.app;
-    return entry
-      ? findExport(module, entry.name, "function")
-      : this.settings.recording
-        ? undefined
-        : module.start;
+    if (entry) return findExport(module, entry.name, "function");
+    return this.settings.recording ? undefined : module.start;
   }
 
   /** Innermost first. */
@@ -132,7 +130,8 @@ export class Session {
     this.sayAll(lines);
   }
 
-  sayAll(lines: readonly string[]): void {
+  sayAll(lines: readonly string[], ifNone?: string): void {
+    if (lines.length === 0 && ifNone) return this.say(ifNone);
     this.settings.write(lines.map((line) => `${printable(line).trimEnd()}\n`).join(""));
   }
 
@@ -178,7 +177,7 @@ export class Session {
 
   proceed(goal: Goal): Stop {
     const panicAt = (frame?: Frame): Panic | undefined =>
-      this.panics.find(({ fid, index }) => index === frame?.index && fid === frame.layout.code.fid);
+      frame && this.panics.find((spot) => standsAt(frame, spot));
     const stop = this.run.proceed({
       spots: [...(goal.spots ?? []), ...this.panics],
       planFor: (frame) => goal.planFor(frame),

@@ -13,7 +13,7 @@ import { spotOf, type Frame } from "./machine/frame.js";
 import type { Session } from "./session.js";
 import { orError, valueText } from "./values/printer.js";
 import { bytesAt, valueOfRaw } from "./values/storage.js";
-import { addressOf, constantStorage, hex, tryBytes, type Value } from "./values/value.js";
+import { addressOf, constantStorage, hex, hexBytes, tryBytes, type Value } from "./values/value.js";
 
 type WatchFacts = Extract<Facts, { kind: "watch" }>;
 
@@ -53,19 +53,14 @@ export function breakFacts({ symbols }: Session, spots: readonly BreakSpot[]): F
 export const CATCH_THROW: Facts = { kind: "catch", label: "throw", spots: [] };
 
 export function addPoint(session: Session, facts: Facts, condition?: string, earlier?: Point): Point {
-  return session.points.add(
-    {
-      ...facts,
-      condition: condition ? conditionFor(session, facts, condition) : undefined,
-    },
-    earlier,
-  );
+  const test = condition ? conditionFor(session, facts, condition) : undefined;
+  return session.points.add({ ...facts, condition: test }, earlier);
 }
 
 function bytesText(raw: Raw): string {
   const bytes = raw as Uint8Array;
-  const shown = [...bytes.subarray(0, BYTES_SHOWN)].map((byte) => byte.toString(16).padStart(2, "0"));
-  return `[${shown.join(" ")}${bytes.length > BYTES_SHOWN ? " ..." : ""}]`;
+
+  return `[${hexBytes(bytes.subarray(0, BYTES_SHOWN))}${bytes.length > BYTES_SHOWN ? " ..." : ""}]`;
 }
 
 function rangeAt({ machine }: Session, address: bigint, length: number): { start: number; end: number } {
@@ -93,12 +88,8 @@ export function valueFacts(
   if (slot?.space === "global") {
     const { type, mutable } = session.build.app.module.globals[slot.index];
     if (!mutable) fail(`${label} is immutable`);
-    return {
-      kind: "watch",
-      label,
-      target: { global: slot.index },
-      describe: (raw) => textOf(valueOfRaw(type, raw)),
-    };
+    const describe = (raw: Raw): string => textOf(valueOfRaw(type, raw));
+    return { kind: "watch", label, target: { global: slot.index }, describe };
   }
   const address = value.kind === "datum" ? addressOf(value) : undefined;
   if (value.kind !== "datum" || address === undefined) {

@@ -2,6 +2,7 @@
 import { failedCallAt, failedCallText, isIndirectCall, isTableTrap } from "../run/indirect-calls.js";
 import { describeTrap } from "../run/trap-description.js";
 import type { ValType } from "../wasm/types.js";
+import type { Hit, Point } from "./breakpoints.js";
 import type { Raw } from "./code/transfer.js";
 import type { Trap } from "./machine/pause.js";
 import type { Stop } from "./run.js";
@@ -61,9 +62,13 @@ export function changeLines({ symbols }: Session, stop: Stop): string[] {
   );
 }
 
+/** Of watchpoints, and then of breakpoints. */
+export function hitsOf(stop: Stop): Hit<Point>[] {
+  return [...(stop.kind === "watchpoint" ? stop.changes : []), ...("hits" in stop ? stop.hits : [])];
+}
+
 export function complainOfConditions({ settings }: Session, stop: Stop): void {
-  const hits = [...(stop.kind === "watchpoint" ? stop.changes : []), ...("hits" in stop ? stop.hits : [])];
-  for (const { point, failure } of hits) {
+  for (const { point, failure } of hitsOf(stop)) {
     if (!failure) continue;
     const message = `the condition of ${point.kind}point ${point.id} failed: ${failure[0].message}`;
     settings.complain([{ ...failure[0], message }]);

@@ -1,5 +1,5 @@
 // What the places and values of a module are called, with debug information or without.
-import { disassemble, type DisassembledLine } from "../wasm/disassemble.js";
+import { disassemble } from "../wasm/disassemble.js";
 import type { Scope } from "../symbols/dwarf/index.js";
 import { nameOrGuess } from "../symbols/names/guesses.js";
 import { readSourceLines, type SourceLine } from "../symbols/lines/index.js";
@@ -14,6 +14,8 @@ export interface SourceSettings {
   /** The text of a file that the debug information names, if it may be shown. */
   readonly readSource: (file: string) => string | undefined;
 }
+
+const DEEPEST_INDENT = 12;
 
 export class Symbols extends SourceProgram {
   /** The bytes of a pointer. */
@@ -33,7 +35,13 @@ export class Symbols extends SourceProgram {
     this.addressSize = module.memories[build.memory]?.wide ? 8 : 4;
   }
 
-  readonly listing = memoised((fid: number): DisassembledLine[] => disassemble(this.code(fid)));
+  /** The function's instructions, indented by their nesting. */
+  readonly listing = memoised((fid: number): { pc: number; text: string }[] =>
+    disassemble(this.code(fid)).map(({ pc, depth, text }) => ({
+      pc,
+      text: "  ".repeat(Math.min(depth, DEEPEST_INDENT)) + text,
+    })),
+  );
 
   readonly source = memoised((file: string): string[] | undefined =>
     (this.settings.readSource(file) ?? this.lines?.sourceText(file))?.replace(/\n$/, "").split(/\r?\n/),

@@ -3,6 +3,7 @@ import { realpathSync } from "node:fs";
 import type { DebugProtocol } from "@vscode/debugprotocol";
 import { fail } from "../../diagnostics/diagnostic.js";
 import { orNothing } from "../../diagnostics/or-nothing.js";
+
 import type { BreakSpot, Facts, Point } from "../breakpoints.js";
 import { compileQuery, evaluate } from "../expressions/evaluator.js";
 import { resolveLine, resolveLocation, resolveSpot } from "../locations.js";
@@ -97,9 +98,9 @@ export function breakpointHandlers(editor: Editor, variables: Variables): Handle
   }
 
   /** An editor sends all breakpoints of a file again whenever one changes. Those that stay keep their hits. */
-  function replace<Wanted>(
+  function replace<Wanted extends Options>(
     group: string,
-    wanted: readonly (Wanted & Options)[],
+    wanted: readonly Wanted[],
     factsOf: (each: Wanted) => Facts,
   ): { breakpoints: DebugProtocol.Breakpoint[] } {
     const ids = new Set(groups.get(group));
@@ -141,37 +142,30 @@ export function breakpointHandlers(editor: Editor, variables: Variables): Handle
 
   return {
     setBreakpoints({ source, breakpoints, lines = [] }: DebugProtocol.SetBreakpointsArguments) {
-      const wanted = breakpoints ?? lines.map((line) => ({ line }));
-      return replace(
-        `source ${source.sourceReference || source.path}`,
-        wanted,
-        ({ line }: { line: number }) => breakFacts(session, spotsOnLine(editor, source, editor.lineIn(line))),
+      const wanted: DebugProtocol.SourceBreakpoint[] = breakpoints ?? lines.map((line) => ({ line }));
+      return replace(`source ${source.sourceReference || source.path}`, wanted, ({ line }) =>
+        breakFacts(session, spotsOnLine(editor, source, editor.lineIn(line))),
       );
     },
 
     setFunctionBreakpoints: ({ breakpoints }: DebugProtocol.SetFunctionBreakpointsArguments) =>
-      replace("functions", breakpoints, ({ name }: DebugProtocol.FunctionBreakpoint) =>
+      replace("functions", breakpoints, ({ name }) =>
         breakFacts(session, resolveLocation(symbols, name.trim())),
       ),
 
     setInstructionBreakpoints: ({ breakpoints }: DebugProtocol.SetInstructionBreakpointsArguments) =>
-      replace(
-        "instructions",
-        breakpoints,
-        ({ instructionReference, offset }: DebugProtocol.InstructionBreakpoint) => {
-          const address = parseAddress(instructionReference, offset);
-          const spot = editor.spotNear(address);
-          if (editor.offsetOf(spot) !== address) fail("no instruction starts there");
-          return breakFacts(session, resolveSpot(symbols, spot));
-        },
-      ),
+      replace("instructions", breakpoints, ({ instructionReference, offset }) => {
+        const address = parseAddress(instructionReference, offset);
+        const spot = editor.spotNear(address);
+        if (editor.offsetOf(spot) !== address) fail("no instruction starts there");
+        return breakFacts(session, resolveSpot(symbols, spot));
+      }),
 
     setExceptionBreakpoints: ({ filters }: DebugProtocol.SetExceptionBreakpointsArguments) =>
       replace(
         "exceptions",
-        filters.map((filter) => ({ filter })),
-        ({ filter }: { filter: string }) =>
-          filter === "throw" ? CATCH_THROW : fail(`there is no filter \`${filter}\``),
+        filters.map((filterId): DebugProtocol.ExceptionFilterOptions => ({ filterId })),
+        ({ filterId }) => (filterId === "throw" ? CATCH_THROW : fail(`there is no filter \`${filterId}\``)),
       ),
 
     dataBreakpointInfo(args: DebugProtocol.DataBreakpointInfoArguments) {
@@ -181,7 +175,7 @@ export function breakpointHandlers(editor: Editor, variables: Variables): Handle
     },
 
     setDataBreakpoints: ({ breakpoints }: DebugProtocol.SetDataBreakpointsArguments) =>
-      replace("data", breakpoints, ({ dataId, accessType = "write" }: DebugProtocol.DataBreakpoint) => {
+      replace("data", breakpoints, ({ dataId, accessType = "write" }) => {
         if (accessType !== "write") fail("a watchpoint sees changes, not reads");
         return watchable[Number(dataId) - 1] ?? fail("this value is of an earlier session");
       }),

@@ -2,7 +2,9 @@
 import { posix } from "node:path";
 import type { DebugProtocol } from "@vscode/debugprotocol";
 import { fail } from "../../diagnostics/diagnostic.js";
+import { entryOf } from "../../state/grouping.js";
 import type { SourceLine } from "../../symbols/lines/index.js";
+import { indexAt, startOf } from "../../symbols/positions.js";
 import type { Spot } from "../../symbols/program/index.js";
 import type { Call } from "../calls.js";
 import type { Session } from "../session.js";
@@ -45,8 +47,7 @@ export class Editor {
 
   private referenceTo(virtual: Virtual): number {
     const key = "fid" in virtual ? virtual.fid : virtual.file;
-    if (!this.references.has(key)) this.references.set(key, this.virtuals.push(virtual));
-    return this.references.get(key)!;
+    return entryOf(this.references, key, () => this.virtuals.push(virtual));
   }
 
   virtual(reference: number): Virtual {
@@ -78,8 +79,8 @@ export class Editor {
 
   /** An instruction goes by its offset in the module. */
   offsetOf(spot: Spot): number {
-    const { body, module } = this.session.symbols.code(spot.fid);
-    return body.byteOffset - module.bytes.byteOffset + this.session.symbols.pcOf(spot);
+    const { symbols } = this.session;
+    return startOf(symbols.code(spot.fid)) + symbols.pcOf(spot);
   }
 
   addressOf(spot: Spot): string {
@@ -89,18 +90,11 @@ export class Editor {
   /** The last instruction that starts at or before an offset, or else the first of all. */
   spotNear(offset: number): Spot {
     const { functions } = this.session.build.app;
-    const { fid, pcs, length } =
-      functions.findLast(({ fid }) => this.offsetOf({ fid, index: 0 }) <= offset) ??
+    const code =
+      functions.findLast((each) => startOf(each) + each.pcs[0] <= offset) ??
       functions[0] ??
       fail("the module has no code");
-    const pc = offset - this.offsetOf({ fid, index: 0 }) + pcs[0];
-    return {
-      fid,
-      index: Math.max(
-        0,
-        pcs.subarray(0, length).findLastIndex((each) => each <= pc),
-      ),
-    };
+    return { fid: code.fid, index: indexAt(code, offset - startOf(code)) };
   }
 }
 

@@ -1,5 +1,5 @@
 // Errors as an editor shows them: in one line.
-import { WhammError, type Diagnostic } from "../../diagnostics/diagnostic.js";
+import { unlessRefused, type Diagnostic } from "../../diagnostics/diagnostic.js";
 import { printable } from "../../diagnostics/render.js";
 
 export const diagnosticsText = (diagnostics: readonly Diagnostic[]): string =>
@@ -9,10 +9,8 @@ export const diagnosticsText = (diagnostics: readonly Diagnostic[]): string =>
 export function attempt<T>(
   action: () => T,
 ): { value: T; error?: undefined } | { value?: undefined; error: string } {
-  try {
-    return { value: action() };
-  } catch (error) {
-    if (error instanceof WhammError) return { error: diagnosticsText(error.diagnostics) };
-    throw error;
-  }
+  return unlessRefused(
+    () => ({ value: action() }),
+    ({ diagnostics }) => ({ error: diagnosticsText(diagnostics) }),
+  );
 }

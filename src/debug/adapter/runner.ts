@@ -9,7 +9,7 @@ import * as motions from "../motions.js";
 import { finalLines } from "../probes/report.js";
 import { resultsOf } from "../results.js";
 import type { Stop } from "../run.js";
-import { changeLines, complainOfConditions, endingText, trapLines } from "../stop-text.js";
+import { changeLines, complainOfConditions, endingText, hitsOf, trapLines } from "../stop-text.js";
 import type { Editor } from "./editor.js";
 import { attempt } from "./errors.js";
 import { THREAD, type Handlers } from "./messages.js";
@@ -85,9 +85,8 @@ export class Runner {
     const stop = this.last?.stop;
     if (stop?.kind === "trap") return trapLines(this.editor.session, stop)[0];
     if (stop?.kind === "panic") return stop.reason;
-    return stop && "hits" in stop && stop.hits.some(({ point }) => point.kind === "catch")
-      ? "an exception is thrown"
-      : undefined;
+    const isThrown = stop && hitsOf(stop).some(({ point }) => point.kind === "catch");
+    return isThrown ? "an exception is thrown" : undefined;
   }
 
   private report(stop: Stop, otherwise: string): void {
@@ -109,7 +108,7 @@ export class Runner {
     if (stop.kind === "expiry")
       for (const { id } of stop.expired)
         send("breakpoint", { reason: "removed", breakpoint: { id, verified: false } });
-    const hits = [...(stop.kind === "watchpoint" ? stop.changes : []), ...("hits" in stop ? stop.hits : [])];
+    const hits = hitsOf(stop);
     const text = this.exception ?? (stop.kind === "beginning" ? "No more history" : lines[0]);
     send("stopped", {
       reason: this.exception ? "exception" : (REASONS[stop.kind] ?? otherwise),

@@ -4,10 +4,10 @@ import { printable } from "../../diagnostics/render.js";
 import type { Spot } from "../../symbols/program/index.js";
 import type { Call } from "../calls.js";
 import { spotOf } from "../machine/frame.js";
+import { hexBytes } from "../values/value.js";
 import { parseAddress, type Editor } from "./editor.js";
 import type { Handlers } from "./messages.js";
 
-const DEEPEST_INDENT = 12;
 const MOST_INSTRUCTIONS = 10_000;
 
 function frameOf(editor: Editor, { frame, inlined }: Call, level: number): DebugProtocol.StackFrame {
@@ -21,11 +21,6 @@ function frameOf(editor: Editor, { frame, inlined }: Call, level: number): Debug
     instructionPointerReference: editor.addressOf(spot),
     presentationHint: position.source.origin && editor.session.symbols.lines ? "subtle" : "normal",
   };
-}
-
-function instructionText({ session }: Editor, { fid, index }: Spot): string {
-  const { depth, text } = session.symbols.listing(fid)[index];
-  return "  ".repeat(Math.min(depth, DEEPEST_INDENT)) + printable(text);
 }
 
 /** So many instructions on, through the functions in their order. */
@@ -44,8 +39,8 @@ function disassembled(editor: Editor, spot: Spot | undefined): DebugProtocol.Dis
   const bytes = body.subarray(pcs[spot.index], pcs[spot.index + 1]).subarray(0, 12);
   return {
     address: editor.addressOf(spot),
-    instruction: instructionText(editor, spot),
-    instructionBytes: [...bytes].map((byte) => byte.toString(16).padStart(2, "0")).join(" "),
+    instruction: printable(symbols.listing(spot.fid)[spot.index].text),
+    instructionBytes: hexBytes(bytes),
     ...(spot.index === 0 && { symbol: printable(symbols.name(spot.fid)) }),
     ...(location && { location, line: editor.lineOut(line.line) }),
   };
@@ -65,10 +60,9 @@ export const stackHandlers = (editor: Editor): Handlers => ({
     const virtual = editor.virtual(source?.sourceReference ?? sourceReference);
     const { symbols } = editor.session;
     if ("file" in virtual) return { content: symbols.source(virtual.file)!.join("\n") };
-    const { fid } = virtual;
     const lines = symbols
-      .listing(fid)
-      .map(({ pc }, index) => `${`(;+${pc};)`.padEnd(10)}${instructionText(editor, { fid, index })}`);
+      .listing(virtual.fid)
+      .map(({ pc, text }) => `(;+${pc};)`.padEnd(10) + printable(text));
     return { content: lines.join("\n") };
   },
 

@@ -118,12 +118,8 @@ export class FrameWriter {
   /** Ahead of the frame's tick. */
   noteBirth(): void {
     const { out, birthLocal } = this;
-    if (birthLocal === undefined) return;
-    emit(out, "global.get", this.support.globals.epoch);
-    emit(out, "global.get", this.support.globals.ticks);
-    emitConstant(out, "i32", 1);
-    for (const name of ["i32.sub", "i64.extend_i32_s", "i64.sub"]) emit(out, name);
-    emit(out, "local.set", birthLocal);
+    if (birthLocal !== undefined)
+      emit(out.bytes(this.support.snippets.timeAfterTick), "local.set", birthLocal);
   }
 
   /** Leaves the condition that this frame does not fit on the stack. */

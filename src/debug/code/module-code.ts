@@ -1,5 +1,6 @@
 // The functions of a module, each with the types on its operand stack.
 import { mainMemory } from "../../compiler/events/place.js";
+import { memoised } from "../../symbols/memoised.js";
 import type { ScannedModule } from "../../wasm/input.js";
 import type { Code } from "../../wasm/scan.js";
 import { Layout } from "./layout.js";
@@ -7,7 +8,6 @@ import { Layout } from "./layout.js";
 export class ModuleCode {
   /** The index of the main memory. */
   readonly memory: number;
-  private readonly layouts = new Map<number, Layout>();
 
   constructor(readonly app: ScannedModule) {
     this.memory = mainMemory(app.module);
@@ -23,8 +23,5 @@ export class ModuleCode {
   }
 
   /** Only those of the functions that stop are kept. */
-  layout(fid: number): Layout {
-    if (!this.layouts.has(fid)) this.layouts.set(fid, this.lay(this.code(fid)!));
-    return this.layouts.get(fid)!;
-  }
+  readonly layout = memoised((fid: number): Layout => this.lay(this.code(fid)!));
 }

@@ -1,14 +1,15 @@
 // The globals and routines that the translated code relies on.
 import { mainMemory } from "../../compiler/events/place.js";
+import { entryOf } from "../../state/grouping.js";
 import { engineSupports } from "../../wasm/engine.js";
 import type { ScannedModule } from "../../wasm/input.js";
-import { emit, emitConstant, funcType, open } from "../../wasm/emit.js";
+import { assemble, funcType } from "../../wasm/emit.js";
 import type { Opcode } from "../../wasm/opcodes/index.js";
 import type { Code } from "../../wasm/scan.js";
 import { signatureOf } from "../../wasm/signature.js";
 import { refType, type FuncType } from "../../wasm/types.js";
-import type { Writer } from "../../wasm/writer.js";
 import { Additions } from "./additions.js";
+import { spotsOf } from "./spots.js";
 import { Transfer } from "./transfer.js";
 
 /** Why a frame was handed over: to stop ahead of an instruction, to have it checked, or for a callee's sake. */
@@ -35,6 +36,9 @@ export interface Host {
 export const namesSegment = ({ immediates }: Opcode): boolean =>
   immediates.includes("data") || immediates.includes("element");
 
+/** The instructions that push all parameters. */
+const passing = ({ params }: FuncType): string => params.map((_, param) => `local.get ${param}`).join("; ");
+
 export class Support {
   readonly additions: Additions;
   readonly transfer: Transfer;
@@ -48,6 +52,9 @@ export class Support {
   readonly drops: { readonly flag: number; readonly routine: number }[] = [];
   readonly globals;
   readonly routines;
+  /** Code that many functions have. */
+  readonly snippets;
+  private readonly segmentRoutines = new Map<string, number>();
 
   /** `ticksAt` is asked about the first instruction of each function and loop: whether time passes there. */
   constructor(
@@ -58,90 +65,77 @@ export class Support {
     const additions = (this.additions = new Additions(module));
     this.transfer = new Transfer(additions, features);
     this.memory = mainMemory(module);
-    this.unwinding = additions.tag(funcType([]));
+    this.unwinding = additions.addTag(additions.type(funcType([])));
     this.globals = {
       /** The bytes of stack that are left for callees. */
-      room: additions.global("i32"),
+      room: additions.addGlobal("i32", 0),
       /** The time is their difference: see `Clock`. */
-      epoch: additions.global("i64"),
-      ticks: additions.global("i32"),
-      watchesGlobals: additions.global("i32"),
+      epoch: additions.addGlobal("i64", 0),
+      ticks: additions.addGlobal("i32", 0),
+      watchesGlobals: additions.addGlobal("i32", 0),
       /** The size of each memory. */
-      limits: module.memories.map(() => additions.global("i64")),
+      limits: module.memories.map(() => additions.addGlobal("i64", 0)),
       /** The main memory's limit, or zero while some of it is watched. */
-      writeLimit: additions.global("i64"),
-      watchStart: additions.global("i64"),
-      watchEnd: additions.global("i64"),
+      writeLimit: additions.addGlobal("i64", 0),
+      watchStart: additions.addGlobal("i64", 0),
+      watchEnd: additions.addGlobal("i64", 0),
       /** A bit for each function: whether it has a stand-in. */
       standIns: Array.from({ length: Math.ceil(module.functions.length / 32) }, () =>
-        additions.global("i32"),
+        additions.addGlobal("i32", 0),
       ),
     };
     this.routines = {
-      leave: this.hostRoutine("leave", funcType(["i32", "i32", "i64"]), (out) =>
-        emit(out, "throw", this.unwinding),
-      ),
+      leave: this.hostRoutine("leave", funcType(["i32", "i32", "i64"]), `throw ${this.unwinding}`),
       poll: this.hostRoutine("wantsToStop", funcType([], ["i32"])),
       watchesGlobal: this.hostRoutine("watchesGlobal", funcType(["i32"], ["i32"])),
       cannotCall: this.hostRoutine("cannotCall", funcType(["f64", "i32", "i32"], ["i32"])),
-      measure: additions.function("measure", funcType([]), (out) => this.writeMeasure(out)),
-      stopsWrite: additions.function("stops write", funcType(["i64", "i64", "i64"], ["i32"]), (out) =>
-        module.memories.length > 0 ? this.writeStopsWrite(out) : emit(out, "unreachable"),
-      ),
+      measure: additions.addRoutine(funcType([]), this.measuring()),
+      stopsWrite: additions.addRoutine(funcType(["i64", "i64", "i64"], ["i32"]), this.testOfWrite()),
     };
-    for (const code of app.functions.filter((each) => each.contains(namesSegment))) {
-      for (let index = 0; index < code.length; index++)
-        if (namesSegment(code.opcode(index))) this.segmentRoutine(code, index);
-    }
+    const { epoch, ticks } = this.globals;
+    const lessOne = `global.get ${ticks}; i32.const 1; i32.sub`;
+    this.snippets = {
+      /** Lets a tick pass, and leaves the condition that it is time to ask the debugger. */
+      tick: assemble(`${lessOne}; global.set ${ticks}; global.get ${ticks}; i32.const 0; i32.lt_s`),
+      timeAfterTick: assemble(`global.get ${epoch}; ${lessOne}; i64.extend_i32_s; i64.sub`),
+    };
+    for (const { fid, index } of spotsOf(app.functions, namesSegment))
+      this.segmentRoutine(app.functions[fid - module.imported.function.length], index);
   }
 
-  private hostRoutine(name: keyof Host, type: FuncType, after?: (out: Writer) => void): number {
-    return this.additions.function(name, type, (out) => {
-      type.params.forEach((_, param) => emit(out, "local.get", param));
-      this.additions.callHost(out, name, type);
-      after?.(out);
-    });
+  private hostRoutine(name: keyof Host, type: FuncType, after = ""): number {
+    return this.additions.addRoutine(
+      type,
+      `${passing(type)}; ${this.additions.hostCall(name, type)}; ${after}`,
+    );
   }
 
-  private writeMeasure(out: Writer): void {
+  private measuring(): string {
     const { limits, writeLimit, watchEnd } = this.globals;
-    this.app.module.memories.forEach(({ wide, pageSize }, memory) => {
-      emit(out, "memory.size", memory);
-      if (!wide) emit(out, "i64.extend_i32_u");
-      emitConstant(out, "i64", pageSize);
-      emit(out, "i64.mul");
-      emit(out, "global.set", limits[memory]);
-    });
-    if (limits.length === 0) return;
-    emit(out, "global.get", limits[this.memory]);
-    emitConstant(out, "i64", 0);
-    emit(out, "global.get", watchEnd);
-    emit(out, "i64.eqz");
-    emit(out, "select");
-    emit(out, "global.set", writeLimit);
+    if (limits.length === 0) return "";
+    const sizes = this.app.module.memories.map(
+      ({ wide, pageSize }, memory) => `
+        memory.size ${memory}; ${wide ? "" : "i64.extend_i32_u"}
+        i64.const ${pageSize}; i64.mul; global.set ${limits[memory]}`,
+    );
+    return `${sizes.join("")}
+      global.get ${limits[this.memory]}; i64.const 0; global.get ${watchEnd}; i64.eqz; select
+      global.set ${writeLimit}`;
   }
 
   /** Whether a write of `length` bytes that ends at `address + extent` would trap, or touch what is watched. */
-  private writeStopsWrite(out: Writer): void {
+  private testOfWrite(): string {
     const { limits, watchStart, watchEnd } = this.globals;
-    const [address, extent, length] = [0, 1, 2].map((param) => () => emit(out, "local.get", param));
-    const end = (): void => [address, extent, () => emit(out, "i64.add")].forEach((part) => part());
-    const start = (): void => [end, length, () => emit(out, "i64.sub")].forEach((part) => part());
-    const returnIf = (value: () => void, comparison: string, global: number, result: number): void => {
-      value();
-      emit(out, "global.get", global);
-      emit(out, comparison);
-      open(out, "if");
-      emitConstant(out, "i32", result);
-      emit(out, "return");
-      emit(out, "end");
-    };
-    for (const value of [address, extent, end]) returnIf(value, "i64.gt_u", limits[this.memory], 1);
-    returnIf(end, "i64.le_u", watchStart, 0);
-    returnIf(start, "i64.ge_u", watchEnd, 0);
-    start();
-    end();
-    this.additions.callHost(out, "watchesMemory", funcType(["i64", "i64"], ["i32"]));
+    if (limits.length === 0) return "unreachable";
+    const [address, extent, length] = [0, 1, 2].map((param) => `local.get ${param}`);
+    const end = `${address}; ${extent}; i64.add`;
+    const start = `${end}; ${length}; i64.sub`;
+    const trapsIfPast = (value: string): string =>
+      `${value}; global.get ${limits[this.memory]}; i64.gt_u; if; i32.const 1; return; end`;
+    return `${[address, extent, end].map(trapsIfPast).join(";")}
+      ${end}; global.get ${watchStart}; i64.le_u; if; i32.const 0; return; end
+      ${start}; global.get ${watchEnd}; i64.ge_u; if; i32.const 0; return; end
+      ${start}; ${end}; ${this.additions.hostCall("watchesMemory", funcType(["i64", "i64"], ["i32"]))}`;
   }
 
   /** A function that does what the instruction does. */
@@ -153,17 +147,14 @@ export class Support {
       params: operands.map((each) => (each!.kind === "ref" ? refType(values[0]) : each!)),
       results: results.map(() => refType(values[0], false)),
     };
-    let flag: number | undefined;
-    const routine = this.additions.function(`${opcode.name} ${values}`, type, (out) => {
-      operands.forEach((_, param) => emit(out, "local.get", param));
-      emit(out, opcode.name, ...values);
-      if (!opcode.name.endsWith(".drop")) return;
-      flag = this.additions.global("i32");
+    const text = `${passing(type)}; ${opcode.name} ${values.join(" ")}`;
+    return entryOf(this.segmentRoutines, text, () => {
+      if (!opcode.name.endsWith(".drop")) return this.additions.addRoutine(type, text);
+      const flag = this.additions.addGlobal("i32", 0);
+      const routine = this.additions.addRoutine(type, `${text}; i32.const 1; global.set ${flag}`);
       if (opcode.name === "data.drop") this.dropFlags.set(values[0], flag);
-      emitConstant(out, "i32", 1);
-      emit(out, "global.set", flag);
+      this.drops.push({ flag, routine });
+      return routine;
     });
-    if (flag !== undefined) this.drops.push({ flag, routine });
-    return routine;
   }
 }

@@ -1,8 +1,9 @@
 // Code that hands a value of any type to the debugger, or takes one from it, with all of its bits.
 import { fromValType } from "../../compiler/events/types.js";
+import { coerce } from "../../replay/interface.js";
 import type { FeatureSet } from "../../wasm/features.js";
-import { emit, emitConstant, funcType, open } from "../../wasm/emit.js";
-import { HEAP, refType, VAL, writeBlockType, type ValType } from "../../wasm/types.js";
+import { assemble, bodyOf, emit, emitConstant, funcType } from "../../wasm/emit.js";
+import { EMPTY_BLOCK, HEAP, refType, VAL, type ValType } from "../../wasm/types.js";
 import type { Writer } from "../../wasm/writer.js";
 import type { Additions } from "./additions.js";
 
@@ -15,15 +16,11 @@ export type Raw = unknown;
 const scratch = new DataView(new ArrayBuffer(8));
 
 /** From a value of JavaScript, converted as the engine would. */
-export function rawOfHostValue({ kind }: ValType, value: unknown): Raw {
+export function rawOfHostValue(type: ValType, value: unknown): Raw {
+  const { kind } = type;
   if (kind === "f32") scratch.setFloat32(0, value as number);
   else if (kind === "f64") scratch.setFloat64(0, value as number);
-  else
-    return kind === "i32"
-      ? (value as number) | 0
-      : kind === "i64"
-        ? BigInt.asIntN(64, value as bigint)
-        : value;
+  else return coerce(value, type);
   return kind === "f32" ? scratch.getInt32(0) : scratch.getBigInt64(0);
 }
 
@@ -38,67 +35,47 @@ interface Crossing {
   readonly type: ValType;
   /** The types that the host sees. */
   readonly as: readonly ValType[];
-  /** From parameter 0 to those. */
-  readonly leave?: (out: Writer) => void;
+  /** The instructions that make those of parameter 0, which is on the stack. */
+  readonly leave?: string;
   /** The way back. */
-  readonly enter?: (out: Writer) => void;
+  readonly enter?: string;
 }
 
 const CATCH = { tag: 0, allWithReference: 3 };
 
-function converted(type: ValType, as: ValType, leave: string, enter: string): Crossing {
-  return { type, as: [as], leave: (out) => emit(out, leave), enter: (out) => emit(out, enter) };
-}
+const EXTERN = refType(HEAP.extern);
+
+const CROSSINGS: readonly Crossing[] = [
+  ...[VAL.i32, VAL.i64, refType(HEAP.func), EXTERN].map((type) => ({ type, as: [type] })),
+  { type: VAL.f32, as: [VAL.i32], leave: "i32.reinterpret_f32", enter: "f32.reinterpret_i32" },
+  { type: VAL.f64, as: [VAL.i64], leave: "i64.reinterpret_f64", enter: "f64.reinterpret_i64" },
+];
 
 function vectorCrossing(additions: Additions): Crossing {
-  const join = additions.function("join", funcType(["i64", "i64"], ["v128"]), (out) => {
-    emit(out, "local.get", 0);
-    emit(out, "i64x2.splat");
-    emit(out, "local.get", 1);
-    emit(out, "i64x2.replace_lane", 1);
-  });
-  const leave = (out: Writer): void => {
-    emit(out, "i64x2.extract_lane", 0);
-    emit(out, "local.get", 0);
-    emit(out, "i64x2.extract_lane", 1);
-  };
-  return { type: VAL.v128, as: [VAL.i64, VAL.i64], leave, enter: (out) => emit(out, "call", join) };
+  const joining = "local.get 0; i64x2.splat; local.get 1; i64x2.replace_lane 1";
+  const join = additions.addRoutine(funcType(["i64", "i64"], ["v128"]), joining);
+  const leave = "i64x2.extract_lane 0; local.get 0; i64x2.extract_lane 1";
+  return { type: VAL.v128, as: [VAL.i64, VAL.i64], leave, enter: `call ${join}` };
 }
 
 /** The debugger keeps the program's exceptions. An `exnref` is one of an added tag, which carries only a number. */
 function exceptionCrossing(additions: Additions): Crossing {
   const type = refType(HEAP.exn);
-  const tag = additions.tag(funcType(["i32"]));
-  const conversion = (
-    from: ValType,
-    to: ValType,
-    isNull: string,
-    clause: number[],
-    raise: number[],
-  ): number =>
-    additions.function(`exception to ${to.kind}`, { params: [from], results: [to] }, (out) => {
-      emit(out, "local.get", 0);
-      emit(out, isNull);
-      open(out, "if");
+  const tag = additions.addTag(additions.type(funcType(["i32"])));
+  // Null and 0 stand for each other. Any other value is thrown, and the catch clause converts it.
+  const conversion = (from: ValType, to: ValType, clause: number[]): number => {
+    const body = bodyOf((out) => {
+      out.bytes(assemble(`local.get 0; ${to === type ? "i32.eqz" : "ref.is_null"}; if`));
       if (to === type) writeHeap(out, "ref.null", HEAP.exn);
       else emitConstant(out, "i32", 0);
-      emit(out, "return");
-      emit(out, "end");
-      emit(out, "try_table");
-      writeBlockType(out, to);
-      for (const part of [1, ...clause, 0]) out.unsigned(part);
-      emit(out, "local.get", 0);
-      emit(out, raise.length > 0 ? "throw" : "throw_ref", ...raise);
-      emit(out, "end");
+      emit(out.bytes(assemble("return; end")), "try_table", EMPTY_BLOCK, 1, ...clause, 0);
+      out.bytes(assemble(`local.get 0; ${to === type ? `throw ${tag}` : "throw_ref"}; end; unreachable`));
     });
-  const toNumber = conversion(type, VAL.i32, "ref.is_null", [CATCH.tag, tag], []);
-  const toReference = conversion(VAL.i32, type, "i32.eqz", [CATCH.allWithReference], [tag]);
-  return {
-    type,
-    as: [VAL.i32],
-    leave: (out) => emit(out, "call", toNumber),
-    enter: (out) => emit(out, "call", toReference),
+    return additions.addFunction(additions.type({ params: [from], results: [to] }), body);
   };
+  const toNumber = conversion(type, VAL.i32, [CATCH.tag, tag]);
+  const toReference = conversion(VAL.i32, type, [CATCH.allWithReference]);
+  return { type, as: [VAL.i32], leave: `call ${toNumber}`, enter: `call ${toReference}` };
 }
 
 export function writeHeap(out: Writer, name: string, heap: number): void {
@@ -113,16 +90,15 @@ export class Transfer {
     private readonly additions: Additions,
     features: FeatureSet,
   ) {
-    const plain = (type: ValType): Crossing => ({ type, as: [type] });
-    const extern = refType(HEAP.extern);
-    const crossings = [plain(VAL.i32), plain(VAL.i64), plain(refType(HEAP.func)), plain(extern)];
-    crossings.push(converted(VAL.f32, VAL.i32, "i32.reinterpret_f32", "f32.reinterpret_i32"));
-    crossings.push(converted(VAL.f64, VAL.i64, "i64.reinterpret_f64", "f64.reinterpret_i64"));
-    crossings.push(vectorCrossing(additions));
+    for (const crossing of [...CROSSINGS, vectorCrossing(additions)]) this.add(crossing);
     if (features.has("gc"))
-      crossings.push(converted(refType(HEAP.any), extern, "extern.convert_any", "any.convert_extern"));
-    if (features.has("exnref")) crossings.push(exceptionCrossing(additions));
-    for (const crossing of crossings) this.add(crossing);
+      this.add({
+        type: refType(HEAP.any),
+        as: [EXTERN],
+        leave: "extern.convert_any",
+        enter: "any.convert_extern",
+      });
+    if (features.has("exnref")) this.add(exceptionCrossing(additions));
   }
 
   /** Numbers by their kind, and references by the top of their hierarchy. */
@@ -131,19 +107,13 @@ export class Transfer {
     return fromValType(type, (index) => this.additions.module.types[index].form === "func") as string;
   }
 
-  private add({ type, as, leave, enter }: Crossing): void {
+  private add({ type, as, leave = "", enter = "" }: Crossing): void {
     const { additions } = this;
-    const family = this.family(type);
-    const put = additions.function(`put ${family}`, { params: [type], results: [] }, (out) => {
-      emit(out, "local.get", 0);
-      leave?.(out);
-      additions.callHost(out, as.length > 1 ? "putPair" : "put", { params: as, results: [] });
-    });
-    const get = additions.function(`get ${family}`, { params: [], results: [type] }, (out) => {
-      additions.callHost(out, "get", { params: [], results: as });
-      enter?.(out);
-    });
-    this.routines.set(family, { type, put, get });
+    const putting = additions.hostCall(as.length > 1 ? "putPair" : "put", { params: as, results: [] });
+    const getting = additions.hostCall("get", { params: [], results: as });
+    const put = additions.addRoutine({ params: [type], results: [] }, `local.get 0; ${leave}; ${putting}`);
+    const get = additions.addRoutine({ params: [], results: [type] }, `${getting}; ${enter}`);
+    this.routines.set(this.family(type), { type, put, get });
   }
 
   put(out: Writer, type: ValType): void {

@@ -85,16 +85,10 @@ class Translator {
 
   private poll(index: number): void {
     const { out, frame } = this;
-    const { globals, routines } = this.support;
+    const { snippets, routines } = this.support;
     if (!this.support.ticksAt(this.layout.code.fid, index)) return;
     frame.save(this.layout.stacks[index]!);
-    emit(out, "global.get", globals.ticks);
-    emitConstant(out, "i32", 1);
-    emit(out, "i32.sub");
-    emit(out, "global.set", globals.ticks);
-    emit(out, "global.get", globals.ticks);
-    emitConstant(out, "i32", 0);
-    emit(out, "i32.lt_s");
+    out.bytes(snippets.tick);
     frame.escapeIf(index, SITE.stop, () => emit(out, "call", routines.poll));
   }
 
@@ -203,7 +197,7 @@ class Translator {
     if (flow === "branch" || flow === "leave")
       this.relocator.instructions(out, code.body.subarray(code.pcs[index], code.pcs[index + 1]));
     else if (namesSegment(opcode)) emit(out, "call", support.segmentRoutine(code, index));
-    else for (let pc = code.pcs[index]; pc < code.pcs[index + 1]; pc++) out.byte(code.body[pc]);
+    else out.range(code.body, code.pcs[index], code.pcs[index + 1]);
     if (!flow && frame.saved > layout.kept[index] && layout.constructs[index].isInLoop)
       frame.release(layout.stacks[index]!, layout.kept[index]);
     frame.saved = Math.min(frame.saved, layout.kept[index]);

@@ -16,11 +16,10 @@ const SIZES: Readonly<Record<string, number>> = { b: 1, h: 2, w: 4, g: 8 };
 const BYTES_IN_LINE = 16;
 const LONGEST_TEXT = 1000;
 
-const splitFormat = (argument: string): [format: string, rest: string] =>
-  /^(?:\/(\S*))?\s*(.*)$/s
-    .exec(argument)!
-    .slice(1)
-    .map((part) => part ?? "") as [string, string];
+function splitFormat(argument: string): [format: string, rest: string] {
+  const [, format = "", rest] = /^(?:\/(\S*))?\s*(.*)$/s.exec(argument)!;
+  return [format, rest];
+}
 
 export function parseFormat(argument: string): [format: Format | undefined, expression: string] {
   const [format, text] = splitFormat(argument);
@@ -37,10 +36,8 @@ function valueOf(session: Session, text: string): Value {
 /** Of an expression that may start with a format. */
 export function printed(session: Session, argument: string): string | undefined {
   const [format, text] = parseFormat(argument);
-  const [value, unit] = [
-    valueOf(session, text),
-    session.names().scope?.entry.unit ?? session.symbols.unitOf("main"),
-  ];
+  const value = valueOf(session, text);
+  const unit = session.names().scope?.entry.unit ?? session.symbols.unitOf("main");
   return value === NOTHING ? undefined : valueText(session, value, { format, unit, isTyped: true });
 }
 

@@ -1,5 +1,5 @@
 // The expressions that are shown at every stop.
-import { fail, WhammError } from "../../diagnostics/diagnostic.js";
+import { fail, unlessRefused } from "../../diagnostics/diagnostic.js";
 import { compileQuery } from "../expressions/evaluator.js";
 import type { Session } from "../session.js";
 import { orError } from "../values/printer.js";
@@ -11,13 +11,11 @@ const check = (session: Session, text: string): unknown =>
 
 /** One whose names mean nothing here is left out. */
 function show(session: Session, id: number, text: string): void {
-  try {
-    check(session, text);
-  } catch (error) {
-    if (error instanceof WhammError) return;
-    throw error;
-  }
-  session.say(`${id}: ${text} = ${orError(() => printed(session, text)!)}`);
+  const isKnown = unlessRefused(
+    () => check(session, text),
+    () => false,
+  );
+  if (isKnown) session.say(`${id}: ${text} = ${orError(() => printed(session, text)!)}`);
 }
 
 export function showDisplays(session: Session): void {
@@ -25,8 +23,10 @@ export function showDisplays(session: Session): void {
 }
 
 export function listDisplays(session: Session): void {
-  const lines = [...session.displays].map(([id, text]) => `${id}: ${text}`);
-  session.sayAll(lines.length > 0 ? lines : ["There are no displays."]);
+  session.sayAll(
+    [...session.displays].map(([id, text]) => `${id}: ${text}`),
+    "There are no displays.",
+  );
 }
 
 export const DISPLAYS: readonly Command[] = [

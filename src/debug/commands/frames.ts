@@ -66,12 +66,9 @@ export function selectFrame(session: Session, level = session.level): void {
   session.say(numbered(session, level, call), ...positionLines(session, call));
 }
 
-function show(session: Session, what: string, lines: readonly string[]): void {
-  session.sayAll(lines.length > 0 ? lines : [`There are no ${what}.`]);
-}
-
 export function showLocals(session: Session, which: Selection = "known"): void {
-  show(session, which === "parameters" ? which : "locals", localLines(session, session.requireCall(), which));
+  const ifNone = `There are no ${which === "parameters" ? which : "locals"}.`;
+  session.sayAll(localLines(session, session.requireCall(), which), ifNone);
 }
 
 export function showGlobals(session: Session): void {
@@ -86,7 +83,7 @@ export function showGlobals(session: Session): void {
     (mutable ? "mut " : "") + typeText(type),
     `${symbols.globalNames.get(global) ?? ""} = ${rawText(session, type, machine.readGlobal(global))}`.trim(),
   ]);
-  show(session, "globals", [...statics, ...aligned(rows)]);
+  session.sayAll([...statics, ...aligned(rows)], "There are no globals.");
 }
 
 export const FRAMES: readonly Command[] = [
@@ -137,7 +134,10 @@ export const FRAMES: readonly Command[] = [
     summary: "Show the frame's whole operand stack, from arg0 at the top",
     run(session) {
       const rows = operandRows(session, session.requireCall().frame);
-      show(session, "operands", aligned(rows.map(([name, type, value]) => [name, type, `= ${value}`])));
+      session.sayAll(
+        aligned(rows.map(([name, type, value]) => [name, type, `= ${value}`])),
+        "There are no operands.",
+      );
     },
   },
 ];

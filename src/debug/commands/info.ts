@@ -19,7 +19,7 @@ function listFunctions(session: Session, part: string): void {
       ? `${`#${fid}`.padEnd(5)} ${name} ${describeFuncType(typeOfFunction(module, fid))}${origin}`
       : [];
   });
-  session.sayAll(lines.length > 0 ? lines : [`No function has \`${part}\` in its name.`]);
+  session.sayAll(lines, `No function has \`${part}\` in its name.`);
 }
 
 const TOPICS: Readonly<Record<string, Command["run"]>> = {
@@ -31,10 +31,7 @@ const TOPICS: Readonly<Record<string, Command["run"]>> = {
   locals: (session) => showLocals(session),
   globals: showGlobals,
   display: listDisplays,
-  report(session) {
-    const lines = reportLines(session);
-    session.sayAll(lines.length > 0 ? lines : ["The scripts have nothing to report."]);
-  },
+  report: (session) => session.sayAll(reportLines(session), "The scripts have nothing to report."),
   memory(session) {
     const { length } = session.machine.memory;
     session.say(`The memory has ${length} bytes, and ends at ${hex(length)}.`);

@@ -30,8 +30,7 @@ function markedIn({ selected }: Session, fid: number): number | undefined {
 }
 
 function page(session: Session, first: number, linesFrom: (first: number) => string[]): void {
-  const lines = linesFrom(first);
-  session.sayAll(lines.length > 0 ? lines : ["That was the end. `list .` shows the current place."]);
+  session.sayAll(linesFrom(first), "That was the end. `list .` shows the current place.");
   session.listMore = () => page(session, first + LINES_SHOWN, linesFrom);
 }
 

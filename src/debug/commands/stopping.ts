@@ -62,7 +62,7 @@ export function listPoints(session: Session): void {
       `${hits} ${plural(hits, "hit")}${ignores > 0 ? `, ignores the next ${ignores}` : ""}${isEnabled ? "" : ", disabled"}`,
     ],
   );
-  session.sayAll(rows.length > 0 ? aligned(rows) : ["There are no breakpoints or watchpoints."]);
+  session.sayAll(aligned(rows), "There are no breakpoints or watchpoints.");
 }
 
 export const STOPPING: readonly Command[] = [

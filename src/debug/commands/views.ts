@@ -10,7 +10,6 @@ import type { Session } from "../session.js";
 import { valueText } from "../values/printer.js";
 import { operandTypes, valueOfRaw } from "../values/storage.js";
 
-const DEEPEST_INDENT = 12;
 const MARKS = ["  ", "=>"];
 
 export const rawText = (session: Session, type: ValType, raw: Raw): string =>
@@ -40,10 +39,7 @@ export function instructionLines(
   return symbols
     .listing(fid)
     .slice(index, index + count)
-    .map(({ pc, depth, text }, at) => {
-      const indent = "  ".repeat(Math.min(depth, DEEPEST_INDENT));
-      return `${MARKS[Number(index + at === marked)]} ${`+${pc}`.padStart(4)}  ${indent}${text}`;
-    });
+    .map(({ pc, text }, at) => `${MARKS[Number(index + at === marked)]} ${`+${pc}`.padStart(4)}  ${text}`);
 }
 
 /** The source line of a frame, or else its instruction, or both. */

@@ -7,6 +7,7 @@ import type { Scope } from "../../symbols/dwarf/scopes.js";
 import { NULL, pointerType, type SourceType } from "../../symbols/dwarf/types.js";
 import { allVariablesOf, variablesAt, type Variable } from "../../symbols/dwarf/variables.js";
 import type { Entry } from "../../symbols/lines/debug-info.js";
+import { memoised } from "../../symbols/memoised.js";
 import type { Viewpoint } from "../../symbols/program/locator.js";
 import type { Frame } from "../machine/frame.js";
 import type { Symbols } from "../symbols.js";
@@ -48,7 +49,6 @@ export class Names {
   readonly scope?: Scope;
   /** Those of the function, or of the inlined call. */
   readonly variables: readonly Variable[] = [];
-  private readonly meanings = new Map<string, Meaning | undefined>();
 
   /** `inlined` counts the inlined calls to go into, and `operands` the values on the stack. */
   constructor(
@@ -85,9 +85,7 @@ export class Names {
     const { entry, members } = symbols.findVariable(name, scope, spot && symbols.pcOf(spot)) ?? {};
     if (!entry) return undefined;
     return (subject, frame) => {
-      const datum = new VariableReader(subject.symbols, subject.machine, frame, this.spot?.isAtCall).read(
-        entry,
-      );
+      const datum = new VariableReader(symbols, subject.machine, frame, spot?.isAtCall).read(entry);
       if (!members) return datum;
       if (!datum.storage.read(0, 0)) return datumIn(NOWHERE, members.at(-1)!.type);
       return followPath(subject, pointeeOf(subject, datum), members);
@@ -123,15 +121,11 @@ export class Names {
     };
   }
 
-  meaning(name: string): Meaning | undefined {
-    if (!this.meanings.has(name)) {
-      const [, space, digits] = NUMBERED.exec(name) ?? [];
-      const named = (): Meaning | undefined =>
-        this.ofSource(name) ?? this.ofWasm(name) ?? this.ofEnumerator(name) ?? this.ofFunction(name);
-      this.meanings.set(name, space ? this.numbered(space, Number(digits)) : named());
-    }
-    return this.meanings.get(name);
-  }
+  private readonly meaning = memoised((name: string): Meaning | undefined => {
+    const [, space, digits] = NUMBERED.exec(name) ?? [];
+    if (space) return this.numbered(space, Number(digits));
+    return this.ofSource(name) ?? this.ofWasm(name) ?? this.ofEnumerator(name) ?? this.ofFunction(name);
+  });
 
   private namedType(name: string, tag?: TypeName["tag"]): SourceType | undefined {
     const { catalogue, addressSize } = this.symbols;
@@ -186,7 +180,7 @@ export class Names {
     const { spot, scope, symbols } = this;
     const meaning = this.meaning(name);
     if (meaning) return meaning;
-    const elsewhere = scope && allVariablesOf(scope).find((each) => each.name === name);
+    const elsewhere = allVariablesOf(scope).find((each) => each.name === name);
     // An optimiser moves code out of its block, or drops the block.
     if (elsewhere && !symbols.isUnoptimised(spot!.fid))
       return () => datumIn(NOWHERE, symbols.typeOf(elsewhere.entry));

@@ -88,16 +88,10 @@ function areEqual(subject: Subject, left: Value, right: Value): boolean | undefi
     const [first, second] = [left, right].map((each) => textOf(subject, each) ?? mismatch("a string", each));
     return first === second;
   }
-  const vector = [left, right].find((each) => each.kind === "datum" && each.type === V128);
-  if (vector)
-    return (
-      Buffer.compare(
-        ...([left, right].map((each) => requireBytes(convert(subject, each, V128))) as [
-          Uint8Array,
-          Uint8Array,
-        ]),
-      ) === 0
-    );
+  if ([left, right].some((each) => each.kind === "datum" && each.type === V128)) {
+    const [first, second] = [left, right].map((each) => requireBytes(convert(subject, each, V128)));
+    return Buffer.compare(first, second) === 0;
+  }
   if (left.kind === "tuple" && right.kind === "tuple" && left.items.length === right.items.length)
     return left.items.every((item, at) => isTrue(subject, binary(subject, "==", item, right.items[at])));
   if (left.kind === "reference" && right.kind === "reference") return left.raw === right.raw;

@@ -3,6 +3,7 @@
 import { GO_GLOBAL, RETURN_ADDRESS_SIZE, splitAddress } from "../../symbols/go/frame.js";
 import type { Spot } from "../../symbols/program/index.js";
 import { OP } from "../../wasm/opcodes/index.js";
+import { spotsOf } from "../code/spots.js";
 import { spotOf, type Frame } from "../machine/frame.js";
 import type { Subject } from "../values/members.js";
 import type { Symbols } from "../symbols.js";
@@ -23,11 +24,10 @@ export const isResumingLoop = (symbols: Symbols, frame?: Frame): boolean =>
 
 /** The instructions that resume a call. */
 export function resumingSpots(symbols: Symbols): Spot[] {
-  return RESUMING_LOOPS.flatMap((name) => symbols.functionsNamed(name)).flatMap((fid) =>
-    [...symbols.code(fid).opcodeIds].flatMap((id, index) =>
-      id === OP.call_indirect.id ? { fid, index } : [],
-    ),
+  const loops = RESUMING_LOOPS.flatMap((name) => symbols.functionsNamed(name)).map((fid) =>
+    symbols.code(fid),
   );
+  return spotsOf(loops, (opcode) => opcode === OP.call_indirect);
 }
 
 function wordAt({ machine: { memory } }: Subject, address: number): number {

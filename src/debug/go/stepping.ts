@@ -1,6 +1,6 @@
 // Keeps a step with its goroutine while the call that it follows is off the Wasm stack.
 import type { Spot } from "../../symbols/program/index.js";
-import { spotOf, type Frame } from "../machine/frame.js";
+import { spotOf, standsAt, type Frame } from "../machine/frame.js";
 import { FREELY, ONE_INSTRUCTION } from "../machine/pause.js";
 import type { Plan } from "../machine/versions.js";
 import type { Goal } from "../run.js";
@@ -35,9 +35,7 @@ export class GoroutineGoal implements Goal {
 
   planFor(frame: Frame): Plan {
     if (this.goal) return this.goal.planFor(frame);
-    const { fid, index } = spotOf(frame);
-    const resumes = this.spots.some((each) => each.fid === fid && each.index === index);
-    return resumes ? ONE_INSTRUCTION : FREELY;
+    return this.spots.some((spot) => standsAt(frame, spot)) ? ONE_INSTRUCTION : FREELY;
   }
 
   private isSuspended({ frame: followed, depth }: FrameGoal, frame: Frame): boolean {

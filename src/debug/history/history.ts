@@ -1,5 +1,5 @@
 // The past of a run. Any moment of it is reached by going back to a checkpoint and running forward again.
-import { fail, WhammError } from "../../diagnostics/diagnostic.js";
+import { fail, unlessRefused } from "../../diagnostics/diagnostic.js";
 import type { Frame } from "../machine/frame.js";
 import type { Machine } from "../machine/machine.js";
 import { ARRIVAL, FREELY, STACK_OVERFLOW, type Arrival, type Pause } from "../machine/pause.js";
@@ -95,12 +95,8 @@ export class History {
     const { now } = this;
     for (const { moment, isJump, redo } of this.edits) {
       if (isJump || compare(moment, now) !== 0) continue;
-      try {
-        redo();
-      } catch (error) {
-        // It failed halfway the first time too.
-        if (!(error instanceof WhammError)) throw error;
-      }
+      // If it fails halfway, so it did the first time.
+      unlessRefused(redo, () => {});
       visitor?.afterEdit?.();
     }
   }

@@ -4,13 +4,7 @@ import type { Stop } from "../run.js";
 import type { History } from "./history.js";
 import { compare, startOf, type Moment } from "./moment.js";
 import { instructionStopFinder, jumpStopFinder } from "./stop-finders.js";
-import { Search, type StopFinder } from "./search.js";
-
-export interface Retreat {
-  readonly makeFinder: (isFirst: boolean) => StopFinder;
-  /** It ends at the call of the frame that was born then. */
-  readonly birth?: number;
-}
+import { Search, type MakeFinder } from "./search.js";
 
 export class Reverser {
   constructor(
@@ -54,16 +48,12 @@ export class Reverser {
       .count(points.changesIn(machine))
       .map((each) => ({ ...each, old: each.current, current: each.old }));
     const hits = points.count(points.hitsIn(machine).filter(({ point }) => !point.log));
-    return this.arrive(
-      changes.length > 0
-        ? { kind: "watchpoint", changes, hits }
-        : hits.length > 0
-          ? { kind: "breakpoint", hits }
-          : { kind: "goal" },
-    );
+    if (changes.length > 0) return this.arrive({ kind: "watchpoint", changes, hits });
+    return this.arrive(hits.length > 0 ? { kind: "breakpoint", hits } : { kind: "goal" });
   }
 
-  retreat({ makeFinder, birth = 0 }: Retreat): Stop {
+  /** At the latest, it ends at the call of the frame that has this `birth`. */
+  retreat(makeFinder: MakeFinder, birth = 0): Stop {
     const { history, points } = this;
     // Before its frame began, a variable's memory belonged to others.
     const entry = Math.max(

@@ -19,6 +19,9 @@ export interface StopFinder {
   readonly idleSince?: number;
 }
 
+/** `isFirst` tells that nothing came before the stretch. */
+export type MakeFinder = (isFirst: boolean) => StopFinder;
+
 export interface Match {
   readonly moment: Moment;
   readonly hits: readonly Hit[];
@@ -44,8 +47,7 @@ export class Search {
   constructor(
     private readonly history: History,
     private readonly points: Breakpoints,
-    /** `isFirst` tells that nothing came before the stretch. */
-    private readonly makeFinder: (isFirst: boolean) => StopFinder,
+    private readonly makeFinder: MakeFinder,
     private readonly origin = history.now,
   ) {}
 

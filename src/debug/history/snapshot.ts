@@ -1,11 +1,11 @@
 // The whole state of a stopped program. Snapshots share the pages of memory that have not changed.
 import { indexFor } from "../../replay/interface.js";
+import type { AnyFunction } from "../../wasm/host-functions.js";
 import type { WasmModule } from "../../wasm/module.js";
 import { HEAP } from "../../wasm/types.js";
 import type { Raw } from "../code/transfer.js";
 import type { PendingCall } from "../machine/call-stack.js";
 import type { Frame, Thrown } from "../machine/frame.js";
-import type { WasmFunction } from "../machine/linking.js";
 import type { Machine } from "../machine/machine.js";
 
 const PAGE = 65536;
@@ -124,7 +124,7 @@ export function restoreSnapshot(machine: Machine, snapshot: Snapshot): void {
   });
   for (const [index, raw] of snapshot.globals) machine.writeGlobal(index, live(raw));
   support.drops.forEach(
-    ({ routine }, at) => snapshot.dropped[at] && (machine.item("function", routine) as WasmFunction)(),
+    ({ routine }, at) => snapshot.dropped[at] && (machine.item("function", routine) as AnyFunction)(),
   );
   machine.stack = snapshot.frames.map((frame) => copyFrame(frame, live));
   machine.pending = [...snapshot.pending];

@@ -6,6 +6,7 @@ import type { Machine } from "../machine/machine.js";
 import { FREELY } from "../machine/pause.js";
 import type { Plan } from "../machine/versions.js";
 import { keyOfPath, sharedLength, type LineRules } from "../stepping.js";
+import type { Symbols } from "../symbols.js";
 import type { StopFinder } from "./search.js";
 
 export const NO_STOP_FINDER: StopFinder = { planFor: () => FREELY, look: () => undefined, isSure: true };
@@ -134,7 +135,7 @@ export const INSTRUCTIONS: Regions = {
 };
 
 /** The entries into the last of a frame's inlined calls. */
-export function entriesInto({ symbols }: LineRules, birth: number, path: readonly Scope[]): Regions {
+export function entriesInto(symbols: Symbols, birth: number, path: readonly Scope[]): Regions {
   return {
     keyFor: (frame) => `entries ${frame.birth === birth} ${keyOfPath(path)}`,
     regionAt(frame, spot) {

@@ -32,3 +32,6 @@ export interface Frame {
 }
 
 export const spotOf = ({ layout, index }: Frame): Spot => ({ fid: layout.code.fid, index });
+
+export const standsAt = ({ layout, index }: Frame, spot: Spot): boolean =>
+  spot.index === index && spot.fid === layout.code.fid;

@@ -11,8 +11,6 @@ import { exportName } from "../code/additions.js";
 import type { DebugBuild } from "../code/build.js";
 import type { Host } from "../code/support.js";
 
-export type WasmFunction = (...args: unknown[]) => unknown;
-
 export interface LateFunction {
   readonly type: number;
   /** It names items as the debug build does. The functions of its own module come after the build's. */
@@ -34,8 +32,8 @@ export class Linker {
     host: Host,
   ) {
     this.table = this.item("table", build.support.additions.table) as WebAssembly.Table;
-    const { hostFunctions, editor } = build.support.additions;
-    const functions = new HostFunctions(editor.typeSection);
+    const { hostFunctions, typeSection } = build.support.additions;
+    const functions = new HostFunctions(typeSection);
     hostFunctions.forEach(({ name, type }, slot) =>
       this.table.set(slot, functions.make(type, host[name as keyof Host] as AnyFunction)),
     );
@@ -65,15 +63,15 @@ export class Linker {
   }
 
   /** Gives the module's first function. */
-  link({ module, imports }: LateModule): WasmFunction {
+  link({ module, imports }: LateModule): AnyFunction {
     const app = { ...imports.map(([kind, index]) => this.item(kind, index)) };
-    return new WebAssembly.Instance(module, { app: app as never }).exports.first as WasmFunction;
+    return new WebAssembly.Instance(module, { app: app as never }).exports.first as AnyFunction;
   }
 
   /** Only the first function may call the others. Their module imports only what they use. */
   compile(functions: readonly LateFunction[]): LateModule {
     const editor = new ModuleEditor(
-      readModule(withTypes(this.build.support.additions.editor.typeSection).toBytes()),
+      readModule(withTypes(this.build.support.additions.typeSection).toBytes()),
     );
     const ownStart = this.build.module.functions.length;
     const imports: [ExternalKind, number][] = [];

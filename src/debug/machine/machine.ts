@@ -4,6 +4,7 @@ import { fail } from "../../diagnostics/diagnostic.js";
 import { trapOf } from "../../run/ending.js";
 import type { Spot } from "../../symbols/program/index.js";
 import { isThrow } from "../../wasm/control.js";
+import type { AnyFunction } from "../../wasm/host-functions.js";
 import type { DebugBuild } from "../code/build.js";
 import { entriesOf } from "../code/layout.js";
 import { BIRTH, SITE, SITE_KINDS } from "../code/support.js";
@@ -11,7 +12,6 @@ import { hostValueOfRaw, type Raw } from "../code/transfer.js";
 import type { HostStep, Outcome, Outside } from "../outside/outside.js";
 import { spotOf, type Frame } from "./frame.js";
 import { CallStack } from "./call-stack.js";
-import type { WasmFunction } from "./linking.js";
 import { ARRIVAL, ONE_INSTRUCTION, STACK_OVERFLOW, type Observer, type Pause } from "./pause.js";
 import type { Plan } from "./versions.js";
 
@@ -160,10 +160,10 @@ export class Machine extends CallStack {
   protected callAside(fid: number, args: readonly unknown[]): unknown {
     const { globals, routines } = this.build.support;
     this.global(globals.room).value = this.room;
-    (this.item("function", routines.measure) as WasmFunction)();
+    (this.item("function", routines.measure) as AnyFunction)();
     this.isAside = true;
     try {
-      return (this.item("function", fid) as WasmFunction)(...args);
+      return (this.item("function", fid) as AnyFunction)(...args);
     } catch (thrown) {
       if (this.departures.length === 0) throw thrown;
       [this.departures, this.incoming, this.hostCall] = [[], [], undefined];
@@ -180,9 +180,7 @@ export class Machine extends CallStack {
 
   /** From now on, frames stop at these instructions. */
   setBreaks(spots: readonly Spot[]): void {
-    const breaks = new Map<number, Set<number>>();
-    for (const { fid, index } of spots) breaks.set(fid, (breaks.get(fid) ?? new Set<number>()).add(index));
-    this.versions.setBreaks(breaks);
+    this.versions.setBreaks(spots);
   }
 
   /** Whether going on from a trap, with nothing changed, hands it to the host. */

@@ -1,10 +1,14 @@
 // The versions of functions that one run needs, compiled at their first use.
-import { emit, funcType } from "../../wasm/emit.js";
-import { encode, type Writer } from "../../wasm/writer.js";
+import { groupBy } from "../../state/grouping.js";
+import { memoised } from "../../symbols/memoised.js";
+import type { Spot } from "../../symbols/program/index.js";
+import { bodyOf, emit, funcType } from "../../wasm/emit.js";
+import type { AnyFunction } from "../../wasm/host-functions.js";
+import type { Writer } from "../../wasm/writer.js";
 import type { DebugBuild } from "../code/build.js";
 import { translate, type Version } from "../code/translate.js";
 import type { Frame } from "./frame.js";
-import type { LateFunction, LateModule, Linker, WasmFunction } from "./linking.js";
+import type { LateFunction, LateModule, Linker } from "./linking.js";
 
 /** How far a frame is to run. Equal keys promise equal plans. */
 export interface Plan extends Pick<Version, "stopsAt" | "entersCalls" | "isUnguarded"> {
@@ -15,7 +19,7 @@ export interface Plan extends Pick<Version, "stopsAt" | "entersCalls" | "isUngua
 const MOST_VERSIONS = 4000;
 
 /** They outlast instances, so a new run or a step back compiles nothing twice. */
-const modules = new WeakMap<DebugBuild, Map<string, LateModule>>();
+const modulesOf = memoised<DebugBuild, Map<string, LateModule>>(() => new Map(), new WeakMap());
 
 function remembered<T>(known: Map<string, T>, key: string, make: () => T): T {
   let found = known.get(key);
@@ -27,8 +31,8 @@ function remembered<T>(known: Map<string, T>, key: string, make: () => T): T {
 }
 
 export class Versions {
-  private readonly linked = new Map<string, WasmFunction>();
-  private breaks: ReadonlyMap<number, ReadonlySet<number>> = new Map();
+  private readonly linked = new Map<string, AnyFunction>();
+  private breaks: ReadonlyMap<number, readonly Spot[]> = new Map();
   private readonly writers = new Set<number>();
   /** Equal ones promise equal traits. */
   private readonly traitKeys = new Map<number, string>();
@@ -36,30 +40,24 @@ export class Versions {
   constructor(
     private readonly build: DebugBuild,
     private readonly linker: Linker,
-  ) {
-    if (!modules.has(build)) modules.set(build, new Map());
-  }
+  ) {}
 
-  private cached(key: string, make: () => LateFunction[]): WasmFunction {
+  private cached(key: string, make: () => LateFunction[]): AnyFunction {
     const { linked, linker, build } = this;
     return remembered(linked, key, () =>
-      linker.link(remembered(modules.get(build)!, key, () => linker.compile(make()))),
+      linker.link(remembered(modulesOf(build), key, () => linker.compile(make()))),
     );
   }
 
   private routine(write: (out: Writer) => void): LateFunction {
-    const body = encode((out) => {
-      write(out.byte(0));
-      emit(out, "end");
-    });
-    return { type: this.build.support.additions.type(funcType([])), body };
+    return { type: this.build.support.additions.type(funcType([])), body: bodyOf(write) };
   }
 
   /** It gets the frame's values from the host, and puts the results, last first. */
-  resumer({ layout, index }: Frame, plan: Plan): WasmFunction {
+  resumer({ layout, index }: Frame, plan: Plan): AnyFunction {
     const { support, module } = this.build;
     const { fid, type } = layout.code;
-    return this.cached(`${fid} ${this.traitKeys.get(fid)} ${index} ${plan.key}`, () => {
+    return this.cached(`${fid} ${this.traitKeys.get(fid) ?? ""} ${index} ${plan.key}`, () => {
       const traits = this.traitsOf(fid);
       const stopsAt = (at: number): boolean => traits.stopsAt(at) || plan.stopsAt?.(at) === true;
       const body = translate(support, layout, { ...plan, ...traits, stopsAt, resumesAt: index });
@@ -73,44 +71,43 @@ export class Versions {
   }
 
   /** A function without parameters or locals. One `key` gives one function. */
-  errand(key: string, write: (out: Writer) => void): WasmFunction {
+  errand(key: string, write: (out: Writer) => void): AnyFunction {
     return this.cached(`errand ${key}`, () => [this.routine(write)]);
+  }
+
+  private breaksIn(fid: number): Set<number> {
+    return new Set(this.breaks.get(fid)?.map(({ index }) => index));
   }
 
   /** What all versions of a function have in common. */
   private traitsOf(fid: number): Required<Pick<Version, "stopsAt" | "asksAboutWrites">> {
-    const breaks = this.breaks.get(fid);
-    return { stopsAt: (index) => breaks?.has(index) === true, asksAboutWrites: this.writers.has(fid) };
+    const breaks = this.breaksIn(fid);
+    return { stopsAt: (index) => breaks.has(index), asksAboutWrites: this.writers.has(fid) };
   }
 
-  /** After a change of traits. No frame is on the engine's stack to miss it. */
+  /** If its traits have changed. No frame is on the engine's stack to miss it. */
   private renew(fid: number): void {
     const { build, linker } = this;
     const { additions, globals } = build.support;
-    const isSpecial = this.breaks.has(fid) || this.writers.has(fid);
-    const key = `${[...(this.breaks.get(fid) ?? [])].sort()}${this.writers.has(fid) ? "w" : ""}`;
-    if (isSpecial) this.traitKeys.set(fid, key);
-    else this.traitKeys.delete(fid);
+    const key = `${[...this.breaksIn(fid)].sort()}${this.writers.has(fid) ? "w" : ""}`;
+    if (key === (this.traitKeys.get(fid) ?? "")) return;
+    this.traitKeys.set(fid, key);
     const make = (): LateFunction[] => [
       {
         type: build.module.functions[fid],
         body: translate(build.support, build.layout(fid), this.traitsOf(fid)),
       },
     ];
-    linker.table.set(additions.standInSlot(fid), isSpecial ? this.cached(`${fid} ${key}`, make) : null);
+    linker.table.set(additions.standInSlot(fid), key ? this.cached(`${fid} ${key}`, make) : null);
     const word = linker.item("global", globals.standIns[fid >> 5]) as WebAssembly.Global;
-    word.value = isSpecial ? word.value | (1 << fid) : word.value & ~(1 << fid);
+    word.value = key ? word.value | (1 << fid) : word.value & ~(1 << fid);
   }
 
-  /** From now on, frames stop at these instructions, by function. */
-  setBreaks(wanted: ReadonlyMap<number, ReadonlySet<number>>): void {
+  /** From now on, frames stop at these instructions. */
+  setBreaks(spots: readonly Spot[]): void {
     const earlier = this.breaks;
-    this.breaks = wanted;
-    for (const fid of new Set([...earlier.keys(), ...wanted.keys()])) {
-      const [old, indices] = [earlier.get(fid), wanted.get(fid)];
-      if (!old || indices?.size !== old.size || [...old].some((index) => !indices.has(index)))
-        this.renew(fid);
-    }
+    this.breaks = groupBy(spots, ({ fid }) => fid);
+    for (const fid of new Set([...earlier.keys(), ...this.breaks.keys()])) this.renew(fid);
   }
 
   /** From now on, the function's loops hand their frame over only for the writes that matter. */

@@ -1,11 +1,10 @@
 // Traps and exceptions on their way between the debugger's frames and a recorded host.
+import { JS_TAG } from "../../replay/interface.js";
 import { HostError } from "../../replay/play/steps.js";
 import { funcTypeAt, type WasmModule } from "../../wasm/module.js";
 import { rawOfHostValue } from "../code/transfer.js";
 import { FOREIGN, type Thrown } from "../machine/frame.js";
 import type { Outcome } from "./outside.js";
-
-const { JSTag } = WebAssembly as { JSTag?: WebAssembly.Tag };
 
 export class Failures {
   /** The host may throw again what it has caught. */
@@ -23,10 +22,10 @@ export class Failures {
   private contentsOf(value: unknown): Pick<Thrown, "tag" | "payload"> {
     const { module } = this;
     if (!(value instanceof WebAssembly.Exception)) {
-      const tag = this.findTag((each) => each === JSTag);
+      const tag = this.findTag((each) => each === JS_TAG);
       return tag < 0 ? { tag: FOREIGN, payload: [] } : { tag, payload: [value] };
     }
-    const tag = this.findTag((each) => each !== JSTag && value.is(each));
+    const tag = this.findTag((each) => each !== JS_TAG && value.is(each));
     const { params } = funcTypeAt(module, module.tags[tag]);
     return {
       tag,
@@ -45,7 +44,7 @@ export class Failures {
   outward(outcome: Exclude<Outcome, { kind: "returned" }>): unknown {
     const thrown = outcome.kind === "threw" ? outcome.thrown : { tag: FOREIGN, payload: [], isTrap: true };
     if ("ofHost" in thrown && thrown.ofHost) return thrown.ofHost.value;
-    if (thrown.tag !== FOREIGN && this.tagAt(thrown.tag) === JSTag) return thrown.payload[0];
+    if (thrown.tag !== FOREIGN && this.tagAt(thrown.tag) === JS_TAG) return thrown.payload[0];
     this.known.set(thrown, thrown);
     return thrown;
   }

@@ -1,10 +1,11 @@
 // A recording as the host of a program.
-import { WhammError } from "../../diagnostics/diagnostic.js";
+import { unlessRefused, WhammError } from "../../diagnostics/diagnostic.js";
 import type { Recording } from "../../replay/file.js";
+import { PROC_EXIT } from "../../replay/output.js";
 import { Playback, type Cursor as Position } from "../../replay/play/playback.js";
 import type { Callee } from "../../replay/play/stand-ins.js";
 import type { FinalStep, Happened, Step } from "../../replay/play/steps.js";
-import { findExport, typeOfFunction, WASI, type WasmModule } from "../../wasm/module.js";
+import { findExport, typeOfFunction, type WasmModule } from "../../wasm/module.js";
 import type { ValType } from "../../wasm/types.js";
 import type { DebugBuild } from "../code/build.js";
 import { hostValueOfRaw, rawOfHostValue } from "../code/transfer.js";
@@ -25,8 +26,6 @@ interface Cursor {
   readonly open?: OpenCall;
   readonly outputs: number;
 }
-
-const PROC_EXIT = `${WASI}.proc_exit`;
 
 const endingWith = (text: string): Ending => ({
   kind: "end",
@@ -154,12 +153,10 @@ export class RecordedHost implements Outside<Cursor> {
   }
 
   survives(): boolean {
-    try {
-      return this.playback.goesOn();
-    } catch (error) {
-      if (error instanceof WhammError) return false;
-      throw error;
-    }
+    return unlessRefused(
+      () => this.playback.goesOn(),
+      () => false,
+    );
   }
 
   save(): Cursor {

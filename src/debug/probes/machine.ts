@@ -7,9 +7,10 @@ import { HOST_EXPORT } from "../../state/exports.js";
 import type { Row } from "../../state/row.js";
 import type { Spot } from "../../symbols/program/index.js";
 import { isThrow } from "../../wasm/control.js";
+import type { AnyFunction } from "../../wasm/host-functions.js";
+import { spotsOf } from "../code/spots.js";
 import type { Raw } from "../code/transfer.js";
 import { spotOf, type Frame } from "../machine/frame.js";
-import type { WasmFunction } from "../machine/linking.js";
 import { Machine } from "../machine/machine.js";
 import type { Arrival, Pause, Trap } from "../machine/pause.js";
 import type { Plan } from "../machine/versions.js";
@@ -53,12 +54,7 @@ export class ProbedMachine extends Machine {
   }
 
   override get unseenThrows(): Spot[] {
-    const throwing = this.build.original.app.functions.filter((code) => code.contains(isThrow));
-    return throwing.flatMap((code) =>
-      [...code.opcodeIds.keys()].flatMap((index) =>
-        isThrow(code.opcode(index)) ? { fid: code.fid, index } : [],
-      ),
-    );
+    return spotsOf(this.build.original.app.functions, isThrow);
   }
 
   override setBreaks(spots: readonly Spot[]): void {
@@ -147,7 +143,7 @@ export class ProbedMachine extends Machine {
       Object.values<string>(HOST_EXPORT).includes(name),
     );
     const call =
-      (fid: number): WasmFunction =>
+      (fid: number): AnyFunction =>
       (...args) =>
         this.callAside(fid, args);
     return { exports: Object.fromEntries(own.map(({ name, index }) => [name, call(index)])) };
@@ -161,7 +157,7 @@ export class ProbedMachine extends Machine {
   /** At the end of the run. Gives what the scripts have printed in place of a report, if they do. */
   conclude(): string | undefined {
     const { instance } = this;
-    const exports = instance.exports as Partial<Record<string, WasmFunction>>;
+    const exports = instance.exports as Partial<Record<string, AnyFunction>>;
     exports[HOST_EXPORT.finish]?.();
     exports[HOST_EXPORT.report]?.();
     return exports[HOST_EXPORT.report] && takeOutput(instance);

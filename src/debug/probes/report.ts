@@ -1,5 +1,5 @@
 // What the scripts of a session have found.
-import { fail, WhammError } from "../../diagnostics/diagnostic.js";
+import { fail, unlessRefused } from "../../diagnostics/diagnostic.js";
 import { renderReport } from "../../report/render.js";
 import type { Stop } from "../run.js";
 import type { Session } from "../session.js";
@@ -20,11 +20,9 @@ export function reportLines({ machine, settings }: Session): string[] {
 export function finalLines(session: Session, stop: Stop): string[] {
   const { machine } = session;
   if (!(machine instanceof ProbedMachine) || (stop.kind !== "exit" && stop.kind !== "end")) return [];
-  try {
+  const conclude = (): string[] => {
     const text = machine.conclude();
     return text === undefined ? reportLines(session) : linesOf(text);
-  } catch (error) {
-    if (!(error instanceof WhammError)) throw error;
-    return [`There is no report: ${error.message}.`];
-  }
+  };
+  return unlessRefused(conclude, ({ message }) => [`There is no report: ${message}.`]);
 }

@@ -34,6 +34,8 @@ export const PLAIN: Readonly<Record<string, BaseType>> = Object.assign(Object.cr
   ),
 });
 
+const SIZES: Partial<Record<string, number>> = { char: 1, short: 2, __int128: 16 };
+
 /** Words such as `unsigned long`, in any order. */
 export function cType(name: string, addressSize: number): SourceType | undefined {
   const words = name.split(" ");
@@ -44,16 +46,10 @@ export function cType(name: string, addressSize: number): SourceType | undefined
   const language = "c";
   if (count("float")) return { ...base(name, 4, "float"), language };
   if (count("double")) return { ...base(name, count("long") ? 16 : 8, "float"), language };
-  const size = count("char")
-    ? 1
-    : count("short")
-      ? 2
-      : count("__int128")
-        ? 16
-        : [4, addressSize, 8][count("long")];
+  const size = words.map((word) => SIZES[word]).find(Boolean) ?? [4, addressSize][count("long")] ?? 8;
   const type = base(
     name === "unsigned" ? UNSIGNED.name : name,
-    size ?? 8,
+    size,
     count("unsigned") ? "unsigned" : "signed",
   );
   return { ...type, isCharacter: size === 1, language };

@@ -1,4 +1,5 @@
 // The names of the functions and variables that pointers lead to.
+import { entryOf } from "../../state/grouping.js";
 import { qualifiedNameOf } from "../../symbols/dwarf/names.js";
 import { declaration } from "../../symbols/dwarf/type-text.js";
 import { bare, membersOf, sizeOf, type BaseType, type PointerType } from "../../symbols/dwarf/types.js";
@@ -16,16 +17,12 @@ interface Extent {
 const extents = new WeakMap<Unit, readonly Extent[]>();
 
 function extentsIn({ symbols, machine }: Subject, unit: Unit): readonly Extent[] {
-  if (!extents.has(unit)) {
-    const reader = new VariableReader(symbols, machine);
-    const found = symbols.staticsOf(unit).flatMap((entry) => {
-      const datum = reader.read(entry);
-      const start = addressOf(datum);
-      return start === undefined ? [] : { entry, start, size: sizeOf(datum.type) };
-    });
-    extents.set(unit, found);
-  }
-  return extents.get(unit)!;
+  const extentOf = (entry: Entry): Extent[] => {
+    const datum = new VariableReader(symbols, machine).read(entry);
+    const start = addressOf(datum);
+    return start === undefined ? [] : [{ entry, start, size: sizeOf(datum.type) }];
+  };
+  return entryOf(extents, unit, () => symbols.staticsOf(unit).flatMap(extentOf));
 }
 
 /** A pointer to a function is its place in the first table. */

@@ -1,5 +1,5 @@
 // Values as text: those of C and C++ as gdb prints them, and those of Rust and Zig as their own debug output does.
-import { WhammError } from "../../diagnostics/diagnostic.js";
+import { unlessRefused } from "../../diagnostics/diagnostic.js";
 import { decodeText } from "../../host/text.js";
 import {
   BUDGET,
@@ -44,14 +44,8 @@ export interface Style {
 }
 
 /** The text, or else the reason why there is none. */
-export function orError(write: () => string): string {
-  try {
-    return write();
-  } catch (error) {
-    if (error instanceof WhammError) return `<error: ${error.message}>`;
-    throw error;
-  }
-}
+export const orError = (write: () => string): string =>
+  unlessRefused(write, ({ message }) => `<error: ${message}>`);
 
 class Printer {
   private budget: number;
@@ -177,7 +171,7 @@ class Printer {
     if (type.kind === "struct") {
       const parts = partsOf(this.subject, datum);
       if (!parts) return "<incomplete type>";
-      if (type.contents()!.variants) return this.unknownVariant(datum);
+      if (type.contents()!.variants) return tryBytes(datum) ? "<invalid variant>" : OPTIMIZED_OUT;
       const address = addressOf(datum);
       const identity = address === undefined ? address : `${address} ${type.name ?? this.open.length}`;
       return this.within(identity, () => this.composite(parts));
@@ -186,10 +180,6 @@ class Printer {
     if (type.kind === "base" && type.member && !this.style.format)
       return memberPointerText(this.subject, type.member, tryBytes(datum)!);
     return type.kind === "pointer" ? this.pointer(datum, type) : scalarText(datum, this.style.format);
-  }
-
-  private unknownVariant(datum: Datum): string {
-    return tryBytes(datum) ? "<invalid variant>" : OPTIMIZED_OUT;
   }
 
   text(value: Value): string {

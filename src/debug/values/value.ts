@@ -47,6 +47,9 @@ export const NOWHERE: Storage = { read: () => undefined };
 
 export const hex = (value: number | bigint): string => `0x${value.toString(16)}`;
 
+export const hexBytes = (bytes: Uint8Array): string =>
+  Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join(" ");
+
 export const datumIn = (storage: Storage, type: SourceType): Datum => ({
   kind: "datum",
   type,
