@@ -1,6 +1,6 @@
 // Gathers the names that a stripped module's other files hold: its symbol map, its source map and its glue.
 import { diagnostic, fail, type Diagnostic } from "../../diagnostics/diagnostic.js";
-import { readModule, type WasmModule } from "../../wasm/module.js";
+import { readDeclarations, readModule, type WasmModule } from "../../wasm/module.js";
 import { unlessDamaged } from "../../wasm/reader.js";
 import { hasWasmMagic } from "../../wasm/sniffing.js";
 import { decodeText } from "../../wasm/text-encoding.js";
@@ -58,9 +58,14 @@ export function findNames(
       return file ? [{ place, names: readSymbolMap(decodeText(file)) }] : [];
     },
   );
-  const hasSources = maps.length > 0 || sourceMap !== undefined || given !== undefined;
+  // Only the maps and the text of the glue need the whole module, which is slow to read.
+  if (maps.length === 0 && sourceMap === undefined && typeof given !== "string")
+    return {
+      debugFile: given ? withGlueNames(debugFile, readDeclarations(bytes), given) : debugFile,
+      warnings: [],
+    };
   // Whoever reads a damaged module next says what is wrong with it.
-  const module = hasSources && hasWasmMagic(bytes) ? unlessDamaged(() => readModule(bytes)) : undefined;
+  const module = hasWasmMagic(bytes) ? unlessDamaged(() => readModule(bytes)) : undefined;
   const warnings: Diagnostic[] = [];
   if (!module) return { debugFile, warnings };
 

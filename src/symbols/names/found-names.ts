@@ -1,5 +1,5 @@
 // Names that were found outside a module. They travel in its debug file, and so reach all that takes one.
-import type { WasmModule } from "../../wasm/module.js";
+import type { ModuleDeclarations, WasmModule } from "../../wasm/module.js";
 import { encodeNameMap, encodeNames, NAME_SUBSECTION, readNames, type NameMap } from "../../wasm/names.js";
 import { Reader, unlessDamaged } from "../../wasm/reader.js";
 import { Sections } from "../../wasm/sections.js";
@@ -41,7 +41,7 @@ export function withFunctionNames(debugFile: Uint8Array | undefined, found: Name
 /** A function with several exports goes by the first. */
 export function withGlueNames(
   debugFile: Uint8Array | undefined,
-  module: WasmModule,
+  module: ModuleDeclarations,
   glue: GlueNames,
 ): Uint8Array | undefined {
   if (glue.imports.length + glue.exports.length + (glue.bound?.length ?? 0) === 0) return debugFile;
