@@ -1,11 +1,13 @@
-// V8 checks all of Binaryen ahead, starts to optimise its largest functions at once, and a process cannot end until it
-// has. For a little code that takes longer than all the rest.
+// V8 checks all of Binaryen ahead, starts to optimise its largest functions and our own at once, and a process cannot end
+// until it has. For a little code that takes longer than all the rest.
 import { binaryenStart } from "../compiler/ir/start.js";
 import type { Progress } from "../operations/options.js";
 import { progressBar } from "./terminal/progress.js";
 
 const SMALL_BYTES = 2 ** 20;
-const TIERING = ["wasm-dynamic-tiering", "wasm-tier-up"];
+/** From Node 24 on, JavaScript has a second optimising compiler, which is quick and does well enough. */
+const HAS_MAGLEV = parseInt(process.versions.node) >= 24;
+const TIERING = ["wasm-dynamic-tiering", "wasm-tier-up", ...(HAS_MAGLEV ? ["turbofan"] : [])];
 
 function setFlags(names: readonly string[], isOn: boolean): void {
   const flags = names.map((name) => `--${isOn ? "" : "no-"}${name}`);
@@ -26,7 +28,7 @@ const startQuickly: typeof binaryenStart.instantiate = (bytes, imports) => {
   }
 };
 
-/** Leaves V8 only its quick compiler for Wasm, until the function that this returns is called. */
+/** Leaves V8 only its quick compilers, until the function that this returns is called. */
 function suspendOptimising(): () => void {
   const { instantiate } = binaryenStart;
   binaryenStart.instantiate = startQuickly;
