@@ -1,7 +1,9 @@
 // A page is an array of a map's values for consecutive integer keys, which is faster than the hash table. A map finds
-// its pages through slots, a hash table whose entries generated code reads without a call. src/state/abi.ts has the
-// layout.
+// its pages through slots, a hash table whose entries generated code reads without a call. For small keys that code
+// reads a directory, which is quicker still. src/state/abi.ts has the layout.
 import {
+  DIRECTORY_ENTRIES,
+  DIRECTORY_LENGTH,
   PAGE_BITS,
   PAGE_CHAIN,
   PAGE_COUNT,
@@ -11,6 +13,7 @@ import {
   PAGE_PREVIOUS,
   PAGE_TAG,
   PAGE_VALUES,
+  SET_DIRECTORY,
   SET_FIRST,
   SET_KEYS,
   SET_PAGES,
@@ -83,6 +86,15 @@ function change(counter: u32, amount: i32): void {
   store<i32>(counter, load<i32>(counter) + amount);
 }
 
+/** Enters the key's page, or 0, in the directory. */
+function list(set: u32, key: u64, page: u32): void {
+  const directory = load<u32>(set, SET_DIRECTORY);
+  const index = u32(key) >> PAGE_BITS;
+  if (!directory || index >= u32(DIRECTORY_LENGTH - 1)) return;
+  const entry = directory + 4 * (index + u32(key >> 32) * DIRECTORY_LENGTH);
+  store<u32>(entry, page ? page + PAGE_VALUES - directory : 0, DIRECTORY_ENTRIES);
+}
+
 export function addPage(set: u32, key: u64): u32 {
   const page = allocateZeros(pageSizeOf(set));
   const slot = slotOf(set, key);
@@ -94,12 +106,14 @@ export function addPage(set: u32, key: u64): u32 {
   store<u32>(set, page, SET_FIRST);
   change(set + SET_PAGES, 1);
   show(set, slot, page);
+  list(set, key, page);
   return page;
 }
 
 /** Removes the page together with its keys. */
 export function removePage(set: u32, page: u32): void {
   const key = firstKeyOf(page);
+  list(set, key, 0);
   findPage(set, key);
   show(set, slotOf(set, key), load<u32>(page, PAGE_CHAIN));
   const next = load<u32>(page, PAGE_NEXT);

@@ -67,13 +67,22 @@ export const PAGE_COUNT = 20;
 export const PAGE_PRESENT = 24;
 export const PAGE_VALUES = PAGE_PRESENT + PAGE_KEYS / 8;
 
-// A page set is the address of its slots, the bytes in a value, the first page, and how many pages and keys it has.
+// A page set is the address of its slots, the bytes in a value, the first page, how many pages and keys it has, and the
+// address of its directory or 0.
 export const SET_SLOTS = 0;
 export const SET_VALUE_SIZE = 4;
 export const SET_FIRST = 8;
 export const SET_PAGES = 12;
 export const SET_KEYS = 16;
+export const SET_DIRECTORY = 20;
 export const SET_SIZE = 24;
+
+// A directory lists the pages of small keys, whose high half is 0 or 1, by `low half >> PAGE_BITS`. It starts with zeros
+// for a page of the largest values. An entry is the distance from there to a page's values, so 0 leads to those zeros.
+export const MAX_PAGED_VALUE = 32;
+export const DIRECTORY_ENTRIES = PAGE_KEYS * MAX_PAGED_VALUE;
+/** The entries for one high half. The last is always 0, and stands for all larger keys. */
+export const DIRECTORY_LENGTH = 1 << 18;
 
 // A key's slot is `(low half >> PAGE_BITS) + high half * SLOT_SPREAD`, modulo `SLOTS`.
 export const SLOTS = 1 << 14;

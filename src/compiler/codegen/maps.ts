@@ -41,15 +41,23 @@ function findInPages(emitter: Emitting, key: MapKey, access: PagedAccess, betwee
   const { pages } = environment.variables;
   const map = pages.of(environment, key);
   if (!map) return undefined;
-  const evaluation = [keyWords(emitter, key), between];
-  if (!pages.mayInline(scope.fn)) return { address: [evaluation, map.lookUpByCall(access)] };
+  if (!pages.mayInline(scope.fn))
+    return { address: [keyWords(emitter, key), between, map.lookUpByCall(access)] };
+  const high = highHalfOf(key);
+  const isSmall = map.directory !== 0 && high !== undefined;
+  const evaluation = isSmall
+    ? [keyWords(emitter, { ...key, key: key.key.slice(0, 1) }), asm.op("i32.wrap")]
+    : keyWords(emitter, key);
   const locals = {
-    key: emitter.temporary("u64"),
+    key: emitter.temporary(isSmall ? "u32" : "u64"),
     pointer: emitter.temporary("u32"),
     word: emitter.temporary(map.wordKind),
   };
-  const lookup = map.lookUp(access, locals, highHalfOf(key));
-  return { address: [evaluation, asm.set(locals.key), lookup, asm.get(locals.pointer)], word: locals.word };
+  const lookup = isSmall ? map.lookUpSmall(access, locals, high) : map.lookUp(access, locals, high);
+  return {
+    address: [evaluation, between, asm.set(locals.key), lookup, asm.get(locals.pointer)],
+    word: locals.word,
+  };
 }
 
 function findInCore(emitter: Emitting, key: MapKey, access: EntryAccess, between: Ops): Ops {

@@ -11,9 +11,8 @@ import type { Environment } from "./environment.js";
 
 /** Each takes about 60 bytes. Past these numbers a lookup is a call, so that large code still fits. */
 const MAX_INLINE = { inFunction: 2000, inModule: 200_000 };
-/** Each has a quarter of a megabyte of slots. */
+/** Each has a quarter of a megabyte of slots, and perhaps one or two for its directory. */
 const MAX_MAPS = 64;
-const MAX_VALUE_SIZE = 32;
 
 export type PagedAccess = "read" | "insert";
 
@@ -25,8 +24,17 @@ function valueSizeOf({ value }: MapType): number {
   return leaves.length === 1 && bitsOf(leaves[0]) <= 32 ? 4 : layoutOf(leaves).size;
 }
 
+/** How many values the high half of a key can take, if those are few enough for a directory. Otherwise 0. */
+function halvesOf({ key }: MapType): number {
+  const [first, second] = leavesOf(key);
+  if (bitsOf(first) > 32) return 0;
+  return second === undefined ? 1 : second === "bool" ? 2 : 0;
+}
+
 export class PagedMap {
   readonly wordKind: "i32" | "i64";
+  /** Its address, or 0 if the map has none. */
+  readonly directory: number;
   private readonly valueSize: number;
   private readonly slots: number;
   private readonly set: number;
@@ -37,12 +45,16 @@ export class PagedMap {
     private readonly cell: Cell,
   ) {
     const { stateImage } = environment;
-    this.valueSize = valueSizeOf(cell.variable.type as MapType);
+    const type = cell.variable.type as MapType;
+    const halves = halvesOf(type);
+    this.valueSize = valueSizeOf(type);
+    this.directory = halves && stateImage.allocate(abi.DIRECTORY_ENTRIES + 4 * halves * abi.DIRECTORY_LENGTH);
     this.wordKind = this.valueSize === 4 ? "i32" : "i64";
     this.slots = stateImage.allocate(abi.SLOTS << abi.SLOT_BITS);
     this.set = stateImage.blob(
       bytesOf(abi.SET_SIZE, (view) => {
         view.setUint32(abi.SET_SLOTS, this.slots, true);
+        view.setUint32(abi.SET_DIRECTORY, this.directory, true);
         view.setUint32(abi.SET_VALUE_SIZE, this.valueSize, true);
       }),
     );
@@ -89,20 +101,31 @@ export class PagedMap {
     ];
   }
 
-  /** Sets `pointer` from `key`. A value that is not zeros is in use, so only for zeros must an `insert` ask the core. */
+  /** Takes the address of a value into `pointer`, and on an `insert` its first bytes into `word`. */
+  private keep(access: PagedAccess, pointer: number, word: number): Ops {
+    const { ir, linker } = this.environment;
+    const { asm } = ir;
+    if (access === "read") return asm.set(pointer);
+    return [asm.tee(pointer), asm.load(linker.coreMemory, this.wordKind), asm.set(word)];
+  }
+
+  /** For an `insert`. A value that is not zeros is in use, so only for zeros must it ask the core. */
+  private leaveIfInUse(pointer: number, word: number): Ops {
+    const { asm } = this.environment.ir;
+    const isNotZero = this.wordKind === "i32" ? [] : [asm.i64(0n), asm.op("i64.ne")];
+    return [this.keep("insert", pointer, word), asm.get(word), isNotZero, asm.brIf("found")];
+  }
+
+  /** Sets `pointer` from `key`. */
   lookUp(access: PagedAccess, { key, pointer, word }: LookupLocals, high?: number): Ops {
     const {
       ir: { asm },
       linker: { coreMemory },
     } = this.environment;
-    const loadWord = [asm.tee(pointer), asm.load(coreMemory, this.wordKind)];
-    const isNotZero = this.wordKind === "i32" ? [] : [asm.i64(0n), asm.op("i64.ne")];
     const inPage = [
       [asm.get(pointer), asm.load(coreMemory, "i32", this.slots + abi.SLOT_BIAS)],
       [asm.get(key), asm.op("i32.wrap"), asm.i32(this.valueSize), asm.op("i32.mul"), asm.op("i32.add")],
-      access === "read"
-        ? [asm.set(pointer), asm.br("found")]
-        : [loadWord, asm.tee(word), isNotZero, asm.brIf("found")],
+      access === "read" ? [asm.set(pointer), asm.br("found")] : this.leaveIfInUse(pointer, word),
     ];
     return asm.block("found", [
       [
@@ -111,7 +134,43 @@ export class PagedMap {
         asm.load(coreMemory, "i64", this.slots + abi.SLOT_TAG),
       ],
       [asm.get(key), asm.i64(BigInt(abi.PAGE_KEYS - 1)), asm.op("i64.or"), asm.op("i64.eq"), asm.if(inPage)],
-      [asm.get(key), this.askCore(access), access === "read" ? asm.set(pointer) : [loadWord, asm.set(word)]],
+      [asm.get(key), this.askCore(access), this.keep(access, pointer, word)],
+    ]);
+  }
+
+  /** As `lookUp`, through the directory. Here `key` holds only the low half. It takes one branch in place of two. */
+  lookUpSmall(access: PagedAccess, { key, pointer, word }: LookupLocals, high: number): Ops {
+    const {
+      ir: { asm },
+      linker: { coreMemory },
+    } = this.environment;
+    const [index, last] = [asm.get(pointer), asm.i32(abi.DIRECTORY_LENGTH - 1)];
+    const entries = this.directory + abi.DIRECTORY_ENTRIES + 4 * high * abi.DIRECTORY_LENGTH;
+    const entry = [
+      [asm.get(key), asm.i32(abi.PAGE_BITS), asm.op("i32.shr_u"), asm.tee(pointer)],
+      [last, index, last, asm.op("i32.lt_u"), asm.select],
+      [asm.i32(4), asm.op("i32.mul"), asm.load(coreMemory, "i32", entries)],
+    ];
+    const toValue = [
+      [
+        asm.get(key),
+        asm.i32(abi.PAGE_KEYS - 1),
+        asm.op("i32.and"),
+        asm.i32(this.valueSize),
+        asm.op("i32.mul"),
+      ],
+      [asm.op("i32.add"), asm.i32(this.directory), asm.op("i32.add")],
+    ];
+    const wholeKey = [
+      [asm.get(key), asm.op("i64.extend_u")],
+      high === 0 ? [] : [asm.i64(1n << 32n), asm.op("i64.or")],
+    ];
+    return asm.block("found", [
+      entry,
+      access === "read"
+        ? [asm.tee(pointer), asm.get(pointer), toValue, asm.set(pointer), asm.brIf("found")]
+        : [toValue, this.leaveIfInUse(pointer, word)],
+      [wholeKey, this.lookUpByCall(access), this.keep(access, pointer, word)],
     ]);
   }
 
@@ -133,7 +192,8 @@ export class PagedMaps {
   of(environment: Environment, { map, mapType, key }: MapKey): PagedMap | undefined {
     if (map.kind !== "cell" || map.variable.storage !== "script") return undefined;
     if (this.maps.has(map)) return this.maps.get(map);
-    const isSuitable = layoutOf(leavesOf(mapType.key)).size === 8 && valueSizeOf(mapType) <= MAX_VALUE_SIZE;
+    const isSuitable =
+      layoutOf(leavesOf(mapType.key)).size === 8 && valueSizeOf(mapType) <= abi.MAX_PAGED_VALUE;
     if (!isSuitable || this.maps.size === MAX_MAPS || key.every(({ kind }) => kind === "const"))
       return undefined;
     return this.maps.set(map, new PagedMap(environment, map)).get(map);

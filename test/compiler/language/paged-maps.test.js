@@ -10,6 +10,7 @@ const APP = `(module ${VERBS.map((verb) => `(func $${verb} (export "${verb}") (p
 const KEYS = {
   u64: ["param0 as u64", (key) => BigInt.asUintN(64, key)],
   i32: ["param0 as i32", (key) => BigInt.asIntN(32, key)],
+  u32: ["param0 as u32", (key) => BigInt.asUintN(32, key)],
   "(u32, bool)": [
     "((param0 >> 1) as u32, (param0 & 1) == 1)",
     (key) => [BigInt.asUintN(32, key >> 1n), (key & 1n) === 1n],
@@ -30,12 +31,21 @@ const scriptFor = (keyType, valueType) => {
   ].join("\n");
 };
 
-// Around zero, at the ends of both widths, and at distances at which pages share a slot.
-const CENTRES = [0n, 1n << 31n, 1n << 32n, 1n << 63n, ...[1n, 2n, 3n, 4n, 5n, 6n].map((at) => at << 24n)];
+// Around zero, at the ends of the directory and of both widths, and at distances at which pages share a slot.
+const CENTRES = [
+  0n,
+  (1n << 29n) - 2048n,
+  1n << 29n,
+  1n << 31n,
+  1n << 32n,
+  1n << 63n,
+  ...[1n, 2n, 3n, 4n, 5n, 6n].map((at) => at << 24n),
+];
 
 test.each([
   ["u64", "u64"],
   ["i32", "u8"],
+  ["u32", "u64"],
   ["(u32, bool)", "u32"],
 ])("a map from %s to %s behaves as a Map", async (keyType, valueType) => {
   const { exports, values } = await start(scriptFor(keyType, valueType), APP);
@@ -84,4 +94,26 @@ test.each([
   }
   fast.exports["whamm:reset"]();
   expect(fast.values().sums).toEqual([]);
+});
+
+test("keys with a constant flag keep apart, also after a reset", async () => {
+  const script = `report var counts: map<(u32, bool), u32>; report var seen: u32;
+    wasm:opcode:*load*|*store*:before { seen += counts[(addr, !is_write)]; counts[(addr, is_write)]++; }`;
+  const { exports, values } = await start(script, WALK);
+  for (const length of [5000, 4000]) {
+    exports["whamm:reset"]();
+    exports.run(length);
+    const [counts, addresses] = [new Map(), Array.from({ length }, (_, at) => length - at)];
+    const count = (key) => counts.get(String(key)) ?? 0;
+    let seen = 0;
+    for (const [address, writes] of addresses.flatMap((at) => [
+      [at & 0xfff, false],
+      [at, true],
+    ])) {
+      seen += count([address, !writes]);
+      counts.set(String([address, writes]), count([address, writes]) + 1);
+    }
+    expect(new Map(values().counts.map(([key, value]) => [String(key), Number(value)]))).toEqual(counts);
+    expect(Number(values().seen)).toBe(seen);
+  }
 });
