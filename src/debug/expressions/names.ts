@@ -3,7 +3,7 @@ import { fail } from "../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../diagnostics/suggest.js";
 import { TAG } from "../../symbols/dwarf/constants.js";
 import type { Slot } from "../../symbols/dwarf/location.js";
-import type { Scope } from "../../symbols/dwarf/scopes.js";
+import { sourceUnitOf, type Scope } from "../../symbols/dwarf/scopes.js";
 import { NULL, pointerType, type SourceType } from "../../symbols/dwarf/types.js";
 import { allVariablesOf, variablesAt, type Variable } from "../../symbols/dwarf/variables.js";
 import type { Entry } from "../../symbols/lines/debug-info.js";
@@ -150,7 +150,7 @@ export class Names {
 
   /** The static variables that were compiled together with the function. */
   get statics(): Entry[] {
-    return this.scope ? this.symbols.staticsOf(this.scope.entry.unit) : [];
+    return this.scope ? this.symbols.staticsOf(sourceUnitOf(this.scope.entry)) : [];
   }
 
   variableNames(): string[] {

@@ -67,9 +67,10 @@ export function memberPointerText(
     return first === -1n ? "NULL" : member ? `&${declaration(owner)}::${member.name}` : `${first}`;
   }
   if (first === 0n && !(second & 1n)) return "NULL";
+  const slot = BigInt.asUintN(8 * size, first);
   const method =
     second & 1n
       ? `&virtual table offset ${first / BigInt(size)}`
-      : hex(first) + symbolSuffix(subject, { target }, first);
+      : hex(slot) + symbolSuffix(subject, { target }, slot);
   return second >> 1n ? `${method}, this adjustment ${second >> 1n}` : method;
 }

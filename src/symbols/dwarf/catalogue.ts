@@ -4,7 +4,8 @@ import type { Entry, Unit } from "../lines/debug-info.js";
 import { memoised } from "../memoised.js";
 import { ATTRIBUTE, TAG } from "./constants.js";
 import { unitsNaming } from "./name-search.js";
-import { lastPart, qualifiedNameOf, qualifiersOf } from "./names.js";
+import { ANONYMOUS, lastPart, qualifiedNameOf, qualifiersOf } from "./names.js";
+import { sourceUnitOf } from "./scopes.js";
 import { TypeReader } from "./type-reader.js";
 import { isStatic } from "./variables.js";
 
@@ -48,7 +49,7 @@ export class Catalogue {
   private *searchOrder(key: string, first?: Unit): Generator<Unit> {
     if (first) yield first;
     const home = this.home();
-    if (home) yield home;
+    if (home && home !== first) yield home;
     yield* this.naming(key).filter((unit) => unit !== first && unit !== home);
   }
 
@@ -64,7 +65,7 @@ export class Catalogue {
 
   /**
    * What a name, or the end of a qualified one, means in the function `from`: first what its unit has, and there
-   * what its own namespaces have.
+   * what its own namespaces have. A variable that the function could not name comes last.
    */
   find(
     category: Category,
@@ -79,18 +80,27 @@ export class Catalogue {
         : !name.includes("::") || full.endsWith(`::${name}`);
       return fitsName && accepts?.(entry) !== false;
     };
-    const around = from ? qualifiersOf(from) : [];
+    const namespacesOf = (entry: Entry): string[] => qualifiersOf(entry).filter((part) => part !== ANONYMOUS);
+    const [around, ownUnit] = from ? [namespacesOf(from), sourceUnitOf(from)] : [[], this.home()];
+    const isOfOtherFunction = (entry: Entry): boolean =>
+      BODIES.includes(entry.parent!.tag) && entry.parent !== from;
     const rank = (entry: Entry): number => {
-      const own = qualifiersOf(entry);
-      if (BODIES.includes(entry.parent!.tag) && entry.parent !== from) return -2;
+      if (isOfOtherFunction(entry)) return -2;
+      const own = namespacesOf(entry);
       return own.every((part, at) => part === around[at]) ? own.length : -1;
     };
+    const isSure = (entry: Entry): boolean =>
+      category === "variable"
+        ? rank(entry) >= 0 && (entry.unit === ownUnit || entry.holderOf(ATTRIBUTE.external) !== undefined)
+        : !isOfOtherFunction(entry) && !entry.has(ATTRIBUTE.declaration);
+
     let second: Entry | undefined;
-    for (const unit of this.searchOrder(keyOf(name), from?.unit)) {
+    for (const unit of this.searchOrder(keyOf(name), ownUnit)) {
       const found = (this.namesIn(unit)[category].get(keyOf(name)) ?? []).filter(fits);
       const [best] = found.sort((left, right) => rank(right) - rank(left));
-      if (best && rank(best) > -2 && !(category === "type" && best.has(ATTRIBUTE.declaration))) return best;
-      second ??= best;
+      if (best && isSure(best)) return best;
+      // What a function of another unit keeps to itself is never meant.
+      if (best && (category !== "variable" || unit === ownUnit || !isOfOtherFunction(best))) second ??= best;
     }
     return second;
   }

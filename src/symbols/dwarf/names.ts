@@ -5,6 +5,8 @@ import { ATTRIBUTE, TAG } from "./constants.js";
 
 export type Language = "c" | "c++" | "rust" | "zig";
 
+export const ANONYMOUS = "(anonymous namespace)";
+
 const [RUST, ZIG] = [0x1c, 0x27];
 const CPP = [0x04, 0x11, 0x19, 0x1a, 0x21, 0x2a, 0x2b];
 const QUALIFYING: readonly number[] = [TAG.namespace, TAG.structure, TAG.class, TAG.union, TAG.enumeration];
@@ -27,8 +29,7 @@ export function qualifiersOf(entry: Entry): string[] {
   let outer = (entry.holderOf(ATTRIBUTE.name) ?? entry).parent;
   for (; outer && QUALIFYING.includes(outer.tag); outer = outer.parent) {
     const isOpen = outer.tag === TAG.enumeration && !outer.has(ATTRIBUTE.enumClass);
-    if (!isOpen)
-      parts.unshift(outer.name ?? (outer.tag === TAG.namespace ? "(anonymous namespace)" : "{...}"));
+    if (!isOpen) parts.unshift(outer.name ?? (outer.tag === TAG.namespace ? ANONYMOUS : "{...}"));
   }
   return parts;
 }

@@ -31,6 +31,9 @@ export function declarationOf(entry: Entry, filesOf: FilesOf): Declaration {
   };
 }
 
+/** The unit that a function was written in. Link-time optimisation inlines it into others. */
+export const sourceUnitOf = (entry: Entry): Unit => (entry.follow(ATTRIBUTE.abstractOrigin) ?? entry).unit;
+
 function callsWithin(entry: Entry): Entry[] {
   return entry.children.flatMap((child) =>
     child.tag === TAG.inlinedCall ? child : child.tag === TAG.block ? callsWithin(child) : [],

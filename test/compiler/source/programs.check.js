@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { ROOT, workspace } from "../../cli/whamm.js";
+import { debug } from "../../debug/debugging.js";
 import { refusal, runCommand, runWasi } from "../../harness.js";
 import { buildProgram } from "../../programs/build.js";
 import { sightsOfDebugger, sightsOfProbe } from "./compare.js";
@@ -259,6 +260,29 @@ it("refuses to step over elements whose size it does not know", async () => {
     expect((await refusal(probe(value).replace("say", "printf"), build(name))).message).toMatch(
       /the size of `.*` is not known/,
     );
+});
+
+const SCOPES = ["user", "owner"].map((each) => pathOf(`debug/programs/scopes-${each}.c`));
+
+it.each([[[]], [["-O1", "-flto"]]])(
+  "takes a name as the function's own file would, with %j",
+  async (flags) => {
+    const app = build("debug/programs/scopes.c", false, [...SCOPES, ...flags]);
+    const script = ["outer", "use"].map(
+      (name) => `source:func:${name}:entry { say("%d %d", $count, $level); }`,
+    );
+    expect(await said(app, script.join(""))).toEqual(["1 10", "3 20"]);
+    const send = debug(app, undefined, { wasi: { args: ["app"] } });
+    expect([send("break use", "run", "print count"), send("print level")]).toEqual(["3", "20"]);
+    expect(send("print secret")).toContain("is not defined");
+  },
+);
+
+it("prints the character of a bit field, and not of its whole byte", async () => {
+  const script = 'source:func:outer:entry { say("%v", $nibbles); }';
+  expect(await said(build("debug/programs/scopes.c", false, SCOPES), script)).toEqual([
+    "{low = 1 '\\001', high = 4 '\\004', sign = -1 '\\377'}",
+  ]);
 });
 
 it("warns where an unrolled loop hides the calls of an inlined function", async () => {

@@ -6,6 +6,7 @@ import { entryOf } from "../../../state/grouping.js";
 import { TAG } from "../../../symbols/dwarf/constants.js";
 import type { Scope } from "../../../symbols/dwarf/index.js";
 import { bytesOf, type Location } from "../../../symbols/dwarf/location.js";
+import { sourceUnitOf } from "../../../symbols/dwarf/scopes.js";
 import { bare, sizeOf } from "../../../symbols/dwarf/types.js";
 import {
   allVariablesOf,
@@ -181,7 +182,7 @@ export class SourceFrame {
     if (name === "return")
       fail("there is no `$return`", this.kept && "the function has no result, so ask `defined($return)`");
     if (all.some((each) => each.name === name)) fail(`\`$${name}\` is not in scope`, this.listing);
-    const names = [...all, ...program.staticsOf(scope.entry.unit)].map((each) => `$${each.name}`);
+    const names = [...all, ...program.staticsOf(sourceUnitOf(scope.entry))].map((each) => `$${each.name}`);
     fail(`\`$${name}\` is not defined`, didYouMean(`$${name}`, names) ?? this.listing);
   }
 

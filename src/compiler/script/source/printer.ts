@@ -33,7 +33,7 @@ import { choose, op, truth, type Builder } from "./builder.js";
 import { NameTables } from "./name-tables.js";
 import { countOf, isKnown, type Parts, type Reading } from "./parts.js";
 import { halvesOf, partOf, readScalar, scalarTypeOf, valueIn, type Value } from "./scalars.js";
-import { NOWHERE } from "./storage.js";
+import { bitsIn, NOWHERE } from "./storage.js";
 import { bytesOf, terminatedLength } from "./texts.js";
 
 /** Whether the value is the whole that is printed, and then whether a pointer shows its type. */
@@ -259,7 +259,7 @@ export class Printer {
     if (!character || type.language !== "rust") decimal();
     if (!character) return;
     out.print(`${type.language === "rust" ? "" : " "}${character.prefix}`);
-    out.callCore("print_character", value.storage.read(value.offset, character.size)!, u32(character.size));
+    out.callCore("print_character", bitsIn(whole, 0, 8 * character.size), u32(character.size));
   }
 
   /** The conditions exclude each other, so the tests need not nest. */

@@ -1,0 +1,3 @@
+volatile int count = 3;
+
+int bump(int n) { return count += n; }
