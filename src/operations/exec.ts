@@ -7,6 +7,7 @@ import { awaitStragglers } from "../attach/node/stragglers.js";
 import { writeRunners } from "../attach/node/runners.js";
 import { TEST_RUNNER } from "../attach/files.js";
 import { diagnostic, UsageError } from "../diagnostics/diagnostic.js";
+import { statOf } from "../files/input-file.js";
 import { reasonOf, writing } from "../files/system-error.js";
 import { attach, type AttachedFindings, type Attachment, type AttachOptions } from "./attach/attachment.js";
 import { liveRendering, type LiveOptions } from "./description.js";
@@ -62,7 +63,7 @@ async function supervise(
   try {
     if (options.listen !== undefined) server = await listen(options, attachment, () => mailbox);
     if (server) options.onListen?.(server.url);
-    mailbox = new Mailbox((message) => session.receive(message, true), modes);
+    mailbox = new Mailbox((message) => session.receive(message, true), modes, streams.slice(1));
     const { folder } = mailbox.places;
     writing(folder, () => writeRunners(folder, TEST_RUNNER));
     leaveOptions(folder, options);
@@ -88,6 +89,8 @@ const titleOf = ([program, first = ""]: readonly string[]): string =>
 export async function exec(options: ExecOptions): Promise<ExecResult> {
   const program = Array.isArray(options.command) ? options.command[0] : undefined;
   if (!program) throw new UsageError("no command is given", 'pass its words, as in ["node", "app.js"]');
+  if (options.cwd !== undefined && !statOf(options.cwd)?.isDirectory())
+    throw new UsageError(`\`cwd\` is not a folder: ${options.cwd}`);
   return withStreams(options, async (streams) => {
     const attachment = await attach(titleOf(options.command), options, streams.slice(1));
     const { log } = attachment;

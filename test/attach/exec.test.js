@@ -114,6 +114,7 @@ test.each([
   ["exec steps.mm --nonsense -- node touch.cjs", 2, "nonsense"],
   ["exec steps.mm -- /no/such/node touch.cjs", 127, "cannot run /no/such/node"],
   ["exec steps.mm -- no-such-program", 127, "cannot run no-such-program"],
+  ["exec steps.mm -- ./touch.cjs/node", 126, "a part of the path is not a folder"],
 ])("`whamm %s` is refused", async (line, status, text) => {
   const { start, read } = project({ "touch.cjs": `require("fs").writeFileSync("ran", "")` });
   expect(await start(line.split(" ")).ended).toMatchObject({ status, stderr: expect.stringContaining(text) });

@@ -47,6 +47,18 @@ test("gives a command that cannot start as a diagnostic", async () => {
   });
 });
 
+test("refuses a working folder that is missing", async () => {
+  await expect(exec({ command: ["node"], cwd: "missing", script })).rejects.toThrow("`cwd` is not a folder");
+});
+
+test("captures what the probes and the program print in their order", async () => {
+  const { path } = workspace(FILES);
+  const command = [process.execPath, path("host.cjs")];
+  const printing = `wasm:func:entry { printf("call\\n"); }`;
+  const { stdout } = await exec({ command, script: printing, input: "2", cache: false });
+  expect(stdout).toBe("call\n1\ncall\n2\n");
+});
+
 test.each(NODES)("neither prints, exits nor keeps the process alive, on Node %i", (_, node) => {
   const { path } = workspace(FILES);
   const code = `import { exec } from "whamm-ts";

@@ -283,7 +283,9 @@ export class Instances {
     }
     this.output.flush();
     this.running = new Set([...this.awake].map(({ module }) => module));
-    const [running, gone] = [isLast ? [] : [...this.running], this.gone.splice(0)];
+    const running = isLast ? [] : [...this.running];
+    // A state that arrived after the news that its instance is gone would be counted twice.
+    const gone = this.link.hasUndelivered?.() ? [] : this.gone.splice(0);
     this.link.tell(
       { type: "snapshot", epoch: this.epoch, states, gone, running, isLast, ...this.sender },
       parts,

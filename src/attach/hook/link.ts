@@ -20,6 +20,8 @@ export interface Link {
   askAndWait(request: ModuleRequest, parts: readonly Uint8Array[]): Reply;
   /** Never throws. */
   tell(notice: Notice, parts?: readonly Uint8Array[]): void;
+  /** For a link whose messages may overtake each other. */
+  hasUndelivered?(): boolean;
   /** How often the report had been reset, at most `EPOCH_AGE_MS` ago. */
   epoch(): number;
   /** Called while the program compiles these bytes. If it gives undefined, the module is not instrumented. */

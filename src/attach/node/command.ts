@@ -34,37 +34,45 @@ export class Command {
   readonly ending: Promise<CommandEnding>;
   /** Whether the time limit or the `AbortSignal` has told it to end. */
   wasStopped = false;
-  private readonly child: ChildProcess;
-  private readonly lifeline?: Readable;
+  private child?: ChildProcess;
+  private lifeline?: Readable;
   private killTimer?: NodeJS.Timeout;
 
-  constructor(options: CommandOptions, { places, lifeline }: Mailbox) {
+  constructor(options: CommandOptions, mailbox: Mailbox) {
+    this.ending = this.supervise(options, mailbox);
+  }
+
+  /** Gives its status. Rejects if it cannot be started. */
+  private async run(options: CommandOptions, { places, lifeline }: Mailbox): Promise<number> {
     const { words, env = process.env, cwd, streams, descriptors = [] } = options;
     const [file, ...args] = words;
     const stdio: StdioOptions = Array.from({ length: Math.max(2, lifeline, ...descriptors) + 1 }, (_, at) =>
       at === lifeline ? "pipe" : (streams[at] ?? (descriptors.includes(at) ? at : "ignore")),
     );
-    this.child = spawn(file, args, { env: hookedEnvironment(env, places, { file, args, cwd }), cwd, stdio });
-    this.lifeline = (this.child.stdio?.[lifeline] as Readable | undefined)?.on("error", () => {}).resume();
-    this.ending = this.supervise(options);
+    const child = spawn(file, args, { env: hookedEnvironment(env, places, { file, args, cwd }), cwd, stdio });
+    this.child = child;
+    this.lifeline = (child.stdio?.[lifeline] as Readable | undefined)?.on("error", () => {}).resume();
+    return new Promise((resolve, reject) => {
+      child.on("error", (error: NodeJS.ErrnoException) => error.syscall !== "kill" && reject(error));
+      child.on("exit", (status, cause) => resolve(status ?? 128 + constants.signals[cause!]));
+    });
   }
 
-  private async supervise({ timeout, signal }: CommandOptions): Promise<CommandEnding> {
-    const { child, stop } = this;
+  private async supervise(options: CommandOptions, mailbox: Mailbox): Promise<CommandEnding> {
+    const [{ timeout, signal }, { stop }] = [options, this];
+    const ending = this.run(options, mailbox).then(
+      (status) => ({ status }),
+      (error) => ({ status: error.code === "ENOENT" ? 127 : 126, error }),
+    );
     let hasTimedOut = false;
     const expire = (): void => ((hasTimedOut = true), stop());
     const timer = timeout === undefined ? undefined : afterSeconds(timeout, expire);
     signal?.addEventListener("abort", stop);
     if (signal?.aborted) stop();
-    const ending = await new Promise<Omit<CommandEnding, "hasTimedOut">>((resolve) => {
-      child.on("error", (error: NodeJS.ErrnoException) => {
-        if (child.pid === undefined) resolve({ status: error.code === "ENOENT" ? 127 : 126, error });
-      });
-      child.on("exit", (status, cause) => resolve({ status: status ?? 128 + constants.signals[cause!] }));
-    });
+    await ending;
     for (const each of [timer, this.killTimer]) clearTimeout(each);
     signal?.removeEventListener("abort", stop);
-    return { ...ending, hasTimedOut };
+    return { ...(await ending), hasTimedOut };
   }
 
   private readonly stop = (): void => {
@@ -74,11 +82,11 @@ export class Command {
   };
 
   kill(signal: NodeJS.Signals): void {
-    if (this.child.pid !== undefined) this.child.kill(signal);
+    if (this.child?.pid !== undefined) this.child.kill(signal);
   }
 
   get hasDescendants(): boolean {
-    return this.child.pid !== undefined && this.lifeline?.readable === true;
+    return this.child?.pid !== undefined && this.lifeline?.readable === true;
   }
 
   close(): void {

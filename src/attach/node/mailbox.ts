@@ -51,9 +51,11 @@ export class Mailbox {
   constructor(
     private readonly receive: Receiver,
     modes: Pick<files.Settings, "isLive" | "isRecording">,
+    /** The descriptors of the command's standard output and error. */
+    outputs: readonly number[],
   ) {
     const launchers = join(USER_CACHE, LAUNCHERS);
-    const streams = [1, 2].map((stream) => files.fileIdentity(fs.fstatSync(stream)));
+    const streams = outputs.map((stream) => files.fileIdentity(fs.fstatSync(stream)));
     const settings: files.Settings = {
       pid: process.pid,
       ...modes,

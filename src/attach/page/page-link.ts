@@ -30,6 +30,7 @@ export class PageLink implements Link {
   readonly askAndWait: Link["askAndWait"] = (request, parts) =>
     unseal(postNow(HOOK_ROUTE.message, seal(request, parts)));
   readonly later: Link["later"] = (action, milliseconds) => void setTimeout(action, milliseconds);
+  readonly hasUndelivered = (): boolean => this.underWay.size > 0;
   readonly nanoseconds = (): bigint => BigInt(Math.round(now() * 1e6));
 
   /** The page gives no hints, since the server knows more about a module's file. */

@@ -149,11 +149,11 @@ export class Session {
       .flatMap((id) => this.catalog.modules.get(id) ?? [])
       .sort((left, right) => (left.name + left.id < right.name + right.id ? -1 : 1));
     const names = Catalog.namesOf(seen);
-    const rows = seen.flatMap(({ id }, at) =>
-      seen.length > 1
-        ? totals.get(id)!.rows.map((row) => ({ ...row, module: names[at] }))
-        : totals.get(id)!.rows,
-    );
+    const parts = seen.map(({ id }) => totals.get(id)!.rows);
+    // In place, since there may be millions.
+    if (seen.length > 1)
+      parts.forEach((rows, at) => rows.forEach((row) => Object.assign(row, { module: names[at] })));
+    const rows = ([] as Row[]).concat(...parts);
     const modules = seen.map(({ bytes, path, debugFiles }, at) => ({
       name: names[at],
       bytes,
