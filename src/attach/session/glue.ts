@@ -4,7 +4,7 @@ import { basename, dirname, extname, join } from "node:path";
 import { readIfFile } from "../../symbols/local-files.js";
 import type { GlueNames } from "../../symbols/names/found-names.js";
 import { agreedAmong, gainsByGlue, readGlue } from "../../symbols/names/glue.js";
-import { readModule, type WasmModule } from "../../wasm/module.js";
+import { readDeclarations, readModule } from "../../wasm/module.js";
 import { unlessDamaged } from "../../wasm/reader.js";
 import { decodeText } from "../../wasm/text-encoding.js";
 import type { Envelope } from "../../state/envelope.js";
@@ -65,15 +65,13 @@ export class GlueFinder {
     if (this.served.size > MOST_SERVED) this.served.delete(this.served.keys().next().value!);
   }
 
-  private read(
-    scripts: readonly Uint8Array[],
-    id: string,
-    module: WasmModule,
-  ): Promise<(GlueNames | string)[]> {
+  private read(scripts: readonly Uint8Array[], { id, bytes }: SoughtModule): Promise<(GlueNames | string)[]> {
     return Promise.all(
       scripts.map(async (script) => {
         const parse = async (): Promise<Envelope<GlueNames | string>> => ({
-          head: readGlue(decodeText(script), module),
+          head:
+            unlessDamaged(() => readGlue(decodeText(script), readModule(bytes))) ??
+            "cannot be matched with a damaged module",
           parts: [],
         });
         return (await this.cache.cached({ script, id }, parse)).head;
@@ -85,15 +83,10 @@ export class GlueFinder {
    * Looks in the likeliest places first. `objection` says why the script that the user has named does not fit the
    * module.
    */
-  async find({
-    id,
-    bytes,
-    path,
-    scripts = [],
-  }: SoughtModule): Promise<{ glue?: GlueNames; objection?: string }> {
-    const module = unlessDamaged(() => readModule(bytes));
-    if (!module || !gainsByGlue(module)) return {};
-    const [given] = await this.read(scriptsAt(this.named === undefined ? [] : [this.named]), id, module);
+  async find(module: SoughtModule): Promise<{ glue?: GlueNames; objection?: string }> {
+    const { bytes, path, scripts = [] } = module;
+    if (!unlessDamaged(() => gainsByGlue(readDeclarations(bytes)))) return {};
+    const [given] = await this.read(scriptsAt(this.named === undefined ? [] : [this.named]), module);
     if (typeof given === "object") return { glue: given };
     const places = [
       () => scriptsAt(scripts),
@@ -101,7 +94,7 @@ export class GlueFinder {
       () => (path ? neighboursOf(path) : []),
     ];
     for (const place of places) {
-      const results = await this.read(place().filter(mayBeGlue), id, module);
+      const results = await this.read(place().filter(mayBeGlue), module);
       const fitting = results.filter((each) => typeof each === "object");
       if (fitting.length > 0) return { glue: agreedAmong(fitting) };
     }
