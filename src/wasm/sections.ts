@@ -1,5 +1,5 @@
 import { Reader } from "./reader.js";
-import { concatenate, encode, type Writer } from "./writer.js";
+import { concatenate, encode, Writer } from "./writer.js";
 
 /** Section ids, in the order that a module must have. */
 export const SECTION = {
@@ -33,7 +33,7 @@ const NAMES = Object.keys(SECTION) as SectionName[];
 /** A module as its sections' payloads, which can be replaced or added to without decoding the rest. */
 export class Sections {
   private readonly payloads = new Map<SectionName, Uint8Array>();
-  private readonly additions = new Map<SectionName, Uint8Array[]>();
+  private readonly additions = new Map<SectionName, { count: number; readonly out: Writer }>();
   custom: CustomSection[] = [];
 
   constructor(bytes: Uint8Array = HEADER) {
@@ -84,16 +84,18 @@ export class Sections {
   }
 
   append(name: SectionName, write: (out: Writer) => unknown): void {
-    if (!this.additions.has(name)) this.additions.set(name, []);
-    this.additions.get(name)!.push(encode(write));
+    if (!this.additions.has(name)) this.additions.set(name, { count: 0, out: new Writer() });
+    const added = this.additions.get(name)!;
+    write(added.out);
+    added.count++;
   }
 
   private payload(name: SectionName): Uint8Array | undefined {
     const added = this.additions.get(name);
     if (added) {
       const old = new Reader(this.payloads.get(name) ?? Uint8Array.of(0));
-      const count = encode((out) => out.unsigned(old.unsigned() + added.length));
-      this.set(name, concatenate([count, old.bytes.subarray(old.at), ...added]));
+      const count = encode((out) => out.unsigned(old.unsigned() + added.count));
+      this.set(name, concatenate([count, old.bytes.subarray(old.at), added.out.finish()]));
     }
     return this.payloads.get(name);
   }
