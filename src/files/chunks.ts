@@ -2,12 +2,13 @@ const CHUNK_LENGTH = 64 * 1024;
 
 /** Joins small pieces of text, so that each write is worth its call to the system. */
 export function* inChunks(pieces: Iterable<string>): Iterable<string> {
-  let chunk = "";
+  // A text that `+` has made would keep all its pieces alive, at several times its size.
+  let [waiting, length]: [string[], number] = [[], 0];
   for (const piece of pieces) {
-    chunk += piece;
-    if (chunk.length < CHUNK_LENGTH) continue;
-    yield chunk;
-    chunk = "";
+    waiting.push(piece);
+    if ((length += piece.length) < CHUNK_LENGTH) continue;
+    yield waiting.join("");
+    [waiting, length] = [[], 0];
   }
-  if (chunk) yield chunk;
+  if (length > 0) yield waiting.join("");
 }

@@ -8,6 +8,7 @@ import { SHIPMENT_SECTION } from "../attach/watcher/format.js";
 import { globMatcher } from "../compiler/events/glob.js";
 import { diagnostic, fail, WhammError, type Diagnostic } from "../diagnostics/diagnostic.js";
 import { renderDiagnostic } from "../diagnostics/render.js";
+import type { Envelope } from "../state/envelope.js";
 import { entryOf } from "../state/grouping.js";
 import { filesOf, optionWarnings, probingOf, type PluginOptions } from "./options.js";
 import { shipModule } from "./shipment.js";
@@ -106,7 +107,13 @@ export class Instrumenter {
       refusal ? [about(`${name} ships without probes`, refusal)] : warnings.map((each) => about(name, each)),
       warn,
     );
-    return head.build && shipModule(name, bytes, head.build, parts);
+    const { build } = head;
+    if (!build) return undefined;
+    const ship = async (): Promise<Envelope<null>> => ({
+      head: null,
+      parts: [shipModule(name, bytes, build, parts)],
+    });
+    return (await builder.cached({ shipment: [name, bytes, build, parts] }, ship)).parts[0];
   }
 
   /** Gives nothing if the module is to stay as it is. `path` is that of its file, or of a copy. */

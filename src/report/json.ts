@@ -1,4 +1,5 @@
 import { fail, messageOf, WhammError } from "../diagnostics/diagnostic.js";
+import { inChunks } from "../files/chunks.js";
 import { byModule, type ReportContext } from "./context.js";
 import { readSavedRuns, type RunDescription } from "./run-description.js";
 import { readSavedModules, savedModuleOf, type SavedModule } from "./saved-modules.js";
@@ -64,7 +65,7 @@ export function* formatJson(rows: readonly Row[], context: ReportContext = {}): 
 
 /** A report that `whamm report` reads. With `build`, as `readBuild` gives it, that can tell other builds from it. */
 export function reportToJson(rows: readonly Row[], { build }: { readonly build?: string } = {}): string {
-  return [...formatJson(rows, { build: () => build })].join("");
+  return [...inChunks(formatJson(rows, { build: () => build }))].join("");
 }
 
 function* moduleJson({ functions, ...rest }: SavedModule, start: string): Iterable<string> {

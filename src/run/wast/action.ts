@@ -1,5 +1,6 @@
 // `invoke` and `get`. JavaScript can pass neither a vector nor a NaN's payload, so a small module makes the call.
 import { fail, messageOf } from "../../diagnostics/diagnostic.js";
+import { memoised } from "../../symbols/memoised.js";
 import { compile } from "../../wasm/engine.js";
 import { findExport, readModule, typeOfFunction } from "../../wasm/module.js";
 import { assemble } from "../../wasm/text.js";
@@ -63,6 +64,9 @@ function actualsOf(types: readonly ValType[], carriers: unknown[]): Actual[] {
   });
 }
 
+/** Each assertion is also tried without the script, after all the actions before it, so most callers are made many times. */
+const callerOf = memoised((text: string) => assemble({ name: "an argument", text }));
+
 /** Checks the action against the module. Only the function that it returns runs the module's code. */
 export function prepareAction(
   { module, instance }: LoadedModule,
@@ -84,8 +88,7 @@ export function prepareAction(
   }
   let call: (...args: unknown[]) => unknown;
   try {
-    const caller = compile(assemble({ name: "an argument", text }));
-    call = new WebAssembly.Instance(caller, { "": { "": instance.exports[name] } }).exports
+    call = new WebAssembly.Instance(compile(callerOf(text)), { "": { "": instance.exports[name] } }).exports
       .call as typeof call;
   } catch (error) {
     fail(`"${name}" cannot be called: ${messageOf(error)}`);
