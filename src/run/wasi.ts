@@ -12,21 +12,17 @@ import { guarded, type Call, type WasiCalls } from "./wasi/guard.js";
 import { pathCalls } from "./wasi/path-calls.js";
 import { pollCall } from "./wasi/poll.js";
 import { streamCalls } from "./wasi/stream-calls.js";
-import { StandardStreams } from "./wasi/streams.js";
+import { StandardStreams, type HostStreams } from "./wasi/streams.js";
 
 export { exit, exitStatusOf } from "./wasi/exit.js";
 
 /** All that a program gets from its host. */
-export interface WasiSettings {
+export interface WasiSettings extends HostStreams {
   /** The first is the program's name. */
   readonly args?: readonly string[];
   readonly env?: Readonly<Record<string, string>>;
   /** The host's folders, by the path that the program sees. */
   readonly folders?: Readonly<Record<string, string>>;
-  /** File descriptors, in place of the standard streams. */
-  readonly stdin?: number;
-  readonly stdout?: number;
-  readonly stderr?: number;
 }
 
 export interface WasiSystem {
@@ -107,7 +103,7 @@ export function createWasi(
   onIdle?: () => void,
   callStart?: () => bigint,
 ): WasiSystem {
-  const { args = [], env = {}, folders = {}, stdin = 0, stdout = 1, stderr = 2 } = settings;
+  const { args = [], env = {}, folders = {} } = settings;
   // Node warns on every run that its WASI is experimental.
   const wasi = withoutWarnings(() => startNodeWasi(settings));
   let memory = new WebAssembly.Memory({ initial: 0 });
@@ -115,7 +111,7 @@ export function createWasi(
   const view = (): DataView => (last.buffer === memory.buffer ? last : (last = new DataView(memory.buffer)));
   const nodes = withoutFastCalls(wasi.wasiImport);
   const descriptors = new Descriptors(folders);
-  const streams = new StandardStreams([stdin, stdout, stderr], onIdle);
+  const streams = new StandardStreams(settings, onIdle);
   const calls: Record<string, Call> = {
     ...nodes,
     ...descriptorCalls(descriptors, streamCalls(streams, nodes, view), fileCalls(view)),

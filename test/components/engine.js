@@ -1,4 +1,5 @@
 // Runs a component as any engine would: with a WASI of its own, and no knowledge of probes.
+import { instantiatorOf } from "../../src/run/component/program.js";
 import { transpile } from "../../src/run/component/transpile.js";
 
 class Exit extends Error {}
@@ -30,12 +31,9 @@ export async function instantiate(bytes) {
       },
     },
   };
-  const transpiled = await transpile({ label: "the component", bytes });
+  const instantiate = await instantiatorOf(await transpile({ label: "the component", bytes }));
   const create = () =>
-    transpiled.instantiate(
-      imports,
-      (core, given) => new WebAssembly.Instance(new WebAssembly.Module(core), given),
-    );
+    instantiate(imports, (core, given) => new WebAssembly.Instance(new WebAssembly.Module(core), given));
   const exports = create();
   function run() {
     try {

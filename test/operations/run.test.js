@@ -3,6 +3,7 @@ import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
 import { run, WhammError } from "../../dist/index.js";
 import { NODES, ROOT, workspace } from "../cli/whamm.js";
+import { command } from "../components/guests.js";
 
 const LOOPS = "report var rounds: u64; wasm:opcode:loop:entry { rounds++; }";
 const SPINS = `(module (func (export "main") (loop (br 0))))`;
@@ -23,6 +24,12 @@ test("gives the status, the rows and what the program wrote", async () => {
   const result = await run({ app: ECHO, script, args: ["a", "b"], input: "größe\n", cache: false });
   expect(result).toMatchObject({ status: 3, stdout: "größe\n", stderr: "", diagnostics: [] });
   expect(result.rows).toMatchObject([{ name: "calls", value: 3n }]);
+});
+
+test("a component has the same streams as a module", async () => {
+  const app = command("(call $step) (i32.const 0)");
+  const script = 'wasm:func:entry / fname == "step" / { printf("stepped\\n"); }';
+  expect(await run({ app, script, cache: false })).toMatchObject({ status: 0, stdout: "stepped\n" });
 });
 
 test("takes a path or a URL, and invokes an export", async () => {

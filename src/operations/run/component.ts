@@ -1,6 +1,7 @@
 // From the options of `run` to a component that is ready to run.
 import type { InputFile } from "../../files/input-file.js";
 import { chooseComponentEntry } from "../../run/component/entry.js";
+import type { ComponentProgram } from "../../run/component/program.js";
 import type { TraceModule } from "../../run/component/trap-description.js";
 import { THREAD_FILE } from "../../run/thread.js";
 import { modulesOf } from "../../wasm/component/modules.js";
@@ -10,6 +11,7 @@ import { componentOptions, namedAsInRows, reportedModules } from "../component-m
 import { scriptsOf } from "../inputs.js";
 import type { OperationLog } from "../options.js";
 import { programSettings } from "../program.js";
+import { transpiledOf } from "./engine.js";
 import type { RunOptions } from "./options.js";
 import type { PreparedRun } from "./prepared.js";
 import { addProbes, type Probed } from "./probes.js";
@@ -36,8 +38,14 @@ export async function prepareComponent(
     all.some((each) => each.isInstrumented);
   const modules = needsModules ? await reportedModules(app, options, log) : [];
   const probed = await addProbes(app, { ...componentOptions(modules, options), wasi: true }, options, log);
+  const binary = { label: path, bytes: probed?.wasm ?? app.bytes };
+  const program: ComponentProgram = {
+    ...binary,
+    ...settings,
+    transpiled: await transpiledOf(binary, options),
+  };
   return {
-    program: { label: path, bytes: probed?.wasm ?? app.bytes, ...settings },
+    program,
     main: THREAD_FILE.component,
     modules: namedAsInRows(modules),
     reportVariables: probed?.reportVariables,

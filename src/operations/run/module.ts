@@ -10,10 +10,11 @@ import type { ModuleDeclarations } from "../../wasm/module.js";
 import { debugFilesOf } from "../inputs.js";
 import type { OperationLog } from "../options.js";
 import { binaryOf, declarationsOf, programSettings } from "../program.js";
+import { FOR_THIS_ENGINE, forEngine } from "./engine.js";
 import { importedLibraries, offeredLibraries } from "./libraries.js";
 import type { RunOptions } from "./options.js";
 import { preparedModule, type PreparedRun } from "./prepared.js";
-import { addProbes, FOR_THIS_ENGINE, forEngine } from "./probes.js";
+import { addProbes } from "./probes.js";
 
 /** Asks the original, since instrumenting may add a start function. */
 function requireCommand(module: ModuleDeclarations, label: string, log: OperationLog): void {

@@ -1,13 +1,9 @@
 // The scripts of a run, compiled into its module.
 import { instrumentCached, type CachedResult } from "../../cache/instrument.js";
-import { cached } from "../../cache/store.js";
 import type { InstrumentOptions } from "../../compiler/options.js";
 import { builtInProbe } from "../../compiler/built-in-probes.js";
 import type { InputFile } from "../../files/input-file.js";
-import type { Binary } from "../../run/load.js";
-import { runnableOf } from "../../run/runnable.js";
 import type { Positions } from "../../symbols/positions.js";
-import { engineSupports } from "../../wasm/engine.js";
 import { compilerOptions, scriptsOf } from "../inputs.js";
 import type { OperationLog, OperationOptions, ProbeOptions } from "../options.js";
 
@@ -47,21 +43,6 @@ export async function addProbes(
     return Buffer.compare(again.wasm, wasm) === 0 ? again.positions : undefined;
   };
   return { wasm, reportVariables, changesProgram, settings, trace };
-}
-
-/** An engine with one memory validates the output once `forEngine` has lowered it. Binaryen would take seconds. */
-export const FOR_THIS_ENGINE = { checksOutput: engineSupports("multi-memory") };
-
-/** The module with what its run needs beyond the probes. That takes rewriting too, so it has an entry in the cache. */
-export async function forEngine({ label, bytes }: Binary, { cache }: ProbeOptions): Promise<Binary> {
-  if (cache === false) return { label, bytes, runnable: runnableOf(bytes, label) };
-  const { head, parts } = await cached({ runnable: bytes }, async () => {
-    const { main, sides, movedMemories } = runnableOf(bytes, label);
-    const names = sides.map(({ name }) => name);
-    return { head: { names, movedMemories }, parts: [main, ...sides.map((side) => side.bytes)] };
-  });
-  const sides = head.names.map((name, at) => ({ name, bytes: parts[at + 1] }));
-  return { label, bytes, runnable: { main: parts[0], sides, movedMemories: head.movedMemories } };
 }
 
 /** Without its red zones, `heap` leaves the program's addresses as they were recorded. */

@@ -12,10 +12,11 @@ import { readModule } from "../../wasm/module.js";
 import { debugFilesOf, pathsOf } from "../inputs.js";
 import type { OperationLog } from "../options.js";
 import { declarationsOf, refuseProgramOptions } from "../program.js";
+import { FOR_THIS_ENGINE, forEngine } from "./engine.js";
 import { importedLibraries, offeredLibraries } from "./libraries.js";
 import type { RunOptions } from "./options.js";
 import { preparedModule, type Original, type PreparedRun } from "./prepared.js";
-import { addProbes, FOR_THIS_ENGINE, forEngine, parametersInReplay, type Probed } from "./probes.js";
+import { addProbes, parametersInReplay, type Probed } from "./probes.js";
 
 interface Recorded {
   /** The recording's file. */

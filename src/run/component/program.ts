@@ -18,11 +18,28 @@ import { explainRefusal, START_EXPORT, withRunExports } from "../runnable.js";
 import { StandardStreams } from "../wasi/streams.js";
 import { callComponentEntry, chooseComponentEntry } from "./entry.js";
 import { probesHost, wasiImports } from "./hosts.js";
-import { transpile } from "./transpile.js";
+import type { Transpiled } from "./transpile.js";
 import { componentEnding, withTag, type CoreInstance } from "./trap.js";
 
 const IMPORT_HINT =
   "whamm offers WASI 0.2; compose the component with what it needs, or run the output of `whamm instr` in its own host";
+
+export interface ComponentProgram extends Program {
+  readonly transpiled: Transpiled;
+}
+
+type InstantiateCore = (bytes: Uint8Array, imports?: WebAssembly.Imports) => WebAssembly.Instance;
+
+/** Loads jco's JavaScript. The function that this gives makes an instance, and gives its exports. */
+export async function instantiatorOf({
+  files,
+}: Transpiled): Promise<(imports: object, instantiateCore: InstantiateCore) => object> {
+  // Without a name, each frame of a stack would spell out the whole source.
+  const source = Buffer.concat([files.get("component.js")!, Buffer.from("\n//# sourceURL=component.js")]);
+  const { instantiate } = await import(`data:text/javascript;base64,${source.toString("base64")}`);
+  return (imports, instantiateCore) =>
+    instantiate((name: string) => files.get(name), imports, instantiateCore);
+}
 
 interface Compiled {
   readonly compiled: WebAssembly.Module;
@@ -66,7 +83,7 @@ class CoreInstances {
     }
   }
 
-  readonly instantiate = (bytes: Uint8Array, imports?: WebAssembly.Imports): WebAssembly.Instance => {
+  readonly instantiate: InstantiateCore = (bytes, imports) => {
     const { compiled, facts } = entryOf(this.compiled, bytes, () => this.compile(bytes));
     const watch = watchImports(compiled, { ...imports, [COMPONENT_HOST]: this.host });
     const instance = new WebAssembly.Instance(compiled, watch.imports);
@@ -119,15 +136,15 @@ class CoreInstances {
 }
 
 export async function runComponent(
-  program: Program,
+  program: ComponentProgram,
   attend?: (controls: Controls) => void,
 ): Promise<Outcome> {
-  const { label, bytes } = program;
+  const { label, bytes, transpiled, wasi = {} } = program;
   const root = readComponent(bytes, label);
   const entry = chooseComponentEntry(root, label, program.invocation);
-  const transpiled = await transpile(program);
-  const streams = new StandardStreams();
-  const imports = wasiImports(program.wasi ?? {}, streams);
+  const instantiate = await instantiatorOf(transpiled);
+  const streams = new StandardStreams(wasi);
+  const imports = wasiImports(wasi, streams);
   const unknown = transpiled.imports.filter((name) => !Object.hasOwn(imports, name));
   refuseImports(label, unknown, IMPORT_HINT);
 
@@ -135,7 +152,7 @@ export async function runComponent(
   attend?.(instances.controls);
   let ended: Ending & Partial<Returned>;
   try {
-    ended = callComponentEntry(transpiled.instantiate(imports, instances.instantiate), entry);
+    ended = callComponentEntry(instantiate(imports, instances.instantiate), entry);
   } catch (thrown) {
     ended = instances.endingOf(thrown);
   }

@@ -12,7 +12,7 @@ export function streamImports(streams: StandardStreams): Record<string, object> 
     outputStream({ write: (bytes) => streams.write(stream, bytes) });
   const terminal = (stream: number) => (): object | undefined => {
     const type = stream === INPUT ? cli.terminalInput.TerminalInput : cli.terminalOutput.TerminalOutput;
-    return isatty(stream) ? instanceOf(type, {}) : undefined;
+    return isatty(streams.hosts[stream]) ? instanceOf(type, {}) : undefined;
   };
   return {
     "wasi:cli/stdin": { getStdin: input },

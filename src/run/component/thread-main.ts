@@ -1,6 +1,6 @@
 // What the worker of ../thread.ts runs for a component.
 import { receiveProgram, superviseRun } from "../interruption/visits.js";
-import { runComponent } from "./program.js";
+import { runComponent, type ComponentProgram } from "./program.js";
 
-const program = await receiveProgram<Parameters<typeof runComponent>[0]>();
+const program = await receiveProgram<ComponentProgram>();
 await superviseRun((attend) => runComponent(program, attend));

@@ -10,6 +10,13 @@ export const [INPUT, OUTPUT, ERROR] = [0, 1, 2];
 const CLOSED_PIPE_STATUS = 141;
 const [LONGEST_READ, LONGEST_WRITE] = [2 ** 24, 2 ** 30];
 
+/** File descriptors of the host, in place of the standard streams. */
+export interface HostStreams {
+  readonly stdin?: number;
+  readonly stdout?: number;
+  readonly stderr?: number;
+}
+
 /** Writes to a descriptor of the host, and waits for a slow reader. Only a failure ends it early. */
 export function writeAll(
   host: number,
@@ -39,12 +46,16 @@ export class StandardStreams {
   private ahead?: Uint8Array;
   private isInputFile?: boolean;
   private isCutOff = false;
+  /** The system's descriptors of the three. */
+  readonly hosts: readonly number[];
 
-  /** `hosts` are the system's descriptors of the three. `onIdle` is called during long waits. */
+  /** `onIdle` is called during long waits. */
   constructor(
-    private readonly hosts: readonly number[] = [INPUT, OUTPUT, ERROR],
+    { stdin = INPUT, stdout = OUTPUT, stderr = ERROR }: HostStreams,
     private readonly onIdle?: () => void,
-  ) {}
+  ) {
+    this.hosts = [stdin, stdout, stderr];
+  }
 
   /** Nothing if no byte has come yet, and empty at the end of the input. */
   private tryToRead(length: number): Uint8Array | undefined {
