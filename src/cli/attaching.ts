@@ -5,9 +5,11 @@ import { STDERR, write } from "../files/descriptors.js";
 import type { AttachedFindings, AttachOptions } from "../operations/attach/attachment.js";
 import type { Progress } from "../operations/options.js";
 import { counted, withCommas } from "../report/value-text.js";
-import { FinalReport, type ReportArguments } from "./final-report.js";
-import { readInputs, type InputOptions } from "./options/inputs.js";
-import { probeOptions } from "./options/script-options.js";
+import { FINAL_REPORT_OPTIONS, FinalReport } from "./final-report.js";
+import type { Arguments } from "./option-parser.js";
+import { INPUT_OPTIONS, readInputs } from "./options/inputs.js";
+import { hiding, ONE } from "./options/option-kinds.js";
+import { CACHE_OPTIONS, probeOptions } from "./options/script-options.js";
 import { progressBar } from "./terminal/progress.js";
 import { showDiagnostic } from "./terminal/streams.js";
 
@@ -15,7 +17,12 @@ import { showDiagnostic } from "./terminal/streams.js";
 const [SLOW_MS, LARGE_MODULE] = [2000, 100_000];
 const FILES_LISTED = 8;
 
-export type AttachArguments = InputOptions & ReportArguments & { readonly "no-cache"?: boolean };
+export const ATTACH_OPTIONS = {
+  ...hiding(INPUT_OPTIONS, "app"),
+  ...FINAL_REPORT_OPTIONS,
+  record: { ...ONE, describe: "Records each instance in this folder, for `run` and `debug` to replay" },
+  ...CACHE_OPTIONS,
+} as const;
 
 function showProgress(name: string, size: number): Progress | undefined {
   const bar = progressBar(`instrumenting ${name}`, size);
@@ -26,7 +33,7 @@ function showProgress(name: string, size: number): Progress | undefined {
 
 /** `programFiles` are those that the program is known to need. No report may replace one. */
 export function readAttachArguments(
-  argv: AttachArguments,
+  argv: Arguments<typeof ATTACH_OPTIONS>,
   words: readonly string[],
   programFiles: readonly string[],
 ): { options: AttachOptions; report: FinalReport } {
@@ -50,11 +57,14 @@ export function readAttachArguments(
   return { options, report };
 }
 
-export function listRecordings({ recordings }: AttachedFindings): void {
+/** Writes the report, and lists the recordings. Gives the exit status that the report calls for. */
+export async function showFindings(report: FinalReport, findings: AttachedFindings): Promise<number> {
+  const [status, { recordings }] = [await report.show(findings), findings];
   const lines = recordings
     .slice(0, FILES_LISTED)
     .map(({ path, size }) => `recorded ${printable(path)} (${withCommas(size)} bytes)\n`);
   if (recordings.length > FILES_LISTED)
     lines.push(`and ${counted(recordings.length - FILES_LISTED, "more file")}\n`);
   write(STDERR, lines);
+  return status;
 }

@@ -10,8 +10,10 @@ import type { ReportModule } from "../report/modules.js";
 import type { Findings } from "../operations/options.js";
 import type { PlannedVariable } from "../report/render.js";
 import { checkReportPath } from "./files/report-path.js";
-import { coverageGate, type CoverageGateArguments } from "./options/coverage-gate.js";
-import { reportSettings, type ReportOptions, type ReportSettings } from "./options/report-options.js";
+import type { Arguments } from "./option-parser.js";
+import { COVERAGE_GATE_OPTIONS, coverageGate } from "./options/coverage-gate.js";
+import { ONE } from "./options/option-kinds.js";
+import { REPORT_OPTIONS, reportSettings, type ReportSettings } from "./options/report-options.js";
 import { showDiagnostics, succeeds, warn } from "./terminal/streams.js";
 
 /** These take any report, so the code that writes them need not be loaded ahead of a run. */
@@ -42,8 +44,11 @@ async function rescue(extension: string, save: (path: string) => unknown, hint?:
   warn("the report is lost, since neither this folder nor that for temporary files takes it");
 }
 
-export type ReportArguments = ReportOptions &
-  CoverageGateArguments & { readonly report?: string; readonly record?: string };
+export const FINAL_REPORT_OPTIONS = {
+  report: { ...ONE, describe: "The report's file, or - for standard output; standard error by default" },
+  ...REPORT_OPTIONS,
+  ...COVERAGE_GATE_OPTIONS,
+} as const;
 
 export class FinalReport {
   readonly settings: ReportSettings;
@@ -55,12 +60,12 @@ export class FinalReport {
 
   /** Refuses a path that cannot be written, or that would destroy one of the `inputs`. */
   constructor(
-    argv: ReportArguments,
+    argv: Arguments<typeof FINAL_REPORT_OPTIONS> & { readonly record?: string },
     private readonly inputs: readonly string[],
   ) {
     this.path = argv.report;
     this.settings = reportSettings(argv, this.path);
-    this.gate = coverageGate(argv, this.settings);
+    this.gate = coverageGate(argv["fail-under"], this.settings);
     if (this.path === undefined) return;
     checkReportPath(this.path, inputs);
     refuseSharedPath(this.path, argv.record);

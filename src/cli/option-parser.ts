@@ -1,5 +1,5 @@
 // Reads the options of one command with yargs.
-import yargs, { type Argv } from "yargs";
+import yargs, { type Argv, type InferredOptionTypes, type Options, type PositionalOptions } from "yargs";
 import { UsageError } from "../diagnostics/diagnostic.js";
 import { STDOUT, write } from "../files/descriptors.js";
 import type { Command, CommandMain } from "./commands/index.js";
@@ -62,28 +62,46 @@ function refuseRepeats(argv: Record<string, unknown>, declared: unknown): true {
   return true;
 }
 
-/** `handler` also gets the words of the command line, for the order of scripts. It gives the exit status, unless that is 0. */
-export function defineCommand<Options>(
-  options: (yargs: Argv) => Argv<Options>,
-  handler: (argv: Options, words: readonly string[]) => Promise<number | void> | number | void,
+type OptionTable = Readonly<Record<string, Options>>;
+
+/** What a command with these options is given. */
+export type Arguments<Table extends OptionTable> = InferredOptionTypes<Table> & { readonly "--"?: unknown[] };
+
+/** The options that the usage line names are positional. */
+function declare(parser: Argv, usage: string, table: OptionTable): Argv {
+  parser.array(/(\w+)\.\./.exec(usage)?.[1] ?? []);
+  for (const [name, option] of Object.entries(table)) {
+    if (usage.split(/\W+/).includes(name, 1)) parser.positional(name, option as PositionalOptions);
+    else parser.option(name, option);
+  }
+  return parser.check(refuseRepeats);
+}
+
+/**
+ * `handler` also gets the words of the command line, for the order of scripts. It gives the exit status, unless that
+ * is 0. `epilogue` ends the help.
+ */
+export function defineCommand<Table extends OptionTable>(
+  options: Table,
+  handler: (argv: Arguments<Table>, words: readonly string[]) => Promise<number | void> | number | void,
+  epilogue?: string,
 ): CommandMain {
   const run: CommandMain = async ({ name, usage, summary }, given) => {
     const words = spellOut(given);
-    const variadic = /(\w+)\.\./.exec(usage)?.[1] ?? [];
     // For any but a default command, yargs lays out the help text on every run.
     const parser = newParser()
       .scriptName(`whamm ${name}`)
       .command(
         usage.replace(name, () => "$0"),
         summary,
-        (each) => options(each.array(variadic)).check(refuseRepeats),
+        (each) => declare(epilogue ? each.epilogue(epilogue) : each, usage, options),
       );
     let [problem, help] = ["", ""];
     const argv = parser.parseSync(words, {}, (error, _, output) => {
       [problem, help] = [error?.message ?? "", output];
     });
     if (problem) throw new UsageError(reword(problem, usage), usageHint(name, problem));
-    if (!help) return (await handler(argv as Options, words)) ?? 0;
+    if (!help) return (await handler(argv as Arguments<Table>, words)) ?? 0;
     write(STDOUT, `${help}\n`);
     return 0;
   };

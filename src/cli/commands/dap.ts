@@ -1,5 +1,4 @@
 // whamm dap
-import type { Argv } from "yargs";
 import { fail } from "../../diagnostics/diagnostic.js";
 import { Adapter, type Launcher } from "../../debug/adapter/adapter.js";
 import type { LaunchArguments } from "../../debug/adapter/messages.js";
@@ -7,9 +6,6 @@ import { readInput, sourceOf, statOf } from "../../files/input-file.js";
 import { prepareDebugging, threadFor } from "../../operations/debug/index.js";
 import { defineCommand } from "../option-parser.js";
 import { programOptions } from "../options/program-options.js";
-
-const options = (yargs: Argv): Argv =>
-  yargs.epilogue("An editor starts this, and names the program in its `launch` request.");
 
 function text(args: LaunchArguments, name: keyof LaunchArguments): string | undefined {
   const value = args[name] ?? undefined;
@@ -66,4 +62,8 @@ function handler(): Promise<void> {
   return new Promise(() => {});
 }
 
-export default defineCommand(options, handler);
+export default defineCommand(
+  {},
+  handler,
+  "An editor starts this, and names the program in its `launch` request.",
+);

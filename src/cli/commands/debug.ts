@@ -1,39 +1,30 @@
 // whamm debug
 import { devNull } from "node:os";
 import { isatty } from "node:tty";
-import type { Argv, InferredOptionTypes } from "yargs";
 import { takeCommands } from "../../debug/prompt.js";
 import { SessionThread } from "../../debug/thread.js";
 import { UsageError } from "../../diagnostics/diagnostic.js";
 import { printable } from "../../diagnostics/render.js";
 import { STDOUT, write } from "../../files/descriptors.js";
 import { prepareDebugging, threadFor } from "../../operations/debug/index.js";
-import { defineCommand } from "../option-parser.js";
-import { CACHE_OPTIONS } from "../options/attach-options.js";
-import { inputOptions, readInputs, requireApp, type InputOptions } from "../options/inputs.js";
-import { MANY } from "../options/option-kinds.js";
-import { PROGRAM_OPTIONS, programOptions, type ProgramArguments } from "../options/program-options.js";
-import { probeOptions } from "../options/script-options.js";
+import { defineCommand, type Arguments } from "../option-parser.js";
+import { INPUT_OPTIONS, readInputs, requireApp } from "../options/inputs.js";
+import { hiding, MANY } from "../options/option-kinds.js";
+import { PROGRAM_OPTIONS, programOptions } from "../options/program-options.js";
+import { CACHE_OPTIONS, probeOptions } from "../options/script-options.js";
 import { watchInstrumenting } from "../quick-start.js";
 import { makeStreamsBlocking, showDiagnostic, warn } from "../terminal/streams.js";
 
 const STDIN = 0;
 const OPTIONS = {
+  ...hiding(INPUT_OPTIONS, "only", "O", "fast-counts", "link-strategy"),
+  ...PROGRAM_OPTIONS,
   execute: { ...MANY, alias: "x", describe: "A command to run before those of the input" },
   "source-root": { ...MANY, describe: "A further folder whose source files may be shown" },
   ...CACHE_OPTIONS,
 } as const;
 
-type Options = InferredOptionTypes<typeof OPTIONS> & ProgramArguments & InputOptions;
-
-const options = (yargs: Argv): Argv<Options> =>
-  inputOptions(yargs)
-    .hide("only")
-    .hide("O")
-    .hide("fast-counts")
-    .hide("link-strategy")
-    .options({ ...PROGRAM_OPTIONS, ...OPTIONS })
-    .epilogue("The words after -- are the program's arguments. In the debugger, `help` lists the commands.");
+type Options = Arguments<typeof OPTIONS>;
 
 /** A pipe holds the debugger's commands. Node makes its own descriptor of a terminal non-blocking, which WASI is not. */
 function programInput(): string | undefined {
@@ -69,4 +60,8 @@ async function handler(argv: Options, words: readonly string[]): Promise<void> {
   }
 }
 
-export default defineCommand(options, handler);
+export default defineCommand(
+  OPTIONS,
+  handler,
+  "The words after -- are the program's arguments. In the debugger, `help` lists the commands.",
+);

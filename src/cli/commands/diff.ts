@@ -1,16 +1,15 @@
 // whamm diff
 import { basename, extname } from "node:path";
-import type { Argv } from "yargs";
 import { streamAt } from "../../files/output-file.js";
 import { compare } from "../../report/diff/comparison.js";
 import { checkGrowth } from "../../report/diff/gate.js";
 import { DIFF_WRITERS } from "../../report/diff/index.js";
 import { readReportFiles } from "../files/report-file.js";
 import { checkReportPath } from "../files/report-path.js";
-import { defineCommand } from "../option-parser.js";
+import { defineCommand, type Arguments } from "../option-parser.js";
 import { GATE_FAILED, parsePercent } from "../options/coverage-gate.js";
 import { ONE } from "../options/option-kinds.js";
-import { REPORT_OPTIONS, reportSettings, type ReportOptions } from "../options/report-options.js";
+import { OUTPUT_OPTIONS, REPORT_OPTIONS, reportSettings } from "../options/report-options.js";
 import { deliver } from "../reporting.js";
 import { showDiagnostics, terminalWidth } from "../terminal/streams.js";
 
@@ -23,33 +22,20 @@ const BY_EXTENSION = new Map<string, Format>([
   [".htm", "html"],
 ]);
 
-interface Options {
-  readonly old: string;
-  readonly new: string;
-  readonly format?: Format;
-  readonly limit?: string;
-  readonly "output-path"?: string;
-  readonly "fail-over"?: string;
-}
+const OPTIONS = {
+  old: { type: "string", demandOption: true, describe: "The JSON report to compare with" },
+  new: { type: "string", demandOption: true, describe: "That of the changed build" },
+  format: { ...REPORT_OPTIONS.format, choices: Object.keys(DIFF_WRITERS) as Format[] },
+  limit: REPORT_OPTIONS.limit,
+  ...OUTPUT_OPTIONS,
+  "fail-over": { ...ONE, describe: "Exits with 3 if a total has grown by more than this, such as 2%" },
+} as const;
 
-const options = (yargs: Argv): Argv<Options> =>
-  yargs
-    .positional("old", { type: "string", demandOption: true, describe: "The JSON report to compare with" })
-    .positional("new", { type: "string", demandOption: true, describe: "That of the changed build" })
-    .options({
-      format: { ...REPORT_OPTIONS.format, choices: Object.keys(DIFF_WRITERS) as Format[] },
-      limit: REPORT_OPTIONS.limit,
-      "output-path": {
-        ...ONE,
-        alias: ["o", "report"],
-        describe: "Where to write; standard output by default",
-      },
-      "fail-over": { ...ONE, describe: "Exits with 3 if a total has grown by more than this, such as 2%" },
-    });
+type Options = Arguments<typeof OPTIONS>;
 
 async function handler(argv: Options): Promise<number> {
   const { "output-path": path = "-", "fail-over": gate } = argv;
-  const { limit } = reportSettings({ limit: argv.limit } as ReportOptions);
+  const { limit } = reportSettings({ limit: argv.limit });
   const percent = gate === undefined ? undefined : parsePercent(gate, "--fail-over", "2%");
   checkReportPath(path, [argv.old, argv.new]);
   const [old, now] = [await readReportFiles([argv.old]), await readReportFiles([argv.new])];
@@ -62,4 +48,4 @@ async function handler(argv: Options): Promise<number> {
   return findings.some(({ severity }) => severity === "error") ? GATE_FAILED : 0;
 }
 
-export default defineCommand(options, handler);
+export default defineCommand(OPTIONS, handler);

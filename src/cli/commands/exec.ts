@@ -1,26 +1,21 @@
 // whamm exec
-import type { Argv } from "yargs";
 import { UsageError } from "../../diagnostics/diagnostic.js";
 import { exec, type ExecOptions } from "../../operations/exec.js";
-import { listRecordings, readAttachArguments, type AttachArguments } from "../attaching.js";
-import { defineCommand } from "../option-parser.js";
-import { ATTACH_OPTIONS } from "../options/attach-options.js";
-import { COVERAGE_GATE_OPTIONS } from "../options/coverage-gate.js";
-import { inputOptions } from "../options/inputs.js";
-import { REPORT_OPTIONS } from "../options/report-options.js";
+import { ATTACH_OPTIONS, readAttachArguments, showFindings } from "../attaching.js";
+import { defineCommand, type Arguments } from "../option-parser.js";
+import { FILES } from "../options/option-kinds.js";
 import { supervision, SUPERVISION_OPTIONS } from "../options/supervision.js";
 import { inheritedDescriptors } from "../terminal/descriptors.js";
 import { forwardSignals } from "../terminal/signals.js";
 import { announceReport } from "../terminal/streams.js";
 
-type Options = AttachArguments & { readonly listen?: string; readonly timeout?: string };
+const OPTIONS = {
+  ...ATTACH_OPTIONS,
+  files: { ...FILES, describe: "Scripts" },
+  ...SUPERVISION_OPTIONS,
+} as const;
 
-const options = (yargs: Argv): Argv<Options> =>
-  inputOptions(yargs)
-    .positional("files", { type: "string", array: true, describe: "Scripts" })
-    .hide("app")
-    .options({ ...ATTACH_OPTIONS, ...REPORT_OPTIONS, ...COVERAGE_GATE_OPTIONS, ...SUPERVISION_OPTIONS })
-    .epilogue("The words after -- are the command: whamm exec -p profile -- node app.js");
+type Options = Arguments<typeof OPTIONS>;
 
 /** The words of a command, also those after `=` and those inside the script of `sh -c`. */
 const filesNamedIn = (command: readonly string[]): string[] =>
@@ -35,7 +30,7 @@ async function handler(argv: Options, words: readonly string[]): Promise<number>
       `it goes after --, as in \`whamm exec -p profile -- ${example}\``,
     );
   }
-  const { listen, timeout } = supervision({ listen: argv.listen, timeout: argv.timeout });
+  const { listen, timeout } = supervision(argv);
   const descriptors = inheritedDescriptors();
   const { options, report } = readAttachArguments(
     argv,
@@ -63,9 +58,12 @@ async function handler(argv: Options, words: readonly string[]): Promise<number>
   };
   const result = await exec(given).finally(() => release?.());
   if (!result.hasStarted) return result.status;
-  const status = await report.show(result);
-  listRecordings(result);
+  const status = await showFindings(report, result);
   return result.status || status;
 }
 
-export default defineCommand(options, handler);
+export default defineCommand(
+  OPTIONS,
+  handler,
+  "The words after -- are the command: whamm exec -p profile -- node app.js",
+);

@@ -1,5 +1,4 @@
 // whamm info
-import type { Argv } from "yargs";
 import { EVENTS, MODES, type Event } from "../../compiler/events/events.js";
 import { eventsUnder, expandRule } from "../../compiler/events/rules.js";
 import { expandSourceRule, SOURCE_EVENTS } from "../../compiler/events/source-events.js";
@@ -7,34 +6,23 @@ import { parseScript } from "../../compiler/script/parse.js";
 import type { Item, Of, Rule } from "../../compiler/script/syntax.js";
 import { UsageError } from "../../diagnostics/diagnostic.js";
 import { STDOUT, write } from "../../files/descriptors.js";
-import { defineCommand } from "../option-parser.js";
+import { defineCommand, type Arguments } from "../option-parser.js";
 import { columns } from "../terminal/columns.js";
 import { FLAG, ONE } from "../options/option-kinds.js";
 import { eventEntries, functionEntries, methodEntries, variableEntries, type Entry } from "../reference.js";
 import { warn } from "../terminal/streams.js";
 
-interface Options {
-  readonly pattern?: string;
-  readonly rule?: string;
-  readonly app?: string;
-  readonly "debug-file"?: string;
-  readonly vars?: boolean;
-  readonly functions?: boolean;
-  readonly "defs-path"?: string;
-}
+const OPTIONS = {
+  pattern: { type: "string", describe: "The same as --rule", conflicts: "rule" },
+  rule: { ...ONE, alias: "r", describe: "A whole or partial rule, such as wasm:opcode:*load*" },
+  app: { ...ONE, describe: "List the rule's sites in this module, with their variables and types" },
+  "debug-file": { ...ONE, describe: "DWARF or a source map, for a module that was stripped of it" },
+  vars: { ...FLAG, alias: "v", describe: "Show the variables of these events" },
+  functions: { ...FLAG, alias: "f", describe: "Show the functions of these events" },
+  "defs-path": { ...ONE, alias: "d", describe: "No effect" },
+} as const;
 
-const options = (yargs: Argv): Argv<Options> =>
-  yargs
-    .positional("pattern", { type: "string", describe: "The same as --rule" })
-    .options({
-      rule: { ...ONE, alias: "r", describe: "A whole or partial rule, such as wasm:opcode:*load*" },
-      app: { ...ONE, describe: "List the rule's sites in this module, with their variables and types" },
-      "debug-file": { ...ONE, describe: "DWARF or a source map, for a module that was stripped of it" },
-      vars: { ...FLAG, alias: "v", describe: "Show the variables of these events" },
-      functions: { ...FLAG, alias: "f", describe: "Show the functions of these events" },
-      "defs-path": { ...ONE, alias: "d", describe: "No effect" },
-    })
-    .conflicts("pattern", "rule");
+type Options = Arguments<typeof OPTIONS>;
 
 const isOfSource = (rule: string): boolean => /^source(:|$)/.test(rule);
 
@@ -101,4 +89,4 @@ async function handler(argv: Options): Promise<void> {
   if (argv.vars || argv.functions) write(STDOUT, ["\n", ...describe(eventsOf(rule), argv)]);
 }
 
-export default defineCommand(options, handler);
+export default defineCommand(OPTIONS, handler);

@@ -1,5 +1,4 @@
 // whamm inspect
-import type { Argv } from "yargs";
 import { UsageError, WhammError } from "../../diagnostics/diagnostic.js";
 import { printable } from "../../diagnostics/render.js";
 import { STDOUT, write } from "../../files/descriptors.js";
@@ -10,31 +9,20 @@ import { componentBinary, holdsComponent } from "../../wasm/component/text.js";
 import { scanModule, toBinary } from "../../wasm/input.js";
 import type { ComponentFacts, InnerModuleFacts, WorldItem } from "../component-facts.js";
 import { factsOf, type FunctionFacts, type ModuleFacts } from "../module-facts.js";
-import { defineCommand } from "../option-parser.js";
+import { defineCommand, type Arguments } from "../option-parser.js";
 import { FLAG, MANY } from "../options/option-kinds.js";
 import { columns } from "../terminal/columns.js";
 
-interface Options {
-  readonly app: string;
-  readonly json?: boolean;
-  readonly only?: string[];
-}
+const OPTIONS = {
+  app: { type: "string", demandOption: true, describe: "The module or component: .wasm or .wat" },
+  json: { ...FLAG, describe: "Print JSON" },
+  only: { ...MANY, describe: "Describes the modules of a component whose names match this glob" },
+} as const;
+
+type Options = Arguments<typeof OPTIONS>;
 
 type Cells = (string | number)[];
 type Table = [noun: string, headings: Cells, rows: Cells[]];
-
-const options = (yargs: Argv): Argv<Options> =>
-  yargs
-    .positional("app", {
-      type: "string",
-      demandOption: true,
-      describe: "The module or component: .wasm or .wat",
-    })
-    .option("json", { ...FLAG, describe: "Print JSON" })
-    .option("only", {
-      ...MANY,
-      describe: "Describes the modules of a component whose names match this glob",
-    });
 
 const jsonText = (value: object): string => `${inertJson(JSON.stringify(value, null, 2))}\n`;
 
@@ -147,4 +135,4 @@ async function handler(argv: Options): Promise<void> {
   write(STDOUT, argv.json ? jsonText(facts) : text);
 }
 
-export default defineCommand(options, handler);
+export default defineCommand(OPTIONS, handler);

@@ -1,5 +1,4 @@
 // whamm instr
-import type { Argv, InferredOptionTypes } from "yargs";
 import { compileMonitor } from "../../compiler/monitor.js";
 import type {
   InstrumentOptions,
@@ -19,15 +18,16 @@ import { OperationLog, type ProbeOptions } from "../../operations/options.js";
 import { counted } from "../../report/value-text.js";
 import { holdsComponent, printComponent } from "../../wasm/component/text.js";
 import { outputMapFile, outputMapUrl } from "../files/output-map.js";
-import { defineCommand } from "../option-parser.js";
-import { inputOptions, readInputs, requireApp, type InputOptions, type Inputs } from "../options/inputs.js";
+import { defineCommand, type Arguments } from "../option-parser.js";
+import { INPUT_OPTIONS, readInputs, requireApp, type Inputs } from "../options/inputs.js";
 import { FLAG, ONE } from "../options/option-kinds.js";
 import { probeOptions } from "../options/script-options.js";
 import { watchInstrumenting } from "../quick-start.js";
 import { columns } from "../terminal/columns.js";
 import { isTerminal, showDiagnostic, showDiagnostics, warn } from "../terminal/streams.js";
 
-const OWN_OPTIONS = {
+const OPTIONS = {
+  ...INPUT_OPTIONS,
   "output-path": {
     ...ONE,
     alias: "o",
@@ -55,15 +55,13 @@ const OWN_OPTIONS = {
   testing: { ...FLAG, alias: "t", describe: "No effect" },
 } as const;
 
-type Options = InputOptions & InferredOptionTypes<typeof OWN_OPTIONS>;
+type Options = Arguments<typeof OPTIONS>;
 
 const WITHOUT_EFFECT = {
   "core-lib": "whamm_core is built in",
   "defs-path": "the events are built in",
   testing: "script-level scalars always have getters",
 } as const;
-
-const options = (yargs: Argv): Argv<Options> => inputOptions(yargs).options(OWN_OPTIONS);
 
 function checkUsage(argv: Options, path: string): void {
   if ("--" in argv) throw new UsageError("only `whamm run` takes words after --");
@@ -227,4 +225,4 @@ async function handler(argv: Options, words: readonly string[]): Promise<void> {
   }
 }
 
-export default defineCommand(options, handler);
+export default defineCommand(OPTIONS, handler);

@@ -1,20 +1,14 @@
 // whamm probes
-import type { Argv } from "yargs";
 import { builtInProbe, builtInProbeNames } from "../../compiler/built-in-probes.js";
 import { STDOUT, write } from "../../files/descriptors.js";
-import { defineCommand } from "../option-parser.js";
+import { defineCommand, type Arguments } from "../option-parser.js";
 import { columns } from "../terminal/columns.js";
 
-interface Options {
-  readonly name?: string;
-}
-
-const options = (yargs: Argv): Argv<Options> =>
-  yargs.positional("name", { type: "string", describe: "The probe whose source to print" });
+const OPTIONS = { name: { type: "string", describe: "The probe whose source to print" } } as const;
 
 const summaryOf = (name: string): string => /^\/\/ *(.*)/.exec(builtInProbe(name).text)?.[1] ?? "";
 
-function handler({ name }: Options): void {
+function handler({ name }: Arguments<typeof OPTIONS>): void {
   if (name !== undefined) return write(STDOUT, builtInProbe(name).text);
   write(STDOUT, [
     ...columns(
@@ -25,4 +19,4 @@ function handler({ name }: Options): void {
   ]);
 }
 
-export default defineCommand(options, handler);
+export default defineCommand(OPTIONS, handler);

@@ -1,6 +1,5 @@
 // whamm report
 import { basename } from "node:path";
-import type { Argv } from "yargs";
 import { diagnostic, UsageError, type Diagnostic } from "../../diagnostics/diagnostic.js";
 import { readInput, type InputFile } from "../../files/input-file.js";
 import { buildOf, originalOf, type ReportModule } from "../../report/modules.js";
@@ -10,42 +9,28 @@ import { holdsComponent } from "../../wasm/component/text.js";
 import { scanModule, toBinary } from "../../wasm/input.js";
 import { readReportFiles, warnOf } from "../files/report-file.js";
 import { checkReportPath } from "../files/report-path.js";
-import { defineCommand } from "../option-parser.js";
-import { COVERAGE_GATE_OPTIONS, coverageGate, type CoverageGateArguments } from "../options/coverage-gate.js";
-import { MANY, ONE } from "../options/option-kinds.js";
-import { REPORT_OPTIONS, reportSettings, type ReportOptions } from "../options/report-options.js";
+import { defineCommand, type Arguments } from "../option-parser.js";
+import { COVERAGE_GATE_OPTIONS, coverageGate } from "../options/coverage-gate.js";
+import { FILES, MANY, ONE } from "../options/option-kinds.js";
+import { OUTPUT_OPTIONS, REPORT_OPTIONS, reportSettings } from "../options/report-options.js";
 import { showRows } from "../reporting.js";
 
-interface Options extends ReportOptions, CoverageGateArguments {
-  readonly files: string[];
-  readonly "output-path"?: string;
-  readonly app?: string;
-  readonly "debug-file"?: string;
-  readonly glue?: string;
-  readonly only?: string[];
-}
+const OPTIONS = {
+  files: {
+    ...FILES,
+    demandOption: true,
+    describe: "Reports saved as json, or logs of an instrumented service",
+  },
+  ...REPORT_OPTIONS,
+  ...COVERAGE_GATE_OPTIONS,
+  ...OUTPUT_OPTIONS,
+  app: { ...ONE, alias: "a", describe: "The original module, for its code and its functions" },
+  "debug-file": { ...ONE, describe: "The source map of --app, or the build that it was stripped from" },
+  glue: { ...ONE, describe: "The JavaScript that loads --app, for the names that it minified" },
+  only: { ...MANY, describe: "The module that was instrumented, where --app is a component" },
+} as const;
 
-const options = (yargs: Argv): Argv<Options> =>
-  yargs
-    .positional("files", {
-      type: "string",
-      array: true,
-      demandOption: true,
-      describe: "Reports saved as json, or logs of an instrumented service",
-    })
-    .options({
-      ...REPORT_OPTIONS,
-      ...COVERAGE_GATE_OPTIONS,
-      "output-path": {
-        ...ONE,
-        alias: ["o", "report"],
-        describe: "Where to write; standard output by default",
-      },
-      app: { ...ONE, alias: "a", describe: "The original module, for its code and its functions" },
-      "debug-file": { ...ONE, describe: "The source map of --app, or the build that it was stripped from" },
-      glue: { ...ONE, describe: "The JavaScript that loads --app, for the names that it minified" },
-      only: { ...MANY, describe: "The module that was instrumented, where --app is a component" },
-    });
+type Options = Arguments<typeof OPTIONS>;
 
 type Warn = (warnings: readonly Diagnostic[]) => void;
 
@@ -112,7 +97,7 @@ async function handler(argv: Options): Promise<number> {
   if (argv.only && !(input && holdsComponent(input.bytes)))
     throw new UsageError("--only chooses among the modules of a component", "pass one with --app");
   const settings = reportSettings(argv, path);
-  const gate = coverageGate(argv, settings);
+  const gate = coverageGate(argv["fail-under"], settings);
   checkReportPath(path, [...files, ...[appPath, debugFile, argv.glue].flatMap((each) => each ?? [])]);
   const sum = await readReportFiles(files);
   const runs = [...sum.runs];
@@ -127,4 +112,4 @@ async function handler(argv: Options): Promise<number> {
   return gate({ rows: sum.rows, modules });
 }
 
-export default defineCommand(options, handler);
+export default defineCommand(OPTIONS, handler);

@@ -1,38 +1,31 @@
 // whamm run
 import { parse } from "node:path";
-import type { Argv, InferredOptionTypes } from "yargs";
 import { UsageError } from "../../diagnostics/diagnostic.js";
 import { STDOUT, write } from "../../files/descriptors.js";
 import { readInput, type InputFile } from "../../files/input-file.js";
 import { checkResultPath } from "../../files/output-checks.js";
 import type { RunOptions } from "../../operations/run/options.js";
-import { FinalReport, type ReportArguments } from "../final-report.js";
-import { defineCommand } from "../option-parser.js";
-import { CACHE_OPTIONS } from "../options/attach-options.js";
-import { COVERAGE_GATE_OPTIONS } from "../options/coverage-gate.js";
-import { inputOptions, readInputs, requireApps, type InputOptions, type Inputs } from "../options/inputs.js";
+import { FINAL_REPORT_OPTIONS, FinalReport } from "../final-report.js";
+import { defineCommand, type Arguments } from "../option-parser.js";
+import { INPUT_OPTIONS, readInputs, requireApps, type Inputs } from "../options/inputs.js";
 import { ONE } from "../options/option-kinds.js";
-import { PROGRAM_OPTIONS, programOptions, type ProgramArguments } from "../options/program-options.js";
-import { REPORT_OPTIONS } from "../options/report-options.js";
-import { probeOptions } from "../options/script-options.js";
+import { PROGRAM_OPTIONS, programOptions } from "../options/program-options.js";
+import { CACHE_OPTIONS, probeOptions } from "../options/script-options.js";
 import { supervision, SUPERVISION_OPTIONS } from "../options/supervision.js";
 import { runInTerminal } from "../running.js";
 import { succeeds, warn } from "../terminal/streams.js";
 import { warnOfExtension, withArgumentsHint } from "./run-hints.js";
 
-const OWN_OPTIONS = {
-  report: { ...ONE, describe: "The report's file, or - for standard output; standard error by default" },
+const OPTIONS = {
+  ...INPUT_OPTIONS,
+  ...PROGRAM_OPTIONS,
+  ...FINAL_REPORT_OPTIONS,
   record: { ...ONE, describe: "Records the run in this file, for `run` and `debug` to replay" },
   ...SUPERVISION_OPTIONS,
   ...CACHE_OPTIONS,
 } as const;
 
-type Options = InputOptions & ProgramArguments & ReportArguments & InferredOptionTypes<typeof OWN_OPTIONS>;
-
-const options = (yargs: Argv): Argv<Options> =>
-  inputOptions(yargs)
-    .options({ ...PROGRAM_OPTIONS, ...OWN_OPTIONS, ...REPORT_OPTIONS, ...COVERAGE_GATE_OPTIONS })
-    .epilogue("The words after -- are the program's arguments, after the module if none is given before.");
+type Options = Arguments<typeof OPTIONS>;
 
 /** A test runner appends the module and its arguments to a command line that ends in `--`. */
 function readInputsOfRun(argv: Options, words: readonly string[]): [Inputs, args: unknown[] | undefined] {
@@ -81,4 +74,8 @@ async function handler(argv: Options, words: readonly string[]): Promise<number>
   return result.status || Number(!isWritten) || status;
 }
 
-export default defineCommand(options, handler);
+export default defineCommand(
+  OPTIONS,
+  handler,
+  "The words after -- are the program's arguments, after the module if none is given before.",
+);

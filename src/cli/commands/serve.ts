@@ -1,19 +1,14 @@
 // whamm serve
 import { dirname, extname, relative } from "node:path";
-import type { Argv } from "yargs";
 import { fail, UsageError } from "../../diagnostics/diagnostic.js";
 import { STDERR, STDOUT, write } from "../../files/descriptors.js";
 import { statOf } from "../../files/input-file.js";
 import { placeOf, startOf } from "../../files/output-checks.js";
 import type { AttachedFindings, AttachOptions } from "../../operations/attach/attachment.js";
 import { serve, type ServeOptions } from "../../operations/serve.js";
-import { listRecordings, readAttachArguments, type AttachArguments } from "../attaching.js";
-import { defineCommand } from "../option-parser.js";
-import { ATTACH_OPTIONS, parsePort } from "../options/attach-options.js";
-import { COVERAGE_GATE_OPTIONS } from "../options/coverage-gate.js";
-import { inputOptions } from "../options/inputs.js";
-import { FLAG, ONE } from "../options/option-kinds.js";
-import { REPORT_OPTIONS } from "../options/report-options.js";
+import { ATTACH_OPTIONS, readAttachArguments, showFindings } from "../attaching.js";
+import { defineCommand, type Arguments } from "../option-parser.js";
+import { FILES, FLAG, ONE } from "../options/option-kinds.js";
 import { ECHO_MS } from "../signals.js";
 
 /** How long the wait for a busy page lasts before the user is told of it. */
@@ -23,20 +18,22 @@ const ADDRESS = /^(https?:\/\/|(localhost|127\.0\.0\.1):\d)/i;
 /** How a page or a JSON file starts if it is a report of ours. */
 const OWN_REPORT = /^\{"version":\d+,"\w+":|<title>whamm|name="generator" content="whamm-ts"/;
 
-type Options = AttachArguments & { readonly port?: string; readonly "no-isolation"?: boolean };
+const OPTIONS = {
+  ...ATTACH_OPTIONS,
+  files: { ...FILES, describe: "Scripts, and a folder or a server's URL" },
+  port: { ...ONE, describe: "By default any that is free" },
+  "no-isolation": { ...FLAG, describe: "Serves a folder without the headers for cross-origin isolation" },
+} as const;
 
-const options = (yargs: Argv): Argv<Options> =>
-  inputOptions(yargs)
-    .positional("files", { type: "string", array: true, describe: "Scripts, and a folder or a server's URL" })
-    .hide("app")
-    .options({
-      ...ATTACH_OPTIONS,
-      ...REPORT_OPTIONS,
-      ...COVERAGE_GATE_OPTIONS,
-      port: { ...ONE, describe: "By default any that is free" },
-      "no-isolation": { ...FLAG, describe: "Serves a folder without the headers for cross-origin isolation" },
-    })
-    .epilogue("Ctrl-C ends the server, and writes the report.");
+type Options = Arguments<typeof OPTIONS>;
+
+function parsePort(text: string): number {
+  if (/^\d{1,5}$/.test(text) && Number(text) < 2 ** 16) return Number(text);
+  throw new UsageError(
+    `--port takes a port, not \`${text}\``,
+    "the address is always 127.0.0.1; port 0 is any that is free",
+  );
+}
 
 function chooseTarget(files: readonly string[]): string {
   const targets = files.filter((file) => statOf(file)?.isDirectory() ?? ADDRESS.test(file));
@@ -96,7 +93,7 @@ async function handler(argv: Options, words: readonly string[]): Promise<number>
   const { files = [] } = argv;
   const chosen = chooseTarget(files);
   const target = parseTarget(chosen);
-  const port = parsePort(argv.port ?? "0", "--port");
+  const port = parsePort(argv.port ?? "0");
   const scripts = files.filter((file) => file !== chosen);
   const { options, report } = readAttachArguments(
     { ...argv, files: scripts },
@@ -104,9 +101,7 @@ async function handler(argv: Options, words: readonly string[]): Promise<number>
     siteFilesAt(argv.report, target),
   );
   const findings = await serveUntilSignal({ ...options, target, port, isolates: !argv["no-isolation"] });
-  const status = await report.show(findings);
-  listRecordings(findings);
-  return status;
+  return showFindings(report, findings);
 }
 
-export default defineCommand(options, handler);
+export default defineCommand(OPTIONS, handler, "Ctrl-C ends the server, and writes the report.");

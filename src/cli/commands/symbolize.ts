@@ -1,43 +1,26 @@
 // whamm symbolize
-import type { Argv } from "yargs";
 import { fail } from "../../diagnostics/diagnostic.js";
 import { readInput } from "../../files/input-file.js";
 import { checkResultPath } from "../../files/output-checks.js";
 import { OperationLog } from "../../operations/options.js";
 import { symbolize } from "../../operations/symbolize.js";
 import { decodeText } from "../../wasm/text-encoding.js";
-import { defineCommand } from "../option-parser.js";
+import { defineCommand, type Arguments } from "../option-parser.js";
 import { MANY, ONE } from "../options/option-kinds.js";
 import { deliver } from "../reporting.js";
 import { showDiagnostic } from "../terminal/streams.js";
 
-interface Options {
-  readonly app: string;
-  readonly file?: string;
-  readonly "debug-file"?: string;
-  readonly glue?: string;
-  readonly original?: string;
-  readonly "source-root"?: string[];
-  readonly "output-path"?: string;
-}
+const OPTIONS = {
+  app: { type: "string", demandOption: true, describe: "The module that ran" },
+  file: { type: "string", describe: "A stack trace or a .cpuprofile; standard input by default" },
+  "debug-file": { ...ONE, describe: "DWARF, a source map or a symbol map, for a module that was stripped" },
+  glue: { ...ONE, describe: "The JavaScript that loads the module, for the names that it minified" },
+  original: { ...ONE, describe: "The module that an instrumented one was made from" },
+  "source-root": { ...MANY, describe: "A further folder in which the module may name debug files" },
+  "output-path": { ...ONE, alias: "o", describe: "Where to write; standard output by default" },
+} as const;
 
-const options = (yargs: Argv): Argv<Options> =>
-  yargs
-    .positional("app", { type: "string", demandOption: true, describe: "The module that ran" })
-    .positional("file", {
-      type: "string",
-      describe: "A stack trace or a .cpuprofile; standard input by default",
-    })
-    .options({
-      "debug-file": {
-        ...ONE,
-        describe: "DWARF, a source map or a symbol map, for a module that was stripped",
-      },
-      glue: { ...ONE, describe: "The JavaScript that loads the module, for the names that it minified" },
-      original: { ...ONE, describe: "The module that an instrumented one was made from" },
-      "source-root": { ...MANY, describe: "A further folder in which the module may name debug files" },
-      "output-path": { ...ONE, alias: "o", describe: "Where to write; standard output by default" },
-    });
+type Options = Arguments<typeof OPTIONS>;
 
 async function handler(argv: Options): Promise<void> {
   const { app, file, "debug-file": debugPath, glue: gluePath, original, "output-path": path = "-" } = argv;
@@ -55,4 +38,4 @@ async function handler(argv: Options): Promise<void> {
   await deliver(text, path);
 }
 
-export default defineCommand(options, handler);
+export default defineCommand(OPTIONS, handler);

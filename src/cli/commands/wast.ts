@@ -1,29 +1,21 @@
 // whamm wast
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
-import type { Argv } from "yargs";
 import { fail, WhammError } from "../../diagnostics/diagnostic.js";
 import { printable, renderDiagnostic } from "../../diagnostics/render.js";
 import { STDOUT, write } from "../../files/descriptors.js";
 import { readInput, sourceOf, statOf } from "../../files/input-file.js";
 import { reasonOf } from "../../files/system-error.js";
 import type { Failure } from "../../run/wast/index.js";
-import { defineCommand } from "../option-parser.js";
+import { defineCommand, type Arguments } from "../option-parser.js";
+import { FILES } from "../options/option-kinds.js";
 import { warn } from "../terminal/streams.js";
 
-interface Options {
-  readonly paths: string[];
-}
+const OPTIONS = {
+  paths: { ...FILES, demandOption: true, describe: ".wast files, or folders to search" },
+} as const;
 
 const EXCERPT_LENGTH = 160;
-
-const options = (yargs: Argv): Argv<Options> =>
-  yargs.positional("paths", {
-    type: "string",
-    array: true,
-    demandOption: true,
-    describe: ".wast files, or folders to search",
-  });
 
 function namesUnder(folder: string): string[] {
   try {
@@ -52,7 +44,7 @@ function failureText(file: string, { line, text, problem }: Failure): string {
   return `${printable(`FAIL ${file}:${line}: ${excerpt}`)}\n${details.replace(/^(?=.)/gm, "  ")}`;
 }
 
-async function handler({ paths }: Options): Promise<number> {
+async function handler({ paths }: Arguments<typeof OPTIONS>): Promise<number> {
   const sources = paths.flatMap(filesAt).map((path) => sourceOf(readInput(path)));
   const { HOLDS_PLAIN, runWast } = await import("../../run/wast/index.js");
   let [passed, failed] = [0, 0];
@@ -76,4 +68,4 @@ async function handler({ paths }: Options): Promise<number> {
   return Number(failed > 0);
 }
 
-export default defineCommand(options, handler);
+export default defineCommand(OPTIONS, handler);

@@ -11,10 +11,6 @@ export const COVERAGE_GATE_OPTIONS = {
   "fail-under": { ...ONE, describe: "Exits with 3 if fewer lines are covered than this, such as 80%" },
 } as const;
 
-export interface CoverageGateArguments {
-  readonly "fail-under"?: string;
-}
-
 export function parsePercent(text: string, option: string, example: string): number {
   if (/^(\d+\.?\d*|\.\d+)%?$/.test(text)) return parseFloat(text);
   throw new UsageError(`${option} takes a percentage, not \`${text}\``, `as in ${option} ${example}`);
@@ -22,7 +18,7 @@ export function parsePercent(text: string, option: string, example: string): num
 
 /** Refuses a bad value at once. The function that it returns judges a report, and gives the exit status. */
 export function coverageGate(
-  { "fail-under": given }: CoverageGateArguments,
+  given: string | undefined,
   { sources }: ReportSettings,
 ): (report: RunReport) => Promise<number> {
   if (given === undefined) return async () => 0;

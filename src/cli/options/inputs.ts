@@ -1,6 +1,6 @@
 // The scripts, the application and the libraries that a command line names.
 import { extname } from "node:path";
-import type { Argv } from "yargs";
+import type { InferredOptionTypes } from "yargs";
 import { builtInProbe } from "../../compiler/built-in-probes.js";
 import { fail, UsageError, type Source } from "../../diagnostics/diagnostic.js";
 import { readInput, sourceOf, statOf, type InputFile } from "../../files/input-file.js";
@@ -9,24 +9,31 @@ import { holdsComponent } from "../../wasm/component/text.js";
 import { hasWasmMagic, looksLikeWat } from "../../wasm/sniffing.js";
 import { normaliseText } from "../../wasm/text-encoding.js";
 import { warn } from "../terminal/streams.js";
-import { FLAG, MANY, ONE } from "./option-kinds.js";
+import { FILES, FLAG, MANY, ONE } from "./option-kinds.js";
 import { LIBRARY, positionFinder } from "./words.js";
 
-export interface InputOptions {
-  readonly files?: string[];
-  readonly app?: string;
-  readonly script?: string[];
-  readonly eval?: string[];
-  readonly probe?: string[];
-  readonly define?: string[];
-  readonly "user-libs"?: string[];
-  readonly "link-strategy"?: "merged" | "imported";
-  readonly "debug-file"?: string;
-  readonly glue?: string;
-  readonly only?: string[];
-  readonly O?: string;
-  readonly "fast-counts"?: boolean;
-}
+export const INPUT_OPTIONS = {
+  files: { ...FILES, describe: "Scripts and the module, in any order" },
+  app: { ...ONE, alias: "a", describe: "The module: .wasm or .wat" },
+  script: { ...MANY, alias: "s", describe: "A script file" },
+  eval: { ...MANY, alias: "e", describe: "The text of a script" },
+  probe: { ...MANY, alias: "p", describe: "A built-in probe; `whamm probes` lists them" },
+  define: { ...MANY, alias: "D", describe: "NAME=VALUE sets a script's parameter" },
+  "user-libs": { ...MANY, alias: "u", describe: "Libraries: a=a.wasm,b(import_name)=b.wasm" },
+  "link-strategy": {
+    ...ONE,
+    alias: "l",
+    choices: ["merged", "imported"],
+    describe: "How libraries are linked; merged by default",
+  },
+  "debug-file": { ...ONE, describe: "DWARF or a source map, for a module that was stripped of it" },
+  glue: { ...ONE, describe: "The JavaScript that loads a stripped module, for its names" },
+  only: { ...MANY, describe: "Instruments only the modules whose names match this glob" },
+  O: { type: "string", describe: "-O0 merges no counters, and is slower" },
+  "fast-counts": { ...FLAG, describe: "Faster, but the block that a trap cuts short may count as whole" },
+} as const;
+
+export type InputOptions = Partial<InferredOptionTypes<typeof INPUT_OPTIONS>>;
 
 interface Library extends InputFile {
   /** What scripts `use`. */
@@ -45,30 +52,6 @@ export interface Inputs {
   readonly parameters: Readonly<Record<string, string>>;
   /** Every file that was read. */
   readonly paths: readonly string[];
-}
-
-export function inputOptions(yargs: Argv): Argv<InputOptions> {
-  return yargs
-    .positional("files", { type: "string", array: true, describe: "Scripts and the module, in any order" })
-    .options({
-      app: { ...ONE, alias: "a", describe: "The module: .wasm or .wat" },
-      script: { ...MANY, alias: "s", describe: "A script file" },
-      eval: { ...MANY, alias: "e", describe: "The text of a script" },
-      probe: { ...MANY, alias: "p", describe: "A built-in probe; `whamm probes` lists them" },
-      define: { ...MANY, alias: "D", describe: "NAME=VALUE sets a script's parameter" },
-      "user-libs": { ...MANY, alias: "u", describe: "Libraries: a=a.wasm,b(import_name)=b.wasm" },
-      "link-strategy": {
-        ...ONE,
-        alias: "l",
-        choices: ["merged", "imported"] as const,
-        describe: "How libraries are linked; merged by default",
-      },
-      "debug-file": { ...ONE, describe: "DWARF or a source map, for a module that was stripped of it" },
-      glue: { ...ONE, describe: "The JavaScript that loads a stripped module, for its names" },
-      only: { ...MANY, describe: "Instruments only the modules whose names match this glob" },
-      O: { type: "string", describe: "-O0 merges no counters, and is slower" },
-      "fast-counts": { ...FLAG, describe: "Faster, but the block that a trap cuts short may count as whole" },
-    });
 }
 
 /** By its content where that tells, so that names do not matter; else by its name, so that errors fit. */

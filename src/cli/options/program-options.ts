@@ -1,8 +1,8 @@
 // What a command line gives to the program that it runs.
-import type { InferredOptionTypes } from "yargs";
 import { UsageError } from "../../diagnostics/diagnostic.js";
 import { statOf } from "../../files/input-file.js";
 import type { ProgramOptions } from "../../operations/program.js";
+import type { Arguments } from "../option-parser.js";
 import { MANY } from "./option-kinds.js";
 
 export const PROGRAM_OPTIONS = {
@@ -11,7 +11,7 @@ export const PROGRAM_OPTIONS = {
   env: { ...MANY, describe: "Grants a variable: NAME=VALUE, or NAME to pass it on" },
 } as const;
 
-export type ProgramArguments = InferredOptionTypes<typeof PROGRAM_OPTIONS> & { readonly "--"?: unknown[] };
+type ProgramArguments = Arguments<typeof PROGRAM_OPTIONS>;
 
 function parseFolder(text: string): [guest: string, host: string] {
   const [, host = text, guest = text] = (!statOf(text) && /^(.+)::(.+)$/s.exec(text)) || [];

@@ -26,6 +26,11 @@ export const REPORT_OPTIONS = {
   "source-root": { ...MANY, describe: "A further folder whose source files html may embed" },
 } as const;
 
+/** For the commands whose only output is a report. */
+export const OUTPUT_OPTIONS = {
+  "output-path": { ...ONE, alias: ["o", "report"], describe: "Where to write; standard output by default" },
+} as const;
+
 export interface ReportSettings {
   /** Undefined if neither --format nor the file's name asks for one. */
   readonly format?: Format;
@@ -35,7 +40,7 @@ export interface ReportSettings {
   readonly sourceRoots: readonly string[];
 }
 
-export type ReportOptions = InferredOptionTypes<typeof REPORT_OPTIONS>;
+export type ReportOptions = Partial<InferredOptionTypes<typeof REPORT_OPTIONS>>;
 
 export function reportSettings(options: ReportOptions, path = ""): ReportSettings {
   const { limit } = options;

@@ -2,6 +2,11 @@
 import { UsageError } from "../../diagnostics/diagnostic.js";
 import type { ProbeOptions } from "../../operations/options.js";
 import type { InputOptions, Inputs } from "./inputs.js";
+import { FLAG } from "./option-kinds.js";
+
+export const CACHE_OPTIONS = {
+  "no-cache": { ...FLAG, describe: "Neither reads nor writes the cache of instrumented modules" },
+} as const;
 
 type Arguments = InputOptions & { readonly "no-cache"?: boolean; readonly "source-root"?: readonly string[] };
 

@@ -1,7 +1,7 @@
 // The options with which `run` and `exec` watch over a program.
-import type { InferredOptionTypes } from "yargs";
 import { parseAddress } from "../../attach/http/address.js";
 import { UsageError } from "../../diagnostics/diagnostic.js";
+import type { Arguments } from "../option-parser.js";
 import { ONE } from "./option-kinds.js";
 
 export const SUPERVISION_OPTIONS = {
@@ -12,16 +12,12 @@ export const SUPERVISION_OPTIONS = {
   },
 } as const;
 
-export interface Supervision {
-  /** In seconds. */
-  readonly timeout?: number;
-  readonly listen?: string;
-}
-
-export function supervision({
-  timeout,
-  listen,
-}: InferredOptionTypes<typeof SUPERVISION_OPTIONS>): Supervision {
+/** The time is in seconds. */
+export function supervision(argv: Arguments<typeof SUPERVISION_OPTIONS>): {
+  timeout?: number;
+  listen?: string;
+} {
+  const { timeout, listen } = argv;
   if (timeout !== undefined && !(/^\d*\.?\d+$/.test(timeout) && Number(timeout) > 0))
     throw new UsageError(`--timeout takes a number of seconds, not \`${timeout}\``, "as in --timeout 2.5");
   // A wrong address should not cost the time to instrument.
