@@ -41,13 +41,13 @@ export interface ExecResult extends AttachedFindings, CapturedOutput {
 async function listen(
   options: ExecOptions,
   { session, description }: Attachment,
-  mailbox: () => Mailbox | undefined,
+  mailbox: Mailbox,
 ): Promise<Listening> {
   const { listenLive } = await import("../attach/live/server.js");
   const { sessionSource } = await import("../attach/live/session-source.js");
   const source = sessionSource(session, {
-    collect: () => mailbox()?.collect(),
-    announce: (epoch) => mailbox()?.announce(epoch),
+    collect: () => mailbox.collect(),
+    announce: (epoch) => mailbox.announce(epoch),
   });
   return listenLive(options.listen!, source, await liveRendering(options, description));
 }
@@ -59,11 +59,11 @@ async function supervise(
 ): Promise<CommandEnding & { readonly tests: TestResults }> {
   const { session } = attachment;
   const modes = { isLive: options.listen !== undefined, isRecording: session.recordings !== undefined };
-  let [server, mailbox, command]: [Listening?, Mailbox?, Command?] = [];
+  const mailbox = new Mailbox((message) => session.receive(message, true), modes, streams.slice(1));
+  let [server, command]: [Listening?, Command?] = [];
   try {
-    if (options.listen !== undefined) server = await listen(options, attachment, () => mailbox);
+    if (options.listen !== undefined) server = await listen(options, attachment, mailbox);
     if (server) options.onListen?.(server.url);
-    mailbox = new Mailbox((message) => session.receive(message, true), modes, streams.slice(1));
     const { folder } = mailbox.places;
     writing(folder, () => writeRunners(folder, TEST_RUNNER));
     leaveOptions(folder, options);
@@ -76,7 +76,7 @@ async function supervise(
   } finally {
     await server?.close();
     command?.close();
-    mailbox?.close();
+    mailbox.close();
     attachment.close();
   }
 }

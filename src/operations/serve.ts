@@ -2,7 +2,7 @@
 import { once } from "node:events";
 import { realpathSync } from "node:fs";
 import { basename } from "node:path";
-import { serve as startServer, type Serving } from "../attach/serve/server.js";
+import { serve as startServer, type ServerOptions, type Serving } from "../attach/serve/server.js";
 import { STDERR, STDOUT } from "../files/descriptors.js";
 import { attach, type AttachedFindings, type AttachOptions } from "./attach/attachment.js";
 import { liveRendering } from "./description.js";
@@ -12,13 +12,7 @@ const PARTING_MS = 10_000;
 const WHY_NONE =
   "open the address that this command printed, and not the development server's own; frames of other sites get no hook";
 
-export interface ServeOptions extends AttachOptions {
-  /** A folder, or the server to stand in front of. */
-  readonly target: string | URL;
-  /** 0 is any that is free. */
-  readonly port: number;
-  /** Whether a folder is served with the headers for cross-origin isolation. */
-  readonly isolates: boolean;
+export interface ServeOptions extends AttachOptions, Omit<ServerOptions, "rendering"> {
   /** Ends the serving. The open pages are then asked for their last work. */
   readonly signal: AbortSignal;
   /** Ends the wait for pages that are busy. */

@@ -18,6 +18,10 @@ export function stackFrames(limit = Infinity): string[] {
   }
 }
 
+/** The frames of scripts, apart from those in the hook's own files. */
+export const callersOutside = (hookFiles: string, limit: number): string[] =>
+  stackFrames(limit).filter((frame) => !frame.includes(hookFiles) && /:\d+:\d+\)?$/.test(frame));
+
 /** The indices of the Wasm functions on the stack, innermost first. */
 export function wasmFrames(): number[] {
   return stackFrames().flatMap((frame) => {

@@ -1,6 +1,6 @@
 // The program's imports. The hook wraps some of them, so it must first read and check them as the engine would.
 import type { Loose } from "./intercept.js";
-import { importsOf, instantiateNow } from "./natives.js";
+import { importsOf } from "./natives.js";
 
 /**
  * Reads each import once and in the engine's order, since glue may serve them from getters or a proxy. What the engine
@@ -15,14 +15,6 @@ export function readImports(module: WebAssembly.Module, given: Loose): Loose {
     (copy[from] ??= Object.create(null))[name] = offered[name];
   }
   return copy;
-}
-
-/**
- * Throws if the original module would not link. The instrumented one might, since a wrapper fits any function type.
- * A module's link check is a module with its types and imports, and nothing else.
- */
-export function checkLinks(linkCheck: WebAssembly.Module, imports: Loose): void {
-  instantiateNow(linkCheck, imports);
 }
 
 /** A copy in which the modules of `added` take the place of those with their names. */

@@ -23,6 +23,7 @@ export interface InstrumentedModule {
   readonly probed?: {
     readonly build: Build;
     readonly module: WebAssembly.Module;
+    /** Has only the types and imports of the original. */
     readonly linkCheck: WebAssembly.Module;
     readonly companions: readonly WebAssembly.Module[];
   };

@@ -1,4 +1,5 @@
 // The engine's own functions, from before the hook replaced them.
+import { orNothing } from "../../diagnostics/or-nothing.js";
 import type { Loose } from "./intercept.js";
 
 const { Module, Instance, compile, validate } = WebAssembly as Loose;
@@ -16,10 +17,5 @@ export const allExportsOf = (instance: WebAssembly.Instance): Loose =>
   Reflect.apply(getExports, instance, []);
 export const { imports: importsOf, exports: exportsOf, customSections } = Module as typeof WebAssembly.Module;
 
-export function isModule(value: unknown): value is WebAssembly.Module {
-  try {
-    return Array.isArray(customSections(value as WebAssembly.Module, ""));
-  } catch {
-    return false;
-  }
-}
+export const isModule = (value: unknown): value is WebAssembly.Module =>
+  orNothing(() => customSections(value as WebAssembly.Module, "")) !== undefined;

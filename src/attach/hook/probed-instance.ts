@@ -6,7 +6,7 @@ import { watchImports } from "../../host/watch.js";
 import { HOST_EXPORT } from "../../state/exports.js";
 import type { Recorder } from "../../replay/record/recorder.js";
 import { ALARM_SLOT, HOOK_EXPORT, SYSTEM } from "../protocol.js";
-import { checkLinks, withModules } from "./imports.js";
+import { withModules } from "./imports.js";
 import type { Instances, Watched } from "./instances.js";
 import type { Loose } from "./intercept.js";
 import type { InstrumentedModule } from "./modules.js";
@@ -122,7 +122,8 @@ export function prepareInstance(
   given: Loose,
   instances: Instances,
 ): PreparedInstance {
-  checkLinks(probed!.linkCheck, given);
+  // The instrumented module might link where the original would not, since a wrapper fits any function type.
+  instantiateNow(probed!.linkCheck, given);
   const supplies = supplyProbes(id, probed!, given, instances);
   return {
     imports: withModules(supplies.imports, supplies.added),

@@ -3,7 +3,7 @@ import { createServer, IncomingMessage, type OutgoingHttpHeaders, type ServerRes
 import type { AddressInfo } from "node:net";
 import type { Duplex } from "node:stream";
 import { fail, messageOf } from "../../diagnostics/diagnostic.js";
-import { addressText, isLoopback, LOOPBACK, type Address } from "./address.js";
+import { addressText, isLoopback, type Address } from "./address.js";
 
 /** With any port, since a tunnel may change it. */
 const LOCAL_HOST = /^(localhost|127(\.\d+){3}|\[::1\])(:\d+)?$/i;
@@ -26,7 +26,7 @@ export interface Handlers {
 
 export interface Listening {
   readonly url: string;
-  close(): void;
+  close(): void | Promise<void>;
 }
 
 /**
@@ -142,6 +142,3 @@ export async function listenAt({ host, port }: Address, handlers: Handlers): Pro
     },
   };
 }
-
-export const listenOnLoopback = (port: number, handlers: Handlers): Promise<Listening> =>
-  listenAt({ host: LOOPBACK, port }, handlers);

@@ -15,7 +15,7 @@ import {
 } from "../../report/render.js";
 import { lacksToken, requireOwnPage, Secret, withoutToken, withToken } from "../http/access.js";
 import { isLoopback, parseAddress } from "../http/address.js";
-import { HttpError, listenAt, readBody, requireMethod, send } from "../http/loopback.js";
+import { HttpError, listenAt, readBody, requireMethod, send, type Listening } from "../http/loopback.js";
 import { Monitoring, MONITORING_ROUTES } from "./monitoring.js";
 
 export interface LiveReport {
@@ -36,11 +36,6 @@ export interface LiveRoutes {
   request(path: string, request: IncomingMessage, response: ServerResponse): Promise<void>;
   /** Gives the open pages the last report, so that they can show and save it once the server is gone. */
   end(): Promise<void>;
-}
-
-export interface LiveServer {
-  readonly url: string;
-  close(): Promise<void>;
 }
 
 const PATIENCE_MS = 1000;
@@ -169,7 +164,7 @@ export async function listenLive(
   given: number | string,
   source: LiveSource,
   options?: RenderOptions,
-): Promise<LiveServer> {
+): Promise<Listening> {
   const [address, routes] = [parseAddress(given), liveRoutes(source, options)];
   const token = isLoopback(address.host) ? new Secret() : undefined;
   const { url, close } = await listenAt(address, {

@@ -1,10 +1,11 @@
 // A session as the live page sees it.
 import { statSync } from "node:fs";
+import { setTimeout as pause } from "node:timers/promises";
 import { sizeText, sum } from "../../report/html/units.js";
 import { counted } from "../../report/value-text.js";
 import { isAlive } from "../node/mailbox-files.js";
 import { RESET_WAIT_MS } from "../protocol.js";
-import { pause, type Session, type ThreadState } from "../session/session.js";
+import type { Session, ThreadState } from "../session/session.js";
 import type { LiveSource } from "./server.js";
 
 const sentence = (text: string): string => `${text[0].toUpperCase()}${text.slice(1)}.`;

@@ -57,7 +57,7 @@ function install(places: HookPlaces, settings: Settings, loadBundle: LoadBundle)
   if (isMainThread) restartForEnvFiles(hooked);
 
   const workers = new Workers(() => instances);
-  const end = (isKilled = false): void => (workers.endThisThread(), workers.end({ isKilled }));
+  const end = (isKilled = false): void => (workers.endThisThread(), workers.end(isKilled));
   const endForSignal = (mustEnd: boolean): boolean => {
     if (!mustEnd && instances.isInProbe()) return false;
     end(true);

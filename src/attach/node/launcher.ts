@@ -3,6 +3,7 @@
 // the hook.
 import fs from "node:fs";
 import { basename, delimiter, dirname, join, resolve } from "node:path";
+import { orNothing } from "../../diagnostics/or-nothing.js";
 import { HOOK_VARIABLE } from "./mailbox-files.js";
 
 /** Launchers lie in `…/launchers-1/NAME/node`. The number goes up when their text changes. */
@@ -23,14 +24,8 @@ delete require.cache[__filename];
 
 export const isLauncherFolder = (folder: string): boolean => basename(dirname(folder)) === LAUNCHERS;
 
-export function isProgram(path: string): boolean {
-  try {
-    fs.accessSync(path, fs.constants.X_OK);
-    return fs.statSync(path).isFile();
-  } catch {
-    return false;
-  }
-}
+export const isProgram = (path: string): boolean =>
+  orNothing(() => (fs.accessSync(path, fs.constants.X_OK), fs.statSync(path).isFile())) ?? false;
 
 /** A version manager's `node` is a script, or a link to the manager. It may search the PATH, and find us again. */
 function isNodeItself(path: string): boolean {

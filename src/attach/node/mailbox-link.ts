@@ -133,11 +133,9 @@ export function mailboxLink(folder: string, settings: Settings, withRealFiles: W
     },
     tell: (notice, parts) => void succeeds(() => withRealFiles(() => post(notice, parts))),
     epoch() {
-      try {
-        if (settings.isLive) epoch = Number(withRealFiles(() => readFileSync(epochFile, "utf8")));
-      } catch {
-        // There has been no reset.
-      }
+      // The file is missing until the first reset.
+      if (settings.isLive)
+        orNothing(() => (epoch = Number(withRealFiles(() => readFileSync(epochFile, "utf8")))));
       return epoch;
     },
     write(stream, bytes) {

@@ -79,11 +79,8 @@ export class Mailbox {
     this.places = { folder: this.folder, hookPath: NODE_HOOK, launchers };
     this.inbox = join(this.folder, files.INBOX);
     this.timer = setInterval(() => this.collect(), POLL_MS);
-    try {
-      this.watcher = fs.watch(this.inbox, () => this.collect()).on("error", () => {});
-    } catch {
-      // The system has run out of watches.
-    }
+    // The system may have run out of watches.
+    this.watcher = orNothing(() => fs.watch(this.inbox, () => this.collect()).on("error", () => {}));
   }
 
   /** False once a message or a reply has been lost. */

@@ -3,7 +3,8 @@
 import fs from "node:fs";
 import paths from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { stackFrames } from "../hook/call-stack.js";
+import { orNothing } from "../../diagnostics/or-nothing.js";
+import { callersOutside } from "../hook/call-stack.js";
 import { interceptCalls, type Loose } from "../hook/intercept.js";
 import type { Link } from "../hook/link.js";
 
@@ -14,14 +15,8 @@ const FILES_KEPT = 256;
 const SCRIPTS_TOLD = 3;
 const SCRIPT_OF_FRAME = /(?:\(|^(?:async )?)((?:file:\/\/|[a-z]:\\|\/).*?):\d+:\d+\)?$/i;
 
-function pathOf(file: unknown): string | undefined {
-  try {
-    const text = String(file);
-    return text.startsWith("file:") ? fileURLToPath(text) : resolve(text);
-  } catch {
-    return undefined;
-  }
-}
+const pathOf = (file: unknown): string | undefined =>
+  orNothing(() => (String(file).startsWith("file:") ? fileURLToPath(String(file)) : resolve(String(file))));
 
 /** Gives the paths of the modules that the program has read, with their sizes. */
 function watchReads(): ReadonlyMap<string, number> {
@@ -56,9 +51,7 @@ export function originHintsFromNode(hookPath: string): Link["originHintsFor"] {
   const leftAlone = ["node:internal/deps/", ours, pathToFileURL(ours).href];
   const hookFiles = hookPath.replace(/(-runtimes)?\.[cm]js$/, "");
   return ({ length }) => {
-    const frames = stackFrames(30).filter(
-      (frame) => !frame.includes(hookFiles) && /:\d+:\d+\)?$/.test(frame),
-    );
+    const frames = callersOutside(hookFiles, 30);
     if (leftAlone.some((place) => frames[0]?.includes(place))) return undefined;
     const scripts = frames
       .flatMap((frame) => SCRIPT_OF_FRAME.exec(frame)?.[1] ?? [])

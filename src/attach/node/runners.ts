@@ -1,6 +1,7 @@
 // Cargo and Go start a test binary for WASI through a runner. Under `exec` they find ours, in the PATH.
 import { mkdirSync, writeFileSync } from "node:fs";
 import { basename, delimiter, dirname, join } from "node:path";
+import type { Environment } from "./environment.js";
 import { isProgram } from "./launcher.js";
 import { HOOK_VARIABLE, SESSION_VARIABLE } from "./mailbox-files.js";
 
@@ -9,8 +10,6 @@ const CARGO_RUNNER = "whamm-cargo-runner";
 const TOOLCHAINS = { [CARGO_RUNNER]: "cargo", go_wasip1_wasm_exec: "go" };
 const CARGO_VARIABLES = ["WASIP1", "WASIP2"].map((target) => `CARGO_TARGET_WASM32_${target}_RUNNER`);
 const FOLDER = "whamm-runners";
-
-type Environment = Record<string, string | undefined>;
 
 const quoted = (word: string): string => `'${word.replaceAll("'", "'\\''")}'`;
 

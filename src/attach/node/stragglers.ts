@@ -2,8 +2,9 @@
 // Ctrl-C all end at about the same time.
 import { readFileSync } from "node:fs";
 import { tmpdir } from "node:os";
+import { setTimeout as pause } from "node:timers/promises";
 import { orNothing } from "../../diagnostics/or-nothing.js";
-import { pause, type Session, type ThreadState } from "../session/session.js";
+import type { Session, ThreadState } from "../session/session.js";
 import type { Command } from "./command.js";
 import { isAlive } from "./mailbox-files.js";
 import type { Mailbox } from "./mailbox.js";
@@ -23,14 +24,6 @@ function isZombie(pid: number): boolean {
   return /\) Z /.test(orNothing(() => readFileSync(`/proc/${pid}/stat`, "utf8")) ?? "");
 }
 
-function terminate(pid: number): void {
-  try {
-    process.kill(pid, "SIGTERM");
-  } catch {
-    // It has just ended.
-  }
-}
-
 function unfinishedOf(session: Session): Unfinished {
   const open = [...session.threads.values()].filter(({ hasEnded }) => !hasEnded);
   const alive = open.filter(({ pid }) => isAlive(pid!) && !isZombie(pid!));
@@ -47,7 +40,8 @@ export async function awaitStragglers(session: Session, mailbox: Mailbox, comman
     const patience = alive.some(({ running }) => running.length > 0) ? BUSY_PATIENCE_MS : IDLE_PATIENCE_MS;
     if ((alive.length === 0 && !command.hasDescendants) || Date.now() - start > patience) break;
     for (const { pid } of command.wasStopped ? alive : []) {
-      if (!told.has(pid!) && told.add(pid!)) terminate(pid!);
+      // It may just have ended.
+      if (!told.has(pid!) && told.add(pid!)) orNothing(() => process.kill(pid!, "SIGTERM"));
     }
     await pause(2);
   }

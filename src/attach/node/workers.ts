@@ -1,6 +1,7 @@
 // A worker that is terminated, or whose process exits, runs no more code of its own. So it is first made to send its
 // last snapshot, through the inspector, which can interrupt it even while it computes or waits.
 import threads from "node:worker_threads";
+import { orNothing } from "../../diagnostics/or-nothing.js";
 import { stackFrames } from "../hook/call-stack.js";
 import type { Instances } from "../hook/instances.js";
 import { interceptCalls, interceptConstruction, type Loose } from "../hook/intercept.js";
@@ -50,11 +51,8 @@ export class Workers {
 
   /** Only the main thread can ask workers. */
   private connect(): WorkerInspector | undefined {
-    try {
-      if (threads.isMainThread) this.inspector ??= new WorkerInspector();
-    } catch {
-      // This Node has no inspector, or forbids it. The report then tells of workers that were cut off.
-    }
+    // This Node may have no inspector, or forbid it. The report then tells of workers that were cut off.
+    if (threads.isMainThread) this.inspector ??= orNothing(() => new WorkerInspector());
     return this.inspector;
   }
 
@@ -81,13 +79,7 @@ export class Workers {
    * Waits until these workers, or all, have sent their last snapshot. Unless a signal is about to end the process, it
    * also waits for the inspector's answers, since V8 forgets a termination that comes during an evaluation.
    */
-  end({
-    threadIds = this.states.keys(),
-    isKilled = false,
-  }: {
-    threadIds?: Iterable<number>;
-    isKilled?: boolean;
-  }): void {
+  end(isKilled: boolean, threadIds: Iterable<number> = this.states.keys()): void {
     const { states } = this;
     const withState = (slots: number[], state: number): number[] =>
       slots.filter((slot) => Atomics.load(states, slot) === state);
@@ -112,7 +104,7 @@ export class Workers {
 
   install(hooked: Hooking, hookPath: string, onNewWorker: () => void): void {
     interceptCalls(threads.Worker.prototype, "terminate", (terminate, args, worker) => {
-      this.end({ threadIds: [worker.threadId] });
+      this.end(false, [worker.threadId]);
       return terminate(...args);
     });
     interceptConstruction(threads, "Worker", (construct, [file, options, ...rest]) => {

@@ -25,6 +25,9 @@ export type SnapshotCall = "due" | "last";
 /** The kinds of place in which the page has found that there is no hook. */
 export type Unreached = "frame" | "worker" | "serviceWorker";
 
+/** The header that marks an answer with the hook. Its value is the path of the hook's routes. */
+export const MARK = "whamm-hook";
+
 /** Marks a request that the page made without credentials. The hook has added cookies only to get it past `whamm serve`. */
 export const OMITS_CREDENTIALS = "whamm-omits-credentials";
 

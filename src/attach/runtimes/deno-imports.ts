@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { messageOf } from "../../diagnostics/diagnostic.js";
 import { Sections } from "../../wasm/sections.js";
-import { stackFrames } from "../hook/call-stack.js";
+import { callersOutside } from "../hook/call-stack.js";
 import { importsOf } from "../hook/natives.js";
 import { onFirstExports } from "./first-exports.js";
 import { Deno } from "./runtime.js";
@@ -29,7 +29,7 @@ function instantiateAgain(place: string): object {
 /** `hookFile` is the name by which the hook's own frames are known in a stack trace. */
 export function hookWasmImports(hookFile: string, onLoss: (reason: string) => void): void {
   onFirstExports(() => {
-    const reader = stackFrames(12).find((frame) => !frame.includes(hookFile) && /:\d+:\d+\)?$/.test(frame));
+    const [reader] = callersOutside(hookFile, 12);
     const place = WASM_SCRIPT.exec(reader ?? "")?.[1];
     try {
       return place === undefined ? undefined : instantiateAgain(place);

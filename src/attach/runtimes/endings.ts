@@ -1,16 +1,8 @@
 // The ways in which a thread of Bun or Deno ends, and still runs code.
 import { createRequire } from "node:module";
+import { orNothing } from "../../diagnostics/or-nothing.js";
 import { interceptCalls, type Interceptor } from "../hook/intercept.js";
 import { Bun } from "./runtime.js";
-
-/** `bun test` emits no event as it ends. */
-function afterTests(end: () => void): void {
-  try {
-    createRequire(import.meta.url)("bun:test").afterAll(end);
-  } catch {
-    // This is no test.
-  }
-}
 
 /**
  * `end` runs after the program's own listeners, which may still call its modules. `snapshot` runs at events that may or
@@ -33,7 +25,8 @@ export function watchEndings(end: () => void, snapshot: () => void): void {
   listenLast();
   for (const name of ["on", "once", "addListener"]) interceptCalls(process, name, stayingLast);
   interceptCalls(globalThis, "close", (close, args) => (end(), close(...args)));
-  if (Bun) return afterTests(end);
+  // `bun test` emits no event as it ends. Outside of a test, this call throws.
+  if (Bun) return orNothing(() => createRequire(import.meta.url)("bun:test").afterAll(end));
   interceptCalls(globalThis, "addEventListener", stayingLast);
   for (const name of ["error", "unhandledrejection"]) listen(name, snapshot);
 }

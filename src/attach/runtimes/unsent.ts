@@ -26,12 +26,8 @@ export class Unsent {
     if (this.key === undefined || hasUnsent === this.isMarked) return;
     this.isMarked = hasUnsent;
     const path = join(this.folder, this.prefix + this.key);
-    try {
-      if (hasUnsent) writeFileSync(path, "");
-      else rmSync(path);
-    } catch {
-      // The session has ended, or the disk is full, which the session reports.
-    }
+    // The session may have ended, or the disk be full, which the session reports.
+    orNothing(() => (hasUnsent ? writeFileSync(path, "") : rmSync(path)));
   }
 
   private marks(): string[] {

@@ -47,6 +47,8 @@ function typeOf(name: string): string {
 
 /** `root` is a real path. */
 export function folderSite(root: string, isolates: boolean, context: SiteContext): Handlers {
+  const { catalog } = context.session;
+
   async function answer(
     request: IncomingMessage,
     response: ServerResponse,
@@ -55,12 +57,12 @@ export function folderSite(root: string, isolates: boolean, context: SiteContext
   ): Promise<void> {
     response.setHeader("content-type", type).setHeader("cache-control", "no-store");
     if (isolates) response.setHeaders(ISOLATION);
-    if (isScriptType(type)) context.onScript(await readFile(path), request.url!);
+    if (isScriptType(type)) catalog.glue.expect(request.url!, await readFile(path));
     const rewrite = context.injection.rewriteFor(purposeOf(request), type);
     if (rewrite)
       return pipeline(createReadStream(path), rewrite.body, response.writeHead(200, rewrite.headers({})));
     if (!request.headers.range && hasWasmMagic(await buffer(createReadStream(path, { end: 7 }))))
-      context.onModule(await readFile(path), { paths: [path], url: request.url });
+      catalog.expect(await readFile(path), { paths: [path], url: request.url });
     // The session learns a module's name when the file is sent, so the answer is never "not modified".
     sendFile(request, encodeURIComponent(path), { dotfiles: "allow", etag: false, lastModified: false }).pipe(
       response,

@@ -7,13 +7,11 @@ import { entryOf } from "../../state/grouping.js";
 import { PAGE_HOOK } from "../files.js";
 import { Secret } from "../http/access.js";
 import { originOf } from "../http/loopback.js";
-import { HOOK_PATH, HOOK_ROUTE, OWN_PATH, type HookSettings } from "../page/addresses.js";
+import { HOOK_PATH, HOOK_ROUTE, MARK, type HookSettings } from "../page/addresses.js";
 import { pageWithHook } from "./page-rewriter.js";
 import { admittingHook, POLICY_HEADERS, type HookSources } from "./policy.js";
-import { serviceWorkerPrelude } from "./service-worker.js";
+import { SERVICE_WORKER_PRELUDE } from "./service-worker.js";
 
-/** The header that marks an answer with the hook. */
-export const MARK = "whamm-hook";
 const MOST_WORKERS = 10_000;
 const XHTML = /^application\/xhtml\+xml\b/i;
 /** Matches comments and then "use strict", which works only at the very start of a script. */
@@ -133,14 +131,7 @@ export class Injection {
   private preludeFor({ url, use, mode, isModule }: Purpose, src: string): string | undefined {
     // The imports of a worker that is an ES module are fetched as workers too, but in another mode.
     if (!use.endsWith("worker") || mode === "cors") return undefined;
-    if (use === "serviceworker")
-      return serviceWorkerPrelude({
-        ownPath: OWN_PATH,
-        hookPath: HOOK_PATH,
-        route: HOOK_ROUTE,
-        mark: MARK,
-        policyHeaders: POLICY_HEADERS,
-      });
+    if (use === "serviceworker") return SERVICE_WORKER_PRELUDE;
     isModule ??= this.isModuleWorker.get(url);
     if (isModule === undefined) return undefined;
     const trusted = `self.trustedTypes?.createPolicy("${this.loaderName}",{createScriptURL:()=>${src}}).createScriptURL("")`;

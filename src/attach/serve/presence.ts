@@ -2,9 +2,10 @@
 // its socket has closed, and asks for snapshots through it.
 import type { IncomingMessage } from "node:http";
 import type { Duplex } from "node:stream";
+import { setTimeout as pause } from "node:timers/promises";
 import { WebSocketServer, type WebSocket } from "ws";
 import type { SnapshotCall } from "../page/addresses.js";
-import { pause, type Session } from "../session/session.js";
+import type { Session } from "../session/session.js";
 
 /** What a page sends as it closes may arrive this long after the end of its socket. */
 const BEACON_MS = 2000;

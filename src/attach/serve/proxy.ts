@@ -12,6 +12,7 @@ import { createProxyServer } from "httpxy";
 import { messageOf } from "../../diagnostics/diagnostic.js";
 import { hasWasmMagic } from "../../wasm/sniffing.js";
 import { HttpError, originOf, readAll, type Handlers } from "../http/loopback.js";
+import { GAPS } from "./gaps.js";
 import { purposeOf } from "./injection.js";
 import { isScriptType, type SiteContext } from "./site.js";
 
@@ -62,7 +63,7 @@ function pathsOf(url: string): string[] {
   return path.startsWith("/@fs/") ? [path.slice("/@fs".length)] : [join(".", path), join("public", path)];
 }
 
-export function proxySite(target: URL, context: SiteContext): Handlers {
+export function proxySite(target: URL, { guard, injection, session }: SiteContext): Handlers {
   const proxy = createProxyServer({
     target: target.origin,
     changeOrigin: true,
@@ -96,14 +97,14 @@ export function proxySite(target: URL, context: SiteContext): Handlers {
     }
     seenScripts.add(url);
     const script = await pipeline(chunks, decoder, buffer).catch(() => undefined);
-    if (script) context.onScript(script, url);
+    if (script) session.catalog.glue.expect(url, script);
   }
 
   function answerTo(request: IncomingMessage, response: ServerResponse): Promise<IncomingMessage> {
     // The session learns a module's name, and finds its JavaScript glue, from the answers that pass through.
     const isNewScript = request.headers["sec-fetch-dest"] === "script" && !seenScripts.has(request.url!);
     const mustBeSent =
-      isNewScript || context.injection.mayRewrite(purposeOf(request)) || /\.wasm(\?|$)/.test(request.url!);
+      isNewScript || injection.mayRewrite(purposeOf(request)) || /\.wasm(\?|$)/.test(request.url!);
     readdress(request, [...OF_ONE_HOP, ...(mustBeSent ? CONDITIONS : [])]);
     request.headers["accept-encoding"] = "identity";
     return new Promise((resolve, reject) => {
@@ -120,7 +121,7 @@ export function proxySite(target: URL, context: SiteContext): Handlers {
   function relocated(request: IncomingMessage, location: string): string {
     const url = URL.parse(location, target.origin + request.url);
     if (url?.origin !== target.origin) return location;
-    return context.guard.addressFor(request, url.pathname + url.search + url.hash);
+    return guard.addressFor(request, url.pathname + url.search + url.hash);
   }
 
   return {
@@ -137,11 +138,11 @@ export function proxySite(target: URL, context: SiteContext): Handlers {
       };
 
       const isWhole = request.method !== "HEAD" && ![204, 205, 206, 304].includes(status);
-      const rewrite = isWhole && context.injection.rewriteFor(purposeOf(request), type);
+      const rewrite = isWhole && injection.rewriteFor(purposeOf(request), type);
       const mayBeModule =
         isWhole && MAY_BE_MODULE.test(type) && (type.includes("wasm") || /\.wasm\b/.test(request.url!));
       const decoder = DECODERS.get(encoding.toLowerCase());
-      if (rewrite && !decoder) context.onUnknownEncoding();
+      if (rewrite && !decoder) session.noteGap(GAPS.encoding);
       const isScript = decoder && status === 200 && isWhole && isScriptType(type);
       const body = isScript ? copying(answer, decoder(), request.url!) : answer;
       if (!decoder || !(rewrite || mayBeModule)) return pipeline(body, start(headers));
@@ -150,7 +151,8 @@ export function proxySite(target: URL, context: SiteContext): Handlers {
       if (rewrite)
         return pipeline(body, decoder(), rewrite.body, start({ ...plain, ...rewrite.headers(headers) }));
       const bytes = await pipeline(answer, decoder(), (whole) => readAll(whole, MOST_IN_A_MODULE));
-      if (hasWasmMagic(bytes)) context.onModule(bytes, { paths: pathsOf(request.url!), url: request.url });
+      if (hasWasmMagic(bytes))
+        session.catalog.expect(bytes, { paths: pathsOf(request.url!), url: request.url });
       start({ ...plain, "content-length": bytes.length, "cache-control": "no-store" }).end(bytes);
     },
 

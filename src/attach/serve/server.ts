@@ -2,30 +2,33 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { RenderOptions } from "../../report/render.js";
 import { isForeign, requireOwnPage, withToken } from "../http/access.js";
-import { HttpError, listenOnLoopback, redirect, send } from "../http/loopback.js";
-import { isOpenRoute, liveRoutes, type LiveServer } from "../live/server.js";
+import { LOOPBACK } from "../http/address.js";
+import { HttpError, listenAt, redirect, send, type Listening } from "../http/loopback.js";
+import { isOpenRoute, liveRoutes } from "../live/server.js";
 import { sessionSource } from "../live/session-source.js";
-import { HOOK_PATH, OWN_PATH } from "../page/addresses.js";
+import { HOOK_PATH, MARK, OWN_PATH } from "../page/addresses.js";
 import type { Session } from "../session/session.js";
 import { folderSite } from "./folder.js";
 import { GAPS } from "./gaps.js";
 import { TokenGuard } from "./token-guard.js";
 import { hookRoutes, isHookRoute } from "./hook-routes.js";
-import { Injection, MARK } from "./injection.js";
+import { Injection } from "./injection.js";
 import { Presence } from "./presence.js";
 import { proxySite } from "./proxy.js";
 import type { SiteContext } from "./site.js";
 
-export interface ServeOptions {
+export interface ServerOptions {
+  /** 0 is any that is free. */
   readonly port: number;
-  /** A folder by its real path, or a server. */
+  /** A folder, or the server to stand in front of. */
   readonly target: string | URL;
+  /** Whether a folder is served with the headers for cross-origin isolation. */
   readonly isolates: boolean;
   readonly rendering?: RenderOptions;
 }
 
 /** Both addresses have the token. */
-export interface Serving extends LiveServer {
+export interface Serving extends Listening {
   readonly reportUrl: string;
   /** Asks the open pages for their last snapshots, and waits for them until `signal` aborts. */
   collectLast(signal: AbortSignal): Promise<void>;
@@ -33,7 +36,7 @@ export interface Serving extends LiveServer {
 
 export async function serve(
   session: Session,
-  { port, target, isolates, rendering }: ServeOptions,
+  { port, target, isolates, rendering }: ServerOptions,
 ): Promise<Serving> {
   const [guard, presence] = [new TokenGuard(), new Presence(session)];
   const injection = new Injection({
@@ -41,13 +44,7 @@ export async function serve(
     host: target instanceof URL ? target.host : undefined,
     onUtf16: () => session.noteGap(GAPS.utf16),
   });
-  const context: SiteContext = {
-    guard,
-    injection,
-    onModule: (bytes, originHints) => session.catalog.expect(bytes, originHints),
-    onScript: (bytes, url) => session.catalog.glue.expect(url, bytes),
-    onUnknownEncoding: () => session.noteGap(GAPS.encoding),
-  };
+  const context: SiteContext = { guard, injection, session };
   const site = target instanceof URL ? proxySite(target, context) : folderSite(target, isolates, context);
   const hook = hookRoutes(session, injection, presence);
   const source = sessionSource(session, {
@@ -80,15 +77,18 @@ export async function serve(
     return site.request(request, response);
   }
 
-  const { url, close } = await listenOnLoopback(port, {
-    request: route,
-    async webSocket(request, socket, head) {
-      if (isHookRoute(request)) return hook.webSocket(request, socket, head);
-      admit(request);
-      if (!site.webSocket) throw new HttpError(404, "a folder has no WebSocket");
-      return site.webSocket(request, socket, head);
+  const { url, close } = await listenAt(
+    { host: LOOPBACK, port },
+    {
+      request: route,
+      async webSocket(request, socket, head) {
+        if (isHookRoute(request)) return hook.webSocket(request, socket, head);
+        admit(request);
+        if (!site.webSocket) throw new HttpError(404, "a folder has no WebSocket");
+        return site.webSocket(request, socket, head);
+      },
     },
-  });
+  );
   const start = target instanceof URL ? target.pathname + target.search + target.hash : "/";
   const addressOf = (path: string): string => withToken(url + path.slice(1), guard.token);
   return {

@@ -1,7 +1,8 @@
 // The code that is put ahead of a service worker's script. The worker may answer from its cache with a page or a
 // worker's script that has no hook, so this code sends such an answer through the server to get one. A service worker
 // outlives the session, so the code holds nothing specific to a session, and changes nothing once the server is gone.
-import type { HOOK_ROUTE, Unreached } from "../page/addresses.js";
+import { HOOK_PATH, HOOK_ROUTE, MARK, OWN_PATH, type Unreached } from "../page/addresses.js";
+import { POLICY_HEADERS } from "./policy.js";
 
 interface FetchEvent extends Event {
   readonly request: Request;
@@ -9,17 +10,16 @@ interface FetchEvent extends Event {
 }
 declare const FetchEvent: { prototype: FetchEvent };
 
-export interface ServiceWorkerSettings {
-  readonly ownPath: string;
-  readonly hookPath: string;
-  readonly route: typeof HOOK_ROUTE;
-  /** The header that marks an answer with the hook. Its value is the path of the hook's routes. */
-  readonly mark: string;
-  readonly policyHeaders: readonly string[];
-}
+const SETTINGS = {
+  ownPath: OWN_PATH,
+  hookPath: HOOK_PATH,
+  route: HOOK_ROUTE,
+  mark: MARK,
+  policyHeaders: POLICY_HEADERS as readonly string[],
+};
 
 /** Reaches the worker as its source text on one line, so it may use only the browser's globals, and no comments. */
-function hookCachedAnswers({ ownPath, hookPath, route, mark, policyHeaders }: ServiceWorkerSettings): void {
+function hookCachedAnswers({ ownPath, hookPath, route, mark, policyHeaders }: typeof SETTINGS): void {
   const currentRoutes = async (): Promise<string | null> => (await fetch(hookPath)).headers.get(mark);
 
   async function withHook({ url, destination, mode }: Request, answer: Response): Promise<Response> {
@@ -68,5 +68,4 @@ function hookCachedAnswers({ ownPath, hookPath, route, mark, policyHeaders }: Se
   }
 }
 
-export const serviceWorkerPrelude = (settings: ServiceWorkerSettings): string =>
-  `(${String(hookCachedAnswers).replace(/\s*\n\s*/g, " ")})(${JSON.stringify(settings)});`;
+export const SERVICE_WORKER_PRELUDE = `(${String(hookCachedAnswers).replace(/\s*\n\s*/g, " ")})(${JSON.stringify(SETTINGS)});`;

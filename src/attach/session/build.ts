@@ -7,18 +7,17 @@ import { outlineOf } from "../../compiler/script/outline.js";
 import { StageClock } from "../../compiler/stage-clock.js";
 import type { Diagnostic } from "../../diagnostics/diagnostic.js";
 import { orNothing } from "../../diagnostics/or-nothing.js";
+import { MANIPULATION_REFUSAL, prepareRecording } from "../../replay/record/prepare.js";
 import type { DebugFiles } from "../../symbols/debug-file.js";
 import { isGenerated } from "../../wasm/component/modules.js";
 import { toBinary } from "../../wasm/input.js";
-import { readModule } from "../../wasm/module.js";
-import { HEADER } from "../../wasm/sections.js";
+import { readDeclarations, readModule } from "../../wasm/module.js";
+import { HEADER, Sections } from "../../wasm/sections.js";
 import { lowerMemories, unlowered } from "../../wasm/single-memory.js";
 import type { Envelope } from "../../state/envelope.js";
 import type { Build } from "../protocol.js";
-import { recordable } from "../record/recordable.js";
 import { compilerOptionsOf } from "./compiler-options.js";
 import { withHookExports } from "./hook-exports.js";
-import { linkCheckOf } from "./link-check.js";
 
 /** The scripts, and the compiler's options that are the same for every module. */
 export type Probing = Pick<
@@ -66,7 +65,7 @@ async function addLibraries(
   probing: Probing,
   found: Map<string, Uint8Array>,
 ): Promise<void> {
-  const imported = new Set(readModule(bytes).imports.map(({ module }) => module));
+  const imported = new Set(readDeclarations(bytes).imports.map(({ module }) => module));
   for (const [name, library] of Object.entries(probing.libs ?? {})) {
     const importName = probing.importNames?.[name] ?? name;
     if (!imported.has(importName) || found.has(importName)) continue;
@@ -77,9 +76,20 @@ async function addLibraries(
   }
 }
 
-function isGeneratedByTool(bytes: Uint8Array): boolean {
-  // If it cannot be read, the compiler says what is wrong with it.
-  return orNothing(() => isGenerated(readModule(bytes))) ?? false;
+/** A module with only its types and imports, which links exactly when the whole one would. */
+function linkCheckOf(bytes: Uint8Array): Uint8Array {
+  const [whole, check] = [new Sections(bytes), new Sections()];
+  for (const name of ["type", "import"] as const) check.set(name, whole.reader(name)?.bytes);
+  return check.toBytes();
+}
+
+function recordable(
+  original: Uint8Array,
+  wasm: Uint8Array,
+  changesProgram: boolean,
+): [Uint8Array, Build["recording"]] {
+  const prepared = changesProgram ? { refusal: MANIPULATION_REFUSAL } : prepareRecording(original, wasm);
+  return "refusal" in prepared ? [wasm, prepared] : [prepared.wasm, prepared.plan];
 }
 
 export async function buildModule(
@@ -87,16 +97,16 @@ export async function buildModule(
   onProgress?: InstrumentOptions["onProgress"],
 ): Promise<Built> {
   const { probing, bytes, hasEnding } = job;
-  if (!job.probesGeneratedModules && isGeneratedByTool(bytes))
+  // If it cannot be read, the compiler says what is wrong with it.
+  const original = orNothing(() => readModule(bytes));
+  if (!job.probesGeneratedModules && original && isGenerated(original))
     return { head: { diagnostics: [] }, parts: [] };
   const result = await instrument({ ...compilerOptionsOf(job), onProgress });
   const { diagnostics } = result;
-  const { bodies, exports } = readModule(bytes);
+  const { bodies, exports } = original!;
   const ownBodies = bodies.length;
   const hooked = withHookExports(result.wasm, ownBodies);
-  const { wasm: whole, recording } = job.isRecorded
-    ? recordable(bytes, { wasm: hooked, changesProgram: result.changesProgram })
-    : { wasm: hooked, recording: undefined };
+  const [whole, recording] = job.isRecorded ? recordable(bytes, hooked, result.changesProgram) : [hooked];
   const { main, sides, movedMemories } = job.hasMultiMemory ? unlowered(whole) : lowerMemories(whole, 1);
 
   const companions = new Map(sides.map((side) => [side.name, side.bytes]));
@@ -107,7 +117,7 @@ export async function buildModule(
     hasEnding,
     recording,
     exportIndices: exports.map(({ index }) => index),
-    firstAdded: readModule(main).imported.function.length + ownBodies,
+    firstAdded: readDeclarations(main).imported.function.length + ownBodies,
   };
   return { head: { build, diagnostics }, parts: [main, linkCheckOf(bytes), ...companions.values()] };
 }

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import type { InstrumentOptions } from "../../compiler/options.js";
 import { diagnostic, messageOf, WhammError, type Diagnostic } from "../../diagnostics/diagnostic.js";
-import { entryOf } from "../../state/grouping.js";
+import { entryOf, groupBy } from "../../state/grouping.js";
 import type { DebugFiles } from "../../symbols/debug-file.js";
 import { findDebugInfo } from "../../symbols/find-debug-info.js";
 import type { Envelope } from "../../state/envelope.js";
@@ -61,9 +61,8 @@ export class Catalog {
 
   /** Modules that share a name are told apart by their hashes. */
   static namesOf(modules: readonly SeenModule[]): string[] {
-    const counts = new Map<string, number>();
-    for (const { name } of modules) counts.set(name, (counts.get(name) ?? 0) + 1);
-    return modules.map((module) => (counts.get(module.name)! > 1 ? Catalog.fullName(module) : module.name));
+    const byName = groupBy(modules, ({ name }) => name);
+    return modules.map((each) => (byName.get(each.name)!.length > 1 ? Catalog.fullName(each) : each.name));
   }
 
   private static fullName({ name, id }: Pick<SeenModule, "name" | "id">): string {

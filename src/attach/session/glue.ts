@@ -1,6 +1,7 @@
 // Finds the JavaScript that was built with a module, for the names of its minified imports and exports.
 import { readdirSync } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
+import { orNothing } from "../../diagnostics/or-nothing.js";
 import { readIfFile } from "../../symbols/local-files.js";
 import type { GlueNames } from "../../symbols/names/found-names.js";
 import { agreedAmong, gainsByGlue, readGlue } from "../../symbols/names/glue.js";
@@ -9,6 +10,7 @@ import { unlessDamaged } from "../../wasm/reader.js";
 import { decodeText } from "../../wasm/text-encoding.js";
 import type { Envelope } from "../../state/envelope.js";
 import type { Builder } from "./builder.js";
+import type { SeenModule } from "./catalog.js";
 
 const MOST_NEIGHBOURS = 20;
 const MOST_SERVED = 50;
@@ -26,26 +28,15 @@ const scriptsAt = (paths: readonly string[]): Uint8Array[] => paths.flatMap((pat
 /** The scripts in the module's folder that share its name or mention its file. */
 function neighboursOf(path: string): Uint8Array[] {
   const stem = (file: string): string => basename(file, extname(file));
-  try {
-    const names = readdirSync(dirname(path)).filter((name) => /\.[cm]?js$/i.test(name));
-    const read = (some: string[]): Uint8Array[] => scriptsAt(some.map((name) => join(dirname(path), name)));
-    const others = names.filter((name) => stem(name) !== stem(path)).slice(0, MOST_NEIGHBOURS);
-    return [
-      ...read(names.filter((name) => stem(name) === stem(path))),
-      ...read(others).filter((script) => mentions(script, basename(path))),
-    ];
-  } catch {
-    return [];
-  }
-}
-
-interface SoughtModule {
-  /** The hash of its bytes. */
-  readonly id: string;
-  readonly bytes: Uint8Array;
-  readonly path?: string;
-  /** The JavaScript files that were running as it was compiled. */
-  readonly scripts?: readonly string[];
+  const names = (orNothing(() => readdirSync(dirname(path))) ?? []).filter((name) =>
+    /\.[cm]?js$/i.test(name),
+  );
+  const read = (some: string[]): Uint8Array[] => scriptsAt(some.map((name) => join(dirname(path), name)));
+  const others = names.filter((name) => stem(name) !== stem(path)).slice(0, MOST_NEIGHBOURS);
+  return [
+    ...read(names.filter((name) => stem(name) === stem(path))),
+    ...read(others).filter((script) => mentions(script, basename(path))),
+  ];
 }
 
 export class GlueFinder {
@@ -65,7 +56,7 @@ export class GlueFinder {
     if (this.served.size > MOST_SERVED) this.served.delete(this.served.keys().next().value!);
   }
 
-  private read(scripts: readonly Uint8Array[], { id, bytes }: SoughtModule): Promise<(GlueNames | string)[]> {
+  private read(scripts: readonly Uint8Array[], { id, bytes }: SeenModule): Promise<(GlueNames | string)[]> {
     return Promise.all(
       scripts.map(async (script) => {
         const parse = async (): Promise<Envelope<GlueNames | string>> => ({
@@ -83,7 +74,7 @@ export class GlueFinder {
    * Looks in the likeliest places first. `objection` says why the script that the user has named does not fit the
    * module.
    */
-  async find(module: SoughtModule): Promise<{ glue?: GlueNames; objection?: string }> {
+  async find(module: SeenModule): Promise<{ glue?: GlueNames; objection?: string }> {
     const { bytes, path, scripts = [] } = module;
     if (!unlessDamaged(() => gainsByGlue(readDeclarations(bytes)))) return {};
     const [given] = await this.read(scriptsAt(this.named === undefined ? [] : [this.named]), module);

@@ -37,16 +37,13 @@ function* wasmFilesUnder(root: string): Iterable<string> {
   const folders = [root];
   let seen = 0;
   for (const folder of folders) {
-    try {
-      for (const entry of readdirSync(folder, { withFileTypes: true })) {
-        const { name } = entry;
-        if (++seen > MOST_ENTRIES) return;
-        if (name.endsWith(".wasm")) yield join(folder, name);
-        else if (entry.isDirectory() && name !== "node_modules" && name[0] !== ".")
-          folders.push(join(folder, name));
-      }
-    } catch {
-      // A folder that may not be read holds nothing that the program has read.
+    // A folder that may not be read holds nothing that the program has read.
+    for (const entry of orNothing(() => readdirSync(folder, { withFileTypes: true })) ?? []) {
+      const { name } = entry;
+      if (++seen > MOST_ENTRIES) return;
+      if (name.endsWith(".wasm")) yield join(folder, name);
+      else if (entry.isDirectory() && name !== "node_modules" && name[0] !== ".")
+        folders.push(join(folder, name));
     }
   }
 }
@@ -62,12 +59,10 @@ function* candidates({ paths = [], scripts }: OriginHints): Iterable<string> {
 }
 
 function nameInUrl(url: string): string | undefined {
-  try {
-    const { protocol, pathname } = new URL(url, "http://localhost");
-    return (/^(https?|file):$/.test(protocol) && basename(decodeURIComponent(pathname))) || undefined;
-  } catch {
-    return undefined;
-  }
+  const { protocol = "", pathname = "" } = URL.parse(url, "http://localhost") ?? {};
+  return /^(https?|file):$/.test(protocol)
+    ? orNothing(() => basename(decodeURIComponent(pathname)))
+    : undefined;
 }
 
 function nameInside(bytes: Uint8Array): string {

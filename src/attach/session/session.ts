@@ -1,4 +1,5 @@
 // One run of `exec` or `serve`: it answers the hooks, and gathers what they send into one report.
+import { setTimeout as pause } from "node:timers/promises";
 import { diagnostic, type Diagnostic } from "../../diagnostics/diagnostic.js";
 import { entryOf } from "../../state/grouping.js";
 import type { Row } from "../../state/row.js";
@@ -33,9 +34,6 @@ export interface SessionReport {
   /** What the scripts' `wasm:report` probes printed, if they have any. */
   readonly text?: string;
 }
-
-export const pause = (milliseconds: number): Promise<void> =>
-  new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 export class Session {
   readonly threads = new Map<string, ThreadState>();

@@ -1,5 +1,6 @@
 // The two kinds of module that the watcher helps: those that the plugin ships, and the output of `whamm instr`.
 import { messageOf } from "../../diagnostics/diagnostic.js";
+import { orNothing } from "../../diagnostics/or-nothing.js";
 import { readBuild, readReport } from "../../host/state.js";
 import { watchImports } from "../../host/watch.js";
 import { HOST_EXPORT } from "../../state/exports.js";
@@ -97,14 +98,9 @@ function standalonePreparer(module: WebAssembly.Module, report: LocalReport): Pr
   };
 }
 
-function isInstrumented(module: WebAssembly.Module): boolean {
-  try {
-    return exportsOf(module).some(({ name }) => name === HOST_EXPORT.snapshot);
-  } catch {
-    // Safari cannot describe exports with some types of reference.
-    return false;
-  }
-}
+/** Safari cannot describe exports with some types of reference. */
+const isInstrumented = (module: WebAssembly.Module): boolean =>
+  orNothing(() => exportsOf(module))?.some(({ name }) => name === HOST_EXPORT.snapshot) ?? false;
 
 export function preparerOf(module: WebAssembly.Module, report: LocalReport): Preparer | undefined {
   if (!preparers.has(module)) {

@@ -35,8 +35,6 @@ function programInput(): string | undefined {
 async function handler(argv: Options, words: readonly string[]): Promise<void> {
   const inputs = readInputs(argv, words);
   if (inputs.moreRecordings.length > 0) throw new UsageError("the debugger takes one recording");
-  if (argv.define && inputs.scripts.length === 0)
-    throw new UsageError("-D sets a script's parameter, and no script is given");
   const { settings } = await prepareDebugging({
     app: requireApp(inputs),
     ...probeOptions(inputs, argv),

@@ -174,8 +174,8 @@ async function instrumentFile(
 ): Promise<InstrumentResult> {
   const { instrument } = await import("../../compiler/instrument.js");
   const progress = watchInstrumenting(path, bytes.length);
-  const settings = { ...more, app: bytes, appName: path, onProgress: progress?.update };
-  const result = await instrument(settings).finally(progress?.clear);
+  const settings = { ...more, app: bytes, appName: path, onProgress: progress.update };
+  const result = await instrument(settings).finally(progress.clear);
   showDiagnostics(result.diagnostics);
   return result;
 }

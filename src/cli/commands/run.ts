@@ -45,8 +45,6 @@ async function handler(argv: Options, words: readonly string[]): Promise<number>
   const [inputs, args] = await withArgumentsHint(argv, () => readInputsOfRun(argv, words));
   const app = requireApps(inputs);
   const [path, record] = [argv.report, argv.record].map((each) => withPlaceholders(each, app[0]));
-  if (argv.define && inputs.scripts.length === 0)
-    throw new UsageError("-D sets a script's parameter, and no script is given");
   if (record === "-") throw new UsageError("--record takes a file, and cannot write to standard output");
   if (record !== undefined) checkResultPath(record, inputs.paths);
   const report = new FinalReport({ ...argv, report: path, record }, inputs.paths);

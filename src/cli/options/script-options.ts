@@ -11,6 +11,8 @@ export const CACHE_OPTIONS = {
 type Arguments = InputOptions & { readonly "no-cache"?: boolean; readonly "source-root"?: readonly string[] };
 
 export function probeOptions({ scripts, libraries, parameters }: Inputs, argv: Arguments): ProbeOptions {
+  if (argv.define && scripts.length === 0)
+    throw new UsageError("-D sets a script's parameter, and no script is given");
   const { O: level = "1" } = argv;
   if (!/^[0-3]$/.test(level))
     throw new UsageError(`-O takes a digit, not \`${level}\``, "-O0 turns optimisation off");

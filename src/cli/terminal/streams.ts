@@ -1,6 +1,7 @@
 // The command's standard streams, and what it says on them.
 import { fstatSync } from "node:fs";
 import { WhammError, type Diagnostic } from "../../diagnostics/diagnostic.js";
+import { orNothing } from "../../diagnostics/or-nothing.js";
 import { renderDiagnostic } from "../../diagnostics/render.js";
 import { STDERR, STDOUT, write, writeFully, type Stream } from "../../files/descriptors.js";
 
@@ -21,11 +22,8 @@ export function makeStreamsBlocking(): void {
 }
 
 export function showDiagnostics(diagnostics: readonly Diagnostic[]): void {
-  try {
-    writeFully(STDERR, diagnostics.map(renderDiagnostic));
-  } catch {
-    // There is nowhere left to say so. The exit status still tells.
-  }
+  // If this fails, there is nowhere left to say so. The exit status still tells.
+  orNothing(() => writeFully(STDERR, diagnostics.map(renderDiagnostic)));
 }
 
 export const showDiagnostic = (diagnostic: Diagnostic): void => showDiagnostics([diagnostic]);
