@@ -5,6 +5,7 @@ import { fail } from "../diagnostics/diagnostic.js";
 import type { Rewritten } from "./rewrite.js";
 import { treeDepth } from "../wasm/depth.js";
 import type { ScannedModule } from "../wasm/input.js";
+import type { Code } from "../wasm/scan.js";
 import { sendJob } from "./thread-jobs.js";
 
 /** What Node's own stack holds with room to spare. */
@@ -14,21 +15,28 @@ const WORKER_STACK_MB = 256;
 /** Left alone, V8 gives short-lived objects about 100 MB more. */
 const YOUNG_HEAP_MB = 48;
 
-export function needsDeepStack(modules: readonly ScannedModule[]): boolean {
-  let isDeep = false;
-  for (const { label, functions } of modules) {
-    for (const code of functions) {
-      // No function is deeper than it is long.
-      const depth: number = code.length > (isDeep ? MAX_DEPTH : SHALLOW) ? treeDepth(code) : 0;
-      isDeep ||= depth > SHALLOW;
-      if (depth <= MAX_DEPTH) continue;
-      fail(
-        `function ${code.fid} of ${label} nests ${depth} deep, and the limit is ${MAX_DEPTH}`,
-        "split the function, or optimise the module first",
-      );
-    }
-  }
-  return isDeep;
+/**
+ * A large `switch` is blocks that each start with the next, and those take Binaryen far less stack than other nesting.
+ * That ends once probes may replace them.
+ */
+const WEIGHT_OF_ADJACENT_BLOCK = 1 / 8;
+
+function requireWithinLimit(code: Code, label: string): void {
+  // No function is deeper than it is long.
+  const depth = code.length > MAX_DEPTH ? treeDepth(code) : 0;
+  if (depth <= MAX_DEPTH) return;
+  fail(
+    `function ${code.fid} of ${label} nests ${depth} deep, and the limit is ${MAX_DEPTH}`,
+    "split the function, or optimise the module first",
+  );
+}
+
+export function needsDeepStack(modules: readonly ScannedModule[], replacesBlocks = false): boolean {
+  const weight = replacesBlocks ? 1 : WEIGHT_OF_ADJACENT_BLOCK;
+  const isDeep = (code: Code): boolean => code.length > SHALLOW && treeDepth(code, weight) > SHALLOW;
+  if (!modules.some(({ functions }) => functions.some(isDeep))) return false;
+  for (const { label, functions } of modules) for (const code of functions) requireWithinLimit(code, label);
+  return true;
 }
 
 export async function rewriteInWorker({ onProgress, ...options }: InstrumentOptions): Promise<Rewritten> {

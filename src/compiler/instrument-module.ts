@@ -1,5 +1,6 @@
 // The pipeline for one core module, from the options to the result.
 import type { WasmModule } from "../wasm/module.js";
+import { OP } from "../wasm/opcodes/index.js";
 import { prepare } from "./compilation.js";
 import { needsDeepStack, rewriteInWorker } from "./deep-stack.js";
 import { countSites, listSites } from "./match/sites.js";
@@ -29,7 +30,10 @@ export async function instrumentModule(options: InstrumentOptions): Promise<Inst
     if (!each.validated) (await import("./link/validation.js")).requireValidInput(each);
   const targets = clock.time("match", () => findTargets(compilation));
   options.onProgress?.(0, bytesIn(targets.functions));
-  const isDeep = needsDeepStack([{ ...app, functions: targets.functions }, ...libraries]);
+  const isDeep = needsDeepStack(
+    [{ ...app, functions: targets.functions }, ...libraries],
+    targets.probes.isReplaceable(OP.block),
+  );
   // Binaryen is slow to load, which a script error should not cost.
   const { sites: table, ...rewritten } = isDeep
     ? await rewriteInWorker({ ...options, app: app.module.bytes })

@@ -12,6 +12,13 @@ test("all kinds of nesting work just short of the depth that needs a worker, und
   await expectNestingToWork(Object.keys(NESTINGS), 990, probes);
 });
 
+test("adjacent blocks work just short of the depth that needs a worker, under probes around each", () =>
+  expectNestingToWork(
+    ["adjacent blocks"],
+    7900,
+    "var seen: u32; wasm:opcode:block:before|entry|exit|after { seen *= 3; } wasm:block:start { seen++; }",
+  ));
+
 test("25,000 nested blocks work", () => expectNestingToWork(["adjacent blocks"], 25_000));
 
 test.each(["blocks", "left operands"])("%s past the limit are refused", async (kind) => {
