@@ -3,8 +3,10 @@ import { createRequire } from "node:module";
 import type { InstrumentOptions } from "./options.js";
 import { fail } from "../diagnostics/diagnostic.js";
 import type { Rewritten } from "./rewrite.js";
-import { treeDepth } from "../wasm/depth.js";
+import { analyseControl } from "../wasm/control.js";
+import { hasType, treeDepth } from "../wasm/depth.js";
 import type { ScannedModule } from "../wasm/input.js";
+import { OP, type Opcode } from "../wasm/opcodes/index.js";
 import type { Code } from "../wasm/scan.js";
 import { sendJob } from "./thread-jobs.js";
 
@@ -15,11 +17,19 @@ const WORKER_STACK_MB = 256;
 /** Left alone, V8 gives short-lived objects about 100 MB more. */
 const YOUNG_HEAP_MB = 48;
 
+const WEIGHT_OF_A_CASE = 1 / 8;
+
 /**
- * A large `switch` is blocks that each start with the next, and those take Binaryen far less stack than other nesting.
- * That ends once probes may replace them.
+ * A large `switch` is blocks that each start with the next, and that branches name. Those take Binaryen far less stack
+ * than other nesting, unless probes may replace them.
  */
-const WEIGHT_OF_ADJACENT_BLOCK = 1 / 8;
+function weightsIn(code: Code, isReplaceable: (opcode: Opcode) => boolean): (opener: number) => number {
+  if (isReplaceable(OP.block)) return () => 1;
+  const { targeted } = analyseControl(code, isReplaceable);
+  const isCase = (index: number): boolean =>
+    targeted[index] === 1 && code.opcode(index) === OP.block && !hasType(code, index);
+  return (opener) => (isCase(opener) && isCase(opener - 1) ? WEIGHT_OF_A_CASE : 1);
+}
 
 function requireWithinLimit(code: Code, label: string): void {
   // No function is deeper than it is long.
@@ -31,9 +41,14 @@ function requireWithinLimit(code: Code, label: string): void {
   );
 }
 
-export function needsDeepStack(modules: readonly ScannedModule[], replacesBlocks = false): boolean {
-  const weight = replacesBlocks ? 1 : WEIGHT_OF_ADJACENT_BLOCK;
-  const isDeep = (code: Code): boolean => code.length > SHALLOW && treeDepth(code, weight) > SHALLOW;
+export function needsDeepStack(
+  modules: readonly ScannedModule[],
+  isReplaceable: (opcode: Opcode) => boolean = () => false,
+): boolean {
+  const isDeep = (code: Code): boolean =>
+    code.length > SHALLOW &&
+    treeDepth(code) > SHALLOW &&
+    treeDepth(code, weightsIn(code, isReplaceable)) > SHALLOW;
   if (!modules.some(({ functions }) => functions.some(isDeep))) return false;
   for (const { label, functions } of modules) for (const code of functions) requireWithinLimit(code, label);
   return true;

@@ -1,6 +1,5 @@
 // The pipeline for one core module, from the options to the result.
 import type { WasmModule } from "../wasm/module.js";
-import { OP } from "../wasm/opcodes/index.js";
 import { prepare } from "./compilation.js";
 import { needsDeepStack, rewriteInWorker } from "./deep-stack.js";
 import { countSites, listSites } from "./match/sites.js";
@@ -32,7 +31,7 @@ export async function instrumentModule(options: InstrumentOptions): Promise<Inst
   options.onProgress?.(0, bytesIn(targets.functions));
   const isDeep = needsDeepStack(
     [{ ...app, functions: targets.functions }, ...libraries],
-    targets.probes.isReplaceable(OP.block),
+    targets.probes.isReplaceable,
   );
   // Binaryen is slow to load, which a script error should not cost.
   const { sites: table, ...rewritten } = isDeep

@@ -1,4 +1,3 @@
-import { OP } from "./opcodes/index.js";
 import type { Code } from "./scan.js";
 import { signatureOf } from "./signature.js";
 import { EMPTY_BLOCK } from "./types.js";
@@ -11,15 +10,11 @@ interface Construct {
   readonly weight: number;
 }
 
-const hasType = ({ body, pcs }: Code, opener: number): boolean => body[pcs[opener] + 1] !== EMPTY_BLOCK;
-const isPlainBlock = (code: Code, index: number): boolean =>
-  code.opcode(index) === OP.block && !hasType(code, index);
+export const hasType = ({ body, pcs }: Code, opener: number): boolean =>
+  body[pcs[opener] + 1] !== EMPTY_BLOCK;
 
-/**
- * About how deeply a function nests as a tree of blocks and operands. Each level counts 1, but a block without a type
- * that comes first in another such block counts `adjacentWeight`.
- */
-export function treeDepth(code: Code, adjacentWeight = 1): number {
+/** About how deeply a function nests as a tree of blocks and operands. `weightOf` tells what a construct counts. */
+export function treeDepth(code: Code, weightOf: (opener: number) => number = () => 1): number {
   // The height of the tree behind each value on the stack.
   const heights: number[] = [];
   const inBlock: boolean[] = [];
@@ -36,8 +31,7 @@ export function treeDepth(code: Code, adjacentWeight = 1): number {
       height = Math.max(height, heights.pop()! + 1);
     }
     if (opcode.flow === "open") {
-      const isAdjacent = index > 0 && isPlainBlock(code, index) && isPlainBlock(code, index - 1);
-      outer.push({ base, deepest, results, weight: isAdjacent ? adjacentWeight : 1 });
+      outer.push({ base, deepest, results, weight: weightOf(index) });
       base = heights.length;
       deepest = height;
       continue;

@@ -288,7 +288,7 @@ export class FunctionInjector {
       if (here.length > 0 || stop & (STOP.exit | STOP.operands))
         this.atInstruction(index, here, stop & STOP.exit ? () => exits.at(index) : noCode);
       if (branches) this.onBranch(index, due.filter(isOnBranch));
-      if (stop & STOP.operands) held.push(operands.get(index)!);
+      if (operands.has(index)) held.push(operands.get(index)!);
       if (held.length === 0) continue;
       for (const { until, saved } of held) if (until <= index) saved!.release(tree.fn);
       held = held.filter(({ until }) => until > index);

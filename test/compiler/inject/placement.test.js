@@ -1,4 +1,6 @@
 import { describe, expect, it } from "vitest";
+import { instrument } from "../../../src/index.js";
+import { scanModule } from "../../../src/wasm/input.js";
 import { load, refusal } from "../../harness.js";
 
 /** Each probe appends its digit to a number, so the number tells what fired, and in which order. */
@@ -161,5 +163,13 @@ describe("values at a site", () => {
     );
     exports.f(3);
     expect(value("sum")).toBe(26_000);
+  });
+
+  it("reuses the locals of instructions that it may replace", async () => {
+    const { wasm } = await instrument({
+      script: "export var armed: bool; wasm:opcode:i32.add:alt / armed / { }",
+      app: inFunction(`(local.get 0) ${"(i32.add (i32.const 1))".repeat(100)}`),
+    });
+    expect(scanModule(wasm, "the output").functions[0].localCount).toBeLessThan(10);
   });
 });

@@ -52,6 +52,7 @@ export function moduleOf(functions) {
 export const NESTINGS = {
   blocks: { parts: ["block void; i32.const 0; br_if 0", "", "end", "local.get 0"] },
   "adjacent blocks": { parts: ["block void", "", "local.get 0; br_if 0; end", "local.get 0"], skipped: 1 },
+  "blocks that nothing names": { parts: ["block void", "", "end", "local.get 0"] },
   "blocks with results": { parts: ["block i32", "local.get 0", "i32.const 0; br_if 0; end"], height: 2 },
   ifs: { parts: ["local.get 0; if void", "nop", "end", "local.get 0"] },
   "ifs around blocks": {

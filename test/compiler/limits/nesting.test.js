@@ -12,12 +12,16 @@ test("all kinds of nesting work just short of the depth that needs a worker, und
   await expectNestingToWork(Object.keys(NESTINGS), 990, probes);
 });
 
-test("adjacent blocks work just short of the depth that needs a worker, under probes around each", () =>
-  expectNestingToWork(
-    ["adjacent blocks"],
-    7900,
-    "var seen: u32; wasm:opcode:block:before|entry|exit|after { seen *= 3; } wasm:block:start { seen++; }",
-  ));
+test.each([
+  "var seen: u32; wasm:opcode:block:before|entry|exit|after { seen *= 3; } wasm:block:start { seen++; }",
+  "export var armed: bool; wasm:opcode:br_if|local.get:alt / armed / { }",
+])(
+  "a switch works just short of the size that needs a worker, as do other blocks, under `%s`",
+  async (probes) => {
+    for (const kind of ["adjacent blocks", "blocks that nothing names"])
+      await expectNestingToWork([kind], 7900, probes);
+  },
+);
 
 test("25,000 nested blocks work", () => expectNestingToWork(["adjacent blocks"], 25_000));
 
