@@ -1,4 +1,5 @@
 // The files that a bundler copies, or inlines, without passing them through its plugins.
+import { isUtf8 } from "node:buffer";
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import writeAtomically from "write-file-atomic";
@@ -20,10 +21,12 @@ export async function instrumentAsset(
   warn: Warn,
 ): Promise<Buffer | undefined> {
   const bytes = Buffer.from(content);
-  const changed = WASM_FILE.test(path)
-    ? await instrumenter.instrument(bytes, path, warn)
-    : holdingWatcher(bytes.toString());
-  return changed === undefined ? undefined : Buffer.from(changed);
+  if (WASM_FILE.test(path))
+    return instrumenter.instrument(bytes, path, warn).then((shipped) => shipped && Buffer.from(shipped));
+  // Latin-1 leaves the bytes of any other encoding as they are.
+  const encoding = isUtf8(bytes) ? "utf8" : "latin1";
+  const script = holdingWatcher(bytes.toString(encoding));
+  return script === undefined ? undefined : Buffer.from(script, encoding);
 }
 
 /** A bundler inlines a module in the code that stands for its file, or as a `data:` URL. */
