@@ -67,7 +67,8 @@ function readColumn(state: StateReader, column: number): Column {
   };
 }
 
-export function readRows(state: StateReader): Row[] {
+/** `earlier` are the rows of another instance of the module. Those with the same value are used again, which saves memory. */
+export function readRows(state: StateReader, earlier: readonly Row[] = []): Row[] {
   const {
     columns: table,
     groups,
@@ -87,6 +88,10 @@ export function readRows(state: StateReader): Row[] {
       const value = read((cursors[lane] += addressChange));
       pc += pcChange;
       if (rows.length === runEnd) runEnd += lines[++run]?.rows ?? Infinity;
+      if (rows.length < earlier.length && Object.is(earlier[rows.length].value, value)) {
+        rows.push(earlier[rows.length]);
+        continue;
+      }
       const source = run < lines.length && lines[run].file !== 0 ? lines[run] : undefined;
       let row: { -readonly [Field in keyof Row]: Row[Field] };
       if (fid === undefined) row = { name, type, value };

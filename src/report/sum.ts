@@ -81,7 +81,10 @@ export function addRows(rows: readonly Row[]): Row {
   );
   if (rows.length === 1) return place;
   const values = rows.map(({ value }) => value);
-  const total = { ...place, value: combine(values, parseType(place.type)) };
+  const value = combine(values, parseType(place.type));
+  // So it is with most of a million counts, which are zero.
+  if (Object.is(value, place.value)) return place;
+  const total = { ...place, value };
   if (rows.every(({ sum }) => sum !== undefined)) total.sum = rows.reduce((all, { sum }) => all + sum!, 0n);
   else if (total.sum !== undefined) delete total.sum;
   return total;
