@@ -1,9 +1,9 @@
 // The source text for an HTML report: only what looks like source code, in a folder that the user works in.
-import { readFileSync } from "node:fs";
 import { extname, resolve } from "node:path";
+import { orNothing } from "../diagnostics/or-nothing.js";
 import { modifiedAt } from "../symbols/file-times.js";
 import { isPlainlyUnder, realPath } from "../symbols/readable-folders.js";
-import { sourceOf, statOf } from "./input-file.js";
+import { readInput, sourceOf, statOf } from "./input-file.js";
 
 const LARGEST_FILE = 4 * 1024 * 1024;
 const EXTENSIONS = new Set(
@@ -25,12 +25,8 @@ function isSourceFile(path: string): boolean {
 }
 
 function readText(path: string): string | undefined {
-  try {
-    const { text } = sourceOf({ path, bytes: readFileSync(path) });
-    return text.includes("\0") ? undefined : text;
-  } catch {
-    return undefined;
-  }
+  const text = orNothing(() => sourceOf(readInput(path)).text);
+  return text?.includes("\0") ? undefined : text;
 }
 
 export function sourceFilesUnder(folders: readonly string[]): SourceFiles {

@@ -4,6 +4,7 @@ import type { Destinations } from "./coverage/destinations.js";
 import type { KnownFunction } from "./names/known-functions.js";
 import type { RunDescription } from "./run-description.js";
 import type { SourceLine } from "../symbols/lines/table.js";
+import { memoised } from "../symbols/memoised.js";
 import type { SourceFunction } from "../symbols/source-functions.js";
 
 interface DisassembledInstruction {
@@ -82,25 +83,43 @@ export interface ModuleReport {
   readonly context: FormatContext;
 }
 
-const sourceNames = new WeakMap<object, Map<string, string>>();
+const sourceNamesOf = memoised(
+  (functions: readonly SourceFunction[]) => new Map(functions.flatMap(({ symbols }) => symbols)),
+  new WeakMap(),
+);
 
 /** A function goes by the name that its source gives it. */
 function inSourceTerms(context: FormatContext): FormatContext {
   const demangle = (symbol: string): string => {
     const functions = context.functions?.();
-    if (functions && !sourceNames.has(functions))
-      sourceNames.set(functions, new Map(functions.flatMap(({ symbols }) => symbols)));
-    return (functions && sourceNames.get(functions)!.get(symbol)) ?? context.demangle(symbol);
+    return (functions && sourceNamesOf(functions).get(symbol)) ?? context.demangle(symbol);
   };
   return { ...context, demangle };
 }
 
+/** Most reports have one module, whose millions of rows then need no copy. */
+export function rowsByModule(rows: readonly Row[]): ReadonlyMap<string | undefined, readonly Row[]> {
+  const isOfOne = rows.length > 0 && rows.every(({ module }) => module === rows[0].module);
+  return isOfOne ? new Map([[rows[0].module, rows]]) : groupBy(rows, ({ module }) => module);
+}
+
 export function byModule(rows: readonly Row[], context: FormatContext): ModuleReport[] {
-  return [...groupBy(rows, ({ module }) => module)].map(([module, own]) => ({
+  return [...rowsByModule(rows)].map(([module, own]) => ({
     module,
     rows: own,
     context: inSourceTerms({ ...context, ...context.detailsOf?.(module) }),
   }));
+}
+
+/** By the name that a report gives each variable. Two scripts may each have one of the same name. */
+export function byVariable<Item>(items: readonly Item[], rowOf: (item: Item) => Row): Map<string, Item[]> {
+  const variables = [...groupBy(items, (item) => rowOf(item).name)].flatMap(([name, namesakes]) => {
+    const scripts = [...groupBy(namesakes, (item) => rowOf(item).script)];
+    return scripts.map(
+      ([script, own]) => [scripts.length > 1 && script ? `${name} (script ${script})` : name, own] as const,
+    );
+  });
+  return new Map(variables);
 }
 
 /** By their labels. Those without one go by their names for people, which static functions of several files may share. */
@@ -135,7 +154,7 @@ export function isPerSite(row: Row): boolean {
 }
 
 /** Whether its site is the way into an import or export, which has no code of the module's. */
-export const isAtBoundary = ({ probe = "" }: Row): boolean => /wasm:(im|ex)port:/.test(probe);
+export const isAtBoundary = ({ probe = "" }: Row): boolean => /wasm:(im|ex)port\b/.test(probe);
 
 export function functionName({ fname, fid }: Row, demangle: Demangle): string {
   return fname ? demangle(fname) : `#${fid}`;

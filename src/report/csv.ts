@@ -1,5 +1,5 @@
 import { functionName, isPerSite, type FormatContext } from "./context.js";
-import { entryOf } from "../state/grouping.js";
+import { memoised } from "../symbols/memoised.js";
 import type { Row, Value } from "../state/row.js";
 import { parseType, type ValueType } from "../state/type-text.js";
 import { printableLines, valueText } from "./value-text.js";
@@ -23,8 +23,7 @@ export function* formatCsv(rows: readonly Row[], { demangle }: FormatContext): I
   }
 
   // A million rows share a few thousand texts.
-  const known = new Map<string | undefined, string>();
-  const shared = (text?: string): string => entryOf(known, text, () => textField(text));
+  const shared = memoised(textField);
   const hasModules = rows.some(({ module }) => module !== undefined);
   yield `${HEADER}${hasModules ? ",module" : ""}\r\n`;
   for (const row of rows) {

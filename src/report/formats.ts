@@ -1,10 +1,10 @@
 import { fail } from "../diagnostics/diagnostic.js";
 import { didYouMean } from "../diagnostics/suggest.js";
 import { inChunks } from "../files/chunks.js";
-import type { Demangle, FormatContext, ReportContext } from "./context.js";
+import type { FormatContext, ReportContext } from "./context.js";
 import { formatCsv } from "./csv.js";
 import { formatFolded } from "./folded.js";
-import { entryOf } from "../state/grouping.js";
+import { memoised } from "../symbols/memoised.js";
 import { formatHtml } from "./html/report.js";
 import { formatJson } from "./json.js";
 import { formatLcov } from "./lcov.js";
@@ -34,13 +34,6 @@ export type Format = keyof typeof WRITERS;
 
 export const FORMAT_NAMES = Object.keys(WRITERS) as readonly Format[];
 
-/** Demangling is slow, and all sites of a function share its name. */
-function oncePerName(demangle: Demangle | undefined): Demangle {
-  if (!demangle) return (name) => name;
-  const names = new Map<string, string>();
-  return (name) => entryOf(names, name, () => demangle(name));
-}
-
 /**
  * The report's text, in chunks of about 64 KB that can be iterated once. A format that has nothing to work
  * with throws from this call, so the caller need not open a file first.
@@ -55,6 +48,7 @@ export function formatReport(
     fail(`\`${format}\` is not a report format`, hint);
   }
   const write: Writer = WRITERS[format];
-  const report = write(rows, { ...context, demangle: oncePerName(context.demangle) });
+  // Demangling is slow, and all sites of a function share its name.
+  const report = write(rows, { ...context, demangle: memoised(context.demangle ?? String) });
   return report instanceof Uint8Array ? report : inChunks(report);
 }

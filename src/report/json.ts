@@ -1,10 +1,10 @@
-import { fail, messageOf, WhammError } from "../diagnostics/diagnostic.js";
+import { fail, messageOf, unlessRefused } from "../diagnostics/diagnostic.js";
 import { inChunks } from "../files/chunks.js";
 import { byModule, type ReportContext } from "./context.js";
 import { readSavedRuns, type RunDescription } from "./run-description.js";
 import { readSavedModules, savedModuleOf, type SavedModule } from "./saved-modules.js";
 import { inertJson, jsonString, readValue, valueJson, wholeJson, type Share } from "./json-value.js";
-import { entryOf } from "../state/grouping.js";
+import { memoised } from "../symbols/memoised.js";
 import type { Row } from "../state/row.js";
 import { parseType } from "../state/type-text.js";
 import { asMapType } from "../state/values.js";
@@ -31,8 +31,7 @@ const FIELDS = [
 /** One row on each line, for grep and diff. */
 export function* formatJson(rows: readonly Row[], context: ReportContext = {}): Iterable<string> {
   // A million rows share a few thousand texts.
-  const quoted = new Map<string, string>();
-  const quote = (text: string): string => entryOf(quoted, text, () => jsonString(text));
+  const quote = memoised(jsonString);
   yield `{"version":${VERSION},"rows":[`;
   for (const [index, row] of rows.entries()) {
     let text = index === 0 ? "\n{" : ",\n{";
@@ -132,15 +131,12 @@ export function readSavedReport(json: unknown, label: string): SavedReport {
   if (version !== VERSION || !Array.isArray(rows)) {
     fail(`${label} is not a report: expected {"version": ${VERSION}, "rows": […]}`, HOW_TO_SAVE);
   }
-  const texts = new Map<string, string>();
-  const share: Share = (text) => entryOf(texts, text, () => text);
-  const read = rows.map((row, index) => {
-    try {
-      return readRow(row, share);
-    } catch (error) {
-      if (!(error instanceof WhammError)) throw error;
-      return fail(`${label} is damaged at rows[${index}]: ${error.message}`, HOW_TO_SAVE);
-    }
-  });
+  const share = memoised((text: string) => text);
+  const read = rows.map((row, index) =>
+    unlessRefused(
+      () => readRow(row, share),
+      ({ message }) => fail(`${label} is damaged at rows[${index}]: ${message}`, HOW_TO_SAVE),
+    ),
+  );
   return { rows: read, modules: readSavedModules(modules, label), runs: readSavedRuns(runs, label) };
 }

@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { basename } from "node:path";
 import { withDebugFile, type DebugFiles } from "../symbols/debug-file.js";
 import { readSourceLines, type SourceLines } from "../symbols/lines/index.js";
+import { memoised } from "../symbols/memoised.js";
 import { adviceOn } from "../symbols/names/toolchain.js";
 import { HOST_EXPORT } from "../state/exports.js";
 import { entryOf } from "../state/grouping.js";
@@ -37,21 +38,15 @@ function once<T>(compute: () => T): () => T {
 }
 
 /** By their bytes and their debug file. A live report is made again and again, and what is found in a module is kept with it. */
-const originals = new WeakMap<Uint8Array, Map<Uint8Array | undefined, WasmModule | undefined>>();
+const originals = memoised((bytes: Uint8Array) => {
+  const module = readModule(bytes);
+  const isOriginal = findExport(module, HOST_EXPORT.snapshot, "function") === undefined;
+  return memoised((debugFile?: Uint8Array) => (isOriginal ? withDebugFile(module, debugFile) : undefined));
+}, new WeakMap());
 
 /** Rows name places in the original module, so an instrumented one has nothing to say of them. */
-export function originalOf({ bytes, debugFile }: ReportModule): WasmModule | undefined {
-  if (!bytes) return undefined;
-  return entryOf(
-    entryOf(originals, bytes, () => new Map()),
-    debugFile,
-    () => {
-      const module = readModule(bytes);
-      const isOriginal = findExport(module, HOST_EXPORT.snapshot, "function") === undefined;
-      return isOriginal ? withDebugFile(module, debugFile) : undefined;
-    },
-  );
-}
+export const originalOf = ({ bytes, debugFile }: ReportModule): WasmModule | undefined =>
+  bytes && originals(bytes)(debugFile);
 
 /** As `readBuild` gives it for the instrumented module. */
 export function buildOf(bytes: Uint8Array): string {
@@ -69,13 +64,12 @@ function waysOf(code: Code, pc: number): number[] | undefined {
 export function detailsOf(given: ReportModule, access: SourceAccess = {}): ModuleDetails {
   const module = once(() => originalOf(given));
   const scanner = once(() => new Scanner(module()!, new Set()));
-  const codes = new Map<number, Code>();
   const lines = once((): SourceLines | undefined => module() && readSourceLines(module()!, given.sourceMap));
   const switches = once(() => new Map(given.switches?.map(([fid, pc, ...ways]) => [`${fid} ${pc}`, ways])));
-  const codeOf = (fid: number): Code | undefined => {
+  const codeOf = memoised((fid: number) => {
     const position = fid - (module()?.imported.function.length ?? 0);
-    return module()?.bodies[position] && entryOf(codes, position, () => scanner().scan(position));
-  };
+    return module()?.bodies[position] && scanner().scan(position);
+  });
   return {
     file: given.file ?? given.name ?? (given.path && basename(given.path)),
     build: once(() => given.build ?? (module() && buildOf(given.bytes!))),

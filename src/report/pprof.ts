@@ -6,6 +6,7 @@ import { entryOf } from "../state/grouping.js";
 import type { Row } from "../state/row.js";
 import type { Numeric } from "../state/values.js";
 import type { SourceLine } from "../symbols/lines/index.js";
+import { memoised } from "../symbols/memoised.js";
 import { byModule, functionName, functionsByName, type FormatContext, type ModuleReport } from "./context.js";
 import { asCount } from "./site-counts.js";
 import { isStackMap, mapStacks, profileRows, refuseWithoutProfile } from "./stacks.js";
@@ -74,9 +75,7 @@ class ProfileWriter {
   add(report: ModuleReport, variable: number): void {
     const { module, rows, context } = report;
     const [mapping, declared] = [this.mappingOf(report), functionsByName(context)];
-    const frames = new Map<string, number>();
-    const frameOf = (name: string): number =>
-      entryOf(frames, name, () => this.location(mapping, name, declared.get(name)?.[0]));
+    const frameOf = memoised((name: string) => this.location(mapping, name, declared.get(name)?.[0]));
     for (const row of rows) {
       if (isStackMap(row)) {
         for (const stack of mapStacks(row, context.demangle))
@@ -84,12 +83,8 @@ class ProfileWriter {
       } else if (row.value) {
         const name = functionName(row, context.demangle);
         const start = declared.get(name)?.[0];
-        this.addSample(
-          [this.location(mapping, name, start, row.file ? row : start)],
-          variable,
-          row.value as Numeric,
-          module,
-        );
+        const location = this.location(mapping, name, start, row.file ? row : start);
+        this.addSample([location], variable, row.value as Numeric, module);
       }
     }
   }

@@ -1,9 +1,8 @@
 // Rows and their modules to a report in any format.
-import { groupBy } from "../state/grouping.js";
 import type { Row } from "../state/row.js";
 import { demangle } from "../symbols/demangle.js";
 import { readSourceLines } from "../symbols/lines/index.js";
-import { isAtBoundary, isPerSite, type FormatContext, type ModuleDetails } from "./context.js";
+import { isAtBoundary, isPerSite, rowsByModule, type FormatContext, type ModuleDetails } from "./context.js";
 import { formatReport, type Format } from "./formats.js";
 import { refuseWithoutLines } from "./lcov.js";
 import { detailsOf, moduleIndex, originalOf, type ReportModule } from "./modules.js";
@@ -76,7 +75,7 @@ function describeRows(
   style: NameStyle,
 ): { rows: Row[]; context: FormatContext } {
   const described = new Map(
-    [...groupBy(rows, ({ module }) => module)].map(([name, own]) => {
+    [...rowsByModule(rows)].map(([name, own]) => {
       const [module = {}, details = {}] = [modules[moduleIndex(modules, name)], context.detailsOf!(name)];
       const original = own.some(mayNameFunction) ? originalOf(module) : undefined;
       const { rename, named } = nameRows(own, new KnownFunctions(original, module.names), details, style);

@@ -104,7 +104,7 @@ const isName = record({
 });
 const isSwitch: Test = (json) =>
   listOf(isIndex, 3)(json) && (json as number[]).every((way, at) => at < 2 || way <= at - 2);
-const isModule = record({
+const MODULE_FIELDS: Record<keyof SavedModule, Test> = {
   name: optional(isText),
   file: optional(isText),
   build: optional(isText),
@@ -113,21 +113,13 @@ const isModule = record({
   names: optional(listOf(isName)),
   advice: optional(isText),
   switches: optional(listOf(isSwitch)),
-});
+};
 
 export function readSavedModules(json: unknown, label: string): SavedModule[] {
-  if (!optional(listOf(isModule))(json))
+  if (!optional(listOf(record(MODULE_FIELDS)))(json))
     fail(`${label} is damaged at \`modules\``, "save it again, or delete that part");
-  return ((json ?? []) as SavedModule[]).map(
-    ({ name, file, build, functions, names, advice, switches, sources }) => ({
-      name,
-      file,
-      build,
-      functions,
-      names,
-      advice,
-      switches,
-      sources,
-    }),
+  // Any other field, such as `path`, would pass for one that we had set.
+  return ((json ?? []) as object[]).map((module) =>
+    Object.fromEntries(Object.entries(module).filter(([field]) => Object.hasOwn(MODULE_FIELDS, field))),
   );
 }

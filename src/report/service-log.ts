@@ -4,7 +4,7 @@
 //
 // The parts of one report are JSON when joined. NUMBER counts the instance's reports from 1, and LEFT the bytes
 // of this one that are still to come. A report holds all that its instance has counted, so it replaces the one before.
-import { WhammError } from "../diagnostics/diagnostic.js";
+import { unlessRefused } from "../diagnostics/diagnostic.js";
 import { LOG_CHUNK, LOG_MARK } from "../state/component.js";
 import type { Row } from "../state/row.js";
 import { parseReport } from "./json.js";
@@ -31,14 +31,11 @@ interface Instance {
 }
 
 /** One damaged line, as the service itself may print, must not cost the whole log. */
-function rowsOf(text: string, label: string): Row[] | undefined {
-  try {
-    return parseReport(text, label);
-  } catch (error) {
-    if (error instanceof WhammError) return undefined;
-    throw error;
-  }
-}
+const rowsOf = (text: string, label: string): Row[] | undefined =>
+  unlessRefused(
+    () => parseReport(text, label),
+    () => undefined,
+  );
 
 /** Undefined if the text holds no such line. */
 export function parseServiceLog(lines: Iterable<string>, label: string): ServiceLog | undefined {

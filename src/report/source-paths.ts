@@ -4,8 +4,8 @@ import { homedir } from "node:os";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import picomatch from "picomatch";
 import { fail } from "../diagnostics/diagnostic.js";
-import { entryOf } from "../state/grouping.js";
 import { ELSEWHERE } from "../symbols/lines/paths.js";
+import { memoised } from "../symbols/memoised.js";
 
 /** Above the project, hidden like `.cargo`, or installed. */
 const NOT_OWN = /^(\.|node_modules$|site-packages$)/;
@@ -30,9 +30,8 @@ function projectAround(folder: string): string {
 /** Gives the path from `folder` of a file of the project there. Libraries often have relative paths too, so those must exist. */
 export function ownPathsUnder(folder: string): (file: string) => string | undefined {
   const project = projectAround(resolve(folder));
-  const known = new Map<string, string>();
-  const find = (file: string): string => {
-    if (ELSEWHERE.test(file)) return "";
+  return memoised((file) => {
+    if (ELSEWHERE.test(file)) return undefined;
     const place = isAbsolute(file)
       ? file
       : [folder, project].map((each) => resolve(each, file)).find(existsSync);
@@ -40,9 +39,10 @@ export function ownPathsUnder(folder: string): (file: string) => string | undefi
       const path = relative(root, place!);
       return !isAbsolute(path) && !path.split(sep).some((part) => NOT_OWN.test(part));
     };
-    return place && (isUnder(folder) || isUnder(project)) ? withSlashes(relative(folder, place)) : "";
-  };
-  return (file) => entryOf(known, file, () => find(file)) || undefined;
+    return (
+      (place && (isUnder(folder) || isUnder(project)) && withSlashes(relative(folder, place))) || undefined
+    );
+  });
 }
 
 /** Matches the files that the glob names, and those in the folders that it names. Brackets stand for themselves. */

@@ -1,12 +1,6 @@
 import { fail } from "../diagnostics/diagnostic.js";
-import {
-  byModule,
-  functionName,
-  functionsByName,
-  isPerSite,
-  type Demangle,
-  type FormatContext,
-} from "./context.js";
+import { byModule, byVariable, functionName, functionsByName, isPerSite } from "./context.js";
+import type { Demangle, FormatContext, ModuleReport } from "./context.js";
 import { groupBy } from "../state/grouping.js";
 import type { Row } from "../state/row.js";
 import { parseType } from "../state/type-text.js";
@@ -67,6 +61,9 @@ export function allocatingDepth(context: FormatContext): (frames: readonly strin
   };
 }
 
+export const weightOf = (stacks: readonly Pick<WeightedStack, "weight">[]): Numeric =>
+  stacks.reduce<Numeric>((sum, { weight }) => addExactly(sum, weight), 0);
+
 export function isDrawable({ weight }: WeightedStack): boolean {
   return weight > 0 && weight !== Infinity;
 }
@@ -95,6 +92,14 @@ export function mapStacks(row: Row, demangle: Demangle): WeightedStack[] {
   });
 }
 
+/** As `mapStacks`, but each stack ends in the function that its weight is charged to. */
+export function chargedStacks(row: Row, { rows, context }: ModuleReport): WeightedStack[] {
+  const stacks = mapStacks(row, context.demangle);
+  if (!holdsAllocations(row, rows)) return stacks;
+  const depthOf = allocatingDepth(context);
+  return stacks.map((stack) => ({ ...stack, frames: stack.frames.slice(0, depthOf(stack.frames)) }));
+}
+
 function functionSums(rows: readonly Row[], demangle: Demangle): WeightedStack[] {
   return [...groupBy(rows, ({ fid }) => fid).values()].map((own) => ({
     module: own[0].module,
@@ -109,7 +114,7 @@ export function profileRows(rows: readonly Row[]): Map<string, Row[]> {
   const maps = all.every(isByLine) ? all : all.filter((row) => !isByLine(row));
   const found =
     maps.length > 0 ? maps : rows.filter((row) => isPerSite(row) && isAdditive(parseType(row.type)));
-  return groupBy(found, ({ name }) => name);
+  return byVariable(found, (row) => row);
 }
 
 /** Of sites, each function is a stack that weighs their sum. */

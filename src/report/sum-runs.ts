@@ -5,7 +5,7 @@ import { groupBy } from "../state/grouping.js";
 import type { Row } from "../state/row.js";
 import { compareValues } from "../state/values.js";
 import type { SourceFunction } from "../symbols/source-functions.js";
-import { isPerSite } from "./context.js";
+import { isAtBoundary, isPerSite, rowsByModule } from "./context.js";
 import { detailsOf, moduleIndex, type ReportModule } from "./modules.js";
 import { mergeNames } from "./names/known-functions.js";
 import { CHANGED } from "./source-changes.js";
@@ -35,7 +35,7 @@ const distinct = <T>(items: readonly (T | undefined)[]): T[] =>
   [...new Set(items)].filter((item) => item !== undefined).sort();
 
 function partsOf({ rows: all, modules }: RunReport): Part[] {
-  return [...groupBy(all, ({ module }) => module)].map(([inRows, rows]) => {
+  return [...rowsByModule(all)].map(([inRows, rows]) => {
     const module = modules[moduleIndex(modules, inRows)] ?? {};
     const details = detailsOf(module);
     const [build, name] = [details.build?.(), inRows ?? details.file];
@@ -69,8 +69,7 @@ function byLayout({ rows: left }: Part, { rows: right }: Part): number {
 
 /** Before rows named their script, `latency` kept its longest call in a plain number. */
 function withLongestAsMax(row: Row): Row {
-  const isLongest =
-    row.name === "longest_ns" && row.type === "u64" && /:(export|import):/.test(row.probe ?? "");
+  const isLongest = row.name === "longest_ns" && row.type === "u64" && isAtBoundary(row);
   return isLongest && row.script === undefined ? { ...row, type: "max<u64>" } : row;
 }
 

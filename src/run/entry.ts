@@ -1,7 +1,7 @@
 // Which export a run calls, and with what.
 import { fail } from "../diagnostics/diagnostic.js";
-import { plural } from "../diagnostics/plural.js";
 import { didYouMean } from "../diagnostics/suggest.js";
+import { counted } from "../report/value-text.js";
 import { findExport, typeOfFunction, type ModuleDeclarations } from "../wasm/module.js";
 import { describeFuncType, type FuncType, type ValType } from "../wasm/types.js";
 import type { LoadedModule } from "./load.js";
@@ -61,32 +61,53 @@ function describeValue(value: unknown, { kind }: ValType): string {
   return typeof value === "function" ? "funcref" : "ref";
 }
 
-function invokedEntry(module: ModuleDeclarations, label: string, { name, args }: Invocation): Entry {
-  const fid =
-    findExport(module, name, "function") ??
+/** A parameter as `--invoke` fills it. */
+export interface Argument {
+  /** As in "argument 1 must be an i32". */
+  readonly expected: string;
+  /** Gives undefined if the text is not of its type. */
+  readonly parse: (text: string) => unknown;
+}
+
+export function refuseUnknownFunction(label: string, name: string, names: readonly string[]): never {
+  fail(`${label} exports no function \`${name}\``, didYouMean(name, names) ?? listInvocable(names));
+}
+
+/** `signature` is the hint for arguments that do not fit. */
+export function parseArguments(
+  { name, args }: Invocation,
+  params: readonly Argument[],
+  signature: string,
+): unknown[] {
+  if (args.length !== params.length)
     fail(
-      `${label} exports no function \`${name}\``,
-      didYouMean(name, invocableNames(module)) ?? listExports(module),
+      `\`${name}\` takes ${counted(params.length, "argument")}, and --invoke gives ${args.length}`,
+      signature,
     );
-  const type = typeOfFunction(module, fid);
-  const signature = `its type is ${describeFuncType(type)}`;
-  if ([...type.params, ...type.results].some(({ kind }) => kind === "v128")) {
-    fail(`\`${name}\` cannot be called from outside, since no host can pass a v128`, signature);
-  }
-  if (args.length !== type.params.length) {
-    const needed = `${type.params.length} ${plural(type.params.length, "argument")}`;
-    fail(`\`${name}\` takes ${needed}, and --invoke gives ${args.length}`, signature);
-  }
-  const values = type.params.map((param, index) => {
-    const value = parseValue(args[index], param);
+  return params.map(({ expected, parse }, index) => {
+    const value = parse(args[index]);
     if (value !== undefined) return value;
-    const expected = param.kind === "ref" ? "`null`" : `an ${param.kind}`;
     return fail(
       `argument ${index + 1} of \`${name}\` must be ${expected}, not \`${args[index]}\``,
       signature,
     );
   });
-  return { name, type, args: values, invoked: true };
+}
+
+function invokedEntry(module: ModuleDeclarations, label: string, invocation: Invocation): Entry {
+  const { name } = invocation;
+  const fid =
+    findExport(module, name, "function") ?? refuseUnknownFunction(label, name, invocableNames(module));
+  const type = typeOfFunction(module, fid);
+  const signature = `its type is ${describeFuncType(type)}`;
+  if ([...type.params, ...type.results].some(({ kind }) => kind === "v128")) {
+    fail(`\`${name}\` cannot be called from outside, since no host can pass a v128`, signature);
+  }
+  const params = type.params.map((param) => ({
+    expected: param.kind === "ref" ? "`null`" : `an ${param.kind}`,
+    parse: (text: string) => parseValue(text, param),
+  }));
+  return { name, type, args: parseArguments(invocation, params, signature), invoked: true };
 }
 
 /** Undefined if the start function is all that there is to run. */

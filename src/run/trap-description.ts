@@ -126,6 +126,6 @@ export async function describeProbedTrap(
   trace: () => Promise<Positions | undefined>,
 ): Promise<Diagnostic> {
   const symbols = symbolsOf(original);
-  const isWorthIt = trap.places?.length && needsPositions(trap, original);
+  const isWorthIt = trap.places?.length && !hasOwnTrace(trap) && symbols?.lines;
   return describe(trap, symbols, (isWorthIt && (await trace())) || new Uint32Array());
 }

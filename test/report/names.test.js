@@ -3,6 +3,7 @@ import { diff, renderReport } from "../../src/index.js";
 import { parseSavedReport } from "../../src/report/json.js";
 import { withFunctionNames } from "../../src/symbols/names/found-names.js";
 import { readSymbolMap } from "../../src/symbols/names/symbol-map.js";
+import { assemble } from "../../src/wasm/text.js";
 import { load } from "../harness.js";
 import { mapped } from "../symbols/mapped.js";
 import { MINIFIED, SYMBOLS } from "../symbols/stripped.js";
@@ -125,4 +126,11 @@ describe("with source files", () => {
     );
     expect(text).toMatch(/work by crate\n(.*\n)+ +png +3 /);
   });
+});
+
+test("the latency of an export stands under the export's name, not its function's", async () => {
+  const bytes = assemble({ name: "app", text: `(module (func $inner (export "add")))` });
+  const program = await load(undefined, bytes, { probes: ["latency"] });
+  program.exports.add();
+  expect(renderReport(program.rows(), [{ bytes }])).toMatch(/function +calls.*\n +add +1 /);
 });

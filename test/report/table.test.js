@@ -169,3 +169,12 @@ test("aligns wide characters", () => {
     "abcd  true\n  日本  true",
   );
 });
+
+test("an amount that a site lacks has no share", () => {
+  const rows = [
+    site("total", "u64", 5n, 0, 1),
+    site("taken", "u64", 2n, 0, 1),
+    site("taken", "u64", 1n, 0, 2),
+  ];
+  expect(render(rows, "table")).toMatch(/main +1 +br_if +5 +2 +100\.0%.*\n +main +2 +br_if +- +1 +-\n/);
+});

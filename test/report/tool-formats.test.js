@@ -124,3 +124,11 @@ describe("folded", () => {
     expect(() => formatReport([SIZES], "folded")).toThrow("needs a map from stacks to numbers");
   });
 });
+
+test("folded does not add up the variables of two scripts that have one name", () => {
+  const rows = [
+    site("count", "u64", 1n, 0, 0, { script: "a1" }),
+    site("count", "u64", 4n, 0, 0, { script: "b2" }),
+  ];
+  expect(render(rows, "folded")).toBe("count (script a1);main 1\ncount (script b2);main 4\n");
+});

@@ -41,6 +41,12 @@ export function ratioOf(counts: readonly Numeric[]): Ratio {
   return [counts.filter((count) => count > 0).length, counts.length];
 }
 
+/** The project's own files, or all if none is. */
+export function ownOrAll(files: readonly FileCoverage[]): readonly FileCoverage[] {
+  const own = files.filter(({ ownPath }) => ownPath !== undefined);
+  return own.length > 0 ? own : files;
+}
+
 export function totalsOf(files: readonly FileCoverage[]): Totals {
   return {
     lines: ratioOf(files.flatMap(({ lines }) => [...lines.values()])),

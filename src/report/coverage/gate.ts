@@ -4,7 +4,7 @@ import { byModule } from "../context.js";
 import { prepareReport } from "../render.js";
 import type { RunReport } from "../sum-runs.js";
 import { withCommas } from "../value-text.js";
-import { coverageOf, totalsOf } from "./files.js";
+import { coverageOf, ownOrAll, totalsOf } from "./files.js";
 
 /** Judges the files that `sources` names; without it the project's own, or all if none is. Nothing if they pass. */
 export function checkCoverage(
@@ -14,8 +14,7 @@ export function checkCoverage(
 ): Diagnostic[] {
   const { rows, context } = prepareReport(report.rows, report.modules, { sources });
   const { files, hasLines } = coverageOf(byModule(rows, context));
-  const own = sources?.length ? [] : files.filter(({ ownPath }) => ownPath !== undefined);
-  const [covered, all] = totalsOf(own.length > 0 ? own : files).lines;
+  const [covered, all] = totalsOf(sources?.length ? files : ownOrAll(files)).lines;
   if (!hasLines || all === 0) {
     const hint = "it needs `-p coverage` or `-p hotness`, and a module with source lines that has run";
     return [diagnostic("error", "--fail-under has no coverage of lines to judge", hint)];

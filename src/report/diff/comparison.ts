@@ -2,7 +2,7 @@
 import { groupBy } from "../../state/grouping.js";
 import { addExactly, compareValues, type Numeric } from "../../state/values.js";
 import { byModule } from "../context.js";
-import { coverageOf, totalsOf, type Ratio } from "../coverage/files.js";
+import { coverageOf, ownOrAll, totalsOf, type Ratio } from "../coverage/files.js";
 import { contextOf } from "../render.js";
 import type { Profile } from "../stacks.js";
 import type { RunReport } from "../sum-runs.js";
@@ -75,10 +75,7 @@ export function compare(oldReport: RunReport, newReport: RunReport): Comparison 
   const totalOf = (figures?: Figures): Numeric | null =>
     figures?.total === undefined ? null : plain(figures.total);
   const coverage = sides.map((reports) => coverageOf(reports));
-  const [oldCoverage, newCoverage] = coverage.map(({ files }) => {
-    const own = files.filter(({ ownPath }) => ownPath !== undefined);
-    return totalsOf(own.length > 0 ? own : files);
-  });
+  const [oldCoverage, newCoverage] = coverage.map(({ files }) => totalsOf(ownOrAll(files)));
   return {
     version: 1,
     totals: all.map((pair) => ({ name: pair.name, old: totalOf(pair.old), new: totalOf(pair.new) })),

@@ -4,6 +4,7 @@ import type { Row, Value } from "../../state/row.js";
 import { parseType, type ValueType } from "../../state/type-text.js";
 import { addExactly, isBool, isNumeric, lacksSample, leafValue, leavesOf } from "../../state/values.js";
 import type { MapValue, Numeric } from "../../state/values.js";
+import { memoised } from "../../symbols/memoised.js";
 import { parseFrame } from "../../symbols/source-frames.js";
 import { functionName, isPerSite, type Demangle, type ModuleReport } from "../context.js";
 import { allocatingDepth, holdsAllocations, isAtLine, isByLine, isStackMap, mapStacks } from "../stacks.js";
@@ -34,12 +35,9 @@ function withoutSuffixes(name: string): string {
   return shorter === name || shorter === "" ? name : withoutSuffixes(shorter);
 }
 
-function stableNames(demangle: Demangle): Demangle {
-  const known = new Map<string, string>();
-  // A suffix can keep a symbol from being demangled.
-  return (symbol) =>
-    entryOf(known, symbol, () => demangle(withoutSuffixes(demangle(parseFrame(symbol).name))));
-}
+/** A suffix can keep a symbol from being demangled. */
+const stableNames = (demangle: Demangle): Demangle =>
+  memoised((symbol) => demangle(withoutSuffixes(demangle(parseFrame(symbol).name))));
 
 /** A `bool` counts 1, and a histogram its samples. */
 function numberOf(value: Value, type: ValueType): Numeric | undefined {
@@ -117,9 +115,7 @@ function addVariable(all: Map<string, Figures>, rows: readonly Row[], naming: Na
       else for (const [key, value] of row.value as MapValue) add(value, ownerOf(row, key, type.key, naming));
     }
     if (isProfile)
-      figures.stacks = figures.stacks.concat(
-        rows.flatMap((row) => mapStacks({ ...row, module: undefined }, naming.nameOf)),
-      );
+      figures.stacks = figures.stacks.concat(rows.flatMap((row) => mapStacks(row, naming.nameOf)));
   }
 }
 

@@ -1,10 +1,10 @@
 // Words for the ways of each branch.
 import { printable } from "../../diagnostics/render.js";
-import { entryOf, groupBy } from "../../state/grouping.js";
+import { groupBy } from "../../state/grouping.js";
 import type { Row } from "../../state/row.js";
+import { memoised } from "../../symbols/memoised.js";
 import type { ModuleReport } from "../context.js";
 import { isSwitchRow, mergeCopies, splitBranches, type Branch } from "../coverage/branches.js";
-import type { Destinations } from "../coverage/destinations.js";
 import type { FileCoverage } from "../coverage/files.js";
 import { hasSourceLine } from "../site-counts.js";
 import { pageNumber, type PageWay } from "./page-data.js";
@@ -22,7 +22,7 @@ export const instructionWays = ({ row, ways }: Branch): PageWay[] =>
 export class BranchWords {
   readonly all: readonly Branch[];
   private readonly byLine: Map<string, Branch[]>;
-  private readonly destinations = new Map<number, Destinations>();
+  private readonly destinationsIn = memoised((fid: number) => this.report.context.destinations?.(fid));
 
   constructor(private readonly report: ModuleReport) {
     const { rows, context } = report;
@@ -33,10 +33,8 @@ export class BranchWords {
 
   /** Where each way leads, unless that would not tell them apart. */
   private wordsFor({ row, ways }: Branch): string[] {
-    const { destinations } = this.report.context;
-    const ofFunction = entryOf(this.destinations, row.fid!, () => destinations?.(row.fid!) ?? new Map());
     const words = ways.map((_, way) => {
-      const { file, line } = ofFunction.get(row.pc!)?.[way] ?? {};
+      const { file, line } = this.destinationsIn(row.fid!)?.get(row.pc!)?.[way] ?? {};
       if (file === undefined) return machineWords(row, way);
       if (file !== row.file) return `to ${printable(file.split("/").at(-1)!)}:${line}`;
       return line === row.line ? "stays on this line" : `to line ${line}`;

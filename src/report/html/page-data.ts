@@ -162,7 +162,7 @@ export const EMPTY_PAGE: PageData = {
 export const DATA_ID = "report-data";
 
 /** Without `<`, nothing in it can end its script element. */
-export const scriptJson = (value: unknown): string => JSON.stringify(value).replaceAll("<", "\\u003c");
+export const scriptText = (json: string): string => json.replaceAll("<", "\\u003c");
 
 export function pageNumber(value: number | bigint): PageCell {
   const fits = typeof value === "bigint" ? Number.isSafeInteger(Number(value)) : Number.isFinite(value);

@@ -1,11 +1,12 @@
 // The maps that are keyed by stacks, as call trees whose functions know their source.
 import { printable } from "../../diagnostics/render.js";
-import { entryOf, groupBy } from "../../state/grouping.js";
+import { entryOf } from "../../state/grouping.js";
 import type { Row } from "../../state/row.js";
 import type { MapValue, Numeric } from "../../state/values.js";
 import { parseFrame } from "../../symbols/source-frames.js";
-import { functionsByName, titleIn, type ModuleReport } from "../context.js";
-import { isAtLine, isByLine, isDrawable, isStackMap, mapStacks, type WeightedStack } from "../stacks.js";
+import { byVariable, functionsByName, titleIn, type ModuleReport } from "../context.js";
+import { chargedStacks, isAtLine, isByLine, isDrawable, isStackMap, mapStacks } from "../stacks.js";
+import type { WeightedStack } from "../stacks.js";
 import { groupSections } from "../view/group-sections.js";
 import { lineSections } from "../view/line-sections.js";
 import type { Section } from "../view/section.js";
@@ -21,13 +22,10 @@ class Functions {
 
   indexOf(name: string, module?: string, describe?: (name: string) => Partial<PageFunction>): number {
     const indexes = entryOf(this.indexes, module, () => new Map<string, number>());
-    return (
-      indexes.get(name) ??
-      entryOf(indexes, name, () => {
-        const described = { name: printable(name), module: module && printable(module), ...describe?.(name) };
-        return this.all.push(described) - 1;
-      })
-    );
+    return entryOf(indexes, name, () => {
+      const described = { name: printable(name), module: module && printable(module), ...describe?.(name) };
+      return this.all.push(described) - 1;
+    });
   }
 }
 
@@ -102,7 +100,9 @@ function profileOf(name: string, parts: readonly Part[], files: SourceFiles): Pa
     lineTables: tablesOf(({ companion, report }) =>
       companion && isByLine(companion) ? lineSections(companion, report.context) : [],
     ),
-    groupTables: tablesOf(({ row, report }) => groupSections(row, report.context)),
+    groupTables: tablesOf(({ row, report }) =>
+      groupSections(row.name, chargedStacks(row, report), report.context),
+    ),
   };
 }
 
@@ -120,14 +120,7 @@ export function profilesOf(
       .filter((row) => row.fid === undefined && isStackMap(row) && !isByLine(row) && isWhollyDrawable(row))
       .map((row): Part => ({ row, report, companion: companionOf(row, report) })),
   );
-  const variables = groupBy(parts, ({ row }) => row.name);
-  const profiles = [...variables].flatMap(([name, namesakes]) => {
-    // In a sum, two scripts may each have a variable of one name.
-    const scripts = groupBy(namesakes, ({ row }) => row.script);
-    return [...scripts].map(([script, own]) =>
-      profileOf(scripts.size > 1 && script ? `${name} (script ${script})` : name, own, files),
-    );
-  });
+  const profiles = [...byVariable(parts, ({ row }) => row)].map(([name, own]) => profileOf(name, own, files));
   return {
     // That which has a table of its lines, as leaks have, is what its script is after.
     profiles: profiles.sort((left, right) => right.lineTables.length - left.lineTables.length),

@@ -58,9 +58,10 @@ export function groupsOf(
   if (groups.size - Number(groups.has(undefined)) < 2) return undefined;
   return {
     by: isByCrate ? "crate" : "file",
-    groups: [...groups]
-      .map(([name = "(unknown)", { self, isGuess }]) => ({ name: isGuess ? `~${name}` : name, self }))
-      .sort((left, right) => Number(right.self) - Number(left.self)),
+    groups: [...groups].map(([name = "(unknown)", { self, isGuess }]) => ({
+      name: isGuess ? `~${name}` : name,
+      self,
+    })),
   };
 }
 

@@ -2,6 +2,7 @@
 import type { Row, Value } from "../../state/row.js";
 import { parseType, type ValueType } from "../../state/type-text.js";
 import { leafValue, leavesOf, type Leaf, type MapValue } from "../../state/values.js";
+import { memoised } from "../../symbols/memoised.js";
 import { MINIFIED_NAME } from "../../symbols/names/found-names.js";
 import { frameText, parseFrame } from "../../symbols/source-frames.js";
 import { isAtBoundary, isPerSite } from "../context.js";
@@ -32,7 +33,10 @@ export class Mentions {
   /** The functions that the rows name, by their index. */
   readonly functions = new Map<number, KnownFunction>();
   private readonly columns = new Map<Row, Column[]>();
-  private readonly byText = new Map<string, KnownFunction | undefined>();
+  /** A frame of `line_stack` has its line after the name. */
+  private readonly functionIn = memoised(
+    (text: string) => this.known.named(text) ?? this.known.named(parseFrame(text).name),
+  );
 
   constructor(
     rows: readonly Row[],
@@ -48,13 +52,6 @@ export class Mentions {
 
   private note(each: KnownFunction | undefined): void {
     if (each) this.functions.set(each.fid, each);
-  }
-
-  /** A frame of `line_stack` has its line after the name. */
-  functionIn(text: string): KnownFunction | undefined {
-    if (!this.byText.has(text))
-      this.byText.set(text, this.known.named(text) ?? this.known.named(parseFrame(text).name));
-    return this.byText.get(text);
   }
 
   /** A row at the boundary has the name of an import or export, and a function may have several of those. */

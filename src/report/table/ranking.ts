@@ -57,7 +57,9 @@ export function* rankingLines(
   if (total) columns.push({ title: "share", kind: "fraction" });
   // Called twice for each row, which is cheaper than keeping the text of a million rows.
   const textsOf = (row: readonly Cell[]): string[] =>
-    (total ? [...row, sizeOf(row) / total] : row).map((cell, index) => cellText(cell, columns[index].kind));
+    (total ? [...row, row[lead!.column] === undefined ? undefined : sizeOf(row) / total] : row).map(
+      (cell, index) => cellText(cell, columns[index].kind),
+    );
 
   const titles = columns.map(({ title }) => printable(title));
   const needed = titles.map(textWidth);

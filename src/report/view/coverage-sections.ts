@@ -1,6 +1,14 @@
 // Coverage by source file, as the terminal shows it.
 import { titleIn, type ModuleReport } from "../context.js";
-import { coverageOf, missedLines, onlyModuleOf, partialLines, pathOf, totalsOf } from "../coverage/files.js";
+import {
+  coverageOf,
+  missedLines,
+  onlyModuleOf,
+  ownOrAll,
+  partialLines,
+  pathOf,
+  totalsOf,
+} from "../coverage/files.js";
 import type { Coverage, FileCoverage, Ratio, Totals } from "../coverage/files.js";
 import { hasSourceLine } from "../site-counts.js";
 import { isSwitchRow } from "../coverage/branches.js";
@@ -18,8 +26,8 @@ export function measuresOf({ hasLines, hasBranches }: Coverage): (keyof Totals)[
 
 /** The user's own files, then the others, each with a title. */
 function fileGroups({ files }: Coverage): { title: string; files: readonly FileCoverage[] }[] {
-  const own = files.filter(({ ownPath }) => ownPath !== undefined);
-  if (own.length === 0 || own.length === files.length) return [{ title: "coverage by file", files }];
+  const own = ownOrAll(files);
+  if (own.length === files.length) return [{ title: "coverage by file", files }];
   return [
     { title: "coverage of the project's files", files: own },
     { title: "coverage of other files", files: files.slice(own.length) },

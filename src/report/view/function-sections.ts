@@ -2,9 +2,9 @@
 import { entryOf } from "../../state/grouping.js";
 import type { Row } from "../../state/row.js";
 import { isStackMarker } from "../../state/stack-markers.js";
-import { addExactly, type Numeric } from "../../state/values.js";
-import { briefPath, functionsByName, type FormatContext } from "../context.js";
-import { allocatingDepth, holdsAllocations, mapStacks, type WeightedStack } from "../stacks.js";
+import { addExactly, compareValues, type Numeric } from "../../state/values.js";
+import { briefPath, functionsByName, type ModuleReport } from "../context.js";
+import { chargedStacks, weightOf, type WeightedStack } from "../stacks.js";
 import { counted } from "../value-text.js";
 import { groupSections } from "./group-sections.js";
 import type { Cell, Column, Section } from "./section.js";
@@ -32,20 +32,15 @@ function weighFunctions(stacks: readonly WeightedStack[]): Map<string, Weights> 
   return functions;
 }
 
-const descending = (left: Numeric, right: Numeric): number => Number(right > left) - Number(right < left);
-
 /** For a map from stacks to amounts. Shares of a sum with negative parts would mean nothing. */
-export function functionSections(row: Row, context: FormatContext, all: readonly Row[]): Section[] {
-  const depthOf = holdsAllocations(row, all) ? allocatingDepth(context) : undefined;
-  const stacks = mapStacks(row, context.demangle).map((stack) =>
-    depthOf ? { ...stack, frames: stack.frames.slice(0, depthOf(stack.frames)) } : stack,
-  );
-  const sum = stacks.reduce<Numeric>((all, { weight }) => addExactly(all, weight), 0);
+export function functionSections(row: Row, report: ModuleReport): Section[] {
+  const [{ context }, stacks] = [report, chargedStacks(row, report)];
+  const sum = weightOf(stacks);
   if (!(sum > 0) || sum === Infinity || stacks.some(({ weight }) => weight < 0)) return [];
   const declared = functionsByName(context);
   const weighed = [...weighFunctions(stacks)]
     .map(([name, weights]) => ({ name, ...weights, sources: declared.get(name) ?? [] }))
-    .sort((left, right) => descending(left.self, right.self) || descending(left.total, right.total));
+    .sort((left, right) => compareValues(right.self, left.self) || compareValues(right.total, left.total));
   const { isWanted } = context;
   const shown = isWanted
     ? weighed.filter(({ sources }) => sources.some(({ file }) => isWanted(file)))
@@ -75,6 +70,6 @@ export function functionSections(row: Row, context: FormatContext, all: readonly
         ...(weighed.some(({ name }) => isStackMarker(name)) ? [FRAMES_LEFT_OUT] : []),
       ],
     },
-    ...groupSections(row, context),
+    ...groupSections(row.name, stacks, context),
   ];
 }

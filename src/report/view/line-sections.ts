@@ -1,11 +1,11 @@
 // Maps that tell of source lines, with one row for each line.
 import { groupBy } from "../../state/grouping.js";
 import type { Row } from "../../state/row.js";
-import { addExactly, type MapValue, type Numeric } from "../../state/values.js";
+import type { MapValue, Numeric } from "../../state/values.js";
 import { parseFrame } from "../../symbols/source-frames.js";
 import { briefPath, type FormatContext } from "../context.js";
-import { mapStacks } from "../stacks.js";
-import { rank, type Cell, type Section } from "./section.js";
+import { mapStacks, weightOf } from "../stacks.js";
+import { ranking, type Cell, type Section } from "./section.js";
 
 /** The line that matters is seldom the innermost: that is within `strdup`, `operator new` or `Vec`. */
 export function lineSections(row: Row, context: FormatContext): Section[] {
@@ -14,20 +14,15 @@ export function lineSections(row: Row, context: FormatContext): Section[] {
     const frames = texts.map(parseFrame);
     const matters = (file: string): unknown => isWanted?.(file) ?? ownPath?.(file);
     const own = frames.findLastIndex(({ source }) => source && matters(source.file));
-    const at =
-      own >= 0
-        ? own
-        : Math.max(
-            0,
-            frames.findLastIndex(({ source }) => source),
-          );
+    const located = frames.findLastIndex(({ source }) => source);
+    const at = own >= 0 ? own : Math.max(0, located);
     const { name, source } = frames[at];
     const place = source ? `${briefPath(source.file, context)}:${source.line}` : "";
     return { cells: [name, place, frames[at + 1]?.name ?? ""], weight };
   });
   const rows = [...groupBy(stacks, ({ cells }) => cells.join("\n")).values()].map((same): Cell[] => [
     ...same[0].cells,
-    same.reduce<Numeric>((sum, { weight }) => addExactly(sum, weight), 0),
+    weightOf(same),
   ]);
   const columns = [
     { title: "function", kind: "text" },
@@ -35,18 +30,7 @@ export function lineSections(row: Row, context: FormatContext): Section[] {
     { title: "calling", kind: "text" },
     { title: "value", kind: "amount" },
   ] as const;
-  return rows.length > 0
-    ? [
-        {
-          kind: "ranking",
-          title: row.name,
-          columns,
-          rows,
-          lead: rank(columns, rows),
-          notes: [],
-        },
-      ]
-    : [];
+  return rows.length > 0 ? [ranking(row.name, columns, rows)] : [];
 }
 
 /** For a map of which `isAtLine` holds. It is empty for a module without lines, and then not worth a table. */
@@ -61,8 +45,5 @@ export function atLineSections({ name, value }: Row, context: FormatContext): Se
     { title: "source", kind: "path" },
     { title: "self", kind: "amount" },
   ] as const;
-  const title = name.replace(/_at_line$/, " by line");
-  return rows.length > 0
-    ? [{ kind: "ranking", title, columns, rows, lead: rank(columns, rows), notes: [] }]
-    : [];
+  return rows.length > 0 ? [ranking(name.replace(/_at_line$/, " by line"), columns, rows)] : [];
 }

@@ -3,15 +3,8 @@ import { bucketLabel, bucketsOf } from "../../state/histogram.js";
 import type { Value } from "../../state/row.js";
 import type { MapType } from "../../state/type-text.js";
 import { leafValue, type MapValue } from "../../state/values.js";
-import {
-  cellOf,
-  leafColumns,
-  rank,
-  type Cell,
-  type Column,
-  type LeafColumn,
-  type Section,
-} from "./section.js";
+import { cellOf, leafColumns, ranking } from "./section.js";
+import type { Cell, Column, LeafColumn, Section } from "./section.js";
 
 export interface PlacedMap {
   /** The cells that precede each entry. */
@@ -37,15 +30,12 @@ export function mapSection(
   const rows = maps.flatMap(({ place, map }) =>
     Array.from(map, ([key, value]) => place.concat(cells(key, keyColumns), cells(value, valueColumns))),
   );
-  const columns = [...placeColumns, ...keyColumns, ...valueColumns];
-  return {
-    kind: "ranking",
+  return ranking(
     title,
-    columns,
+    [...placeColumns, ...keyColumns, ...valueColumns],
     rows,
-    lead: rank(columns, rows),
-    notes: rows.length ? [] : ["empty"],
-  };
+    rows.length ? [] : ["empty"],
+  );
 }
 
 export function histogramSection(title: string, histogram: MapValue): Section {

@@ -102,7 +102,7 @@ function sortDescending(rows: Cell[][], column: number): void {
 }
 
 /** Sorts `rows` by their lead column, largest first. Ties keep their order. */
-export function rank(columns: readonly Column[], rows: Cell[][]): Section["lead"] {
+function rank(columns: readonly Column[], rows: Cell[][]): Section["lead"] {
   const column = leadColumn(columns, rows);
   if (column < 0) return undefined;
   sortDescending(rows, column);
@@ -111,4 +111,14 @@ export function rank(columns: readonly Column[], rows: Cell[][]): Section["lead"
     return { column };
   const total = totalOf(rows, column);
   return total > 0 && total !== Infinity ? { column, total } : { column };
+}
+
+/** A table whose `rows` are sorted in place by their lead column. */
+export function ranking(
+  title: string,
+  columns: readonly Column[],
+  rows: Cell[][],
+  notes: string[] = [],
+): Section {
+  return { kind: "ranking", title, columns, rows, lead: rank(columns, rows), notes };
 }

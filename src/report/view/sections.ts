@@ -1,12 +1,4 @@
-import {
-  briefPath,
-  isPerSite,
-  titleIn,
-  type Demangle,
-  type FormatContext,
-  type ModuleReport,
-} from "../context.js";
-import { entryOf, groupBy } from "../../state/grouping.js";
+import { byVariable, isPerSite, titleIn, type Demangle, type ModuleReport } from "../context.js";
 import type { Row } from "../../state/row.js";
 import { parseType } from "../../state/type-text.js";
 import { withCommas } from "../value-text.js";
@@ -34,7 +26,9 @@ function scalarSections(rows: readonly Row[], demangle: Demangle): Section[] {
   return [{ kind: "scalars", title: "", columns, rows: cells, notes: [] }];
 }
 
-function scriptMapSections(row: Row, context: FormatContext, all: readonly Row[]): Section[] {
+/** `report` has only the script's own rows. */
+function scriptMapSections(row: Row, report: ModuleReport): Section[] {
+  const { rows: all, context } = report;
   const [{ name }, type, map] = [row, parseType(row.type), row.value as MapValue];
   if (type.kind === "hist") return [histogramSection(name, map)];
   if (type.kind !== "map") return [];
@@ -45,46 +39,27 @@ function scriptMapSections(row: Row, context: FormatContext, all: readonly Row[]
       : lineSections(row, context);
   const byLine = all.find((other) => other.name === `${name}_by_line` && isByLine(other) && isStackMap(row));
   const isProfile = type.key.kind === "stack" && isStackMap(row);
-  const summary = byLine
-    ? lineSections(byLine, context)
-    : isProfile
-      ? functionSections(row, context, all)
-      : [];
+  const summary = byLine ? lineSections(byLine, context) : isProfile ? functionSections(row, report) : [];
   return [...summary, mapSection(name, type, [{ place: [], map }], context.demangle)];
-}
-
-/** In a sum, two scripts may each have a variable of one name. */
-function withDistinctNames(rows: readonly Row[]): Row[] {
-  const byName = groupBy(rows, ({ name }) => name);
-  return rows.map((row) =>
-    row.script && byName.get(row.name)!.length > 1
-      ? { ...row, name: `${row.name} (script ${row.script})` }
-      : row,
-  );
 }
 
 function moduleSections({ rows: all, context }: ModuleReport): Section[] {
   const { uses, others: rows } = splitUse(all);
-  const scriptRows = withDistinctNames(rows.filter((row) => !isPerSite(row)));
+  const scriptRows = [
+    ...byVariable(
+      rows.filter((row) => !isPerSite(row)),
+      (row) => row,
+    ),
+  ].flatMap(([name, own]) => own.map((row) => ({ ...row, name })));
   const scalars = scriptRows.filter(({ type }) => !asMapType(parseType(type)));
   const sections = [
     ...scalarSections(scalars, context.demangle),
-    ...scriptRows.flatMap((row) => scriptMapSections(row, context, scriptRows)),
-    ...uses.flatMap((own) => unusedSections(withBriefPaths(own, context), context)),
-    ...siteGroups(withBriefPaths(rows.filter(isPerSite), context)).flatMap((group) =>
-      siteSections(group, context.demangle),
-    ),
+    ...scriptRows.flatMap((row) => scriptMapSections(row, { rows: scriptRows, context })),
+    ...uses.flatMap((own) => unusedSections(own, context)),
+    ...siteGroups(rows.filter(isPerSite)).flatMap((group) => siteSections(group, context)),
   ];
   const [note, first] = [namelessNote(all, context), sections.find(({ kind }) => kind === "ranking")];
   return sections.map((each) => (note && each === first ? { ...each, notes: [...each.notes, note] } : each));
-}
-
-function withBriefPaths(rows: readonly Row[], context: FormatContext): Row[] {
-  const paths = new Map<string, string>();
-  return rows.map((row) => {
-    const file = row.file && entryOf(paths, row.file, () => briefPath(row.file!, context));
-    return file && file !== row.file ? { ...row, file } : row;
-  });
 }
 
 /** Arranges rows for people. For each module: the script's scalars, its maps, then the sites of each probe. */

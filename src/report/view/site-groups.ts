@@ -1,28 +1,24 @@
-import { functionName, type Demangle } from "../context.js";
+import { briefPath, functionName, isAtBoundary, type FormatContext } from "../context.js";
 import { entryOf, groupBy, repeatCounter } from "../../state/grouping.js";
-import type { Row } from "../../state/row.js";
+import type { Row, Value } from "../../state/row.js";
 import { parseType, type ValueType } from "../../state/type-text.js";
+import { memoised } from "../../symbols/memoised.js";
 import type { Cell, Column } from "./section.js";
 
 export interface Variable {
   readonly name: string;
   readonly type: ValueType;
+  /** By the index of the site. */
+  readonly values: (Value | undefined)[];
 }
 
-export interface Site {
-  /** Any row of the site, for its place. */
-  readonly place: Row;
-  readonly event: string;
-  /** By the index of the variable in its group. */
-  readonly values: (Row["value"] | undefined)[];
-}
-
-/** The sites of one probe as it was written in the script. */
+/** The sites of one probe as it was written in the script. There may be millions, so a site has no object of its own. */
 export interface SiteGroup {
   /** For example `wasm:opcode:*:before`. */
   readonly rule: string;
   readonly variables: readonly Variable[];
-  readonly sites: readonly Site[];
+  /** A row of each site, for its place and its event. */
+  readonly sites: Row[];
 }
 
 interface Rule {
@@ -32,13 +28,13 @@ interface Rule {
 }
 
 /** From a label such as `0_wasm:opcode:call:before` or `1_wasm:func:entry:<no-mode>`. */
-function parseRule(label: string): Rule {
+const parseRule = memoised((label: string): Rule => {
   const rule = label.replace(/^\d+_/, "").replace(/:(<no-mode>)?$/, "");
   const opcode = /^(\w+:opcode:)([^:]+)(.*)$/s.exec(rule);
   return opcode
     ? { scope: opcode[1], event: opcode[2], mode: opcode[3] }
     : { scope: "", event: rule, mode: "" };
-}
+});
 
 /** The rows of one script that have the same `probe`. */
 interface Label {
@@ -71,13 +67,12 @@ function byProbe(labels: Iterable<Label>): Label[][] {
 }
 
 /** Rows come in the order of their places. One probe can have several sites at a place, and none may hide another. */
-function addRow(sites: Site[], row: Row, event: string, variables: readonly Row[]): void {
-  const variable = indexAmong(variables, row);
-  let free: Site | undefined;
-  for (let at = sites.length - 1; at >= 0 && byPlace(sites[at].place, row) === 0; at--)
-    if (sites[at].event === event && sites[at].values[variable] === undefined) free = sites[at];
-  if (!free) sites.push((free = { place: row, event, values: new Array(variables.length) }));
-  free.values[variable] = row.value;
+function addRow(sites: Row[], row: Row, { values }: Variable): void {
+  let free = sites.length;
+  for (let at = free - 1; at >= 0 && byPlace(sites[at], row) === 0; at--)
+    if (sites[at].probe === row.probe && values[at] === undefined) free = at;
+  sites[free] ??= row;
+  values[free] = row.value;
 }
 
 export function siteGroups(rows: readonly Row[]): SiteGroup[] {
@@ -97,54 +92,45 @@ export function siteGroups(rows: readonly Row[]): SiteGroup[] {
   }
   const adders = new Map<Label, (row: Row) => void>();
   const groups = byProbe(labels).map((same): SiteGroup => {
-    const [{ rule, variables }] = same;
-    const sites: Site[] = [];
-    for (const label of same) {
-      const event = label.rule.event.replace(/^wasm:/, "");
-      adders.set(label, (row) => addRow(sites, row, event, variables));
-    }
+    const [{ rule, variables: declared }] = same;
+    const variables = declared.map(({ name, type }) => ({ name, type: parseType(type), values: [] }));
+    const sites: Row[] = [];
+    for (const label of same)
+      adders.set(label, (row) => addRow(sites, row, variables[indexAmong(declared, row)]));
     const events = same.length > 3 ? "*" : same.map(({ rule }) => rule.event).join("|");
-    return {
-      rule: rule.scope + events + rule.mode,
-      variables: variables.map(({ name, type }) => ({ name, type: parseType(type) })),
-      sites,
-    };
+    return { rule: rule.scope + events + rule.mode, variables, sites };
   });
   // One sort of rows that are mostly in order already is much quicker than merging those of each label.
   for (const row of rows.toSorted(byPlace)) adders.get(labelOf(row))!(row);
   return groups;
 }
 
-export function sourceText({ file, line }: Row): string {
-  return file && line ? `${file}:${line}` : (file ?? "");
+export function sourceText({ file, line }: Row, context: FormatContext): string {
+  return file ? briefPath(file, context) + (line ? `:${line}` : "") : "";
 }
 
-/** An import or export as a whole has no place in the code. */
-export const isAtBoundary = (event: string): boolean => /^(import|export)\b/.test(event);
+export const eventOf = ({ probe = "" }: Row): string => parseRule(probe).event.replace(/^wasm:/, "");
 
 export interface Places {
   readonly columns: readonly Column[];
-  cellsOf(site: Site): Cell[];
+  cellsOf(site: Row): Cell[];
 }
 
 /** The columns that say where a site is. */
-export function placesOf(sites: readonly Site[], demangle: Demangle): Places {
-  const hasSource = sites.some(({ place }) => place.file);
-  if (sites.every(({ event }) => isAtBoundary(event)))
-    return {
-      columns: [{ title: "function", kind: "text" }],
-      cellsOf: ({ place }) => [functionName(place, demangle)],
-    };
-  const columns: Column[] = [
-    { title: "function", kind: "text" },
-    { title: "pc", kind: "id" },
-    { title: "event", kind: "text" },
-  ];
+export function placesOf(sites: readonly Row[], context: FormatContext): Places {
+  const nameOf = (site: Row): string => functionName(site, context.demangle);
+  const columns: Column[] = [{ title: "function", kind: "text" }];
+  if (sites.every(isAtBoundary)) return { columns, cellsOf: (site) => [nameOf(site)] };
+  const hasSource = sites.some(({ file }) => file);
+  columns.push({ title: "pc", kind: "id" }, { title: "event", kind: "text" });
+  if (hasSource) columns.push({ title: "source", kind: "path" });
   return {
-    columns: hasSource ? [...columns, { title: "source", kind: "path" }] : columns,
-    cellsOf({ place, event }) {
-      const name = functionName(place, demangle);
-      return hasSource ? [name, place.pc, event, sourceText(place)] : [name, place.pc, event];
-    },
+    columns,
+    cellsOf: (site) => [
+      nameOf(site),
+      site.pc,
+      eventOf(site),
+      ...(hasSource ? [sourceText(site, context)] : []),
+    ],
   };
 }

@@ -2,9 +2,9 @@
 import { groupByAll } from "../../state/grouping.js";
 import type { Row } from "../../state/row.js";
 import { functionName, isPerSite, type FormatContext } from "../context.js";
-import { groupsOf } from "../names/origins.js";
 import { counted, percent, withCommas } from "../value-text.js";
-import { rank, type Cell, type Column, type Section } from "./section.js";
+import { groupSections } from "./group-sections.js";
+import { ranking, type Column, type Section } from "./section.js";
 import { sourceText } from "./site-groups.js";
 
 const isSize = ({ name, type }: Row): boolean => name === "code_bytes" && type === "max<u32>";
@@ -20,10 +20,6 @@ export function splitUse(rows: readonly Row[]): { uses: Row[][]; others: readonl
     own.every((row) => isPerSite(row) && (isSize(row) || isFlag(row)));
   const probes = groupByAll(rows, ({ script, probe }) => [script, probe]);
   return { uses: probes.filter(isUse), others: probes.filter((own) => !isUse(own)).flat() };
-}
-
-function ranking(title: string, columns: readonly Column[], rows: Cell[][]): Section {
-  return { kind: "ranking", title, columns, rows, lead: rank(columns, rows), notes: [] };
 }
 
 export function unusedSections(rows: readonly Row[], context: FormatContext): Section[] {
@@ -50,26 +46,21 @@ export function unusedSections(rows: readonly Row[], context: FormatContext): Se
   if (unused.length === 0) return [summary];
 
   const nameOf = (row: Row): string => functionName(row, context.demangle);
-  const amount = { title: "bytes", kind: "amount" } as const;
-  const found = groupsOf(
-    unused.map((row) => ({ frames: [nameOf(row)], weight: Number(row.value) })),
-    context,
-  );
-  const groups = found?.groups.map(({ name, self }) => [name, self]) ?? [];
+  const stacks = unused.map((row) => ({ frames: [nameOf(row)], weight: Number(row.value) }));
   const hasSource = unused.some(({ file }) => file !== undefined);
+  const columns: Column[] = [
+    { title: "function", kind: "text" },
+    { title: "bytes", kind: "amount" },
+    ...(hasSource ? [{ title: "source", kind: "path" } as const] : []),
+  ];
+  const cells = unused.map((row) => [
+    nameOf(row),
+    Number(row.value),
+    ...(hasSource ? [sourceText(row, context)] : []),
+  ]);
   return [
     summary,
-    ...(found
-      ? [ranking(`unused code by ${found.by}`, [{ title: found.by, kind: "path" }, amount], groups)]
-      : []),
-    ranking(
-      "functions that never ran",
-      [
-        { title: "function", kind: "text" },
-        amount,
-        ...(hasSource ? [{ title: "source", kind: "path" } as const] : []),
-      ],
-      unused.map((row) => [nameOf(row), Number(row.value), ...(hasSource ? [sourceText(row)] : [])]),
-    ),
+    ...groupSections("unused code", stacks, context, "bytes"),
+    ranking("functions that never ran", columns, cells),
   ];
 }

@@ -1,11 +1,14 @@
 // Which function of a component a run calls, and with what.
 import { fail } from "../../diagnostics/diagnostic.js";
-import { plural } from "../../diagnostics/plural.js";
-import { didYouMean } from "../../diagnostics/suggest.js";
 import { ofKind, original, type Component, type Parameter } from "../../wasm/component/definitions.js";
 import { exportedFunctions, findEntry, type ExportedFunction } from "../../wasm/component/exported.js";
-import type { Invocation, Returned } from "../entry.js";
-import { listInvocable } from "../entry.js";
+import {
+  listInvocable,
+  parseArguments,
+  refuseUnknownFunction,
+  type Invocation,
+  type Returned,
+} from "../entry.js";
 import { parseFloatText } from "../numbers.js";
 
 export interface ComponentEntry extends Pick<ExportedFunction, "interface" | "name"> {
@@ -17,8 +20,7 @@ export interface ComponentEntry extends Pick<ExportedFunction, "interface" | "na
 const fullName = (func: ExportedFunction): string =>
   func.interface ? `${func.interface}#${func.name}` : func.name;
 
-const listFunctions = (functions: readonly ExportedFunction[]): string =>
-  listInvocable(functions.map(({ name }) => name));
+const namesOf = (functions: readonly ExportedFunction[]): string[] => functions.map(({ name }) => name);
 
 function parseInteger(text: string, type: string): number | bigint | undefined {
   if (!/^(-?\d+|0x[\da-f]+)$/i.test(text)) return undefined;
@@ -47,13 +49,12 @@ function parseValue(text: string, { primitive }: Parameter): unknown {
 function invokedEntry(
   functions: readonly ExportedFunction[],
   label: string,
-  { name, args }: Invocation,
+  invocation: Invocation,
 ): ComponentEntry {
+  const { name, args } = invocation;
   const whole = functions.filter((each) => fullName(each) === name);
   const [func, ...others] = whole.length > 0 ? whole : functions.filter((each) => each.name === name);
-  const names = functions.map((each) => each.name);
-  if (!func)
-    fail(`${label} exports no function \`${name}\``, didYouMean(name, names) ?? listFunctions(functions));
+  if (!func) refuseUnknownFunction(label, name, namesOf(functions));
   if (others.length > 0)
     fail(
       `${label} exports several functions \`${name}\``,
@@ -62,20 +63,11 @@ function invokedEntry(
   const type = func.lift && original(func.lift.type);
   const params = (type?.kind === "type" && type.params) || args.map((): Parameter => ({ name: "" }));
   const signature = `its parameters are (${params.map((each) => `${each.name}: ${each.primitive ?? "JSON"}`).join(", ")})`;
-  if (args.length !== params.length)
-    fail(
-      `\`${name}\` takes ${params.length} ${plural(params.length, "argument")}, and --invoke gives ${args.length}`,
-      signature,
-    );
-  const values = params.map((param, index) => {
-    const value = parseValue(args[index], param);
-    if (value !== undefined) return value;
-    return fail(
-      `argument ${index + 1} of \`${name}\` must be of type ${param.primitive}, not \`${args[index]}\``,
-      signature,
-    );
-  });
-  return { interface: func.interface, name: func.name, args: values, invoked: true };
+  const parsers = params.map((param) => ({
+    expected: `of type ${param.primitive}`,
+    parse: (text: string) => parseValue(text, param),
+  }));
+  return { ...func, args: parseArguments(invocation, parsers, signature), invoked: true };
 }
 
 export function chooseComponentEntry(
@@ -96,12 +88,12 @@ export function chooseComponentEntry(
   const functions = exportedFunctions(root).filter(({ name }) => !name.startsWith("["));
   if (invocation) return invokedEntry(functions, label, invocation);
   const command = findEntry(functions, "command");
-  if (command) return { interface: command.interface, name: command.name, args: [], invoked: false };
+  if (command) return { ...command, args: [], invoked: false };
   return fail(
     `${label} is a component that exports no wasi:cli/run`,
     findEntry(functions, "service")
       ? "it is a service: run the output of `whamm instr` with `wasmtime serve`, and give its log to `whamm report`"
-      : listFunctions(functions),
+      : listInvocable(namesOf(functions)),
   );
 }
 

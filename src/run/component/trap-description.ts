@@ -1,6 +1,7 @@
 // A trap in a component, whose calls may have passed through several modules.
 import type { Diagnostic } from "../../diagnostics/diagnostic.js";
 import type { ReportModule } from "../../report/modules.js";
+import { memoised } from "../../symbols/memoised.js";
 import type { Positions } from "../../symbols/positions.js";
 import type { InnerModule } from "../../wasm/component/modules.js";
 import { describeProbedTrap, describeTrap } from "../trap-description.js";
@@ -18,17 +19,15 @@ export async function describeComponentTrap(
 ): Promise<Diagnostic> {
   if (!trap.parts?.length) return describeTrap(trap);
   const hasSeveral = all.filter(({ isGenerated }) => !isGenerated).length > 1;
-  const traces = new Map<string, ReturnType<TraceModule>>();
+  const traceOnce = trace && memoised(trace);
   const parts: Diagnostic[] = [];
   for (const { module: name, ...part } of trap.parts) {
     const known = shown.find((each) => each.name === name);
     const original = known ?? { bytes: all.find((each) => each.name === name)?.module.bytes };
-    const traceOnce = (): ReturnType<TraceModule> => {
-      if (!traces.has(name)) traces.set(name, trace!(name));
-      return traces.get(name)!;
-    };
     const error =
-      known && trace ? await describeProbedTrap(part, original, traceOnce) : describeTrap(part, original);
+      known && traceOnce
+        ? await describeProbedTrap(part, original, () => traceOnce(name))
+        : describeTrap(part, original);
     const inModule = (note: string): string =>
       hasSeveral && /^ *in /.test(note) ? `${note} [${name}]` : note;
     parts.push({ ...error, notes: error.notes?.map(inModule) });

@@ -1,7 +1,14 @@
 // Runs a .wast file by whamm's conventions.
 import { instrument } from "../../compiler/instrument.js";
-import { diagnostic, fail, WhammError, type Diagnostic, type Source } from "../../diagnostics/diagnostic.js";
-import type { SExpression } from "../../wasm/s-expression.js";
+import {
+  diagnostic,
+  fail,
+  unlessRefused,
+  WhammError,
+  type Diagnostic,
+  type Source,
+} from "../../diagnostics/diagnostic.js";
+import { memoised } from "../../symbols/memoised.js";
 import { withPlainTypography } from "../../wasm/typography.js";
 import { assembleModule, Store, type Mismatch } from "./store.js";
 import { isAssertion, parseSuite, type Case, type Command, type Suite } from "./suite.js";
@@ -31,24 +38,17 @@ export const HOLDS_PLAIN = diagnostic(
 );
 const NEEDS_NO_SCRIPT = { diagnostics: [HOLDS_PLAIN] };
 
-function problemOf(error: unknown): Problem {
-  if (!(error instanceof WhammError)) throw error;
-  return { diagnostics: error.diagnostics };
-}
-
-function attempt(store: Store, { form }: Command): Problem | undefined {
-  try {
-    return store.execute(form);
-  } catch (error) {
-    return problemOf(error);
-  }
-}
+const attempt = (store: Store, { form }: Command): Problem | undefined =>
+  unlessRefused(
+    () => store.execute(form),
+    ({ diagnostics }) => ({ diagnostics }),
+  );
 
 const callsModule = (command: Command): boolean => isAssertion(command) && command.form[1]?.[0] !== "module";
 
 class SuiteRun {
   readonly result: WastResult = { passed: 0, failures: [], unmarkedLines: [] };
-  private readonly binaries = new Map<readonly SExpression[], Uint8Array>();
+  private readonly bytesOf = memoised(assembleModule);
 
   constructor(private readonly suite: Suite) {}
 
@@ -57,11 +57,6 @@ class SuiteRun {
     // Else it runs only under the scripts, which may be what keeps its start function from trapping.
     if (cases.length === 0 || setup.some(isAssertion)) this.check(this.newStore(), setup);
     for (const each of cases) await this.runCase(each);
-  }
-
-  private bytesOf(form: readonly SExpression[]): Uint8Array {
-    if (!this.binaries.has(form)) this.binaries.set(form, assembleModule(form));
-    return this.binaries.get(form)!;
   }
 
   private newStore(instrumented?: Uint8Array): Store {
@@ -104,7 +99,8 @@ class SuiteRun {
       });
       store = this.newStore(wasm);
     } catch (error) {
-      return this.failCase(each, problemOf(error));
+      if (!(error instanceof WhammError)) throw error;
+      return this.failCase(each, { diagnostics: error.diagnostics });
     }
     for (const command of setup) {
       const problem = isAssertion(command) ? undefined : attempt(store, command);

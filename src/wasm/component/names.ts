@@ -1,6 +1,6 @@
 // A component's name section, which names definitions by their indices.
 import { encodeNameMap } from "../names.js";
-import { MalformedError, Reader } from "../reader.js";
+import { Reader, unlessDamaged } from "../reader.js";
 import { encode, type Writer } from "../writer.js";
 import { CORE_SORTS, SORTS, type Definition, type Sort } from "./definitions.js";
 import { readSort, type Scope } from "./scope.js";
@@ -22,22 +22,20 @@ interface Subsection {
   readonly names: readonly (readonly [number, string])[];
 }
 
-/** A damaged name section does not make a component invalid: it counts as empty. */
-function subsectionsOf(payload: Uint8Array): Subsection[] {
+function readSubsections(payload: Uint8Array): Subsection[] {
   const subsections: Subsection[] = [];
-  try {
-    for (const reader = new Reader(payload); !reader.done;) {
-      const [id, part] = [reader.byte(), new Reader(reader.sized())];
-      const sort = id === SORT_NAMES ? readSort(part) : undefined;
-      const names = sort ? part.vector(() => [part.unsigned(), part.name()] as const) : [];
-      subsections.push({ id, bytes: part.bytes, sort: sort === "core type" ? undefined : sort, names });
-    }
-    return subsections;
-  } catch (error) {
-    if (error instanceof MalformedError) return [];
-    throw error;
+  for (const reader = new Reader(payload); !reader.done;) {
+    const [id, part] = [reader.byte(), new Reader(reader.sized())];
+    const sort = id === SORT_NAMES ? readSort(part) : undefined;
+    const names = sort ? part.vector(() => [part.unsigned(), part.name()] as const) : [];
+    subsections.push({ id, bytes: part.bytes, sort: sort === "core type" ? undefined : sort, names });
   }
+  return subsections;
 }
+
+/** A damaged name section does not make a component invalid: it counts as empty. */
+const subsectionsOf = (payload: Uint8Array): Subsection[] =>
+  unlessDamaged(() => readSubsections(payload)) ?? [];
 
 export function readLabels(payload: Uint8Array, scope: Scope): void {
   for (const { sort, names } of subsectionsOf(payload)) {

@@ -1,5 +1,5 @@
 // Side modules, which hold the memories that a module may not have itself, go into the component too.
-import { readModule } from "../module.js";
+import { readDeclarations } from "../module.js";
 import { lowerMemories, type SplitModule } from "../single-memory.js";
 import { Builder } from "./builder.js";
 import { componentsIn, ofKind, type CoreModule } from "./definitions.js";
@@ -22,7 +22,7 @@ export function replaceModule(
 
 /** Memories that other modules share must stay. */
 function memoriesToKeep(bytes: Uint8Array): number {
-  const { exports, imported } = readModule(bytes);
+  const { exports, imported } = readDeclarations(bytes);
   const exported = exports.filter(({ kind }) => kind === "memory").map(({ index }) => index + 1);
   return Math.max(1, imported.memory.length, ...exported);
 }

@@ -1,5 +1,5 @@
 // A live page's line to its server.
-import { DATA_ID, EMPTY_PAGE, scriptJson, STATE_LENGTH_HEADER } from "../../page-data.js";
+import { DATA_ID, EMPTY_PAGE, scriptText, STATE_LENGTH_HEADER } from "../../page-data.js";
 import type { LiveState, PageData } from "../../page-data.js";
 
 const PERIOD_MS = 1000;
@@ -90,7 +90,7 @@ export class Feed {
   /** What the page shows, as a file that needs no server. */
   pageFile(): Blob | undefined {
     if (!this.page) return undefined;
-    this.page.getElementById(DATA_ID)!.textContent = scriptJson(this.data);
+    this.page.getElementById(DATA_ID)!.textContent = scriptText(JSON.stringify(this.data));
     return new Blob(["<!doctype html>\n", this.page.documentElement.outerHTML], { type: "text/html" });
   }
 }
