@@ -1,4 +1,4 @@
-// What a bound variable is: the shape of the rows in `variables.ts` and `operands.ts`.
+// What a bound variable is: the shape of the rows in `variables.ts`, and the short forms in which they are written.
 import type { Event } from "./events.js";
 import type { Application, Constant, Place } from "./place.js";
 import type { Type } from "./types.js";
@@ -57,36 +57,44 @@ export interface BoundVariable {
   readonly adapts?: boolean;
 }
 
-type Plain = Exclude<Constant, Uint8Array>;
+/** A number stands for an integer here, while as a `Constant` it would be a float. */
+type Plain = bigint | number | boolean | string;
 
+const constantOf = (value: Plain): Constant => (typeof value === "string" ? value : BigInt(value));
+
+const per =
+  (extent: Extent) =>
+  (value: (place: Place) => Plain): Extract<Origin, { kind: "static" }> => ({
+    kind: "static",
+    extent,
+    value: (place) => constantOf(value(place)),
+  });
+
+export const [perEvent, perFunction, perSite] = [per("event"), per("function"), per("site")];
+export const perModule = (value: (app: Application) => Plain): Origin => ({
+  kind: "module",
+  value: (app) => constantOf(value(app)),
+});
 export const bytesPerSite = (value: (place: Place, n: number) => Constant): Origin => ({
   kind: "static",
   extent: "site",
   value,
   isAddress: true,
 });
-export const perSite = (value: (place: Place, n: number) => Plain): Origin => ({
-  kind: "static",
-  extent: "site",
-  value,
-});
 export const addend = (value: (place: Place) => bigint): Origin => ({
-  kind: "static",
-  extent: "site",
-  value,
-  isZero: { kind: "static", extent: "site", value: (place) => BigInt(value(place) === 0n) },
-});
-export const perFunction = (value: (place: Place) => Plain): Origin => ({
-  kind: "static",
-  extent: "function",
-  value,
-});
-export const perEvent = (value: (place: Place) => Plain): Origin => ({
-  kind: "static",
-  extent: "event",
-  value,
+  ...perSite(value),
+  isZero: perSite((place) => value(place) === 0n),
 });
 export const derived = (text: string, support?: Support): Origin => ({ kind: "derived", text, support });
+
+/** An internal variable has no `doc`. */
+export type Row = readonly [name: string, type: Type, origin: Origin, doc?: string, adapts?: boolean];
+
+export const ADAPTS = true;
+
+export function group(on: (event: Event) => boolean, rows: readonly Row[]): BoundVariable[] {
+  return rows.map(([name, type, origin, doc = "", adapts]) => ({ name, type, origin, doc, adapts, on }));
+}
 
 export function declaredType({ type }: BoundVariable, event: Event, n: number, wide = false): Type {
   return typeof type === "function" ? type(event, n, wide) : type;

@@ -1,30 +1,24 @@
 // The bound variables that tell of the stack in linear memory.
 import { fail } from "../../diagnostics/diagnostic.js";
 import { entryOf } from "../../state/grouping.js";
+import { memoised } from "../../symbols/memoised.js";
 import { stackUseOf } from "../../wasm/c-stack/frames.js";
 import { findStackEnd, findStackPointer, initialValue } from "../../wasm/c-stack/layout.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import type { Code } from "../../wasm/scan.js";
-import { derived, perFunction, type BoundVariable } from "./binding.js";
-import type { Event } from "./events.js";
+import { derived, group, perFunction, perModule, perSite, type BoundVariable } from "./binding.js";
+import { anyEvent, opcodes, type Event } from "./events.js";
 import type { Application, Place } from "./place.js";
-import { group, integer, opcodes } from "./variable-rows.js";
 
-const pointers = new WeakMap<Application, number>();
-const ends = new WeakMap<Application, number>();
-const lowerings = new WeakMap<Code, ReadonlySet<number>>();
-
-const pointerOf = (app: Application): number =>
-  entryOf(
-    pointers,
-    app,
-    () =>
-      findStackPointer(app.module, app.functions ?? []) ??
-      fail(
-        "no stack in linear memory was found in this module",
-        "C, C++, Rust and Zig keep one, if some function needs it; `-p limits` caps the depth of calls in any module",
-      ),
-  );
+const pointerOf = memoised(
+  ({ module, functions }: Application): number =>
+    findStackPointer(module, functions) ??
+    fail(
+      "no stack in linear memory was found in this module",
+      "C, C++, Rust and Zig keep one, if some function needs it; `-p limits` caps the depth of calls in any module",
+    ),
+  new WeakMap(),
+);
 
 /** What the user has set with `-D`, or 0. The script that declares the parameter has checked its text. */
 const given = ({ parameters }: Application, name: string): number =>
@@ -38,10 +32,13 @@ const topOf = (app: Application): number =>
     "give them to `-p stack` with `-D stack_top=ADDRESS -D stack_size=BYTES`",
   );
 
+const ends = new WeakMap<Application, number>();
+const lowerings = new WeakMap<Code, ReadonlySet<number>>();
+
 const endOf = (app: Application): number =>
   given(app, "stack_size") > 0
     ? Math.max(0, topOf(app) - given(app, "stack_size"))
-    : entryOf(ends, app, () => findStackEnd(app.module, app.functions ?? [], topOf(app)));
+    : entryOf(ends, app, () => findStackEnd(app.module, app.functions, topOf(app)));
 
 const loweringsAt = ({ app, code }: Place): ReadonlySet<number> =>
   entryOf(lowerings, code, () => stackUseOf(code, pointerOf(app)).lowerings);
@@ -58,27 +55,24 @@ const mayLower = (event: Event): boolean =>
   opcodes("i32.sub i32.add i32.and i64.sub i64.add i64.and")(event) && event.mode === "before";
 
 export const C_STACK_VARIABLES: readonly BoundVariable[] = [
-  ...group(
-    () => true,
+  ...group(anyEvent, [
     [
-      [
-        "stack_high",
-        "u64",
-        { kind: "module", value: (app) => BigInt(topOf(app)) },
-        "Where the main stack in linear memory starts. It grows down. A module without one is refused. A script's parameter `stack_top` sets it.",
-      ],
-      [
-        "stack_low",
-        "u64",
-        { kind: "module", value: (app) => BigInt(endOf(app)) },
-        "The lowest address of that stack. A script's parameter `stack_size` sets it.",
-      ],
+      "stack_high",
+      "u64",
+      perModule(topOf),
+      "Where the main stack in linear memory starts. It grows down. A module without one is refused. A script's parameter `stack_top` sets it.",
     ],
-  ),
+    [
+      "stack_low",
+      "u64",
+      perModule(endOf),
+      "The lowest address of that stack. A script's parameter `stack_size` sets it.",
+    ],
+  ]),
   ...group(mayLower, [
-    ["$has_frame", "bool", perFunction((place) => BigInt(loweringsAt(place).size > 0)), ""],
-    ["$lowers_stack", "bool", integer((place) => loweringsAt(place).has(place.index)), ""],
-    ["$pointer_is_last", "bool", integer(followsPointer), ""],
+    ["$has_frame", "bool", perFunction((place) => loweringsAt(place).size > 0)],
+    ["$lowers_stack", "bool", perSite((place) => loweringsAt(place).has(place.index))],
+    ["$pointer_is_last", "bool", perSite(followsPointer)],
     [
       "takes_stack",
       "bool",

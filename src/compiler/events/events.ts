@@ -132,11 +132,23 @@ function listEvents(): Event[] {
 
 export const EVENTS: readonly Event[] = listEvents();
 
+export const anyEvent = (): boolean => true;
+
+/** A test for the events of a package: all, or those of the names, which spaces separate. */
+export function eventsOf(group: Event["package"], names?: string): (event: Event) => boolean {
+  const listed = names?.split(" ");
+  return (event) => event.package === group && (listed?.includes(event.name) ?? true);
+}
+
+export const opcodes = (names?: string): ((event: Event) => boolean) => eventsOf("opcode", names);
+
 /** Whether the event happens at a place in the application's code. */
 export const hasSites = (event: Event): boolean => event.name !== "" && event.package !== "heap";
 
 export const isAtBoundary = (event: Event): boolean =>
   event.package === "import" || event.package === "export";
+
+export const isInCode = (event: Event): boolean => hasSites(event) && !isAtBoundary(event);
 
 /** Whether the event is of a function as a whole, with its parameters at hand. */
 export const hasParams = (event: Event): boolean =>

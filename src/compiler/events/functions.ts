@@ -1,5 +1,5 @@
 // The built-in functions and methods: the checker, `whamm info` and the reference all read this table.
-import { hasSites, isAtBoundary, type Event } from "./events.js";
+import { eventsOf, hasSites, isAtBoundary, opcodes, type Event } from "./events.js";
 import { FLOATS, INTEGERS, tupleOf, VOID, type Type } from "./types.js";
 
 export interface Builtin {
@@ -33,10 +33,7 @@ function fn(
 const special = (form: string, doc: string, more: Partial<Builtin> = {}): Builtin =>
   fn(form.slice(0, form.indexOf("(")), undefined, VOID, doc, { form, ...more });
 
-const onOpcodes = (...names: string[]): Partial<Builtin> => ({
-  on: (event) => event.package === "opcode" && names.includes(event.name),
-});
-const onCalls = { ...onOpcodes("call", "return_call"), escapes: true };
+const onCalls = { on: opcodes("call return_call"), escapes: true };
 const [folds, usesCore, escapes] = [true, true, true];
 const SLICE = tupleOf("i32", "i32");
 
@@ -55,7 +52,7 @@ export const FUNCTIONS: readonly Builtin[] = [
   special(
     "defined($name) -> bool",
     "Whether a variable of the source, or a part of one, is known at this site. Code that this rules out may name it.",
-    { on: (event) => event.package === "source" },
+    { on: eventsOf("source") },
   ),
   special("is_null(reference) -> bool", "Whether a reference is null."),
   fn(
@@ -101,7 +98,7 @@ export const FUNCTIONS: readonly Builtin[] = [
     {},
     VOID,
     "In a function that the host has called: counts `depth` from here, unless the host vouches for the pending import.",
-    { on: (event) => event.package === "func" && event.name === "entry", usesCore },
+    { on: eventsOf("func", "entry"), usesCore },
   ),
   fn(
     "func_name",
@@ -115,9 +112,7 @@ export const FUNCTIONS: readonly Builtin[] = [
     { callers: "stack", fid: "u32" },
     "stack",
     "The stack with one more frame. A `stack` variable starts empty.",
-    {
-      core: "stack_child",
-    },
+    { core: "stack_child" },
   ),
   fn("f32_bits", { value: "f32" }, "u32", "The bits of a float."),
   fn("f64_bits", { value: "f64" }, "u64", "The bits of a float."),
@@ -172,7 +167,7 @@ export const FUNCTIONS: readonly Builtin[] = [
   ),
   fn("strcontains", { slice: SLICE, text: "str" }, "bool", "Whether it contains the text.", { usesCore }),
   fn("drop_args", {}, VOID, "Does nothing: `alt` always takes the operands off the stack.", {
-    on: (event) => event.package === "opcode",
+    on: opcodes(),
   }),
   fn(
     "alt_call_by_id",
@@ -182,17 +177,13 @@ export const FUNCTIONS: readonly Builtin[] = [
     onCalls,
   ),
   fn("alt_call_by_name", { name: "str" }, VOID, "The same, by the function's name.", onCalls),
-  fn(
-    "dup_at",
-    { dst_mem: "u32", dst_addr: "u32" },
-    VOID,
-    "Repeats the operation at another destination.",
-    onOpcodes("memory.copy", "memory.fill", "memory.init"),
-  ),
+  fn("dup_at", { dst_mem: "u32", dst_addr: "u32" }, VOID, "Repeats the operation at another destination.", {
+    on: opcodes("memory.copy memory.fill memory.init"),
+  }),
   special(
     "resolve_funcref(reference: funcref, slot: i32) -> i32",
     "The function in that slot of the instruction's table, or -1.",
-    onOpcodes("call_indirect", "return_call_indirect", "table.get"),
+    { on: opcodes("call_indirect return_call_indirect table.get") },
   ),
   fn("$table_get", { table: "u32", slot: "u64" }, "funcref", ""),
   fn("$stack_child", { parent: "stack", fid: "u32" }, "stack", "", { core: "stack_child" }),
@@ -222,9 +213,7 @@ export const STRING_METHODS: readonly Builtin[] = [
     { text: "str" },
     "str",
     "The text with its control characters spelled out, as in `\\u{1b}`.",
-    {
-      core: "str_printable",
-    },
+    { core: "str_printable" },
   ),
   fn("starts_with", { text: "str", part: "str" }, "bool", "Whether it starts with the part.", {
     folds,

@@ -1,19 +1,20 @@
 // The bound variables that only certain opcodes have: those of calls, tables, branches, accesses and objects.
 import { OP } from "../../wasm/opcodes/index.js";
 import {
+  ADAPTS,
   addend,
   bytesPerSite,
   derived,
+  group,
   perEvent,
   perSite,
   type BoundVariable,
   type Origin,
 } from "./binding.js";
-import type { Event } from "./events.js";
+import { opcodes, type Event } from "./events.js";
 import { accessesMemory } from "./operands.js";
 import { functionName, type Place } from "./place.js";
 import { outerNameInScripts } from "./script-names.js";
-import { ADAPTS, group, integer, opcodes } from "./variable-rows.js";
 
 const calleeImport = ({ app, instruction }: Place): { module: string; name: string } | undefined =>
   app.module.imported.function[instruction.values[0]];
@@ -35,7 +36,7 @@ const throughTable = (
     ["table_entry_idx", "i32", derived("arg0 as i32"), "The slot of the table."],
     ["target_funcref", "funcref", reference, "The reference in that slot, as the instruction finds it."],
     ["resolved_fid", "i32", fid, "The function in that slot, or -1 if it is not known."],
-    ["$table", "u32", derived(table), ""],
+    ["$table", "u32", derived(table)],
   ]);
 
 const isIndirectCall = opcodes("call_indirect return_call_indirect");
@@ -76,13 +77,13 @@ export const OPCODE_VARIABLES: readonly BoundVariable[] = [
   ]),
   ...throughTable(opcodes("table.get"), "imm0"),
   ...group(opcodes("ref.func"), [
-    ["resolved_fid", "i32", integer(({ instruction }) => instruction.values[0]), "The function."],
+    ["resolved_fid", "i32", perSite(({ instruction }) => instruction.values[0]), "The function."],
   ]),
   ...group(opcodes("call_ref return_call_ref table.set"), [
     [
       "resolved_fid",
       "i32",
-      integer(precedingFunctionReference),
+      perSite(precedingFunctionReference),
       "The function of a `ref.func` just before, or -1.",
     ],
   ]),
@@ -90,10 +91,10 @@ export const OPCODE_VARIABLES: readonly BoundVariable[] = [
     [
       "num_targets",
       "u32",
-      integer(({ instruction }) => instruction.values.length - 1),
+      perSite(({ instruction }) => instruction.values.length - 1),
       "The number of labels, without the default.",
     ],
-    ["default_target", "u32", integer(({ instruction }) => instruction.values.at(-1)!), "The default label."],
+    ["default_target", "u32", perSite(({ instruction }) => instruction.values.at(-1)!), "The default label."],
     [
       "targets",
       { kind: "map", key: "u32", value: "u32" },
@@ -108,11 +109,11 @@ export const OPCODE_VARIABLES: readonly BoundVariable[] = [
     ],
   ]),
   ...group(accessesMemory, [
-    ["memory", "u32", integer(({ instruction }) => instruction.memarg!.memory), "The memory's index."],
+    ["memory", "u32", perSite(({ instruction }) => instruction.memarg!.memory), "The memory's index."],
     [
       "align",
       "u32",
-      integer(({ instruction }) => instruction.memarg!.align),
+      perSite(({ instruction }) => instruction.memarg!.align),
       "The alignment, as an exponent of two.",
     ],
     ["offset", "u64", perSite(({ instruction }) => instruction.memarg!.offset), "The static offset."],
@@ -120,7 +121,7 @@ export const OPCODE_VARIABLES: readonly BoundVariable[] = [
     [
       "is_write",
       "bool",
-      perEvent(({ event }) => BigInt(event.opcode!.writes ?? false)),
+      perEvent(({ event }) => event.opcode!.writes ?? false),
       "Whether the instruction writes memory.",
     ],
   ]),
@@ -130,7 +131,7 @@ export const OPCODE_VARIABLES: readonly BoundVariable[] = [
       [
         "data_size",
         "u32",
-        perEvent(({ event }) => BigInt(event.opcode!.bytes!)),
+        perEvent(({ event }) => event.opcode!.bytes!),
         "The number of bytes accessed.",
         ADAPTS,
       ],
@@ -146,13 +147,13 @@ export const OPCODE_VARIABLES: readonly BoundVariable[] = [
       [
         "tid",
         "u32",
-        integer(({ instruction }) => instruction.values[0]),
+        perSite(({ instruction }) => instruction.values[0]),
         "The index of the struct or array type.",
       ],
     ],
   ),
   ...group(opcodes("struct.get struct.get_s struct.get_u struct.set"), [
-    ["field_idx", "u32", integer(({ instruction }) => instruction.values[1]), "The index of the field."],
+    ["field_idx", "u32", perSite(({ instruction }) => instruction.values[1]), "The index of the field."],
   ]),
   ...group(
     (event) => event.package === "run" || (event.package === "block" && event.name === "end"),
@@ -160,7 +161,7 @@ export const OPCODE_VARIABLES: readonly BoundVariable[] = [
       [
         "instr_count",
         "u32",
-        integer((place) => place.instructionCount!),
+        perSite((place) => place.instructionCount!),
         "The number of instructions. In a basic block, `loop` and `end` do not count.",
       ],
     ],

@@ -3,7 +3,7 @@ import { OP } from "../../wasm/opcodes/index.js";
 import type { Immediate, StackType } from "../../wasm/opcodes/row.js";
 import type { ValType } from "../../wasm/types.js";
 import { bytesPerSite, derived, type BoundVariable, type Space } from "./binding.js";
-import { hasParams, hasSites, isAtBoundary, isStructured, type Event } from "./events.js";
+import { hasParams, hasSites, isAtBoundary, isInCode, isStructured, opcodes, type Event } from "./events.js";
 import type { Constant, Place } from "./place.js";
 import { fromValType, tupleOf, V128, type Type } from "./types.js";
 
@@ -71,7 +71,7 @@ function floatAt({ code: { body, pcs }, index, instruction: { values } }: Place)
   return plain.every((byte, at) => bits[at] === byte) ? NaN : bits;
 }
 
-const isOpcode = (event: Event): boolean => event.package === "opcode";
+const isOpcode = opcodes();
 const isExit = (event: Event): boolean => hasParams(event) && event.name === "exit";
 const hasResults = (event: Event): boolean => event.mode === "after" && !isStructured(event);
 export const accessesMemory = (event: Event): boolean => event.opcode?.immediates[0] === "memarg";
@@ -166,7 +166,7 @@ export const OPERANDS: readonly BoundVariable[] = [
   {
     name: "localN",
     doc: "Local N of the function, parameters first, as it is now. It can be assigned.",
-    on: (event) => hasSites(event) && !isAtBoundary(event),
+    on: isInCode,
     type: "unknown",
     typeAt: (place, n) => scriptType(place, place.code.localType(n)),
     origin: { kind: "state", space: "local" },

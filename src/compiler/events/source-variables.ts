@@ -2,27 +2,26 @@
 import { withoutSignature } from "../../symbols/short-names.js";
 import type { Opcode } from "../../wasm/opcodes/index.js";
 import { ENTRY_COST } from "../../wasm/opcodes/row.js";
-import { bytesPerSite, derived, perFunction, perSite, type BoundVariable } from "./binding.js";
-import { hasSites, isAtBoundary, type Event } from "./events.js";
+import {
+  bytesPerSite,
+  derived,
+  group,
+  perFunction,
+  perModule,
+  perSite,
+  type BoundVariable,
+  type Origin,
+} from "./binding.js";
+import { anyEvent, eventsOf, hasSites, isInCode, opcodes } from "./events.js";
 import { inlineChainAt, lineChainAt } from "./source-frames.js";
 import { sourceProgramOf } from "./source-program.js";
-import { opcodes } from "./variable-rows.js";
 
-const isInCode = (event: Event): boolean => hasSites(event) && !isAtBoundary(event);
-
-function weightOfBlock(
-  name: string,
-  weigh: (opcode: Opcode) => number,
-  doc: string,
-  atEntry = 0,
-): BoundVariable {
-  const origin = perSite(({ code, index, instructionCount }) => {
+const weightOfBlock = (weigh: (opcode: Opcode) => number, atEntry = 0): Origin =>
+  perSite(({ code, index, instructionCount }) => {
     let sum = index === 0 ? atEntry : 0;
     for (let at = index; at < index + instructionCount!; at++) sum += weigh(code.opcode(at));
-    return BigInt(sum);
+    return sum;
   });
-  return { name, type: "u32", origin, doc, on: (event) => event.package === "run" };
-}
 
 const NAME_DOC =
   "The function's name as reports print it, demangled. In a probe of the provider `source`, that may be an inlined one.";
@@ -35,7 +34,7 @@ const nameAtSite = (name: string, doc: string): BoundVariable => ({
   origin: perSite(() => {
     throw new Error("the site of a probe of the source was not bound");
   }),
-  on: (event) => event.package === "source",
+  on: eventsOf("source"),
 });
 
 /** Each with what makes its value of the name that reports print. */
@@ -63,48 +62,48 @@ export const SOURCE_VARIABLES: readonly BoundVariable[] = [
     doc: "The callee's name as reports print it, demangled.",
     on: opcodes("call return_call"),
   },
-  weightOfBlock(
-    "instr_work",
-    ({ isStructure }) => Number(!isStructure),
-    "The number of instructions, without those that only give structure: `block`, `loop`, `end` and their kin, and `nop`.",
-  ),
-  weightOfBlock(
-    "instr_cost",
-    ({ cost }) => cost,
-    "An estimate of the instructions' time, where an addition takes 1.",
-    ENTRY_COST,
-  ),
-  {
-    name: "inline_stack",
-    type: "stack",
-    origin: derived("$stack_extend($inlined, $inline_chain)", "inlined"),
-    doc: "As `stack`, with the functions that were inlined as frames too. They need DWARF.",
-    on: isInCode,
-  },
-  {
-    name: "line_stack",
-    type: "stack",
-    origin: derived("has_lines ? $stack_with_lines($stack, $line_chain) : $stack", "lines"),
-    doc: "The innermost 13 calls of `inline_stack`, with frames such as `main at app.c:7`. At `func` events the last has no line.",
-    on: isInCode,
-  },
-  { name: "$inline_chain", type: "u32", origin: bytesPerSite(inlineChainAt), doc: "", on: isInCode },
-  { name: "$line_chain", type: "u32", origin: bytesPerSite(lineChainAt), doc: "", on: isInCode },
-  {
-    name: "code_size",
-    type: "u32",
-    origin: {
-      kind: "module",
-      value: ({ module }) => BigInt(module.bodies.reduce((sum, { length }) => sum + length, 0)),
-    },
-    doc: "The bytes of all the application's functions.",
-    on: () => true,
-  },
-  {
-    name: "has_lines",
-    type: "bool",
-    origin: { kind: "module", value: ({ lines }) => BigInt(lines !== undefined) },
-    doc: "Whether the application has source lines.",
-    on: () => true,
-  },
+  ...group(eventsOf("run"), [
+    [
+      "instr_work",
+      "u32",
+      weightOfBlock(({ isStructure }) => Number(!isStructure)),
+      "The number of instructions, without those that only give structure: `block`, `loop`, `end` and their kin, and `nop`.",
+    ],
+    [
+      "instr_cost",
+      "u32",
+      weightOfBlock(({ cost }) => cost, ENTRY_COST),
+      "An estimate of the instructions' time, where an addition takes 1.",
+    ],
+  ]),
+  ...group(isInCode, [
+    [
+      "inline_stack",
+      "stack",
+      derived("$stack_extend($inlined, $inline_chain)", "inlined"),
+      "As `stack`, with the functions that were inlined as frames too. They need DWARF.",
+    ],
+    [
+      "line_stack",
+      "stack",
+      derived("has_lines ? $stack_with_lines($stack, $line_chain) : $stack", "lines"),
+      "The innermost 13 calls of `inline_stack`, with frames such as `main at app.c:7`. At `func` events the last has no line.",
+    ],
+    ["$inline_chain", "u32", bytesPerSite(inlineChainAt)],
+    ["$line_chain", "u32", bytesPerSite(lineChainAt)],
+  ]),
+  ...group(anyEvent, [
+    [
+      "code_size",
+      "u32",
+      perModule(({ module }) => module.bodies.reduce((sum, { length }) => sum + length, 0)),
+      "The bytes of all the application's functions.",
+    ],
+    [
+      "has_lines",
+      "bool",
+      perModule(({ lines }) => lines !== undefined),
+      "Whether the application has source lines.",
+    ],
+  ]),
 ];

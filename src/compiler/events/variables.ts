@@ -1,10 +1,20 @@
 // The bound variables: the checker, `whamm info` and the reference all read this table.
+import { groupBy } from "../../state/grouping.js";
 import { constantOffset } from "../../wasm/instruction.js";
 import type { WasmModule } from "../../wasm/module.js";
 import { CATEGORIES } from "../../wasm/opcodes/row.js";
-import { derived, perEvent, perFunction, perSite, type BoundVariable } from "./binding.js";
+import {
+  ADAPTS,
+  derived,
+  group,
+  perEvent,
+  perFunction,
+  perModule,
+  perSite,
+  type BoundVariable,
+} from "./binding.js";
 import { C_STACK_VARIABLES } from "./c-stack.js";
-import { hasParams, hasSites, isAtBoundary, type Event } from "./events.js";
+import { anyEvent, eventsOf, hasParams, hasSites, isAtBoundary, opcodes, type Event } from "./events.js";
 import { TRAMPOLINE_VARIABLES } from "./trampolines.js";
 import { HEAP_VARIABLES } from "./heap/variables.js";
 import { landingsOf } from "./landings.js";
@@ -12,13 +22,12 @@ import { OPCODE_VARIABLES } from "./opcode-variables.js";
 import { OPERANDS } from "./operands.js";
 import { functionName, instructionText, mainMemory, type Place } from "./place.js";
 import { SOURCE_VARIABLES } from "./source-variables.js";
-import { ADAPTS, group, integer, opcodes } from "./variable-rows.js";
 
-const isEntry = (event: Event): boolean => event.package === "func" && event.name === "entry";
+const isEntry = eventsOf("func", "entry");
 const pcOf = ({ code, index }: Place): number => code.pcs[index];
 const lineOf = (place: Place): { file: string; line: number } | undefined =>
   isAtBoundary(place.event) ? undefined : place.app.lines?.at(place.code.fid, pcOf(place));
-const atFunctionEnd = integer(({ code, index }) => index === code.length - 1);
+const atFunctionEnd = perSite(({ code, index }) => index === code.length - 1);
 const mnemonic = perEvent(({ event }) => event.opcode!.mnemonic);
 const followsCatch = ({ code, index }: Place): boolean => landingsOf(code).has(index);
 
@@ -54,34 +63,31 @@ export const PROBE_ID: BoundVariable = {
 };
 
 export const VARIABLES: readonly BoundVariable[] = [
-  ...group(
-    () => true,
+  ...group(anyEvent, [
     [
-      [
-        "APP_MEMID",
-        "u32",
-        { kind: "module", value: ({ module }) => BigInt(mainMemory(module)) },
-        "The application's first memory that is not imported, else its first.",
-      ],
-      [
-        "has_memory",
-        "bool",
-        { kind: "module", value: ({ module }) => BigInt(module.memories.length > 0) },
-        "Whether the application has a memory.",
-      ],
-      [
-        "lowest_data",
-        "u64",
-        { kind: "module", value: ({ module }) => lowestData(module) },
-        "The lowest address of that memory that a data segment with a fixed place fills, or the greatest `u64`.",
-      ],
+      "APP_MEMID",
+      "u32",
+      perModule(({ module }) => mainMemory(module)),
+      "The application's first memory that is not imported, else its first.",
     ],
-  ),
+    [
+      "has_memory",
+      "bool",
+      perModule(({ module }) => module.memories.length > 0),
+      "Whether the application has a memory.",
+    ],
+    [
+      "lowest_data",
+      "u64",
+      perModule(({ module }) => lowestData(module)),
+      "The lowest address of that memory that a data segment with a fixed place fills, or the greatest `u64`.",
+    ],
+  ]),
   ...group(hasSites, [
     [
       "fid",
       "u32",
-      perFunction(({ code }) => BigInt(code.fid)),
+      perFunction(({ code }) => code.fid),
       "The function's index in the original module, imports counted.",
     ],
     [
@@ -101,19 +107,19 @@ export const VARIABLES: readonly BoundVariable[] = [
     [
       "exported",
       "bool",
-      perFunction(({ app, code }) => BigInt(app.exportedFunctions.has(code.fid))),
+      perFunction(({ app, code }) => app.exportedFunctions.has(code.fid)),
       "Whether the function is exported.",
     ],
     [
       "pc",
       "u32",
-      integer((place) => (isEntry(place.event) ? 0 : pcOf(place))),
+      perSite((place) => (isEntry(place.event) ? 0 : pcOf(place))),
       "The instruction's offset in the original function body, local declarations included; 0 at `func:entry`.",
     ],
     [
       "opidx",
       "u32",
-      integer(({ index }) => index),
+      perSite(({ index }) => index),
       "The instruction's position in the function, from 0; `else` and `end` count.",
     ],
     ["at_func_end", "bool", atFunctionEnd, "Whether the instruction is the function's final `end`."],
@@ -124,7 +130,7 @@ export const VARIABLES: readonly BoundVariable[] = [
       perSite((place) => lineOf(place)?.file ?? ""),
       "The source file, from DWARF or a source map, or the empty string.",
     ],
-    ["line", "u32", integer((place) => lineOf(place)?.line ?? 0), "The source line, or 0."],
+    ["line", "u32", perSite((place) => lineOf(place)?.line ?? 0), "The source line, or 0."],
     ["stack", "stack", derived("$stack", "stack"), "The call stack, for use as a map key."],
     [
       "folded_stack",
@@ -182,51 +188,45 @@ export const VARIABLES: readonly BoundVariable[] = [
       ],
     ],
   ),
-  ...group(
-    (event) => event.package === "run",
+  ...group(eventsOf("run"), [
+    ["$follows_catch", "bool", perSite(followsCatch)],
     [
-      ["$follows_catch", "bool", integer(followsCatch), ""],
-      [
-        "resumes",
-        "bool",
-        integer((place) => followsCatch(place) || bordersOnCall(place)),
-        "Whether other functions may have run since this one's last straight-line block: it starts here, catches here, or is at a call.",
-      ],
+      "resumes",
+      "bool",
+      perSite((place) => followsCatch(place) || bordersOnCall(place)),
+      "Whether other functions may have run since this one's last straight-line block: it starts here, catches here, or is at a call.",
     ],
-  ),
-  ...group(
-    (event) => event.package === "opcode",
+  ]),
+  ...group(opcodes(), [
+    ["opname", "str", mnemonic, "The instruction's name in the text format."],
     [
-      ["opname", "str", mnemonic, "The instruction's name in the text format."],
-      [
-        "disassembly",
-        "str",
-        perSite(instructionText),
-        "The instruction in the text format, with its immediates.",
-      ],
-      ["op_name", "str", mnemonic, "The older name of `opname`."],
-      [
-        "bytecode",
-        "u16",
-        perEvent(({ event }) => BigInt(bytecodeOf(event.opcode!.code))),
-        "The opcode; with a prefix, as in `0xFC0A`. Relaxed SIMD needs a `u32`: `0xFD100`.",
-        ADAPTS,
-      ],
-      [
-        "category_name",
-        "str",
-        perEvent(({ event }) => event.opcode!.category),
-        `One of ${CATEGORIES.filter((name) => name !== "ref").join(", ")}.`,
-      ],
-      [
-        "category_id",
-        "u32",
-        perEvent(({ event }) => BigInt(CATEGORIES.indexOf(event.opcode!.category))),
-        "The category's number, as in whamm.",
-        ADAPTS,
-      ],
+      "disassembly",
+      "str",
+      perSite(instructionText),
+      "The instruction in the text format, with its immediates.",
     ],
-  ),
+    ["op_name", "str", mnemonic, "The older name of `opname`."],
+    [
+      "bytecode",
+      "u16",
+      perEvent(({ event }) => bytecodeOf(event.opcode!.code)),
+      "The opcode; with a prefix, as in `0xFC0A`. Relaxed SIMD needs a `u32`: `0xFD100`.",
+      ADAPTS,
+    ],
+    [
+      "category_name",
+      "str",
+      perEvent(({ event }) => event.opcode!.category),
+      `One of ${CATEGORIES.filter((name) => name !== "ref").join(", ")}.`,
+    ],
+    [
+      "category_id",
+      "u32",
+      perEvent(({ event }) => CATEGORIES.indexOf(event.opcode!.category)),
+      "The category's number, as in whamm.",
+      ADAPTS,
+    ],
+  ]),
   PROBE_ID,
   ...OPERANDS,
   ...OPCODE_VARIABLES,
@@ -239,9 +239,7 @@ export interface BoundName {
   readonly n: number;
 }
 
-const BY_NAME = new Map<string, BoundVariable[]>();
-for (const variable of VARIABLES)
-  BY_NAME.set(variable.name, [...(BY_NAME.get(variable.name) ?? []), variable]);
+const BY_NAME = groupBy(VARIABLES, ({ name }) => name);
 
 /** The variables that go by this name on some event. */
 export function variablesNamed(name: string): BoundName[] {

@@ -2,11 +2,9 @@
 import { publicName } from "../../../symbols/function-names.js";
 import { WASI, type Import } from "../../../wasm/module.js";
 import { hasWasiType } from "../../../wasm/wasi/calls.js";
-import { perFunction, perSite, type BoundVariable, type Origin } from "../binding.js";
-import { hasSites } from "../events.js";
+import { group, perFunction, perModule, perSite, type Origin, type Row } from "../binding.js";
+import { anyEvent, hasSites } from "../events.js";
 import type { Application, Place } from "../place.js";
-import type { Type } from "../types.js";
-import { integer } from "../variable-rows.js";
 import { allocatorOf } from "./allocator.js";
 import { allocates, type Entry } from "./entry.js";
 import type { InlinedRequests, Mark } from "./inlined.js";
@@ -21,28 +19,23 @@ const requestsAt = ({ app, code }: Place): InlinedRequests | undefined =>
   allocatorOf(app).otherCode.inlined.get(code.fid);
 const markAt = (place: Place): Mark => requestsAt(place)?.marks.get(place.index) ?? {};
 
-const ofFunction = (test: (place: Place) => boolean): Origin => perFunction((place) => BigInt(test(place)));
 const ofEntry = (test: (entry: Entry, app: Application) => boolean): Origin =>
-  ofFunction((place) => entryAt(place) !== undefined && test(entryAt(place)!, place.app));
-const ofMark = (value: (mark: Mark) => number | boolean): Origin => integer((place) => value(markAt(place)));
+  perFunction((place) => entryAt(place) !== undefined && test(entryAt(place)!, place.app));
+const ofMark = (value: (mark: Mark) => number | boolean): Origin => perSite((place) => value(markAt(place)));
 
 /** It is true, or else the compilation fails. */
-const followable = (needsAll: boolean): Origin => ({
-  kind: "module",
-  value(app) {
+const followable = (needsAll: boolean): Origin =>
+  perModule((app) => {
     requireFollowable(app, needsAll);
-    return 1n;
-  },
-});
+    return true;
+  });
 
-type Row = readonly [name: string, type: Type, origin: Origin];
-
-const OF_MODULE: readonly Row[] = [
+const OF_MODULE = group(anyEvent, [
   ["$has_whole_heap", "bool", followable(true)],
   ["$has_heap", "bool", followable(false)],
   // How far into what it has reserved `memalign` must put a block, to give the start back. Rust's wants more.
-  ["$least_lead", "u64", { kind: "module", value: (app) => (allocatorOf(app).family === "c" ? 16n : 17n) }],
-];
+  ["$least_lead", "u64", perModule((app) => (allocatorOf(app).family === "c" ? 16 : 17))],
+]);
 
 /** Emscripten's imports may have minified names, which its glue explains. */
 function wasiCallAt({ app: { module }, code: { fid } }: Place): string {
@@ -52,7 +45,7 @@ function wasiCallAt({ app: { module }, code: { fid } }: Place): string {
   return (imported.module === WASI || name !== imported.name) && hasWasiType(module, fid, name) ? name : "";
 }
 
-const OF_CODE: readonly Row[] = [
+const OF_CODE = group(hasSites, [
   ["$wasi_call", "str", perFunction(wasiCallAt)],
   ["$role", "str", perFunction((place) => entryAt(place)?.role ?? "")],
   ["$is_entry", "bool", ofEntry(() => true)],
@@ -65,9 +58,9 @@ const OF_CODE: readonly Row[] = [
     "str",
     perFunction((place) => entryAt(place)?.parts[at] ?? ""),
   ]),
-  ["$may_answer", "bool", ofFunction(({ app, code }) => allocatorOf(app).mayAnswer(code.fid))],
-  ["$holds_requests", "bool", ofFunction((place) => requestsAt(place) !== undefined)],
-  ["$under_way", "bool", integer((place) => requestsAt(place)?.underWay.has(place.index) ?? false)],
+  ["$may_answer", "bool", perFunction(({ app, code }) => allocatorOf(app).mayAnswer(code.fid))],
+  ["$holds_requests", "bool", perFunction((place) => requestsAt(place) !== undefined)],
+  ["$under_way", "bool", perSite((place) => requestsAt(place)?.underWay.has(place.index) ?? false)],
   ["$action", "str", perSite((place) => markAt(place).action ?? "")],
   ["$gives_block", "bool", ofMark(({ block }) => block !== undefined)],
   ["$block_offset", "i32", ofMark(({ block }) => block ?? 0)],
@@ -75,11 +68,8 @@ const OF_CODE: readonly Row[] = [
   ["$is_size_fixed", "bool", ofMark(({ fixedSize }) => fixedSize !== undefined)],
   ["$size_offset", "i32", ofMark(({ size, fixedSize }) => size ?? fixedSize ?? 0)],
   ["$has_size", "bool", ofMark(({ hasSize }) => hasSize ?? false)],
-  ["$is_in_library", "bool", ofFunction(isInLibrary)],
-  ["$is_library_call", "bool", integer(isLibraryCall)],
-];
+  ["$is_in_library", "bool", perFunction(isInLibrary)],
+  ["$is_library_call", "bool", perSite(isLibraryCall)],
+]);
 
-const variablesOn = (on: BoundVariable["on"], rows: readonly Row[]): BoundVariable[] =>
-  rows.map(([name, type, origin]) => ({ name, type, origin, on, doc: "" }));
-
-export const INTERNAL_VARIABLES = [...variablesOn(() => true, OF_MODULE), ...variablesOn(hasSites, OF_CODE)];
+export const INTERNAL_VARIABLES = [...OF_MODULE, ...OF_CODE];

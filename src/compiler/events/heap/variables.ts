@@ -1,27 +1,34 @@
 // The bound variables that tell of the heap and its allocator.
-import { derived, perFunction, type BoundVariable, type Origin } from "../binding.js";
-import { hasSites, type Event } from "../events.js";
-import type { Application } from "../place.js";
-import { group, integer } from "../variable-rows.js";
-import { allocatorOf, type Allocator } from "./allocator.js";
+import {
+  derived,
+  group,
+  perFunction,
+  perModule,
+  perSite,
+  type BoundVariable,
+  type Origin,
+} from "../binding.js";
+import { anyEvent, eventsOf, hasSites, type Event } from "../events.js";
+import { accessesMemory } from "../operands.js";
+import type { Application, Place } from "../place.js";
+import { allocatorOf } from "./allocator.js";
 import { INTERNAL_VARIABLES } from "./internal-variables.js";
 
-const onHeap =
-  (names: string) =>
-  (event: Event): boolean =>
-    event.package === "heap" && names.split(" ").includes(event.name);
+const onHeap = (names: string): ((event: Event) => boolean) => eventsOf("heap", names);
 /** A choice cannot be assigned, and folds away. */
 const readOnly = (name: string): Origin => derived(`true ? ${name} : ${name}`);
 
-const ofModule = (value: (allocator: Allocator, app: Application) => boolean): Origin => ({
-  kind: "module",
-  value: (app) => BigInt(value(allocatorOf(app), app)),
-});
+export const HEAP_IS_WHOLE = perModule((app) => allocatorOf(app).otherCode.unexplained.size === 0);
 
-export const HEAP_IS_WHOLE = ofModule(({ otherCode }) => otherCode.unexplained.size === 0);
+function isSpreadOut(app: Application): boolean {
+  const { inlined, unexplained } = allocatorOf(app).otherCode;
+  return inlined.size + unexplained.size > 0 || app.module.names.functions.size < app.module.bodies.length;
+}
 
-const isSpreadOut = ({ otherCode: { inlined, unexplained } }: Allocator, { module }: Application): boolean =>
-  inlined.size + unexplained.size > 0 || module.names.functions.size < module.bodies.length;
+function headerSizeAt({ app, code, index }: Place): number {
+  const allocator = allocatorOf(app);
+  return allocator.headerLoadsOf(code).has(index) ? allocator.header!.bytes : 0;
+}
 
 const ROLE_DOC =
   "The function's part in managing the heap, by its name or its code, or the empty string. C has " +
@@ -97,62 +104,48 @@ const OF_REQUESTS: readonly BoundVariable[] = [
   ]),
 ];
 
-const OF_MODULE = group(
-  () => true,
+const OF_MODULE = group(anyEvent, [
   [
-    [
-      "heap_is_whole",
-      "bool",
-      HEAP_IS_WHOLE,
-      "Whether the `heap` events tell of every request. Where they do not, a script is refused unless one of its probes on them reads this.",
-    ],
-    [
-      "heap_is_inlined",
-      "bool",
-      ofModule(isSpreadOut),
-      'Whether code of the allocator may lie in functions that are not known as its own: some are `"inlined"`, or have no name.',
-    ],
-    [
-      "heap_takes_padding",
-      "bool",
-      // Rust's callers check a block's header against the size that they asked for.
-      ofModule(({ family }) => family !== "rust heap" && family !== "wasm-bindgen"),
-      "Whether any request can take `padding`.",
-    ],
+    "heap_is_whole",
+    "bool",
+    HEAP_IS_WHOLE,
+    "Whether the `heap` events tell of every request. Where they do not, a script is refused unless one of its probes on them reads this.",
   ],
-);
+  [
+    "heap_is_inlined",
+    "bool",
+    perModule(isSpreadOut),
+    'Whether code of the allocator may lie in functions that are not known as its own: some are `"inlined"`, or have no name.',
+  ],
+  [
+    "heap_takes_padding",
+    "bool",
+    // Rust's callers check a block's header against the size that they asked for.
+    perModule((app) => !["rust heap", "wasm-bindgen"].includes(allocatorOf(app).family ?? "")),
+    "Whether any request can take `padding`.",
+  ],
+]);
 
 export const IN_ALLOCATOR: BoundVariable = {
   name: "in_allocator",
   doc: "Whether the allocator is serving a request. The script must have a probe on `wasm:heap`.",
-  on: () => true,
+  on: anyEvent,
   type: "bool",
   origin: derived("$serving != 0"),
 };
 
-const OF_CODE = group(hasSites, [
-  ["allocator", "str", perFunction(({ app, code }) => allocatorOf(app).roleOf(code.fid)), ROLE_DOC],
-]);
-
-const HEADER_SIZE = group(
-  ({ opcode }) => opcode?.immediates[0] === "memarg",
-  [
+export const HEAP_VARIABLES: readonly BoundVariable[] = [
+  ...group(hasSites, [
+    ["allocator", "str", perFunction(({ app, code }) => allocatorOf(app).roleOf(code.fid)), ROLE_DOC],
+  ]),
+  ...group(accessesMemory, [
     [
       "header_size",
       "u32",
-      integer(({ app, code, index }) => {
-        const allocator = allocatorOf(app);
-
-        return allocator.headerLoadsOf(code).has(index) ? allocator.header!.bytes : 0;
-      }),
+      perSite(headerSizeAt),
       "If this looks like inlined code of the allocator that reads a block's header, how far ahead of the block that starts; else 0.",
     ],
-  ],
-);
-
-export const HEAP_VARIABLES: readonly BoundVariable[] = [
-  ...OF_CODE,
-  ...HEADER_SIZE,
+  ]),
   ...OF_MODULE,
   IN_ALLOCATOR,
   ...OF_REQUESTS,
