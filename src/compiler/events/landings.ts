@@ -1,9 +1,10 @@
 // Where a function goes on after it has caught an exception.
+import { memoised } from "../../symbols/memoised.js";
 import { isHandler } from "../../wasm/control.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import type { Code } from "../../wasm/scan.js";
 
-function findLandings(code: Code): Set<number> {
+function findLandings(code: Code): ReadonlySet<number> {
   const landings = new Set<number>();
   if (!code.contains(isHandler)) return landings;
   const [open, caughtAtEnd] = [[] as number[], new Set<number>()];
@@ -22,10 +23,5 @@ function findLandings(code: Code): Set<number> {
   return landings;
 }
 
-const known = new WeakMap<Code, ReadonlySet<number>>();
-
 /** The instructions that can be the first after a catch. */
-export function landingsOf(code: Code): ReadonlySet<number> {
-  if (!known.has(code)) known.set(code, findLandings(code));
-  return known.get(code)!;
-}
+export const landingsOf = memoised(findLandings, new WeakMap());

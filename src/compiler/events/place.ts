@@ -1,4 +1,5 @@
-import { disassemble, type DisassembledLine } from "../../wasm/disassemble.js";
+import { memoised } from "../../symbols/memoised.js";
+import { disassemble } from "../../wasm/disassemble.js";
 import type { Instruction } from "../../wasm/instruction.js";
 import type { SourceLines } from "../../symbols/lines/index.js";
 import type { WasmModule } from "../../wasm/module.js";
@@ -22,7 +23,7 @@ export interface Application {
   readonly exportedFunctions: ReadonlySet<number>;
   readonly lines: SourceLines | undefined;
   /** The module's own functions. */
-  readonly functions?: readonly Code[];
+  readonly functions: readonly Code[];
   /** The texts that the scripts spell out. One may be the raw name of a function. */
   readonly mentioned?: ReadonlySet<string>;
   /** What the user has set with `-D`, which may name the allocator. */
@@ -43,12 +44,9 @@ export interface Place {
   readonly instructionCount?: number;
 }
 
-const listings = new WeakMap<Code, DisassembledLine[]>();
+const listingOf = memoised((code: Code) => disassemble(code), new WeakMap());
 
-export function instructionText({ code, index }: Place): string {
-  if (!listings.has(code)) listings.set(code, disassemble(code));
-  return listings.get(code)![index].text;
-}
+export const instructionText = ({ code, index }: Place): string => listingOf(code)[index].text;
 
 /** The memory that a script means by `APP_MEMID`: the first that is not imported, else the first. */
 export function mainMemory({ memories, imported }: WasmModule): number {

@@ -1,5 +1,6 @@
 // The frames that `inline_stack` and `line_stack` have besides functions. They are numbered on from the last `fid`.
 import { entryOf } from "../../state/grouping.js";
+import { memoised } from "../../symbols/memoised.js";
 import { frameText, sourceFramesAt } from "../../symbols/source-frames.js";
 import type { Scope } from "../../symbols/dwarf/index.js";
 import { sourceNameOf } from "../../symbols/source-functions.js";
@@ -28,11 +29,9 @@ class FrameTable {
   }
 
   inlineChain(fid: number, pc: number): Uint8Array {
-    const frames = (this.app.lines?.debugInfo()?.inlinedAt(fid, pc) ?? []).map((scope) => {
-      if (!this.inlined.has(scope))
-        this.inlined.set(scope, this.numberOf(sourceNameOf(scope.declaration) ?? "(inlined)"));
-      return this.inlined.get(scope)!;
-    });
+    const frames = (this.app.lines?.debugInfo()?.inlinedAt(fid, pc) ?? []).map((scope) =>
+      entryOf(this.inlined, scope, () => this.numberOf(sourceNameOf(scope.declaration) ?? "(inlined)")),
+    );
     return this.chain([fid, ...frames]);
   }
 
@@ -42,12 +41,7 @@ class FrameTable {
   }
 }
 
-const tables = new WeakMap<Application, FrameTable>();
-
-function tableOf(app: Application): FrameTable {
-  if (!tables.has(app)) tables.set(app, new FrameTable(app));
-  return tables.get(app)!;
-}
+const tableOf = memoised((app: Application) => new FrameTable(app), new WeakMap());
 
 export const inlineChainAt = ({ app, code, index }: Place): Uint8Array =>
   tableOf(app).inlineChain(code.fid, code.pcs[index]);

@@ -1,18 +1,14 @@
 // What tells the rows of one script from those of another, when reports are summed.
 import { createHash } from "node:crypto";
 import type { Source } from "../../diagnostics/diagnostic.js";
+import { memoised } from "../../symbols/memoised.js";
 
 const HASH_DIGITS = 8;
 /** A string, which may hold the marks of a comment, or else comments and spaces. */
 const STRING_OR_LAYOUT = /("(?:\\.|[^"\\])*")|\/\/.*|\/\*[^]*?\*\/|\s+/g;
 
-const known = new WeakMap<Source, string>();
-
 /** A hash of the script's code. Its file's name, its comments and its layout may change. */
-export function identityOf(script: Source): string {
-  if (!known.has(script)) {
-    const code = script.text.replace(STRING_OR_LAYOUT, "$1");
-    known.set(script, createHash("sha256").update(code).digest("hex").slice(0, HASH_DIGITS));
-  }
-  return known.get(script)!;
-}
+export const identityOf = memoised(({ text }: Source): string => {
+  const code = text.replace(STRING_OR_LAYOUT, "$1");
+  return createHash("sha256").update(code).digest("hex").slice(0, HASH_DIGITS);
+}, new WeakMap());

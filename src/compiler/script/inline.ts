@@ -1,4 +1,6 @@
 // Puts the bodies of small functions in the place of their calls, so that constant arguments fold.
+import { entryOf } from "../../state/grouping.js";
+import { memoised } from "../../symbols/memoised.js";
 import { isMap } from "../events/types.js";
 import { Rebuilder } from "./rebuild.js";
 import { CORE, newVariable, sequence, set, temporary } from "./tree.js";
@@ -57,8 +59,6 @@ interface Inlinable {
   readonly hasLoop: boolean;
 }
 
-const inlinable = new WeakMap<ScriptFunction, Inlinable | undefined>();
-
 function examine(fn: ScriptFunction): Inlinable | undefined {
   const nodes = nodesOf(fn.body);
   const recurses = (node: Tree): boolean => {
@@ -73,6 +73,8 @@ function examine(fn: ScriptFunction): Inlinable | undefined {
   return withoutReturns(fn.body, []) && { size: nodes.length, hasLoop: has(fn.body, "loop") };
 }
 
+const examined = memoised(examine, new WeakMap());
+
 /** Gives one copy of a function its own locals. */
 class Renamer extends Rebuilder {
   readonly renamed = new Map<Variable, readonly Cell[]>();
@@ -80,8 +82,7 @@ class Renamer extends Rebuilder {
   override cell(cell: Cell): Cell {
     const { variable } = cell;
     if (variable.storage !== "local") return cell;
-    if (!this.renamed.has(variable)) this.renamed.set(variable, newVariable(variable).cells);
-    return this.renamed.get(variable)![variable.cells.indexOf(cell)];
+    return entryOf(this.renamed, variable, () => newVariable(variable).cells)[variable.cells.indexOf(cell)];
   }
 }
 
@@ -92,8 +93,7 @@ class Inliner extends Rebuilder {
   private expand({ callee, args }: Call, results: readonly Cell[]): Statement[] | undefined {
     if (callee.kind !== "function") return undefined;
     const { fn } = callee;
-    if (!inlinable.has(fn)) inlinable.set(fn, examine(fn));
-    const facts = inlinable.get(fn);
+    const facts = examined(fn);
     // A loop under a condition is taken for the rare case.
     if (!facts || this.growth + facts.size > GROWTH || (facts.hasLoop && this.conditions > 0))
       return undefined;

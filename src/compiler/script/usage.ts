@@ -1,4 +1,6 @@
 // What a program asks of the module around it, known before any site is matched.
+import { entryOf } from "../../state/grouping.js";
+import { memoised } from "../../symbols/memoised.js";
 import { hasSites } from "../events/events.js";
 import { isMap } from "../events/types.js";
 import type { Program } from "./program.js";
@@ -62,8 +64,7 @@ function observedIn(nodes: readonly Tree[]): Set<Variable> {
         const arg = call.args[at];
         if (!isMap(param.type) || arg?.kind !== "cell") return;
         use(arg.variable, -1);
-        if (!passedAs.has(param)) passedAs.set(param, []);
-        passedAs.get(param)!.push(arg.variable);
+        entryOf(passedAs, param, () => []).push(arg.variable);
       });
   }
   const observed = new Set([...uses].flatMap(([variable, count]) => (count > 0 ? [variable] : [])));
@@ -108,9 +109,4 @@ function examine(program: Program): Usage {
   };
 }
 
-const usages = new WeakMap<Program, Usage>();
-
-export function usageOf(program: Program): Usage {
-  if (!usages.has(program)) usages.set(program, examine(program));
-  return usages.get(program)!;
-}
+export const usageOf = memoised(examine, new WeakMap());

@@ -1,4 +1,5 @@
 // The monitor module: an empty module with the libraries merged in, the rules, a start and an end.
+import { entryOf } from "../../state/grouping.js";
 import { emitGuarded } from "../codegen/emitter.js";
 import { emitProbesOn, ScriptFunctions, statementsOf } from "../codegen/functions.js";
 import { StateImage } from "../codegen/state-image.js";
@@ -104,11 +105,10 @@ class Monitor implements Environment {
   /** Only a library can ask to exit, and nothing for `cstr`. */
   routine(name: "trap" | "exit" | "cstr"): Ops {
     const { ir, linker } = this;
-    if (!this.routines.has(name)) {
+    return entryOf(this.routines, name, () => {
       const fn = name === "trap" ? addTrap(this, ir.asm.i32(0)) : addExit(this, linker.core("flush"));
-      this.routines.set(name, ir.asm.call(fn.name));
-    }
-    return this.routines.get(name)!;
+      return ir.asm.call(fn.name);
+    });
   }
 
   private addProcedure(name: string, body: (fn: IrFunction) => Ops): IrName {
@@ -181,7 +181,12 @@ export function writeMonitor(input: MonitorInput): Uint8Array<ArrayBuffer> {
   try {
     const interfaces = new Map([...lookups.program.libraries, ...program.libraries]);
     const linker = new Linker(ir, empty.module, plan, merged, interfaces);
-    const app = { module: empty.module, exportedFunctions: new Set<number>(), lines: undefined };
+    const app = {
+      module: empty.module,
+      functions: [],
+      exportedFunctions: new Set<number>(),
+      lines: undefined,
+    };
     const wasm = new Monitor(ir, app, linker, input).write(empty, loaded);
     requireValidOutput(wasm, features);
     return wasm;

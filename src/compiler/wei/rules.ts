@@ -1,4 +1,5 @@
 // The exports whose names tell the engine where to attach a probe and what to pass it.
+import { memoised } from "../../symbols/memoised.js";
 import type { Event } from "../events/events.js";
 import type { IrName } from "../ir/binaryen.js";
 import type { Callback } from "./callbacks.js";
@@ -27,14 +28,12 @@ export interface Rule {
 /** The engine attaches probes in the order of the exports. `always` makes a filter that selects every site. */
 export function exportsOf(rules: readonly Rule[], always: () => Callback): Map<string, IrName> {
   const exports = new Map<string, IrName>();
-  const calls = new Map<Callback, string>();
   const exportAnew = ({ fn, requests }: Callback): string => {
     const name = `$${exports.size}`;
     exports.set(name, fn.name);
     return `${name}(${requests.join(", ")})`;
   };
-  const call = (callback: Callback): string =>
-    calls.get(callback) ?? calls.set(callback, exportAnew(callback)).get(callback)!;
+  const call = memoised(exportAnew);
 
   for (const { event, filter, site, probe } of rules) {
     const params = `(${[...(site ? [call(site)] : []), ...probe.requests].join(", ")})`;

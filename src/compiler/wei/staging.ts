@@ -1,5 +1,6 @@
 // Rewriting folds what is known at match time. A monitor computes it, once, when the engine finds the site.
 import { fail } from "../../diagnostics/diagnostic.js";
+import { entryOf } from "../../state/grouping.js";
 import { EXTENT } from "../events/binding.js";
 import type { Event } from "../events/events.js";
 import type { Place } from "../events/place.js";
@@ -66,8 +67,7 @@ export class Stager extends ConstantFolder {
     const value = SITE_VALUES[name]({ event, n, type, lookups: this.context.lookups });
     // The engine passes numbers to any callback, but text only at match time.
     if (value.kind === "cell" && type !== "str") return value;
-    if (!this.siteValues.has(name)) this.siteValues.set(name, this.keep(value, this.lookedUp));
-    return this.siteValues.get(name)!;
+    return entryOf(this.siteValues, name, () => this.keep(value, this.lookedUp));
   }
 
   private staticCall<T extends Call>(call: T): T {

@@ -1,4 +1,5 @@
 // The static values of a site, in terms of what the engine passes.
+import { entryOf } from "../../state/grouping.js";
 import type { BoundVariable } from "../events/binding.js";
 import type { Event } from "../events/events.js";
 import { accessesMemory } from "../events/operands.js";
@@ -12,13 +13,9 @@ const requests = new Map<Cell, string>();
 
 /** A cell that stands for what the engine passes under this name. */
 export function passed(request: string, type: Scalar): Cell {
-  const key = `${request} ${type}`;
-  if (!passedValues.has(key)) {
-    const [cell] = temporary(type).cells;
-    passedValues.set(key, cell);
-    requests.set(cell, request);
-  }
-  return passedValues.get(key)!;
+  const cell = entryOf(passedValues, `${request} ${type}`, () => temporary(type).cells[0]);
+  requests.set(cell, request);
+  return cell;
 }
 
 export const requestOf = (cell: Cell): string | undefined => requests.get(cell);

@@ -1,5 +1,6 @@
 // A module's allocator: the functions whose calls are its requests, and its code in other functions.
 import { entryOf } from "../../../state/grouping.js";
+import { memoised } from "../../../symbols/memoised.js";
 import type { Code } from "../../../wasm/scan.js";
 import type { Application } from "../place.js";
 import { CodeIndex } from "./code-index.js";
@@ -10,7 +11,7 @@ import { entriesByName } from "./names.js";
 import { findOtherCode, type OtherCode } from "./other-code.js";
 import { entriesByShape } from "./shapes.js";
 
-export class Allocator {
+class Allocator {
   readonly index: CodeIndex;
   /** The functions whose calls are requests, unless the allocator is making the call. */
   readonly entries: Entries;
@@ -26,7 +27,7 @@ export class Allocator {
 
   constructor(app: Application) {
     const { module } = app;
-    const index = (this.index = new CodeIndex(app.functions ?? []));
+    const index = (this.index = new CodeIndex(app.functions));
     const shaped = entriesByShape(index);
     this.known = new Map([...shaped.entries, ...entriesByName(module)]);
     const entries = (this.entries = chooseEntries(app, index, this.known));
@@ -71,9 +72,4 @@ export class Allocator {
   }
 }
 
-const allocators = new WeakMap<Application, Allocator>();
-
-export function allocatorOf(app: Application): Allocator {
-  if (!allocators.has(app)) allocators.set(app, new Allocator(app));
-  return allocators.get(app)!;
-}
+export const allocatorOf = memoised((app: Application) => new Allocator(app), new WeakMap());

@@ -1,4 +1,5 @@
 // The calls by which a C library, or Rust's, makes blocks that it keeps until the program ends.
+import { entryOf } from "../../../state/grouping.js";
 import { importsWasi } from "../../../wasm/module.js";
 import { OP } from "../../../wasm/opcodes/index.js";
 import type { Code } from "../../../wasm/scan.js";
@@ -41,20 +42,9 @@ export function isLibraryCall(place: Place): boolean {
   const { code, index } = place;
   const isOneOf = (at: number | undefined, names: readonly string[]): boolean =>
     at !== undefined && isImport(place, code.firstIndex(at), names);
-  if (!askings.has(code))
-    askings.set(
-      code,
-      indicesOf(code, OP.call).filter((at) => isOneOf(at, [...ASKS_FOR_SIZES, ...ASKS_FOR_TEXTS])),
-    );
-  const asking = askings.get(code)!;
-  return (
-    isOneOf(
-      asking.findLast((at) => at < index),
-      ASKS_FOR_SIZES,
-    ) &&
-    isOneOf(
-      asking.find((at) => at > index),
-      ASKS_FOR_TEXTS,
-    )
+  const asking = entryOf(askings, code, () =>
+    indicesOf(code, OP.call).filter((at) => isOneOf(at, [...ASKS_FOR_SIZES, ...ASKS_FOR_TEXTS])),
   );
+  const [last, next] = [asking.findLast((at) => at < index), asking.find((at) => at > index)];
+  return isOneOf(last, ASKS_FOR_SIZES) && isOneOf(next, ASKS_FOR_TEXTS);
 }
