@@ -15,19 +15,14 @@ import {
 } from "../state/abi";
 import { CHAIN_CELL_SIZE, CHAIN_COUNT, CHAIN_TRAPS } from "../state/chain";
 import { headerField, tableWord } from "./addresses";
-import { entryForKeyAt, map_entry1 } from "./maps";
+import { addToValue, entryForKeyAt, map_entry1 } from "./maps";
 import { readSigned, readUnsigned, seek } from "./stream";
 
 function addTo(target: u32, amount: i64): void {
-  if (target & TARGET_IS_KEY) {
-    const record = target - TARGET_IS_KEY;
-    target = entryForKeyAt(load<u32>(record, TARGET_MAP), record + TARGET_KEY);
-    if (!load<u32>(record, TARGET_IS_WIDE)) {
-      store<i32>(target, load<i32>(target) + i32(amount));
-      return;
-    }
-  }
-  store<i64>(target, load<i64>(target) + amount);
+  if (!(target & TARGET_IS_KEY)) return addToValue(target, amount, true);
+  const record = target - TARGET_IS_KEY;
+  const value = entryForKeyAt(load<u32>(record, TARGET_MAP), record + TARGET_KEY);
+  addToValue(value, amount, load<u32>(record, TARGET_IS_WIDE) != 0);
 }
 
 function countDown(count: i64, cells: u32, length: u32, zeroing: bool): void {
@@ -76,9 +71,7 @@ export function settle_table(table: u32, rows: u32, map: u32, firstKey: u64, shi
     for (let part = 0; part < SUMS_GAIN_COUNT; part++) sum += load<u64>(row + 8 * part);
     if (!sum && !load<u32>(row, SUMS_IS_CHANGED)) continue;
     sum += load<u64>(row, SUMS_CHANGE);
-    const value = map_entry1(map, firstKey | (u64(index) << shift));
-    if (isWide) store<u64>(value, load<u64>(value) + sum);
-    else store<u32>(value, load<u32>(value) + u32(sum));
+    addToValue(map_entry1(map, firstKey | (u64(index) << shift)), sum, isWide);
     memory.fill(row, 0, 1 << SUMS_BITS);
   }
 }

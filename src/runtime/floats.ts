@@ -1,6 +1,6 @@
 import { digitAt, findRounded, findShortest, findSignificant, highest, lowest, units } from "./decimals";
-import { print_hex, puti32 } from "./integers";
-import { DIGIT_ZERO, printByte, printLiteral } from "./output";
+import { puti32 } from "./integers";
+import { DIGIT_ZERO, print_hex, printByte, printLiteral } from "./output";
 
 // As in JavaScript, other powers of ten are written with an exponent.
 const LOWEST_PLAIN_POWER = -6;
@@ -22,9 +22,9 @@ function printDigits(beforePoint: i32, last: i32): void {
   }
 }
 
-function printScientific(): void {
+function printScientific(mark: string): void {
   printDigits(highest, lowest);
-  printLiteral("e");
+  printLiteral(mark);
   puti32(highest - units);
 }
 
@@ -32,7 +32,7 @@ function printScientific(): void {
 export function printSigned(value: f64, isSingle: bool): void {
   if (!printSign(value, true)) return;
   findShortest(abs(value), isSingle);
-  printScientific();
+  printScientific("e");
 }
 
 export function putf32(value: f32): void {
@@ -53,7 +53,7 @@ export function print_decimal(value: f64, bits: u32, precision: i32): void {
   }
   findShortest(abs(value), bits == 32);
   const power = highest - units;
-  if (power < LOWEST_PLAIN_POWER || power > HIGHEST_PLAIN_POWER) printScientific();
+  if (power < LOWEST_PLAIN_POWER || power > HIGHEST_PLAIN_POWER) printScientific("e");
   else printDigits(units, min(lowest, units));
 }
 
@@ -85,8 +85,6 @@ export function print_plain_float(value: f64, bits: u32): void {
   else {
     printSign(value, false);
     findShortest(abs(value), bits == 32);
-    printDigits(highest, lowest);
-    printLiteral("e+");
-    puti32(highest - units);
+    printScientific("e+");
   }
 }

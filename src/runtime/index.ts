@@ -1,9 +1,9 @@
 // whamm_core, the runtime that is merged into an instrumented module. It has no start function, and none of
 // AssemblyScript's objects: the compiler lays out its memory.
 export { allocateForever as alloc_forever, mem_alloc, mem_free, scratch } from "./heap";
-export { putc, puts, print_str, field_begin, field_end } from "./output";
+export { putc, puts, print_hex, print_str, field_begin, field_end } from "./output";
 export { flush, go_offline, go_online, is_online, take_output } from "./output";
-export { puti8, puti16, puti32, puti64, putu8, putu16, putu32, putu64, putbool, print_hex } from "./integers";
+export { puti8, puti16, puti32, puti64, putu8, putu16, putu32, putu64, putbool } from "./integers";
 export { putf32, putf64, print_c_float, print_decimal, print_plain_float } from "./floats";
 export { str_addr, str_contains, str_ends_with, str_intern, str_len, str_starts_with } from "./strings";
 export {

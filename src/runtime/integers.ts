@@ -1,4 +1,4 @@
-import { DIGIT_ZERO, extend, LETTER_A, printByte, printLiteral } from "./output";
+import { DIGIT_ZERO, extend, printLiteral } from "./output";
 
 export function putu64(value: u64): void {
   let count: u32 = 1;
@@ -11,13 +11,6 @@ export function putu64(value: u64): void {
 export function puti64(value: i64): void {
   if (value < 0) printLiteral("-");
   putu64(value < 0 ? -value : value);
-}
-
-export function print_hex(value: u64): void {
-  for (let shift = i32(63 - clz(value | 1)) & ~3; shift >= 0; shift -= 4) {
-    const digit = u32(value >> shift) & 15;
-    printByte(digit < 10 ? DIGIT_ZERO + digit : LETTER_A + digit - 10);
-  }
 }
 
 export function putu32(value: u32): void {

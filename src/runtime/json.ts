@@ -2,9 +2,6 @@
 import {
   COLUMN_IS_COUNTER,
   COLUMN_VARIABLE,
-  FRAME_DEPTH,
-  FRAME_FID,
-  FRAME_PARENT,
   MAP_SUM,
   VARIABLE_DECLARED_AS,
   VARIABLE_NAME,
@@ -14,18 +11,18 @@ import {
   VARIABLE_TYPE,
 } from "../state/abi";
 import { print_decimal } from "./floats";
-import { allocate, mem_free } from "./heap";
+import { mem_free } from "./heap";
 import { putbool, puti32, puti64, putu32, putu64 } from "./integers";
-import { printHex, printJsonString } from "./json-string";
+import { printJsonString } from "./json-string";
 import { countOf, keySizeOf } from "./maps";
-import { beginApart, bufferInBlocks, endApart, print_str, printLiteral } from "./output";
+import { beginApart, bufferInBlocks, endApart, print_str, printHex, printLiteral } from "./output";
 import { valueOfRow } from "./report";
 import { address, beginRows, column, fid, fname, nextRow, pc } from "./rows";
 import { alignScalar, BOOL, CLOSE, endOfShape, F32, F64, I32, I64, MAP, OPEN } from "./shapes";
 import { sizeOfScalar, STACK, STR, U64 } from "./shapes";
 import { sortedKeys } from "./sorting";
 import { beginSourceLines, file, line, nextSourceLine } from "./source-lines";
-import { function_name } from "./stacks";
+import { depthOf, fidsOf, function_name } from "./stacks";
 import { str_addr, str_len } from "./strings";
 
 const MAX_SAFE_INTEGER: u64 = (1 << 53) - 1;
@@ -43,12 +40,9 @@ function printFunctionName(name: u32, fid: u32): void {
 }
 
 function printStack(stack: u32): void {
-  const depth = load<u32>(stack, FRAME_DEPTH);
-  const fids = allocate(4 * u64(depth));
-  for (let left = depth; left; stack = load<u32>(stack, FRAME_PARENT))
-    store<u32>(fids + 4 * --left, load<u32>(stack, FRAME_FID));
+  const fids = fidsOf(stack);
   printLiteral("[");
-  for (let index: u32 = 0; index < depth; index++) {
+  for (let index: u32 = 0; index < depthOf(stack); index++) {
     if (index) printLiteral(",");
     const fid = load<u32>(fids + 4 * index);
     printFunctionName(function_name(fid), fid);
@@ -178,8 +172,7 @@ export function make_json(build: u64): u32 {
   printLiteral('{"version":1,"rows":[');
   printRows(0, "\n", ",\n");
   printLiteral('\n],"modules":[\n{"build":"');
-  printHex(u32(build >> 32), 8);
-  printHex(u32(build), 8);
+  printHex(build, 16);
   printLiteral('"}\n]}\n');
   madeReport = endApart();
   return str_len(madeReport);

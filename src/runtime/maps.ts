@@ -250,6 +250,12 @@ export function entryForKeyAt(map: u32, key: u32): u32 {
   return map_entry(map, load<u64>(key), load<u64>(key, 8));
 }
 
+/** Adds to an integer of 64 bits, or else of 32. */
+export function addToValue(value: u32, amount: u64, isWide: bool): void {
+  if (isWide) store<u64>(value, load<u64>(value) + amount);
+  else store<u32>(value, load<u32>(value) + u32(amount));
+}
+
 export function map_clear(map: u32): void {
   store<i64>(map, 0, MAP_SUM);
   const set = pageSetOf(map);

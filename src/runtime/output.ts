@@ -5,6 +5,7 @@ import { WASI_CELLS } from "./addresses";
 import { allocate, mem_free } from "./heap";
 import { str_intern } from "./strings";
 import { fd_write } from "./wasi_snapshot_preview1";
+import { utf8At, utf8Width } from "./utf8";
 
 const STDOUT: u32 = 1;
 const ERRNO_AGAIN: u32 = 6;
@@ -13,13 +14,13 @@ const ERRNO_INTERRUPTED: u32 = 27;
 const PATIENCE: u32 = 1 << 24;
 const BLOCK_SIZE: u32 = 1 << 16;
 const OFFLINE_LIMIT: u32 = 64 << 20;
-const TAB: i32 = 9;
+const TAB: u32 = 9;
 const NEWLINE: u32 = 10;
 const SPACE: u32 = 32;
-const DELETE: i32 = 127;
+const DELETE: u32 = 127;
 const MINUS: u32 = 45;
 export const DIGIT_ZERO: u32 = 48;
-export const LETTER_A: u32 = 97;
+const LETTER_A: u32 = 97;
 
 /** The bytes follow a word for their length, so that the host reads them as a string. */
 let bytes: u32 = 0;
@@ -50,9 +51,11 @@ function grow(needed: u64): void {
 
 /** Appends room for `count` bytes and gives its address, or 0 once the output has been cut. */
 export function extend(count: u32): u32 {
-  if (isCut && !isApart) return 0;
+  // The limit is for output, and not for text that becomes a string.
+  const isOutput = !isApart && !capturing;
+  if (isCut && isOutput) return 0;
   const needed = u64(length) + count;
-  if (needed > OFFLINE_LIMIT && !online && !isApart) {
+  if (needed > OFFLINE_LIMIT && !online && isOutput) {
     online = true;
     printLiteral("\n[whamm: output was cut here, because 64 MB of it were waiting]\n");
     online = false;
@@ -146,6 +149,18 @@ export function printLiteral(text: string): void {
   for (let at = 0; at < count; at++) store<u8>(target + at, load<u8>(changetype<u32>(text) + 2 * at));
 }
 
+export function printHex(value: u64, digits: u32): void {
+  while (digits--) {
+    const digit = u32(value >> (4 * digits)) & 15;
+    printByte(digit < 10 ? DIGIT_ZERO + digit : LETTER_A + digit - 10);
+  }
+}
+
+/** Without leading zeros. */
+export function print_hex(value: u64): void {
+  printHex(value, 16 - u32(clz(value | 1) >> 2));
+}
+
 export function putc(byte: u32): void {
   printByte(byte);
   afterText(u8(byte) == NEWLINE);
@@ -213,14 +228,10 @@ export function capture_end(start: u32): u32 {
   return str_intern(bytes + start, size);
 }
 
-/** The character here if it is a control character or turns the direction of text, else -1. */
-function controlAt(at: u32, end: u32): i32 {
-  const first: i32 = load<u8>(at);
-  if (first < i32(SPACE) || first == DELETE) return first;
-  if (first == 0xc2 && at + 1 < end && (load<u8>(at + 1) & 0xe0) == 0x80) return load<u8>(at + 1);
-  if (first != 0xe2 || at + 2 >= end) return -1;
-  const code = 0x2000 | (i32(load<u8>(at + 1) & 0x3f) << 6) | (load<u8>(at + 2) & 0x3f);
-  return (code >= 0x202a && code <= 0x202e) || (code >= 0x2066 && code <= 0x2069) ? code : -1;
+/** Whether the character is a control character, or turns the direction of text. */
+function isControl(code: u32): bool {
+  const turnsText = (code >= 0x202a && code <= 0x202e) || (code >= 0x2066 && code <= 0x2069);
+  return code < SPACE || (code >= DELETE && code <= 0x9f) || turnsText;
 }
 
 /** As `print_str`, but nothing in the text can steer a terminal. `keepsLines` spares line ends and tabs. */
@@ -228,21 +239,17 @@ export function printSafely(text: u32, keepsLines: bool = false): void {
   const start = text + STRING_BYTES;
   const end = start + load<u32>(text);
   for (let at = start; at < end; at++) {
-    const code = controlAt(at, end);
-    if (code < 0 || (keepsLines && (code == TAB || code == i32(NEWLINE)))) {
+    const code: u32 = utf8At(at, end);
+    if (!isControl(code) || (keepsLines && (code == TAB || code == NEWLINE))) {
       printByte(load<u8>(at));
       continue;
     }
     printLiteral("\\u{");
-    for (let shift = (31 - clz(code | 1)) & ~3; shift >= 0; shift -= 4) printHexDigit((code >> shift) & 15);
+    print_hex(code);
     printLiteral("}");
-    at += u32(code > 0x7f) + u32(code > 0x7ff);
+    at += utf8Width - 1;
   }
   afterText(false);
-}
-
-function printHexDigit(digit: u32): void {
-  printByte(digit < 10 ? DIGIT_ZERO + digit : LETTER_A + digit - 10);
 }
 
 export function str_printable(text: u32): u32 {

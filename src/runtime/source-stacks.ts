@@ -1,8 +1,8 @@
 // Stacks in the terms of the source, with frames for inlined calls and lines. They lie in the same tree as the other
 // stacks. A chain lists the source frames of one instruction. Its words are: the stack that it was last appended to and
 // the result of that, as a cache; the number of frames; and the frames.
-import { FRAME_CALL_SITE, FRAME_FID, FRAME_INLINED, FRAME_PARENT } from "../state/abi";
-import { stack_child } from "./stacks";
+import { FRAME_CALL_SITE, FRAME_FID, FRAME_INLINED } from "../state/abi";
+import { parentOf, stack_child } from "./stacks";
 
 const LAST_PARENT = 0;
 const LAST_RESULT = 4;
@@ -25,15 +25,13 @@ export function stack_extend(parent: u32, chain: u32): u32 {
 function inlinedAtCall(frame: u32): u32 {
   if (!frame) return 0;
   const noted = load<u32>(frame, FRAME_INLINED);
-  return noted
-    ? noted
-    : stack_child(inlinedAtCall(load<u32>(frame, FRAME_PARENT)), load<u32>(frame, FRAME_FID));
+  return noted ? noted : stack_child(inlinedAtCall(parentOf(frame)), load<u32>(frame, FRAME_FID));
 }
 
 /** For a function that starts. */
 export function inlined_callers(frame: u32): u32 {
   store<u32>(frame, 0, FRAME_INLINED);
-  return inlinedAtCall(load<u32>(frame, FRAME_PARENT));
+  return inlinedAtCall(parentOf(frame));
 }
 
 export function note_inlined(frame: u32, inlined: u32): void {
@@ -46,11 +44,11 @@ export function note_call_site(frame: u32, chain: u32): void {
 
 function callersWithLines(frame: u32, count: u32): u32 {
   if (!frame || !count) return 0;
-  const outer = callersWithLines(load<u32>(frame, FRAME_PARENT), count - 1);
+  const outer = callersWithLines(parentOf(frame), count - 1);
   const chain = load<u32>(frame, FRAME_CALL_SITE);
   return chain ? stack_extend(outer, chain) : stack_child(outer, load<u32>(frame, FRAME_FID));
 }
 
 export function stack_with_lines(frame: u32, chain: u32): u32 {
-  return stack_extend(callersWithLines(load<u32>(frame, FRAME_PARENT), CALLERS_WITH_LINES), chain);
+  return stack_extend(callersWithLines(parentOf(frame), CALLERS_WITH_LINES), chain);
 }

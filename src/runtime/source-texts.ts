@@ -1,8 +1,7 @@
 // The characters and strings of the source, quoted as the debugger quotes them.
-import { print_hex } from "./integers";
-import { printHex, utf8At, utf8Width } from "./json-string";
-import { DIGIT_ZERO, print_str, printByte, printLiteral } from "./output";
+import { DIGIT_ZERO, print_hex, print_str, printByte, printHex, printLiteral } from "./output";
 import { print_repeats } from "./source-values";
+import { utf8At, utf8Width } from "./utf8";
 
 const MOST_ELEMENTS: u32 = 200;
 const MOST_REPEATS: u32 = 10;

@@ -1,7 +1,7 @@
 // Helpers for the code that prints the source's values: names from tables, and limits against cyclic or huge values.
 import { allocateForever } from "./heap";
-import { print_hex, putu64 } from "./integers";
-import { DIGIT_ZERO, printByte, printLiteral, puts } from "./output";
+import { putu64 } from "./integers";
+import { DIGIT_ZERO, print_hex, printByte, printLiteral, puts } from "./output";
 
 // As in the debugger.
 const DEEPEST: u32 = 20;

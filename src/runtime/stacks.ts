@@ -15,11 +15,11 @@ import {
 import { CALLS_MAP, headerField, tableWord } from "./addresses";
 import { allocate, allocateForever, mem_free } from "./heap";
 import { putu32 } from "./integers";
-import { entryAt, map_entry1, map_find1 } from "./maps";
+import { addToValue, entryAt, map_entry1, map_find1 } from "./maps";
 import { printLiteral, printSafely } from "./output";
 import { compareStrings } from "./strings";
 
-function depthOf(stack: u32): u32 {
+export function depthOf(stack: u32): u32 {
   return load<u32>(stack, FRAME_DEPTH);
 }
 
@@ -65,9 +65,7 @@ export function settle_stacks(map: u32, isWide: bool): void {
     let sum: u64 = 0;
     for (let part = 0; part < FRAME_SUM_COUNT; part++) sum += load<u64>(frame + 8 * part, FRAME_SUMS);
     if (!sum) continue;
-    const value = map_entry1(map, frame);
-    if (isWide) store<u64>(value, load<u64>(value) + sum);
-    else store<u32>(value, load<u32>(value) + u32(sum));
+    addToValue(map_entry1(map, frame), sum, isWide);
     memory.fill(frame + FRAME_SUMS, 0, 8 * FRAME_SUM_COUNT);
   }
 }
@@ -84,12 +82,17 @@ export function printFunction(name: u32, fid: u32): void {
   putu32(fid);
 }
 
-export function printFrames(stack: u32, separator: string): void {
-  const depth = depthOf(stack);
-  const fids = allocate(4 * u64(depth));
+/** A new block with the fid of each frame, the outermost first. */
+export function fidsOf(stack: u32): u32 {
+  const fids = allocate(4 * u64(depthOf(stack)));
   for (; stack; stack = parentOf(stack))
     store<u32>(fids + 4 * (depthOf(stack) - 1), load<u32>(stack, FRAME_FID));
-  for (let index: u32 = 0; index < depth; index++) {
+  return fids;
+}
+
+export function printFrames(stack: u32, separator: string): void {
+  const fids = fidsOf(stack);
+  for (let index: u32 = 0; index < depthOf(stack); index++) {
     if (index) printLiteral(separator);
     const fid = load<u32>(fids + 4 * index);
     printFunction(function_name(fid), fid);

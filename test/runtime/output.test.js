@@ -61,6 +61,28 @@ test("output that nobody takes is cut, and says so", () => {
   expect(printed(() => print("more"))).toBe("more");
 });
 
+test("a string can still be built once the output is cut", () => {
+  const { core, text, intern, print } = printer();
+  const megabyte = core.mem_alloc(2 ** 20);
+  for (let count = 0; count < 64; count++) core.puts(megabyte, 2 ** 20);
+  const build = () => {
+    const start = core.capture_begin();
+    print("key");
+    return core.capture_end(start);
+  };
+  expect(text(build())).toBe("key");
+  print("too much");
+  expect(build()).toBe(intern("key"));
+});
+
+test("bytes that only resemble a control character stay as they are", () => {
+  const { core, bytes, intern } = printer();
+  const latin1 = intern(Buffer.from("âAf", "latin1"));
+  expect(core.str_printable(latin1)).toBe(latin1);
+  const escaped = core.str_printable(intern("a\u2066\x85é\x1b"));
+  expect(bytes(core.str_addr(escaped), core.str_len(escaped)).toString()).toBe("a\\u{2066}\\u{85}é\\u{1b}");
+});
+
 test("a report goes out in blocks", () => {
   const { core, written } = printer(undefined, (stateImage) => {
     const column = stateImage.column({ name: "x", type: "u8", kind: ROW_CONSTANT });
