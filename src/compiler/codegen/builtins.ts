@@ -98,8 +98,7 @@ class BuiltinCall {
     if (this.name === "strcmp" || this.name === "strcontains") {
       const { evaluate, values } = this.hold(0, 1, 2);
       const compare = this.name === "strcmp" ? asm.op("i32.eq") : core("str_contains");
-      const memory = environment.linker.memory(mainMemory(environment.app.module));
-      return [evaluate, this.readString(memory, values[0], values[1]), values[2], compare];
+      return [evaluate, this.readString(this.appMemory, values[0], values[1]), values[2], compare];
     }
     const {
       evaluate,
