@@ -115,7 +115,8 @@ export class Injector implements Environment {
   private forgetEnding(): Ops | undefined {
     const { asm } = this.ir;
     const { ended, exiting } = this.lifecycle;
-    if (!this.routines.has("trap") && !this.routines.has("exit")) return undefined;
+    if (!this.routines.has("trap") && !this.routines.has("exit") && !this.linker.librariesMayExit)
+      return undefined;
     const forget = addForgetEnding(this, [ended.set(asm.i32(0)), exiting.set(asm.i32(0))]);
     return [ended.get, asm.if(asm.call(forget.name))];
   }

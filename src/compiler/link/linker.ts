@@ -173,6 +173,13 @@ export class Linker {
       (this.streams ??= new StandardStreams(ir)).follow(standIn, ir.function(fid).name, this.core("flush"));
   }
 
+  /** It is known before `finish` builds their bridges. */
+  get librariesMayExit(): boolean {
+    return this.merged.some(({ library }) =>
+      library.scanned.module.imports.some(({ name }) => name === "proc_exit"),
+    );
+  }
+
   /** What the application reaches when it calls the function. */
   callee(fid: number): IrName {
     return this.ir.calledNames[fid];

@@ -2,8 +2,10 @@ import { describe, expect, test } from "vitest";
 import { abandonCalls, readBuild, readEnding, readReport, watchImports } from "../../../src/host/index.js";
 import { instantiateAdapter } from "../../../src/host/table-functions.js";
 import { instrument } from "../../../src/index.js";
+import { engineSupports } from "../../../src/wasm/engine.js";
 import { toBinary } from "../../../src/wasm/input.js";
 import { builtInScripts } from "../../probes/built-in.js";
+import { wasiImports } from "../link/wasi-text.js";
 import { attempt, host, refuse, STACKS } from "./hosting.js";
 import { ADAPTER, asWasmFunction } from "./random-calls.js";
 
@@ -37,6 +39,20 @@ describe("a callback", () => {
     visit();
     expect(app.output()).toBe("main:-1 main;visit:-1 main;visit:-1 visit:-1 ");
     expect(app.countsOf("calls")).toEqual({ "(host) > main": 1, "(host) > visit": 3, "main > (host)": 1 });
+  });
+
+  test("is the host's call, also where it found the function in a struct", async ({ skip }) => {
+    skip(!engineSupports("gc"));
+    const app = await host(
+      CALLERS,
+      `(module (import "env" "h" (func $h (param funcref))) (type $methods (struct (field i32) (field funcref)))
+        (global $methods (ref $methods) (struct.new $methods (i32.const 0) (ref.func $method)))
+        (func $method) (func $other)
+        (func $main (export "main") (call $other) (call $h (struct.get $methods 1 (global.get $methods)))))`,
+      { h: (_, method) => method() },
+    );
+    app.exports.main();
+    expect(app.output()).toBe("main:-1 main;other:3 main;method:-1 ");
   });
 
   test("of that function's own type is told from it by `guard`", async () => {
@@ -236,6 +252,17 @@ test("an ending belongs to its own call", async () => {
     (call) => (set_fuel_left(100n), attempt(call), readEnding(app)),
   );
   expect(endings).toEqual([{ trapReason: "out of fuel" }, {}, { trapReason: "out of fuel" }, {}]);
+});
+
+test("so does a library's exit", async () => {
+  const lib = `(module ${wasiImports("proc_exit")} (func (export "quit") (call $proc_exit (i32.const 7))))`;
+  const app = await host(
+    "use lib; wasm:opcode:nop:before { lib.quit(); }",
+    '(module (func (export "quit") nop) (func (export "stop") unreachable))',
+    { libs: { lib } },
+  );
+  const endings = [app.exports.quit, app.exports.stop].map((call) => (attempt(call), readEnding(app)));
+  expect(endings).toEqual([{ exitStatus: 7 }, {}]);
 });
 
 test("`watchImports` leaves alone what needs no help, and what is missing", async () => {

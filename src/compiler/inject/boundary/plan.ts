@@ -4,13 +4,12 @@ import { isAtBoundary } from "../../events/events.js";
 import { Trampoline } from "../../events/trampolines.js";
 import { fromValType } from "../../events/types.js";
 import { callsBuiltin, type Probe, type Program } from "../../script/program.js";
-import type { Element } from "../../../wasm/entries.js";
 import type { ScannedModule } from "../../../wasm/input.js";
-import { funcTypeAt, type WasmModule } from "../../../wasm/module.js";
+import { funcTypeAt, heldFunctions, type WasmModule } from "../../../wasm/module.js";
 import { OP } from "../../../wasm/opcodes/index.js";
 import type { Code } from "../../../wasm/scan.js";
 import type { ValType } from "../../../wasm/types.js";
-import { functionIn } from "../../../wasm/table-slots.js";
+import { indicesOf } from "../../events/heap/code-index.js";
 
 export function isFunctionReference({ types }: WasmModule, type: ValType): boolean {
   return fromValType(type, (index) => types[index].form === "func") === "funcref";
@@ -37,20 +36,13 @@ function sharesReferences(module: WasmModule): boolean {
   );
 }
 
-function referencesIn(code: Code): number[] {
-  const found: number[] = [];
-  const { id } = OP["ref.func"];
-  for (let at = 0; (at = code.opcodeIds.indexOf(id, at)) >= 0; at++) found.push(code.firstIndex(at));
-  return found;
-}
-
+/** A segment that only declares functions holds no reference to them. */
 function referencedFunctions({ module, functions }: ScannedModule): Set<number> {
-  const filled = module.elements.filter(({ mode }) => mode !== "declared");
-  const items = [
-    ...filled.flatMap(({ items }): Element["items"][number][] => [...items]),
-    ...[...module.globals, ...module.tables].flatMap(({ init }) => init ?? []),
-  ];
-  return new Set([...items.map(functionIn).filter((fid) => fid >= 0), ...functions.flatMap(referencesIn)]);
+  const elements = module.elements.filter(({ mode }) => mode !== "declared");
+  const inCode = functions.flatMap((code) =>
+    indicesOf(code, OP["ref.func"]).map((at) => code.firstIndex(at)),
+  );
+  return new Set([...heldFunctions({ ...module, elements }), ...inCode]);
 }
 
 export class BoundaryPlan {
