@@ -7,6 +7,7 @@ import { memoised } from "../symbols/memoised.js";
 import { SourceProgram, type Spot } from "../symbols/program/index.js";
 import { readFieldNames, readLocalNames, readTypeNames } from "../wasm/local-names.js";
 import type { NameMap } from "../wasm/names.js";
+import { normaliseText } from "../wasm/text-encoding.js";
 import type { ModuleCode } from "./code/module-code.js";
 
 export interface SourceSettings {
@@ -43,9 +44,10 @@ export class Symbols extends SourceProgram {
     })),
   );
 
-  readonly source = memoised((file: string): string[] | undefined =>
-    (this.settings.readSource(file) ?? this.lines?.sourceText(file))?.replace(/\n$/, "").split(/\r?\n/),
-  );
+  readonly source = memoised((file: string): string[] | undefined => {
+    const text = this.settings.readSource(file) ?? this.lines?.sourceText(file);
+    return text === undefined ? text : normaliseText(text).replace(/\n$/, "").split("\n");
+  });
 
   readonly hasLines = memoised((fid: number): boolean =>
     this.code(fid).pcs.some((pc) => this.lines?.at(fid, pc)),

@@ -66,3 +66,13 @@ it("falls back on the map's copy of the source, and then on instructions", () =>
     /^out.shares.ts is not at hand.*=> +\+\d+ +i32.div_s/s,
   );
 });
+
+it.each(["\r\n", "\r"])("lists a source map's text whose lines end with %j", (ending) => {
+  const map = JSON.parse(built["out.wasm.map"]);
+  const sourcesContent = map.sourcesContent.map((text) => `\ufeff${text.replaceAll("\n", ending)}`);
+  const send = shares(() => undefined, JSON.stringify({ ...map, sourcesContent }));
+  expect([send("list share"), send("list")]).toEqual([
+    shares()("list share"),
+    shares()("list share", "list"),
+  ]);
+});
