@@ -1,6 +1,7 @@
 // How far the stepping commands let a program go. An inlined call counts as a call.
 import type { Scope } from "../symbols/dwarf/scopes.js";
 import type { SourceLine } from "../symbols/lines/index.js";
+import { sameLine } from "../symbols/lines/table.js";
 import type { Spot } from "../symbols/program/index.js";
 import { OP } from "../wasm/opcodes/index.js";
 import { spotOf, type Frame } from "./machine/frame.js";
@@ -156,7 +157,7 @@ export class LineStep implements Goal {
     const chain = this.symbols.inlinedAt(spot);
     const shared = sharedLength(chain, path);
     const line = rules.shownLine(spot, shared);
-    if (line && (shared < path.length || line.line !== old?.line || line.file !== old.file)) return shared;
+    if (line && (shared < path.length || !sameLine(line, old))) return shared;
     return this.mode === "step" && shared < chain.length && rules.shownLine(spot, shared + 1)
       ? shared + 1
       : undefined;

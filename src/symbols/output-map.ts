@@ -4,6 +4,7 @@ import { encodeName } from "../wasm/names.js";
 import { concatenate, customSection } from "../wasm/writer.js";
 import type { SourceLine, SourceLines } from "./lines/index.js";
 import { LINK_SECTION } from "./lines/source-map.js";
+import { sameLine } from "./lines/table.js";
 import { NOWHERE, type Positions } from "./positions.js";
 
 /** `urlOf` gives what the map is to call a file. It has the text only of those that the original's map had. */
@@ -18,15 +19,13 @@ export function sourceMapOf(
   for (let at = 0; at < positions.length; at += 3) {
     const [offset, fid, pc] = [positions[at], positions[at + 1], positions[at + 2]];
     const source = fid === NOWHERE ? undefined : lines.at(fid, pc);
-    if (source?.line === last?.line && source?.file === last?.file) continue;
+    if (sameLine(source, last)) continue;
     if (source && !files.has(source.file)) files.set(source.file, files.size);
     segments.push(source ? [offset, files.get(source.file)!, source.line - 1, 0] : [offset]);
     last = source;
   }
-  const [sources, texts] = [
-    [...files.keys()].map(urlOf),
-    [...files.keys()].map((file) => lines.sourceText(file) ?? null),
-  ];
+  const sources = [...files.keys()].map(urlOf);
+  const texts = [...files.keys()].map((file) => lines.sourceText(file) ?? null);
   const mappings = encodedMappings(new TraceMap({ version: 3, sources, names: [], mappings: [segments] }));
   return JSON.stringify({
     version: 3,

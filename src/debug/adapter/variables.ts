@@ -106,16 +106,12 @@ export class Variables {
     const call = this.editor.callOf(frameId);
     const names = session.names(call);
     const expression = compile(text, names);
-    const isEdit = changesProgram(expression) && context !== "hover" && context !== "watch";
+    const isGlance = context === "hover" || context === "watch";
+    const isEdit = changesProgram(expression) && !isGlance;
     const result = isEdit ? session.evaluate(expression, names, call) : undefined;
     if (isEdit) this.editor.invalidateVariables();
     const node = result ? { name: text, value: () => result } : this.nodeOf(text, call);
-    const { value, ...rest } = this.show(
-      node,
-      call,
-      format,
-      context === "hover" || context === "watch" ? BUDGET : undefined,
-    );
+    const { value, ...rest } = this.show(node, call, format, isGlance ? BUDGET : undefined);
     return { ...rest, result: value };
   }
 

@@ -225,11 +225,8 @@ class Translator {
       emit(this.out, "drop");
       this.resume(resumesAt);
     }
-    for (
-      let index = resumesAt ?? 0, isFirst = resumesAt !== undefined;
-      index < code.length;
-      isFirst = false
-    ) {
+    let isFirst = resumesAt !== undefined;
+    for (let index = resumesAt ?? 0; index < code.length; isFirst = false) {
       if (this.isLive && !isFirst && stopsAt?.(index)) this.stop(index, SITE.stop);
       if (this.isLive && !(isFirst && isUnguarded)) this.guard(index, code.opcode(index));
       if (!this.isLive) index = this.labels.at(-1)!.construct.dividers.find((divider) => divider >= index)!;

@@ -153,12 +153,8 @@ class Evaluator {
   private assign({ operator, target, value }: Of<"assign">): Value {
     const [old, given] = [this.value(target), this.value(value)];
     if (this.wantsTypes) return old;
-    return assign(
-      this.subject,
-      old,
-      operator ? binary(this.subject, operator, old, given) : given,
-      operator !== undefined,
-    );
+    if (!operator) return assign(this.subject, old, given);
+    return assign(this.subject, old, binary(this.subject, operator, old, given), true);
   }
 
   private compute(node: Syntax): Value {
@@ -236,9 +232,5 @@ export const evaluate = (
 ): Value => new Evaluator(subject, names, source, frame).value(tree);
 
 /** Only the type of the result means anything. */
-export const evaluateType = (
-  subject: Subject,
-  names: Names,
-  { source, tree }: Expression,
-  frame?: Frame,
-): Value => new Evaluator(subject, names, source, frame).typed(tree);
+export const evaluateType: typeof evaluate = (subject, names, { source, tree }, frame) =>
+  new Evaluator(subject, names, source, frame).typed(tree);

@@ -1,6 +1,6 @@
 // The arguments and results of a Go call, which lie on the goroutine's stack. Go's table has their places and sizes, but
 // not their names or types.
-import { RETURN_ADDRESS_SIZE } from "../../symbols/go/frame.js";
+import { are, RETURN_ADDRESS_SIZE } from "../../symbols/go/frame.js";
 import type { BaseType } from "../../symbols/dwarf/types.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import type { Layout } from "../code/layout.js";
@@ -36,9 +36,7 @@ function stackOffsetOf({ code, stacks, kept }: Layout, store: number): number | 
   let start = store;
   while (start > 0 && stacks[start]?.height !== kept[store]) start--;
   if (code.opcode(start) !== OP["local.get"] || code.firstIndex(start) !== STACK_POINTER) return undefined;
-  const adds = ["i64.extend_i32_u", "i64.const", "i64.add", "i32.wrap_i64"].every(
-    (name, step) => code.opcodeIds[start + 1 + step] === OP[name].id,
-  );
+  const adds = are(code, start + 1, "i64.extend_i32_u", "i64.const", "i64.add", "i32.wrap_i64");
   const isLeftAlone = kept.subarray(start + (adds ? 5 : 1), store).every((height) => height > kept[store]);
   const offset =
     Number(code.instruction(store).memarg!.offset) +

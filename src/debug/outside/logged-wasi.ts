@@ -2,6 +2,7 @@
 import { createWasi, exitStatusOf, type WasiSettings, type WasiSystem } from "../../run/wasi.js";
 import { INPUT } from "../../run/wasi/streams.js";
 import { VAL } from "../../wasm/types.js";
+import { SUCCESS } from "../../wasm/wasi/errors.js";
 import type { HostCall, HostStep } from "./outside.js";
 import { Diversions, type Output } from "./streams.js";
 import { Waits } from "./waits.js";
@@ -26,6 +27,11 @@ interface Logged {
 /** About what an object and a typed array take. */
 const OVERHEAD = 200;
 const RESULTS = [VAL.i32];
+
+function effectOf(call: string, stream: number | undefined): Logged["effect"] {
+  if (stream !== undefined) return stream === INPUT && call === "fd_read" ? "input" : undefined;
+  return /^(fd|path)_/.test(call) && !/_(get|name|tell|pread)$/.test(call) ? "file" : undefined;
+}
 
 export class LoggedWasi {
   /** How many calls there have been. Setting it takes WASI to another moment of the run. */
@@ -73,17 +79,7 @@ export class LoggedWasi {
       (sum, { bytes }) => sum + bytes.length + OVERHEAD,
       this.totalAt(this.answers) + OVERHEAD,
     );
-    const isOnFile =
-      stream === undefined && /^(fd|path)_/.test(name) && !/_(get|name|tell|pread)$/.test(name);
-    const effect =
-      errno !== 0
-        ? undefined
-        : stream === INPUT && name === "fd_read"
-          ? "input"
-          : isOnFile
-            ? "file"
-            : undefined;
-    return { effect, errno, writes, total };
+    return { effect: errno === SUCCESS ? effectOf(name, stream) : undefined, errno, writes, total };
   }
 
   private answer(name: string, args: readonly number[]): HostStep {

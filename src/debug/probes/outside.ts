@@ -50,11 +50,8 @@ export class ProbedOutside implements Outside<Cursor> {
   attach(items: Items, onSetSlot: OnSetSlot): void {
     const { module, systemSide } = this.build;
     const index = findExport(module, SYSTEM_MEMORY, "memory");
-    const memory = systemSide
-      ? this.sides[systemSide].memory
-      : index === undefined
-        ? index
-        : items("memory", index);
+    const own = index === undefined ? index : items("memory", index);
+    const memory = systemSide ? this.sides[systemSide].memory : own;
     this.wasi.useMemory((this.stateMemory = memory as WebAssembly.Memory | undefined));
     this.host.attach(items, onSetSlot);
   }

@@ -4,19 +4,12 @@ import { MOST_ELEMENTS, MOST_REPEATS } from "../../symbols/dwarf/notation.js";
 import type { CharacterType } from "../../symbols/dwarf/types.js";
 import { littleEndian } from "../../symbols/lines/debug-info.js";
 
-const ESCAPES: Partial<Record<number, string>> = {
-  7: "a",
-  8: "b",
-  9: "t",
-  10: "n",
-  11: "v",
-  12: "f",
-  13: "r",
-};
+/** C has letters for the codes 7 to 13. */
+const [FIRST_ESCAPE, ESCAPES] = [7, "abtnvfr"];
 const PRINTABLE = /^[^\p{C}\p{Zl}\p{Zp}]$/u;
 
 function escaped(code: number, quote: string, isByte: boolean): string {
-  if (ESCAPES[code]) return `\\${ESCAPES[code]}`;
+  if (ESCAPES[code - FIRST_ESCAPE]) return `\\${ESCAPES[code - FIRST_ESCAPE]}`;
   const character = code <= 0x10ffff && !(isByte && code > 127) ? String.fromCodePoint(code) : "";
   if (character === quote || character === "\\") return `\\${character}`;
   if (PRINTABLE.test(character)) return character;

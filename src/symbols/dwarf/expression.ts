@@ -62,7 +62,13 @@ function nodesOf(term: Term): number {
   );
 }
 
+/** Cut, or extended with zeros. */
+function resized(operand: Term, size: number): Term {
+  return { kind: "convert", operand, bits: 8 * Math.min(operand.size, size), isSigned: false, size };
+}
+
 class Evaluation {
+  private readonly reader: DwarfReader;
   private readonly pieces: Piece[] = [];
   /** What the operations of the current piece have said in place of an address. */
   private said?: Place;
@@ -70,13 +76,14 @@ class Evaluation {
   private width: number;
 
   constructor(
-    private readonly reader: DwarfReader,
+    expression: Uint8Array,
     private readonly unit: Unit | undefined,
     private readonly addressSize: number,
     private readonly surroundings: Surroundings,
     private readonly stack: (Term | undefined)[],
     size: number,
   ) {
+    this.reader = new DwarfReader(expression);
     this.width = Math.max(addressSize, Math.min(size, 8));
   }
 
@@ -101,9 +108,7 @@ class Evaluation {
 
   private popAddress(): Term | undefined {
     const [operand, size] = [this.pop(), this.addressSize];
-    return operand && operand.size > size
-      ? { kind: "convert", operand, bits: 8 * size, isSigned: false, size }
-      : operand;
+    return operand && operand.size > size ? resized(operand, size) : operand;
   }
 
   private load(size: number): void {
@@ -157,15 +162,7 @@ class Evaluation {
     if (value.kind === "slot") return { kind: "slot", slot: value.slot };
     const constant = valueOfTerm(value);
     if (constant !== undefined) return { kind: "constant", bytes: bytesOf(constant, this.width) };
-    const isNarrow = value.size < this.width;
-    const widened: Term = {
-      kind: "convert",
-      operand: value,
-      bits: 8 * value.size,
-      isSigned: false,
-      size: this.width,
-    };
-    return { kind: "computed", value: isNarrow ? widened : value };
+    return { kind: "computed", value: value.size < this.width ? resized(value, this.width) : value };
   }
 
   private endPlace(): Place {
@@ -259,20 +256,13 @@ export function locate(
   surroundings: Surroundings,
   size: number,
 ): Location {
-  const evaluation = new Evaluation(
-    new DwarfReader(expression),
-    unit,
-    addressSizeOf(unit),
-    surroundings,
-    [],
-    size,
-  );
+  const evaluation = new Evaluation(expression, unit, addressSizeOf(unit), surroundings, [], size);
   return unlessDamaged(() => evaluation.run()) ?? UNKNOWN;
 }
 
 /** Where a virtual base lies, given the expression in its `offset` and the address of the whole object. */
 export function locateBase(expression: Uint8Array, owner: Term): Location {
   const nothing = { slot: () => undefined, frameBase: () => undefined };
-  const evaluation = new Evaluation(new DwarfReader(expression), undefined, owner.size, nothing, [owner], 0);
+  const evaluation = new Evaluation(expression, undefined, owner.size, nothing, [owner], 0);
   return unlessDamaged(() => evaluation.run()) ?? UNKNOWN;
 }

@@ -63,20 +63,14 @@ export class Scope {
 
   /** Where an inlined call stands in its caller. */
   get call(): SourceLine | undefined {
-    return (this.known.call ??= sourceLineOf(
-      this.entry,
-      this.filesOf,
-      ATTRIBUTE.callFile,
-      ATTRIBUTE.callLine,
-    ));
+    const { entry, filesOf, known } = this;
+    return (known.call ??= sourceLineOf(entry, filesOf, ATTRIBUTE.callFile, ATTRIBUTE.callLine));
   }
 
   /** The calls that were inlined directly into it. */
   get inner(): readonly Scope[] {
-    this.known.inner ??= callsWithin(this.entry).map(
-      (each) => new Scope(each, this.start, this.filesOf, this),
-    );
-    return this.known.inner;
+    const { entry, start, filesOf, known } = this;
+    return (known.inner ??= callsWithin(entry).map((each) => new Scope(each, start, filesOf, this)));
   }
 
   /** Outermost first. */

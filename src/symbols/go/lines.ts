@@ -6,7 +6,7 @@
 import type { WasmModule } from "../../wasm/module.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import { Scanner, type Code } from "../../wasm/scan.js";
-import { rowWithoutLine, type Row, type SourceLine } from "../lines/table.js";
+import { rowWithoutLine, sameLine, type Row, type SourceLine } from "../lines/table.js";
 import { indexAt, startOf } from "../positions.js";
 import { are, returnPcAt } from "./frame.js";
 import { readGoFunctions, type GoFunction } from "./function-table.js";
@@ -35,14 +35,10 @@ class FunctionLines {
     this.lines = new Array(code.length);
   }
 
-  private is(index: number, name: string): boolean {
-    return this.code.opcode(index)?.name === name;
-  }
-
   /** Where the earlier steps end cannot always be seen. They run together, so then each gets one instruction. */
   private endStretch(last: number): void {
     const { lines, table, stretch, certain, pc } = this;
-    const marks = stretch.filter((index) => this.is(index, "nop"));
+    const marks = stretch.filter((index) => are(this.code, index, "nop"));
     const areMarked = marks.length === last - pc;
     let step = areMarked ? pc : last;
     for (const index of stretch) {
@@ -59,8 +55,8 @@ class FunctionLines {
   /** Checks of the stack, of nil and of unwinding are no branches of the source. */
   private isRuntimeBranch(index: number): boolean {
     return (
-      this.is(index, "br_if") ||
-      (this.is(index, "if") && !are(this.code, index + 1, "i32.const", "local.set", "br"))
+      are(this.code, index, "br_if") ||
+      (are(this.code, index, "if") && !are(this.code, index + 1, "i32.const", "local.set", "br"))
     );
   }
 
@@ -69,9 +65,9 @@ class FunctionLines {
     const { code } = this;
     let [index, depth] = [start, 0];
     let resumesAt: number | undefined;
-    for (; index < code.length && !(depth === 0 && this.is(index, "end")); index++) {
+    for (; index < code.length && !(depth === 0 && are(this.code, index, "end")); index++) {
       const { flow, isStructure } = code.opcode(index);
-      if (!this.isRuntimeBranch(index) && (!isStructure || this.is(index, "nop"))) {
+      if (!this.isRuntimeBranch(index) && (!isStructure || are(this.code, index, "nop"))) {
         this.stretch.push(index);
         if (depth === 0) this.certain.push(index);
       }
@@ -112,7 +108,7 @@ function rowsOf(code: Code, lines: readonly (SourceLine | undefined)[]): Row[] {
   let last: SourceLine | undefined;
   for (let index = 0; index <= code.length; index++) {
     const [source, offset] = [lines[index], startOf(code) + code.pcs[index]];
-    if (source?.line === last?.line && source?.file === last?.file) continue;
+    if (sameLine(source, last)) continue;
     rows.push(source ? { offset, ...source, isStatement: true } : rowWithoutLine(offset));
     last = source;
   }

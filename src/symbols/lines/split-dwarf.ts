@@ -3,19 +3,18 @@ import { unlessDamaged } from "../../wasm/reader.js";
 import { Sections } from "../../wasm/sections.js";
 import { openAt, type Dwarf, type DwarfReader, type SectionName } from "./dwarf.js";
 
+type Columns = Partial<Record<number, SectionName>>;
+
 /** The sections by the numbers that a package's index gives them, ahead of DWARF 5 and in it. */
-const OLD_COLUMNS = [undefined, "info", "types", "abbrev", "line", "loc", "str_offsets"] as const;
-const NEW_COLUMNS = [
-  undefined,
-  "info",
-  undefined,
-  "abbrev",
-  "line",
-  "loclists",
-  "str_offsets",
-  undefined,
-  "rnglists",
-] as const;
+const OLD_COLUMNS: Columns = { 1: "info", 2: "types", 3: "abbrev", 4: "line", 5: "loc", 6: "str_offsets" };
+const NEW_COLUMNS: Columns = {
+  1: "info",
+  3: "abbrev",
+  4: "line",
+  5: "loclists",
+  6: "str_offsets",
+  8: "rnglists",
+};
 /** A signature and the number of a row. */
 const HASH_SLOT_SIZE = 12;
 

@@ -27,8 +27,8 @@ export interface Row extends SourceLine {
 
 export const rowWithoutLine = (offset: number): Row => ({ offset, file: "", line: 0, isStatement: false });
 
-export const sameLine = (left: SourceLine, right: SourceLine | undefined): boolean =>
-  left.line === right?.line && left.file === right.file;
+export const sameLine = (left?: SourceLine, right?: SourceLine): boolean =>
+  left?.line === right?.line && left?.file === right?.file;
 
 export class LineTable {
   private readonly offsets: Uint32Array;
@@ -54,11 +54,8 @@ export class LineTable {
       isStatement[index] = Number(row.isStatement) | (continues ? isStatement[index] : 0);
       offsets[index] = row.offset;
       if (row.endsPrologue) this.prologueEnds.push(row.offset);
-      this.lines[index] = continues
-        ? previous
-        : row.line > 0
-          ? { file: row.file, line: row.line }
-          : undefined;
+      if (continues) this.lines[index] = previous;
+      else this.lines[index] = row.line > 0 ? { file: row.file, line: row.line } : undefined;
     }
     // With a row before and an offset after all others, a search needs no special cases.
     offsets[this.lines.length] = 2 ** 32 - 1;
@@ -86,12 +83,9 @@ export class LineTable {
   firstLineOf(fid: number): SourceLine | undefined {
     const position = fid - this.firstFid;
     const start = this.bodyStarts[position];
+    const end = start + this.module.bodies[position].length;
     let first: SourceLine | undefined;
-    for (
-      let row = this.rowAt(start);
-      this.offsets[row] < start + this.module.bodies[position].length;
-      row++
-    ) {
+    for (let row = this.rowAt(start); this.offsets[row] < end; row++) {
       const source = this.lines[row];
       if (source && (!first || (source.file === first.file && source.line < first.line))) first = source;
     }

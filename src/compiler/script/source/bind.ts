@@ -282,14 +282,8 @@ export function bindSourceProbes(
   const matching = new Set(probes.filter(({ event }) => hasSites(event)).map(({ rule }) => rule.span.source));
   open.forEach((probe, at) => {
     const miss = misses[at];
-    if (miss)
-      tellOfMiss(
-        probe,
-        miss,
-        miss.lacksDebugInfo === true && !isOneOfMany,
-        matching.has(probe.rule.span.source),
-        log,
-      );
+    const isError = miss?.lacksDebugInfo === true && !isOneOfMany;
+    if (miss) tellOfMiss(probe, miss, isError, matching.has(probe.rule.span.source), log);
   });
   log.throwErrors();
   return { ...program, probes, functions: [...program.functions, ...binder.printer.functions] };
