@@ -1,7 +1,5 @@
 // Describes how a replay has diverged from its recording.
 import { EVENT } from "../events.js";
-import type { RecordedEvent } from "./event-reader.js";
-import type { Happened } from "./steps.js";
 
 const LONGEST_QUOTE = 40;
 
@@ -11,28 +9,11 @@ function valueText(value: unknown): string {
     : "a reference";
 }
 
-const listText = (values: readonly unknown[]): string => values.map(valueText).join(", ");
-const callText = (name: string, args: readonly unknown[]): string => `calls ${name}(${listText(args)})`;
-const returnText = (values: readonly unknown[]): string => `returns ${listText(values) || "nothing"}`;
-const FAILURE_TEXT = "traps or throws";
-
-function happenedText(happened: Happened): string {
-  if (happened.kind === "called") return callText(happened.callee.name, happened.args);
-  return happened.kind === "returned" ? returnText(happened.values) : FAILURE_TEXT;
-}
-
-export function eventDifference(
-  happened: Happened,
-  { kind, subject, values }: RecordedEvent,
-  nameOf: (id: number) => string,
-): string {
-  const recorded =
-    kind === EVENT.call
-      ? callText(nameOf(subject), values)
-      : kind === EVENT.returned
-        ? returnText(values)
-        : FAILURE_TEXT;
-  return `the program ${happenedText(happened)}, where in the recording it ${recorded}`;
+/** What the module does, as an event of the kind `call`, `returned` or `failed`. */
+export function actionText(kind: number, callee: string, values: readonly unknown[]): string {
+  const list = values.map(valueText).join(", ");
+  if (kind === EVENT.call) return `calls ${callee}(${list})`;
+  return kind === EVENT.returned ? `returns ${list || "nothing"}` : "traps or throws";
 }
 
 export function outputDifference(name: string, written: Buffer, recorded: Buffer): string {

@@ -11,7 +11,7 @@ import { viewOf } from "../memory-views.js";
 import { bytesToWrite, wasiImport, wasiMemory } from "../output.js";
 import { CallBursts } from "./call-bursts.js";
 import { applyChange, type Reachable } from "./changes.js";
-import { eventDifference, outputDifference } from "./differences.js";
+import { actionText, outputDifference } from "./differences.js";
 import { EventReader, type Position, type RecordedEvent } from "./event-reader.js";
 import { malformed, StandIns, type OnCall } from "./stand-ins.js";
 import { HostError, type FinalStep, type Happened, type Step } from "./steps.js";
@@ -132,7 +132,11 @@ export class Playback {
       event.kind === eventOf(happened) &&
       (!isCall || event.subject === happened.callee.id) &&
       standIns.matchAll(event.values, values);
-    if (!isSame) return this.differs(eventDifference(happened, event, (id) => standIns.nameOfCallee(id)));
+    if (!isSame) {
+      const done = actionText(eventOf(happened), isCall ? happened.callee.name : "", values);
+      const recorded = actionText(event.kind, standIns.nameOfCallee(event.subject), event.values);
+      return this.differs(`the program ${done}, where in the recording it ${recorded}`);
+    }
     this.turns += isCall ? 1 : -1;
     const isWrite = isCall && happened.callee.id === this.writeImport;
     const difference = isWrite ? this.compareOutput(happened.callee.name, values) : undefined;

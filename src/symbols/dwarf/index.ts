@@ -10,13 +10,6 @@ import { declarationOf, Scope, type Declaration, type FilesOf } from "./scopes.j
 
 export type { Declaration, FilesOf, Scope } from "./scopes.js";
 
-/** A function that the compiler wrote code for. */
-export interface DefinedFunction {
-  readonly declaration: Declaration;
-  /** Absent if the linker dropped it. */
-  readonly fid?: number;
-}
-
 const hasCode = (entry: Entry): boolean =>
   entry.tag === TAG.subprogram && (entry.has(ATTRIBUTE.lowPc) || entry.has(ATTRIBUTE.ranges));
 
@@ -81,8 +74,8 @@ export class DebugInfo {
     return this.functionOf(fid)?.inlinedAt(pc) ?? [];
   }
 
-  /** It reads all units. One function may stand in several, and be dropped from all but one. */
-  functions(): DefinedFunction[] {
+  /** It reads all units. One function may stand in several, and has no `fid` where the linker dropped it. */
+  functions(): { declaration: Declaration; fid?: number }[] {
     const entries = this.units.flatMap((unit) => [...unit.entries().values()].filter(hasCode));
     return entries.map((entry) => ({
       declaration: declarationOf(entry, this.filesOf),
