@@ -11,6 +11,9 @@ export function unlessDamaged<T>(read: () => T): T | undefined {
   }
 }
 
+export const littleEndian = (bytes: Uint8Array): bigint =>
+  bytes.reduceRight((higher, byte) => (higher << 8n) | BigInt(byte), 0n);
+
 const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
 /** Seven bits in each: a `number` holds these exactly, and is much quicker than a `bigint`. */
 const EXACT_BYTES = 7;

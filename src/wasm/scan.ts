@@ -68,6 +68,14 @@ export class Code {
     return this.locals.find(({ count }) => (next += count) > local)?.type;
   }
 
+  /** Where the instructions of these opcodes are, one opcode after another. */
+  indicesOf(...opcodes: Opcode[]): number[] {
+    const found: number[] = [];
+    for (const { id } of opcodes)
+      for (let at = 0; (at = this.opcodeIds.indexOf(id, at)) >= 0; at++) found.push(at);
+    return found;
+  }
+
   contains(test: (opcode: Opcode) => boolean): boolean {
     return this.opcodes.some(test);
   }

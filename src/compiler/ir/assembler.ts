@@ -129,6 +129,15 @@ export class Assembler {
     );
   }
 
+  /** Takes a condition, and runs `ops` if that is zero. */
+  unless(ops: Ops): Ops {
+    return [this.op("i32.eqz"), this.if(ops)];
+  }
+
+  while(condition: Ops, body: Ops): Node {
+    return this.loop("while", [condition, this.if([body, this.br("while")])]);
+  }
+
   br(label: string): Node {
     return this.typed(api.Break(this.ptr, this.module.name(label), 0, 0), NONE);
   }

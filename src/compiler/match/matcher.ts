@@ -154,8 +154,9 @@ export class Matcher {
       const { opcode } = probe.event;
       if (!opcode)
         for (const { point } of this.boundaries(probe, code, control, known)) cuts.add(cutAt(probe, point));
-      for (let index = 0; opcode && (index = code.opcodeIds.indexOf(opcode.id, index)) >= 0; index++)
-        cuts.add(cutAt(probe, pointOf(this.probes, probe, code, control, index)));
+      else
+        for (const index of code.indicesOf(opcode))
+          cuts.add(cutAt(probe, pointOf(this.probes, probe, code, control, index)));
     }
     return cuts;
   }
