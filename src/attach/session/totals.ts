@@ -1,6 +1,7 @@
 // The states of all instances, and their sum for each module.
 import { messageOf } from "../../diagnostics/diagnostic.js";
-import { readReport } from "../../host/state.js";
+import { readRows } from "../../host/rows.js";
+import { StateReader } from "../../host/state-reader.js";
 import { HOST_EXPORT } from "../../state/exports.js";
 import { entryOf } from "../../state/grouping.js";
 import type { Row } from "../../state/row.js";
@@ -43,19 +44,16 @@ function loaderOf({ stateSize, blocks, bytes }: Kept): (address: number) => numb
   };
 }
 
-const rowsOf = (state: Kept): Row[] =>
-  readReport({ exports: { [HOST_EXPORT.snapshot]: () => 0, [HOST_EXPORT.load]: loaderOf(state) } });
+const readerOf = (state: Kept): StateReader =>
+  new StateReader({ exports: { [HOST_EXPORT.load]: loaderOf(state) } });
 
 /** A view would keep the whole message alive. */
 const owned = (part: Uint8Array): Uint8Array =>
   2 * part.length > part.buffer.byteLength ? part : new Uint8Array(part);
 
-/** All instances of a module have the same rows, in the same order. */
-function add(reports: readonly (readonly Row[])[]): readonly Row[] {
-  return reports.length === 1
-    ? reports[0]
-    : reports[0].map((_, at) => addRows(reports.map((rows) => rows[at])));
-}
+/** All instances of a module have the same rows, in the same order. Only some may have been given their `module`. */
+const add = (reports: readonly (readonly Row[])[]): Row[] =>
+  reports[0].map((_, at) => addRows(reports.map((rows) => rows[at])));
 
 class Sum {
   constructor(
@@ -64,7 +62,7 @@ class Sum {
   ) {}
 
   add(state: Kept): void {
-    const rows = rowsOf(state);
+    const rows = readRows(readerOf(state), this.reports[0]);
     const count = this.reports.push(rows);
     if (count >= BATCH || count * rows.length > BATCH_ROWS) this.reports = [add(this.reports)];
     if (state.text !== undefined) this.texts.push(state.text);
