@@ -6,10 +6,11 @@ import { isFloat, isInteger, isMap } from "../events/types.js";
 import { applyOperator, applyUnary, convert } from "./arithmetic.js";
 import { synonymsOf } from "../events/script-names.js";
 import { foldBuiltin } from "./fold-builtins.js";
+import { Rebuilder } from "./rebuild.js";
 import type { Of } from "./syntax.js";
-import { constant, isComparison, sequence, zeroOf } from "./tree.js";
-import type { Call, Cell, Const, Expr, MapKey, Statement, Step, Target } from "./tree.js";
-import { callOf, cellsWrittenBy, nodesOf, type Tree } from "./visit.js";
+import { constant, isComparison, sequence, when, zeroOf } from "./tree.js";
+import type { Call, Cell, Const, Expr, Statement, Step, Target } from "./tree.js";
+import { callOf, callsAtMatchTime, cellsWrittenBy, nodesOf, type Tree } from "./visit.js";
 
 /** What folding needs from outside the script. */
 export interface World {
@@ -63,7 +64,7 @@ export interface Reading {
   readonly value: Constant;
 }
 
-export class ConstantFolder {
+export class ConstantFolder extends Rebuilder {
   readonly readings: Reading[] = [];
   /** Whether the same readings give the same result. */
   isRepeatable = true;
@@ -79,18 +80,12 @@ export class ConstantFolder {
     protected readonly world: World,
     protected readonly fixed: ReadonlySet<Cell>,
     private readonly place?: Place,
-  ) {}
+  ) {
+    super();
+  }
 
   protected argumentsOf({ args }: Call): Expr[] {
     return this.all(args);
-  }
-
-  private all(exprs: readonly Expr[]): Expr[] {
-    return exprs.map((each) => this.expression(each));
-  }
-
-  private key<T extends MapKey>(node: T): T {
-    return { ...node, key: this.all(node.key) };
   }
 
   private logic(expr: Of<Expr, "chain">): Expr {
@@ -176,11 +171,8 @@ export class ConstantFolder {
     };
   }
 
-  expression(expr: Expr): Expr {
+  override expression(expr: Expr): Expr {
     switch (expr.kind) {
-      case "const":
-      case "state":
-        return expr;
       case "cell":
         return this.known.get(expr) ?? expr;
       case "bound": {
@@ -194,8 +186,6 @@ export class ConstantFolder {
       }
       case "memory":
         return constant(expr.type, BigInt(this.world.memoryOf(expr.library)));
-      case "field":
-        return { ...expr, pointer: this.expression(expr.pointer) };
       case "unary": {
         const operand = this.expression(expr.operand);
         return isValue(operand)
@@ -227,8 +217,8 @@ export class ConstantFolder {
         const statements = this.statements(expr.statements);
         return sequence(statements, this.expression(expr.value));
       }
-      case "entry":
-        return this.key(expr);
+      default:
+        return super.expression(expr);
     }
   }
 
@@ -267,7 +257,7 @@ export class ConstantFolder {
     }
   }
 
-  protected statement(statement: Statement): Statement[] {
+  protected override statement(statement: Statement): Statement[] {
     switch (statement.kind) {
       case "set":
         return this.assignment(statement.target, statement.value);
@@ -275,8 +265,6 @@ export class ConstantFolder {
         const amount = this.expression(statement.amount);
         return amount.kind === "const" && amount.value === 0n ? [] : [{ ...statement, amount }];
       }
-      case "addToMap":
-        return [{ ...this.key(statement), amount: this.expression(statement.amount) }];
       case "invoke": {
         const call = this.call(statement.call);
         return "value" in call ? [] : [{ ...statement, call }];
@@ -285,36 +273,25 @@ export class ConstantFolder {
         const condition = this.expression(statement.condition);
         if (condition.kind === "const")
           return this.statements(isTrue(condition) ? statement.then : statement.otherwise);
-        return [
-          {
-            ...statement,
-            condition,
-            then: this.statements(statement.then),
-            otherwise: this.statements(statement.otherwise),
-          },
-        ];
+        return [when(condition, this.statements(statement.then), this.statements(statement.otherwise))];
       }
-      case "loop":
-        return [{ ...statement, body: this.statements(statement.body) }];
-      case "break":
-      case "continue":
-        return [statement];
-      case "return":
-        return [{ ...statement, values: this.all(statement.values) }];
       case "startup":
         this.hoist(statement);
         return [];
+      default:
+        return super.statement(statement);
     }
-  }
-
-  statements(statements: readonly Statement[]): Statement[] {
-    return statements.length === 1
-      ? this.statement(statements[0])
-      : statements.flatMap((each) => this.statement(each));
   }
 }
 
 /** Folds code that belongs to no site. */
 export function foldAlone(world: World, statements: readonly Statement[]): Statement[] {
   return new ConstantFolder(world, fixedCells(statements)).statements(statements);
+}
+
+/** The expression's value at a place, if it has one. A library's answer may differ each time, so none is asked. */
+export function valueAt(place: Place, expr: Expr): Const | undefined {
+  if (nodesOf([expr]).some((node) => node.kind === "memory" || callsAtMatchTime(node))) return undefined;
+  const folded = new ConstantFolder({ app: place.app } as World, new Set(), place).expression(expr);
+  return isValue(folded) ? folded : undefined;
 }

@@ -90,6 +90,8 @@ export class Rebuilder {
   }
 
   statements(statements: readonly Statement[]): Statement[] {
-    return statements.flatMap((each) => this.statement(each));
+    return statements.length === 1
+      ? this.statement(statements[0])
+      : statements.flatMap((each) => this.statement(each));
   }
 }

@@ -19,7 +19,6 @@ import type { Callee, Expr, Statement, Typed } from "../tree.js";
 import { isStatic } from "../visit.js";
 import { assign, checkSample, locationOf } from "./assignment.js";
 import { checkAs, checkExpression, checkTogether } from "./expressions.js";
-import { loansOf } from "./local-maps.js";
 import { checkMapMethod, MAP_METHODS, requireMap } from "./maps.js";
 import { checkName, INTERNAL } from "./names.js";
 import { requireOperator } from "./operators.js";
@@ -130,7 +129,7 @@ function checkSpecial(scope: Scope, builtin: Builtin, syntax: CallSyntax, wanted
     case "return_early": {
       const value: Expression = args.length === 1 ? args[0] : { kind: "tuple", items: args, span };
       const results = args.length === 0 ? [] : assignAll(scope, { text: "$results", span }, value);
-      const giveBack = tree.when(tree.constant("bool", 1n), loansOf(scope).giveBack);
+      const giveBack = tree.when(tree.constant("bool", 1n), scope.postlude);
       return after(
         [...results, giveBack],
         callValue(callee, [tree.constant("bool", BigInt(args.length > 0))], VOID, span),
@@ -268,7 +267,7 @@ export function checkMethod(scope: Scope, syntax: Of<Expression, "method">, atMa
   if (length) return length;
   const receiver = checkExpression(scope, target);
   // Only a site can tell whether a variable of the source is text.
-  const mayBeText = receiver.type === "unknown" && scope.surroundings.allows(findFunction("defined")!);
+  const mayBeText = receiver.type === "unknown" && scope.surroundings.event.package === "source";
   const method =
     (receiver.type === "str" || mayBeText) && STRING_METHODS.find((each) => each.name === name.text);
   if (method) {

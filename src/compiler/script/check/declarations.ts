@@ -18,7 +18,7 @@ import { assign } from "./assignment.js";
 import { checkExpression } from "./expressions.js";
 import { declareLocalMap } from "./local-maps.js";
 import { requireStorable, Scope } from "./scope.js";
-import { NO_EVENT } from "./surroundings.js";
+import { outsideProbes } from "./surroundings.js";
 import { describe, fit, zeroValue } from "./values.js";
 
 type Declaration = Of<StatementSyntax, "var">;
@@ -116,7 +116,7 @@ function declareScriptVariable(scope: Scope, syntax: Declaration): Statement[] {
     return [];
   }
   const { type, value } = checkInitialiser(
-    owner === "script" ? scope : new Scope(shared, script, NO_EVENT, "script"),
+    owner === "script" ? scope : new Scope(shared, script, outsideProbes(), "script"),
     syntax,
     "script",
   );

@@ -28,7 +28,7 @@ import { checkLookup } from "./maps.js";
 import { adapts, checkName, specialFloat } from "./names.js";
 import { checkChain, checkUnary } from "./operators.js";
 import { tupleAt, type Scope } from "./scope.js";
-import { checkSourceValue, decidedAtSite, rootOf } from "./source-values.js";
+import { checkSourceValue, rootOf } from "./source-values.js";
 import { after, describe, fit, hold, itemOf, readable, single, unknownFrom } from "./values.js";
 
 const isPlain = (type: Type | undefined): type is Scalar =>
@@ -102,7 +102,7 @@ export function checkTogether(scope: Scope, syntaxes: readonly Expression[], wan
 
 function checkChoice(scope: Scope, syntax: Of<Expression, "choice">, wanted?: Type): Typed {
   const condition = checkCondition(scope, syntax.condition);
-  const isDecided = decidedAtSite(scope, condition);
+  const isDecided = scope.surroundings.decide(condition);
   if (isDecided !== undefined)
     return checkExpression(scope, isDecided ? syntax.then : syntax.otherwise, wanted);
   const [then, otherwise] = checkTogether(scope, [syntax.then, syntax.otherwise], wanted);

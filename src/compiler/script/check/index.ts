@@ -16,7 +16,7 @@ import { rankProbes, type CheckedRule } from "./ranking.js";
 import { Scope, type ScriptNames, type Shared } from "./scope.js";
 import { checkBody } from "./statements.js";
 import { completeSupport, SUPPORT_VARIABLES } from "./support.js";
-import { NO_EVENT } from "./surroundings.js";
+import { outsideProbes } from "./surroundings.js";
 
 export interface CheckOptions extends Pick<Shared, "admit"> {
   /** The libraries on offer, `whamm_core` among them. */
@@ -147,7 +147,7 @@ class ProgramChecker {
     fn: ScriptFunction,
     { name, params, body }: Of<Item, "fn">,
   ): void {
-    const scope = new Scope(this.shared, names, NO_EVENT, fn);
+    const scope = new Scope(this.shared, names, outsideProbes(), fn);
     params.forEach((param, at) => scope.declare(param.name, fn.params[at]));
     fn.body = checkBody(scope, body);
     if (leavesOf(fn.result).length > 0 && !alwaysReturns(fn.body))
@@ -167,7 +167,7 @@ class ProgramChecker {
     if (internal) names.libraries.add(CORE);
     if (itemsOf(items, "probe").some(isOnHeap))
       this.shared.heapVariables ??= this.script({ name: INTERNAL, text: EVENT_VARIABLES }).values;
-    const scope = new Scope(this.shared, names, NO_EVENT, "script");
+    const scope = new Scope(this.shared, names, outsideProbes(), "script");
     for (const item of itemsOf(items, "use")) this.use(scope, item);
     requireDistinct(itemsOf(items, "param"));
     for (const item of itemsOf(items, "param")) {

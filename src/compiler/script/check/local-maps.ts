@@ -6,20 +6,6 @@ import { cast, coreAction, coreValue, newVariable, set, u32, when } from "../tre
 import type { Expr, Field, Statement } from "../tree.js";
 import type { Scope } from "./scope.js";
 
-export interface Loans {
-  /** For the start of the probe. */
-  readonly borrow: Statement[];
-  /** For each way out of it. The list is complete only when the whole probe is checked. */
-  readonly giveBack: Statement[];
-}
-
-const loans = new WeakMap<Scope, Loans>();
-
-export function loansOf(scope: Scope): Loans {
-  if (!loans.has(scope)) loans.set(scope, { borrow: [], giveBack: [] });
-  return loans.get(scope)!;
-}
-
 const word = (pointer: Expr, offset: number): Field => ({ kind: "field", type: "u32", pointer, offset });
 
 /** The maps that are not in use form a list, linked through a word behind each. */
@@ -32,9 +18,8 @@ export function declareLocalMap(scope: Scope, name: Name, type: MapType): Statem
     set(map, coreValue("mem_alloc", "u32", u32(MAP_SIZE + 4))),
     ...Array.from({ length: MAP_SIZE / 4 }, (_, at) => set(word(map, 4 * at), word(empty, 4 * at))),
   ];
-  const { borrow, giveBack } = loansOf(scope);
-  borrow.push(when(cast(spare, "bool"), [set(map, spare), set(spare, word(map, MAP_SIZE))], create));
-  giveBack.push(set(word(map, MAP_SIZE), spare), set(spare, map));
+  scope.prelude.push(when(cast(spare, "bool"), [set(map, spare), set(spare, word(map, MAP_SIZE))], create));
+  scope.postlude.push(set(word(map, MAP_SIZE), spare), set(spare, map));
   scope.declare(name, variable);
   return [coreAction("map_clear", map)];
 }

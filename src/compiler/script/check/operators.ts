@@ -23,7 +23,6 @@ import {
 } from "../tree.js";
 import { checkAs, checkCondition, checkExpression, checkTogether } from "./expressions.js";
 import type { Scope } from "./scope.js";
-import { decidedAtSite } from "./source-values.js";
 import { describe, hold, single } from "./values.js";
 
 type Chain = Of<Expression, "chain">;
@@ -62,12 +61,12 @@ function checkLogic(scope: Scope, { first, steps, span }: Chain): Expr {
     );
   }
   const head = checkCondition(scope, first);
-  let known = decidedAtSite(scope, head);
+  let known = scope.surroundings.decide(head);
   const conditions = steps.map(({ operator, operand: syntax }) => {
     const deciding = operator === "||";
     if (known === deciding) return { operator, operand: constant("bool", BigInt(deciding)) };
     const operand = checkCondition(scope, syntax);
-    const own = decidedAtSite(scope, operand);
+    const own = scope.surroundings.decide(operand);
     known = known !== undefined || own === deciding ? own : undefined;
     return { operator, operand };
   });

@@ -1,5 +1,5 @@
 // A probe is checked for each event that its rule names, and again for each set of types that its sites have.
-import { fail, WhammError } from "../../../diagnostics/diagnostic.js";
+import { fail, unlessRefused, WhammError } from "../../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../../diagnostics/suggest.js";
 import { EVENTS, type Event } from "../../events/events.js";
 import type { Place } from "../../events/place.js";
@@ -13,14 +13,13 @@ import type { Item, Of, Rule } from "../syntax.js";
 import { checkCondition } from "./expressions.js";
 import { requireRuledOut, type TypeMismatch } from "./type-mismatches.js";
 import { Scope, type ScriptNames, type Shared } from "./scope.js";
-import { decidedAtSite } from "./source-values.js";
 import { checkBody } from "./statements.js";
 import {
   bindGenerics,
   CONSTRAINTS,
-  EventSurroundings,
-  NO_EVENT,
+  outsideProbes,
   siteDependents,
+  Surroundings,
   typesAt,
 } from "./surroundings.js";
 import type { Bindings } from "./surroundings.js";
@@ -31,7 +30,7 @@ export type CheckedProbe = Pick<Probe, "event" | "body" | "bodyAt" | "dependents
 type Outcome = Body | TypeMismatch | undefined;
 
 interface Check {
-  readonly surroundings: EventSurroundings;
+  readonly surroundings: Surroundings;
   readonly body: Body;
   readonly byTypes: Map<string, Outcome>;
 }
@@ -39,21 +38,14 @@ interface Check {
 export const isRuledOut = ({ predicate }: Pick<Body, "predicate">): boolean =>
   predicate?.kind === "const" && predicate.value === 0n;
 
-function orError<T>(action: () => T): T | WhammError {
-  try {
-    return action();
-  } catch (error) {
-    if (error instanceof WhammError) return error;
-    throw error;
-  }
-}
+const orError = <T>(action: () => T): T | WhammError => unlessRefused(action, (error) => error);
 
 /** whamm's globs do not reach these opcodes, so a script written for it need not fit them. */
 const isNewToGlobs = ({ opcode }: Event): boolean => /simd|legacy/.test(opcode?.feature ?? "");
 
 class ProbeChecker {
   private readonly checks: Check[] = [];
-  private readonly failures: { widths: EventSurroundings[]; error: WhammError }[] = [];
+  private readonly failures: { widths: Surroundings[]; error: WhammError }[] = [];
   private readonly openGenerics: Bindings;
   private readonly bounds: Bindings;
 
@@ -75,7 +67,7 @@ class ProbeChecker {
       }
     }
     this.openGenerics = new Map(generics.map(({ name }) => [name.text, "unknown"]));
-    const scope = new Scope(shared, script, { ...NO_EVENT, generics: this.openGenerics }, "probe");
+    const scope = new Scope(shared, script, outsideProbes(this.openGenerics), "probe");
     this.bounds = new Map(
       bounds.map(({ name, type: written }) => {
         const type = scope.resolveType(written);
@@ -86,12 +78,12 @@ class ProbeChecker {
     );
   }
 
-  private check(surroundings: EventSurroundings): Check {
+  private check(surroundings: Surroundings): Check {
     const scope = new Scope(this.shared, this.script, surroundings, "probe");
     const predicate = this.syntax.predicate ? checkCondition(scope, this.syntax.predicate) : undefined;
     const { support } = this.shared;
     const needed = new Set(support);
-    const isNoSite = predicate && decidedAtSite(scope, predicate) === false;
+    const isNoSite = predicate && surroundings.decide(predicate) === false;
     const statements = isNoSite ? [] : checkBody(scope, this.syntax.body);
     // A probe that a parameter has switched off needs no bookkeeping.
     if (isRuledOut({ predicate })) for (const each of support) if (!needed.has(each)) support.delete(each);
@@ -108,9 +100,7 @@ class ProbeChecker {
     if (known) return known;
     const failure = this.failures.find(({ widths }) => widths.every((each) => each.answersAlike(event)));
     if (failure) throw failure.error;
-    const widths = [false, true].map(
-      (wide) => new EventSurroundings(event, this.openGenerics, this.bounds, wide),
-    );
+    const widths = [false, true].map((wide) => new Surroundings(event, this.openGenerics, this.bounds, wide));
     const narrow = orError(() => this.check(widths[0]));
     const result = narrow instanceof WhammError ? orError(() => this.check(widths[1])) : narrow;
     if (result instanceof WhammError) {
@@ -126,7 +116,7 @@ class ProbeChecker {
     const types = new Map(dependents.map(({ name }, at) => [name, found[at]]));
     const generics = bindGenerics(rule, dependents, types);
     if (!generics) return undefined;
-    const result = orError(() => this.check(new EventSurroundings(event, generics, types)));
+    const result = orError(() => this.check(new Surroundings(event, generics, types)));
     if (!(result instanceof WhammError)) return result.body;
     // A generic without a constraint stands for the types that the body works with.
     return rule.generics.some(({ constraint }) => !constraint) ? undefined : { error: result, types };
@@ -140,12 +130,10 @@ class ProbeChecker {
       const types = typesAt(place, ahead.dependents);
       if (!types) return undefined;
       const bindings = new Map(ahead.dependents.map(({ name }, at) => [name, types[at]]));
-      const surroundings = new EventSurroundings(event, new Map(), bindings, false, frame, place);
+      const surroundings = new Surroundings(event, new Map(), bindings, false, frame, place);
       const result = orError(() => this.check(surroundings).body);
       if (!(result instanceof WhammError))
-        return isRuledOut({ predicate: result.predicate && surroundings.fold(result.predicate) })
-          ? undefined
-          : result;
+        return result.predicate && surroundings.decide(result.predicate) === false ? undefined : result;
       throw new WhammError(
         result.diagnostics.map((each) => ({ ...each, message: `${each.message}, ${frame.description}` })),
       );

@@ -2,7 +2,6 @@
 import { fail, type DiagnosticLog, type Span } from "../../../diagnostics/diagnostic.js";
 import { didYouMean } from "../../../diagnostics/suggest.js";
 import type { BoundVariable, Support } from "../../events/binding.js";
-import type { Builtin } from "../../events/functions.js";
 import {
   HIST,
   isExtreme,
@@ -14,10 +13,10 @@ import {
   V128,
 } from "../../events/types.js";
 import type { Scalar, Type } from "../../events/types.js";
-import type { BoundName } from "../../events/variables.js";
 import type { LibraryInterface } from "../program.js";
 import type { Expression, Name, TypeSyntax } from "../syntax.js";
 import { set, zeroOf, type ScriptFunction, type Statement, type Typed, type Variable } from "../tree.js";
+import type { Surroundings } from "./surroundings.js";
 
 /** What all scripts of a run share. */
 export interface Shared {
@@ -45,18 +44,6 @@ export interface ScriptNames {
   readonly libraries: Set<string>;
 }
 
-/** What the event offers to a probe. */
-export interface Surroundings {
-  readonly description: string;
-  readonly hasSites: boolean;
-  readonly generics: ReadonlyMap<string, Type>;
-  variable(name: string): (BoundName & { readonly type: Type }) | undefined;
-  allows(builtin: Builtin): boolean;
-  variableNames(): string[];
-  /** Where else a bound variable exists, as a hint. */
-  whereBound(name: string): string | undefined;
-}
-
 const MAX_LEAVES = 64;
 
 export function tupleAt(items: readonly Type[], span: Span): Type {
@@ -71,6 +58,8 @@ export class Scope {
   readonly hoisted: Statement[] = [];
   /** Statements that must precede all others. */
   readonly prelude: Statement[] = [];
+  /** Statements for each way out of the body. The list is complete only when all of that is checked. */
+  readonly postlude: Statement[] = [];
   /** For each enclosing loop, what a `return` must do on its way out. */
   readonly loops: Statement[][] = [];
   /** The common type of each group of literals, by its first member. Without it, nested groups take exponential time. */

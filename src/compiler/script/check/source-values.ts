@@ -1,5 +1,5 @@
 // `$name` and its parts. Ahead of the application their type is unknown, and each site has its own.
-import { fail, WhammError, positionOf, type Span } from "../../../diagnostics/diagnostic.js";
+import { fail, positionOf, unlessRefused, WhammError, type Span } from "../../../diagnostics/diagnostic.js";
 import { containerOf } from "../../../symbols/dwarf/containers.js";
 import { bare, membersOf } from "../../../symbols/dwarf/types.js";
 import { isInteger, isNumeric, type Type } from "../../events/types.js";
@@ -15,7 +15,6 @@ import type { Expr, Statement, Typed } from "../tree.js";
 import { checkAs, checkExpression } from "./expressions.js";
 import { checkOperand } from "./operators.js";
 import { tupleAt, type Scope } from "./scope.js";
-import { EventSurroundings } from "./surroundings.js";
 import { after, describe, single } from "./values.js";
 
 /** The name of the source that an expression is, or is a part of. */
@@ -25,21 +24,10 @@ export function rootOf(syntax: Expression): Of<Expression, "source"> | undefined
   return syntax.kind === "source" ? syntax : undefined;
 }
 
-const eventSurroundings = ({ surroundings }: Scope): EventSurroundings | undefined =>
-  surroundings instanceof EventSurroundings ? surroundings : undefined;
-
-/** At a site of the source, what is known of an expression there. Code that this rules out is not checked. */
-const foldAtSite = (scope: Scope, expr: Expr): Expr => eventSurroundings(scope)?.fold(expr) ?? expr;
-
-export function decidedAtSite(scope: Scope, condition: Expr): boolean | undefined {
-  const folded = eventSurroundings(scope)?.frame && foldAtSite(scope, condition);
-  return folded?.kind === "const" ? folded.value !== 0n : undefined;
-}
-
 /** Undefined ahead of the application, when only the indices in the expression can be checked. */
 export function frameFor(scope: Scope, syntax: Expression): SourceFrame | undefined {
-  const [surroundings, { text, span }] = [eventSurroundings(scope), rootOf(syntax)!];
-  if (surroundings?.event.package !== "source")
+  const [surroundings, { text, span }] = [scope.surroundings, rootOf(syntax)!];
+  if (surroundings.event.package !== "source")
     fail(
       `\`$${text}\` is a name of the source, which only a probe of the provider \`source\` can use`,
       "as in `source:func:NAME:entry` or `source:line:FILE:LINE`",
@@ -58,7 +46,7 @@ function checkIndex(scope: Scope, syntax: Expression): Expr {
   const index = single(checkExpression(scope, syntax), syntax.span);
   if (!isInteger(index.type) && index.type !== "unknown")
     fail(`expected an integer, found ${describe(index.type)}`, undefined, syntax.span);
-  return foldAtSite(scope, index);
+  return scope.surroundings.valueHere(index) ?? index;
 }
 
 const quoted = ({ source, start, end }: Span): string => `\`${source.text.slice(start, end)}\``;
@@ -66,12 +54,10 @@ const quoted = ({ source, start, end }: Span): string => `\`${source.text.slice(
 /** Runs `build`, and gives the statements that it has added. Its errors get their place in the script. */
 export function building<T>(frame: SourceFrame, span: Span, build: () => T): [T, Statement[]] {
   const statements: Statement[] = [];
-  try {
-    return [frame.parts.out.into(statements, build), statements];
-  } catch (error) {
-    if (!(error instanceof WhammError)) throw error;
-    throw new WhammError(error.diagnostics.map((each) => ({ position: positionOf(span), ...each })));
-  }
+  const locate = ({ diagnostics }: WhammError): never => {
+    throw new WhammError(diagnostics.map((each) => ({ position: positionOf(span), ...each })));
+  };
+  return [unlessRefused(() => frame.parts.out.into(statements, build), locate), statements];
 }
 
 export function refuseAway(frame: SourceFrame, { span }: Expression): never {
@@ -157,12 +143,11 @@ export function checkDefined(scope: Scope, syntax: Expression): Typed {
     syntax.kind === "source" && syntax.text.startsWith("$")
       ? frame.scope !== undefined
       : isKnown(resolve(scope, frame, syntax));
-  try {
-    return tree.scalar(tree.constant("bool", BigInt(building(frame, syntax.span, isDefined)[0])));
-  } catch (error) {
-    if (!(error instanceof WhammError)) throw error;
-    return tree.scalar(tree.constant("bool", 0n));
-  }
+  const isFound = unlessRefused(
+    () => building(frame, syntax.span, isDefined)[0],
+    () => false,
+  );
+  return tree.scalar(tree.constant("bool", BigInt(isFound)));
 }
 
 /** `len()` of an array, a slice, a container or a string that knows its length. Undefined for other values. */

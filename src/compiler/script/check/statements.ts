@@ -7,11 +7,10 @@ import { checkAssignment } from "./assignment.js";
 import { assignAll } from "./calls.js";
 import { checkDeclaration } from "./declarations.js";
 import { checkAs, checkCondition, checkExpression } from "./expressions.js";
-import { loansOf } from "./local-maps.js";
 import { requireMap, walkMap } from "./maps.js";
 import { compare } from "./operators.js";
 import type { Scope } from "./scope.js";
-import { checkSourceAssignment, decidedAtSite, rootOf } from "./source-values.js";
+import { checkSourceAssignment, rootOf } from "./source-values.js";
 import { describe, hold, readable } from "./values.js";
 
 function checkEvaluation(scope: Scope, syntax: Expression): Statement[] {
@@ -101,7 +100,7 @@ function checkIf(scope: Scope, syntax: Of<Syntax, "if">): Statement[] {
   const arms: [Expr, Statement[]][] = [];
   for (const { condition: written, body } of syntax.arms) {
     const condition = checkCondition(scope, written);
-    const isTaken = decidedAtSite(scope, condition);
+    const isTaken = scope.surroundings.decide(condition);
     if (isTaken) return firstOf(arms, checkNested(scope, body));
     if (isTaken === undefined) arms.push([condition, checkNested(scope, body)]);
   }
@@ -160,6 +159,5 @@ function checkStatements(scope: Scope, body: readonly Syntax[]): Statement[] {
 /** Checks the whole body of a script, a probe or a function. */
 export function checkBody(scope: Scope, body: readonly Syntax[]): Statement[] {
   const statements = checkStatements(scope, body);
-  const { borrow, giveBack } = loansOf(scope);
-  return [...scope.prelude, ...borrow, ...statements, ...giveBack];
+  return [...scope.prelude, ...statements, ...scope.postlude];
 }

@@ -7,13 +7,11 @@ import type { Place } from "../../events/place.js";
 import { isFloat, isInteger, isNumeric, sameCarrier, sameType, type Type } from "../../events/types.js";
 import { findVariable, variablesNamed, variablesOf, type BoundName } from "../../events/variables.js";
 import { NAMES_AT_SITE } from "../../events/source-variables.js";
-import { ConstantFolder, isValue, type World } from "../fold.js";
+import { valueAt } from "../fold.js";
 import type { SourceFrame } from "../source/frame.js";
-import type { Expr } from "../tree.js";
-import { callsAtMatchTime, nodesOf, type Tree } from "../visit.js";
+import type { Const, Expr } from "../tree.js";
 import type { SiteDependent } from "../program.js";
 import type { Rule } from "../syntax.js";
-import type { Surroundings } from "./scope.js";
 
 export const CONSTRAINTS: ReadonlyMap<string, (type: Type) => boolean> = new Map([
   ["numeric", isNumeric],
@@ -24,8 +22,11 @@ export const CONSTRAINTS: ReadonlyMap<string, (type: Type) => boolean> = new Map
 /** Types by the name of a variable or of a generic. */
 export type Bindings = ReadonlyMap<string, Type>;
 
+/** Code outside probes is offered what `wasm:begin` is. */
+const NO_EVENT: Event = { id: -1, package: "begin", name: "" };
+
 /** Remembers what the checker asked, so that events which would answer alike can share one check. */
-export class EventSurroundings implements Surroundings {
+export class Surroundings {
   readonly names = new Set<string>();
   private readonly builtins = new Set<Builtin>();
   readonly description: string;
@@ -42,7 +43,7 @@ export class EventSurroundings implements Surroundings {
     readonly frame?: SourceFrame,
     private readonly place?: Place,
   ) {
-    this.description = `for ${eventText(event)}`;
+    this.description = event === NO_EVENT ? "outside a probe" : `for ${eventText(event)}`;
     this.hasSites = hasSites(event);
   }
 
@@ -62,13 +63,15 @@ export class EventSurroundings implements Surroundings {
     };
   }
 
-  /** The value at that site, if the expression has one. A library's answer may differ each time, so none is asked. */
-  fold(expr: Expr): Expr {
-    const { place } = this;
-    const needsLibrary = (node: Tree): boolean => node.kind === "memory" || callsAtMatchTime(node);
-    if (!place || nodesOf([expr]).some(needsLibrary)) return expr;
-    const folded = new ConstantFolder({ app: place.app } as World, new Set(), place).expression(expr);
-    return isValue(folded) ? folded : expr;
+  /** At a site of the source, the expression's value there. Code that this rules out is not checked. */
+  valueHere(expr: Expr): Const | undefined {
+    return this.place && valueAt(this.place, expr);
+  }
+
+  /** Whether a condition holds, if such a site decides it. */
+  decide(condition: Expr): boolean | undefined {
+    const known = this.valueHere(condition);
+    return known && known.value !== 0n;
   }
 
   allows(builtin: Builtin, event = this.event): boolean {
@@ -80,6 +83,7 @@ export class EventSurroundings implements Surroundings {
     return variablesOf(this.event).map(({ name }) => name.replace(/N$/, "0"));
   }
 
+  /** Where else a bound variable exists, as a hint. */
   whereBound(name: string): string | undefined {
     const owners = variablesNamed(name).length > 0 ? EVENTS.filter((event) => findVariable(name, event)) : [];
     if (owners.length === 0) return undefined;
@@ -113,22 +117,8 @@ export class EventSurroundings implements Surroundings {
   }
 }
 
-const AT_START = new EventSurroundings(
-  EVENTS.find((event) => event.package === "begin")!,
-  new Map(),
-  new Map(),
-);
-
-/** Outside probes. */
-export const NO_EVENT: Surroundings = {
-  description: "outside a probe",
-  hasSites: false,
-  generics: new Map(),
-  variable: (name) => AT_START.variable(name),
-  allows: (builtin) => !builtin.on,
-  variableNames: () => AT_START.variableNames(),
-  whereBound: (name) => AT_START.whereBound(name),
-};
+export const outsideProbes = (generics: Bindings = new Map()): Surroundings =>
+  new Surroundings(NO_EVENT, generics, new Map());
 
 export function siteDependents(
   event: Event,

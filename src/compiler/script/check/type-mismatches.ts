@@ -3,7 +3,7 @@ import { WhammError } from "../../../diagnostics/diagnostic.js";
 import { eventText } from "../../events/events.js";
 import type { Place } from "../../events/place.js";
 import { typeText } from "../../events/types.js";
-import { ConstantFolder } from "../fold.js";
+import { valueAt } from "../fold.js";
 import type { Body } from "../program.js";
 import type { Bindings } from "./surroundings.js";
 
@@ -31,12 +31,5 @@ function refuse({ event, code, index }: Place, { error, types }: TypeMismatch): 
 
 /** `body` is the one checked without a site. A predicate that asks a library rules nothing out. */
 export function requireRuledOut({ predicate }: Body, place: Place, mismatch: TypeMismatch): undefined {
-  const giveUp = (): never => refuse(place, mismatch);
-  const constantFolder = new ConstantFolder(
-    { app: place.app, memoryOf: giveUp, callNow: giveUp },
-    new Set(),
-    place,
-  );
-  const verdict = predicate && constantFolder.expression(predicate);
-  return verdict?.kind === "const" && verdict.value === 0n ? undefined : giveUp();
+  return predicate && valueAt(place, predicate)?.value === 0n ? undefined : refuse(place, mismatch);
 }
