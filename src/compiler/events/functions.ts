@@ -54,7 +54,7 @@ export const FUNCTIONS: readonly Builtin[] = [
     "Whether a variable of the source, or a part of one, is known at this site. Code that this rules out may name it.",
     { on: eventsOf("source") },
   ),
-  special("is_null(reference) -> bool", "Whether a reference is null."),
+  special("is_null(reference) -> bool", "Whether a reference is null.", { result: "bool" }),
   fn(
     "bucket",
     { value: "i64" },

@@ -45,6 +45,8 @@ export const isInteger = (type: Type): type is IntegerType => INTEGER_BITS.has(t
 export const isFloat = (type: Type): type is "f32" | "f64" => type === "f32" || type === "f64";
 export const isNumeric = (type: Type): type is IntegerType | "f32" | "f64" =>
   isInteger(type) || isFloat(type);
+export const isNumberOrBool = (type: Type): type is IntegerType | "f32" | "f64" | "bool" =>
+  isNumeric(type) || type === "bool";
 export const isReference = (type: Type): type is ReferenceType => REFERENCE_SET.has(type);
 export const isSigned = (type: Scalar): boolean => type[0] === "i";
 export const isMap = (type: Type): type is MapType => typeof type !== "string" && type.kind === "map";
@@ -77,8 +79,8 @@ export const sameType = (left: Type, right: Type): boolean =>
 
 /** Whether values of both types are the same to Wasm, as a `u8` and an `i32` are. */
 export function sameCarrier(left: Type, right: Type): boolean {
-  const isPlain = (type: Type): type is Scalar => isNumeric(type) || type === "bool";
-  return isPlain(left) && isPlain(right) ? carrierOf(left) === carrierOf(right) : sameType(left, right);
+  if (!isNumberOrBool(left) || !isNumberOrBool(right)) return sameType(left, right);
+  return carrierOf(left) === carrierOf(right);
 }
 
 const NO_FUNC = -0x0d;

@@ -2,7 +2,7 @@
 import type { Span } from "../../diagnostics/diagnostic.js";
 import { isMap } from "../events/types.js";
 import { gainTest } from "./gains.js";
-import type { Program } from "./program.js";
+import { codeOf, type Program } from "./program.js";
 import type { Expr, Variable } from "./tree.js";
 import { callOf, cellsWrittenBy, nodesOf, type Tree } from "./visit.js";
 
@@ -17,13 +17,7 @@ const placeOf = ({ source, start }: Span): string => `${start} ${source.name}`;
 
 /** Gives a test of whether probes add to the variable that is declared there, and nothing ever lowers it. */
 export function findCounters({ probes, functions, startup }: Program): (declaration: Span) => boolean {
-  const bodies = [...new Set(probes.map(({ body }) => body))];
-  const nodes = nodesOf([
-    ...bodies.flatMap(({ predicate, statements }): readonly Tree[] =>
-      predicate ? [predicate, ...statements] : statements,
-    ),
-    ...functions.flatMap(({ body }) => body),
-  ]);
+  const nodes = nodesOf(codeOf(probes, functions));
   const isGain = gainTest([...nodes, ...nodesOf(startup)]);
   const initialising = new Set(nodesOf(nodes.filter(({ kind }) => kind === "startup")));
   const onlyGrows = new Map<string, boolean>();

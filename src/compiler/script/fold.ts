@@ -8,9 +8,9 @@ import { synonymsOf } from "../events/script-names.js";
 import { foldBuiltin } from "./fold-builtins.js";
 import { Rebuilder } from "./rebuild.js";
 import type { Of } from "./syntax.js";
-import { constant, isComparison, sequence, when, zeroOf } from "./tree.js";
+import { constant, isComparison, isLogical, sequence, when, zeroOf } from "./tree.js";
 import type { Call, Cell, Const, Expr, Statement, Step, Target } from "./tree.js";
-import { callOf, callsAtMatchTime, cellsWrittenBy, nodesOf, type Tree } from "./visit.js";
+import { builtinNameOf, callOf, callsAtMatchTime, cellsWrittenBy, nodesOf, type Tree } from "./visit.js";
 
 /** What folding needs from outside the script. */
 export interface World {
@@ -24,10 +24,7 @@ export interface World {
 
 const isOfFrame = (node: Tree): node is Cell => node.kind === "cell" && node.variable.storage === "frame";
 
-function writesFrameUnseen(node: Tree): boolean {
-  const callee = callOf(node)?.callee;
-  return callee?.kind === "builtin" && callee.builtin.name === "restart_depth";
-}
+const writesFrameUnseen = (node: Tree): boolean => builtinNameOf(node) === "restart_depth";
 
 /** The cells that keep the value that they first get, and those of the frame that are only read. */
 export function fixedCells(trees: readonly Tree[]): Set<Cell> {
@@ -108,7 +105,7 @@ export class ConstantFolder extends Rebuilder {
   }
 
   private chain(expr: Of<Expr, "chain">): Expr {
-    if (expr.steps[0].operator === "&&" || expr.steps[0].operator === "||") return this.logic(expr);
+    if (isLogical(expr.steps[0].operator)) return this.logic(expr);
     let first = this.expression(expr.first);
     const steps: Step[] = [];
     for (const { operator, operand: unfolded } of expr.steps) {

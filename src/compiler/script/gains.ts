@@ -2,8 +2,8 @@
 // subtract by adding a negated number or a difference, which may have come through variables and parameters.
 import { entryOf } from "../../state/grouping.js";
 import { bitsOf, isInteger, isSigned, type Scalar } from "../events/types.js";
-import type { Cell, Expr } from "./tree.js";
-import { callOf, childrenOf, type Tree } from "./visit.js";
+import { parameterCells, type Cell, type Expr } from "./tree.js";
+import { builtinNameOf, callOf, childrenOf, type Tree } from "./visit.js";
 
 /** What is assigned, added or passed to each cell. `undefined` is a value that is not known. */
 type Inflows = Map<Cell, (Expr | undefined)[]>;
@@ -19,13 +19,12 @@ function inflowsOf(nodes: readonly Tree[]): Inflows {
     if (node.kind === "invoke") for (const cell of node.into) flow(cell);
     const call = callOf(node);
     if (call?.callee.kind === "function")
-      call.callee.fn.params.flatMap(({ cells }) => cells).forEach((cell, at) => flow(cell, call.args[at]));
+      parameterCells(call.callee.fn).forEach((cell, at) => flow(cell, call.args[at]));
   }
   return inflows;
 }
 
-const readsClock = (value?: Expr): boolean =>
-  value?.kind === "call" && value.callee.kind === "builtin" && value.callee.builtin.name === "now";
+const readsClock = (value?: Expr): boolean => value !== undefined && builtinNameOf(value) === "now";
 
 /** `nodes` are all those of the program. */
 export function gainTest(nodes: readonly Tree[]): (amount: Expr) => boolean {

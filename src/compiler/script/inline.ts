@@ -3,9 +3,9 @@ import { entryOf } from "../../state/grouping.js";
 import { memoised } from "../../symbols/memoised.js";
 import { isMap } from "../events/types.js";
 import { Rebuilder } from "./rebuild.js";
-import { CORE, newVariable, sequence, set, temporary } from "./tree.js";
+import { CORE, newVariable, parameterCells, sequence, set, temporary } from "./tree.js";
 import type { Call, Cell, Expr, ScriptFunction, Statement, Variable } from "./tree.js";
-import { callOf, callsAtMatchTime, nodesOf, type Tree } from "./visit.js";
+import { alwaysLeaves, calleeOf, callOf, callsAtMatchTime, nodesOf, type Tree } from "./visit.js";
 
 // In nodes of the tree: the largest function to inline, and how much one piece of code may grow.
 const LARGEST = 120;
@@ -16,13 +16,6 @@ const ROUNDS = 4;
 const has = (statements: readonly Statement[], kind: Tree["kind"]): boolean =>
   nodesOf(statements).some((node) => node.kind === kind);
 
-const alwaysReturns = (statements: readonly Statement[]): boolean =>
-  statements.some(
-    (each) =>
-      each.kind === "return" ||
-      (each.kind === "if" && alwaysReturns(each.then) && alwaysReturns(each.otherwise)),
-  );
-
 /** The same code with assignments for its returns, unless that takes a jump or a second copy of something. */
 function withoutReturns(statements: readonly Statement[], results: readonly Cell[]): Statement[] | undefined {
   const at = statements.findIndex((each) => has([each], "return"));
@@ -32,26 +25,21 @@ function withoutReturns(statements: readonly Statement[], results: readonly Cell
     return [...ahead, ...results.map((cell, part) => set(cell, leaving.values[part]))];
   if (leaving.kind !== "if") return undefined;
   const arms = [leaving.then, leaving.otherwise];
-  if (rest.length > 0 && !arms.some(alwaysReturns)) return undefined;
+  if (rest.length > 0 && !arms.some(alwaysLeaves)) return undefined;
   const [then, otherwise] = arms.map((arm) =>
-    withoutReturns(alwaysReturns(arm) ? arm : [...arm, ...rest], results),
+    withoutReturns(alwaysLeaves(arm) ? arm : [...arm, ...rest], results),
   );
   return then && otherwise && [...ahead, { ...leaving, then, otherwise }];
 }
 
 /** A memory's id must be a constant, and inlining must not decide whether a script is right. */
-function namesMemory(node: Tree): boolean {
-  const callee = callOf(node)?.callee;
-  return (
-    callee?.kind === "builtin" &&
-    Object.keys(callee.builtin.params ?? {}).some((name) => name.endsWith("mem"))
-  );
-}
+const namesMemory = (node: Tree): boolean =>
+  Object.keys(calleeOf(node, "builtin")?.builtin.params ?? {}).some((name) => name.endsWith("mem"));
 
 /** Beside that, a call costs nothing. */
 function prints(node: Tree): boolean {
-  const callee = callOf(node)?.callee;
-  return callee?.kind === "library" && callee.library === CORE && /^(print|put)/.test(callee.name);
+  const callee = calleeOf(node, "library");
+  return callee?.library === CORE && /^(print|put)/.test(callee.name);
 }
 
 interface Inlinable {
@@ -61,10 +49,7 @@ interface Inlinable {
 
 function examine(fn: ScriptFunction): Inlinable | undefined {
   const nodes = nodesOf(fn.body);
-  const recurses = (node: Tree): boolean => {
-    const callee = callOf(node)?.callee;
-    return callee?.kind === "function" && callee.fn === fn;
-  };
+  const recurses = (node: Tree): boolean => calleeOf(node, "function")?.fn === fn;
   if (
     nodes.length > LARGEST ||
     nodes.some((node) => recurses(node) || prints(node) || namesMemory(node) || callsAtMatchTime(node))
@@ -99,14 +84,12 @@ class Inliner extends Rebuilder {
       return undefined;
     this.growth += Math.max(1, facts.size);
     const renamer = new Renamer();
-    const passing = fn.params
-      .flatMap(({ cells }) => cells)
-      .flatMap((param, at) => {
-        const arg = args[at];
-        if (!isMap(param.variable.type) || arg.kind !== "cell") return [set(renamer.cell(param), arg)];
-        renamer.renamed.set(param.variable, [arg]);
-        return [];
-      });
+    const passing = parameterCells(fn).flatMap((param, at) => {
+      const arg = args[at];
+      if (!isMap(param.variable.type) || arg.kind !== "cell") return [set(renamer.cell(param), arg)];
+      renamer.renamed.set(param.variable, [arg]);
+      return [];
+    });
     return [...passing, ...withoutReturns(renamer.statements(fn.body), results)!];
   }
 

@@ -1,9 +1,9 @@
 // What a caller may want to know of a script ahead of a run.
 import { typeText } from "../events/types.js";
 import type { InstrumentResult, ReportVariable } from "../options.js";
-import type { Program } from "./program.js";
+import { codeOf, type Program } from "./program.js";
 import { CORE, type Variable } from "./tree.js";
-import { callOf, nodesOf, type Tree } from "./visit.js";
+import { builtinNameOf, calleeOf, callOf, nodesOf, type Tree } from "./visit.js";
 
 const MANIPULATING = /^(trap|exit|return_early|alt_call_by_\w+|store_\w+)$/;
 /** The functions that write into a memory, and which of their arguments names it. */
@@ -15,27 +15,22 @@ const MEMORY_WRITTEN = new Map([
 
 function manipulates(node: Tree): boolean {
   if (node.kind === "set") return node.target.kind === "state";
-  const call = callOf(node);
-  if (call?.callee.kind !== "builtin") return false;
-  const { name } = call.callee.builtin;
+  const name = builtinNameOf(node);
   const memory = MEMORY_WRITTEN.get(name);
   // `memid(library)` is the one memory that is surely not the application's.
-  return memory === undefined ? MANIPULATING.test(name) : call.args[memory].kind !== "memory";
+  return memory === undefined ? MANIPULATING.test(name) : callOf(node)!.args[memory].kind !== "memory";
 }
 
 /** The code that users wrote, without the compiler's own bookkeeping. */
 function writtenNodes({ probes, functions, startup }: Program): Tree[] {
-  const bodies = new Set(probes.filter(({ rule }) => !rule.internal).map(({ body }) => body));
-  return nodesOf([
-    ...startup,
-    ...functions.flatMap(({ name, body }) => (name.startsWith("$") ? [] : body)),
-    ...[...bodies].flatMap(({ predicate, statements }) => [...(predicate ? [predicate] : []), ...statements]),
-  ]);
+  const ownProbes = probes.filter(({ rule }) => !rule.internal);
+  const ownFunctions = functions.filter(({ name }) => !name.startsWith("$"));
+  return nodesOf([...startup, ...codeOf(ownProbes, ownFunctions)]);
 }
 
 function speaks(node: Tree): boolean {
-  const callee = callOf(node)?.callee;
-  return callee?.kind === "library" && (callee.library !== CORE || /^(put|print_)/.test(callee.name));
+  const callee = calleeOf(node, "library");
+  return callee !== undefined && (callee.library !== CORE || /^(put|print_)/.test(callee.name));
 }
 
 function reportVariables({ variables, probes }: Program): ReportVariable[] {

@@ -8,7 +8,7 @@ import type { BoundName } from "../events/variables.js";
 import type { SourceFrame } from "./source/frame.js";
 import type { Target } from "./source/sites.js";
 import type { Expr, ScriptFunction, Statement, Variable } from "./tree.js";
-import { callOf, nodesOf } from "./visit.js";
+import { builtinNameOf, nodesOf, type Tree } from "./visit.js";
 
 interface LibraryFunction {
   readonly params: readonly Type[];
@@ -30,11 +30,16 @@ export interface Body {
   readonly siteVariables: readonly Variable[];
 }
 
-export function callsBuiltin({ statements }: Body, ...names: string[]): boolean {
-  return nodesOf(statements).some((node) => {
-    const callee = callOf(node)?.callee;
-    return callee?.kind === "builtin" && names.includes(callee.builtin.name);
-  });
+export const callsBuiltin = ({ statements }: Body, ...names: string[]): boolean =>
+  nodesOf(statements).some((node) => names.includes(builtinNameOf(node)));
+
+export const treesOf = ({ predicate, statements }: Body): readonly Tree[] =>
+  predicate ? [predicate, ...statements] : statements;
+
+/** The trees of these probes and functions. A body that several probes share is there once. */
+export function codeOf(probes: readonly Pick<Probe, "body">[], functions: readonly ScriptFunction[]): Tree[] {
+  const bodies = new Set(probes.map(({ body }) => body));
+  return [...[...bodies].flatMap(treesOf), ...functions.flatMap(({ body }) => body)];
 }
 
 /** A variable whose type or presence differs between the sites of an event. */

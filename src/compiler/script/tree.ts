@@ -1,7 +1,7 @@
 // The typed tree. The checker has taken tuples apart, so every expression is one scalar.
 import type { Span } from "../../diagnostics/diagnostic.js";
 import type { Origin, Space } from "../events/binding.js";
-import type { Builtin } from "../events/functions.js";
+import { findFunction, type Builtin } from "../events/functions.js";
 import type { Constant } from "../events/place.js";
 import { bitsOf, isFloat, leavesOf, type MapType, type Scalar, type Type } from "../events/types.js";
 import type { Arithmetic, Of, Operator } from "./syntax.js";
@@ -159,6 +159,7 @@ export const temporary = (type: Type): Variable => newVariable({ name: "", type,
 export const constant = (type: Scalar, value: Constant): Const => ({ kind: "const", type, value });
 export const zeroOf = (type: Scalar): Const => constant(type, type === "str" ? "" : isFloat(type) ? 0 : 0n);
 export const u32 = (value: number): Const => constant("u32", BigInt(value));
+export const truth = (holds: boolean): Const => constant("bool", BigInt(holds));
 export const scalar = (value: Expr): Typed => ({ type: value.type, parts: [value] });
 export const set = (target: Target, value: Expr): Statement => ({ kind: "set", target, value });
 export const not = (operand: Expr): Expr => ({ kind: "unary", type: "bool", operator: "!", operand });
@@ -168,12 +169,23 @@ export const cast = (value: Expr, type: Scalar): Expr =>
 export const unsigned = (value: Expr): Expr => cast(cast(value, `u${bitsOf(value.type)}` as Scalar), "u64");
 
 export const isComparison = (operator: Operator): boolean => /^([=!]=|[<>]=?)$/.test(operator);
+export const isLogical = (operator: Operator): boolean => operator === "&&" || operator === "||";
 export const isArithmetic = (operator: Operator): operator is Arithmetic =>
   /^([-+*/%&|^]|<<|>>)$/.test(operator);
 
 export function binary(first: Expr, operator: Operator, operand: Expr, span?: Span): Expr {
   const type = isComparison(operator) ? "bool" : first.type;
   return { kind: "chain", type, first, steps: [{ operator, operand }], span };
+}
+
+/** One or more conditions, with the operator between them. */
+export function joined(operator: "&&" | "||", [first, ...rest]: readonly Expr[]): Expr {
+  const steps = rest.map((operand) => ({ operator, operand }));
+  return steps.length === 0 ? first : { kind: "chain", type: "bool", first, steps };
+}
+
+export function choice(condition: Expr, then: Expr, otherwise: Expr): Expr {
+  return { kind: "choice", type: then.type, condition, then, otherwise };
 }
 
 export function when(
@@ -188,12 +200,22 @@ export function sequence(statements: readonly Statement[], value: Expr): Expr {
   return statements.length === 0 ? value : { kind: "sequence", type: value.type, statements, value };
 }
 
+export const parameterCells = ({ params }: ScriptFunction): Cell[] => params.flatMap(({ cells }) => cells);
+
+export function valueOfCall(callee: Callee, type: Scalar, args: readonly Expr[]): Expr {
+  return { kind: "call", type, callee, args, results: [type] };
+}
+
+function action(callee: Callee, args: readonly Expr[]): Statement {
+  return { kind: "invoke", call: { callee, args, results: [] }, into: [] };
+}
+
 const inCore = (name: string): Callee => ({ kind: "library", library: CORE, name });
+const builtin = (name: string): Callee => ({ kind: "builtin", builtin: findFunction(name)! });
 
-export function coreValue(name: string, type: Scalar, ...args: Expr[]): Expr {
-  return { kind: "call", type, callee: inCore(name), args, results: [type] };
-}
-
-export function coreAction(name: string, ...args: Expr[]): Statement {
-  return { kind: "invoke", call: { callee: inCore(name), args, results: [] }, into: [] };
-}
+export const coreValue = (name: string, type: Scalar, ...args: Expr[]): Expr =>
+  valueOfCall(inCore(name), type, args);
+export const coreAction = (name: string, ...args: Expr[]): Statement => action(inCore(name), args);
+export const builtinValue = (name: string, ...args: Expr[]): Expr =>
+  valueOfCall(builtin(name), findFunction(name)!.result as Scalar, args);
+export const builtinAction = (name: string, ...args: Expr[]): Statement => action(builtin(name), args);

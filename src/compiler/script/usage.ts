@@ -3,9 +3,9 @@ import { entryOf } from "../../state/grouping.js";
 import { memoised } from "../../symbols/memoised.js";
 import { hasSites } from "../events/events.js";
 import { isMap } from "../events/types.js";
-import type { Program } from "./program.js";
-import { CORE, type Expr, type Variable } from "./tree.js";
-import { callOf, childrenOf, isStatic, nodesOf, type Tree } from "./visit.js";
+import { codeOf, type Program } from "./program.js";
+import { CORE, parameterCells, type Expr, type Variable } from "./tree.js";
+import { calleeOf, callOf, childrenOf, isStatic, nodesOf, type Tree } from "./visit.js";
 
 export interface Usage {
   readonly needsCore: boolean;
@@ -20,26 +20,13 @@ export interface Usage {
   readonly onlyAccumulates: (variable: Variable) => boolean;
 }
 
-function treesOf(program: Program, include: (atSites: boolean) => boolean): Tree[] {
-  const bodies = new Set(
-    program.probes.filter(({ event }) => include(hasSites(event))).map(({ body }) => body),
-  );
-  return [
-    ...[...bodies].flatMap(({ predicate, statements }): readonly Tree[] =>
-      predicate ? [predicate, ...statements] : statements,
-    ),
-    ...program.functions.flatMap(({ body }) => body),
-  ];
-}
-
 /** Strings and maps live in whamm_core, unless they fold away. */
 function touchesCore(node: Tree): boolean {
-  const callee = callOf(node)?.callee;
-  if (callee?.kind === "library" && callee.library === CORE) return true;
+  if (calleeOf(node, "library")?.library === CORE) return true;
   if (node.kind === "memory") return node.library === CORE;
   if (node.kind === "bound") return node.origin.kind === "module" && node.origin.isAddress === true;
   if (node.kind === "addToMap" || (node.kind === "cell" && isMap(node.variable.type))) return true;
-  const builtin = callee?.kind === "builtin" ? callee.builtin : undefined;
+  const builtin = calleeOf(node, "builtin")?.builtin;
   const hasText = [node, ...childrenOf(node)].some((each) => "type" in each && each.type === "str");
   return (
     (hasText || builtin?.core !== undefined || builtin?.usesCore === true) &&
@@ -58,22 +45,20 @@ function observedIn(nodes: readonly Tree[]): Set<Variable> {
     if (cell.kind === "cell") use(cell.variable, 1);
     const call = callOf(node);
     if (call?.callee.kind !== "function") continue;
-    call.callee.fn.params
-      .flatMap(({ cells }) => cells)
-      .forEach(({ variable: param }, at) => {
-        const arg = call.args[at];
-        if (!isMap(param.type) || arg?.kind !== "cell") return;
-        use(arg.variable, -1);
-        entryOf(passedAs, param, () => []).push(arg.variable);
-      });
+    parameterCells(call.callee.fn).forEach(({ variable: param }, at) => {
+      const arg = call.args[at];
+      if (!isMap(param.type) || arg?.kind !== "cell") return;
+      use(arg.variable, -1);
+      entryOf(passedAs, param, () => []).push(arg.variable);
+    });
   }
   const observed = new Set([...uses].flatMap(([variable, count]) => (count > 0 ? [variable] : [])));
   for (const variable of observed) for (const map of passedAs.get(variable) ?? []) observed.add(map);
   return observed;
 }
 
-function examine(program: Program): Usage {
-  const nodes = nodesOf([...program.startup, ...treesOf(program, () => true)]);
+function examine({ startup, probes, functions, variables }: Program): Usage {
+  const nodes = nodesOf([...startup, ...codeOf(probes, functions)]);
   const calls = new Map<string, Set<string>>();
   const [memories, builtins] = [new Set<string>(), new Set<string>()];
   let callsAtMatchTime = false;
@@ -86,15 +71,13 @@ function examine(program: Program): Usage {
     else calls.set(callee.library, (calls.get(callee.library) ?? new Set<string>()).add(callee.name));
   }
 
-  const atSites = nodesOf(treesOf(program, (isAtSite) => isAtSite));
+  const withSites = probes.filter(({ event }) => hasSites(event));
+  const atSites = nodesOf(codeOf(withSites, functions));
   const observed = observedIn(atSites);
-  const printsMaps = atSites.some((node) => {
-    const callee = callOf(node)?.callee;
-    return callee?.kind === "library" && callee.name.startsWith("print_map");
-  });
+  const printsMaps = atSites.some((node) => calleeOf(node, "library")?.name.startsWith("print_map"));
 
-  const siteVariables = program.probes.flatMap(({ body }) => body.siteVariables);
-  const inMemory = program.variables.some(
+  const siteVariables = probes.flatMap(({ body }) => body.siteVariables);
+  const inMemory = variables.some(
     ({ type, cells }) => isMap(type) || cells.some((cell) => cell.type === "str" || cell.type === "stack"),
   );
   return {
@@ -103,7 +86,7 @@ function examine(program: Program): Usage {
     memories,
     builtins,
     callsAtMatchTime,
-    hasReportVariables: [...program.variables, ...siteVariables].some(({ report }) => report),
+    hasReportVariables: [...variables, ...siteVariables].some(({ report }) => report),
     onlyAccumulates: (variable) =>
       !observed.has(variable) && variable.access !== "write" && !(printsMaps && isMap(variable.type)),
   };

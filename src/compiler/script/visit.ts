@@ -1,4 +1,5 @@
-import type { Call, Cell, Expr, Statement } from "./tree.js";
+import type { Of } from "./syntax.js";
+import type { Call, Callee, Cell, Expr, Statement } from "./tree.js";
 
 export type Tree = Expr | Statement;
 
@@ -60,6 +61,17 @@ export function callOf(tree: Tree): Call | undefined {
   return tree.kind === "call" ? tree : tree.kind === "invoke" ? tree.call : undefined;
 }
 
+/** The name of the built-in function that the node calls, or the empty string. */
+export const builtinNameOf = (tree: Tree): string => calleeOf(tree, "builtin")?.builtin.name ?? "";
+
+/** What the node calls, if that is of this kind. */
+export function calleeOf<Kind extends Callee["kind"]>(tree: Tree, kind: Kind): Of<Callee, Kind> | undefined {
+  const callee = callOf(tree)?.callee;
+  return callee?.kind === kind ? (callee as Of<Callee, Kind>) : undefined;
+}
+
+export const callsAtMatchTime = (tree: Tree): boolean => calleeOf(tree, "library")?.atMatchTime === true;
+
 /** The cells that this node itself assigns or adds to. */
 export function cellsWrittenBy(tree: Tree): readonly Cell[] {
   if (tree.kind === "invoke") return tree.into;
@@ -72,12 +84,15 @@ export function isStatic(expr: Expr, isKnown: (cell: Cell) => boolean = () => fa
   return nodesOf([expr]).every((node) => {
     if (node.kind === "cell") return isKnown(node);
     if (node.kind !== "call") return /^(const|bound|memory|unary|chain|cast|choice)$/.test(node.kind);
-    const { callee } = node;
-    return callee.kind === "builtin" ? callee.builtin.folds : callee.kind === "library" && callee.atMatchTime;
+    return calleeOf(node, "builtin")?.builtin.folds || callsAtMatchTime(node);
   });
 }
 
-export function callsAtMatchTime(tree: Tree): boolean {
-  const callee = callOf(tree)?.callee;
-  return callee?.kind === "library" && callee.atMatchTime === true;
+/** Whether control never passes the end of the statements. */
+export function alwaysLeaves(statements: readonly Statement[]): boolean {
+  return statements.some((each) => {
+    if (each.kind === "loop") return !nodesOf(each.body).some(({ kind }) => kind === "break");
+    if (each.kind === "if") return alwaysLeaves(each.then) && alwaysLeaves(each.otherwise);
+    return each.kind === "return" || /^(trap|exit)$/.test(builtinNameOf(each));
+  });
 }

@@ -2,9 +2,9 @@
 import { fail, type DiagnosticLog, type Span } from "../../diagnostics/diagnostic.js";
 import type { BoundVariable } from "../events/binding.js";
 import { eventText, hasSites, isAtBoundary, type Event } from "../events/events.js";
-import type { Probe, Program } from "../script/program.js";
+import { treesOf, type Probe, type Program } from "../script/program.js";
 import type { Name } from "../script/syntax.js";
-import { callOf, cellsWrittenBy, nodesOf, type Tree } from "../script/visit.js";
+import { builtinNameOf, callOf, cellsWrittenBy, nodesOf, type Tree } from "../script/visit.js";
 import { isSupplied } from "./values.js";
 
 const REWRITE = "leave out `--wei` to rewrite the module instead";
@@ -61,7 +61,7 @@ function requireAttachable({ event, rule }: Probe): void {
 function requireExpressibleCode(trees: readonly Tree[], log: DiagnosticLog): void {
   for (const node of nodesOf(trees)) {
     const call = callOf(node);
-    const name = call?.callee.kind === "builtin" ? call.callee.builtin.name : "";
+    const name = builtinNameOf(node);
     if (ON_MEMORY.test(name) || ON_CONTROL.test(name)) refuseName({ text: name, span: call!.span! });
     if (name === "strcmp" || name === "strcontains")
       log.warn(`with \`--wei\`, \`${name}\` reads the monitor's own memory`, NO_MEMORY, call!.span);
@@ -77,10 +77,7 @@ function requireExpressibleCode(trees: readonly Tree[], log: DiagnosticLog): voi
 export function requireExpressible({ probes, functions, startup }: Program, log: DiagnosticLog): void {
   for (const probe of probes) log.attempt(() => requireAttachable(probe));
   log.throwErrors();
-  const bodies = [...new Set(probes.map(({ body }) => body))].map(({ predicate, statements }) => [
-    ...(predicate ? [predicate] : []),
-    ...statements,
-  ]);
+  const bodies = [...new Set(probes.map(({ body }) => body))].map(treesOf);
   for (const trees of [startup, ...functions.map(({ body }) => body), ...bodies])
     log.attempt(() => requireExpressibleCode(trees, log));
   log.throwErrors();

@@ -4,7 +4,7 @@ import type { Scalar } from "../events/types.js";
 import { checkScripts } from "../script/check/index.js";
 import { INTERNAL } from "../script/check/names.js";
 import type { LibraryInterface, Program } from "../script/program.js";
-import { CORE, type Expr } from "../script/tree.js";
+import { CORE, valueOfCall, type Expr } from "../script/tree.js";
 
 /** Wizard's library that reads the application. */
 export const REFLECTION = { name: "$reflect", importName: "whamm:reflect" };
@@ -137,7 +137,6 @@ export class Lookups {
   call(name: string, ...args: Expr[]): Expr {
     this.used.add(name);
     const fn = this.program.functions.find((each) => each.name === name)!;
-    const type = fn.result as Scalar;
-    return { kind: "call", type, callee: { kind: "function", fn }, args, results: [type] };
+    return valueOfCall({ kind: "function", fn }, fn.result as Scalar, args);
   }
 }

@@ -1,8 +1,8 @@
 // Splits a predicate into what selects sites, and what is left for run time.
 import { isPure } from "../script/fold.js";
 import type { Of } from "../script/syntax.js";
-import { constant, not, type Expr } from "../script/tree.js";
-import { isStatic, nodesOf } from "../script/visit.js";
+import { isLogical, joined, not, truth, type Expr } from "../script/tree.js";
+import { callsAtMatchTime, isStatic, nodesOf } from "../script/visit.js";
 
 export interface SplitPredicate {
   readonly filter?: Expr;
@@ -10,12 +10,10 @@ export interface SplitPredicate {
 }
 
 const isLogic = (expr: Expr): expr is Of<Expr, "chain"> =>
-  expr.kind === "chain" && (expr.steps[0].operator === "&&" || expr.steps[0].operator === "||");
+  expr.kind === "chain" && isLogical(expr.steps[0].operator);
 
-export function allOf([first, ...rest]: readonly Expr[]): Expr | undefined {
-  if (rest.length === 0) return first;
-  return { kind: "chain", type: "bool", first, steps: rest.map((operand) => ({ operator: "&&", operand })) };
-}
+export const allOf = (conditions: readonly Expr[]): Expr | undefined =>
+  conditions.length > 0 ? joined("&&", conditions) : undefined;
 
 /** A static expression that is false only where the predicate is, and where leaving that out loses no call. */
 function mayHold(predicate: Expr): Expr {
@@ -29,7 +27,7 @@ function mayHold(predicate: Expr): Expr {
       return { ...expr, first, steps };
     }
     hasEffects ||= !isPure(expr);
-    return constant("bool", BigInt(unknown));
+    return truth(unknown);
   }
   return estimate(predicate, true);
 }
@@ -50,8 +48,6 @@ function remainder(predicate: Expr): Expr | undefined {
 export function splitPredicate(predicate: Expr | undefined): SplitPredicate {
   if (!predicate || isStatic(predicate)) return { filter: predicate };
   // A `@static` call is made once for a site, so it cannot be in both parts.
-  const asksLibrary = nodesOf([predicate]).some(
-    (node) => node.kind === "call" && node.callee.kind === "library" && node.callee.atMatchTime,
-  );
+  const asksLibrary = nodesOf([predicate]).some(callsAtMatchTime);
   return asksLibrary ? { guard: predicate } : { filter: mayHold(predicate), guard: remainder(predicate) };
 }

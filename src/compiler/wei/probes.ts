@@ -6,8 +6,8 @@ import { hasSites, type Event } from "../events/events.js";
 import type { MonitorOptions } from "../options.js";
 import { ROW_SLOT } from "../../state/abi.js";
 import { fixedCells } from "../script/fold.js";
-import type { Body, Probe, ProbeRule } from "../script/program.js";
-import { constant, not, sequence, when, type Expr } from "../script/tree.js";
+import { treesOf, type Body, type Probe, type ProbeRule } from "../script/program.js";
+import { not, sequence, truth, when, type Expr } from "../script/tree.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import { addFilter, addProbe, addSiteMaker, SiteLayout, withColumn } from "./callbacks.js";
 import { allOf, splitPredicate } from "./predicate.js";
@@ -51,7 +51,7 @@ export class ProbeCompiler {
     if (!isNarrower(event) && this.shared.has(body)) return this.shared.get(body);
 
     const context = { ...this.context, event };
-    const { filter: selects = constant("bool", 1n), guard } = splitPredicate(body.predicate);
+    const { filter: selects = truth(true), guard } = splitPredicate(body.predicate);
     const selector = new Stager(context, new Set(), "local");
     const folded = selector.expression(selects);
     const verdict = sequence(selector.early(), folded);
@@ -61,7 +61,7 @@ export class ProbeCompiler {
       ...(verdict.kind === "const" ? [] : [verdict]),
     ]);
 
-    const stager = new Stager(context, fixedCells([...(guard ? [guard] : []), ...body.statements]), "site");
+    const stager = new Stager(context, fixedCells(treesOf({ ...body, predicate: guard })), "site");
     const condition = guard && stager.expression(guard);
     const staged = stager.statements(body.statements);
     const action = options.bodies === false ? [] : staged;

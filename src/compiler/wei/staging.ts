@@ -9,7 +9,7 @@ import { ConstantFolder, type World } from "../script/fold.js";
 import type { Of } from "../script/syntax.js";
 import { constant, newVariable, set, when } from "../script/tree.js";
 import type { Call, Cell, Expr, Statement, Storage, Variable } from "../script/tree.js";
-import { isStatic, nodesOf, type Tree } from "../script/visit.js";
+import { builtinNameOf, callsAtMatchTime, isStatic, nodesOf, type Tree } from "../script/visit.js";
 import type { Lookups } from "./lookups.js";
 import { requestOf, SITE_VALUES } from "./values.js";
 
@@ -19,8 +19,6 @@ export interface Context {
   /** Absent for code that belongs to no site. */
   readonly event?: Event;
 }
-
-const isStaticCall = ({ callee }: Call): boolean => callee.kind === "library" && callee.atMatchTime === true;
 
 /** Folding gives the code for run time, and leaves that for match time in `early()`. */
 export class Stager extends ConstantFolder {
@@ -85,9 +83,8 @@ export class Stager extends ConstantFolder {
   override expression(expr: Expr): Expr {
     if (expr.kind === "bound") return this.bound(expr);
     if (expr.kind !== "call") return super.expression(expr);
-    if (expr.callee.kind === "builtin" && expr.callee.builtin.name === "func_name")
-      return this.functionName(this.expression(expr.args[0]));
-    return isStaticCall(expr) ? this.keep(this.staticCall(expr), this.sink) : super.expression(expr);
+    if (builtinNameOf(expr) === "func_name") return this.functionName(this.expression(expr.args[0]));
+    return callsAtMatchTime(expr) ? this.keep(this.staticCall(expr), this.sink) : super.expression(expr);
   }
 
   private copy(statement: Statement): void {
@@ -115,7 +112,7 @@ export class Stager extends ConstantFolder {
 
   protected override statement(statement: Statement): Statement[] {
     if (statement.kind === "if") return this.branch(statement);
-    if (statement.kind === "invoke" && isStaticCall(statement.call)) {
+    if (statement.kind === "invoke" && callsAtMatchTime(statement)) {
       this.sink.push({ ...statement, call: this.staticCall(statement.call) });
       return [];
     }

@@ -1,15 +1,13 @@
 // Arrays: their declaration, and the way to an element.
 import { fail } from "../../../diagnostics/diagnostic.js";
-import { findFunction } from "../../events/functions.js";
-import { bitsOf, isInteger, leavesOf, VOID, type Type } from "../../events/types.js";
+import { bitsOf, leavesOf, VOID, type Type } from "../../events/types.js";
 import { layoutOf } from "../../../state/layout.js";
 import type { Expression, Name, Of, TypeSyntax } from "../syntax.js";
 import * as tree from "../tree.js";
-import type { Const, Expr, ScriptArray, Statement } from "../tree.js";
-import { checkExpression } from "./expressions.js";
+import type { Const, Expr, ScriptArray } from "../tree.js";
+import { checkKind } from "./expressions.js";
 import { checkConstant } from "./parameters.js";
 import { requireStorable, type Scope } from "./scope.js";
-import { describe, single } from "./values.js";
 
 const MAX_BYTES = 2n ** 30n;
 
@@ -43,28 +41,14 @@ export interface Element {
 }
 
 /** Nothing if what is indexed is no array. */
-export function checkElement(
-  scope: Scope,
-  { target, key, span }: Of<Expression, "index">,
-): Element | undefined {
+export function checkElement(scope: Scope, { target, key }: Of<Expression, "index">): Element | undefined {
   const found = target.kind === "name" ? scope.find(target.text) : undefined;
   if (!found || !("cells" in found) || !found.array) return undefined;
   const { array, name } = found;
-  const written = single(checkExpression(scope, key, "u64"), key.span);
-  if (!isInteger(written.type) && written.type !== "unknown")
-    fail(`expected an integer, found ${describe(written.type)}`, undefined, key.span);
+  const written = checkKind(scope, key, "an integer", "u64");
   const [index] = tree.temporary("u64").cells;
   const complaint = tree.constant("str", `an index is outside the array \`${name}\``);
-  const trap: Statement = {
-    kind: "invoke",
-    call: {
-      callee: { kind: "builtin", builtin: findFunction("trap")! },
-      args: [complaint],
-      results: [],
-      span,
-    },
-    into: [],
-  };
+  const trap = tree.builtinAction("trap", complaint);
   const isOutside = tree.binary(index, ">=", tree.constant("u64", BigInt(array.length)));
   const offset = tree.binary(tree.cast(index, "u32"), "*", tree.u32(array.stride));
   return {

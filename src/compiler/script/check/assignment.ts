@@ -1,18 +1,18 @@
 // Everything that changes a variable: `=`, `+=`, `++`, and `add` on a histogram or an extreme.
 import { fail } from "../../../diagnostics/diagnostic.js";
 import { MAP_SUM } from "../../../state/abi.js";
-import { isExtreme, isInteger, isMap, isNumeric, type Type } from "../../events/types.js";
+import { isExtreme, isInteger, isMap, type Type } from "../../events/types.js";
 import type { Expression, Of, Statement as StatementSyntax } from "../syntax.js";
 import * as tree from "../tree.js";
 import type { Expr, MapKey, Statement, Target, Typed } from "../tree.js";
-import { callOf, nodesOf } from "../visit.js";
+import { calleeOf, nodesOf } from "../visit.js";
 import { checkElement } from "./arrays.js";
-import { checkAs, checkExpression } from "./expressions.js";
+import { checkAs, checkExpression, checkKind } from "./expressions.js";
 import { checkKey, entryOf, fieldsOf, holdKey } from "./maps.js";
 import { checkName } from "./names.js";
 import { checkOperand } from "./operators.js";
 import type { Scope } from "./scope.js";
-import { describe, hold, itemOf, single } from "./values.js";
+import { describe, hold, itemOf } from "./values.js";
 
 /** Something assignable. The fields of a map's entry are valid once `pointer` is set. */
 interface Location {
@@ -87,11 +87,7 @@ function asAddition(statement: Statement): Statement {
   } = statement;
   const [{ operator, operand }] = steps;
   const isSum = first === target && steps.length === 1 && (operator === "+" || operator === "-");
-  if (
-    !isSum ||
-    !isInteger(target.type) ||
-    nodesOf([operand]).some((node) => callOf(node)?.callee.kind === "function")
-  )
+  if (!isSum || !isInteger(target.type) || nodesOf([operand]).some((node) => calleeOf(node, "function")))
     return statement;
   return { kind: "add", target, amount: signed(operator, operand) };
 }
@@ -133,9 +129,7 @@ export function checkSample(scope: Scope, { target, args: [sample] }: Of<Express
     parts: [place],
   } = location;
   if (isMap(type) && type.alias === "hist") {
-    const value = single(checkExpression(scope, sample, "i64"), sample.span);
-    if (!isNumeric(value.type) && value.type !== "unknown")
-      fail(`expected a number, found ${describe(value.type)}`, undefined, sample.span);
+    const value = checkKind(scope, sample, "a number", "i64");
     const held = hold(tree.scalar(tree.cast(value, "i64")));
     const [whole] = held.value.parts;
     const key = [tree.coreValue("bucket", "i64", whole)];

@@ -3,29 +3,20 @@ import { fail, type Span } from "../../../diagnostics/diagnostic.js";
 import { plural } from "../../../diagnostics/plural.js";
 import { didYouMean } from "../../../diagnostics/suggest.js";
 import { findFunction, FUNCTIONS, STRING_METHODS, type Builtin } from "../../events/functions.js";
-import {
-  isInteger,
-  isMap,
-  isNumeric,
-  isReference,
-  leavesOf,
-  tupleOf,
-  VOID,
-  type Type,
-} from "../../events/types.js";
+import { isMap, isNumeric, isTuple, leavesOf, tupleOf, VOID, type Type } from "../../events/types.js";
 import type { Expression, Name, Of } from "../syntax.js";
 import * as tree from "../tree.js";
 import type { Callee, Expr, Statement, Typed } from "../tree.js";
 import { isStatic } from "../visit.js";
 import { assign, checkSample, locationOf } from "./assignment.js";
-import { checkAs, checkExpression, checkTogether } from "./expressions.js";
+import { checkAs, checkExpression, checkKind, checkTogether } from "./expressions.js";
 import { checkMapMethod, MAP_METHODS, requireMap } from "./maps.js";
 import { checkName, INTERNAL } from "./names.js";
 import { requireOperator } from "./operators.js";
 import { checkFormat, checkPrintf } from "./printf.js";
 import type { Scope } from "./scope.js";
 import { checkDefined, checkSourceLength, rootOf } from "./source-values.js";
-import { after, describe, hold, single } from "./values.js";
+import { after, describe, hold } from "./values.js";
 
 type CallSyntax = Of<Expression, "call" | "method">;
 
@@ -63,12 +54,8 @@ function checkArguments(scope: Scope, syntax: CallSyntax, params: readonly Type[
 }
 
 /** An address or a length may be any integer, and is never negative. */
-function checkUnsigned(scope: Scope, syntax: Expression): Expr {
-  const value = single(checkExpression(scope, syntax, "u64"), syntax.span);
-  if (!isInteger(value.type) && value.type !== "unknown")
-    fail(`expected an integer, found ${describe(value.type)}`, undefined, syntax.span);
-  return tree.unsigned(value);
-}
+const checkUnsigned = (scope: Scope, syntax: Expression): Expr =>
+  tree.unsigned(checkKind(scope, syntax, "an integer", "u64"));
 
 function checkBuiltin(
   scope: Scope,
@@ -103,7 +90,7 @@ function checkExtreme(scope: Scope, { name, args, span }: CallSyntax, wanted?: T
   const condition = tree.binary(then, name.text === "min" ? "<=" : ">=", otherwise);
   return after(
     held.flatMap(({ statements }) => statements),
-    tree.scalar({ kind: "choice", type: then.type, condition, then, otherwise }),
+    tree.scalar(tree.choice(condition, then, otherwise)),
   );
 }
 
@@ -111,16 +98,14 @@ function checkExtreme(scope: Scope, { name, args, span }: CallSyntax, wanted?: T
 export function assignAll(scope: Scope, name: Name, value: Expression): Statement[] {
   const all = locationOf(checkName(scope, name), name);
   const { type } = all;
-  const location =
-    typeof type !== "string" && type.kind === "tuple" && type.items.length === 1
-      ? { ...all, type: type.items[0] }
-      : all;
+  const location = isTuple(type) && type.items.length === 1 ? { ...all, type: type.items[0] } : all;
   return assign(location, checkAs(scope, value, location.type, true));
 }
 
 function checkSpecial(scope: Scope, builtin: Builtin, syntax: CallSyntax, wanted?: Type): Typed {
   const { args, span } = syntax;
   const callee: Callee = { kind: "builtin", builtin };
+  if (!builtin.form!.includes("...")) requireArity(syntax, builtin.form!.split(",").length);
   switch (builtin.name) {
     case "format":
       return checkFormat(scope, args, span);
@@ -129,33 +114,21 @@ function checkSpecial(scope: Scope, builtin: Builtin, syntax: CallSyntax, wanted
     case "return_early": {
       const value: Expression = args.length === 1 ? args[0] : { kind: "tuple", items: args, span };
       const results = args.length === 0 ? [] : assignAll(scope, { text: "$results", span }, value);
-      const giveBack = tree.when(tree.constant("bool", 1n), scope.postlude);
-      return after(
-        [...results, giveBack],
-        callValue(callee, [tree.constant("bool", BigInt(args.length > 0))], VOID, span),
-      );
+      const giveBack = tree.when(tree.truth(true), scope.postlude);
+      return after([...results, giveBack], callValue(callee, [tree.truth(args.length > 0)], VOID, span));
     }
     case "expect_sites":
-      requireArity(syntax, 1);
       if (args[0].kind !== "string" || !scope.isOutermost)
         fail("`expect_sites` takes a literal text, directly in a probe", undefined, span);
       return doing([]);
     case "defined":
-      requireArity(syntax, 1);
       return checkDefined(scope, args[0]);
     case "memid":
-      requireArity(syntax, 1);
       return checkMemid(scope, syntax);
     case "unsigned":
-      requireArity(syntax, 1);
       return tree.scalar(checkUnsigned(scope, args[0]));
-    case "is_null": {
-      requireArity(syntax, 1);
-      const value = single(checkExpression(scope, args[0]), args[0].span);
-      if (!isReference(value.type) && value.type !== "unknown")
-        fail(`expected a reference, found ${describe(value.type)}`, undefined, args[0].span);
-      return callValue(callee, [value], "bool", span);
-    }
+    case "is_null":
+      return callValue(callee, [checkKind(scope, args[0], "a reference")], "bool", span);
     case "resolve_funcref": {
       const [, slot] = checkArguments(scope, syntax, ["funcref", "i32"], true);
       const [table] = checkName(scope, { text: "$table", span }).parts;
@@ -165,18 +138,9 @@ function checkSpecial(scope: Scope, builtin: Builtin, syntax: CallSyntax, wanted
       );
     }
     default:
-      requireArity(syntax, 2);
       return checkExtreme(scope, syntax, wanted);
   }
 }
-
-export const isNullCheck = (value: Expr): Expr => ({
-  kind: "call",
-  type: "bool",
-  callee: { kind: "builtin", builtin: findFunction("is_null")! },
-  args: [value],
-  results: ["bool"],
-});
 
 export function checkCall(scope: Scope, syntax: Of<Expression, "call">, wanted?: Type): Typed {
   const { name, span } = syntax;

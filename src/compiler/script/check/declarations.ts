@@ -1,6 +1,14 @@
 // `var`, in all its storage classes.
 import { fail } from "../../../diagnostics/diagnostic.js";
-import { isExtreme, isMap, isNumeric, sameType, type Type } from "../../events/types.js";
+import {
+  isExtreme,
+  isMap,
+  isNumberOrBool,
+  isNumeric,
+  isTuple,
+  sameType,
+  type Type,
+} from "../../events/types.js";
 import { rangeOf } from "../arithmetic.js";
 import type { Modifier, Of, Statement as StatementSyntax } from "../syntax.js";
 import {
@@ -123,9 +131,9 @@ function declareScriptVariable(scope: Scope, syntax: Declaration): Statement[] {
   const report = modifiers.includes("report");
   if (report) requireStorable(type, "a report", span);
   const isNumber =
-    typeof type === "string"
-      ? isNumeric(type) || type === "bool"
-      : isExtreme(type) || (type.kind === "tuple" && type.items.length === 1 && isNumeric(type.items[0]));
+    isNumberOrBool(type) ||
+    isExtreme(type) ||
+    (isTuple(type) && type.items.length === 1 && isNumeric(type.items[0]));
   if (modifiers.includes("export") && !isNumber)
     fail("only a number or a `bool` can be exported", undefined, span);
   const access = modifiers.includes("export")

@@ -4,7 +4,9 @@ import {
   isFloat,
   isInteger,
   isMap,
+  isNumberOrBool,
   isNumeric,
+  isReference,
   isTuple,
   type Scalar,
   type Type,
@@ -13,11 +15,13 @@ import { convert, wrap } from "../arithmetic.js";
 import type { Expression, Of } from "../syntax.js";
 import {
   cast,
+  choice,
   constant,
   isArithmetic,
   scalar,
   set,
   temporary,
+  truth,
   when,
   type Expr,
   type Statement,
@@ -31,9 +35,6 @@ import { tupleAt, type Scope } from "./scope.js";
 import { checkSourceValue, rootOf } from "./source-values.js";
 import { after, describe, fit, hold, itemOf, readable, single, unknownFrom } from "./values.js";
 
-const isPlain = (type: Type | undefined): type is Scalar =>
-  type !== undefined && (isNumeric(type) || type === "bool");
-
 function checkNumber(scope: Scope, value: bigint | number, span: Span, wanted?: Type): Expr {
   if (typeof value === "bigint" && wrap("i64", value) !== value && wrap("u64", value) !== value) {
     if (!wanted || !isFloat(wanted)) fail(`${value} does not fit in 64 bits`, undefined, span);
@@ -43,7 +44,7 @@ function checkNumber(scope: Scope, value: bigint | number, span: Span, wanted?: 
     typeof value === "number"
       ? "f64"
       : (["i32", "i64", "u64"] as const).find((type) => wrap(type, value) === value)!;
-  const type = isPlain(wanted) ? wanted : natural;
+  const type = wanted && isNumberOrBool(wanted) ? wanted : natural;
   const converted = convert(value, type) ?? fail(`${value} does not fit in \`${type}\``, undefined, span);
   const bits = bitsOf(type);
   const isKept =
@@ -108,20 +109,7 @@ function checkChoice(scope: Scope, syntax: Of<Expression, "choice">, wanted?: Ty
   const [then, otherwise] = checkTogether(scope, [syntax.then, syntax.otherwise], wanted);
   const { type } = then;
   if (isMap(type)) fail("`?` cannot choose between maps", "use `if`", syntax.span);
-  if (then.parts.length === 1) {
-    return {
-      type,
-      parts: [
-        {
-          kind: "choice",
-          type: then.parts[0].type,
-          condition,
-          then: then.parts[0],
-          otherwise: otherwise.parts[0],
-        },
-      ],
-    };
-  }
+  if (then.parts.length === 1) return { type, parts: [choice(condition, then.parts[0], otherwise.parts[0])] };
   const { cells } = temporary(type);
   const keep = ({ parts, effects = [] }: Typed): Statement[] => [
     ...effects,
@@ -133,7 +121,7 @@ function checkChoice(scope: Scope, syntax: Of<Expression, "choice">, wanted?: Ty
 function checkCast(scope: Scope, syntax: Of<Expression, "cast">): Typed {
   const type = scope.resolveType(syntax.type);
   const value = single(checkExpression(scope, syntax.value, rootOf(syntax.value) && type), syntax.value.span);
-  const canCast = [type, value.type].every((each) => each === "unknown" || isPlain(each));
+  const canCast = [type, value.type].every((each) => each === "unknown" || isNumberOrBool(each));
   if (!canCast && type !== value.type)
     fail(`cannot convert ${describe(value.type)} to ${describe(type)}`, undefined, syntax.span);
   return scalar(cast(value, type as Scalar));
@@ -190,7 +178,7 @@ function checkAny(scope: Scope, syntax: Expression, wanted?: Type): Typed {
     case "float":
       return scalar(checkNumber(scope, syntax.value, syntax.span, wanted));
     case "boolean":
-      return scalar(constant("bool", BigInt(syntax.value)));
+      return scalar(truth(syntax.value));
     case "string":
       return scalar(constant("str", syntax.value));
     case "name": {
@@ -234,4 +222,14 @@ export function checkAs(scope: Scope, syntax: Expression, type: Type, loosely = 
 
 export function checkCondition(scope: Scope, syntax: Expression): Expr {
   return fit(checkExpression(scope, syntax), "bool", syntax.span).parts[0];
+}
+
+const KINDS = { "an integer": isInteger, "a number": isNumeric, "a reference": isReference };
+
+/** A value of any type of this kind. */
+export function checkKind(scope: Scope, syntax: Expression, kind: keyof typeof KINDS, wanted?: Type): Expr {
+  const value = single(checkExpression(scope, syntax, wanted), syntax.span);
+  if (value.type !== "unknown" && !KINDS[kind](value.type))
+    fail(`expected ${kind}, found ${describe(value.type)}`, undefined, syntax.span);
+  return value;
 }

@@ -3,10 +3,10 @@ import type { Source } from "../../../diagnostics/diagnostic.js";
 import { NAMED_ROLES } from "../../events/heap/names.js";
 import { HEAP_IS_WHOLE } from "../../events/heap/variables.js";
 import { VOID } from "../../events/types.js";
-import type { Body } from "../program.js";
+import { codeOf, treesOf, type Body } from "../program.js";
 import type { Item, Of } from "../syntax.js";
 import { when, type ScriptFunction, type Statement } from "../tree.js";
-import { nodesOf } from "../visit.js";
+import { cellsWrittenBy, nodesOf } from "../visit.js";
 import { heapBookkeeping } from "./heap-bookkeeping.js";
 import { hostAccessBookkeeping } from "./host-accesses.js";
 import type { CheckedRule } from "./ranking.js";
@@ -42,19 +42,13 @@ export function lowerHeapProbes(
       return [`$on_${name}`, { name: `wasm:heap:${name}`, params: [], result: VOID, body }];
     }),
   );
-  const bodies = [...new Set(probes.map(({ body }) => body))];
-  const nodes = nodesOf([...bodies.flatMap(statementsOf), ...functions.flatMap(({ body }) => body)]);
+  const nodes = nodesOf(codeOf(probes, functions));
   const reads = (name: string): boolean =>
     nodes.some((node) => node.kind === "cell" && node.variable === variables.get(name));
   const assigns = (name: string): boolean =>
-    nodes.some(
-      (node) =>
-        (node.kind === "set" || node.kind === "add") &&
-        node.target.kind === "cell" &&
-        node.target.variable === variables.get(name),
-    );
+    nodes.flatMap(cellsWrittenBy).some(({ variable }) => variable === variables.get(name));
   const asksIfWhole = ({ body }: CheckedRule): boolean =>
-    nodesOf(statementsOf(body)).some((node) => node.kind === "bound" && node.origin === HEAP_IS_WHOLE);
+    nodesOf(treesOf(body)).some((node) => node.kind === "bound" && node.origin === HEAP_IS_WHOLE);
   const copes = new Set(onHeap.filter(asksIfWhole).map(({ rule }) => rule.span.source));
   const text = heapBookkeeping({
     origin: reads("$origin"),

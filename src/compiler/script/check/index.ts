@@ -5,8 +5,8 @@ import { isTuple, leavesOf, VOID, type Type } from "../../events/types.js";
 import { parseScript } from "../parse.js";
 import type { LibraryInterface, Program } from "../program.js";
 import type { Item, Name, Of, Signature, Statement as StatementSyntax } from "../syntax.js";
-import { CORE, newVariable, type ScriptFunction, type Statement } from "../tree.js";
-import { nodesOf } from "../visit.js";
+import { CORE, newVariable, type ScriptFunction } from "../tree.js";
+import { alwaysLeaves } from "../visit.js";
 import { HEAP_EVENTS, HEAP_PARAMETERS, isOnHeap, lowerHeapProbes } from "./heap-events.js";
 import { EVENT_VARIABLES } from "./heap-bookkeeping.js";
 import { INTERNAL } from "./names.js";
@@ -40,18 +40,6 @@ function requireDistinct(items: readonly { name: Name }[]): void {
     if (seen.has(text)) fail(`\`${text}\` is already declared`, "choose another name", span);
     seen.add(text);
   }
-}
-
-function alwaysReturns(statements: readonly Statement[]): boolean {
-  return statements.some((each) => {
-    if (each.kind === "loop") return !nodesOf(each.body).some(({ kind }) => kind === "break");
-    if (each.kind === "invoke")
-      return each.call.callee.kind === "builtin" && each.call.callee.builtin.escapes;
-    return (
-      each.kind === "return" ||
-      (each.kind === "if" && alwaysReturns(each.then) && alwaysReturns(each.otherwise))
-    );
-  });
 }
 
 function expectationOf({ body }: Of<Item, "probe">): string | undefined {
@@ -150,7 +138,7 @@ class ProgramChecker {
     const scope = new Scope(this.shared, names, outsideProbes(), fn);
     params.forEach((param, at) => scope.declare(param.name, fn.params[at]));
     fn.body = checkBody(scope, body);
-    if (leavesOf(fn.result).length > 0 && !alwaysReturns(fn.body))
+    if (leavesOf(fn.result).length > 0 && !alwaysLeaves(fn.body))
       fail(`\`${fn.name}\` can end without a result`, "end it with `return`", name.span);
   }
 

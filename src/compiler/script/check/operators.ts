@@ -13,11 +13,13 @@ import type { Arithmetic, Expression, Of, Operator } from "../syntax.js";
 import {
   binary,
   cast,
-  constant,
   isComparison,
+  isLogical,
+  joined,
   not,
   scalar,
   sequence,
+  truth,
   type Expr,
   type Typed,
 } from "../tree.js";
@@ -64,7 +66,7 @@ function checkLogic(scope: Scope, { first, steps, span }: Chain): Expr {
   let known = scope.surroundings.decide(head);
   const conditions = steps.map(({ operator, operand: syntax }) => {
     const deciding = operator === "||";
-    if (known === deciding) return { operator, operand: constant("bool", BigInt(deciding)) };
+    if (known === deciding) return { operator, operand: truth(deciding) };
     const operand = checkCondition(scope, syntax);
     const own = scope.surroundings.decide(operand);
     known = known !== undefined || own === deciding ? own : undefined;
@@ -77,11 +79,8 @@ export function compare(left: Typed, operator: Operator, right: Typed, span: Spa
   requireOperator(operator, left.type, span);
   if (!isTuple(left.type)) return binary(left.parts[0], operator, right.parts[0]);
   const [one, other] = [hold(left), hold(right)];
-  const steps = one.value.parts.map((part, at) => ({
-    operator: "&&" as const,
-    operand: binary(part, "==", other.value.parts[at]),
-  }));
-  const equal: Expr = { kind: "chain", type: "bool", first: constant("bool", 1n), steps };
+  const pairs = one.value.parts.map((part, at) => binary(part, "==", other.value.parts[at]));
+  const equal = joined("&&", [truth(true), ...pairs]);
   return sequence([...one.statements, ...other.statements], operator === "==" ? equal : not(equal));
 }
 
@@ -115,7 +114,7 @@ export function checkOperand(scope: Scope, type: Type, operator: Arithmetic, ope
 export function checkChain(scope: Scope, syntax: Chain, wanted?: Type): Expr {
   const { first, steps, span } = syntax;
   const { operator } = steps[0];
-  if (operator === "&&" || operator === "||") return checkLogic(scope, syntax);
+  if (isLogical(operator)) return checkLogic(scope, syntax);
   if (isComparison(operator)) return checkComparisons(scope, syntax);
 
   const hint = wanted && (isNumeric(wanted) || wanted === "unknown") ? wanted : undefined;

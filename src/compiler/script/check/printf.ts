@@ -13,6 +13,7 @@ import {
 import { PAD_LEFT_ALIGNED, PAD_WITH_ZEROS } from "../../../state/abi.js";
 import type { Expression } from "../syntax.js";
 import {
+  builtinValue,
   cast,
   constant,
   coreAction,
@@ -28,7 +29,6 @@ import {
   type Statement,
   type Typed,
 } from "../tree.js";
-import { isNullCheck } from "./calls.js";
 import { checkExpression } from "./expressions.js";
 import { requireMap, shapeArgument } from "./maps.js";
 import type { Scope } from "./scope.js";
@@ -44,7 +44,7 @@ const printText = (text: string): Statement[] =>
 
 function printScalar(value: Expr, precision = SHORTEST): Statement {
   const { type } = value;
-  if (isReference(type)) return when(isNullCheck(value), printText("null"), printText(type));
+  if (isReference(type)) return when(builtinValue("is_null", value), printText("null"), printText(type));
   if (isFloat(type))
     return coreAction(
       "print_decimal",

@@ -2,7 +2,7 @@
 import { fail, positionOf, unlessRefused, WhammError, type Span } from "../../../diagnostics/diagnostic.js";
 import { containerOf } from "../../../symbols/dwarf/containers.js";
 import { bare, membersOf } from "../../../symbols/dwarf/types.js";
-import { isInteger, isNumeric, type Type } from "../../events/types.js";
+import { isNumeric, type Type } from "../../events/types.js";
 import { SOURCE_EXIT } from "../../events/source-events.js";
 import { choose, op } from "../source/builder.js";
 import type { SourceFrame } from "../source/frame.js";
@@ -12,10 +12,10 @@ import { isText, textOf } from "../source/texts.js";
 import type { Expression, Of, Statement as StatementSyntax } from "../syntax.js";
 import * as tree from "../tree.js";
 import type { Expr, Statement, Typed } from "../tree.js";
-import { checkAs, checkExpression } from "./expressions.js";
+import { checkAs, checkExpression, checkKind } from "./expressions.js";
 import { checkOperand } from "./operators.js";
 import { tupleAt, type Scope } from "./scope.js";
-import { after, describe, single } from "./values.js";
+import { after, single } from "./values.js";
 
 /** The name of the source that an expression is, or is a part of. */
 export function rootOf(syntax: Expression): Of<Expression, "source"> | undefined {
@@ -43,9 +43,7 @@ export function frameFor(scope: Scope, syntax: Expression): SourceFrame | undefi
 }
 
 function checkIndex(scope: Scope, syntax: Expression): Expr {
-  const index = single(checkExpression(scope, syntax), syntax.span);
-  if (!isInteger(index.type) && index.type !== "unknown")
-    fail(`expected an integer, found ${describe(index.type)}`, undefined, syntax.span);
+  const index = checkKind(scope, syntax, "an integer");
   return scope.surroundings.valueHere(index) ?? index;
 }
 
@@ -147,7 +145,7 @@ export function checkDefined(scope: Scope, syntax: Expression): Typed {
     () => building(frame, syntax.span, isDefined)[0],
     () => false,
   );
-  return tree.scalar(tree.constant("bool", BigInt(isFound)));
+  return tree.scalar(tree.truth(isFound));
 }
 
 /** `len()` of an array, a slice, a container or a string that knows its length. Undefined for other values. */

@@ -2,7 +2,18 @@ import { fail } from "../../../diagnostics/diagnostic.js";
 import { leavesOf } from "../../events/types.js";
 import { MAX_NESTED_ARMS } from "../nesting.js";
 import type { Expression, Name, Of, Statement as Syntax } from "../syntax.js";
-import { newVariable, not, set, temporary, when, type Cell, type Expr, type Statement } from "../tree.js";
+import {
+  joined,
+  newVariable,
+  not,
+  set,
+  temporary,
+  truth,
+  when,
+  type Cell,
+  type Expr,
+  type Statement,
+} from "../tree.js";
 import { checkAssignment } from "./assignment.js";
 import { assignAll } from "./calls.js";
 import { checkDeclaration } from "./declarations.js";
@@ -89,11 +100,13 @@ function firstOf(arms: readonly (readonly [Expr, Statement[]])[], otherwise: Sta
   if (arms.length <= MAX_NESTED_ARMS) return nest(arms, otherwise);
   const statements: Statement[] = [];
   const [open] = temporary("bool").cells;
-  const mark = (value: bigint): Statement => set(open, { kind: "const", type: "bool", value });
+  const mark = (isOpen: boolean): Statement => set(open, truth(isOpen));
   for (let start = 0; start < arms.length; start += MAX_NESTED_ARMS) {
-    statements.push(when(open, [mark(0n), ...nest(arms.slice(start, start + MAX_NESTED_ARMS), [mark(1n)])]));
+    statements.push(
+      when(open, [mark(false), ...nest(arms.slice(start, start + MAX_NESTED_ARMS), [mark(true)])]),
+    );
   }
-  return [mark(1n), ...statements, when(open, otherwise)];
+  return [mark(true), ...statements, when(open, otherwise)];
 }
 
 function checkIf(scope: Scope, syntax: Of<Syntax, "if">): Statement[] {
@@ -110,12 +123,8 @@ function checkIf(scope: Scope, syntax: Of<Syntax, "if">): Statement[] {
 function checkSwitch(scope: Scope, { subject, cases, otherwise }: Of<Syntax, "switch">): Statement[] {
   const { statements, value } = hold(checkExpression(scope, subject));
   const arms = cases.map(({ labels, body }) => {
-    const [first, ...rest] = labels.map((label) =>
-      compare(value, "==", checkAs(scope, label, value.type), label.span),
-    );
-    const steps = rest.map((operand) => ({ operator: "||" as const, operand }));
-    const condition: Expr = steps.length === 0 ? first : { kind: "chain", type: "bool", first, steps };
-    return [condition, checkNested(scope, body)] as const;
+    const tests = labels.map((label) => compare(value, "==", checkAs(scope, label, value.type), label.span));
+    return [joined("||", tests), checkNested(scope, body)] as const;
   });
   return [...statements, ...firstOf(arms, checkNested(scope, otherwise))];
 }

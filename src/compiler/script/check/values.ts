@@ -3,7 +3,7 @@ import { fail, type Span } from "../../../diagnostics/diagnostic.js";
 import {
   isExtreme,
   isMap,
-  isNumeric,
+  isNumberOrBool,
   isTuple,
   leavesOf,
   sameCarrier,
@@ -39,7 +39,7 @@ function fits(actual: Type, wanted: Type, agree: (left: Type, right: Type) => bo
 /** With `loosely`, types that Wasm does not tell apart agree, as they do in a call to a library. */
 export function fit(value: Typed, wanted: Type, span: Span, loosely = false): Typed {
   if (!fits(value.type, wanted, loosely ? sameCarrier : sameType)) {
-    const canCast = [value.type, wanted].every((type) => isNumeric(type) || type === "bool");
+    const canCast = [value.type, wanted].every(isNumberOrBool);
     const hint =
       wanted === "bool" ? "compare it, as in `x != 0`" : `convert it with \`as ${typeText(wanted)}\``;
     fail(`expected ${describe(wanted)}, found ${describe(value.type)}`, canCast ? hint : undefined, span);
