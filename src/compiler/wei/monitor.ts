@@ -9,7 +9,7 @@ import { ScriptVariables } from "../codegen/script-variables.js";
 import type { DiagnosticLog } from "../../diagnostics/diagnostic.js";
 import { hasSites } from "../events/events.js";
 import type { Application } from "../events/place.js";
-import type { Ops } from "../ir/assembler.js";
+import type { Assembler, Ops } from "../ir/assembler.js";
 import type { IrName } from "../ir/binaryen.js";
 import type { IrFunction, IrModule } from "../ir/module.js";
 import { Linker } from "../link/linker.js";
@@ -71,6 +71,7 @@ function stageOutsideSites(program: Program, context: Context): Program {
 }
 
 class Monitor implements Environment {
+  readonly asm: Assembler;
   readonly stateImage: StateImage;
   readonly variables: ScriptVariables;
   private readonly context: Context;
@@ -91,6 +92,7 @@ class Monitor implements Environment {
         throw new Error("a `@static` call was not staged");
       },
     };
+    this.asm = ir.asm;
     this.context = { world, lookups: input.lookups };
     this.program = stageOutsideSites(input.program, this.context);
     this.stateImage = new StateImage(linker.stateImageBase);

@@ -5,7 +5,6 @@ import { OP } from "../../../wasm/opcodes/index.js";
 import type { Code } from "../../../wasm/scan.js";
 import { functionName, type Place } from "../place.js";
 import { allocatorOf } from "./allocator.js";
-import { indicesOf } from "./code-index.js";
 
 /** All that these functions allocate is the library's: folders, the environment, handlers, streams and the thread. */
 const KEEPERS = new RegExp(
@@ -43,7 +42,7 @@ export function isLibraryCall(place: Place): boolean {
   const isOneOf = (at: number | undefined, names: readonly string[]): boolean =>
     at !== undefined && isImport(place, code.firstIndex(at), names);
   const asking = entryOf(askings, code, () =>
-    indicesOf(code, OP.call).filter((at) => isOneOf(at, [...ASKS_FOR_SIZES, ...ASKS_FOR_TEXTS])),
+    code.indicesOf(OP.call).filter((at) => isOneOf(at, [...ASKS_FOR_SIZES, ...ASKS_FOR_TEXTS])),
   );
   const [last, next] = [asking.findLast((at) => at < index), asking.find((at) => at > index)];
   return isOneOf(last, ASKS_FOR_SIZES) && isOneOf(next, ASKS_FOR_TEXTS);
