@@ -21,10 +21,7 @@ function isLowered(code: Code, index: number, definedCount: number): boolean {
     );
   }
   if (!opcode.immediates.some((kind) => kind === "memarg" || kind === "memory")) return false;
-  const instruction = code.instruction(index);
-  return [instruction.memarg?.memory ?? 0, ...immediatesOfKind(instruction, "memory")].some(
-    (memory) => memory > 0,
-  );
+  return immediatesOfKind(code.instruction(index), "memory").some((memory) => memory > 0);
 }
 
 export function liveInstructions(code: Code): number[] {

@@ -4,6 +4,7 @@ import type { WasmModule } from "./module.js";
 import { OP, type Opcode } from "./opcodes/index.js";
 import type { Code } from "./scan.js";
 import { refType, type BlockType, type ValType } from "./types.js";
+import { littleEndian } from "./reader.js";
 
 export interface DisassembledLine {
   readonly pc: number;
@@ -59,9 +60,6 @@ function memargText({ name, bytes }: Opcode, { memory, offset, align }: MemArg):
     ...(2 ** align === natural ? [] : [`align=${2 ** align}`]),
   ];
 }
-
-const littleEndian = (bytes: Uint8Array): bigint =>
-  bytes.reduceRight((value, byte) => (value << 8n) | BigInt(byte), 0n);
 
 /** The shortest decimal that reads back as the same bits. */
 function floatText(kind: keyof typeof FLOATS, value: number, encoded: Uint8Array): string {

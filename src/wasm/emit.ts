@@ -39,10 +39,8 @@ export const open = (out: Writer, name: "block" | "loop" | "if"): void => emit(o
 
 export function emitConstant(out: Writer, kind: AddressKind, value: number | bigint): void {
   writeOpcode(out, OP[`${kind}.const`]);
-  if (kind === "i32") return void out.signed(Number(value) | 0);
-  let rest = BigInt.asIntN(64, BigInt(value));
-  for (; rest >= 64n || rest < -64n; rest >>= 7n) out.byte(Number(rest & 127n) | 128);
-  out.signed(Number(rest));
+  if (kind === "i32") out.signed(Number(value) | 0);
+  else out.wide(BigInt(value));
 }
 
 export function emitAccess(out: Writer, { opcode, memory, align, lane }: Access, offset = 0): void {

@@ -23,13 +23,12 @@ const BY_OPCODE: readonly (readonly [feature: string, opcodes: RegExp])[] = [
 export function usedTargetFeatures(module: WasmModule): Set<string> {
   const features = declaredFeatures(module);
   // A table of functions is as old as Wasm, and only what reads or writes it needs reference types.
-  const isOld = ({ tables, globals, types }: WasmModule): boolean =>
-    tables.length <= 1 &&
-    [
-      ...globals.map(({ type }) => type),
-      ...types.flatMap((type) => (type.form === "func" ? [...type.params, ...type.results] : [])),
-    ].every(({ kind }) => kind !== "ref");
-  if (isOld(module)) features.delete("reference-types");
+  const values = [
+    ...module.globals.map(({ type }) => type),
+    ...module.types.flatMap((type) => (type.form === "func" ? [...type.params, ...type.results] : [])),
+  ];
+  if (module.tables.length <= 1 && values.every(({ kind }) => kind !== "ref"))
+    features.delete("reference-types");
   const functions = scanCode(module, features);
   const hasTuples =
     functions.some(({ hasTypedBlocks }) => hasTypedBlocks) ||

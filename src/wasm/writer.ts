@@ -79,6 +79,13 @@ export class Writer {
     return this;
   }
 
+  /** The low 64 bits, as a signed number. */
+  wide(value: bigint): this {
+    let rest = BigInt.asIntN(64, value);
+    for (; rest >= 64n || rest < -64n; rest >>= 7n) this.byte(Number(rest & 127n) | 128);
+    return this.signed(Number(rest));
+  }
+
   sized(values: Uint8Array): this {
     return this.unsigned(values.length).bytes(values);
   }

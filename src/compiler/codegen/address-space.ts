@@ -82,15 +82,10 @@ export class AddressSpace {
   }
 
   words(values: readonly number[]): number {
-    return this.store(
-      bytesOf(4 * values.length, (view) =>
-        values.forEach((value, at) => view.setUint32(4 * at, value, true)),
-      ),
-      4,
-    );
+    return this.store(new Uint8Array(Uint32Array.from(values).buffer), 4);
   }
 
-  /** A table as src/report/abi.ts describes it. */
+  /** A table as src/state/abi.ts describes it. */
   table(values: readonly number[], wordsPerEntry = 1): number {
     return values.length === 0 ? 0 : this.words([values.length / wordsPerEntry, ...values]);
   }

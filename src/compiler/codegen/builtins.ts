@@ -71,14 +71,12 @@ class BuiltinCall {
     return [address, this.arg(1), asm.store(this.appMemory, kindOf(type), 0, bytes)];
   }
 
-  /** Evaluates arguments in their order, for instructions that want them in another. */
-  private hold(...positions: number[]): { evaluate: Ops; values: Ops[] } {
+  /** For instructions that want arguments in another order: the code that evaluates them, then what gives each. */
+  private hold(...positions: number[]): Ops[] {
     const { asm } = this.emitter;
     const locals = positions.map(() => this.emitter.temporary("u32"));
-    return {
-      evaluate: positions.map((position, at) => [this.arg(position), asm.set(locals[at])]),
-      values: locals.map((local) => asm.get(local)),
-    };
+    const evaluate = positions.map((position, at) => [this.arg(position), asm.set(locals[at])]);
+    return [evaluate, ...locals.map((local) => asm.get(local))];
   }
 
   private readString(memory: Memory, pointer: Ops, length: Ops): Ops {
@@ -96,14 +94,11 @@ class BuiltinCall {
     const { asm, environment } = this.emitter;
     const { core, coreMemory } = environment.linker;
     if (this.name === "strcmp" || this.name === "strcontains") {
-      const { evaluate, values } = this.hold(0, 1, 2);
+      const [evaluate, pointer, length, text] = this.hold(0, 1, 2);
       const compare = this.name === "strcmp" ? asm.op("i32.eq") : core("str_contains");
-      return [evaluate, this.readString(this.appMemory, values[0], values[1]), values[2], compare];
+      return [evaluate, this.readString(this.appMemory, pointer, length), text, compare];
     }
-    const {
-      evaluate,
-      values: [pointer, other],
-    } = this.hold(1, 2);
+    const [evaluate, pointer, other] = this.hold(1, 2);
     if (this.name === "read_str") return [evaluate, this.readString(this.memory(0), pointer, other)];
     return [
       evaluate,
@@ -130,10 +125,7 @@ class BuiltinCall {
       case "mem_size":
         return [asm.memorySize(this.memory(0)), asm.op("i32.wrap")];
       case "memcpy": {
-        const {
-          evaluate,
-          values: [source, target, length],
-        } = this.hold(1, 3, 4);
+        const [evaluate, source, target, length] = this.hold(1, 3, 4);
         return [evaluate, asm.copy(this.memory(2), target, this.memory(0), source, length)];
       }
       case "write_str":

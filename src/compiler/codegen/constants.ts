@@ -1,4 +1,5 @@
 import { isFloat, isReference } from "../events/types.js";
+import { littleEndian } from "../../wasm/reader.js";
 import type { Assembler, Ops } from "../ir/assembler.js";
 import type { Const } from "../script/tree.js";
 import type { StateImage } from "./state-image.js";
@@ -9,6 +10,5 @@ export function constantOps(asm: Assembler, stateImage: StateImage, { type, valu
   if (typeof value === "string") return asm.i32(stateImage.string(value));
   if (!(value instanceof Uint8Array)) return asm.number(kindOf(type), value);
   if (!isFloat(type)) return asm.i32(stateImage.blob(value));
-  const bits = value.reduceRight((higher, byte) => (higher << 8n) | BigInt(byte), 0n);
-  return [asm.number(type === "f32" ? "i32" : "i64", bits), asm.op(`${type}.reinterpret`)];
+  return [asm.number(type === "f32" ? "i32" : "i64", littleEndian(value)), asm.op(`${type}.reinterpret`)];
 }

@@ -17,8 +17,7 @@ export class DeferredCounterWriter {
   private lastTarget = 0;
 
   target(identity: number | string, create: () => number): number {
-    const index = entryOf(this.indexes, identity, () => this.targets.push(create()) - 1);
-    return index;
+    return entryOf(this.indexes, identity, () => this.targets.push(create()) - 1);
   }
 
   private begin(header: number, counter: number): void {
@@ -39,11 +38,8 @@ export class DeferredCounterWriter {
     this.count++;
     this.begin(2 * terms.length, counter);
     for (const [target, factor] of terms) {
-      this.out.signed(target - this.lastTarget);
+      this.out.signed(target - this.lastTarget).wide(factor);
       this.lastTarget = target;
-      let rest = BigInt.asIntN(64, factor);
-      for (; rest >= 64n || rest < -64n; rest >>= 7n) this.out.byte(Number(rest & 127n) | 128);
-      this.out.signed(Number(rest));
     }
   }
 

@@ -1,5 +1,6 @@
 // The typed tree, folded for its site, to instructions.
 import { fail } from "../../diagnostics/diagnostic.js";
+import { entryOf } from "../../state/grouping.js";
 import { isMap, isReference, isSigned, type Scalar } from "../events/types.js";
 import type { Assembler, Ops } from "../ir/assembler.js";
 import { IR_TYPE } from "../ir/types.js";
@@ -20,7 +21,7 @@ export class Emitter implements Emitting {
     readonly scope: EmitScope,
     private readonly locals = new Map<Cell, number>(),
   ) {
-    this.asm = environment.ir.asm;
+    this.asm = environment.asm;
   }
 
   temporary(type: Scalar): number {
@@ -29,8 +30,7 @@ export class Emitter implements Emitting {
 
   private local(cell: Cell): number {
     if (cell.variable.storage === "frame") return this.scope.frameLocal!(cell);
-    if (!this.locals.has(cell)) this.locals.set(cell, this.temporary(cell.type));
-    return this.locals.get(cell)!;
+    return entryOf(this.locals, cell, () => this.temporary(cell.type));
   }
 
   load({ base, offset, bytes }: Address, type: Scalar): Ops {

@@ -13,6 +13,7 @@ import type { ScriptVariables } from "./script-variables.js";
 
 export interface Environment {
   readonly ir: IrModule;
+  readonly asm: Assembler;
   readonly app: Application;
   readonly linker: Linker;
   readonly stateImage: StateImage;

@@ -1,5 +1,6 @@
 // The code that belongs to no site: the script's functions, and probes such as `wasm:begin`.
 import type { Event } from "../events/events.js";
+import { entryOf } from "../../state/grouping.js";
 import { leavesOf } from "../events/types.js";
 import type { Ops } from "../ir/assembler.js";
 import type { IrName } from "../ir/binaryen.js";
@@ -23,16 +24,13 @@ export class ScriptFunctions {
   ) {}
 
   nameOf(source: ScriptFunction): IrName {
-    if (!this.names.has(source)) {
+    return entryOf(this.names, source, () => {
       const params = source.params.flatMap(({ cells }) => cells.map(({ type }) => irTypeOf(type)));
-      const fn = this.environment.ir.addFunction(`whamm:${source.name}`, {
-        params,
-        results: leavesOf(source.result).map(irTypeOf),
-      });
-      this.names.set(source, fn.name);
+      const results = leavesOf(source.result).map(irTypeOf);
+      const fn = this.environment.ir.addFunction(`whamm:${source.name}`, { params, results });
       this.undefined.push([source, fn]);
-    }
-    return this.names.get(source)!;
+      return fn.name;
+    });
   }
 
   /** Not at the call: a long chain of calls would nest as deeply here. */

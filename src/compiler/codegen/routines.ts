@@ -10,14 +10,14 @@ import type { Environment } from "./environment.js";
 const { i32 } = IR_TYPE;
 const TAKES_I32 = { params: [i32], results: [] };
 
-function setHeader({ ir: { asm }, linker }: Environment, field: number, value: Ops): Ops {
+function setHeader({ asm, linker }: Environment, field: number, value: Ops): Ops {
   return [asm.i32(HEADER_ADDRESS), value, asm.store(linker.coreMemory, "i32", field)];
 }
 
 /** Takes back what `trap` or `exit` has told the host. */
 export function addForgetEnding(environment: Environment, also: Ops): IrFunction {
   const { ir } = environment;
-  const fn = ir.addFunction("whamm:forget-ending", { params: [], results: [] });
+  const fn = ir.addFunction("whamm:forget-ending");
   fn.define([
     [TRAP_REASON_FIELD, EXITED_FIELD].map((field) => setHeader(environment, field, ir.asm.i32(0))),
     also,
@@ -26,8 +26,7 @@ export function addForgetEnding(environment: Environment, also: Ops): IrFunction
 }
 
 /** The text up to a zero byte, or to the end of the memory. */
-export function addCString({ ir, app, linker }: Environment): IrFunction {
-  const { asm } = ir;
+export function addCString({ ir, asm, app, linker }: Environment): IrFunction {
   const id = mainMemory(app.module);
   const memory = linker.memory(id);
   const fn = ir.addFunction("whamm:cstr", { params: [memory.wide ? IR_TYPE.i64 : i32], results: [i32] });
@@ -46,8 +45,7 @@ export function addCString({ ir, app, linker }: Environment): IrFunction {
   return fn;
 }
 
-function addComplaint({ ir, linker }: Environment): Ops {
-  const { asm } = ir;
+function addComplaint({ ir, asm, linker }: Environment): Ops {
   const fn = ir.addFunction("whamm:complain", TAKES_I32);
   const list = [asm.i32(12), linker.core("scratch")];
   const store = (offset: number, part: string): Ops => [
@@ -70,8 +68,7 @@ function addComplaint({ ir, linker }: Environment): Ops {
 
 /** Leaves the reason for the host, and prints it unless `isMuted` gives true. */
 export function addTrap(environment: Environment, isMuted: Ops): IrFunction {
-  const { ir, linker, stateImage } = environment;
-  const { asm } = ir;
+  const { ir, asm, linker, stateImage } = environment;
   const fn = ir.addFunction("whamm:trap", TAKES_I32);
   const tell = (complain: Ops): Ops =>
     [asm.i32(stateImage.string("trap: ")), asm.get(0), asm.i32(stateImage.string("\n"))].map((text) => [
@@ -79,15 +76,14 @@ export function addTrap(environment: Environment, isMuted: Ops): IrFunction {
       complain,
     ]);
   const told = linker.plan.usesWasi
-    ? [isMuted, asm.op("i32.eqz"), asm.if([linker.core("flush"), tell(addComplaint(environment))])]
+    ? [isMuted, asm.unless([linker.core("flush"), tell(addComplaint(environment))])]
     : [];
   fn.define([setHeader(environment, TRAP_REASON_FIELD, asm.get(0)), told, asm.trap]);
   return fn;
 }
 
 export function addExit(environment: Environment, conclude: Ops): IrFunction {
-  const { ir, linker } = environment;
-  const { asm } = ir;
+  const { ir, asm, linker } = environment;
   const fn = ir.addFunction("whamm:exit", TAKES_I32);
   const leave = linker.plan.usesWasi
     ? [linker.core("is_online"), asm.if([asm.get(0), asm.call(linker.wasi("proc_exit", TAKES_I32))])]

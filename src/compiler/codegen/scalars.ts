@@ -61,6 +61,11 @@ export function toBits(asm: Assembler, type: Scalar): Ops {
   ];
 }
 
+/** The 32 bits of an `i64` from bit `shift` on. */
+export function highBits(asm: Assembler, value: Ops, shift = 32n): Ops {
+  return [value, asm.i64(shift), asm.op("i64.shr_u"), asm.op("i32.wrap")];
+}
+
 /** Long division, in which every step is exact. The result has the sign of the dividend. */
 function floatRemainder(asm: Assembler, fn: IrFunction, kind: NumberKind, left: Ops, right: Ops): Ops {
   const op = (mnemonic: string): Ops => asm.op(`${kind}.${mnemonic}`);

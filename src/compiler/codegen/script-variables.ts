@@ -97,14 +97,11 @@ export class ScriptVariables {
   }
 
   mapAddress(cell: Cell): number {
-    if (!this.maps.has(cell)) this.maps.set(cell, this.stateImage.slot(cell.variable.type, []));
-    return this.maps.get(cell)!;
+    return entryOf(this.maps, cell, () => this.stateImage.slot(cell.variable.type, []));
   }
 
   arrayAddress(array: ScriptArray): number {
-    if (!this.arrays.has(array))
-      this.arrays.set(array, this.stateImage.allocate(array.length * array.stride));
-    return this.arrays.get(array)!;
+    return entryOf(this.arrays, array, () => this.stateImage.allocate(array.length * array.stride));
   }
 
   private firstValue(cell: Cell): Ops {

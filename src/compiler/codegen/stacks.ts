@@ -2,6 +2,7 @@
 import type { Ops } from "../ir/assembler.js";
 import type { Call } from "../script/tree.js";
 import type { Emitting } from "./environment.js";
+import { highBits } from "./scalars.js";
 
 /** A slot is an i64: a caller's stack plus one, as an empty slot holds 0, and in the upper half the callee's stack. */
 const SLOT_BYTES = 8;
@@ -40,6 +41,6 @@ export function stackChild(emitter: Emitting, { args: [outer, callee] }: Call): 
       asm.set(slot),
     ],
     [emitter.load(cached, "u64"), asm.tee(held), asm.op("i32.wrap"), tag, asm.op("i32.ne"), asm.if(refill)],
-    [asm.get(held), asm.i64(32n), asm.op("i64.shr_u"), asm.op("i32.wrap")],
+    highBits(asm, asm.get(held)),
   ];
 }

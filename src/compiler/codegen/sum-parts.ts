@@ -1,5 +1,6 @@
 // Additions to one place wait for each other, so those to a sum that no site reads take turns among several globals.
 import type { Ops } from "../ir/assembler.js";
+import { entryOf } from "../../state/grouping.js";
 import type { IrModule } from "../ir/module.js";
 import { IR_TYPE } from "../ir/types.js";
 import type { Cell } from "../script/tree.js";
@@ -18,8 +19,8 @@ export class SumParts {
   }
 
   add(cell: Cell, amount: Ops): Ops {
-    if (!this.sums.has(cell)) this.sums.set(cell, { parts: [], turn: 0 });
-    const [sum, kind] = [this.sums.get(cell)!, kindOf(cell.type)];
+    const sum = entryOf(this.sums, cell, () => ({ parts: [], turn: 0 }));
+    const kind = kindOf(cell.type);
     const { get, set } = (sum.parts[sum.turn++ % PARTS] ??= addGlobal(this.ir, IR_TYPE[kind]));
     return [get, amount, this.ir.asm.op(`${kind}.add`), set!];
   }

@@ -101,7 +101,7 @@ export class SumTables {
     ];
   }
 
-  settle({ ir: { asm }, stateImage, linker, variables }: Environment): Ops {
+  settle({ asm, stateImage, linker, variables }: Environment): Ops {
     return [...this.tables.values()].map(({ address, rows, map, key, shift }) => {
       const [low, high] = key.map((part) => [constantOps(asm, stateImage, part), toBits(asm, part.type)]);
       const isWide = bitsOf(leavesOf((map.variable.type as MapType).value)[0]) === 64;

@@ -8,8 +8,8 @@ import { readComponent } from "../../wasm/component/reader.js";
 import { replaceModule } from "../../wasm/component/side-modules.js";
 import { componentBinary } from "../../wasm/component/text.js";
 import { writeComponent } from "../../wasm/component/writer.js";
-import { Sections } from "../../wasm/sections.js";
 import { lowerMemories } from "../../wasm/single-memory.js";
+import { concatenate, customSection } from "../../wasm/writer.js";
 import { instrumentModule } from "../instrument-module.js";
 import type { InstrumentOptions, InstrumentResult, Site } from "../options.js";
 import { hostCallsOf, roleOf, wasiFunctionsFor, type Role } from "./plan.js";
@@ -100,11 +100,8 @@ function sharedWarnings(results: Results): Diagnostic[] {
   );
 }
 
-function withName(wasm: Uint8Array, name: string): Uint8Array {
-  const sections = new Sections(wasm);
-  sections.custom.push({ name: MODULE_NAME_SECTION, payload: new TextEncoder().encode(name) });
-  return sections.toBytes();
-}
+const withName = (wasm: Uint8Array, name: string): Uint8Array =>
+  concatenate([wasm, customSection(MODULE_NAME_SECTION, new TextEncoder().encode(name))]);
 
 function joined(results: Results, wasm: Uint8Array<ArrayBuffer>, log: DiagnosticLog): InstrumentResult {
   const all = [...results.values()];

@@ -10,6 +10,7 @@ import {
 import { coreTypeFinder } from "../../wasm/component/exported.js";
 import { TYPE_FORM } from "../../wasm/component/type-reader.js";
 import { VAL, type FuncType } from "../../wasm/types.js";
+import { entryOf } from "../../state/grouping.js";
 import { collectorModule, type Collecting } from "./collector-module.js";
 import { bufferModule, glueModule, when } from "./glue-layout.js";
 import { hostModule } from "./host-module.js";
@@ -89,12 +90,14 @@ export class ComponentRuntime {
 
   /** Gives a core function that is defined ahead of `user`. */
   private wrap(user: Definition, type: FuncType, parts: Wrapping): Form<"alias"> {
-    const key = JSON.stringify([type.params, type.results, parts.cleanup !== undefined]);
-    if (!this.wrapperModules.has(key))
-      this.wrapperModules.set(key, this.early.module(wrapperModule(type, parts.cleanup !== undefined)));
+    const hasCleanup = parts.cleanup !== undefined;
+    const key = JSON.stringify([type.params, type.results, hasCleanup]);
+    const module = entryOf(this.wrapperModules, key, () =>
+      this.early.module(wrapperModule(type, hasCleanup)),
+    );
     const builder = new Builder(this.early.component, user);
     const args = { "": builder.bundle("core instance", { ...parts }) };
-    return builder.alias(builder.instantiate(this.wrapperModules.get(key)!, args), "wrapper", "core func");
+    return builder.alias(builder.instantiate(module, args), "wrapper", "core func");
   }
 
   /** Has the collector conclude once the lifted function has returned and cleaned up, which cannot wait. */
@@ -129,8 +132,10 @@ export class ComponentRuntime {
         const type =
           (code === CANON_OPTION.realloc || code === CANON_OPTION.postReturn) && this.typeOf(inner!);
         if (!inner || !type) return { code, item: inner };
-        if (!wrappers.has(inner)) wrappers.set(inner, this.wrap(user, type, { before, inner, after }));
-        return { code, item: wrappers.get(inner) };
+        return {
+          code,
+          item: entryOf(wrappers, inner, () => this.wrap(user, type, { before, inner, after })),
+        };
       });
     }
   }

@@ -2,6 +2,7 @@
 // in a nested one through one added import.
 import { Builder, externParts, firstAction } from "../../wasm/component/builder.js";
 import { ofKind, type Component, type Definition, type Form } from "../../wasm/component/definitions.js";
+import { entryOf } from "../../state/grouping.js";
 import { Declarer, FUNCTIONS, TYPES, type FunctionName, type TypeName } from "./wasi-types.js";
 
 export const NESTED_IMPORT = "whamm-wasi";
@@ -82,11 +83,10 @@ class RootImports {
   }
 
   type(name: TypeName): Definition {
-    if (!this.aliases.has(name)) {
+    return entryOf(this.aliases, name, () => {
       const instance = this.instance(TYPES[name].home, (types) => types.named(name));
-      this.aliases.set(name, this.builder.alias(instance, name, "type"));
-    }
-    return this.aliases.get(name)!;
+      return this.builder.alias(instance, name, "type");
+    });
   }
 
   func(key: FunctionName): Definition {

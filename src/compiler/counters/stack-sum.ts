@@ -11,7 +11,7 @@ import type { Cell } from "../script/tree.js";
 import type { Frame, Sum } from "./group.js";
 
 /** Adds to one of the parts of a frame's sum. `stack` is evaluated twice. */
-export function addToFrame({ ir: { asm }, linker }: Environment, stack: Ops, amount: Ops, part = 0): Ops {
+export function addToFrame({ asm, linker }: Environment, stack: Ops, amount: Ops, part = 0): Ops {
   const offset = FRAME_SUMS + 8 * part;
   const sum = [stack, asm.load(linker.coreMemory, "i64", offset), amount, asm.op("i64.add")];
   return [stack, sum, asm.store(linker.coreMemory, "i64", offset)];
@@ -34,17 +34,16 @@ class Gatherer {
   readonly changeStack: Ops;
 
   constructor(private readonly environment: Environment) {
-    const { ir } = environment;
-    const { asm } = ir;
+    const { ir, asm } = environment;
     const [stack, gathered] = [addGlobal(ir, IR_TYPE.i32), addGlobal(ir, IR_TYPE.i64)];
-    const fn = ir.addFunction("whamm:change-stack", { params: [IR_TYPE.i32], results: [] });
+    const fn = ir.addFunction("whamm:change-stack", { params: [IR_TYPE.i32] });
     const empty = [addToFrame(environment, stack.get, gathered.get), asm.i64(0n), gathered.set!];
     [this.stack, this.gathered] = [stack, gathered];
     this.changeStack = asm.call(fn.define([empty, asm.get(0), stack.set!]));
   }
 
   add(stack: Ops, amount: Ops): Ops {
-    const { asm } = this.environment.ir;
+    const { asm } = this.environment;
     return [
       [stack, this.stack.get, asm.op("i32.ne"), asm.if([stack, this.changeStack])],
       [this.gathered.get, amount, asm.op("i64.add"), this.gathered.set!],
@@ -65,7 +64,7 @@ export class StackSum implements Sum {
 
   add(frame: Frame, amount: bigint): Ops {
     const { environment } = this;
-    const { asm } = environment.ir;
+    const { asm } = environment;
     const stack = asm.get(frame.localOf(this.stack));
     if (environment.linker.plan.movesMemories) {
       const gatherer = entryOf(this.gatherers, frame.code.fid % GATHERERS, () => new Gatherer(environment));

@@ -78,8 +78,7 @@ export class Exits {
   finish(): void {
     const { asm, tree, frame, ownThrow, exits, unwinds } = this;
     if (tree.hasHandler) {
-      const unwinding =
-        unwinds.length > 0 ? [this.exiting!.get, asm.op("i32.eqz"), asm.if(this.fireAll(unwinds))] : [];
+      const unwinding = unwinds.length > 0 ? [this.exiting!.get, asm.unless(this.fireAll(unwinds))] : [];
       tree.inHandler(
         ownThrow === undefined ? unwinding : [asm.get(ownThrow), asm.if(this.fireAll(exits), unwinding)],
       );

@@ -4,6 +4,7 @@ import type { Assembler, Ops } from "../ir/assembler.js";
 import type { IrFunction } from "../ir/module.js";
 import type { Cell } from "../script/tree.js";
 import type { Code } from "../../wasm/scan.js";
+import { entryOf } from "../../state/grouping.js";
 import { SavedValues } from "./saved-values.js";
 
 /** The label around the body, behind which the probes on `func:exit` stand. */
@@ -23,8 +24,7 @@ export class Frame {
   ) {}
 
   localOf(cell: Cell): number {
-    if (!this.locals.has(cell)) this.locals.set(cell, this.fn.addLocal(irTypeOf(cell.type)));
-    return this.locals.get(cell)!;
+    return entryOf(this.locals, cell, () => this.fn.addLocal(irTypeOf(cell.type)));
   }
 
   /** Gives the code that copies the first `count` arguments, for the start of the function. */

@@ -1,6 +1,6 @@
 // The functions through which a host reads and steers an instrumented module.
 import { createHash } from "node:crypto";
-import { irTypeOf, normalise, toBits } from "../codegen/scalars.js";
+import { highBits, irTypeOf, normalise, toBits } from "../codegen/scalars.js";
 import type { Environment } from "../codegen/environment.js";
 import type { DiagnosticLog } from "../../diagnostics/diagnostic.js";
 import { bitsOf } from "../events/types.js";
@@ -10,8 +10,10 @@ import { IR_TYPE } from "../ir/types.js";
 import type { MemoryContents } from "../link/output.js";
 import { HEADER_ADDRESS } from "../../state/abi.js";
 import { HOST_EXPORT } from "../../state/exports.js";
+import { COMPONENT_EXPORT, moduleHeading } from "../../state/component.js";
 import type { Program } from "../script/program.js";
 import type { Counters } from "../counters/counters.js";
+import type { InComponent } from "../link/component-wasi.js";
 import type { Lifecycle } from "./lifecycle.js";
 
 const { i32 } = IR_TYPE;
@@ -27,12 +29,7 @@ export class HostExports {
 
   /** `catchUp` runs ahead of the exports that show the variables. */
   addControls(lifecycle: Lifecycle, counters: Counters, catchUp: Ops): void {
-    const {
-      ir: { asm },
-      app,
-      linker,
-      variables,
-    } = this.environment;
+    const { asm, app, linker, variables } = this.environment;
     const { hasCore } = linker.plan;
     const settle = [catchUp, asm.call(lifecycle.settle.name)];
     this.add(HOST_EXPORT.snapshot, [], [i32], [settle, asm.i32(HEADER_ADDRESS)]);
@@ -67,18 +64,10 @@ export class HostExports {
     counters: Counters,
     log: DiagnosticLog,
   ): void {
-    const {
-      ir: { asm },
-      app,
-      variables,
-    } = this.environment;
-    for (const {
-      name,
-      access,
-      cells: [cell],
-      span,
-    } of all) {
+    const { asm, app, variables } = this.environment;
+    for (const { name, access, cells, span } of all) {
       if (!access) continue;
+      const [cell] = cells;
       const { get, set } = variables.access(cell);
       const type = irTypeOf(cell.type);
       const offer = (verb: string, params: IrType[], results: IrType[], body: Ops): void => {
@@ -96,12 +85,34 @@ export class HostExports {
     }
   }
 
+  /** The functions through which a component has the modules inside it report. */
+  addForComponent({ settle, customReport, muted }: Lifecycle, { name }: InComponent): void {
+    const { asm, linker, stateImage } = this.environment;
+    const { core } = linker;
+    const rows = (printer: string): Ops => [
+      asm.call(settle.name),
+      asm.i32(name === undefined ? 0 : stateImage.string(name)),
+      core(printer),
+    ];
+    const report = customReport
+      ? [
+          name === undefined ? [] : [asm.i32(stateImage.string(moduleHeading(name))), core("print_str")],
+          asm.call(customReport.name),
+        ]
+      : [asm.get(0), rows("report_module"), asm.set(0)];
+    this.add(COMPONENT_EXPORT.flush, [], [], core("flush"));
+    this.add(
+      COMPONENT_EXPORT.print,
+      [i32],
+      [i32],
+      [muted.get, asm.unless(report), asm.get(0), core("flush")],
+    );
+    this.add(COMPONENT_EXPORT.printJson, [], [], [rows("report_json"), core("flush")]);
+  }
+
   /** Without whamm_core there is no memory, so the function answers each word of the state image by itself. */
   private wordsOf({ segments }: MemoryContents): Map<number, Ops> {
-    const {
-      ir: { asm },
-      variables,
-    } = this.environment;
+    const { asm, variables } = this.environment;
     const constants = new Map<number, number>();
     for (const { address, bytes } of segments) {
       bytes.forEach((byte, at) => {
@@ -113,17 +124,13 @@ export class HostExports {
     for (const [cell, address] of variables.reported) {
       const bits = [variables.access(cell).get, toBits(asm, cell.type)];
       words.set(address, [bits, asm.op("i32.wrap")]);
-      if (bitsOf(cell.type) === 64)
-        words.set(address + 4, [bits, asm.i64(32n), asm.op("i64.shr_u"), asm.op("i32.wrap")]);
+      if (bitsOf(cell.type) === 64) words.set(address + 4, highBits(asm, bits));
     }
     return words;
   }
 
   addLoad(stateImage: MemoryContents): void {
-    const {
-      ir: { asm },
-      linker,
-    } = this.environment;
+    const { asm, linker } = this.environment;
     const answer = ([address, word]: [number, Ops]): Ops => [
       asm.get(0),
       asm.i32(address),

@@ -9,7 +9,7 @@ import type { DiagnosticLog } from "../../diagnostics/diagnostic.js";
 import type { Trampoline } from "../events/trampolines.js";
 import { mainMemory, type Application } from "../events/place.js";
 import { frameNames } from "../events/source-frames.js";
-import type { Ops } from "../ir/assembler.js";
+import type { Assembler, Ops } from "../ir/assembler.js";
 import type { IrName } from "../ir/binaryen.js";
 import type { FunctionTree } from "../ir/function-tree.js";
 import type { IrModule } from "../ir/module.js";
@@ -27,13 +27,13 @@ import { CORE, type ScriptFunction } from "../script/tree.js";
 import type { Usage } from "../script/usage.js";
 import type { Control } from "../../wasm/control.js";
 import type { Code } from "../../wasm/scan.js";
+import { entryOf } from "../../state/grouping.js";
 import { CounterGlobals } from "../counters/counter-globals.js";
 import { Counters } from "../counters/counters.js";
 import { planFirings, withMeters } from "../counters/firing.js";
 import { CallTracker } from "./boundary/call-tracker.js";
 import { Boundary } from "./boundary/index.js";
 import type { BoundaryPlan } from "./boundary/plan.js";
-import { componentExports } from "./component-exports.js";
 import { FunctionInjector, type Services } from "./function-injector.js";
 import { HostExports } from "./host-exports.js";
 import { Lifecycle } from "./lifecycle.js";
@@ -58,6 +58,7 @@ export interface InjectorInput {
 
 export class Injector implements Environment {
   readonly ir: IrModule;
+  readonly asm: Assembler;
   readonly app: Application;
   readonly linker: Linker;
   readonly stateImage: StateImage;
@@ -72,7 +73,7 @@ export class Injector implements Environment {
   constructor(private readonly input: InjectorInput) {
     const { program, world } = input;
     ({ ir: this.ir, linker: this.linker } = input);
-    this.app = world.app;
+    [this.asm, this.app] = [this.ir.asm, world.app];
     this.stateImage = new StateImage(this.linker.stateImageBase);
     const startup = foldStartup(program, world, input.calls, input.log);
     this.variables = new ScriptVariables(this.ir, this.stateImage, program, startup);
@@ -103,17 +104,17 @@ export class Injector implements Environment {
   routine(name: "trap" | "exit" | "cstr"): Ops {
     const { muted, exiting, ended, conclude } = this.lifecycle;
     const makers = {
-      trap: () => addTrap(this, this.linker.plan.isAttached ? this.ir.asm.i32(0) : muted.get),
+      trap: () => addTrap(this, this.linker.plan.isAttached ? this.asm.i32(0) : muted.get),
       exit: () => addExit(this, [exiting.raise, conclude]),
       cstr: () => addCString(this),
     };
-    if (!this.routines.has(name)) this.routines.set(name, this.ir.asm.call(makers[name]().name));
-    return [name === "cstr" ? [] : ended.raise, this.routines.get(name)!];
+    const call = entryOf(this.routines, name, () => this.asm.call(makers[name]().name));
+    return [name === "cstr" ? [] : ended.raise, call];
   }
 
   /** An ending belongs to its own call, so the next takes it back. */
   private forgetEnding(): Ops | undefined {
-    const { asm } = this.ir;
+    const { asm } = this;
     const { ended, exiting } = this.lifecycle;
     if (!this.routines.has("trap") && !this.routines.has("exit") && !this.linker.librariesMayExit)
       return undefined;
@@ -158,10 +159,9 @@ export class Injector implements Environment {
     host.addControls(lifecycle, counters, boundary.noticeFailures);
     boundary.addHelp(host);
     host.addAccessors(program, lifecycle, counters, log);
-    for (const [name, fn] of plan.inComponent ? componentExports(this, lifecycle, plan.inComponent) : [])
-      host.functions.set(name, fn);
+    if (plan.inComponent) host.addForComponent(lifecycle, plan.inComponent);
     const wrappers = lifecycle.wrapExports(boundary.exports);
-    linker.finish(() => [this.routine("exit"), this.ir.asm.trap]);
+    linker.finish(() => [this.routine("exit"), this.asm.trap]);
 
     const coreCalls = usage.calls.get(CORE);
     const namesFunctions =

@@ -10,14 +10,11 @@ import { ENTRY_POINTS } from "../link/plan.js";
 import type { World } from "../script/fold.js";
 import type { Program } from "../script/program.js";
 import { importsWasi } from "../../wasm/module.js";
-import { forward } from "./boundary/trampoline-writer.js";
-
-const NO_VALUES = { params: [], results: [] };
 
 const isEmpty = (ops: Ops): boolean => typeof ops !== "number" && ops.every(isEmpty);
 
 /** An `i32` global that is added when it is first used. */
-export class Flag {
+class Flag {
   private name?: IrName;
 
   constructor(private readonly environment: Environment) {}
@@ -27,21 +24,21 @@ export class Flag {
   }
 
   get get(): Ops {
-    return this.environment.ir.asm.globalGet(this.global);
+    return this.environment.asm.globalGet(this.global);
   }
 
   set(value: Ops): Ops {
-    return [value, this.environment.ir.asm.globalSet(this.global)];
+    return [value, this.environment.asm.globalSet(this.global)];
   }
 
   get raise(): Ops {
-    return this.set(this.environment.ir.asm.i32(1));
+    return this.set(this.environment.asm.i32(1));
   }
 
   /** Runs `ops` unless the flag is raised, and raises it. */
   once(ops: Ops): Ops {
-    const { asm } = this.environment.ir;
-    return isEmpty(ops) ? [] : [this.get, asm.op("i32.eqz"), asm.if([this.raise, ops])];
+    const { asm } = this.environment;
+    return isEmpty(ops) ? [] : [this.get, asm.unless([this.raise, ops])];
   }
 }
 
@@ -74,9 +71,9 @@ export class Lifecycle {
       () => new Flag(environment),
     );
     [this.settle, this.finish, this.conclusion] = ["settle", "finish", "conclude"].map((name) =>
-      ir.addFunction(`whamm:${name}`, NO_VALUES),
+      ir.addFunction(`whamm:${name}`),
     );
-    if (this.hasProbesOn("report")) this.customReport = ir.addFunction("whamm:report", NO_VALUES);
+    if (this.hasProbesOn("report")) this.customReport = ir.addFunction("whamm:report");
   }
 
   private hasProbesOn(name: string): boolean {
@@ -102,7 +99,7 @@ export class Lifecycle {
   defineStartup(siteStartup: Ops): void {
     const { environment, asm } = this;
     const { ir, linker, variables, app } = environment;
-    const fn = ir.addFunction("whamm:start", NO_VALUES);
+    const fn = ir.addFunction("whamm:start");
     const begin = emitProbesOn("begin", this.program, environment, this.world, fn);
     const startup = [
       linker.plan.inComponent ? this.output("go_online") : [],
@@ -129,9 +126,7 @@ export class Lifecycle {
     customReport?.define([settle, emitProbesOn("report", program, environment, world, customReport)]);
     const report = (): Ops =>
       customReport ? asm.call(customReport.name) : [settle, environment.linker.core("report")];
-    const print = printsReport
-      ? [this.muted.get, asm.op("i32.eqz"), asm.if(this.reported.once(report()))]
-      : [];
+    const print = printsReport ? [this.muted.get, asm.unless(this.reported.once(report()))] : [];
     this.conclusion.define([isCommand ? asm.call(this.finish.name) : [], print, this.output("flush")]);
   }
 
@@ -155,7 +150,7 @@ export class Lifecycle {
         name,
         wrapper.define([
           begin,
-          forward(this.asm, wrapper, trampolines.get(name) ?? inner.name),
+          wrapper.forward(trampolines.get(name) ?? inner.name),
           isEntry ? this.conclude : this.output("flush"),
         ]),
       );
@@ -169,12 +164,8 @@ export class Lifecycle {
     const { ir, app } = this.environment;
     const wrapper = ir.function(fid);
     const step = (amount: number): Ops => depth.set([depth.get, asm.i32(amount), asm.op("i32.add")]);
-    const atOutermost = [
-      depth.get,
-      asm.op("i32.eqz"),
-      asm.if([this.reported.set(asm.i32(0)), this.conclude]),
-    ];
-    wrapper.define([step(1), forward(asm, wrapper, ir.function(moved).name), step(-1), atOutermost]);
+    const atOutermost = [depth.get, asm.unless([this.reported.set(asm.i32(0)), this.conclude])];
+    wrapper.define([step(1), wrapper.forward(ir.function(moved).name), step(-1), atOutermost]);
     ir.labels.set(ir.function(moved).name, app.module.names.functions.get(fid) ?? `#${fid}`);
   }
 

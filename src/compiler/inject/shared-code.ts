@@ -54,7 +54,7 @@ class SharedCode implements EmitScope, Draft {
     { statements }: Plan,
     predicate?: Expr,
   ) {
-    const asm = (this.asm = environment.ir.asm);
+    const asm = (this.asm = environment.asm);
     const { leastBytes } = asm;
     this.fn = new Temporaries(0, asm);
     asm.draft = this;
@@ -76,12 +76,7 @@ class SharedCode implements EmitScope, Draft {
 
   private leaf(name: string, fill: (site: SiteScope) => Ops): Node {
     const asNode = (ops: Ops): Node => (typeof ops === "number" ? ops : this.asm.sequence(ops));
-    if (!this.leaves.has(name))
-      this.leaves.set(
-        name,
-        this.template.leaf((site) => asNode(fill(site))),
-      );
-    return this.leaves.get(name)!;
+    return entryOf(this.leaves, name, () => this.template.leaf((site) => asNode(fill(site))));
   }
 
   /** It takes a number among the temporaries, but no local. */
@@ -148,8 +143,7 @@ export class SiteCode {
 
   private usesOf(plan: Plan, predicate?: Expr): Uses {
     const byPredicate = entryOf(this.uses, plan, () => new WeakMap());
-    const uses = entryOf(byPredicate, predicate ?? plan, () => ({ count: 0, variants: [] }));
-    return uses;
+    return entryOf(byPredicate, predicate ?? plan, () => ({ count: 0, variants: [] }));
   }
 
   private draft(site: SiteScope, plan: Plan, predicate?: Expr): SharedCode | undefined {

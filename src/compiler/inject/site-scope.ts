@@ -67,7 +67,7 @@ export class SiteScope implements EmitScope {
 
   /** What a probe at the entry assigns to a parameter is the argument from then on. */
   private local(index: number): Access {
-    const { asm } = this.environment.ir;
+    const { asm } = this.environment;
     const access = localAccess(asm, index, this.fn.localType(index));
     const kept = this.frame.keptArguments.at(index);
     const { package: side, name } = this.firing.action.probe.event;
@@ -145,10 +145,7 @@ export class SiteScope implements EmitScope {
   }
 
   private duplicate(call: Call, address: Ops): Ops {
-    const {
-      ir: { asm },
-      linker,
-    } = this.environment;
+    const { asm, linker } = this.environment;
     const { opcode, values } = this.code.instruction(this.firing.index);
     const to = linker.memory(Number(constantArgument(call, 0, "a memory's id")), call.span);
     const own = linker.memory(values[opcode === OP["memory.init"] ? 1 : 0]);
@@ -166,7 +163,7 @@ export class SiteScope implements EmitScope {
   }
 
   perform(name: string, call: Call, args: readonly Ops[]): Ops {
-    const { asm } = this.environment.ir;
+    const { asm } = this.environment;
     switch (name) {
       case "$returns":
         return asm.i32(Number(this.stack.returns === true));

@@ -31,14 +31,14 @@ export class SiteState {
       variable.cells.length === 1
         ? 0
         : layoutOf(leavesOf(variable.type)).offsets[variable.cells.indexOf(cell)];
-    return { base: this.environment.ir.asm.i32(0), offset: slot + within };
+    return { base: this.environment.asm.i32(0), offset: slot + within };
   }
 
   private addStartup(firing: Firing): void {
     const { environment, startups } = this;
     if ((startups.at(-1)?.sites.length ?? Infinity) >= SITES_PER_STARTUP_FUNCTION) {
       startups.push({
-        fn: environment.ir.addFunction("whamm:start-sites", { params: [], results: [] }),
+        fn: environment.ir.addFunction("whamm:start-sites"),
         sites: [],
       });
     }
@@ -92,6 +92,6 @@ export class SiteState {
   }
 
   startup(): Ops {
-    return this.startups.map(({ fn, sites }) => this.environment.ir.asm.call(fn.define(sites)));
+    return this.startups.map(({ fn, sites }) => this.environment.asm.call(fn.define(sites)));
   }
 }

@@ -1,5 +1,6 @@
 // A module in Binaryen's IR.
 import type { Feature } from "../../wasm/feature.js";
+import { entryOf } from "../../state/grouping.js";
 import { Assembler, type Ops } from "./assembler.js";
 import {
   allocateText,
@@ -101,9 +102,7 @@ export class IrFunction {
   }
 
   release(local: number): void {
-    const type = this.added.get(local)!;
-    if (!this.spare.has(type)) this.spare.set(type, []);
-    this.spare.get(type)!.push(local);
+    entryOf(this.spare, this.added.get(local)!, () => []).push(local);
   }
 
   /** A local until the end of the enclosing `scoped`. */
@@ -117,6 +116,11 @@ export class IrFunction {
     const result = action();
     while (this.borrowed.length > length) this.release(this.borrowed.pop()!);
     return result;
+  }
+
+  /** Calls `callee` with this function's own arguments. */
+  forward(callee: IrName): Ops {
+    return [this.params.map((_, param) => this.asm.get(param)), this.asm.call(callee)];
   }
 
   define(body: Ops): IrName {
@@ -153,8 +157,7 @@ export class IrModule {
   }
 
   name(text: string): IrName {
-    if (!this.names.has(text)) this.names.set(text, allocateText(text));
-    return this.names.get(text)!;
+    return entryOf(this.names, text, () => allocateText(text));
   }
 
   /** Binaryen never forgets a name, so every module uses the same ones. */
@@ -199,9 +202,9 @@ export class IrModule {
     return api.GetNumFunctions(this.ptr);
   }
 
-  addFunction(label: string, { params, results }: IrSignature, name = this.freshName()): IrFunction {
+  addFunction(label: string, { params = [], results = [] }: Partial<IrSignature> = {}): IrFunction {
     const [from, to] = [tupleType(params), tupleType(results)];
-    return this.labelled(api.AddFunction(this.ptr, name, from, to, 0, 0, this.asm.trap), label);
+    return this.labelled(api.AddFunction(this.ptr, this.freshName(), from, to, 0, 0, this.asm.trap), label);
   }
 
   /** With the very type of another, which a signature alone does not give where types have parents. */

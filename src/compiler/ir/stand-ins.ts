@@ -62,7 +62,5 @@ export function addHostSlot(ir: IrModule, label: string): IrName {
   api.AddTable(ptr, table, 1, 1, funcref, 0);
   const isEmpty = [asm.i32(0), api.TableGet(ptr, table, asm.pop, funcref), asm.isNull()];
   const call = [asm.i32(0), api.CallIndirect(ptr, table, asm.pop, 0, 0, NONE, i64)];
-  return ir
-    .addFunction(label, { params: [], results: [i64] })
-    .define([isEmpty, asm.if(asm.i64(0n), call, i64)]);
+  return ir.addFunction(label, { results: [i64] }).define([isEmpty, asm.if(asm.i64(0n), call, i64)]);
 }

@@ -134,12 +134,7 @@ export class Bridge {
       asm.set(length),
     ];
     return [
-      this.countDown(list + 1, [
-        asm.get(length),
-        asm.op("i32.eqz"),
-        asm.if(take),
-        this.increase(list, asm.i32(8)),
-      ]),
+      this.countDown(list + 1, [asm.get(length), asm.unless(take), this.increase(list, asm.i32(8))]),
       [asm.get(length), space, asm.get(length), space, asm.op("i32.lt_u"), asm.select, asm.set(length)],
     ];
   }

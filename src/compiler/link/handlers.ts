@@ -5,6 +5,7 @@ import type { Program } from "../script/program.js";
 import { engineSupports } from "../../wasm/engine.js";
 import type { ScannedModule } from "../../wasm/input.js";
 import type { Import } from "../../wasm/module.js";
+import type { InComponent } from "./component-wasi.js";
 
 type HandlerKind = "exnref" | "legacy-exceptions";
 
@@ -12,7 +13,7 @@ export type HandlerOptions = Pick<
   InstrumentOptions,
   "exceptions" | "singleMemory" | "jsonExports" | "wasi" | "attached"
 > & {
-  readonly inComponent?: unknown;
+  readonly inComponent?: InComponent;
 };
 
 export interface HandlerPlan {

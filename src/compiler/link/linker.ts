@@ -13,6 +13,7 @@ import { CORE } from "../script/tree.js";
 import type { Limits } from "../../wasm/entries.js";
 import { constantOffset } from "../../wasm/instruction.js";
 import { findExport, WASI, type WasmModule } from "../../wasm/module.js";
+import { entryOf } from "../../state/grouping.js";
 import { Bridge, type WasiAccess } from "./bridge.js";
 import { memoryName, type Offsets } from "./combined.js";
 import { defineComponentWasi } from "./component-wasi.js";
@@ -76,18 +77,13 @@ export class Linker {
     });
   }
 
-  private once(key: string, make: () => IrName): IrName {
-    if (!this.functions.has(key)) this.functions.set(key, make());
-    return this.functions.get(key)!;
-  }
-
   private importName(library: string): string {
     const { importNames } = this.plan;
     return Object.hasOwn(importNames, library) ? importNames[library] : library;
   }
 
   call(library: string, field: string): Ops {
-    const name = this.once(`${library} ${field}`, () => {
+    const name = entryOf(this.functions, `${library} ${field}`, () => {
       if (library === CORE && field === "now" && !this.plan.usesWasi) {
         this.hasClockTable = true;
         return addHostSlot(this.ir, HOST_EXPORT.clock);
@@ -109,15 +105,14 @@ export class Linker {
   readonly core = (field: string): Ops => this.call(CORE, field);
 
   memoryOf(name: string): number {
-    if (!this.memoryIds.has(name)) {
+    return entryOf(this.memoryIds, name, () => {
       const { module } = this.plan.imported.find((library) => library.name === name)!.scanned;
       const { name: field, index } = exportedMemory(module)!;
       const limits = module.memories[index];
       const memory = { name: this.ir.importMemory(this.importName(name), field), wide: limits.wide, limits };
       this.importedMemories.push(limits);
-      this.memoryIds.set(name, this.memories.push(memory) - 1);
-    }
-    return this.memoryIds.get(name)!;
+      return this.memories.push(memory) - 1;
+    });
   }
 
   memory(id: number, span?: Span): Memory {
@@ -146,11 +141,11 @@ export class Linker {
   readonly wasi = (name: string, signature: IrSignature): IrName => {
     const { inComponent, wasiModule: from = WASI } = this.plan;
     if (inComponent)
-      return this.once(`${WASI} ${name}`, () =>
+      return entryOf(this.functions, `${WASI} ${name}`, () =>
         defineComponentWasi(this.ir, inComponent, this.coreMemory, name, signature),
       );
     this.wasiMemory = this.memoryForWasi;
-    return this.once(`${from} ${name}`, () => this.ir.importFunction(from, name, signature));
+    return entryOf(this.functions, `${from} ${name}`, () => this.ir.importFunction(from, name, signature));
   };
 
   /** Puts a new function with its label in the place of each of these imports, for all that the application calls. */

@@ -5,6 +5,7 @@ import { Reader } from "../../wasm/reader.js";
 import type { Code } from "../../wasm/scan.js";
 import { writeValType, type ValType } from "../../wasm/types.js";
 import { Writer } from "../../wasm/writer.js";
+import { entryOf } from "../../state/grouping.js";
 
 /** A block, or one arm of a construct. */
 interface Arm {
@@ -72,11 +73,8 @@ function assign(code: Code): { indices: Map<number, number>; types: ValType[] } 
     .sort(([, left], [, right]) => right.last.end - left.last.end);
   const [indices, types] = [new Map<number, number>(), [] as ValType[]];
   const spare = new Map<string, number[]>();
-  const spareLike = (local: number): number[] => {
-    const key = JSON.stringify(declared[local - params.length]);
-    if (!spare.has(key)) spare.set(key, []);
-    return spare.get(key)!;
-  };
+  const spareLike = (local: number): number[] =>
+    entryOf(spare, JSON.stringify(declared[local - params.length]), () => []);
   for (const [local, { start, isTemporary }] of lives) {
     while (ending.length > 0 && ending.at(-1)![1].last.end < start) {
       const [ended] = ending.pop()!;

@@ -6,6 +6,7 @@ import { compile } from "../../wasm/engine.js";
 import { WASI } from "../../wasm/module.js";
 import { sizeOf, transfer } from "../../wasm/wasi/buffers.js";
 import { ERRNO, offlineErrno, SUCCESS } from "../../wasm/wasi/errors.js";
+import { entryOf } from "../../state/grouping.js";
 import { exportedMemory, type Library } from "./libraries.js";
 
 type Exports = Record<string, (...args: (number | bigint)[]) => number | bigint | undefined>;
@@ -59,8 +60,7 @@ export class MatchTimeCalls {
   constructor(private readonly libraries: ReadonlyMap<string, Library>) {}
 
   private instanceOf(library: string): Exports {
-    if (!this.instances.has(library)) this.instances.set(library, instantiate(this.libraries.get(library)!));
-    return this.instances.get(library)!;
+    return entryOf(this.instances, library, () => instantiate(this.libraries.get(library)!));
   }
 
   /** Copies into the library's first exported memory. */

@@ -17,13 +17,8 @@ import { importsOnlyWasi } from "./wasi-calls.js";
 export type LinkOptions = HandlerOptions &
   Pick<
     InstrumentOptions,
-    "linkStrategy" | "importNames" | "report" | "reportAt" | "wasi" | "optimize" | "fastCounts"
-  > & {
-    readonly inComponent?: InComponent;
-    readonly wasiModule?: string;
-    readonly attached?: boolean;
-    readonly jsonExports?: boolean;
-  };
+    "linkStrategy" | "importNames" | "report" | "reportAt" | "optimize" | "fastCounts" | "wasiModule"
+  >;
 
 export interface LinkPlan extends HandlerPlan {
   /** whamm_core comes first, if it is needed. */

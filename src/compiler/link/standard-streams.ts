@@ -39,8 +39,8 @@ export class StandardStreams {
     ]);
     standIn.define([
       each((_, is) => [is(from), is(to), asm.op("i32.or"), asm.if(flush)]),
-      [standIn.params.map((_, param) => asm.get(param)), asm.call(real), asm.tee(errno)],
-      [asm.op("i32.eqz"), asm.if(update), asm.get(errno)],
+      [standIn.forward(real), asm.tee(errno)],
+      [asm.unless(update), asm.get(errno)],
     ]);
   }
 

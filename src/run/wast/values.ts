@@ -3,6 +3,7 @@ import { fail } from "../../diagnostics/diagnostic.js";
 import { readModule } from "../../wasm/module.js";
 import { assemble } from "../../wasm/text.js";
 import type { SExpression } from "../../wasm/s-expression.js";
+import { littleEndian } from "../../wasm/reader.js";
 import { floatText, parseInteger } from "../numbers.js";
 import { formText } from "./suite.js";
 
@@ -21,8 +22,7 @@ const QUIET_NAN: Readonly<Record<string, bigint>> = { f32: 0x7fc00000n, f64: 0x7
 /** The assembler rounds decimal and hexadecimal floats as the specification asks. */
 function floatBits(type: string, text: string): bigint {
   const source = { name: `\`${text}\``, text: `(module (global ${type} (${type}.const ${text})))` };
-  const bytes = readModule(assemble(source)).globals[0].init!.bytes.subarray(1, -1);
-  return bytes.reduceRight((bits, byte) => (bits << 8n) | BigInt(byte), 0n);
+  return littleEndian(readModule(assemble(source)).globals[0].init!.bytes.subarray(1, -1));
 }
 
 function laneMatches(type: string, text: string, bits: bigint): boolean {

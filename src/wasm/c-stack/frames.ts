@@ -64,12 +64,8 @@ function arithmetic(index: number, operation: string, left: Value, right: Value)
 const addressesAmong = ({ opcode, memarg }: Instruction, inputs: readonly Value[]): readonly Value[] =>
   memarg ? inputs.slice(0, 1) : opcode.category === "memory" ? inputs : [];
 
-function countAccesses(code: Code, { id }: Opcode, pointer: number): number {
-  let count = 0;
-  for (let at = 0; (at = code.opcodeIds.indexOf(id, at)) >= 0; at++)
-    if (code.firstIndex(at) === pointer) count++;
-  return count;
-}
+const countAccesses = (code: Code, opcode: Opcode, pointer: number): number =>
+  code.indicesOf(opcode).filter((index) => code.firstIndex(index) === pointer).length;
 
 /**
  * Follows values in the order of the text. A local holds what was last assigned to it, until the construct of that

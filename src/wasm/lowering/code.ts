@@ -57,7 +57,7 @@ export class CodeLowering {
     // A `data.drop` must reach every copy of its segment, also one that only later code reads.
     const init = OP["memory.init"];
     for (const code of functions) {
-      for (let index = -1; (index = code.opcodeIds.indexOf(init.id, index + 1)) >= 0;) {
+      for (const index of code.indicesOf(init)) {
         const [segment, memory] = code.instruction(index).values;
         this.sides.get(memory)?.instruction(init, segment);
       }

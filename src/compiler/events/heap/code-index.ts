@@ -1,6 +1,6 @@
 // The questions that the search for an allocator asks about a module's functions. Each is answered once.
 import { entryOf } from "../../../state/grouping.js";
-import { OP, type Opcode } from "../../../wasm/opcodes/index.js";
+import { OP } from "../../../wasm/opcodes/index.js";
 import type { Code } from "../../../wasm/scan.js";
 import { ValueFlow, type Step, type Value } from "../../../wasm/value-flow.js";
 
@@ -10,13 +10,6 @@ const MOST_WORK = 50_000_000;
 const LONGEST_ACCESSOR = 40;
 /** `local.get`, `i32.const`, `i32.add` and `end`. */
 const SUM_LENGTH = 4;
-
-export function indicesOf(code: Code, ...opcodes: Opcode[]): number[] {
-  const found: number[] = [];
-  for (const { id } of opcodes)
-    for (let at = 0; (at = code.opcodeIds.indexOf(id, at)) >= 0; at++) found.push(at);
-  return found;
-}
 
 export const constantAt = (code: Code, index: number): number | undefined =>
   code.opcodeIds[index] === OP["i32.const"].id ? code.instruction(index).values[0] : undefined;
@@ -47,7 +40,7 @@ export class CodeIndex {
   calleesOf(fid: number): ReadonlySet<number> {
     return entryOf(this.callees, fid, () => {
       const code = this.codeOf(fid);
-      return new Set(code && indicesOf(code, OP.call, OP.return_call).map((at) => code.firstIndex(at)));
+      return new Set(code && code.indicesOf(OP.call, OP.return_call).map((at) => code.firstIndex(at)));
     });
   }
 
@@ -83,7 +76,7 @@ export class CodeIndex {
   }
 
   constantsOf(code: Code): Set<number> {
-    return new Set(indicesOf(code, OP["i32.const"]).map((index) => constantAt(code, index)!));
+    return new Set(code.indicesOf(OP["i32.const"]).map((index) => constantAt(code, index)!));
   }
 
   flowOf(code: Code): ValueFlow | undefined {

@@ -2,7 +2,7 @@
 import { OP } from "../../../wasm/opcodes/index.js";
 import type { Code } from "../../../wasm/scan.js";
 import { functionName } from "../place.js";
-import { constantAt, indicesOf } from "./code-index.js";
+import { constantAt } from "./code-index.js";
 
 /** The allocator's record of a block, just ahead of it. */
 export interface Header {
@@ -19,7 +19,7 @@ export const ZIG_HEADER: Header = { bytes: 8, masks: [5] };
 /** The loads from just ahead of a pointer, as `p[-1]` makes one. */
 export function loadsAhead(code: Code, header: Header): number[] {
   const loads = header === ZIG_HEADER ? [OP["i64.load"]] : [OP["i32.load"], OP["i32.load8_u"]];
-  return indicesOf(code, ...loads).filter((index) => {
+  return code.indicesOf(...loads).filter((index) => {
     const sum = code.opcode(index - 1) === OP["local.tee"] ? index - 2 : index - 1;
     const sign = code.opcode(sum) === OP["i32.add"] ? 1 : code.opcode(sum) === OP["i32.sub"] ? -1 : NaN;
     const added = sign * (constantAt(code, sum - 1) ?? NaN);
@@ -45,5 +45,5 @@ export function loadsOfCollector(code: Code): number[] {
   const readsHeaders = /^~lib\/rt\/.*(#get:mmInfo|#get:size|\/__renew)$/.test(
     functionName(code.module, code.fid),
   );
-  return readsHeaders ? indicesOf(code, OP["i32.load"]) : [];
+  return readsHeaders ? code.indicesOf(OP["i32.load"]) : [];
 }

@@ -2,7 +2,7 @@
 import { OP } from "../../../wasm/opcodes/index.js";
 import type { Code } from "../../../wasm/scan.js";
 import type { Step, ValueFlow } from "../../../wasm/value-flow.js";
-import { addressOf, calleeOf, indicesOf, type CodeIndex } from "./code-index.js";
+import { addressOf, calleeOf, type CodeIndex } from "./code-index.js";
 import { allocates, frees, select, type Entries } from "./entry.js";
 import { headerLoads, loadsAhead, SIZE_WORD, ZIG_HEADER, type Header } from "./headers.js";
 import { InlinedRequests } from "./inlined.js";
@@ -55,7 +55,7 @@ function variableTest(index: CodeIndex, entries: Entries, header?: Header): (cod
     header === ZIG_HEADER ? common.includes(address) : address >= low && address <= high;
   const mentionsOne = (code: Code): boolean =>
     [...index.constantsOf(code)].some(isVariable) ||
-    indicesOf(code, OP["i32.store"]).some((at) => isVariable(Number(code.instruction(at).memarg!.offset)));
+    code.indicesOf(OP["i32.store"]).some((at) => isVariable(Number(code.instruction(at).memarg!.offset)));
   return (code) =>
     mentionsOne(code) && variablesOf(index, code, ({ opcode }) => opcode.writes === true).some(isVariable);
 }

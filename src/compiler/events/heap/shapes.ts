@@ -2,7 +2,7 @@
 import { OP } from "../../../wasm/opcodes/index.js";
 import type { Code } from "../../../wasm/scan.js";
 import { isAt, partsOf, type ValueFlow } from "../../../wasm/value-flow.js";
-import { addressOf, indicesOf, isCall, type CodeIndex } from "./code-index.js";
+import { addressOf, isCall, type CodeIndex } from "./code-index.js";
 import type { Entry, Family, Part } from "./entry.js";
 import { SIZE_WORD, ZIG_HEADER, type Header } from "./headers.js";
 
@@ -113,7 +113,7 @@ function findFrees(
 
 /** Zig's writes the size into a header, and its heap finds a size's class by counting leading zeros. */
 function isZigMalloc(index: CodeIndex, code: Code): boolean {
-  if (code.type.params.length !== 1 || indicesOf(code, OP["i64.store"]).length !== 1) return false;
+  if (code.type.params.length !== 1 || code.indicesOf(OP["i64.store"]).length !== 1) return false;
   if (![...index.reachedFrom([code.fid], 1)].some((fid) => index.countsZeros(fid))) return false;
   const { steps = [], params = [], returned = [] } = index.flowOf(code) ?? {};
   const store = steps.find(({ opcode }) => opcode === OP["i64.store"]);

@@ -6,11 +6,19 @@ import type { Environment } from "../../codegen/environment.js";
 import type { Assembler, Ops } from "../../ir/assembler.js";
 import { tableSize } from "../../ir/stand-ins.js";
 import { IR_TYPE } from "../../ir/types.js";
-import { constantOffset, immediatesOfKind, type Instruction } from "../../../wasm/instruction.js";
+import {
+  constantOffset,
+  functionsIn,
+  immediatesOfKind,
+  type Instruction,
+} from "../../../wasm/instruction.js";
 import { funcTypeAt, type WasmModule } from "../../../wasm/module.js";
 import { OP } from "../../../wasm/opcodes/index.js";
 import { describeFuncType } from "../../../wasm/types.js";
-import { functionIn, initialSlots } from "../../../wasm/table-slots.js";
+import { initialSlots } from "../../../wasm/table-slots.js";
+import { entryOf } from "../../../state/grouping.js";
+import type { Code } from "../../../wasm/scan.js";
+import { highBits } from "../../codegen/scalars.js";
 import { isFunctionReference, type BoundaryPlan } from "./plan.js";
 
 // From its highest bits, a call record holds the callee's shape in 24 bits, the way of the call in 8, and the slot or
@@ -22,7 +30,7 @@ const [BY_REFERENCE, BY_INDEX] = [254, 255];
 /** If a call was recorded at this depth or more and its callee never started, the stack has overflowed. */
 const OVERFLOW_DEPTH = 256;
 
-const WRITES_TABLE = new Set(["table.set", "table.fill", "table.copy", "table.init"]);
+const TABLE_WRITES = [OP["table.set"], OP["table.fill"], OP["table.copy"], OP["table.init"]];
 
 const recordOf = (shape: number, way: number, slot = 0): bigint =>
   (BigInt(shape) << SHAPE_SHIFT) | (BigInt(Math.min(way, BY_INDEX)) << WAY_SHIFT) | BigInt(slot);
@@ -39,7 +47,7 @@ export class CallRecords {
     private readonly environment: Environment,
     private readonly plan: BoundaryPlan,
   ) {
-    [this.asm, this.module] = [environment.ir.asm, plan.app.module];
+    [this.asm, this.module] = [environment.asm, plan.app.module];
     this.record = addGlobal(environment.ir, IR_TYPE.i64);
     this.listSlots();
   }
@@ -50,8 +58,7 @@ export class CallRecords {
    */
   shapeOf(type: number): number {
     const text = describeFuncType(funcTypeAt(this.module, type));
-    if (!this.shapes.has(text)) this.shapes.set(text, this.shapes.size + 1);
-    return this.shapes.get(text)!;
+    return entryOf(this.shapes, text, () => this.shapes.size + 1);
   }
 
   private listSlots(): void {
@@ -67,12 +74,11 @@ export class CallRecords {
       const base = isBased
         ? [asm.globalGet(this.environment.ir.global(values[0]).name), widen, asm.op("i64.add")]
         : [];
-      items.map(functionIn).forEach((fid, at) => {
-        if (fid < 0) return;
-        if (!expected.has(fid)) expected.set(fid, []);
-        expected
-          .get(fid)!
-          .push([asm.i64(recordOf(this.shapeOf(module.functions[fid]), table, (start ?? 0) + at)), base]);
+      items.forEach((item, at) => {
+        for (const fid of functionsIn(item)) {
+          const record = recordOf(this.shapeOf(module.functions[fid]), table, (start ?? 0) + at);
+          entryOf(expected, fid, () => []).push([asm.i64(record), base]);
+        }
       });
     }
   }
@@ -112,19 +118,13 @@ export class CallRecords {
 
   /** 0 unless the record is that of an indirect call. */
   shapeIn(record: Ops): Ops {
-    const { asm } = this;
-    return [record, asm.i64(SHAPE_SHIFT), asm.op("i64.shr_u"), asm.op("i32.wrap")];
+    return highBits(this.asm, record, SHAPE_SHIFT);
   }
 
   private writtenTables(): Set<number> {
-    const written = new Set<number>();
-    const writes = ({ name }: { name: string }): boolean => WRITES_TABLE.has(name);
-    for (const code of this.plan.app.functions.filter((each) => each.contains(writes))) {
-      for (let index = 0; index < code.length; index++)
-        if (writes(code.opcode(index)))
-          for (const table of immediatesOfKind(code.instruction(index), "table")) written.add(table);
-    }
-    return written;
+    const writtenBy = (code: Code): number[] =>
+      code.indicesOf(...TABLE_WRITES).flatMap((index) => immediatesOfKind(code.instruction(index), "table"));
+    return new Set(this.plan.app.functions.flatMap(writtenBy));
   }
 
   /**
@@ -153,14 +153,7 @@ export class CallRecords {
     const { ir, linker } = this.environment;
     const fn = ir.addFunction("whamm:trapped", { params: [IR_TYPE.i64], results: [IR_TYPE.i32] });
     const record = asm.get(0);
-    const way = [
-      record,
-      asm.i64(WAY_SHIFT),
-      asm.op("i64.shr_u"),
-      asm.op("i32.wrap"),
-      asm.i32(255),
-      asm.op("i32.and"),
-    ];
+    const way = [highBits(asm, record, WAY_SHIFT), asm.i32(255), asm.op("i32.and")];
     const [filled, written] = [initialSlots(module), this.writtenTables()];
     const tests = module.tables.slice(0, BY_REFERENCE).map(({ type, limits: { wide } }, table): Ops => {
       if (!isFunctionReference(module, type)) return [];

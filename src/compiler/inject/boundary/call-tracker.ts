@@ -88,7 +88,7 @@ export class CallTracker {
       [shape, asm.get(0), asm.op("i32.eq"), asm.if([asm.i32(1), asm.return])],
       crossings?.begin(KIND_OUTWARD, 0, this.context, record) ?? [],
     ];
-    const judge = [shape, asm.if([hasTrapped, asm.op("i32.eqz"), asm.if(underWay)])];
+    const judge = [shape, asm.if([hasTrapped, asm.unless(underWay)])];
     return asm.call(fn.define([callRecords.record.get, asm.set(held), callRecords.clear, judge, asm.i32(0)]));
   }
 
@@ -98,6 +98,11 @@ export class CallTracker {
     return callRecords
       ? [asm.i32(callRecords.shapeOf(this.environment.app.module.functions[fid])), this.recordTaker!]
       : asm.i32(0);
+  }
+
+  /** For the entry of a function that the host may hold: runs `ops` if the host is the caller. */
+  ifFromHost(fid: number, ops: Ops): Ops {
+    return this.callRecords?.takeAt(fid, [this.comesFromInside(fid), this.asm.unless(ops)]) ?? [];
   }
 
   /** For when the host has control: if the record of an indirect call is still set, that call has reached the host. */

@@ -22,15 +22,15 @@ export class Crossings {
   readonly top: Access;
   private readonly asm: Assembler;
   private readonly core: (name: string) => Ops;
-  private readonly failInnermost: IrFunction;
+  private readonly failer: IrFunction;
   private readonly unwinder: IrFunction;
   private readonly failures: Ops[] = [];
 
   constructor(private readonly environment: Environment) {
     const { ir, linker } = environment;
     [this.asm, this.core, this.top] = [ir.asm, linker.core, addGlobal(ir, i32)];
-    this.failInnermost = ir.addFunction("whamm:fail", { params: [], results: [] });
-    this.unwinder = ir.addFunction("whamm:unwind", { params: [i32], results: [] });
+    this.failer = ir.addFunction("whamm:fail");
+    this.unwinder = ir.addFunction("whamm:unwind", { params: [i32] });
   }
 
   /** Loads a field of the innermost crossing, or zero if there is none. */
@@ -56,29 +56,24 @@ export class Crossings {
     ];
   }
 
-  private while(condition: Ops, body: Ops): Ops {
-    const { asm } = this;
-    return asm.loop("crossing", [condition, asm.if([body, asm.br("crossing")])]);
-  }
-
   private get endInnermost(): Ops {
     return [this.top.get, this.core("crossing_end"), this.top.set!];
   }
 
+  private get failInnermost(): Ops {
+    return this.asm.call(this.failer.name);
+  }
+
   /** For when the host has control: a call from the host that has not called out again must have failed. */
   get dropFailedEntries(): Ops {
-    return this.while(
-      [this.top.get, this.core("crossing_is_inward")],
-      this.asm.call(this.failInnermost.name),
-    );
+    return this.asm.while([this.top.get, this.core("crossing_is_inward")], this.failInnermost);
   }
 
   /** For when the host calls the module: every crossing inside the innermost one that can call back must have failed. */
   get dropFailedCalls(): Ops {
-    const { asm } = this;
-    return this.while(
-      [this.top.get, this.core("crossing_may_call_back"), asm.op("i32.eqz")],
-      asm.call(this.failInnermost.name),
+    return this.asm.while(
+      [this.top.get, this.core("crossing_may_call_back"), this.asm.op("i32.eqz")],
+      this.failInnermost,
     );
   }
 
@@ -99,7 +94,7 @@ export class Crossings {
   }
 
   fail(crossing: Ops): Ops {
-    return this.at(crossing, this.asm.call(this.failInnermost.name));
+    return this.at(crossing, this.failInnermost);
   }
 
   suspend(crossing: Ops): Ops {
@@ -108,7 +103,7 @@ export class Crossings {
 
   /** The program exits, which is no failure. */
   get endAll(): Ops {
-    return this.while(this.top.get, this.endInnermost);
+    return this.asm.while(this.top.get, this.endInnermost);
   }
 
   onFailure(trampoline: number, { name }: IrFunction): void {
@@ -118,19 +113,19 @@ export class Crossings {
   }
 
   finish(): void {
-    const { asm, core, top, failInnermost } = this;
+    const { asm, core, top, failer } = this;
     const kept = [CROSSING_TRAMPOLINE, CROSSING_STACK, CROSSING_DEPTH].map((offset) => [
       this.field(offset),
-      asm.set(failInnermost.addLocal(i32)),
+      asm.set(failer.addLocal(i32)),
     ]);
-    failInnermost.define([kept, this.endInnermost, this.failures]);
+    failer.define([kept, this.endInnermost, this.failures]);
 
     const crossing = asm.get(0);
     const resume = [this.dropFailedEntries, top.get, crossing, core("crossing_resume"), top.set!];
     this.unwinder.define([
       [crossing, core("crossing_is_suspended"), asm.if(resume)],
       [top.get, crossing, core("crossing_holds")],
-      asm.if(this.while([top.get, crossing, asm.op("i32.ne")], asm.call(failInnermost.name))),
+      asm.if(asm.while([top.get, crossing, asm.op("i32.ne")], this.failInnermost)),
     ]);
   }
 }

@@ -10,7 +10,7 @@ import { KIND_OUTWARD } from "../../../state/crossing.js";
 import { HOST_EXPORT } from "../../../state/exports.js";
 import type { HostExports } from "../host-exports.js";
 import type { SiteServices } from "../site-scope.js";
-import { forward, TrampolineWriter } from "./trampoline-writer.js";
+import { TrampolineWriter } from "./trampoline-writer.js";
 import type { BoundaryPlan } from "./plan.js";
 
 const { i32 } = IR_TYPE;
@@ -48,7 +48,7 @@ export class Boundary {
     const crossing = fn.addLocal(i32);
     return fn.define([
       [crossings.begin(KIND_OUTWARD, 0, crossings.context), crossings.top.get, asm.set(crossing)],
-      callTracker.guarded(asm.get(crossing), forward(asm, fn, imported), fn.results),
+      callTracker.guarded(asm.get(crossing), fn.forward(imported), fn.results),
       crossings.end(asm.get(crossing)),
     ]);
   }
@@ -58,13 +58,10 @@ export class Boundary {
     const { callTracker } = this.services;
     const { fn, callee } = this.outward.get(fid)!;
     // The host may take an import from a table and call it. That is not a call by the module, so it fires no probes.
-    const unlessInside = [
-      callTracker.comesFromInside(fid),
-      asm.op("i32.eqz"),
-      asm.if([forward(asm, fn, callee), asm.return]),
-    ];
-    const arrive = this.plan.shared.has(fid) ? callTracker.callRecords?.takeAt(fid, unlessInside) : undefined;
-    fn.define([arrive ?? [], writer.body(fn, callee)]);
+    const bypass = this.plan.shared.has(fid)
+      ? callTracker.ifFromHost(fid, [fn.forward(callee), asm.return])
+      : [];
+    fn.define([bypass, writer.body(fn, callee)]);
   }
 
   private injectInward({ fid, name }: Trampoline, writer: TrampolineWriter): void {
@@ -74,7 +71,7 @@ export class Boundary {
     const fn = environment.ir.addFunctionLike(`whamm:export:${name}`, inner);
     // The host may have put the export in a table.
     const mayComeFromInside = plan.isOpen && !plan.shared.has(fid);
-    const pass = [callTracker.comesFromInside(fid), asm.if([forward(asm, fn, inner.name), asm.return])];
+    const pass = [callTracker.comesFromInside(fid), asm.if([fn.forward(inner.name), asm.return])];
     fn.define([mayComeFromInside ? pass : [], callTracker.continueFromHost, writer.body(fn, inner.name)]);
     this.inward.set(fid, fn);
   }
@@ -117,23 +114,13 @@ export class Boundary {
     const { ir } = environment;
     let continuation: Ops | undefined;
     const continueFromHost = (): Ops =>
-      (continuation ??= asm.call(
-        ir.addFunction("whamm:enter", { params: [], results: [] }).define(callTracker.continueFromHost),
-      ));
+      (continuation ??= asm.call(ir.addFunction("whamm:enter").define(callTracker.continueFromHost)));
     for (const fid of plan.entries) {
       const [fn, trampoline] = [ir.function(fid), this.inward.get(fid)];
       if (onEntry !== undefined) addPrologue(ir, fn, onEntry);
       if (!callTracker.callRecords || !plan.shared.has(fid)) continue;
-      const fromHost = trampoline ? [forward(asm, fn, trampoline.name), asm.return] : continueFromHost();
-      addPrologue(
-        ir,
-        fn,
-        callTracker.callRecords.takeAt(fid, [
-          callTracker.comesFromInside(fid),
-          asm.op("i32.eqz"),
-          asm.if(fromHost),
-        ]),
-      );
+      const fromHost = trampoline ? [fn.forward(trampoline.name), asm.return] : continueFromHost();
+      addPrologue(ir, fn, callTracker.ifFromHost(fid, fromHost));
     }
     callTracker.crossings?.finish();
   }
@@ -141,10 +128,9 @@ export class Boundary {
   addHelp(host: HostExports): void {
     const { asm } = this;
     const { environment, callTracker } = this.services;
-    const { crossings } = callTracker;
+    const { crossings, callRecords } = callTracker;
     if (!crossings) return;
     const watch = [crossings.top.get, environment.linker.core("crossing_watch")];
-    const { callRecords } = callTracker;
     const notice = callRecords
       ? [callRecords.record.get, asm.op("i64.eqz"), asm.if([], callTracker.noticeHost)]
       : [];

@@ -9,7 +9,6 @@ import { funcTypeAt, heldFunctions, type WasmModule } from "../../../wasm/module
 import { OP } from "../../../wasm/opcodes/index.js";
 import type { Code } from "../../../wasm/scan.js";
 import type { ValType } from "../../../wasm/types.js";
-import { indicesOf } from "../../events/heap/code-index.js";
 
 export function isFunctionReference({ types }: WasmModule, type: ValType): boolean {
   return fromValType(type, (index) => types[index].form === "func") === "funcref";
@@ -39,9 +38,7 @@ function sharesReferences(module: WasmModule): boolean {
 /** A segment that only declares functions holds no reference to them. */
 function referencedFunctions({ module, functions }: ScannedModule): Set<number> {
   const elements = module.elements.filter(({ mode }) => mode !== "declared");
-  const inCode = functions.flatMap((code) =>
-    indicesOf(code, OP["ref.func"]).map((at) => code.firstIndex(at)),
-  );
+  const inCode = functions.flatMap((code) => code.indicesOf(OP["ref.func"]).map((at) => code.firstIndex(at)));
   return new Set([...heldFunctions({ ...module, elements }), ...inCode]);
 }
 

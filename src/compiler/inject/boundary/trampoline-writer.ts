@@ -13,11 +13,6 @@ import { Frame } from "../frame.js";
 import { SiteScope, type SiteServices } from "../site-scope.js";
 import { FAILURE } from "./crossings.js";
 
-export const forward = (asm: Assembler, { params }: IrFunction, callee: IrName): Ops => [
-  params.map((_, param) => asm.get(param)),
-  asm.call(callee),
-];
-
 export class TrampolineWriter {
   private readonly asm: Assembler;
 
@@ -28,7 +23,7 @@ export class TrampolineWriter {
     private readonly number: number,
     private readonly firings: readonly Firing[],
   ) {
-    this.asm = services.environment.ir.asm;
+    this.asm = services.environment.asm;
   }
 
   private get kind(): number {
@@ -78,7 +73,7 @@ export class TrampolineWriter {
     const ahead = isInward
       ? [callTracker.passOn(frame), callRecords?.leaveFor(trampoline.fid) ?? []]
       : importsWasi(trampoline.module, trampoline.fid, "proc_exit") && crossings?.endAll;
-    const call = [this.fire("entry", frame), ahead || [], forward(asm, fn, callee)];
+    const call = [this.fire("entry", frame), ahead || [], fn.forward(callee)];
     const back = [
       callRecords?.clear ?? [],
       crossings?.end(asm.get(crossing)) ?? [],
