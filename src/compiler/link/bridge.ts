@@ -1,12 +1,14 @@
 // WASI reads only the memory exported as "memory", so a merged library's calls borrow a window of it.
-import { isPlainValue, parametersOf } from "../../wasm/wasi/calls.js";
-import { ERRNO, offlineErrno, SUCCESS } from "../../wasm/wasi/errors.js";
+import { extentOf, isPlainValue, parametersOf } from "../../wasm/wasi/calls.js";
+import { ERRNO, SUCCESS } from "../../wasm/wasi/errors.js";
+import { IOVEC_SIZE } from "../../wasm/wasi/buffers.js";
 import type { Assembler, Ops, Memory } from "../ir/assembler.js";
 import type { IrName } from "../ir/binaryen.js";
 import type { IrFunction, IrSignature } from "../ir/module.js";
 import { IR_TYPE } from "../ir/types.js";
 import type { StandardStreams } from "./standard-streams.js";
 import { STANDARD_ERROR, STANDARD_OUTPUT } from "./wasi-calls.js";
+import { WasiBody } from "./wasi-body.js";
 
 export interface WasiAccess {
   /** The memory that WASI sees, and the bytes in one of its pages. */
@@ -32,85 +34,25 @@ export interface BridgeSurroundings {
 /** The window starts with results of fixed size and one buffer's address and length. Buffers follow. */
 const [BUFFER_ENTRY, BUFFERS] = [120, 128];
 const RESULT_STRIDE = 8;
-const ITEM_COUNT = 2;
 const [WINDOW, SHARED_WINDOW] = [16 * 1024 * 1024, 1024];
 
 /** Builds the function that stands in for one WASI import of one library. */
-export class Bridge {
-  private readonly asm: Assembler;
+export class Bridge extends WasiBody {
   private readonly words: readonly string[];
 
   constructor(
     private readonly around: BridgeSurroundings,
-    private readonly fn: IrFunction,
-    private readonly name: string,
-    private readonly own: Memory,
+    fn: IrFunction,
+    name: string,
+    own: Memory,
   ) {
-    this.asm = around.asm;
+    super(around.asm, fn, name, own);
     this.words = parametersOf(name);
-  }
-
-  private local(): number {
-    return this.fn.addLocal(IR_TYPE.i32);
-  }
-
-  private sum(...terms: Ops[]): Ops {
-    return terms.map((term, at) => (at === 0 ? term : [term, this.asm.op("i32.add")]));
-  }
-
-  private increase(local: number, amount: Ops): Ops {
-    return [this.sum(this.asm.get(local), amount), this.asm.set(local)];
-  }
-
-  private at(memory: Memory, address: Ops): Ops {
-    return [address, memory.wide ? this.asm.op("i64.extend_u") : []];
-  }
-
-  private read(memory: Memory, address: Ops, offset = 0, bytes = 4): Ops {
-    return [this.at(memory, address), this.asm.load(memory, "i32", offset, bytes)];
-  }
-
-  private write(memory: Memory, address: Ops, value: Ops, offset = 0): Ops {
-    return [this.at(memory, address), value, this.asm.store(memory, "i32", offset)];
-  }
-
-  /** Repeats `body` while `left` is not zero, and counts it down. */
-  private countDown(left: number, body: Ops): Ops {
-    const { asm } = this;
-    return asm.loop("next", [
-      asm.get(left),
-      asm.if([body, this.increase(left, asm.i32(-1)), asm.br("next")]),
-    ]);
   }
 
   /** Joins whamm_core's buffer, which keeps the order of all that probes print and can wait for WASI. */
   private printThroughCore(): Ops {
-    const { asm, own } = this;
-    const [list, count, written] = [1, 2, 3];
-    const [next, left, total] = [this.local(), this.local(), this.local()];
-    const byte = [
-      this.read(own, asm.get(next), 0, 1),
-      this.around.core("putc"),
-      this.increase(next, asm.i32(1)),
-    ];
-    const buffer = [
-      [this.read(own, asm.get(list)), asm.set(next), this.read(own, asm.get(list), 4), asm.set(left)],
-      [this.increase(total, asm.get(left)), this.countDown(left, byte), this.increase(list, asm.i32(8))],
-    ];
-    return [
-      this.countDown(count, buffer),
-      this.write(own, asm.get(written), asm.get(total)),
-      asm.i32(SUCCESS),
-      asm.return,
-    ];
-  }
-
-  private offline(): Ops {
-    const { asm, name } = this;
-    const zeros = name.endsWith("sizes_get")
-      ? [0, 1].map((param) => this.write(this.own, asm.get(param), asm.i32(0)))
-      : [];
-    return [zeros, asm.i32(offlineErrno(name))];
+    return [this.writeBytes(this.around.core("putc")), this.asm.i32(SUCCESS), this.asm.return];
   }
 
   /** Sets `room` to the size of the largest window. A memory without a page has nothing to lend, and gains one. */
@@ -125,16 +67,11 @@ export class Bridge {
 
   /** A short read or write is allowed, so only the first buffer that is not empty is passed, as far as it fits. */
   private firstBuffer(list: number, address: number, length: number, room: number): Ops {
-    const { asm, own } = this;
+    const { asm } = this;
     const space = this.sum(asm.get(room), asm.i32(-BUFFERS));
-    const take = [
-      this.read(own, asm.get(list)),
-      asm.set(address),
-      this.read(own, asm.get(list), 4),
-      asm.set(length),
-    ];
+    const takeIfNone = [asm.get(length), asm.unless(this.readBuffer(list, address, length))];
     return [
-      this.countDown(list + 1, [asm.get(length), asm.unless(take), this.increase(list, asm.i32(8))]),
+      this.forEach(list, list + 1, IOVEC_SIZE, takeIfNone),
       [asm.get(length), space, asm.get(length), space, asm.op("i32.lt_u"), asm.select, asm.set(length)],
     ];
   }
@@ -162,9 +99,13 @@ export class Bridge {
     };
     this.words.forEach((word, param) => {
       const value = asm.get(param);
+      const extent = extentOf(word, param);
       if (/^(read|write)$/.test(this.words[param - 1] ?? "")) steps.pass.push(asm.i32(1));
-      else if (word === "in" || word === "out")
-        steps.pass.push(lend(value, asm.get(param + 1), word === "out"));
+      else if (extent?.countAt !== undefined) {
+        const length = [asm.get(extent.countAt), asm.i32(extent.bytes), asm.op("i32.mul")];
+        steps.pass.push(lend(value, length, extent.isWritten));
+      } else if (extent)
+        steps.pass.push(lend(value, asm.i32(extent.bytes), true, inWindow(asm.i32(RESULT_STRIDE * param))));
       else if (word === "read" || word === "write") {
         const [address, length] = [this.local(), this.local()];
         const entry = inWindow(asm.i32(BUFFER_ENTRY));
@@ -178,15 +119,9 @@ export class Bridge {
         const list = lend(value, [asm.get(count), asm.i32(4), asm.op("i32.mul")], true);
         const text = lend(asm.get(param + 1), asm.get(size), true);
         const moved = [this.sum(this.read(own, value), asm.get(param + 1)), text, asm.op("i32.sub")];
-        steps.drain.push(
-          this.countDown(count, [this.write(own, value, moved), this.increase(param, asm.i32(4))]),
-        );
+        steps.drain.push(this.forEach(param, count, 4, this.write(own, value, moved)));
         steps.pass.push(list, text);
       } else if (isPlainValue(word)) steps.pass.push(value);
-      else if (word.endsWith("n"))
-        steps.pass.push(lend(value, [asm.get(ITEM_COUNT), asm.i32(parseInt(word)), asm.op("i32.mul")], true));
-      else if (word !== "text")
-        steps.pass.push(lend(value, asm.i32(Number(word)), true, inWindow(asm.i32(RESULT_STRIDE * param))));
     });
     return steps;
   }
@@ -195,10 +130,7 @@ export class Bridge {
     const { asm } = this;
     const saved = this.fn.addLocal(IR_TYPE.i64);
     const start = this.at(memory, asm.i32(0));
-    const sizes = real(this.name.replace("_get", "_sizes_get"), {
-      params: this.fn.params,
-      results: this.fn.results,
-    });
+    const sizes = real(this.name.replace("_get", "_sizes_get"), this.fn);
     return [
       [start, asm.load(memory, "i64"), asm.set(saved), asm.i32(0), asm.i32(4), asm.call(sizes), asm.drop],
       [this.read(memory, asm.i32(0)), asm.set(count), this.read(memory, asm.i32(4)), asm.set(size)],
@@ -209,9 +141,8 @@ export class Bridge {
   private online(wasi: WasiAccess): Ops {
     const { asm, fn } = this;
     const { coreMemory, core } = this.around;
-    const call = asm.call(wasi.real(this.name, { params: fn.params, results: fn.results }));
-    if (this.own === wasi.memory || this.words.every(isPlainValue))
-      return [fn.params.map((_, param) => asm.get(param)), call];
+    const real = wasi.real(this.name, fn);
+    if (this.own === wasi.memory || this.words.every(isPlainValue)) return fn.forward(real);
 
     const [base, used, room, spare] = [this.local(), this.local(), this.local(), this.local()];
     const { size, fill, pass, drain } = this.marshal(wasi, base, used, room);
@@ -225,7 +156,7 @@ export class Bridge {
     return [
       [this.measure(wasi, room), asm.i32(BUFFERS), asm.set(used), size],
       [asm.get(used), asm.get(room), asm.op("i32.gt_u"), asm.if([asm.i32(ERRNO.EOVERFLOW), asm.return])],
-      [asm.get(used), core("mem_alloc"), asm.set(spare), borrow, fill, pass, call, drain, giveBack],
+      [asm.get(used), core("mem_alloc"), asm.set(spare), borrow, fill, pass, asm.call(real), drain, giveBack],
       [asm.get(spare), core("mem_free")],
     ];
   }

@@ -16,7 +16,7 @@ import { findExport, WASI, type WasmModule } from "../../wasm/module.js";
 import { entryOf } from "../../state/grouping.js";
 import { Bridge, type WasiAccess } from "./bridge.js";
 import { memoryName, type Offsets } from "./combined.js";
-import { defineComponentWasi } from "./component-wasi.js";
+import { ComponentWasi } from "./component-wasi.js";
 import { exportedMemory, type Library } from "./libraries.js";
 import type { LinkPlan } from "./plan.js";
 import { Reachability } from "./reachability.js";
@@ -141,9 +141,10 @@ export class Linker {
   readonly wasi = (name: string, signature: IrSignature): IrName => {
     const { inComponent, wasiModule: from = WASI } = this.plan;
     if (inComponent)
-      return entryOf(this.functions, `${WASI} ${name}`, () =>
-        defineComponentWasi(this.ir, inComponent, this.coreMemory, name, signature),
-      );
+      return entryOf(this.functions, `${WASI} ${name}`, () => {
+        const fn = this.ir.addFunction(`whamm:${name}`, signature);
+        return fn.define(new ComponentWasi(this.ir, fn, name, this.coreMemory).body(inComponent));
+      });
     this.wasiMemory = this.memoryForWasi;
     return entryOf(this.functions, `${from} ${name}`, () => this.ir.importFunction(from, name, signature));
   };
@@ -231,9 +232,7 @@ export class Linker {
           );
           if (!imported) continue;
           const own =
-            library.hasMemory || module.memories.length > 0
-              ? this.memories[this.memoryOf(library.name)]
-              : this.coreMemory;
+            module.memories.length > 0 ? this.memories[this.memoryOf(library.name)] : this.coreMemory;
           functions[fid].define(new Bridge(around, functions[fid], imported.name, own).body());
           isGrowing = true;
         }
