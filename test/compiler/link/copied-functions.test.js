@@ -140,3 +140,15 @@ test("instructions behind a prologue keep their positions", async () => {
   const offset = startOf(code) + code.pcs[code.opcodeIds.lastIndexOf(original.opcodeIds[0])];
   expect(placeAt(positions, offset)).toEqual({ fid: 0, pc: original.pcs[0] });
 });
+
+test("a prologue needs no locals, whatever the function takes and gives", async () => {
+  const app = `(module (type $box (struct (field i32))) (table (export "table") funcref (elem $swap))
+    (func $swap (export "swap") (param i32 i64 (ref func) v128) (result i64 i32 (ref func) (ref $box)) (local f64)
+      (local.get 1) (local.get 0) (local.get 2) (struct.new_default $box))
+    (func $pair (export "pair") (param i32 i64) (result i64 i32) (local f32) (local.get 1) (local.get 0))
+    (elem declare func $pair)
+    (func (export "get") (result funcref) (ref.func $pair)))`;
+  const script = `report var calls: u32; wasm:export:entry { calls++; if (calls > 9) { trap("enough"); } }`;
+  const { exports, value } = await load(script, app);
+  expect([exports.pair(1, 2n), exports.get()(3, 4n), value("calls")]).toEqual([[2n, 1], [4n, 3], 3]);
+});
