@@ -96,7 +96,9 @@ class BuiltinCall {
     if (this.name === "strcmp" || this.name === "strcontains") {
       const [evaluate, pointer, length, text] = this.hold(0, 1, 2);
       const compare = this.name === "strcmp" ? asm.op("i32.eq") : core("str_contains");
-      return [evaluate, this.readString(this.appMemory, pointer, length), text, compare];
+      // A monitor for `--wei` has no application, and compares in its own memory.
+      const memory = environment.linker.memory(mainMemory(environment.app.module));
+      return [evaluate, this.readString(memory, pointer, length), text, compare];
     }
     const [evaluate, pointer, other] = this.hold(1, 2);
     if (this.name === "read_str") return [evaluate, this.readString(this.memory(0), pointer, other)];

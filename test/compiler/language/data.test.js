@@ -1,6 +1,5 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { refusal } from "../../harness.js";
 import { printed, start } from "./running.js";
 
 describe("maps", () => {
@@ -143,12 +142,6 @@ describe("strings", () => {
 
   test("keep their escapes, at either end too", async () => {
     expect(await printed(String.raw`printf("%s", "\"a\t\x41\xe9\u{1F600}\\\"");`)).toBe('"a\tAé😀\\"');
-  });
-
-  test.each(["strcmp", "strcontains"])("`%s` takes no other memory for the application's", async (name) => {
-    const script = `report var found: bool; wasm:func:entry { found = ${name}((0, 1), "a"); }`;
-    const { message } = await refusal(script, '(module (func (export "f")))');
-    expect(message).toContain(`\`${name}\` needs the application's memory, and it has none`);
   });
 
   test("from the application's memory equal those of the script", async () => {
