@@ -1,5 +1,5 @@
 import { readdirSync, readFileSync, statSync, type Stats } from "node:fs";
-import { basename, dirname, resolve } from "node:path";
+import { basename, dirname, extname, resolve } from "node:path";
 import { fail, type Source } from "../diagnostics/diagnostic.js";
 import { orNothing } from "../diagnostics/or-nothing.js";
 import { didYouMean } from "../diagnostics/suggest.js";
@@ -7,6 +7,13 @@ import { decodeText, normaliseText } from "../wasm/text-encoding.js";
 import { codeOf, reasonOf } from "./system-error.js";
 
 export const STANDARD_INPUT = "/dev/stdin";
+
+const SOURCE_EXTENSIONS = new Set(
+  "c h cc cpp cxx c++ hh hpp hxx inc inl m rs zig go ts swift kt d nim odin v3 mbt gr f90 s wat".split(" "),
+);
+
+export const hasSourceExtension = (path: string): boolean =>
+  SOURCE_EXTENSIONS.has(extname(path).slice(1).toLowerCase());
 
 export interface InputFile {
   readonly path: string;

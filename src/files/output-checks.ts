@@ -3,12 +3,12 @@ import * as fs from "node:fs";
 import { basename, dirname, extname, join, resolve } from "node:path";
 import { diagnostic, fail, type Diagnostic } from "../diagnostics/diagnostic.js";
 import { hasWasmMagic } from "../wasm/sniffing.js";
-import { statOf } from "./input-file.js";
+import { hasSourceExtension, statOf } from "./input-file.js";
 import { isSameFile, streamAt, targetOf } from "./output-file.js";
 import { reasonOf, writing } from "./system-error.js";
 
-/** No output is a file of these kinds, and a program can load one without our knowing. */
-const CODE_EXTENSION = /^\.([cm]?[jt]sx?|mm|map|was?t|c|cc|cpp|h|hpp|rs|go|zig)$/i;
+/** No output is a file of these kinds or a source file, and a program can load one without our knowing. */
+const CODE_EXTENSION = /^\.([cm]?[jt]sx?|mm|map|wast)$/i;
 const ANOTHER_PATH = "choose another output path";
 
 /** The place that a path leads to, whether or not a file is there yet. */
@@ -52,7 +52,7 @@ export function checkResultPath(path: string, inputs: readonly string[]): void {
   checkOutputPath(path, inputs);
   if (streamAt(path) || !statOf(path)?.isFile()) return;
   if (hasWasmMagic(startOf(path, 4))) fail(`writing ${path} would overwrite a module`, ANOTHER_PATH);
-  if (CODE_EXTENSION.test(extname(placeOf(path))))
+  if (CODE_EXTENSION.test(extname(placeOf(path))) || hasSourceExtension(placeOf(path)))
     fail(`writing ${path} would overwrite a script or a source map`, ANOTHER_PATH);
 }
 

@@ -1,14 +1,11 @@
 // The source text for an HTML report: only what looks like source code, in a folder that the user works in.
-import { extname, resolve } from "node:path";
+import { resolve } from "node:path";
 import { orNothing } from "../diagnostics/or-nothing.js";
 import { modifiedAt } from "../symbols/file-times.js";
 import { isPlainlyUnder, realPath } from "../symbols/readable-folders.js";
-import { readInput, sourceOf, statOf } from "./input-file.js";
+import { hasSourceExtension, readInput, sourceOf, statOf } from "./input-file.js";
 
 const LARGEST_FILE = 4 * 1024 * 1024;
-const EXTENSIONS = new Set(
-  "c h cc cpp cxx c++ hh hpp hxx inc inl m rs zig go ts swift kt d nim odin v3 mbt gr f90 s wat".split(" "),
-);
 
 export interface SourceFiles {
   readonly read: (file: string) => string | undefined;
@@ -19,9 +16,7 @@ export interface SourceFiles {
 
 function isSourceFile(path: string): boolean {
   const stats = statOf(path);
-  return (
-    EXTENSIONS.has(extname(path).slice(1).toLowerCase()) && !!stats?.isFile() && stats.size <= LARGEST_FILE
-  );
+  return hasSourceExtension(path) && !!stats?.isFile() && stats.size <= LARGEST_FILE;
 }
 
 function readText(path: string): string | undefined {

@@ -24,6 +24,7 @@ const FILES = {
   host: HOST,
   "lib.js": `module.exports = require("node:fs").readFileSync("renamed.bin");`,
   "old.json": "old",
+  "main.swift": "print(1)",
 };
 
 describe("refuses to overwrite", () => {
@@ -32,6 +33,7 @@ describe("refuses to overwrite", () => {
     ["the module's map, with a recording", "run mapped.wasm --invoke add 1 2 --record", "lines.json"],
     ["the module's map, with a module", "instr count.mm mapped.wasm -o", "lines.json"],
     ["the debug file", "instr count.mm add.wasm --debug-file lines.json -o", "lines.json"],
+    ["a source file of any language that the page shows", "run count.mm add.wasm --report", "main.swift"],
   ])("%s", (_, line, path) => {
     const { whamm, read } = workspace(FILES);
     const { status, stderr } = whamm(line, path);
