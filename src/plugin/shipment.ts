@@ -5,10 +5,11 @@ import { LINKED_TABLE, SHIPMENT_SECTION, type Shipment } from "../attach/watcher
 import { fail } from "../diagnostics/diagnostic.js";
 import { ModuleEditor } from "../wasm/editor.js";
 import { bodyOf, emit, emitConstant, offsetOf } from "../wasm/emit.js";
-import { readImports, readModule, typeOfFunction, type Import, type WasmModule } from "../wasm/module.js";
+import { readDeclarations, readImport, readModule, typeOfFunction } from "../wasm/module.js";
+import type { Import, WasmModule } from "../wasm/module.js";
 import { Sections } from "../wasm/sections.js";
 import { HEAP, refType, writeValType, type FuncType } from "../wasm/types.js";
-import { concatenate, customSection, encode } from "../wasm/writer.js";
+import { concatenate, customSection } from "../wasm/writer.js";
 import { withDifference } from "./difference.js";
 
 interface AddedImport extends Import {
@@ -45,19 +46,10 @@ function linkerOf(added: readonly AddedImport[]): Uint8Array {
   return editor.toBytes();
 }
 
-function withoutImports({ bytes, imports }: WasmModule, last: readonly AddedImport[]): Uint8Array {
+function withoutImports({ bytes }: WasmModule, last: readonly AddedImport[]): Uint8Array {
   const sections = new Sections(bytes);
-  const reader = sections.reader("import");
-  if (!reader) return bytes;
-  const cut = encode((out) => {
-    for (const { module, name, typeIndex } of last) out.name(module).name(name).byte(0).unsigned(typeIndex);
-  });
-  reader.unsigned();
-  const kept = reader.bytes.subarray(reader.at, reader.bytes.length - cut.length);
-  sections.set(
-    "import",
-    encode((out) => out.unsigned(imports.length - last.length).bytes(kept)),
-  );
+  const all = sections.entries("import", (reader) => reader.capture(() => readImport(reader)));
+  sections.setEntries("import", all.slice(0, all.length - last.length), (out, each) => out.bytes(each));
   return sections.toBytes();
 }
 
@@ -93,7 +85,7 @@ export function shipModule(
 ): Uint8Array {
   const [main, linkCheck, ...companions] = parts;
   const module = readModule(main);
-  const added = addedImports(module, readImports(new Sections(linkCheck)).length, build);
+  const added = addedImports(module, readDeclarations(linkCheck).imports.length, build);
   const instrumented = callingThroughTable(module, added).toBytes();
   const hash = createHash("sha256");
   for (const part of parts) hash.update(part);

@@ -26,7 +26,7 @@ interface HostFrame {
 export interface Trap {
   readonly kind: "trap" | "script" | "exception" | "stack overflow";
   readonly reason: string;
-  /** The named functions that were running, innermost first. */
+  /** The named functions that were running, innermost first, as the engine calls them. */
   readonly frames: readonly string[];
   /** All of them: each one's position among the module's own functions, and its instruction's offset in the module. */
   readonly places?: readonly ({ readonly position: number; readonly offset?: number } | HostFrame)[];
@@ -43,7 +43,9 @@ export interface Ending {
 export const isInstrumented = ({ exports }: WebAssembly.Instance): boolean => HOST_EXPORT.snapshot in exports;
 
 function namesOf({ stack = "" }: Error): string[] {
-  return [...stack.matchAll(/^ +at (.+) \(wasm:\/\/.*\)$/gm)].map(([, name]) => name);
+  return [...stack.matchAll(/^ +at (.+) \(wasm:\/\/.*\)$/gm)]
+    .map(([, name]) => name)
+    .filter((name) => !ADDED_FUNCTION.test(name));
 }
 
 /** Rethrows what is no doing of the module's. */
@@ -58,20 +60,11 @@ export function trapOf(thrown: unknown): Trap {
   };
 }
 
-/** V8 puts the module's name before each function's, and in place of a missing one. */
-function programFrames(frames: readonly string[], moduleName: string): string[] {
-  const prefix = moduleName && `${moduleName}.`;
-  return frames
-    .filter((name) => name !== moduleName)
-    .map((name) => (name.startsWith(prefix) ? name.slice(prefix.length) : name))
-    .filter((name) => !ADDED_FUNCTION.test(name));
-}
-
 export function endingOf(thrown: unknown, loaded: LoadedModule): Ending {
   const { instance } = loaded;
   const status = exitStatusOf(thrown);
   if (status !== undefined) return { status };
-  const { frames, ...cause } = trapOf(thrown);
+  const cause = trapOf(thrown);
   const { trapReason, exitStatus } = isInstrumented(instance) ? readEnding(instance) : {};
   if (trapReason === undefined && exitStatus !== undefined) return { status: exitStatus };
   const module = readModule(loaded.module.bytes);
@@ -79,22 +72,16 @@ export function endingOf(thrown: unknown, loaded: LoadedModule): Ending {
   const traced = programFramesIn(stack);
   const running = traced.length > 0 ? traced.flatMap(frameLocator(module, loaded.running)) : [];
   const slot = isTableTrap(cause.reason) ? readSlot(instance.exports) : undefined;
+  const codes = running.map(({ code }) => code);
   const trap: Trap = {
     ...cause,
     failedCall: slot && failedCallIn(functionsOf(loaded.running), traced[0], slot),
-    frames: programFrames(frames, module.names.module),
     places: running.map(({ code, offset }) => ({
       position: code.fid - module.imported.function.length,
       offset,
     })),
     ...(trapReason === undefined
-      ? {
-          overflowedStack: overflowedStack(
-            module,
-            instance,
-            running.map(({ code }) => code),
-          ),
-        }
+      ? { overflowedStack: overflowedStack(module, instance, codes) }
       : { kind: "script", reason: trapReason }),
   };
   return { status: TRAP_STATUS, trap };

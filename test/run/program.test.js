@@ -2,6 +2,7 @@ import { expect, it } from "vitest";
 import { instrument } from "../../src/index.js";
 import { floatText, parseFloatText, parseInteger } from "../../src/run/numbers.js";
 import { runProgram } from "../../src/run/program.js";
+import { describeProbedTrap } from "../../src/run/trap-description.js";
 import { assemble } from "../../src/wasm/text.js";
 import { ARITHMETIC, command } from "../cli/programs.js";
 
@@ -62,7 +63,9 @@ it.each(["", "$app", '$"my app (2).wasm"'])(
   async (id) => {
     const app = `(module ${id} (func $inner nop) (func (call $inner)) (func $outer (export "_start") (call 1)))`;
     const script = 'fn stop() { trap("enough"); } wasm:opcode:nop:before { stop(); } wasm:end { }';
-    expect((await runWith(`report var n: u32; ${script}`, app)).trap.frames).toEqual(["inner", "outer"]);
+    const { trap } = await runWith(`report var n: u32; ${script}`, app);
+    const { notes } = await describeProbedTrap(trap, { bytes: assemble({ name: "app", text: app }) });
+    expect(notes).toEqual(["in inner", expect.stringMatching(/^in #1/), "in outer"]);
   },
 );
 

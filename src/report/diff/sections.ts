@@ -6,16 +6,10 @@ import { ratioText } from "../view/coverage-sections.js";
 import type { Cell, Column, Section } from "../view/section.js";
 import { changeOf, type Change, type Diff } from "./comparison.js";
 
-const numbers = (...titles: string[]): Column[] => titles.map((title) => ({ title, kind: "number" }));
-
-function table(
-  title: string,
-  first: string,
-  columns: Column[],
-  rows: Cell[][],
-  notes: string[] = [],
-): Section {
-  return { kind: "ranking", title, columns: [{ title: first, kind: "text" }, ...columns], rows, notes };
+/** Its first column has names, and the others figures. */
+function table(title: string, headings: readonly string[], rows: Cell[][], notes: string[] = []): Section {
+  const columns = headings.map((title, at): Column => ({ title, kind: at === 0 ? "text" : "number" }));
+  return { kind: "ranking", title, columns, rows, notes };
 }
 
 /** A change never rounds to none. */
@@ -36,7 +30,7 @@ export function growthText(change: Change): string {
   return change.old === 0 ? "new" : change.new === 0 ? "gone" : signed(growthOf(change), "%");
 }
 
-const CHANGE_COLUMNS = numbers("old", "new", "change", "%");
+const CHANGE_COLUMNS = ["old", "new", "change", "%"];
 const changeCells = (change: Change): Cell[] => [
   change.old,
   change.new,
@@ -61,7 +55,7 @@ function partSections<Part extends Change>(
         "a function without a name matches by its index, which may mean another in the other build",
     ].filter((note) => note !== false);
     return rows.length > 0
-      ? [table(`${name.replace(/_by_function$/, "")} by ${noun}`, noun, CHANGE_COLUMNS, rows, notes)]
+      ? [table(`${name.replace(/_by_function$/, "")} by ${noun}`, [noun, ...CHANGE_COLUMNS], rows, notes)]
       : [];
   });
 }
@@ -83,12 +77,11 @@ export function diffSections({ totals, coverage, functions, entries }: Diff): Se
   return [
     table(
       "totals",
-      "variable",
-      CHANGE_COLUMNS,
+      ["variable", ...CHANGE_COLUMNS],
       totalRows,
       totals.length > 0 ? [] : ["the reports hold no numbers"],
     ),
-    ...(coverage.length > 0 ? [table("coverage", "of", numbers("old", "new", "change"), coverageRows)] : []),
+    ...(coverage.length > 0 ? [table("coverage", ["of", "old", "new", "change"], coverageRows)] : []),
     ...partSections(functions, "function", (each) => each.function),
     ...partSections(entries, "key", ({ key }) => key),
   ];

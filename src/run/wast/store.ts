@@ -1,6 +1,8 @@
 // The modules that the commands of a .wast file have made so far, and the commands themselves.
 import { fail, WhammError } from "../../diagnostics/diagnostic.js";
+import { memoised } from "../../symbols/memoised.js";
 import { scanModule } from "../../wasm/input.js";
+import { readDeclarations } from "../../wasm/module.js";
 import { assemble } from "../../wasm/text.js";
 import type { SExpression } from "../../wasm/s-expression.js";
 import { trapOf, type Trap } from "../ending.js";
@@ -18,7 +20,6 @@ type Form = readonly SExpression[];
 type Result = { readonly values: readonly Actual[] } | { readonly trap: Trap };
 
 const LABEL = "the module";
-const ESCAPES: Readonly<Record<string, string>> = { t: "\t", n: "\n", r: "\r" };
 const EXPECTED_TRAPS: Readonly<Record<string, Trap["kind"]>> = {
   assert_trap: "trap",
   assert_exhaustion: "stack overflow",
@@ -31,18 +32,11 @@ export const assembleModule = (form: Form): Uint8Array =>
 const isIdentifier = (item: SExpression | undefined): item is string =>
   typeof item === "string" && item[0] === "$";
 
-function stringValue(literal: SExpression | undefined): string {
+/** The assembler knows the escapes of a string. */
+const stringValue = memoised((literal: SExpression | undefined): string => {
   if (typeof literal !== "string" || !literal.startsWith('"')) fail("expected a name in quotes");
-  return literal
-    .slice(1, -1)
-    .replace(
-      /((?:\\[\da-f]{2})+)|\\u\{([\da-f]{1,5})\}|\\(.)/gi,
-      (_, bytes?: string, code?: string, letter = "") => {
-        if (bytes) return Buffer.from(bytes.replaceAll("\\", ""), "hex").toString();
-        return code ? String.fromCodePoint(parseInt(code, 16)) : (ESCAPES[letter] ?? letter);
-      },
-    );
-}
+  return readDeclarations(assembleModule(["module", ["func", ["export", literal]]])).exports[0].name;
+});
 
 /** The module that the specification's tests import from. */
 function spectest(): WebAssembly.ModuleImports {
