@@ -86,8 +86,8 @@ export class AddressSpace {
   }
 
   /** A table as src/state/abi.ts describes it. */
-  table(values: readonly number[], wordsPerEntry = 1): number {
-    return values.length === 0 ? 0 : this.words([values.length / wordsPerEntry, ...values]);
+  table(entries: readonly (number | readonly number[])[]): number {
+    return entries.length === 0 ? 0 : this.words([entries.length, ...entries.flat()]);
   }
 }
 

@@ -27,13 +27,12 @@ export function addForgetEnding(environment: Environment, also: Ops): IrFunction
 
 /** The text up to a zero byte, or to the end of the memory. */
 export function addCString({ ir, asm, app, linker }: Environment): IrFunction {
-  const id = mainMemory(app.module);
-  const memory = linker.memory(id);
+  const memory = linker.memory(mainMemory(app.module));
   const fn = ir.addFunction("whamm:cstr", { params: [memory.wide ? IR_TYPE.i64 : i32], results: [i32] });
   const length = fn.addLocal(i32);
   const widen = asm.op("i64.extend_u");
   const next = [asm.get(0), memory.wide ? [] : widen, asm.get(length), widen, asm.op("i64.add")];
-  const size = [asm.memorySize(memory), asm.i64(BigInt(app.module.memories[id].pageSize)), asm.op("i64.mul")];
+  const size = [asm.memorySize(memory), asm.i64(BigInt(memory.limits.pageSize)), asm.op("i64.mul")];
   const advance = [asm.get(length), asm.i32(1), asm.op("i32.add"), asm.set(length), asm.br("next")];
   const byte = [next, memory.wide ? [] : asm.op("i32.wrap"), asm.load(memory, "i32", 0, 1)];
   const buffer = [asm.get(length), linker.core("scratch")];
@@ -54,15 +53,8 @@ function addComplaint({ ir, asm, linker }: Environment): Ops {
     linker.core(part),
     asm.store(linker.coreMemory, "i32", offset),
   ];
-  const write = [
-    asm.i32(STANDARD_ERROR),
-    list,
-    asm.i32(1),
-    list,
-    asm.i32(8),
-    asm.op("i32.add"),
-    linker.bridged("fd_write"),
-  ];
+  const written = [list, asm.i32(8), asm.op("i32.add")];
+  const write = [asm.i32(STANDARD_ERROR), list, asm.i32(1), written, linker.bridged("fd_write")];
   return asm.call(fn.define([store(0, "str_addr"), store(4, "str_len"), write, asm.drop]));
 }
 

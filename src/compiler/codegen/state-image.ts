@@ -21,7 +21,8 @@ import { MetadataWriter } from "../../state/metadata-writer.js";
 import { identityOf } from "../script/identity.js";
 import { shapeOf } from "../script/shape.js";
 import { Writer } from "../../wasm/writer.js";
-import { AddressSpace, bytesOf, type Segment } from "./address-space.js";
+import type { MemoryContents } from "../link/output.js";
+import { AddressSpace, bytesOf } from "./address-space.js";
 import { DeferredCounterWriter, type Term } from "./deferred-counters.js";
 
 /** One entry for each scalar of a type. A missing one is zero. */
@@ -66,7 +67,7 @@ export class StateImage {
   private readonly blobs = new Map<Uint8Array, number>();
   private readonly variables = new Map<string, number>();
   private readonly initials = new Map<string, number>();
-  private readonly maps: number[] = [];
+  private readonly maps: [address: number, shape: number][] = [];
   private readonly columnRecords = new Writer();
   private readonly columns: { lane: number; hasAddress: boolean }[] = [];
   private readonly scriptRows: (readonly [column: number, address: number])[] = [];
@@ -102,7 +103,7 @@ export class StateImage {
 
   private map(type: MapType): number {
     const address = this.space.store(emptyMap(type));
-    this.maps.push(address, this.text(shapeOf(type)));
+    this.maps.push([address, this.text(shapeOf(type))]);
     return address;
   }
 
@@ -241,10 +242,7 @@ export class StateImage {
   }
 
   /** The heap starts at `end`. */
-  finish({ functionNames = [], shadowTables = [] }: StateImageTables = {}): {
-    segments: Segment[];
-    end: number;
-  } {
+  finish({ functionNames = [], shadowTables = [] }: StateImageTables = {}): MemoryContents {
     const { space, deferredCounters } = this;
     this.beginFunction(-1, "");
     for (const [column, address] of this.scriptRows) this.row(column, 0, address);
@@ -259,14 +257,8 @@ export class StateImage {
         space.table(functionNames.map((name, fid) => this.string(name || `#${fid}`))),
       );
       set(abi.STRINGS_FIELD, space.table([...this.interned]));
-      set(abi.MAPS_FIELD, space.table(this.maps, 2));
-      set(
-        abi.SHADOW_TABLES_FIELD,
-        space.table(
-          shadowTables.flatMap((fids) => this.shadow(fids)),
-          2,
-        ),
-      );
+      set(abi.MAPS_FIELD, space.table(this.maps));
+      set(abi.SHADOW_TABLES_FIELD, space.table(shadowTables.map((fids) => this.shadow(fids))));
       if (deferredCounters.count > 0) {
         set(abi.TARGETS_FIELD, space.table(deferredCounters.targets));
         set(abi.DEFERRED_COUNTERS_FIELD, space.store(deferredCounters.finish(), 4));

@@ -117,7 +117,7 @@ export class SiteScope implements EmitScope {
 
   private redirect(call: Call): Ops {
     const { code, firing, stack } = this;
-    const { ir, linker } = this.environment;
+    const { ir } = this.environment;
     const callee = this.calleeOf(call);
     const [own, other] = [code.instruction(firing.index).values[0], callee].map((fid) =>
       typeOfFunction(code.module, fid),
@@ -139,7 +139,7 @@ export class SiteScope implements EmitScope {
     return [
       passCallContext,
       passesOperands ? stack.args!.restore() : [],
-      ir.asm.call(linker.callee(callee)),
+      ir.asm.call(ir.calledNames[callee]),
       results,
     ];
   }

@@ -2,6 +2,7 @@
 import { extentOf, isPlainValue, parametersOf } from "../../wasm/wasi/calls.js";
 import { ERRNO, SUCCESS } from "../../wasm/wasi/errors.js";
 import { IOVEC_SIZE } from "../../wasm/wasi/buffers.js";
+import type { Limits } from "../../wasm/entries.js";
 import type { Assembler, Ops, Memory } from "../ir/assembler.js";
 import type { IrName } from "../ir/binaryen.js";
 import type { IrFunction, IrSignature } from "../ir/module.js";
@@ -10,12 +11,11 @@ import type { StandardStreams } from "./standard-streams.js";
 import { STANDARD_ERROR, STANDARD_OUTPUT } from "./wasi-calls.js";
 import { WasiBody } from "./wasi-body.js";
 
-export interface WasiAccess {
-  /** The memory that WASI sees, and the bytes in one of its pages. */
-  readonly memory: Memory;
-  readonly pageSize: number;
-  /** Other threads go on using a shared memory, so only the first kilobyte, which toolchains leave free, is lent. */
-  readonly isShared: boolean;
+export type LinkedMemory = Memory & { readonly limits: Limits };
+
+interface WasiAccess {
+  /** The memory that WASI sees. */
+  readonly memory: LinkedMemory;
   real(name: string, signature: IrSignature): IrName;
 }
 
@@ -56,10 +56,11 @@ export class Bridge extends WasiBody {
   }
 
   /** Sets `room` to the size of the largest window. A memory without a page has nothing to lend, and gains one. */
-  private measure({ memory, pageSize, isShared }: WasiAccess, room: number): Ops {
+  private measure({ memory }: WasiAccess, room: number): Ops {
     const { asm } = this;
-    const most = isShared ? SHARED_WINDOW : WINDOW;
-    const bytes = [asm.memorySize(memory), asm.i64(BigInt(pageSize)), asm.op("i64.mul")];
+    // Other threads go on using a shared memory, so only the first kilobyte, which toolchains leave free, is lent.
+    const most = memory.limits.shared ? SHARED_WINDOW : WINDOW;
+    const bytes = [asm.memorySize(memory), asm.i64(BigInt(memory.limits.pageSize)), asm.op("i64.mul")];
     const isLarge = [bytes, asm.i64(BigInt(most)), asm.op("i64.gt_u")];
     const growIfEmpty = [asm.memorySize(memory), asm.op("i64.eqz"), asm.if(asm.growByOne(memory))];
     return [growIfEmpty, asm.i32(most), bytes, asm.op("i32.wrap"), isLarge, asm.select, asm.set(room)];

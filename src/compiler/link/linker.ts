@@ -14,7 +14,7 @@ import type { Limits } from "../../wasm/entries.js";
 import { constantOffset } from "../../wasm/instruction.js";
 import { findExport, WASI, type WasmModule } from "../../wasm/module.js";
 import { entryOf } from "../../state/grouping.js";
-import { Bridge, type WasiAccess } from "./bridge.js";
+import { Bridge, type LinkedMemory } from "./bridge.js";
 import { memoryName, type Offsets } from "./combined.js";
 import { ComponentWasi } from "./component-wasi.js";
 import { exportedMemory, type Library } from "./libraries.js";
@@ -35,7 +35,7 @@ const irTypes = (types: readonly Type[]): number[] => types.map((type) => IR_TYP
 
 export class Linker {
   /** By the ids that scripts use: the application's memories, then those of merged and of imported libraries. */
-  private readonly memories: (Memory & { readonly limits: Limits })[];
+  private readonly memories: LinkedMemory[];
   private readonly memoryIds = new Map<string, number>();
   private readonly functions = new Map<string, IrName>();
   private streams?: StandardStreams;
@@ -115,7 +115,7 @@ export class Linker {
     });
   }
 
-  memory(id: number, span?: Span): Memory {
+  memory(id: number, span?: Span): LinkedMemory {
     return this.memories[id] ?? fail(`there is no memory ${id}`, "use `APP_MEMID` or `memid(library)`", span);
   }
 
@@ -176,11 +176,6 @@ export class Linker {
     );
   }
 
-  /** What the application reaches when it calls the function. */
-  callee(fid: number): IrName {
-    return this.ir.calledNames[fid];
-  }
-
   /** What merged libraries run before their first use. */
   startup(): Ops {
     return this.merged.map(({ library: { name, functions, scanned }, offsets }) => [
@@ -189,12 +184,6 @@ export class Linker {
         : this.ir.asm.call(this.ir.function(offsets.function + scanned.module.start).name),
       functions.get("_initialize")?.params.length === 0 ? this.call(name, "_initialize") : [],
     ]);
-  }
-
-  private wasiAccess(): WasiAccess | undefined {
-    if (!this.plan.usesWasi) return undefined;
-    const memory = this.memories[this.memoryForWasi];
-    return { memory, pageSize: memory.limits.pageSize, isShared: memory.limits.shared, real: this.wasi };
   }
 
   /** whamm_core's own import, for generated code whose buffers lie in its memory. */
@@ -211,7 +200,7 @@ export class Linker {
       asm: ir.asm,
       coreMemory: this.coreMemory,
       core: this.core,
-      wasi: this.wasiAccess(),
+      wasi: this.plan.usesWasi ? { memory: this.memories[this.memoryForWasi], real: this.wasi } : undefined,
       streams: this.streams,
       exit,
     };
