@@ -107,7 +107,9 @@ test("pages from a service worker's cache are counted, and tabs of an earlier se
   const second = await serve(space, "site", ["steps.mm", "--port", new URL(first.url).port]);
   await resultsOf(await page.openTab(second.url)).toEqual([true, 1, 10]);
   expect(await page.evaluate(() => globalThis.app.work(1000))).toBe(1000);
-  await eventually(second.notes).toEqual([expect.stringContaining("A tab of an earlier `serve`")]);
+  // The browser checks for a new service worker at a moment of its choice, perhaps before it has the new cookie.
+  const notes = async () => (await second.notes()).filter((note) => !note.startsWith("A service worker of"));
+  await eventually(notes).toEqual([expect.stringContaining("A tab of an earlier `serve`")]);
   expect(await second.end()).toMatchObject({ status: 0, steps: 11 });
 });
 
