@@ -25,7 +25,12 @@ export type Origin =
   /** All values of a space, as a tuple in their natural order. */
   | { readonly kind: "all"; readonly space: Space }
   /** An expression of the probe language; names with `$` are internal. */
-  | { readonly kind: "derived"; readonly text: string; readonly support?: Support };
+  | {
+      readonly kind: "derived";
+      readonly text: string;
+      readonly support?: Support;
+      readonly isAssignable?: boolean;
+    };
 
 /** Bookkeeping that the compiler adds for a script that needs it. */
 export type Support =
@@ -86,6 +91,8 @@ export const addend = (value: (place: Place) => bigint): Origin => ({
   isZero: perSite((place) => value(place) === 0n),
 });
 export const derived = (text: string, support?: Support): Origin => ({ kind: "derived", text, support });
+/** For another name of a variable. Any other derived value is read-only. */
+export const assignable = (text: string): Origin => ({ kind: "derived", text, isAssignable: true });
 
 /** An internal variable has no `doc`. */
 export type Row = readonly [name: string, type: Type, origin: Origin, doc?: string, adapts?: boolean];

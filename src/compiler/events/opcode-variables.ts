@@ -3,6 +3,7 @@ import { OP } from "../../wasm/opcodes/index.js";
 import {
   ADAPTS,
   addend,
+  assignable,
   bytesPerSite,
   derived,
   group,
@@ -33,7 +34,7 @@ const throughTable = (
   [reference, fid] = [slotReference(table), slotFid(table)],
 ): BoundVariable[] =>
   group(on, [
-    ["table_entry_idx", "i32", derived("arg0 as i32"), "The slot of the table."],
+    ["table_entry_idx", "i32", assignable("arg0 as i32"), "The slot of the table."],
     ["target_funcref", "funcref", reference, "The reference in that slot, as the instruction finds it."],
     ["resolved_fid", "i32", fid, "The function in that slot, or -1 if it is not known."],
     ["$table", "u32", derived(table)],

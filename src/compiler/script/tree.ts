@@ -145,6 +145,8 @@ export interface Typed {
   readonly parts: readonly Expr[];
   /** What a value with no parts does. */
   readonly effects?: readonly Statement[];
+  /** Its parts may be cells of the compiler's bookkeeping. */
+  readonly isReadOnly?: boolean;
 }
 
 export const CORE = "whamm_core";

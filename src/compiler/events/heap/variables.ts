@@ -1,12 +1,12 @@
 // The bound variables that tell of the heap and its allocator.
 import {
+  assignable,
   derived,
   group,
   perFunction,
   perModule,
   perSite,
   type BoundVariable,
-  type Origin,
 } from "../binding.js";
 import { anyEvent, eventsOf, hasSites, type Event } from "../events.js";
 import { accessesMemory } from "../operands.js";
@@ -15,8 +15,6 @@ import { allocatorOf } from "./allocator.js";
 import { INTERNAL_VARIABLES } from "./internal-variables.js";
 
 const onHeap = (names: string): ((event: Event) => boolean) => eventsOf("heap", names);
-/** A choice cannot be assigned, and folds away. */
-const readOnly = (name: string): Origin => derived(`true ? ${name} : ${name}`);
 
 export const HEAP_IS_WHOLE = perModule((app) => allocatorOf(app).otherCode.unexplained.size === 0);
 
@@ -43,37 +41,37 @@ const OF_REQUESTS: readonly BoundVariable[] = [
     [
       "block",
       "u64",
-      readOnly("$block"),
+      derived("$block"),
       "The block's address. At a request, the block that the program gives back, or 0.",
     ],
     [
       "size",
       "u64",
-      readOnly("$size"),
+      derived("$size"),
       "The bytes that the program has asked for. At a request that only frees, 0.",
     ],
-    ["depth", "u32", readOnly("$request_depth"), "The number of frames, with the allocator's own."],
+    ["depth", "u32", derived("$request_depth"), "The number of frames, with the allocator's own."],
   ]),
   ...group(onHeap("host_access"), [
-    ["address", "u64", readOnly("$block"), "Where the buffer starts."],
+    ["address", "u64", derived("$block"), "Where the buffer starts."],
     [
       "size",
       "u64",
-      readOnly("$size"),
+      derived("$size"),
       "Its bytes: all that the program offers, however few the host will use.",
     ],
-    ["is_write", "bool", readOnly("$is_write"), "Whether the host writes the buffer, as `fd_read` does."],
-    ["fid", "u32", readOnly("$callee"), "The import that is called."],
-    ["depth", "u32", readOnly("$request_depth"), "The number of frames, and one for the import."],
+    ["is_write", "bool", derived("$is_write"), "Whether the host writes the buffer, as `fd_read` does."],
+    ["fid", "u32", derived("$callee"), "The import that is called."],
+    ["depth", "u32", derived("$request_depth"), "The number of frames, and one for the import."],
   ]),
   ...group(onHeap("alloc free"), [
-    ["block_number", "u64", readOnly("$number"), "Which allocation made the block, counted from 1."],
-    ["origin", "stack", readOnly("$origin"), "The `stack` that allocated the block."],
-    ["origin_lines", "stack", readOnly("$origin_lines"), "The `line_stack` that allocated the block."],
+    ["block_number", "u64", derived("$number"), "Which allocation made the block, counted from 1."],
+    ["origin", "stack", derived("$origin"), "The `stack` that allocated the block."],
+    ["origin_lines", "stack", derived("$origin_lines"), "The `line_stack` that allocated the block."],
     [
       "by_library",
       "bool",
-      readOnly("$by_library"),
+      derived("$by_library"),
       "Whether the language's library keeps the block for itself, as it does the environment.",
     ],
   ]),
@@ -81,24 +79,24 @@ const OF_REQUESTS: readonly BoundVariable[] = [
     [
       "padding",
       "u64",
-      derived("$padding"),
+      assignable("$padding"),
       "Assign it to ask the allocator for so many bytes more. Not every request can take them.",
     ],
     [
       "stand_in",
       "u64",
-      derived("$stand_in"),
+      assignable("$stand_in"),
       "Assign it to keep `block` from the allocator, which gets this block instead: one that was kept before, or 0. Not every request can take one.",
     ],
   ]),
   ...group(onHeap("alloc free"), [
-    ["padding", "u64", readOnly("$padding"), "The bytes that the block has got behind its end."],
+    ["padding", "u64", derived("$padding"), "The bytes that the block has got behind its end."],
   ]),
   ...group(onHeap("free"), [
     [
       "stand_in",
       "u64",
-      readOnly("$stand_in"),
+      derived("$stand_in"),
       "What the allocator has got back: `block`, one that was kept, or 0.",
     ],
   ]),

@@ -23,8 +23,11 @@ interface Location {
   readonly finding?: Statement;
 }
 
-export function locationOf({ type, parts }: Typed, { span }: { span: Expression["span"] }): Location {
-  if (!parts.every(({ kind }) => kind === "cell" || kind === "state"))
+export function locationOf(
+  { type, parts, isReadOnly }: Typed,
+  { span }: { span: Expression["span"] },
+): Location {
+  if (isReadOnly || !parts.every(({ kind }) => kind === "cell" || kind === "state"))
     fail("this cannot be assigned", "it is read-only", span);
   return { type, parts: parts as Target[] };
 }

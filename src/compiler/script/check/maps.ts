@@ -9,6 +9,7 @@ import * as tree from "../tree.js";
 import type { Cell, EntryAccess, Expr, Field, MapKey, ScriptArray, Statement, Typed } from "../tree.js";
 import { checkElement } from "./arrays.js";
 import { checkAs, checkExpression } from "./expressions.js";
+import { checkSnippet } from "./names.js";
 import type { Scope } from "./scope.js";
 import { after, describe, hold } from "./values.js";
 
@@ -66,7 +67,7 @@ export function checkLookup(scope: Scope, syntax: Of<Expression, "index">): Type
   const map = checkExpression(scope, target);
   const { value: type } = requireMap(map, target, true);
   if (isTable(map)) {
-    const count = checkExpression(scope, { kind: "name", text: "num_targets", span: target.span });
+    const count = checkSnippet(scope, "num_targets", "u32");
     const slot = checkAs(scope, key, "u32", true);
     return tree.scalar(tree.coreValue("table_at", "u32", map.parts[0], count.parts[0], slot.parts[0]));
   }

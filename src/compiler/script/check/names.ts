@@ -48,14 +48,14 @@ function boundValue(scope: Scope, { variable, n, type }: BoundName & { type: Typ
     }
     case "derived":
       if (origin.support) scope.shared.support.add(origin.support);
-      return checkSnippet(scope, origin.text, type);
+      return { ...checkSnippet(scope, origin.text, type), isReadOnly: !origin.isAssignable };
   }
 }
 
 export const INTERNAL = "<built in>";
 
 /** The compiler's own expressions see what the event binds, and none of the script's names. */
-function checkSnippet({ shared, surroundings }: Scope, text: string, type: Type): Typed {
+export function checkSnippet({ shared, surroundings }: Scope, text: string, type: Type): Typed {
   const values = new Map([...shared.frameVariables, ...(shared.heapVariables ?? [])]);
   const names = { values, functions: new Map(), libraries: new Set([CORE]) };
   for (const name of names.values.keys()) if (!name.startsWith("$")) names.values.delete(name);
