@@ -1,7 +1,7 @@
 // Everything that changes a variable: `=`, `+=`, `++`, and `add` on a histogram or an extreme.
 import { fail } from "../../../diagnostics/diagnostic.js";
 import { MAP_SUM } from "../../../state/abi.js";
-import { isExtreme, isInteger, isMap, type Type } from "../../events/types.js";
+import { isExtreme, isFloat, isInteger, isMap, type Type } from "../../events/types.js";
 import type { Expression, Of, Statement as StatementSyntax } from "../syntax.js";
 import * as tree from "../tree.js";
 import type { Expr, MapKey, Statement, Target, Typed } from "../tree.js";
@@ -153,9 +153,12 @@ export function checkSample(scope: Scope, { target, args: [sample] }: Of<Express
       const improve = tree.when(tree.binary(value, type.kind === "min" ? "<" : ">", place), keep);
       if (!key) return [improve];
       const { pointer } = location.entry!;
+      const insert = [...reach(location, key), ...keep];
+      // Nothing would improve on a NaN, so that is no first sample.
+      const first = isFloat(type.of) ? [tree.when(tree.binary(value, "==", value), insert)] : insert;
       return [
         tree.set(pointer, entryOf(key, "find")),
-        tree.when(tree.cast(pointer, "bool"), [improve], [...reach(location, key), ...keep]),
+        tree.when(tree.cast(pointer, "bool"), [improve], first),
       ];
     }),
   ];
