@@ -235,3 +235,20 @@ describe("manipulation", () => {
     expect([lines[1] === lines[0], lines[2] === lines[0]]).toEqual([false, true]);
   });
 });
+
+test("a function may end with a long `switch` whose cases all return", async () => {
+  const cases = Array.from({ length: 70 }, (_, at) => `case ${at} => return ${2 * at};`).join(" ");
+  const twice = `fn twice(x: u32) -> u32 { switch (x) { ${cases} default => return 1; } }`;
+  expect(await printed('printf("%d %d %d", twice(3), twice(69), twice(70));', twice)).toBe("6 138 1");
+});
+
+test("`return_early` in a `for` frees the copy that the loop walks", async () => {
+  const { exports, values } = await start(`var seen: map<u64, u64>; report var pages: u32;
+    while (seen.len() < 100) { seen[seen.len() as u64] = 1; }
+    wasm:func:entry { pages = mem_size(memid(whamm_core)); for (key in seen) { return_early(); } }`);
+  exports.run();
+  exports.run();
+  const { pages } = values();
+  for (let call = 0; call < 1000; call++) exports.run();
+  expect(values().pages).toBe(pages);
+});

@@ -115,7 +115,10 @@ function checkSpecial(scope: Scope, builtin: Builtin, syntax: CallSyntax, wanted
       const value: Expression = args.length === 1 ? args[0] : { kind: "tuple", items: args, span };
       const results = args.length === 0 ? [] : assignAll(scope, { text: "$results", span }, value);
       const giveBack = tree.when(tree.truth(true), scope.postlude);
-      return after([...results, giveBack], callValue(callee, [tree.truth(args.length > 0)], VOID, span));
+      return after(
+        [...results, ...scope.loops.flat(), giveBack],
+        callValue(callee, [tree.truth(args.length > 0)], VOID, span),
+      );
     }
     case "expect_sites":
       if (args[0].kind !== "string" || !scope.isOutermost)

@@ -14,6 +14,7 @@ import {
   type Expr,
   type Statement,
 } from "../tree.js";
+import { alwaysLeaves } from "../visit.js";
 import { checkAssignment } from "./assignment.js";
 import { assignAll } from "./calls.js";
 import { checkDeclaration } from "./declarations.js";
@@ -98,6 +99,8 @@ function firstOf(arms: readonly (readonly [Expr, Statement[]])[], otherwise: Sta
   const nest = (some: typeof arms, last: Statement[]): Statement[] =>
     some.reduceRight((rest, [condition, body]) => [when(condition, body, rest)], last);
   if (arms.length <= MAX_NESTED_ARMS) return nest(arms, otherwise);
+  if (arms.every(([, body]) => alwaysLeaves(body)))
+    return [...arms.flatMap((arm) => nest([arm], [])), ...otherwise];
   const statements: Statement[] = [];
   const [open] = temporary("bool").cells;
   const mark = (isOpen: boolean): Statement => set(open, truth(isOpen));
