@@ -24,6 +24,38 @@ wasm:import:exit(param2: u32, result0: u32) / name == "clock_time_get" && result
     clock_now += tick;
 }
 
+// From the latest reading of the clock.
+fn time_until(deadline: u64) -> u64 {
+    return deadline - min(deadline, clock_now - min(clock_now, tick));
+}
+
+// The host would wait for a deadline on its own clock, so it gets the time that is left. These are the
+// deadlines, by the address of their subscription.
+var deadlines: map<u64, u64>;
+
+// poll_oneoff(subscriptions, events, count, result)
+wasm:import:entry(param0: u32, param2: u32) / name == "poll_oneoff" && has_memory / {
+    var at = param0 as u64;
+    var end = at + 48 * param2 as u64;
+    while (at < end && end <= mem_size(APP_MEMID) as u64 * page_size(APP_MEMID) as u64) {
+        var is_deadline = load_u8(at + 8) == 0 && load_u16(at + 40) == 1;
+        if (is_deadline) {
+            deadlines[at] = load_u64(at + 24);
+            store_u64(at + 24, time_until(deadlines[at]));
+            store_u16(at + 40, 0);
+        }
+        at += 48;
+    }
+}
+
+wasm:import:exit / name == "poll_oneoff" && has_memory / {
+    for (at, deadline in deadlines) {
+        store_u64(at + 24, deadline);
+        store_u16(at + 40, 1);
+    }
+    deadlines.clear();
+}
+
 fn fill_randomly(address: u32, length: u32) {
     var done: u32;
     while (done < length) {
@@ -48,7 +80,7 @@ wasm:import:exit(result0: u64) / import_module.starts_with("wasi:clocks/monotoni
 
 // A deadline must be one of the host's clock again.
 wasm:import:entry(param0: u64) / import_module.starts_with("wasi:clocks/") && name == "subscribe-instant" / {
-    param0 = real_now + (param0 + tick > clock_now ? param0 + tick - clock_now : 0);
+    param0 = real_now + time_until(param0);
 }
 
 wasm:import:exit(param0: u32) / import_module.starts_with("wasi:clocks/wall-clock@0.2") && name == "now" / {

@@ -166,4 +166,36 @@ describe("deterministic", () => {
     // The low bytes of the first two numbers of SplitMix64.
     expect(exports.noise()).toBe(0xf4af);
   });
+
+  test("a sleep until a time of the fixed clock lasts as long as is left", async () => {
+    // The subscription at 64 has its timeout at 88 and its flags at 104.
+    const app = `(module
+      (import "wasi_snapshot_preview1" "clock_time_get" (func $clock (param i32 i64 i32) (result i32)))
+      (import "wasi_snapshot_preview1" "poll_oneoff" (func $poll (param i32 i32 i32 i32) (result i32)))
+      (memory (export "memory") 1)
+      (func (export "sleep") (param i64)
+        (drop (call $clock (i32.const 1) (i64.const 1) (i32.const 88)))
+        (i64.store (i32.const 88) (i64.add (i64.load (i32.const 88)) (local.get 0)))
+        (i32.store16 (i32.const 104) (i32.const 1))
+        (drop (call $poll (i32.const 64) (i32.const 128) (i32.const 1) (i32.const 8)))))`;
+    const subscription = () => {
+      const view = new DataView(exports.memory.buffer);
+      return [view.getBigUint64(88, true), view.getUint16(104, true)];
+    };
+    const asked = [];
+    const wasi = { clock_time_get: () => 0, poll_oneoff: () => (asked.push(subscription()), 0) };
+    const { exports } = await startBuiltIn(
+      "deterministic",
+      app,
+      { epoch: 2 },
+      { wasi_snapshot_preview1: wasi },
+    );
+    exports.sleep(500n);
+    expect(subscription()).toEqual([2_000_000_500n, 1]);
+    exports.sleep(-500n);
+    expect(asked).toEqual([
+      [500n, 0],
+      [0n, 0],
+    ]);
+  });
 });
