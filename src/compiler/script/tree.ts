@@ -161,7 +161,7 @@ export const temporary = (type: Type): Variable => newVariable({ name: "", type,
 export const constant = (type: Scalar, value: Constant): Const => ({ kind: "const", type, value });
 export const zeroOf = (type: Scalar): Const => constant(type, type === "str" ? "" : isFloat(type) ? 0 : 0n);
 export const u32 = (value: number): Const => constant("u32", BigInt(value));
-export const truth = (holds: boolean): Const => constant("bool", BigInt(holds));
+export const truth = (holds: boolean): Expr => constant("bool", BigInt(holds));
 export const scalar = (value: Expr): Typed => ({ type: value.type, parts: [value] });
 export const set = (target: Target, value: Expr): Statement => ({ kind: "set", target, value });
 export const not = (operand: Expr): Expr => ({ kind: "unary", type: "bool", operator: "!", operand });

@@ -27,11 +27,7 @@ export function declareArray(scope: Scope, name: Name, syntax: Of<TypeSyntax, "a
       "use a map",
       syntax.span,
     );
-  const array = { element, length: Number(length), stride };
-  scope.declare(
-    name,
-    tree.newVariable({ name: name.text, type: VOID, storage: "script", span: name.span, array }),
-  );
+  scope.define(name, VOID, "script", { array: { element, length: Number(length), stride } });
 }
 
 export interface Element {

@@ -141,15 +141,7 @@ function declareScriptVariable(scope: Scope, syntax: Declaration): Statement[] {
     : isNumber && owner === "script" && !name.text.startsWith("$")
       ? "read"
       : undefined;
-  const variable = newVariable({
-    name: unusedName(scope, name.text),
-    type,
-    storage: "script",
-    report,
-    access,
-    span: name.span,
-  });
-  scope.declare(name, variable);
+  const variable = scope.define(name, type, "script", { name: unusedName(scope, name.text), report, access });
   shared.variables.push(variable);
   if (owner === "script") return initialise(variable, value);
   shared.sharedVariables.set(span, variable);
@@ -176,14 +168,7 @@ export function checkDeclaration(scope: Scope, syntax: Declaration): Statement[]
       fail("a function cannot have a map of its own", "pass one as a parameter", span);
     return declareLocalMap(scope, name, type);
   }
-  const variable = newVariable({
-    name: name.text,
-    type,
-    storage,
-    report: modifiers.includes("report"),
-    span: name.span,
-  });
-  scope.declare(name, variable);
+  const variable = scope.define(name, type, storage, { report: modifiers.includes("report") });
   if (storage === "local") return initialise(variable, value ?? zeroValue(type));
   requireStorable(type, "a `report` or `unshared` variable", span);
   scope.siteVariables.push(variable);

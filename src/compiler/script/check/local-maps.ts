@@ -10,8 +10,7 @@ const word = (pointer: Expr, offset: number): Field => ({ kind: "field", type: "
 
 /** The maps that are not in use form a list, linked through a word behind each. */
 export function declareLocalMap(scope: Scope, name: Name, type: MapType): Statement[] {
-  const variable = newVariable({ name: name.text, type, storage: "local", span: name.span });
-  const [map] = variable.cells;
+  const [map] = scope.define(name, type, "local").cells;
   const [empty] = newVariable({ name: name.text, type, storage: "script" }).cells;
   const [spare] = newVariable({ name: "", type: "u32", storage: "script" }).cells;
   const create = [
@@ -20,6 +19,5 @@ export function declareLocalMap(scope: Scope, name: Name, type: MapType): Statem
   ];
   scope.prelude.push(when(cast(spare, "bool"), [set(map, spare), set(spare, word(map, MAP_SIZE))], create));
   scope.postlude.push(set(word(map, MAP_SIZE), spare), set(spare, map));
-  scope.declare(name, variable);
   return [coreAction("map_clear", map)];
 }

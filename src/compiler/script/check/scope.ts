@@ -15,7 +15,8 @@ import {
 import type { Scalar, Type } from "../../events/types.js";
 import type { LibraryInterface } from "../program.js";
 import type { Expression, Name, TypeSyntax } from "../syntax.js";
-import { set, zeroOf, type ScriptFunction, type Statement, type Typed, type Variable } from "../tree.js";
+import { newVariable, set, zeroOf } from "../tree.js";
+import type { ScriptFunction, Statement, Storage, Typed, Variable } from "../tree.js";
 import type { Surroundings } from "./surroundings.js";
 
 /** What all scripts of a run share. */
@@ -105,6 +106,13 @@ export class Scope {
       return void this.script.values.set(text, variable);
     this.declared.set(text, variable);
     this.blocks.at(-1)!.push(variable);
+  }
+
+  /** Makes a variable, and declares it. */
+  define(name: Name, type: Type, storage: Storage, more: Partial<Variable> = {}): Variable {
+    const variable = newVariable({ name: name.text, span: name.span, type, storage, ...more });
+    this.declare(name, variable);
+    return variable;
   }
 
   find(name: string): Variable | Typed | undefined {

@@ -2,18 +2,7 @@ import { fail } from "../../../diagnostics/diagnostic.js";
 import { leavesOf } from "../../events/types.js";
 import { MAX_NESTED_ARMS } from "../nesting.js";
 import type { Expression, Name, Of, Statement as Syntax } from "../syntax.js";
-import {
-  joined,
-  newVariable,
-  not,
-  set,
-  temporary,
-  truth,
-  when,
-  type Cell,
-  type Expr,
-  type Statement,
-} from "../tree.js";
+import { joined, not, set, temporary, truth, when, type Cell, type Expr, type Statement } from "../tree.js";
 import { alwaysLeaves } from "../visit.js";
 import { checkAssignment } from "./assignment.js";
 import { assignAll } from "./calls.js";
@@ -78,17 +67,8 @@ function checkFor(scope: Scope, syntax: Of<Syntax, "for">): Statement[] {
   const map = checkExpression(scope, syntax.map);
   const type = requireMap(map, syntax.map);
   return scope.inBlock(() => {
-    const declare = (name: Name | null, part: typeof type.key): Cell[] => {
-      if (!name) return [];
-      const variable = newVariable({
-        name: name.text,
-        type: readable(part),
-        storage: "local",
-        span: name.span,
-      });
-      scope.declare(name, variable);
-      return variable.cells;
-    };
+    const declare = (name: Name | null, part: typeof type.key): Cell[] =>
+      name ? scope.define(name, readable(part), "local").cells : [];
     const cells = [declare(syntax.key, type.key), declare(syntax.value, type.value)];
     return walkMap({ ...map, type }, cells, (onReturn) => checkLoopBody(scope, syntax.body, onReturn));
   });

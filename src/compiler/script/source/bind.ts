@@ -11,11 +11,11 @@ import { landingsOf } from "../../events/landings.js";
 import type { Application, Place } from "../../events/place.js";
 import { SOURCE_ENTRY, SOURCE_EXIT, SOURCE_LINE } from "../../events/source-events.js";
 import { sourceProgramOf } from "../../events/source-program.js";
-import { callsBuiltin, type Body, type FixedSite, type Probe, type Program } from "../program.js";
+import { callsBuiltin, treesOf, type Body, type FixedSite, type Probe, type Program } from "../program.js";
 import type { Rebuilder } from "../rebuild.js";
-import { newVariable, sequence, set, temporary, type Expr, type Statement } from "../tree.js";
-import { nodesOf, type Tree } from "../visit.js";
-import { op, truth } from "./builder.js";
+import { newVariable, sequence, set, temporary, truth, type Expr, type Statement } from "../tree.js";
+import { nodesOf } from "../visit.js";
+import { op } from "./builder.js";
 import { FrameRelease, OwnFrameVariables, stackPointerMovedBy } from "./call-state.js";
 import { KeptArguments, SourceFrame } from "./frame.js";
 import { Parts } from "./parts.js";
@@ -36,9 +36,6 @@ interface Miss {
   readonly hint?: string;
   readonly lacksDebugInfo?: boolean;
 }
-
-const nodesIn = ({ predicate, statements }: Body): Tree[] =>
-  nodesOf(predicate ? [predicate, ...statements] : statements);
 
 const depthOf = (call?: Scope): number => (call?.outer ? 1 + depthOf(call.outer) : 0);
 /** No chain of inlined calls is longer. */
@@ -160,7 +157,7 @@ class Binder {
       return body ? { site, body } : [];
     });
     if (bound.length === 0) return false;
-    const used = new Set(bound.flatMap(({ body }) => nodesIn(body)));
+    const used = new Set(bound.flatMap(({ body }) => nodesOf(treesOf(body))));
     const copying = [...kept.copies].flatMap(([cell, statement]) => (used.has(cell) ? statement : []));
     if (copying.length > 0)
       this.addBookkeeping(probe, { ...copy, point: "before" }, [...kept.finding, ...copying]);
@@ -234,7 +231,7 @@ class Binder {
     const { fillings } = this.parts.operands;
     const users = new Map(
       this.probes.flatMap((probe) =>
-        nodesIn(probe.body).flatMap((node) =>
+        nodesOf(treesOf(probe.body)).flatMap((node) =>
           node.kind === "cell" && fillings.has(node) ? [[node, probe] as const] : [],
         ),
       ),

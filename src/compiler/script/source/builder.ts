@@ -1,14 +1,11 @@
 // Builds typed trees step by step, for the code that reads the source's variables.
-import { findFunction } from "../../events/functions.js";
 import { isInteger, type Scalar } from "../../events/types.js";
 import { wrap } from "../arithmetic.js";
 import type { Operator } from "../syntax.js";
 import * as tree from "../tree.js";
-import type { Call, Cell, Expr, Statement } from "../tree.js";
+import type { Cell, Expr, Statement } from "../tree.js";
 
 type Operand = Expr | number | bigint;
-
-export const truth = (holds: boolean): Expr => tree.constant("bool", BigInt(holds));
 
 const typed = (type: Scalar, value: Operand): Expr =>
   typeof value === "object" ? tree.cast(value, type) : tree.constant(type, wrap(type, BigInt(value)));
@@ -21,20 +18,7 @@ export function op(left: Expr, operator: Operator, right: Operand): Expr {
 
 export function choose(condition: Expr, then: Expr, otherwise: Operand = 0): Expr {
   if (condition.kind === "const" && condition.value === 1n) return then;
-  return { kind: "choice", type: then.type, condition, then, otherwise: typed(then.type, otherwise) };
-}
-
-function builtinCall(name: string, args: readonly Expr[], results: readonly Scalar[]): Call {
-  return { callee: { kind: "builtin", builtin: findFunction(name)! }, args, results };
-}
-
-export function builtinValue(name: string, ...args: Expr[]): Expr {
-  const type = findFunction(name)!.result as Scalar;
-  return { kind: "call", type, ...builtinCall(name, args, [type]) };
-}
-
-export function builtinAction(name: string, ...args: Expr[]): Statement {
-  return { kind: "invoke", call: builtinCall(name, args, []), into: [] };
+  return tree.choice(condition, then, typed(then.type, otherwise));
 }
 
 /** The address in `whamm_core` of a copy of these bytes. */

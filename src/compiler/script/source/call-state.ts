@@ -5,6 +5,7 @@ import { OP } from "../../../wasm/opcodes/index.js";
 import type { Span } from "../../../diagnostics/diagnostic.js";
 import { Rebuilder } from "../rebuild.js";
 import { newVariable, set, zeroOf, type Cell, type State, type Statement, type Variable } from "../tree.js";
+import { builtinNameOf } from "../visit.js";
 
 /** Inlined calls share a Wasm frame, so each gets its own copies of the script's `frame` variables. */
 export class OwnFrameVariables extends Rebuilder {
@@ -59,8 +60,7 @@ export class FrameRelease extends Rebuilder {
   }
 
   protected override statement(statement: Statement): Statement[] {
-    const callee = statement.kind === "invoke" ? statement.call.callee : undefined;
-    const leaves = callee?.kind === "builtin" && callee.builtin.name === "return_early";
+    const leaves = builtinNameOf(statement) === "return_early";
     return [...(leaves ? [set(this.pointer, this.saved)] : []), ...super.statement(statement)];
   }
 }

@@ -3,16 +3,20 @@
 import type { WasmModule } from "../../../wasm/module.js";
 import type { Span } from "../../../diagnostics/diagnostic.js";
 import { mainMemory } from "../../events/place.js";
-import { cast, constant, CORE, coreValue, u32, unsigned, when, type Expr } from "../tree.js";
 import {
   builtinAction,
   builtinValue,
-  choose,
-  isIntegerConstant,
-  op,
+  cast,
+  constant,
+  CORE,
+  coreValue,
   truth,
-  type Builder,
-} from "./builder.js";
+  u32,
+  unsigned,
+  when,
+  type Expr,
+} from "../tree.js";
+import { choose, isIntegerConstant, op, type Builder } from "./builder.js";
 import { bitsType, joinedStorage, NOWHERE, type Storage } from "./storage.js";
 
 /** No text or array that a probe copies is longer. */

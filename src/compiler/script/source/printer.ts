@@ -27,9 +27,9 @@ import type {
 import type { SourceType, StructType } from "../../../symbols/dwarf/types.js";
 import type { Unit } from "../../../symbols/lines/debug-info.js";
 import { VOID } from "../../events/types.js";
-import { cast, constant, coreValue, temporary, u32, unsigned } from "../tree.js";
+import { cast, constant, coreValue, temporary, truth, u32, unsigned } from "../tree.js";
 import type { Expr, ScriptFunction } from "../tree.js";
-import { choose, op, truth, type Builder } from "./builder.js";
+import { choose, op, type Builder } from "./builder.js";
 import { NameTables } from "./name-tables.js";
 import { countOf, isKnown, type Parts, type Reading } from "./parts.js";
 import { halvesOf, partOf, readScalar, scalarTypeOf, valueIn, type Value } from "./scalars.js";

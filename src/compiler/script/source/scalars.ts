@@ -4,8 +4,8 @@ import type { Field } from "../../../symbols/dwarf/fields.js";
 import { bare, isFloat, isInteger, isSigned, sizeOf } from "../../../symbols/dwarf/types.js";
 import type { SourceType } from "../../../symbols/dwarf/types.js";
 import { bitsOf, type Scalar } from "../../events/types.js";
-import { cast, coreValue, type Expr, type Statement } from "../tree.js";
-import { builtinValue, op } from "./builder.js";
+import { builtinValue, cast, coreValue, type Expr, type Statement } from "../tree.js";
+import { op } from "./builder.js";
 import { extended } from "./locations.js";
 import { bitsIn, withBits, WORD, type Storage } from "./storage.js";
 

@@ -4,7 +4,7 @@ import { shortNamesOf } from "../../../symbols/short-names.js";
 import type { Application } from "../../events/place.js";
 import { sourceProgramOf } from "../../events/source-program.js";
 import { variablesNamed } from "../../events/variables.js";
-import type { Program } from "../program.js";
+import { treesOf, type Program } from "../program.js";
 import { nodesOf, type Tree } from "../visit.js";
 
 /** Each variable that a script may compare with a name, and the one that has the printed name. */
@@ -44,8 +44,8 @@ export function warnOfSymbolNames({ probes }: Program, app: Application, log: Di
   const rules = new Map(probes.filter(({ rule }) => !rule.internal).map(({ body, rule }) => [body, rule]));
   let symbols: Set<string> | undefined;
   let printed: Map<string, string> | undefined;
-  for (const [{ predicate, statements }, { span }] of rules) {
-    for (const node of nodesOf(predicate ? [predicate, ...statements] : statements)) {
+  for (const [body, { span }] of rules) {
+    for (const node of nodesOf(treesOf(body))) {
       const [variable, literal] = comparisonIn(node) ?? [];
       if (!variable || !literal) continue;
       const wanted = PRINTED[variable];
