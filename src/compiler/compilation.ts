@@ -35,7 +35,7 @@ export interface Compilation {
 function describe(
   app: ScannedModule,
   program: Program,
-  { sourceMap, debugFile, parameters }: InstrumentOptions,
+  { sourceMap, debugFile }: InstrumentOptions,
 ): Application & { readonly mentioned: ReadonlySet<string> } {
   const module = withDebugFile(app.module, debugFile);
   const exportedFunctions = new Set(
@@ -46,8 +46,8 @@ function describe(
     module,
     exportedFunctions,
     functions: app.functions,
-    parameters,
-    mentioned: mentionsOf(program, parameters),
+    parameters: program.parameters,
+    mentioned: mentionsOf(program),
     get lines() {
       return (lines ??= { value: readSourceLines(module, sourceMap) }).value;
     },

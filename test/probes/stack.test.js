@@ -111,8 +111,8 @@ test("wasm-bindgen's way to move the pointer counts", async () => {
   expect(calls()).toEqual({ add: 48, "add > ping": 64 });
 });
 
-test("a smaller stack can be tried", async () => {
-  const { ping, reasonOf } = await started(app(8192), { stack_size: 100 });
+test.each([100, "1_00", "4 * 25"])("a smaller stack can be tried: %s", async (stack_size) => {
+  const { ping, reasonOf } = await started(app(8192), { stack_size });
   ping(1);
   expect(reasonOf(() => ping(2))).toMatch(/4 of the stack's 100 are left/);
 });

@@ -20,9 +20,9 @@ const pointerOf = memoised(
   new WeakMap(),
 );
 
-/** What the user has set with `-D`, or 0. The script that declares the parameter has checked its text. */
+/** What the user has set with `-D`, or 0. */
 const given = ({ parameters }: Application, name: string): number =>
-  Math.max(0, Math.floor(Number(parameters?.[name]?.replaceAll("_", "")))) || 0;
+  Math.max(0, Math.floor(Number(parameters?.[name]))) || 0;
 
 const topOf = (app: Application): number =>
   given(app, "stack_top") ||
@@ -60,13 +60,13 @@ export const C_STACK_VARIABLES: readonly BoundVariable[] = [
       "stack_high",
       "u64",
       perModule(topOf),
-      "Where the main stack in linear memory starts. It grows down. A module without one is refused. A script's parameter `stack_top` sets it.",
+      "Where the main stack in linear memory starts. It grows down. A module without one is refused. `-D stack_top` sets it, if a script has that parameter.",
     ],
     [
       "stack_low",
       "u64",
       perModule(endOf),
-      "The lowest address of that stack. A script's parameter `stack_size` sets it.",
+      "The lowest address of that stack. `-D stack_size` sets it, if a script has that parameter.",
     ],
   ]),
   ...group(mayLower, [

@@ -100,6 +100,8 @@ export interface ProbeRule {
 
 export interface Program {
   readonly libraries: ReadonlyMap<string, LibraryInterface>;
+  /** What the user has set with `-D`. A number or a `bool` that was given as an expression is its value here. */
+  readonly parameters: Readonly<Record<string, string>>;
   /** Script-level and `shared` variables. */
   readonly variables: readonly Variable[];
   readonly functions: readonly ScriptFunction[];

@@ -55,6 +55,7 @@ class ProgramChecker {
   readonly functions: ScriptFunction[] = [];
   probes: CheckedRule[] = [];
   readonly parameterNames = new Set<string>();
+  readonly settings: Record<string, string> = {};
   private errorCount = 0;
 
   constructor(private readonly options: CheckOptions) {
@@ -159,7 +160,7 @@ class ProgramChecker {
     for (const item of itemsOf(items, "use")) this.use(scope, item);
     requireDistinct(itemsOf(items, "param"));
     for (const item of itemsOf(items, "param")) {
-      names.values.set(item.name.text, checkParameter(scope, item, this.options.parameters));
+      names.values.set(item.name.text, checkParameter(scope, item, this.options.parameters, this.settings));
       this.parameterNames.add(item.name.text);
     }
     requireDistinct(itemsOf(items, "fn"));
@@ -222,6 +223,7 @@ export function checkScripts(sources: readonly Source[], options: CheckOptions):
     fail(`the script has no parameter \`${name}\``, didYouMean(name, parameterNames) ?? known);
   }
   const { libraries, variables, startup, support, frameVariables } = shared;
-  const { functions, probes } = checker;
-  return { libraries, variables, startup, support, frameVariables, functions, probes: rankProbes(probes) };
+  const [parameters, probes] = [{ ...options.parameters, ...checker.settings }, rankProbes(checker.probes)];
+  const { functions } = checker;
+  return { libraries, parameters, variables, startup, support, frameVariables, functions, probes };
 }

@@ -2,9 +2,9 @@
 import { fail } from "../../../diagnostics/diagnostic.js";
 import { fixedCells, ConstantFolder, isValue, type World } from "../fold.js";
 import { parseExpression } from "../parse.js";
-import type { Type } from "../../events/types.js";
+import { isNumberOrBool, type Type } from "../../events/types.js";
 import type { Expression, Item, Of } from "../syntax.js";
-import { constant, scalar, type Typed } from "../tree.js";
+import { constant, scalar, type Const, type Typed } from "../tree.js";
 import { checkAs } from "./expressions.js";
 import type { Scope } from "./scope.js";
 
@@ -23,15 +23,20 @@ export function checkConstant(scope: Scope, what: string, syntax: Expression, ty
   return parts.length > 0 && parts.every(isValue) ? { type, parts } : refuse();
 }
 
+/** `settings` gets the value of a number or a `bool` that the user has given. */
 export function checkParameter(
   scope: Scope,
   { name: { text: name }, type: written, value }: Of<Item, "param">,
   given: Readonly<Record<string, string>>,
+  settings: Record<string, string>,
 ): Typed {
   const type = scope.resolveType(written);
   const what = `the value of \`${name}\``;
   const byDefault = checkConstant(scope, what, value, type);
   if (!Object.hasOwn(given, name)) return byDefault;
   if (type === "str") return scalar(constant(type, given[name]));
-  return checkConstant(scope, what, parseExpression({ name: `-D ${name}`, text: given[name] }), type);
+  const chosen = checkConstant(scope, what, parseExpression({ name: `-D ${name}`, text: given[name] }), type);
+  const [{ value: result }] = chosen.parts as Const[];
+  if (isNumberOrBool(type)) settings[name] = `${type === "bool" ? result !== 0n : result}`;
+  return chosen;
 }
