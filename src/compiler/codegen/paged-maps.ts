@@ -1,6 +1,7 @@
 // The way to a value in a map's pages, which runtime/paging.ts makes where keys lie close together.
 import * as abi from "../../state/abi.js";
 import { layoutOf } from "../../state/layout.js";
+import { entryOf } from "../../state/grouping.js";
 import { bitsOf, leavesOf, type MapType } from "../events/types.js";
 import type { Ops } from "../ir/assembler.js";
 import type { IrFunction } from "../ir/module.js";
@@ -8,6 +9,7 @@ import { IR_TYPE } from "../ir/types.js";
 import type { Cell, MapKey } from "../script/tree.js";
 import { bytesOf } from "./address-space.js";
 import type { Environment } from "./environment.js";
+import { highBits } from "./scalars.js";
 
 /** Each takes about 60 bytes. Past these numbers a lookup is a call, so that large code still fits. */
 const MAX_INLINE = { inFunction: 2000, inModule: 200_000 };
@@ -31,7 +33,7 @@ function halvesOf({ key }: MapType): number {
   return second === undefined ? 1 : second === "bool" ? 2 : 0;
 }
 
-export class PagedMap {
+class PagedMap {
   readonly wordKind: "i32" | "i64";
   /** Its address, or 0 if the map has none. */
   readonly directory: number;
@@ -62,23 +64,16 @@ export class PagedMap {
 
   /** Calls a function from a key to the address of its value. */
   private call(role: string, body: (fn: IrFunction) => Ops): Ops {
-    if (!this.functions.has(role)) {
-      const { ir } = this.environment;
-      const fn = ir.addFunction(`whamm:${this.cell.variable.name}:${role}`, {
-        params: [IR_TYPE.i64],
-        results: [IR_TYPE.i32],
-      });
-      this.functions.set(role, ir.asm.call(fn.define(body(fn))));
-    }
-    return this.functions.get(role)!;
+    const { ir, asm } = this.environment;
+    return entryOf(this.functions, role, () => {
+      const label = `whamm:${this.cell.variable.name}:${role}`;
+      const fn = ir.addFunction(label, { params: [IR_TYPE.i64], results: [IR_TYPE.i32] });
+      return asm.call(fn.define(body(fn)));
+    });
   }
 
   private askCore(access: PagedAccess): Ops {
-    const {
-      ir: { asm },
-      linker,
-      variables,
-    } = this.environment;
+    const { asm, linker, variables } = this.environment;
     return this.call(`${access}-miss`, () => [
       [asm.get(0), variables.access(this.cell).get, asm.i32(this.set)],
       linker.core(access === "read" ? "paged_read" : "paged_entry"),
@@ -87,12 +82,12 @@ export class PagedMap {
 
   /** `high` is the upper half of the key, if that is known. */
   private slotOf(key: Ops, high?: number): Ops {
-    const { asm } = this.environment.ir;
+    const { asm } = this.environment;
     const spread = abi.SLOT_SPREAD << abi.SLOT_BITS;
     const mask = (abi.SLOTS - 1) << abi.SLOT_BITS;
     const scattered =
       high === undefined
-        ? [key, asm.i64(32n), asm.op("i64.shr_u"), asm.op("i32.wrap"), asm.i32(spread), asm.op("i32.mul")]
+        ? [highBits(asm, key), asm.i32(spread), asm.op("i32.mul")]
         : asm.i32(Math.imul(high, spread) & mask);
     return [
       [key, asm.op("i32.wrap"), asm.i32(abi.PAGE_BITS - abi.SLOT_BITS), asm.op("i32.shr_u")],
@@ -103,27 +98,23 @@ export class PagedMap {
 
   /** Takes the address of a value into `pointer`, and on an `insert` its first bytes into `word`. */
   private keep(access: PagedAccess, pointer: number, word: number): Ops {
-    const { ir, linker } = this.environment;
-    const { asm } = ir;
+    const { asm, linker } = this.environment;
     if (access === "read") return asm.set(pointer);
     return [asm.tee(pointer), asm.load(linker.coreMemory, this.wordKind), asm.set(word)];
   }
 
   /** For an `insert`. A value that is not zeros is in use, so only for zeros must it ask the core. */
   private leaveIfInUse(pointer: number, word: number): Ops {
-    const { asm } = this.environment.ir;
+    const { asm } = this.environment;
     const isNotZero = this.wordKind === "i32" ? [] : [asm.i64(0n), asm.op("i64.ne")];
     return [this.keep("insert", pointer, word), asm.get(word), isNotZero, asm.brIf("found")];
   }
 
   /** Sets `pointer` from `key`. */
   lookUp(access: PagedAccess, { key, pointer, word }: LookupLocals, high?: number): Ops {
-    const {
-      ir: { asm },
-      linker: { coreMemory },
-    } = this.environment;
+    const { asm, linker } = this.environment;
     const inPage = [
-      [asm.get(pointer), asm.load(coreMemory, "i32", this.slots + abi.SLOT_BIAS)],
+      [asm.get(pointer), asm.load(linker.coreMemory, "i32", this.slots + abi.SLOT_BIAS)],
       [asm.get(key), asm.op("i32.wrap"), asm.i32(this.valueSize), asm.op("i32.mul"), asm.op("i32.add")],
       access === "read" ? [asm.set(pointer), asm.br("found")] : this.leaveIfInUse(pointer, word),
     ];
@@ -131,7 +122,7 @@ export class PagedMap {
       [
         this.slotOf(asm.get(key), high),
         asm.tee(pointer),
-        asm.load(coreMemory, "i64", this.slots + abi.SLOT_TAG),
+        asm.load(linker.coreMemory, "i64", this.slots + abi.SLOT_TAG),
       ],
       [asm.get(key), asm.i64(BigInt(abi.PAGE_KEYS - 1)), asm.op("i64.or"), asm.op("i64.eq"), asm.if(inPage)],
       [asm.get(key), this.askCore(access), this.keep(access, pointer, word)],
@@ -140,16 +131,13 @@ export class PagedMap {
 
   /** As `lookUp`, through the directory. Here `key` holds only the low half. It takes one branch in place of two. */
   lookUpSmall(access: PagedAccess, { key, pointer, word }: LookupLocals, high: number): Ops {
-    const {
-      ir: { asm },
-      linker: { coreMemory },
-    } = this.environment;
+    const { asm, linker } = this.environment;
     const [index, last] = [asm.get(pointer), asm.i32(abi.DIRECTORY_LENGTH - 1)];
     const entries = this.directory + abi.DIRECTORY_ENTRIES + 4 * high * abi.DIRECTORY_LENGTH;
     const entry = [
       [asm.get(key), asm.i32(abi.PAGE_BITS), asm.op("i32.shr_u"), asm.tee(pointer)],
       [last, index, last, asm.op("i32.lt_u"), asm.select],
-      [asm.i32(4), asm.op("i32.mul"), asm.load(coreMemory, "i32", entries)],
+      [asm.i32(4), asm.op("i32.mul"), asm.load(linker.coreMemory, "i32", entries)],
     ];
     const toValue = [
       [
@@ -178,7 +166,7 @@ export class PagedMap {
   lookUpByCall(access: PagedAccess): Ops {
     return this.call(access, (fn) => {
       const locals = { key: 0, pointer: fn.addLocal(IR_TYPE.i32), word: fn.addLocal(IR_TYPE[this.wordKind]) };
-      return [this.lookUp(access, locals), this.environment.ir.asm.get(locals.pointer)];
+      return [this.lookUp(access, locals), this.environment.asm.get(locals.pointer)];
     });
   }
 }

@@ -35,8 +35,7 @@ export class CounterGlobals {
 
   /** Copies the globals to their counters' addresses in memory. */
   publish(): Ops {
-    const { ir, linker } = this.environment;
-    const { asm } = ir;
+    const { asm, linker } = this.environment;
     return this.inBatches(
       "publish_counters",
       this.counters.map(({ global, address }) => [
@@ -49,7 +48,7 @@ export class CounterGlobals {
 
   /** Zeroes the globals. whamm_core resets the counters that lie in memory. */
   reset(): Ops {
-    const { asm } = this.environment.ir;
+    const { asm } = this.environment;
     return this.inBatches(
       "reset_counters",
       this.counters.map(({ global }) => [asm.i64(0n), global.set!]),
@@ -61,7 +60,7 @@ export class CounterGlobals {
     const { ir } = this.environment;
     return Array.from({ length: Math.ceil(steps.length / MAX_IN_FUNCTION) }, (_, batch) => {
       const body = steps.slice(batch * MAX_IN_FUNCTION, (batch + 1) * MAX_IN_FUNCTION);
-      return ir.asm.call(ir.addFunction(`${label}_${batch}`, { params: [], results: [] }).define(body));
+      return ir.asm.call(ir.addFunction(`${label}_${batch}`).define(body));
     });
   }
 }

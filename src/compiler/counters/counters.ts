@@ -123,8 +123,7 @@ export class Counters {
   }
 
   private increment(group: Group, counts: boolean): Ops {
-    const { ir, linker } = this.environment;
-    const { asm } = ir;
+    const { asm, linker } = this.environment;
     const address = this.counterOf(group);
     const plusOne = (value: Ops): Ops => [value, asm.i64(1n), asm.op("i64.add")];
     const global = this.globals.take(group, address);
@@ -135,10 +134,7 @@ export class Counters {
   }
 
   private addTo(cell: Cell, amount: Ops): Ops {
-    const {
-      ir: { asm },
-      variables,
-    } = this.environment;
+    const { asm, variables } = this.environment;
     const { get, set } = variables.access(cell);
     return [get, amount, asm.op(`${kindOf(cell.type)}.add`), normalise(asm, cell.type), set!];
   }
@@ -170,10 +166,7 @@ export class Counters {
 
   /** Brings every counter in memory, and every sum, up to date. */
   settle(): Ops {
-    const {
-      ir: { asm },
-      linker,
-    } = this.environment;
+    const { asm, linker } = this.environment;
     const [zero, memory] = [asm.i32(0), linker.coreMemory];
     return [
       this.marks.recover(),

@@ -30,15 +30,14 @@ class TrapMark {
     this.kind = !sum ? "i32" : sum.stack ? "i64" : (kindOf(sum.cell.type) as "i32" | "i64");
     this.mark = addGlobal(ir, IR_TYPE[this.kind]);
     if (sum?.stack) this.stack = addGlobal(ir, IR_TYPE.i32);
-    const fn = ir.addFunction("whamm:recover", { params: [], results: [] });
+    const fn = ir.addFunction("whamm:recover");
     this.recover = ir.asm.call(fn.define(this.ifSet([this.correction(), this.set(0n)])));
     this.recoverIfSet = this.ifSet(this.recover);
   }
 
   private correction(): Ops {
     const { sum, mark, stack } = this;
-    const { ir, linker, variables } = this.environment;
-    const { asm } = ir;
+    const { asm, linker, variables } = this.environment;
     if (stack) return addToFrame(this.environment, stack.get, mark.get);
     if (sum) return variables.parts.add(sum.cell, mark.get);
     const traps = [mark.get, asm.load(linker.coreMemory, "i64"), asm.i64(1n), asm.op("i64.add")];
@@ -46,17 +45,17 @@ class TrapMark {
   }
 
   private ifSet(ops: Ops): Ops {
-    const { asm } = this.environment.ir;
+    const { asm } = this.environment;
     return [this.mark.get, this.kind === "i64" ? [asm.i64(0n), asm.op("i64.ne")] : [], asm.if(ops)];
   }
 
   set(value: bigint): Ops {
-    return [this.environment.ir.asm.number(this.kind, value), this.mark.set!];
+    return [this.environment.asm.number(this.kind, value), this.mark.set!];
   }
 
   /** Applies the correction that an earlier trap may have left, so that the mark can be used again. */
   claim(frame: Frame): Ops {
-    const { asm } = this.environment.ir;
+    const { asm } = this.environment;
     const ownStack = this.stack ? [asm.get(frame.localOf(this.sum!.stack!)), this.stack.set!] : [];
     return [this.recoverIfSet, ownStack];
   }

@@ -53,7 +53,7 @@ export class FunctionInjector {
     private readonly code: Code,
     private readonly control: Control,
   ) {
-    this.asm = services.environment.ir.asm;
+    this.asm = services.environment.asm;
     this.frame = new Frame(this.asm, tree.fn, code);
     this.splicer = new Splicer(tree, code);
   }
