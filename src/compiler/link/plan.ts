@@ -52,17 +52,12 @@ export interface LinkPlan extends HandlerPlan {
 
 export const ENTRY_POINTS = ["_start", "main"];
 
-function reportingFunction(app: WasmModule, name: string): number {
-  const fid = findExport(app, name, "function");
-  if (fid !== undefined && fid >= app.imported.function.length) return fid;
-  const known = app.exports.filter(
-    ({ kind, index }) => kind === "function" && index >= app.imported.function.length,
-  );
-  const hint =
-    didYouMean(
-      name,
-      known.map((each) => each.name),
-    ) ?? "`whamm inspect` lists the exports";
+function reportingFunction({ exports, imported }: WasmModule, name: string): number {
+  const own = exports.filter(({ kind, index }) => kind === "function" && index >= imported.function.length);
+  const found = own.find((each) => each.name === name);
+  if (found) return found.index;
+  const names = own.map((each) => each.name);
+  const hint = didYouMean(name, names) ?? "`whamm inspect` lists the exports";
   return fail(`the module exports no function \`${name}\` of its own to report at`, hint);
 }
 
