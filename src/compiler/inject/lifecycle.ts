@@ -114,7 +114,7 @@ export class Lifecycle {
     if (isEmpty(startup)) return ir.removeFunction(fn.name);
     if (linker.plan.startsWithWasi && linker.plan.isCommand && start === undefined)
       this.deferredStartup = asm.call(fn.define(new Flag(environment).once(startup)));
-    else ir.setStart(fn.define([startup, start === undefined ? [] : asm.call(ir.function(start).name)]));
+    else ir.setStart(fn.define([startup, start === undefined ? [] : asm.call(ir.calledNames[start])]));
   }
 
   defineEnding(): void {

@@ -193,3 +193,15 @@ test.each([
   app.exports.table();
   expect(app.value("total_ns")).toSatisfy(holds);
 });
+
+test.each(["", 'wasm:begin { printf("begun"); }'])(
+  "an import that is the start function fires beside `%s`",
+  async (more) => {
+    const app = await host(
+      `report var calls: u32; wasm:import:entry { calls++; } ${more}`,
+      '(module (import "env" "init" (func $init)) (start $init))',
+      { env: { init() {} } },
+    );
+    expect(app.value("calls")).toBe(1);
+  },
+);
