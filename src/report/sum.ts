@@ -1,4 +1,4 @@
-import { entryOf } from "../state/grouping.js";
+import { entryOf, repeatCounter } from "../state/grouping.js";
 import type { Row, Value } from "../state/row.js";
 import { parseType, type MapType, type ScalarType, type ValueType } from "../state/type-text.js";
 import { addExactly, asMapType, compareValues } from "../state/values.js";
@@ -90,13 +90,6 @@ export function addRows(rows: readonly Row[]): Row {
   return total;
 }
 
-/** The rows that look alike, as when two probes of a script declare one name. The nth matches the nth of each report. */
-interface Namesakes {
-  readonly terms: Row[][];
-  report: number;
-  used: number;
-}
-
 /** The number that starts a probe's label, and one that ends a name, depend on the scripts before it. */
 const identityOf = ({ module, script, name, declaredAs = name, type, fid, pc, probe }: Row): string =>
   JSON.stringify([module, script, declaredAs, type, fid, pc, probe?.replace(/^\d+_/, "")]);
@@ -119,15 +112,14 @@ export function sumReports(reports: readonly (readonly Row[])[]): Row[] {
     (rows) => rows.length === first.length && rows.every((row, at) => isSameVariable(row, first[at])),
   );
   if (areAligned) return first.map((_, at) => addRows(reports.map((rows) => rows[at])));
-  const all: Row[][] = [];
-  const byIdentity = new Map<string, Namesakes>();
-  for (const [report, rows] of reports.entries()) {
+  const terms = new Map<string, Row[]>();
+  for (const rows of reports) {
+    // Rows look alike if two probes of a script declare one name. The nth matches the nth of each report.
+    const repeats = repeatCounter();
     for (const row of rows) {
-      const namesakes = entryOf(byIdentity, identityOf(row), () => ({ terms: [], report, used: 0 }));
-      if (namesakes.report !== report) [namesakes.report, namesakes.used] = [report, 0];
-      const terms = (namesakes.terms[namesakes.used++] ??= []);
-      if (terms.push(row) === 1) all.push(terms);
+      const identity = identityOf(row);
+      entryOf(terms, `${repeats(identity) || ""}${identity}`, () => []).push(row);
     }
   }
-  return all.map(addRows);
+  return [...terms.values()].map(addRows);
 }

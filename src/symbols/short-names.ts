@@ -26,7 +26,7 @@ export function withoutSignature(given: string): string {
 }
 
 /** Also without the arguments of templates and generics. Rust's `<Order as Weigh>::weigh` becomes `Order::weigh`. */
-function withoutTypes(name: string): string {
+export function withoutTypes(name: string): string {
   const outline = outlineOf(name);
   const [qualified] = /^<-*>/.exec(outline) ?? [];
   if (qualified)

@@ -15,6 +15,8 @@ test.each([
     "void std::__2::vector<Item, std::__2::allocator<Item>>::push_back(Item const&) const &",
     "vector::push_back",
   ],
+  ["core::array::iter::<impl IntoIterator for [T; N]>::into_iter", "[T; N]::into_iter"],
+  ["std::__1::unique_ptr<int>::release[abi:nin220108]()", "unique_ptr::release"],
   ["unsigned int std::sort<int*, std::less<int>>(int*, int*)", "std::sort"],
   ["std::__2::basic_ostream<char, traits>::operator<<(unsigned long)", "basic_ostream::operator<<"],
   ["(anonymous namespace)::parse(char const*, unsigned long)", "(anonymous namespace)::parse"],
