@@ -48,6 +48,8 @@ async function bundle(input, codeSplitting) {
     external: /^(#?binaryen|watr|@bytecodealliance)\b/,
     makeAbsoluteExternalsRelative: false,
     preserveEntrySignatures: "allow-extension",
+    // What one command loads only on demand, another needs from its start.
+    checks: { ineffectiveDynamicImport: false },
     plugins: [COMMANDS_APART],
     resolve: { alias: { "string-width": resolve("scripts/text-width.js") } },
     // In the same folder, so that paths from `import.meta.url` still hold.

@@ -5,7 +5,6 @@ import { join } from "node:path";
 import { fail, WhammError } from "../diagnostics/diagnostic.js";
 import { placeOf, refuseSharedPath, setAside } from "../files/output-checks.js";
 import { streamAt } from "../files/output-file.js";
-import { pathsOf } from "../operations/inputs.js";
 import type { ReportModule } from "../report/modules.js";
 import type { Findings } from "../operations/options.js";
 import type { PlannedVariable } from "../report/render.js";
@@ -72,12 +71,15 @@ export class FinalReport {
     if (!streamAt(this.path)) this.place = placeOf(this.path);
   }
 
-  private checkPath(modules: readonly ReportModule[]): void {
+  private async checkPath(modules: readonly ReportModule[]): Promise<void> {
     if (this.path === undefined) return;
     // A program that is granted the report's folder could otherwise have us write anywhere.
     if (this.place !== undefined && placeOf(this.path) !== this.place)
       fail(`${this.path} has come to lead to ${placeOf(this.path)} during the run, so it is not written`);
-    checkReportPath(this.path, [...this.inputs, ...modules.flatMap(pathsOf)]);
+    checkReportPath(this.path, this.inputs);
+    if (modules.length === 0) return;
+    const { pathsOf } = await import("../operations/debug-files.js");
+    checkReportPath(this.path, modules.flatMap(pathsOf));
   }
 
   /** Refuses ahead of the run what is sure to fail after it. A format is of use if it fits one of the modules. */
@@ -85,7 +87,7 @@ export class FinalReport {
     modules: readonly ReportModule[],
     variables?: readonly PlannedVariable[],
   ): Promise<void> {
-    this.checkPath(modules);
+    await this.checkPath(modules);
     const { format, sources } = this.settings;
     if (!variables || (GENERAL_FORMATS.includes(format) && !sources)) return;
     const { requireWritable } = await import("../report/render.js");

@@ -12,7 +12,7 @@ import { StageClock } from "../compiler/stage-clock.js";
 import { fail } from "../diagnostics/diagnostic.js";
 import { printable } from "../diagnostics/render.js";
 import { readInput } from "../files/input-file.js";
-import { debugFilesOf } from "../operations/inputs.js";
+import { debugFilesOf } from "../operations/debug-files.js";
 import { OperationLog } from "../operations/options.js";
 import { counted } from "../report/value-text.js";
 import { holdsComponent } from "../wasm/component/text.js";

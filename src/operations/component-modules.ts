@@ -7,7 +7,7 @@ import { Instantiations } from "../wasm/component/instantiations.js";
 import { modulesOf } from "../wasm/component/modules.js";
 import { readComponent } from "../wasm/component/reader.js";
 import { componentBinary } from "../wasm/component/text.js";
-import { debugFilesOf } from "./inputs.js";
+import { debugFilesOf } from "./debug-files.js";
 import type { ReportModule } from "../report/modules.js";
 import type { OperationLog, ProbeOptions } from "./options.js";
 

@@ -45,7 +45,7 @@ async function listen(
 ): Promise<Listening> {
   const { listenLive } = await import("../attach/live/server.js");
   const { sessionSource } = await import("../attach/live/session-source.js");
-  const source = sessionSource(session, {
+  const source = sessionSource(await session(), {
     collect: () => mailbox.collect(),
     announce: (epoch) => mailbox.announce(epoch),
   });
@@ -57,9 +57,8 @@ async function supervise(
   streams: Descriptors,
   attachment: Attachment,
 ): Promise<CommandEnding & { readonly tests: TestResults }> {
-  const { session } = attachment;
-  const modes = { isLive: options.listen !== undefined, isRecording: session.recordings !== undefined };
-  const mailbox = new Mailbox((message) => session.receive(message, true), modes, streams.slice(1));
+  const modes = { isLive: options.listen !== undefined, isRecording: options.record !== undefined };
+  const mailbox = new Mailbox(modes, streams.slice(1));
   let [server, command]: [Listening?, Command?] = [];
   try {
     if (options.listen !== undefined) server = await listen(options, attachment, mailbox);
@@ -69,6 +68,8 @@ async function supervise(
     leaveOptions(folder, options);
     command = new Command({ ...options, words: options.command, streams }, mailbox);
     options.onStart?.(command.kill.bind(command));
+    const session = await attachment.session();
+    mailbox.deliverTo((message) => session.receive(message, true));
     const ending = await command.ending;
     attachment.description.status = ending.hasTimedOut ? TIMEOUT_STATUS : ending.status;
     await awaitStragglers(session, mailbox, command);

@@ -1,14 +1,11 @@
-// From an operation's options to the modules, scripts and debug files that they name.
+// From an operation's options to the modules and scripts that they name.
 import { fileURLToPath } from "node:url";
 import type { InstrumentOptions } from "../compiler/options.js";
 import { sourcesOf } from "../compiler/built-in-probes.js";
 import { fail, type Source } from "../diagnostics/diagnostic.js";
 import { readInput, type InputFile } from "../files/input-file.js";
-import type { DebugFiles } from "../symbols/debug-file.js";
-import { debugPathsOf, findDebugInfo } from "../symbols/find-debug-info.js";
 import { looksLikeWat } from "../wasm/sniffing.js";
-import type { ReportModule } from "../report/modules.js";
-import type { ModuleSource, OperationLog, ProbeOptions } from "./options.js";
+import type { ModuleSource, ProbeOptions } from "./options.js";
 
 /** `name` is what messages call a module that is in no file. */
 export function readModuleSource(source: ModuleSource, name: string): InputFile {
@@ -33,14 +30,3 @@ export function compilerOptions(options: ProbeOptions): Omit<InstrumentOptions, 
   const libs = Object.fromEntries(readLibraries(options).map(([name, { bytes }]) => [name, bytes]));
   return { script: scriptsOf(options), libs, parameters, importNames, linkStrategy, optimize, fastCounts };
 }
-
-/** What the module names, or the user does. Warns of a file that is missing. */
-export function debugFilesOf(app: InputFile, options: ProbeOptions, log: OperationLog): DebugFiles {
-  const { warnings, ...files } = findDebugInfo(app, options.debugPath, options.sourceRoots, options.gluePath);
-  log.add(warnings);
-  return files;
-}
-
-/** The file of a module, and the debug files that it names. */
-export const pathsOf = ({ path, bytes }: ReportModule): string[] =>
-  path === undefined ? [] : [path, ...(bytes ? debugPathsOf({ path, bytes }) : [])];

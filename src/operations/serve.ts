@@ -28,7 +28,7 @@ export async function serve(options: ServeOptions): Promise<AttachedFindings> {
     STDOUT,
     STDERR,
   ]);
-  const { session, log } = attachment;
+  const [session, { log }] = [await attachment.session(), attachment];
   const server = await startServer(session, {
     port,
     target,

@@ -17,7 +17,7 @@ import { Symbolizer } from "../symbols/traces/symbolizer.js";
 import { scanModule, type ScannedModule } from "../wasm/input.js";
 import { findExport } from "../wasm/module.js";
 import { hasWasmMagic } from "../wasm/sniffing.js";
-import { debugFilesOf, pathsOf } from "./inputs.js";
+import { debugFilesOf, pathsOf } from "./debug-files.js";
 import type { OperationLog, ProbeOptions } from "./options.js";
 
 export interface SymbolizeOptions extends Pick<ProbeOptions, "debugPath" | "gluePath" | "sourceRoots"> {

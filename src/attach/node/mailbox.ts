@@ -44,12 +44,12 @@ export class Mailbox {
    * it.
    */
   private readonly nextNumbers = new Map<string, number>();
-  private readonly timer?: NodeJS.Timeout;
-  private readonly watcher?: fs.FSWatcher;
+  private receive?: Receiver;
+  private timer?: NodeJS.Timeout;
+  private watcher?: fs.FSWatcher;
   private readonly cleaner?: ChildProcess;
 
   constructor(
-    private readonly receive: Receiver,
     modes: Pick<files.Settings, "isLive" | "isRecording">,
     /** The descriptors of the command's standard output and error. */
     outputs: readonly number[],
@@ -78,9 +78,15 @@ export class Mailbox {
     }
     this.places = { folder: this.folder, hookPath: NODE_HOOK, launchers };
     this.inbox = join(this.folder, files.INBOX);
+  }
+
+  /** Messages wait until this is called. */
+  deliverTo(receive: Receiver): void {
+    this.receive = receive;
     this.timer = setInterval(() => this.collect(), POLL_MS);
     // The system may have run out of watches.
     this.watcher = orNothing(() => fs.watch(this.inbox, () => this.collect()).on("error", () => {}));
+    this.collect();
   }
 
   /** False once a message or a reply has been lost. */
@@ -104,6 +110,7 @@ export class Mailbox {
   }
 
   collect(): void {
+    if (!this.receive) return;
     // The program may have emptied the temporary folder.
     const names = new Set(orNothing(() => fs.readdirSync(this.inbox)));
     for (const thread of new Set([...names].map((name) => name.split(".")[0]))) {

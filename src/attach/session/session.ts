@@ -10,6 +10,8 @@ import type { Recordings } from "../record/recordings.js";
 import { Catalog, type SeenModule } from "./catalog.js";
 import { Totals, type Total } from "./totals.js";
 
+export { Catalog };
+
 /** A reader waits this long for the snapshots of threads that have run. */
 const FRESHNESS_MS = 600;
 

@@ -1,7 +1,6 @@
 // What `exec` and `serve` share: from their options to a session, and from that to its findings.
 import { Builder } from "../../attach/session/builder.js";
-import { Catalog } from "../../attach/session/catalog.js";
-import { Session } from "../../attach/session/session.js";
+import type { Session } from "../../attach/session/session.js";
 import { onlyMatcher } from "../../compiler/events/glob.js";
 import type { ReportVariable } from "../../compiler/options.js";
 import { UsageError } from "../../diagnostics/diagnostic.js";
@@ -24,11 +23,12 @@ export interface AttachedFindings extends Findings {
 }
 
 export interface Attachment {
-  readonly session: Session;
   readonly log: OperationLog;
   /** Whether there are probes on `wasm:end` or `wasm:report`. */
   readonly hasEnding: boolean;
   readonly description: Description;
+  /** Always the same one. Its code is loaded only now, so that a program can be starting meanwhile. */
+  session(): Promise<Session>;
   /** Ends the compiler's process. */
   close(): void;
   /** `whyNone` is the hint if no module was seen. Without it, that is no surprise. */
@@ -66,19 +66,25 @@ export async function attach(
     isRecorded: recordings !== undefined,
     probesGeneratedModules: only !== undefined,
   };
-  const session: Session = new Session(
-    new Catalog(builder, job, { isChosen, debugFile: debugPath, gluePath, sourceRoots }),
-    {
-      warn: (warning) => log.add([warning]),
-      trap: (notice) => traps.add(notice, session.catalog),
-      print: (stream, bytes) => void log.write(stream === 1 ? stdout : stderr, bytes),
-    },
-    recordings,
-  );
+  let opened: Session | undefined;
+  async function openSession(): Promise<Session> {
+    const { Catalog, Session } = await import("../../attach/session/session.js");
+    const catalog = new Catalog(builder, job, { isChosen, debugFile: debugPath, gluePath, sourceRoots });
+    return (opened ??= new Session(
+      catalog,
+      {
+        warn: (warning) => log.add([warning]),
+        trap: (notice) => traps.add(notice, catalog),
+        print: (stream, bytes) => void log.write(stream === 1 ? stdout : stderr, bytes),
+      },
+      recordings,
+    ));
+  }
 
   const description = describeRun(program, options, log);
 
   async function conclude(whyNone?: string): Promise<AttachedFindings> {
+    const session = await openSession();
     const { report, threads } = session;
     await traps.close();
     log.add(warningsOf(session.probed, diagnostics));
@@ -90,5 +96,5 @@ export async function attach(
     const hasReport = hasScript && report.modules.length > 0;
     return { ...report, hasReport, recordings: files ?? [], diagnostics: log.all, runs: [description] };
   }
-  return { session, log, hasEnding, description, conclude, close: () => builder.close() };
+  return { session: openSession, log, hasEnding, description, conclude, close: () => builder.close() };
 }

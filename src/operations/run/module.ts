@@ -7,7 +7,7 @@ import { IMPORT_HINT } from "../../run/program.js";
 import { PROBES_WASI } from "../../run/wasi.js";
 import { scanModule } from "../../wasm/input.js";
 import type { ModuleDeclarations } from "../../wasm/module.js";
-import { debugFilesOf } from "../inputs.js";
+import { debugFilesOf } from "../debug-files.js";
 import type { OperationLog } from "../options.js";
 import { binaryOf, declarationsOf, programSettings } from "../program.js";
 import { FOR_THIS_ENGINE, forEngine } from "./engine.js";

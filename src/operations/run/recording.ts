@@ -9,7 +9,7 @@ import type { RecordedProgram } from "../../replay/recorded-run.js";
 import type { ReplayedProgram } from "../../replay/replay-run.js";
 import { THREAD_FILE } from "../../run/thread.js";
 import { readModule } from "../../wasm/module.js";
-import { debugFilesOf, pathsOf } from "../inputs.js";
+import { debugFilesOf, pathsOf } from "../debug-files.js";
 import type { OperationLog } from "../options.js";
 import { declarationsOf, refuseProgramOptions } from "../program.js";
 import { FOR_THIS_ENGINE, forEngine } from "./engine.js";
