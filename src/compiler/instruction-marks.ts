@@ -4,8 +4,8 @@ import type { Wrapper } from "./stage-wrappers.js";
 export const markingInstructions: Wrapper = (stages) => ({
   ...stages,
   load: (app, plan, needs) => stages.load(app, plan, { ...needs, anchors: true }),
-  pair(loaded) {
-    const func = stages.pair(loaded);
+  pair(...args) {
+    const func = stages.pair(...args);
     func.tree.needsMarks = true;
     return func;
   },

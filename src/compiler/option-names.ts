@@ -31,6 +31,7 @@ export const INSTRUMENT_OPTIONS: Names<InstrumentOptions> = {
   tracksPositions: true,
   marksInstructions: true,
   checksOutput: true,
+  batchSize: true,
   only: true,
   debugFiles: true,
   singleMemory: true,

@@ -39,6 +39,8 @@ export interface InstrumentOptions {
   readonly tracksPositions?: boolean;
   /** @internal False leaves the validation of the output to the caller, whose engine compiles it. */
   readonly checksOutput?: boolean;
+  /** @internal How many instructions Binaryen reads at a time. */
+  readonly batchSize?: number;
   /** @internal For the debugger: a function that is rewritten gets a mark ahead of each of its instructions. */
   readonly marksInstructions?: boolean;
   /** For a component: globs for the names of the modules to instrument. */

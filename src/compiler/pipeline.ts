@@ -15,8 +15,8 @@ export function runPipeline(
   stages: Stages,
 ): Uint8Array<ArrayBuffer> {
   const { app, application, program, usage, plan, calls, merges, log } = compilation;
-  const { load, begin, pair, match, inject, matchTrampoline, injectTrampoline, finish, write, checkOutput } =
-    stages;
+  const { load, begin, read, pair, match, inject, putAway } = stages;
+  const { matchTrampoline, injectTrampoline, finish, write, checkOutput } = stages;
   const { boundary, probes } = targets;
   const loaded = load(app, plan, needsOf(targets, compilation));
   try {
@@ -41,9 +41,13 @@ export function runPipeline(
     });
     const [matcher, trampolineMatcher] = [new Matcher(probes, world), new TrampolineMatcher(program, world)];
 
-    for (const each of loaded.functions) {
-      const func = pair(each);
-      inject(injector, func, match(matcher, func));
+    for (const batch of loaded.batches) {
+      read(app, loaded, batch);
+      for (const code of batch) {
+        const func = pair(loaded, code);
+        inject(injector, func, match(matcher, func));
+      }
+      putAway(loaded, batch);
     }
     for (const trampoline of boundary.trampolines)
       injectTrampoline(injector, trampoline, matchTrampoline(trampolineMatcher, trampoline));
@@ -53,7 +57,7 @@ export function runPipeline(
     checkOutput(wasm, loaded);
     return wasm;
   } finally {
-    loaded.ir.dispose();
+    loaded.dispose();
   }
 }
 

@@ -1,42 +1,41 @@
 // Follows the application's instructions into the output, for source maps and traps. The output stays the same.
-import {
-  functionsOf,
-  originsThrough,
-  positionsOf,
-  startOf,
-  type Origin,
-  type Positions,
-} from "../symbols/positions.js";
-import type { ScannedModule } from "../wasm/input.js";
+import { functionsOf, positionsOf, startOf, type Origin, type Positions } from "../symbols/positions.js";
 import type { Code } from "../wasm/scan.js";
 import { PlaceMarks } from "./ir/places.js";
 import type { Wrapper } from "./stage-wrappers.js";
 
-/** A function without sites has its own instructions, at most behind a prologue. */
-function copiedOrigins({ fid, pcs, length }: Code, code: Code): Origin[] {
-  return Array.from({ length }, (_, index) => [code.length - length + index, { fid, pc: pcs[index] }]);
+/** A body, which may yet get a prologue: its number of instructions, and where they came from. */
+interface Body {
+  readonly length: number;
+  readonly origins: readonly Origin[];
 }
 
-function locate(
-  app: ScannedModule,
-  marks: PlaceMarks,
-  probed: ReadonlySet<number>,
-  output: Uint8Array,
-): Positions {
+function copied({ fid, pcs, length }: Code): Body {
+  return { length, origins: Array.from({ length }, (_, index) => [index, { fid, pc: pcs[index] }]) };
+}
+
+/** By position, the bodies that the IR has now. */
+function markedBodies(marks: PlaceMarks): Body[] {
   const { bytes, places } = marks.write();
-  const written = functionsOf(bytes);
-  return positionsOf(functionsOf(output), (code, position) => {
-    const [original, marked] = [app.functions[position], written[position]];
-    if (original && !probed.has(original.fid)) return copiedOrigins(original, code);
-    return originsThrough(marked, code, (index) => places.get(startOf(marked) + marked.pcs[index]));
+  return functionsOf(bytes).map((code) => {
+    const origins: Origin[] = [];
+    for (let index = 0; index < code.length; index++) {
+      const place = places.get(startOf(code) + code.pcs[index]);
+      if (place) origins.push([index, place]);
+    }
+    return { length: code.length, origins };
   });
+}
+
+function originsIn(output: Code, { length, origins }: Body): Origin[] {
+  return origins.map(([index, place]) => [output.length - length + index, place]);
 }
 
 export const trackingPositions =
   (onPositions: (positions: Positions) => void): Wrapper =>
   (stages) => {
     let marks: PlaceMarks;
-    const probed = new Set<number>();
+    const putAway = new Map<Code, Body>();
     return {
       ...stages,
       load(...args) {
@@ -44,15 +43,25 @@ export const trackingPositions =
         marks = new PlaceMarks(loaded.ir);
         return loaded;
       },
-      pair(loaded) {
-        const func = stages.pair(loaded);
+      pair(...args) {
+        const func = stages.pair(...args);
         marks.mark(func.code, func.tree);
-        probed.add(func.code.fid);
         return func;
       },
-      write(app, ...rest) {
-        const output = stages.write(app, ...rest);
-        onPositions(locate(app, marks, probed, output));
+      putAway(loaded, batch) {
+        const functions = loaded.passingThrough(batch);
+        const bodies = functions.length > 0 ? markedBodies(marks) : [];
+        for (const code of functions) putAway.set(code, bodies[code.position]);
+        stages.putAway(loaded, batch);
+      },
+      write(app, loaded, additions) {
+        const output = stages.write(app, loaded, additions);
+        const last = markedBodies(marks);
+        const bodyAt = (position: number): Body => {
+          const own = app.functions.at(position);
+          return !own || loaded.resident.has(own) ? last[position] : (putAway.get(own) ?? copied(own));
+        };
+        onPositions(positionsOf(functionsOf(output), (code, position) => originsIn(code, bodyAt(position))));
         return output;
       },
     };

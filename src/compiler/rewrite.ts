@@ -10,6 +10,7 @@ import { trackingPositions } from "./position-tracking.js";
 import type { StageClock } from "./stage-clock.js";
 import {
   dry,
+  inBatchesOf,
   keepingOnly,
   recordingSites,
   timed,
@@ -35,6 +36,7 @@ export function rewrite(
   {
     bodies = true,
     predicates = true,
+    batchSize,
     dryRun,
     checksOutput = true,
     onProgress,
@@ -52,6 +54,7 @@ export function rewrite(
     marksInstructions && markingInstructions,
     usage.callsAtMatchTime && timeLimited(calls),
     !(bodies && predicates) && keepingOnly(bodies, predicates),
+    batchSize !== undefined && inBatchesOf(batchSize),
     timed(clock),
     dryRun && dry,
     !checksOutput && unchecked,

@@ -26,6 +26,7 @@ function around<Name extends keyof Stages>(
 /** The name in `timings` under which each stage counts. */
 const TIMED_AS: Readonly<Record<keyof Stages, string>> = {
   load: "load",
+  read: "load",
   pair: "pair",
   match: "match",
   matchTrampoline: "match",
@@ -33,6 +34,7 @@ const TIMED_AS: Readonly<Record<keyof Stages, string>> = {
   injectTrampoline: "inject",
   inject: "inject",
   finish: "inject",
+  putAway: "write",
   write: "write",
   checkOutput: "validate",
 };
@@ -88,12 +90,17 @@ export const keepingOnly =
     },
   });
 
+export const inBatchesOf =
+  (batchSize: number): Wrapper =>
+  (stages) => ({ ...stages, load: (app, plan, needs) => stages.load(app, plan, { ...needs, batchSize }) });
+
 export const unchecked: Wrapper = (stages) => ({ ...stages, checkOutput() {} });
 
 /** Matches, and gives the application as it is. */
 export const dry: Wrapper = (stages) => ({
   ...stages,
   inject() {},
+  putAway: (loaded) => loaded.dropBatch(),
   injectTrampoline() {},
   finish: () => ({}) as Additions,
   write: ({ module }) => new Uint8Array(module.bytes),

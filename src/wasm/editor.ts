@@ -36,6 +36,10 @@ const UNMOVED = new Relocator({});
 export const shifting = (from: number, added: number): Moves["function"] =>
   added === 0 ? undefined : (index) => (index < from ? index : index + added);
 
+/** The move by which each item comes to stand at its entry in `indices`. Nothing, if that moves none. */
+export const renumbering = (indices: readonly number[]): Moves["function"] =>
+  indices.some((index, old) => index !== old) ? (old) => indices[old] : undefined;
+
 const writeExport = (out: Writer, { name, kind, index }: Export): Writer =>
   out.name(name).byte(EXTERNAL_KINDS.indexOf(kind)).unsigned(index);
 
@@ -120,6 +124,11 @@ export class ModuleEditor {
   /** The index of the type, which is added unless the module has it. */
   type({ params, results }: FuncType): number {
     return this.types.intern([{ form: "func", params, results }]);
+  }
+
+  /** Takes in the types of another module, and gives the index that each has here. */
+  typesOf(groups: WasmModule["typeGroups"]): number[] {
+    return this.types.internAll(groups);
   }
 
   /** The payload of the type section as it is now, for modules that are to share the types. */
@@ -235,15 +244,12 @@ export class ModuleEditor {
    * stand for this module's first, and are left out. Gives what moves the rest of its code to this module's indices.
    */
   append(other: WasmModule, shared: Partial<Counts> = {}): Relocator {
-    const types = this.types.internAll(other.typeGroups);
+    const types = this.typesOf(other.typeGroups);
     const moves = Object.entries(this.counts).map(([space, count]) => {
       const from = shared[space as keyof Counts] ?? 0;
       return [space, shifting(from, count - from)];
     });
-    const relocator = new Relocator({
-      ...Object.fromEntries(moves),
-      type: types.some((index, old) => index !== old) ? (old) => types[old] : undefined,
-    });
+    const relocator = new Relocator({ ...Object.fromEntries(moves), type: renumbering(types) });
     const addAll = <T>(
       space: keyof Counts,
       items: readonly T[],

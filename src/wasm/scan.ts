@@ -29,6 +29,11 @@ export class Code {
     return this.opcodeIds.length;
   }
 
+  /** Among the functions that have a body. */
+  get position(): number {
+    return this.fid - this.module.imported.function.length;
+  }
+
   get type(): FuncType {
     return typeOfFunction(this.module, this.fid);
   }

@@ -100,15 +100,15 @@ export class Assembler {
     return bytes;
   }
 
-  private list(name: IrName, ops: Ops, type: IrType): Node {
+  private list(name: IrName, ops: Ops, type: IrType, owner = this.ptr): Node {
     const nodes = flatten(ops, []);
     this.leastBytes += this.leastBytesOf(nodes);
-    return this.compose(nodes, (all) => api.Block(this.ptr, name, wordArray(all), all.length, type), true);
+    return this.compose(nodes, (all) => api.Block(owner, name, wordArray(all), all.length, type), true);
   }
 
-  /** The instructions as one node. */
-  sequence(ops: Ops, type = NONE): Node {
-    return this.list(0, ops, type);
+  /** The instructions as one node, which lives as long as the module `owner`. */
+  sequence(ops: Ops, type = NONE, owner?: number): Node {
+    return this.list(0, ops, type, owner);
   }
 
   block(label: string, ops: Ops, type = NONE): Node {

@@ -26,6 +26,8 @@ export class FunctionTree {
     private readonly code: Code,
     anchors: Anchors,
     private readonly asm: Assembler,
+    /** The module that owns the function's nodes. */
+    private readonly owner: number,
   ) {
     const body = api.FunctionGetBody(fn.ptr);
     const holder = asm.sequence(body, typeOf(body));
@@ -99,7 +101,7 @@ export class FunctionTree {
 
   private wrap(slot: Slot, ahead: Ops, behind: Ops): void {
     const node = nodeIn(slot);
-    storeWord(slot, this.asm.sequence([ahead, node, behind], typeOf(node)));
+    storeWord(slot, this.asm.sequence([ahead, node, behind], typeOf(node), this.owner));
     this.requireRoom();
   }
 

@@ -4,7 +4,7 @@ import { allocate, free } from "../ir/binaryen.js";
 import type { ScannedModule } from "../../wasm/input.js";
 import { FEWER_SITES } from "../ir/code-size.js";
 
-/** Each takes about 30 bytes in the IR. */
+/** What is kept of each, and of its probes, takes tens of bytes. */
 export const MAX_INSTRUCTIONS = 25_000_000;
 /** The rest is for writing. */
 export const MAX_HEAP = 1.5 * 2 ** 30;

@@ -35,7 +35,7 @@ export class CombinedModule {
 
   constructor(
     private readonly app: WasmModule,
-    private readonly loaded: readonly Code[],
+    loaded: readonly Code[],
   ) {
     const isNamed = (space: "data" | "element"): boolean =>
       loaded.some((code) => code.contains(({ immediates }) => immediates.includes(space)));
@@ -66,8 +66,8 @@ export class CombinedModule {
     return offsets;
   }
 
-  /** Binaryen refuses a damaged custom section, so it gets none but this one of our own. */
-  toBytes(): Uint8Array {
+  /** Binaryen refuses a damaged custom section, so it gets none but our own names. */
+  toBytes(withBodies: readonly Code[]): Uint8Array {
     const { editor } = this;
     // The C API reaches a memory only by name.
     const memories = Array.from(
@@ -75,7 +75,7 @@ export class CombinedModule {
       (_, index) => [index, memoryName(index)] as const,
     );
     const payload = encodeNames([
-      [NAME_SUBSECTION.locals, tagLocals(this.app, this.loaded)],
+      [NAME_SUBSECTION.locals, tagLocals(this.app, withBodies)],
       [NAME_SUBSECTION.memories, encodeNameMap(memories)],
     ]);
     editor.addCustom({ name: "name", payload });

@@ -1,22 +1,21 @@
 // The output: the application's own bytes, with the bodies that Binaryen has rewritten and all that it has added.
-import { fail } from "../../diagnostics/diagnostic.js";
-import { BinaryenFailure, type IrName } from "../ir/binaryen.js";
-import type { IrModule } from "../ir/module.js";
+import type { IrName } from "../ir/binaryen.js";
 import { joinedData } from "../../wasm/data-segments.js";
-import { ModuleEditor, PLACEHOLDER, shifting } from "../../wasm/editor.js";
+import { ModuleEditor, PLACEHOLDER, renumbering, shifting } from "../../wasm/editor.js";
 import { offsetOf } from "../../wasm/emit.js";
 import { PAGE_SIZE, readLocalGroups, type Export, type Limits } from "../../wasm/entries.js";
 import type { ScannedModule } from "../../wasm/input.js";
-import { readModule, typeOfFunction, type WasmModule } from "../../wasm/module.js";
-import { encodedNamesOf, encodeName, NAME_SUBSECTION } from "../../wasm/names.js";
+import { typeOfFunction, type WasmModule } from "../../wasm/module.js";
+import { encodeName } from "../../wasm/names.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import { Reader } from "../../wasm/reader.js";
-import type { Relocator } from "../../wasm/relocate.js";
+import { Relocator } from "../../wasm/relocate.js";
 import { usedTargetFeatures } from "../../wasm/target-features.js";
 import { concatenate, encode } from "../../wasm/writer.js";
 import { fitFunctions } from "./function-limits.js";
 import type { LoadedApp } from "./load.js";
 import { followTags } from "./local-names.js";
+import { batchOf, writeModule, type WrittenBatch } from "./written.js";
 
 export interface MemoryContents {
   readonly segments: readonly { readonly address: number; readonly bytes: Uint8Array }[];
@@ -34,32 +33,25 @@ export interface Additions {
   readonly stateImage?: MemoryContents;
 }
 
-/** Binaryen's stack has a fixed size, and `alt` probes on constructs add to the depth that the scan has measured. */
-function write(ir: IrModule, withNames: boolean): Uint8Array {
-  try {
-    return ir.write(withNames);
-  } catch (error) {
-    if (!(error instanceof BinaryenFailure && /out of bounds/.test(error.message))) throw error;
-    return fail(
-      "with these probes a function nests too deeply to be written",
-      "probe fewer of its constructs",
-    );
-  }
+/** What Binaryen has put ahead of a placeholder's code. */
+function prologueIn(placeholder: Uint8Array): Uint8Array {
+  const reader = new Reader(placeholder);
+  readLocalGroups(reader);
+  return placeholder.subarray(reader.at, 1 - PLACEHOLDER.length);
 }
 
-/** `placeholder` is a body that Binaryen has put code ahead of. That code goes ahead of the real `body`. */
-function withPrologue(placeholder: Uint8Array, body: Uint8Array): Uint8Array {
-  if (placeholder[0] !== PLACEHOLDER[0])
-    throw new Error("the prologue of a function without sites has locals");
+/** A prologue has no locals of its own. */
+function withPrologue(prologue: Uint8Array, body: Uint8Array): Uint8Array {
   const reader = new Reader(body);
   const locals = reader.capture(() => readLocalGroups(reader));
-  return concatenate([locals, placeholder.subarray(1, 1 - PLACEHOLDER.length), body.subarray(reader.at)]);
+  return concatenate([locals, prologue, body.subarray(reader.at)]);
 }
 
-/** Binaryen numbers all but types and segments as the output does, so only those two need moving in what it wrote. */
+/** In its last writing, Binaryen numbers all but types and segments as the output does. */
 class Output {
   private readonly module: WasmModule;
   private readonly written: WasmModule;
+  private readonly batches: readonly WrittenBatch[];
   private readonly indices: ReadonlyMap<IrName, number>;
   private readonly editor: ModuleEditor;
   /** By their old indices, the imports whose place a function of ours has taken. */
@@ -71,8 +63,9 @@ class Output {
     private readonly additions: Additions,
   ) {
     const { ir } = loaded;
-    const { imported, names } = (this.module = app.module);
-    this.written = readModule(write(ir, names.subsections.has(NAME_SUBSECTION.locals)));
+    const { imported } = (this.module = app.module);
+    this.written = writeModule(ir, app.module);
+    this.batches = [...loaded.written, batchOf(ir, this.written, [...loaded.resident])];
     this.indices = new Map(ir.functionOrder().map((name, index) => [name, index]));
     for (const fid of imported.function.keys()) {
       const reached = this.indices.get(ir.calledNames[fid])!;
@@ -122,14 +115,32 @@ class Output {
     return relocator;
   }
 
-  private takeBodies(relocator: Relocator): void {
+  /** From the numbers that Binaryen gave when it wrote the batch, to those of the output. */
+  private relocatorOf({ functionOrder, typeGroups, importedMemories }: WrittenBatch): Relocator {
+    return new Relocator({
+      type: renumbering(this.editor.typesOf(typeGroups)),
+      function: renumbering(functionOrder.map((name) => this.indices.get(name)!)),
+      memory: shifting(importedMemories, this.written.imported.memory.length - importedMemories),
+    });
+  }
+
+  private takeBodies(): void {
+    const { editor } = this;
+    for (const batch of this.batches) {
+      const relocator = this.relocatorOf(batch);
+      for (const { code, body } of batch.functions) editor.setBody(code.position, relocator.body(body));
+    }
+  }
+
+  /** For the functions that were placeholders by the end. */
+  private addPrologues(relocator: Relocator): void {
     const { app, written, editor, loaded } = this;
-    const rewritten = new Set(loaded.functions.map(({ code }) => code));
+    const rewritten = new Set(loaded.batches.flat());
     app.functions.forEach((code, position) => {
-      const body = written.bodies[position];
-      if (rewritten.has(code)) editor.setBody(position, relocator.body(body));
-      else if (body.length > PLACEHOLDER.length)
-        editor.setBody(position, withPrologue(relocator.body(body), editor.body(position)));
+      const placeholder = written.bodies[position];
+      if (loaded.resident.has(code) || prologueIn(placeholder).length === 0) return;
+      if (placeholder[0] !== PLACEHOLDER[0] && !rewritten.has(code)) throw new Error("a prologue has locals");
+      editor.setBody(position, withPrologue(prologueIn(relocator.body(placeholder)), editor.body(position)));
     });
   }
 
@@ -161,11 +172,16 @@ class Output {
     if (this.module.names.subsections.size === 0) return;
     for (const [name, label] of loaded.ir.labels)
       if (this.indices.has(name)) editor.namesOf("functions").set(this.indices.get(name)!, encodeName(label));
-    const [locals, tags] = [editor.namesOf("locals"), encodedNamesOf(this.written.names, "locals")];
-    for (const { code } of loaded.functions) {
+    const locals = editor.namesOf("locals");
+    for (const { code, tags } of this.batches.flatMap(({ functions }) => functions)) {
       const index = editor.indexOf("function", code.fid);
-      if (locals.has(index)) locals.set(index, followTags(locals.get(index)!, tags.get(index)));
+      if (locals.has(index)) locals.set(index, followTags(locals.get(index)!, tags));
     }
+  }
+
+  private usedFeatures(): Set<string> {
+    const earlier = this.loaded.written.flatMap(({ functions }) => functions.map(({ body }) => body));
+    return usedTargetFeatures({ ...this.written, bodies: [...this.written.bodies, ...earlier] });
   }
 
   private readonly describe = (index: number): string => {
@@ -175,11 +191,13 @@ class Output {
 
   toBytes(): Uint8Array<ArrayBuffer> {
     this.addImports();
-    this.takeBodies(this.addItems());
+    const relocator = this.addItems();
+    this.takeBodies();
+    this.addPrologues(relocator);
     this.addExports();
     this.addNames();
     fitFunctions(this.editor, this.describe);
-    return this.editor.toBytes(() => usedTargetFeatures(this.written));
+    return this.editor.toBytes(() => this.usedFeatures());
   }
 }
 
