@@ -6,7 +6,7 @@ import { defineCommand, type Arguments } from "../option-parser.js";
 import { FILES } from "../options/option-kinds.js";
 import { supervision, SUPERVISION_OPTIONS } from "../options/supervision.js";
 import { inheritedDescriptors } from "../terminal/descriptors.js";
-import { forwardSignals } from "../terminal/signals.js";
+import { SignalForwarder } from "../terminal/signals.js";
 import { announceReport } from "../terminal/streams.js";
 
 const OPTIONS = {
@@ -37,7 +37,7 @@ async function handler(argv: Options, words: readonly string[]): Promise<number>
     words.slice(0, words.indexOf("--")),
     filesNamedIn(command),
   );
-  let [release, kill]: [(() => void)?, ((signal: NodeJS.Signals) => void)?] = [];
+  let signals: SignalForwarder | undefined;
   const given: ExecOptions = {
     ...options,
     command,
@@ -48,15 +48,15 @@ async function handler(argv: Options, words: readonly string[]): Promise<number>
     onListen: announceReport,
     async onReady(ready) {
       await options.onReady?.(ready);
-      release = forwardSignals((signal) => kill?.(signal));
+      signals = new SignalForwarder();
     },
     onStart(send) {
-      kill = send;
+      signals!.forwardTo(send);
       // This process is idle while Node starts, so the code for the report costs no time now.
       void import("../reporting.js");
     },
   };
-  const result = await exec(given).finally(() => release?.());
+  const result = await exec(given).finally(() => signals?.close());
   if (!result.hasStarted) return result.status;
   const status = await showFindings(report, result);
   return result.status || status;

@@ -36,16 +36,31 @@ class Witness {
   }
 }
 
-/** Until the function that this returns is called, `send` gets the signals that the command has not had too. */
-export function forwardSignals(send: (signal: NodeJS.Signals) => void): () => void {
-  const forward = async (signal: NodeJS.Signals): Promise<void> => {
-    if (witness && !(await witness.wentToAll(signal))) send(signal);
+/** Catches signals from now on, since they must not end this process while its command runs. */
+export class SignalForwarder {
+  private command?: { readonly send: (signal: NodeJS.Signals) => void; readonly witness?: Witness };
+  /** Those that came before the command was there. */
+  private readonly early: NodeJS.Signals[] = [];
+
+  constructor() {
+    for (const signal of FORWARDED) process.on(signal, this.forward);
+  }
+
+  private readonly forward = async (signal: NodeJS.Signals): Promise<void> => {
+    const { command } = this;
+    if (!command) this.early.push(signal);
+    else if (command.witness && !(await command.witness.wentToAll(signal))) command.send(signal);
   };
-  for (const signal of FORWARDED) process.on(signal, forward);
-  // A console of Windows tells all its processes.
-  const witness = process.platform === "win32" ? undefined : new Witness();
-  return () => {
-    witness?.dismiss();
-    for (const signal of FORWARDED) process.off(signal, forward);
-  };
+
+  /** The witness must not be older than the command, or it would vouch for a signal that the command never got. */
+  forwardTo(send: (signal: NodeJS.Signals) => void): void {
+    // A console of Windows tells all its processes.
+    this.command = { send, witness: process.platform === "win32" ? undefined : new Witness() };
+    for (const signal of this.early) send(signal);
+  }
+
+  close(): void {
+    this.command?.witness?.dismiss();
+    for (const signal of FORWARDED) process.off(signal, this.forward);
+  }
 }
