@@ -3,12 +3,13 @@ import { readdirSync } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
 import { orNothing } from "../../diagnostics/or-nothing.js";
 import { readIfFile } from "../../symbols/local-files.js";
-import type { GlueNames } from "../../symbols/names/found-names.js";
+import { boundTo, type GlueNames } from "../../symbols/names/found-names.js";
 import { agreedAmong, gainsByGlue, readGlue } from "../../symbols/names/glue.js";
-import { readDeclarations, readModule } from "../../wasm/module.js";
+import { readModule, type WasmModule } from "../../wasm/module.js";
 import { unlessDamaged } from "../../wasm/reader.js";
 import { decodeText } from "../../wasm/text-encoding.js";
 import type { Envelope } from "../../state/envelope.js";
+import { entryOf } from "../../state/grouping.js";
 import type { Builder } from "./builder.js";
 import type { SeenModule } from "./catalog.js";
 
@@ -41,6 +42,7 @@ function neighboursOf(path: string): Uint8Array[] {
 
 export class GlueFinder {
   private readonly served = new Map<string, Uint8Array>();
+  private readonly decoded = new WeakMap<SeenModule, WasmModule>();
 
   /** `named` is the path that the user gives. It is tried first. */
   constructor(
@@ -56,18 +58,33 @@ export class GlueFinder {
     if (this.served.size > MOST_SERVED) this.served.delete(this.served.keys().next().value!);
   }
 
-  private read(scripts: readonly Uint8Array[], { id, bytes }: SeenModule): Promise<(GlueNames | string)[]> {
-    return Promise.all(
-      scripts.map(async (script) => {
-        const parse = async (): Promise<Envelope<GlueNames | string>> => ({
-          head:
-            unlessDamaged(() => readGlue(decodeText(script), readModule(bytes))) ??
-            "cannot be matched with a damaged module",
-          parts: [],
-        });
-        return (await this.cache.cached({ script, id }, parse)).head;
-      }),
+  /** Each answer is cached, so that a warm start decodes no module. A damaged one gives none. */
+  private async ask<T>(
+    module: SeenModule,
+    question: object,
+    answer: (module: WasmModule) => T,
+  ): Promise<T | undefined> {
+    const make = async (): Promise<Envelope<[T?]>> => ({
+      head:
+        unlessDamaged(() => [answer(entryOf(this.decoded, module, () => readModule(module.bytes)))]) ?? [],
+      parts: [],
+    });
+    return (await this.cache.cached({ id: module.id, ...question }, make)).head[0];
+  }
+
+  /** The names on which these scripts agree, or why the first is of no use. */
+  private async read(
+    module: SeenModule,
+    scripts: readonly Uint8Array[],
+  ): Promise<GlueNames | string | undefined> {
+    const results = await Promise.all(
+      scripts.map((script) =>
+        this.ask(module, { script }, (decoded) => readGlue(decodeText(script), decoded)),
+      ),
     );
+    const fitting = results.filter((each) => typeof each === "object");
+    if (fitting.length === 0) return results[0];
+    return this.ask(module, { fitting }, (decoded) => boundTo(decoded, agreedAmong(fitting)));
   }
 
   /**
@@ -75,9 +92,9 @@ export class GlueFinder {
    * module.
    */
   async find(module: SeenModule): Promise<{ glue?: GlueNames; objection?: string }> {
-    const { bytes, path, scripts = [] } = module;
-    if (!unlessDamaged(() => gainsByGlue(readDeclarations(bytes)))) return {};
-    const [given] = await this.read(scriptsAt(this.named === undefined ? [] : [this.named]), module);
+    const { path, scripts = [] } = module;
+    if (!(await this.ask(module, { gainsByGlue: true }, gainsByGlue))) return {};
+    const given = await this.read(module, scriptsAt(this.named === undefined ? [] : [this.named]));
     if (typeof given === "object") return { glue: given };
     const places = [
       () => scriptsAt(scripts),
@@ -85,9 +102,8 @@ export class GlueFinder {
       () => (path ? neighboursOf(path) : []),
     ];
     for (const place of places) {
-      const results = await this.read(place().filter(mayBeGlue), module);
-      const fitting = results.filter((each) => typeof each === "object");
-      if (fitting.length > 0) return { glue: agreedAmong(fitting) };
+      const glue = await this.read(module, place().filter(mayBeGlue));
+      if (typeof glue === "object") return { glue };
     }
     return { objection: given };
   }

@@ -1,13 +1,13 @@
 // Gathers the names that a stripped module's other files hold: its symbol map, its source map and its glue.
 import { diagnostic, fail, type Diagnostic } from "../../diagnostics/diagnostic.js";
-import { readDeclarations, readModule, type WasmModule } from "../../wasm/module.js";
+import { readModule, type WasmModule } from "../../wasm/module.js";
 import { unlessDamaged } from "../../wasm/reader.js";
 import { hasWasmMagic } from "../../wasm/sniffing.js";
 import { decodeText } from "../../wasm/text-encoding.js";
 import type { DebugFiles } from "../debug-file.js";
 import { functionNamesInMap } from "../lines/source-map.js";
 import { isOlder, readIfFile } from "../local-files.js";
-import { withFunctionNames, withGlueNames, type GlueNames } from "./found-names.js";
+import { boundTo, withFunctionNames, withGlueNames, type GlueNames } from "./found-names.js";
 import { readGlue } from "./glue.js";
 import { fitsSymbolMap, readSymbolMap, START_OF_MAP, withoutNumbers } from "./symbol-map.js";
 
@@ -16,7 +16,7 @@ export interface ModuleFile {
   readonly path?: string;
 }
 
-/** The path of the JavaScript that loads the module, or what has been read from that. */
+/** The path of the JavaScript that loads the module, or what has been read from that and bound to the module. */
 export type Glue = string | GlueNames;
 
 export interface NameSources {
@@ -43,7 +43,7 @@ function glueAt(path: string, module: WasmModule): GlueNames {
   const file = readIfFile(path) ?? fail(`cannot read the glue ${path}`, "check the path");
   const glue = readGlue(decodeText(file), module);
   if (typeof glue === "string") fail(`${path} ${glue}`, "pass the JavaScript that was built with the module");
-  return glue;
+  return boundTo(module, glue);
 }
 
 /** The debug file with those names added, the surest first. */
@@ -58,16 +58,12 @@ export function findNames(
       return file ? [{ place, names: readSymbolMap(decodeText(file)) }] : [];
     },
   );
-  // Only the maps and the text of the glue need the whole module, which is slow to read.
-  if (maps.length === 0 && sourceMap === undefined && typeof given !== "string")
-    return {
-      debugFile: given ? withGlueNames(debugFile, readDeclarations(bytes), given) : debugFile,
-      warnings: [],
-    };
+  const needsModule = maps.length > 0 || sourceMap !== undefined || typeof given === "string";
   // Whoever reads a damaged module next says what is wrong with it.
-  const module = hasWasmMagic(bytes) ? unlessDamaged(() => readModule(bytes)) : undefined;
+  const module = needsModule && hasWasmMagic(bytes) ? unlessDamaged(() => readModule(bytes)) : undefined;
   const warnings: Diagnostic[] = [];
-  if (!module) return { debugFile, warnings };
+  if (!module)
+    return { debugFile: typeof given === "object" ? withGlueNames(debugFile, given) : debugFile, warnings };
 
   const glue = typeof given === "string" ? glueAt(given, module) : given;
   const map = maps.find(({ names }) => names && fitsSymbolMap(names, module, new Map(glue?.exports)));
@@ -85,5 +81,5 @@ export function findNames(
 
   for (const names of [map && withoutNumbers(map.names!), sourceMap && functionNamesInMap(module, sourceMap)])
     if (names && names.size > 0) debugFile = withFunctionNames(debugFile, names);
-  return { debugFile: glue ? withGlueNames(debugFile, module, glue) : debugFile, warnings };
+  return { debugFile: glue ? withGlueNames(debugFile, glue) : debugFile, warnings };
 }

@@ -1,5 +1,5 @@
 // Names that were found outside a module. They travel in its debug file, and so reach all that takes one.
-import type { ModuleDeclarations, WasmModule } from "../../wasm/module.js";
+import type { WasmModule } from "../../wasm/module.js";
 import { encodeNameMap, encodeNames, NAME_SUBSECTION, readNames, type NameMap } from "../../wasm/names.js";
 import { Reader, unlessDamaged } from "../../wasm/reader.js";
 import { Sections } from "../../wasm/sections.js";
@@ -11,7 +11,7 @@ type Pairs = readonly (readonly [minified: string, name: string])[];
 export interface GlueNames {
   readonly imports: Pairs;
   readonly exports: Pairs;
-  /** Those that the glue calls through the table, by their index. */
+  /** Functions by their index: at first only those that the glue calls through the table. */
   readonly bound?: readonly (readonly [fid: number, name: string])[];
 }
 
@@ -38,13 +38,8 @@ export function withFunctionNames(debugFile: Uint8Array | undefined, found: Name
   return withSection(file, "name", encodeNames(new Map(subsections).set(NAME_SUBSECTION.functions, merged)));
 }
 
-/** A function with several exports goes by the first. */
-export function withGlueNames(
-  debugFile: Uint8Array | undefined,
-  module: ModuleDeclarations,
-  glue: GlueNames,
-): Uint8Array | undefined {
-  if (glue.imports.length + glue.exports.length + (glue.bound?.length ?? 0) === 0) return debugFile;
+/** Adds the imported and exported functions to those that are named by index. One with several exports goes by the first. */
+export function boundTo(module: WasmModule, glue: GlueNames): GlueNames {
   const [imports, exports] = [new Map(glue.imports), new Map(glue.exports)];
   const names = new Map<number, string>();
   module.imported.function.forEach(
@@ -52,15 +47,17 @@ export function withGlueNames(
   );
   for (const { kind, name, index } of module.exports)
     if (kind === "function" && exports.has(name) && !names.has(index)) names.set(index, exports.get(name)!);
+  return { ...glue, bound: [...(glue.bound ?? []), ...names] };
+}
+
+/** `glue` is what `boundTo` gave. */
+export function withGlueNames(debugFile: Uint8Array | undefined, glue: GlueNames): Uint8Array | undefined {
+  if (glue.imports.length + glue.exports.length + (glue.bound?.length ?? 0) === 0) return debugFile;
   const payload = encode((out) => {
     for (const pairs of [glue.imports, glue.exports])
       out.vector(pairs, ([minified, name]) => out.name(minified).name(name));
   });
-  return withSection(
-    new Sections(withFunctionNames(debugFile, new Map([...(glue.bound ?? []), ...names]))),
-    GLUE_SECTION,
-    payload,
-  );
+  return withSection(new Sections(withFunctionNames(debugFile, new Map(glue.bound))), GLUE_SECTION, payload);
 }
 
 /** Of a module that has been joined with its debug file. */

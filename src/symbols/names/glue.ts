@@ -1,7 +1,6 @@
 // The public names of the imports and exports that Emscripten has minified, from the JavaScript that loads the module.
 import { groupBy } from "../../state/grouping.js";
-import { typeOfFunction, type ModuleDeclarations, type WasmModule } from "../../wasm/module.js";
-import { readNames } from "../../wasm/names.js";
+import { typeOfFunction, type WasmModule } from "../../wasm/module.js";
 import { EMBIND_PREFIX, embindNamesOf } from "./embind.js";
 import { isMinified, MINIFIED_NAME, type GlueNames } from "./found-names.js";
 import { readGlueSyntax, type GlueSyntax, type Read } from "./glue-syntax.js";
@@ -87,10 +86,9 @@ function importNames({ literals }: GlueSyntax, { imports }: WasmModule): Pair[] 
 }
 
 /** Whether its glue can add any name. */
-export const gainsByGlue = (module: ModuleDeclarations): boolean =>
+export const gainsByGlue = (module: WasmModule): boolean =>
   isMinified(module) ||
-  (module.imports.some(({ name }) => name.startsWith(EMBIND_PREFIX)) &&
-    readNames(module.custom.find(({ name }) => name === "name")?.payload).functions.size === 0);
+  (module.names.functions.size === 0 && module.imports.some(({ name }) => name.startsWith(EMBIND_PREFIX)));
 
 /** The names, or why the text is of no use, as the end of a sentence. */
 export function readGlue(text: string, module: WasmModule): GlueNames | string {
