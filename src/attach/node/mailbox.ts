@@ -111,13 +111,14 @@ export class Mailbox {
 
   collect(): void {
     if (!this.receive) return;
-    // The program may have emptied the temporary folder.
+    // The program may have emptied the temporary folder, also in the middle of this.
     const names = new Set(orNothing(() => fs.readdirSync(this.inbox)));
     for (const thread of new Set([...names].map((name) => name.split(".")[0]))) {
       for (let number = this.nextNumbers.get(thread) ?? 0; names.has(`${thread}.${number}`); number++) {
         const name = `${thread}.${number}`;
-        const message = fs.readFileSync(join(this.inbox, name));
-        fs.unlinkSync(join(this.inbox, name));
+        const message = orNothing(() => fs.readFileSync(join(this.inbox, name)));
+        orNothing(() => fs.unlinkSync(join(this.inbox, name)));
+        if (!message) return fs.rmSync(join(this.folder, files.INTACT_FILE), { force: true });
         this.nextNumbers.set(thread, number + 1);
         void this.receive(message)?.then((content) => this.reply(name, content));
       }
