@@ -1,6 +1,6 @@
 import { HOST_EXPORT } from "../state/exports.js";
 import type { Instrumented } from "./state-reader.js";
-import { relay, TYPE_CODE } from "./relay.js";
+import { relay, TYPE_CODE } from "../wasm/host-functions.js";
 
 /** Makes `now()` count from here, in a module that has no WASI to ask. */
 export function supplyClock({ exports }: Instrumented): void {

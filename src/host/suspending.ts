@@ -1,5 +1,5 @@
 // Imports that suspend their caller (JSPI).
-import { relay, TYPE_CODE } from "./relay.js";
+import { relay, TYPE_CODE } from "../wasm/host-functions.js";
 
 type Start = (...args: unknown[]) => Promise<unknown>;
 

@@ -1,7 +1,6 @@
 // Makes functions of a recorded module's types, and tells the types of those that cross to its host.
 import { orNothing } from "../diagnostics/or-nothing.js";
-import { HostFunctions, hostFunctionsOf, type AnyFunction } from "../wasm/host-functions.js";
-import { VAL } from "../wasm/types.js";
+import { HostFunctions, relay, TYPE_CODE, type AnyFunction } from "../wasm/host-functions.js";
 import type { ModuleInterface } from "./interface.js";
 
 /** In place of the index of a type that the module does not have. */
@@ -9,16 +8,17 @@ export const NO_TYPE = -1;
 
 export class TypedFunctions {
   private readonly ofOwnTypes: HostFunctions;
-  private readonly ofNoType: (body: AnyFunction) => AnyFunction;
+  /** More parameters than any of those has. */
+  private readonly paramsOfNoType: number[];
 
   constructor(private readonly shape: Pick<ModuleInterface, "typeSection" | "types">) {
     const most = shape.types.reduce((count, each) => Math.max(count, each?.params.length ?? 0), 0);
     this.ofOwnTypes = new HostFunctions(Uint8Array.from(shape.typeSection));
-    this.ofNoType = hostFunctionsOf({ params: Array(most + 1).fill(VAL.i32), results: [] });
+    this.paramsOfNoType = Array(most + 1).fill(TYPE_CODE.i32);
   }
 
   make(type: number, body: AnyFunction): AnyFunction {
-    return type === NO_TYPE ? this.ofNoType(body) : this.ofOwnTypes.make(type, body);
+    return type === NO_TYPE ? relay(body, this.paramsOfNoType) : this.ofOwnTypes.make(type, body);
   }
 
   private fits(type: number, fn: AnyFunction): boolean {

@@ -54,7 +54,7 @@ export function placeAt(positions: Positions, offset: number): Place | undefined
 }
 
 /** The origins of the instructions of `code`, given those of an earlier form of it. */
-export function originsThrough(
+function originsThrough(
   earlier: Code | undefined,
   code: Code,
   placeOf: (index: number) => Place | undefined,

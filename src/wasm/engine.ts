@@ -3,6 +3,11 @@ import { messageOf } from "../diagnostics/diagnostic.js";
 import type { Feature } from "./feature.js";
 import { HEADER } from "./sections.js";
 
+// Limits of the JavaScript API, which other engines have adopted.
+export const MAX_FUNCTION_BYTES = 7_654_321;
+export const MAX_LOCALS = 50_000;
+export const MAX_PARAMS = 1000;
+
 const VOID_FUNCTION = [1, 4, 1, 0x60, 0, 0, 3, 2, 1, 0];
 const withBody = (...code: number[]): number[] => [
   ...VOID_FUNCTION,

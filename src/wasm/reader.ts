@@ -11,8 +11,13 @@ export function unlessDamaged<T>(read: () => T): T | undefined {
   }
 }
 
-export const littleEndian = (bytes: Uint8Array): bigint =>
-  bytes.reduceRight((higher, byte) => (higher << 8n) | BigInt(byte), 0n);
+/** In bytes. */
+const LONGEST_NUMBER = 32;
+
+export function littleEndian(bytes: Uint8Array): bigint {
+  const word = BigInt((bytes[0] | (bytes[1] << 8) | (bytes[2] << 16) | (bytes[3] << 24)) >>> 0);
+  return bytes.length > 4 ? word | (littleEndian(bytes.subarray(4, LONGEST_NUMBER)) << 32n) : word;
+}
 
 const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
 /** Seven bits in each: a `number` holds these exactly, and is much quicker than a `bigint`. */

@@ -1,5 +1,5 @@
 // One instance of an instrumented module: it gets what its probes import, and shows the program only its own exports.
-import { relay } from "../../host/relay.js";
+import { relay } from "../../wasm/host-functions.js";
 import { readEnding } from "../../host/state.js";
 import { isWasmFunction } from "../../host/table-functions.js";
 import { watchImports } from "../../host/watch.js";

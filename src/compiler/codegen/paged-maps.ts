@@ -19,7 +19,7 @@ const MAX_MAPS = 64;
 export type PagedAccess = "read" | "insert";
 
 /** The locals of a lookup. `word` gets the first 4 or 8 bytes of the value, on an `insert`. */
-export type LookupLocals = Readonly<Record<"key" | "pointer" | "word", number>>;
+type LookupLocals = Readonly<Record<"key" | "pointer" | "word", number>>;
 
 function valueSizeOf({ value }: MapType): number {
   const leaves = leavesOf(value);

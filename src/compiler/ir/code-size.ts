@@ -1,10 +1,8 @@
 // How large code gets, known before it is written.
 import { fail } from "../../diagnostics/diagnostic.js";
+import { MAX_FUNCTION_BYTES } from "../../wasm/engine.js";
 import { api, type Node } from "./binaryen.js";
 import { kindOf } from "./children.js";
-
-/** The limit of the JavaScript API, which other engines have adopted. */
-export const MAX_FUNCTION_BYTES = 7_654_321;
 
 export const FEWER_SITES = "probe fewer sites with a predicate, or move the probe's code into a `fn`";
 

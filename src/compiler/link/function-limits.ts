@@ -1,16 +1,13 @@
 // Keeps each function of the output within what engines allow, or refuses it by name.
 import { fail } from "../../diagnostics/diagnostic.js";
 import type { ModuleEditor } from "../../wasm/editor.js";
+import { MAX_FUNCTION_BYTES, MAX_LOCALS, MAX_PARAMS } from "../../wasm/engine.js";
 import { readLocalGroups } from "../../wasm/entries.js";
 import { readModule } from "../../wasm/module.js";
 import { Reader } from "../../wasm/reader.js";
 import { scanCode } from "../../wasm/scan.js";
-import { FEWER_SITES, MAX_FUNCTION_BYTES } from "../ir/code-size.js";
+import { FEWER_SITES } from "../ir/code-size.js";
 import { packLocals } from "./local-packing.js";
-
-/** The limit of the JavaScript API, which other engines have adopted. */
-export const MAX_LOCALS = 50_000;
-const MAX_PARAMS = 1000;
 
 const mayNotFit = (body: Uint8Array): boolean =>
   body.length > MAX_FUNCTION_BYTES ||

@@ -6,7 +6,7 @@ import { readModule, type WasmModule } from "../../wasm/module.js";
 import { encodedNamesOf, NAME_SUBSECTION } from "../../wasm/names.js";
 import type { Code } from "../../wasm/scan.js";
 
-export interface WrittenFunction {
+interface WrittenFunction {
   readonly code: Code;
   readonly body: Uint8Array;
   /** For `followTags`. */

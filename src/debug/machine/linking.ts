@@ -2,9 +2,10 @@
 import { ModuleEditor } from "../../wasm/editor.js";
 import { compile } from "../../wasm/engine.js";
 import { EXTERNAL_KINDS, type ExternalKind } from "../../wasm/entries.js";
-import { HostFunctions, withTypes, type AnyFunction } from "../../wasm/host-functions.js";
+import { HostFunctions, type AnyFunction } from "../../wasm/host-functions.js";
 import { readModule } from "../../wasm/module.js";
 import { Relocator } from "../../wasm/relocate.js";
+import { Sections } from "../../wasm/sections.js";
 import { writeValType } from "../../wasm/types.js";
 import type { Writer } from "../../wasm/writer.js";
 import { exportName } from "../code/additions.js";
@@ -70,9 +71,9 @@ export class Linker {
 
   /** Only the first function may call the others. Their module imports only what they use. */
   compile(functions: readonly LateFunction[]): LateModule {
-    const editor = new ModuleEditor(
-      readModule(withTypes(this.build.support.additions.typeSection).toBytes()),
-    );
+    const types = new Sections();
+    types.set("type", this.build.support.additions.typeSection);
+    const editor = new ModuleEditor(readModule(types.toBytes()));
     const ownStart = this.build.module.functions.length;
     const imports: [ExternalKind, number][] = [];
     const importing = (kind: ExternalKind): ((index: number) => number) => {

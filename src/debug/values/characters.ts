@@ -2,7 +2,7 @@
 import { decodeText } from "../../host/text.js";
 import { MOST_ELEMENTS, MOST_REPEATS } from "../../symbols/dwarf/notation.js";
 import type { CharacterType } from "../../symbols/dwarf/types.js";
-import { littleEndian } from "../../symbols/lines/debug-info.js";
+import { littleEndian } from "../../wasm/reader.js";
 
 /** C has letters for the codes 7 to 13. */
 const [FIRST_ESCAPE, ESCAPES] = [7, "abtnvfr"];

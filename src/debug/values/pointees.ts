@@ -3,10 +3,11 @@ import { entryOf } from "../../state/grouping.js";
 import { qualifiedNameOf } from "../../symbols/dwarf/names.js";
 import { declaration } from "../../symbols/dwarf/type-text.js";
 import { bare, membersOf, sizeOf, type BaseType, type PointerType } from "../../symbols/dwarf/types.js";
-import { littleEndian, type Entry, type Unit } from "../../symbols/lines/debug-info.js";
+import type { Entry, Unit } from "../../symbols/lines/debug-info.js";
 import type { Subject } from "./members.js";
 import { addressOf, hex } from "./value.js";
 import { VariableReader } from "./variables.js";
+import { littleEndian } from "../../wasm/reader.js";
 
 interface Extent {
   readonly entry: Entry;

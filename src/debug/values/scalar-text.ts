@@ -2,10 +2,10 @@
 import { floatText } from "../../run/numbers.js";
 import { enumText } from "../../symbols/dwarf/notation.js";
 import { bare, characterType, isFloat, sizeOf, type SourceType } from "../../symbols/dwarf/types.js";
-import { littleEndian } from "../../symbols/lines/debug-info.js";
 import { quotedCharacter } from "./characters.js";
 import { floatAsInC } from "./floats.js";
 import { hex, numberOf, partOf, requireBytes, type Datum } from "./value.js";
+import { littleEndian } from "../../wasm/reader.js";
 
 /** Hexadecimal, signed, unsigned, octal, binary and character. */
 export const FORMATS = ["x", "d", "u", "o", "t", "c"] as const;

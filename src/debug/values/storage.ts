@@ -3,7 +3,6 @@ import { fail } from "../../diagnostics/diagnostic.js";
 import { decodeText } from "../../host/text.js";
 import { bytesOf, overlapsOf, type Slot } from "../../symbols/dwarf/location.js";
 import { bare, isSigned, type SourceType } from "../../symbols/dwarf/types.js";
-import { littleEndian } from "../../symbols/lines/debug-info.js";
 import type { ValType } from "../../wasm/types.js";
 import { entriesOf } from "../code/layout.js";
 import type { Raw } from "../code/transfer.js";
@@ -11,6 +10,7 @@ import type { Frame } from "../machine/frame.js";
 import type { Machine } from "../machine/machine.js";
 import { PLAIN } from "./number-types.js";
 import { datumIn, hex, sliceOf, type Datum, type Storage, type Value } from "./value.js";
+import { littleEndian } from "../../wasm/reader.js";
 
 /** A live view. */
 export function bytesAt({ memory }: Machine, address: bigint, length: number): Uint8Array {

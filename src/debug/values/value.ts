@@ -4,11 +4,11 @@ import { extentOf, widthOf } from "../../symbols/dwarf/access.js";
 import type { Field } from "../../symbols/dwarf/fields.js";
 import { bytesOf, type Slot } from "../../symbols/dwarf/location.js";
 import { bare, isFloat, isSigned, sizeOf, type SourceType } from "../../symbols/dwarf/types.js";
-import { littleEndian } from "../../symbols/lines/debug-info.js";
 import type { RefType } from "../../wasm/types.js";
 import type { Raw } from "../code/transfer.js";
 import { floatBits, floatFromBits } from "./floats.js";
 import { BOOL } from "./number-types.js";
+import { littleEndian } from "../../wasm/reader.js";
 
 /** Where the bytes of a value are kept. */
 export interface Storage {

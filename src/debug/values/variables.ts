@@ -8,12 +8,13 @@ import {
 } from "../../symbols/dwarf/location.js";
 import { bare, isInteger, type SourceType } from "../../symbols/dwarf/types.js";
 import { isStatic } from "../../symbols/dwarf/variables.js";
-import { littleEndian, type Entry } from "../../symbols/lines/debug-info.js";
+import type { Entry } from "../../symbols/lines/debug-info.js";
 import { spotOf, type Frame } from "../machine/frame.js";
 import type { Machine } from "../machine/machine.js";
 import type { Symbols } from "../symbols.js";
 import { bytesOfRaw, cellOf, cellStorage, joinedStorage, memoryStorage, operandTypes } from "./storage.js";
 import { constantStorage, datumIn, NOWHERE, numberOf, tryBytes, type Datum, type Storage } from "./value.js";
+import { littleEndian } from "../../wasm/reader.js";
 
 export class VariableReader implements ProgramState {
   constructor(

@@ -1,7 +1,6 @@
 // Records what the host does to the memories, tables and globals of one instance.
 import { PAGE_SIZE } from "../../wasm/entries.js";
-import { hostFunctionsOf, type AnyFunction } from "../../wasm/host-functions.js";
-import { VAL } from "../../wasm/types.js";
+import { relay, TYPE_CODE, type AnyFunction } from "../../wasm/host-functions.js";
 import { BLOCK, EVENT } from "../events.js";
 import { indexFor, sharingRefusal } from "../interface.js";
 import { viewOf } from "../memory-views.js";
@@ -11,7 +10,7 @@ import { GROWTH_FAILED, RECORDING_EXPORT, type RecordingPlan } from "./plan.js";
 import { observe, type Interceptor } from "./prototypes.js";
 import type { References } from "./references.js";
 
-const asNotice = hostFunctionsOf({ params: [VAL.i32, VAL.f64, VAL.f64], results: [] });
+const NOTICE_PARAMS = [TYPE_CODE.i32, TYPE_CODE.f64, TYPE_CODE.f64];
 const ALL_PAGES = 2 ** 31 - 1;
 
 export class HostChanges {
@@ -31,7 +30,10 @@ export class HostChanges {
       if (length === GROWTH_FAILED) this.log.refuse("its memory could not grow, for a limit of the host's");
       else if (!this.isSilent) this.write(memory as number, start as number, length as number);
     };
-    (exports[RECORDING_EXPORT.notices] as WebAssembly.Table | undefined)?.set(0, asNotice(notice));
+    (exports[RECORDING_EXPORT.notices] as WebAssembly.Table | undefined)?.set(
+      0,
+      relay(notice, NOTICE_PARAMS),
+    );
   }
 
   private call(name: string, ...args: number[]): void {

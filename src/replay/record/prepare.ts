@@ -3,6 +3,7 @@
 import { branchHints } from "../../wasm/branch-hints.js";
 import { ModuleEditor } from "../../wasm/editor.js";
 import { addressKind, funcType } from "../../wasm/emit.js";
+import { MAX_FUNCTION_BYTES } from "../../wasm/engine.js";
 import { readModule, typeOfFunction, type WasmModule } from "../../wasm/module.js";
 import { scanCode } from "../../wasm/scan.js";
 import { describeFuncType } from "../../wasm/types.js";
@@ -13,7 +14,6 @@ import { shadowed } from "./shadow-code.js";
 import { MOST_PAGES, ROUTINES, routinesOf, type Shadow } from "./shadow.js";
 
 const WIDE_LIMITS = 4;
-const LARGEST_FUNCTION = 7_654_321;
 
 export const MANIPULATION_REFUSAL =
   "the script may change or end the program, so a replay would go another way; give the script to the replay instead";
@@ -37,7 +37,7 @@ function withShadows(module: WasmModule, memories: readonly number[]): Uint8Arra
   const shadows = planShadows(module, memories);
   const byMemory = new Map(shadows.map((shadow) => [shadow.memory, shadow]));
   const functions = scanCode(module, new Set()).map((code) => shadowed(code, byMemory));
-  if (functions.some(({ body }) => body.length > LARGEST_FUNCTION)) return undefined;
+  if (functions.some(({ body }) => body.length > MAX_FUNCTION_BYTES)) return undefined;
   const editor = new ModuleEditor(module);
   functions.forEach(({ body }, position) => editor.setBody(position, body));
   editor.addCustom(branchHints(functions));

@@ -1,6 +1,6 @@
 // DWARF's expressions are programs for a stack machine. Running one on terms in place of numbers gives a location.
-import { unlessDamaged } from "../../wasm/reader.js";
-import { littleEndian, type Unit } from "../lines/debug-info.js";
+import { littleEndian, unlessDamaged } from "../../wasm/reader.js";
+import type { Unit } from "../lines/debug-info.js";
 import { DwarfReader } from "../lines/dwarf.js";
 import { ATTRIBUTE } from "./constants.js";
 import { bytesOf, constantTerm, UNKNOWN, valueOfTerm } from "./location.js";

@@ -1,5 +1,5 @@
 // The tree of entries in `.debug_info`, read on demand.
-import { unlessDamaged } from "../../wasm/reader.js";
+import { littleEndian, unlessDamaged } from "../../wasm/reader.js";
 import { ATTRIBUTE } from "../dwarf/constants.js";
 import { memoised } from "../memoised.js";
 import { FORM, isIndirect, readValue, stringOf, unitsOf, DwarfReader } from "./dwarf.js";
@@ -10,18 +10,11 @@ import type { Dwarf, Encoding, RawUnit, Value } from "./dwarf.js";
 const DEEPEST_ENTRY = 400;
 /** Of origins and specifications, which damage can close into a ring. */
 const LONGEST_CHAIN = 8;
-/** In bytes. */
-const LONGEST_NUMBER = 32;
 const [DATA8, INLINE_STRING, SIGNED_DATA, OTHER_UNIT] = [0x07, 0x08, 0x0d, 0x10];
 /** The bits of `DW_FORM_data1`, `data2`, `data4` and `data8`. */
 const DATA_BITS: Partial<Record<number, number>> = { 0x0b: 8, 0x05: 16, 0x06: 32, [DATA8]: 64 };
 /** The kinds of unit in DWARF 5. */
 const UNIT = { compile: 1, type: 2, partial: 3, skeleton: 4, splitCompile: 5, splitType: 6 };
-
-export function littleEndian(bytes: Uint8Array): bigint {
-  const word = BigInt((bytes[0] | (bytes[1] << 8) | (bytes[2] << 16) | (bytes[3] << 24)) >>> 0);
-  return bytes.length > 4 ? word | (littleEndian(bytes.subarray(4, LONGEST_NUMBER)) << 32n) : word;
-}
 
 interface Abbreviation {
   readonly tag: number;

@@ -7,9 +7,10 @@ import { bytesOf, constantTerm, UNKNOWN, type Location, type Slot, type Term } f
 import { locationsOf, type LocatedRange, type Range } from "../dwarf/ranges.js";
 import { bare, isSigned, sizeOf, type SourceType } from "../dwarf/types.js";
 import { isStatic, staysInMemory } from "../dwarf/variables.js";
-import { littleEndian, type Entry, type Unit } from "../lines/debug-info.js";
+import type { Entry, Unit } from "../lines/debug-info.js";
 import { isRead, isSurelyPassed } from "./arguments.js";
 import type { SourceProgram, Spot } from "./index.js";
+import { littleEndian } from "../../wasm/reader.js";
 
 /** The moment just ahead of an instruction, or during a call. */
 export interface Viewpoint extends Spot {

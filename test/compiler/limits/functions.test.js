@@ -1,7 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { MAX_FUNCTION_BYTES } from "../../../src/compiler/ir/code-size.js";
-import { MAX_LOCALS } from "../../../src/compiler/link/function-limits.js";
+import { MAX_FUNCTION_BYTES, MAX_LOCALS } from "../../../src/wasm/engine.js";
 import { packLocals } from "../../../src/compiler/link/local-packing.js";
 import { scanModule } from "../../../src/wasm/input.js";
 import { OP } from "../../../src/wasm/opcodes/index.js";

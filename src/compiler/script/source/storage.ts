@@ -1,9 +1,9 @@
 // Where the bytes of a value are kept, as code that reads and writes them.
 import { overlapsOf } from "../../../symbols/dwarf/location.js";
-import { littleEndian } from "../../../symbols/lines/debug-info.js";
 import { bitsOf } from "../../events/types.js";
 import { cast, constant, set, when, type Expr, type Statement } from "../tree.js";
 import { addressOfBytes, choose, op, type Builder } from "./builder.js";
+import { littleEndian } from "../../../wasm/reader.js";
 
 /** The most bytes that one read or write takes. */
 export const WORD = 8;
