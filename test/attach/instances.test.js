@@ -48,3 +48,37 @@ test("a snapshot that is overtaken counts once, also if its instance has been co
   [...held.slice(2), ...held.slice(0, 2)].forEach(deliver);
   expect(totals.byModule.get("app").rows).toMatchObject([{ name: "calls", value: 4 }]);
 });
+
+test.each(["just ahead of", "in the middle of"])(
+  "a thread that is asked to end %s a message ends with its last snapshot",
+  (moment) => {
+    const told = [];
+    let [isPosting, isAsked] = [false, false];
+    const interrupt = () => {
+      if (!isAsked || instances.isInProbe()) return;
+      isAsked = false;
+      instances.close();
+    };
+    const instances = new Instances({
+      get thread() {
+        if (moment === "just ahead of") interrupt();
+        return "worker";
+      },
+      later() {},
+      nanoseconds: process.hrtime.bigint,
+      isPosting: () => isPosting,
+      tell(notice) {
+        expect(isPosting).toBe(false);
+        isPosting = true;
+        interrupt();
+        told.push(notice);
+        isPosting = false;
+      },
+    });
+    isAsked = true;
+    const standIns = { [HOOK_EXPORT.countdown]: {}, "whamm:attach"() {} };
+    instances.add("app", {}, standIns);
+    interrupt();
+    expect(told.toSorted((left, right) => left.sequence - right.sequence).at(-1).isLast).toBe(true);
+  },
+);

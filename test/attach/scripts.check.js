@@ -217,7 +217,8 @@ test("runs that fill one cache at once all report, and --no-cache leaves none", 
     ).ended;
   const results = await Promise.all([run("cache"), run("cache"), run("cache"), run("none", "--no-cache")]);
   expect(new Set(results.map(({ stderr }) => valuesOf(stderr).instructions)).size).toBe(1);
-  expect(readdirSync(path("cache"))).toHaveLength(2);
+  await run("alone");
+  expect(readdirSync(path("cache"))).toEqual(readdirSync(path("alone")));
   expect(readdirSync(path("."))).not.toContain("none");
 });
 

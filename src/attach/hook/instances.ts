@@ -178,9 +178,11 @@ export class Instances {
   private wake(watched: Watched): void {
     if (this.awake.size === 0) this.quietSince = this.now;
     watched.exports[HOOK_EXPORT.countdown].value = watched.pace.next(this.now);
-    if (!this.running.has(watched.module) && !this.isClosed) {
+    if (!this.running.has(watched.module)) {
       this.running.add(watched.module);
-      this.link.tell({ type: "running", running: [...this.running], ...this.sender });
+      // An interrupt may close the thread at any point. Its last snapshot must then have the later number.
+      const { sender } = this;
+      if (!this.isClosed) this.link.tell({ type: "running", running: [...this.running], ...sender });
     }
     this.followResets();
     this.awake.add(watched);
@@ -344,9 +346,9 @@ export class Instances {
     if (this.awake.has(watched)) this.send([watched], true);
   }
 
-  /** Whether an interrupt has stopped the thread inside a probe's routine, whose data may be half changed. */
+  /** Whether an interrupt has stopped the thread inside a message, or a probe's routine whose data may be half changed. */
   isInProbe(): boolean {
-    if (this.isSending) return true;
+    if (this.isSending || this.link.isPosting?.()) return true;
     const innermost = wasmFrames().slice(0, 2);
     return [...this.awake].some(({ build }) => innermost.some((index) => index >= build.firstAdded));
   }

@@ -22,6 +22,8 @@ export interface Link {
   tell(notice: Notice, parts?: readonly Uint8Array[]): void;
   /** For a link whose messages may overtake each other. */
   hasUndelivered?(): boolean;
+  /** Whether an interrupt has come in the middle of a message, whose place a second one would take. */
+  isPosting?(): boolean;
   /** How often the report had been reset, at most `EPOCH_AGE_MS` ago. */
   epoch(): number;
   /** Called while the program compiles these bytes. If it gives undefined, the module is not instrumented. */

@@ -60,11 +60,11 @@ export function mailboxLink(folder: string, settings: Settings, withRealFiles: W
   const thread = `${process.pid}-${threadId}-${nanoseconds().toString(36)}`;
   const isShared: boolean[] = [];
   let [count, epoch] = [0, 0];
+  let isPosting = false;
 
   const [inbox, intact, epochFile] = [INBOX, INTACT_FILE, EPOCH_FILE].map((name) => join(folder, name));
 
-  /** Gives the path of the reply. Throws if the message is lost. */
-  function post(message: Message, parts?: readonly Uint8Array[]): string {
+  function postFile(message: Message, parts?: readonly Uint8Array[]): string {
     const name = `${thread}.${count}`;
     const [draft, content] = [join(folder, name), seal(message, parts)];
     const deliver = (): void => (writeFileSync(draft, content), renameSync(draft, join(inbox, name)));
@@ -82,6 +82,16 @@ export function mailboxLink(folder: string, settings: Settings, withRealFiles: W
     return join(folder, REPLIES, name);
   }
 
+  /** Gives the path of the reply. Throws if the message is lost. */
+  function post(message: Message, parts?: readonly Uint8Array[]): string {
+    isPosting = true;
+    try {
+      return withRealFiles(() => postFile(message, parts));
+    } finally {
+      isPosting = false;
+    }
+  }
+
   function takeReply(path: string): Reply | undefined {
     if (!existsSync(path)) return undefined;
     const reply: Reply = unseal(readFileSync(path));
@@ -95,7 +105,7 @@ export function mailboxLink(folder: string, settings: Settings, withRealFiles: W
 
   /** Yields the milliseconds to pause for, until the reply is there. */
   function* awaitReply(request: Message, parts: readonly Uint8Array[]): Generator<number, Reply> {
-    const path = withRealFiles(() => post(request, parts));
+    const path = post(request, parts);
     for (let tries = 0; ; tries++) {
       const reply = withRealFiles(() => takeReply(path));
       if (reply) return reply;
@@ -131,7 +141,8 @@ export function mailboxLink(folder: string, settings: Settings, withRealFiles: W
         sleep(step.value);
       }
     },
-    tell: (notice, parts) => void succeeds(() => withRealFiles(() => post(notice, parts))),
+    tell: (notice, parts) => void succeeds(() => post(notice, parts)),
+    isPosting: () => isPosting,
     epoch() {
       // The file is missing until the first reset.
       if (settings.isLive)
