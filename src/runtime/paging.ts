@@ -1,6 +1,15 @@
 // Decides which keys of a map get pages (pages.ts). Generated code calls this when a key is not in its slot's current
 // page.
-import { MAP_PAGES, PAGE_BITS, PAGE_CHAIN, SET_KEYS, SET_PAGES, SLOT_DEMAND } from "../state/abi";
+import {
+  MAP_PAGES,
+  PAGE_BITS,
+  PAGE_CHAIN,
+  PAGE_KEYS,
+  SET_KEYS,
+  SET_PAGES,
+  SLOT_DEMAND,
+  SLOT_TAG,
+} from "../state/abi";
 import { entryInPage, hashedCountOf, hashedEntry, hashedValue, moveToPage } from "./maps";
 import { addPage, findPage, pageIn, pageSizeOf, slotOf, valueInPage } from "./pages";
 
@@ -67,6 +76,10 @@ function demandEntry(key: u64, map: u32, set: u32): u32 {
 
 /** As `map_entry1`. */
 export function paged_entry(key: u64, map: u32, set: u32): u32 {
+  // Most new keys lie in a page that is there already.
+  const slot = inline.always(slotOf(set, key));
+  if (load<u64>(slot, SLOT_TAG) == (key | (PAGE_KEYS - 1)))
+    return inline.always(entryInPage(map, inline.always(pageIn(set, slot)), key));
   const value = inline.always(quickValue(map, key));
   return value ? value : demandEntry(key, map, set);
 }

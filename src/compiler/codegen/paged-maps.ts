@@ -158,7 +158,11 @@ class PagedMap {
       access === "read"
         ? [asm.tee(pointer), asm.get(pointer), toValue, asm.set(pointer), asm.brIf("found")]
         : [toValue, this.leaveIfInUse(pointer, word)],
-      [wholeKey, this.lookUpByCall(access), this.keep(access, pointer, word)],
+      [
+        wholeKey,
+        access === "read" ? this.lookUpByCall(access) : this.askCore(access),
+        this.keep(access, pointer, word),
+      ],
     ]);
   }
 
