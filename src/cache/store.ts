@@ -1,12 +1,12 @@
 // A cache of instrumented modules, keyed by content, in the user's cache folder. If it cannot be used, the run is
 // slower but does not fail.
-import { createHash } from "node:crypto";
 import * as fs from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import envPaths from "env-paths";
 import { orNothing } from "../diagnostics/or-nothing.js";
 import { seal, unseal, type Envelope } from "../state/envelope.js";
+import { sha256 } from "../wasm/digest.js";
 
 const require = createRequire(import.meta.url);
 
@@ -24,8 +24,6 @@ function limitInBytes(): number {
   return (megabytes >= 0 ? megabytes : DEFAULT_MEGABYTES) * 2 ** 20;
 }
 
-const digestOf = (bytes: Uint8Array): Buffer => createHash("sha256").update(bytes).digest();
-
 let compiler: unknown;
 
 /** What identifies this build of the compiler. In a checkout, `tsc` may also have run without bundling. */
@@ -41,7 +39,7 @@ function compilerIdentity(): unknown {
 }
 
 function withBytesHashed(value: unknown): unknown {
-  if (value instanceof Uint8Array) return { bytes: digestOf(value).toString("hex") };
+  if (value instanceof Uint8Array) return { bytes: sha256(value).toString("hex") };
   if (typeof value !== "object" || value === null) return value;
   const isData = (item: unknown): boolean => item !== undefined && typeof item !== "function";
   return Object.entries(value).flatMap(([key, item]) => (isData(item) ? [[key, withBytesHashed(item)]] : []));
@@ -50,7 +48,7 @@ function withBytesHashed(value: unknown): unknown {
 /** A hash of plain data that may hold bytes, and of the compiler. */
 export function cacheKey(inputs: unknown): string {
   const json = JSON.stringify([compilerIdentity(), withBytesHashed(inputs)]);
-  return createHash("sha256").update(json).digest("hex");
+  return sha256(json).toString("hex");
 }
 
 export function readCache<Head>(key: string): Envelope<Head> | undefined {
@@ -58,7 +56,7 @@ export function readCache<Head>(key: string): Envelope<Head> | undefined {
     const path = join(cacheFolder(), key);
     const file = fs.readFileSync(path);
     const content = file.subarray(DIGEST_LENGTH);
-    if (!digestOf(content).equals(file.subarray(0, DIGEST_LENGTH))) return undefined;
+    if (!sha256(content).equals(file.subarray(0, DIGEST_LENGTH))) return undefined;
     // The entry that has gone unused for the longest is evicted first.
     orNothing(() => fs.utimesSync(path, new Date(), new Date()));
     return unseal<Head>(content);
@@ -82,7 +80,7 @@ export function writeCache(key: string, { head, parts }: Envelope<unknown>): voi
     const [folder, limit, content] = [cacheFolder(), limitInBytes(), seal(head, parts)];
     if (content.length > limit) return;
     fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
-    const file = Buffer.concat([digestOf(content), content]);
+    const file = Buffer.concat([sha256(content), content]);
     // Loaded only now, since a warm start writes nothing.
     const writeAtomically: typeof import("write-file-atomic") = require("write-file-atomic");
     writeAtomically.sync(join(folder, key), file, { mode: 0o600, fsync: false });

@@ -1,5 +1,4 @@
 // What the modules themselves add to the rows of a report.
-import { createHash } from "node:crypto";
 import { basename } from "node:path";
 import { withDebugFile, type DebugFiles } from "../symbols/debug-file.js";
 import { readSourceLines, type SourceLines } from "../symbols/lines/index.js";
@@ -15,6 +14,7 @@ import type { ModuleDetails } from "./context.js";
 import { destinationsOf } from "./coverage/destinations.js";
 import type { SavedModule } from "./saved-modules.js";
 import { sourceDetails, type SourceAccess } from "./source-changes.js";
+import { sha256 } from "../wasm/digest.js";
 
 /** What it has of a `SavedModule` counts where its bytes cannot tell. */
 export interface ReportModule extends DebugFiles, SavedModule {
@@ -50,7 +50,7 @@ export const originalOf = ({ bytes, debugFile }: ReportModule): WasmModule | und
 
 /** As `readBuild` gives it for the instrumented module. */
 export function buildOf(bytes: Uint8Array): string {
-  return createHash("sha256").update(bytes).digest("hex").slice(0, 16);
+  return sha256(bytes).toString("hex").slice(0, 16);
 }
 
 function waysOf(code: Code, pc: number): number[] | undefined {

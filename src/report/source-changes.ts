@@ -1,8 +1,8 @@
 // Whether a source file still has the text that its module was built from. If not, its lines mean other code.
-import { createHash } from "node:crypto";
 import { modifiedAt, SAME_BUILD_MS } from "../symbols/file-times.js";
 import type { ModuleDetails } from "./context.js";
 import type { ReportModule } from "./modules.js";
+import { sha256 } from "../wasm/digest.js";
 
 /** In place of the hash of a file that had changed when the report was made. */
 export const CHANGED = "";
@@ -15,7 +15,7 @@ export interface SourceAccess {
 }
 
 const hashOf = (text: string): string =>
-  createHash("sha256").update(text.replaceAll("\r\n", "\n").trimEnd()).digest("hex").slice(0, 16);
+  sha256(text.replaceAll("\r\n", "\n").trimEnd()).toString("hex").slice(0, 16);
 
 /** `embedded` gives the text that the module's source map holds, which is that of the build. */
 export function sourceDetails(

@@ -1,8 +1,8 @@
 // What becomes of the custom sections of a module whose code is rewritten.
-import { createHash } from "node:crypto";
 import { Reader, unlessDamaged } from "./reader.js";
 import type { CustomSection } from "./sections.js";
 import { encode } from "./writer.js";
+import { sha256 } from "./digest.js";
 
 export interface Rewriting {
   /** Where a function has moved. */
@@ -40,7 +40,7 @@ const producers: Update = (payload) => {
 };
 
 const buildId: Update = (payload, { bytes }) => {
-  const hash = createHash("sha256").update(payload.bytes).update(bytes()).digest();
+  const hash = sha256(payload.bytes, bytes());
   return encode((out) => out.sized(hash.subarray(0, BUILD_ID_BYTES)));
 };
 

@@ -1,5 +1,4 @@
 // The report of a program that still runs: a page, and metrics for Prometheus.
-import { createHash } from "node:crypto";
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
@@ -17,6 +16,7 @@ import { lacksToken, requireOwnPage, Secret, withoutToken, withToken } from "../
 import { isLoopback, parseAddress } from "../http/address.js";
 import { HttpError, listenAt, readBody, requireMethod, send, type Listening } from "../http/loopback.js";
 import { Monitoring, MONITORING_ROUTES } from "./monitoring.js";
+import { sha256 } from "../../wasm/digest.js";
 
 export interface LiveReport {
   readonly rows: readonly Row[];
@@ -89,7 +89,7 @@ export function liveRoutes(source: LiveSource, options: RenderOptions = {}): Liv
     const runs = JSON.stringify(options.runs);
     if (!pages.has(rows) || pages.get(rows)!.runs !== runs) {
       const html = render(report, "html");
-      pages.set(rows, { html, runs, tag: createHash("sha256").update(html).digest("hex") });
+      pages.set(rows, { html, runs, tag: sha256(html).toString("hex") });
     }
     const { html, tag } = pages.get(rows)!;
     return { tag, notes, html: tag === shownTag ? undefined : html };

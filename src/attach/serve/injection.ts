@@ -1,5 +1,4 @@
 // Which answers get the hook, and how: pages by a tag, and workers by a first statement.
-import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import type { IncomingHttpHeaders, IncomingMessage, OutgoingHttpHeaders } from "node:http";
 import { buffer } from "node:stream/consumers";
@@ -11,6 +10,7 @@ import { HOOK_PATH, HOOK_ROUTE, MARK, type HookSettings } from "../page/addresse
 import { pageWithHook } from "./page-rewriter.js";
 import { admittingHook, POLICY_HEADERS, type HookSources } from "./policy.js";
 import { SERVICE_WORKER_PRELUDE } from "./service-worker.js";
+import { sha256 } from "../../wasm/digest.js";
 
 const MOST_WORKERS = 10_000;
 const XHTML = /^application\/xhtml\+xml\b/i;
@@ -74,7 +74,7 @@ export class Injection {
       };
       const hook = readFileSync(PAGE_HOOK, "utf8");
       const text = `"use strict";{const SETTINGS = ${JSON.stringify(settings)};${hook}\n}`;
-      return { text, hash: `sha256-${createHash("sha256").update(text).digest("base64")}` };
+      return { text, hash: `sha256-${sha256(text).toString("base64")}` };
     });
   }
 

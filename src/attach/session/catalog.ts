@@ -1,5 +1,4 @@
 // The modules that a session has seen, and their builds.
-import { createHash } from "node:crypto";
 import type { InstrumentOptions } from "../../compiler/options.js";
 import { diagnostic, messageOf, WhammError, type Diagnostic } from "../../diagnostics/diagnostic.js";
 import { entryOf, groupBy } from "../../state/grouping.js";
@@ -12,6 +11,7 @@ import type { Builder } from "./builder.js";
 import { compilerOptionsOf } from "./compiler-options.js";
 import { GlueFinder } from "./glue.js";
 import { originOf, SHORT_HASH, type Origin } from "./naming.js";
+import { sha256 } from "../../wasm/digest.js";
 
 export interface SeenModule extends Origin {
   /** The hash of its bytes. */
@@ -37,7 +37,7 @@ export interface Choices {
   readonly sourceRoots?: readonly string[];
 }
 
-const hashOf = (bytes: Uint8Array): string => createHash("sha256").update(bytes).digest("hex");
+const hashOf = (bytes: Uint8Array): string => sha256(bytes).toString("hex");
 
 export class Catalog {
   readonly modules = new Map<string, SeenModule>();

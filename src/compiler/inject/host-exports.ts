@@ -1,5 +1,4 @@
 // The functions through which a host reads and steers an instrumented module.
-import { createHash } from "node:crypto";
 import { highBits, irTypeOf, normalise, toBits } from "../codegen/scalars.js";
 import type { Environment } from "../codegen/environment.js";
 import type { DiagnosticLog } from "../../diagnostics/diagnostic.js";
@@ -15,6 +14,7 @@ import type { Program } from "../script/program.js";
 import type { Counters } from "../counters/counters.js";
 import type { InComponent } from "../link/component-wasi.js";
 import type { Lifecycle } from "./lifecycle.js";
+import { sha256 } from "../../wasm/digest.js";
 
 const { i32 } = IR_TYPE;
 
@@ -41,7 +41,7 @@ export class HostExports {
     );
     this.add(HOST_EXPORT.attach, [], [], [lifecycle.muted.raise, lifecycle.enter()]);
     this.add(HOST_EXPORT.finish, [], [], [catchUp, asm.call(lifecycle.finish.name)]);
-    const build = createHash("sha256").update(app.module.bytes).digest().readBigInt64BE();
+    const build = sha256(app.module.bytes).readBigInt64BE();
     this.add(HOST_EXPORT.build, [], [IR_TYPE.i64], asm.i64(build));
     if (linker.plan.jsonExports) {
       this.add(HOST_EXPORT.json, [], [i32], [settle, asm.i64(build), linker.core("make_json")]);

@@ -1,9 +1,9 @@
 // The core modules of a component, with the names that reports give them.
-import { createHash } from "node:crypto";
 import { refuseInvalid } from "../input.js";
 import { readModule, type WasmModule } from "../module.js";
 import { MalformedError } from "../reader.js";
 import { ofKind, type Component, type CoreModule } from "./definitions.js";
+import { sha256 } from "../digest.js";
 
 export interface InnerModule {
   readonly name: string;
@@ -63,7 +63,7 @@ export function modulesOf(root: Component, label: string): InnerModule[] {
   const versions = new Map<string, Set<string>>();
   const modules = definedIn(root).map(([definition, within], position) => {
     const module = decode(definition, `core module ${position} of ${label}`);
-    const hash = createHash("sha256").update(module.bytes).digest("hex").slice(0, HASH_DIGITS);
+    const hash = sha256(module.bytes).toString("hex").slice(0, HASH_DIGITS);
     const given = nameInReports(module);
     // A library's label is the name of its file, but wit-component calls every program `main`.
     const own = [definition.label, module.names.module].filter(Boolean);
