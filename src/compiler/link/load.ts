@@ -53,7 +53,10 @@ function batchesOf({ functions, batchSize = BATCH_SIZE }: Needs): (readonly Code
   const batches: Code[][] = [];
   let room = 0;
   for (const code of functions) {
-    if (room <= 0) [batches[batches.length], room] = [[], batchSize];
+    if (room <= 0) {
+      batches.push([]);
+      room = batchSize;
+    }
     batches.at(-1)!.push(code);
     room -= code.length;
   }
