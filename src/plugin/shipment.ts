@@ -1,8 +1,8 @@
 // Packs a build for the hook into custom sections of the original. attach/watcher/format.ts describes it.
-import { createHash } from "node:crypto";
 import { SYSTEM, type Build } from "../attach/protocol.js";
 import { LINKED_TABLE, SHIPMENT_SECTION, type Shipment } from "../attach/watcher/format.js";
 import { fail } from "../diagnostics/diagnostic.js";
+import { sha256 } from "../wasm/digest.js";
 import { ModuleEditor } from "../wasm/editor.js";
 import { bodyOf, emit, emitConstant, offsetOf } from "../wasm/emit.js";
 import { readDeclarations, readImport, readModule, typeOfFunction } from "../wasm/module.js";
@@ -87,10 +87,8 @@ export function shipModule(
   const module = readModule(main);
   const added = addedImports(module, readDeclarations(linkCheck).imports.length, build);
   const instrumented = callingThroughTable(module, added).toBytes();
-  const hash = createHash("sha256");
-  for (const part of parts) hash.update(part);
   const shipment: Shipment = {
-    id: hash.digest("base64url"),
+    id: sha256(...parts).toString("base64url"),
     name,
     // To run `wasm:end`, the watcher would have to keep each instance alive.
     build: { ...build, hasEnding: false, exportIndices: undefined },

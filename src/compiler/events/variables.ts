@@ -99,9 +99,7 @@ export const VARIABLES: readonly BoundVariable[] = [
     [
       "func_size",
       "u32",
-      perFunction(
-        ({ app: { module }, code }) => module.bodies[code.fid - module.imported.function.length]?.length ?? 0,
-      ),
+      perFunction(({ app: { module }, code }) => module.bodies[code.position]?.length ?? 0),
       "The bytes of the function's body in the original module.",
     ],
     [

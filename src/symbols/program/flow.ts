@@ -1,7 +1,6 @@
 // How control moves through one function, and where its locals are written.
 import { entryOf } from "../../state/grouping.js";
 import { analyseControl, endOf } from "../../wasm/control.js";
-import { branchLabels } from "../../wasm/instruction.js";
 import { OP } from "../../wasm/opcodes/index.js";
 import type { Code } from "../../wasm/scan.js";
 
@@ -30,9 +29,7 @@ export class Flow {
       if (opcode === OP["local.set"] || opcode === OP["local.tee"]) {
         entryOf(this.writes, code.firstIndex(index), () => []).push(code.pcs[index]);
       } else if (flow === "branch" || flow === "leave" || opcode === OP.try_table) {
-        const named = [...new Set(branchLabels(code.instruction(index)))].map((label) =>
-          labels.at(-1 - label)!,
-        );
+        const named = [...new Set(code.labels(index))].map((label) => labels.at(-1 - label)!);
         for (const { loop } of named) loop?.repeats.push(index);
         this.jumps.set(
           index,
